@@ -1,0 +1,21 @@
+//! lightlab's software renderer: the formulas of `lighting-core` on SIMD lanes, on every core.
+//!
+//! A frame has three parallel phases. Vertices are transformed and, if the technique says so, lit.
+//! Triangles are clipped, culled and binned into tiles. Each tile then resolves visibility, and
+//! shades every visible pixel once. The image is the same on any number of threads.
+//!
+//! This crate serves the `lightlab` package, and has no stable interface of its own.
+
+mod kernel;
+mod probe;
+mod raster;
+mod renderer;
+mod shade;
+mod simd;
+
+#[doc(hidden)]
+pub use {kernel::PowerKernel, probe::evaluate, renderer::Renderer, simd::SimdLevel};
+
+/// The bits after the point to which the rasteriser snaps a vertex.
+#[doc(hidden)]
+pub const SUBPIXEL_BITS: u32 = 8;

@@ -1,0 +1,53 @@
+//! Raises [`BASE`] to the shininess, into [`LOBE`].
+
+use fearless_simd::Simd;
+use lighting_core::Real;
+use lighting_core::specular::{
+    power_from_logarithm, power_logarithm, power_multiply, whole_exponent,
+};
+use lighting_core::table::Table;
+use lighting_core::technique::Exponent;
+
+use super::run::{BASE, COSINE, LOBE, N_DOT_L, Run, each};
+use crate::simd::Lanes;
+
+/// A lobe below 2^−60 becomes 0. Left alone it makes subnormals, which some CPUs are slow on.
+const NEGLIGIBLE_LOG2: f64 = -60.0;
+
+/// A square table also replaces [`COSINE`], from [`N_DOT_L`].
+#[inline(always)]
+pub fn raise<S: Simd>(run: &mut Run<S>, method: Exponent, shininess: f64, table: Option<&Table>) {
+    match (method, table) {
+        (Exponent::Table2d, Some(table)) => each!(at in run => {
+            let (cosine, lobe) = table.lookup_square(run.get(N_DOT_L, at), run.get(BASE, at));
+            run.set(COSINE, at, cosine);
+            run.set(LOBE, at, lobe);
+        }),
+        (_, Some(table)) => each!(at in run => run.set(LOBE, at, table.lookup(run.get(BASE, at)))),
+        (Exponent::Multiply, _) => multiply(run, whole_exponent(shininess)),
+        _ => pow(run, shininess),
+    }
+}
+
+#[inline(always)]
+fn pow<S: Simd>(run: &mut Run<S>, shininess: f64) {
+    let like = run.zero();
+    let (shininess, negligible) = (like.lit(shininess), like.lit(NEGLIGIBLE_LOG2));
+    each!(at in run => run.set(LOBE, at, power_logarithm(run.get(BASE, at), shininess)));
+    each!(at in run => {
+        let logarithm = run.get(LOBE, at);
+        let lobe = power_from_logarithm(run.get(BASE, at), shininess, logarithm);
+        run.set(LOBE, at, Lanes::select(logarithm.gt(negligible), lobe, like));
+    });
+}
+
+#[inline(always)]
+fn multiply<S: Simd>(run: &mut Run<S>, exponent: u32) {
+    let like = run.zero();
+    let least_base = like.lit(NEGLIGIBLE_LOG2 / f64::from(exponent)).exp2();
+    each!(at in run => {
+        let base = run.get(BASE, at);
+        let base = Lanes::select(base.gt(least_base), base, like);
+        run.set(LOBE, at, power_multiply(base, exponent));
+    });
+}

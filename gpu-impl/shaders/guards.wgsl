@@ -1,0 +1,6 @@
+// The floor under a squared length or the base of a power: far above f32's subnormals, and far
+// below anything that shows.
+const TINY = 1e-30;
+
+// The least denominator, so that a light on the surface is very bright and not infinite.
+const ATTENUATION_FLOOR = 1e-9;

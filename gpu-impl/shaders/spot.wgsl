@@ -1,0 +1,17 @@
+fn spot_hard(cos_angle: f32, cos_outer: f32) -> f32 {
+    return step(cos_outer, cos_angle);
+}
+
+fn spot_linear(cos_angle: f32, cos_inner: f32, cos_outer: f32) -> f32 {
+    // Equal edges would divide by zero.
+    if cos_inner <= cos_outer {
+        return spot_hard(cos_angle, cos_outer);
+    }
+    return saturate((cos_angle - cos_outer) / (cos_inner - cos_outer));
+}
+
+// Not the built-in smoothstep, which is undefined for equal edges.
+fn spot_smoothstep(cos_angle: f32, cos_inner: f32, cos_outer: f32) -> f32 {
+    let t = spot_linear(cos_angle, cos_inner, cos_outer);
+    return t * t * (3.0 - 2.0 * t);
+}

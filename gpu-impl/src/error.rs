@@ -1,0 +1,28 @@
+use lighting_core::scene::SceneError;
+
+/// How to get an adapter on a machine that has none.
+pub const NO_ADAPTER_ADVICE: &str = "Install your GPU's Vulkan driver, or Mesa's software one \
+    (Debian and Ubuntu: `apt-get install mesa-vulkan-drivers`; Fedora: `dnf install \
+    mesa-vulkan-drivers`; Arch: `pacman -S vulkan-swrast`), and check that WGPU_BACKEND and \
+    VK_ICD_FILENAMES do not hide it.";
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Error {
+    #[error("no GPU adapter was found. {NO_ADAPTER_ADVICE}")]
+    NoAdapter,
+    #[error("no GPU adapter matches \"{wanted}\"; this machine has: {}", found.join("; "))]
+    NoSuchAdapter { wanted: String, found: Vec<String> },
+    #[error(transparent)]
+    Scene(#[from] SceneError),
+    /// The user's shader is at fault.
+    #[error("{0}")]
+    Shader(String),
+    #[error("the GPU adapter failed: {0}")]
+    Device(String),
+}
+
+impl Error {
+    pub(crate) fn device(cause: impl std::fmt::Display) -> Self {
+        Self::Device(cause.to_string())
+    }
+}

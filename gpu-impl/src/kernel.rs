@@ -1,0 +1,62 @@
+//! The exponent stage of the renderer, alone, as a compute pass.
+
+use lighting_core::kernel::PowerJob;
+use wgpu::{BindingResource, BufferUsages, ShaderStages};
+
+use crate::resources::{INPUT_BINDING, OUTPUT_BINDING, TABLE_BINDING, dispatch};
+use crate::shaders::{as_floats, exponent_constants};
+use crate::timing::Timer;
+use crate::{Error, Float, Gpu, Timing};
+
+/// Runs a [`PowerJob`].
+pub struct PowerKernel {
+    gpu: Gpu,
+    pipeline: wgpu::ComputePipeline,
+    bindings: wgpu::BindGroup,
+    sums: wgpu::Buffer,
+    count: usize,
+    timer: Timer,
+}
+
+impl PowerKernel {
+    pub fn new(gpu: &Gpu, job: &PowerJob, float: Float) -> Result<Self, Error> {
+        gpu.guarded(|| {
+            let layout =
+                gpu.layout(ShaderStages::COMPUTE, &[TABLE_BINDING, INPUT_BINDING, OUTPUT_BINDING]);
+            let mut constants = as_floats(&exponent_constants(&job.technique, job.shininess));
+            constants.extend([("REPEATS", job.repeats.into()), ("STEP", PowerJob::STEP)]);
+            let pipeline = gpu.compute_pipeline(&gpu.shaders.kernel(float), &layout, &constants);
+
+            let table = gpu.table_texture(job.table().as_ref());
+            let input = [&[job.shininess as f32], &job.bases[..]].concat();
+            let input = gpu.buffer_of(&input, BufferUsages::STORAGE);
+            let count = job.bases.len();
+            let sums = gpu.output_buffer(count);
+            let resources = vec![
+                BindingResource::TextureView(&table),
+                input.as_entire_binding(),
+                sums.as_entire_binding(),
+            ];
+            let bindings = gpu.bind(&layout.group, resources);
+            Ok(Self { gpu: gpu.clone(), pipeline, bindings, sums, count, timer: Timer::new(gpu) })
+        })
+    }
+
+    pub fn run(&self) -> Result<Timing, Error> {
+        self.gpu.guarded(|| {
+            self.timer.time(&self.gpu, |encoder, queries| {
+                let timestamps = queries.map(|query_set| wgpu::ComputePassTimestampWrites {
+                    query_set,
+                    beginning_of_pass_write_index: Some(0),
+                    end_of_pass_write_index: Some(1),
+                });
+                dispatch(encoder, &self.pipeline, &self.bindings, self.count, timestamps);
+            })
+        })
+    }
+
+    /// The sums of the last run.
+    pub fn results(&self) -> Result<Vec<f32>, Error> {
+        self.gpu.guarded(|| self.gpu.read_buffer(self.gpu.encoder(), &self.sums))
+    }
+}

@@ -1,0 +1,26 @@
+//! lightlab's wgpu backend: vertex and fragment pipelines for whole frames, and compute probes for
+//! single formulas, built from the same hand-written WGSL files.
+//!
+//! This crate serves the `lightlab` package, and has no stable interface of its own.
+
+mod device;
+mod error;
+mod kernel;
+mod probe;
+mod render;
+mod resources;
+mod shaders;
+mod timing;
+mod user;
+
+#[doc(hidden)]
+pub use {
+    device::{Adapter, Gpu},
+    error::{Error, NO_ADAPTER_ADVICE},
+    kernel::PowerKernel,
+    probe::Probe,
+    render::Renderer,
+    shaders::{Float, Shaders},
+    timing::Timing,
+    user::{Language, UserShader},
+};

@@ -1,0 +1,99 @@
+//! Runs one WGSL function over a buffer of inputs. Inputs never become literals, which a compiler
+//! would fold or refuse.
+
+use lighting_core::formula::{Formula, Type};
+use wgpu::{BufferUsages, ShaderStages};
+
+use crate::resources::{INPUT_BINDING, Layout, OUTPUT_BINDING, dispatch};
+use crate::{Error, Float, Gpu};
+
+/// Keeps a dispatch within every adapter's limits.
+const CASES_A_DISPATCH: usize = 1 << 20;
+
+pub struct Probe {
+    gpu: Gpu,
+    formula: Formula,
+    layout: Layout,
+    pipeline: wgpu::ComputePipeline,
+}
+
+impl Probe {
+    /// The shipped WGSL for a formula.
+    pub fn new(gpu: &Gpu, formula: Formula, float: Float) -> Result<Self, Error> {
+        Self::of_source(gpu, &gpu.shaders.formulas(float), formula.name(), formula, float)
+    }
+
+    /// `source` has no entry point, and its `function` has the formula's signature.
+    pub(crate) fn of_source(
+        gpu: &Gpu,
+        source: &str,
+        function: &str,
+        formula: Formula,
+        float: Float,
+    ) -> Result<Self, Error> {
+        gpu.guarded(|| {
+            let layout = gpu.layout(ShaderStages::COMPUTE, &[INPUT_BINDING, OUTPUT_BINDING]);
+            let source = format!("{source}\n{}", entry_point(function, formula, float));
+            let pipeline = gpu.compute_pipeline(&source, &layout, &[]);
+            Ok(Self { gpu: gpu.clone(), formula, layout, pipeline })
+        })
+    }
+
+    /// The result for each of the flattened argument lists in `inputs`, padded with zeros.
+    pub fn evaluate(&self, inputs: &[f32]) -> Result<Vec<[f32; 4]>, Error> {
+        self.evaluate_with(inputs, 0.0)
+    }
+
+    /// `undefined` is what the shader reads as `lightlab_input[0]`.
+    pub fn evaluate_with(&self, inputs: &[f32], undefined: f32) -> Result<Vec<[f32; 4]>, Error> {
+        let (gpu, width) = (&self.gpu, self.formula.input_width());
+        let mut results = Vec::with_capacity(inputs.len() / width);
+        for inputs in inputs.chunks(CASES_A_DISPATCH * width) {
+            let count = inputs.len() / width;
+            results.extend(gpu.guarded(|| {
+                let input = gpu.buffer_of(&[&[undefined], inputs].concat(), BufferUsages::STORAGE);
+                let output = gpu.output_buffer(4 * count);
+                let resources = vec![input.as_entire_binding(), output.as_entire_binding()];
+                let mut encoder = gpu.encoder();
+                dispatch(
+                    &mut encoder,
+                    &self.pipeline,
+                    &gpu.bind(&self.layout.group, resources),
+                    count,
+                    None,
+                );
+                gpu.read_buffer::<[f32; 4]>(encoder, &output)
+            })?);
+        }
+        Ok(results)
+    }
+}
+
+fn entry_point(function: &str, formula: Formula, float: Float) -> String {
+    let scalar = if float == Float::F16 { "f16" } else { "f32" };
+    let mut offset = 0..;
+    let argument = |&(_, kind): &(&str, Type)| {
+        let scalar = if kind == Type::Whole { "u32" } else { scalar };
+        let parts = offset.by_ref().take(kind.width());
+        let parts: Vec<_> =
+            parts.map(|at| format!("{scalar}(lightlab_input[first + {at}u])")).collect();
+        match kind.width() {
+            1 => parts.concat(),
+            width => format!("vec{width}({})", parts.join(", ")),
+        }
+    };
+    let arguments = formula.parameters().iter().map(argument).collect::<Vec<_>>().join(", ");
+    let (width, result) = (formula.input_width(), formula.result());
+    let (result_type, padding) = (result.wgsl(), ", 0.0".repeat(4 - result.width()));
+    format!(
+        "@group(0) @binding(0) var<storage, read> lightlab_input: array<f32>;
+         @group(0) @binding(1) var<storage, read_write> lightlab_output: array<vec4f>;
+         @compute @workgroup_size(64)
+         fn lightlab_probe(@builtin(global_invocation_id) id: vec3u) {{
+             if id.x < arrayLength(&lightlab_output) {{
+                 let first = 1u + id.x * {width}u;
+                 lightlab_output[id.x] = vec4f({result_type}({function}({arguments})){padding});
+             }}
+         }}"
+    )
+}

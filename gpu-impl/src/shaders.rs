@@ -1,0 +1,118 @@
+//! The WGSL files, and how they are put together.
+
+use std::borrow::Cow;
+
+use lighting_core::specular::whole_exponent;
+use lighting_core::technique::{Exponent, Shading, Technique};
+
+macro_rules! files {
+    ($($name:literal),*) => {
+        &[$(($name, include_str!(concat!("../shaders/", $name, ".wgsl")))),*]
+    };
+}
+
+/// What both the probes and the frames include.
+const FORMULAS: &[(&str, &str)] =
+    files!["vector", "attenuation", "spot", "specular", "table", "fog", "composite"];
+/// What puts the formulas together.
+const COMPOSITION: &[(&str, &str)] = files!["exponent", "model"];
+
+/// The precision that a probe or a kernel computes in. Buffers always hold `f32`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Float {
+    F32,
+    F16,
+}
+
+/// The files that hold maths. A test can replace one, to see whether anything notices.
+#[derive(Clone, Debug)]
+pub struct Shaders(Vec<(&'static str, Cow<'static, str>)>);
+
+impl Default for Shaders {
+    fn default() -> Self {
+        Self(FORMULAS.iter().chain(COMPOSITION).map(|&(name, text)| (name, text.into())).collect())
+    }
+}
+
+impl Shaders {
+    /// Each file's name, without its ending, and its text.
+    pub fn files(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        self.0.iter().map(|(name, text)| (*name, text.as_ref()))
+    }
+
+    pub fn replacing(mut self, name: &str, text: &str) -> Self {
+        for file in self.0.iter_mut().filter(|file| file.0 == name) {
+            file.1 = text.to_owned().into();
+        }
+        self
+    }
+
+    /// The first `count` files, then `rest`, at the given precision.
+    fn assemble(&self, count: usize, rest: &str, float: Float) -> String {
+        let body: String = self.files().take(count).map(|(_, text)| text).chain([rest]).collect();
+        match float {
+            Float::F32 => [include_str!("../shaders/guards.wgsl"), &body].concat(),
+            Float::F16 => [include_str!("../shaders/guards_f16.wgsl"), &halved(&body)].concat(),
+        }
+    }
+
+    /// Every formula, as a file that `lightlab check` can read.
+    pub fn formulas(&self, float: Float) -> String {
+        self.assemble(FORMULAS.len(), "", float)
+    }
+
+    pub(crate) fn kernel(&self, float: Float) -> String {
+        self.assemble(FORMULAS.len() + 1, include_str!("../shaders/kernel.wgsl"), float)
+            + "alias Stored = f32;"
+    }
+
+    pub(crate) fn frame(&self, shading: Shading, lights: usize, lights_in_uniform: bool) -> String {
+        let entry_points = match shading {
+            Shading::Vertex => include_str!("../shaders/shade_vertex.wgsl"),
+            Shading::Mixed => include_str!("../shaders/shade_mixed.wgsl"),
+            _ => include_str!("../shaders/shade_fragment.wgsl"),
+        };
+        let space = if lights_in_uniform { "uniform" } else { "storage" };
+        let mut rest = format!(
+            "const LIGHT_COUNT = {lights}u;\n\
+             @group(0) @binding(4) var<{space}> lights: array<Light, {}>;\n",
+            lights.max(1)
+        );
+        for line in entry_points.split_inclusive('\n') {
+            let copies = if line.contains('$') { lights } else { 1 };
+            rest.extend((0..copies).map(|light| line.replace('$', &light.to_string())));
+        }
+        self.assemble(self.0.len(), &rest, Float::F32)
+    }
+}
+
+/// The same WGSL in half precision. `<f32>` stays: it is what a texture or a buffer stores.
+fn halved(source: &str) -> String {
+    let renames = [
+        ("f32", "f16"),
+        ("<f16>", "<f32>"),
+        ("vec2f", "vec2h"),
+        ("vec3f", "vec3h"),
+        ("vec4f", "vec4h"),
+    ];
+    renames.iter().fold(source.to_owned(), |text, (from, to)| text.replace(from, to))
+}
+
+/// A value for an `override`. A float would not do as a key of the pipeline cache.
+pub type Constant = (&'static str, u32);
+
+/// The overrides of `exponent.wgsl`.
+pub fn exponent_constants(technique: &Technique, shininess: f64) -> Vec<Constant> {
+    let multiply = technique.exponent == Exponent::Multiply;
+    vec![
+        ("MULTIPLY", multiply.into()),
+        ("WHOLE_EXPONENT", if multiply { whole_exponent(shininess) } else { 0 }),
+        ("TABLE", (technique.exponent == Exponent::Table).into()),
+        ("SQUARE_TABLE", (technique.exponent == Exponent::Table2d).into()),
+        ("TABLE_SIZE", technique.table_size),
+    ]
+}
+
+pub fn as_floats(constants: &[Constant]) -> Vec<(&'static str, f64)> {
+    constants.iter().map(|&(name, value)| (name, value.into())).collect()
+}

@@ -1,0 +1,228 @@
+//! Turns a function of the user's own WGSL or GLSL into a probe.
+
+mod glsl;
+mod undefined;
+
+use std::collections::HashSet;
+use std::error::Error as _;
+
+use lighting_core::formula::{Formula, Type};
+use naga::back::wgsl::WriterFlags;
+use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+use naga::{AddressSpace, Expression, Function, Handle, Module, Scalar, Span, TypeInner};
+
+use crate::{Error, Float, Gpu, Probe};
+
+/// What the function under test is renamed to, so that no name of the user's can clash.
+const SUBJECT: &str = "lightlab_subject";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    Wgsl,
+    Glsl,
+}
+
+/// A shader file that compiles.
+pub struct UserShader {
+    path: String,
+    source: String,
+    language: Language,
+    module: Module,
+    warning: Option<String>,
+}
+
+/// One function and what it calls, as WGSL.
+pub struct UserFunction {
+    formula: Formula,
+    plain: String,
+    exposed: String,
+}
+
+impl UserFunction {
+    /// Two probes: the function as it stands, and with the result of each operation that WGSL
+    /// leaves undefined replaced by the value given to [`Probe::evaluate_with`].
+    pub fn probes(&self, gpu: &Gpu) -> Result<[Probe; 2], Error> {
+        let probe = |source| Probe::of_source(gpu, source, SUBJECT, self.formula, Float::F32);
+        Ok([probe(&self.plain)?, probe(&self.exposed)?])
+    }
+}
+
+/// `path:line:column: message`, then the line with a mark under that column.
+fn located(path: &str, source: &str, span: Option<Span>, message: &str) -> String {
+    let start = span.and_then(|span| span.to_range()).map(|range| range.start);
+    let Some(before) = start.and_then(|start| source.get(..start.min(source.len()))) else {
+        return format!("{path}: {message}");
+    };
+    let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
+    let (line, column) =
+        (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1);
+    let text = source[line_start..].lines().next().unwrap_or("").replace('\t', " ");
+    let mark = " ".repeat(column - 1);
+    format!("{path}:{line}:{column}: {message}\n    {text}\n    {mark}^")
+}
+
+fn validate(module: &Module) -> Result<ModuleInfo, (Option<Span>, String)> {
+    // Bindings are the user's own affair: the probe uses none of them.
+    let flags = ValidationFlags::all() - ValidationFlags::BINDINGS;
+    Validator::new(flags, Capabilities::all()).validate(module).map_err(|error| {
+        let causes = std::iter::successors(error.as_inner().source(), |&cause| cause.source());
+        let message =
+            causes.fold(error.as_inner().to_string(), |text, cause| format!("{text}: {cause}"));
+        (error.spans().last().map(|(span, _)| *span), message)
+    })
+}
+
+impl UserShader {
+    /// `path` is only for messages.
+    pub fn compile(path: &str, source: &str, language: Language) -> Result<Self, Error> {
+        let fault = |(span, message): (Option<Span>, String)| {
+            Error::Shader(located(path, source, span, &message))
+        };
+        let (module, left_out) = match language {
+            Language::Glsl => glsl::parse(path, source).map_err(fault)?,
+            Language::Wgsl => {
+                let module = naga::front::wgsl::parse_str(source).map_err(|error| {
+                    fault((error.labels().next().map(|(span, _)| span), error.message().to_owned()))
+                })?;
+                (module, None)
+            }
+        };
+        validate(&module).map_err(fault)?;
+        let warning = left_out.map(|(span, message)| {
+            let message = format!("{message}; so inputs, outputs, uniforms and the functions that use them were left out");
+            located(path, source, span, &message)
+        });
+        Ok(Self { path: path.into(), source: source.into(), language, module, warning })
+    }
+
+    /// What had to be left out for the file to compile.
+    pub fn warning(&self) -> Option<&str> {
+        self.warning.as_deref()
+    }
+
+    /// The functions that are not entry points, in order, each once.
+    pub fn functions(&self) -> Vec<&str> {
+        let mut functions: Vec<_> = self.module.functions.iter().collect();
+        functions.sort_by_key(|&(handle, _)| {
+            self.module.functions.get_span(handle).to_range().map(|r| r.start)
+        });
+        let mut seen = HashSet::new();
+        let names = functions.into_iter().filter_map(|(_, function)| function.name.as_deref());
+        names
+            .filter(|&name| {
+                !(self.language == Language::Glsl && name == "main") && seen.insert(name)
+            })
+            .collect()
+    }
+
+    /// The function, if it has the formula's signature and needs nothing but its arguments.
+    pub fn function(&self, function: &str, formula: Formula) -> Result<UserFunction, Error> {
+        let handle = self.find(function, formula)?;
+        let fault = |message: String| self.fault_at(handle, &format!("`{function}` {message}"));
+        let mut module = self.isolate(handle);
+        let bound = module
+            .global_variables
+            .iter()
+            .find(|(_, global)| global.space != AddressSpace::Private);
+        let unset = module.overrides.iter().find(|(_, constant)| constant.init.is_none());
+        if let Some(name) =
+            bound.map(|(_, global)| &global.name).or(unset.map(|(_, constant)| &constant.name))
+        {
+            let name = name.as_ref().map_or("a uniform block".into(), |name| format!("`{name}`"));
+            return Err(fault(format!(
+                "reads {name}, which the check cannot supply; use parameters and constants only"
+            )));
+        }
+
+        let info = validate(&module).map_err(|(_, message)| fault(message))?;
+        let write = |module: &Module| {
+            naga::back::wgsl::write_string(module, &info, WriterFlags::EXPLICIT_TYPES)
+                .map_err(|error| fault(format!("cannot be run: {error}")))
+        };
+        let plain = write(&module)?;
+        undefined::name_risky_operations(&mut module, &info);
+        let exposed = undefined::expose(&write(&module)?);
+        Ok(UserFunction { formula, plain, exposed })
+    }
+
+    fn fault_at(&self, function: Handle<Function>, message: &str) -> Error {
+        let span = self.module.functions.get_span(function);
+        Error::Shader(located(&self.path, &self.source, Some(span), message))
+    }
+
+    /// The overload of that name which has the formula's signature.
+    fn find(&self, name: &str, formula: Formula) -> Result<Handle<Function>, Error> {
+        let expected: Vec<_> = formula.parameters().iter().map(|&(_, kind)| Some(kind)).collect();
+        let fits = |function: &Function| {
+            function
+                .arguments
+                .iter()
+                .map(|argument| self.type_of(argument.ty))
+                .eq(expected.iter().copied())
+                && function.result.as_ref().and_then(|result| self.type_of(result.ty))
+                    == Some(formula.result())
+        };
+        let named = || {
+            self.module
+                .functions
+                .iter()
+                .filter(|(_, function)| function.name.as_deref() == Some(name))
+        };
+        match (named().find(|(_, function)| fits(function)), named().next()) {
+            (Some((handle, _)), _) => Ok(handle),
+            (None, Some((handle, _))) => {
+                let signature = match self.language {
+                    Language::Wgsl => formula.wgsl_signature(name),
+                    Language::Glsl => formula.glsl_signature(name),
+                };
+                Err(self.fault_at(
+                    handle,
+                    &format!("`{name}` has the wrong signature; expected `{signature}`"),
+                ))
+            }
+            (None, None) => {
+                Err(Error::Shader(format!("{}: there is no function `{name}`", self.path)))
+            }
+        }
+    }
+
+    fn type_of(&self, handle: Handle<naga::Type>) -> Option<Type> {
+        match self.module.types[handle].inner {
+            TypeInner::Scalar(Scalar::F32) => Some(Type::Float),
+            TypeInner::Scalar(Scalar::U32) => Some(Type::Whole),
+            TypeInner::Vector { size, scalar: Scalar::F32 } => {
+                Some([Type::Vec2, Type::Vec3, Type::Vec4][size as usize - 2])
+            }
+            _ => None,
+        }
+    }
+
+    /// The function, renamed to [`SUBJECT`], with only what it uses.
+    fn isolate(&self, function: Handle<Function>) -> Module {
+        let mut module = self.module.clone();
+        module.functions[function].name = Some(SUBJECT.into());
+
+        // Compaction keeps what entry points use, so a temporary one calls the function.
+        let mut caller = Function::default();
+        let mut add = |expression| caller.expressions.append(expression, Span::UNDEFINED);
+        let parameters = &module.functions[function].arguments;
+        let arguments =
+            parameters.iter().map(|parameter| add(Expression::ZeroValue(parameter.ty))).collect();
+        let result = Some(add(Expression::CallResult(function)));
+        caller.body.push(naga::Statement::Call { function, arguments, result }, Span::UNDEFINED);
+        module.entry_points = vec![naga::EntryPoint {
+            name: String::new(),
+            stage: naga::ShaderStage::Compute,
+            early_depth_test: None,
+            workgroup_size: [1; 3],
+            workgroup_size_overrides: None,
+            function: caller,
+            mesh_info: None,
+            task_payload: None,
+            incoming_ray_payload: None,
+        }];
+        naga::compact::compact(&mut module, naga::compact::KeepUnused::No);
+        module.entry_points.clear();
+        module
+    }
+}

@@ -1,0 +1,128 @@
+//! The three backends behind one face.
+
+use std::time::Instant;
+
+use cpu_impl::SimdLevel;
+use gpu_impl::{Float, Gpu, Probe};
+use lighting_core::formula::Formula;
+use lighting_core::image::Image;
+use lighting_core::scene::Scene;
+
+use crate::error::Result;
+use crate::measure::{Sample, Workload};
+use crate::reference;
+
+#[derive(Clone)]
+pub enum Backend {
+    Reference,
+    Cpu(SimdLevel),
+    Gpu(Gpu),
+}
+
+impl Backend {
+    /// The CPU renderer at its best instruction set.
+    pub fn cpu() -> Self {
+        Self::Cpu(SimdLevel::best())
+    }
+
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Reference => "reference",
+            Self::Cpu(_) => "cpu",
+            Self::Gpu(_) => "gpu",
+        }
+    }
+
+    /// What does the work. It says "software" for an adapter that runs on the CPU.
+    pub fn device(&self) -> String {
+        match self {
+            Self::Reference => "scalar f64".into(),
+            Self::Cpu(level) => {
+                format!("{}, {} threads", level.name(), rayon::current_num_threads())
+            }
+            Self::Gpu(gpu) => gpu.adapter().label(),
+        }
+    }
+
+    pub fn is_software_adapter(&self) -> bool {
+        matches!(self, Self::Gpu(gpu) if gpu.adapter().software)
+    }
+
+    /// Loads the scene, so that each run of the result is one whole frame.
+    pub fn load(&self, scene: &Scene) -> Result<Box<dyn Workload>> {
+        Ok(match self {
+            Self::Reference => Box::new(ReferenceFrames {
+                scene: scene.clone(),
+                image: Image::filled(0, 0, [0.0; 4]),
+            }),
+            Self::Cpu(level) => Box::new(cpu_impl::Renderer::new(*level, scene)?),
+            Self::Gpu(gpu) => Box::new(gpu_impl::Renderer::new(gpu, scene)?),
+        })
+    }
+
+    pub fn render(&self, scene: &Scene) -> Result<Image> {
+        let mut frames = self.load(scene)?;
+        frames.run()?;
+        frames.picture()
+    }
+
+    /// The formula's result for each of the flattened argument lists in `inputs`.
+    pub fn evaluate(&self, formula: Formula, inputs: &[f32]) -> Result<Vec<[f32; 4]>> {
+        Ok(match self {
+            Self::Reference => {
+                let exact = |input| formula.run(input, |value| value).map(|value| value as f32);
+                inputs.chunks_exact(formula.input_width()).map(exact).collect()
+            }
+            Self::Cpu(level) => cpu_impl::evaluate(*level, formula, inputs),
+            Self::Gpu(gpu) => Probe::new(gpu, formula, Float::F32)?.evaluate(inputs)?,
+        })
+    }
+}
+
+/// Times work that the CPU does by itself.
+pub fn on_the_clock<T>(work: impl FnOnce() -> T) -> (T, Sample) {
+    let start = Instant::now();
+    let result = work();
+    (
+        result,
+        Sample { wall_ms: start.elapsed().as_secs_f64() * 1e3, host_ms: None, timestamp_ms: None },
+    )
+}
+
+struct ReferenceFrames {
+    scene: Scene,
+    image: Image,
+}
+
+impl Workload for ReferenceFrames {
+    fn run(&mut self) -> Result<Sample> {
+        let (image, sample) = on_the_clock(|| reference::render(&self.scene));
+        self.image = image?;
+        Ok(sample)
+    }
+
+    fn picture(&mut self) -> Result<Image> {
+        Ok(self.image.clone())
+    }
+}
+
+impl Workload for cpu_impl::Renderer {
+    fn run(&mut self) -> Result<Sample> {
+        let (setup, sample) = on_the_clock(|| self.draw());
+        Ok(Sample { host_ms: Some(setup.as_secs_f64() * 1e3), ..sample })
+    }
+
+    fn picture(&mut self) -> Result<Image> {
+        Ok(self.image().clone())
+    }
+}
+
+impl Workload for gpu_impl::Renderer {
+    fn run(&mut self) -> Result<Sample> {
+        Ok(self.draw()?.into())
+    }
+
+    fn picture(&mut self) -> Result<Image> {
+        Ok(self.image()?)
+    }
+}

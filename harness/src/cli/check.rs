@@ -1,0 +1,72 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::{BAD_INPUT, CHECK_FAILED, Outcome, warn};
+use crate::check::{self, Options, TEMPLATE, Verdict};
+use crate::error::Result;
+
+#[derive(Args)]
+pub struct Check {
+    /// A WGSL or GLSL file
+    #[arg(required_unless_present = "template")]
+    file: Option<PathBuf>,
+    /// Check the function FN against a formula of another name
+    #[arg(long, value_name = "FN=FORMULA", value_parser = pair)]
+    map: Vec<(String, String)>,
+    /// Leave out a function that only happens to have a formula's name
+    #[arg(long, value_name = "FN")]
+    skip: Vec<String>,
+    /// Fail on a hazard too
+    #[arg(long)]
+    strict: bool,
+    /// The same seed draws the same inputs
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Print a WGSL file to start from
+    #[arg(long, conflicts_with = "file")]
+    template: bool,
+}
+
+fn pair(text: &str) -> Result<(String, String), &'static str> {
+    let (function, formula) = text.split_once('=').ok_or("expected FN=FORMULA")?;
+    Ok((function.trim().into(), formula.trim().into()))
+}
+
+impl Check {
+    pub fn run(self, adapter: Option<&str>) -> Result<Outcome> {
+        let Some(file) = self.file else {
+            return Ok(Outcome::fine(TEMPLATE.into(), json!({ "template": TEMPLATE })));
+        };
+        let options =
+            adapter.into_iter().fold(Options::default().seed(self.seed), Options::adapter);
+        let options = self
+            .map
+            .iter()
+            .fold(options, |options, (function, formula)| options.map(function, formula));
+        let options = self.skip.iter().fold(options, |options, function| options.skip(function));
+        let report = check::file(file, &options)?;
+
+        report.warnings.iter().for_each(|warning| warn(warning));
+        for finding in report
+            .functions
+            .iter()
+            .filter(|finding| finding.verdict == Verdict::Hazard && !self.strict)
+        {
+            warn(&format!("`{}` has a hazard; --strict makes that a failure", finding.function));
+        }
+        if !report.unchecked.is_empty() {
+            eprintln!(
+                "error: a function could not be checked; mend it, or leave it out with --skip FN"
+            );
+        }
+        let status = match report.verdict() {
+            Verdict::Wrong => CHECK_FAILED,
+            _ if !report.unchecked.is_empty() => BAD_INPUT,
+            Verdict::Hazard if self.strict => CHECK_FAILED,
+            _ => 0,
+        };
+        Ok(Outcome { text: report.to_string(), json: report.to_json(), status })
+    }
+}

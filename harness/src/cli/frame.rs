@@ -1,0 +1,156 @@
+//! The commands that take one scene: `render`, `time` and `inspect`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use lighting_core::scene::{Object, Scene};
+use serde_json::json;
+
+use super::Outcome;
+use super::options::{BackendChoice, SceneChoice, build_warning};
+use crate::error::Result;
+use crate::files;
+use crate::measure::{self, LEAST_SAMPLES};
+use crate::numbers::{count, plain};
+use crate::picture::{self, Format};
+use crate::report::SOFTWARE_NOTICE;
+
+#[derive(Args)]
+pub struct Render {
+    #[command(flatten)]
+    scene: SceneChoice,
+    #[command(flatten)]
+    backend: BackendChoice,
+    /// .exr is linear, unclamped f32 RGBA; .png is sRGB
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Give a PNG an alpha channel, with the background empty
+    #[arg(long)]
+    transparent: bool,
+}
+
+impl Render {
+    pub fn run(self, adapter: Option<&str>) -> Result<Outcome> {
+        let format = Format::to_write(&self.output)?;
+        let loaded = self.scene.load()?;
+        let backend = self.backend.open(adapter)?;
+        let image = backend.render(&loaded.scene)?;
+        files::write(&self.output, &picture::frame_file(&image, format, self.transparent)?)?;
+        let (output, device) = (self.output.display().to_string(), backend.device());
+        Ok(Outcome::fine(
+            format!(
+                "wrote {output}: {}×{}, by {} ({device})\n",
+                image.width,
+                image.height,
+                backend.name()
+            ),
+            json!({ "output": output, "width": image.width, "height": image.height, "backend": backend.name(), "device": device, "warnings": loaded.warnings }),
+        ))
+    }
+}
+
+#[derive(Args)]
+pub struct Time {
+    #[command(flatten)]
+    scene: SceneChoice,
+    #[command(flatten)]
+    backend: BackendChoice,
+    /// Frames to time, after a warm-up
+    #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    frames: u32,
+}
+
+impl Time {
+    pub fn run(self, adapter: Option<&str>) -> Result<Outcome> {
+        let scene = self.scene.load()?.scene;
+        let backend = self.backend.open(adapter)?;
+        build_warning();
+        let measured =
+            measure::time(&backend, backend.load(&scene)?.as_mut(), self.frames as usize)?;
+        let interval = (measured.rounds >= LEAST_SAMPLES).then_some(measured.ms);
+        let text = format!(
+            "{} ms a frame{} on {} ({}); median of {}, by {}\n{}",
+            plain(measured.ms.median),
+            interval.map_or(String::new(), |ms| format!(
+                " (95%: {} to {})",
+                plain(ms.low),
+                plain(ms.high)
+            )),
+            backend.name(),
+            backend.device(),
+            self.frames,
+            measured.timer.name(),
+            if backend.is_software_adapter() {
+                format!("{SOFTWARE_NOTICE}\n")
+            } else {
+                String::new()
+            },
+        );
+        let json = json!({
+            "median_ms": measured.ms.median,
+            "median_low_ms": interval.map(|ms| ms.low),
+            "median_high_ms": interval.map(|ms| ms.high),
+            "host_ms": measured.host_ms,
+            "frames": self.frames,
+            "timer": measured.timer,
+            "backend": backend.name(),
+            "device": backend.device(),
+            "software_adapter": backend.is_software_adapter(),
+        });
+        Ok(Outcome::fine(text, json))
+    }
+}
+
+#[derive(Args)]
+pub struct Inspect {
+    #[command(flatten)]
+    scene: SceneChoice,
+}
+
+fn world_area(scene: &Scene, object: &Object) -> f64 {
+    let mesh = &scene.meshes[object.mesh];
+    let area = |triangle: &[u32; 3]| {
+        let [a, b, c] = triangle.map(|index| {
+            object.transform.transform_vector3(mesh.positions()[index as usize].as_dvec3())
+        });
+        (b - a).cross(c - a).length() / 2.0
+    };
+    mesh.triangles().iter().map(area).sum()
+}
+
+impl Inspect {
+    pub fn run(self) -> Result<Outcome> {
+        let loaded = self.scene.load()?;
+        let scene = &loaded.scene;
+        let area = scene.objects.iter().fold(0.0, |sum, object| sum + world_area(scene, object));
+        let (triangles, vertices, objects, lights) =
+            (scene.triangle_count(), scene.vertex_count(), scene.objects.len(), scene.lights.len());
+        let counts = [
+            ("triangles", triangles),
+            ("vertices", vertices),
+            ("objects", objects),
+            ("lights", lights),
+        ];
+        let mut text: String =
+            counts.iter().map(|&(what, number)| format!("{what}: {}\n", count(number))).collect();
+        text += &format!("area: {}\n", plain(area));
+        let mut materials = Vec::new();
+        for material in &scene.materials {
+            let (name, diffuse, specular, shininess) = (
+                &material.name,
+                material.diffuse.to_array(),
+                material.specular.to_array(),
+                material.shininess,
+            );
+            text += &format!(
+                "material {name}: diffuse {diffuse:?}, specular {specular:?}, shininess {shininess}\n"
+            );
+            materials.push(json!({ "name": name, "diffuse": diffuse, "specular": specular, "shininess": shininess }));
+        }
+        let json = json!({
+            "triangles": triangles, "area": area, "vertices": vertices, "objects": objects, "lights": lights,
+            "materials": materials, "warnings": loaded.warnings,
+        });
+        Ok(Outcome::fine(text, json))
+    }
+}

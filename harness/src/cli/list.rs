@@ -1,0 +1,56 @@
+use lighting_core::formula::Formula;
+use lighting_core::technique::Technique;
+use serde_json::{Map, json};
+
+use super::Outcome;
+use crate::records::Adapter;
+use crate::{scenes, studies};
+
+pub fn run() -> Outcome {
+    let adapters: Vec<Adapter> = gpu_impl::Adapter::all().iter().map(Adapter::from).collect();
+    let signature = |formula: &Formula| formula.wgsl_signature(formula.name());
+    let no_adapter = adapters.is_empty().then(|| format!("none. {}", gpu_impl::NO_ADAPTER_ADVICE));
+    let sections: [(&str, Vec<String>); 5] = [
+        ("Scenes", scenes::names().into_iter().map(String::from).collect()),
+        (
+            "Studies",
+            studies::ALL
+                .iter()
+                .map(|study| format!("{:<16}{}", study.name, study.question))
+                .collect(),
+        ),
+        (
+            "Formulas",
+            Formula::ALL
+                .iter()
+                .map(|formula| format!("{}\n      {}", signature(formula), formula.about()))
+                .collect(),
+        ),
+        (
+            "Techniques (the default first)",
+            Technique::choices()
+                .iter()
+                .map(|(key, values)| format!("{key:<16}{}", values.join(", ")))
+                .collect(),
+        ),
+        (
+            "Adapters (the default first)",
+            adapters
+                .iter()
+                .map(|adapter| format!("{} ({})", adapter.label, adapter.driver))
+                .chain(no_adapter)
+                .collect(),
+        ),
+    ];
+    let text =
+        sections.map(|(title, lines)| format!("{title}\n  {}\n", lines.join("\n  "))).join("\n");
+    let json = json!({
+        "scenes": scenes::names(),
+        "studies": studies::ALL.map(|study| study.name),
+        "formulas": Formula::ALL.iter().map(|formula| formula.name()).collect::<Vec<_>>(),
+        "signatures": Formula::ALL.iter().map(|formula| (formula.name().into(), json!(signature(formula)))).collect::<Map<_, _>>(),
+        "techniques": Technique::choices().into_iter().map(|(key, values)| (key.into(), json!(values))).collect::<Map<_, _>>(),
+        "adapters": adapters,
+    });
+    Outcome::fine(text, json)
+}

@@ -1,0 +1,106 @@
+//! The command line.
+
+mod check;
+mod composite;
+mod frame;
+mod list;
+mod options;
+mod parity;
+mod report;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::Result;
+
+#[derive(Parser)]
+#[command(name = "lightlab", version, about)]
+#[command(
+    after_help = "Exit status: 0 fine; 1 a check failed; 2 bad usage or input; 3 no GPU adapter."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object, and nothing else, on standard output
+    #[arg(long, global = true)]
+    json: bool,
+    /// Use the adapter whose description contains this, such as `gl` or `nvidia`
+    #[arg(long, global = true, value_name = "TEXT")]
+    adapter: Option<String>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check parity, run the studies, and write a report
+    Report(report::Report),
+    /// Test the lighting functions of your own WGSL or GLSL file
+    Check(check::Check),
+    /// Hold cpu and gpu against the reference on this machine
+    Parity(parity::Parity),
+    /// Draw a scene to a .png or .exr file
+    Render(frame::Render),
+    /// Time whole frames of a scene
+    Time(frame::Time),
+    /// Combine two images
+    Composite(composite::Composite),
+    /// Say what was loaded from a scene, and what was ignored
+    Inspect(frame::Inspect),
+    /// List the scenes, studies, formulas, techniques and adapters
+    List,
+}
+
+const CHECK_FAILED: u8 = 1;
+const BAD_INPUT: u8 = 2;
+const NO_ADAPTER: u8 = 3;
+
+/// What a command has to say, for people and for scripts.
+struct Outcome {
+    text: String,
+    json: serde_json::Value,
+    status: u8,
+}
+
+impl Outcome {
+    fn fine(text: String, json: serde_json::Value) -> Self {
+        Self { text, json, status: 0 }
+    }
+}
+
+fn warn(message: &str) {
+    eprintln!("warning: {message}");
+}
+
+fn execute(command: Command, adapter: Option<&str>) -> Result<Outcome> {
+    match command {
+        Command::Report(command) => command.run(adapter),
+        Command::Check(command) => command.run(adapter),
+        Command::Parity(command) => command.run(adapter),
+        Command::Render(command) => command.run(adapter),
+        Command::Time(command) => command.run(adapter),
+        Command::Composite(command) => command.run(adapter),
+        Command::Inspect(command) => command.run(),
+        Command::List => Ok(list::run()),
+    }
+}
+
+pub fn main() -> ExitCode {
+    let Arguments { command, json, adapter } = Arguments::parse();
+    ExitCode::from(match execute(command, adapter.as_deref()) {
+        Ok(outcome) => {
+            let text = if json { format!("{:#}\n", outcome.json) } else { outcome.text };
+            match std::io::stdout().write_all(text.as_bytes()) {
+                Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+                    eprintln!("error: standard output cannot be written: {error}");
+                    BAD_INPUT
+                }
+                _ => outcome.status,
+            }
+        }
+        Err(error) => {
+            eprintln!("error: {error}");
+            if error.is_no_adapter() { NO_ADAPTER } else { BAD_INPUT }
+        }
+    })
+}

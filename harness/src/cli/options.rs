@@ -1,0 +1,99 @@
+//! Options that several commands share.
+
+use clap::{Args, ValueEnum};
+use cpu_impl::SimdLevel;
+use gpu_impl::Gpu;
+
+use super::warn;
+use crate::backend::Backend;
+use crate::error::{Error, Result};
+use crate::load::{self, Loaded};
+
+#[derive(Args)]
+pub struct Overrides {
+    /// Override a scene key, such as technique.shading=vertex or lights.0.color=1,0,0
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    pub assignments: Vec<String>,
+}
+
+impl Overrides {
+    /// Loads the scene, and prints its warnings.
+    pub fn load(&self, scene: &str) -> Result<Loaded> {
+        let loaded = load::scene(scene, &self.assignments)?;
+        loaded.warnings.iter().for_each(|warning| warn(warning));
+        Ok(loaded)
+    }
+}
+
+#[derive(Args)]
+pub struct SceneChoice {
+    /// A built-in scene's name, a .toml scene, or an .obj model
+    scene: String,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+impl SceneChoice {
+    pub fn load(&self) -> Result<Loaded> {
+        self.overrides.load(&self.scene)
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum BackendName {
+    /// Scalar f64
+    Reference,
+    /// SIMD, on every core
+    Cpu,
+    /// wgpu
+    Gpu,
+}
+
+#[derive(Args)]
+pub struct BackendChoice {
+    /// What does the work
+    #[arg(long, value_name = "B", default_value = "cpu")]
+    backend: BackendName,
+    /// The instruction set of the cpu backend, such as avx2 [default: the widest]
+    #[arg(long, value_name = "LEVEL")]
+    simd: Option<String>,
+}
+
+impl BackendChoice {
+    pub fn open(&self, adapter: Option<&str>) -> Result<Backend> {
+        match (self.backend, &self.simd) {
+            (BackendName::Reference, _) => Ok(Backend::Reference),
+            (BackendName::Gpu, _) => Ok(Backend::Gpu(Gpu::open(adapter)?)),
+            (BackendName::Cpu, None) => Ok(Backend::cpu()),
+            (BackendName::Cpu, Some(name)) => {
+                let levels = SimdLevel::available();
+                levels
+                    .iter()
+                    .find(|level| level.name() == name)
+                    .map(|&level| Backend::Cpu(level))
+                    .ok_or_else(|| {
+                        let names: Vec<_> = levels.iter().map(|level| level.name()).collect();
+                        Error::new(format_args!("--simd {name}: this CPU has {}", names.join(", ")))
+                    })
+            }
+        }
+    }
+}
+
+/// The adapter; or, if the machine has none and none was asked for, why the CPU is on its own.
+pub fn optional_gpu(adapter: Option<&str>) -> Result<(Option<Gpu>, Option<String>)> {
+    match Gpu::open(adapter) {
+        Err(error @ gpu_impl::Error::NoAdapter) if adapter.is_none() => {
+            let note = format!("Only the CPU was used, because {error}");
+            warn(&note);
+            Ok((None, Some(note)))
+        }
+        opened => Ok((Some(opened?), None)),
+    }
+}
+
+/// Why this build's times would mislead, if they would.
+pub fn build_warning() -> Option<String> {
+    let warning = "This is a debug build, so its times mislead; build with --release.";
+    cfg!(debug_assertions).then(|| warning.to_owned()).inspect(|warning| warn(warning))
+}

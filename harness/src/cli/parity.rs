@@ -1,0 +1,65 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::options::{Overrides, optional_gpu};
+use super::{CHECK_FAILED, NO_ADAPTER, Outcome};
+use crate::error::Result;
+use crate::progress::Progress;
+use crate::records::Adapter;
+use crate::verify::parity::{Plan, Subject};
+use crate::{files, report};
+
+#[derive(Args)]
+pub struct Parity {
+    /// The scene whose frames to compare [default: every built-in one, under every technique]
+    scene: Option<String>,
+    #[command(flatten)]
+    overrides: Overrides,
+    /// Generated cases for each formula
+    #[arg(long, value_name = "N", default_value_t = 20_000, value_parser = clap::value_parser!(u32).range(1000..=1_000_000))]
+    cases: u32,
+    /// The same seed draws the same cases
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Leave out the gpu backend
+    #[arg(long)]
+    cpu_only: bool,
+    /// Where a failed frame's expected, actual and difference images go
+    #[arg(short, long, value_name = "DIR", default_value = "reports/latest")]
+    output: PathBuf,
+}
+
+impl Parity {
+    pub fn run(self, adapter: Option<&str>) -> Result<Outcome> {
+        let subjects = match &self.scene {
+            Some(scene) => vec![Subject::of(&self.overrides.load(scene)?)],
+            None => Subject::built_in(true, &self.overrides.assignments)?,
+        };
+        let gpu = if self.cpu_only { None } else { optional_gpu(adapter)?.0 };
+        let plan = Plan { subjects, seed: self.seed, cases: self.cases as usize };
+        let (parity, images) = plan.run(gpu.as_ref(), &Progress::new(plan.steps()))?;
+        files::write_all(
+            images.iter().map(|image| (self.output.join(&image.name), &image.bytes[..])),
+        )?;
+
+        let adapter = gpu.as_ref().map(|gpu| Adapter::from(gpu.adapter()));
+        let heading = adapter.as_ref().map_or("not checked".into(), |adapter| {
+            format!("{} ({})", adapter.label, adapter.driver)
+        });
+        let mut text = format!("gpu: {heading}\n{}", report::parity::text(&parity));
+        text.extend(
+            images
+                .iter()
+                .map(|image| format!("wrote {}\n", self.output.join(&image.name).display())),
+        );
+        let status = match parity.passed() {
+            false => CHECK_FAILED,
+            true if gpu.is_none() && !self.cpu_only => NO_ADAPTER,
+            true => 0,
+        };
+        let json = json!({ "passed": parity.passed(), "adapter": adapter, "seed": parity.seed, "formulas": parity.formulas, "frames": parity.frames });
+        Ok(Outcome { text, json, status })
+    }
+}

@@ -1,0 +1,42 @@
+//! lightlab tests lighting implementations against each other, and measures what each technique
+//! costs and does to the picture.
+//!
+//! Most of it is the `lightlab` command. As a library it offers [`check`], which tests your own
+//! shader or Rust function from your own `cargo test`.
+
+#![warn(missing_docs)]
+
+pub mod check;
+
+mod color;
+mod composite;
+mod error;
+mod files;
+mod metrics;
+mod numbers;
+mod progress;
+mod report;
+
+pub use error::Error;
+
+// Open to this package's own binary, tests and benches, and free to change with them.
+#[doc(hidden)]
+pub mod backend;
+#[doc(hidden)]
+pub mod cli;
+#[doc(hidden)]
+pub mod load;
+#[doc(hidden)]
+pub mod measure;
+#[doc(hidden)]
+pub mod picture;
+#[doc(hidden)]
+pub mod records;
+#[doc(hidden)]
+pub mod reference;
+#[doc(hidden)]
+pub mod scenes;
+#[doc(hidden)]
+pub mod studies;
+#[doc(hidden)]
+pub mod verify;

@@ -1,0 +1,32 @@
+//! A camera for a scene that has none.
+
+use glam::DVec3;
+use lighting_core::scene::Scene;
+use lighting_core::scene::limits::MAGNITUDE;
+
+/// From above and to the right, so that floors, walls and flat models all show.
+const TOWARD_CAMERA: DVec3 = DVec3::new(0.35, 0.4, 1.0);
+
+/// Places the camera so that every object is in view, keeping its field of view.
+pub fn frame(scene: &mut Scene) {
+    let points = || {
+        scene.objects.iter().flat_map(|object| {
+            let positions = scene.meshes[object.mesh].positions().iter();
+            positions.map(|position| object.transform.transform_point3(position.as_dvec3()))
+        })
+    };
+    let (low, high) =
+        points().fold((DVec3::MAX, DVec3::MIN), |(low, high), p| (low.min(p), high.max(p)));
+    let centre = (low + high) / 2.0;
+    let radius = points().map(|point| point.distance(centre)).fold(0.0, f64::max);
+    let half_angle = scene.focal_lengths().max_element().recip().atan();
+    if !(radius > 0.0 && half_angle > 0.0) {
+        return;
+    }
+    let distance = 1.05 * radius / half_angle.sin();
+    let camera = &mut scene.camera;
+    camera.target = centre;
+    camera.position = centre + TOWARD_CAMERA.normalize() * distance;
+    camera.near = (distance / 100.0).max(1.0 / MAGNITUDE);
+    camera.far = (distance * 20.0).min(MAGNITUDE);
+}

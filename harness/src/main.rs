@@ -1,0 +1,10 @@
+//! The `lightlab` command.
+
+fn main() -> std::process::ExitCode {
+    // Without a desktop session, Mesa's device-selection layer only prints an error.
+    if cfg!(target_os = "linux") && std::env::var_os("XDG_RUNTIME_DIR").is_none() {
+        // SAFETY: no other thread exists yet.
+        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
+    }
+    lightlab::cli::main()
+}

@@ -1,0 +1,114 @@
+//! Image files. EXR holds linear, premultiplied floats; PNG holds sRGB with straight alpha.
+
+use std::io::Cursor;
+use std::path::Path;
+
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use image::{
+    DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageFormat, ImageReader,
+};
+use lighting_core::image::Image;
+use lighting_core::scene::limits::IMAGE_SIDE;
+
+use crate::color::{encode, on_color};
+use crate::error::{Error, Result};
+use crate::files;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// Linear and premultiplied.
+    Exr,
+    /// Encoded, with straight alpha. JPEG is read this way too.
+    Png,
+}
+
+impl Format {
+    pub fn to_write(path: &Path) -> Result<Self> {
+        match files::extension(path).as_str() {
+            "exr" => Ok(Self::Exr),
+            "png" => Ok(Self::Png),
+            _ => Err(Error::in_file(path, "the output must end in .png or .exr")),
+        }
+    }
+}
+
+/// The values as the file holds them, and what they mean.
+pub fn read(path: &Path) -> Result<(Image, Format)> {
+    let fault = |error: &dyn std::fmt::Display| {
+        Error::in_file(path, format_args!("cannot be read as a PNG, EXR or JPEG image: {error}"))
+    };
+    let mut reader = ImageReader::open(path)
+        .and_then(ImageReader::with_guessed_format)
+        .map_err(|e| fault(&e))?;
+    let format =
+        if reader.format() == Some(ImageFormat::OpenExr) { Format::Exr } else { Format::Png };
+    // The size is checked below, before any pixel is read.
+    reader.no_limits();
+    let mut decoder = reader.into_decoder().map_err(|e| fault(&e))?;
+    let (width, height) = decoder.dimensions();
+    if width.max(height) > IMAGE_SIDE {
+        return Err(Error::in_file(
+            path,
+            format_args!("is {width}×{height}; the limit is {IMAGE_SIDE} a side"),
+        ));
+    }
+    let orientation = decoder.orientation().map_err(|e| fault(&e))?;
+    let mut decoded = DynamicImage::from_decoder(decoder).map_err(|e| fault(&e))?;
+    decoded.apply_orientation(orientation);
+    let decoded = decoded.into_rgba32f();
+    if let Some((x, y, _)) = decoded
+        .enumerate_pixels()
+        .find(|(_, _, pixel)| pixel.0.iter().any(|value| !value.is_finite()))
+    {
+        return Err(Error::in_file(
+            path,
+            format_args!("the pixel at ({x}, {y}) is NaN or infinite"),
+        ));
+    }
+    let pixels = decoded.as_raw().as_chunks().0.to_vec();
+    Ok((Image { width: decoded.width(), height: decoded.height(), pixels }, format))
+}
+
+/// A file that holds these values unconverted. A PNG clamps them to 8 bits.
+pub fn stored(image: &Image, format: Format, with_alpha: bool) -> Result<Vec<u8>> {
+    let mut file = Cursor::new(Vec::new());
+    let written = match format {
+        Format::Exr => {
+            let bytes: Vec<u8> =
+                image.pixels.as_flattened().iter().flat_map(|value| value.to_ne_bytes()).collect();
+            image::write_buffer_with_format(
+                &mut file,
+                &bytes,
+                image.width,
+                image.height,
+                ExtendedColorType::Rgba32F,
+                ImageFormat::OpenExr,
+            )
+        }
+        Format::Png => {
+            let (channels, kind) = if with_alpha {
+                (4, ExtendedColorType::Rgba8)
+            } else {
+                (3, ExtendedColorType::Rgb8)
+            };
+            let values = image.pixels.iter().flat_map(|pixel| &pixel[..channels]);
+            let bytes: Vec<u8> = values.map(|value| (value * 255.0).round() as u8).collect();
+            PngEncoder::new_with_quality(&mut file, CompressionType::Default, FilterType::Adaptive)
+                .write_image(&bytes, image.width, image.height, kind)
+        }
+    };
+    written.map(|()| file.into_inner()).map_err(Error::new)
+}
+
+/// A rendered frame as a file. Its alpha is only ever 0 or 1, so nothing needs dividing.
+pub fn frame_file(frame: &Image, format: Format, transparent: bool) -> Result<Vec<u8>> {
+    match format {
+        Format::Exr => stored(frame, format, true),
+        Format::Png => stored(&frame.map(|pixel| on_color(pixel, encode)), format, transparent),
+    }
+}
+
+/// An opaque PNG of a linear image.
+pub fn png(frame: &Image) -> Result<Vec<u8>> {
+    frame_file(frame, Format::Png, false)
+}

@@ -1,0 +1,218 @@
+//! What was measured: the contents of `results.json`, and all that a report is drawn from.
+
+use serde::{Deserialize, Serialize};
+
+use crate::measure::{Timer, Verdict};
+
+/// The format version of `results.json`.
+pub const VERSION: u32 = 1;
+
+/// The variant that is the first one again, measured as if it were another.
+pub const CONTROL: &str = "control";
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Results {
+    pub version: u32,
+    /// The release that measured them.
+    pub lightlab: String,
+    pub scene: String,
+    /// `quick`, `default` or `full`.
+    pub effort: String,
+    pub machine: Machine,
+    /// Anything that a reader must know, such as what was left out and why.
+    pub notes: Vec<String>,
+    pub studies: Vec<String>,
+    pub parity: Parity,
+    pub rows: Vec<Row>,
+    pub precision: Vec<PrecisionRow>,
+    pub banding: Vec<BandingRow>,
+    pub pictures: Vec<Picture>,
+    /// Every other file of the report, so that the next run in this folder can remove stale ones.
+    pub files: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Machine {
+    /// Operating system and architecture.
+    pub platform: String,
+    /// Instruction set and threads.
+    pub cpu: String,
+    pub adapter: Option<Adapter>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Adapter {
+    pub name: String,
+    pub api: String,
+    pub driver: String,
+    /// Whether it runs on the CPU, so that its times say nothing about a hardware GPU.
+    pub software: bool,
+    pub f16: bool,
+    /// Name, API and kind in one.
+    pub label: String,
+}
+
+impl From<&gpu_impl::Adapter> for Adapter {
+    fn from(adapter: &gpu_impl::Adapter) -> Self {
+        let gpu_impl::Adapter { name, api, driver, software, f16 } = adapter.clone();
+        Self { name, api: api.into(), driver, software, f16, label: adapter.label() }
+    }
+}
+
+/// One variant of one case, on one backend.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Row {
+    pub study: String,
+    /// The series of cases that this one belongs to.
+    pub sweep: String,
+    /// What the sweep varies, and its value in this case.
+    pub axis: String,
+    pub x: f64,
+    pub backend: String,
+    pub variant: String,
+    pub median_ms: f64,
+    pub median_low_ms: f64,
+    pub median_high_ms: f64,
+    /// The part of the time that the host spent on per-object work.
+    pub host_ms: Option<f64>,
+    /// The time over the first variant's.
+    pub ratio: f64,
+    pub ratio_low: f64,
+    pub ratio_high: f64,
+    pub verdict: Verdict,
+    pub flip_mean: f64,
+    pub flip_p999: f64,
+    pub max_error: f64,
+    /// Pixels of a frame, or elements of a kernel.
+    pub pixels: usize,
+    pub triangles: Option<usize>,
+    pub vertices: Option<usize>,
+    pub objects: Option<usize>,
+    pub lights: Option<usize>,
+    pub rounds: usize,
+    pub timer: Timer,
+    pub device: String,
+    pub software_adapter: bool,
+}
+
+/// The error of one formula at one precision: absolute, or relative where the value exceeds 1.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct PrecisionRow {
+    pub formula: String,
+    pub precision: String,
+    /// `emulated`, or `gpu` for the adapter's own arithmetic.
+    pub backend: String,
+    pub cases: usize,
+    pub median_error: f64,
+    pub p99_error: f64,
+    pub max_error: f64,
+    /// Cases that gave NaN or infinity; the three errors leave them out.
+    pub not_finite: usize,
+}
+
+/// One highlight at 8 bits. Levels are out of 255.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct BandingRow {
+    pub variant: String,
+    pub exponent: u32,
+    /// The distinct greys along the highlight's radius.
+    pub levels: usize,
+    /// The greatest jump between neighbouring greys.
+    pub largest_step: f64,
+    pub flip_mean: f64,
+    pub flip_p999: f64,
+    /// In levels.
+    pub max_error: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Picture {
+    pub study: String,
+    /// Pictures of one group are shown side by side.
+    pub group: String,
+    pub caption: String,
+    pub file: String,
+    /// Its FLIP map; a reference has none.
+    pub error_map: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Parity {
+    pub seed: u64,
+    pub formulas: Vec<FormulaParity>,
+    pub frames: Vec<FrameParity>,
+    pub curves: Vec<ErrorCurve>,
+}
+
+impl Parity {
+    pub fn passed(&self) -> bool {
+        self.formulas.iter().all(|row| row.passed)
+            && self.frames.iter().all(|row| row.counts.passed)
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FormulaParity {
+    pub formula: String,
+    pub backend: String,
+    pub cases: usize,
+    /// `None` if a result was not finite.
+    pub worst_error: Option<f64>,
+    /// The greatest share of a tolerance that a case used; `None` if that was infinite.
+    pub tolerance_used: Option<f64>,
+    pub failures: usize,
+    /// Cases whose bound was too wide to say anything.
+    pub too_wide: usize,
+    pub passed: bool,
+    pub first_failure: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FrameParity {
+    pub scene: String,
+    pub changes: String,
+    pub backend: String,
+    pub subpixel_bits: u32,
+    #[serde(flatten)]
+    pub counts: FrameCounts,
+    /// If it failed: the expected, the actual and the difference image.
+    pub images: Vec<String>,
+}
+
+/// Counts of pixels.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct FrameCounts {
+    pub covered: usize,
+    /// In linear units, where both show the same triangle.
+    pub worst_error: f64,
+    pub shading_faults: usize,
+    pub coverage_faults: usize,
+    /// Differences that are allowed.
+    pub beside_an_edge: usize,
+    pub too_wide: usize,
+    pub passed: bool,
+}
+
+/// A formula's worst error along one of its inputs.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ErrorCurve {
+    pub formula: String,
+    pub backend: String,
+    pub axis: String,
+    /// Whether errors are divided by the exact value.
+    pub relative: bool,
+    pub points: Vec<ErrorPoint>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct ErrorPoint {
+    pub input: f64,
+    pub error: f64,
+    pub tolerance: f64,
+}
+
+/// A file that a record names.
+pub struct Attachment {
+    pub name: String,
+    pub bytes: Vec<u8>,
+}

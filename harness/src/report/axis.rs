@@ -1,0 +1,92 @@
+//! One axis type for plotters that is linear or logarithmic at run time, with ticks of our own.
+
+use std::ops::Range;
+
+use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
+
+use crate::numbers::plain;
+
+#[derive(Clone)]
+pub struct Axis {
+    pub range: Range<f64>,
+    logarithmic: bool,
+    ticks: Vec<f64>,
+}
+
+fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
+        (low.min(value), high.max(value))
+    })
+}
+
+impl Axis {
+    /// From 0, so that the heights of two points compare truly.
+    pub fn from_zero(values: impl Iterator<Item = f64>) -> Self {
+        let high = extent(values).1.max(1e-9) * 1.05;
+        let decade = 10f64.powf((high / 8.0).log10().floor());
+        let step = [1.0, 2.0, 5.0]
+            .into_iter()
+            .map(|step| step * decade)
+            .find(|step| high / step <= 8.0)
+            .unwrap_or(10.0 * decade);
+        let ticks = (0..=(high / step) as u32).map(|index| f64::from(index) * step).collect();
+        Self { range: 0.0..high, logarithmic: false, ticks }
+    }
+
+    /// Holds every positive value. Zeros are drawn at its foot.
+    pub fn logarithmic(values: impl Iterator<Item = f64>) -> Self {
+        let (low, high) = extent(values.filter(|&value| value > 0.0));
+        let (low, high) = if low <= high { (low, high) } else { (1.0, 1.0) };
+        let margin = (high / low).powf(0.05).max(1.2);
+        let range = low / margin..high * margin;
+        let decades = (range.end / range.start).log10();
+        let steps: &[f64] = match decades {
+            ..0.8 => &[1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 7.0],
+            ..2.7 => &[1.0, 2.0, 5.0],
+            _ => &[1.0],
+        };
+        let powers = (range.start.log10().floor() as i32..=range.end.log10() as i32)
+            .step_by((decades / 9.0) as usize + 1);
+        let ticks = powers.flat_map(|power| steps.iter().map(move |step| step * 10f64.powi(power)));
+        Self {
+            ticks: ticks.filter(|tick| range.contains(tick)).collect(),
+            range,
+            logarithmic: true,
+        }
+    }
+
+    /// The value moved along the axis by a share of its length.
+    pub fn nudged(&self, value: f64, share: f64) -> f64 {
+        if self.logarithmic {
+            value * (self.range.end / self.range.start).powf(share)
+        } else {
+            value + (self.range.end - self.range.start) * share
+        }
+    }
+}
+
+impl Ranged for Axis {
+    type FormatOption = NoDefaultFormatting;
+    type ValueType = f64;
+
+    fn map(&self, value: &f64, (first, last): (i32, i32)) -> i32 {
+        let scale = |value: f64| if self.logarithmic { value.ln() } else { value };
+        let Range { start, end } = self.range;
+        let share = (scale(value.clamp(start, end)) - scale(start)) / (scale(end) - scale(start));
+        first + (share * f64::from(last - first)).round() as i32
+    }
+
+    fn key_points<Hint: KeyPointHint>(&self, _: Hint) -> Vec<f64> {
+        self.ticks.clone()
+    }
+
+    fn range(&self) -> Range<f64> {
+        self.range.clone()
+    }
+}
+
+impl ValueFormatter<f64> for Axis {
+    fn format(value: &f64) -> String {
+        plain(*value).replace(".0e", "e")
+    }
+}

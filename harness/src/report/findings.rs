@@ -1,0 +1,277 @@
+//! Findings in words. Every sentence is computed from the rows, and none claims a cause.
+
+use super::precision;
+use super::rows::{backend_label, by_backend, by_sweep, by_variant, challengers, short_name, work};
+use crate::measure::Verdict;
+use crate::metrics::LOOKS_THE_SAME;
+use crate::numbers::{count, listed, plain};
+use crate::records::{CONTROL, Results, Row};
+
+pub fn rows_of<'a>(results: &'a Results, study: &str) -> Vec<&'a Row> {
+    results.rows.iter().filter(|row| row.study == study).collect()
+}
+
+/// The short answer to a study's question.
+pub fn answer(results: &Results, study: &str) -> Vec<String> {
+    let rows = rows_of(results, study);
+    let sweeps = by_sweep(&rows);
+    let mut sentences =
+        if study == "precision" { precision::findings(results) } else { Vec::new() };
+    match &sweeps[..] {
+        [only] => sentences.extend(of_sweep(only)),
+        _ => {
+            let (frames, kernels): (Vec<&Row>, Vec<&Row>) =
+                rows.iter().partition(|row| row.triangles.is_some());
+            sentences.extend(
+                by_backend(&frames).iter().chain(&by_backend(&kernels)).map(|rows| tally(rows)),
+            );
+            sentences.extend(
+                by_sweep(&frames)
+                    .iter()
+                    .filter(|rows| !rows.iter().all(looks_the_same))
+                    .map(|rows| looks(rows)),
+            );
+            if !frames.is_empty() && frames.iter().all(looks_the_same) {
+                sentences
+                    .push("Every variant looks the same as the reference in every frame.".into());
+            }
+        }
+    }
+    sentences
+}
+
+/// Cost on each backend, and then error.
+pub fn of_sweep(rows: &[&Row]) -> Vec<String> {
+    let mut sentences = Vec::new();
+    for on_backend in by_backend(rows) {
+        let baseline = short_name(on_backend[0]);
+        for variant in challengers(&on_backend) {
+            let (label, name) = (backend_label(variant[0]), short_name(variant[0]));
+            sentences.push(format!(
+                "On {label}, against {baseline}, {name} is {}.{}",
+                costs(&variant),
+                crossing(&variant)
+            ));
+        }
+        if rows[0].sweep == "objects" {
+            sentences.extend(host_work(&on_backend));
+        }
+    }
+    sentences.push(looks(rows));
+    sentences
+}
+
+/// Where some consecutive cases lie on their sweep.
+fn place(first: &Row, last: &Row) -> String {
+    let values = if first.x == last.x {
+        plain(first.x)
+    } else {
+        format!("{} to {}", plain(first.x), plain(last.x))
+    };
+    let preposition = if first.x == last.x { "at" } else { "from" };
+    match first.axis.as_str() {
+        "shininess" | "stretch" => format!("{preposition} {} {values}", first.axis),
+        "lights" | "objects" if last.x == 1.0 => {
+            format!("at 1 {}", first.axis.trim_end_matches('s'))
+        }
+        things => format!("{preposition} {values} {things}"),
+    }
+}
+
+fn ratio_range(rows: &[&Row]) -> String {
+    let ratios = || rows.iter().map(|row| row.ratio);
+    let (least, most) = (
+        format!("{:.2}×", ratios().fold(f64::INFINITY, f64::min)),
+        format!("{:.2}×", ratios().fold(0.0, f64::max)),
+    );
+    if least == most { least } else { format!("{least} to {most}") }
+}
+
+fn costs(variant: &[&Row]) -> String {
+    let stretch = |rows: &[&Row]| {
+        let verdict = if rows[0].verdict == Verdict::Same {
+            "not measurably different"
+        } else {
+            rows[0].verdict.name()
+        };
+        format!("{verdict} {} ({})", place(rows[0], rows[rows.len() - 1]), ratio_range(rows))
+    };
+    listed(&variant.chunk_by(|a, b| a.verdict == b.verdict).map(stretch).collect::<Vec<_>>())
+}
+
+/// Where the costs cross, for a sweep over triangles. Only measured differences bracket it.
+fn crossing(variant: &[&Row]) -> String {
+    let decided: Vec<_> = variant.iter().filter(|row| row.verdict != Verdict::Same).collect();
+    let changes: Vec<_> =
+        decided.windows(2).filter(|pair| pair[0].verdict != pair[1].verdict).collect();
+    match changes[..] {
+        _ if variant[0].sweep != "triangles" || variant.len() < 2 => String::new(),
+        [] => " No crossing shows in the range measured.".into(),
+        [[before, after]] => {
+            let per_pixel = |row: &Row| plain(row.x / row.pixels as f64);
+            let (from, to) = (plain(before.x), plain(after.x));
+            format!(
+                " The costs cross between {from} and {to} triangles, which is {} to {} a pixel.",
+                per_pixel(before),
+                per_pixel(after)
+            )
+        }
+        _ => " The costs cross more than once.".into(),
+    }
+}
+
+fn host_work(rows: &[&Row]) -> Option<String> {
+    let last = rows.last()?;
+    let largest = rows.iter().filter(|row| row.x == last.x && row.variant != CONTROL);
+    let part = |row: &&Row| {
+        Some(format!(
+            "{} of {} ms for {}",
+            plain(row.host_ms?),
+            plain(row.median_ms),
+            short_name(row)
+        ))
+    };
+    let parts = largest.map(part).collect::<Option<Vec<_>>>()?;
+    Some(format!(
+        "On {} {}, the host's per-object work is {}.",
+        backend_label(last),
+        place(last, last),
+        listed(&parts)
+    ))
+}
+
+fn looks_the_same(row: &&Row) -> bool {
+    row.flip_p999 < LOOKS_THE_SAME
+}
+
+/// A case looks the same only if it does on every backend.
+fn looks(rows: &[&Row]) -> String {
+    let clause = |variant: &Vec<&Row>| {
+        let mut cases = variant.clone();
+        cases.sort_by(|a, b| a.x.total_cmp(&b.x).then(b.flip_p999.total_cmp(&a.flip_p999)));
+        cases.dedup_by(|a, b| a.x == b.x);
+        let stretch = |rows: &[&Row]| {
+            let worst = rows.iter().map(|row| row.flip_p999).fold(0.0, f64::max);
+            let (verdict, bound) = (
+                if looks_the_same(&rows[0]) { "looks the same" } else { "differs" },
+                if rows.len() > 1 { "up to " } else { "" },
+            );
+            format!("{verdict} {} ({bound}{worst:.3})", place(rows[0], rows[rows.len() - 1]))
+        };
+        let stretches: Vec<_> =
+            cases.chunk_by(|a, b| looks_the_same(a) == looks_the_same(b)).map(stretch).collect();
+        format!("{} {}", short_name(variant[0]), listed(&stretches))
+    };
+    let clauses: Vec<_> = challengers(rows).iter().map(clause).collect();
+    format!("In a {}, by 99.9th-percentile FLIP: {}.", work(rows[0]), clauses.join("; "))
+}
+
+/// Each variant's verdicts over all cases of one backend.
+fn tally(rows: &[&Row]) -> String {
+    let clause = |variant: &Vec<&Row>| {
+        let with = |verdict| variant.iter().filter(|row| row.verdict == verdict).count();
+        let (faster, slower, name) =
+            (with(Verdict::Faster), with(Verdict::Slower), short_name(variant[0]));
+        let outcome = match (faster, slower) {
+            (0, 0) => "measurably different in none".into(),
+            (_, 0) => format!("faster in {faster}"),
+            (0, _) => format!("slower in {slower}"),
+            _ => format!("faster in {faster} and slower in {slower}"),
+        };
+        format!(
+            "{name} takes {} the time, and is {outcome} of {} cases",
+            ratio_range(variant),
+            variant.len()
+        )
+    };
+    let clauses: Vec<_> = challengers(rows).iter().map(clause).collect();
+    format!(
+        "In a {} on {}, against {}: {}.",
+        work(rows[0]),
+        backend_label(rows[0]),
+        short_name(rows[0]),
+        clauses.join("; ")
+    )
+}
+
+/// How far the machine's noise went, by the control rows.
+pub fn noise(results: &Results) -> Option<String> {
+    let rows: Vec<_> = results.rows.iter().collect();
+    let controls = by_variant(&rows).into_iter().find(|rows| rows[0].variant == CONTROL)?;
+    let false_alarms = controls.iter().filter(|row| row.verdict != Verdict::Same).count();
+    Some(format!(
+        "The controls, which time a variant against itself, came out at {}; {false_alarms} of {} were wrongly called faster or slower.",
+        ratio_range(&controls),
+        count(controls.len())
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::measure::{Estimate, Timer};
+
+    /// A sweep over 100, 1,000, … triangles, from each case's ratio and error.
+    fn sweep(cases: &[(f64, f64)]) -> Vec<String> {
+        let row = |variant: &str, x: f64, ratio: f64, error: f64| Row {
+            study: "shading-rate".into(),
+            sweep: "triangles".into(),
+            axis: "triangles".into(),
+            x,
+            backend: "gpu".into(),
+            variant: variant.into(),
+            median_ms: ratio,
+            median_low_ms: ratio,
+            median_high_ms: ratio,
+            host_ms: None,
+            ratio,
+            ratio_low: ratio - 0.05,
+            ratio_high: ratio + 0.05,
+            verdict: Verdict::of(Estimate { median: ratio, low: ratio - 0.05, high: ratio + 0.05 }),
+            flip_mean: error,
+            flip_p999: error,
+            max_error: error,
+            pixels: 10_000,
+            triangles: Some(x as usize),
+            vertices: None,
+            objects: None,
+            lights: None,
+            rounds: 9,
+            timer: Timer::WallClock,
+            device: String::new(),
+            software_adapter: true,
+        };
+        let case = |(power, &(ratio, error)): (i32, &(f64, f64))| {
+            let x = 10f64.powi(power);
+            [
+                row("shading=fragment", x, 1.0, 0.0),
+                row("shading=vertex", x, ratio, error),
+                row(CONTROL, x, 1.0, 0.0),
+            ]
+        };
+        let rows: Vec<Row> = (2..).zip(cases).flat_map(case).collect();
+        of_sweep(&rows.iter().collect::<Vec<_>>())
+    }
+
+    #[test]
+    fn a_crossing_is_bracketed_by_measured_differences() {
+        assert_eq!(
+            sweep(&[(0.4, 0.8), (0.6, 0.3), (1.01, 0.05), (1.5, 0.01)]),
+            [
+                "On gpu (software adapter), against fragment, vertex is faster from 100 to 1,000 triangles (0.40× to 0.60×), \
+                 not measurably different at 10,000 triangles (1.01×) and slower at 100,000 triangles (1.50×). \
+                 The costs cross between 1,000 and 100,000 triangles, which is 0.1 to 10 a pixel.",
+                "In a frame, by 99.9th-percentile FLIP: vertex differs from 100 to 1,000 triangles (up to 0.800) \
+                 and looks the same from 10,000 to 100,000 triangles (up to 0.050).",
+            ]
+        );
+    }
+
+    #[test]
+    fn no_crossing_is_invented() {
+        let never = sweep(&[(0.4, 0.8), (0.9, 0.3), (1.04, 0.2)]);
+        assert!(never[0].ends_with("No crossing shows in the range measured."), "{never:?}");
+        assert!(!never[1].contains("looks the same"), "{never:?}");
+        assert!(sweep(&[(0.4, 0.0), (1.5, 0.0), (0.4, 0.0)])[0].ends_with("cross more than once."));
+    }
+}

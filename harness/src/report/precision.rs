@@ -1,0 +1,144 @@
+//! The precision study's emulated part: words, tables and charts.
+
+use super::chart::{Chart, Series};
+use super::document::Table;
+use super::rows::grouped;
+use crate::metrics::LOOKS_THE_SAME;
+use crate::numbers::{listed, plain};
+use crate::records::{BandingRow, PrecisionRow, Results};
+
+/// One level of an 8-bit display.
+const ONE_LEVEL: f64 = 1.0 / 255.0;
+
+fn label(row: &PrecisionRow) -> String {
+    if row.backend == "gpu" {
+        format!("the adapter's own {}", row.precision)
+    } else {
+        format!("emulated {}", row.precision)
+    }
+}
+
+fn by_variant(results: &Results) -> Vec<Vec<&BandingRow>> {
+    grouped(&results.banding, |row| &row.variant)
+}
+
+/// The greatest exponent up to which every highlight looks right, and the first that does not.
+fn holds(rows: &[&BandingRow]) -> (Option<u32>, Option<u32>) {
+    let right = rows.iter().take_while(|row| row.flip_p999 < LOOKS_THE_SAME).count();
+    (rows[..right].last().map(|row| row.exponent), rows.get(right).map(|row| row.exponent))
+}
+
+pub fn findings(results: &Results) -> Vec<String> {
+    let mut sentences = Vec::new();
+    for rows in grouped(&results.precision, label_key)
+        .iter()
+        .filter(|rows| rows[0].precision == "f16" || rows[0].precision == "fixed8")
+    {
+        let mut coarse: Vec<_> =
+            rows.iter().filter(|row| row.p99_error > ONE_LEVEL || row.not_finite > 0).collect();
+        coarse.sort_by(|a, b| b.p99_error.total_cmp(&a.p99_error));
+        let worst: Vec<_> = coarse
+            .iter()
+            .take(4)
+            .map(|row| format!("{} ({})", row.formula, plain(row.p99_error)))
+            .collect();
+        let worst = if worst.is_empty() {
+            String::new()
+        } else {
+            format!("; the worst of the rest: {}", listed(&worst))
+        };
+        sentences.push(format!(
+            "In {}, {} of {} formulas stay within 1/255 on 99% of inputs{worst}.",
+            label(rows[0]),
+            rows.len() - coarse.len(),
+            rows.len()
+        ));
+    }
+    let variants = by_variant(results);
+    let clause = |rows: &Vec<&BandingRow>| {
+        let outcome = match holds(rows) {
+            (Some(right), Some(wrong)) => {
+                format!("looks right up to exponent {right} and not at {wrong}")
+            }
+            (Some(right), None) => format!("looks right up to exponent {right}, the highest tried"),
+            (None, _) => format!("already looks wrong at exponent {}", rows[0].exponent),
+        };
+        format!("{} {outcome}", rows[0].variant)
+    };
+    if let [multiply, table, ..] = &variants[..] {
+        sentences.push(format!(
+            "At 8 bits, {}.",
+            variants.iter().map(clause).collect::<Vec<_>>().join("; ")
+        ));
+        let multiplying = match holds(multiply).0 {
+            Some(16) => "right",
+            Some(17..) => "too strict",
+            _ => "too lenient",
+        };
+        let table = if holds(table).0 > Some(100) { "right" } else { "too lenient" };
+        sentences.push(format!("By this measure the old rule is {multiplying} about multiplying, and {table} about the table."));
+    }
+    sentences
+}
+
+fn label_key<'a>(row: &&'a PrecisionRow) -> (&'a str, &'a str) {
+    (&row.precision, &row.backend)
+}
+
+pub fn formula_table(results: &Results) -> Table {
+    let formulas = grouped(&results.precision, |row| &row.formula);
+    let header = formulas.iter().take(1).flatten().map(|row| label(row));
+    let cell = |row: &&PrecisionRow| match row.not_finite {
+        0 => format!("{:.1e} / {:.1e}", row.p99_error, row.max_error),
+        count => format!("{:.1e} / {count} not finite", row.p99_error),
+    };
+    let rows = formulas.iter().map(|rows| {
+        std::iter::once(rows[0].formula.clone()).chain(rows.iter().map(cell)).collect()
+    });
+    Table::new(std::iter::once("formula".to_owned()).chain(header), rows)
+}
+
+pub fn charts(results: &Results) -> Vec<Chart> {
+    let banding = |kind: &str,
+                   title: &str,
+                   y_label: &str,
+                   value: fn(&BandingRow) -> f64,
+                   guide: Option<f64>| {
+        let series = |(index, rows): (usize, &Vec<&BandingRow>)| {
+            Series::without_intervals(
+                &rows[0].variant,
+                Some(index),
+                rows.iter().map(|row| (row.exponent.into(), value(row))),
+            )
+        };
+        Chart {
+            file: format!("precision-banding-{kind}.svg"),
+            title: title.into(),
+            subtitle: format!(
+                "emulated{}",
+                if guide.is_some() { "; below the dashes it looks the same" } else { "" }
+            ),
+            x_label: "exponent".into(),
+            y_label: y_label.into(),
+            logarithmic_y: guide.is_none(),
+            series: by_variant(results).iter().enumerate().map(series).collect(),
+            guide,
+        }
+    };
+    vec![
+        banding(
+            "error",
+            "99.9th-percentile error of a highlight at 8 bits",
+            "FLIP (0 to 1)",
+            |row| row.flip_p999,
+            Some(LOOKS_THE_SAME),
+        ),
+        banding(
+            "step",
+            "Largest jump between neighbouring greys at 8 bits",
+            "levels out of 255",
+            |row| row.largest_step,
+            None,
+        ),
+    ]
+}

@@ -1,0 +1,68 @@
+//! Lighting in object, world and eye space, over lights, objects and vertices.
+
+use glam::{DAffine3, DVec3};
+use lighting_core::scene::Scene;
+use lighting_core::technique::{Choice, Shading, Space};
+
+use super::case::{Case, Sweep, Variant};
+use super::{Effort, Study, reshape};
+use crate::error::Result;
+use crate::load::Loaded;
+
+pub const STUDY: Study = Study {
+    name: "lighting-space",
+    question: "Light in object, world or eye space? Object space spares each vertex two transforms, and costs the host one for each light of each object.",
+    cases,
+};
+
+const LIGHTS: Sweep = Sweep { name: "lights", axis: "lights" };
+const OBJECTS: Sweep = Sweep { name: "objects", axis: "objects" };
+const VERTICES: Sweep = Sweep { name: "vertices", axis: "vertices" };
+const LIT_VERTICES: Sweep = Sweep { name: "lit-vertices", axis: "lit vertices" };
+const STRETCH: Sweep = Sweep { name: "stretch", axis: "stretch" };
+
+fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
+    let scene = &loaded.scene;
+    let mut cases: Vec<Case> = Vec::new();
+    let mut add = |sweep: Sweep, x: usize, scene: Scene| {
+        let variants =
+            Variant::each(scene.technique, "space", Space::ALL, |technique| &mut technique.space);
+        // A small scene cannot be split as finely as asked.
+        if cases.last().is_none_or(|last| (last.sweep.name, last.x) != (sweep.name, x as f64)) {
+            cases.push(sweep.frame(x as f64, scene, variants));
+        }
+    };
+    for &count in effort.pick::<&[usize]>(&[1, 8], &[1, 4, 16, 48], &[1, 2, 4, 8, 16, 32, 64, 128])
+    {
+        let lit = reshape::with_lights(scene, count);
+        add(LIGHTS, lit.lights.len(), lit);
+    }
+    for &count in
+        effort.pick::<&[usize]>(&[8, 512], &[8, 64, 512, 4096], &[8, 32, 128, 512, 2048, 8192])
+    {
+        let pieces = reshape::split(scene, count)?;
+        add(OBJECTS, pieces.objects.len(), pieces);
+    }
+    let segments: &[u32] = effort.pick(&[16, 128], &[16, 64, 256], &[16, 32, 64, 128, 256, 512]);
+    let tessellations = reshape::tessellations(loaded, segments)?;
+    for finer in &tessellations {
+        add(VERTICES, finer.vertex_count(), finer.clone());
+    }
+    // Object space was made for per-vertex lighting, so it gets its chance there too.
+    for mut finer in tessellations.into_iter().filter(|_| effort != Effort::Quick) {
+        finer.technique.shading = Shading::Vertex;
+        add(LIT_VERTICES, finer.vertex_count(), finer);
+    }
+    add(STRETCH, 2, stretched(scene, 2.0));
+    cases.iter_mut().for_each(|case| case.pictured = case.sweep.name == STRETCH.name);
+    Ok(cases)
+}
+
+/// Every object made `ratio` times as wide as it is high.
+fn stretched(scene: &Scene, ratio: f64) -> Scene {
+    let mut scene = scene.clone();
+    for object in &mut scene.objects {
+        object.transform *= DAffine3::from_scale(DVec3::new(1.0, 1.0 / ratio, 1.0));
+    }
+    scene
+}

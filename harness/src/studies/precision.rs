@@ -1,0 +1,202 @@
+//! What lower precision does to each formula, and to a highlight.
+//!
+//! Emulation gives errors and never times. Only an adapter's own f16 is timed.
+
+use gpu_impl::{Float, Gpu, Probe};
+use lighting_core::formula::Formula;
+use lighting_core::image::Image;
+use lighting_core::num::Precision;
+use lighting_core::specular::power_multiply;
+use lighting_core::table::Table;
+use lighting_core::technique::Technique;
+
+use super::case::{Case, Sweep, Variant};
+use super::kernel::{highlight_base, radii};
+use super::{Effort, Study};
+use crate::color::decode;
+use crate::error::Result;
+use crate::load::Loaded;
+use crate::metrics::Difference;
+use crate::picture;
+use crate::records::{Attachment, BandingRow, Picture, PrecisionRow, Results};
+use crate::verify::dice;
+use crate::verify::generate::{self, Reach};
+
+pub const STUDY: Study = Study {
+    name: "precision",
+    question: "What do half precision and fixed point do to each formula? And is the old rule true, that at 8 bits multiplying bands above exponent 16 while a table holds beyond 100?",
+    cases,
+};
+
+const EMULATED: [Precision; 5] = [
+    Precision::F32,
+    Precision::F16,
+    Precision::Fixed(16),
+    Precision::Fixed(12),
+    Precision::Fixed(8),
+];
+const EXPONENTS: [u32; 7] = [4, 8, 16, 32, 64, 128, 256];
+const HIGHLIGHT_SIDE: u32 = 144;
+
+fn cases(_: &Loaded, effort: Effort) -> Result<Vec<Case>> {
+    let sweep = Sweep { name: "kernel-shininess", axis: "shininess" };
+    let variant = |(name, float): (&str, Float)| Variant {
+        name: name.into(),
+        technique: Technique::default(),
+        float,
+    };
+    let variants = [("precision=f32", Float::F32), ("precision=f16", Float::F16)].map(variant);
+    let exponents: &[f64] =
+        effort.pick(&[32.0], &[8.0, 32.0, 128.0, 512.0], &[2.0, 8.0, 32.0, 128.0, 512.0]);
+    Ok(exponents
+        .iter()
+        .map(|&shininess| sweep.kernel(shininess, shininess, variants.to_vec()))
+        .collect())
+}
+
+/// The formula's error at each emulated precision, and in the adapter's f16 if it has that.
+pub fn formula_errors(
+    formula: Formula,
+    cases: usize,
+    gpu: Option<&Gpu>,
+) -> Result<Vec<PrecisionRow>> {
+    let inputs = generate::inputs(formula, Reach::Ordinary, &dice::roll(0, cases));
+    let each_input = || inputs.chunks(formula.input_width());
+    let row = |precision: Precision, backend: &str, results: Vec<[f64; 4]>| {
+        let error = |(input, result): (&[f32], [f64; 4])| {
+            let errors = formula
+                .run(input, |value| value)
+                .into_iter()
+                .zip(result)
+                .map(|(exact, got)| (got - exact).abs() / exact.abs().max(1.0));
+            result.iter().all(|value| value.is_finite()).then(|| errors.fold(0.0, f64::max))
+        };
+        let mut errors: Vec<f64> = each_input().zip(results).filter_map(error).collect();
+        errors.sort_by(f64::total_cmp);
+        let percentile = |percent: usize| {
+            errors.get(errors.len().saturating_sub(1) * percent / 100).copied().unwrap_or(0.0)
+        };
+        PrecisionRow {
+            formula: formula.name().into(),
+            precision: precision.to_string(),
+            backend: backend.into(),
+            cases,
+            median_error: percentile(50),
+            p99_error: percentile(99),
+            max_error: percentile(100),
+            not_finite: cases - errors.len(),
+        }
+    };
+    let emulate = |precision: Precision| {
+        let result = |input| {
+            formula.run(input, |value| precision.round(value)).map(|rounded| rounded.value())
+        };
+        row(precision, "emulated", each_input().map(result).collect())
+    };
+    let mut rows = EMULATED.map(emulate).to_vec();
+    if let Some(gpu) = gpu.filter(|gpu| gpu.adapter().f16) {
+        let results = Probe::new(gpu, formula, Float::F16)?.evaluate(&inputs)?;
+        rows.insert(
+            2,
+            row(
+                Precision::F16,
+                "gpu",
+                results.into_iter().map(|result| result.map(f64::from)).collect(),
+            ),
+        );
+    }
+    Ok(rows)
+}
+
+/// A highlight's grey level, from N·H.
+type Lobe = Box<dyn Fn(f64) -> f64>;
+
+/// The three ways to a highlight on 8-bit hardware. Its registers hold 8 bits, while a texture
+/// coordinate is interpolated at full precision unless it was computed in a register.
+fn eight_bit_lobe(variant: &str, exponent: u32) -> Lobe {
+    let register = |value| Precision::Fixed(8).round(value);
+    let mut technique = Technique::default();
+    (technique.table_size, technique.table_bits) = (256, 8);
+    let table = Table::power(&technique, exponent.into());
+    match variant {
+        "multiply" => Box::new(move |base| power_multiply(register(base), exponent).value()),
+        "table" => Box::new(move |base| register(table.lookup(base)).value()),
+        _ => Box::new(move |base| register(table.lookup(register(base).value())).value()),
+    }
+}
+
+/// The highlights of these exponents, side by side. Such hardware showed its values as they were,
+/// so they are taken as encoded.
+fn highlights(exponents: &[u32], lobe: impl Fn(u32) -> Lobe) -> Image {
+    let side = HIGHLIGHT_SIDE as usize;
+    let mut image =
+        Image::filled(HIGHLIGHT_SIDE * exponents.len() as u32, HIGHLIGHT_SIDE, [0.0; 4]);
+    for (place, &exponent) in exponents.iter().enumerate() {
+        let lobe = lobe(exponent);
+        for (pixel, radius) in radii(HIGHLIGHT_SIDE).enumerate() {
+            let grey = decode(lobe(highlight_base(exponent.into(), radius)) as f32);
+            image.pixels[(pixel / side * exponents.len() + place) * side + pixel % side] =
+                [grey, grey, grey, 1.0];
+        }
+    }
+    image
+}
+
+/// Adds the banding rows and their pictures.
+pub fn banding(results: &mut Results, attachments: &mut Vec<Attachment>) -> Result<()> {
+    const RAMP: u32 = 1 << 14;
+    let exact = |exponent: u32| -> Lobe { Box::new(move |base| base.powi(exponent as i32)) };
+    let truth = highlights(&EXPONENTS, exact);
+    let exponents = EXPONENTS.map(|exponent| exponent.to_string()).join(", ");
+    let mut show = |name: &str, caption: &str, image: &Image, difference: Option<&Difference>| {
+        let group = format!("{caption}, at exponents {exponents}");
+        let about = Picture {
+            study: STUDY.name.into(),
+            group,
+            caption: name.into(),
+            file: format!("precision-highlights-{name}.png"),
+            error_map: None,
+        };
+        super::run::attach(
+            about,
+            picture::png(image)?,
+            difference,
+            &mut results.pictures,
+            attachments,
+        )
+    };
+    show("exact", "Exact highlights", &truth, None)?;
+    let variants = [
+        ("multiply", "Multiplying in 8-bit registers"),
+        ("table", "A 256-entry, 8-bit table"),
+        ("table-8-bit-index", "The same table, indexed from an 8-bit register"),
+    ];
+    for (variant, caption) in variants {
+        let lobe = |exponent| eight_bit_lobe(variant, exponent);
+        let strip = highlights(&EXPONENTS, lobe);
+        show(variant, caption, &strip, Some(&Difference::between(&truth, &strip)?))?;
+        for exponent in EXPONENTS {
+            let difference = Difference::between(
+                &highlights(&[exponent], exact),
+                &highlights(&[exponent], lobe),
+            )?;
+            let bases = (0..=RAMP)
+                .map(|step| highlight_base(exponent.into(), f64::from(step) / f64::from(RAMP)));
+            let (lobe, exact) = (lobe(exponent), exact(exponent));
+            let mut greys: Vec<f64> = bases.clone().map(&lobe).collect();
+            greys.dedup();
+            results.banding.push(BandingRow {
+                variant: variant.into(),
+                exponent,
+                levels: greys.len(),
+                largest_step: 255.0
+                    * greys.windows(2).map(|pair| (pair[0] - pair[1]).abs()).fold(0.0, f64::max),
+                flip_mean: difference.flip_mean,
+                flip_p999: difference.flip_p999,
+                max_error: 255.0
+                    * bases.map(|base| (lobe(base) - exact(base)).abs()).fold(0.0, f64::max),
+            });
+        }
+    }
+    Ok(())
+}

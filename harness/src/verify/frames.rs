@@ -1,0 +1,181 @@
+//! A whole frame against the reference, with coverage counted apart from shading.
+//!
+//! A pixel's tolerance is derived too. It is the reference's own change when the sample moves as
+//! far as snapping can move it, plus the width of the whole lighting model run on intervals.
+
+use glam::DVec2;
+use lighting_core::image::Image;
+use lighting_core::num::Interval;
+use lighting_core::scene::Scene;
+use rayon::prelude::*;
+
+use super::edges::{Slack, beside_an_edge};
+use super::tolerance::{MOST_TOO_WIDE, TOO_WIDE};
+use crate::error::Result;
+use crate::picture;
+use crate::records::FrameCounts;
+use crate::reference::coverage::pixel_centre;
+use crate::reference::{Reference, ShadedFace};
+
+/// In pixels. A sample that may have moved further than this pins nothing down.
+const MOST_REACH: f64 = 0.25;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Outcome {
+    Agrees,
+    /// Within its tolerance, but that is too wide to say anything.
+    TooWide,
+    /// Differs where a legal rasteriser may see another triangle.
+    BesideAnEdge,
+    CoverageFault,
+    ShadingFault,
+}
+
+/// The reference's frame, ready to judge others.
+pub struct Expected<'a> {
+    reference: Reference<'a>,
+    pub image: Image,
+}
+
+pub struct Comparison {
+    outcomes: Vec<Outcome>,
+    pub counts: FrameCounts,
+}
+
+fn error(a: [f32; 4], b: [f32; 4]) -> f64 {
+    (0..3).map(|channel| f64::from(a[channel] - b[channel]).abs()).fold(0.0, f64::max)
+}
+
+/// The faces of the last pixel, in `f64` and in intervals.
+type Cache<'a> = (Option<ShadedFace<'a, f64>>, Option<ShadedFace<'a, Interval>>);
+
+impl<'a> Expected<'a> {
+    pub fn new(scene: &'a Scene) -> Result<Self> {
+        let reference = Reference::new(scene)?;
+        Ok(Self { image: reference.image(), reference })
+    }
+
+    /// Judges a frame of the same size, from a rasteriser that snaps to `subpixel_bits`.
+    pub fn compare(&self, actual: &Image, subpixel_bits: u32) -> Comparison {
+        let judge =
+            |cache: &mut _, (pixel, &actual)| self.judge(pixel, actual, subpixel_bits, cache);
+        let mut outcomes: Vec<_> =
+            actual.pixels.par_iter().enumerate().map_init(Cache::default, judge).collect();
+        let is_fault =
+            |outcome: &Outcome| matches!(outcome, Outcome::CoverageFault | Outcome::ShadingFault);
+        if outcomes.iter().any(is_fault) {
+            let beside = beside_an_edge(&self.reference, subpixel_bits);
+            for ((outcome, beside), pixel) in outcomes.iter_mut().zip(beside).zip(&actual.pixels) {
+                if is_fault(outcome) && beside && self.is_plausible(*pixel) {
+                    *outcome = Outcome::BesideAnEdge;
+                }
+            }
+        }
+
+        let count = |wanted| outcomes.iter().filter(|&&outcome| outcome == wanted).count();
+        let errors = self.image.pixels.iter().zip(&actual.pixels).map(|(&a, &b)| error(a, b));
+        let shaded = errors
+            .zip(&outcomes)
+            .filter(|(_, outcome)| matches!(outcome, Outcome::Agrees | Outcome::ShadingFault));
+        let covered = self.reference.visible.iter().flatten().count();
+        let (shading_faults, coverage_faults) =
+            (count(Outcome::ShadingFault), count(Outcome::CoverageFault));
+        let too_wide = count(Outcome::TooWide);
+        let counts = FrameCounts {
+            covered,
+            worst_error: shaded
+                .map(|(error, _)| error)
+                .filter(|error| error.is_finite())
+                .fold(0.0, f64::max),
+            shading_faults,
+            coverage_faults,
+            beside_an_edge: count(Outcome::BesideAnEdge),
+            too_wide,
+            passed: shading_faults + coverage_faults == 0
+                && too_wide as f64 <= MOST_TOO_WIDE * covered as f64,
+        };
+        Comparison { outcomes, counts }
+    }
+
+    /// Whether any triangle, or none, could have given this pixel.
+    fn is_plausible(&self, pixel: [f32; 4]) -> bool {
+        pixel == self.reference.scene.background_pixel()
+            || pixel[3] == 1.0 && pixel.iter().all(|value| value.is_finite())
+    }
+
+    fn judge<'s>(
+        &'s self,
+        pixel: usize,
+        actual: [f32; 4],
+        subpixel_bits: u32,
+        cache: &mut Cache<'s>,
+    ) -> Outcome {
+        let (reference, expected) = (&self.reference, self.image.pixels[pixel]);
+        if actual[3] != expected[3] {
+            return Outcome::CoverageFault;
+        }
+        let errors = [0, 1, 2].map(|channel| f64::from(actual[channel] - expected[channel]).abs());
+        let within = |radii: [f64; 3]| (0..3).all(|channel| errors[channel] <= radii[channel]);
+        // Each step costs more than the one before, and most pixels need only the first.
+        let mut radii = [0, 1, 2].map(|channel| f64::from(expected[channel].abs() * f32::EPSILON));
+        if within(radii) {
+            return Outcome::Agrees;
+        }
+        let (Some(face), Some((_, inverse_depth))) =
+            (reference.face_at(pixel, 0.0, &mut cache.0), reference.visible[pixel])
+        else {
+            return Outcome::ShadingFault;
+        };
+        let centre = pixel_centre(reference.scene, pixel);
+        let reach = Slack::new(reference, &face.face, subpixel_bits).pixels(inverse_depth);
+        for corner in [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]] {
+            let moved = face.color(centre + DVec2::from(corner) * reach);
+            radii = [0, 1, 2].map(|channel| {
+                radii[channel].max((moved[channel] - f64::from(expected[channel])).abs())
+            });
+        }
+        let full_scale = |channel: usize| f64::from(expected[channel]).abs().max(1.0);
+        if within(radii) {
+            return if reach > MOST_REACH { Outcome::TooWide } else { Outcome::Agrees };
+        }
+        let Some(face) = reference.face_at(pixel, Interval::UNBOUNDED, &mut cache.1) else {
+            return Outcome::ShadingFault;
+        };
+        let widths = face.color(centre).map(|interval| interval.high() - interval.low());
+        match within([0, 1, 2].map(|channel| radii[channel] + widths[channel]))
+            && actual.iter().all(|value| value.is_finite())
+        {
+            false => Outcome::ShadingFault,
+            true if (0..3).any(|channel| widths[channel] > TOO_WIDE * full_scale(channel)) => {
+                Outcome::TooWide
+            }
+            true => Outcome::Agrees,
+        }
+    }
+
+    /// The expected, the actual and the difference image, as PNG. In the last, a shading fault is
+    /// red, a coverage fault blue, an allowed difference beside an edge green, and a pixel whose
+    /// bound was too wide yellow.
+    pub fn failure_images(
+        &self,
+        actual: &Image,
+        comparison: &Comparison,
+    ) -> Result<[(&'static str, Vec<u8>); 3]> {
+        let mark = |(outcome, expected): (&Outcome, &[f32; 4])| match outcome {
+            Outcome::Agrees => [(expected[0] + expected[1] + expected[2]).min(3.0) / 30.0; 4],
+            Outcome::TooWide => [1.0, 1.0, 0.0, 1.0],
+            Outcome::BesideAnEdge => [0.0, 1.0, 0.0, 1.0],
+            Outcome::CoverageFault => [0.0, 0.2, 1.0, 1.0],
+            Outcome::ShadingFault => [1.0, 0.0, 0.0, 1.0],
+        };
+        let difference = Image {
+            pixels: comparison.outcomes.iter().zip(&self.image.pixels).map(mark).collect(),
+            ..self.image
+        };
+        Ok([
+            ("expected", picture::png(&self.image)?),
+            ("actual", picture::png(actual)?),
+            ("difference", picture::png(&difference)?),
+        ])
+    }
+}

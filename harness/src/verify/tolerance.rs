@@ -1,0 +1,148 @@
+//! What a formula may return for one input, found by running it on intervals.
+
+use lighting_core::formula::Formula;
+use lighting_core::num::Interval;
+
+/// How many times wider than derived a user's function may be, for being written another way.
+pub const MARGIN: f64 = 4.0;
+
+/// The finest tolerance derived for a user's function: 4 ULP of a full-scale value. Another form,
+/// such as `1 − t`, is exact to that and not to the last digits of a tiny result.
+const FULL_SCALE_ERROR: f64 = 4.0 * f32::EPSILON as f64;
+
+/// A bound wider than this share of the value, or of full scale, says nothing.
+pub const TOO_WIDE: f64 = 0.01;
+
+/// The share of cases whose bound may be too wide.
+pub const MOST_TOO_WIDE: f64 = 0.01;
+
+/// An allowed range, and the value in it that errors are measured from.
+#[derive(Clone, Copy, Debug)]
+pub struct Side {
+    pub low: f64,
+    pub centre: f64,
+    pub high: f64,
+}
+
+impl Side {
+    fn share(self, value: f64) -> f64 {
+        match value - self.centre {
+            0.0 => 0.0,
+            error if error > 0.0 => error / (self.high - self.centre),
+            error => -error / (self.centre - self.low),
+        }
+    }
+}
+
+/// The values allowed for one component of a result.
+#[derive(Clone, Debug)]
+pub struct Allowed {
+    pub exact: f64,
+    /// Two where the input lies on a discontinuity, else one.
+    pub sides: Vec<Side>,
+}
+
+/// How one result compares with what is allowed.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Judgement {
+    /// The distance from the exact value.
+    pub error: f64,
+    /// That distance over the distance allowed: above 1 is a failure, and NaN gets infinity.
+    pub share: f64,
+}
+
+impl Judgement {
+    const REFUSED: Self = Self { error: f64::INFINITY, share: f64::INFINITY };
+
+    pub fn passes(self) -> bool {
+        self.share <= 1.0
+    }
+
+    pub fn worst(self, other: Self) -> Self {
+        Self { error: self.error.max(other.error), share: self.share.max(other.share) }
+    }
+}
+
+impl Allowed {
+    fn new(exact: f64, interval: Interval) -> Self {
+        let side = |(low, high): (f64, f64)| {
+            let centre = if (low..=high).contains(&exact) { exact } else { (low + high) / 2.0 };
+            Side { low, centre, high }
+        };
+        Self { exact, sides: interval.sides().map(side).collect() }
+    }
+
+    fn judge(&self, value: f32) -> Judgement {
+        let value = f64::from(value);
+        let against = |side: &Side| Judgement {
+            error: (value - side.centre).abs(),
+            share: side.share(value),
+        };
+        let sides = self.sides.iter().filter(|_| value.is_finite()).map(against);
+        sides.min_by(|a, b| a.share.total_cmp(&b.share)).unwrap_or(Judgement::REFUSED)
+    }
+}
+
+/// The values allowed for each component of a result.
+#[derive(Clone, Debug)]
+pub struct Tolerance(pub Vec<Allowed>);
+
+impl Tolerance {
+    /// Exactly what WGSL allows the formula as lightlab writes it.
+    pub fn derived(formula: Formula, input: &[f32]) -> Self {
+        Self::from_intervals(formula, input, Interval::around)
+    }
+
+    /// What the formula is allowed in any algebraic form: [`MARGIN`] times the derived tolerance.
+    ///
+    /// With `rounded_inputs`, each input counts as known to one rounding. That is what regrouping
+    /// costs, as when `(c − a) / w` becomes `c·scale + offset`.
+    pub fn for_any_form(formula: Formula, input: &[f32], rounded_inputs: bool) -> Self {
+        let doubt = if rounded_inputs { f64::from(f32::EPSILON) / 4.0 } else { 0.0 };
+        let mut tolerance = Self::from_intervals(formula, input, |x| {
+            Interval::new(x - doubt * x.abs(), x + doubt * x.abs())
+        });
+        // Attenuation is the one result that has no full scale.
+        let finest = if formula == Formula::Attenuation { 0.0 } else { FULL_SCALE_ERROR };
+        for side in tolerance.0.iter_mut().flat_map(|allowed| &mut allowed.sides) {
+            let radius = MARGIN * (side.high - side.centre).max(side.centre - side.low).max(finest);
+            (side.low, side.high) = (side.centre - radius, side.centre + radius);
+        }
+        tolerance
+    }
+
+    fn from_intervals(formula: Formula, input: &[f32], interval: impl Fn(f64) -> Interval) -> Self {
+        let results =
+            formula.run(input, |value| value).into_iter().zip(formula.run(input, interval));
+        Self(
+            results
+                .take(formula.result().width())
+                .map(|(exact, interval)| Allowed::new(exact, interval))
+                .collect(),
+        )
+    }
+
+    /// The worst of the components.
+    pub fn judge(&self, result: [f32; 4]) -> Judgement {
+        self.0
+            .iter()
+            .zip(result)
+            .map(|(allowed, value)| allowed.judge(value))
+            .fold(Judgement::default(), Judgement::worst)
+    }
+
+    /// The furthest that a result may lie from the exact value.
+    pub fn radius(&self) -> f64 {
+        let sides = self.0.iter().flat_map(|allowed| &allowed.sides);
+        sides.map(|side| (side.high - side.centre).max(side.centre - side.low)).fold(0.0, f64::max)
+    }
+
+    pub fn is_too_wide(&self) -> bool {
+        self.0.iter().any(|allowed| {
+            allowed
+                .sides
+                .iter()
+                .any(|side| side.high - side.low > TOO_WIDE * allowed.exact.abs().max(1.0))
+        })
+    }
+}

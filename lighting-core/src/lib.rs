@@ -1,0 +1,38 @@
+//! The maths of lightlab: every lighting formula, written once and generic over [`Real`].
+//!
+//! On `f64` a formula is the reference, on SIMD lanes it is the CPU renderer, on
+//! [`num::Interval`] it is its own tolerance, and on [`num::Rounded`] it is a precision study.
+//! The crate does no I/O and starts no threads.
+//!
+//! `n`, `l` and `v` are unit vectors away from the surface: the normal, toward the light and
+//! toward the eye.
+
+#![warn(missing_docs)]
+
+pub mod attenuation;
+pub mod composite;
+pub mod fog;
+pub mod num;
+pub mod scene;
+pub mod specular;
+pub mod spot;
+pub mod technique;
+pub mod vector;
+
+// Shared by lightlab's own backends, and free to change with them.
+#[doc(hidden)]
+pub mod formula;
+#[doc(hidden)]
+pub mod image;
+#[doc(hidden)]
+pub mod kernel;
+#[doc(hidden)]
+pub mod light;
+#[doc(hidden)]
+pub mod model;
+#[doc(hidden)]
+pub mod setup;
+#[doc(hidden)]
+pub mod table;
+
+pub use num::Real;

@@ -1,0 +1,90 @@
+//! Three-component vectors and colours of any [`Real`].
+
+use std::ops::{Add, Mul, Sub};
+
+use glam::{DAffine3, DMat3, DVec3};
+
+use crate::Real;
+
+/// The floor under a squared length or the base of a power: far above `f32`'s subnormals, and far
+/// below anything that shows.
+pub const TINY: f64 = 1e-30;
+
+/// A vector, or an RGB colour.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Vector<R>(pub [R; 3]);
+
+impl<R: Real> Vector<R> {
+    /// A constant of the same kind as `like`.
+    #[inline(always)]
+    pub fn lit(like: R, value: DVec3) -> Self {
+        Self([like.lit(value.x), like.lit(value.y), like.lit(value.z)])
+    }
+
+    /// The dot product.
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> R {
+        R::dot(self.0, other.0)
+    }
+
+    /// `self * factor + addend`.
+    #[inline(always)]
+    pub fn mul_add(self, factor: R, addend: Self) -> Self {
+        let ([x, y, z], [a, b, c]) = (self.0, addend.0);
+        Self([x.mul_add(factor, a), y.mul_add(factor, b), z.mul_add(factor, c)])
+    }
+
+    /// The unit vector and the length, from one square root. Zero stays zero.
+    #[inline(always)]
+    pub fn unit_and_length(self) -> (Self, R) {
+        let squared = self.dot(self);
+        let inverse = squared.at_least(TINY).inverse_sqrt();
+        (self * inverse, squared * inverse)
+    }
+
+    /// The vector, as a direction, times `matrix`.
+    #[inline(always)]
+    pub fn turned(self, matrix: &DMat3) -> Self {
+        let like = self.0[0];
+        Self([
+            self.dot(Self::lit(like, matrix.row(0))),
+            self.dot(Self::lit(like, matrix.row(1))),
+            self.dot(Self::lit(like, matrix.row(2))),
+        ])
+    }
+
+    /// The vector, as a point, under `transform`.
+    #[inline(always)]
+    pub fn moved(self, transform: &DAffine3) -> Self {
+        self.turned(&transform.matrix3) + Self::lit(self.0[0], transform.translation)
+    }
+}
+
+/// `v` at unit length. A zero vector normalises to zero.
+#[inline(always)]
+pub fn unit_or_zero<R: Real>(v: Vector<R>) -> Vector<R> {
+    v.unit_and_length().0
+}
+
+macro_rules! per_component {
+    ($($operator:ident $method:ident),*) => {$(
+        impl<R: Real> $operator for Vector<R> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                let ([x, y, z], [a, b, c]) = (self.0, other.0);
+                Self([x.$method(a), y.$method(b), z.$method(c)])
+            }
+        }
+    )*};
+}
+
+per_component!(Add add, Sub sub, Mul mul);
+
+impl<R: Real> Mul<R> for Vector<R> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: R) -> Self {
+        self * Self([factor; 3])
+    }
+}
