@@ -23,17 +23,24 @@ fn power_pow(base: f32, shininess: f32) -> f32 {
     return pow(base, shininess);
 }
 
-// The loop unrolls when the exponent is a pipeline constant.
+// `state` holds the product so far and the current square.
+fn multiply_bit(state: vec2f, bits: u32) -> vec2f {
+    return vec2f(select(state.x, state.x * state.y, (bits & 1u) == 1u), state.y * state.y);
+}
+
+fn multiply_four_bits(state: vec2f, bits: u32) -> vec2f {
+    let low = multiply_bit(multiply_bit(state, bits), bits >> 1u);
+    return multiply_bit(multiply_bit(low, bits >> 2u), bits >> 3u);
+}
+
+// For exponents below 2^20. With a constant exponent this folds to the bare multiplications. A loop
+// does not on Mesa, and then costs several times what pow does.
 fn power_multiply(base: f32, exponent: u32) -> f32 {
-    var square = max(base, 0.0);
-    var product: f32 = 1.0;
-    for (var rest = exponent; rest > 0u; rest >>= 1u) {
-        if (rest & 1u) == 1u {
-            product = product * square;
-        }
-        square = square * square;
-    }
-    return product;
+    var state = multiply_four_bits(vec2f(1.0, max(base, 0.0)), exponent);
+    state = multiply_four_bits(state, exponent >> 4u);
+    state = multiply_four_bits(state, exponent >> 8u);
+    state = multiply_four_bits(state, exponent >> 12u);
+    return multiply_four_bits(state, exponent >> 16u).x;
 }
 
 // Blinn (1977).

@@ -13,7 +13,7 @@ macro_rules! files {
 
 /// What both the probes and the frames include.
 const FORMULAS: &[(&str, &str)] =
-    files!["vector", "attenuation", "spot", "specular", "table", "fog", "composite"];
+    files!["guards", "vector", "attenuation", "spot", "specular", "table", "fog", "composite"];
 /// What puts the formulas together.
 const COMPOSITION: &[(&str, &str)] = files!["exponent", "model"];
 
@@ -49,11 +49,12 @@ impl Shaders {
 
     /// The first `count` files, then `rest`, at the given precision.
     fn assemble(&self, count: usize, rest: &str, float: Float) -> String {
-        let body: String = self.files().take(count).map(|(_, text)| text).chain([rest]).collect();
-        match float {
-            Float::F32 => [include_str!("../shaders/guards.wgsl"), &body].concat(),
-            Float::F16 => [include_str!("../shaders/guards_f16.wgsl"), &halved(&body)].concat(),
-        }
+        let text = |(name, text)| match (name, float) {
+            ("guards", Float::F16) => include_str!("../shaders/guards_f16.wgsl"),
+            _ => text,
+        };
+        let source: String = self.files().take(count).map(text).chain([rest]).collect();
+        if float == Float::F16 { halved(&source) } else { source }
     }
 
     /// Every formula, as a file that `lightlab check` can read.

@@ -171,6 +171,8 @@ pub struct FormulaParity {
 pub struct FrameParity {
     pub scene: String,
     pub changes: String,
+    pub width: u32,
+    pub height: u32,
     pub backend: String,
     pub subpixel_bits: u32,
     #[serde(flatten)]

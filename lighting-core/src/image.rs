@@ -17,6 +17,14 @@ impl Image {
         Self { pixels: self.pixels.iter().copied().map(function).collect(), ..*self }
     }
 
+    /// Each pixel's greatest difference from the other image's, over red, green and blue.
+    pub fn errors(&self, other: &Self) -> impl Iterator<Item = f32> {
+        let error = |(a, b): (&[f32; 4], &[f32; 4])| {
+            (0..3).map(|channel| (a[channel] - b[channel]).abs()).fold(0.0, f32::max)
+        };
+        self.pixels.iter().zip(&other.pixels).map(error)
+    }
+
     pub fn pixel(&self, x: u32, y: u32) -> [f32; 4] {
         self.pixels[y as usize * self.width as usize + x as usize]
     }

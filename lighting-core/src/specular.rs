@@ -1,5 +1,7 @@
 //! The diffuse term, the specular lobes, and the ways to raise a lobe to its exponent.
 
+use std::ops::Mul;
+
 use crate::Real;
 use crate::vector::{TINY, Vector, unit_or_zero};
 
@@ -54,9 +56,14 @@ pub fn power_pow<R: Real>(base: R, shininess: R) -> R {
 /// `max(base, 0)^exponent` by repeated squaring.
 #[inline(always)]
 pub fn power_multiply<R: Real>(base: R, exponent: u32) -> R {
-    let mut square = base.max(base.lit(0.0));
-    let mut product = base.lit(1.0);
-    let mut rest = exponent;
+    repeated_squaring(base.max(base.lit(0.0)), base.lit(1.0), exponent)
+}
+
+/// The loop of [`power_multiply`], which the CPU renderer runs on several registers at once.
+#[doc(hidden)]
+#[inline(always)]
+pub fn repeated_squaring<T: Copy + Mul<Output = T>>(base: T, one: T, exponent: u32) -> T {
+    let (mut square, mut product, mut rest) = (base, one, exponent);
     loop {
         if rest & 1 == 1 {
             product = product * square;

@@ -1,14 +1,16 @@
 //! Raises [`BASE`] to the shininess, into [`LOBE`].
 
+use std::ops::Mul;
+
 use fearless_simd::Simd;
 use lighting_core::Real;
 use lighting_core::specular::{
-    power_from_logarithm, power_logarithm, power_multiply, whole_exponent,
+    power_from_logarithm, power_logarithm, repeated_squaring, whole_exponent,
 };
 use lighting_core::table::Table;
 use lighting_core::technique::Exponent;
 
-use super::run::{BASE, COSINE, LOBE, N_DOT_L, Run, each};
+use super::run::{BASE, COSINE, LOBE, N_DOT_L, RUN, Run, each};
 use crate::simd::Lanes;
 
 /// A lobe below 2^−60 becomes 0. Left alone it makes subnormals, which some CPUs are slow on.
@@ -41,13 +43,32 @@ fn pow<S: Simd>(run: &mut Run<S>, shininess: f64) {
     });
 }
 
+/// Four registers, which share the branches of one loop over the exponent's bits.
+#[derive(Clone, Copy)]
+struct Four<S: Simd>([Lanes<S>; 4]);
+
+impl<S: Simd> Mul for Four<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, Self([e, f, g, h]): Self) -> Self {
+        let [a, b, c, d] = self.0;
+        Self([a * e, b * f, c * g, d * h])
+    }
+}
+
 #[inline(always)]
 fn multiply<S: Simd>(run: &mut Run<S>, exponent: u32) {
-    let like = run.zero();
-    let least_base = like.lit(NEGLIGIBLE_LOG2 / f64::from(exponent)).exp2();
-    each!(at in run => {
-        let base = run.get(BASE, at);
-        let base = Lanes::select(base.gt(least_base), base, like);
-        run.set(LOBE, at, power_multiply(base, exponent));
-    });
+    let (zero, lanes) = (run.zero(), Lanes::<S>::LEN);
+    let least_base = zero.lit(NEGLIGIBLE_LOG2 / f64::from(exponent)).exp2();
+    for group in 0..run.count.min(RUN).div_ceil(4 * lanes) {
+        let mut bases = [zero; 4];
+        for (index, kept) in bases.iter_mut().enumerate() {
+            let base = run.get(BASE, (4 * group + index) * lanes);
+            *kept = Lanes::select(base.gt(least_base), base, zero);
+        }
+        let lobes = repeated_squaring(Four(bases), Four([zero.lit(1.0); 4]), exponent);
+        for (index, &lobe) in lobes.0.iter().enumerate() {
+            run.set(LOBE, (4 * group + index) * lanes, lobe);
+        }
+    }
 }

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use lighting_core::scene::{Object, Scene};
 use serde_json::json;
 
 use super::Outcome;
@@ -107,22 +106,11 @@ pub struct Inspect {
     scene: SceneChoice,
 }
 
-fn world_area(scene: &Scene, object: &Object) -> f64 {
-    let mesh = &scene.meshes[object.mesh];
-    let area = |triangle: &[u32; 3]| {
-        let [a, b, c] = triangle.map(|index| {
-            object.transform.transform_vector3(mesh.positions()[index as usize].as_dvec3())
-        });
-        (b - a).cross(c - a).length() / 2.0
-    };
-    mesh.triangles().iter().map(area).sum()
-}
-
 impl Inspect {
     pub fn run(self) -> Result<Outcome> {
         let loaded = self.scene.load()?;
         let scene = &loaded.scene;
-        let area = scene.objects.iter().fold(0.0, |sum, object| sum + world_area(scene, object));
+        let area = scene.area();
         let (triangles, vertices, objects, lights) =
             (scene.triangle_count(), scene.vertex_count(), scene.objects.len(), scene.lights.len());
         let counts = [

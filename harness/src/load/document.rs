@@ -63,11 +63,20 @@ impl Value {
 
     /// A value typed in a shell, where quotes and brackets are a nuisance.
     fn typed(text: &str) -> Self {
-        let parse =
-            |text: &str| Some(Self::convert(DeValue::parse(text).ok()?.get_ref(), &|_| None));
-        parse(text)
+        DeValue::parse(text)
+            .ok()
+            .map(|value| Self::convert(value.get_ref(), &|_| None))
             .or_else(|| text.parse().ok().map(Self::Number))
-            .or_else(|| text.contains(',').then(|| parse(&format!("[{text}]")))?)
+            .or_else(|| {
+                let number = |word: &str| {
+                    Some(Node { value: Self::Number(word.trim().parse().ok()?), line: None })
+                };
+                text.trim_matches(['[', ']'])
+                    .split(',')
+                    .map(number)
+                    .collect::<Option<_>>()
+                    .map(Self::List)
+            })
             .unwrap_or_else(|| Self::Text(text.into()))
     }
 }

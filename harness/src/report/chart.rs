@@ -64,6 +64,8 @@ pub struct Chart {
     pub series: Vec<Series>,
     /// A level to mark with a dashed line.
     pub guide: Option<f64>,
+    /// Whether to shift each series a little along x, so that none hides another.
+    pub side_by_side: bool,
 }
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -117,8 +119,8 @@ impl Chart {
             chart.draw_series(DashedLineSeries::new(ends, 12, 10, BLACK.into()))?;
         }
         for (index, series) in self.series.iter().enumerate() {
-            // Side by side, so that one series cannot hide another.
-            let offset = 0.008 * (index as f64 - (self.series.len() - 1) as f64 / 2.0);
+            let spacing = if self.side_by_side { 0.006 } else { 0.0 };
+            let offset = spacing * (index as f64 - (self.series.len() - 1) as f64 / 2.0);
             let place = |point: &Point| (x_axis.nudged(point.x, offset), point.y);
             let color = series.color();
             chart.draw_series(LineSeries::new(

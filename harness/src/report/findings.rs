@@ -104,18 +104,26 @@ fn crossing(variant: &[&Row]) -> String {
     let decided: Vec<_> = variant.iter().filter(|row| row.verdict != Verdict::Same).collect();
     let changes: Vec<_> =
         decided.windows(2).filter(|pair| pair[0].verdict != pair[1].verdict).collect();
+    let between = |before: &Row, after: &Row| {
+        let per_pixel = |row: &Row| plain(row.x / row.pixels as f64);
+        let (from, to) = (plain(before.x), plain(after.x));
+        format!(
+            "between {from} and {to} triangles, which is {} to {} a pixel",
+            per_pixel(before),
+            per_pixel(after)
+        )
+    };
+    let last_decided = variant.iter().rposition(|row| row.verdict != Verdict::Same);
     match changes[..] {
         _ if variant[0].sweep != "triangles" || variant.len() < 2 => String::new(),
-        [] => " No crossing shows in the range measured.".into(),
-        [[before, after]] => {
-            let per_pixel = |row: &Row| plain(row.x / row.pixels as f64);
-            let (from, to) = (plain(before.x), plain(after.x));
-            format!(
-                " The costs cross between {from} and {to} triangles, which is {} to {} a pixel.",
-                per_pixel(before),
-                per_pixel(after)
-            )
-        }
+        [] => match last_decided.and_then(|last| variant.get(last..last + 2)) {
+            Some(pair) => format!(
+                " The difference sinks into the noise {}; no crossing shows beyond that.",
+                between(pair[0], pair[1])
+            ),
+            None => " No crossing shows in the range measured.".into(),
+        },
+        [[before, after]] => format!(" The costs cross {}.", between(before, after)),
         _ => " The costs cross more than once.".into(),
     }
 }
@@ -200,7 +208,7 @@ pub fn noise(results: &Results) -> Option<String> {
     let controls = by_variant(&rows).into_iter().find(|rows| rows[0].variant == CONTROL)?;
     let false_alarms = controls.iter().filter(|row| row.verdict != Verdict::Same).count();
     Some(format!(
-        "The controls, which time a variant against itself, came out at {}; {false_alarms} of {} were wrongly called faster or slower.",
+        "The controls, which time a variant against itself, came out at {}; the noise made {false_alarms} of {} seem faster or slower.",
         ratio_range(&controls),
         count(controls.len())
     ))
@@ -270,7 +278,14 @@ mod tests {
     #[test]
     fn no_crossing_is_invented() {
         let never = sweep(&[(0.4, 0.8), (0.9, 0.3), (1.04, 0.2)]);
-        assert!(never[0].ends_with("No crossing shows in the range measured."), "{never:?}");
+        assert!(
+            never[0].contains("sinks into the noise between 1,000 and 10,000 triangles"),
+            "{never:?}"
+        );
+        assert!(
+            sweep(&[(0.4, 0.0), (0.5, 0.0)])[0]
+                .ends_with("No crossing shows in the range measured.")
+        );
         assert!(!never[1].contains("looks the same"), "{never:?}");
         assert!(sweep(&[(0.4, 0.0), (1.5, 0.0), (0.4, 0.0)])[0].ends_with("cross more than once."));
     }

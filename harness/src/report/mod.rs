@@ -36,7 +36,7 @@ pub fn write(folder: &Path, results: &mut Results, mut attachments: Vec<Attachme
     results.files = attachments.iter().map(|file| file.name.clone()).collect();
     attachments.push(Attachment {
         name: RESULTS.into(),
-        bytes: serde_json::to_vec_pretty(results).map_err(Error::new)?,
+        bytes: serde_json::to_vec(results).map_err(Error::new)?,
     });
 
     let earlier = fs::read(folder.join(RESULTS))

@@ -138,7 +138,7 @@ impl Page {
         let emulates = study == studies::precision::STUDY.name;
         if emulates {
             self.heading(3, "Error of each formula");
-            self.paragraph("Each cell is the 99th-percentile and the greatest error against f64: absolute, or relative where the value exceeds 1. Inputs are rounded too. Emulation says nothing about speed.");
+            self.paragraph("Each cell is the 99th-percentile and the greatest error against f64: absolute, or relative where the value exceeds 1. The inputs are rounded too, and aim at highlights and edges. Emulation says nothing about speed.");
             self.blocks.push(Block::Table(precision::formula_table(results)));
             self.heading(3, "Highlights at 8 bits");
             self.charts(precision::charts(results))?;
@@ -174,7 +174,7 @@ impl Page {
             format!("A variant is faster or slower only if its whole interval is more than {}% from 1. The control is the first variant again, loaded and timed as if it were another.", plain(100.0 * LEAST_DIFFERENCE)),
             "The gpu backend is timed by timestamp queries where they agree with the wall clock for every variant of a case, and else by the wall clock. Each row says which.".into(),
             format!("Error is against the first variant, drawn by the f64 reference. A picture looks the same if 99.9% of its pixels have a FLIP error below {LOOKS_THE_SAME}; that threshold is lightlab's convention. In an error map, black is 0 and pale yellow is 1."),
-            "The largest error is in linear units, over the pixels that both pictures cover. It includes the few pixels beside an edge that show another triangle.".into(),
+            "The largest error is in linear units. It leaves out the few pixels beside an edge where the backend sees another triangle than the reference; FLIP includes them.".into(),
         ]);
     }
 }

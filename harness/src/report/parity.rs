@@ -6,7 +6,7 @@ use super::rows::grouped;
 use crate::numbers::{count, listed};
 use crate::records::{ErrorCurve, FormulaParity, FrameParity, Parity};
 
-pub const FORMULA_LEGEND: &str = "Each cell is the worst error against f64, and the greatest share of the derived tolerance that a case used.";
+pub const FORMULA_LEGEND: &str = "Each cell is the worst error against f64 (relative where the value exceeds 1), and the greatest share of its derived tolerance that a case used. One correct rounding can use 100%.";
 pub const FRAME_LEGEND: &str = "Counts are pixels. Coverage may differ only beside an edge; the worst error is over the other pixels.";
 
 pub fn summary(parity: &Parity) -> String {
@@ -15,11 +15,9 @@ pub fn summary(parity: &Parity) -> String {
         .iter()
         .filter(|row| !row.passed)
         .map(|row| format!("{} on {}", row.formula, row.backend));
-    let frames = parity
-        .frames
-        .iter()
-        .filter(|row| !row.counts.passed)
-        .map(|row| format!("a frame of {} on {}", row.scene, row.backend));
+    let frames = parity.frames.iter().filter(|row| !row.counts.passed).map(|row| {
+        format!("{} on {}", format!("the frame {} {}", row.scene, row.changes).trim(), row.backend)
+    });
     let failed: Vec<_> = formulas.chain(frames).collect();
     if !failed.is_empty() {
         return format!("Parity FAILED: {}.", listed(&failed));
@@ -60,7 +58,7 @@ pub fn formula_table(parity: &Parity) -> Table {
         });
         let share =
             row.tolerance_used.map_or("∞".into(), |share| format!("{:.0}%", 100.0 * share));
-        format!("{error:<6} {share:>4}{}", if row.passed { "" } else { " FAIL" })
+        format!("{error} ({share}){}", if row.passed { "" } else { " FAIL" })
     };
     let row = |rows: &Vec<&FormulaParity>| {
         [rows[0].formula.clone(), count(rows[0].cases), count(rows[0].too_wide)]
@@ -91,8 +89,8 @@ pub fn frame_table(parity: &Parity) -> Table {
             .filter_map(|change| change.split('=').nth(1))
             .collect();
         let start = [
-            frame.scene.clone(),
-            techniques.join(", "),
+            format!("{} {}×{}", frame.scene, frame.width, frame.height),
+            if techniques.is_empty() { "its own".into() } else { techniques.join(", ") + ", …" },
             format!("{} ({} bits)", frame.backend, frame.subpixel_bits),
         ];
         let end = [
@@ -156,6 +154,7 @@ pub(super) fn charts(parity: &Parity) -> Vec<Chart> {
             logarithmic_y: true,
             series: curves.iter().enumerate().map(errors).chain([tolerance]).collect(),
             guide: None,
+            side_by_side: true,
         }
     };
     grouped(&parity.curves, |curve| &curve.formula).iter().map(chart).collect()

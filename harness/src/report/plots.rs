@@ -48,6 +48,7 @@ fn chart(
         logarithmic_y: false,
         series: by_variant(rows).iter().enumerate().map(series).collect(),
         guide: None,
+        side_by_side: false,
     }
 }
 
@@ -61,7 +62,7 @@ fn ratios(rows: &[&Row]) -> Chart {
     };
     let mut chart = chart(rows, "ratio", title, label, point);
     chart.series.remove(0);
-    Chart { guide: Some(1.0), ..chart }
+    Chart { guide: Some(1.0), logarithmic_y: true, side_by_side: true, ..chart }
 }
 
 fn times(rows: &[&Row]) -> Chart {

@@ -121,6 +121,7 @@ pub fn charts(results: &Results) -> Vec<Chart> {
             x_label: "exponent".into(),
             y_label: y_label.into(),
             logarithmic_y: guide.is_none(),
+            side_by_side: true,
             series: by_variant(results).iter().enumerate().map(series).collect(),
             guide,
         }

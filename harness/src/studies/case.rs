@@ -1,7 +1,7 @@
 //! One comparison: some variants of one piece of work.
 
 use gpu_impl::Float;
-use lighting_core::image::Image;
+
 use lighting_core::scene::{Scene, SceneError};
 use lighting_core::technique::{Choice, Technique};
 
@@ -9,7 +9,6 @@ use super::kernel;
 use crate::backend::Backend;
 use crate::error::Result;
 use crate::measure::Workload;
-use crate::reference;
 
 #[derive(Clone)]
 pub enum Subject {
@@ -59,17 +58,17 @@ pub struct Case {
     pub subject: Subject,
     /// The first is the most accurate: the baseline for time, and on the reference, for error.
     pub variants: Vec<Variant>,
-    /// Whether the report shows its pictures.
-    pub pictured: bool,
+    /// How many variants after the first the report shows pictures of.
+    pub pictured: usize,
 }
 
 impl Sweep {
     pub fn frame(self, x: f64, scene: Scene, variants: Vec<Variant>) -> Case {
-        Case { sweep: self, x, subject: Subject::Frame(Box::new(scene)), variants, pictured: false }
+        Case { sweep: self, x, subject: Subject::Frame(Box::new(scene)), variants, pictured: 0 }
     }
 
     pub fn kernel(self, x: f64, shininess: f64, variants: Vec<Variant>) -> Case {
-        Case { sweep: self, x, subject: Subject::Kernel { shininess }, variants, pictured: false }
+        Case { sweep: self, x, subject: Subject::Kernel { shininess }, variants, pictured: 0 }
     }
 }
 
@@ -100,11 +99,11 @@ impl Case {
         }
     }
 
-    /// What every variant's error is measured against.
-    pub fn truth(&self) -> Result<Image> {
-        match self.subject {
-            Subject::Frame(ref scene) => Ok(reference::render(&under(scene, &self.variants[0]))?),
-            Subject::Kernel { shininess } => Ok(kernel::truth(shininess)),
+    /// The subject under its first variant, which every variant's error is measured against.
+    pub fn baseline(&self) -> Subject {
+        match &self.subject {
+            Subject::Frame(scene) => Subject::Frame(Box::new(under(scene, &self.variants[0]))),
+            kernel => kernel.clone(),
         }
     }
 }

@@ -54,7 +54,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
             shiny(&loaded.scene, TABLE_SHININESS),
             variants(sized, methods),
         );
-        cases.push(Case { pictured: size == sizes[0], ..frame });
+        cases.push(Case { pictured: usize::from(size == sizes[0]), ..frame });
         cases.push(KERNEL_TABLE_SIZE.kernel(
             size.into(),
             TABLE_SHININESS,

@@ -32,7 +32,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
             cases.push(sweep.frame(x as f64, scene, variants));
         }
     };
-    for &count in effort.pick::<&[usize]>(&[1, 8], &[1, 4, 16, 48], &[1, 2, 4, 8, 16, 32, 64, 128])
+    for &count in effort.pick::<&[usize]>(&[1, 8], &[1, 4, 12, 32], &[1, 2, 4, 8, 16, 32, 64, 128])
     {
         let lit = reshape::with_lights(scene, count);
         add(LIGHTS, lit.lights.len(), lit);
@@ -54,7 +54,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         add(LIT_VERTICES, finer.vertex_count(), finer);
     }
     add(STRETCH, 2, stretched(scene, 2.0));
-    cases.iter_mut().for_each(|case| case.pictured = case.sweep.name == STRETCH.name);
+    cases.iter_mut().for_each(|case| case.pictured = usize::from(case.sweep.name == STRETCH.name));
     Ok(cases)
 }
 

@@ -5,6 +5,7 @@ mod exponent;
 mod kernel;
 mod lighting_space;
 pub mod precision;
+mod recorder;
 mod reshape;
 mod run;
 mod shading_rate;
@@ -34,7 +35,7 @@ impl Effort {
     }
 
     fn rounds(self) -> Rounds {
-        let (least, most, budget_ms) = self.pick((6, 9, 150.0), (9, 31, 700.0), (21, 101, 4000.0));
+        let (least, most, budget_ms) = self.pick((6, 9, 100.0), (9, 31, 600.0), (21, 101, 4000.0));
         Rounds { least, most, budget_ms }
     }
 }

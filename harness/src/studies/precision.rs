@@ -12,11 +12,12 @@ use lighting_core::technique::Technique;
 
 use super::case::{Case, Sweep, Variant};
 use super::kernel::{highlight_base, radii};
+use super::recorder::attach;
 use super::{Effort, Study};
 use crate::color::decode;
 use crate::error::Result;
 use crate::load::Loaded;
-use crate::metrics::Difference;
+use crate::metrics::{Difference, Truth};
 use crate::picture;
 use crate::records::{Attachment, BandingRow, Picture, PrecisionRow, Results};
 use crate::verify::dice;
@@ -146,7 +147,7 @@ fn highlights(exponents: &[u32], lobe: impl Fn(u32) -> Lobe) -> Image {
 pub fn banding(results: &mut Results, attachments: &mut Vec<Attachment>) -> Result<()> {
     const RAMP: u32 = 1 << 14;
     let exact = |exponent: u32| -> Lobe { Box::new(move |base| base.powi(exponent as i32)) };
-    let truth = highlights(&EXPONENTS, exact);
+    let truth = Truth::new(highlights(&EXPONENTS, exact))?;
     let exponents = EXPONENTS.map(|exponent| exponent.to_string()).join(", ");
     let mut show = |name: &str, caption: &str, image: &Image, difference: Option<&Difference>| {
         let group = format!("{caption}, at exponents {exponents}");
@@ -157,15 +158,9 @@ pub fn banding(results: &mut Results, attachments: &mut Vec<Attachment>) -> Resu
             file: format!("precision-highlights-{name}.png"),
             error_map: None,
         };
-        super::run::attach(
-            about,
-            picture::png(image)?,
-            difference,
-            &mut results.pictures,
-            attachments,
-        )
+        attach(about, picture::png(image)?, difference, &mut results.pictures, attachments)
     };
-    show("exact", "Exact highlights", &truth, None)?;
+    show("exact", "Exact highlights", &truth.image, None)?;
     let variants = [
         ("multiply", "Multiplying in 8-bit registers"),
         ("table", "A 256-entry, 8-bit table"),
@@ -174,12 +169,10 @@ pub fn banding(results: &mut Results, attachments: &mut Vec<Attachment>) -> Resu
     for (variant, caption) in variants {
         let lobe = |exponent| eight_bit_lobe(variant, exponent);
         let strip = highlights(&EXPONENTS, lobe);
-        show(variant, caption, &strip, Some(&Difference::between(&truth, &strip)?))?;
+        show(variant, caption, &strip, Some(&truth.difference(&strip, &[])?))?;
         for exponent in EXPONENTS {
-            let difference = Difference::between(
-                &highlights(&[exponent], exact),
-                &highlights(&[exponent], lobe),
-            )?;
+            let difference = Truth::new(highlights(&[exponent], exact))?
+                .difference(&highlights(&[exponent], lobe), &[])?;
             let bases = (0..=RAMP)
                 .map(|step| highlight_base(exponent.into(), f64::from(step) / f64::from(RAMP)));
             let (lobe, exact) = (lobe(exponent), exact(exponent));

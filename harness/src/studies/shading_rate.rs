@@ -1,5 +1,6 @@
 //! Per-vertex, mixed and per-fragment lighting, over tessellation.
 
+use lighting_core::scene::Scene;
 use lighting_core::technique::{Choice, Shading};
 
 use super::case::{Case, Sweep, Variant};
@@ -24,14 +25,12 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     let variants = Variant::each(loaded.scene.technique, "shading", Shading::ALL, |technique| {
         &mut technique.shading
     });
-    let case = |scene: lighting_core::scene::Scene| {
-        TRIANGLES.frame(scene.triangle_count() as f64, scene, variants.clone())
-    };
+    let case =
+        |scene: Scene| TRIANGLES.frame(scene.triangle_count() as f64, scene, variants.clone());
     let mut cases: Vec<_> =
         reshape::tessellations(loaded, segments)?.into_iter().map(case).collect();
     let count = cases.len();
-    for index in [count / 5, count / 2] {
-        cases[index].pictured = true;
-    }
+    cases[count / 2].pictured = 1;
+    cases[count / 5].pictured = 2;
     Ok(cases)
 }

@@ -41,6 +41,12 @@ impl Slack {
         self.snapping + self.transform * inverse_depth
     }
 
+    /// The relative error of an interpolated value, even of one that is the same at every vertex.
+    /// A rasteriser divides a plane for `value / w` by one for `1 / w`, and rounds each on its own.
+    pub fn perspective_error(&self, face: &Face) -> f64 {
+        slope(face.inverse_depth) * self.transform
+    }
+
     /// The least and the greatest inverse depth that the face may be given at a point.
     fn inverse_depths(&self, face: &Face, point: DVec2, near: f64) -> (f64, f64) {
         let depths = DVec3::from(face.corners.map(|corner| corner.z));
@@ -62,15 +68,18 @@ fn slope(plane: DVec3) -> f64 {
     plane.x.abs() + plane.y.abs()
 }
 
-/// For each pixel, whether it lies beside an edge that is not hidden: a triangle's own edge, its
+/// Which of the suspect pixels lie beside an edge that is not hidden: a triangle's own edge, its
 /// cut with the near or far plane, or the line where two surfaces cross.
-pub fn beside_an_edge(reference: &Reference, subpixel_bits: u32) -> Vec<bool> {
+pub fn beside_an_edge(reference: &Reference, subpixel_bits: u32, suspects: &[bool]) -> Vec<bool> {
     let (scene, setup) = (reference.scene, &reference.setup);
     let (near, far) = (scene.camera.near, scene.camera.far);
     let mut beside = vec![false; reference.visible.len()];
+    if !suspects.contains(&true) {
+        return beside;
+    }
     for face in coverage::faces(scene, setup) {
-        let slack = Slack::new(reference, &face, subpixel_bits);
-        for pixel in face.pixels(scene, 1.0) {
+        for pixel in face.pixels(scene, 1.0).filter(|&pixel| suspects[pixel]) {
+            let slack = Slack::new(reference, &face, subpixel_bits);
             let point = pixel_centre(scene, pixel);
             let (least, most) = slack.inverse_depths(&face, point, near);
             let clearance = |edge: &DVec3| edge.dot(point.extend(1.0)) / slope(*edge);

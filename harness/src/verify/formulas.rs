@@ -120,6 +120,8 @@ impl Suite {
             Formula::Attenuation => ("distance (world units)", 1.0, 1000.0, |input| input[0]),
             _ => return None,
         };
+        // Attenuation spans many decades, so only its relative error can be compared.
+        let relative = self.formula == Formula::Attenuation;
         let place = |bin: f64| low * (high / low).powf(bin / BINS as f64);
         let mut points: Vec<_> = (0..BINS)
             .map(|bin| ErrorPoint { input: place(bin as f64 + 0.5), error: 0.0, tolerance: 0.0 })
@@ -132,15 +134,13 @@ impl Suite {
                 && judgement.error.is_finite()
                 && !tolerance.is_too_wide()
             {
-                // Attenuation spans many decades, so only its relative error can be compared.
-                let scale =
-                    if self.formula == Formula::Attenuation { tolerance.0[0].exact } else { 1.0 };
+                let scale = if relative { tolerance.0[0].exact } else { 1.0 };
                 let point = &mut points[bin as usize];
-                point.error = point.error.max(judgement.error / scale);
+                point.error = point.error.max(judgement.error / scale.min(1.0));
                 point.tolerance = point.tolerance.max(tolerance.radius() / scale);
             }
         }
-        let relative = self.formula == Formula::Attenuation;
+
         Some(ErrorCurve {
             formula: self.formula.name().into(),
             backend: implementation.name(),

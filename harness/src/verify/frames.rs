@@ -1,9 +1,10 @@
 //! A whole frame against the reference, with coverage counted apart from shading.
 //!
 //! A pixel's tolerance is derived too. It is the reference's own change when the sample moves as
-//! far as snapping can move it, plus the width of the whole lighting model run on intervals.
+//! far as snapping can move it, plus the rounding of interpolation, plus the width of the whole
+//! lighting model run on intervals.
 
-use glam::DVec2;
+use glam::{DVec2, DVec3, Vec3};
 use lighting_core::image::Image;
 use lighting_core::num::Interval;
 use lighting_core::scene::Scene;
@@ -42,10 +43,6 @@ pub struct Comparison {
     pub counts: FrameCounts,
 }
 
-fn error(a: [f32; 4], b: [f32; 4]) -> f64 {
-    (0..3).map(|channel| f64::from(a[channel] - b[channel]).abs()).fold(0.0, f64::max)
-}
-
 /// The faces of the last pixel, in `f64` and in intervals.
 type Cache<'a> = (Option<ShadedFace<'a, f64>>, Option<ShadedFace<'a, Interval>>);
 
@@ -61,19 +58,21 @@ impl<'a> Expected<'a> {
             |cache: &mut _, (pixel, &actual)| self.judge(pixel, actual, subpixel_bits, cache);
         let mut outcomes: Vec<_> =
             actual.pixels.par_iter().enumerate().map_init(Cache::default, judge).collect();
-        let is_fault =
-            |outcome: &Outcome| matches!(outcome, Outcome::CoverageFault | Outcome::ShadingFault);
-        if outcomes.iter().any(is_fault) {
-            let beside = beside_an_edge(&self.reference, subpixel_bits);
-            for ((outcome, beside), pixel) in outcomes.iter_mut().zip(beside).zip(&actual.pixels) {
-                if is_fault(outcome) && beside && self.is_plausible(*pixel) {
-                    *outcome = Outcome::BesideAnEdge;
-                }
+        let is_suspect = |(outcome, &pixel): (&Outcome, &[f32; 4])| {
+            matches!(outcome, Outcome::CoverageFault | Outcome::ShadingFault)
+                && self.is_plausible(pixel)
+        };
+        let suspects: Vec<_> = outcomes.iter().zip(&actual.pixels).map(is_suspect).collect();
+        for (outcome, beside) in
+            outcomes.iter_mut().zip(beside_an_edge(&self.reference, subpixel_bits, &suspects))
+        {
+            if beside {
+                *outcome = Outcome::BesideAnEdge;
             }
         }
 
         let count = |wanted| outcomes.iter().filter(|&&outcome| outcome == wanted).count();
-        let errors = self.image.pixels.iter().zip(&actual.pixels).map(|(&a, &b)| error(a, b));
+        let errors = self.image.errors(actual).map(f64::from);
         let shaded = errors
             .zip(&outcomes)
             .filter(|(_, outcome)| matches!(outcome, Outcome::Agrees | Outcome::ShadingFault));
@@ -114,11 +113,11 @@ impl<'a> Expected<'a> {
         if actual[3] != expected[3] {
             return Outcome::CoverageFault;
         }
-        let errors = [0, 1, 2].map(|channel| f64::from(actual[channel] - expected[channel]).abs());
-        let within = |radii: [f64; 3]| (0..3).all(|channel| errors[channel] <= radii[channel]);
-        // Each step costs more than the one before, and most pixels need only the first.
-        let mut radii = [0, 1, 2].map(|channel| f64::from(expected[channel].abs() * f32::EPSILON));
-        if within(radii) {
+        let rgb = |pixel: [f32; 4]| Vec3::from_slice(&pixel).as_dvec3();
+        let (color, error) = (rgb(expected), (rgb(actual) - rgb(expected)).abs());
+        let within = |radius: DVec3| error.cmple(radius).all();
+        // Each step costs more than the one before, and most pixels need only the first two.
+        if within(color.abs() * f64::from(f32::EPSILON)) {
             return Outcome::Agrees;
         }
         let (Some(face), Some((_, inverse_depth))) =
@@ -127,28 +126,34 @@ impl<'a> Expected<'a> {
             return Outcome::ShadingFault;
         };
         let centre = pixel_centre(reference.scene, pixel);
-        let reach = Slack::new(reference, &face.face, subpixel_bits).pixels(inverse_depth);
-        for corner in [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]] {
-            let moved = face.color(centre + DVec2::from(corner) * reach);
-            radii = [0, 1, 2].map(|channel| {
-                radii[channel].max((moved[channel] - f64::from(expected[channel])).abs())
-            });
-        }
-        let full_scale = |channel: usize| f64::from(expected[channel]).abs().max(1.0);
-        if within(radii) {
+        let slack = Slack::new(reference, &face.face, subpixel_bits);
+        let reach = slack.pixels(inverse_depth);
+        // The greatest change of colour over a grid of `side`² points within reach.
+        let change = |side: u32| {
+            let offset = |index: u32| {
+                DVec2::new((index % side).into(), (index / side).into()) * 2.0 / f64::from(side - 1)
+                    - 1.0
+            };
+            let moved = (0..side * side)
+                .map(|index| DVec3::from(face.color(centre + offset(index) * reach)));
+            moved.fold(DVec3::ZERO, |most, moved| most.max((moved - color).abs()))
+        };
+        let (at_corners, interpolation) =
+            (change(2), color.abs() * slack.perspective_error(&face.face));
+        if within(at_corners + interpolation) {
             return if reach > MOST_REACH { Outcome::TooWide } else { Outcome::Agrees };
         }
-        let Some(face) = reference.face_at(pixel, Interval::UNBOUNDED, &mut cache.1) else {
+        let Some(bounds) = reference.face_at(pixel, Interval::UNBOUNDED, &mut cache.1) else {
             return Outcome::ShadingFault;
         };
-        let widths = face.color(centre).map(|interval| interval.high() - interval.low());
-        match within([0, 1, 2].map(|channel| radii[channel] + widths[channel]))
-            && actual.iter().all(|value| value.is_finite())
-        {
+        let width =
+            DVec3::from(bounds.color(centre).map(|interval| interval.high() - interval.low()));
+        let allows = |change: DVec3| error.is_finite() && within(change + interpolation + width);
+        // The cells of a coarse table make a sawtooth, whose greatest change lies inside the square.
+        // Only a near miss is worth that search.
+        match allows(at_corners) || allows(4.0 * at_corners) && allows(change(33)) {
             false => Outcome::ShadingFault,
-            true if (0..3).any(|channel| widths[channel] > TOO_WIDE * full_scale(channel)) => {
-                Outcome::TooWide
-            }
+            true if width.cmpgt(TOO_WIDE * color.abs().max(DVec3::ONE)).any() => Outcome::TooWide,
             true => Outcome::Agrees,
         }
     }

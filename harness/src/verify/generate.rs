@@ -149,7 +149,12 @@ impl Generator<'_> {
     }
 
     fn power(&mut self, whole: bool) -> Vec<f64> {
-        let shininess = if whole { self.shininess().round() } else { self.shininess() };
+        let shininess = match whole {
+            // Every bit of the exponent is a step of its own.
+            true if self.rarely(25) => self.dice.logarithmic(512.0, 70_000.0).round(),
+            true => self.shininess().round(),
+            false => self.shininess(),
+        };
         let base = match self.dice.pick(8) {
             0 => 1.0,
             1..=3 => (-self.dice.uniform(0.0, 8.0) / shininess.max(1.0)).exp(),

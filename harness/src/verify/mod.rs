@@ -2,7 +2,7 @@
 
 pub mod degenerate;
 pub mod dice;
-mod edges;
+pub mod edges;
 pub mod formulas;
 pub mod frames;
 pub mod generate;

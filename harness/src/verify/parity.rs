@@ -7,32 +7,22 @@ use lighting_core::scene::Scene;
 use super::formulas::{Implementation, Suite};
 use super::frames::Expected;
 use super::subpixel;
-use crate::backend::Backend;
+
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::records::{Attachment, FrameParity, Parity};
 use crate::{load, scenes};
 
-/// Between them these use every value of every technique.
-const TECHNIQUES: [&[&str]; 4] = [
-    &[],
-    &[
-        "shading=vertex",
-        "space=eye",
-        "specular=phong",
-        "exponent=multiply",
-        "spot=hard",
-        "fog_distance=vertex",
-    ],
-    &[
-        "shading=mixed",
-        "space=object",
-        "exponent=table",
-        "viewer=infinite",
-        "spot=linear",
-        "fog_distance=planar",
-    ],
-    &["exponent=table-2d", "fog_function=table", "table_bits=8"],
+/// Between them these use every value of every technique, and every mode of fog. A key without a
+/// table is a technique's.
+const TECHNIQUES: [&str; 5] = [
+    "",
+    "shading=vertex space=eye specular=phong exponent=multiply spot=hard fog_distance=vertex \
+     fog.mode=linear fog.start=3 fog.end=20",
+    "shading=mixed space=object exponent=table viewer=infinite spot=linear fog_distance=planar \
+     fog.mode=exponential-squared fog.density=0.06",
+    "exponent=table-2d fog_function=table space=object table_bits=8 fog.density=0.05",
+    "shading=mixed specular=phong fog.density=0.05 fog.base=2",
 ];
 
 /// A scene whose frames are to be compared.
@@ -50,6 +40,9 @@ impl Subject {
 
     /// Every built-in scene at half size: under each set of techniques, or under one set each.
     pub fn built_in(every_set: bool, overrides: &[String]) -> Result<Vec<Self>> {
+        let in_full = |setting: &str| {
+            format!("{}{setting}", if setting.starts_with("fog.") { "" } else { "technique." })
+        };
         let mut subjects = Vec::new();
         for (index, name) in scenes::names().into_iter().enumerate() {
             for (_, keys) in TECHNIQUES
@@ -58,11 +51,10 @@ impl Subject {
                 .filter(|&(set, _)| every_set || set == index % TECHNIQUES.len())
             {
                 let size = scenes::HALF_SIZE.map(String::from);
-                let settings =
-                    size.into_iter().chain(keys.iter().map(|key| format!("technique.{key}")));
+                let settings = size.into_iter().chain(keys.split_whitespace().map(in_full));
                 let settings: Vec<_> = settings.chain(overrides.iter().cloned()).collect();
                 subjects.push(Self {
-                    changes: keys.join(" "),
+                    changes: (*keys).into(),
                     ..Self::of(&load::scene(name, &settings)?)
                 });
             }
@@ -97,15 +89,12 @@ impl Plan {
             }
         }
 
-        let backends = std::iter::once(Backend::cpu()).chain(gpu.cloned().map(Backend::Gpu));
-        let backends = backends
-            .map(|backend| Ok((subpixel::bits(&backend)?, backend)))
-            .collect::<Result<Vec<_>>>()?;
+        let backends = subpixel::rasterisers(gpu)?;
         let mut attachments = Vec::new();
         for (index, subject) in self.subjects.iter().enumerate() {
-            progress.step(format!("parity: {} {}", subject.name, subject.changes), 1);
+            progress.step(format!("parity: {}", subject.name), 1);
             let expected = Expected::new(&subject.scene)?;
-            for &(subpixel_bits, ref backend) in &backends {
+            for &(ref backend, subpixel_bits) in &backends {
                 let actual = backend.render(&subject.scene)?;
                 let comparison = expected.compare(&actual, subpixel_bits);
                 let mut images = Vec::new();
@@ -119,6 +108,8 @@ impl Plan {
                 parity.frames.push(FrameParity {
                     scene: subject.name.clone(),
                     changes: subject.changes.clone(),
+                    width: actual.width,
+                    height: actual.height,
                     backend: backend.name().into(),
                     subpixel_bits,
                     counts: comparison.counts,

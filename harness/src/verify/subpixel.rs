@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use glam::{DAffine3, Vec3};
+use gpu_impl::Gpu;
 use lighting_core::scene::{Material, Mesh, Object, Scene};
 
 use crate::backend::Backend;
@@ -12,6 +13,12 @@ use crate::error::Result;
 const LEAST_BITS: u32 = 4;
 /// Finer snapping drowns in the rounding of the positions themselves.
 const MOST_BITS: u32 = 8;
+
+/// The CPU renderer and the adapter, if there is one, each with its sub-pixel bits.
+pub fn rasterisers(gpu: Option<&Gpu>) -> Result<Vec<(Backend, u32)>> {
+    let backends = std::iter::once(Backend::cpu()).chain(gpu.cloned().map(Backend::Gpu));
+    backends.map(|backend| bits(&backend).map(|bits| (backend, bits))).collect()
+}
 
 /// Draws a triangle in each row, whose left edge misses the first pixel's centre by half as much as
 /// in the row above. Once snapping moves that edge onto the centre, the pixel is covered.

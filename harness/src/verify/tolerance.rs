@@ -25,11 +25,19 @@ pub struct Side {
 }
 
 impl Side {
+    fn radius(self) -> f64 {
+        (self.high - self.centre).max(self.centre - self.low)
+    }
+
+    /// At most 1 inside the range, and more outside it.
     fn share(self, value: f64) -> f64 {
-        match value - self.centre {
-            0.0 => 0.0,
-            error if error > 0.0 => error / (self.high - self.centre),
-            error => -error / (self.centre - self.low),
+        let error = (value - self.centre).abs();
+        match value {
+            _ if value > self.high => error / (self.high - self.centre),
+            _ if value < self.low => error / (self.centre - self.low),
+            // Flushing a subnormal would otherwise be the worst case of every exponential.
+            _ if error <= f32::MIN_POSITIVE.into() => 0.0,
+            _ => error / self.radius(),
         }
     }
 }
@@ -45,9 +53,9 @@ pub struct Allowed {
 /// How one result compares with what is allowed.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Judgement {
-    /// The distance from the exact value.
+    /// The distance from the exact value: absolute, or relative where that exceeds 1.
     pub error: f64,
-    /// That distance over the distance allowed: above 1 is a failure, and NaN gets infinity.
+    /// The distance over the distance allowed: above 1 is a failure, and NaN gets infinity.
     pub share: f64,
 }
 
@@ -75,7 +83,7 @@ impl Allowed {
     fn judge(&self, value: f32) -> Judgement {
         let value = f64::from(value);
         let against = |side: &Side| Judgement {
-            error: (value - side.centre).abs(),
+            error: (value - side.centre).abs() / side.centre.abs().max(1.0),
             share: side.share(value),
         };
         let sides = self.sides.iter().filter(|_| value.is_finite()).map(against);
@@ -105,7 +113,7 @@ impl Tolerance {
         // Attenuation is the one result that has no full scale.
         let finest = if formula == Formula::Attenuation { 0.0 } else { FULL_SCALE_ERROR };
         for side in tolerance.0.iter_mut().flat_map(|allowed| &mut allowed.sides) {
-            let radius = MARGIN * (side.high - side.centre).max(side.centre - side.low).max(finest);
+            let radius = MARGIN * side.radius().max(finest);
             (side.low, side.high) = (side.centre - radius, side.centre + radius);
         }
         tolerance
@@ -134,7 +142,7 @@ impl Tolerance {
     /// The furthest that a result may lie from the exact value.
     pub fn radius(&self) -> f64 {
         let sides = self.0.iter().flat_map(|allowed| &allowed.sides);
-        sides.map(|side| (side.high - side.centre).max(side.centre - side.low)).fold(0.0, f64::max)
+        sides.map(|side| side.radius()).fold(0.0, f64::max)
     }
 
     pub fn is_too_wide(&self) -> bool {

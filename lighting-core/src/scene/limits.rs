@@ -17,7 +17,7 @@ pub const OBJECT_SPACE_LIGHTS: usize = 1_000_000;
 pub const TABLE_SIZE: u32 = 8192;
 /// Cells in all square tables together; each distinct shininess has one table.
 pub const SQUARE_TABLE_CELLS: usize = 1 << 24;
-/// The exponent of a lobe.
+/// The exponent of a lobe. The GPU multiplies through 20 bits of it.
 pub const SHININESS: f64 = 1e6;
 /// The size of any coordinate, scale, colour or coefficient, so that no `f32` product overflows.
 pub const MAGNITUDE: f64 = 1e9;

@@ -72,6 +72,20 @@ impl Scene {
         self.objects.iter().map(|object| self.meshes[object.mesh].positions().len()).sum()
     }
 
+    /// The area of all triangles drawn, in the world.
+    pub fn area(&self) -> f64 {
+        let mut twice = 0.0;
+        for object in &self.objects {
+            let mesh = &self.meshes[object.mesh];
+            for triangle in mesh.triangles() {
+                let corners = triangle.map(|index| mesh.positions()[index as usize].as_dvec3());
+                let [a, b, c] = corners.map(|corner| object.transform.transform_vector3(corner));
+                twice += (b - a).cross(c - a).length();
+            }
+        }
+        twice / 2.0
+    }
+
     /// The factors from eye space to clip x and y.
     pub fn focal_lengths(&self) -> DVec2 {
         let vertical = 1.0 / (self.camera.fov.to_radians() / 2.0).tan();

@@ -1,0 +1,1 @@
+pub const EQUIVALENT: &[(&str, &str)] = &[];

@@ -1,0 +1,130 @@
+//! Proves that parity bites: each mutant of the shipped WGSL must fail `lightlab parity`'s checks.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod equivalent;
+mod mutate;
+
+use std::collections::BTreeMap;
+
+use gpu_impl::{Gpu, Shaders};
+use lighting_core::formula::Formula;
+use lightlab::backend::Backend;
+use lightlab::verify::formulas::{Implementation, Suite};
+use lightlab::verify::frames::Expected;
+use lightlab::verify::parity::Subject;
+use lightlab::verify::subpixel;
+
+use equivalent::EQUIVALENT;
+use mutate::Mutant;
+
+struct Parity<'a> {
+    suites: Vec<(Formula, Suite)>,
+    frames: Vec<(&'a Subject, Expected<'a>)>,
+    subpixel_bits: u32,
+}
+
+impl Parity<'_> {
+    /// Whether everything passes; an error if the shaders do not compile.
+    fn passes(&self, gpu: Gpu, edited: &str) -> Result<bool, lightlab::Error> {
+        let backend = Backend::Gpu(gpu);
+        let formulas = |in_file: bool| -> Result<bool, lightlab::Error> {
+            for (_, suite) in self.suites.iter().filter(|(formula, _)| {
+                edited.contains(&format!("fn {}(", formula.name())) == in_file
+            }) {
+                if !suite.run(&Implementation::Backend(backend.clone()))?.0.passed {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
+        };
+        let frames = || -> Result<bool, lightlab::Error> {
+            for (subject, expected) in &self.frames {
+                if !expected
+                    .compare(&backend.render(&subject.scene)?, self.subpixel_bits)
+                    .counts
+                    .passed
+                {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
+        };
+        // The likeliest to fail go first.
+        Ok(formulas(true)? && frames()? && formulas(false)?)
+    }
+}
+
+/// Tries every `step`th mutant of each file. Returns how many compiled, and those that survived.
+fn survivors(gpu: &Gpu, step: usize) -> (usize, Vec<Mutant>) {
+    let subjects =
+        Subject::built_in(true, &["image.width=96".into(), "image.height=72".into()]).unwrap();
+    let parity = Parity {
+        suites: Formula::ALL
+            .iter()
+            .map(|&formula| (formula, Suite::new(formula, 0, 2000)))
+            .collect(),
+        frames: subjects
+            .iter()
+            .map(|subject| (subject, Expected::new(&subject.scene).unwrap()))
+            .collect(),
+        subpixel_bits: subpixel::bits(&Backend::Gpu(gpu.clone())).unwrap(),
+    };
+    assert!(parity.passes(gpu.clone(), "").unwrap(), "the shaders fail before any mutation");
+
+    let shipped = Shaders::default();
+    let mut tried = BTreeMap::<&str, usize>::new();
+    let mut survivors = Vec::new();
+    for mutant in shipped
+        .files()
+        .flat_map(|(file, source)| mutate::mutants(file, source).into_iter().step_by(step))
+    {
+        let mutated = gpu.with_shaders(shipped.clone().replacing(mutant.file, &mutant.source));
+        // One that does not compile proves nothing about the tests.
+        let Ok(survives) = parity.passes(mutated, &mutant.source) else { continue };
+        *tried.entry(mutant.file).or_default() += 1;
+        survivors.extend(survives.then_some(mutant));
+    }
+    let total = tried.values().sum();
+    println!("{} of {total} mutants caught; by file: {tried:?}", total - survivors.len());
+    assert_eq!(tried.len(), shipped.files().count(), "a file got no mutant");
+
+    let is_explained = |mutant: &&Mutant| EQUIVALENT.iter().any(|&(line, _)| line == mutant.line);
+    let unexplained: Vec<_> = survivors
+        .iter()
+        .filter(|mutant| !is_explained(mutant))
+        .map(|mutant| (mutant.file, &mutant.line))
+        .collect();
+    assert!(
+        unexplained.is_empty(),
+        "give each a test, or say why it is equivalent: {unexplained:#?}"
+    );
+    (total, survivors)
+}
+
+#[test]
+fn a_sample_of_mutants_is_caught_on_the_gpu() {
+    let Some(gpu) = common::gpu() else { return };
+    assert!(survivors(&gpu, 12).0 >= 25);
+}
+
+#[test]
+#[ignore = "takes minutes: cargo test --test mutation -- --ignored --nocapture"]
+fn every_mutant_is_caught_or_equivalent_on_the_gpu() {
+    let Some(gpu) = common::gpu() else { return };
+    let (total, survivors) = survivors(&gpu, 1);
+    assert!(total >= 100 && 100 * survivors.len() <= 5 * total);
+}
+
+#[test]
+fn every_explanation_is_of_a_mutant_that_exists() {
+    let shipped = Shaders::default();
+    let lines: Vec<_> = shipped
+        .files()
+        .flat_map(|(file, source)| mutate::mutants(file, source))
+        .map(|mutant| mutant.line)
+        .collect();
+    for (line, why) in EQUIVALENT {
+        assert!(lines.iter().any(|mutant| mutant == line), "no mutant reads `{line}` ({why})");
+    }
+}

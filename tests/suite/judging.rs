@@ -1,0 +1,124 @@
+//! The judges themselves: each must fail what is wrong.
+
+use gpu_impl::Shaders;
+use lighting_core::formula::Formula;
+use lighting_core::image::Image;
+use lightlab::backend::Backend;
+use lightlab::records::FrameCounts;
+use lightlab::verify::formulas::{Implementation, Suite};
+use lightlab::verify::frames::Expected;
+use lightlab::verify::tolerance::Tolerance;
+
+use crate::common::gpu;
+use crate::support::{Folder, scene};
+
+const HEAD_ON: [f32; 9] = [0.0, 0.0, 1.0, 0.0, 0.0, 1.0, 0.0, 0.0, 1.0];
+
+fn passes(tolerance: &Tolerance, value: f32) -> bool {
+    tolerance.judge([value, 0.0, 0.0, 0.0]).passes()
+}
+
+#[test]
+fn the_tolerance_of_a_highlight_grows_with_its_shininess() {
+    let at = |shininess| Tolerance::derived(Formula::Blinn, &[&HEAD_ON[..], &[shininess]].concat());
+    assert!(passes(&at(512.0), 0.9999) && !passes(&at(8.0), 0.9999));
+    assert!(!passes(&at(512.0), 0.999) && !passes(&at(512.0), f32::NAN));
+}
+
+#[test]
+fn a_one_percent_error_at_any_highlights_centre_is_outside_the_margin() {
+    let slanted = [0.0, 0.0, 1.0, 0.96, 0.0, 0.28, -0.96, 0.0, 0.28];
+    for (formula, directions) in
+        [(Formula::Blinn, HEAD_ON), (Formula::Blinn, slanted), (Formula::Phong, slanted)]
+    {
+        let tolerance =
+            Tolerance::for_any_form(formula, &[&directions[..], &[512.0]].concat(), true);
+        assert!(passes(&tolerance, 1.0) && !passes(&tolerance, 0.99) && !passes(&tolerance, 1.01));
+    }
+}
+
+#[test]
+fn the_facing_test_allows_either_side_only_where_rounding_decides_it() {
+    let n_dot_l_near = |offset: f32| [0.6, 0.0, 0.8, -0.8, 0.0, 0.6 + offset, 0.6, 0.0, 0.8, 2.0];
+    let straddled = Tolerance::derived(Formula::Blinn, &n_dot_l_near(0.0));
+    assert!(passes(&straddled, 0.0) && passes(&straddled, 0.5) && !passes(&straddled, 0.25));
+    assert!(!passes(&Tolerance::derived(Formula::Blinn, &n_dot_l_near(1e-6)), 0.0));
+    assert!(!passes(&Tolerance::derived(Formula::Blinn, &n_dot_l_near(-1e-6)), 0.5));
+}
+
+#[test]
+fn a_bound_that_says_nothing_is_counted_and_still_refuses_nan() {
+    let overflowing = Tolerance::derived(Formula::UnitOrZero, &[2e19, 0.0, 0.0]);
+    assert!(overflowing.is_too_wide() && !passes(&overflowing, f32::NAN));
+    assert!(Tolerance::derived(Formula::Blinn, &[&HEAD_ON[..], &[1e5]].concat()).is_too_wide());
+    assert!(!Tolerance::derived(Formula::Blinn, &[&HEAD_ON[..], &[512.0]].concat()).is_too_wide());
+}
+
+#[test]
+fn a_shader_off_by_a_millionth_fails_parity_on_the_gpu() {
+    let Some(gpu) = gpu() else { return };
+    let wrong = "fn attenuation(d: f32, kc: f32, kl: f32, kq: f32) -> f32 { return 1.000001 / max(kc + d * (kl + kq * d), ATTENUATION_FLOOR); }";
+    let backend =
+        Backend::Gpu(gpu.with_shaders(Shaders::default().replacing("attenuation", wrong)));
+    let (row, _) =
+        Suite::new(Formula::Attenuation, 0, 1000).run(&Implementation::Backend(backend)).unwrap();
+    assert!(
+        !row.passed && row.tolerance_used > Some(1.0) && row.first_failure.is_some(),
+        "{row:?}"
+    );
+}
+
+fn judge_gallery(spoil: impl FnOnce(&mut Image)) -> FrameCounts {
+    let scene = scene("gallery", "image.width=160 image.height=120");
+    let mut image = Backend::cpu().render(&scene).unwrap();
+    spoil(&mut image);
+    Expected::new(&scene).unwrap().compare(&image, cpu_impl::SUBPIXEL_BITS).counts
+}
+
+#[test]
+fn a_frame_counts_coverage_apart_from_shading() {
+    const ON_THE_FLOOR: usize = 110 * 160 + 40;
+    let faults =
+        |counts: FrameCounts| (counts.shading_faults, counts.coverage_faults, counts.passed);
+    assert_eq!(faults(judge_gallery(|_| {})), (0, 0, true));
+    assert_eq!(
+        faults(judge_gallery(|image| image.pixels[ON_THE_FLOOR][1] *= 1.001)),
+        (1, 0, false)
+    );
+    assert_eq!(
+        faults(judge_gallery(|image| image.pixels[ON_THE_FLOOR][2] = f32::NAN)),
+        (1, 0, false)
+    );
+    assert_eq!(
+        faults(judge_gallery(|image| image.pixels[ON_THE_FLOOR] = image.pixels[0])),
+        (0, 1, false)
+    );
+    assert_eq!(faults(judge_gallery(|image| image.pixels[0][0] += 1e-4)), (1, 0, false));
+    let shifted = judge_gallery(|image| image.pixels.rotate_left(1));
+    assert!(
+        shifted.coverage_faults > 20 && shifted.shading_faults > shifted.covered / 2,
+        "{shifted:?}"
+    );
+}
+
+#[test]
+fn a_frame_that_cannot_be_judged_fails_and_writes_its_images() {
+    let far = "--set camera.position=1e7,0,10000005 --set camera.target=1e7,0,1e7 --set objects.0.translate=1e7,0,1e7 \
+               --set lights.0.kind=point --set lights.0.position=1e7,0,10000002";
+    let folder = Folder::new().with("wall.toml", crate::support::WALL);
+    folder
+        .run(&format!("parity wall.toml {far} --cpu-only --cases 1000 -o failed"))
+        .expect(1, &["Parity FAILED", "technique.space"]);
+    for role in ["expected", "actual", "difference"] {
+        assert_eq!(
+            lightlab::picture::read(&folder.path(&format!("failed/parity-0-cpu-{role}.png")))
+                .unwrap()
+                .0
+                .width,
+            33
+        );
+    }
+    folder
+        .run(&format!("parity wall.toml {far} --cpu-only --cases 1000 --set technique.space=eye"))
+        .expect(0, &["Parity holds"]);
+}

@@ -1,0 +1,21 @@
+//! lightlab's tests, as one program: linking wgpu once is most of what a small one costs.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[macro_use]
+mod support;
+
+mod bad_input;
+mod check;
+mod command_line;
+mod compositing;
+mod edge_cases;
+mod formulas;
+mod frames;
+mod judging;
+mod known_answers;
+mod laws;
+mod models;
+mod random_scenes;
+mod report;
+mod scene_files;

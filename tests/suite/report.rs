@@ -1,0 +1,169 @@
+//! The report, end to end, on a scene small enough for a test. No test looks at a time's value.
+
+use std::collections::HashMap;
+
+use lightlab::records::{CONTROL, Results};
+
+use crate::common::gpu;
+use crate::support::{Folder, fixture};
+
+const TINY: &str = "
+    image = { width = 48, height = 36 }
+    lights = [{ kind = 'point', position = [2, 3, 4] }]
+    materials.shiny = { specular = [0.8, 0.8, 0.8] }
+    objects = [{ shape = 'sphere', material = 'shiny' }]
+";
+
+fn results(folder: &Folder, name: &str) -> Results {
+    serde_json::from_str(&folder.read(&format!("{name}/results.json"))).unwrap()
+}
+
+fn csv_rows(folder: &Folder, name: &str) -> Vec<HashMap<String, String>> {
+    csv::Reader::from_path(folder.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
+}
+
+#[test]
+fn with_no_adapter_every_study_runs_on_the_cpu() {
+    let folder = Folder::new().with("tiny.toml", TINY);
+    folder
+        .run_without_adapter("report tiny.toml --quick")
+        .expect(0, &["mesa-vulkan-drivers", "Parity holds"]);
+    let (results, page) =
+        (results(&folder, "reports/latest"), folder.read("reports/latest/index.html"));
+    assert!(
+        page.contains("mesa-vulkan-drivers") && results.rows.iter().all(|row| row.backend == "cpu")
+    );
+    for file in
+        results.files.iter().filter(|file| !["index.html", "report.md"].contains(&file.as_str()))
+    {
+        assert!(
+            page.contains(&format!("\"{file}\""))
+                && folder.path("reports/latest").join(file).is_file(),
+            "{file}"
+        );
+    }
+
+    for study in ["shading-rate", "lighting-space", "exponent"] {
+        assert!(results.files.iter().any(|file| file.starts_with(study) && file.ends_with(".svg")));
+        let rows = csv_rows(&folder, &format!("reports/latest/{study}.csv"));
+        for case in rows.chunk_by(|a, b| (&a["sweep"], &a["x"]) == (&b["sweep"], &b["x"])) {
+            let (first, last) = (&case[0], &case[case.len() - 1]);
+            assert_eq!(
+                (&*first["ratio"], &*last["variant"], &last["flip_mean"]),
+                ("1", CONTROL, &first["flip_mean"])
+            );
+        }
+    }
+    assert!(results.rows.iter().all(|row| row.ratio_low <= row.ratio
+        && row.ratio <= row.ratio_high
+        && row.median_ms > 0.0));
+
+    let errors = |sweep: &str, variant: &str| -> Vec<f64> {
+        results
+            .rows
+            .iter()
+            .filter(|row| row.sweep == sweep && row.variant.ends_with(variant))
+            .map(|row| row.max_error)
+            .collect()
+    };
+    for falling in [
+        errors("triangles", "=vertex"),
+        errors("table-size", "=table"),
+        errors("kernel-table-size", "=table"),
+    ] {
+        assert!(
+            falling.is_sorted_by(|a, b| a > b)
+                && falling[0] > 0.1
+                && falling[falling.len() - 1] < 0.01,
+            "{falling:?}"
+        );
+    }
+    assert!(
+        errors("stretch", "=object")[0] > 0.1
+            && errors("objects", "=object").iter().all(|&error| error < 1e-3)
+    );
+
+    let blinn = |precision: &str| {
+        results
+            .precision
+            .iter()
+            .find(|row| row.formula == "blinn" && row.precision == precision)
+            .unwrap()
+            .p99_error
+    };
+    assert!(blinn("f32") < 1e-4 && blinn("f16") > 1e-2 && blinn("fixed8") > blinn("fixed16"));
+    assert!(
+        !folder.read("reports/latest/precision.csv").contains("_ms"),
+        "emulation reports no time"
+    );
+    // One step of N·H below 1, to the 16th power, is 16 levels.
+    let step = |variant: &str| {
+        results
+            .banding
+            .iter()
+            .find(|row| row.variant == variant && row.exponent == 16)
+            .unwrap()
+            .largest_step
+            .round()
+    };
+    assert_eq!((step("multiply"), step("table")), (16.0, 1.0));
+}
+
+#[test]
+fn times_are_labelled_and_a_users_text_stays_text_on_the_gpu() {
+    let Some(gpu) = gpu() else { return };
+    let name = if cfg!(windows) { "=[x](y)&.toml" } else { "=<b>[x](y)|&.toml" };
+    let folder = Folder::new().with(name, TINY);
+    let printed = folder
+        .run(&format!("report {name} --quick --study shading-rate --json -o out"))
+        .expect(0, &[])
+        .json();
+    assert_eq!(
+        printed,
+        serde_json::from_str::<serde_json::Value>(&folder.read("out/results.json")).unwrap()
+    );
+    assert!(
+        !folder.read("out/index.html").contains("<b>")
+            && !folder.read("out/report.md").contains("[x](y)")
+    );
+    assert_eq!(csv_rows(&folder, "out/parity-frames.csv")[0]["scene"], format!("'{name}"));
+
+    let software = gpu.adapter().software;
+    let rows = csv_rows(&folder, "out/shading-rate.csv");
+    assert!(rows.iter().any(|row| row["backend"] == "gpu"));
+    assert!(rows.iter().all(|row| row["software_adapter"] == (software && row["backend"] == "gpu").to_string()));
+    for file in ["index.html", "report.md", "shading-rate-triangles-ratio-gpu.svg"] {
+        assert_eq!(
+            folder.read(&format!("out/{file}")).contains("software adapter"),
+            software,
+            "{file}"
+        );
+    }
+}
+
+#[test]
+fn a_second_report_replaces_the_first_and_leaves_other_files() {
+    let many_lights =
+        TINY.replace("lights = [", &format!("lights = [{}", "{ kind = 'directional' },".repeat(8)));
+    let folder = Folder::new().with("tiny.toml", many_lights).with("out/notes.csv", "mine");
+    folder
+        .run_without_adapter("report tiny.toml --quick --study shading-rate -o out")
+        .expect(0, &[]);
+    assert!(results(&folder, "out").notes.concat().contains("leaves out technique.shading=mixed"));
+    folder.run_without_adapter("report tiny.toml --quick --study precision -o out").expect(0, &[]);
+    assert!(
+        !folder.path("out/shading-rate.csv").exists() && folder.path("out/precision.csv").exists()
+    );
+    assert_eq!(folder.read("out/notes.csv"), "mine");
+}
+
+#[test]
+fn results_of_version_1_still_open_whole() {
+    let stored = std::fs::read_to_string(fixture("version-1/results.json")).unwrap();
+    let results: Results = serde_json::from_str(&stored).unwrap();
+    assert!(results.version == 1 && !results.rows.is_empty() && !results.banding.is_empty());
+    assert_eq!(
+        serde_json::to_value(results).unwrap(),
+        serde_json::from_str::<serde_json::Value>(&stored).unwrap()
+    );
+}

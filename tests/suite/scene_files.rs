@@ -1,0 +1,130 @@
+//! Scene files that must just work.
+
+use glam::DVec3;
+use lighting_core::technique::{LightKind, Shading};
+use lightlab::backend::Backend;
+use lightlab::load;
+
+use crate::support::{Folder, WALL, centre, fixture, scene};
+
+#[test]
+fn every_key_of_version_1_still_loads() {
+    let loaded = load::scene(fixture("version-1/every-key.toml").to_str().unwrap(), &[]).unwrap();
+    let scene = &loaded.scene;
+    assert_eq!(
+        (scene.width, scene.height, scene.lights.len(), scene.objects.len()),
+        (48, 36, 3, 2)
+    );
+    assert_eq!(
+        (scene.technique.shading, scene.technique.table_size, scene.technique.table_bits),
+        (Shading::Mixed, 64, 12)
+    );
+    assert_eq!(
+        (scene.lights[1].kind, scene.lights[1].inner_angle, scene.camera.far),
+        (LightKind::Spot, 15.0, 30.0)
+    );
+    assert!(scene.fog.as_ref().unwrap().base_two && scene.materials[0].double_sided);
+    assert!(loaded.warnings.concat().contains("reflectivity"));
+}
+
+#[test]
+fn the_defaults_are_the_documented_ones() {
+    let written = "version = 1
+        ambient = [0.2, 0.2, 0.2]
+        background = [0, 0, 0]
+        image = { width = 640, height = 480 }
+        camera = { position = [0, 0, 5], target = [0, 0, 0], up = [0, 1, 0], fov = 45, near = 0.1, far = 100 }
+        technique = { shading = 'fragment', space = 'world', specular = 'blinn', exponent = 'pow', viewer = 'local', spot = 'smoothstep', fog_distance = 'fragment', fog_function = 'formula', table_size = 256, table_bits = 32 }
+        fog = { mode = 'exponential', density = 0.1, color = [0.5, 0.5, 0.5], base = 'e', start = 0, end = 100 }
+        materials.m = { emissive = [0, 0, 0], ambient = [0.2, 0.2, 0.2], diffuse = [0.8, 0.8, 0.8], specular = [0, 0, 0], shininess = 32, double_sided = false, reflectivity = 0 }
+        lights = [{ kind = 'spot', color = [1, 1, 1], position = [0, 0, 0], direction = [0, -1, 0], attenuation = [1, 0, 0], inner_angle = 20, outer_angle = 30, shadow = false }]
+        objects = [{ shape = 'box', segments = 1, material = 'm', scale = 1, rotate = [0, 0, 0], translate = [0, 0, 0] }]";
+    let bare = "camera = {}\nfog = {}\nmaterials.m = {}\nlights = [{ kind = 'spot' }]\nobjects = [{ shape = 'box', material = 'm' }]";
+    assert_eq!(format!("{:?}", scene(written, "")), format!("{:?}", scene(bare, "")));
+}
+
+#[test]
+fn any_usual_encoding_and_line_ending_works() {
+    let text = format!("# caf\u{e9}\n{WALL}");
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
+    let files = [
+        format!("\u{feff}{}", text.replace('\n', "\r\n")).into_bytes(),
+        text.replace('\n', "\r").into_bytes(),
+        text.chars().map(|character| character as u8).collect(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+    ];
+    for bytes in files {
+        assert_eq!(
+            format!("{:?}", Folder::new().with("Wall.TOML", bytes).load("Wall.TOML").scene),
+            format!("{:?}", scene(WALL, ""))
+        );
+    }
+}
+
+#[test]
+fn mesh_paths_are_relative_to_the_scene_and_each_file_is_read_once() {
+    let folder = Folder::new()
+        .with(
+            "scenes/a.toml",
+            "objects = [{ mesh = '..\\Models\\t.obj' }, { mesh = '..\\Models\\t.obj', scale = 2 }]",
+        )
+        .with("models/t.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+    let scene = folder.load("scenes/a.toml").scene;
+    assert_eq!((scene.meshes.len(), scene.triangle_count(), scene.area()), (1, 2, 2.5));
+}
+
+#[test]
+fn scale_comes_first_and_then_x_y_and_z_rotations() {
+    let scene =
+        scene(WALL, "objects.0.scale=2,3,4 objects.0.rotate=90,90,180 objects.0.translate=10,0,0");
+    // (2, 3, 4), then (2, −4, 3), (3, −4, −2) and (−3, 4, −2).
+    assert!(
+        scene.objects[0]
+            .transform
+            .transform_point3(DVec3::ONE)
+            .abs_diff_eq(DVec3::new(7.0, 4.0, -2.0), 1e-12)
+    );
+}
+
+#[test]
+fn a_camera_may_look_straight_down_or_up() {
+    for (height, tilt) in [(5, 0), (-5, 180)] {
+        let floor = format!(
+            "objects.0.rotate={tilt},0,0 objects.0.scale=1 objects.0.translate=0.9,0,-0.9 camera.position=0,{height},0"
+        );
+        let image = Backend::cpu().render(&scene(WALL, &floor)).unwrap();
+        // +X stays on the right. −Z is at the top from above, and at the bottom from below.
+        assert_eq!(
+            (centre(&image)[3], image.pixel(24, if height > 0 { 8 } else { 24 })[3]),
+            (1.0, 1.0)
+        );
+    }
+}
+
+#[test]
+fn set_reaches_every_key_and_keeps_the_framing() {
+    let set = scene("gallery", "lights[1].color=[1,2,3] ambient=1,0,.5");
+    assert_eq!(
+        (set.lights[1].color, set.ambient),
+        (DVec3::new(1.0, 2.0, 3.0), DVec3::new(1.0, 0.0, 0.5))
+    );
+    let framed = scene("objects = [{ shape = 'box', translate = [50, 0, 0] }]", "camera.fov=20");
+    assert_eq!((framed.camera.target, framed.camera.fov), (DVec3::X * 50.0, 20.0));
+}
+
+#[test]
+fn object_space_warns_only_of_uneven_scale() {
+    let warnings = |scale: &str| {
+        load::scene_text(
+            WALL,
+            &["technique.space=object".into(), format!("objects.0.scale={scale}")],
+        )
+        .unwrap()
+        .warnings
+    };
+    assert!(warnings("1,2,1")[0].contains("non-uniform scale"));
+    assert!(warnings("-3,3,3").is_empty());
+}
