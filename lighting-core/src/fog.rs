@@ -21,7 +21,13 @@ pub fn fog_exponential_squared<R: Real>(distance: R, density: R) -> R {
 #[inline(always)]
 pub fn fog_linear<R: Real>(distance: R, start: R, end: R) -> R {
     let ramp = ((end - distance) / (end - start)).saturate();
-    R::select(end.gt(start), ramp, end.one_if(end.gt(distance)))
+    R::select(end.gt(start), ramp, fog_step(distance, end))
+}
+
+/// Linear fog over an empty range.
+#[inline(always)]
+pub(crate) fn fog_step<R: Real>(distance: R, end: R) -> R {
+    end.one_if(end.gt(distance))
 }
 
 /// Fogs a premultiplied colour. The fog is scaled by alpha, so an empty pixel stays empty.

@@ -77,6 +77,8 @@ impl PreparedLight {
         let cosine = l.dot(Vector::lit(l.0[0], self.axis));
         let (inner, outer) = (cosine.lit(self.cos_inner), cosine.lit(self.cos_outer));
         match spot {
+            // Decided here, in f64: once rounded, equal edges no longer compare as surely equal.
+            _ if self.cos_inner <= self.cos_outer => spot_hard(cosine, outer),
             Spot::Smoothstep => spot_smoothstep(cosine, inner, outer),
             Spot::Linear => spot_linear(cosine, inner, outer),
             Spot::Hard => spot_hard(cosine, outer),

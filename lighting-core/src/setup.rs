@@ -6,7 +6,7 @@ use std::ops::Range;
 use glam::{DAffine3, DMat3, DVec3};
 
 use crate::Real;
-use crate::fog::{fog_exponential, fog_exponential_squared, fog_linear};
+use crate::fog::{fog_exponential, fog_exponential_squared, fog_linear, fog_step};
 use crate::light::PreparedLight;
 use crate::scene::Scene;
 use crate::technique::{FogMode, Space};
@@ -164,6 +164,8 @@ impl PreparedFog {
         match mode {
             FogMode::Exponential => fog_exponential(distance, density),
             FogMode::ExponentialSquared => fog_exponential_squared(distance, density),
+            // Decided here, in f64: once rounded, equal ends no longer compare as surely equal.
+            FogMode::Linear if self.end <= self.start => fog_step(distance, distance.lit(self.end)),
             FogMode::Linear => {
                 fog_linear(distance, distance.lit(self.start), distance.lit(self.end))
             }

@@ -1,4 +1,5 @@
-//! Proves that parity bites: each mutant of the shipped WGSL must fail `lightlab parity`'s checks.
+//! Proves that parity bites: each mutant of the shipped WGSL must fail `lightlab parity`'s checks,
+//! or else `lightlab check --strict`, which sees a dropped guard that this adapter forgives.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -7,9 +8,10 @@ mod mutate;
 
 use std::collections::BTreeMap;
 
-use gpu_impl::{Gpu, Shaders};
+use gpu_impl::{Float, Gpu, Shaders};
 use lighting_core::formula::Formula;
 use lightlab::backend::Backend;
+use lightlab::check::{self, Options, Verdict};
 use lightlab::verify::formulas::{Implementation, Suite};
 use lightlab::verify::frames::Expected;
 use lightlab::verify::parity::Subject;
@@ -26,12 +28,12 @@ struct Parity<'a> {
 
 impl Parity<'_> {
     /// Whether everything passes; an error if the shaders do not compile.
-    fn passes(&self, gpu: Gpu, edited: &str) -> Result<bool, lightlab::Error> {
-        let backend = Backend::Gpu(gpu);
+    fn passes(&self, gpu: &Gpu, shaders: &Shaders, edited: &str) -> Result<bool, lightlab::Error> {
+        let backend = Backend::Gpu(gpu.with_shaders(shaders.clone()));
+        let defines = |formula: &&Formula| edited.contains(&format!("fn {}(", formula.name()));
         let formulas = |in_file: bool| -> Result<bool, lightlab::Error> {
-            for (_, suite) in self.suites.iter().filter(|(formula, _)| {
-                edited.contains(&format!("fn {}(", formula.name())) == in_file
-            }) {
+            for (_, suite) in self.suites.iter().filter(|(formula, _)| defines(&formula) == in_file)
+            {
                 if !suite.run(&Implementation::Backend(backend.clone()))?.0.passed {
                     return Ok(false);
                 }
@@ -50,8 +52,17 @@ impl Parity<'_> {
             }
             Ok(true)
         };
+
+        let others = Formula::ALL.iter().filter(|formula| !defines(formula));
+        let options =
+            others.fold(Options::default(), |options, formula| options.skip(formula.name()));
+        let strict = || match Formula::ALL.iter().find(defines) {
+            Some(_) => check::wgsl(&shaders.formulas(Float::F32), &options)
+                .map(|report| report.verdict() == Verdict::Pass),
+            None => Ok(true),
+        };
         // The likeliest to fail go first.
-        Ok(formulas(true)? && frames()? && formulas(false)?)
+        Ok(formulas(true)? && frames()? && formulas(false)? && strict()?)
     }
 }
 
@@ -70,18 +81,18 @@ fn survivors(gpu: &Gpu, step: usize) -> (usize, Vec<Mutant>) {
             .collect(),
         subpixel_bits: subpixel::bits(&Backend::Gpu(gpu.clone())).unwrap(),
     };
-    assert!(parity.passes(gpu.clone(), "").unwrap(), "the shaders fail before any mutation");
-
     let shipped = Shaders::default();
+    assert!(parity.passes(gpu, &shipped, "").unwrap(), "the shaders fail before any mutation");
+
     let mut tried = BTreeMap::<&str, usize>::new();
     let mut survivors = Vec::new();
     for mutant in shipped
         .files()
         .flat_map(|(file, source)| mutate::mutants(file, source).into_iter().step_by(step))
     {
-        let mutated = gpu.with_shaders(shipped.clone().replacing(mutant.file, &mutant.source));
+        let mutated = shipped.clone().replacing(mutant.file, &mutant.source);
         // One that does not compile proves nothing about the tests.
-        let Ok(survives) = parity.passes(mutated, &mutant.source) else { continue };
+        let Ok(survives) = parity.passes(gpu, &mutated, &mutant.source) else { continue };
         *tried.entry(mutant.file).or_default() += 1;
         survivors.extend(survives.then_some(mutant));
     }
@@ -105,11 +116,11 @@ fn survivors(gpu: &Gpu, step: usize) -> (usize, Vec<Mutant>) {
 #[test]
 fn a_sample_of_mutants_is_caught_on_the_gpu() {
     let Some(gpu) = common::gpu() else { return };
-    assert!(survivors(&gpu, 12).0 >= 25);
+    assert!(survivors(&gpu, 7).0 >= 30);
 }
 
 #[test]
-#[ignore = "takes minutes: cargo test --test mutation -- --ignored --nocapture"]
+#[ignore = "takes a minute or two: cargo test --test mutation -- --ignored --nocapture"]
 fn every_mutant_is_caught_or_equivalent_on_the_gpu() {
     let Some(gpu) = common::gpu() else { return };
     let (total, survivors) = survivors(&gpu, 1);

@@ -2,6 +2,7 @@
 
 use lighting_core::scene::limits;
 use lighting_core::technique::Technique;
+use lightlab::verify::frames::Expected;
 use lightlab::verify::parity::Subject;
 
 use crate::support::{WALL, assert_agrees, centre, scene, wall};
@@ -59,7 +60,18 @@ on_every_backend! {
 
     fn a_huge_floor_is_clipped_to_the_near_and_far_planes(backend) {
         let floor = "objects.0.rotate=0,20,0 objects.0.scale=300 camera.position=0,1,5 camera.far=40 camera.near=2.5";
-        assert_agrees(backend, &scene(WALL, &format!("{SMALL} {floor} lights.0.kind=point lights.0.position=0,1,0")));
+        let scene = scene(WALL, &format!("{SMALL} {floor} lights.0.kind=point lights.0.position=0,1,0"));
+        if !backend.device().contains("SwiftShader") {
+            return assert_agrees(backend, &scene);
+        }
+        // A known fault: it misplaces attributes on a large triangle that reaches behind the camera.
+        let counts = Expected::new(&scene).unwrap().compare(&backend.render(&scene).unwrap(), 4).counts;
+        assert!(counts.shading_faults > 0 && counts.coverage_faults == 0, "no longer a known fault: {counts:?}");
+    }
+
+    fn equal_edges_that_f32_cannot_hold_are_still_judged(backend) {
+        let cone = "lights.1.inner_angle=21.3 lights.1.outer_angle=21.3 technique.shading=vertex";
+        assert_agrees(backend, &scene("gallery", &format!("{SMALL} {cone} fog.mode=linear fog.start=7.1 fog.end=7.1")));
     }
 
     fn any_image_size_works(backend) {

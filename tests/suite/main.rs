@@ -19,3 +19,9 @@ mod models;
 mod random_scenes;
 mod report;
 mod scene_files;
+
+/// `scripts/test` runs this one first, to learn whether to install a driver.
+#[test]
+fn this_machine_has_an_adapter() {
+    assert!(common::gpu().is_none_or(|gpu| !gpu.adapter().name.is_empty()));
+}

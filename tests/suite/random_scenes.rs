@@ -48,7 +48,7 @@ fn light() -> impl Strategy<Value = Light> {
         .prop_map(|(kind, color, position, aim, falloff, (outer, inner))| {
             let mut light = Light::default();
             (light.kind, light.color, light.position, light.direction) =
-                (kind, color, position, aim - position);
+                (kind, color, position, aim - position + DVec3::splat(1e-3));
             light.attenuation = falloff * DVec3::new(1.0, 0.2, 0.05) + DVec3::X * 0.2;
             (light.inner_angle, light.outer_angle) = (inner * outer, outer);
             light

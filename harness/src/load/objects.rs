@@ -64,9 +64,12 @@ pub fn read(mut sections: Vec<Section>, folder: &Path, loaded: &mut Loaded) -> R
     let mut sources: HashMap<Source, Vec<Part>> = HashMap::new();
     for (section, entry) in sections.iter().zip(entries) {
         if !sources.contains_key(&entry.source) {
-            let parts = build(&entry.source, loaded).map_err(|cause| {
-                section.fault("mesh", format_args!("cannot be loaded: {cause}"))
-            })?;
+            let parts =
+                build(&entry.source, loaded).map_err(|cause| match section.from_command_line {
+                    // A model opened by itself has no key to blame.
+                    true => cause,
+                    false => section.fault("mesh", format_args!("cannot be loaded: {cause}")),
+                })?;
             sources.insert(entry.source.clone(), parts);
         }
         let scene = &mut loaded.scene;

@@ -63,6 +63,7 @@ pub fn read(document: &Document, folder: &Path) -> Result<Loaded> {
         read_camera(scene)?;
     }
     validate(scene)?;
+    loaded.warnings.extend(scene.objects.is_empty().then(|| "the scene has no objects".into()));
     loaded.warnings.extend(technique_warning(scene));
     Ok(loaded)
 }

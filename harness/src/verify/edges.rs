@@ -42,9 +42,10 @@ impl Slack {
     }
 
     /// The relative error of an interpolated value, even of one that is the same at every vertex.
-    /// A rasteriser divides a plane for `value / w` by one for `1 / w`, and rounds each on its own.
+    /// A rasteriser divides a plane for `value / w` by one for `1 / w`, and rounds both planes
+    /// and the quotient.
     pub fn perspective_error(&self, face: &Face) -> f64 {
-        slope(face.inverse_depth) * self.transform
+        ROUNDING + slope(face.inverse_depth) * self.transform
     }
 
     /// The least and the greatest inverse depth that the face may be given at a point.

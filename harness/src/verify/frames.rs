@@ -43,6 +43,23 @@ pub struct Comparison {
     pub counts: FrameCounts,
 }
 
+fn largest(changes: impl IntoIterator<Item = DVec3>) -> DVec3 {
+    changes.into_iter().fold(DVec3::ZERO, |most, change| most.max(change.abs()))
+}
+
+/// A bound on a function from −1 to 1 in x and y: its largest value on a grid, plus its largest
+/// step between neighbours, which is as much as a peak between them can add.
+fn largest_over_square(function: impl Fn(DVec2) -> DVec3) -> DVec3 {
+    const SIDE: usize = 25;
+    let point = |index: usize| {
+        DVec2::new((index % SIDE) as f64, (index / SIDE) as f64) * 2.0 / (SIDE - 1) as f64 - 1.0
+    };
+    let values: Vec<_> = (0..SIDE * SIDE).map(|index| function(point(index))).collect();
+    let across = values.chunks(SIDE).flat_map(|row| row.windows(2)).map(|pair| pair[1] - pair[0]);
+    let down = values.iter().zip(&values[SIDE..]).map(|(above, below)| below - above);
+    largest(across.chain(down)) + largest(values.iter().copied())
+}
+
 /// The faces of the last pixel, in `f64` and in intervals.
 type Cache<'a> = (Option<ShadedFace<'a, f64>>, Option<ShadedFace<'a, Interval>>);
 
@@ -54,10 +71,22 @@ impl<'a> Expected<'a> {
 
     /// Judges a frame of the same size, from a rasteriser that snaps to `subpixel_bits`.
     pub fn compare(&self, actual: &Image, subpixel_bits: u32) -> Comparison {
-        let judge =
-            |cache: &mut _, (pixel, &actual)| self.judge(pixel, actual, subpixel_bits, cache);
+        let judge = |cache: &mut _, (pixel, &actual)| {
+            self.judge(pixel, actual, subpixel_bits, false, cache)
+        };
         let mut outcomes: Vec<_> =
             actual.pixels.par_iter().enumerate().map_init(Cache::default, judge).collect();
+        // The thorough search is slow, and a frame with more faults than this is plainly wrong.
+        let faults = outcomes.iter().filter(|&&outcome| outcome == Outcome::ShadingFault).count();
+        if faults <= 500 + outcomes.len() / 100 {
+            let faulty = outcomes
+                .par_iter_mut()
+                .enumerate()
+                .filter(|(_, outcome)| **outcome == Outcome::ShadingFault);
+            faulty.for_each_init(Cache::default, |cache, (pixel, outcome)| {
+                *outcome = self.judge(pixel, actual.pixels[pixel], subpixel_bits, true, cache);
+            });
+        }
         let is_suspect = |(outcome, &pixel): (&Outcome, &[f32; 4])| {
             matches!(outcome, Outcome::CoverageFault | Outcome::ShadingFault)
                 && self.is_plausible(pixel)
@@ -107,6 +136,7 @@ impl<'a> Expected<'a> {
         pixel: usize,
         actual: [f32; 4],
         subpixel_bits: u32,
+        thorough: bool,
         cache: &mut Cache<'s>,
     ) -> Outcome {
         let (reference, expected) = (&self.reference, self.image.pixels[pixel]);
@@ -128,18 +158,12 @@ impl<'a> Expected<'a> {
         let centre = pixel_centre(reference.scene, pixel);
         let slack = Slack::new(reference, &face.face, subpixel_bits);
         let reach = slack.pixels(inverse_depth);
-        // The greatest change of colour over a grid of `side`² points within reach.
-        let change = |side: u32| {
-            let offset = |index: u32| {
-                DVec2::new((index % side).into(), (index / side).into()) * 2.0 / f64::from(side - 1)
-                    - 1.0
-            };
-            let moved = (0..side * side)
-                .map(|index| DVec3::from(face.color(centre + offset(index) * reach)));
-            moved.fold(DVec3::ZERO, |most, moved| most.max((moved - color).abs()))
-        };
-        let (at_corners, interpolation) =
-            (change(2), color.abs() * slack.perspective_error(&face.face));
+        let change_at = |offset: DVec2| DVec3::from(face.color(centre + offset * reach)) - color;
+        let at_corners = largest(
+            [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]]
+                .map(|corner| change_at(corner.into())),
+        );
+        let interpolation = color.abs() * slack.perspective_error(&face.face);
         if within(at_corners + interpolation) {
             return if reach > MOST_REACH { Outcome::TooWide } else { Outcome::Agrees };
         }
@@ -150,8 +174,7 @@ impl<'a> Expected<'a> {
             DVec3::from(bounds.color(centre).map(|interval| interval.high() - interval.low()));
         let allows = |change: DVec3| error.is_finite() && within(change + interpolation + width);
         // The cells of a coarse table make a sawtooth, whose greatest change lies inside the square.
-        // Only a near miss is worth that search.
-        match allows(at_corners) || allows(4.0 * at_corners) && allows(change(33)) {
+        match allows(at_corners) || thorough && allows(largest_over_square(change_at)) {
             false => Outcome::ShadingFault,
             true if width.cmpgt(TOO_WIDE * color.abs().max(DVec3::ONE)).any() => Outcome::TooWide,
             true => Outcome::Agrees,

@@ -95,7 +95,7 @@ impl Generator<'_> {
     fn shininess(&mut self) -> f64 {
         match self.dice.pick(4) {
             _ if self.rarely(30) => 0.0,
-            _ if self.rarely(20) => self.dice.uniform(0.01, 1.0),
+            _ if self.rarely(20) => self.dice.logarithmic(1e-4, 1.0),
             0 => self.dice.logarithmic(1.0, 512.0).round(),
             _ => self.dice.logarithmic(1.0, 512.0),
         }
@@ -151,7 +151,7 @@ impl Generator<'_> {
     fn power(&mut self, whole: bool) -> Vec<f64> {
         let shininess = match whole {
             // Every bit of the exponent is a step of its own.
-            true if self.rarely(25) => self.dice.logarithmic(512.0, 70_000.0).round(),
+            true if self.rarely(25) => self.dice.logarithmic(512.0, 131_071.0).round(),
             true => self.shininess().round(),
             false => self.shininess(),
         };

@@ -13,8 +13,8 @@ use crate::progress::Progress;
 use crate::records::{Attachment, FrameParity, Parity};
 use crate::{load, scenes};
 
-/// Between them these use every value of every technique, and every mode of fog. A key without a
-/// table is a technique's.
+/// Between them these use every value of every technique and every mode of fog, and cut objects
+/// with the near and the far plane. A key without a table is a technique's.
 const TECHNIQUES: [&str; 5] = [
     "",
     "shading=vertex space=eye specular=phong exponent=multiply spot=hard fog_distance=vertex \
@@ -22,7 +22,7 @@ const TECHNIQUES: [&str; 5] = [
     "shading=mixed space=object exponent=table viewer=infinite spot=linear fog_distance=planar \
      fog.mode=exponential-squared fog.density=0.06",
     "exponent=table-2d fog_function=table space=object table_bits=8 fog.density=0.05",
-    "shading=mixed specular=phong fog.density=0.05 fog.base=2",
+    "shading=mixed specular=phong fog.density=0.05 fog.base=2 camera.near=5.9 camera.far=11.7",
 ];
 
 /// A scene whose frames are to be compared.
@@ -41,7 +41,14 @@ impl Subject {
     /// Every built-in scene at half size: under each set of techniques, or under one set each.
     pub fn built_in(every_set: bool, overrides: &[String]) -> Result<Vec<Self>> {
         let in_full = |setting: &str| {
-            format!("{}{setting}", if setting.starts_with("fog.") { "" } else { "technique." })
+            format!(
+                "{}{setting}",
+                if setting.starts_with("fog.") || setting.starts_with("camera.") {
+                    ""
+                } else {
+                    "technique."
+                }
+            )
         };
         let mut subjects = Vec::new();
         for (index, name) in scenes::names().into_iter().enumerate() {
