@@ -68,6 +68,8 @@ pub struct Row {
     /// What the sweep varies, and its value in this case.
     pub axis: String,
     pub x: f64,
+    /// What the sweep holds fixed, as a phrase.
+    pub setting: String,
     pub backend: String,
     pub variant: String,
     pub median_ms: f64,

@@ -12,6 +12,9 @@ use crate::studies::{self, Effort, Job};
 use crate::verify::parity::{Plan, Subject};
 use crate::{files, scenes};
 
+const QUICK_NOTE: &str =
+    "A quick run has few rounds, so its intervals are wide and it can miss a real difference.";
+
 #[derive(Args)]
 pub struct Report {
     /// The scene to study: a built-in name, a .toml scene, or an .obj model [default: gallery]
@@ -69,6 +72,7 @@ impl Report {
             .chain(build_warning())
             .chain(warnings)
             .chain(dullness(&loaded))
+            .chain(self.quick.then(|| QUICK_NOTE.into()))
             .collect();
         let parity = Plan { subjects, seed: 0, cases: effort.pick(2000, 20_000, 100_000) };
 

@@ -1,7 +1,10 @@
 //! Findings in words. Every sentence is computed from the rows, and none claims a cause.
 
 use super::precision;
-use super::rows::{backend_label, by_backend, by_sweep, by_variant, challengers, short_name, work};
+use super::rows::{
+    backend_label, by_backend, by_sweep, by_variant, challengers, short_name, work,
+    work_and_setting,
+};
 use crate::measure::Verdict;
 use crate::metrics::LOOKS_THE_SAME;
 use crate::numbers::{count, listed, plain};
@@ -25,15 +28,18 @@ pub fn answer(results: &Results, study: &str) -> Vec<String> {
             sentences.extend(
                 by_backend(&frames).iter().chain(&by_backend(&kernels)).map(|rows| tally(rows)),
             );
+            let over_objects = sweeps.iter().filter(|rows| rows[0].sweep == "objects");
             sentences.extend(
-                by_sweep(&frames)
-                    .iter()
-                    .filter(|rows| !rows.iter().all(looks_the_same))
-                    .map(|rows| looks(rows)),
+                over_objects.flat_map(|rows| by_backend(rows)).filter_map(|rows| host_work(&rows)),
             );
-            if !frames.is_empty() && frames.iter().all(looks_the_same) {
-                sentences
-                    .push("Every variant looks the same as the reference in every frame.".into());
+            let (alike, unlike): (Vec<_>, Vec<_>) =
+                by_sweep(&frames).into_iter().partition(|rows| rows.iter().all(looks_the_same));
+            sentences.extend(unlike.iter().map(|rows| looks(rows)));
+            if !alike.is_empty() {
+                let which = if unlike.is_empty() { "every" } else { "every other" };
+                sentences.push(format!(
+                    "In {which} frame, all variants look the same as the reference."
+                ));
             }
         }
     }
@@ -171,7 +177,11 @@ fn looks(rows: &[&Row]) -> String {
         format!("{} {}", short_name(variant[0]), listed(&stretches))
     };
     let clauses: Vec<_> = challengers(rows).iter().map(clause).collect();
-    format!("In a {}, by 99.9th-percentile FLIP: {}.", work(rows[0]), clauses.join("; "))
+    format!(
+        "In a {}, by 99.9th-percentile FLIP: {}.",
+        work_and_setting(rows[0]),
+        clauses.join("; ")
+    )
 }
 
 /// Each variant's verdicts over all cases of one backend.
@@ -225,6 +235,7 @@ mod tests {
             study: "shading-rate".into(),
             sweep: "triangles".into(),
             axis: "triangles".into(),
+            setting: String::new(),
             x,
             backend: "gpu".into(),
             variant: variant.into(),

@@ -2,7 +2,7 @@
 
 use super::chart::Chart;
 use super::document::{Block, Table};
-use super::rows::{backend_label, by_sweep, grouped, short_name, work};
+use super::rows::{backend_label, by_sweep, grouped, short_name, work_and_setting};
 use super::{csv, findings, parity, plots, precision};
 use crate::error::Result;
 use crate::measure::LEAST_DIFFERENCE;
@@ -147,7 +147,7 @@ impl Page {
         }
         let sweeps = by_sweep(&rows);
         for sweep in &sweeps {
-            self.heading(3, format!("A {}, over {}", work(sweep[0]), sweep[0].axis));
+            self.heading(3, format!("A {}, over {}", work_and_setting(sweep[0]), sweep[0].axis));
             if sweeps.len() > 1 {
                 self.list(findings::of_sweep(sweep));
             }

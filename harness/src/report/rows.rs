@@ -45,6 +45,11 @@ pub fn backend_label(row: &Row) -> String {
     format!("{}{}", row.backend, if row.software_adapter { " (software adapter)" } else { "" })
 }
 
+/// [`work`], with what the row's sweep holds fixed.
+pub fn work_and_setting(row: &Row) -> String {
+    format!("{} {}", work(row), row.setting).trim_end().into()
+}
+
 /// What a row's time is the time of.
 pub fn work(row: &Row) -> &'static str {
     if row.triangles.is_some() { "frame" } else { "bare kernel" }

@@ -60,15 +60,31 @@ pub struct Case {
     pub variants: Vec<Variant>,
     /// How many variants after the first the report shows pictures of.
     pub pictured: usize,
+    /// What the sweep holds fixed that a reader must know, as a phrase.
+    pub setting: String,
 }
 
 impl Sweep {
     pub fn frame(self, x: f64, scene: Scene, variants: Vec<Variant>) -> Case {
-        Case { sweep: self, x, subject: Subject::Frame(Box::new(scene)), variants, pictured: 0 }
+        Case {
+            sweep: self,
+            x,
+            subject: Subject::Frame(Box::new(scene)),
+            variants,
+            pictured: 0,
+            setting: String::new(),
+        }
     }
 
     pub fn kernel(self, x: f64, shininess: f64, variants: Vec<Variant>) -> Case {
-        Case { sweep: self, x, subject: Subject::Kernel { shininess }, variants, pictured: 0 }
+        Case {
+            sweep: self,
+            x,
+            subject: Subject::Kernel { shininess },
+            variants,
+            pictured: 0,
+            setting: String::new(),
+        }
     }
 }
 
@@ -79,6 +95,10 @@ fn under(scene: &Scene, variant: &Variant) -> Scene {
 }
 
 impl Case {
+    pub fn with_setting(self, setting: &str) -> Self {
+        Self { setting: setting.into(), ..self }
+    }
+
     /// Whether the variant is within the limits for this case.
     pub fn allows(&self, variant: &Variant) -> Result<(), SceneError> {
         match &self.subject {

@@ -39,10 +39,20 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     );
     let base = loaded.scene.technique;
     let mut cases = Vec::new();
+    let (with_table, at_shininess) = (
+        format!("with a table of {} entries", base.table_size),
+        format!("at shininess {TABLE_SHININESS}"),
+    );
     for &shininess in exponents {
         let variants = variants(base, &[Pow, Multiply, Table]);
-        cases.push(SHININESS.frame(shininess, shiny(&loaded.scene, shininess), variants.clone()));
-        cases.push(KERNEL_SHININESS.kernel(shininess, shininess, variants));
+        cases.push(
+            SHININESS
+                .frame(shininess, shiny(&loaded.scene, shininess), variants.clone())
+                .with_setting(&with_table),
+        );
+        cases.push(
+            KERNEL_SHININESS.kernel(shininess, shininess, variants).with_setting(&with_table),
+        );
     }
     for &size in sizes {
         let mut sized = base;
@@ -54,12 +64,14 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
             shiny(&loaded.scene, TABLE_SHININESS),
             variants(sized, methods),
         );
-        cases.push(Case { pictured: usize::from(size == sizes[0]), ..frame });
-        cases.push(KERNEL_TABLE_SIZE.kernel(
-            size.into(),
-            TABLE_SHININESS,
-            variants(sized, &[Pow, Table]),
-        ));
+        cases.push(
+            Case { pictured: usize::from(size == sizes[0]), ..frame }.with_setting(&at_shininess),
+        );
+        cases.push(
+            KERNEL_TABLE_SIZE
+                .kernel(size.into(), TABLE_SHININESS, variants(sized, &[Pow, Table]))
+                .with_setting(&at_shininess),
+        );
     }
     Ok(cases)
 }

@@ -18,7 +18,7 @@ pub const STUDY: Study = Study {
 const LIGHTS: Sweep = Sweep { name: "lights", axis: "lights" };
 const OBJECTS: Sweep = Sweep { name: "objects", axis: "objects" };
 const VERTICES: Sweep = Sweep { name: "vertices", axis: "vertices" };
-const LIT_VERTICES: Sweep = Sweep { name: "lit-vertices", axis: "lit vertices" };
+const LIT_VERTICES: Sweep = Sweep { name: "lit-vertices", axis: "vertices" };
 const STRETCH: Sweep = Sweep { name: "stretch", axis: "stretch" };
 
 fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
@@ -29,7 +29,8 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
             Variant::each(scene.technique, "space", Space::ALL, |technique| &mut technique.space);
         // A small scene cannot be split as finely as asked.
         if cases.last().is_none_or(|last| (last.sweep.name, last.x) != (sweep.name, x as f64)) {
-            cases.push(sweep.frame(x as f64, scene, variants));
+            let setting = format!("with {} shading", scene.technique.shading.name());
+            cases.push(sweep.frame(x as f64, scene, variants).with_setting(&setting));
         }
     };
     for &count in effort.pick::<&[usize]>(&[1, 8], &[1, 4, 12, 32], &[1, 2, 4, 8, 16, 32, 64, 128])

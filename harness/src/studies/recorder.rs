@@ -158,6 +158,7 @@ impl Recorder {
                     sweep: case.sweep.name.into(),
                     axis: case.sweep.axis.into(),
                     x: case.x,
+                    setting: case.setting.clone(),
                     backend: backend.name().into(),
                     variant: variant.into(),
                     median_ms: measured.ms.median,

@@ -16,6 +16,7 @@ pub struct Slack {
     transform: f64,
     /// Of the inverse depth, from storing it.
     depth_buffer: f64,
+    is_clipped: bool,
 }
 
 impl Slack {
@@ -29,10 +30,16 @@ impl Slack {
                 + to_screen.translation.abs();
             terms.x.max(terms.y) + terms.z * half_side
         };
+        let is_in_view = |corner: &DVec3| {
+            let half_size = DVec2::new(scene.width.into(), scene.height.into()) / 2.0;
+            (scene.camera.near..=scene.camera.far).contains(&corner.z)
+                && corner.truncate().abs().cmple(half_size * corner.z).all()
+        };
         Self {
             snapping: 0.5f64.powi(subpixel_bits as i32),
             transform: ROUNDING * face.vertices.map(largest_terms).into_iter().fold(0.0, f64::max),
             depth_buffer: ROUNDING / scene.camera.near,
+            is_clipped: !face.corners.iter().all(is_in_view),
         }
     }
 
@@ -44,8 +51,14 @@ impl Slack {
     /// The relative error of an interpolated value, even of one that is the same at every vertex.
     /// A rasteriser divides a plane for `value / w` by one for `1 / w`, and rounds both planes
     /// and the quotient.
-    pub fn perspective_error(&self, face: &Face) -> f64 {
-        ROUNDING + slope(face.inverse_depth) * self.transform
+    pub fn perspective_error(&self, face: &Face, inverse_depth: f64) -> f64 {
+        // Clipping can cut slivers as thin as snapping allows, whose planes are no better than that.
+        let shift = if self.is_clipped {
+            self.pixels(inverse_depth) / inverse_depth
+        } else {
+            self.transform
+        };
+        ROUNDING + slope(face.inverse_depth) * shift
     }
 
     /// The least and the greatest inverse depth that the face may be given at a point.

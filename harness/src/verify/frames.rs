@@ -163,7 +163,7 @@ impl<'a> Expected<'a> {
             [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]]
                 .map(|corner| change_at(corner.into())),
         );
-        let interpolation = color.abs() * slack.perspective_error(&face.face);
+        let interpolation = color.abs() * slack.perspective_error(&face.face, inverse_depth);
         if within(at_corners + interpolation) {
             return if reach > MOST_REACH { Outcome::TooWide } else { Outcome::Agrees };
         }

@@ -13,6 +13,9 @@ pub use rounded::{Precision, Rounded};
 ///
 /// There is no `PartialOrd`, because neither lanes nor ranges can steer an `if`: comparisons give
 /// a [`Real::Mask`] for [`Real::select`], and both sides of a choice are computed.
+///
+/// Write functions over it freely, but leave implementing it to lightlab: it gains operations as
+/// formulas need them.
 pub trait Real:
     Copy
     + Add<Output = Self>
