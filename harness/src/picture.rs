@@ -93,8 +93,18 @@ pub fn stored(image: &Image, format: Format, with_alpha: bool) -> Result<Vec<u8>
             };
             let values = image.pixels.iter().flat_map(|pixel| &pixel[..channels]);
             let bytes: Vec<u8> = values.map(|value| (value * 255.0).round() as u8).collect();
-            PngEncoder::new_with_quality(&mut file, CompressionType::Default, FilterType::Adaptive)
-                .write_image(&bytes, image.width, image.height, kind)
+            // The best compression is too slow for a large image.
+            let compression = if image.pixels.len() <= 1 << 20 {
+                CompressionType::Best
+            } else {
+                CompressionType::Default
+            };
+            PngEncoder::new_with_quality(&mut file, compression, FilterType::Adaptive).write_image(
+                &bytes,
+                image.width,
+                image.height,
+                kind,
+            )
         }
     };
     written.map(|()| file.into_inner()).map_err(Error::new)

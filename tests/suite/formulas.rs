@@ -59,14 +59,16 @@ fn wgsl_stays_within_tolerance_on_the_gpu() {
 }
 
 // With the degenerate inputs, and failing if too many bounds say nothing.
-on_every_backend! {
-    fn the_parity_table_passes(backend) {
+on_every_backend!(
+    fn the_parity_table_passes(backend: &Backend) {
         for &formula in Formula::ALL {
-            let (row, _) = Suite::new(formula, 1, 5000).run(&Implementation::Backend(backend.clone())).unwrap();
+            let (row, _) = Suite::new(formula, 1, 5000)
+                .run(&Implementation::Backend(backend.clone()))
+                .unwrap();
             assert!(row.passed, "{row:?}");
         }
     }
-}
+);
 
 #[test]
 fn generators_reach_what_uniform_sampling_misses() {

@@ -12,7 +12,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 /// Makes each function a test on the reference, on every SIMD level, and on the adapter.
 macro_rules! on_every_backend {
-    ($(fn $name:ident($backend:ident) $body:block)*) => {$(
+    ($(fn $name:ident($backend:ident: &Backend) $body:block)*) => {$(
         mod $name {
             use super::*;
             use lightlab::backend::Backend;

@@ -95,10 +95,12 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    pub fn of(ratio: Estimate) -> Self {
+    /// A difference must also go beyond the control's median ratio: what the baseline's own copy
+    /// shows is luck, and no merit of a variant.
+    pub fn of(ratio: Estimate, control: f64) -> Self {
         match ratio {
-            _ if ratio.high < 1.0 - LEAST_DIFFERENCE => Self::Faster,
-            _ if ratio.low > 1.0 + LEAST_DIFFERENCE => Self::Slower,
+            _ if ratio.high < control.min(1.0 - LEAST_DIFFERENCE) => Self::Faster,
+            _ if ratio.low > control.max(1.0 + LEAST_DIFFERENCE) => Self::Slower,
             _ => Self::Same,
         }
     }
@@ -233,9 +235,18 @@ mod tests {
         let rounds = Rounds { least: 100, most: 100, budget_ms: 0.0 };
         let measured =
             compare(&Backend::cpu(), &mut [10.0, 9.0, 12.0, 10.0].map(workload), rounds).unwrap();
-        let verdicts: Vec<_> = measured.iter().map(|m| Verdict::of(m.ratio)).collect();
+        let verdicts: Vec<_> = measured.iter().map(|m| Verdict::of(m.ratio, 1.0)).collect();
         assert_eq!(verdicts, [Verdict::Same, Verdict::Faster, Verdict::Slower, Verdict::Same]);
         approx::assert_abs_diff_eq!(measured[2].ratio.median, 1.2, epsilon = 0.01);
+    }
+
+    #[test]
+    fn a_difference_that_the_control_shows_too_does_not_count() {
+        let ratio = Estimate { median: 0.94, low: 0.92, high: 0.96 };
+        assert_eq!(
+            [1.0, 0.93, 1.1].map(|control| Verdict::of(ratio, control)),
+            [Verdict::Faster, Verdict::Same, Verdict::Faster]
+        );
     }
 
     #[test]

@@ -246,7 +246,10 @@ mod tests {
             ratio,
             ratio_low: ratio - 0.05,
             ratio_high: ratio + 0.05,
-            verdict: Verdict::of(Estimate { median: ratio, low: ratio - 0.05, high: ratio + 0.05 }),
+            verdict: Verdict::of(
+                Estimate { median: ratio, low: ratio - 0.05, high: ratio + 0.05 },
+                1.0,
+            ),
             flip_mean: error,
             flip_p999: error,
             max_error: error,

@@ -170,8 +170,8 @@ impl Page {
         self.list(vec![
             "A frame is everything from the host's per-object work to the finished image; loading and compiling are outside it.".into(),
             format!("A bare kernel raises each element of one highlight to {} powers, and does nothing else.", studies::KERNEL_REPEATS),
-            "After a warm-up, every round runs every variant in a shuffled order. A ratio is the median over rounds, and its interval is the sign test's, at 95%.".into(),
-            format!("A variant is faster or slower only if its whole interval is more than {}% from 1. The control is the first variant again, loaded and timed as if it were another.", plain(100.0 * LEAST_DIFFERENCE)),
+            "After a warm-up, every round runs every variant in a shuffled order. A ratio is the median over rounds, and its interval is the sign test's, at 95%. Cases run one after another, so their absolute times also differ by the machine's drift.".into(),
+            format!("A variant is faster or slower only if its whole interval is more than {}% from 1, and beyond the control's median. The control is the first variant again, loaded and timed as if it were another.", plain(100.0 * LEAST_DIFFERENCE)),
             "The gpu backend is timed by timestamp queries where they agree with the wall clock for every variant of a case, and else by the wall clock. Each row says which.".into(),
             format!("Error is against the first variant, drawn by the f64 reference. A picture looks the same if 99.9% of its pixels have a FLIP error below {LOOKS_THE_SAME}; that threshold is lightlab's convention. In an error map, black is 0 and pale yellow is 1."),
             "The largest error is in linear units. It leaves out the few pixels beside an edge where the backend sees another triangle than the reference; FLIP includes them.".into(),

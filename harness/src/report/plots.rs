@@ -12,16 +12,18 @@ pub fn of_sweep(rows: &[&Row]) -> Vec<Chart> {
     }
     let backends = by_backend(rows);
     let mut charts: Vec<_> = backends.iter().map(|rows| ratios(rows)).collect();
-    // Absolute times earn a chart where they grow along the sweep.
-    let (least, most) = (
-        rows[0].median_ms,
-        by_variant(&backends[0])[0].iter().map(|row| row.median_ms).fold(0.0, f64::max),
-    );
-    if most > 1.5 * least {
+    // Where the baseline's work stays the same, a chart of absolute times would show only drift.
+    let size = |row: &Row| (row.triangles, row.objects, row.lights);
+    if rows.iter().any(|row| size(row) != size(rows[0])) {
         charts.extend(backends.iter().map(|rows| times(rows)));
     }
     if rows.iter().any(|row| row.flip_p999 > LOOKS_THE_SAME / 2.0) {
-        charts.extend(errors(&backends[0]));
+        // A kernel's mean would only say how much of its picture the highlight fills.
+        charts.extend(errors(&backends[0]).into_iter().take(if rows[0].triangles.is_some() {
+            2
+        } else {
+            1
+        }));
     }
     charts
 }
@@ -89,6 +91,7 @@ fn errors(rows: &[&Row]) -> [Chart; 2] {
         Chart {
             subtitle: format!("against {} on the reference{hint}", short_name(rows[0])),
             guide,
+            side_by_side: true,
             ..chart
         }
     };

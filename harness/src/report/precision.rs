@@ -70,13 +70,34 @@ pub fn findings(results: &Results) -> Vec<String> {
             "At 8 bits, {}.",
             variants.iter().map(clause).collect::<Vec<_>>().join("; ")
         ));
+        let jumps = |rows: &[&BandingRow]| {
+            let (first, last) = (rows[0], rows[rows.len() - 1]);
+            format!(
+                "{:.0} at exponent {} to {:.0} at {} for {}",
+                first.largest_step, first.exponent, last.largest_step, last.exponent, first.variant
+            )
+        };
+        sentences.push(format!(
+            "The largest jump between neighbouring greys, out of 255, goes from {}, and from {}.",
+            jumps(multiply),
+            jumps(table)
+        ));
         let multiplying = match holds(multiply).0 {
             Some(16) => "right",
             Some(17..) => "too strict",
             _ => "too lenient",
         };
-        let table = if holds(table).0 > Some(100) { "right" } else { "too lenient" };
-        sentences.push(format!("By this measure the old rule is {multiplying} about multiplying, and {table} about the table."));
+        let table = match holds(table).0 {
+            Some(101..) => "right about the table",
+            Some(100) => "only just right about the table",
+            _ if table.iter().all(|row| row.largest_step < 1.5) => {
+                "too lenient about the table, which never bands but loses the highlight's shape"
+            }
+            _ => "too lenient about the table",
+        };
+        sentences.push(format!(
+            "By this measure the old rule is {multiplying} about multiplying, and {table}."
+        ));
     }
     sentences
 }

@@ -36,7 +36,8 @@ const EMULATED: [Precision; 5] = [
     Precision::Fixed(12),
     Precision::Fixed(8),
 ];
-const EXPONENTS: [u32; 7] = [4, 8, 16, 32, 64, 128, 256];
+/// With the two that the old rule names.
+const EXPONENTS: [u32; 8] = [4, 8, 16, 32, 64, 100, 128, 256];
 const HIGHLIGHT_SIDE: u32 = 144;
 
 fn cases(_: &Loaded, effort: Effort) -> Result<Vec<Case>> {

@@ -126,6 +126,7 @@ impl Recorder {
                 .map(|variant| case.workload(backend, variant))
                 .collect::<Result<Vec<_>>>()?;
             let measurements = measure::compare(backend, &mut workloads, effort.rounds())?;
+            let control = measurements[case.variants.len()].ratio.median;
             let baseline = workloads[0].picture()?;
             let strays = reference.as_ref().map_or(Vec::new(), |reference| {
                 strays(reference, &truth, &baseline, *subpixel_bits)
@@ -168,7 +169,10 @@ impl Recorder {
                     ratio: measured.ratio.median,
                     ratio_low: measured.ratio.low,
                     ratio_high: measured.ratio.high,
-                    verdict: Verdict::of(measured.ratio),
+                    verdict: Verdict::of(
+                        measured.ratio,
+                        if variant == CONTROL { 1.0 } else { control },
+                    ),
                     flip_mean: difference.flip_mean,
                     flip_p999: difference.flip_p999,
                     max_error: difference.max_error,
