@@ -227,10 +227,13 @@ fn glsl_is_checked_in_either_dialect_on_the_gpu() {
     assert_eq!((opengl.functions.len(), opengl.warnings.len()), (2, 1));
     opengl.assert_strict();
 
-    let function = "float fog_linear(float z, float a, float b) { return clamp((b - z) / (b - a), 0.0, 1.0); }";
+    let function = "float fog_linear(const in float z, float a, float b) { return clamp((b - z) / (b - a), 0.0, 1.0); }";
     let stage = "layout(location = 0) out vec4 c;\nlayout(binding = 0) uniform U { float z; };";
+    let vertex =
+        format!("#version 450\n{function}\nvoid main() {{ gl_Position = vec4(gl_VertexIndex); }}");
     for source in [
         function.into(),
+        vertex,
         format!(
             "#version 450\n{stage}\n{function}\nvoid main() {{ c = vec4(fog_linear(z, 1.0, 2.0)); }}"
         ),
@@ -242,7 +245,13 @@ fn glsl_is_checked_in_either_dialect_on_the_gpu() {
 
 #[test]
 fn a_file_that_cannot_be_checked_says_where_and_why() {
-    let cases: [(&str, &str, &str, &[&str]); 9] = [
+    let cases: [(&str, &str, &str, &[&str]); 10] = [
+        (
+            "a.wgsl",
+            "fn over(a: vec4f, b: vec4f) -> vec4f { return dpdx(a); }",
+            "",
+            &["a.wgsl:1:1", "derivative"],
+        ),
         (
             "a.wgsl",
             "// é\nfn blinn() -> f32 {\n    return shine;\n}",

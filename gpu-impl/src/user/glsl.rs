@@ -14,16 +14,20 @@ const INTERFACE: [&str; 8] =
     ["uniform", "in", "out", "varying", "attribute", "buffer", "layout", "shared"];
 
 /// The module; and if the stage's interface had to be left out, the error that it caused.
-pub fn parse(path: &str, source: &str) -> Result<(Module, Option<Fault>), Fault> {
-    let stage = match path {
-        _ if path.contains(".vert") || path.ends_with(".vs") => ShaderStage::Vertex,
-        _ if path.contains(".comp") => ShaderStage::Compute,
-        _ => ShaderStage::Fragment,
-    };
+pub fn parse(source: &str) -> Result<(Module, Option<Fault>), Fault> {
     let mut text = source.to_owned();
     for range in lines_starting(source, "#version").into_iter().chain(comments(source)) {
         blank(&mut text, range);
     }
+    // naga takes `const` or `in` on a parameter, but not both.
+    text = text.replace("const in ", "const    ");
+    // From the code, since a file's name often says no more than `.glsl`.
+    let stage = words(&text).find_map(|word| match word {
+        "gl_Position" => Some(ShaderStage::Vertex),
+        "local_size_x" | "gl_GlobalInvocationID" => Some(ShaderStage::Compute),
+        _ => None,
+    });
+    let stage = stage.unwrap_or(ShaderStage::Fragment);
     parse_with_main(&text, stage).map(|module| (module, None)).or_else(|fault| {
         // Leaving things out may excuse another dialect, but never a plain mistake.
         if !is_other_dialect(source, &text) {

@@ -8,7 +8,7 @@ use std::error::Error as _;
 
 use lighting_core::formula::{Formula, Type};
 use naga::back::wgsl::WriterFlags;
-use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+use naga::valid::{Capabilities, ModuleInfo, ShaderStages, ValidationFlags, Validator};
 use naga::{AddressSpace, Expression, Function, Handle, Module, Scalar, Span, TypeInner};
 
 use crate::{Error, Float, Gpu, Probe};
@@ -79,7 +79,7 @@ impl UserShader {
             Error::Shader(located(path, source, span, &message))
         };
         let (module, left_out) = match language {
-            Language::Glsl => glsl::parse(path, source).map_err(fault)?,
+            Language::Glsl => glsl::parse(source).map_err(fault)?,
             Language::Wgsl => {
                 let module = naga::front::wgsl::parse_str(source).map_err(|error| {
                     fault((error.labels().next().map(|(span, _)| span), error.message().to_owned()))
@@ -89,7 +89,10 @@ impl UserShader {
         };
         validate(&module).map_err(fault)?;
         let warning = left_out.map(|(span, message)| {
-            let message = format!("{message}; so inputs, outputs, uniforms and the functions that use them were left out");
+            let message = format!(
+                "{message}; so inputs, outputs, uniforms and the \
+                 functions that use them were left out"
+            );
             located(path, source, span, &message)
         });
         Ok(Self { path: path.into(), source: source.into(), language, module, warning })
@@ -135,6 +138,15 @@ impl UserShader {
         }
 
         let info = validate(&module).map_err(|(_, message)| fault(message))?;
+        if module
+            .functions
+            .iter()
+            .any(|(handle, _)| !info[handle].available_stages.contains(ShaderStages::COMPUTE))
+        {
+            return Err(fault(
+                "uses a derivative or `discard`, which has no meaning for one input alone".into(),
+            ));
+        }
         let write = |module: &Module| {
             naga::back::wgsl::write_string(module, &info, WriterFlags::EXPLICIT_TYPES)
                 .map_err(|error| fault(format!("cannot be run: {error}")))

@@ -91,7 +91,8 @@ pub fn judge(function: &str, formula: Formula, subject: &Subject, seed: u64) -> 
         );
         finding.hazards.push(example.into_hazard(
             "an ordinary input",
-            "keep the base of pow at 0 or more, the argument of log2 and inverseSqrt above 0, and divisors away from 0",
+            "keep the base of pow at 0 or more, the argument of log2 and inverseSqrt above 0, \
+             and divisors away from 0",
             true,
         ));
     }

@@ -101,7 +101,8 @@ const SWAPPED_EDGES: &str = "the two edges are swapped";
 const NO_CLAMP: &str = "the ramp is not clamped to the range from 0 to 1";
 const INVERTED_FOG: &str = "the amount of fog, where the factor is wanted: 1 must be no fog";
 const BASE_TWO: &str = "base 2 for base e: use exp, or multiply the exponent by log2(e) = 1.442695";
-const STRAIGHT: &str = "straight for premultiplied alpha: the colours already hold their alpha, so use a + b * (1 - a.a)";
+const STRAIGHT: &str = "straight for premultiplied alpha: the colours already hold their \
+     alpha, so use a + b * (1 - a.a)";
 
 fn ramp(x: &[f64]) -> f64 {
     (x[0] - x[2]) / (x[1] - x[2])

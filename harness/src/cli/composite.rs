@@ -97,7 +97,8 @@ impl Composite {
         let ((a, a_format), (b, b_format)) = (picture::read(&self.a)?, picture::read(&self.b)?);
         if self.transform.is_none() && (a.width, a.height) != (b.width, b.height) {
             return Err(Error::new(format_args!(
-                "the sizes differ: {} is {}×{} and {} is {}×{}; give them one size, or place the source with --transform",
+                "the sizes differ: {} is {}×{} and {} is {}×{}; give them one size, or place the \
+                 source with --transform",
                 self.a.display(),
                 a.width,
                 a.height,

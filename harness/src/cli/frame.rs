@@ -43,7 +43,14 @@ impl Render {
                 image.height,
                 backend.name()
             ),
-            json!({ "output": output, "width": image.width, "height": image.height, "backend": backend.name(), "device": device, "warnings": loaded.warnings }),
+            json!({
+                "output": output,
+                "width": image.width,
+                "height": image.height,
+                "backend": backend.name(),
+                "device": device,
+                "warnings": loaded.warnings,
+            }),
         ))
     }
 }

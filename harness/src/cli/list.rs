@@ -44,12 +44,18 @@ pub fn run() -> Outcome {
     ];
     let text =
         sections.map(|(title, lines)| format!("{title}\n  {}\n", lines.join("\n  "))).join("\n");
+    let signatures: Map<_, _> = Formula::ALL
+        .iter()
+        .map(|formula| (formula.name().into(), json!(signature(formula))))
+        .collect();
+    let techniques: Map<_, _> =
+        Technique::choices().into_iter().map(|(key, values)| (key.into(), json!(values))).collect();
     let json = json!({
         "scenes": scenes::names(),
         "studies": studies::ALL.map(|study| study.name),
         "formulas": Formula::ALL.iter().map(|formula| formula.name()).collect::<Vec<_>>(),
-        "signatures": Formula::ALL.iter().map(|formula| (formula.name().into(), json!(signature(formula)))).collect::<Map<_, _>>(),
-        "techniques": Technique::choices().into_iter().map(|(key, values)| (key.into(), json!(values))).collect::<Map<_, _>>(),
+        "signatures": signatures,
+        "techniques": techniques,
         "adapters": adapters,
     });
     Outcome::fine(text, json)

@@ -59,7 +59,13 @@ impl Parity {
             true if gpu.is_none() && !self.cpu_only => NO_ADAPTER,
             true => 0,
         };
-        let json = json!({ "passed": parity.passed(), "adapter": adapter, "seed": parity.seed, "formulas": parity.formulas, "frames": parity.frames });
+        let json = json!({
+            "passed": parity.passed(),
+            "adapter": adapter,
+            "seed": parity.seed,
+            "formulas": parity.formulas,
+            "frames": parity.frames,
+        });
         Ok(Outcome { text, json, status })
     }
 }

@@ -218,7 +218,8 @@ pub fn noise(results: &Results) -> Option<String> {
     let controls = by_variant(&rows).into_iter().find(|rows| rows[0].variant == CONTROL)?;
     let false_alarms = controls.iter().filter(|row| row.verdict != Verdict::Same).count();
     Some(format!(
-        "The controls, which time a variant against itself, came out at {}; the noise made {false_alarms} of {} seem faster or slower.",
+        "The controls, which time a variant against itself, came out at {}; the noise made \
+         {false_alarms} of {} seem faster or slower.",
         ratio_range(&controls),
         count(controls.len())
     ))

@@ -11,7 +11,8 @@ use crate::numbers::{count, plain};
 use crate::records::{Attachment, Picture, Results, Row};
 use crate::studies;
 
-pub const SOFTWARE_NOTICE: &str = "The gpu backend ran on a software adapter, that is, on the CPU. Its times say nothing about a hardware GPU.";
+pub const SOFTWARE_NOTICE: &str = "The gpu backend ran on a software adapter, that is, on \
+     the CPU. Its times say nothing about a hardware GPU.";
 
 #[derive(Default)]
 pub struct Page {
@@ -138,7 +139,12 @@ impl Page {
         let emulates = study == studies::precision::STUDY.name;
         if emulates {
             self.heading(3, "Error of each formula");
-            self.paragraph("Each cell is the 99th-percentile and the greatest error against f64: absolute, or relative where the value exceeds 1. The inputs are rounded too, and aim at highlights and edges. Emulation says nothing about speed.");
+            self.paragraph(
+                "Each cell is the 99th-percentile and the greatest error \
+                 against f64: absolute, or relative where the value exceeds 1. The inputs are \
+                 rounded too, and aim at highlights and edges. Emulation says nothing about \
+                 speed.",
+            );
             self.blocks.push(Block::Table(precision::formula_table(results)));
             self.heading(3, "Highlights at 8 bits");
             self.charts(precision::charts(results))?;
@@ -168,13 +174,36 @@ impl Page {
     fn method(&mut self) {
         self.heading(2, "Method");
         self.list(vec![
-            "A frame is everything from the host's per-object work to the finished image; loading and compiling are outside it.".into(),
-            format!("A bare kernel raises each element of one highlight to {} powers, and does nothing else.", studies::KERNEL_REPEATS),
-            "After a warm-up, every round runs every variant in a shuffled order. A ratio is the median over rounds, and its interval is the sign test's, at 95%. Cases run one after another, so their absolute times also differ by the machine's drift.".into(),
-            format!("A variant is faster or slower only if its whole interval is more than {}% from 1, and beyond the control's median. The control is the first variant again, loaded and timed as if it were another.", plain(100.0 * LEAST_DIFFERENCE)),
-            "The gpu backend is timed by timestamp queries where they agree with the wall clock for every variant of a case, and else by the wall clock. Each row says which.".into(),
-            format!("Error is against the first variant, drawn by the f64 reference. A picture looks the same if 99.9% of its pixels have a FLIP error below {LOOKS_THE_SAME}; that threshold is lightlab's convention. In an error map, black is 0 and pale yellow is 1."),
-            "The largest error is in linear units. It leaves out the few pixels beside an edge where the backend sees another triangle than the reference; FLIP includes them.".into(),
+            "A frame is everything from the host's per-object work to the finished image; \
+             loading and compiling are outside it."
+                .into(),
+            format!(
+                "A bare kernel raises each element of one highlight to {} powers, and \
+                 does nothing else.",
+                studies::KERNEL_REPEATS
+            ),
+            "After a warm-up, every round runs every variant in a shuffled order. A ratio is the \
+             median over rounds, and its interval is the sign test's, at 95%. Cases run one \
+             after another, so their absolute times also differ by the machine's drift."
+                .into(),
+            format!(
+                "A variant is faster or slower only if its whole interval is more than \
+                 {}% from 1, and beyond the control's median. The control is the first variant \
+                 again, loaded and timed as if it were another.",
+                plain(100.0 * LEAST_DIFFERENCE)
+            ),
+            "The gpu backend is timed by timestamp queries where they agree with the wall clock \
+             for every variant of a case, and else by the wall clock. Each row says which."
+                .into(),
+            format!(
+                "Error is against the first variant, drawn by the f64 reference. A \
+                 picture looks the same if 99.9% of its pixels have a FLIP error below \
+                 {LOOKS_THE_SAME}; that threshold is lightlab's convention. In an error map, \
+                 black is 0 and pale yellow is 1."
+            ),
+            "The largest error is in linear units. It leaves out the few pixels beside an edge \
+             where the backend sees another triangle than the reference; FLIP includes them."
+                .into(),
         ]);
     }
 }

@@ -6,8 +6,11 @@ use super::rows::grouped;
 use crate::numbers::{count, listed};
 use crate::records::{ErrorCurve, FormulaParity, FrameParity, Parity};
 
-pub const FORMULA_LEGEND: &str = "Each cell is the worst error against f64 (relative where the value exceeds 1), and the greatest share of its derived tolerance that a case used. One correct rounding can use 100%.";
-pub const FRAME_LEGEND: &str = "Counts are pixels. Coverage may differ only beside an edge; the worst error is over the other pixels.";
+pub const FORMULA_LEGEND: &str = "Each cell is the worst error against f64 (relative where \
+     the value exceeds 1), and the greatest share of its derived tolerance that a case used. \
+     One correct rounding can use 100%.";
+pub const FRAME_LEGEND: &str = "Counts are pixels. Coverage may differ only beside an \
+     edge; the worst error is over the other pixels.";
 
 pub fn summary(parity: &Parity) -> String {
     let formulas = parity
@@ -27,7 +30,8 @@ pub fn summary(parity: &Parity) -> String {
         .map(|rows| rows[0].backend.clone())
         .collect();
     format!(
-        "Parity holds: {} formulas on {} stay within their derived tolerances in {} cases, and {} frames agree with the reference.",
+        "Parity holds: {} formulas on {} stay within their derived tolerances in {} cases, and \
+         {} frames agree with the reference.",
         parity.formulas.len() / backends.len().max(1),
         listed(&backends),
         count(parity.formulas.iter().map(|row| row.cases).sum()),

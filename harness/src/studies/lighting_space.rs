@@ -11,7 +11,8 @@ use crate::load::Loaded;
 
 pub const STUDY: Study = Study {
     name: "lighting-space",
-    question: "Light in object, world or eye space? Object space spares each vertex two transforms, and costs the host one for each light of each object.",
+    question: "Light in object, world or eye space? Object space spares each vertex two \
+         transforms, and costs the host one for each light of each object.",
     cases,
 };
 

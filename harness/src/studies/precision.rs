@@ -25,7 +25,9 @@ use crate::verify::generate::{self, Reach};
 
 pub const STUDY: Study = Study {
     name: "precision",
-    question: "What do half precision and fixed point do to each formula? And is the old rule true, that at 8 bits multiplying bands above exponent 16 while a table holds beyond 100?",
+    question: "What do half precision and fixed point do to each formula? And is the old \
+         rule true, that at 8 bits multiplying bands above exponent 16 while a table holds \
+         beyond 100?",
     cases,
 };
 

@@ -10,7 +10,8 @@ use crate::load::Loaded;
 
 pub const STUDY: Study = Study {
     name: "shading-rate",
-    question: "Light each vertex or each pixel? Where do the costs cross, and how many triangles does per-vertex lighting need to look the same?",
+    question: "Light each vertex or each pixel? Where do the costs cross, and how many \
+         triangles does per-vertex lighting need to look the same?",
     cases,
 };
 

@@ -17,7 +17,8 @@ const ZERO: [f32; 3] = [0.0; 3];
 const SLANT: [f32; 3] = [0.6, 0.0, 0.8];
 const OPPOSITE: [f32; 3] = [-0.6, 0.0, -0.8];
 
-const POWER_GUARD: &str = "do not let pow see a base of 0 or less: `if base <= 0.0 { return select(0.0, 1.0, shininess == 0.0); }`";
+const POWER_GUARD: &str = "do not let pow see a base of 0 or less: `if base <= 0.0 { \
+     return select(0.0, 1.0, shininess == 0.0); }`";
 const EMPTY_GUARD: &str = "return zero, and do not divide, unless the alpha is above 0";
 const NORMALIZE_GUARD: &str =
     "normalise with a floor under the length: `h * inverseSqrt(max(dot(h, h), 1e-30))`";
