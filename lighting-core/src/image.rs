@@ -18,9 +18,11 @@ impl Image {
     }
 
     /// Each pixel's greatest difference from the other image's, over red, green and blue.
+    /// NaN counts as an infinite difference, since `max` would drop it.
     pub fn errors(&self, other: &Self) -> impl Iterator<Item = f32> {
         let error = |(a, b): (&[f32; 4], &[f32; 4])| {
-            (0..3).map(|channel| (a[channel] - b[channel]).abs()).fold(0.0, f32::max)
+            let differences = (0..3).map(|channel| (a[channel] - b[channel]).abs());
+            differences.map(|d| if d.is_nan() { f32::INFINITY } else { d }).fold(0.0, f32::max)
         };
         self.pixels.iter().zip(&other.pixels).map(error)
     }
@@ -28,4 +30,10 @@ impl Image {
     pub fn pixel(&self, x: u32, y: u32) -> [f32; 4] {
         self.pixels[y as usize * self.width as usize + x as usize]
     }
+}
+
+#[test]
+fn a_nan_pixel_is_infinitely_wrong() {
+    let [plain, spoilt] = [0.5, f32::NAN].map(|green| Image::filled(1, 1, [0.5, green, 0.5, 1.0]));
+    assert!(plain.errors(&spoilt).eq([f32::INFINITY]) && plain.errors(&plain).eq([0.0]));
 }
