@@ -18,12 +18,10 @@ pub fn of_sweep(rows: &[&Row]) -> Vec<Chart> {
         charts.extend(backends.iter().map(|rows| times(rows)));
     }
     if rows.iter().any(|row| row.flip_p999 > LOOKS_THE_SAME / 2.0) {
+        let [percentile, mean] = errors(&backends[0]);
+        charts.push(percentile);
         // A kernel's mean would only say how much of its picture the highlight fills.
-        charts.extend(errors(&backends[0]).into_iter().take(if rows[0].triangles.is_some() {
-            2
-        } else {
-            1
-        }));
+        charts.extend(rows[0].triangles.is_some().then_some(mean));
     }
     charts
 }

@@ -134,7 +134,7 @@ impl Recorder {
             let of_baseline = truth.difference(&baseline, &strays)?;
             for (index, (workload, measured)) in workloads.iter_mut().zip(measurements).enumerate()
             {
-                let image = workload.picture()?;
+                let image = if index == 0 { baseline.clone() } else { workload.picture()? };
                 // FLIP costs more than the timing does, and a control repeats its baseline's picture.
                 let difference = if image == baseline {
                     of_baseline.clone()

@@ -7,7 +7,6 @@ use lighting_core::scene::Scene;
 use super::formulas::{Implementation, Suite};
 use super::frames::Expected;
 use super::subpixel;
-
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::records::{Attachment, FrameParity, Parity};
