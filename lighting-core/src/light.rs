@@ -81,7 +81,7 @@ impl PreparedLight {
             _ if self.cos_inner <= self.cos_outer => spot_hard(cosine, outer),
             Spot::Smoothstep => spot_smoothstep(cosine, inner, outer),
             Spot::Linear => spot_linear(cosine, inner, outer),
-            Spot::Hard => spot_hard(cosine, outer),
+            _ => spot_hard(cosine, outer),
         }
     }
 }

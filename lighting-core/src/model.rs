@@ -166,16 +166,16 @@ impl<'a> Model<'a> {
     /// The vector that the lobe is built on: H for Blinn, L for Phong.
     fn lobe_vector<R: Real>(&self, light: &PreparedLight, l: Vector<R>, v: Vector<R>) -> Vector<R> {
         match self.technique.specular {
-            Specular::Phong => l,
             Specular::Blinn if self.has_constant_half(light) => Vector::lit(l.0[0], light.axis),
             Specular::Blinn => blinn_half_vector(l, v),
+            _ => l,
         }
     }
 
     fn lobe_base<R: Real>(&self, n: Vector<R>, lobe_vector: Vector<R>, v: Vector<R>) -> R {
         match self.technique.specular {
             Specular::Blinn => n.dot(lobe_vector),
-            Specular::Phong => phong_cosine(n, lobe_vector, v),
+            _ => phong_cosine(n, lobe_vector, v),
         }
     }
 

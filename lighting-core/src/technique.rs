@@ -68,6 +68,20 @@ choices! {
         Blinn = "blinn",
         /// By the mirrored light.
         Phong = "phong",
+        /// glTF's metallic-roughness microfacet model.
+        Ggx = "ggx",
+        /// Fibres along the tangent.
+        Anisotropic = "anisotropic",
+        /// Tables fitted to an analytic lobe.
+        Factored = "factored",
+    }
+    /// The analytic lobe that a factored one is fitted to.
+    FactoredFrom {
+        /// As [`Specular::Ggx`].
+        #[default]
+        Ggx = "ggx",
+        /// As [`Specular::Anisotropic`].
+        Anisotropic = "anisotropic",
     }
     /// How a lobe is raised to its exponent.
     Exponent {
@@ -98,6 +112,126 @@ choices! {
         Linear = "linear",
         /// A step at the outer angle.
         Hard = "hard",
+        /// OpenGL's: the cosine to the light's `exponent`, cut at the outer angle.
+        Exponent = "exponent",
+        /// Direct3D's: the straight ramp to the light's `falloff`.
+        Falloff = "falloff",
+        /// glTF's: the straight ramp, squared.
+        Squared = "squared",
+    }
+    /// How a normal map or a height map bends the light.
+    NormalMapping {
+        /// The map's normal moves to the lighting space, at each pixel.
+        #[default]
+        World = "world",
+        /// L and H move to tangent space, at each vertex.
+        Tangent = "tangent",
+        /// The height map, minus itself shifted toward the light.
+        Emboss = "emboss",
+        /// The maps are left out.
+        None = "none",
+    }
+    /// How a hemisphere's sky and ground are weighed.
+    HemisphereWeight {
+        /// `½ + ½cos θ`.
+        #[default]
+        Cosine = "cosine",
+        /// `1 − ½sin θ` above the horizon, and `½sin θ` below.
+        Sine = "sine",
+    }
+    /// The ramps of toon shading.
+    ToonRamp {
+        /// No toon shading.
+        #[default]
+        Off = "off",
+        /// Steps.
+        Hard = "hard",
+        /// Steps with sloped edges.
+        Filtered = "filtered",
+        /// Both filtered ramps from one 2D table.
+        Square = "2d",
+    }
+    /// How outlines are found.
+    OutlineKind {
+        /// No outlines.
+        #[default]
+        None = "none",
+        /// Where N·V is small. Fails on flat faces.
+        Normal = "normal",
+        /// The back faces of an expanded copy of each object.
+        Shell = "shell",
+        /// Where the depth buffer jumps or bends.
+        Image = "image",
+    }
+    /// What is clamped to 1 at each vertex, as fixed-function hardware does.
+    Clamp {
+        /// Nothing.
+        #[default]
+        None = "none",
+        /// The whole colour, which a texture then multiplies.
+        Sum = "sum",
+        /// The highlight apart from the rest; it is added after the texture.
+        Separate = "separate",
+    }
+    /// How a shadow map is read.
+    ShadowFilter {
+        /// Percentage-closer, over three by three texels.
+        #[default]
+        Pcf = "pcf",
+        /// One comparison.
+        OneTap = "one-tap",
+    }
+    /// How often an object is drawn.
+    Passes {
+        /// Once, under all lights.
+        #[default]
+        Single = "single",
+        /// Once without lights, then once more for each, added.
+        PerLight = "per-light",
+    }
+    /// Which objects are left out.
+    Cull {
+        /// None.
+        #[default]
+        None = "none",
+        /// Those that fog hides wholly.
+        Fogged = "fogged",
+    }
+    /// How a light ends at its range.
+    RangeEdge {
+        /// Direct3D's: cut off.
+        #[default]
+        Hard = "hard",
+        /// glTF's: faded by `1 − (d/range)⁴`.
+        Smooth = "smooth",
+    }
+    /// What a material's alpha means.
+    AlphaMode {
+        /// Nothing.
+        #[default]
+        Opaque = "opaque",
+        /// Below the cutoff, there is no surface.
+        Mask = "mask",
+        /// The share of the pixel that the surface covers.
+        Blend = "blend",
+    }
+    /// How texels are combined within a mip level.
+    Filter {
+        /// The four nearest, weighed.
+        #[default]
+        Linear = "linear",
+        /// The nearest alone.
+        Nearest = "nearest",
+    }
+    /// What lies beyond the edge of a texture.
+    Wrap {
+        /// The texture again.
+        #[default]
+        Repeat = "repeat",
+        /// Its mirror image.
+        Mirror = "mirror",
+        /// Its last texel.
+        Clamp = "clamp",
     }
     /// The distance that fog depends on.
     FogDistance {
@@ -139,54 +273,96 @@ choices! {
     }
 }
 
-/// One value for every choice. The default is the most accurate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "the types say it")]
-pub struct Technique {
-    pub shading: Shading,
-    pub space: Space,
-    pub specular: Specular,
-    pub exponent: Exponent,
-    pub viewer: Viewer,
-    pub spot: Spot,
-    pub fog_distance: FogDistance,
-    pub fog_function: FogFunction,
-    /// Entries in a table, along each of its axes.
-    pub table_size: u32,
-    /// Bits in an entry: 1 to 16 for unsigned normalised integers, or 32 for floats.
-    pub table_bits: u32,
+macro_rules! technique {
+    (
+        choices { $($choice:ident: $type:ident,)* }
+        numbers { $($(#[$about:meta])* $number:ident: $kind:ty = $default:expr,)* }
+    ) => {
+        /// One value for every choice. The default is the most accurate. A field's name is its key
+        /// in a scene file's `[technique]`.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        #[allow(missing_docs, reason = "the types say it")]
+        pub struct Technique {
+            $(pub $choice: $type,)*
+            $($(#[$about])* pub $number: $kind,)*
+        }
+
+        impl Default for Technique {
+            fn default() -> Self {
+                Self { $($choice: $type::default(),)* $($number: $default,)* }
+            }
+        }
+
+        impl Technique {
+            /// Each choice's key in a scene file, with the names of its values.
+            pub fn choices() -> Vec<(&'static str, Vec<&'static str>)> {
+                vec![$((stringify!($choice), $type::names())),*]
+            }
+
+            /// Every key with its value, as a scene file spells them.
+            pub fn settings(&self) -> Vec<(&'static str, String)> {
+                vec![
+                    $((stringify!($choice), self.$choice.name().into()),)*
+                    $((stringify!($number), self.$number.to_string()),)*
+                ]
+            }
+
+            /// The technique with one key changed, or `None` if there is no such key or value.
+            #[must_use]
+            pub fn with(mut self, key: &str, value: &str) -> Option<Self> {
+                match key {
+                    $(stringify!($choice) => self.$choice = $type::named(value)?,)*
+                    $(stringify!($number) => self.$number = value.parse().ok()?,)*
+                    _ => return None,
+                }
+                Some(self)
+            }
+        }
+    };
 }
 
-impl Default for Technique {
-    fn default() -> Self {
-        Self {
-            shading: Shading::default(),
-            space: Space::default(),
-            specular: Specular::default(),
-            exponent: Exponent::default(),
-            viewer: Viewer::default(),
-            spot: Spot::default(),
-            fog_distance: FogDistance::default(),
-            fog_function: FogFunction::default(),
-            table_size: 256,
-            table_bits: 32,
-        }
+technique! {
+    choices {
+        shading: Shading,
+        space: Space,
+        specular: Specular,
+        exponent: Exponent,
+        viewer: Viewer,
+        spot: Spot,
+        fog_distance: FogDistance,
+        fog_function: FogFunction,
+        factored_from: FactoredFrom,
+        normal_mapping: NormalMapping,
+        hemisphere: HemisphereWeight,
+        toon: ToonRamp,
+        outline: OutlineKind,
+        clamp: Clamp,
+        shadow_filter: ShadowFilter,
+        passes: Passes,
+        cull: Cull,
+    }
+    numbers {
+        /// Entries in a table, along each of its axes.
+        table_size: u32 = 256,
+        /// Bits in an entry: 1 to 16 for unsigned normalised integers, or 32 for floats.
+        table_bits: u32 = 32,
+        /// Entries along each axis of a factored lobe's two tables.
+        factored_size: u32 = 65,
+        /// Texels along each side of a shadow map.
+        shadow_size: u32 = 1024,
+        /// Whether the ray tracer casts a shadow ray to every light.
+        shadow_rays: bool = true,
     }
 }
 
 impl Technique {
-    /// Each choice's key in a scene file, with the names of its values.
-    pub fn choices() -> Vec<(&'static str, Vec<&'static str>)> {
-        vec![
-            ("shading", Shading::names()),
-            ("space", Space::names()),
-            ("specular", Specular::names()),
-            ("exponent", Exponent::names()),
-            ("viewer", Viewer::names()),
-            ("spot", Spot::names()),
-            ("fog_distance", FogDistance::names()),
-            ("fog_function", FogFunction::names()),
-        ]
+    /// The analytic lobe: the chosen one, or the one that the factored tables stand for.
+    pub fn lobe(&self) -> Specular {
+        match (self.specular, self.factored_from) {
+            (Specular::Factored, FactoredFrom::Ggx) => Specular::Ggx,
+            (Specular::Factored, FactoredFrom::Anisotropic) => Specular::Anisotropic,
+            (chosen, _) => chosen,
+        }
     }
 }

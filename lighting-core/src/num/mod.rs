@@ -3,11 +3,14 @@
 mod float;
 mod interval;
 mod rounded;
+mod texel;
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 pub use interval::{Interval, Maybe};
 pub use rounded::{Precision, Rounded};
+#[doc(hidden)]
+pub use texel::{EXTRA_BITS, REBIAS, Texel, pack, unpack};
 
 /// A number, several of them in SIMD lanes, or a range of them.
 ///

@@ -1,5 +1,4 @@
-//! The most that a scene may hold. Every backend draws any scene within these limits, memory
-//! permitting.
+//! The most that a scene may hold. A GPU adapter may have lower limits of its own.
 
 /// Pixels along either side of an image: the texture size that every WebGPU adapter has.
 pub const IMAGE_SIDE: u32 = 8192;
@@ -9,8 +8,25 @@ pub const TRIANGLES: usize = 16_000_000;
 pub const OBJECTS: usize = 65_536;
 /// Lights in a scene. Mesa's software drivers end a longer shader loop silently.
 pub const LIGHTS: usize = 4096;
-/// Lights under mixed shading, where each takes one of a GPU's 16 inter-stage variables.
+/// Lights in one pass of mixed shading, tangent-space normal mapping or embossing, where each takes
+/// some of a GPU's inter-stage variables.
 pub const MIXED_LIGHTS: usize = 8;
+/// Lights with a shadow map or a projector.
+pub const MASKED_LIGHTS: usize = 8;
+/// Lights with a projector, each of which takes one of a GPU's 16 texture slots.
+pub const PROJECTORS: usize = 4;
+/// Texels in all shadow maps together.
+pub const SHADOW_TEXELS: usize = 1 << 28;
+/// Objects times passes, under one pass a light.
+pub const PASSES: usize = 262_144;
+/// Texels along either side of a texture.
+pub const TEXTURE_SIDE: u32 = 16_384;
+/// Texels in one texture: a square of 8192, or a panorama twice as wide.
+pub const TEXTURE_TEXELS: usize = 1 << 27;
+/// Entries along each axis of a factored lobe's tables.
+pub const FACTORED_SIZE: u32 = 257;
+/// Distinct lobes to be factored, each of which is fitted when the scene is loaded.
+pub const FACTORED_LOBES: usize = 256;
 /// Objects times lights in object space, where each object has its own copy of every light.
 pub const OBJECT_SPACE_LIGHTS: usize = 1_000_000;
 /// Entries in a table.

@@ -1,4 +1,4 @@
-use glam::Vec3;
+use glam::{Vec2, Vec3, Vec4};
 
 use super::{SceneError, direction_of, limits};
 
@@ -8,6 +8,11 @@ pub struct Mesh {
     positions: Vec<Vec3>,
     normals: Vec<Vec3>,
     triangles: Vec<[u32; 3]>,
+    uvs: [Option<Vec<Vec2>>; 2],
+    tangents: Option<Vec<Vec4>>,
+    colors: Option<Vec<Vec4>>,
+    occlusion: Option<Vec<f32>>,
+    bounds: [Vec3; 2],
 }
 
 impl Mesh {
@@ -37,7 +42,94 @@ impl Mesh {
         for normal in &mut normals {
             *normal = direction_of(normal.as_dvec3()).as_vec3();
         }
-        Ok(Self { positions, normals, triangles })
+        let first = positions.first().copied().unwrap_or_default();
+        let bounds = positions.iter().fold([first; 2], |[low, high], &p| [low.min(p), high.max(p)]);
+        let (uvs, tangents, colors, occlusion) = Default::default();
+        Ok(Self { positions, normals, triangles, uvs, tangents, colors, occlusion, bounds })
+    }
+
+    fn checked<T: Copy + std::fmt::Display>(
+        &self,
+        what: &str,
+        values: Vec<T>,
+        is_valid: impl Fn(T) -> bool,
+    ) -> Result<Option<Vec<T>>, SceneError> {
+        let count = self.positions.len();
+        let cause = match values.iter().find(|&&value| !is_valid(value)) {
+            _ if values.len() != count => {
+                format!("has {count} positions but a {what} for {}", values.len())
+            }
+            Some(value) => format!("has the {what} {value}, which is out of range"),
+            None => return Ok(Some(values)),
+        };
+        Err(SceneError::new("mesh", cause))
+    }
+
+    /// The mesh with its first set of texture coordinates. (0, 0) is a picture's top left corner.
+    pub fn with_uvs(mut self, uvs: Vec<Vec2>) -> Result<Self, SceneError> {
+        self.uvs[0] = self.checked("texture coordinate", uvs, is_coordinate)?;
+        Ok(self)
+    }
+
+    /// The mesh with a second set of texture coordinates, as a light map needs.
+    pub fn with_second_uvs(mut self, uvs: Vec<Vec2>) -> Result<Self, SceneError> {
+        self.uvs[1] = self.checked("texture coordinate", uvs, is_coordinate)?;
+        Ok(self)
+    }
+
+    /// The mesh with tangents as in glTF: each points along rising u, and `(N × T)·w` points up
+    /// the picture. They are scaled to unit length, and w to ±1.
+    pub fn with_tangents(mut self, tangents: Vec<Vec4>) -> Result<Self, SceneError> {
+        self.tangents = self.checked("tangent", tangents, Vec4::is_finite)?;
+        for tangent in self.tangents.iter_mut().flatten() {
+            let along = direction_of(tangent.truncate().as_dvec3()).as_vec3();
+            *tangent = along.extend(if tangent.w < 0.0 { -1.0 } else { 1.0 });
+        }
+        Ok(self)
+    }
+
+    /// The mesh with a linear colour and a straight alpha, which multiply its material's.
+    pub fn with_colors(mut self, colors: Vec<Vec4>) -> Result<Self, SceneError> {
+        let in_range = |part: &f32| (0.0..=limits::MAGNITUDE as f32).contains(part);
+        self.colors = self.checked("colour", colors, |c| c.to_array().iter().all(in_range))?;
+        Ok(self)
+    }
+
+    /// The mesh with the share of ambient light that reaches each vertex, from 0 to 1.
+    pub fn with_occlusion(mut self, shares: Vec<f32>) -> Result<Self, SceneError> {
+        self.occlusion = self.checked("occlusion", shares, |share| (0.0..=1.0).contains(&share))?;
+        Ok(self)
+    }
+
+    /// The texture coordinates of set 0 or 1.
+    pub fn uvs(&self, set: usize) -> Option<&[Vec2]> {
+        self.uvs.get(set)?.as_deref()
+    }
+
+    /// The tangent of each vertex, if the mesh was given them.
+    pub fn tangents(&self) -> Option<&[Vec4]> {
+        self.tangents.as_deref()
+    }
+
+    /// A vertex's tangent. Without given ones, tangents run around the Y axis.
+    pub fn tangent(&self, vertex: usize) -> Vec4 {
+        let around = || Vec3::Y.cross(self.normals[vertex]).normalize_or(Vec3::X).extend(1.0);
+        self.tangents.as_ref().map_or_else(around, |tangents| tangents[vertex])
+    }
+
+    /// The colour of each vertex.
+    pub fn colors(&self) -> Option<&[Vec4]> {
+        self.colors.as_deref()
+    }
+
+    /// The share of ambient light that reaches each vertex.
+    pub fn occlusion(&self) -> Option<&[f32]> {
+        self.occlusion.as_deref()
+    }
+
+    /// The least and the greatest corner of the box around the vertices.
+    pub fn bounds(&self) -> [Vec3; 2] {
+        self.bounds
     }
 
     /// The position of each vertex.
@@ -54,4 +146,8 @@ impl Mesh {
     pub fn triangles(&self) -> &[[u32; 3]] {
         &self.triangles
     }
+}
+
+fn is_coordinate(uv: Vec2) -> bool {
+    uv.is_finite() && uv.abs().max_element() <= limits::MAGNITUDE as f32
 }

@@ -1,19 +1,34 @@
 //! A scene, as plain data. Right-handed, +Y up, angles in degrees, colours linear RGB.
 
+mod alternatives;
+mod ambient;
 mod camera;
+mod combinations;
+mod light;
 pub mod limits;
+mod material;
 mod mesh;
+mod style;
+mod texture;
+mod truth;
 mod validate;
 
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec2, DVec3};
 
+pub use alternatives::{Changes, Distant, Preference};
+pub use ambient::{Environment, Hemisphere, Irradiance};
 pub use camera::Camera;
+pub use light::{Light, Shadows};
+pub use material::{Maps, Material, Wood};
 pub use mesh::Mesh;
+pub use style::{Outline, Toon};
+pub use texture::{Map, Sampler, Texture};
+pub use truth::{Radiosity, Raytrace};
 pub use validate::SceneError;
 
-use crate::technique::{FogMode, LightKind, Technique};
+use crate::technique::{FogMode, Technique};
 
 /// Everything that a picture depends on.
 #[derive(Clone, Debug)]
@@ -31,6 +46,22 @@ pub struct Scene {
     pub camera: Camera,
     /// How to compute the lighting.
     pub technique: Technique,
+    /// `[[techniques]]`: changes to `technique`, of which a backend takes the first that it can.
+    pub preferences: Vec<Preference>,
+    /// Replaces `ambient`.
+    pub hemisphere: Option<Hemisphere>,
+    /// What surrounds the scene.
+    pub environment: Environment,
+    /// The bias of shadow maps.
+    pub shadows: Shadows,
+    /// The ramps of toon shading.
+    pub toon: Toon,
+    /// The look of outlines.
+    pub outline: Outline,
+    /// The ray tracer's settings.
+    pub raytrace: Raytrace,
+    /// The radiosity solver's settings.
+    pub radiosity: Radiosity,
     /// The fog, if any.
     pub fog: Option<Fog>,
     /// The lights.
@@ -52,6 +83,14 @@ impl Default for Scene {
             background: DVec3::ZERO,
             camera: Camera::default(),
             technique: Technique::default(),
+            preferences: Vec::new(),
+            hemisphere: None,
+            environment: Environment::default(),
+            shadows: Shadows::default(),
+            toon: Toon::default(),
+            outline: Outline::default(),
+            raytrace: Raytrace::default(),
+            radiosity: Radiosity::default(),
             fog: None,
             lights: Vec::new(),
             materials: Vec::new(),
@@ -86,6 +125,15 @@ impl Scene {
         twice / 2.0
     }
 
+    /// The corners of the box around an object's mesh, in the world.
+    pub fn corners_of(&self, object: &Object) -> [DVec3; 8] {
+        let [low, high] = self.meshes[object.mesh].bounds().map(|corner| corner.as_dvec3());
+        std::array::from_fn(|index| {
+            let upper = glam::BVec3::new(index & 1 != 0, index & 2 != 0, index & 4 != 0);
+            object.transform.transform_point3(DVec3::select(upper, high, low))
+        })
+    }
+
     /// The factors from eye space to clip x and y.
     pub fn focal_lengths(&self) -> DVec2 {
         let vertical = 1.0 / (self.camera.fov.to_radians() / 2.0).tan();
@@ -108,12 +156,14 @@ pub struct Object {
     pub material: usize,
     /// From the mesh to the world.
     pub transform: DAffine3,
+    /// `[[objects.techniques]]`: the farthest of these that the object lies beyond applies to it.
+    pub techniques: Vec<Distant>,
 }
 
 impl Object {
-    /// An object from its three fields.
+    /// An object that is drawn with the scene's technique.
     pub fn new(mesh: usize, material: usize, transform: DAffine3) -> Self {
-        Self { mesh, material, transform }
+        Self { mesh, material, transform, techniques: Vec::new() }
     }
 
     /// Whether the transform keeps angles, as object-space lighting needs.
@@ -121,74 +171,6 @@ impl Object {
         let matrix = self.transform.matrix3;
         let unit = matrix * (1.0 / matrix.determinant().abs().cbrt());
         (unit.transpose() * unit).abs_diff_eq(glam::DMat3::IDENTITY, 1e-6)
-    }
-}
-
-/// How a surface answers light.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Material {
-    /// For messages.
-    pub name: String,
-    /// Ke.
-    pub emissive: DVec3,
-    /// Ka.
-    pub ambient: DVec3,
-    /// Kd.
-    pub diffuse: DVec3,
-    /// Ks.
-    pub specular: DVec3,
-    /// The exponent of the lobe.
-    pub shininess: f64,
-    /// Whether back faces are drawn, with their normal flipped, and not culled.
-    pub double_sided: bool,
-}
-
-impl Default for Material {
-    fn default() -> Self {
-        Self {
-            name: "default".into(),
-            emissive: DVec3::ZERO,
-            ambient: DVec3::splat(0.2),
-            diffuse: DVec3::splat(0.8),
-            specular: DVec3::ZERO,
-            shininess: 32.0,
-            double_sided: false,
-        }
-    }
-}
-
-/// A light. Its kind decides which fields count.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Light {
-    /// Point, spot or directional.
-    pub kind: LightKind,
-    /// Colour times intensity.
-    pub color: DVec3,
-    /// Of a point or spot light.
-    pub position: DVec3,
-    /// The way that a spot or directional light travels, at any length.
-    pub direction: DVec3,
-    /// The constant, linear and quadratic terms.
-    pub attenuation: DVec3,
-    /// The half-angle of a spot's fully lit cone.
-    pub inner_angle: f64,
-    /// The half-angle beyond which a spot is dark.
-    pub outer_angle: f64,
-}
-
-impl Default for Light {
-    fn default() -> Self {
-        Self {
-            kind: LightKind::default(),
-            color: DVec3::ONE,
-            position: DVec3::ZERO,
-            direction: DVec3::NEG_Y,
-            attenuation: DVec3::X,
-            inner_angle: 20.0,
-            outer_angle: 30.0,
-        }
     }
 }
 

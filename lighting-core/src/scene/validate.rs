@@ -1,12 +1,11 @@
-use std::collections::HashSet;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use glam::DVec3;
 
 use super::limits::{self, MAGNITUDE};
-use super::{Camera, Fog, Light, Material, Object, Scene};
-use crate::technique::{Exponent, FogMode, LightKind, Shading, Space};
+use super::{Camera, Fog, Object, Scene};
+use crate::technique::FogMode;
 
 /// Why a scene cannot be drawn.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -24,21 +23,22 @@ impl SceneError {
         Self { key: key.to_string(), cause: cause.to_string() }
     }
 
-    fn within(self, table: impl Display) -> Self {
+    pub(super) fn within(self, table: impl Display) -> Self {
         Self::new(format!("{table}.{}", self.key), self.cause)
     }
 }
 
-type Checked = Result<(), SceneError>;
+pub(super) type Checked = Result<(), SceneError>;
 
-const ANY: RangeInclusive<f64> = -MAGNITUDE..=MAGNITUDE;
-const NOT_NEGATIVE: RangeInclusive<f64> = 0.0..=MAGNITUDE;
+pub(super) const ANY: RangeInclusive<f64> = -MAGNITUDE..=MAGNITUDE;
+pub(super) const NOT_NEGATIVE: RangeInclusive<f64> = 0.0..=MAGNITUDE;
+pub(super) const SHARE: RangeInclusive<f64> = 0.0..=1.0;
 
-fn require(holds: bool, key: &str, cause: impl Display) -> Checked {
+pub(super) fn require(holds: bool, key: &str, cause: impl Display) -> Checked {
     if holds { Ok(()) } else { Err(SceneError::new(key, cause)) }
 }
 
-fn number(key: &str, value: impl Into<f64>, range: RangeInclusive<f64>) -> Checked {
+pub(super) fn number(key: &str, value: impl Into<f64>, range: RangeInclusive<f64>) -> Checked {
     let short = |x: f64| match x.abs() {
         0.0 | 1e-4..1e6 => x.to_string(),
         _ => format!("{x:e}"),
@@ -51,15 +51,15 @@ fn number(key: &str, value: impl Into<f64>, range: RangeInclusive<f64>) -> Check
     Err(SceneError::new(key, format!("must be from {low} to {high}, not {value}")))
 }
 
-fn vector(key: &str, value: DVec3, range: RangeInclusive<f64>) -> Checked {
+pub(super) fn vector(key: &str, value: DVec3, range: RangeInclusive<f64>) -> Checked {
     value.to_array().into_iter().try_for_each(|part| number(key, part, range.clone()))
 }
 
-fn direction(key: &str, value: DVec3) -> Checked {
+pub(super) fn direction(key: &str, value: DVec3) -> Checked {
     require(value.is_finite() && value != DVec3::ZERO, key, "must be finite and not zero")
 }
 
-fn at_most(key: &str, count: usize, limit: usize, what: &str) -> Checked {
+pub(super) fn at_most(key: &str, count: usize, limit: usize, what: &str) -> Checked {
     require(count <= limit, key, format_args!("makes {count} {what}; the limit is {limit}"))
 }
 
@@ -83,7 +83,14 @@ impl Scene {
         }
         self.validate_objects()?;
         self.camera.validate().map_err(|error| error.within("camera"))?;
-        self.validate_technique().map_err(|error| error.within("technique"))
+        self.validate_ambient()?;
+        self.shadows.validate().map_err(|error| error.within("shadows"))?;
+        self.toon.validate().map_err(|error| error.within("toon"))?;
+        self.outline.validate().map_err(|error| error.within("outline"))?;
+        self.raytrace.validate().map_err(|error| error.within("raytrace"))?;
+        self.radiosity.validate().map_err(|error| error.within("radiosity"))?;
+        self.validate_alternatives()?;
+        self.validate_technique()
     }
 
     fn validate_objects(&self) -> Checked {
@@ -99,32 +106,6 @@ impl Scene {
                 .map_err(|error| error.within(format!("objects.{index}")))?;
         }
         at_most("objects", self.triangle_count(), limits::TRIANGLES, "triangles")
-    }
-
-    fn validate_technique(&self) -> Checked {
-        let technique = &self.technique;
-        let lights = self.lights.len();
-        number("table_size", technique.table_size, 2.0..=limits::TABLE_SIZE.into())?;
-        let bits = technique.table_bits;
-        let cause = format_args!("must be from 1 to 16, or 32 for floats, not {bits}");
-        require(matches!(bits, 1..=16 | 32), "table_bits", cause)?;
-        if technique.shading == Shading::Mixed {
-            let limit = limits::MIXED_LIGHTS;
-            let cause = format_args!(
-                "is \"mixed\", whose limit is {limit} lights, but the scene has {lights}"
-            );
-            require(lights <= limit, "shading", cause)?;
-        }
-        if technique.space == Space::Object {
-            let copies = lights * self.objects.len();
-            at_most("space", copies, limits::OBJECT_SPACE_LIGHTS, "copies of lights")?;
-        }
-        if technique.exponent == Exponent::Table2d {
-            let tables: HashSet<_> = self.materials.iter().map(|m| m.shininess.to_bits()).collect();
-            let cells = tables.len() * (technique.table_size as usize).pow(2);
-            at_most("table_size", cells, limits::SQUARE_TABLE_CELLS, "cells in 2D tables")?;
-        }
-        Ok(())
     }
 }
 
@@ -163,36 +144,5 @@ impl Fog {
         number("end", self.end, ANY)?;
         let cause = format_args!("({}) must not be beyond `fog.end` ({})", self.start, self.end);
         require(self.mode != FogMode::Linear || self.start <= self.end, "start", cause)
-    }
-}
-
-impl Light {
-    fn validate(&self) -> Checked {
-        vector("color", self.color, ANY)?;
-        vector("position", self.position, ANY)?;
-        vector("attenuation", self.attenuation, NOT_NEGATIVE)?;
-        if self.kind != LightKind::Directional {
-            let cause = "must not be all zero; [1, 0, 0] is no falloff";
-            require(self.attenuation != DVec3::ZERO, "attenuation", cause)?;
-        }
-        if self.kind != LightKind::Point {
-            direction("direction", self.direction)?;
-        }
-        number("outer_angle", self.outer_angle, 0.0..=180.0)?;
-        number("inner_angle", self.inner_angle, 0.0..=180.0)?;
-        let (inner, outer) = (self.inner_angle, self.outer_angle);
-        let cause = format_args!("({inner}) must not be more than `outer_angle` ({outer})");
-        require(inner <= outer, "inner_angle", cause)
-    }
-}
-
-impl Material {
-    /// Checks that every colour and the shininess are in range.
-    pub fn validate(&self) -> Checked {
-        vector("emissive", self.emissive, NOT_NEGATIVE)?;
-        vector("ambient", self.ambient, NOT_NEGATIVE)?;
-        vector("diffuse", self.diffuse, NOT_NEGATIVE)?;
-        vector("specular", self.specular, NOT_NEGATIVE)?;
-        number("shininess", self.shininess, 0.0..=limits::SHININESS)
     }
 }

@@ -1,0 +1,176 @@
+//! Which techniques go together, and how much each may be given.
+
+use std::collections::HashSet;
+
+use super::validate::{Checked, at_most, number, require};
+use super::{Light, Material, Object, Scene, SceneError, limits};
+use crate::technique::*;
+
+/// Refuses `key = value` for the reason given.
+fn refuse(is_meaningless: bool, key: &str, value: impl Choice, reason: &str) -> Checked {
+    let cause = format_args!("is \"{}\", which has no meaning {reason}", value.name());
+    require(!is_meaningless, key, cause)
+}
+
+fn with(key: &str, value: impl Choice) -> String {
+    format!("with `{key}` = \"{}\"", value.name())
+}
+
+fn validate_choices(technique: &Technique) -> Checked {
+    let &Technique { shading, specular, exponent, toon, clamp, passes, .. } = technique;
+    let is_microfacet = specular == Specular::Ggx || specular == Specular::Factored;
+    let (lobe, rate) = (with("specular", specular), with("shading", shading));
+    if exponent != Exponent::Pow {
+        refuse(is_microfacet, "exponent", exponent, &format!("{lobe}: it raises nothing"))?;
+        let reason = format!("{}: its table holds the power", with("toon", toon));
+        refuse(toon == ToonRamp::Square, "exponent", exponent, &reason)?;
+    }
+    let holds_lambert = format!("{lobe}: its table holds Lambert's diffuse term");
+    if specular == Specular::Anisotropic {
+        refuse(exponent == Exponent::Table2d, "exponent", exponent, &holds_lambert)?;
+        refuse(toon == ToonRamp::Square, "toon", toon, &holds_lambert)?;
+    }
+    if toon != ToonRamp::Off {
+        let reason = format!("{rate}: interpolation would smear its steps");
+        refuse(shading != Shading::Fragment, "toon", toon, &reason)?;
+        refuse(is_microfacet, "toon", toon, &format!("{lobe}: that lobe does not end at 1"))?;
+    }
+    if clamp != Clamp::None {
+        let reason = format!("{rate}: it clamps colours that were lit at the vertices");
+        refuse(shading != Shading::Vertex, "clamp", clamp, &reason)?;
+        let reason = format!("{}: no pass has the whole sum", with("passes", passes));
+        refuse(passes != Passes::Single, "clamp", clamp, &reason)?;
+    }
+    Ok(())
+}
+
+fn validate_material(technique: &Technique, material: &Material) -> Checked {
+    let &Technique { shading, specular, normal_mapping: mapping, toon, clamp, .. } = technique;
+    let name = &material.name;
+    let bumps = |is_meaningless, reason: String| {
+        refuse(
+            is_meaningless,
+            "normal_mapping",
+            mapping,
+            &format!("for material `{name}` {reason}"),
+        )
+    };
+    match mapping {
+        _ if !material.is_bumpy() => {}
+        NormalMapping::None => {}
+        NormalMapping::World | NormalMapping::Tangent => bumps(
+            shading != Shading::Fragment,
+            format!(
+                "{}: a normal map needs lighting at each pixel; set `normal_mapping` to \"none\"",
+                with("shading", shading)
+            ),
+        )?,
+        NormalMapping::Emboss => {
+            bumps(material.maps.height.is_none(), "without a `height_map`".into())?;
+            bumps(specular != Specular::Blinn, with("specular", specular))?;
+            bumps(toon != ToonRamp::Off, with("toon", toon))?;
+            bumps(clamp != Clamp::None, with("clamp", clamp))?;
+        }
+    }
+    if clamp != Clamp::None {
+        let needs_terms = ["emissive_map", "metallic_roughness_map", "occlusion_map", "light_map"];
+        if let Some((key, _)) = material.maps.iter().find(|(key, _)| needs_terms.contains(key)) {
+            let reason =
+                format!("with the `{key}` of material `{name}`: the terms are summed first");
+            return refuse(true, "clamp", clamp, &reason);
+        }
+    }
+    Ok(())
+}
+
+impl Scene {
+    pub(super) fn validate_technique(&self) -> Checked {
+        let technique = &self.technique;
+        let masked = self.lights.iter().filter(|light| light.is_masked()).count();
+        at_most("lights", masked, limits::MASKED_LIGHTS, "lights with a shadow or a projector")?;
+        let projectors = self.lights.iter().filter(|light| light.projector.is_some()).count();
+        at_most("lights", projectors, limits::PROJECTORS, "projectors")?;
+        self.validate_meaning(technique, self.objects.iter())
+            .and_then(|()| self.validate_lights_in_a_pass(technique, self.objects.iter()))
+            .and_then(|()| self.validate_sizes())
+            .map_err(|error| error.within("technique"))
+    }
+
+    pub(super) fn validate_meaning<'a>(
+        &self,
+        technique: &Technique,
+        objects: impl Iterator<Item = &'a Object>,
+    ) -> Checked {
+        number("table_size", technique.table_size, 2.0..=limits::TABLE_SIZE.into())?;
+        number("factored_size", technique.factored_size, 2.0..=limits::FACTORED_SIZE.into())?;
+        number("shadow_size", technique.shadow_size, 16.0..=limits::TEXTURE_SIDE.into())?;
+        let bits = technique.table_bits;
+        let cause = format_args!("must be from 1 to 16, or 32 for floats, not {bits}");
+        require(matches!(bits, 1..=16 | 32), "table_bits", cause)?;
+        validate_choices(technique)?;
+        let reason = "with shadows or projectors: the sum is clamped before a pixel can mask it";
+        let is_masked = self.lights.iter().any(Light::is_masked);
+        refuse(is_masked && technique.clamp != Clamp::None, "clamp", technique.clamp, reason)?;
+        let mut seen = HashSet::new();
+        objects
+            .filter(|object| seen.insert(object.material))
+            .try_for_each(|object| validate_material(technique, &self.materials[object.material]))
+    }
+
+    /// Some techniques hand each light's vectors from the vertices to the pixels.
+    pub(super) fn validate_lights_in_a_pass<'a>(
+        &self,
+        technique: &Technique,
+        mut objects: impl Iterator<Item = &'a Object>,
+    ) -> Checked {
+        let (lights, limit) = (self.lights.len(), limits::MIXED_LIGHTS);
+        let is_split = |object: &Object| {
+            technique.passes == Passes::PerLight
+                && self.materials[object.material].alpha != AlphaMode::Blend
+        };
+        let too_many = |key, value| {
+            let cause = format!(
+                "is \"{value}\", whose limit is {limit} lights, but the scene has {lights}; \
+                 `passes` = \"per-light\" lifts it for all but blended surfaces"
+            );
+            Err(SceneError::new(key, cause))
+        };
+        let mapping = technique.normal_mapping;
+        let carries_lights = matches!(mapping, NormalMapping::Tangent | NormalMapping::Emboss);
+        objects.try_for_each(|object| match technique.shading {
+            _ if lights <= limit || is_split(object) => Ok(()),
+            _ if carries_lights && self.materials[object.material].is_bumpy() => {
+                too_many("normal_mapping", mapping.name())
+            }
+            Shading::Mixed => too_many("shading", "mixed"),
+            _ => Ok(()),
+        })
+    }
+
+    fn validate_sizes(&self) -> Checked {
+        let (technique, lights) = (&self.technique, self.lights.len());
+        if technique.space == Space::Object {
+            let copies = lights * self.objects.len();
+            at_most("space", copies, limits::OBJECT_SPACE_LIGHTS, "copies of lights")?;
+        }
+        if technique.passes == Passes::PerLight {
+            at_most("passes", (lights + 1) * self.objects.len(), limits::PASSES, "draws")?;
+            let triangles = (lights + 1) * self.triangle_count();
+            at_most("passes", triangles, limits::TRIANGLES, "triangles")?;
+        }
+        let maps: usize = self.lights.iter().map(Light::shadow_maps).sum();
+        let texels = maps * (technique.shadow_size as usize).pow(2);
+        at_most("shadow_size", texels, limits::SHADOW_TEXELS, "texels in shadow maps")?;
+
+        let lobes_of = |is_tabled: fn(&Technique) -> bool| {
+            let tabled = self.objects.iter().filter(|object| is_tabled(&self.technique_of(object)));
+            let lobes = tabled.map(|object| self.materials[object.material].lobe_shininess());
+            lobes.map(f64::to_bits).collect::<HashSet<_>>().len()
+        };
+        let squares = lobes_of(|t| t.exponent == Exponent::Table2d || t.toon == ToonRamp::Square);
+        let cells = squares * (technique.table_size as usize).pow(2);
+        at_most("table_size", cells, limits::SQUARE_TABLE_CELLS, "cells in 2D tables")?;
+        let fits = lobes_of(|technique| technique.specular == Specular::Factored);
+        at_most("specular", fits, limits::FACTORED_LOBES, "lobes to factor")
+    }
+}

@@ -1,0 +1,55 @@
+use glam::DVec3;
+
+use super::validate::{Checked, NOT_NEGATIVE, SHARE, number, vector};
+
+/// `[toon]`: the ramps that `technique.toon` uses.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Toon {
+    /// Steps in the diffuse ramp. The highlight has one.
+    pub steps: u32,
+    /// The share of a step that a filtered ramp spends rising.
+    pub softness: f64,
+}
+
+impl Default for Toon {
+    fn default() -> Self {
+        Self { steps: 2, softness: 0.1 }
+    }
+}
+
+impl Toon {
+    pub(super) fn validate(&self) -> Checked {
+        number("steps", self.steps, 1.0..=256.0)?;
+        number("softness", self.softness, 0.001..=1.0)
+    }
+}
+
+/// `[outline]`: the lines that `technique.outline` draws.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outline {
+    /// Their colour.
+    pub color: DVec3,
+    /// In pixels, of a shell or an image-space line.
+    pub width: u32,
+    /// The N·V below which a `normal` outline is drawn.
+    pub cosine: f64,
+    /// The bend of the depth, as a share of the depth, above which an `image` outline is drawn.
+    pub bend: f64,
+}
+
+impl Default for Outline {
+    fn default() -> Self {
+        Self { color: DVec3::ZERO, width: 2, cosine: 0.3, bend: 0.003 }
+    }
+}
+
+impl Outline {
+    pub(super) fn validate(&self) -> Checked {
+        vector("color", self.color, NOT_NEGATIVE)?;
+        number("width", self.width, 1.0..=64.0)?;
+        number("cosine", self.cosine, SHARE)?;
+        number("bend", self.bend, 1e-4..=1.0)
+    }
+}
