@@ -1,4 +1,4 @@
-//! The three backends behind one face.
+//! The backends behind one face.
 
 use std::time::Instant;
 
@@ -8,15 +8,17 @@ use lighting_core::formula::Formula;
 use lighting_core::image::Image;
 use lighting_core::scene::Scene;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::measure::{Sample, Workload};
-use crate::reference;
+use crate::{reference, truth};
 
 #[derive(Clone)]
 pub enum Backend {
     Reference,
     Cpu(SimdLevel),
     Gpu(Gpu),
+    Raytrace,
+    Radiosity,
 }
 
 impl Backend {
@@ -30,6 +32,8 @@ impl Backend {
             Self::Reference => "reference",
             Self::Cpu(_) => "cpu",
             Self::Gpu(_) => "gpu",
+            Self::Raytrace => "raytrace",
+            Self::Radiosity => "radiosity",
         }
     }
 
@@ -41,6 +45,18 @@ impl Backend {
                 format!("{}, {} threads", level.name(), rayon::current_num_threads())
             }
             Self::Gpu(gpu) => gpu.adapter().label(),
+            Self::Raytrace | Self::Radiosity => {
+                format!("scalar f64, {} threads", rayon::current_num_threads())
+            }
+        }
+    }
+
+    /// A warning for each part of the scene that this backend leaves out.
+    pub fn ignored(&self, scene: &Scene) -> Vec<String> {
+        match self {
+            Self::Raytrace => truth::ignored_by_raytrace(scene),
+            Self::Radiosity => truth::ignored_by_radiosity(scene),
+            _ => truth::ignored_by_rasterisers(scene),
         }
     }
 
@@ -57,6 +73,8 @@ impl Backend {
             }),
             Self::Cpu(level) => Box::new(cpu_impl::Renderer::new(*level, scene)?),
             Self::Gpu(gpu) => Box::new(gpu_impl::Renderer::new(gpu, scene)?),
+            Self::Raytrace => Box::new(truth::Frames::raytrace(scene)?),
+            Self::Radiosity => Box::new(truth::Frames::radiosity(scene)),
         })
     }
 
@@ -69,6 +87,12 @@ impl Backend {
     /// The formula's result for each of the flattened argument lists in `inputs`.
     pub fn evaluate(&self, formula: Formula, inputs: &[f32]) -> Result<Vec<[f32; 4]>> {
         Ok(match self {
+            Self::Raytrace | Self::Radiosity => {
+                return Err(Error::new(format_args!(
+                    "--backend {} only draws scenes; use reference, cpu or gpu",
+                    self.name()
+                )));
+            }
             Self::Reference => {
                 let exact = |input| formula.run(input, |value| value).map(|value| value as f32);
                 inputs.chunks_exact(formula.input_width()).map(exact).collect()

@@ -39,4 +39,6 @@ pub mod scenes;
 #[doc(hidden)]
 pub mod studies;
 #[doc(hidden)]
+pub mod truth;
+#[doc(hidden)]
 pub mod verify;

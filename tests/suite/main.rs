@@ -16,7 +16,9 @@ mod judging;
 mod known_answers;
 mod laws;
 mod models;
+mod radiosity;
 mod random_scenes;
+mod raytrace;
 mod report;
 mod scene_files;
 

@@ -24,7 +24,7 @@ fn every_key_of_version_1_still_loads() {
         (LightKind::Spot, 15.0, 30.0)
     );
     assert!(scene.fog.as_ref().unwrap().base_two && scene.materials[0].double_sided);
-    assert!(loaded.warnings.concat().contains("reflectivity"));
+    assert_eq!(loaded.scene.materials.iter().filter(|it| it.reflectivity > 0.0).count(), 1);
 }
 
 #[test]

@@ -5,14 +5,15 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
-use super::Outcome;
 use super::options::{BackendChoice, SceneChoice, build_warning};
+use super::{Outcome, warn};
 use crate::error::Result;
 use crate::files;
 use crate::measure::{self, LEAST_SAMPLES};
 use crate::numbers::{count, plain};
 use crate::picture::{self, Format};
 use crate::report::SOFTWARE_NOTICE;
+use crate::truth::{self, Drawn};
 
 #[derive(Args)]
 pub struct Render {
@@ -31,14 +32,15 @@ pub struct Render {
 impl Render {
     pub fn run(self, adapter: Option<&str>) -> Result<Outcome> {
         let format = Format::to_write(&self.output)?;
-        let loaded = self.scene.load()?;
+        let mut loaded = self.scene.load()?;
         let backend = self.backend.open(adapter)?;
-        let image = backend.render(&loaded.scene)?;
+        loaded.warnings.extend(backend.ignored(&loaded.scene).into_iter().inspect(|it| warn(it)));
+        let Drawn { image, text, json } = truth::draw(&backend, &loaded.scene)?;
         files::write(&self.output, &picture::frame_file(&image, format, self.transparent)?)?;
         let (output, device) = (self.output.display().to_string(), backend.device());
         Ok(Outcome::fine(
             format!(
-                "wrote {output}: {}×{}, by {} ({device})\n",
+                "wrote {output}: {}×{}, by {} ({device})\n{text}",
                 image.width,
                 image.height,
                 backend.name()
@@ -50,6 +52,7 @@ impl Render {
                 "backend": backend.name(),
                 "device": device,
                 "warnings": loaded.warnings,
+                "work": json,
             }),
         ))
     }
@@ -70,6 +73,7 @@ impl Time {
     pub fn run(self, adapter: Option<&str>) -> Result<Outcome> {
         let scene = self.scene.load()?.scene;
         let backend = self.backend.open(adapter)?;
+        backend.ignored(&scene).iter().for_each(|warning| warn(warning));
         build_warning();
         let measured =
             measure::time(&backend, backend.load(&scene)?.as_mut(), self.frames as usize)?;

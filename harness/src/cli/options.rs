@@ -47,6 +47,10 @@ enum BackendName {
     Cpu,
     /// wgpu
     Gpu,
+    /// Whitted ray tracing: shadows, mirrors and glass
+    Raytrace,
+    /// Diffuse light with every bounce
+    Radiosity,
 }
 
 #[derive(Args)]
@@ -63,6 +67,8 @@ impl BackendChoice {
     pub fn open(&self, adapter: Option<&str>) -> Result<Backend> {
         match (self.backend, &self.simd) {
             (BackendName::Reference, _) => Ok(Backend::Reference),
+            (BackendName::Raytrace, _) => Ok(Backend::Raytrace),
+            (BackendName::Radiosity, _) => Ok(Backend::Radiosity),
             (BackendName::Gpu, _) => Ok(Backend::Gpu(Gpu::open(adapter)?)),
             (BackendName::Cpu, None) => Ok(Backend::cpu()),
             (BackendName::Cpu, Some(name)) => {

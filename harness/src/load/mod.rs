@@ -6,6 +6,7 @@ mod obj;
 mod objects;
 mod scene_file;
 mod section;
+mod truth;
 
 use std::path::Path;
 

@@ -32,6 +32,7 @@ pub fn read(document: &Document, folder: &Path) -> Result<Loaded> {
         (root.table("image")?, root.table("camera")?, root.table("technique")?);
     let (fog, materials) = (root.table("fog")?, root.table("materials")?);
     let (lights, objects) = (root.list("lights")?, root.list("objects")?);
+    super::truth::read(&mut root, scene)?;
     root.finish()?;
 
     if let Some(mut image) = image {
@@ -43,7 +44,7 @@ pub fn read(document: &Document, folder: &Path) -> Result<Loaded> {
     scene.fog = fog.map(|fog| read_fog(fog, warnings)).transpose()?;
     scene.lights = lights.into_iter().map(read_light).collect::<Result<_>>()?;
     for (name, material) in materials.map(Section::named_tables).transpose()?.unwrap_or_default() {
-        scene.materials.push(read_material(name, material, warnings)?);
+        scene.materials.push(read_material(name, material)?);
     }
     let is_framed = camera.as_ref().is_none_or(|camera| camera.from_command_line);
     let validate =
@@ -89,6 +90,7 @@ fn read_technique(mut section: Section) -> Result<Technique> {
     section.choose("fog_distance", &mut technique.fog_distance)?;
     section.choose("fog_function", &mut technique.fog_function)?;
     section.read("table_size", &mut technique.table_size)?;
+    section.read("shadow_rays", &mut technique.shadow_rays)?;
     section.read("table_bits", &mut technique.table_bits)?;
     section.finish().map(|()| technique)
 }
@@ -133,7 +135,7 @@ fn read_light(mut section: Section) -> Result<Light> {
     Ok(light)
 }
 
-fn read_material(name: &str, mut section: Section, warnings: &mut Vec<String>) -> Result<Material> {
+fn read_material(name: &str, mut section: Section) -> Result<Material> {
     let mut material = Material::default();
     material.name = name.into();
     section.read("emissive", &mut material.emissive)?;
@@ -142,11 +144,9 @@ fn read_material(name: &str, mut section: Section, warnings: &mut Vec<String>) -
     section.read("specular", &mut material.specular)?;
     section.read("shininess", &mut material.shininess)?;
     section.read("double_sided", &mut material.double_sided)?;
-    if section.get("reflectivity")?.is_some_and(|share: f64| share != 0.0) {
-        warnings.push(format!(
-            "`materials.{name}.reflectivity` is ignored: rasterisers draw no mirrors"
-        ));
-    }
+    section.read("reflectivity", &mut material.reflectivity)?;
+    section.read("transmission", &mut material.transmission)?;
+    section.read("ior", &mut material.ior)?;
     section.finish().map(|()| material)
 }
 

@@ -10,11 +10,13 @@ pub const DEFAULT: &str = "gallery";
 /// The overrides that draw a built-in scene at half its width and height.
 pub const HALF_SIZE: [&str; 2] = ["image.width=320", "image.height=240"];
 
-const SCENES: [(&str, &str); 4] = [
+const SCENES: [(&str, &str); 6] = [
     (DEFAULT, include_str!("gallery.toml")),
     ("highlights", include_str!("highlights.toml")),
     ("spotlights", include_str!("spotlights.toml")),
     ("colonnade", include_str!("colonnade.toml")),
+    ("room", include_str!("room.toml")),
+    ("mirrors", include_str!("mirrors.toml")),
 ];
 
 pub fn names() -> Vec<&'static str> {

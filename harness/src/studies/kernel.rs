@@ -57,7 +57,7 @@ pub fn workload(backend: &Backend, variant: &Variant, shininess: f64) -> Result<
             let timed = gpu_impl::PowerKernel::new(gpu, &timed, variant.float)?;
             Ok(Box::new(OnGpu { timed, once, gpu: gpu.clone(), float: variant.float }))
         }
-        Backend::Reference => Err(Error::new("the reference has no kernel to time")),
+        _ => Err(Error::new("only cpu and gpu have a kernel to time")),
     }
 }
 

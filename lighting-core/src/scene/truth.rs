@@ -1,4 +1,5 @@
-use super::validate::{Checked, number};
+use super::limits::MAGNITUDE;
+use super::validate::{Checked, number, require};
 
 /// `[raytrace]`: the ray tracer's settings.
 #[derive(Clone, Debug, PartialEq)]
@@ -6,17 +7,22 @@ use super::validate::{Checked, number};
 pub struct Raytrace {
     /// The most mirror and refraction rays in a row.
     pub depth: u32,
+    /// Samples along each side of a pixel. One sample lies at its centre.
+    pub supersample: u32,
+    /// Decides where the samples lie.
+    pub seed: u32,
 }
 
 impl Default for Raytrace {
     fn default() -> Self {
-        Self { depth: 6 }
+        Self { depth: 6, supersample: 1, seed: 0 }
     }
 }
 
 impl Raytrace {
     pub(super) fn validate(&self) -> Checked {
-        number("depth", self.depth, 0.0..=16.0)
+        number("depth", self.depth, 0.0..=16.0)?;
+        number("supersample", self.supersample, 1.0..=16.0)
     }
 }
 
@@ -24,18 +30,30 @@ impl Raytrace {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Radiosity {
+    /// The longest side of a patch, in the world. Without one it follows from the scene's area.
+    pub patch_size: Option<f64>,
+    /// Cells along the side of a hemicube's top.
+    pub hemicube: u32,
+    /// The points on emissive surfaces that each pixel casts a shadow ray to.
+    pub lamp_samples: u32,
     /// The share of the emitted power that may be left unshot.
     pub residual: f64,
+    /// Decides where the samples lie.
+    pub seed: u32,
 }
 
 impl Default for Radiosity {
     fn default() -> Self {
-        Self { residual: 0.01 }
+        Self { patch_size: None, hemicube: 32, lamp_samples: 128, residual: 0.001, seed: 0 }
     }
 }
 
 impl Radiosity {
     pub(super) fn validate(&self) -> Checked {
-        number("residual", self.residual, 1e-6..=1.0)
+        number("patch_size", self.patch_size.unwrap_or(1.0), 1.0 / MAGNITUDE..=MAGNITUDE)?;
+        number("hemicube", self.hemicube, 4.0..=256.0)?;
+        require(self.hemicube.is_multiple_of(2), "hemicube", "must be even")?;
+        number("lamp_samples", self.lamp_samples, 1.0..=65_536.0)?;
+        number("residual", self.residual, 1e-6..=0.5)
     }
 }

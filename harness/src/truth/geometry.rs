@@ -1,0 +1,212 @@
+//! A scene's triangles in the world, and the first that a ray meets.
+//!
+//! The BVH's boxes are `f32`, padded for their rounding. The triangles are `f64`, so a ray leaves a
+//! surface without meeting it again, and agrees with the reference about what a pixel shows.
+
+use std::time::Duration;
+
+use glam::{DVec3, Vec3A};
+use lighting_core::scene::Scene;
+use obvhs::BvhBuildParams;
+use obvhs::aabb::Aabb;
+use obvhs::bvh2::Bvh2;
+use obvhs::bvh2::builder::build_bvh2;
+use obvhs::ray::RayHit;
+
+/// Added around each box, in a space where the scene spans −1 to 1: eight `f32` roundings.
+const BOX_PADDING: f32 = 1e-6;
+/// How far past its edges a triangle reaches, as a weight, so that no ray slips between two.
+const EDGE_OVERLAP: f64 = 1e-10;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Ray {
+    pub origin: DVec3,
+    /// Of unit length.
+    pub direction: DVec3,
+    pub near: f64,
+    pub far: f64,
+}
+
+/// Its front is the side from which it winds counter-clockwise, under any transform.
+#[derive(Clone, Debug)]
+pub struct Triangle {
+    first: DVec3,
+    edges: [DVec3; 2],
+    pub object: u32,
+    pub vertices: [u32; 3],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Hit {
+    pub triangle: u32,
+    pub back: bool,
+    pub weights: DVec3,
+    pub distance: f64,
+}
+
+impl Triangle {
+    /// Every triangle drawn, in the order of the objects and their meshes.
+    pub fn all(scene: &Scene) -> Vec<Self> {
+        let mut triangles = Vec::with_capacity(scene.triangle_count());
+        for (object, placed) in (0..).zip(&scene.objects) {
+            let mesh = &scene.meshes[placed.mesh];
+            let mirrored = placed.transform.matrix3.determinant() < 0.0;
+            triangles.extend(mesh.triangles().iter().map(|&[a, b, c]| {
+                let vertices = if mirrored { [a, c, b] } else { [a, b, c] };
+                let [a, b, c] = vertices.map(|index| mesh.positions()[index as usize].as_dvec3());
+                Self {
+                    first: placed.transform.transform_point3(a),
+                    edges: [b - a, c - a].map(|edge| placed.transform.transform_vector3(edge)),
+                    object,
+                    vertices,
+                }
+            }));
+        }
+        triangles
+    }
+
+    pub fn corners(&self) -> [DVec3; 3] {
+        [self.first, self.first + self.edges[0], self.first + self.edges[1]]
+    }
+
+    pub fn at(&self, weights: DVec3) -> DVec3 {
+        self.first + self.edges[0] * weights.y + self.edges[1] * weights.z
+    }
+
+    /// The front's normal, twice the area long.
+    pub fn cross(&self) -> DVec3 {
+        self.edges[0].cross(self.edges[1])
+    }
+
+    pub fn area(&self) -> f64 {
+        self.cross().length() / 2.0
+    }
+
+    /// How the weights change with a step in the triangle's plane.
+    pub fn weights_along(&self, step: DVec3) -> DVec3 {
+        let normal = self.cross() / self.cross().length_squared();
+        let (b, c) = (step.cross(self.edges[1]).dot(normal), self.edges[0].cross(step).dot(normal));
+        DVec3::new(-b - c, b, c)
+    }
+
+    /// Möller and Trumbore, 1997. A triangle with no area gives NaN, which fails the test.
+    #[inline(always)]
+    fn intersect(&self, triangle: u32, ray: &Ray) -> Option<Hit> {
+        let across = ray.direction.cross(self.edges[1]);
+        let determinant = self.edges[0].dot(across);
+        let inverse = 1.0 / determinant;
+        let offset = ray.origin - self.first;
+        let upright = offset.cross(self.edges[0]);
+        let (b, c) = (offset.dot(across) * inverse, ray.direction.dot(upright) * inverse);
+        let distance = self.edges[1].dot(upright) * inverse;
+        let weights = DVec3::new(1.0 - b - c, b, c);
+        let inside = weights.cmpge(DVec3::splat(-EDGE_OVERLAP)).all();
+        (inside & (distance >= ray.near) & (distance < ray.far)).then_some(Hit {
+            triangle,
+            back: determinant < 0.0,
+            weights,
+            distance,
+        })
+    }
+}
+
+pub struct Geometry {
+    pub triangles: Vec<Triangle>,
+    bvh: Bvh2,
+    centre: DVec3,
+    /// Half the longest side of the box around everything.
+    pub radius: f64,
+    /// Points closer than this are one point.
+    pub slack: f64,
+}
+
+impl Geometry {
+    pub fn new(triangles: Vec<Triangle>) -> Self {
+        let corners = triangles.iter().flat_map(Triangle::corners);
+        let (low, high) = corners.fold((DVec3::MAX, DVec3::MIN), |(low, high), corner| {
+            (low.min(corner), high.max(corner))
+        });
+        let (centre, radius) = ((low + high) / 2.0, ((high - low).max_element() / 2.0).max(1e-30));
+        let padded = |triangle: &Triangle| {
+            let corners = triangle.corners().map(|corner| ((corner - centre) / radius).as_vec3a());
+            let tight = Aabb::from_points(&corners);
+            Aabb::new(tight.min - BOX_PADDING, tight.max + BOX_PADDING)
+        };
+        let boxes: Vec<Aabb> = triangles.iter().map(padded).collect();
+        let bvh = match boxes.is_empty() {
+            true => Bvh2::default(),
+            false => build_bvh2(&boxes, BvhBuildParams::fast_build(), &mut Duration::default()),
+        };
+        let slack = 1e-8 * radius + 1e-13 * centre.abs().max_element();
+        Self { triangles, bvh, centre, radius, slack }
+    }
+
+    /// An endless ray from a point on a surface.
+    pub fn leaving(&self, origin: DVec3, direction: DVec3) -> Ray {
+        Ray { origin, direction, near: self.slack, far: f64::INFINITY }
+    }
+
+    /// The ray among the boxes, and how far along it that one starts. One from far outside starts
+    /// beside the scene, where `f32` still has the digits.
+    #[inline(always)]
+    fn among_boxes(&self, ray: &Ray) -> (obvhs::ray::Ray, f64) {
+        let offset = ray.origin - self.centre;
+        let skipped = (-offset.dot(ray.direction) - 2.0 * self.radius).max(0.0);
+        let origin = (offset + ray.direction * skipped) * (1.0 / self.radius);
+        let direction = ray.direction.as_vec3a();
+        let nonzero = Vec3A::select(
+            direction.abs().cmplt(Vec3A::splat(1e-20)),
+            Vec3A::splat(1e-20),
+            direction,
+        );
+        let boxed = obvhs::ray::Ray {
+            origin: origin.as_vec3a(),
+            direction,
+            inv_direction: nonzero.recip(),
+            tmin: 0.0,
+            tmax: self.box_distance(ray.far - skipped),
+        };
+        (boxed, skipped)
+    }
+
+    #[inline(always)]
+    fn box_distance(&self, distance: f64) -> f32 {
+        (distance / self.radius) as f32 + 2.0 * BOX_PADDING
+    }
+
+    /// The nearest hit that `counts`. At one distance a front wins, and then the first drawn.
+    #[inline]
+    pub fn nearest(&self, ray: &Ray, counts: impl Fn(&Hit) -> bool) -> Option<Hit> {
+        let (boxed, skipped) = self.among_boxes(ray);
+        let mut best: Option<Hit> = None;
+        self.bvh.ray_traverse(boxed, &mut RayHit::none(), |_, slot| {
+            let triangle = self.bvh.primitive_indices[slot];
+            let beats = |hit: &Hit| {
+                best.is_none_or(|best| match hit.distance - best.distance {
+                    gap if gap.abs() > self.slack => gap < 0.0,
+                    _ => (hit.back, hit.triangle) < (best.back, best.triangle),
+                })
+            };
+            match self.triangles[triangle as usize].intersect(triangle, ray) {
+                Some(hit) if beats(&hit) && counts(&hit) => {
+                    best = Some(hit);
+                    self.box_distance(hit.distance - skipped)
+                }
+                _ => f32::INFINITY,
+            }
+        });
+        best
+    }
+
+    /// Whether any hit `counts`.
+    #[inline]
+    pub fn blocks(&self, ray: &Ray, mut counts: impl FnMut(&Hit) -> bool) -> bool {
+        !self.bvh.ray_traverse_miss(self.among_boxes(ray).0, |_, slot| {
+            let triangle = self.bvh.primitive_indices[slot];
+            match self.triangles[triangle as usize].intersect(triangle, ray) {
+                Some(hit) if counts(&hit) => f32::NEG_INFINITY,
+                _ => f32::INFINITY,
+            }
+        })
+    }
+}

@@ -1,0 +1,17 @@
+//! Pictures that are truer than a rasteriser's, from the same scene and the same formulas.
+
+mod beam;
+mod frames;
+mod geometry;
+mod ignored;
+pub mod radiosity;
+pub mod raytrace;
+mod sampling;
+mod shader;
+mod sky;
+mod watch;
+mod world;
+
+pub use frames::{Drawn, Frames, draw};
+pub use ignored::{ignored_by_radiosity, ignored_by_rasterisers, ignored_by_raytrace};
+pub use watch::Watch;

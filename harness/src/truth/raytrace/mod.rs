@@ -1,0 +1,162 @@
+//! Whitted's ray tracer (1980): the lighting model at each hit, with shadow, mirror and refracted rays.
+
+mod optics;
+
+use glam::{DVec2, DVec3, DVec4};
+use lighting_core::image::Image;
+use lighting_core::scene::{Light, Scene};
+use rayon::prelude::*;
+
+use super::beam::Beam;
+use super::geometry::{Hit, Ray, Triangle};
+use super::sampling::{in_square, stream};
+use super::shader::{Shader, Sight};
+use super::world::{Point, World};
+use super::{Watch, sky};
+use crate::error::Result;
+use crate::reference::coverage::pixel_centre;
+
+/// A ray that would count for less of its pixel is not traced.
+const LEAST_SHARE: f64 = 1e-6;
+
+pub struct Tracer {
+    world: World,
+    shader: Shader,
+}
+
+pub struct Traced {
+    pub image: Image,
+    /// Camera, shadow, mirror and refracted rays together.
+    pub rays: u64,
+}
+
+/// Where a ray stands in its pixel's tree.
+#[derive(Clone, Copy)]
+struct Branch {
+    depth: u32,
+    share: f64,
+}
+
+impl Tracer {
+    pub fn new(scene: &Scene) -> Result<Self> {
+        scene.validate()?;
+        let mut shaded = scene.clone();
+        // A ray must be able to leave glass.
+        shaded.materials.iter_mut().for_each(|it| it.double_sided |= it.transmission > 0.0);
+        Ok(Self { world: World::new(&shaded, Triangle::all(scene)), shader: Shader::new(shaded) })
+    }
+
+    pub fn draw(&self, watch: &Watch) -> Traced {
+        let scene = &self.world.scene;
+        let mut image = Image::filled(scene.width, scene.height, [0.0; 4]);
+        let stage = watch.stage("raytrace", scene.height as usize);
+        let draw_row = |(row, pixels): (usize, &mut [[f32; 4]])| {
+            let mut rays = 0;
+            for (index, pixel) in (row * pixels.len()..).zip(pixels) {
+                *pixel = self.pixel(index, &mut rays).as_vec4().to_array();
+            }
+            stage.advance(1);
+            rays
+        };
+        let rays =
+            image.pixels.par_chunks_mut(scene.width as usize).enumerate().map(draw_row).sum();
+        Traced { image, rays }
+    }
+
+    fn pixel(&self, index: usize, rays: &mut u64) -> DVec4 {
+        let scene = &self.world.scene;
+        let (centre, side) = (pixel_centre(scene, index), scene.raytrace.supersample);
+        let width = 1.0 / f64::from(side);
+        let mut sample = |screen| {
+            let beam = Beam::from_camera(&self.world, screen, width);
+            self.trace(beam, Branch { depth: 0, share: 1.0 }, rays)
+        };
+        if side == 1 {
+            return sample(centre);
+        }
+        let mut random = stream(scene.raytrace.seed, index as u64);
+        let cells =
+            (0..side * side).map(|cell| DVec2::new((cell % side).into(), (cell / side).into()));
+        let places = cells.map(|cell| centre - 0.5 + (cell + in_square(&mut random)) * width);
+        places.map(sample).sum::<DVec4>() * (width * width)
+    }
+
+    /// What a ray sees, premultiplied. It goes on through blended surfaces, at no cost in depth.
+    fn trace(&self, mut beam: Beam, branch: Branch, rays: &mut u64) -> DVec4 {
+        let (world, scene) = (&self.world, &self.world.scene);
+        let (mut seen, mut open) = (DVec3::ZERO, 1.0);
+        while open * branch.share >= LEAST_SHARE {
+            *rays += 1;
+            let Some(hit) = world.geometry.nearest(&beam.ray, |hit| world.is_drawn(hit)) else {
+                let map = scene.environment.map.as_ref().filter(|_| branch.depth > 0);
+                seen += open
+                    * map.map_or(scene.background, |map| sky::panorama(map, beam.ray.direction));
+                break;
+            };
+            let (color, alpha) =
+                self.shade(&beam, &hit, Branch { share: open * branch.share, ..branch }, rays);
+            seen += open * alpha * color;
+            open *= 1.0 - alpha;
+            beam.ray.near = (hit.distance + world.geometry.slack).next_up();
+        }
+        seen.extend(1.0 - open)
+    }
+
+    fn shade(&self, beam: &Beam, hit: &Hit, branch: Branch, rays: &mut u64) -> (DVec3, f64) {
+        let (world, scene) = (&self.world, &self.world.scene);
+        let point = world.point(hit.triangle, hit.back, hit.weights);
+        let sight = Sight {
+            along: (branch.depth > 0).then_some(beam.ray),
+            footprint: beam.footprint(world, hit),
+        };
+        let passed = |light: &Light| match scene.technique.shadow_rays {
+            true => world
+                .shadow_ray(&point, light)
+                .inspect(|_| *rays += 1)
+                .map_or(0.0, |ray| world.passed(&ray)),
+            false => 1.0,
+        };
+        let local = self.shader.shade(world, &point, &sight, passed);
+
+        let material = world.material(hit.triangle);
+        let ratio = if hit.back { material.ior } else { 1.0 / material.ior };
+        let mut color = local.color;
+        for (share, ratio) in [(material.reflectivity, None), (material.transmission, Some(ratio))]
+        {
+            let next =
+                Branch { depth: branch.depth + 1, share: branch.share * share * local.clear };
+            if next.share >= LEAST_SHARE && next.depth <= scene.raytrace.depth {
+                let onward = self.bent(beam, &point, local.normal, sight.footprint, ratio);
+                color += share * local.clear * self.trace(onward, next, rays).truncate();
+            }
+        }
+        (color, local.alpha)
+    }
+
+    /// The beam mirrored; or, with a ratio of indices, refracted.
+    fn bent(
+        &self,
+        beam: &Beam,
+        point: &Point,
+        normal: DVec3,
+        footprint: [DVec3; 2],
+        ratio: Option<f64>,
+    ) -> Beam {
+        /// The part of a pixel over which the spread is measured.
+        const STEP: f64 = 1e-3;
+        let Ray { direction, .. } = beam.ray;
+        let onward = optics::bent(direction, normal, point.face_normal, ratio);
+        let spread = [0, 1].map(|axis| {
+            let beside = self.world.point(
+                point.triangle,
+                point.back,
+                point.weights + footprint[axis] * STEP,
+            );
+            let turned = (direction + beam.spread[axis].1 * STEP).normalize();
+            let normal = (normal + beside.normal - point.normal).normalize_or(normal);
+            let bent = optics::bent(turned, normal, point.face_normal, ratio);
+            ((beside.position - point.position) / STEP, (bent - onward) / STEP)
+        });
+        Beam { ray: self.world.geometry.leaving(point.position, onward), spread }
+    }
+}

@@ -1,0 +1,43 @@
+//! Sample points that depend only on a seed, so that no result depends on the number of threads.
+
+use std::f64::consts::TAU;
+
+use fastrand::Rng;
+use glam::{DMat3, DVec2, DVec3};
+
+/// The random numbers of one pixel, texel or shot.
+pub fn stream(seed: u32, item: u64) -> Rng {
+    // Neighbouring seeds of this generator start alike; its first output does not.
+    Rng::with_seed(Rng::with_seed(item).u64(..) ^ Rng::with_seed(!u64::from(seed)).u64(..))
+}
+
+pub fn in_square(random: &mut Rng) -> DVec2 {
+    DVec2::new(random.f64(), random.f64())
+}
+
+/// `count` points spread evenly over the unit square: a golden-ratio lattice, moved by `shift`.
+pub fn lattice(count: u32, shift: DVec2) -> impl Iterator<Item = DVec2> {
+    const GOLDEN: f64 = 0.618_033_988_749_894_9;
+    (0..count).map(f64::from).map(move |index| {
+        DVec2::new((index + shift.x) / f64::from(count), (index * GOLDEN + shift.y).fract())
+    })
+}
+
+/// Unit vectors about +Z, as dense as their cosine.
+pub fn cosine_directions(count: u32, shift: DVec2) -> impl Iterator<Item = DVec3> {
+    lattice(count, shift).map(|point| {
+        (DVec2::from_angle(TAU * point.y) * point.x.sqrt()).extend((1.0 - point.x).sqrt())
+    })
+}
+
+/// The weights of a point that is uniform over a triangle.
+pub fn in_triangle(point: DVec2) -> DVec3 {
+    let down = point.x.sqrt();
+    DVec3::new(1.0 - down, down * (1.0 - point.y), down * point.y)
+}
+
+/// A rotation that takes +Z to `normal`.
+pub fn frame(normal: DVec3) -> DMat3 {
+    let (x, y) = normal.any_orthonormal_pair();
+    DMat3::from_cols(x, y, normal)
+}
