@@ -110,15 +110,46 @@ pub fn stored(image: &Image, format: Format, with_alpha: bool) -> Result<Vec<u8>
     written.map(|()| file.into_inner()).map_err(Error::new)
 }
 
-/// A rendered frame as a file. Its alpha is only ever 0 or 1, so nothing needs dividing.
-pub fn frame_file(frame: &Image, format: Format, transparent: bool) -> Result<Vec<u8>> {
+/// A rendered frame as a file. `transparent` is the background that the frame was drawn over, if a
+/// PNG is to have alpha in its place.
+pub fn frame_file(frame: &Image, format: Format, transparent: Option<[f32; 4]>) -> Result<Vec<u8>> {
+    let uncovered = |mut pixel: [f32; 4], background: [f32; 4]| {
+        let behind = 1.0 - pixel[3];
+        (0..3).for_each(|at| pixel[at] = (pixel[at] - behind * background[at]).max(0.0));
+        straight(pixel)
+    };
+    let converted = |pixel| match transparent {
+        Some(background) => on_color(uncovered(pixel, background), encode),
+        None => on_color(pixel, encode),
+    };
     match format {
         Format::Exr => stored(frame, format, true),
-        Format::Png => stored(&frame.map(|pixel| on_color(pixel, encode)), format, transparent),
+        Format::Png => stored(&frame.map(converted), format, transparent.is_some()),
     }
 }
 
 /// An opaque PNG of a linear image.
 pub fn png(frame: &Image) -> Result<Vec<u8>> {
-    frame_file(frame, Format::Png, false)
+    frame_file(frame, Format::Png, None)
+}
+
+/// A premultiplied pixel with its alpha divided out.
+pub fn straight(pixel @ [red, green, blue, alpha]: [f32; 4]) -> [f32; 4] {
+    if alpha > 0.0 { [red / alpha, green / alpha, blue / alpha, alpha] } else { pixel }
+}
+
+/// The JPEG decoder makes up whatever a file lacks, however much that is.
+pub fn is_truncated_jpeg(bytes: &[u8], pixels: usize) -> bool {
+    const START_OF_SCAN: u8 = 0xda;
+    // Segments are stepped over, since one may hold a whole thumbnail.
+    let mut rest = bytes.get(2..).unwrap_or_default();
+    while let [0xff, marker, high, low, ..] = *rest
+        && marker != START_OF_SCAN
+    {
+        let length =
+            if marker == 0xff { 1 } else { 2 + usize::from(u16::from_be_bytes([high, low])) };
+        rest = rest.get(length..).unwrap_or_default();
+    }
+    // Each block of 64 pixels takes a bit at least.
+    rest.len() * 8 < pixels / 64 || memchr::memmem::find(rest, &[0xff, 0xd9]).is_none()
 }

@@ -64,7 +64,7 @@ fn a_bad_scene_file_names_its_line_its_key_and_the_cause() {
             &["`lights.0.inner_angle`", "`outer_angle`"],
         ),
         (
-            "[technique]\nexponent = 'table-2d'\ntable_size = 8192\n[materials.a]",
+            "[technique]\nexponent = 'table-2d'\ntable_size = 8192\n[[objects]]\nshape = 'box'",
             &["`technique.table_size`", "limit"],
         ),
         ("\nambient = [1, 1\n", &["line 2", "not valid TOML"]),
@@ -76,8 +76,10 @@ fn a_bad_scene_file_names_its_line_its_key_and_the_cause() {
 
 #[test]
 fn mixed_shading_states_its_limit_on_lights() {
-    let text =
-        format!("technique.shading = 'mixed'\nlights = [{}]", "{ kind = 'point' },".repeat(9));
+    let text = format!(
+        "technique.shading = 'mixed'\nobjects = [{{ shape = 'box' }}]\nlights = [{}]",
+        "{ kind = 'point' },".repeat(9)
+    );
     refused(
         Folder::new().with("bad.toml", text),
         "bad.toml",
@@ -93,7 +95,7 @@ fn a_bad_model_names_its_line() {
         (format!("{triangle}f 1 2 -4"), &["line 4", "out of range"]),
         (format!("{triangle}f 1//1 2//1 3//1"), &["line 4", "normal 1"]),
         (format!("{triangle}v 0 nan 0\nf 1 2 4"), &["line 4", "`nan`"]),
-        (format!("{triangle}v 0,5 0 0\nf 1 2 4"), &["line 4", "decimal mark"]),
+        (format!("{triangle}v 1,000.5 0 0\nf 1 2 4"), &["line 4", "`1,000.5`"]),
         (format!("{triangle}v 1e30 0 0\nf 1 2 4"), &["limit"]),
         (triangle.into(), &["no faces"]),
         ("\0\0glTF".into(), &["not a text file"]),
@@ -116,8 +118,8 @@ fn a_mesh_past_a_limit_is_refused_before_it_is_built() {
         &["big.obj", "limit of 16000000 triangles"],
     );
     let folder = Folder::new();
-    std::fs::File::create(folder.path("huge.obj")).unwrap().set_len(2 << 30).unwrap();
-    refused(folder, "huge.obj", &["huge.obj", "1024 MiB"]);
+    std::fs::File::create(folder.path("huge.obj")).unwrap().set_len(5 << 30).unwrap();
+    refused(folder, "huge.obj", &["huge.obj", "4096 MiB"]);
 }
 
 #[test]
@@ -125,7 +127,7 @@ fn bad_arguments_name_the_cause() {
     let cases: [(&str, &[&str]); 8] = [
         ("galery", &["did you mean `gallery`"]),
         ("gone.toml", &["gone.toml", "cannot be read"]),
-        ("model.glb", &[".glb files cannot be read"]),
+        ("model.blend", &[".blend files cannot be read", ".glb"]),
         (
             "wall.toml --set technique.shadng=vertex",
             &["wall.toml", "command line", "did you mean `shading`"],

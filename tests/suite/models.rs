@@ -46,7 +46,7 @@ fn materials_come_from_every_library() {
 #[test]
 fn what_is_missing_or_ignored_is_warned_of() {
     assert!(case("missing-library.obj").warnings.concat().contains("gone.mtl"));
-    assert!(case("windows-paths.obj").warnings.concat().contains("textures"));
+    assert!(case("windows-paths.obj").warnings.is_empty());
     assert!(case("two-libraries.obj").warnings.is_empty());
 }
 

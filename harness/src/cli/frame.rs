@@ -36,7 +36,8 @@ impl Render {
         let backend = self.backend.open(adapter)?;
         loaded.warnings.extend(backend.ignored(&loaded.scene).into_iter().inspect(|it| warn(it)));
         let Drawn { image, text, json } = truth::draw(&backend, &loaded.scene)?;
-        files::write(&self.output, &picture::frame_file(&image, format, self.transparent)?)?;
+        let transparent = self.transparent.then(|| loaded.scene.background_pixel());
+        files::write(&self.output, &picture::frame_file(&image, format, transparent)?)?;
         let (output, device) = (self.output.display().to_string(), backend.device());
         Ok(Outcome::fine(
             format!(

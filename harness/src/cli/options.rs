@@ -27,7 +27,7 @@ impl Overrides {
 
 #[derive(Args)]
 pub struct SceneChoice {
-    /// A built-in scene's name, a .toml scene, or an .obj model
+    /// A built-in scene's name, a .toml scene, or a model: .obj, .gltf, .glb or .fbx
     scene: String,
     #[command(flatten)]
     overrides: Overrides,

@@ -96,6 +96,17 @@ impl Node {
         }
     }
 
+    /// Makes a table of a value that stands for one, so that an option can be added to it.
+    fn expand_shorthand(&mut self, key: &str) {
+        match self.value {
+            Value::Text(_) if key.ends_with("_map") || key == "projector" => {
+                self.value = Value::Table(vec![("file".into(), self.clone())]);
+            }
+            Value::Flag(_) if key == "wood" => self.value = Value::Table(Vec::new()),
+            _ => {}
+        }
+    }
+
     /// The child, made if it is missing. A list grows only by its next index.
     fn child_mut(&mut self, key: &str) -> Result<&mut Self, String> {
         if key == "0" && matches!(&self.value, Value::Table(entries) if entries.is_empty()) {
@@ -163,7 +174,11 @@ impl Document {
         if !(1..=DEEPEST_KEY).contains(&parts.len()) {
             return Err(format!("`{key}` is not a key of a scene"));
         }
-        let node = parts.into_iter().try_fold(&mut self.root, Node::child_mut)?;
+        let (mut node, mut parent) = (&mut self.root, "");
+        for part in parts {
+            node.expand_shorthand(parent);
+            (node, parent) = (node.child_mut(part)?, part);
+        }
         *node = Node { value, line: None };
         Ok(())
     }

@@ -1,13 +1,24 @@
 //! From a built-in name, a scene file or a model to a valid scene.
 
+#[macro_use]
+mod section;
+
+mod bare;
 mod document;
+mod fbx;
 mod framing;
+mod gltf;
+mod lighting;
+mod maps;
+mod materials;
+mod model;
 mod obj;
 mod objects;
 mod scene_file;
-mod section;
-mod truth;
+mod techniques;
+mod textures;
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use lighting_core::scene::Scene;
@@ -15,12 +26,14 @@ use lighting_core::scene::Scene;
 use crate::error::{Error, Result, suggestion};
 use crate::files;
 use crate::scenes::{self, Shape};
-use document::{Document, Value};
+use document::Document;
+use maps::Assets;
+use model::Model;
 
 const SCENE_FILE_BYTES: u64 = 16 << 20;
 
-/// The lights of a model that is opened without a scene file.
-const MODEL_SCENE: &str = include_str!("model.toml");
+/// A model may lack thousands of textures.
+const MOST_WARNINGS: usize = 50;
 
 #[derive(Clone, Debug, Default)]
 pub struct Loaded {
@@ -37,42 +50,48 @@ pub struct Loaded {
 pub fn scene(source: &str, overrides: &[String]) -> Result<Loaded> {
     let path = Path::new(source);
     let name = path.file_name().map_or(source.into(), |name| name.to_string_lossy());
+    let mut assets = Assets::new(path.parent().unwrap_or(Path::new("")));
+    let mut bare = None;
     let document = match (scenes::built_in(source), files::extension(path).as_str()) {
         (Some(text), _) => Document::parse(source, text)?,
         (_, "toml") => Document::parse(source, &files::read_text(path, SCENE_FILE_BYTES)?)?,
-        (_, "obj") => {
-            let mut document = Document::parse(source, MODEL_SCENE)?;
-            document.put("objects.0.mesh", Value::Text(name.to_string())).map_err(Error::new)?;
-            document
+        (_, extension) if model::EXTENSIONS.contains(&extension) => {
+            let model = bare.insert(Model::read(path, &mut assets.textures)?);
+            bare::document(source, &name, model)?
         }
         (_, "") => {
             let hint = suggestion(source, scenes::names());
-            return Err(Error::in_file(
-                path,
-                format_args!("is not a built-in scene, a .toml or an .obj file; {hint}"),
-            ));
+            let cause = format!("is not a built-in scene, a .toml file or a model; {hint}");
+            return Err(Error::in_file(path, cause));
         }
         (_, other) => {
-            return Err(Error::in_file(
-                path,
-                format_args!(".{other} files cannot be read; a scene is a .toml or an .obj file"),
-            ));
+            let models = model::FORMATS;
+            let cause = format!(".{other} files cannot be read; a scene is .toml, {models}");
+            return Err(Error::in_file(path, cause));
         }
     };
-    finish(document, &name, path.parent().unwrap_or(Path::new("")), overrides)
+    finish(document, &name, assets, bare, overrides)
 }
 
 /// Reads a scene from text. Its paths are relative to the current folder.
 pub fn scene_text(text: &str, overrides: &[String]) -> Result<Loaded> {
-    finish(Document::parse("scene", text)?, "scene", Path::new(""), overrides)
+    finish(Document::parse("scene", text)?, "scene", Assets::new(Path::new("")), None, overrides)
 }
 
 fn finish(
     mut document: Document,
     name: &str,
-    folder: &Path,
+    assets: Assets,
+    bare: Option<Model>,
     overrides: &[String],
 ) -> Result<Loaded> {
     overrides.iter().try_for_each(|assignment| document.set(assignment))?;
-    Ok(Loaded { name: name.into(), ..scene_file::read(&document, folder)? })
+    let mut loaded = Loaded { name: name.into(), ..scene_file::read(&document, assets, bare)? };
+    let (warnings, mut said) = (&mut loaded.warnings, HashSet::new());
+    warnings.retain(|warning| said.insert(warning.clone()));
+    if warnings.len() > MOST_WARNINGS {
+        let more = warnings.drain(MOST_WARNINGS - 1..).count();
+        warnings.push(format!("{more} more warnings are not shown"));
+    }
+    Ok(loaded)
 }

@@ -2,14 +2,16 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec3};
-use lighting_core::scene::{Material, Mesh, Object, limits};
+use lighting_core::scene::{Distant, Object, limits};
+use lighting_core::technique::Choice;
 
+use super::maps::Assets;
+use super::model::{Model, Placer};
 use super::section::{Scale, Section};
-use super::{Loaded, obj};
-use crate::error::{Result, suggestion};
+use super::{Loaded, techniques};
+use crate::error::{Error, Result, suggestion};
 use crate::files;
 use crate::scenes::Shape;
 
@@ -19,86 +21,86 @@ enum Source {
     File(PathBuf),
 }
 
-/// A mesh of the scene, with the material and the offset that its source gave it.
-#[derive(Clone)]
-struct Part {
-    mesh: usize,
-    material: Material,
-    /// The index of `material` in the scene, once an object has used it.
-    material_index: Option<usize>,
-    origin: DVec3,
-}
-
 struct Entry {
     source: Source,
     material: Option<usize>,
     transform: DAffine3,
+    techniques: Vec<Distant>,
 }
 
-pub fn read(mut sections: Vec<Section>, folder: &Path, loaded: &mut Loaded) -> Result<()> {
+/// `bare` is a model that has been read already.
+pub fn read(
+    mut sections: Vec<Section>,
+    assets: &mut Assets,
+    bare: Option<Model>,
+    loaded: &mut Loaded,
+) -> Result<()> {
     let names = loaded.scene.materials.iter().map(|material| material.name.clone());
     let materials: HashMap<String, usize> = names.zip(0..).collect();
-    let entries = sections.iter_mut().map(|section| read_entry(section, folder, &materials));
+    let entries = sections.iter_mut().map(|section| read_entry(section, assets.folder, &materials));
     let entries = entries.collect::<Result<Vec<_>>>()?;
 
-    let too_many = |section: &Section, key, triangles| {
-        section.fault(
-            key,
-            format_args!(
-                "brings the scene to {triangles} triangles; the limit is {}",
-                limits::TRIANGLES
-            ),
-        )
+    let mut triangles = 0;
+    let mut count = |section: &Section, key, more: u128| {
+        triangles += more;
+        let limit = limits::TRIANGLES;
+        let cause = format_args!("brings the scene to {triangles} triangles; the limit is {limit}");
+        if triangles > limit as u128 { Err(section.fault(key, cause)) } else { Ok(()) }
     };
     // Shapes are counted before the first is built.
-    let mut triangles = 0;
     for (section, entry) in sections.iter().zip(&entries) {
         if let Source::Shape(shape, segments) = entry.source {
-            triangles += shape.triangle_count(segments);
-            if triangles > limits::TRIANGLES as u128 {
-                return Err(too_many(section, "segments", triangles));
-            }
+            count(section, "segments", shape.triangle_count(segments))?;
         }
     }
 
-    let mut sources: HashMap<Source, Vec<Part>> = HashMap::new();
+    let mut sources: HashMap<Source, Placer> = HashMap::new();
+    if let Some(model) = bare {
+        sources.insert(Source::File(model.path.clone()), Placer::new(model, None, loaded));
+    }
     for (section, entry) in sections.iter().zip(entries) {
+        let blame = |cause: Error| match section.from_command_line {
+            // A model opened by itself has no key to blame.
+            true => cause,
+            false => section.fault("mesh", format_args!("cannot be loaded: {cause}")),
+        };
         if !sources.contains_key(&entry.source) {
-            let parts =
-                build(&entry.source, loaded).map_err(|cause| match section.from_command_line {
-                    // A model opened by itself has no key to blame.
-                    true => cause,
-                    false => section.fault("mesh", format_args!("cannot be loaded: {cause}")),
-                })?;
-            sources.insert(entry.source.clone(), parts);
+            let placer = open(&entry.source, assets, loaded).map_err(blame)?;
+            sources.insert(entry.source.clone(), placer);
         }
-        let scene = &mut loaded.scene;
-        for part in sources.get_mut(&entry.source).into_iter().flatten() {
-            let material = entry.material.unwrap_or_else(|| {
-                *part.material_index.get_or_insert_with(|| {
-                    scene.materials.push(part.material.clone());
-                    scene.materials.len() - 1
-                })
-            });
-            let transform = entry.transform * DAffine3::from_translation(part.origin);
-            let object = Object::new(part.mesh, material, transform);
+        let Some(placer) = sources.get_mut(&entry.source) else { continue };
+        if matches!(entry.source, Source::File(_)) {
+            count(section, "mesh", placer.model.triangle_count() as u128)?;
+        }
+        if loaded.scene.objects.len() + placer.model.instances.len() > limits::OBJECTS {
+            let cause = format!("brings the scene past the limit of {} objects", limits::OBJECTS);
+            return Err(section.fault("mesh", cause));
+        }
+        let objects: Vec<Object> =
+            placer.objects(entry.material, &mut assets.textures, loaded).map_err(blame)?;
+        for mut object in objects {
+            object.transform = entry.transform * object.transform;
+            object.techniques = entry.techniques.clone();
             object.validate().map_err(|error| section.fault(&error.key, error.cause))?;
-            scene.objects.push(object);
-            if matches!(entry.source, Source::File(_)) {
-                triangles += scene.meshes[part.mesh].triangles().len() as u128;
-            }
-        }
-        if triangles > limits::TRIANGLES as u128 {
-            return Err(too_many(section, "mesh", triangles));
-        }
-        if scene.objects.len() > limits::OBJECTS {
-            return Err(section.fault(
-                "mesh",
-                format_args!("brings the scene past the limit of {} objects", limits::OBJECTS),
-            ));
+            loaded.scene.objects.push(object);
         }
     }
     Ok(())
+}
+
+fn open(source: &Source, assets: &mut Assets, loaded: &mut Loaded) -> Result<Placer> {
+    Ok(match *source {
+        Source::Shape(shape, segments) => {
+            Placer::new(Model::of_mesh(shape.name(), shape.mesh(segments)?), Some(shape), loaded)
+        }
+        Source::File(ref path) => {
+            let mut model = Model::read(path, &mut assets.textures)?;
+            if !model.lights.is_empty() || model.camera.is_some() {
+                model.warn("its lights and cameras are ignored, since a scene file places it");
+            }
+            Placer::new(model, None, loaded)
+        }
+    })
 }
 
 fn read_entry(
@@ -112,6 +114,8 @@ fn read_entry(
     let scale = section.get("scale")?.map_or(DVec3::ONE, |Scale(scale)| scale);
     let [x, y, z] = section.get("rotate")?.unwrap_or(DVec3::ZERO).to_array().map(f64::to_radians);
     let translation = section.get("translate")?.unwrap_or(DVec3::ZERO);
+    let techniques = section.list("techniques")?.into_iter().map(techniques::read_distant);
+    let techniques = techniques.collect::<Result<_>>()?;
     section.finish()?;
 
     let source = match (mesh, shape) {
@@ -122,7 +126,9 @@ fn read_entry(
         (Some(_), None) if segments.is_some() => {
             return Err(section.fault("segments", "goes with `shape`, not with `mesh`"));
         }
-        (Some(path), None) => Source::File(files::resolve(folder, &path)),
+        (Some(path), None) => {
+            Source::File(files::resolve(folder, &path).map_err(|e| section.fault("mesh", e))?)
+        }
         (None, Some(shape)) => {
             match (segments.unwrap_or(shape.default_segments()), shape.least_segments()) {
                 (segments, least) if segments < least => {
@@ -149,23 +155,5 @@ fn read_entry(
         DMat3::from_rotation_z(z) * DMat3::from_rotation_y(y) * DMat3::from_rotation_x(x);
     let transform =
         DAffine3::from_mat3_translation(rotation * DMat3::from_diagonal(scale), translation);
-    Ok(Entry { source, material: material.map(find).transpose()?, transform })
-}
-
-fn build(source: &Source, loaded: &mut Loaded) -> Result<Vec<Part>> {
-    let (meshes, origin, shape): (Vec<(Mesh, Material)>, _, _) = match source {
-        Source::Shape(shape, segments) => {
-            (vec![(shape.mesh(*segments)?, Material::default())], DVec3::ZERO, Some(*shape))
-        }
-        Source::File(path) => {
-            let model = obj::read(path, &mut loaded.warnings)?;
-            (model.parts, model.origin, None)
-        }
-    };
-    let part = |(mesh, material)| {
-        loaded.scene.meshes.push(Arc::new(mesh));
-        loaded.shapes.push(shape);
-        Part { mesh: loaded.scene.meshes.len() - 1, material, material_index: None, origin }
-    };
-    Ok(meshes.into_iter().map(part).collect())
+    Ok(Entry { source, material: material.map(find).transpose()?, transform, techniques })
 }

@@ -1,19 +1,20 @@
-//! The keys of a scene file.
+//! The top level of a scene file, and its small tables.
 
-use std::path::Path;
-
-use lighting_core::scene::{Camera, Fog, Light, Material, Scene};
-use lighting_core::technique::{Choice, FogMode, LightKind, Space, Technique};
+use lighting_core::scene::{Camera, Scene};
+use lighting_core::technique::Space;
 
 use super::document::Document;
+use super::maps::Assets;
+use super::model::Model;
 use super::section::Section;
-use super::{Loaded, framing, objects};
+use super::{Loaded, framing, lighting, materials, objects, techniques};
 use crate::error::Result;
 
 /// The format version that this release writes and reads.
 const VERSION: u32 = 1;
 
-pub fn read(document: &Document, folder: &Path) -> Result<Loaded> {
+/// `bare` is a model that was opened without a scene file, and is the document's first object.
+pub fn read(document: &Document, mut assets: Assets, bare: Option<Model>) -> Result<Loaded> {
     let mut root = Section::root(document)?;
     let mut loaded = Loaded::default();
     let Loaded { scene, warnings, .. } = &mut loaded;
@@ -23,36 +24,31 @@ pub fn read(document: &Document, folder: &Path) -> Result<Loaded> {
         0 => return Err(root.fault("version", "must be at least 1")),
         newer => return Err(root.fault("version", format_args!("is {newer}, newer than version {VERSION}, which this lightlab reads; update lightlab"))),
     }
-    if root.has("hemisphere") {
-        return Err(root.fault("hemisphere", "is not supported by this release; use `ambient`"));
-    }
-    root.read("ambient", &mut scene.ambient)?;
-    root.read("background", &mut scene.background)?;
-    let (image, mut camera, technique) =
-        (root.table("image")?, root.table("camera")?, root.table("technique")?);
-    let (fog, materials) = (root.table("fog")?, root.table("materials")?);
+    read_keys!(root, scene: ambient background);
+    read_settings(&mut root, scene)?;
+    let (mut camera, fog) = (root.table("camera")?, root.table("fog")?);
+    let (environment, materials) = (root.table("environment")?, root.table("materials")?);
     let (lights, objects) = (root.list("lights")?, root.list("objects")?);
-    super::truth::read(&mut root, scene)?;
     root.finish()?;
 
-    if let Some(mut image) = image {
-        image.read("width", &mut scene.width)?;
-        image.read("height", &mut scene.height)?;
-        image.finish()?;
+    scene.fog = fog.map(|fog| lighting::read_fog(fog, warnings)).transpose()?;
+    if let Some(environment) = environment {
+        scene.environment = lighting::read_environment(environment, &mut assets)?;
     }
-    scene.technique = technique.map(read_technique).transpose()?.unwrap_or_default();
-    scene.fog = fog.map(|fog| read_fog(fog, warnings)).transpose()?;
-    scene.lights = lights.into_iter().map(read_light).collect::<Result<_>>()?;
+    for light in lights {
+        scene.lights.push(lighting::read_light(light, &mut assets)?);
+    }
     for (name, material) in materials.map(Section::named_tables).transpose()?.unwrap_or_default() {
-        scene.materials.push(read_material(name, material)?);
+        scene.materials.push(materials::read(name, material, &mut assets, warnings)?);
     }
-    let is_framed = camera.as_ref().is_none_or(|camera| camera.from_command_line);
+    let has_own_camera = bare.as_ref().is_some_and(|model| model.camera.is_some());
+    let is_framed = camera.as_ref().is_none_or(|c| c.from_command_line) && !has_own_camera;
     let validate =
         |scene: &Scene| scene.validate().map_err(|error| document.fault(&error.key, &error));
     // What is wrong already is refused before any mesh is read.
     validate(scene)?;
 
-    objects::read(objects, folder, &mut loaded)?;
+    objects::read(objects, &mut assets, bare, &mut loaded)?;
     let scene = &mut loaded.scene;
     let mut read_camera = |scene: &mut Scene| {
         camera.iter_mut().try_for_each(|camera| read_camera(camera, &mut scene.camera))
@@ -69,85 +65,34 @@ pub fn read(document: &Document, folder: &Path) -> Result<Loaded> {
     Ok(loaded)
 }
 
+/// The tables that name no file.
+fn read_settings(root: &mut Section, scene: &mut Scene) -> Result<()> {
+    macro_rules! read_table {
+        ($key:literal, $target:expr, $($field:ident)*) => {
+            if let Some(mut section) = root.table($key)? {
+                let target = &mut $target;
+                read_keys!(section, target: $($field)*);
+                section.finish()?;
+            }
+        };
+    }
+    read_table!("image", *scene, width height);
+    read_table!("shadows", scene.shadows, bias slope_bias);
+    read_table!("toon", scene.toon, steps softness);
+    read_table!("outline", scene.outline, color width cosine bend);
+    read_table!("raytrace", scene.raytrace, depth supersample seed);
+    read_table!("radiosity", scene.radiosity, patch_size hemicube lamp_samples residual seed);
+    scene.hemisphere = root.table("hemisphere")?.map(lighting::read_hemisphere).transpose()?;
+    let technique = root.table("technique")?.map(techniques::read_technique);
+    scene.technique = technique.transpose()?.unwrap_or_default();
+    let preferences = root.list("techniques")?.into_iter().map(techniques::read_preference);
+    scene.preferences = preferences.collect::<Result<_>>()?;
+    Ok(())
+}
+
 fn read_camera(section: &mut Section, camera: &mut Camera) -> Result<()> {
-    section.read("position", &mut camera.position)?;
-    section.read("target", &mut camera.target)?;
-    section.read("up", &mut camera.up)?;
-    section.read("fov", &mut camera.fov)?;
-    section.read("near", &mut camera.near)?;
-    section.read("far", &mut camera.far)?;
+    read_keys!(section, camera: position target up fov near far);
     section.finish()
-}
-
-fn read_technique(mut section: Section) -> Result<Technique> {
-    let mut technique = Technique::default();
-    section.choose("shading", &mut technique.shading)?;
-    section.choose("space", &mut technique.space)?;
-    section.choose("specular", &mut technique.specular)?;
-    section.choose("exponent", &mut technique.exponent)?;
-    section.choose("viewer", &mut technique.viewer)?;
-    section.choose("spot", &mut technique.spot)?;
-    section.choose("fog_distance", &mut technique.fog_distance)?;
-    section.choose("fog_function", &mut technique.fog_function)?;
-    section.read("table_size", &mut technique.table_size)?;
-    section.read("shadow_rays", &mut technique.shadow_rays)?;
-    section.read("table_bits", &mut technique.table_bits)?;
-    section.finish().map(|()| technique)
-}
-
-fn read_fog(mut section: Section, warnings: &mut Vec<String>) -> Result<Fog> {
-    let mut fog = Fog::default();
-    section.choose("mode", &mut fog.mode)?;
-    section.read("color", &mut fog.color)?;
-    section.read("density", &mut fog.density)?;
-    section.read("start", &mut fog.start)?;
-    section.read("end", &mut fog.end)?;
-    fog.base_two = match (section.get::<f64>("base"), section.get::<String>("base")) {
-        (Ok(Some(2.0)), _) => true,
-        (Ok(None), _) => false,
-        (_, Ok(Some(name))) if name == "e" => false,
-        _ => return Err(section.fault("base", "must be 2 or \"e\"")),
-    };
-    let unused = if fog.mode == FogMode::Linear { ["density", "base"] } else { ["start", "end"] };
-    for key in unused.into_iter().filter(|key| section.has(key)) {
-        warnings.push(format!("`fog.{key}` has no effect on {} fog", fog.mode.name()));
-    }
-    section.finish().map(|()| fog)
-}
-
-fn read_light(mut section: Section) -> Result<Light> {
-    let mut light = Light::default();
-    let kind = section.get_choice("kind")?;
-    section.read("color", &mut light.color)?;
-    section.read("position", &mut light.position)?;
-    section.read("direction", &mut light.direction)?;
-    section.read("attenuation", &mut light.attenuation)?;
-    section.read("outer_angle", &mut light.outer_angle)?;
-    light.inner_angle =
-        section.get("inner_angle")?.unwrap_or(light.inner_angle.min(light.outer_angle));
-    if section.get("shadow")? == Some(true) {
-        return Err(section.fault("shadow", "cannot be true: this release draws no shadows"));
-    }
-    section.finish()?;
-    let missing =
-        || section.fault("kind", format_args!("is required: {}", LightKind::names().join(", ")));
-    light.kind = kind.ok_or_else(missing)?;
-    Ok(light)
-}
-
-fn read_material(name: &str, mut section: Section) -> Result<Material> {
-    let mut material = Material::default();
-    material.name = name.into();
-    section.read("emissive", &mut material.emissive)?;
-    section.read("ambient", &mut material.ambient)?;
-    section.read("diffuse", &mut material.diffuse)?;
-    section.read("specular", &mut material.specular)?;
-    section.read("shininess", &mut material.shininess)?;
-    section.read("double_sided", &mut material.double_sided)?;
-    section.read("reflectivity", &mut material.reflectivity)?;
-    section.read("transmission", &mut material.transmission)?;
-    section.read("ior", &mut material.ior)?;
-    section.finish().map(|()| material)
 }
 
 fn technique_warning(scene: &Scene) -> Option<String> {

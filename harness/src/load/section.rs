@@ -8,6 +8,13 @@ use lighting_core::technique::Choice;
 use super::document::{Document, Node, Value};
 use crate::error::{Error, Result, suggestion};
 
+/// Overwrites each field of `$target` for which the section has a key of the same name.
+macro_rules! read_keys {
+    ($section:ident, $target:ident: $($field:ident)*) => {
+        $($section.read(stringify!($field), &mut $target.$field)?;)*
+    };
+}
+
 /// A type that a key can have.
 pub trait FromValue: Sized {
     /// The value, or the rest of a sentence that begins with the key.
@@ -54,6 +61,60 @@ impl FromValue for String {
             Value::Text(text) => Ok(text.clone()),
             _ => expected("text in quotes", value),
         }
+    }
+}
+
+/// `false` is nothing, so that `--set` can take a value away.
+impl<T: FromValue> FromValue for Option<T> {
+    fn from_value(value: &Value) -> Result<Self, String> {
+        match value {
+            Value::Flag(false) => Ok(None),
+            _ => T::from_value(value).map(Some),
+        }
+    }
+}
+
+/// A single value is a list of one.
+impl<T: FromValue> FromValue for Vec<T> {
+    fn from_value(value: &Value) -> Result<Self, String> {
+        match value {
+            Value::List(items) => items.iter().map(|item| T::from_value(&item.value)).collect(),
+            _ => T::from_value(value).map(|item| vec![item]),
+        }
+    }
+}
+
+impl<T: FromValue> FromValue for [T; 2] {
+    fn from_value(value: &Value) -> Result<Self, String> {
+        match value {
+            Value::List(items) if items.len() == 2 => {
+                Ok([T::from_value(&items[0].value)?, T::from_value(&items[1].value)?])
+            }
+            _ => expected("a list of 2", value),
+        }
+    }
+}
+
+/// One value for both axes, or two.
+pub struct Pair<T>(pub [T; 2]);
+
+impl<T: FromValue> FromValue for Pair<T> {
+    fn from_value(value: &Value) -> Result<Self, String> {
+        match value {
+            Value::List(_) => FromValue::from_value(value).map(Self),
+            _ => Ok(Self([T::from_value(value)?, T::from_value(value)?])),
+        }
+    }
+}
+
+/// A choice, by its name.
+pub struct Named<T>(pub T);
+
+impl<T: Choice> FromValue for Named<T> {
+    fn from_value(value: &Value) -> Result<Self, String> {
+        let name = String::from_value(value)?;
+        let unknown = || format!("cannot be {name:?}; {}", suggestion(&name, T::names()));
+        T::named(&name).map(Self).ok_or_else(unknown)
     }
 }
 
@@ -130,6 +191,11 @@ impl<'a> Section<'a> {
         self.entries.iter().find(|(name, _)| name == key).map(|(_, node)| node)
     }
 
+    /// The value as it is, for a key that may have several types.
+    pub fn value(&mut self, key: &'a str) -> Option<&'a Value> {
+        self.node(key).map(|node| &node.value)
+    }
+
     pub fn get<T: FromValue>(&mut self, key: &'a str) -> Result<Option<T>> {
         let value = self.node(key).map(|node| T::from_value(&node.value));
         value.transpose().map_err(|cause| self.fault(key, cause))
@@ -141,12 +207,7 @@ impl<'a> Section<'a> {
     }
 
     pub fn get_choice<T: Choice>(&mut self, key: &'a str) -> Result<Option<T>> {
-        let unknown = |name: &str, this: &Self| {
-            this.fault(key, format_args!("cannot be {name:?}; {}", suggestion(name, T::names())))
-        };
-        self.get::<String>(key)?
-            .map(|name| T::named(&name).ok_or_else(|| unknown(&name, self)))
-            .transpose()
+        Ok(self.get(key)?.map(|Named(choice)| choice))
     }
 
     pub fn choose<T: Choice>(&mut self, key: &'a str, field: &mut T) -> Result<()> {

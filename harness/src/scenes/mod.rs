@@ -1,6 +1,7 @@
 //! The built-in scenes and shapes.
 
 mod shapes;
+pub(crate) mod textures;
 
 pub use shapes::Shape;
 

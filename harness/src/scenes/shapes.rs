@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use glam::{DVec3, Vec3};
+use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 use lighting_core::scene::{Mesh, SceneError};
 use lighting_core::technique::Choice;
 
@@ -77,56 +77,89 @@ impl Shape {
         let square = |right: DVec3, up: DVec3, u: f64, v: f64| {
             right * (2.0 * u - 1.0) + up * (2.0 * v - 1.0)
         };
+        // A picture stands upright, with its seam at +Z.
+        let wrapped = |u: f64, v: f64, position, normal| Point {
+            position,
+            normal,
+            tangent: around(u + 0.25),
+            uv: DVec2::new(u, 1.0 - v),
+        };
+        // A picture lies flat on the square from −1 to 1 along `right` and `up`.
+        let flat = |right: DVec3, up: DVec3, position: DVec3| {
+            let uv = DVec2::new(1.0 + position.dot(right), 1.0 - position.dot(up)) / 2.0;
+            Point { position, normal: right.cross(up), tangent: right, uv }
+        };
         match self {
             Self::Sphere => mesh.grid(size, |u, v| {
                 let point = around(u) * (PI * v.fract()).sin() - DVec3::Y * (PI * v).cos();
-                (point, point)
+                wrapped(u, v, point, point)
             }),
             Self::Torus => mesh.grid(size, |u, v| {
                 let normal = around(u) * around(v).z + DVec3::Y * around(v).x;
-                (around(u) + normal * TORUS_TUBE, normal)
+                wrapped(u, v, around(u) + normal * TORUS_TUBE, normal)
             }),
             Self::Cylinder => {
                 let cap = [segments, Self::cap_rings(segments)];
-                mesh.grid(size, |u, v| (around(u) + DVec3::Y * (2.0 * v - 1.0), around(u)));
-                mesh.grid(cap, |u, v| (around(u) * (1.0 - v) + DVec3::Y, DVec3::Y));
-                mesh.grid(cap, |u, v| (around(u) * v - DVec3::Y, DVec3::NEG_Y));
+                mesh.grid(size, |u, v| {
+                    wrapped(u, v, around(u) + DVec3::Y * (2.0 * v - 1.0), around(u))
+                });
+                mesh.grid(cap, |u, v| {
+                    flat(DVec3::X, DVec3::NEG_Z, around(u) * (1.0 - v) + DVec3::Y)
+                });
+                mesh.grid(cap, |u, v| flat(DVec3::X, DVec3::Z, around(u) * v - DVec3::Y));
             }
-            Self::Plane => mesh.grid(size, |u, v| (square(DVec3::X, DVec3::NEG_Z, u, v), DVec3::Y)),
+            Self::Plane => mesh.grid(size, |u, v| {
+                flat(DVec3::X, DVec3::NEG_Z, square(DVec3::X, DVec3::NEG_Z, u, v))
+            }),
             Self::Box => {
                 for axis in 0..3 {
                     let (a, b) = (DVec3::AXES[axis], DVec3::AXES[(axis + 1) % 3]);
-                    for (right, up) in [(a, b), (b, a)] {
+                    for (across, along) in [(a, b), (b, a)] {
+                        let normal = across.cross(along);
+                        let up = if normal.y == 0.0 { DVec3::Y } else { DVec3::NEG_Z * normal.y };
                         mesh.grid(size, |u, v| {
-                            (square(right, up, u, v) + right.cross(up), right.cross(up))
+                            flat(up.cross(normal), up, square(across, along, u, v) + normal)
                         });
                     }
                 }
             }
         }
-        Mesh::new(mesh.positions, mesh.normals, mesh.triangles)
+        Mesh::new(mesh.positions, mesh.normals, mesh.triangles)?
+            .with_uvs(mesh.uvs)?
+            .with_tangents(mesh.tangents)
     }
+}
+
+struct Point {
+    position: DVec3,
+    normal: DVec3,
+    tangent: DVec3,
+    uv: DVec2,
 }
 
 #[derive(Default)]
 struct Builder {
     positions: Vec<Vec3>,
     normals: Vec<Vec3>,
+    tangents: Vec<Vec4>,
+    uvs: Vec<Vec2>,
     triangles: Vec<[u32; 3]>,
 }
 
 impl Builder {
-    /// Adds `surface(u, v)`, a position and a normal, over the unit square.
-    fn grid(&mut self, [columns, rows]: [u32; 2], surface: impl Fn(f64, f64) -> (DVec3, DVec3)) {
+    /// Adds `surface(u, v)` over the unit square.
+    fn grid(&mut self, [columns, rows]: [u32; 2], surface: impl Fn(f64, f64) -> Point) {
         let first = self.positions.len() as u32;
         let cells = |columns: u32, rows: u32| {
             (0..rows).flat_map(move |row| (0..columns).map(move |column| (column, row)))
         };
         for (column, row) in cells(columns + 1, rows + 1) {
-            let (position, normal) =
+            let Point { position, normal, tangent, uv } =
                 surface(f64::from(column) / f64::from(columns), f64::from(row) / f64::from(rows));
             self.positions.push(position.as_vec3());
             self.normals.push(normal.as_vec3());
+            self.tangents.push(tangent.as_vec3().extend(1.0));
+            self.uvs.push(uv.as_vec2());
         }
         for (column, row) in cells(columns, rows) {
             let below = first + row * (columns + 1) + column;

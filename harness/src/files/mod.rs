@@ -1,64 +1,38 @@
-//! Reading text as people save it, and writing files whole or not at all.
+//! Reading files as people save them, and writing files whole or not at all.
+
+mod paths;
+mod text;
 
 use std::fs;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
+pub use paths::{locate, resolve};
+pub use text::decode as decode_text;
+
 use crate::error::{Error, Result};
 
-/// Reads UTF-8, UTF-16 with a byte-order mark, or Latin-1. Every line comes back ending in `\n`.
-pub fn read_text(path: &Path, limit_bytes: u64) -> Result<String> {
+pub fn read(path: &Path, limit_bytes: u64) -> Result<Vec<u8>> {
     let fault = |error| Error::in_file(path, format_args!("cannot be read: {error}"));
     let too_large = || {
         Error::in_file(path, format_args!("is larger than the limit of {} MiB", limit_bytes >> 20))
     };
     let file = fs::File::open(path).map_err(fault)?;
-    if file.metadata().map_err(fault)?.len() > limit_bytes {
+    let length = file.metadata().map_err(fault)?.len();
+    if length > limit_bytes {
         return Err(too_large());
     }
     // A pipe has no length to ask for.
-    let mut bytes = Vec::new();
+    let mut bytes = Vec::with_capacity(length as usize);
     if file.take(limit_bytes + 1).read_to_end(&mut bytes).map_err(fault)? as u64 > limit_bytes {
         return Err(too_large());
     }
-    let text = decode(bytes);
-    if text.contains('\0') {
-        return Err(Error::in_file(path, "is not a text file"));
-    }
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+    Ok(bytes)
 }
 
-fn decode(mut bytes: Vec<u8>) -> String {
-    let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(
-            &rest.as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<_>>(),
-        )
-    };
-    match bytes[..] {
-        [0xff, 0xfe, ..] => return utf16(&bytes[2..], u16::from_le_bytes),
-        [0xfe, 0xff, ..] => return utf16(&bytes[2..], u16::from_be_bytes),
-        [0xef, 0xbb, 0xbf, ..] => drop(bytes.drain(..3)),
-        _ => {}
-    }
-    String::from_utf8(bytes)
-        .unwrap_or_else(|error| error.into_bytes().into_iter().map(char::from).collect())
-}
-
-/// Where a path written in a file points, allowing for Windows' backslashes and letter case.
-pub fn resolve(folder: &Path, written: &str) -> PathBuf {
-    let exact = folder.join(written);
-    if exact.exists() {
-        return exact;
-    }
-    let mut found = folder.to_owned();
-    for part in Path::new(&written.replace('\\', "/")) {
-        let entries = fs::read_dir(Path::new(".").join(&found)).into_iter().flatten().flatten();
-        let mut names = entries.map(|entry| entry.file_name());
-        let other_case = (!found.join(part).exists())
-            .then(|| names.find(|name| name.eq_ignore_ascii_case(part)));
-        found.push(other_case.flatten().as_deref().unwrap_or(part));
-    }
-    found
+/// Reads UTF-8, UTF-16, UTF-32 or Windows-1252. Every line comes back ending in `\n`.
+pub fn read_text(path: &Path, limit_bytes: u64) -> Result<String> {
+    decode_text(read(path, limit_bytes)?).map_err(|cause| Error::in_file(path, cause))
 }
 
 /// The file's ending, in lower case.

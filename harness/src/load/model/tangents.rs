@@ -1,0 +1,81 @@
+//! MikkTSpace tangents (Mikkelsen, 2008), which is the space that bakers write normal maps in.
+
+use std::collections::HashMap;
+
+use bevy_mikktspace::TangentSpace;
+use glam::{Mat2, Vec2, Vec4};
+use lighting_core::scene::{Mesh, SceneError};
+
+use super::Geometry;
+
+struct Corners<'a> {
+    mesh: &'a Mesh,
+    uvs: &'a [Vec2],
+    turn: Mat2,
+    tangents: Vec<[Vec4; 3]>,
+}
+
+impl Corners<'_> {
+    fn vertex(&self, face: usize, corner: usize) -> usize {
+        self.mesh.triangles()[face][corner] as usize
+    }
+}
+
+impl bevy_mikktspace::Geometry for Corners<'_> {
+    fn num_faces(&self) -> usize {
+        self.tangents.len()
+    }
+
+    fn num_vertices_of_face(&self, _: usize) -> usize {
+        3
+    }
+
+    fn position(&self, face: usize, corner: usize) -> [f32; 3] {
+        self.mesh.positions()[self.vertex(face, corner)].into()
+    }
+
+    fn normal(&self, face: usize, corner: usize) -> [f32; 3] {
+        self.mesh.normals()[self.vertex(face, corner)].into()
+    }
+
+    fn tex_coord(&self, face: usize, corner: usize) -> [f32; 2] {
+        // MikkTSpace's v runs up the picture.
+        let uv = self.turn * self.uvs[self.vertex(face, corner)];
+        [uv.x, -uv.y]
+    }
+
+    fn set_tangent(&mut self, space: Option<TangentSpace>, face: usize, corner: usize) {
+        let tangent = space.map(|space| Vec4::from(space.tangent_encoded()));
+        // Where the coordinates have no area, any direction in the surface will do.
+        let any = || self.mesh.tangent(self.vertex(face, corner));
+        self.tangents[face][corner] = tangent.filter(|t| t.is_finite()).unwrap_or_else(any);
+    }
+}
+
+/// The mesh with tangents for the coordinates `turn · uvs`. A vertex is split where its corners
+/// disagree, as they do along the seam of a mirrored texture.
+pub fn generate(mesh: &Mesh, uvs: &[Vec2], turn: Mat2) -> Result<Mesh, SceneError> {
+    let tangents = vec![[Vec4::new(1.0, 0.0, 0.0, 1.0); 3]; mesh.triangles().len()];
+    let mut corners = Corners { mesh, uvs, turn, tangents };
+    // Its error type has no values.
+    let _ = bevy_mikktspace::generate_tangents(&mut corners);
+
+    let mut vertices: Vec<u32> = (0..mesh.positions().len() as u32).collect();
+    let (mut tangents, mut splits) = (vec![Vec4::ZERO; vertices.len()], HashMap::new());
+    let mut triangles = mesh.triangles().to_vec();
+    let per_corner = corners.tangents.as_flattened();
+    for (vertex, &tangent) in triangles.as_flattened_mut().iter_mut().zip(per_corner) {
+        let first = &mut tangents[*vertex as usize];
+        if *first == Vec4::ZERO || *first == tangent {
+            *first = tangent;
+            continue;
+        }
+        let key = (*vertex, tangent.to_array().map(f32::to_bits));
+        *vertex = *splits.entry(key).or_insert_with(|| {
+            vertices.push(*vertex);
+            tangents.push(tangent);
+            vertices.len() as u32 - 1
+        });
+    }
+    Geometry { tangents, ..Geometry::of(mesh).rearranged(&vertices, triangles) }.into_mesh()
+}
