@@ -45,9 +45,9 @@ fn comparisons(criterion: &mut Criterion) {
         let mut group = criterion.benchmark_group(study.name);
         for case in (study.cases)(&loaded, Effort::Quick).unwrap() {
             for backend in backends.iter().filter(|backend| case.runs_on(backend)) {
-                for variant in &case.variants {
+                for variant in case.variants.iter().filter(|variant| variant.validate().is_ok()) {
                     let name = format!("{}={}/{}", case.sweep.name, case.x, variant.name);
-                    bench(&mut group, backend, &name, || case.workload(backend, variant).unwrap());
+                    bench(&mut group, backend, &name, || variant.workload(backend).unwrap());
                 }
             }
         }

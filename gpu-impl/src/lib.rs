@@ -3,6 +3,7 @@
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
 
+mod calibration;
 mod device;
 mod error;
 mod kernel;
@@ -15,6 +16,7 @@ mod user;
 
 #[doc(hidden)]
 pub use {
+    calibration::Calibration,
     device::{Adapter, Gpu},
     error::{Error, NO_ADAPTER_ADVICE},
     kernel::PowerKernel,

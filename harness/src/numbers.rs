@@ -15,6 +15,11 @@ pub fn plain(value: f64) -> String {
     format!("{}{}", if value < 0.0 { "-" } else { "" }, groups.join(","))
 }
 
+/// To five significant digits: more than any measurement has, and few enough to read in a file.
+pub fn rounded(value: f64) -> f64 {
+    format!("{value:.4e}").parse().unwrap_or(value)
+}
+
 pub fn count(value: usize) -> String {
     plain(value as f64)
 }

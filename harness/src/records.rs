@@ -1,46 +1,106 @@
 //! What was measured: the contents of `results.json`, and all that a report is drawn from.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::measure::{Timer, Verdict};
 
 /// The format version of `results.json`.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 /// The variant that is the first one again, measured as if it were another.
 pub const CONTROL: &str = "control";
 
+/// What a row's error is against, unless its case says otherwise.
+pub const AGAINST_FIRST: &str = "the first variant on the reference";
+/// For variants that are meant to differ, so that no one of them is the truth.
+pub const AGAINST_ITSELF: &str = "the same variant on the reference";
+
+/// The study of the rows that `lightlab compare` makes.
+pub const COMPARE: &str = "compare";
+
+/// A field that version 1 lacks has a default.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Results {
     pub version: u32,
     /// The release that measured them.
     pub lightlab: String,
+    #[serde(default)]
+    pub build: Build,
     pub scene: String,
     /// `quick`, `default` or `full`.
     pub effort: String,
     pub machine: Machine,
     /// Anything that a reader must know, such as what was left out and why.
     pub notes: Vec<String>,
+    /// For each study, how it changed the scene or which other one it took.
+    #[serde(default)]
+    pub remarks: BTreeMap<String, Vec<String>>,
     pub studies: Vec<String>,
+    #[serde(default)]
+    pub rules: Vec<RuleVerdict>,
+    /// Of `lightlab compare`.
+    #[serde(default)]
+    pub decision: Option<Decision>,
     pub parity: Parity,
     pub rows: Vec<Row>,
+    #[serde(default)]
+    pub readings: Vec<Reading>,
     pub precision: Vec<PrecisionRow>,
     pub banding: Vec<BandingRow>,
     pub pictures: Vec<Picture>,
     /// Every other file of the report, so that the next run in this folder can remove stale ones.
     pub files: Vec<String>,
+    /// The CRC-32 of each, so that one that has changed since is left alone.
+    #[serde(default)]
+    pub checksums: BTreeMap<String, u32>,
+    /// The results that `report --from` put beside these.
+    #[serde(default)]
+    pub others: Vec<Results>,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+impl Results {
+    /// These and the others.
+    pub fn runs(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(&self.others)
+    }
+
+    pub fn rows_of(&self, study: &str) -> Vec<&Row> {
+        self.rows.iter().filter(|row| row.study == study).collect()
+    }
+
+    pub fn readings_of(&self, study: &str) -> Vec<&Reading> {
+        self.readings.iter().filter(|reading| reading.study == study).collect()
+    }
+
+    /// Whether parity holds, and no timed variant drew a wrong picture.
+    pub fn passed(&self) -> bool {
+        self.parity.passed() && self.rows.iter().all(|row| row.picture != PictureCheck::Wrong)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Build {
+    /// `release` or `debug`, with the optimisation level.
+    pub profile: String,
+    pub compiler: String,
+    pub target: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Machine {
     /// Operating system and architecture.
     pub platform: String,
+    /// The CPU's own name, where the system tells it.
+    #[serde(default)]
+    pub processor: String,
     /// Instruction set and threads.
     pub cpu: String,
     pub adapter: Option<Adapter>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Adapter {
     pub name: String,
     pub api: String,
@@ -95,6 +155,109 @@ pub struct Row {
     pub timer: Timer,
     pub device: String,
     pub software_adapter: bool,
+    /// What the three errors are against, as a phrase.
+    #[serde(default = "against_first")]
+    pub against: String,
+    #[serde(default)]
+    pub picture: PictureCheck,
+    /// One unit of the calibration workload, such that `median_ms` over it is the median of the
+    /// rounds' own quotients. The two bounds give that quotient's 95% interval.
+    #[serde(default)]
+    pub calibration_ms: Option<f64>,
+    #[serde(default)]
+    pub calibration_low_ms: Option<f64>,
+    #[serde(default)]
+    pub calibration_high_ms: Option<f64>,
+}
+
+fn against_first() -> String {
+    AGAINST_FIRST.into()
+}
+
+/// `vertex` for `technique.shading=vertex`, and `vertex, eye` if `technique.space=eye` follows.
+/// A value that is no word keeps the end of its key.
+pub fn short_name(variant: &str) -> String {
+    let mut name = String::new();
+    for word in variant.split(' ') {
+        let (joint, part) = match word.split_once('=') {
+            None => (" ", word),
+            Some((key, value)) => {
+                let is_word =
+                    value.starts_with(char::is_alphabetic) && value.parse::<bool>().is_err();
+                (
+                    ", ",
+                    if is_word { value } else { &word[key.rfind('.').map_or(0, |dot| dot + 1)..] },
+                )
+            }
+        };
+        name.extend([if name.is_empty() { "" } else { joint }, part]);
+    }
+    name
+}
+
+/// Whether a timed variant drew what the reference draws for that same variant.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum PictureCheck {
+    Right,
+    Wrong,
+    /// The reference cannot draw it, as with a user's shader.
+    #[default]
+    Unchecked,
+}
+
+/// A quantity that a study measures without timing anything.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Reading {
+    pub study: String,
+    pub sweep: String,
+    pub axis: String,
+    pub x: f64,
+    pub variant: String,
+    /// What the value is, with its unit, as a chart's axis says it.
+    pub quantity: String,
+    pub value: f64,
+    /// Whether more is worse, so that `regress` watches it.
+    pub is_error: bool,
+}
+
+/// What the rows say of one rule of thumb.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct RuleVerdict {
+    pub rule: String,
+    pub verdict: Standing,
+    pub test: String,
+    pub evidence: String,
+    pub study: String,
+    /// The files of the charts that show it.
+    pub plots: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Standing {
+    Holds,
+    Fails,
+    Undecided,
+}
+
+impl Standing {
+    pub fn name(self) -> &'static str {
+        ["holds", "fails", "undecided"][self as usize]
+    }
+}
+
+/// Which variant to ship.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Decision {
+    /// The budget in mean FLIP. Without one, a variant must look the same.
+    pub max_error: Option<f64>,
+    pub choice: Option<String>,
+    /// The others within the budget that the timings cannot tell from the cheapest.
+    pub tied: Vec<String>,
+    /// The variants that no other beats on both time and error, the cheapest first.
+    pub pareto: Vec<String>,
+    pub reason: String,
 }
 
 /// The error of one formula at one precision: absolute, or relative where the value exceeds 1.
@@ -216,6 +379,7 @@ pub struct ErrorPoint {
 }
 
 /// A file that a record names.
+#[derive(Clone)]
 pub struct Attachment {
     pub name: String,
     pub bytes: Vec<u8>,

@@ -53,10 +53,8 @@ fn a_software_adapter_is_labelled_with_its_times_on_the_gpu() {
 #[test]
 fn list_and_inspect_give_their_fields() {
     let listed = Folder::new().run("list --json").expect(0, &[]).json();
-    assert_eq!(
-        listed["studies"],
-        json!(["shading-rate", "lighting-space", "exponent", "precision"])
-    );
+    let headlines = ["shading-rate", "lighting-space", "exponent"];
+    assert_eq!(listed["studies"].as_array().unwrap()[..3], headlines);
     assert_eq!(listed["techniques"]["spot"], json!(["smoothstep", "linear", "hard"]));
     assert_eq!(
         listed["signatures"]["blinn"],

@@ -8,7 +8,9 @@ mod support;
 mod bad_input;
 mod check;
 mod command_line;
+mod compare;
 mod compositing;
+mod diff;
 mod edge_cases;
 mod formulas;
 mod frames;
@@ -16,10 +18,12 @@ mod judging;
 mod known_answers;
 mod laws;
 mod models;
+mod page;
 mod radiosity;
 mod random_scenes;
 mod raytrace;
 mod report;
+mod saved_results;
 mod scene_files;
 
 /// `scripts/test` runs this one first, to learn whether to install a driver.

@@ -3,22 +3,23 @@
 use std::collections::HashMap;
 
 use lightlab::records::{CONTROL, Results};
+use serde_json::Value;
 
 use crate::common::gpu;
 use crate::support::{Folder, fixture};
 
-const TINY: &str = "
+pub const TINY: &str = "
     image = { width = 48, height = 36 }
     lights = [{ kind = 'point', position = [2, 3, 4] }]
     materials.shiny = { specular = [0.8, 0.8, 0.8] }
     objects = [{ shape = 'sphere', material = 'shiny' }]
 ";
 
-fn results(folder: &Folder, name: &str) -> Results {
+pub fn results(folder: &Folder, name: &str) -> Results {
     serde_json::from_str(&folder.read(&format!("{name}/results.json"))).unwrap()
 }
 
-fn csv_rows(folder: &Folder, name: &str) -> Vec<HashMap<String, String>> {
+pub fn csv_rows(folder: &Folder, name: &str) -> Vec<HashMap<String, String>> {
     csv::Reader::from_path(folder.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
 }
 
@@ -62,7 +63,9 @@ fn with_no_adapter_every_study_runs_on_the_cpu() {
         results
             .rows
             .iter()
-            .filter(|row| row.sweep == sweep && row.variant.ends_with(variant))
+            .filter(|row| {
+                row.study != "fog" && row.sweep == sweep && row.variant.ends_with(variant)
+            })
             .map(|row| row.max_error)
             .collect()
     };
@@ -162,8 +165,21 @@ fn results_of_version_1_still_open_whole() {
     let stored = std::fs::read_to_string(fixture("version-1/results.json")).unwrap();
     let results: Results = serde_json::from_str(&stored).unwrap();
     assert!(results.version == 1 && !results.rows.is_empty() && !results.banding.is_empty());
-    assert_eq!(
-        serde_json::to_value(results).unwrap(),
-        serde_json::from_str::<serde_json::Value>(&stored).unwrap()
-    );
+    let (now, then) =
+        (serde_json::to_value(results).unwrap(), serde_json::from_str(&stored).unwrap());
+    assert!(holds_all_of(&now, &then), "{now}");
+}
+
+/// Later versions add fields, and change none.
+fn holds_all_of(now: &Value, then: &Value) -> bool {
+    match (now, then) {
+        (Value::Object(_), Value::Object(then)) => {
+            then.iter().all(|(key, then)| now.get(key).is_some_and(|now| holds_all_of(now, then)))
+        }
+        (Value::Array(now), Value::Array(then)) => {
+            now.len() == then.len()
+                && now.iter().zip(then).all(|(now, then)| holds_all_of(now, then))
+        }
+        _ => now == then,
+    }
 }

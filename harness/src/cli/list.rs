@@ -52,7 +52,7 @@ pub fn run() -> Outcome {
         Technique::choices().into_iter().map(|(key, values)| (key.into(), json!(values))).collect();
     let json = json!({
         "scenes": scenes::names(),
-        "studies": studies::ALL.map(|study| study.name),
+        "studies": studies::ALL.iter().map(|study| study.name).collect::<Vec<_>>(),
         "formulas": Formula::ALL.iter().map(|formula| formula.name()).collect::<Vec<_>>(),
         "signatures": signatures,
         "techniques": techniques,

@@ -1,12 +1,17 @@
 //! The command line.
 
 mod check;
+mod compare;
 mod composite;
+mod diff;
 mod frame;
 mod list;
+mod noise;
 mod options;
 mod parity;
+mod regress;
 mod report;
+mod variants;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -35,6 +40,14 @@ struct Arguments {
 enum Command {
     /// Check parity, run the studies, and write a report
     Report(report::Report),
+    /// Vary any keys of a scene, and name the cheapest variant that looks right
+    Compare(compare::Compare),
+    /// Measure how different two images look
+    Diff(diff::Diff),
+    /// Test whether this machine is quiet enough for its timings to be trusted
+    Noise(noise::Noise),
+    /// Fail if new results are slower or less accurate than old ones
+    Regress(regress::Regress),
     /// Test the lighting functions of your own WGSL or GLSL file
     Check(check::Check),
     /// Hold cpu and gpu against the reference on this machine
@@ -75,6 +88,10 @@ fn warn(message: &str) {
 fn execute(command: Command, adapter: Option<&str>) -> Result<Outcome> {
     match command {
         Command::Report(command) => command.run(adapter),
+        Command::Compare(command) => command.run(adapter),
+        Command::Diff(command) => command.run(),
+        Command::Noise(command) => command.run(adapter),
+        Command::Regress(command) => command.run(),
         Command::Check(command) => command.run(adapter),
         Command::Parity(command) => command.run(adapter),
         Command::Render(command) => command.run(adapter),

@@ -6,11 +6,13 @@ use super::options::{Overrides, build_warning, optional_gpu};
 use super::{CHECK_FAILED, Outcome, warn};
 use crate::error::{Error, Result};
 use crate::load::Loaded;
-use crate::records::Results;
+use crate::records::{Attachment, COMPARE, Results};
+use crate::report::folder::{Output, PAGE};
+use crate::report::merge::{Merged, merge};
 use crate::report::{self, SOFTWARE_NOTICE, findings};
+use crate::scenes;
 use crate::studies::{self, Effort, Job};
 use crate::verify::parity::{Plan, Subject};
-use crate::{files, scenes};
 
 const QUICK_NOTE: &str =
     "A quick run has few rounds, so its intervals are wide and it can miss a real difference.";
@@ -30,6 +32,12 @@ pub struct Report {
     /// More cases and rounds
     #[arg(long)]
     full: bool,
+    /// Redraw these folders' results, merged, and measure nothing
+    #[arg(long, value_name = "DIR", num_args = 1.., conflicts_with_all = ["scene", "assignments", "study", "quick", "full"])]
+    from: Vec<PathBuf>,
+    /// Reduce the pictures to small JPEGs, for a report that is to be committed or mailed
+    #[arg(long)]
+    compact: bool,
     /// The folder to write
     #[arg(short, long, value_name = "DIR", default_value = "reports/latest")]
     output: PathBuf,
@@ -37,6 +45,30 @@ pub struct Report {
 
 impl Report {
     pub fn run(mut self, adapter: Option<&str>) -> Result<Outcome> {
+        let (output, mut results, mut pictures) =
+            if self.from.is_empty() { self.measure(adapter)? } else { self.read_back()? };
+        if self.compact {
+            report::shrink_pictures(&mut results, &mut pictures)?;
+        }
+        report::write(output, &mut results, pictures)?;
+        let summaries: String =
+            report::runs(&results).iter().map(|run| run.tag(&summary(run.results))).collect();
+        Ok(Outcome {
+            text: format!("{summaries}wrote {}\n", self.output.join(PAGE).display()),
+            json: serde_json::to_value(&results).map_err(Error::new)?,
+            status: if results.runs().all(Results::passed) { 0 } else { CHECK_FAILED },
+        })
+    }
+
+    fn read_back(&self) -> Result<(Output, Results, Vec<Attachment>)> {
+        let Merged { results, pictures, warnings } = merge(&self.from)?;
+        warnings.iter().for_each(|warning| warn(warning));
+        let studies: Vec<&str> =
+            results.runs().flat_map(|run| &run.studies).map(String::as_str).collect();
+        Ok((Output::claim(&self.output, &studies)?, results, pictures))
+    }
+
+    fn measure(&mut self, adapter: Option<&str>) -> Result<(Output, Results, Vec<Attachment>)> {
         let effort = if self.quick {
             Effort::Quick
         } else if self.full {
@@ -48,7 +80,7 @@ impl Report {
         let wanted = |study: &studies::Study| {
             self.study.is_empty() || self.study.iter().any(|name| name == study.name)
         };
-        let studies = studies::ALL.into_iter().filter(wanted).collect();
+        let studies: Vec<_> = studies::ALL.iter().copied().filter(wanted).collect();
 
         let scene = self.scene.as_deref().unwrap_or(scenes::DEFAULT);
         if self.quick && scenes::built_in(scene).is_some() {
@@ -60,7 +92,8 @@ impl Report {
                 "{scene}: `objects` is empty, so there is nothing to study"
             )));
         }
-        files::check_writable(&self.output)?;
+        let names: Vec<_> = studies.iter().map(|study| study.name).collect();
+        let mut output = Output::claim(&self.output, &names)?;
         let mut subjects = vec![Subject::of(&loaded)];
         if self.scene.is_none() {
             subjects.extend(Subject::built_in(!self.quick, &[])?);
@@ -76,33 +109,21 @@ impl Report {
             .collect();
         let parity = Plan { subjects, seed: 0, cases: effort.pick(2000, 20_000, 100_000) };
 
-        let (mut results, attachments) =
-            studies::run(Job { loaded, studies, effort, parity, gpu, notes })?;
-        report::write(&self.output, &mut results, attachments)?;
-        Ok(Outcome {
-            text: format!(
-                "{}\nwrote {}\n",
-                summary(&results),
-                self.output.join("index.html").display()
-            ),
-            json: serde_json::to_value(&results).map_err(Error::new)?,
-            status: if results.parity.passed() { 0 } else { CHECK_FAILED },
-        })
+        let job = Job { loaded, studies, effort, parity, gpu, notes };
+        let (results, pictures) =
+            studies::run(job, |results, pictures| output.save_unfinished(results, pictures))?;
+        Ok((output, results, pictures))
     }
 }
 
 /// Why this scene would make every technique look alike.
 fn dullness(loaded: &Loaded) -> Option<String> {
     let scene = &loaded.scene;
-    let shines = scene
-        .objects
-        .iter()
-        .any(|object| scene.materials[object.material].specular != glam::DVec3::ZERO);
     let note = match () {
         () if scene.lights.is_empty() => {
             "The scene has no lights, so no technique can change its picture."
         }
-        () if !shines => {
+        () if !studies::shines(scene) => {
             "No material of the scene has a specular colour, so no exponent technique can change its picture."
         }
         () => return None,
@@ -112,15 +133,29 @@ fn dullness(loaded: &Loaded) -> Option<String> {
 }
 
 fn summary(results: &Results) -> String {
-    let mut text = report::parity::summary(&results.parity) + "\n";
-    for study in &results.studies {
+    let mut text = match &results.decision {
+        Some(decision) => decision.reason.clone(),
+        None => report::parity::summary(&results.parity) + "\n\nRules of thumb",
+    } + "\n";
+    text.extend(
+        results.rules.iter().map(|rule| format!("  {:<11}{}\n", rule.verdict.name(), rule.rule)),
+    );
+    for study in results.studies.iter().filter(|study| *study != COMPARE) {
         text += &format!("\n{study}\n");
         text.extend(
             findings::answer(results, study).iter().map(|sentence| format!("  - {sentence}\n")),
         );
     }
+    text + &closing(results)
+}
+
+/// How far the figures above it can be trusted.
+pub(super) fn closing(results: &Results) -> String {
     let software = results.machine.adapter.as_ref().is_some_and(|adapter| adapter.software);
-    let closing =
-        findings::noise(results).into_iter().chain(software.then(|| SOFTWARE_NOTICE.into()));
-    text + &closing.map(|sentence| format!("\n{sentence}\n")).collect::<String>()
+    let sentences = [
+        findings::noise(results),
+        software.then(|| SOFTWARE_NOTICE.into()),
+        findings::wrong_pictures(results),
+    ];
+    sentences.iter().flatten().map(|sentence| format!("\n{sentence}\n")).collect::<String>() + "\n"
 }

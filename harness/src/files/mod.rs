@@ -40,6 +40,13 @@ pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
+/// The text as part of a file's name, which needs no quoting on any system or in any link.
+pub fn slug(text: &str) -> String {
+    let is_plain = |character: char| character.is_ascii_alphanumeric() || "._".contains(character);
+    let words: Vec<_> = text.split(|c| !is_plain(c)).filter(|word| !word.is_empty()).collect();
+    words.join("-").trim_start_matches('.').chars().take(160).collect()
+}
+
 /// Writes the file, making its folder if need be.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     write_all([(path.to_owned(), bytes)])

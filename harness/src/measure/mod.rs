@@ -3,27 +3,33 @@
 //! Every round runs every variant once, in a shuffled order, and yields one ratio for each. Drift
 //! that is slower than a round cancels in the ratio, and a median ignores the bursts.
 
+mod calibration;
 mod statistics;
+mod stopwatch;
 
 use lighting_core::image::Image;
 use serde::{Deserialize, Serialize};
 
-use crate::backend::Backend;
 use crate::error::Result;
 pub use statistics::{Estimate, LEAST_SAMPLES};
+pub use stopwatch::{Stopwatch, time};
 
 /// How far from 1 a ratio's whole interval must lie to count. Two copies of one workload differ by
 /// about this much, through where their memory happens to be.
 pub const LEAST_DIFFERENCE: f64 = 0.02;
 
-/// A shorter run is repeated until a sample lasts this long.
-const LEAST_SAMPLE_MS: f64 = 4.0;
+/// Sampling ends once every ratio is known to within this.
+pub const PRECISION: f64 = 0.01;
 
 /// Something that can be run again and again, such as a frame.
 pub trait Workload {
     fn run(&mut self) -> Result<Sample>;
     /// What a run makes. Call it after one.
     fn picture(&mut self) -> Result<Image>;
+    /// What the last timed run left, where that is not the picture itself.
+    fn timed_output(&mut self) -> Result<Option<Image>> {
+        Ok(None)
+    }
 }
 
 /// One run, in milliseconds.
@@ -116,11 +122,13 @@ pub struct Measurement {
     pub host_ms: Option<f64>,
     /// The time over the first workload's.
     pub ratio: Estimate,
+    /// The time over that of one unit of the calibration workload, in the same rounds.
+    pub calibrated: Option<Estimate>,
     pub rounds: usize,
     pub timer: Timer,
 }
 
-/// How many rounds to run: as many as fit the budget, within the range.
+/// Sampling has at least `least` rounds, and ends at `most` or once the budget is spent.
 #[derive(Clone, Copy, Debug)]
 pub struct Rounds {
     pub least: usize,
@@ -128,117 +136,16 @@ pub struct Rounds {
     pub budget_ms: f64,
 }
 
-/// Times the workloads against the first of them.
-pub fn compare(
-    backend: &Backend,
-    workloads: &mut [Box<dyn Workload>],
-    rounds: Rounds,
-) -> Result<Vec<Measurement>> {
-    let warm = workloads
-        .iter_mut()
-        .map(|workload| warm_up(workload.as_mut()))
-        .collect::<Result<Vec<_>>>()?;
-    let repeats = (LEAST_SAMPLE_MS / warm[0]).ceil().clamp(1.0, 100.0) as usize;
-    let round_ms = warm.iter().sum::<f64>() * repeats as f64;
-    let count = ((rounds.budget_ms / round_ms) as usize)
-        .clamp(rounds.least.max(LEAST_SAMPLES), rounds.most);
-
-    let mut random = fastrand::Rng::with_seed(0);
-    let mut order: Vec<usize> = (0..workloads.len()).collect();
-    let mut samples = vec![Vec::new(); workloads.len()];
-    for _ in 0..count {
-        random.shuffle(&mut order);
-        for &index in &order {
-            for _ in 0..repeats {
-                samples[index].push(workloads[index].run()?);
-            }
-        }
+impl Rounds {
+    /// For a comparison that stands alone, and so can take its time.
+    pub fn within(seconds: f64) -> Self {
+        Self { least: 12, most: 100_000, budget_ms: 1e3 * seconds }
     }
-    summarize(backend, &samples, repeats)
-}
-
-/// Times one workload, run by run.
-pub fn time(backend: &Backend, workload: &mut dyn Workload, runs: usize) -> Result<Measurement> {
-    warm_up(workload)?;
-    let samples = (0..runs).map(|_| workload.run()).collect::<Result<_>>()?;
-    Ok(summarize(backend, &[samples], 1)?[0])
-}
-
-/// The first run compiles pipelines and touches memory. Returns the time of the second.
-fn warm_up(workload: &mut dyn Workload) -> Result<f64> {
-    workload.run()?;
-    Ok(workload.run()?.wall_ms)
-}
-
-fn summarize(
-    backend: &Backend,
-    workloads: &[Vec<Sample>],
-    repeats: usize,
-) -> Result<Vec<Measurement>> {
-    let timer = match backend {
-        Backend::Gpu(gpu) => Timer::trusted(workloads, gpu.round_trip_ms()?),
-        _ => Timer::WallClock,
-    };
-    let by_round = |samples: &Vec<Sample>| -> Vec<f64> {
-        samples
-            .chunks(repeats)
-            .map(|runs| Estimate::of(runs.iter().map(|run| timer.read(run))).median)
-            .collect()
-    };
-    let baseline = by_round(&workloads[0]);
-    let measure = |samples: &Vec<Sample>| {
-        let times = by_round(samples);
-        let host: Option<Vec<f64>> = samples.iter().map(|sample| sample.host_ms).collect();
-        Measurement {
-            ratio: Estimate::of(times.iter().zip(&baseline).map(|(time, base)| time / base)),
-            rounds: times.len(),
-            ms: Estimate::of(times),
-            host_ms: host.map(|host| Estimate::of(host).median),
-            timer,
-        }
-    };
-    Ok(workloads.iter().map(measure).collect())
 }
 
 #[cfg(test)]
 mod tests {
-    use std::cell::Cell;
-    use std::rc::Rc;
-
     use super::*;
-
-    /// A workload on a machine that gets ten times slower as it runs, and whose first run is slow.
-    struct Drifting {
-        cost: f64,
-        runs: u32,
-        clock: Rc<Cell<f64>>,
-    }
-
-    impl Workload for Drifting {
-        fn run(&mut self) -> Result<Sample> {
-            self.runs += 1;
-            self.clock.set(self.clock.get() * 1.006);
-            let wall_ms = self.cost * self.clock.get() + if self.runs == 1 { 500.0 } else { 0.0 };
-            Ok(Sample { wall_ms, host_ms: None, timestamp_ms: None })
-        }
-
-        fn picture(&mut self) -> Result<Image> {
-            Ok(Image::filled(1, 1, [0.0; 4]))
-        }
-    }
-
-    #[test]
-    fn ratios_survive_drift_and_a_slow_first_run() {
-        let clock = Rc::new(Cell::new(1.0));
-        let workload =
-            |cost| Box::new(Drifting { cost, runs: 0, clock: clock.clone() }) as Box<dyn Workload>;
-        let rounds = Rounds { least: 100, most: 100, budget_ms: 0.0 };
-        let measured =
-            compare(&Backend::cpu(), &mut [10.0, 9.0, 12.0, 10.0].map(workload), rounds).unwrap();
-        let verdicts: Vec<_> = measured.iter().map(|m| Verdict::of(m.ratio, 1.0)).collect();
-        assert_eq!(verdicts, [Verdict::Same, Verdict::Faster, Verdict::Slower, Verdict::Same]);
-        approx::assert_abs_diff_eq!(measured[2].ratio.median, 1.2, epsilon = 0.01);
-    }
 
     #[test]
     fn a_difference_that_the_control_shows_too_does_not_count() {

@@ -13,6 +13,9 @@ pub struct Axis {
     ticks: Vec<f64>,
 }
 
+/// Beyond any measurement. It keeps the ticks of a damaged file finite.
+const LARGEST: f64 = 1e40;
+
 fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
     values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
         (low.min(value), high.max(value))
@@ -22,7 +25,7 @@ fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
 impl Axis {
     /// From 0, so that the heights of two points compare truly.
     pub fn from_zero(values: impl Iterator<Item = f64>) -> Self {
-        let high = extent(values).1.max(1e-9) * 1.05;
+        let high = extent(values).1.clamp(1e-9, LARGEST) * 1.05;
         let decade = 10f64.powf((high / 8.0).log10().floor());
         let step = [1.0, 2.0, 5.0]
             .into_iter()
@@ -35,19 +38,20 @@ impl Axis {
 
     /// Holds every positive value. Zeros are drawn at its foot.
     pub fn logarithmic(values: impl Iterator<Item = f64>) -> Self {
-        let (low, high) = extent(values.filter(|&value| value > 0.0));
+        let (low, high) = extent(values.filter(|value| (1.0 / LARGEST..LARGEST).contains(value)));
         let (low, high) = if low <= high { (low, high) } else { (1.0, 1.0) };
         let margin = (high / low).powf(0.05).max(1.2);
         let range = low / margin..high * margin;
         let decades = (range.end / range.start).log10();
         let steps: &[f64] = match decades {
-            ..0.45 => &[1.0, 1.1, 1.2, 1.3, 1.5, 1.7, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0],
+            ..0.45 => &[1.0, 1.1, 1.2, 1.5, 1.7, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0],
             ..1.1 => &[1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 7.0],
-            ..2.7 => &[1.0, 2.0, 5.0],
+            ..1.9 => &[1.0, 2.0, 5.0],
+            ..2.7 => &[1.0, 3.0],
             _ => &[1.0],
         };
         let powers = (range.start.log10().floor() as i32..=range.end.log10() as i32)
-            .step_by((decades / 9.0) as usize + 1);
+            .step_by((decades / 7.0) as usize + 1);
         let ticks = powers.flat_map(|power| steps.iter().map(move |step| step * 10f64.powi(power)));
         Self {
             ticks: ticks.filter(|tick| range.contains(tick)).collect(),
@@ -88,6 +92,10 @@ impl Ranged for Axis {
 
 impl ValueFormatter<f64> for Axis {
     fn format(value: &f64) -> String {
-        plain(*value).replace(".0e", "e")
+        match value.abs() {
+            1e6.. => format!("{}M", plain(value / 1e6)),
+            1e4.. => format!("{}k", plain(value / 1e3)),
+            _ => plain(*value).replace(".0e", "e"),
+        }
     }
 }

@@ -4,19 +4,25 @@ use serde_json::Value;
 use crate::error::{Error, Result};
 use crate::records::Attachment;
 
-/// A file with a column for each field. There must be at least one row.
-pub fn file<T: Serialize>(name: String, rows: impl IntoIterator<Item = T>) -> Result<Attachment> {
+/// A file with a column for each field, if there are records. Each comes with the label of its run,
+/// which gets a last column unless it is empty.
+pub fn file<'a, T: Serialize>(
+    name: String,
+    records: impl IntoIterator<Item = (&'a str, T)>,
+) -> Result<Option<Attachment>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    for (index, row) in rows.into_iter().enumerate() {
-        let Value::Object(fields) = serde_json::to_value(row).map_err(Error::new)? else {
+    for (index, (label, record)) in records.into_iter().enumerate() {
+        let Value::Object(mut fields) = serde_json::to_value(record).map_err(Error::new)? else {
             continue;
         };
+        fields.extend((!label.is_empty()).then(|| ("machine".into(), label.into())));
         if index == 0 {
             writer.write_record(fields.keys()).map_err(Error::new)?;
         }
         writer.write_record(fields.values().map(cell)).map_err(Error::new)?;
     }
-    Ok(Attachment { name, bytes: writer.into_inner().map_err(Error::new)? })
+    let bytes = writer.into_inner().map_err(Error::new)?;
+    Ok((!bytes.is_empty()).then_some(Attachment { name, bytes }))
 }
 
 fn cell(value: &Value) -> String {

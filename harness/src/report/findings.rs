@@ -1,47 +1,39 @@
 //! Findings in words. Every sentence is computed from the rows, and none claims a cause.
 
-use super::precision;
+pub use super::opening::wrong_pictures;
 use super::rows::{
-    backend_label, by_backend, by_sweep, by_variant, challengers, short_name, work,
-    work_and_setting,
+    backend_label, by_backend, by_sweep, by_variant, challengers, grouped, judged, ratio_range,
+    short_name, work, work_and_setting,
 };
 use crate::measure::Verdict;
 use crate::metrics::LOOKS_THE_SAME;
 use crate::numbers::{count, listed, plain};
-use crate::records::{CONTROL, Results, Row};
-
-pub fn rows_of<'a>(results: &'a Results, study: &str) -> Vec<&'a Row> {
-    results.rows.iter().filter(|row| row.study == study).collect()
-}
+use crate::records::{AGAINST_FIRST, CONTROL, Results, Row};
+use crate::studies;
 
 /// The short answer to a study's question.
 pub fn answer(results: &Results, study: &str) -> Vec<String> {
-    let rows = rows_of(results, study);
-    let sweeps = by_sweep(&rows);
-    let mut sentences =
-        if study == "precision" { precision::findings(results) } else { Vec::new() };
-    match &sweeps[..] {
-        [only] => sentences.extend(of_sweep(only)),
-        _ => {
-            let (frames, kernels): (Vec<&Row>, Vec<&Row>) =
-                rows.iter().partition(|row| row.triangles.is_some());
-            sentences.extend(
-                by_backend(&frames).iter().chain(&by_backend(&kernels)).map(|rows| tally(rows)),
-            );
-            let over_objects = sweeps.iter().filter(|rows| rows[0].sweep == "objects");
-            sentences.extend(
-                over_objects.flat_map(|rows| by_backend(rows)).filter_map(|rows| host_work(&rows)),
-            );
-            let (alike, unlike): (Vec<_>, Vec<_>) =
-                by_sweep(&frames).into_iter().partition(|rows| rows.iter().all(looks_the_same));
-            sentences.extend(unlike.iter().map(|rows| looks(rows)));
-            if !alike.is_empty() {
-                let which = if unlike.is_empty() { "every" } else { "every other" };
-                sentences.push(format!(
-                    "In {which} frame, all variants look the same as the reference."
-                ));
-            }
-        }
+    let mut sentences = studies::named(study).map_or(Vec::new(), |study| (study.findings)(results));
+    let sweeps = by_sweep(&results.rows_of(study));
+    if let [only] = &sweeps[..] {
+        sentences.extend(of_sweep(only));
+        return sentences;
+    }
+    for alike in grouped(&sweeps, |rows| (work(rows[0]), &rows[0].variant)) {
+        let rows: Vec<&Row> = alike.into_iter().flatten().copied().collect();
+        sentences.extend(by_backend(&rows).iter().filter_map(|rows| tally(rows)));
+    }
+    let over_objects = sweeps.iter().filter(|rows| rows[0].sweep == "objects");
+    sentences
+        .extend(over_objects.flat_map(|rows| by_backend(rows)).filter_map(|rows| host_work(&rows)));
+    let frames =
+        sweeps.iter().filter(|rows| rows[0].triangles.is_some() && !judged(rows).is_empty());
+    let (alike, unlike): (Vec<_>, Vec<_>) =
+        frames.partition(|rows| rows.iter().all(looks_the_same));
+    sentences.extend(unlike.iter().filter_map(|rows| looks(rows)));
+    if !alike.is_empty() {
+        let which = if unlike.is_empty() { "every" } else { "every other" };
+        sentences.push(format!("In {which} frame, the variants that should agree look the same."));
     }
     sentences
 }
@@ -63,7 +55,7 @@ pub fn of_sweep(rows: &[&Row]) -> Vec<String> {
             sentences.extend(host_work(&on_backend));
         }
     }
-    sentences.push(looks(rows));
+    sentences.extend(looks(rows));
     sentences
 }
 
@@ -75,22 +67,11 @@ fn place(first: &Row, last: &Row) -> String {
         format!("{} to {}", plain(first.x), plain(last.x))
     };
     let preposition = if first.x == last.x { "at" } else { "from" };
-    match first.axis.as_str() {
-        "shininess" | "stretch" => format!("{preposition} {} {values}", first.axis),
-        "lights" | "objects" if last.x == 1.0 => {
-            format!("at 1 {}", first.axis.trim_end_matches('s'))
-        }
-        things => format!("{preposition} {values} {things}"),
+    match first.axis.strip_suffix('s').filter(|singular| !singular.ends_with('s')) {
+        None => format!("{preposition} {} {values}", first.axis),
+        Some(singular) if last.x == 1.0 => format!("at 1 {singular}"),
+        Some(_) => format!("{preposition} {values} {}", first.axis),
     }
-}
-
-fn ratio_range(rows: &[&Row]) -> String {
-    let ratios = || rows.iter().map(|row| row.ratio);
-    let (least, most) = (
-        format!("{:.2}×", ratios().fold(f64::INFINITY, f64::min)),
-        format!("{:.2}×", ratios().fold(0.0, f64::max)),
-    );
-    if least == most { least } else { format!("{least} to {most}") }
 }
 
 fn costs(variant: &[&Row]) -> String {
@@ -159,7 +140,7 @@ fn looks_the_same(row: &&Row) -> bool {
 }
 
 /// A case looks the same only if it does on every backend.
-fn looks(rows: &[&Row]) -> String {
+fn looks(rows: &[&Row]) -> Option<String> {
     let clause = |variant: &Vec<&Row>| {
         let mut cases = variant.clone();
         cases.sort_by(|a, b| a.x.total_cmp(&b.x).then(b.flip_p999.total_cmp(&a.flip_p999)));
@@ -176,16 +157,19 @@ fn looks(rows: &[&Row]) -> String {
             cases.chunk_by(|a, b| looks_the_same(a) == looks_the_same(b)).map(stretch).collect();
         format!("{} {}", short_name(variant[0]), listed(&stretches))
     };
-    let clauses: Vec<_> = challengers(rows).iter().map(clause).collect();
-    format!(
-        "In a {}, by 99.9th-percentile FLIP: {}.",
-        work_and_setting(rows[0]),
-        clauses.join("; ")
-    )
+    let clauses: Vec<_> = judged(rows).iter().map(clause).collect();
+    let against = match rows.first()?.against.as_str() {
+        AGAINST_FIRST => String::new(),
+        other => format!(" against {other}"),
+    };
+    (!clauses.is_empty()).then(|| {
+        let (work, clauses) = (work_and_setting(rows[0]), clauses.join("; "));
+        format!("In a {work}, by 99.9th-percentile FLIP{against}: {clauses}.")
+    })
 }
 
 /// Each variant's verdicts over all cases of one backend.
-fn tally(rows: &[&Row]) -> String {
+fn tally(rows: &[&Row]) -> Option<String> {
     let clause = |variant: &Vec<&Row>| {
         let with = |verdict| variant.iter().filter(|row| row.verdict == verdict).count();
         let (faster, slower, name) =
@@ -203,13 +187,9 @@ fn tally(rows: &[&Row]) -> String {
         )
     };
     let clauses: Vec<_> = challengers(rows).iter().map(clause).collect();
-    format!(
-        "In a {} on {}, against {}: {}.",
-        work(rows[0]),
-        backend_label(rows[0]),
-        short_name(rows[0]),
-        clauses.join("; ")
-    )
+    let (work, backend, baseline) = (work(rows[0]), backend_label(rows[0]), short_name(rows[0]));
+    (!clauses.is_empty())
+        .then(|| format!("In a {work} on {backend}, against {baseline}: {}.", clauses.join("; ")))
 }
 
 /// How far the machine's noise went, by the control rows.
@@ -217,6 +197,15 @@ pub fn noise(results: &Results) -> Option<String> {
     let rows: Vec<_> = results.rows.iter().collect();
     let controls = by_variant(&rows).into_iter().find(|rows| rows[0].variant == CONTROL)?;
     let false_alarms = controls.iter().filter(|row| row.verdict != Verdict::Same).count();
+    if let [only] = controls[..] {
+        let Row { ratio, ratio_low, ratio_high, rounds, .. } = only;
+        let doubt = ", so this machine is too noisy to trust a difference of that size";
+        return Some(format!(
+            "The control, which times the first variant against itself, came out at {ratio:.2}× \
+             (95%: {ratio_low:.2} to {ratio_high:.2}) in {rounds} rounds{}.",
+            if false_alarms > 0 { doubt } else { "" }
+        ));
+    }
     Some(format!(
         "The controls, which time a variant against itself, came out at {}; the noise made \
          {false_alarms} of {} seem faster or slower.",
@@ -228,42 +217,10 @@ pub fn noise(results: &Results) -> Option<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::measure::{Estimate, Timer};
+    use crate::report::rows::made_up as row;
 
     /// A sweep over 100, 1,000, … triangles, from each case's ratio and error.
     fn sweep(cases: &[(f64, f64)]) -> Vec<String> {
-        let row = |variant: &str, x: f64, ratio: f64, error: f64| Row {
-            study: "shading-rate".into(),
-            sweep: "triangles".into(),
-            axis: "triangles".into(),
-            setting: String::new(),
-            x,
-            backend: "gpu".into(),
-            variant: variant.into(),
-            median_ms: ratio,
-            median_low_ms: ratio,
-            median_high_ms: ratio,
-            host_ms: None,
-            ratio,
-            ratio_low: ratio - 0.05,
-            ratio_high: ratio + 0.05,
-            verdict: Verdict::of(
-                Estimate { median: ratio, low: ratio - 0.05, high: ratio + 0.05 },
-                1.0,
-            ),
-            flip_mean: error,
-            flip_p999: error,
-            max_error: error,
-            pixels: 10_000,
-            triangles: Some(x as usize),
-            vertices: None,
-            objects: None,
-            lights: None,
-            rounds: 9,
-            timer: Timer::WallClock,
-            device: String::new(),
-            software_adapter: true,
-        };
         let case = |(power, &(ratio, error)): (i32, &(f64, f64))| {
             let x = 10f64.powi(power);
             [

@@ -1,4 +1,4 @@
-use super::document::Block;
+use super::document::{Block, RuleRow, anchor, plot_name};
 use crate::records::Picture;
 
 /// Makes text inert, so that a file's name cannot become a link, a tag or a table cell.
@@ -18,6 +18,9 @@ fn escape(text: &str) -> String {
             '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '#' | '~' | '$' => {
                 out.extend(['\\', character])
             }
+            // These would make a link of a bare address.
+            ':' if text[at..].starts_with("://") => out += "\\:",
+            '.' if text[..at].to_lowercase().ends_with("www") => out += "\\.",
             _ if character.is_control() => out.push(' '),
             _ => out.push(character),
         }
@@ -43,18 +46,36 @@ fn pictures(pictures: &[Picture]) -> String {
     table
 }
 
+fn rules(labels: &[String], rows: &[RuleRow]) -> String {
+    let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
+    let row = |row: &RuleRow| {
+        let mut cells = vec![escape(&row[0].rule)];
+        for rule in row {
+            let link = |(index, file)| format!(" [{}]({file})", plot_name(index, rule.plots.len()));
+            let links: String = rule.plots.iter().enumerate().map(link).collect();
+            cells.extend([format!("**{}**", rule.verdict.name()), escape(&rule.evidence) + &links]);
+        }
+        cells.push(escape(&row[0].test));
+        line(cells)
+    };
+    let mut header = vec!["Rule".to_owned()];
+    header.extend(labels.iter().flat_map(|label| [escape(label), "Evidence".into()]));
+    header.push("Test".into());
+    let rule = vec!["---".to_owned(); header.len()];
+    line(header) + &line(rule) + &rows.iter().map(row).collect::<String>()
+}
+
 pub fn render(blocks: &[Block]) -> String {
     let block = |block: &Block| match block {
         Block::Heading(level, text) => format!("{} {}\n", "#".repeat(*level), escape(text)),
         Block::Paragraph(text) => escape(text) + "\n",
         Block::Notice(text) => format!("> {}\n", escape(text)),
+        Block::Answer(text) => format!("**{}**\n", escape(text)),
+        Block::SeeAlso(heading) => format!("[More in {}](#{})\n", escape(heading), anchor(heading)),
         Block::List(items) => items.iter().map(|item| format!("- {}\n", escape(item))).collect(),
         Block::Table(table) => table.to_text(escape),
-        Block::Details(summary, table) => format!(
-            "<details><summary>{}</summary>\n\n{}\n</details>\n",
-            escape(summary),
-            table.to_text(escape)
-        ),
+        Block::Details(..) => String::new(),
+        Block::Rules(labels, rows) => rules(labels, rows),
         Block::Charts(charts) => {
             charts.iter().map(|(file, title)| format!("![{}]({file})\n", escape(title))).collect()
         }
@@ -64,5 +85,5 @@ pub fn render(blocks: &[Block]) -> String {
             files.iter().map(|file| format!("[{file}]({file})")).collect::<Vec<_>>().join(", ")
         ),
     };
-    blocks.iter().map(block).collect::<Vec<_>>().join("\n")
+    blocks.iter().map(block).filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n")
 }

@@ -1,54 +1,49 @@
-//! From records to CSV, charts and pages. Nothing here measures anything.
+//! From records to verdicts, CSV, charts and pages. Nothing here measures anything.
 
 mod axis;
 mod chart;
+mod compact;
 mod csv;
+pub mod decision;
 mod document;
 pub mod findings;
+pub mod folder;
 mod html;
 mod markdown;
+pub mod merge;
+mod method;
+mod opening;
 mod page;
 pub mod parity;
 mod plots;
-mod precision;
-mod rows;
+pub mod precision;
+pub mod regress;
+pub mod rows;
+mod rules;
+mod sections;
+mod svg;
+pub mod tables;
 
-use std::fs;
-use std::path::Path;
-
-use crate::error::{Error, Result};
-use crate::files;
+use crate::error::Result;
 use crate::records::{Attachment, Results};
-pub use page::SOFTWARE_NOTICE;
+pub use compact::shrink_pictures;
+use folder::{MARKDOWN, Output, PAGE};
+pub use opening::SOFTWARE_NOTICE;
+pub use page::runs;
 
-const RESULTS: &str = "results.json";
-
-/// Writes the whole report, and removes what the last one in this folder wrote and this does not.
-pub fn write(folder: &Path, results: &mut Results, mut attachments: Vec<Attachment>) -> Result<()> {
-    let page = page::compose(results)?;
-    attachments.extend(page.files);
-    attachments
-        .push(Attachment { name: "index.html".into(), bytes: html::render(&page.blocks).into() });
-    attachments.push(Attachment {
-        name: "report.md".into(),
-        bytes: markdown::render(&page.blocks).into(),
-    });
-    results.files = attachments.iter().map(|file| file.name.clone()).collect();
-    attachments.push(Attachment {
-        name: RESULTS.into(),
-        bytes: serde_json::to_vec(results).map_err(Error::new)?,
-    });
-
-    let earlier = fs::read(folder.join(RESULTS))
-        .ok()
-        .and_then(|json| serde_json::from_slice::<Results>(&json).ok());
-    files::write_all(attachments.iter().map(|file| (folder.join(&file.name), &file.bytes[..])))?;
-    for name in earlier.into_iter().flat_map(|earlier| earlier.files) {
-        let is_in_folder = Path::new(&name).file_name() == Some(name.as_ref());
-        if is_in_folder && !results.files.contains(&name) {
-            // A file that is gone already is what was wanted.
-            fs::remove_file(folder.join(name)).ok();
+/// Judges the rules of thumb, and writes the whole report.
+pub fn write(output: Output, results: &mut Results, pictures: Vec<Attachment>) -> Result<()> {
+    let judge = |run: &mut Results| {
+        if run.decision.is_none() {
+            run.rules = rules::verdicts(run);
         }
-    }
-    Ok(())
+    };
+    judge(results);
+    results.others.iter_mut().for_each(judge);
+
+    let page::Page { blocks, mut files, .. } = page::compose(results)?;
+    files.extend(pictures);
+    let pages = [(PAGE, html::render(&blocks, &files)), (MARKDOWN, markdown::render(&blocks))];
+    files.extend(pages.map(|(name, text)| Attachment { name: name.into(), bytes: text.into() }));
+    output.commit(results, &files)
 }

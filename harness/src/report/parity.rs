@@ -3,6 +3,7 @@
 use super::chart::{Chart, Series};
 use super::document::Table;
 use super::rows::grouped;
+use crate::files::slug;
 use crate::numbers::{count, listed};
 use crate::records::{ErrorCurve, FormulaParity, FrameParity, Parity};
 
@@ -145,7 +146,7 @@ pub(super) fn charts(parity: &Parity) -> Vec<Chart> {
             first.points.iter().map(|point| (point.input, point.tolerance)),
         );
         Chart {
-            file: format!("parity-{}.svg", first.formula),
+            file: format!("parity-{}.svg", slug(&first.formula)),
             title: format!("Error of {}", first.formula),
             subtitle: "the worst case in each bin, and the widest derived tolerance there".into(),
             x_label: first.axis.clone(),
@@ -159,6 +160,7 @@ pub(super) fn charts(parity: &Parity) -> Vec<Chart> {
             series: curves.iter().enumerate().map(errors).chain([tolerance]).collect(),
             guide: None,
             side_by_side: true,
+            front: None,
         }
     };
     grouped(&parity.curves, |curve| &curve.formula).iter().map(chart).collect()

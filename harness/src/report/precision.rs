@@ -119,7 +119,10 @@ pub fn formula_table(results: &Results) -> Table {
     Table::new(std::iter::once("formula".to_owned()).chain(header), rows)
 }
 
-pub fn charts(results: &Results) -> Vec<Chart> {
+pub(super) fn charts(results: &Results) -> Vec<Chart> {
+    if results.banding.is_empty() {
+        return Vec::new();
+    }
     let banding = |kind: &str,
                    title: &str,
                    y_label: &str,
@@ -145,12 +148,13 @@ pub fn charts(results: &Results) -> Vec<Chart> {
             side_by_side: true,
             series: by_variant(results).iter().enumerate().map(series).collect(),
             guide,
+            front: None,
         }
     };
     vec![
         banding(
             "error",
-            "99.9th-percentile error of a highlight at 8 bits",
+            "99.9th-percentile error at 8 bits",
             "FLIP (0 to 1)",
             |row| row.flip_p999,
             Some(LOOKS_THE_SAME),

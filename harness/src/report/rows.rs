@@ -1,6 +1,6 @@
 //! Picking measured rows apart, and naming them.
 
-use crate::records::{CONTROL, Row};
+use crate::records::{self, AGAINST_FIRST, AGAINST_ITSELF, CONTROL, Row};
 
 /// The items grouped by a key, in the order in which the keys first appear.
 pub fn grouped<T, K: PartialEq>(
@@ -35,9 +35,26 @@ pub fn challengers<'a>(rows: &[&'a Row]) -> Vec<Vec<&'a Row>> {
     by_variant(rows).into_iter().skip(1).filter(|rows| rows[0].variant != CONTROL).collect()
 }
 
-/// `vertex` for `technique.shading=vertex`.
-pub fn short_name(row: &Row) -> &str {
-    row.variant.rsplit('=').next().unwrap_or(&row.variant)
+/// Each variant's rows, if its error says anything about the variant.
+pub fn judged<'a>(rows: &[&'a Row]) -> Vec<Vec<&'a Row>> {
+    match rows.first().map(|row| row.against.as_str()) {
+        Some(AGAINST_ITSELF) => Vec::new(),
+        Some(AGAINST_FIRST) => challengers(rows),
+        _ => by_variant(rows).into_iter().filter(|rows| rows[0].variant != CONTROL).collect(),
+    }
+}
+
+pub fn short_name(row: &Row) -> String {
+    records::short_name(&row.variant)
+}
+
+pub fn ratio_range(rows: &[&Row]) -> String {
+    let ratios = || rows.iter().map(|row| row.ratio);
+    let (least, most) = (
+        format!("{:.2}×", ratios().fold(f64::INFINITY, f64::min)),
+        format!("{:.2}×", ratios().fold(0.0, f64::max)),
+    );
+    if least == most { least } else { format!("{least} to {most}") }
 }
 
 /// The backend, as it must be named wherever its times appear.
@@ -53,4 +70,46 @@ pub fn work_and_setting(row: &Row) -> String {
 /// What a row's time is the time of.
 pub fn work(row: &Row) -> &'static str {
     if row.triangles.is_some() { "frame" } else { "bare kernel" }
+}
+
+/// A row of the shading-rate study whose ratio is known to within 0.05.
+#[cfg(test)]
+pub fn made_up(variant: &str, x: f64, ratio: f64, error: f64) -> Row {
+    use crate::measure::{Estimate, Timer, Verdict};
+
+    let interval = Estimate { median: ratio, low: ratio - 0.05, high: ratio + 0.05 };
+    Row {
+        study: "shading-rate".into(),
+        sweep: "triangles".into(),
+        axis: "triangles".into(),
+        setting: String::new(),
+        x,
+        backend: "gpu".into(),
+        variant: variant.into(),
+        median_ms: ratio,
+        median_low_ms: interval.low,
+        median_high_ms: interval.high,
+        host_ms: None,
+        ratio,
+        ratio_low: interval.low,
+        ratio_high: interval.high,
+        verdict: Verdict::of(interval, 1.0),
+        flip_mean: error,
+        flip_p999: error,
+        max_error: error,
+        pixels: 10_000,
+        triangles: Some(x as usize),
+        vertices: None,
+        objects: None,
+        lights: None,
+        rounds: 9,
+        timer: Timer::WallClock,
+        device: String::new(),
+        software_adapter: true,
+        against: AGAINST_FIRST.into(),
+        picture: records::PictureCheck::Right,
+        calibration_ms: Some(1.0),
+        calibration_low_ms: Some(0.95),
+        calibration_high_ms: Some(1.05),
+    }
 }

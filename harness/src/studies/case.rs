@@ -1,11 +1,11 @@
 //! One comparison: some variants of one piece of work.
 
 use gpu_impl::Float;
-
 use lighting_core::scene::{Scene, SceneError};
 use lighting_core::technique::{Choice, Technique};
 
-use super::kernel;
+use super::kernel::Kernel;
+use super::standard::Standard;
 use crate::backend::Backend;
 use crate::error::Result;
 use crate::measure::Workload;
@@ -13,34 +13,53 @@ use crate::measure::Workload;
 #[derive(Clone)]
 pub enum Subject {
     Frame(Box<Scene>),
-    /// The bare exponent kernel, over one highlight.
-    Kernel {
-        shininess: f64,
-    },
+    Kernel(Kernel),
 }
 
 #[derive(Clone)]
 pub struct Variant {
+    /// The `KEY=VALUE` words that make it, or a plain name.
     pub name: String,
-    pub technique: Technique,
-    /// Only a kernel on an adapter that has f16 can be anything but single precision.
-    pub float: Float,
+    pub subject: Subject,
 }
 
 impl Variant {
-    /// `base` with one choice set to each of the values in turn. `key` names that choice.
+    pub fn new(name: impl Into<String>, scene: Scene) -> Self {
+        Self { name: name.into(), subject: Subject::Frame(Box::new(scene)) }
+    }
+
+    /// The scene with one choice set to each of the values in turn. `key` names that choice.
     pub fn each<T: Choice>(
-        base: Technique,
+        scene: &Scene,
         key: &str,
         values: &[T],
         field: fn(&mut Technique) -> &mut T,
     ) -> Vec<Self> {
         let variant = |&value: &T| {
-            let mut technique = base;
-            *field(&mut technique) = value;
-            Self { name: format!("technique.{key}={}", value.name()), technique, float: Float::F32 }
+            let mut scene = scene.clone();
+            *field(&mut scene.technique) = value;
+            Self::new(format!("technique.{key}={}", value.name()), scene)
         };
         values.iter().map(variant).collect()
+    }
+
+    pub fn scene(&self) -> Option<&Scene> {
+        match &self.subject {
+            Subject::Frame(scene) => Some(scene),
+            Subject::Kernel(_) => None,
+        }
+    }
+
+    /// Whether it has a meaning, and is within the limits.
+    pub fn validate(&self) -> Result<(), SceneError> {
+        self.scene().map_or(Ok(()), Scene::validate)
+    }
+
+    pub fn workload(&self, backend: &Backend) -> Result<Box<dyn Workload>> {
+        match &self.subject {
+            Subject::Frame(scene) => backend.load(scene),
+            Subject::Kernel(kernel) => kernel.workload(backend),
+        }
     }
 }
 
@@ -48,6 +67,7 @@ impl Variant {
 #[derive(Clone, Copy)]
 pub struct Sweep {
     pub name: &'static str,
+    /// A plural reads after the number ("8 lights"), and anything else before it ("shininess 8").
     pub axis: &'static str,
 }
 
@@ -55,43 +75,29 @@ pub struct Sweep {
 pub struct Case {
     pub sweep: Sweep,
     pub x: f64,
-    pub subject: Subject,
-    /// The first is the most accurate: the baseline for time, and on the reference, for error.
+    /// The first is the baseline for time.
     pub variants: Vec<Variant>,
-    /// How many variants after the first the report shows pictures of.
-    pub pictured: usize,
+    pub standard: Standard,
+    /// The variants that the report shows pictures of, by name.
+    pub pictured: Vec<String>,
     /// What the sweep holds fixed that a reader must know, as a phrase.
     pub setting: String,
+    /// Sentences on how the scene was changed, or which other one was taken.
+    pub remarks: Vec<String>,
 }
 
 impl Sweep {
-    pub fn frame(self, x: f64, scene: Scene, variants: Vec<Variant>) -> Case {
+    pub fn case(self, x: f64, variants: Vec<Variant>) -> Case {
         Case {
             sweep: self,
             x,
-            subject: Subject::Frame(Box::new(scene)),
             variants,
-            pictured: 0,
+            standard: Standard::First,
+            pictured: Vec::new(),
             setting: String::new(),
+            remarks: Vec::new(),
         }
     }
-
-    pub fn kernel(self, x: f64, shininess: f64, variants: Vec<Variant>) -> Case {
-        Case {
-            sweep: self,
-            x,
-            subject: Subject::Kernel { shininess },
-            variants,
-            pictured: 0,
-            setting: String::new(),
-        }
-    }
-}
-
-fn under(scene: &Scene, variant: &Variant) -> Scene {
-    let mut scene = scene.clone();
-    scene.technique = variant.technique;
-    scene
 }
 
 impl Case {
@@ -99,31 +105,24 @@ impl Case {
         Self { setting: setting.into(), ..self }
     }
 
-    /// Whether the variant is within the limits for this case.
-    pub fn allows(&self, variant: &Variant) -> Result<(), SceneError> {
-        match &self.subject {
-            Subject::Frame(scene) => under(scene, variant).validate(),
-            Subject::Kernel { .. } => Ok(()),
-        }
+    pub fn with_remarks(mut self, remarks: impl IntoIterator<Item = String>) -> Self {
+        self.remarks.extend(remarks);
+        self
+    }
+
+    pub fn against(self, standard: Standard) -> Self {
+        Self { standard, ..self }
+    }
+
+    /// Shows the variants at these places, beside what they are measured against.
+    pub fn showing(self, places: &[usize]) -> Self {
+        let shown = places.iter().filter_map(|&place| self.variants.get(place));
+        Self { pictured: shown.map(|variant| variant.name.clone()).collect(), ..self }
     }
 
     pub fn runs_on(&self, backend: &Backend) -> bool {
-        let has_f16 = matches!(backend, Backend::Gpu(gpu) if gpu.adapter().f16);
-        has_f16 || self.variants.iter().all(|variant| variant.float == Float::F32)
-    }
-
-    pub fn workload(&self, backend: &Backend, variant: &Variant) -> Result<Box<dyn Workload>> {
-        match self.subject {
-            Subject::Frame(ref scene) => backend.load(&under(scene, variant)),
-            Subject::Kernel { shininess } => kernel::workload(backend, variant, shininess),
-        }
-    }
-
-    /// The subject under its first variant, which every variant's error is measured against.
-    pub fn baseline(&self) -> Subject {
-        match &self.subject {
-            Subject::Frame(scene) => Subject::Frame(Box::new(under(scene, &self.variants[0]))),
-            kernel => kernel.clone(),
-        }
+        let needs_f16 = |variant: &Variant| matches!(&variant.subject, Subject::Kernel(kernel) if kernel.float != Float::F32);
+        matches!(backend, Backend::Gpu(gpu) if gpu.adapter().f16)
+            || !self.variants.iter().any(needs_f16)
     }
 }

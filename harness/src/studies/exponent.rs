@@ -1,19 +1,22 @@
 //! `pow`, repeated multiplication and tables, over shininess and table size.
 
+use gpu_impl::Float;
 use lighting_core::scene::Scene;
 use lighting_core::technique::Exponent::{self, Multiply, Pow, Table, Table2d};
-use lighting_core::technique::Technique;
+use lighting_core::technique::{Choice, Technique};
 
+use super::adapt::{Adapted, shiny};
 use super::case::{Case, Sweep, Variant};
+use super::kernel::Kernel;
 use super::{Effort, Study};
 use crate::error::Result;
 use crate::load::Loaded;
 
-pub const STUDY: Study = Study {
-    name: "exponent",
-    question: "Raise the highlight with pow, by multiplying, or from a table? And how large must the table be?",
+pub const STUDY: Study = Study::new(
+    "exponent",
+    "Raise the highlight with pow, by multiplying, or from a table? And how large must the table be?",
     cases,
-};
+);
 
 const SHININESS: Sweep = Sweep { name: "shininess", axis: "shininess" };
 const TABLE_SIZE: Sweep = Sweep { name: "table-size", axis: "table entries" };
@@ -37,51 +40,43 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         &[16, 64, 256, 1024, 4096],
         &[16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192],
     );
-    let base = loaded.scene.technique;
+    let adapted = Adapted::new(loaded).with_a_power()?.without_roughness();
+    let base = adapted.scene().technique;
     let mut cases = Vec::new();
     let (with_table, at_shininess) = (
         format!("with a table of {} entries", base.table_size),
         format!("at shininess {TABLE_SHININESS}"),
     );
     for &shininess in exponents {
-        let variants = variants(base, &[Pow, Multiply, Table]);
-        cases.push(
-            SHININESS
-                .frame(shininess, shiny(&loaded.scene, shininess), variants.clone())
-                .with_setting(&with_table),
-        );
-        cases.push(
-            KERNEL_SHININESS.kernel(shininess, shininess, variants).with_setting(&with_table),
-        );
+        let methods = [Pow, Multiply, Table];
+        let frames = frames(&shiny(adapted.scene(), shininess), &methods);
+        cases.push(SHININESS.case(shininess, frames).with_setting(&with_table));
+        let kernels = kernels(base, shininess, &methods);
+        cases.push(KERNEL_SHININESS.case(shininess, kernels).with_setting(&with_table));
     }
     for &size in sizes {
-        let mut sized = base;
-        sized.table_size = size;
+        let mut scene = shiny(adapted.scene(), TABLE_SHININESS);
+        scene.technique.table_size = size;
         let methods: &[Exponent] =
             if size <= LARGEST_SQUARE { &[Pow, Table, Table2d] } else { &[Pow, Table] };
-        let frame = TABLE_SIZE.frame(
-            size.into(),
-            shiny(&loaded.scene, TABLE_SHININESS),
-            variants(sized, methods),
-        );
-        cases.push(
-            Case { pictured: usize::from(size == sizes[0]), ..frame }.with_setting(&at_shininess),
-        );
-        cases.push(
-            KERNEL_TABLE_SIZE
-                .kernel(size.into(), TABLE_SHININESS, variants(sized, &[Pow, Table]))
-                .with_setting(&at_shininess),
-        );
+        let shown: &[usize] = if size == sizes[0] { &[1] } else { &[] };
+        let frame = TABLE_SIZE.case(size.into(), frames(&scene, methods));
+        cases.push(frame.with_setting(&at_shininess).showing(shown));
+        let kernels = kernels(scene.technique, TABLE_SHININESS, &[Pow, Table]);
+        cases.push(KERNEL_TABLE_SIZE.case(size.into(), kernels).with_setting(&at_shininess));
     }
-    Ok(cases)
+    Ok(adapted.explain(cases))
 }
 
-fn variants(base: Technique, methods: &[Exponent]) -> Vec<Variant> {
-    Variant::each(base, "exponent", methods, |technique| &mut technique.exponent)
+fn frames(scene: &Scene, methods: &[Exponent]) -> Vec<Variant> {
+    Variant::each(scene, "exponent", methods, |technique| &mut technique.exponent)
 }
 
-fn shiny(scene: &Scene, shininess: f64) -> Scene {
-    let mut scene = scene.clone();
-    scene.materials.iter_mut().for_each(|material| material.shininess = shininess);
-    scene
+fn kernels(mut technique: Technique, shininess: f64, methods: &[Exponent]) -> Vec<Variant> {
+    let variant = |&method: &Exponent| {
+        technique.exponent = method;
+        let kernel = Kernel { technique, shininess, float: Float::F32 };
+        kernel.named(format!("technique.exponent={}", method.name()))
+    };
+    methods.iter().map(variant).collect()
 }

@@ -3,8 +3,11 @@
 use gpu_impl::{Float, Gpu};
 use lighting_core::image::Image;
 use lighting_core::kernel::PowerJob;
+use lighting_core::technique::{Exponent, Technique};
+use rayon::prelude::*;
 
-use super::case::Variant;
+use super::case::{Subject, Variant};
+use super::picture_check::VISIBLE;
 use crate::backend::{Backend, on_the_clock};
 use crate::error::{Error, Result};
 use crate::measure::{Sample, Workload};
@@ -37,27 +40,67 @@ fn grey(values: impl IntoIterator<Item = f32>) -> Image {
     }
 }
 
-pub fn truth(shininess: f64) -> Image {
-    grey(bases(shininess).into_iter().map(|base| f64::from(base).powf(shininess) as f32))
+/// The exponent stage alone, over one highlight.
+#[derive(Clone, Copy)]
+pub struct Kernel {
+    pub technique: Technique,
+    pub shininess: f64,
+    /// Only an adapter that has f16 can run anything but single precision.
+    pub float: Float,
 }
 
-pub fn workload(backend: &Backend, variant: &Variant, shininess: f64) -> Result<Box<dyn Workload>> {
-    let timed = PowerJob {
-        technique: variant.technique,
-        shininess,
-        bases: bases(shininess),
-        repeats: REPEATS,
-    };
-    let once = PowerJob { repeats: 1, ..timed.clone() };
-    match backend {
-        Backend::Cpu(level) => {
-            Ok(Box::new(OnCpu([timed, once].map(|job| cpu_impl::PowerKernel::new(*level, job)))))
+impl Kernel {
+    pub fn named(self, name: String) -> Variant {
+        Variant { name, subject: Subject::Kernel(self) }
+    }
+
+    fn job(&self, repeats: u32) -> PowerJob {
+        let Self { technique, shininess, .. } = *self;
+        PowerJob { technique, shininess, bases: bases(shininess), repeats }
+    }
+
+    /// The exact highlight.
+    pub fn truth(&self) -> Image {
+        let exact = |base| f64::from(base).powf(self.shininess) as f32;
+        grey(bases(self.shininess).into_iter().map(exact))
+    }
+
+    /// What a timed run must leave, by this technique in `f64`.
+    pub fn sums(&self) -> Image {
+        let job = self.job(REPEATS);
+        let table = job.table();
+        let power = |base: f64| match (&table, self.technique.exponent) {
+            (Some(table), _) => table.lookup(base),
+            (None, Exponent::Multiply) => base.powi(self.shininess.round() as i32),
+            (None, _) => base.powf(self.shininess),
+        };
+        let sum = |&base: &f32| {
+            let term = |repeat| power(f64::from(base) * (1.0 - f64::from(repeat) * PowerJob::STEP));
+            (0..REPEATS).map(term).sum::<f64>() as f32
+        };
+        grey(job.bases.par_iter().map(sum).collect::<Vec<_>>())
+    }
+
+    /// The exponent multiplies the few roundings of a base.
+    pub fn is_right(&self, sums: &Image, actual: &Image) -> bool {
+        let rounding = if self.float == Float::F32 { f32::EPSILON } else { 0.5f32.powi(10) };
+        let tolerance = VISIBLE + (2.0 * self.shininess as f32 + 4.0) * rounding;
+        let mut errors = sums.errors(actual).zip(&sums.pixels);
+        errors.all(|(error, sum)| error <= tolerance * sum[0].max(1.0))
+    }
+
+    pub fn workload(&self, backend: &Backend) -> Result<Box<dyn Workload>> {
+        let (timed, once) = (self.job(REPEATS), self.job(1));
+        match backend {
+            Backend::Cpu(level) => Ok(Box::new(OnCpu(
+                [timed, once].map(|job| cpu_impl::PowerKernel::new(*level, job)),
+            ))),
+            Backend::Gpu(gpu) => {
+                let timed = gpu_impl::PowerKernel::new(gpu, &timed, self.float)?;
+                Ok(Box::new(OnGpu { timed, once, gpu: gpu.clone(), float: self.float }))
+            }
+            _ => Err(Error::new(format_args!("{} has no kernel to time", backend.name()))),
         }
-        Backend::Gpu(gpu) => {
-            let timed = gpu_impl::PowerKernel::new(gpu, &timed, variant.float)?;
-            Ok(Box::new(OnGpu { timed, once, gpu: gpu.clone(), float: variant.float }))
-        }
-        _ => Err(Error::new("only cpu and gpu have a kernel to time")),
     }
 }
 
@@ -71,6 +114,10 @@ impl Workload for OnCpu {
 
     fn picture(&mut self) -> Result<Image> {
         Ok(grey(self.0[1].run().iter().copied()))
+    }
+
+    fn timed_output(&mut self) -> Result<Option<Image>> {
+        Ok(Some(grey(self.0[0].run().iter().copied())))
     }
 }
 
@@ -90,5 +137,9 @@ impl Workload for OnGpu {
         let kernel = gpu_impl::PowerKernel::new(&self.gpu, &self.once, self.float)?;
         kernel.run()?;
         Ok(grey(kernel.results()?))
+    }
+
+    fn timed_output(&mut self) -> Result<Option<Image>> {
+        Ok(Some(grey(self.timed.results()?)))
     }
 }

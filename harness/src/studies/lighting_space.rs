@@ -4,17 +4,18 @@ use glam::{DAffine3, DVec3};
 use lighting_core::scene::Scene;
 use lighting_core::technique::{Choice, Shading, Space};
 
+use super::adapt::Adapted;
 use super::case::{Case, Sweep, Variant};
 use super::{Effort, Study, reshape};
 use crate::error::Result;
 use crate::load::Loaded;
 
-pub const STUDY: Study = Study {
-    name: "lighting-space",
-    question: "Light in object, world or eye space? Object space spares each vertex two \
+pub const STUDY: Study = Study::new(
+    "lighting-space",
+    "Light in object, world or eye space? Object space spares each vertex two \
          transforms, and costs the host one for each light of each object.",
     cases,
-};
+);
 
 const LIGHTS: Sweep = Sweep { name: "lights", axis: "lights" };
 const OBJECTS: Sweep = Sweep { name: "objects", axis: "objects" };
@@ -26,12 +27,12 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     let scene = &loaded.scene;
     let mut cases: Vec<Case> = Vec::new();
     let mut add = |sweep: Sweep, x: usize, scene: Scene| {
-        let variants =
-            Variant::each(scene.technique, "space", Space::ALL, |technique| &mut technique.space);
+        let variants = Variant::each(&scene, "space", Space::ALL, |technique| &mut technique.space);
         // A small scene cannot be split as finely as asked.
         if cases.last().is_none_or(|last| (last.sweep.name, last.x) != (sweep.name, x as f64)) {
             let setting = format!("with {} shading", scene.technique.shading.name());
-            cases.push(sweep.frame(x as f64, scene, variants).with_setting(&setting));
+            let shown: &[usize] = if sweep.name == STRETCH.name { &[1] } else { &[] };
+            cases.push(sweep.case(x as f64, variants).with_setting(&setting).showing(shown));
         }
     };
     for &count in effort.pick::<&[usize]>(&[1, 8], &[1, 4, 12, 32], &[1, 2, 4, 8, 16, 32, 64, 128])
@@ -46,17 +47,25 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         add(OBJECTS, pieces.objects.len(), pieces);
     }
     let segments: &[u32] = effort.pick(&[16, 128], &[16, 64, 256], &[16, 32, 64, 128, 256, 512]);
-    let tessellations = reshape::tessellations(loaded, segments)?;
-    for finer in &tessellations {
-        add(VERTICES, finer.vertex_count(), finer.clone());
+    for finer in reshape::tessellations(loaded, segments)? {
+        add(VERTICES, finer.vertex_count(), finer);
     }
     // Object space was made for per-vertex lighting, so it gets its chance there too.
-    for mut finer in tessellations.into_iter().filter(|_| effort != Effort::Quick) {
-        finer.technique.shading = Shading::Vertex;
-        add(LIT_VERTICES, finer.vertex_count(), finer);
+    let per_vertex = Adapted::new(loaded).at_any_rate()?;
+    if effort != Effort::Quick {
+        for mut finer in reshape::tessellations(&per_vertex.loaded, segments)? {
+            finer.technique.shading = Shading::Vertex;
+            add(LIT_VERTICES, finer.vertex_count(), finer);
+        }
     }
     add(STRETCH, 2, stretched(scene, 2.0));
-    cases.iter_mut().for_each(|case| case.pictured = usize::from(case.sweep.name == STRETCH.name));
+    let remarks = per_vertex
+        .remarks
+        .iter()
+        .map(|remark| remark.replace("This study", "The sweep with vertex shading"));
+    for case in cases.iter_mut().filter(|case| case.sweep.name == LIT_VERTICES.name) {
+        case.remarks.extend(remarks.clone());
+    }
     Ok(cases)
 }
 

@@ -1,21 +1,49 @@
 //! Studies. Each plans cases and returns records; none draws anything.
 
+mod adapt;
+pub mod brdf;
 mod case;
+mod compositing;
 mod exponent;
+pub mod falloff;
+mod fog;
+mod gallery;
 mod kernel;
 mod lighting_space;
+mod machine;
+pub mod normal_mapping;
+mod picture_check;
+pub mod popping;
 pub mod precision;
 mod recorder;
 mod reshape;
 mod run;
 mod shading_rate;
+pub mod specular;
+mod standard;
 
 use crate::error::{Error, Result, suggestion};
 use crate::load::Loaded;
 use crate::measure::Rounds;
-pub use case::Case;
+use crate::records::Results;
+pub use adapt::shines;
+pub use case::{Case, Sweep, Variant};
 pub use kernel::REPEATS as KERNEL_REPEATS;
+pub use machine::blank_results;
+pub use recorder::{Quantity, Recorder};
 pub use run::{Job, run};
+pub use standard::Standard;
+
+/// In the order of the report.
+#[rustfmt::skip]
+pub const ALL: &[Study] = &[
+    shading_rate::STUDY,
+    lighting_space::STUDY,
+    exponent::STUDY,
+    precision::STUDY,
+    fog::STUDY,
+    compositing::STUDY,
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
@@ -35,27 +63,47 @@ impl Effort {
     }
 
     fn rounds(self) -> Rounds {
-        let (least, most, budget_ms) = self.pick((6, 9, 100.0), (9, 31, 600.0), (21, 101, 4000.0));
+        let (least, most, budget_ms) =
+            self.pick((6, 15, 60.0), (9, 200, 400.0), (21, 1000, 3000.0));
         Rounds { least, most, budget_ms }
     }
 }
+
+type Planner = fn(&Loaded, Effort) -> Result<Vec<Case>>;
+type Untimed = fn(&Loaded, Effort, &mut Recorder) -> Result<()>;
+type Findings = fn(&Results) -> Vec<String>;
 
 #[derive(Clone, Copy)]
 pub struct Study {
     pub name: &'static str,
     pub question: &'static str,
     /// The comparisons to time, for a scene.
-    pub cases: fn(&Loaded, Effort) -> Result<Vec<Case>>,
+    pub cases: Planner,
+    /// Records what is measured without timing: readings and their pictures.
+    untimed: Option<Untimed>,
+    /// Sentences computed from the records, to go before those that every study gets.
+    pub findings: Findings,
 }
 
-pub const ALL: [Study; 4] =
-    [shading_rate::STUDY, lighting_space::STUDY, exponent::STUDY, precision::STUDY];
+impl Study {
+    const fn new(name: &'static str, question: &'static str, cases: Planner) -> Self {
+        Self { name, question, cases, untimed: None, findings: |_| Vec::new() }
+    }
+
+    const fn with_untimed(self, untimed: Untimed) -> Self {
+        Self { untimed: Some(untimed), ..self }
+    }
+
+    const fn with_findings(self, findings: Findings) -> Self {
+        Self { findings, ..self }
+    }
+}
 
 pub fn named(name: &str) -> Result<Study> {
-    ALL.into_iter().find(|study| study.name == name).ok_or_else(|| {
+    ALL.iter().copied().find(|study| study.name == name).ok_or_else(|| {
         Error::new(format_args!(
             "there is no study `{name}`; {}",
-            suggestion(name, ALL.map(|study| study.name))
+            suggestion(name, ALL.iter().map(|study| study.name))
         ))
     })
 }

@@ -10,26 +10,29 @@ use lighting_core::specular::power_multiply;
 use lighting_core::table::Table;
 use lighting_core::technique::Technique;
 
-use super::case::{Case, Sweep, Variant};
-use super::kernel::{highlight_base, radii};
-use super::recorder::attach;
+use super::case::{Case, Sweep};
+use super::gallery::Gallery;
+use super::kernel::{Kernel, highlight_base, radii};
+use super::recorder::Recorder;
 use super::{Effort, Study};
 use crate::color::decode;
 use crate::error::Result;
 use crate::load::Loaded;
-use crate::metrics::{Difference, Truth};
-use crate::picture;
-use crate::records::{Attachment, BandingRow, Picture, PrecisionRow, Results};
+use crate::metrics::Truth;
+use crate::numbers::rounded;
+use crate::records::{BandingRow, PrecisionRow};
 use crate::verify::dice;
 use crate::verify::generate::{self, Reach};
 
-pub const STUDY: Study = Study {
-    name: "precision",
-    question: "What do half precision and fixed point do to each formula? And is the old \
+pub const STUDY: Study = Study::new(
+    "precision",
+    "What do half precision and fixed point do to each formula? And is the old \
          rule true, that at 8 bits multiplying bands above exponent 16 while a table holds \
          beyond 100?",
     cases,
-};
+)
+.with_untimed(emulate)
+.with_findings(crate::report::precision::findings);
 
 const EMULATED: [Precision; 5] = [
     Precision::F32,
@@ -44,26 +47,28 @@ const HIGHLIGHT_SIDE: u32 = 144;
 
 fn cases(_: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     let sweep = Sweep { name: "kernel-shininess", axis: "shininess" };
-    let variant = |(name, float): (&str, Float)| Variant {
-        name: name.into(),
-        technique: Technique::default(),
-        float,
+    let case = |&shininess: &f64| {
+        let variant = |(name, float): (&str, Float)| {
+            Kernel { technique: Technique::default(), shininess, float }.named(name.into())
+        };
+        let floats = [("precision=f32", Float::F32), ("precision=f16", Float::F16)];
+        sweep.case(shininess, floats.map(variant).into())
     };
-    let variants = [("precision=f32", Float::F32), ("precision=f16", Float::F16)].map(variant);
     let exponents: &[f64] =
         effort.pick(&[32.0], &[8.0, 32.0, 128.0, 512.0], &[2.0, 8.0, 32.0, 128.0, 512.0]);
-    Ok(exponents
-        .iter()
-        .map(|&shininess| sweep.kernel(shininess, shininess, variants.to_vec()))
-        .collect())
+    Ok(exponents.iter().map(case).collect())
+}
+
+fn emulate(_: &Loaded, effort: Effort, recorder: &mut Recorder) -> Result<()> {
+    let (cases, gpu) = (effort.pick(2000, 10_000, 50_000), recorder.gpu());
+    for &formula in Formula::ALL {
+        recorder.results.precision.extend(formula_errors(formula, cases, gpu.as_ref())?);
+    }
+    banding(recorder)
 }
 
 /// The formula's error at each emulated precision, and in the adapter's f16 if it has that.
-pub fn formula_errors(
-    formula: Formula,
-    cases: usize,
-    gpu: Option<&Gpu>,
-) -> Result<Vec<PrecisionRow>> {
+fn formula_errors(formula: Formula, cases: usize, gpu: Option<&Gpu>) -> Result<Vec<PrecisionRow>> {
     let inputs = generate::inputs(formula, Reach::Ordinary, &dice::roll(0, cases));
     let each_input = || inputs.chunks(formula.input_width());
     let row = |precision: Precision, backend: &str, results: Vec<[f64; 4]>| {
@@ -78,7 +83,7 @@ pub fn formula_errors(
         let mut errors: Vec<f64> = each_input().zip(results).filter_map(error).collect();
         errors.sort_by(f64::total_cmp);
         let percentile = |percent: usize| {
-            errors.get(errors.len().saturating_sub(1) * percent / 100).copied().unwrap_or(0.0)
+            errors.get(errors.len().saturating_sub(1) * percent / 100).copied().map_or(0.0, rounded)
         };
         PrecisionRow {
             formula: formula.name().into(),
@@ -147,32 +152,24 @@ fn highlights(exponents: &[u32], lobe: impl Fn(u32) -> Lobe) -> Image {
 }
 
 /// Adds the banding rows and their pictures.
-pub fn banding(results: &mut Results, attachments: &mut Vec<Attachment>) -> Result<()> {
+fn banding(recorder: &mut Recorder) -> Result<()> {
     const RAMP: u32 = 1 << 14;
     let exact = |exponent: u32| -> Lobe { Box::new(move |base| base.powi(exponent as i32)) };
     let truth = Truth::new(highlights(&EXPONENTS, exact))?;
     let exponents = EXPONENTS.map(|exponent| exponent.to_string()).join(", ");
-    let mut show = |name: &str, caption: &str, image: &Image, difference: Option<&Difference>| {
-        let group = format!("{caption}, at exponents {exponents}");
-        let about = Picture {
-            study: STUDY.name.into(),
-            group,
-            caption: name.into(),
-            file: format!("precision-highlights-{name}.png"),
-            error_map: None,
-        };
-        attach(about, picture::png(image)?, difference, &mut results.pictures, attachments)
+    let gallery = Gallery {
+        title: format!("Highlights at 8 bits, at exponents {exponents}"),
+        stem: "highlights".into(),
     };
-    show("exact", "Exact highlights", &truth.image, None)?;
-    let variants = [
-        ("multiply", "Multiplying in 8-bit registers"),
-        ("table", "A 256-entry, 8-bit table"),
-        ("table-8-bit-index", "The same table, indexed from an 8-bit register"),
-    ];
-    for (variant, caption) in variants {
+    recorder.show(&gallery, "exact", &truth.image, None)?;
+    recorder.remark(
+        "At 8 bits, multiply keeps N·H and each product in an 8-bit register; table has 256 \
+         entries of 8 bits; table-8-bit-index is the same table, indexed from such a register.",
+    );
+    for variant in ["multiply", "table", "table-8-bit-index"] {
         let lobe = |exponent| eight_bit_lobe(variant, exponent);
         let strip = highlights(&EXPONENTS, lobe);
-        show(variant, caption, &strip, Some(&truth.difference(&strip, &[])?))?;
+        recorder.show(&gallery, variant, &strip, Some(&truth.difference(&strip, &[])?))?;
         for exponent in EXPONENTS {
             let difference = Truth::new(highlights(&[exponent], exact))?
                 .difference(&highlights(&[exponent], lobe), &[])?;
@@ -181,7 +178,7 @@ pub fn banding(results: &mut Results, attachments: &mut Vec<Attachment>) -> Resu
             let (lobe, exact) = (lobe(exponent), exact(exponent));
             let mut greys: Vec<f64> = bases.clone().map(&lobe).collect();
             greys.dedup();
-            results.banding.push(BandingRow {
+            recorder.results.banding.push(BandingRow {
                 variant: variant.into(),
                 exponent,
                 levels: greys.len(),

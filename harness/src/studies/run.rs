@@ -1,21 +1,21 @@
 //! Runs parity and the studies, and collects their records.
 
 use gpu_impl::Gpu;
-use lighting_core::formula::Formula;
+use lighting_core::scene::Scene;
 
 use super::case::Case;
 use super::recorder::Recorder;
-use super::{Effort, Study, precision};
+use super::{Effort, Study, blank_results};
 use crate::backend::Backend;
 use crate::error::Result;
 use crate::load::Loaded;
 use crate::numbers::plain;
 use crate::progress::Progress;
-use crate::records::{self, Attachment, Machine, Results};
-use crate::verify::{parity, subpixel};
+use crate::records::{Attachment, Results};
+use crate::verify::parity;
 
-/// How much longer a timed case takes than a step of parity, roughly.
-const CASE_WEIGHT: usize = 15;
+/// How much longer a study takes than a step of parity, roughly.
+const STUDY_WEIGHT: usize = 120;
 
 pub struct Job {
     pub loaded: Loaded,
@@ -26,65 +26,58 @@ pub struct Job {
     pub notes: Vec<String>,
 }
 
-pub fn run(job: Job) -> Result<(Results, Vec<Attachment>)> {
-    let Job { loaded, studies, effort, parity, gpu, mut notes } = job;
-    let mut planned = Vec::new();
-    for study in &studies {
-        let cases = (study.cases)(&loaded, effort)?.into_iter();
-        planned.extend(
-            cases
-                .filter_map(|case| within_limits(study.name, case, &mut notes))
-                .map(|case| (study.name, case)),
-        );
-    }
-    let emulates = studies.iter().any(|study| study.name == precision::STUDY.name);
-    let progress = Progress::new(
-        parity.steps() + CASE_WEIGHT * planned.len() + usize::from(emulates) * Formula::ALL.len(),
-    );
-
-    let (parity, attachments) = parity.run(gpu.as_ref(), &progress)?;
-    let results = Results {
-        version: records::VERSION,
-        lightlab: env!("CARGO_PKG_VERSION").into(),
-        scene: loaded.name.clone(),
-        effort: effort.pick("quick", "default", "full").into(),
-        machine: Machine {
-            platform: format!("{} {}", std::env::consts::OS, std::env::consts::ARCH),
-            cpu: Backend::cpu().device(),
-            adapter: gpu.as_ref().map(|gpu| gpu.adapter().into()),
-        },
-        notes,
-        studies: studies.iter().map(|study| study.name.into()).collect(),
-        parity,
-        ..Results::default()
-    };
-    let backends = subpixel::rasterisers(gpu.as_ref())?;
-    let mut recorder = Recorder { results, attachments, backends };
+/// `save` gets all that has been measured, each time a study ends.
+pub fn run(
+    job: Job,
+    mut save: impl FnMut(&Results, &[Attachment]) -> Result<()>,
+) -> Result<(Results, Vec<Attachment>)> {
+    let Job { mut loaded, studies, effort, parity, gpu, mut notes } = job;
+    notes.extend(drop_alternatives(&mut loaded.scene));
+    let progress = Progress::new(parity.steps() + STUDY_WEIGHT * studies.len());
+    let (parity, failures) = parity.run(gpu.as_ref(), &progress)?;
+    let effort_name = effort.pick("quick", "default", "full");
+    let blank = blank_results(&loaded.name, effort_name, &Backend::cpu(), gpu.as_ref());
+    let backends = std::iter::once(Backend::cpu()).chain(gpu.map(Backend::Gpu));
+    let mut recorder = Recorder::new(Results { notes, parity, ..blank }, backends)?;
+    recorder.attachments = failures;
     recorder.picture_each_backend(&loaded.scene)?;
-    for (study, case) in planned {
-        progress.step(format!("{study}: {} = {}", case.sweep.name, plain(case.x)), CASE_WEIGHT);
-        recorder.measure(study, &case, effort)?;
-    }
-    let Recorder { mut results, mut attachments, .. } = recorder;
-    if emulates {
-        for &formula in Formula::ALL {
-            progress.step(format!("precision: {}", formula.name()), 1);
-            results.precision.extend(precision::formula_errors(
-                formula,
-                effort.pick(2000, 10_000, 50_000),
-                gpu.as_ref(),
-            )?);
+
+    for study in studies {
+        recorder.study = study.name;
+        let notes = &mut recorder.results.notes;
+        let cases = (study.cases)(&loaded, effort)?.into_iter();
+        let cases: Vec<_> = cases.filter_map(|case| allowed(study.name, case, notes)).collect();
+        let weight = STUDY_WEIGHT / (cases.len() + usize::from(study.untimed.is_some())).max(1);
+        for case in cases {
+            let place = format!("{}: {} = {}", study.name, case.sweep.name, plain(case.x));
+            progress.step(place, weight);
+            recorder.measure(&case, effort.rounds())?;
         }
-        precision::banding(&mut results, &mut attachments)?;
+        if let Some(untimed) = study.untimed {
+            progress.step(study.name.into(), weight);
+            untimed(&loaded, effort, &mut recorder)?;
+        }
+        recorder.results.studies.push(study.name.into());
+        save(&recorder.results, &recorder.attachments)?;
     }
-    Ok((results, attachments))
+    Ok((recorder.results, recorder.attachments))
 }
 
-/// The case without the variants that a limit forbids; nothing, if it forbids the baseline.
-fn within_limits(study: &str, mut case: Case, notes: &mut Vec<String>) -> Option<Case> {
+/// Fallbacks and the techniques of distant objects would overrule the key that a study varies.
+fn drop_alternatives(scene: &mut Scene) -> Option<String> {
+    let distant = scene.objects.iter_mut().map(|object| object.techniques.drain(..).count());
+    (distant.sum::<usize>() + scene.preferences.drain(..).count() > 0).then(|| {
+        "The studies leave out the scene's lists of techniques, and draw every object alike.".into()
+    })
+}
+
+/// The case without the variants that the scene refuses; nothing, if that is the baseline or
+/// leaves nothing to compare it with.
+fn allowed(study: &str, mut case: Case, notes: &mut Vec<String>) -> Option<Case> {
     let variants = std::mem::take(&mut case.variants);
+    let planned = variants.len();
     for (index, variant) in variants.into_iter().enumerate() {
-        let Err(error) = case.allows(&variant) else {
+        let Err(error) = variant.validate() else {
             case.variants.push(variant);
             continue;
         };
@@ -97,5 +90,5 @@ fn within_limits(study: &str, mut case: Case, notes: &mut Vec<String>) -> Option
             return None;
         }
     }
-    Some(case)
+    (case.variants.len() >= planned.clamp(1, 2)).then_some(case)
 }

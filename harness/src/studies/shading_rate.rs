@@ -3,17 +3,18 @@
 use lighting_core::scene::Scene;
 use lighting_core::technique::{Choice, Shading};
 
+use super::adapt::Adapted;
 use super::case::{Case, Sweep, Variant};
 use super::{Effort, Study, reshape};
 use crate::error::Result;
 use crate::load::Loaded;
 
-pub const STUDY: Study = Study {
-    name: "shading-rate",
-    question: "Light each vertex or each pixel? Where do the costs cross, and how many \
+pub const STUDY: Study = Study::new(
+    "shading-rate",
+    "Light each vertex or each pixel? Where do the costs cross, and how many \
          triangles does per-vertex lighting need to look the same?",
     cases,
-};
+);
 
 const TRIANGLES: Sweep = Sweep { name: "triangles", axis: "triangles" };
 
@@ -23,15 +24,13 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         &[8, 16, 32, 64, 128, 256, 384, 512],
         &[8, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768],
     );
-    let variants = Variant::each(loaded.scene.technique, "shading", Shading::ALL, |technique| {
-        &mut technique.shading
-    });
-    let case =
-        |scene: Scene| TRIANGLES.frame(scene.triangle_count() as f64, scene, variants.clone());
-    let mut cases: Vec<_> =
-        reshape::tessellations(loaded, segments)?.into_iter().map(case).collect();
-    let count = cases.len();
-    cases[count / 2].pictured = 1;
-    cases[count / 5].pictured = 2;
-    Ok(cases)
+    let adapted = Adapted::new(loaded).at_any_rate()?;
+    let scenes = reshape::tessellations(&adapted.loaded, segments)?;
+    let case = |(index, scene): (usize, &Scene)| {
+        let variants =
+            Variant::each(scene, "shading", Shading::ALL, |technique| &mut technique.shading);
+        let shown: &[usize] = if index == scenes.len() / 5 { &[1, 2] } else { &[] };
+        TRIANGLES.case(scene.triangle_count() as f64, variants).showing(shown)
+    };
+    Ok(adapted.explain(scenes.iter().enumerate().map(case)))
 }

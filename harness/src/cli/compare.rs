@@ -1,0 +1,196 @@
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use serde_json::json;
+
+use super::diff::read_light;
+use super::options::{BackendChoice, Overrides, build_warning};
+use super::regress::not_negative;
+use super::report::closing;
+use super::variants::{Combination, Vary, combinations, vary};
+use super::{CHECK_FAILED, Outcome, warn};
+use crate::backend::Backend;
+use crate::error::{Error, Result};
+use crate::measure::Rounds;
+use crate::records::{COMPARE, Results};
+use crate::report::decision::decide;
+use crate::report::folder::{Output, PAGE};
+use crate::report::rows::grouped;
+use crate::report::{self, tables};
+use crate::studies::{Recorder, Standard, Sweep, Variant, blank_results};
+use crate::{files, load};
+
+/// Seconds of timing for each variant, the control included.
+pub(super) const SECONDS_A_VARIANT: f64 = 4.0;
+const MOST_SECONDS: f64 = 60.0;
+
+/// For each key whose values only approximate one answer, the settings that give it exactly.
+const EXACT: [(&str, &[&str]); 9] = [
+    ("shading", &["shading=fragment"]),
+    ("space", &["space=world"]),
+    ("exponent", &["exponent=pow"]),
+    ("viewer", &["viewer=local"]),
+    ("fog_distance", &["fog_distance=fragment"]),
+    ("fog_function", &["fog_function=formula"]),
+    ("normal_mapping", &["normal_mapping=world"]),
+    ("table_size", &["exponent=pow", "fog_function=formula"]),
+    ("table_bits", &["exponent=pow", "fog_function=formula"]),
+];
+
+#[derive(Args)]
+pub struct Compare {
+    /// A built-in scene's name, a .toml scene, or a model
+    scene: String,
+    #[command(flatten)]
+    overrides: Overrides,
+    /// A scene key and the values to try, such as technique.shading=fragment,vertex; may be
+    /// repeated, for every combination
+    #[arg(long, value_name = "KEY=A,B", value_parser = vary, required = true)]
+    vary: Vec<Vary>,
+    #[command(flatten)]
+    backend: BackendChoice,
+    /// The greatest mean FLIP that a choice may have [default: it must look the same]
+    #[arg(long, value_name = "FLIP", value_parser = not_negative, allow_negative_numbers = true)]
+    max_error: Option<f64>,
+    /// What error is measured against: reference, first, raytrace, radiosity, an image file, or
+    /// KEY=VALUE words for the reference to apply to the first variant
+    #[arg(long, value_name = "WHAT", default_value = "reference")]
+    truth: String,
+    /// Stop timing after this long, if the intervals are still wide [default: 4 a variant, at most 60]
+    #[arg(long, value_name = "SECONDS", value_parser = not_negative, allow_negative_numbers = true)]
+    budget: Option<f64>,
+    /// The folder to write the page, the plot and the results into
+    #[arg(short, long, value_name = "DIR", default_value = "reports/compare")]
+    output: PathBuf,
+}
+
+impl Compare {
+    pub fn run(self, adapter: Option<&str>) -> Result<Outcome> {
+        let (combinations, mut notes) =
+            combinations(&self.scene, &self.overrides.assignments, &self.vary)?;
+        let standard = self.standard(&combinations[0])?;
+        let output = Output::claim(&self.output, &[COMPARE])?;
+        let backend = self.backend.open(adapter)?;
+        notes.extend(cautions(&combinations, &backend));
+        notes.iter().for_each(|note| warn(note));
+        notes.extend(build_warning());
+
+        let variant = |each: &Combination| Variant::new(&each.name, each.loaded.scene.clone());
+        let variants: Vec<_> = combinations.iter().map(variant).collect();
+        let seconds = (SECONDS_A_VARIANT * (variants.len() + 1) as f64).min(MOST_SECONDS);
+        let every: Vec<_> = (0..variants.len()).collect();
+        let case =
+            Sweep { name: "", axis: "" }.case(1.0, variants).against(standard).showing(&every);
+        let against = format!("Error is against {}.", case.standard.name());
+
+        let name = &combinations[0].loaded.name;
+        let blank = match &backend {
+            Backend::Gpu(gpu) => blank_results(name, COMPARE, &Backend::cpu(), Some(gpu)),
+            other => blank_results(name, COMPARE, other, None),
+        };
+        let mut recorder =
+            Recorder::new(Results { notes, studies: vec![COMPARE.into()], ..blank }, [backend])?;
+        recorder.study = COMPARE;
+        recorder.measure(&case, Rounds::within(self.budget.unwrap_or(seconds)))?;
+
+        let Recorder { mut results, attachments, .. } = recorder;
+        let decision = decide(&results.rows_of(COMPARE), self.max_error);
+        results.decision = Some(decision.clone());
+        report::write(output, &mut results, attachments)?;
+        let text = format!(
+            "{}\n{}\n\n{against} Times are of {} ({}).\n{}wrote {}\n",
+            tables::of_comparison(&results).to_text(|cell| cell.replace('|', "\\|")),
+            decision.reason,
+            results.rows[0].backend,
+            results.rows[0].device,
+            closing(&results),
+            self.output.join(PAGE).display(),
+        );
+        let json = json!({
+            "choice": decision.choice,
+            "reason": decision.reason,
+            "tied": decision.tied,
+            "pareto": decision.pareto,
+            "truth": case.standard.name(),
+            "rows": results.rows,
+            "warnings": results.notes,
+        });
+        Ok(Outcome { text, json, status: if results.passed() { 0 } else { CHECK_FAILED } })
+    }
+
+    fn standard(&self, first: &Combination) -> Result<Standard> {
+        let drawn = |backend: Backend, changes: Vec<String>| {
+            let all = [&self.overrides.assignments[..], &first.assignments, &changes].concat();
+            let scene = load::scene(&self.scene, &all)?.scene;
+            backend.ignored(&scene).iter().for_each(|part| warn(&format!("--truth: {part}")));
+            let with = if changes.is_empty() { "" } else { " with " };
+            let name = format!(
+                "the first variant{with}{}, drawn by {}",
+                changes.join(" "),
+                backend.name()
+            );
+            Ok(Standard::picture(&name, move || backend.render(&scene)))
+        };
+        let (path, exact) = (Path::new(&self.truth), without_shortcuts(&first.assignments));
+        match self.truth.as_str() {
+            "first" => Ok(Standard::First),
+            "reference" if exact.is_empty() => Ok(Standard::First),
+            "reference" => drawn(Backend::Reference, exact),
+            "raytrace" => drawn(Backend::Raytrace, exact),
+            "radiosity" => drawn(Backend::Radiosity, exact),
+            words if words.contains('=') && !path.exists() => {
+                drawn(Backend::Reference, words.split_whitespace().map(String::from).collect())
+                    .map_err(|error: Error| Error::new(format_args!("--truth {words}: {error}")))
+            }
+            name if files::extension(path).is_empty() && !path.exists() => {
+                Err(Error::new(format_args!(
+                    "--truth {name}: expected reference, first, raytrace, radiosity, an image file or KEY=VALUE"
+                )))
+            }
+            _ => {
+                let (image, scene) = (read_light(path)?.0, &first.loaded.scene);
+                let (width, height) = (image.width, image.height);
+                if (width, height) != (scene.width, scene.height) {
+                    return Err(Error::in_file(
+                        path,
+                        format_args!(
+                            "is {width}×{height}, and the first variant {}×{}; add --set image.width={width} --set image.height={height}",
+                            scene.width, scene.height
+                        ),
+                    ));
+                }
+                let name = path.file_name().unwrap_or_default().to_string_lossy();
+                Ok(Standard::picture(&name, move || Ok(image)))
+            }
+        }
+    }
+}
+
+/// What undoes the shortcuts among these, so that listing one first does not make it the truth.
+fn without_shortcuts(assignments: &[String]) -> Vec<String> {
+    let keys =
+        assignments.iter().filter_map(|word| word.strip_prefix("technique.")?.split('=').next());
+    let exact =
+        keys.filter_map(|key| EXACT.iter().find(|exact| exact.0 == key)).flat_map(|exact| exact.1);
+    let changes = exact.map(|setting| format!("technique.{setting}"));
+    once_each(changes.filter(|change| !assignments.contains(change)))
+}
+
+fn once_each(texts: impl Iterator<Item = String>) -> Vec<String> {
+    grouped(texts, String::clone).into_iter().map(|mut same| same.remove(0)).collect()
+}
+
+fn cautions(combinations: &[Combination], backend: &Backend) -> Vec<String> {
+    let size = |each: &Combination| (each.loaded.scene.width, each.loaded.scene.height);
+    let is_resized = combinations.iter().any(|each| size(each) != size(&combinations[0]));
+    let resized =
+        "The variants differ in size, so each is stretched to the truth's before it is judged.";
+    let warnings = combinations.iter().flat_map(|Combination { loaded, .. }| {
+        [loaded.warnings.clone(), backend.ignored(&loaded.scene)].concat()
+    });
+    once_each(
+        warnings
+            .map(|warning| format!("Scene warning: {warning}."))
+            .chain(is_resized.then(|| resized.into())),
+    )
+}

@@ -1,0 +1,115 @@
+//! The timing method, tried on this machine where the right answers are known.
+
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use lighting_core::image::Image;
+use serde_json::json;
+
+use super::compare::SECONDS_A_VARIANT;
+use super::options::{BackendChoice, Overrides, build_warning};
+use super::regress::not_negative;
+use super::{CHECK_FAILED, Outcome};
+use crate::error::Result;
+use crate::measure::{Estimate, Rounds, Sample, Stopwatch, Verdict, Workload};
+use crate::numbers::plain;
+use crate::progress::Progress;
+use crate::scenes;
+
+const SLOWDOWN: f64 = 0.1;
+/// Of every 20 runs, how many controls must come out the same, and how many slowdowns be found.
+const WANTED: (usize, usize) = (19, 18);
+
+#[derive(Args)]
+pub struct Noise {
+    /// The scene to time
+    #[arg(default_value = scenes::DEFAULT)]
+    scene: String,
+    #[command(flatten)]
+    overrides: Overrides,
+    #[command(flatten)]
+    backend: BackendChoice,
+    /// Comparisons to make
+    #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u16).range(1..=1000))]
+    runs: u16,
+    /// The most that one may take
+    #[arg(long, value_name = "SECONDS", default_value_t = 3.0 * SECONDS_A_VARIANT, value_parser = not_negative, allow_negative_numbers = true)]
+    budget: f64,
+}
+
+/// Keeps a core busy after each run, for a share of the time that the run took.
+struct Slowed(Box<dyn Workload>);
+
+impl Workload for Slowed {
+    fn run(&mut self) -> Result<Sample> {
+        let (sample, start) = (self.0.run()?, Instant::now());
+        while start.elapsed() < Duration::from_secs_f64(SLOWDOWN * sample.wall_ms / 1e3) {}
+        let extra_ms = start.elapsed().as_secs_f64() * 1e3;
+        let host_ms = Some(sample.host_ms.unwrap_or(0.0) + extra_ms);
+        Ok(Sample { wall_ms: sample.wall_ms + extra_ms, host_ms, ..sample })
+    }
+
+    fn picture(&mut self) -> Result<Image> {
+        self.0.picture()
+    }
+}
+
+impl Noise {
+    pub fn run(self, adapter: Option<&str>) -> Result<Outcome> {
+        let scene = self.overrides.load(&self.scene)?.scene;
+        let backend = self.backend.open(adapter)?;
+        build_warning();
+        let (runs, mut stopwatch) = (usize::from(self.runs), Stopwatch::new(&backend)?);
+        let progress = Progress::new(runs);
+        let (mut planted, mut controls) = (Vec::new(), Vec::new());
+        for run in 1..=runs {
+            progress.step(format!("run {run} of {runs}"), 1);
+            let load = || backend.load(&scene);
+            let mut workloads = [load()?, Box::new(Slowed(load()?)), load()?];
+            let measured = stopwatch.compare(&mut workloads, Rounds::within(self.budget))?;
+            planted.push(measured[1].ratio);
+            controls.push(measured[2].ratio);
+        }
+
+        let same =
+            controls.iter().filter(|&&ratio| Verdict::of(ratio, 1.0) == Verdict::Same).count();
+        let is_found = |(ratio, control): &(&Estimate, &Estimate)| {
+            Verdict::of(**ratio, control.median) == Verdict::Slower
+        };
+        let found = planted.iter().zip(&controls).filter(is_found).count();
+        let passed = 20 * same >= WANTED.0 * runs && 20 * found >= WANTED.1 * runs;
+        let medians =
+            |ratios: &[Estimate]| ratios.iter().map(|ratio| ratio.median).collect::<Vec<_>>();
+        let range = |ratios: &[Estimate]| {
+            let mut medians = medians(ratios);
+            medians.sort_by(f64::total_cmp);
+            format!("{:.3}× to {:.3}×", medians[0], medians[runs - 1])
+        };
+        let text = format!(
+            "On {} ({}):\nthe control was `same` in {same} of {runs} runs ({})\n\
+             a planted {}% slowdown was found in {found} of {runs} ({})\n{}\n",
+            backend.name(),
+            backend.device(),
+            range(&controls),
+            plain(100.0 * SLOWDOWN),
+            range(&planted),
+            if passed {
+                "The timings can be trusted."
+            } else {
+                "FAILED: quieten the machine, or raise --budget."
+            },
+        );
+        let json = json!({
+            "passed": passed,
+            "runs": runs,
+            "control_same": same,
+            "slowdown_found": found,
+            "control_ratios": medians(&controls),
+            "slowdown_ratios": medians(&planted),
+            "backend": backend.name(),
+            "device": backend.device(),
+            "software_adapter": backend.is_software_adapter(),
+        });
+        Ok(Outcome { text, json, status: if passed { 0 } else { CHECK_FAILED } })
+    }
+}

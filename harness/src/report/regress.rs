@@ -1,0 +1,294 @@
+//! What became slower or less accurate between two sets of results.
+
+use serde::Serialize;
+
+use super::rows::{backend_label, grouped};
+use crate::measure::{Estimate, LEAST_SAMPLES};
+use crate::numbers::{listed, plain};
+use crate::records::{CONTROL, PictureCheck, Results, Row};
+
+/// An error has grown if it is this much greater, and beyond its quantity's floor. Errors repeat
+/// exactly on one machine; this leaves room for another compiler's rounding.
+const LEAST_GROWTH: f64 = 0.05;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    Slower,
+    LessAccurate,
+    /// A check that passed before, or was not made.
+    Failed,
+    NoBaseline,
+    /// In the baseline's run of a study, and not in the new one.
+    NotMeasured,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Regression {
+    pub kind: Kind,
+    pub what: String,
+    pub detail: String,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct Outcome {
+    /// Records that both sides have.
+    pub compared: usize,
+    pub regressions: Vec<Regression>,
+    pub warnings: Vec<String>,
+}
+
+/// A record of either side, by what it is the record of.
+struct Entry<'a> {
+    name: String,
+    study: &'a str,
+    row: Option<&'a Row>,
+    /// Each with its name, and the least growth that can matter.
+    errors: Vec<(&'a str, f64, f64)>,
+}
+
+fn entries(results: &Results) -> Vec<Entry<'_>> {
+    let place = |study: &str, sweep: &str, x: f64| match sweep {
+        "" => study.to_owned(),
+        _ => format!("{study}, {sweep} = {x}"),
+    };
+    let rows = results.rows.iter().filter(|row| row.variant != CONTROL).map(|row| Entry {
+        name: format!(
+            "{}: {} on {}",
+            place(&row.study, &row.sweep, row.x),
+            row.variant,
+            row.backend
+        ),
+        study: &row.study,
+        row: Some(row),
+        errors: vec![("mean FLIP", row.flip_mean, 2e-4), ("99.9% FLIP", row.flip_p999, 0.01)],
+    });
+    let readings =
+        results.readings.iter().filter(|reading| reading.is_error).map(|reading| Entry {
+            name: format!(
+                "{}: {} of {}",
+                place(&reading.study, &reading.sweep, reading.x),
+                reading.quantity,
+                reading.variant
+            ),
+            study: &reading.study,
+            row: None,
+            errors: vec![("it", reading.value, 2e-4)],
+        });
+    let formulas = results.precision.iter().map(|row| Entry {
+        name: format!("precision: {} in {}, {}", row.formula, row.precision, row.backend),
+        study: "precision",
+        row: None,
+        errors: vec![("the 99th-percentile error", row.p99_error, 1e-6)],
+    });
+    let highlights = results.banding.iter().map(|row| Entry {
+        name: format!("precision: {} at exponent {}", row.variant, row.exponent),
+        study: "precision",
+        row: None,
+        errors: vec![("mean FLIP", row.flip_mean, 2e-4)],
+    });
+    rows.chain(readings).chain(formulas).chain(highlights).collect()
+}
+
+/// The row's time in units of the calibration workload.
+fn calibrated(row: &Row) -> Option<Estimate> {
+    let over =
+        |calibration_ms: Option<f64>| Some(row.median_ms / calibration_ms.filter(|&ms| ms > 0.0)?);
+    Some(Estimate {
+        median: over(row.calibration_ms)?,
+        low: over(row.calibration_high_ms)?,
+        high: over(row.calibration_low_ms)?,
+    })
+}
+
+/// The new time over the old, with the least and the most that their intervals allow.
+fn change(old: &Row, new: &Row) -> Estimate {
+    let ratio =
+        |row: &Row| Estimate { median: row.ratio, low: row.ratio_low, high: row.ratio_high };
+    let (old, new) = calibrated(old).zip(calibrated(new)).unwrap_or((ratio(old), ratio(new)));
+    Estimate { median: new.median / old.median, low: new.low / old.high, high: new.high / old.low }
+}
+
+/// `allowance` is the slowdown, as a share, that is put down to the machine.
+pub fn regress(old: &Results, new: &Results, allowance: f64) -> Outcome {
+    let mut outcome = Outcome::default();
+    for run in new.runs() {
+        let same_machine = old.runs().filter(|old| old.machine == run.machine);
+        let baseline = same_machine.max_by_key(|old| old.scene == run.scene).unwrap_or(old);
+        outcome.warnings.extend(differences(baseline, run));
+        outcome.compare(baseline, run, allowance);
+    }
+    outcome
+}
+
+impl Outcome {
+    fn add(&mut self, kind: Kind, what: &str, detail: impl Into<String>) {
+        self.regressions.push(Regression { kind, what: what.into(), detail: detail.into() });
+    }
+
+    fn compare(&mut self, old: &Results, new: &Results, allowance: f64) {
+        if !new.parity.passed() {
+            self.add(Kind::Failed, "parity", super::parity::summary(&new.parity));
+        }
+        let (before, after) = (entries(old), entries(new));
+        if after.is_empty() {
+            self.add(Kind::NotMeasured, "everything", "the new results hold no measurement");
+        }
+        let mut changes = Vec::new();
+        for entry in &after {
+            let Some(baseline) = before.iter().find(|old| old.name == entry.name) else {
+                self.add(Kind::NoBaseline, &entry.name, "the old results do not have it");
+                continue;
+            };
+            self.compared += 1;
+            for (&(name, was, _), &(_, is, floor)) in baseline.errors.iter().zip(&entry.errors) {
+                if is > was + floor.max(LEAST_GROWTH * was) {
+                    let detail = format!("{name} went from {} to {}", plain(was), plain(is));
+                    self.add(Kind::LessAccurate, &entry.name, detail);
+                    break;
+                }
+            }
+            let Some((old, new)) = baseline.row.zip(entry.row) else { continue };
+            if new.picture == PictureCheck::Wrong {
+                self.add(Kind::Failed, &entry.name, "it drew the wrong picture");
+            }
+            let change = change(old, new);
+            changes.push((new, change.median));
+            self.judge_time(&entry.name, change, allowance);
+        }
+        // Rows too noisy to tell one by one may still all have moved.
+        for group in grouped(changes, |(row, _)| (&row.study, &row.backend)) {
+            if group.len() >= LEAST_SAMPLES {
+                let name =
+                    format!("{} on {}, as a whole", group[0].0.study, backend_label(group[0].0));
+                self.judge_time(
+                    &name,
+                    Estimate::of(group.iter().map(|(_, change)| *change)),
+                    allowance,
+                );
+            }
+        }
+        for entry in
+            before.iter().filter(|entry| new.studies.iter().any(|study| study == entry.study))
+        {
+            if !after.iter().any(|new| new.name == entry.name) {
+                self.add(Kind::NotMeasured, &entry.name, "the new results do not have it");
+            }
+        }
+    }
+
+    fn judge_time(&mut self, name: &str, Estimate { median, low, high }: Estimate, allowance: f64) {
+        if low > 1.0 + allowance {
+            self.add(Kind::Slower, name, format!("{median:.2}× the time ({low:.2} to {high:.2})"));
+        }
+    }
+}
+
+/// Why the two may differ without either being at fault.
+fn differences(old: &Results, new: &Results) -> Vec<String> {
+    type Aspect = (&'static str, fn(&Results) -> String);
+    let aspects: [Aspect; 6] = [
+        ("the machines differ", |run| {
+            format!("{} {}", run.machine.platform, run.machine.processor)
+        }),
+        ("the machines differ in their cpu backend", |run| run.machine.cpu.clone()),
+        ("the machines differ in their adapter", |run| {
+            let adapter = run.machine.adapter.as_ref();
+            adapter
+                .map_or("none".into(), |adapter| format!("{} ({})", adapter.label, adapter.driver))
+        }),
+        ("the builds differ", |run| format!("{} {}", run.build.profile, run.build.compiler)),
+        ("the scenes differ", |run| {
+            let frame = run.rows.iter().find(|row| row.triangles.is_some());
+            frame.map_or(run.scene.clone(), |row| format!("{} at {} pixels", run.scene, row.pixels))
+        }),
+        ("the efforts differ", |run| run.effort.clone()),
+    ];
+    let differs = |(what, describe): &Aspect| {
+        let (was, is) = (describe(old), describe(new));
+        (was != is).then(|| format!("{what}: `{}` before, and `{}` now", was.trim(), is.trim()))
+    };
+    let mut warnings: Vec<_> = aspects.iter().filter_map(differs).collect();
+    if old.rows.iter().chain(&new.rows).any(|row| calibrated(row).is_none()) {
+        warnings.push(
+            "some rows have no calibration, so only their ratios to the first variant are compared"
+                .into(),
+        );
+    }
+    let left_out: Vec<_> =
+        old.studies.iter().filter(|study| !new.studies.contains(study)).cloned().collect();
+    warnings.extend(
+        (!left_out.is_empty()).then(|| format!("the new results leave out {}", listed(&left_out))),
+    );
+    warnings
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::report::rows::made_up;
+
+    fn baseline() -> Results {
+        let case = |x: u32| ["a", "b", CONTROL].map(|name| made_up(name, x.into(), 1.0, 0.02));
+        Results {
+            studies: vec!["shading-rate".into()],
+            rows: (1..=4).flat_map(case).collect(),
+            ..Results::default()
+        }
+    }
+
+    fn kinds(change: impl Fn(&mut Results)) -> Vec<Kind> {
+        let mut new = baseline();
+        change(&mut new);
+        regress(&baseline(), &new, 0.1).regressions.iter().map(|found| found.kind).collect()
+    }
+
+    #[test]
+    fn a_slowdown_counts_and_a_busy_machine_does_not() {
+        assert_eq!(kinds(|_| ()), []);
+        assert_eq!(kinds(|new| new.rows[1].median_ms *= 1.3), [Kind::Slower]);
+        assert_eq!(kinds(|new| new.rows[1].median_ms *= 1.15), []);
+        assert_eq!(kinds(|new| new.rows[1].median_ms *= 0.5), []);
+        assert_eq!(
+            kinds(|new| new.rows.iter_mut().for_each(|row| row.median_ms *= 1.15)),
+            [Kind::Slower]
+        );
+        let busy = |row: &mut Row| {
+            let calibration = [
+                &mut row.calibration_ms,
+                &mut row.calibration_low_ms,
+                &mut row.calibration_high_ms,
+            ];
+            calibration.into_iter().flatten().chain([&mut row.median_ms]).for_each(|ms| *ms *= 2.0);
+        };
+        assert_eq!(kinds(|new| new.rows.iter_mut().for_each(busy)), []);
+    }
+
+    #[test]
+    fn lost_accuracy_and_missing_rows_count() {
+        assert_eq!(kinds(|new| new.rows[1].flip_mean = 0.025), [Kind::LessAccurate]);
+        assert_eq!(kinds(|new| new.rows[1].flip_p999 = 0.2), [Kind::LessAccurate]);
+        assert_eq!(kinds(|new| new.rows[1].flip_mean = 0.0201), []);
+        assert_eq!(kinds(|new| new.rows[1].picture = PictureCheck::Wrong), [Kind::Failed]);
+        assert_eq!(
+            kinds(|new| new.rows[1].variant = "c".into()),
+            [Kind::NoBaseline, Kind::NotMeasured]
+        );
+        assert_eq!(kinds(|new| *new = Results::default()), [Kind::NotMeasured]);
+    }
+
+    #[test]
+    fn a_merged_baseline_lends_each_machine_its_own_run() {
+        let mut slow = baseline();
+        slow.machine.processor = "slow".into();
+        slow.rows.iter_mut().for_each(|row| row.median_ms *= 2.0);
+        let alone = regress(&baseline(), &slow, 0.1);
+        assert!(
+            alone.warnings[0].starts_with("the machines differ") && !alone.regressions.is_empty()
+        );
+        let merged = regress(&Results { others: vec![slow.clone()], ..baseline() }, &slow, 0.1);
+        assert!(
+            merged.warnings.is_empty() && merged.regressions.is_empty() && merged.compared == 8
+        );
+    }
+}

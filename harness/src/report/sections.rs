@@ -1,0 +1,169 @@
+//! A report's section for each study, and for parity.
+
+use serde::Serialize;
+
+use super::document::{Block, Table};
+use super::page::Page;
+use super::rows::{grouped, work_and_setting};
+use super::{csv, findings, parity, plots, precision, tables};
+use crate::error::Result;
+use crate::files::slug;
+use crate::records::{Attachment, COMPARE, Picture, Reading, Results, Row};
+use crate::studies;
+
+fn rows_in<'a>(results: &'a Results, first: &Row) -> Vec<&'a Row> {
+    results.rows_of(&first.study).into_iter().filter(|row| row.sweep == first.sweep).collect()
+}
+
+fn readings_in<'a>(results: &'a Results, first: &Reading) -> Vec<&'a Reading> {
+    let all = results.readings_of(&first.study).into_iter();
+    all.filter(|reading| reading.sweep == first.sweep).collect()
+}
+
+impl<'a> Page<'a> {
+    /// One CSV file of every run's records, if there are any.
+    fn csv<T: Serialize + 'a>(
+        &self,
+        stem: &str,
+        of: impl Fn(&'a Results) -> Vec<&'a T>,
+    ) -> Result<Option<Attachment>> {
+        let records = self
+            .runs
+            .iter()
+            .flat_map(|run| of(run.results).into_iter().map(|record| (&*run.label, record)));
+        csv::file(slug(stem) + ".csv", records)
+    }
+
+    fn data(&mut self, files: impl IntoIterator<Item = Option<Attachment>>) {
+        let files: Vec<_> = files.into_iter().flatten().collect();
+        let names: Vec<_> = files.iter().map(|file| file.name.clone()).collect();
+        self.blocks.extend((!names.is_empty()).then_some(Block::Files(names)));
+        self.files.extend(files);
+    }
+
+    /// Each run's table, unless it is empty; folded away if there is a `summary` to stand for it.
+    fn tables(&mut self, summary: Option<&str>, of: impl Fn(&Results) -> Table) {
+        for run in &self.runs {
+            let table = of(run.results);
+            match summary {
+                _ if table.rows.is_empty() => {}
+                Some(what) => {
+                    let summary = run.tag(&format!("The {} {what}", table.rows.len()));
+                    self.blocks.push(Block::Details(summary, table));
+                }
+                None => {
+                    self.blocks
+                        .extend((!run.label.is_empty()).then(|| Block::Paragraph(run.tag(""))));
+                    self.blocks.push(Block::Table(table));
+                }
+            }
+        }
+    }
+
+    pub fn study(&mut self, study: &str) -> Result<()> {
+        self.heading(2, study);
+        self.sentences(|results| results.remarks.get(study).cloned().unwrap_or_default());
+        let emulates = study == studies::precision::STUDY.name;
+        if emulates {
+            self.emulation()?;
+        }
+        let runs = self.runs.clone();
+        let readings = runs.iter().flat_map(|run| run.results.readings_of(study));
+        for sweep in grouped(readings, |reading| &reading.sweep) {
+            self.heading(3, format!("Untimed, over {}", sweep[0].axis));
+            self.charts(|results| plots::of_readings(&readings_in(results, sweep[0])))?;
+            self.tables(Some("readings"), |results| {
+                tables::of_readings(&readings_in(results, sweep[0]))
+            });
+        }
+        let sweeps =
+            grouped(runs.iter().flat_map(|run| run.results.rows_of(study)), |row| &row.sweep);
+        for sweep in &sweeps {
+            if study == COMPARE {
+                self.comparison()?
+            } else {
+                self.sweep(sweep[0], sweeps.len() > 1)?
+            }
+        }
+        self.pictures(study);
+
+        // The study's own name goes to its first table.
+        let rows = |stem: &str| self.csv(stem, |results| results.rows_of(study));
+        let readings = |stem: &str| self.csv(stem, |results| results.readings_of(study));
+        self.data(match () {
+            () if emulates => vec![
+                self.csv(study, |results| results.precision.iter().collect())?,
+                self.csv(&format!("{study}-banding"), |results| results.banding.iter().collect())?,
+                rows(&format!("{study}-speed"))?,
+            ],
+            () if sweeps.is_empty() => vec![readings(study)?],
+            () => vec![rows(study)?, readings(&format!("{study}-readings"))?],
+        });
+        Ok(())
+    }
+
+    /// A study's only sweep has had its findings told among the answers.
+    fn sweep(&mut self, first: &Row, is_one_of_several: bool) -> Result<()> {
+        self.heading(3, format!("A {}, over {}", work_and_setting(first), first.axis));
+        if is_one_of_several {
+            self.sentences(|results| findings::of_sweep(&rows_in(results, first)));
+        }
+        self.charts(|results| plots::of_sweep(&rows_in(results, first)))?;
+        self.tables(Some("rows"), |results| tables::of_sweep(&rows_in(results, first)));
+        Ok(())
+    }
+
+    fn comparison(&mut self) -> Result<()> {
+        self.charts(|results| {
+            let rows = results.rows_of(COMPARE);
+            let budget = results.decision.as_ref().and_then(|decision| decision.max_error);
+            (!rows.is_empty()).then(|| plots::trade_off(&rows, budget)).into_iter().collect()
+        })?;
+        self.tables(None, tables::of_comparison);
+        Ok(())
+    }
+
+    fn emulation(&mut self) -> Result<()> {
+        self.heading(3, "Error of each formula");
+        self.paragraph(
+            "Each cell is the 99th-percentile and the greatest error against f64: absolute, or \
+             relative where the value exceeds 1. The inputs are rounded too, and aim at highlights \
+             and edges. Emulation says nothing about speed.",
+        );
+        self.tables(Some("formulas"), precision::formula_table);
+        self.heading(3, "Highlights at 8 bits");
+        self.charts(precision::charts)
+    }
+
+    pub fn parity(&mut self) -> Result<()> {
+        if self.runs.iter().all(|run| run.results.parity.formulas.is_empty()) {
+            return Ok(());
+        }
+        self.heading(2, "Parity");
+        self.pictures("parity");
+        self.heading(3, "Single formulas");
+        self.paragraph(parity::FORMULA_LEGEND);
+        self.sentences(|results| parity::failures(&results.parity));
+        self.tables(Some("formulas"), |results| parity::formula_table(&results.parity));
+        self.charts(|results| parity::charts(&results.parity))?;
+        self.heading(3, "Whole frames");
+        self.paragraph(parity::FRAME_LEGEND);
+        self.tables(Some("frames"), |results| parity::frame_table(&results.parity));
+        let frames = self.runs.iter().flat_map(|run| &run.results.parity.frames);
+        for frame in frames.filter(|frame| !frame.images.is_empty()) {
+            let picture = |file: &String| Picture {
+                study: "parity".into(),
+                group: String::new(),
+                caption: file.clone(),
+                file: file.clone(),
+                error_map: None,
+            };
+            self.blocks.push(Block::Pictures(frame.images.iter().map(picture).collect()));
+        }
+        self.data([
+            self.csv("parity", |results| results.parity.formulas.iter().collect())?,
+            self.csv("parity-frames", |results| results.parity.frames.iter().collect())?,
+        ]);
+        Ok(())
+    }
+}

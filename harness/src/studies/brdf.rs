@@ -1,0 +1,50 @@
+//! Factored tables against the analytic lobes that they are fitted to, over the tables' size.
+
+use lighting_core::technique::{FactoredFrom, Specular};
+
+use super::adapt::Adapted;
+use super::{Case, Effort, Study, Sweep, Variant};
+use crate::error::Result;
+use crate::load::Loaded;
+
+pub const STUDY: Study = Study::new(
+    "brdf",
+    "Can a product of small tables stand in for an analytic lobe? How large must they be, and \
+     are they any cheaper?",
+    cases,
+);
+
+/// Each material's lobe is fitted for each size.
+const MOST_MATERIALS: usize = 16;
+
+const LOBES: [(&str, FactoredFrom, Specular); 2] = [
+    ("ggx", FactoredFrom::Ggx, Specular::Ggx),
+    ("anisotropic", FactoredFrom::Anisotropic, Specular::Anisotropic),
+];
+
+fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
+    let too_many = format!("has more than {MOST_MATERIALS} materials to fit");
+    let adapted = Adapted::new(loaded)
+        .with_highlights("metals")?
+        .or_built_in("metals", loaded.scene.materials.len() > MOST_MATERIALS, &too_many)?
+        .for_any_lobe()?;
+    let sizes: &[u32] = effort.pick(&[9, 33], &[9, 33, 65], &[5, 9, 17, 33, 65, 129]);
+    let mut cases = Vec::new();
+    for (name, source, analytic) in LOBES {
+        for &size in sizes {
+            let mut scene = adapted.scene().clone();
+            (scene.technique.factored_from, scene.technique.factored_size) = (source, size);
+            let lobes = [analytic, Specular::Factored];
+            let variants =
+                Variant::each(&scene, "specular", &lobes, |technique| &mut technique.specular);
+            let is_shown = size == 33 && analytic == Specular::Anisotropic;
+            let case = Sweep { name, axis: "table side" }.case(size.into(), variants);
+            cases.push(case.with_setting(&format!("with the {name} lobe")).showing(if is_shown {
+                &[1]
+            } else {
+                &[]
+            }));
+        }
+    }
+    Ok(adapted.explain(cases))
+}

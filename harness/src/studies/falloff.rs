@@ -1,0 +1,54 @@
+//! The kinds of light, the edges of a cone, and one pass against many, over the number of lights.
+
+use lighting_core::scene::Scene;
+use lighting_core::technique::{Choice, LightKind, Passes, Spot};
+
+use super::adapt::Adapted;
+use super::{Case, Effort, Standard, Study, Sweep, Variant, reshape};
+use crate::error::Result;
+use crate::load::Loaded;
+
+pub const STUDY: Study = Study::new(
+    "falloff",
+    "What does a point or a spot light cost over a directional one, and which edge should a \
+     cone have? Draw all lights in one pass, or one pass for each?",
+    cases,
+);
+
+const KINDS: Sweep = Sweep { name: "kinds", axis: "lights" };
+const EDGES: Sweep = Sweep { name: "edges", axis: "spot lights" };
+const PASSES: Sweep = Sweep { name: "passes", axis: "point lights" };
+
+fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
+    let mut adapted = Adapted::new(loaded).set(&[("clamp", "none")])?;
+    adapted.remarks.push(
+        "The scene's lights are replaced by a ring of equal ones, above the camera's target and aimed at it.".into(),
+    );
+    let lit = |kind, count| -> Scene {
+        let mut scene = adapted.scene().clone();
+        scene.lights = reshape::ring_of_lights(&scene, kind, count);
+        scene.technique.spot = Spot::Smoothstep;
+        scene
+    };
+    let mut cases = Vec::new();
+    for &count in effort.pick::<&[usize]>(&[1, 4], &[1, 3, 8], &[1, 2, 4, 8, 16, 32]) {
+        let kind = |&kind: &LightKind| {
+            Variant::new(format!("lights.kind={}", kind.name()), lit(kind, count))
+        };
+        let edges = [Spot::Smoothstep, Spot::Linear, Spot::Hard];
+        let edges = Variant::each(&lit(LightKind::Spot, count), "spot", &edges, |technique| {
+            &mut technique.spot
+        });
+        let passes =
+            Variant::each(&lit(LightKind::Point, count), "passes", Passes::ALL, |technique| {
+                &mut technique.passes
+            });
+        let x = count as f64;
+        cases.extend([
+            KINDS.case(x, LightKind::ALL.iter().map(kind).collect()).against(Standard::Itself),
+            EDGES.case(x, edges).showing(if count == 1 { &[2] } else { &[] }),
+            PASSES.case(x, passes),
+        ]);
+    }
+    Ok(adapted.explain(cases))
+}

@@ -1,0 +1,98 @@
+//! Fog: its modes, the distance that it goes by, and a table in place of its formula.
+
+use std::f64::consts::LN_2;
+
+use lighting_core::scene::{Fog, Scene};
+use lighting_core::technique::{Choice, FogDistance, FogFunction, FogMode};
+
+use super::adapt::Adapted;
+use super::{Case, Effort, Standard, Study, Sweep, Variant, reshape};
+use crate::error::Result;
+use crate::load::Loaded;
+
+pub const STUDY: Study = Study::new(
+    "fog",
+    "What does each mode of fog cost? Measure its distance at each pixel, at each vertex, or \
+     along the view axis? And is a table as good as the formula?",
+    cases,
+);
+
+const MODES: Sweep = Sweep { name: "modes", axis: "half-fog distance" };
+const FOV: Sweep = Sweep { name: "fov", axis: "field of view" };
+const TRIANGLES: Sweep = Sweep { name: "tessellation", axis: "triangles" };
+const TABLE_SIZE: Sweep = Sweep { name: "table-size", axis: "table entries" };
+
+fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
+    let half_way =
+        |scene: &Scene| scene.fog.as_ref().map(half_distance).filter(|d| d.is_finite() && *d > 0.0);
+    let adapted = Adapted::new(loaded)
+        .or_built_in("colonnade", half_way(&loaded.scene).is_none(), "has no fog")?
+        .set(&[("fog_distance", "fragment"), ("fog_function", "formula"), ("cull", "none")])?;
+    let scene = adapted.scene();
+    let distances = |scene: &Scene| {
+        Variant::each(scene, "fog_distance", FogDistance::ALL, |technique| {
+            &mut technique.fog_distance
+        })
+    };
+
+    let mut cases: Vec<_> =
+        half_way(scene).map(|distance| modes(scene, distance)).into_iter().collect();
+    for &fov in effort.pick::<&[f64]>(
+        &[20.0, 100.0],
+        &[20.0, 50.0, 100.0],
+        &[10.0, 20.0, 35.0, 50.0, 75.0, 100.0],
+    ) {
+        let mut scene = scene.clone();
+        scene.camera.fov = fov;
+        cases.push(FOV.case(fov, distances(&scene)).showing(if fov == 100.0 {
+            &[1, 2]
+        } else {
+            &[]
+        }));
+    }
+    for scene in reshape::tessellations(
+        &adapted.loaded,
+        effort.pick(&[8, 64], &[8, 32, 96], &[8, 16, 32, 64, 128, 256]),
+    )? {
+        cases.push(TRIANGLES.case(scene.triangle_count() as f64, distances(&scene)));
+    }
+    for &size in effort.pick::<&[u32]>(&[8, 256], &[8, 32, 256], &[8, 16, 32, 64, 256, 1024]) {
+        let mut scene = scene.clone();
+        scene.technique.table_size = size;
+        let functions = Variant::each(&scene, "fog_function", FogFunction::ALL, |technique| {
+            &mut technique.fog_function
+        });
+        cases.push(TABLE_SIZE.case(size.into(), functions));
+    }
+    Ok(adapted.explain(cases))
+}
+
+/// Where the fog hides half.
+fn half_distance(fog: &Fog) -> f64 {
+    let exponent = if fog.base_two { 1.0 } else { LN_2 };
+    match fog.mode {
+        FogMode::Linear => fog.start.midpoint(fog.end),
+        FogMode::ExponentialSquared => exponent.sqrt() / fog.density,
+        _ => exponent / fog.density,
+    }
+}
+
+/// No fog, and then each mode with the same half-fog distance.
+fn modes(scene: &Scene, distance: f64) -> Case {
+    let variant = |mode: Option<FogMode>| {
+        let mut scene = scene.clone();
+        scene.fog = scene.fog.zip(mode).map(|(mut fog, mode)| {
+            (fog.mode, fog.density, fog.start, fog.end) = (mode, 1.0, 0.0, 2.0 * distance);
+            fog.density = half_distance(&fog) / distance;
+            fog
+        });
+        Variant::new(
+            mode.map_or("no fog".into(), |mode| format!("fog.mode={}", mode.name())),
+            scene,
+        )
+    };
+    let modes = std::iter::once(None).chain(FogMode::ALL.iter().copied().map(Some));
+    MODES
+        .case(crate::numbers::rounded(distance), modes.map(variant).collect())
+        .against(Standard::Itself)
+}

@@ -1,0 +1,60 @@
+//! The pictures that a report shows.
+
+use lighting_core::image::Image;
+
+use super::recorder::Recorder;
+use crate::error::Result;
+use crate::files::slug;
+use crate::metrics::Difference;
+use crate::numbers::plain;
+use crate::picture;
+use crate::records::{Attachment, Picture};
+
+/// Pictures that are shown side by side, and can be wiped against each other.
+pub struct Gallery {
+    pub title: String,
+    /// What their files are called, after the study's name.
+    pub stem: String,
+}
+
+impl Recorder {
+    /// Records a picture, and its FLIP map if it has a difference.
+    pub fn show(
+        &mut self,
+        gallery: &Gallery,
+        name: &str,
+        image: &Image,
+        difference: Option<&Difference>,
+    ) -> Result<()> {
+        let wanted = slug(&format!("{} {} {name}", self.study, gallery.stem));
+        // A user's names may differ only in what a file's name cannot hold, or in case.
+        let is_free = |stem: &String| {
+            let taken = |file: &Attachment| {
+                [".png", "-flip.png"]
+                    .iter()
+                    .any(|end| file.name.eq_ignore_ascii_case(&format!("{stem}{end}")))
+            };
+            !self.attachments.iter().any(taken)
+        };
+        let numbered = (2..).map(|number| format!("{wanted}-{number}"));
+        let stem =
+            std::iter::once(wanted.clone()).chain(numbered).find(is_free).unwrap_or_default();
+
+        let (file, map) = (format!("{stem}.png"), format!("{stem}-flip.png"));
+        self.attachments.push(Attachment { name: file.clone(), bytes: picture::png(image)? });
+        let mut caption = name.to_owned();
+        if let Some(difference) = difference {
+            self.attachments.push(Attachment { name: map.clone(), bytes: difference.map_png()? });
+            let (mean, largest) = (plain(difference.flip_mean), plain(difference.max_error));
+            caption += &format!(": mean FLIP {mean}, largest error {largest}");
+        }
+        self.results.pictures.push(Picture {
+            study: self.study.into(),
+            group: gallery.title.clone(),
+            caption,
+            file,
+            error_map: difference.map(|_| map),
+        });
+        Ok(())
+    }
+}

@@ -1,0 +1,46 @@
+//! Where, and by which build, results are measured.
+
+use std::process::Command;
+
+use gpu_impl::Gpu;
+
+use crate::backend::Backend;
+use crate::records::{self, Build, Machine, Results};
+
+/// Results that hold nothing yet but the machine and the build.
+pub fn blank_results(scene: &str, effort: &str, cpu: &Backend, gpu: Option<&Gpu>) -> Results {
+    Results {
+        version: records::VERSION,
+        lightlab: env!("CARGO_PKG_VERSION").into(),
+        build: Build {
+            profile: env!("LIGHTLAB_PROFILE").into(),
+            compiler: env!("LIGHTLAB_COMPILER").into(),
+            target: env!("LIGHTLAB_TARGET").into(),
+        },
+        scene: scene.into(),
+        effort: effort.into(),
+        machine: Machine {
+            platform: format!("{} {}", std::env::consts::OS, std::env::consts::ARCH),
+            processor: processor().unwrap_or_default().trim().into(),
+            cpu: cpu.device(),
+            adapter: gpu.map(|gpu| gpu.adapter().into()),
+        },
+        ..Results::default()
+    }
+}
+
+fn processor() -> Option<String> {
+    if cfg!(windows) {
+        return std::env::var("PROCESSOR_IDENTIFIER").ok();
+    }
+    if cfg!(target_os = "macos") {
+        let output =
+            Command::new("sysctl").args(["-n", "machdep.cpu.brand_string"]).output().ok()?;
+        return String::from_utf8(output.stdout).ok();
+    }
+    let info = std::fs::read_to_string("/proc/cpuinfo").ok()?;
+    // Arm has no name there, only a number.
+    let line =
+        info.lines().find(|line| line.starts_with("model name") || line.starts_with("CPU part"))?;
+    Some(line.split_once(':')?.1.into())
+}

@@ -1,0 +1,53 @@
+//! Normal maps in world and in tangent space, and embossing, over lights and tessellation.
+
+use lighting_core::scene::Scene;
+use lighting_core::technique::NormalMapping::{self, Emboss, Tangent, World};
+
+use super::adapt::{Adapted, is_bumpy, materials};
+use super::{Case, Effort, Study, Sweep, Variant, reshape};
+use crate::error::Result;
+use crate::load::Loaded;
+
+pub const STUDY: Study = Study::new(
+    "normal-mapping",
+    "Move the map's normal to the lights at each pixel, or the lights into tangent space at each \
+     vertex? And how near does embossing come?",
+    cases,
+);
+
+const LIGHTS: Sweep = Sweep { name: "lights", axis: "lights" };
+const TRIANGLES: Sweep = Sweep { name: "tessellation", axis: "triangles" };
+
+fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
+    let is_flat = loaded.scene.lights.is_empty() || !materials(&loaded.scene).any(is_bumpy);
+    let adapted =
+        Adapted::new(loaded).or_built_in("bricks", is_flat, "has no lit normal or height map")?;
+    // Without heights there is no embossing, and the scene can keep its lobe.
+    let has_heights = materials(adapted.scene()).all(|m| !is_bumpy(m) || m.maps.height.is_some());
+    let adapted = adapted
+        .set(&[("shading", "fragment"), ("clamp", "none")])?
+        .set_if(has_heights, "specular", "blinn")?
+        .set_if(has_heights, "toon", "off")?;
+    let variants = |scene: &Scene, methods: &[NormalMapping]| {
+        Variant::each(scene, "normal_mapping", methods, |technique| &mut technique.normal_mapping)
+    };
+
+    let mut cases = Vec::new();
+    let counts: &[usize] = effort.pick(&[1, 4], &[1, 3, 8], &[1, 2, 3, 4, 6, 8]);
+    for &count in counts {
+        let lit = reshape::with_lights(adapted.scene(), count);
+        let shown: &[usize] = if count == counts[1] { &[1, 2] } else { &[] };
+        cases.push(
+            LIGHTS.case(count as f64, variants(&lit, &[World, Tangent, Emboss])).showing(shown),
+        );
+    }
+    for scene in reshape::tessellations(
+        &adapted.loaded,
+        effort.pick(&[8, 64], &[8, 32, 128], &[8, 16, 32, 64, 128, 256]),
+    )? {
+        cases.push(
+            TRIANGLES.case(scene.triangle_count() as f64, variants(&scene, &[World, Tangent])),
+        );
+    }
+    Ok(adapted.explain(cases))
+}

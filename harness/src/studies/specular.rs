@@ -1,0 +1,154 @@
+//! Blinn, Phong and GGX; the exponent that makes the first two alike; and the infinite viewer.
+
+use lighting_core::scene::Scene;
+use lighting_core::technique::{Choice, LightKind, Specular, Viewer};
+
+use super::adapt::{Adapted, at_most, shiny};
+use super::{Case, Effort, Quantity, Recorder, Standard, Study, Sweep, Variant, reshape};
+use crate::backend::Backend;
+use crate::error::Result;
+use crate::load::Loaded;
+use crate::metrics::{Truth, rmse};
+use crate::numbers::{listed, plain};
+use crate::records::Results;
+
+pub const STUDY: Study = Study::new(
+    "specular",
+    "Blinn, Phong or GGX? Which Blinn exponent matches Phong's? And what does the infinite \
+     viewer save, and change?",
+    cases,
+)
+.with_untimed(fit_exponents)
+.with_findings(findings);
+
+const LIGHTS: Sweep = Sweep { name: "lights", axis: "lights" };
+const VIEWER: Sweep = Sweep { name: "viewer", axis: "field of view" };
+const HALF_VECTOR: Sweep = Sweep { name: "half-vector", axis: "directional lights" };
+const FIT: Sweep = Sweep { name: "fit", axis: "Phong's shininess" };
+
+const BEST_RATIO: Quantity =
+    Quantity { name: "Blinn's best-fit exponent (× Phong's)", is_error: false };
+const MISFIT: Quantity = Quantity { name: "Blinn against Phong (mean FLIP)", is_error: true };
+
+fn adapted(loaded: &Loaded) -> Result<Adapted> {
+    Adapted::new(loaded).with_highlights("gallery")?.for_any_lobe()?.set(&[("viewer", "local")])
+}
+
+fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
+    let adapted = adapted(loaded)?;
+    let scene = adapted.scene();
+    let viewers = |scene: &Scene| {
+        Variant::each(scene, "viewer", Viewer::ALL, |technique| &mut technique.viewer)
+    };
+    let counts: &[usize] = effort.pick(&[1, 4], &[1, 3, 8], &[1, 2, 4, 8, 16, 32]);
+    let mut cases = Vec::new();
+    for &count in counts {
+        let lobes = [Specular::Blinn, Specular::Phong, Specular::Ggx];
+        let lit = reshape::with_lights(scene, count);
+        let variants = Variant::each(&lit, "specular", &lobes, |technique| &mut technique.specular);
+        let shown: &[usize] = if count == counts[1] { &[0, 1, 2] } else { &[] };
+        cases.push(LIGHTS.case(count as f64, variants).against(Standard::Itself).showing(shown));
+    }
+    for &fov in effort.pick::<&[f64]>(
+        &[10.0, 45.0],
+        &[10.0, 45.0, 80.0],
+        &[5.0, 10.0, 20.0, 45.0, 60.0, 80.0],
+    ) {
+        let case = VIEWER.case(fov, viewers(&framed_at(scene, fov)));
+        let shown: &[usize] = if fov == 45.0 { &[1] } else { &[] };
+        cases.push(case.with_setting("with the camera moved to keep the framing").showing(shown));
+    }
+    for &count in counts {
+        let mut lit = scene.clone();
+        lit.lights = reshape::ring_of_lights(scene, LightKind::Directional, count);
+        lit.technique.specular = Specular::Blinn;
+        let case = HALF_VECTOR.case(count as f64, viewers(&lit));
+        cases.push(case.with_setting("whose infinite viewer has Blinn's half vector precomputed"));
+    }
+    Ok(adapted.explain(cases))
+}
+
+/// The camera moved along its axis, so that what is at its target keeps its size.
+fn framed_at(scene: &Scene, fov: f64) -> Scene {
+    let mut scene = scene.clone();
+    let camera = &mut scene.camera;
+    let spread = |fov: f64| (fov.to_radians() / 2.0).tan();
+    let (offset, scale) = (camera.position - camera.target, spread(camera.fov) / spread(fov));
+    camera.position = camera.target + offset * scale;
+    camera.near *= scale;
+    camera.far *= scale.max(1.0);
+    camera.fov = fov;
+    scene
+}
+
+fn fit_exponents(loaded: &Loaded, effort: Effort, recorder: &mut Recorder) -> Result<()> {
+    let adapted = adapted(loaded)?.without_roughness();
+    adapted.remarks.iter().for_each(|remark| recorder.remark(remark));
+    let scene = at_most(adapted.scene(), 320 * 240);
+    let draw = |lobe, shininess| {
+        let mut scene = shiny(&scene, shininess);
+        scene.technique.specular = lobe;
+        Backend::cpu().render(&scene)
+    };
+    for &shininess in effort.pick::<&[f64]>(
+        &[4.0, 64.0],
+        &[2.0, 8.0, 32.0, 128.0],
+        &[1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 128.0, 256.0],
+    ) {
+        let phong = Truth::new(draw(Specular::Phong, shininess)?)?;
+        let blinn = |ratio: f64| draw(Specular::Blinn, ratio * shininess);
+        let best = least_at(|ratio| Ok(rmse(&phong.image, &blinn(ratio)?)))?;
+        recorder.read(FIT, shininess, "least squares", BEST_RATIO, best);
+        for (name, ratio) in
+            [("the same exponent", 1.0), ("4 times it", 4.0), ("the best fit", best)]
+        {
+            recorder.read(
+                FIT,
+                shininess,
+                name,
+                MISFIT,
+                phong.difference(&blinn(ratio)?, &[])?.flip_mean,
+            );
+        }
+    }
+    Ok(())
+}
+
+/// The ratio from 1 to 64 with the least cost, to within 1%, if the cost has one dip.
+fn least_at(cost: impl Fn(f64) -> Result<f64>) -> Result<f64> {
+    let (mut ratio, mut step) = (8.0, 8f64.sqrt());
+    let mut least = cost(ratio)?;
+    while step > 1.005 {
+        for other in [ratio / step, ratio * step] {
+            let cost = cost(other)?;
+            if cost < least {
+                (ratio, least) = (other, cost);
+            }
+        }
+        step = step.sqrt();
+    }
+    Ok(ratio)
+}
+
+fn findings(results: &Results) -> Vec<String> {
+    let mut readings = results.readings_of(STUDY.name);
+    readings.retain(|reading| reading.quantity == BEST_RATIO.name);
+    let fits: Vec<_> =
+        readings.iter().map(|fit| format!("{:.1}× at {}", fit.value, plain(fit.x))).collect();
+    let sentence = format!(
+        "Blinn comes nearest to Phong with an exponent that is, over Phong's, {}.",
+        listed(&fits)
+    );
+    (!fits.is_empty()).then_some(sentence).into_iter().collect()
+}
+
+#[test]
+fn the_search_finds_a_dip_anywhere_in_its_range() {
+    for dip in [1.1, 3.7, 8.0, 50.0] {
+        approx::assert_relative_eq!(
+            least_at(|ratio| Ok((ratio / dip).ln().abs())).unwrap(),
+            dip,
+            max_relative = 0.01
+        );
+    }
+}

@@ -1,0 +1,41 @@
+//! What a case's errors are measured against.
+
+use std::sync::{Arc, LazyLock};
+
+use lighting_core::image::Image;
+
+use crate::error::Result;
+use crate::metrics::Truth;
+use crate::records::{AGAINST_FIRST, AGAINST_ITSELF};
+
+type Lazy = LazyLock<Result<Truth>, Box<dyn FnOnce() -> Result<Truth> + Send>>;
+
+#[derive(Clone, Default)]
+pub enum Standard {
+    /// The first variant, drawn by the reference.
+    #[default]
+    First,
+    /// Each variant's own picture on the reference, for variants that are meant to differ.
+    Itself,
+    Picture {
+        /// As it reads after "against".
+        name: String,
+        truth: Arc<Lazy>,
+    },
+}
+
+impl Standard {
+    /// Any picture. It is made when it is first needed, and once for all clones.
+    pub fn picture(name: &str, make: impl FnOnce() -> Result<Image> + Send + 'static) -> Self {
+        let truth: Lazy = LazyLock::new(Box::new(|| Truth::new(make()?)));
+        Self::Picture { name: name.into(), truth: Arc::new(truth) }
+    }
+
+    pub fn name(&self) -> &str {
+        match self {
+            Self::First => AGAINST_FIRST,
+            Self::Itself => AGAINST_ITSELF,
+            Self::Picture { name, .. } => name,
+        }
+    }
+}

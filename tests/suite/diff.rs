@@ -1,0 +1,79 @@
+//! `diff`, on images as other engines save them.
+
+use approx::assert_abs_diff_eq;
+use lighting_core::image::Image;
+use lightlab::picture::{self, Format};
+use serde_json::Value;
+
+use crate::support::Folder;
+
+/// Flat 16×12 images, each a file's name and its stored grey and alpha.
+fn flat(files: &[(&str, f32, f32)]) -> Folder {
+    files.iter().fold(Folder::new(), |folder, &(name, grey, alpha)| {
+        let image = Image::filled(16, 12, [grey, grey, grey, alpha]);
+        folder.with(
+            name,
+            picture::stored(&image, Format::to_write(name.as_ref()).unwrap(), true).unwrap(),
+        )
+    })
+}
+
+fn diff(folder: &Folder, arguments: &str) -> ([f64; 3], Value) {
+    let json = folder.run(&format!("diff {arguments} --json")).expect(0, &[]).json();
+    (["flip_mean", "max_error", "rmse"].map(|key| json[key].as_f64().unwrap()), json)
+}
+
+#[test]
+fn black_against_white_has_flips_known_value() {
+    let folder = flat(&[("black.png", 0.0, 1.0), ("white.png", 1.0, 1.0), ("clear.png", 1.0, 0.0)]);
+    assert_eq!(diff(&folder, "white.png white.png").0, [0.0; 3]);
+    assert_eq!(diff(&folder, "black.png clear.png").0, [0.0; 3]);
+    // Flat images have no features, so this is FLIP's colour term alone, for a lightness of 100:
+    // 0.95 + 0.05·(100^0.7 − 0.4·c)/(0.6·c), where c = 41.276 is the distance from green to blue.
+    let ([flip, largest, rmse], json) = diff(&folder, "black.png white.png --map deep/map.exr");
+    assert_abs_diff_eq!(flip, 0.9674, epsilon = 1e-3);
+    assert_eq!((largest, rmse, &json["metric"]), (1.0, 1.0, &"FLIP".into()));
+    let (map, _) = picture::read(&folder.path("deep/map.exr")).unwrap();
+    assert_abs_diff_eq!(f64::from(map.pixel(3, 3)[0]), flip, epsilon = 1e-6);
+    diff(&folder, "black.png white.png --map map.png");
+    let [red, green, ..] = picture::read(&folder.path("map.png")).unwrap().0.pixel(15, 11);
+    assert!(red > 0.9 && green > 0.9);
+}
+
+#[test]
+fn hdr_flip_sees_what_a_display_would_clamp() {
+    let folder = flat(&[
+        ("2.exr", 2.0, 1.0),
+        ("8.exr", 8.0, 1.0),
+        ("0.exr", 0.0, 1.0),
+        ("white.png", 1.0, 1.0),
+    ]);
+    let ([flip, largest, rmse], json) = diff(&folder, "2.exr 8.exr");
+    assert!(flip > 0.1 && json["metric"] == "HDR-FLIP", "{json}");
+    assert_eq!((largest, rmse), (6.0, 6.0));
+    assert_eq!(diff(&folder, "0.exr 0.exr").0, [0.0; 3]);
+    assert!(diff(&folder, "0.exr 2.exr").0[0] > 0.9);
+    assert_eq!(diff(&folder, "8.exr white.png").0, [0.0; 3]);
+}
+
+#[test]
+fn a_frame_is_the_same_as_exr_and_as_png() {
+    let folder = Folder::new();
+    for file in ["a.exr", "a.png"] {
+        folder.run(&format!("render gallery --set image.width=64 --set image.height=48 -o {file}"));
+    }
+    let ([_, largest, _], json) = diff(&folder, "a.exr a.png");
+    assert!(largest < 0.005 && json["looks_the_same"] == true, "{json}");
+}
+
+#[test]
+fn bad_input_is_refused_and_nothing_is_lost() {
+    let one = picture::stored(&Image::filled(1, 1, [1.0; 4]), Format::Png, false).unwrap();
+    let folder = flat(&[("a.png", 0.5, 1.0)]).with("one.png", one).with("text.png", "no picture");
+    assert_eq!(diff(&folder, "one.png one.png").0, [0.0; 3]);
+    folder.run("diff a.png one.png").expect(2, &["16×12", "1×1"]);
+    folder.run("diff a.png text.png").expect(2, &["text.png"]);
+    folder.run("diff none.png a.png").expect(2, &["none.png"]);
+    folder.run("diff a.png a.png --map map.gif").expect(2, &[".png or .exr"]);
+    folder.run("diff a.png a.png --map ./a.png").expect(2, &["one of the two images"]);
+}
