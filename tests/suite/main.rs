@@ -6,6 +6,7 @@ mod common;
 mod support;
 
 mod bad_input;
+mod bad_models;
 mod check;
 mod command_line;
 mod compare;
@@ -14,10 +15,14 @@ mod diff;
 mod edge_cases;
 mod formulas;
 mod frames;
+mod gltf_builder;
+mod gltf_files;
 mod judging;
 mod known_answers;
 mod laws;
 mod models;
+mod mutated_files;
+mod obj_files;
 mod page;
 mod radiosity;
 mod random_scenes;
@@ -25,6 +30,7 @@ mod raytrace;
 mod report;
 mod saved_results;
 mod scene_files;
+mod textures;
 
 /// `scripts/test` runs this one first, to learn whether to install a driver.
 #[test]

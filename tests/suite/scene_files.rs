@@ -65,6 +65,21 @@ fn any_usual_encoding_and_line_ending_works() {
 }
 
 #[test]
+fn numbers_quotes_and_windows_paths_may_be_typed_as_elsewhere() {
+    let typed = [
+        "objects = [{ mesh = 'new/tri.obj', scale = [0.5, 5, -2] }]\ntechnique.shadow_rays = false",
+        "objects = [{ mesh = \"new\\tri.obj\", scale = [0.5, 5, -2] }]\ntechnique.shadow_rays = false",
+        "objects = [{ mesh = \".\\New\\tri.obj\", scale = [.5, 5., -02] }]\ntechnique.shadow_rays = False",
+        "objects\u{a0}= [{ mesh = “new/tr%69.obj”, scale = [0.5f, 5.E0, −2] }] # it's\ntechnique.shadow_rays = FALSE",
+    ];
+    let [plain, others @ ..] = typed.map(|text| {
+        let folder = Folder::new().with("new/tri.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3");
+        format!("{:?}", folder.with("a.toml", text).load("a.toml").scene)
+    });
+    others.iter().for_each(|other| assert_eq!(*other, plain));
+}
+
+#[test]
 fn mesh_paths_are_relative_to_the_scene_and_each_file_is_read_once() {
     let folder = Folder::new()
         .with(

@@ -1,4 +1,4 @@
-//! The commands that take one scene: `render`, `time` and `inspect`.
+//! The commands that draw one scene: `render` and `time`.
 
 use std::path::PathBuf;
 
@@ -10,7 +10,7 @@ use super::{Outcome, warn};
 use crate::error::Result;
 use crate::files;
 use crate::measure::{self, LEAST_SAMPLES};
-use crate::numbers::{count, plain};
+use crate::numbers::plain;
 use crate::picture::{self, Format};
 use crate::report::SOFTWARE_NOTICE;
 use crate::truth::{self, Drawn};
@@ -107,49 +107,6 @@ impl Time {
             "backend": backend.name(),
             "device": backend.device(),
             "software_adapter": backend.is_software_adapter(),
-        });
-        Ok(Outcome::fine(text, json))
-    }
-}
-
-#[derive(Args)]
-pub struct Inspect {
-    #[command(flatten)]
-    scene: SceneChoice,
-}
-
-impl Inspect {
-    pub fn run(self) -> Result<Outcome> {
-        let loaded = self.scene.load()?;
-        let scene = &loaded.scene;
-        let area = scene.area();
-        let (triangles, vertices, objects, lights) =
-            (scene.triangle_count(), scene.vertex_count(), scene.objects.len(), scene.lights.len());
-        let counts = [
-            ("triangles", triangles),
-            ("vertices", vertices),
-            ("objects", objects),
-            ("lights", lights),
-        ];
-        let mut text: String =
-            counts.iter().map(|&(what, number)| format!("{what}: {}\n", count(number))).collect();
-        text += &format!("area: {}\n", plain(area));
-        let mut materials = Vec::new();
-        for material in &scene.materials {
-            let (name, diffuse, specular, shininess) = (
-                &material.name,
-                material.diffuse.to_array(),
-                material.specular.to_array(),
-                material.shininess,
-            );
-            text += &format!(
-                "material {name}: diffuse {diffuse:?}, specular {specular:?}, shininess {shininess}\n"
-            );
-            materials.push(json!({ "name": name, "diffuse": diffuse, "specular": specular, "shininess": shininess }));
-        }
-        let json = json!({
-            "triangles": triangles, "area": area, "vertices": vertices, "objects": objects, "lights": lights,
-            "materials": materials, "warnings": loaded.warnings,
         });
         Ok(Outcome::fine(text, json))
     }

@@ -5,6 +5,7 @@ mod compare;
 mod composite;
 mod diff;
 mod frame;
+mod inspect;
 mod list;
 mod noise;
 mod options;
@@ -59,7 +60,7 @@ enum Command {
     /// Combine two images
     Composite(composite::Composite),
     /// Say what was loaded from a scene, and what was ignored
-    Inspect(frame::Inspect),
+    Inspect(inspect::Inspect),
     /// List the scenes, studies, formulas, techniques and adapters
     List,
 }

@@ -56,10 +56,21 @@ fn is_url(written: &str) -> bool {
         .is_some_and(|(start, _)| start.len() > 1 && start.chars().all(in_scheme))
 }
 
-/// As written, and then percent-decoded if that differs.
+/// As written; percent-decoded; and with the backslashes back that TOML or JSON took for escapes.
 fn spellings(written: &str) -> Vec<String> {
+    const ESCAPES: [(char, &str); 6] = [
+        ('\t', "\\t"),
+        ('\n', "\\n"),
+        ('\r', "\\r"),
+        ('\u{8}', "\\b"),
+        ('\u{c}', "\\f"),
+        ('\u{1b}', "\\e"),
+    ];
     let decoded = super::decode_text(percent_decode(written.as_bytes()).collect());
-    std::iter::once(written.into()).chain(decoded.ok().filter(|text| text != written)).collect()
+    let unescaped =
+        ESCAPES.iter().fold(written.to_owned(), |path, (c, as_typed)| path.replace(*c, as_typed));
+    let others = decoded.into_iter().chain([unescaped]).filter(|other| other != written);
+    std::iter::once(written.into()).chain(others).collect()
 }
 
 fn existing(folder: &Path, written: &str) -> Option<PathBuf> {

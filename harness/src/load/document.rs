@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use toml::de::{DeTable, DeValue};
 
+use super::typing;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Debug)]
@@ -140,24 +141,24 @@ pub struct Document {
 
 impl Document {
     pub fn parse(name: &str, text: &str) -> Result<Self> {
+        let root = Self::tree(text).or_else(|_| Self::tree(&typing::mend(text)));
+        let root = root.map_err(|(line, cause)| {
+            let shown: String =
+                text.lines().nth(line - 1).unwrap_or("").trim().chars().take(120).collect();
+            Error::new(format_args!("{name}: line {line}: not valid TOML: {cause}, in `{shown}`"))
+        })?;
+        Ok(Self { name: name.into(), root })
+    }
+
+    /// An error is a line and a cause.
+    fn tree(text: &str) -> Result<Node, (usize, String)> {
         let newlines: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
         let line_at = |at| newlines.partition_point(|&newline| newline < at) + 1;
         let table = DeTable::parse(text).map_err(|error| {
-            let line = error.span().map_or(1, |span| line_at(span.start));
-            let shown: String =
-                text.lines().nth(line - 1).unwrap_or("").trim().chars().take(120).collect();
-            let hint = if shown.contains('\\') {
-                "; write a path with / or in 'single quotes'"
-            } else {
-                ""
-            };
-            Error::new(format_args!(
-                "{name}: line {line}: not valid TOML: {}, in `{shown}`{hint}",
-                error.message()
-            ))
+            (error.span().map_or(1, |span| line_at(span.start)), error.message().to_owned())
         })?;
         let value = Value::convert(&DeValue::Table(table.into_inner()), &|at| Some(line_at(at)));
-        Ok(Self { name: name.into(), root: Node { value, line: None } })
+        Ok(Node { value, line: None })
     }
 
     /// Applies `KEY=VALUE`. An entry of a list is `lights.0` or `lights[0]`.

@@ -17,6 +17,7 @@ mod objects;
 mod scene_file;
 mod techniques;
 mod textures;
+mod typing;
 
 use std::collections::HashSet;
 use std::path::Path;

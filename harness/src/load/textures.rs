@@ -1,6 +1,6 @@
 //! From PNG, JPEG, EXR and HDR files to textures. Each is decoded once, however often it is used.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -127,21 +127,23 @@ impl Textures {
         Ok(self.files[path].clone())
     }
 
+    /// Counts texels against the scene's limit.
+    pub fn reserve(&mut self, texels: usize) -> Result<()> {
+        self.texels += texels;
+        let total = self.texels;
+        let cause = format_args!("the textures have {total} texels; the limit is {SCENE_TEXELS}");
+        if total > SCENE_TEXELS { Err(Error::new(cause)) } else { Ok(()) }
+    }
+
     /// Decodes on all cores, after counting, so that too many texels cost no memory.
     pub fn decode(&mut self, wanted: &[(Arc<Picture>, Encoding)]) -> Result<Vec<Arc<Texture>>> {
         let key =
             |(picture, encoding): &(Arc<Picture>, _)| (Arc::as_ptr(picture).addr(), *encoding);
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         let is_new =
             |entry: &&_| !self.decoded.contains_key(&key(entry)) && seen.insert(key(entry));
         let new: Vec<_> = wanted.iter().filter(is_new).collect();
-        self.texels += new.iter().map(|(picture, _)| picture.texels).sum::<usize>();
-        if self.texels > SCENE_TEXELS {
-            let texels = self.texels;
-            return Err(Error::new(format_args!(
-                "the textures have {texels} texels in all; the limit is {SCENE_TEXELS}"
-            )));
-        }
+        self.reserve(new.iter().map(|(picture, _)| picture.texels).sum())?;
         let decoded = new.into_par_iter().map(|entry @ (picture, encoding)| {
             Ok((key(entry), (picture.clone(), Arc::new(picture.decode(*encoding)?))))
         });

@@ -1,11 +1,13 @@
 //! The bytes of a glTF file: its JSON, a GLB's chunks, and the buffers that it refers to.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::path::Path;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
 use percent_encoding::percent_decode_str;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
 
 use super::schema::{Header, Root, entry};
 use crate::files;
@@ -34,6 +36,7 @@ pub struct Container<'a> {
     binary_chunk: Option<&'a [u8]>,
     /// Each is read when it is first needed.
     buffers: Vec<OnceCell<Vec<u8>>>,
+    bytes_read: Cell<u64>,
 }
 
 impl<'a> Container<'a> {
@@ -47,7 +50,7 @@ impl<'a> Container<'a> {
             false => format!("is not valid glTF: {error}"),
         };
         // First, because another version or an extension may give the rest another form.
-        let header: Header = serde_json::from_str(&json).map_err(invalid)?;
+        let header: Header = parse(&json).map_err(invalid)?;
         match header.asset.version.as_str() {
             "" => return Err("is not glTF 2: it has no `asset.version`".into()),
             version if version.split('.').next() == Some("2") => {}
@@ -59,10 +62,10 @@ impl<'a> Container<'a> {
         if let Some(name) = header.extensions_required.iter().find(is_needed) {
             return Err(unsupported(name));
         }
-        let mut root: Root = serde_json::from_str(&json).map_err(invalid)?;
+        let mut root: Root = parse(&json).map_err(invalid)?;
         root.extensions_used.extend(header.extensions_required);
         let buffers = root.buffers.iter().map(|_| OnceCell::new()).collect();
-        Ok(Self { root, folder, binary_chunk, buffers })
+        Ok(Self { root, folder, binary_chunk, buffers, bytes_read: Cell::new(0) })
     }
 
     /// The bytes of a buffer view, and its stride.
@@ -91,7 +94,12 @@ impl<'a> Container<'a> {
                 cell.get_or_init(|| bytes)
             }
             (None, None, Some(chunk)) if index == 0 => chunk,
-            _ => return Err(fault("it is missing: it has no `uri`, and no binary chunk".into())),
+            _ => {
+                let meshopt =
+                    self.root.extensions_used.iter().find(|name| name.contains("meshopt"));
+                let missing = || "it is missing: it has no `uri`, and no binary chunk".into();
+                return Err(fault(meshopt.map_or_else(missing, |name| unsupported(name))));
+            }
         };
         let (length, declared) = (bytes.len(), buffer.byte_length);
         if length < declared {
@@ -103,8 +111,40 @@ impl<'a> Container<'a> {
     }
 
     fn file(&self, uri: &str) -> Result<Vec<u8>, String> {
-        files::read(&files::locate(self.folder, uri)?, MODEL_BYTES).map_err(|e| e.to_string())
+        let bytes = files::read(&files::locate(self.folder, uri)?, MODEL_BYTES);
+        let bytes = bytes.map_err(|error| error.to_string())?;
+        self.bytes_read.update(|total| total + bytes.len() as u64);
+        if self.bytes_read.get() > MODEL_BYTES {
+            return Err(format!("the buffers pass the limit of {} MiB", MODEL_BYTES >> 20));
+        }
+        Ok(bytes)
     }
+}
+
+/// An integer may be written 3.0, and some exporters write `null` for what they leave out.
+fn parse<T: DeserializeOwned>(json: &str) -> serde_json::Result<T> {
+    fn tidy(value: &mut Value) {
+        match value {
+            Value::Array(items) => items.iter_mut().for_each(tidy),
+            Value::Object(entries) => {
+                entries.retain(|_, entry| !entry.is_null());
+                entries.values_mut().for_each(tidy);
+            }
+            _ => match value.as_f64() {
+                Some(number) if (number as u32) as f64 == number => *value = (number as u32).into(),
+                _ => {}
+            },
+        }
+    }
+    serde_json::from_str(json).or_else(|first: serde_json::Error| {
+        let mut value = serde_json::from_str(json)?;
+        tidy(&mut value);
+        // Only the first error has a line, which is of use if the fault is the same.
+        let placed = |e: serde_json::Error| {
+            if first.to_string().starts_with(&e.to_string()) { first } else { e }
+        };
+        serde_json::from_value(value).map_err(placed)
+    })
 }
 
 pub fn unsupported(extension: &str) -> String {

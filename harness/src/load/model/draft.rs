@@ -93,7 +93,7 @@ pub fn finish(drafts: &[Draft], textures: &mut Textures) -> Result<Vec<Material>
     };
     let wanted: Vec<_> = drafts.iter().flat_map(|draft| &draft.maps).map(wanted).collect();
     let decoded = textures.decode(&wanted)?;
-    let (mut decoded, mut packer) = (decoded.iter(), Packer::default());
+    let (mut decoded, mut packer) = (decoded.iter(), Packer { textures, made: HashMap::new() });
     let finish = |draft: &Draft| {
         let maps: Vec<_> = draft.maps.iter().zip(&mut decoded).collect();
         let material = with_maps(draft.material.clone(), &maps, &mut packer)?;
@@ -165,22 +165,23 @@ fn is_cut_out(texture: &Texture) -> bool {
 }
 
 /// For each channel of a new texture, where it comes from. Without a source it is 1.
-type Sources<'a> = [Option<(&'a Arc<Texture>, Channel)>; 4];
+type Sources<T> = [Option<(T, Channel)>; 4];
 
 /// Makes textures from the channels of others, each combination once.
-#[derive(Default)]
-struct Packer {
-    made: HashMap<[Option<(*const Texture, Channel)>; 4], Arc<Texture>>,
+struct Packer<'a> {
+    textures: &'a mut Textures,
+    made: HashMap<Sources<*const Texture>, Arc<Texture>>,
 }
 
-impl Packer {
-    fn pack(&mut self, sources: Sources) -> Result<Arc<Texture>> {
+impl Packer<'_> {
+    fn pack(&mut self, sources: Sources<&Arc<Texture>>) -> Result<Arc<Texture>> {
         let key = sources.map(|source| source.map(|(texture, at)| (Arc::as_ptr(texture), at)));
         if let Some(made) = self.made.get(&key) {
             return Ok(made.clone());
         }
         let sizes = sources.iter().flatten().map(|(texture, _)| texture.size());
         let [width, height] = sizes.max_by_key(|[width, height]| width * height).unwrap_or([1, 1]);
+        self.textures.reserve((width * height) as usize)?;
         let texel = |at: u32| {
             sources.map(|source| {
                 source.map_or(1.0, |(texture, channel)| {

@@ -76,6 +76,9 @@ struct Scanner {
     smoothing_group: u32,
     /// Points, lines and curves.
     ignored: usize,
+    /// The line of the latest face with fewer than three corners, and of the latest statement.
+    short_face: usize,
+    last_line: usize,
     /// The first statement that the format does not have, and its line.
     unknown: Option<(usize, String)>,
 }
@@ -102,6 +105,7 @@ pub fn scan(text: &str) -> Result<Scanned, String> {
     scanner.use_material("");
     for (line, statement) in statements(text) {
         let (keyword, rest) = keyword_and_rest(&statement);
+        scanner.last_line = line;
         scanner.read(line, keyword, rest).map_err(|cause| format!("line {line}: {cause}"))?;
     }
     scanner.finish()
@@ -204,7 +208,9 @@ impl Scanner {
             }
         }
         if corners.len() - first < 3 {
-            return Err(format!("a face needs 3 corners, not {}", corners.len() - first));
+            corners.truncate(first);
+            (self.ignored, self.short_face) = (self.ignored + 1, line);
+            return Ok(());
         }
         faces.push(Face {
             corners: first as u32..corners.len() as u32,
@@ -215,6 +221,9 @@ impl Scanner {
     }
 
     fn finish(self) -> Result<Scanned, String> {
+        if self.short_face > 0 && self.short_face == self.last_line {
+            return Err(format!("line {}: the file is truncated within a face", self.last_line));
+        }
         let mut out = self.out;
         let polygons = &mut out.polygons;
         self.position.check(polygons.positions.len(), "vertex")?;

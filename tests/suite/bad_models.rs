@@ -1,0 +1,164 @@
+//! A bad model or image gets exit 2 and its cause, and what is merely missing gets a warning.
+
+use std::net::TcpListener;
+
+use image::{ImageBuffer, ImageFormat, Rgb};
+use serde_json::json;
+
+use crate::gltf_builder::{Gltf, data_uri};
+use crate::support::Folder;
+use crate::textures::{encoded, png};
+
+#[track_caller]
+fn refused(name: &str, bytes: impl AsRef<[u8]>, words: &[&str]) {
+    Folder::new()
+        .with(name, bytes)
+        .run(&format!("inspect {name}"))
+        .expect(2, &[words, &[name]].concat());
+}
+
+/// A PNG that declares this size, and holds one texel.
+fn declared(width: u32, height: u32) -> Vec<u8> {
+    let mut file = Vec::new();
+    let mut writer = png::Encoder::new(&mut file, width, height).write_header().unwrap();
+    writer.write_chunk(png::chunk::IDAT, &[0x78, 0x9c, 0x63, 0x60, 0, 0, 0, 2, 0, 1]).unwrap();
+    drop(writer);
+    file
+}
+
+#[test]
+fn a_bad_gltf_names_its_cause() {
+    let with = |path, value| Gltf::triangle().set(path, value);
+    let no_data = json!({ "componentType": 5126, "type": "VEC3", "count": 4_000_000_000u64 });
+    let doubling = (0..40).map(|at| json!({ "children": [at + 1, at + 1] })).chain([json!({})]);
+    let sparse = json!({ "count": 1, "indices": { "bufferView": 1, "componentType": 5121 }, "values": { "bufferView": 0 } });
+    let cases: [(Gltf, &[&str]); 22] = [
+        (Gltf::triangle().indices(&[0, 1, 3]), &["primitive 0", "index 3 is out of range"]),
+        (Gltf::triangle().primitive("attributes/POSITION", json!(9)), &["POSITION", "accessor 9"]),
+        (Gltf::triangle().primitive("material", json!(0)), &["material 0 is out of range"]),
+        (Gltf::triangle().attribute("NORMAL", 3, &[0.0; 6]), &["NORMAL has 2", "POSITION has 3"]),
+        (Gltf::of(&[f32::NAN; 9]), &["position", "NaN"]),
+        (with("accessors/0/count", json!(u64::MAX)), &["count of", "past the end"]),
+        (with("accessors/0/count", json!(-3)), &["not valid glTF", "line"]),
+        (with("accessors/0", no_data.clone()), &["4000000000", "limit"]),
+        (with("accessors/0/type", json!("VEC2")), &["POSITION", "VEC2"]),
+        (with("accessors/0/sparse", sparse).view(&[3]), &["sparse index 3"]),
+        (with("bufferViews/0/byteOffset", json!(u64::MAX)), &["buffer view 0", "past the end"]),
+        (with("buffers/0/byteLength", json!(1u64 << 40)), &["buffer 0", "truncated"]),
+        (with("buffers/0/uri", json!("gone.bin")), &["buffer 0", "gone.bin is missing"]),
+        (with("buffers/0/uri", json!("data:;base64,*")), &["base64"]),
+        (with("nodes", json!([{ "children": [1] }, { "children": [0] }])), &["cycle"]),
+        (with("nodes/0/children", json!([5])), &["node 0", "node 5 is out of range"]),
+        (with("nodes", doubling.collect()), &["repeats nodes", "limit"]),
+        (with("scenes/0/nodes", json!(vec![0; 70_000])), &["limit of 65536 objects"]),
+        (with("asset/version", json!("1.0")).set("nodes", json!({})), &["glTF 1.0"]),
+        (
+            with("extensionsRequired", json!(["KHR_draco_mesh_compression"])),
+            &["KHR_draco_mesh_compression"],
+        ),
+        (
+            with("extensionsRequired", json!(["EXT_meshopt_compression"])),
+            &["EXT_meshopt_compression"],
+        ),
+        (
+            with("accessors/0", no_data)
+                .primitive("extensions/KHR_draco_mesh_compression", json!({})),
+            &["Draco"],
+        ),
+    ];
+    for (gltf, words) in cases {
+        refused("bad.gltf", gltf.text(), words);
+    }
+}
+
+#[test]
+fn instances_are_counted_before_any_is_built() {
+    let gltf = Gltf::triangle().indices(&[9; 3000]).set("scenes/0/nodes", json!(vec![0; 17_000]));
+    refused("big.glb", gltf.glb(), &["limit of 16000000 triangles"]);
+}
+
+#[test]
+fn a_truncated_model_says_so() {
+    let (glb, text) = (Gltf::triangle().glb(), Gltf::triangle().text());
+    for length in [6, 14, 40, glb.len() - 1] {
+        refused("cut.glb", &glb[..length], &["truncated"]);
+    }
+    refused("cut.gltf", &text[..text.len() / 2], &["truncated"]);
+    refused("cut.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\nf 1 2", &["line 5", "truncated"]);
+    refused("cut.fbx", b"Kaydara FBX Binary  \0\x1a\0\xe8\x1c\0\0\xff", &["not a valid FBX"]);
+}
+
+#[test]
+fn a_vast_or_damaged_image_is_refused() {
+    let whole = png(1, &[[9; 4]; 64]);
+    let jpeg = encoded(ImageBuffer::from_pixel(64, 64, Rgb([9u8; 3])), ImageFormat::Jpeg);
+    let cases: [(&[u8], &[&str]); 5] = [
+        (&declared(60_000, 60_000), &["60000×60000", "limit"]),
+        (b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 99999 +X 99999\n", &["limit"]),
+        (&declared(8192, 8192), &["truncated"]),
+        (&whole[..whole.len() - 20], &["truncated"]),
+        (&jpeg[..jpeg.len() - 20], &["truncated"]),
+    ];
+    for (bytes, words) in cases {
+        let gltf = Gltf::triangle().textured(json!({ "uri": data_uri(bytes) }));
+        refused("bad.glb", gltf.glb(), &[words, &["image 0"]].concat());
+        let folder =
+            Folder::new().with("a.png", bytes).with("a.toml", "materials.a.normal_map = 'a.png'");
+        folder
+            .run("inspect a.toml")
+            .expect(2, &[words, &["`materials.a.normal_map`", "a.png"]].concat());
+    }
+}
+
+#[test]
+fn the_texels_of_all_textures_are_counted_before_any_is_decoded() {
+    let mut folder = Folder::new();
+    let (mut obj, mut mtl) = ("mtllib a.mtl\nv 0 0 0\n".to_owned(), String::new());
+    for index in 0..17 {
+        obj += &format!("usemtl {index}\nf 1 1 1\n");
+        mtl += &format!("newmtl {index}\nmap_Kd {index}.png\n");
+        folder = folder.with(&format!("{index}.png"), declared(8192, 8192));
+    }
+    folder
+        .with("a.obj", obj)
+        .with("a.mtl", mtl)
+        .run("inspect a.obj")
+        .expect(2, &["limit is 1073741824"]);
+}
+
+#[test]
+fn a_url_is_never_opened() {
+    let server = TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("http://{}/a", server.local_addr().unwrap());
+    let folder = Folder::new()
+        .with("buffer.gltf", Gltf::triangle().set("buffers/0/uri", json!(url)).text())
+        .with("image.glb", Gltf::triangle().textured(json!({ "uri": url })).glb())
+        .with("library.obj", format!("mtllib {url}.mtl\nv 0 0 0\nf 1 1 1"))
+        .with("mesh.toml", format!("objects = [{{ mesh = '{url}.obj' }}]"));
+    for (name, status) in
+        [("buffer.gltf", 2), ("image.glb", 0), ("library.obj", 0), ("mesh.toml", 2)]
+    {
+        folder.run(&format!("inspect {name}")).expect(status, &[&url, "only local files"]);
+    }
+    server.set_nonblocking(true).unwrap();
+    assert_eq!(server.accept().unwrap_err().kind(), std::io::ErrorKind::WouldBlock);
+}
+
+#[test]
+fn a_bad_map_or_technique_list_names_its_key() {
+    let cases: [(&str, &[&str]); 7] = [
+        ("materials.a.diffuse_map = 'gone.png'", &["`materials.a.diffuse_map`", "gone.png"]),
+        ("materials.a.diffuse_map = 'bad.toml'", &["not a PNG"]),
+        ("materials.a.diffuse_map = 'builtin:none'", &["no built-in texture"]),
+        (
+            "materials.a.diffuse_map = { wrap = 'clamp' }",
+            &["`materials.a.diffuse_map.file` is required"],
+        ),
+        ("materials.a.diffuse_map = { wrap = 'clmap' }", &["did you mean `clamp`"]),
+        ("[[techniques]]\nshadin = 'vertex'", &["line 2", "`techniques.0.shadin`", "`shading`"]),
+        ("[[objects]]\nshape = 'box'\ntechniques = [{}]", &["`objects.0.techniques.0.beyond`"]),
+    ];
+    for (text, words) in cases {
+        refused("bad.toml", text, words);
+    }
+}
