@@ -15,13 +15,23 @@ const CALIBRATION_MS: (f64, f64) = (0.5, 10.0);
 /// Times workloads on one backend.
 pub struct Stopwatch {
     calibration: Calibration,
+    best_unit_ms: f64,
     /// Of an adapter; other backends have only the wall clock.
     round_trip_ms: Option<f64>,
 }
 
 impl Stopwatch {
     pub fn new(backend: &Backend) -> Result<Self> {
-        Ok(Self { calibration: calibration::on(backend)?, round_trip_ms: round_trip_ms(backend)? })
+        Self::with(calibration::on(backend)?, round_trip_ms(backend)?)
+    }
+
+    fn with(calibration: Calibration, round_trip_ms: Option<f64>) -> Result<Self> {
+        let mut stopwatch = Self { calibration, best_unit_ms: f64::INFINITY, round_trip_ms };
+        // Each run is sized by those before it, until its fixed cost no longer counts.
+        for _ in 0..8 {
+            stopwatch.calibrate(stopwatch.units_lasting(CALIBRATION_MS.1))?;
+        }
+        Ok(stopwatch)
     }
 
     /// Times the workloads against the first of them.
@@ -33,7 +43,7 @@ impl Stopwatch {
         let warm = workloads.iter_mut().map(|workload| warm_up(workload.as_mut()));
         let baseline_ms = warm.collect::<Result<Vec<_>>>()?[0];
         let repeats = (LEAST_SAMPLE_MS / baseline_ms).ceil().clamp(1.0, 100.0) as usize;
-        let units = self.units_lasting(baseline_ms.clamp(CALIBRATION_MS.0, CALIBRATION_MS.1))?;
+        let units = self.units_lasting(baseline_ms.clamp(CALIBRATION_MS.0, CALIBRATION_MS.1));
 
         // The calibration takes its turn like any workload, and has the last place in these.
         let mut order: Vec<usize> = (0..=workloads.len()).collect();
@@ -46,7 +56,7 @@ impl Stopwatch {
                 for _ in 0..repeats {
                     let sample = match workloads.get_mut(index) {
                         Some(workload) => workload.run()?,
-                        None => (self.calibration)(units)?,
+                        None => self.calibrate(units)?,
                     };
                     spent_ms += sample.wall_ms;
                     samples[index].push(sample);
@@ -65,17 +75,17 @@ impl Stopwatch {
         }
     }
 
-    /// The least power of two, so that most runs on a machine choose the same.
-    fn units_lasting(&mut self, ms: f64) -> Result<u32> {
-        let mut units = 1;
-        while units < MOST_UNITS {
-            let mut time = || (self.calibration)(units).map(|sample| sample.wall_ms);
-            if time()?.min(time()?).min(time()?) >= 0.7 * ms {
-                break;
-            }
-            units *= 2;
-        }
-        Ok(units)
+    /// Runs the calibration, and notes its best speed.
+    fn calibrate(&mut self, units: u32) -> Result<Sample> {
+        let sample = (self.calibration)(units)?;
+        self.best_unit_ms = self.best_unit_ms.min(sample.wall_ms / f64::from(units));
+        Ok(sample)
+    }
+
+    /// By the best speed seen, since a busy machine makes even one unit seem long. A power of two,
+    /// so that most runs on a machine choose the same.
+    fn units_lasting(&self, ms: f64) -> u32 {
+        (0.7 * ms / self.best_unit_ms).clamp(1.0, MOST_UNITS.into()).log2().ceil().exp2() as u32
     }
 
     fn summarize(&self, samples: &[Vec<Sample>], repeats: usize, units: u32) -> Vec<Measurement> {
@@ -181,12 +191,13 @@ mod tests {
         costs: &[f64],
         rounds: Rounds,
     ) -> Vec<Measurement> {
+        fastrand::seed(1);
         let machine: Machine = Rc::new(RefCell::new(machine));
         let work = |&cost| Box::new(Work { cost, is_warm: false, machine: machine.clone() }) as _;
         let mut workloads: Vec<Box<dyn Workload>> = costs.iter().map(work).collect();
         let calibration =
             Box::new(move |units| sample(0.1 * f64::from(units) * machine.borrow_mut()()));
-        Stopwatch { calibration, round_trip_ms: None }.compare(&mut workloads, rounds).unwrap()
+        Stopwatch::with(calibration, None).unwrap().compare(&mut workloads, rounds).unwrap()
     }
 
     fn noise(spread: f64) -> impl FnMut() -> f64 {

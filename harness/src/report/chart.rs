@@ -201,15 +201,17 @@ impl Chart {
         let (x_axis, y_axis) = self.axes();
         let mut chart = ChartBuilder::on(area)
             .margin_right(24)
+            .margin_left(MARGIN)
             .margin_top(8)
+            .margin_bottom(4)
             .x_label_area_size(46)
-            .y_label_area_size(70)
+            .y_label_area_size(72)
             .build_cartesian_2d(x_axis.clone(), y_axis)?;
         chart
             .configure_mesh()
             .light_line_style(TRANSPARENT)
             .bold_line_style(BLACK.mix(0.1))
-            .set_all_tick_mark_size(0)
+            .set_all_tick_mark_size(4)
             .label_style((FONT, TEXT))
             .axis_desc_style((FONT, TEXT))
             .x_desc(&self.x_label)

@@ -39,7 +39,7 @@ pub fn decide(rows: &[&Row], max_error: Option<f64>) -> Decision {
     let is_other = |row: &&&Row| choice.is_some_and(|choice| choice.variant != row.variant);
     let others: Vec<_> = tied.iter().filter(is_other).map(|row| row.variant.clone()).collect();
 
-    let budget = max_error.map_or("that looks the same as the truth".into(), |budget| {
+    let budget = max_error.map_or("with no visible error".into(), |budget| {
         format!("within a mean FLIP of {}", plain(budget))
     });
     let reason = match (choice, most_accurate(&all)) {

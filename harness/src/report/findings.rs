@@ -174,17 +174,15 @@ fn tally(rows: &[&Row]) -> Option<String> {
         let with = |verdict| variant.iter().filter(|row| row.verdict == verdict).count();
         let (faster, slower, name) =
             (with(Verdict::Faster), with(Verdict::Slower), short_name(variant[0]));
+        let cases = variant.len();
         let outcome = match (faster, slower) {
-            (0, 0) => "measurably different in none".into(),
-            (_, 0) => format!("faster in {faster}"),
-            (0, _) => format!("slower in {slower}"),
-            _ => format!("faster in {faster} and slower in {slower}"),
+            (0, 0) => "not measurably different".into(),
+            _ if cases == 1 => variant[0].verdict.name().into(),
+            (_, 0) => format!("faster in {faster} of {cases} cases"),
+            (0, _) => format!("slower in {slower} of {cases} cases"),
+            _ => format!("faster in {faster} and slower in {slower} of {cases} cases"),
         };
-        format!(
-            "{name} takes {} the time, and is {outcome} of {} cases",
-            ratio_range(variant),
-            variant.len()
-        )
+        format!("{name} takes {} the time ({outcome})", ratio_range(variant))
     };
     let clauses: Vec<_> = challengers(rows).iter().map(clause).collect();
     let (work, backend, baseline) = (work(rows[0]), backend_label(rows[0]), short_name(rows[0]));

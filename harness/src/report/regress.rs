@@ -11,6 +11,10 @@ use crate::records::{CONTROL, PictureCheck, Results, Row};
 /// exactly on one machine; this leaves room for another compiler's rounding.
 const LEAST_GROWTH: f64 = 0.05;
 
+/// Load slows no two workloads quite alike. So of the factor by which the calibration's own time
+/// moved, this power stays in doubt.
+const CALIBRATION_DOUBT: f64 = 0.25;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Kind {
@@ -101,12 +105,22 @@ fn calibrated(row: &Row) -> Option<Estimate> {
     })
 }
 
-/// The new time over the old, with the least and the most that their intervals allow.
+fn load_doubt(old: &Row, new: &Row) -> f64 {
+    let load = new.calibration_ms.zip(old.calibration_ms).map_or(1.0, |(new, old)| new / old);
+    load.max(1.0 / load).powf(CALIBRATION_DOUBT)
+}
+
+/// The new time over the old, with the least and the most that it may be.
 fn change(old: &Row, new: &Row) -> Estimate {
     let ratio =
         |row: &Row| Estimate { median: row.ratio, low: row.ratio_low, high: row.ratio_high };
-    let (old, new) = calibrated(old).zip(calibrated(new)).unwrap_or((ratio(old), ratio(new)));
-    Estimate { median: new.median / old.median, low: new.low / old.high, high: new.high / old.low }
+    let (was, is) = calibrated(old).zip(calibrated(new)).unwrap_or((ratio(old), ratio(new)));
+    let doubt = load_doubt(old, new);
+    Estimate {
+        median: is.median / was.median,
+        low: is.low / was.high / doubt,
+        high: is.high / was.low * doubt,
+    }
 }
 
 /// `allowance` is the slowdown, as a share, that is put down to the machine.
@@ -153,17 +167,19 @@ impl Outcome {
                 self.add(Kind::Failed, &entry.name, "it drew the wrong picture");
             }
             let change = change(old, new);
-            changes.push((new, change.median));
+            changes.push((new, change.median, load_doubt(old, new)));
             self.judge_time(&entry.name, change, allowance);
         }
         // Rows too noisy to tell one by one may still all have moved.
-        for group in grouped(changes, |(row, _)| (&row.study, &row.backend)) {
+        for group in grouped(changes, |(row, ..)| (&row.study, &row.backend)) {
             if group.len() >= LEAST_SAMPLES {
                 let name =
                     format!("{} on {}, as a whole", group[0].0.study, backend_label(group[0].0));
+                let all = Estimate::of(group.iter().map(|&(_, change, _)| change));
+                let doubt = Estimate::of(group.iter().map(|&(.., doubt)| doubt)).median;
                 self.judge_time(
                     &name,
-                    Estimate::of(group.iter().map(|(_, change)| *change)),
+                    Estimate { low: all.low / doubt, high: all.high * doubt, ..all },
                     allowance,
                 );
             }
@@ -261,7 +277,13 @@ mod tests {
             ];
             calibration.into_iter().flatten().chain([&mut row.median_ms]).for_each(|ms| *ms *= 2.0);
         };
-        assert_eq!(kinds(|new| new.rows.iter_mut().for_each(busy)), []);
+        let busy_and = |slowdown: f64| {
+            kinds(|new| {
+                new.rows.iter_mut().for_each(busy);
+                new.rows[1].median_ms *= slowdown;
+            })
+        };
+        assert_eq!([1.0, 1.3, 1.5].map(busy_and), [vec![], vec![], vec![Kind::Slower]]);
     }
 
     #[test]

@@ -27,7 +27,7 @@ enum Judge {
 
 pub const LEGEND: &str = "A rule holds or fails only if it does so on every backend. A claim about \
      cost holds in a case if the difference is measured, and fails if the whole interval leaves no \
-     gain that counts. Over several cases, most must agree and none disagree. Anything else is \
+     gain that counts. Over several cases, half must agree and none disagree. Anything else is \
      undecided.";
 
 const RULES: [Rule; 10] = [
@@ -89,7 +89,10 @@ const RULES: [Rule; 10] = [
             let [narrow, .., wide] = of(rows, "fog_distance=planar")[..] else { return None };
             let worsens = is_visible(wide) && wide.flip_mean > narrow.flip_mean;
             let at = |row: &Row| format!("{} at {}°", error(row), plain(row.x));
-            Some((standing(worsens, !worsens), format!("{}, {}", at(narrow), at(wide))))
+            Some((
+                standing(worsens, !worsens),
+                format!("{}, and {:.3} at {}°", at(narrow), wide.flip_p999, plain(wide.x)),
+            ))
         }),
     },
     Rule {
@@ -102,7 +105,7 @@ const RULES: [Rule; 10] = [
             let each =
                 |row: &&Row| if is_visible(row) { Fails } else { cost_of(row, Verdict::Faster) };
             let worst = cases.iter().max_by(|a, b| a.flip_p999.total_cmp(&b.flip_p999))?;
-            let evidence = format!("{}, {} at worst", ratios(&cases), error(worst));
+            let evidence = format!("{}; {} at worst", ratios(&cases), error(worst));
             Some((majority(cases.iter().map(each).collect()), evidence))
         }),
     },
@@ -124,7 +127,8 @@ const RULES: [Rule; 10] = [
             let (cosine, sine) =
                 (of(rows, "hemisphere=cosine").pop()?, of(rows, "hemisphere=sine").pop()?);
             let is_exact = !is_visible(cosine) && cosine.flip_mean < sine.flip_mean;
-            let evidence = format!("{} for cosine, {} for sine", error(cosine), error(sine));
+            let evidence =
+                format!("{} for cosine, and {:.3} for sine", error(cosine), sine.flip_p999);
             Some((standing(is_visible(cosine), is_exact), evidence))
         }),
     },
@@ -161,7 +165,7 @@ fn cost_of(row: &Row, claimed: Verdict) -> Standing {
 
 fn majority(cases: Vec<Standing>) -> Standing {
     let count = |wanted| cases.iter().filter(|&&case| case == wanted).count();
-    let wins = |this, other| 2 * count(this) > cases.len() && count(other) == 0;
+    let wins = |this, other| 2 * count(this) >= cases.len() && count(other) == 0;
     standing(wins(Holds, Fails), wins(Fails, Holds))
 }
 

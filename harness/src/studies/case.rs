@@ -84,6 +84,8 @@ pub struct Case {
     pub setting: String,
     /// Sentences on how the scene was changed, or which other one was taken.
     pub remarks: Vec<String>,
+    /// Whether a rule of thumb rests on a small difference in it, so that it gets more time.
+    pub is_decisive: bool,
 }
 
 impl Sweep {
@@ -96,6 +98,7 @@ impl Sweep {
             pictured: Vec::new(),
             setting: String::new(),
             remarks: Vec::new(),
+            is_decisive: false,
         }
     }
 }
@@ -108,6 +111,10 @@ impl Case {
     pub fn with_remarks(mut self, remarks: impl IntoIterator<Item = String>) -> Self {
         self.remarks.extend(remarks);
         self
+    }
+
+    pub fn decisive(self) -> Self {
+        Self { is_decisive: true, ..self }
     }
 
     pub fn against(self, standard: Standard) -> Self {

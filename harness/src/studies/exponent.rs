@@ -50,7 +50,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     for &shininess in exponents {
         let methods = [Pow, Multiply, Table];
         let frames = frames(&shiny(adapted.scene(), shininess), &methods);
-        cases.push(SHININESS.case(shininess, frames).with_setting(&with_table));
+        cases.push(SHININESS.case(shininess, frames).decisive().with_setting(&with_table));
         let kernels = kernels(base, shininess, &methods);
         cases.push(KERNEL_SHININESS.case(shininess, kernels).with_setting(&with_table));
     }

@@ -44,7 +44,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     ) {
         let mut scene = scene.clone();
         scene.camera.fov = fov;
-        cases.push(FOV.case(fov, distances(&scene)).showing(if fov == 100.0 {
+        cases.push(FOV.case(fov, distances(&scene)).decisive().showing(if fov == 100.0 {
             &[1, 2]
         } else {
             &[]
@@ -52,7 +52,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     }
     for scene in reshape::tessellations(
         &adapted.loaded,
-        effort.pick(&[8, 64], &[8, 32, 96], &[8, 16, 32, 64, 128, 256]),
+        effort.pick(&[8, 32], &[8, 24, 64], &[8, 16, 32, 64, 128, 256]),
     )? {
         cases.push(TRIANGLES.case(scene.triangle_count() as f64, distances(&scene)));
     }

@@ -66,6 +66,8 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     for case in cases.iter_mut().filter(|case| case.sweep.name == LIT_VERTICES.name) {
         case.remarks.extend(remarks.clone());
     }
+    let most_lights = cases.iter_mut().rfind(|case| case.sweep.name == LIGHTS.name);
+    most_lights.into_iter().for_each(|case| case.is_decisive = true);
     Ok(cases)
 }
 

@@ -62,10 +62,12 @@ impl Effort {
         }
     }
 
-    fn rounds(self) -> Rounds {
-        let (least, most, budget_ms) =
-            self.pick((6, 15, 60.0), (9, 200, 400.0), (21, 1000, 3000.0));
-        Rounds { least, most, budget_ms }
+    fn rounds(self, is_decisive: bool) -> Rounds {
+        let (least, budget_ms) = match is_decisive {
+            false => self.pick((6, 50.0), (9, 300.0), (21, 2000.0)),
+            true => self.pick((9, 150.0), (15, 1500.0), (31, 10_000.0)),
+        };
+        Rounds { least, most: 10_000, budget_ms }
     }
 }
 

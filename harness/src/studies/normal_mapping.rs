@@ -38,7 +38,10 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         let lit = reshape::with_lights(adapted.scene(), count);
         let shown: &[usize] = if count == counts[1] { &[1, 2] } else { &[] };
         cases.push(
-            LIGHTS.case(count as f64, variants(&lit, &[World, Tangent, Emboss])).showing(shown),
+            LIGHTS
+                .case(count as f64, variants(&lit, &[World, Tangent, Emboss]))
+                .decisive()
+                .showing(shown),
         );
     }
     for scene in reshape::tessellations(

@@ -23,7 +23,7 @@ pub fn tessellations(loaded: &Loaded, segments: &[u32]) -> Result<Vec<Scene>, Sc
     let from_models = scene.objects.iter().filter(|object| loaded.shapes[object.mesh].is_none());
     let from_models: u128 =
         from_models.map(|object| scene.meshes[object.mesh].triangles().len() as u128).sum();
-    let most = 2 * budget(segments.iter().copied().max().unwrap_or(0));
+    let most = 2 * budget(segments.iter().copied().fold(128, u32::max));
 
     let mut scenes: Vec<Scene> = Vec::new();
     for &segments in segments {

@@ -51,7 +51,7 @@ pub fn run(
         for case in cases {
             let place = format!("{}: {} = {}", study.name, case.sweep.name, plain(case.x));
             progress.step(place, weight);
-            recorder.measure(&case, effort.rounds())?;
+            recorder.measure(&case, effort.rounds(case.is_decisive))?;
         }
         if let Some(untimed) = study.untimed {
             progress.step(study.name.into(), weight);

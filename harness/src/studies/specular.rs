@@ -47,7 +47,9 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         let lit = reshape::with_lights(scene, count);
         let variants = Variant::each(&lit, "specular", &lobes, |technique| &mut technique.specular);
         let shown: &[usize] = if count == counts[1] { &[0, 1, 2] } else { &[] };
-        cases.push(LIGHTS.case(count as f64, variants).against(Standard::Itself).showing(shown));
+        cases.push(
+            LIGHTS.case(count as f64, variants).decisive().against(Standard::Itself).showing(shown),
+        );
     }
     for &fov in effort.pick::<&[f64]>(
         &[10.0, 45.0],
