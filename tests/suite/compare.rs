@@ -138,6 +138,7 @@ fn bad_options_are_refused_and_write_nothing() {
         ("--vary camera.fov=30 --max-error nan", "0 or more"),
         ("--vary camera.fov=30 --truth raytrce", "expected reference"),
         ("--vary camera.fov=30 --truth none.png", "none.png"),
+        ("--vary image.width=8190,8191,8192 --set image.height=8192", "150,000,000 pixels"),
         (&too_many, "256 variants"),
     ] {
         compare(&folder, options).expect(2, &[words]);

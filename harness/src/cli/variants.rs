@@ -2,9 +2,11 @@
 
 use crate::error::{Error, Result};
 use crate::load::{self, Loaded};
+use crate::numbers::plain;
 
 /// Every variant stays loaded while the rounds run.
 const MOST_VARIANTS: usize = 256;
+const MOST_PIXELS: u64 = 150_000_000;
 
 #[derive(Clone)]
 pub struct Vary {
@@ -87,6 +89,14 @@ pub fn combinations(
         match load::scene(scene, &[fixed, &assignments].concat()) {
             Ok(loaded) => valid.push(Combination { name, assignments, loaded }),
             Err(error) => refused.push((name, assignments, error)),
+        }
+        let pixels =
+            |each: &Combination| u64::from(each.loaded.scene.width * each.loaded.scene.height);
+        if valid.iter().map(pixels).sum::<u64>() > MOST_PIXELS {
+            let limit = plain(MOST_PIXELS as f64);
+            return Err(Error::new(format_args!(
+                "the variants have more than {limit} pixels in all, which is the limit"
+            )));
         }
     }
     let is_used =

@@ -94,7 +94,7 @@ impl ValueFormatter<f64> for Axis {
     fn format(value: &f64) -> String {
         match value.abs() {
             1e6.. => format!("{}M", plain(value / 1e6)),
-            1e4.. => format!("{}k", plain(value / 1e3)),
+            1e3.. => format!("{}k", plain(value / 1e3)),
             _ => plain(*value).replace(".0e", "e"),
         }
     }

@@ -43,7 +43,8 @@ pub fn read(source: &Path) -> Result<Results> {
 
 /// Whether a name from a `results.json` stays in its folder, and is safe in a link.
 pub fn is_plain(name: &str) -> bool {
-    !name.is_empty() && name.split('-').all(|part| slug(part) == part)
+    let is_safe = |character: char| character.is_ascii_alphanumeric() || "._-".contains(character);
+    name.starts_with(char::is_alphanumeric) && name.chars().all(is_safe)
 }
 
 /// Whether a run that listed this file also wrote what is in it now.

@@ -15,6 +15,10 @@ const LEAST_GROWTH: f64 = 0.05;
 /// moved, this power stays in doubt.
 const CALIBRATION_DOUBT: f64 = 0.25;
 
+/// Luck can slow one workload by this factor through all its rounds. So a smaller slowdown must
+/// show in two cases of its sweep.
+const LONE_LUCK: f64 = 1.5;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Kind {
@@ -49,6 +53,14 @@ struct Entry<'a> {
     row: Option<&'a Row>,
     /// Each with its name, and the least growth that can matter.
     errors: Vec<(&'a str, f64, f64)>,
+}
+
+/// What became of one row's time.
+struct Change<'a> {
+    name: &'a str,
+    row: &'a Row,
+    time: Estimate,
+    doubt: f64,
 }
 
 fn entries(results: &Results) -> Vec<Entry<'_>> {
@@ -148,7 +160,7 @@ impl Outcome {
         if after.is_empty() {
             self.add(Kind::NotMeasured, "everything", "the new results hold no measurement");
         }
-        let mut changes = Vec::new();
+        let (mut changes, mut is_resized) = (Vec::new(), false);
         for entry in &after {
             let Some(baseline) = before.iter().find(|old| old.name == entry.name) else {
                 self.add(Kind::NoBaseline, &entry.name, "the old results do not have it");
@@ -166,24 +178,17 @@ impl Outcome {
             if new.picture == PictureCheck::Wrong {
                 self.add(Kind::Failed, &entry.name, "it drew the wrong picture");
             }
-            let change = change(old, new);
-            changes.push((new, change.median, load_doubt(old, new)));
-            self.judge_time(&entry.name, change, allowance);
+            is_resized |= old.pixels != new.pixels || old.triangles != new.triangles;
+            changes.push(Change {
+                name: &entry.name,
+                row: new,
+                time: change(old, new),
+                doubt: load_doubt(old, new),
+            });
         }
-        // Rows too noisy to tell one by one may still all have moved.
-        for group in grouped(changes, |(row, ..)| (&row.study, &row.backend)) {
-            if group.len() >= LEAST_SAMPLES {
-                let name =
-                    format!("{} on {}, as a whole", group[0].0.study, backend_label(group[0].0));
-                let all = Estimate::of(group.iter().map(|&(_, change, _)| change));
-                let doubt = Estimate::of(group.iter().map(|&(.., doubt)| doubt)).median;
-                self.judge_time(
-                    &name,
-                    Estimate { low: all.low / doubt, high: all.high * doubt, ..all },
-                    allowance,
-                );
-            }
-        }
+        self.warnings
+            .extend(is_resized.then(|| "the frames differ in their pixels or triangles".into()));
+        self.judge_times(&changes, 1.0 + allowance);
         for entry in
             before.iter().filter(|entry| new.studies.iter().any(|study| study == entry.study))
         {
@@ -193,9 +198,40 @@ impl Outcome {
         }
     }
 
-    fn judge_time(&mut self, name: &str, Estimate { median, low, high }: Estimate, allowance: f64) {
-        if low > 1.0 + allowance {
-            self.add(Kind::Slower, name, format!("{median:.2}× the time ({low:.2} to {high:.2})"));
+    fn judge_times(&mut self, changes: &[Change], limit: f64) {
+        let detail = |time: Estimate| {
+            format!("{:.2}× the time ({:.2} to {:.2})", time.median, time.low, time.high)
+        };
+        for series in grouped(changes, |Change { row, .. }| {
+            (&row.study, &row.sweep, &row.backend, &row.variant)
+        }) {
+            let slower: Vec<_> = series.iter().filter(|change| change.time.low > limit).collect();
+            for Change { name, time, .. } in &slower {
+                if slower.len() >= series.len().min(2) || time.low > limit * LONE_LUCK {
+                    self.add(Kind::Slower, name, detail(*time));
+                } else {
+                    let detail = detail(*time);
+                    self.warnings.push(format!(
+                        "{name} took {detail}, but no other case of its sweep agrees"
+                    ));
+                }
+            }
+        }
+        // Rows too noisy to tell one by one may still all have moved.
+        for group in grouped(changes, |Change { row, .. }| (&row.study, &row.backend)) {
+            let all = Estimate::of(group.iter().map(|change| change.time.median));
+            let doubt = Estimate::of(group.iter().map(|change| change.doubt)).median;
+            let time = Estimate { low: all.low / doubt, high: all.high * doubt, ..all };
+            // The rows of one case share its luck.
+            let cases = grouped(&group, |change| (&change.row.sweep, change.row.x)).len();
+            if cases >= 3 && group.len() >= LEAST_SAMPLES && time.low > limit {
+                let row = group[0].row;
+                self.add(
+                    Kind::Slower,
+                    &format!("{} on {}, as a whole", row.study, backend_label(row)),
+                    detail(time),
+                );
+            }
         }
     }
 }
@@ -214,10 +250,7 @@ fn differences(old: &Results, new: &Results) -> Vec<String> {
                 .map_or("none".into(), |adapter| format!("{} ({})", adapter.label, adapter.driver))
         }),
         ("the builds differ", |run| format!("{} {}", run.build.profile, run.build.compiler)),
-        ("the scenes differ", |run| {
-            let frame = run.rows.iter().find(|row| row.triangles.is_some());
-            frame.map_or(run.scene.clone(), |row| format!("{} at {} pixels", run.scene, row.pixels))
-        }),
+        ("the scenes differ", |run| run.scene.clone()),
         ("the efforts differ", |run| run.effort.clone()),
     ];
     let differs = |(what, describe): &Aspect| {
@@ -262,8 +295,13 @@ mod tests {
     #[test]
     fn a_slowdown_counts_and_a_busy_machine_does_not() {
         assert_eq!(kinds(|_| ()), []);
-        assert_eq!(kinds(|new| new.rows[1].median_ms *= 1.3), [Kind::Slower]);
-        assert_eq!(kinds(|new| new.rows[1].median_ms *= 1.15), []);
+        let twice = |new: &mut Results, factor: f64| {
+            [1, 4].into_iter().for_each(|row| new.rows[row].median_ms *= factor)
+        };
+        assert_eq!(kinds(|new| twice(new, 1.3)), [Kind::Slower; 2]);
+        assert_eq!(kinds(|new| twice(new, 1.15)), []);
+        assert_eq!(kinds(|new| new.rows[1].median_ms *= 1.3), []);
+        assert_eq!(kinds(|new| new.rows[1].median_ms *= 2.0), [Kind::Slower]);
         assert_eq!(kinds(|new| new.rows[1].median_ms *= 0.5), []);
         assert_eq!(
             kinds(|new| new.rows.iter_mut().for_each(|row| row.median_ms *= 1.15)),
@@ -280,10 +318,10 @@ mod tests {
         let busy_and = |slowdown: f64| {
             kinds(|new| {
                 new.rows.iter_mut().for_each(busy);
-                new.rows[1].median_ms *= slowdown;
+                twice(new, slowdown);
             })
         };
-        assert_eq!([1.0, 1.3, 1.5].map(busy_and), [vec![], vec![], vec![Kind::Slower]]);
+        assert_eq!([1.0, 1.3, 1.5].map(busy_and), [vec![], vec![], vec![Kind::Slower; 2]]);
     }
 
     #[test]
