@@ -1,7 +1,5 @@
 //! The timing method, tried on this machine where the right answers are known.
 
-use std::time::{Duration, Instant};
-
 use clap::Args;
 use lighting_core::image::Image;
 use serde_json::json;
@@ -37,16 +35,19 @@ pub struct Noise {
     budget: f64,
 }
 
-/// Keeps a core busy after each run, for a share of the time that the run took.
+/// A real workload with all its noise, whose every time is stretched. Added work would be preempted
+/// on a busy machine, and so be easier to find than it should.
 struct Slowed(Box<dyn Workload>);
 
 impl Workload for Slowed {
     fn run(&mut self) -> Result<Sample> {
-        let (sample, start) = (self.0.run()?, Instant::now());
-        while start.elapsed() < Duration::from_secs_f64(SLOWDOWN * sample.wall_ms / 1e3) {}
-        let extra_ms = start.elapsed().as_secs_f64() * 1e3;
-        let host_ms = Some(sample.host_ms.unwrap_or(0.0) + extra_ms);
-        Ok(Sample { wall_ms: sample.wall_ms + extra_ms, host_ms, ..sample })
+        let Sample { wall_ms, host_ms, timestamp_ms } = self.0.run()?;
+        let slow = |ms: f64| ms * (1.0 + SLOWDOWN);
+        Ok(Sample {
+            wall_ms: slow(wall_ms),
+            host_ms: host_ms.map(slow),
+            timestamp_ms: timestamp_ms.map(slow),
+        })
     }
 
     fn picture(&mut self) -> Result<Image> {
