@@ -21,7 +21,7 @@ use crate::studies::{Recorder, Standard, Sweep, Variant, blank_results};
 use crate::{files, load};
 
 /// Seconds of timing for each variant, the control included.
-pub(super) const SECONDS_A_VARIANT: f64 = 4.0;
+pub(super) const SECONDS_A_VARIANT: f64 = 5.0;
 const MOST_SECONDS: f64 = 60.0;
 
 /// For each key whose values only approximate one answer, the settings that give it exactly.
@@ -56,7 +56,7 @@ pub struct Compare {
     /// KEY=VALUE words for the reference to apply to the first variant
     #[arg(long, value_name = "WHAT", default_value = "reference")]
     truth: String,
-    /// Stop timing after this long, if the intervals are still wide [default: 4 a variant, at most 60]
+    /// Stop timing after this long, if the intervals are still wide [default: 5 a variant, at most 60]
     #[arg(long, value_name = "SECONDS", value_parser = not_negative, allow_negative_numbers = true)]
     budget: Option<f64>,
     /// The folder to write the page, the plot and the results into
