@@ -2,7 +2,8 @@
 //!
 //! A frame has three parallel phases. Vertices are transformed and, if the technique says so, lit.
 //! Triangles are clipped, culled and binned into tiles. Each tile then resolves visibility, and
-//! shades every visible pixel once. The image is the same on any number of threads.
+//! shades every visible pixel once; cutouts, added passes and blended surfaces follow in order.
+//! Shadow maps go through the same phases first. The image is the same on any number of threads.
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
 

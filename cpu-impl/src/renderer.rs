@@ -1,38 +1,66 @@
 use std::time::{Duration, Instant};
 
 use lighting_core::image::Image;
+use lighting_core::plan::Plan;
 use lighting_core::scene::{Scene, SceneError};
 use lighting_core::setup::Setup;
-use lighting_core::table::Tables;
+use lighting_core::technique::OutlineKind;
 
 use crate::raster::bin::Bins;
-use crate::raster::vertices::{MeshBlocks, Vertices};
-use crate::raster::{Frame, tile};
-use crate::shade::run::carried_columns;
+use crate::raster::mesh::MeshColumns;
+use crate::raster::tile::{self, Pixel, Scratch};
+use crate::raster::vertices::Vertices;
+use crate::raster::{Frame, PerThread};
+use crate::shade::DepthMaps;
+use crate::shade::run::Carried;
 use crate::simd::SimdLevel;
 
 /// A loaded scene. A frame reuses the memory of the last one, and none of its results.
 pub struct Renderer {
     level: SimdLevel,
-    scene: Scene,
-    tables: Tables,
-    meshes: Vec<MeshBlocks>,
+    plan: Plan,
+    carried: Vec<Carried>,
+    setup: Setup,
+    phases: Phases,
+    shadows: Vec<f32>,
+    outline_depths: Vec<f32>,
+    image: Image,
+}
+
+struct Phases {
+    meshes: Vec<MeshColumns>,
     vertices: Vertices,
     bins: Bins,
-    image: Image,
+    tiles: PerThread<Scratch>,
+}
+
+impl Phases {
+    fn draw<P: Pixel>(&mut self, frame: &Frame, target: &mut [P]) {
+        self.vertices.process(frame, &self.meshes);
+        self.bins.fill(frame, &self.vertices);
+        tile::draw_all(frame, (&self.vertices, &self.bins), &mut self.tiles, target);
+    }
 }
 
 impl Renderer {
     pub fn new(level: SimdLevel, scene: &Scene) -> Result<Self, SceneError> {
         scene.validate()?;
+        let plan = Plan::new(scene);
+        let image = Image::filled(scene.width, scene.height, [0.0; 4]);
+        let finds_outlines = scene.technique.outline == OutlineKind::Image;
+        let (vertices, bins, tiles) = Default::default();
         Ok(Self {
             level,
-            scene: scene.clone(),
-            tables: Tables::new(scene),
-            meshes: scene.meshes.iter().map(|mesh| MeshBlocks::new(mesh)).collect(),
-            vertices: Vertices::default(),
-            bins: Bins::default(),
-            image: Image::filled(scene.width, scene.height, [0.0; 4]),
+            carried: plan.looks.iter().map(Carried::of).collect(),
+            setup: Setup::default(),
+            phases: Phases { meshes: MeshColumns::all(&plan), vertices, bins, tiles },
+            shadows: vec![
+                0.0;
+                plan.shadow_layers() * (scene.technique.shadow_size as usize).pow(2)
+            ],
+            outline_depths: vec![0.0; if finds_outlines { image.pixels.len() } else { 0 }],
+            image,
+            plan,
         })
     }
 
@@ -40,20 +68,23 @@ impl Renderer {
     /// the per-object setup.
     pub fn draw(&mut self) -> Duration {
         let start = Instant::now();
-        let setup = Setup::new(&self.scene);
+        self.setup.redo(&self.plan);
         let setup_time = start.elapsed();
-        let frame = Frame {
-            level: self.level,
-            scene: &self.scene,
-            tables: &self.tables,
-            setup: &setup,
-            carried: &carried_columns(&self.scene),
-        };
+        let (plan, setup, phases) = (&self.plan, &self.setup, &mut self.phases);
+        let (level, carried, depth_maps) = (self.level, &self.carried[..], DepthMaps::default());
+        let frame = Frame { level, plan, setup, view: &setup.camera, carried, depth_maps };
         // Entering the pool once spares each phase a hand-over from this thread.
         rayon::scope(|_| {
-            self.vertices.process(&frame, &self.meshes);
-            self.bins.fill(&frame, &self.vertices);
-            tile::draw_all(&frame, &self.vertices, &self.bins, &mut self.image);
+            let layers =
+                self.shadows.chunks_mut((plan.scene.technique.shadow_size as usize).pow(2));
+            for (view, layer) in setup.shadow_views(plan).zip(layers) {
+                phases.draw(&Frame { view: &view, ..frame }, layer);
+            }
+            if let Some(view) = &setup.outline_view(plan) {
+                phases.draw(&Frame { view, ..frame }, &mut self.outline_depths);
+            }
+            let depth_maps = DepthMaps { shadows: &self.shadows, camera: &self.outline_depths };
+            phases.draw(&Frame { depth_maps, ..frame }, &mut self.image.pixels);
         });
         setup_time
     }

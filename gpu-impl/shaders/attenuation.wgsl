@@ -2,3 +2,15 @@
 fn attenuation(distance: f32, kc: f32, kl: f32, kq: f32) -> f32 {
     return 1.0 / max(kc + distance * (kl + kq * distance), ATTENUATION_FLOOR);
 }
+
+// Direct3D's.
+fn range_hard(distance: f32, range: f32) -> f32 {
+    return step(distance, range);
+}
+
+// glTF's.
+fn range_smooth(distance: f32, range: f32) -> f32 {
+    let share = min(distance / range, 1.0);
+    let square = share * share;
+    return 1.0 - square * square;
+}

@@ -8,7 +8,7 @@ fn blinn_half_vector(l: vec3f, v: vec3f) -> vec3f {
 }
 
 fn phong_cosine(n: vec3f, l: vec3f, v: vec3f) -> f32 {
-    return dot(n * (2.0 * dot(n, l)) - l, v);
+    return dot(mirror_image(n, l), v);
 }
 
 fn if_facing(n_dot_l: f32, value: f32) -> f32 {

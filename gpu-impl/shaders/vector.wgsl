@@ -8,3 +8,22 @@ fn unit_and_length(v: vec3f) -> vec4f {
 fn unit_or_zero(v: vec3f) -> vec3f {
     return unit_and_length(v).xyz;
 }
+
+// Not the built-in sqrt, whose accuracy at 0 is that of 1 / inverseSqrt(0).
+fn root(x: f32) -> f32 {
+    return max(x, 0.0) * inverseSqrt(max(x, TINY));
+}
+
+// Between unit vectors. 1 − cos² has no digits left where they are nearly parallel.
+fn sine_between(a: vec3f, b: vec3f) -> f32 {
+    let across = cross(a, b);
+    return root(dot(across, across));
+}
+
+fn mirror_image(n: vec3f, v: vec3f) -> vec3f {
+    return n * (2.0 * dot(n, v)) - v;
+}
+
+fn color_clamp(rgb: vec3f) -> vec3f {
+    return saturate(rgb);
+}

@@ -6,7 +6,7 @@ use pollster::block_on;
 use wgpu::{Backend, DeviceType, ErrorFilter, Features};
 
 use crate::render::PipelineCache;
-use crate::{Error, Shaders};
+use crate::{Error, Limit, Shaders};
 
 /// What a report says about an adapter.
 #[derive(Clone, Debug)]
@@ -81,6 +81,8 @@ pub struct Gpu {
     pub(crate) queue: wgpu::Queue,
     pub(crate) shaders: Arc<Shaders>,
     pub(crate) pipelines: Arc<PipelineCache>,
+    /// The user's WGSL for one light, which replaces the lobe.
+    pub(crate) light_response: Option<Arc<str>>,
     adapter: Arc<Adapter>,
     /// Held for each piece of work: GL panics when a thread waits long for its context.
     turn: Arc<Mutex<()>>,
@@ -90,10 +92,16 @@ impl Gpu {
     /// The best adapter whose description contains `wanted`. A process opens each adapter once,
     /// because two GL devices on different threads crash.
     pub fn open(wanted: Option<&str>) -> Result<Self, Error> {
-        static FOUND: Mutex<Vec<(wgpu::Adapter, Option<Gpu>)>> = Mutex::new(Vec::new());
+        Self::open_within(wanted, &[])
+    }
+
+    /// The same, as a device that has no more than these limits allow.
+    pub fn open_within(wanted: Option<&str>, limits: &[Limit]) -> Result<Self, Error> {
+        type Opened = Vec<(Vec<Limit>, Gpu)>;
+        static FOUND: Mutex<Vec<(wgpu::Adapter, Opened)>> = Mutex::new(Vec::new());
         let mut found = FOUND.lock().unwrap_or_else(PoisonError::into_inner);
         if found.is_empty() {
-            found.extend(adapters().into_iter().map(|adapter| (adapter, None)));
+            found.extend(adapters().into_iter().map(|adapter| (adapter, Vec::new())));
         }
         let described: Vec<_> = found.iter().map(|(adapter, _)| Adapter::of(adapter)).collect();
         let index = match wanted {
@@ -105,26 +113,31 @@ impl Gpu {
             })?,
         };
         let (adapter, opened) = &mut found[index];
-        match opened {
-            Some(gpu) => Ok(gpu.clone()),
-            None => Ok(opened.insert(Self::request(adapter)?).clone()),
+        if let Some((_, gpu)) = opened.iter().find(|(within, _)| within == limits) {
+            return Ok(gpu.clone());
         }
+        let turn = opened.first().map(|(_, gpu)| gpu.turn.clone()).unwrap_or_default();
+        let gpu = Self { turn, ..Self::request(adapter, limits)? };
+        opened.push((limits.into(), gpu.clone()));
+        Ok(gpu)
     }
 
-    fn request(adapter: &wgpu::Adapter) -> Result<Self, Error> {
+    fn request(adapter: &wgpu::Adapter, limits: &[Limit]) -> Result<Self, Error> {
+        let (required_features, required_limits) = crate::limits::granted(adapter, limits);
         let (device, queue) = block_on(adapter.request_device(&wgpu::DeviceDescriptor {
-            required_features: adapter.features()
-                & (Features::TIMESTAMP_QUERY | Features::SHADER_F16),
-            required_limits: adapter.limits(),
+            required_features,
+            required_limits,
             ..Default::default()
         }))
         .map_err(Error::device)?;
+        let f16 = required_features.contains(Features::SHADER_F16);
         Ok(Self {
             device,
             queue,
             shaders: Arc::default(),
             pipelines: Arc::default(),
-            adapter: Arc::new(Adapter::of(adapter)),
+            light_response: None,
+            adapter: Arc::new(Adapter { f16, ..Adapter::of(adapter) }),
             turn: Arc::default(),
         })
     }

@@ -14,6 +14,9 @@ pub enum Error {
     NoSuchAdapter { wanted: String, found: Vec<String> },
     #[error(transparent)]
     Scene(#[from] SceneError),
+    /// The scene needs more than the adapter has.
+    #[error("{0}")]
+    Limit(String),
     /// The user's shader is at fault.
     #[error("{0}")]
     Shader(String),

@@ -7,6 +7,7 @@ mod calibration;
 mod device;
 mod error;
 mod kernel;
+mod limits;
 mod probe;
 mod render;
 mod resources;
@@ -20,6 +21,7 @@ pub use {
     device::{Adapter, Gpu},
     error::{Error, NO_ADAPTER_ADVICE},
     kernel::PowerKernel,
+    limits::Limit,
     probe::Probe,
     render::Renderer,
     shaders::{Float, Shaders},

@@ -22,6 +22,25 @@ pub const fn buffer_binding(ty: BufferBindingType, has_dynamic_offset: bool) -> 
     BindingType::Buffer { ty, has_dynamic_offset, min_binding_size: None }
 }
 
+/// Of a 2D texture with one level and one layer.
+pub fn texture_descriptor(
+    size: [u32; 2],
+    format: TextureFormat,
+    usage: TextureUsages,
+) -> wgpu::TextureDescriptor<'static> {
+    wgpu::TextureDescriptor {
+        label: None,
+        size: wgpu::Extent3d { width: size[0], height: size[1], depth_or_array_layers: 1 },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage,
+        view_formats: &[],
+        texture_binding_view_dimension: None,
+    }
+}
+
 impl Gpu {
     pub(crate) fn buffer(&self, size: usize, usage: BufferUsages) -> wgpu::Buffer {
         self.device.create_buffer(&wgpu::BufferDescriptor {
@@ -52,24 +71,14 @@ impl Gpu {
         format: TextureFormat,
         usage: TextureUsages,
     ) -> wgpu::Texture {
-        self.device.create_texture(&wgpu::TextureDescriptor {
-            label: None,
-            size: wgpu::Extent3d { width: size[0], height: size[1], depth_or_array_layers: 1 },
-            mip_level_count: 1,
-            sample_count: 1,
-            dimension: wgpu::TextureDimension::D2,
-            format,
-            usage,
-            view_formats: &[],
-            texture_binding_view_dimension: None,
-        })
+        self.device.create_texture(&texture_descriptor(size, format, usage))
     }
 
     /// The table as a texture; without one, a blank that keeps the layout the same.
     pub(crate) fn table_texture(&self, table: Option<&Table>) -> wgpu::TextureView {
         let (size, format, floats) = match table {
             Some(table) if table.is_square() => {
-                ([table.size(); 2], TextureFormat::Rgba32Float, table.floats())
+                ([table.size(), table.rows()], TextureFormat::Rgba32Float, table.floats())
             }
             Some(table) => ([table.size(), 1], TextureFormat::Rg32Float, table.floats()),
             None => ([1, 1], TextureFormat::Rg32Float, &[0.0; 2][..]),
@@ -161,6 +170,7 @@ impl Gpu {
     }
 }
 
+#[derive(Clone)]
 pub struct Layout {
     pub group: wgpu::BindGroupLayout,
     pub pipeline: wgpu::PipelineLayout,

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use lighting_core::specular::whole_exponent;
-use lighting_core::technique::{Exponent, Shading, Technique};
+use lighting_core::technique::{Exponent, Technique, ToonRamp};
 
 macro_rules! files {
     ($($name:literal),*) => {
@@ -12,10 +12,27 @@ macro_rules! files {
 }
 
 /// What both the probes and the frames include.
-const FORMULAS: &[(&str, &str)] =
-    files!["guards", "vector", "attenuation", "spot", "specular", "table", "fog", "composite"];
+const FORMULAS: &[(&str, &str)] = files![
+    "guards",
+    "vector",
+    "attenuation",
+    "spot",
+    "specular",
+    "table",
+    "fog",
+    "composite",
+    "ggx",
+    "anisotropic",
+    "factored",
+    "bump",
+    "ambient",
+    "shadow",
+    "toon",
+    "wood"
+];
 /// What puts the formulas together.
-const COMPOSITION: &[(&str, &str)] = files!["exponent", "model"];
+const COMPOSITION: &[(&str, &str)] =
+    files!["exponent", "model", "lobe", "surface", "mask", "vertex", "pixel", "finish"];
 
 /// The precision that a probe or a kernel computes in. Buffers always hold `f32`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,23 +84,9 @@ impl Shaders {
             + "alias Stored = f32;"
     }
 
-    pub(crate) fn frame(&self, shading: Shading, lights: usize, lights_in_uniform: bool) -> String {
-        let entry_points = match shading {
-            Shading::Vertex => include_str!("../shaders/shade_vertex.wgsl"),
-            Shading::Mixed => include_str!("../shaders/shade_mixed.wgsl"),
-            _ => include_str!("../shaders/shade_fragment.wgsl"),
-        };
-        let space = if lights_in_uniform { "uniform" } else { "storage" };
-        let mut rest = format!(
-            "const LIGHT_COUNT = {lights}u;\n\
-             @group(0) @binding(4) var<{space}> lights: array<Light, {}>;\n",
-            lights.max(1)
-        );
-        for line in entry_points.split_inclusive('\n') {
-            let copies = if line.contains('$') { lights } else { 1 };
-            rest.extend((0..copies).map(|light| line.replace('$', &light.to_string())));
-        }
-        self.assemble(self.0.len(), &rest, Float::F32)
+    /// Every file, then what the host has written for one look.
+    pub(crate) fn frame(&self, generated: &str) -> String {
+        self.assemble(self.0.len(), generated, Float::F32)
     }
 }
 
@@ -105,11 +108,12 @@ pub type Constant = (&'static str, u32);
 /// The overrides of `exponent.wgsl`.
 pub fn exponent_constants(technique: &Technique, shininess: f64) -> Vec<Constant> {
     let multiply = technique.exponent == Exponent::Multiply;
+    let is_square = technique.exponent == Exponent::Table2d || technique.toon == ToonRamp::Square;
     vec![
         ("MULTIPLY", multiply.into()),
         ("WHOLE_EXPONENT", if multiply { whole_exponent(shininess) } else { 0 }),
         ("TABLE", (technique.exponent == Exponent::Table).into()),
-        ("SQUARE_TABLE", (technique.exponent == Exponent::Table2d).into()),
+        ("SQUARE_TABLE", is_square.into()),
         ("TABLE_SIZE", technique.table_size),
     ]
 }

@@ -66,6 +66,7 @@ impl Backend {
 
     /// Loads the scene, so that each run of the result is one whole frame.
     pub fn load(&self, scene: &Scene) -> Result<Box<dyn Workload>> {
+        let scene = &*self.choose(scene)?.scene;
         Ok(match self {
             Self::Reference => Box::new(ReferenceFrames {
                 scene: scene.clone(),

@@ -11,6 +11,7 @@ pub mod check;
 mod color;
 mod composite;
 mod error;
+mod fallback;
 mod files;
 mod metrics;
 mod numbers;

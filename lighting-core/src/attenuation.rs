@@ -11,3 +11,17 @@ pub fn attenuation<R: Real>(distance: R, kc: R, kl: R, kq: R) -> R {
     let denominator = distance.mul_add(kq.mul_add(distance, kl), kc);
     distance.lit(1.0) / denominator.at_least(ATTENUATION_FLOOR)
 }
+
+/// Direct3D's cut: 1 up to the range, and 0 beyond.
+#[inline(always)]
+pub fn range_hard<R: Real>(distance: R, range: R) -> R {
+    distance.one_if(range.ge(distance))
+}
+
+/// glTF's window: `1 − (d/range)⁴`, and 0 beyond the range.
+#[inline(always)]
+pub fn range_smooth<R: Real>(distance: R, range: R) -> R {
+    let share = (distance / range).min(distance.lit(1.0));
+    let square = share * share;
+    distance.lit(1.0) - square * square
+}

@@ -1,18 +1,26 @@
 //! The registry of formulas. Parity, `check`, `list` and the precision study all follow from it.
 
 use crate::Real;
-use crate::attenuation::attenuation;
+use crate::ambient::*;
+use crate::anisotropic::{anisotropic_diffuse, anisotropic_specular};
+use crate::attenuation::{attenuation, range_hard, range_smooth};
+use crate::bump::*;
 use crate::composite::*;
+use crate::factored::parabolic_coordinate;
 use crate::fog::{fog_blend, fog_exponential, fog_exponential_squared, fog_linear};
+use crate::ggx::{fresnel_schlick, ggx, ggx_distribution, ggx_visibility};
+use crate::shadow::*;
 use crate::specular::{
     blinn, blinn_half_vector, diffuse_lambert, phong, power_multiply, power_pow,
 };
-use crate::spot::{spot_hard, spot_linear, spot_smoothstep};
+use crate::spot::*;
 use crate::table::table_coordinate;
-use crate::vector::{Vector, unit_or_zero};
+use crate::toon::*;
+use crate::vector::{Vector, color_clamp, mirror_image, unit_or_zero};
+use crate::wood::{wood_grain, wood_noise};
 
 /// The most floats that a formula takes.
-pub const MAX_INPUTS: usize = 10;
+pub const MAX_INPUTS: usize = 11;
 
 /// The type of a parameter or result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +75,12 @@ pub enum Domain {
     Premultiplied,
     Straight,
     Affine,
+    /// The directions of a lobe, then what the parameters' names say.
+    Microfacet,
+    /// A fibre's tangent, two directions and a shininess.
+    Fibre,
+    /// Each parameter on its own, as its name says.
+    Named,
 }
 
 /// A parameter or result, to and from a flat list of numbers.
@@ -181,6 +195,39 @@ formulas! {
     PowerPow = power_pow(base: Float, shininess: Float) -> Float, Power, "max(base, 0)^shininess, with 0^0 = 1";
     PowerMultiply = power_multiply(base: Float, exponent: Whole) -> Float, WholePower, "max(base, 0)^exponent, with 0^0 = 1";
     TableCoordinate = table_coordinate(x: Float, entries: Float) -> Float, TableLookup, "x, clamped to 0..1, as a fractional index: 1 is the last entry";
+    RangeHard = range_hard(distance: Float, range: Float) -> Float, Named, "1 up to the range and on it, else 0";
+    RangeSmooth = range_smooth(distance: Float, range: Float) -> Float, Named, "1 - (distance/range)^4, and not below 0";
+    SpotSquared = spot_squared(cos_angle: Float, cos_inner: Float, cos_outer: Float) -> Float, Cone, "the straight ramp, squared";
+    SpotFalloff = spot_falloff(cos_angle: Float, cos_inner: Float, cos_outer: Float, falloff: Float) -> Float, Cone, "the straight ramp to the power falloff; 0 outside the cone";
+    SpotExponent = spot_exponent(cos_angle: Float, cos_outer: Float, exponent: Float) -> Float, Cone, "max(cos_angle, 0)^exponent; 0 outside the cone";
+    ColorClamp = color_clamp(rgb: Vec3) -> Vec3, Named, "each channel clamped to 0..1";
+    MirrorImage = mirror_image(n: Vec3, v: Vec3) -> Vec3, Named, "2(n.v)n - v";
+    GgxDistribution = ggx_distribution(n_dot_h: Float, alpha: Float) -> Float, Named, "alpha^2 / (pi*(n_dot_h^2*(alpha^2 - 1) + 1)^2); alpha is the roughness squared";
+    GgxVisibility = ggx_visibility(n_dot_l: Float, n_dot_v: Float, alpha: Float) -> Float, Named, "height-correlated Smith, over 4*n_dot_l*n_dot_v";
+    FresnelSchlick = fresnel_schlick(v_dot_h: Float, f0: Float) -> Float, Named, "f0 + (1 - f0)*(1 - v_dot_h)^5";
+    Ggx = ggx(n: Vec3, l: Vec3, v: Vec3, roughness: Float, f0: Float) -> Float, Microfacet, "glTF's specular BRDF F*D*V where n.l > 0, else 0";
+    AnisotropicDiffuse = anisotropic_diffuse(t: Vec3, l: Vec3) -> Float, Fibre, "the sine between the fibre and l";
+    AnisotropicSpecular = anisotropic_specular(t: Vec3, l: Vec3, v: Vec3, shininess: Float) -> Float, Fibre, "max(sin(t, l)*sin(t, v) - (t.l)(t.v), 0)^shininess";
+    ParabolicCoordinate = parabolic_coordinate(direction: Vec3) -> Vec2, Named, "xy / (1 + |z|), from -1..1 to 0..1";
+    NormalDecode = normal_decode(texel: Vec3, scale: Float) -> Vec3, Named, "2*texel - 1, with x and y scaled";
+    FromTangentSpace = from_tangent_space(direction: Vec3, n: Vec3, tangent: Vec4) -> Vec3, Named, "x*t + y*b + z*n, where b = cross(n, t)*tangent.w";
+    ToTangentSpace = to_tangent_space(direction: Vec3, n: Vec3, tangent: Vec4) -> Vec3, Named, "the dot products with t, b and n";
+    EmbossDiffuse = emboss_diffuse(cosine: Float, height: Float, shifted_height: Float, gain: Float) -> Float, Named, "max(cosine + gain*(height - shifted_height), 0)";
+    EmbossSpecular = emboss_specular(highlight: Float, height: Float) -> Float, Named, "max(highlight - (1 - height), 0)";
+    HemisphereCosine = hemisphere_cosine(n: Vec3, up: Vec3) -> Float, Named, "the sky's share: 1/2 + cos/2";
+    HemisphereSine = hemisphere_sine(n: Vec3, up: Vec3) -> Float, Named, "the sky's share: 1 - sin/2 above the horizon, else sin/2";
+    OctahedralCoordinate = octahedral_coordinate(direction: Vec3) -> Vec2, Named, "the direction on an unfolded octahedron from 0 to 1, +y in the middle";
+    EnvironmentOffset = environment_offset(uv: Vec2, offset_texel: Vec2, matrix: Vec4) -> Vec2, Named, "uv plus the matrix, by rows, times 2*offset_texel - 1";
+    ProjectorCoordinate = projector_coordinate(stq: Vec3) -> Vec3, Named, "s/q and t/q clamped to 0..1, then 1 if q > 0 and neither was clamped, else 0";
+    ShadowOffset = shadow_offset(position: Vec3, n: Vec3, l: Vec3, bias: Float, slope_bias: Float) -> Vec3, Named, "position + bias*l + slope_bias*sin(n, l)*n";
+    ShadowWeights = shadow_weights(fraction: Float) -> Vec3, Named, "the quadratic B-spline's weights of three neighbouring texels";
+    CubeFace = cube_face(position: Vec3) -> Vec4, Named, "the two lesser components in cyclic order, the size of the greatest, and the face: +x -x +y -y +z -z";
+    ToonHard = toon_hard(x: Float, steps: Float) -> Float, Named, "x rounded to the nearest step";
+    ToonFiltered = toon_filtered(x: Float, steps: Float, softness: Float) -> Float, Named, "the same steps, each rising over softness of its width";
+    OutlineNormal = outline_normal(n: Vec3, v: Vec3, threshold: Float) -> Float, Named, "0 where n.v is below the threshold, else 1";
+    OutlineImage = outline_image(centre: Float, neighbours: Vec4, bend: Float) -> Float, Named, "0 where the inverse depth's two second differences sum to more than bend*centre, else 1";
+    WoodNoise = wood_noise(position: Vec3) -> Float, Named, "smooth value noise from -1 to 1";
+    WoodGrain = wood_grain(position: Vec3, turbulence: Float) -> Float, Named, "0 in light wood and 1 in dark, with a ring at each whole distance from the y axis";
     FogExponential = fog_exponential(distance: Float, density: Float) -> Float, FogDensity, "e^(-density*distance); 1 is no fog";
     FogExponentialSquared = fog_exponential_squared(distance: Float, density: Float) -> Float, FogDensity, "e^(-(density*distance)^2); 1 is no fog";
     FogLinear = fog_linear(distance: Float, start: Float, end: Float) -> Float, FogRange, "1 up to start, falling straight to 0 at end";

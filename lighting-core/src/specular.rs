@@ -3,7 +3,7 @@
 use std::ops::Mul;
 
 use crate::Real;
-use crate::vector::{TINY, Vector, unit_or_zero};
+use crate::vector::{TINY, Vector, mirror_image, unit_or_zero};
 
 /// Lambert's cosine law (1760).
 #[inline(always)]
@@ -21,8 +21,7 @@ pub fn blinn_half_vector<R: Real>(l: Vector<R>, v: Vector<R>) -> Vector<R> {
 /// The cosine between `v` and the mirror image of `l` about `n`.
 #[inline(always)]
 pub fn phong_cosine<R: Real>(n: Vector<R>, l: Vector<R>, v: Vector<R>) -> R {
-    let cosine = n.dot(l);
-    (n * (cosine + cosine) - l).dot(v)
+    mirror_image(n, l).dot(v)
 }
 
 /// `value` where the surface faces the light, else 0.

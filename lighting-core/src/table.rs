@@ -3,12 +3,10 @@
 //! A cell holds its entry and the step to the next one, so a single fetch and a multiply-add
 //! filter exactly, on every GPU. A sampler promises only four bits of filter weight.
 
-use std::collections::HashMap;
-
 use crate::Real;
-use crate::scene::Scene;
-use crate::setup::PreparedFog;
-use crate::technique::{Exponent, FogFunction, Technique};
+use crate::scene::Toon;
+use crate::technique::{Exponent, Technique};
+use crate::toon::toon_filtered;
 
 /// The cell that `x` falls in, plus the fraction of the way to the next. 1 is the last entry.
 #[inline(always)]
@@ -25,7 +23,7 @@ pub struct Table {
 }
 
 impl Table {
-    fn new(technique: &Technique, function: impl Fn(f64) -> f64) -> Self {
+    pub(crate) fn new(technique: &Technique, function: impl Fn(f64) -> f64) -> Self {
         let size = technique.table_size;
         let levels = 2f64.powi(technique.table_bits as i32) - 1.0;
         let entry = |index: u32| {
@@ -46,7 +44,28 @@ impl Table {
         if technique.exponent != Exponent::Table2d {
             return lobe;
         }
-        let diffuse = Self::new(technique, |x| x);
+        Self::square(&Self::new(technique, |x| x), &lobe)
+    }
+
+    /// Both ramps of toon shading, over N·L and the lobe's base.
+    pub(crate) fn toon(technique: &Technique, toon: &Toon, shininess: f64) -> Self {
+        let diffuse = Self::new(technique, |x| toon_filtered(x, toon.steps.into(), toon.softness));
+        let lobe = Self::new(technique, |x| toon_filtered(x.powf(shininess), 1.0, toon.softness));
+        Self::square(&diffuse, &lobe)
+    }
+
+    /// Square grids of `size` entries a side, laid one below the other.
+    pub(crate) fn grids(size: usize, entries: &[f64]) -> Self {
+        let cell = |index: usize| {
+            let right = usize::from(index % size + 1 < size);
+            let below = if index / size % size + 1 < size { size } else { 0 };
+            let [a, b, c, d] = [0, right, below, right + below].map(|step| entries[index + step]);
+            [[a, b - a], [c - a, a + d - b - c]].map(|pair| pair.map(|value| value as f32))
+        };
+        Self { size: size as u32, cells: (0..entries.len()).flat_map(cell).collect() }
+    }
+
+    fn square(diffuse: &Self, lobe: &Self) -> Self {
         let row = |&diffuse| lobe.cells.iter().flat_map(move |&lobe| [diffuse, lobe]);
         Self { size: lobe.size, cells: diffuse.cells.iter().flat_map(row).collect() }
     }
@@ -57,6 +76,11 @@ impl Table {
 
     pub fn is_square(&self) -> bool {
         self.cells.len() > self.size as usize
+    }
+
+    /// Of a square table or of grids, whose cells have four floats.
+    pub fn rows(&self) -> u32 {
+        self.cells.len() as u32 / (2 * self.size)
     }
 
     pub fn floats(&self) -> &[f32] {
@@ -85,40 +109,14 @@ impl Table {
         let [diffuse, diffuse_step, lobe, lobe_step] = cell.gather(self.floats().as_chunks().0);
         (diffuse_step.mul_add(down, diffuse), lobe_step.mul_add(across, lobe))
     }
-}
 
-/// The tables of a scene. Like textures, they are made at load time and not in each frame.
-#[derive(Clone, Debug, Default)]
-pub struct Tables {
-    /// One for each distinct shininess; none if the technique uses no table.
-    pub powers: Vec<Table>,
-    /// An index into `powers` for each material.
-    pub of_material: Vec<usize>,
-    /// The fog factor from distance 0 to [`PreparedFog::reach`].
-    pub fog: Option<Table>,
-}
-
-impl Tables {
-    pub fn new(scene: &Scene) -> Self {
-        let technique = &scene.technique;
-        let mut tables = Self::default();
-        if matches!(technique.exponent, Exponent::Table | Exponent::Table2d) {
-            let mut made = HashMap::new();
-            for material in &scene.materials {
-                let index = *made.entry(material.shininess.to_bits()).or_insert_with(|| {
-                    tables.powers.push(Table::power(technique, material.shininess));
-                    tables.powers.len() - 1
-                });
-                tables.of_material.push(index);
-            }
-        }
-        tables.fog = PreparedFog::new(scene)
-            .filter(|_| technique.fog_function == FogFunction::Table)
-            .map(|fog| Table::new(technique, |x| fog.factor(fog.mode, x * fog.reach)));
-        tables
-    }
-
-    pub fn power(&self, material: usize) -> Option<&Table> {
-        self.of_material.get(material).map(|&index| &self.powers[index])
+    /// One of several [grids](Self::grids), filtered along both axes.
+    #[inline(always)]
+    pub fn lookup_grid<R: Real>(&self, grid: u32, [x, y]: [R; 2]) -> R {
+        let ((row, down), (column, across)) = (self.locate(y), self.locate(x));
+        let row = row + row.lit((grid * self.size).into());
+        let cell = row.mul_add(row.lit(self.size.into()), column);
+        let [entry, right, below, twist] = cell.gather(self.floats().as_chunks().0);
+        twist.mul_add(across, below).mul_add(down, right.mul_add(across, entry))
     }
 }

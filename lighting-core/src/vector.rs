@@ -27,6 +27,31 @@ impl<R: Real> Vector<R> {
         R::dot(self.0, other.0)
     }
 
+    /// The cross product.
+    #[inline(always)]
+    pub fn cross(self, other: Self) -> Self {
+        let ([x, y, z], [a, b, c]) = (self.0, other.0);
+        Self([y * c - z * b, z * a - x * c, x * b - y * a])
+    }
+
+    /// `self` where `share` is 0, and `other` where it is 1.
+    #[inline(always)]
+    pub fn mix(self, other: Self, share: R) -> Self {
+        (other - self).mul_add(share, self)
+    }
+
+    /// The first three of four components.
+    #[inline(always)]
+    pub fn truncate([x, y, z, _]: [R; 4]) -> Self {
+        Self([x, y, z])
+    }
+
+    /// The three components, and a fourth.
+    #[inline(always)]
+    pub fn extend(self, last: R) -> [R; 4] {
+        [self.0[0], self.0[1], self.0[2], last]
+    }
+
     /// `self * factor + addend`.
     #[inline(always)]
     pub fn mul_add(self, factor: R, addend: Self) -> Self {
@@ -64,6 +89,20 @@ impl<R: Real> Vector<R> {
 #[inline(always)]
 pub fn unit_or_zero<R: Real>(v: Vector<R>) -> Vector<R> {
     v.unit_and_length().0
+}
+
+/// The mirror image of `v` about the unit vector `n`.
+#[inline(always)]
+pub fn mirror_image<R: Real>(n: Vector<R>, v: Vector<R>) -> Vector<R> {
+    let cosine = n.dot(v);
+    n * (cosine + cosine) - v
+}
+
+/// Each channel clamped to the range from 0 to 1, as fixed-function hardware does at a vertex.
+#[inline(always)]
+pub fn color_clamp<R: Real>(color: Vector<R>) -> Vector<R> {
+    let [red, green, blue] = color.0;
+    Vector([red.saturate(), green.saturate(), blue.saturate()])
 }
 
 macro_rules! per_component {

@@ -14,8 +14,8 @@ use lightlab::backend::Backend;
 use lightlab::check::{self, Options, Verdict};
 use lightlab::verify::formulas::{Implementation, Suite};
 use lightlab::verify::frames::Expected;
+use lightlab::verify::latitude::Latitude;
 use lightlab::verify::parity::Subject;
-use lightlab::verify::subpixel;
 
 use equivalent::EQUIVALENT;
 use mutate::Mutant;
@@ -23,7 +23,7 @@ use mutate::Mutant;
 struct Parity<'a> {
     suites: Vec<(Formula, Suite)>,
     frames: Vec<(&'a Subject, Expected<'a>)>,
-    subpixel_bits: u32,
+    latitude: Latitude,
 }
 
 impl Parity<'_> {
@@ -42,10 +42,7 @@ impl Parity<'_> {
         };
         let frames = || -> Result<bool, lightlab::Error> {
             for (subject, expected) in &self.frames {
-                if !expected
-                    .compare(&backend.render(&subject.scene)?, self.subpixel_bits)
-                    .counts
-                    .passed
+                if !expected.compare(&backend.render(&subject.scene)?, self.latitude).counts.passed
                 {
                     return Ok(false);
                 }
@@ -79,7 +76,7 @@ fn survivors(gpu: &Gpu, step: usize) -> (usize, Vec<Mutant>) {
             .iter()
             .map(|subject| (subject, Expected::new(&subject.scene).unwrap()))
             .collect(),
-        subpixel_bits: subpixel::bits(&Backend::Gpu(gpu.clone())).unwrap(),
+        latitude: Latitude::of(&Backend::Gpu(gpu.clone())).unwrap(),
     };
     let shipped = Shaders::default();
     assert!(parity.passes(gpu, &shipped, "").unwrap(), "the shaders fail before any mutation");

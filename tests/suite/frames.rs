@@ -3,6 +3,7 @@
 use lighting_core::scene::limits;
 use lighting_core::technique::Technique;
 use lightlab::verify::frames::Expected;
+use lightlab::verify::latitude::Latitude;
 use lightlab::verify::parity::Subject;
 
 use crate::support::{WALL, assert_agrees, centre, scene, wall};
@@ -84,8 +85,10 @@ on_every_backend!(
             return assert_agrees(backend, &scene);
         }
         // A known fault: it misplaces attributes on a large triangle that reaches behind the camera.
-        let counts =
-            Expected::new(&scene).unwrap().compare(&backend.render(&scene).unwrap(), 4).counts;
+        let counts = Expected::new(&scene)
+            .unwrap()
+            .compare(&backend.render(&scene).unwrap(), Latitude::of(backend).unwrap())
+            .counts;
         assert!(
             counts.shading_faults > 0 && counts.coverage_faults == 0,
             "no longer a known fault: {counts:?}"

@@ -72,7 +72,7 @@ fn judge_gallery(spoil: impl FnOnce(&mut Image)) -> FrameCounts {
     let scene = scene("gallery", "image.width=160 image.height=120");
     let mut image = Backend::cpu().render(&scene).unwrap();
     spoil(&mut image);
-    Expected::new(&scene).unwrap().compare(&image, cpu_impl::SUBPIXEL_BITS).counts
+    Expected::new(&scene).unwrap().compare(&image, lightlab::verify::latitude::Latitude::CPU).counts
 }
 
 #[test]

@@ -71,7 +71,9 @@ on_every_backend!(
                     .unwrap()
                     .scene;
             let (mesa, _) = picture::read(&fixture(&format!("mesa/case-{case}.exr"))).unwrap();
-            if lightlab::verify::subpixel::bits(backend).unwrap() < cpu_impl::SUBPIXEL_BITS {
+            if lightlab::verify::latitude::Latitude::of(backend).unwrap().subpixel_bits
+                < cpu_impl::SUBPIXEL_BITS
+            {
                 // Coarser snapping moves every gradient, so the reference stands between the two.
                 crate::support::assert_agrees(backend, &scene);
                 continue;

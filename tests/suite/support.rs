@@ -7,7 +7,7 @@ use lighting_core::scene::Scene;
 use lightlab::backend::Backend;
 use lightlab::load;
 use lightlab::verify::frames::Expected;
-use lightlab::verify::subpixel;
+use lightlab::verify::latitude::Latitude;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 /// Makes each function a test on the reference, on every SIMD level, and on the adapter.
@@ -86,7 +86,7 @@ pub fn evaluate(backend: &Backend, formula: Formula, input: &[f32]) -> [f32; 4] 
 #[track_caller]
 pub fn assert_shows(backend: &Backend, scene: &Scene, actual: &Image) {
     let expected = Expected::new(scene).unwrap();
-    let comparison = expected.compare(actual, subpixel::bits(backend).unwrap());
+    let comparison = expected.compare(actual, Latitude::of(backend).unwrap());
     if !comparison.counts.passed {
         let test = std::thread::current().name().unwrap_or("test").replace("::", "-");
         let stem = Path::new(env!("CARGO_TARGET_TMPDIR")).join(test).display().to_string();

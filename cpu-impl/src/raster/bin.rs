@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::vertices::{NEEDS_CLIPPING, Vertices};
-use super::{Frame, SUBPIXELS, TILE_HEIGHT, TILE_WIDTH, clip, overlaps, starts};
+use super::{Frame, SUBPIXELS, TILE_HEIGHT, TILE_WIDTH, clip, find_starts, overlaps};
 use crate::SUBPIXEL_BITS;
 
 /// Fewer triangles than this are not worth a task of their own.
@@ -73,22 +73,31 @@ struct Batch {
 
 /// Batches are consecutive parts of the draw order, so their number cannot change the picture.
 #[derive(Default)]
-pub struct Bins(Vec<Batch>);
+pub struct Bins {
+    batches: Vec<Batch>,
+    /// How many of them this view uses. The rest keep their memory for another.
+    used: usize,
+    first_triangles: Vec<usize>,
+}
 
 impl Bins {
     pub fn fill(&mut self, frame: &Frame, vertices: &Vertices) {
-        let draws = &frame.setup.draws;
-        let triangles_of = |draw: usize| frame.scene.meshes[draws[draw].mesh].triangles();
-        let first_triangles = starts((0..draws.len()).map(|draw| triangles_of(draw).len()));
-        let total = first_triangles[draws.len()];
+        let draws = &frame.view.draws;
+        let triangles_of = |draw: usize| frame.plan.scene.meshes[draws[draw].mesh].triangles();
+        find_starts(
+            &mut self.first_triangles,
+            (0..draws.len()).map(|draw| triangles_of(draw).len()),
+        );
+        let (first_triangles, total) = (&self.first_triangles, self.first_triangles[draws.len()]);
         let size = total.div_ceil(4 * rayon::current_num_threads()).max(LEAST_BATCH);
-        self.0.resize_with(total.div_ceil(size), Batch::default);
+        self.used = total.div_ceil(size);
+        self.batches.resize_with(self.batches.len().max(self.used), Batch::default);
 
-        self.0.par_iter_mut().enumerate().for_each(|(index, batch)| {
+        self.batches[..self.used].par_iter_mut().enumerate().for_each(|(index, batch)| {
             batch.triangles.clear();
-            batch.tiles.resize_with(frame.tile_count(), Vec::new);
+            batch.tiles.resize_with(batch.tiles.len().max(frame.tile_count()), Vec::new);
             batch.tiles.iter_mut().for_each(Vec::clear);
-            for (draw, range) in overlaps(&first_triangles, index * size..(index + 1) * size) {
+            for (draw, range) in overlaps(first_triangles, index * size..(index + 1) * size) {
                 batch.add_all(frame, vertices, draw, &triangles_of(draw)[range]);
             }
         });
@@ -97,7 +106,7 @@ impl Bins {
     /// The triangles that may touch a tile, in draw order.
     pub fn collect(&self, tile: usize, out: &mut Vec<Triangle>) {
         out.clear();
-        for batch in &self.0 {
+        for batch in &self.batches[..self.used] {
             out.extend(batch.tiles[tile].iter().map(|&index| batch.triangles[index as usize]));
         }
     }
@@ -105,7 +114,7 @@ impl Bins {
 
 impl Batch {
     fn add_all(&mut self, frame: &Frame, all: &Vertices, draw: usize, triangles: &[[u32; 3]]) {
-        let (first, clockwise) = (all.first_of(draw), frame.setup.draws[draw].clockwise);
+        let (first, clockwise) = (all.first_of(draw), frame.view.draws[draw].clockwise);
         for &[a, b, c] in triangles {
             let vertices = if clockwise { [a, b, c] } else { [a, c, b] };
             let vertices = [vertices[0] + first, vertices[1] + first, vertices[2] + first];
@@ -116,7 +125,8 @@ impl Batch {
                 self.add(frame, triangle);
                 continue;
             }
-            let outline = clip::outline(frame, all, vertices);
+            let (outline, count) = clip::outline(frame, all, vertices);
+            let outline = &outline[..count];
             for pair in outline.windows(2).skip(1) {
                 self.add(frame, Triangle { corners: [outline[0], pair[0], pair[1]], ..triangle });
             }
@@ -124,15 +134,18 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn add(&mut self, frame: &Frame, triangle: Triangle) {
+    fn add(&mut self, frame: &Frame, mut triangle: Triangle) {
         let [a, b, c] = triangle.corners;
         let area = i64::from(b[0] - a[0]) * i64::from(c[1] - a[1])
             - i64::from(c[0] - a[0]) * i64::from(b[1] - a[1]);
         if area <= 0 {
-            return;
+            if area == 0 || !frame.view.both_sides {
+                return;
+            }
+            triangle.corners = [a, c, b];
         }
-        let xs = triangle.pixels(0, 0..frame.scene.width as i32);
-        let ys = triangle.pixels(1, 0..frame.scene.height as i32);
+        let xs = triangle.pixels(0, 0..frame.view.width as i32);
+        let ys = triangle.pixels(1, 0..frame.view.height as i32);
         if xs.is_empty() | ys.is_empty() {
             return;
         }

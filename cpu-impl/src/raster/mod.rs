@@ -3,16 +3,21 @@
 pub mod bin;
 mod clip;
 mod cover;
+mod gather;
+pub mod mesh;
 mod resolve;
 pub mod tile;
 pub mod vertices;
 
+use std::sync::{Mutex, PoisonError};
+
 use lighting_core::model::Model;
-use lighting_core::scene::Scene;
-use lighting_core::setup::Setup;
-use lighting_core::table::Tables;
+use lighting_core::plan::Plan;
+use lighting_core::setup::{Setup, View};
 
 use crate::SUBPIXEL_BITS;
+use crate::shade::DepthMaps;
+use crate::shade::run::Carried;
 use crate::simd::SimdLevel;
 
 /// One row of a tile is one `u64` of pixel flags.
@@ -26,42 +31,69 @@ const SUBPIXELS: i32 = 1 << SUBPIXEL_BITS;
 /// [`SUBPIXEL_BITS`] it keeps an edge function within `i32` across a tile.
 const GUARD_BAND: f64 = 8192.0;
 
-/// What every phase of a frame reads.
+/// What every phase of drawing one view reads.
 pub struct Frame<'a> {
     pub level: SimdLevel,
-    pub scene: &'a Scene,
-    pub tables: &'a Tables,
+    pub plan: &'a Plan,
     pub setup: &'a Setup,
-    /// The columns of a run that go from vertices to pixels.
-    pub carried: &'a [usize],
+    pub view: &'a View,
+    /// For each look.
+    pub carried: &'a [Carried],
+    pub depth_maps: DepthMaps<'a>,
 }
 
 impl Frame<'_> {
     fn model(&self, draw: usize) -> Model<'_> {
-        Model::new(self.scene, self.tables, self.setup, draw)
+        Model::new(self.plan, self.setup, &self.view.draws[draw])
+    }
+
+    fn carried(&self, draw: usize) -> &Carried {
+        &self.carried[self.view.draws[draw].look]
     }
 
     pub fn tiles_across(&self) -> usize {
-        (self.scene.width as usize).div_ceil(TILE_WIDTH)
+        (self.view.width as usize).div_ceil(TILE_WIDTH)
     }
 
     pub fn tile_count(&self) -> usize {
-        self.tiles_across() * (self.scene.height as usize).div_ceil(TILE_HEIGHT)
+        self.tiles_across() * (self.view.height as usize).div_ceil(TILE_HEIGHT)
     }
 
     /// The image's centre, in sub-pixels.
     fn centre(&self) -> [i32; 2] {
-        [self.scene.width, self.scene.height].map(|side| side as i32 * SUBPIXELS / 2)
+        [self.view.width, self.view.height].map(|side| side as i32 * SUBPIXELS / 2)
+    }
+}
+
+/// Working memory for each thread, which outlives a frame.
+pub struct PerThread<T>(Vec<Mutex<Option<T>>>);
+
+impl<T> Default for PerThread<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T> PerThread<T> {
+    fn fit_to_pool(&mut self) {
+        self.0.resize_with(rayon::current_num_threads(), Mutex::default);
+    }
+
+    /// `work` must start no parallel work of its own, or a thread could wait for itself.
+    fn with(&self, make: fn() -> T, work: impl FnOnce(&mut T)) {
+        let own = &self.0[rayon::current_thread_index().unwrap_or(0) % self.0.len()];
+        work(own.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(make));
     }
 }
 
 /// Where each item starts when items of these sizes are laid end to end, and then the total.
-fn starts(sizes: impl Iterator<Item = usize>) -> Vec<usize> {
-    let ends = sizes.scan(0, |sum, size| {
+fn find_starts(starts: &mut Vec<usize>, sizes: impl Iterator<Item = usize>) {
+    starts.clear();
+    starts.push(0);
+    starts.extend(sizes.scan(0, |sum, size| {
         *sum += size;
         Some(*sum)
-    });
-    std::iter::once(0).chain(ends).collect()
+    }));
 }
 
 /// The items that `range` overlaps, each with the overlap counted from the item's own start.

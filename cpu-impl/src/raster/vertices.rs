@@ -4,37 +4,18 @@ use fearless_simd::prelude::*;
 use glam::{DAffine3, DVec3};
 use lighting_core::Real;
 use lighting_core::model::Model;
-use lighting_core::scene::Mesh;
-use lighting_core::technique::Space;
 use rayon::prelude::*;
 
-use super::{Frame, GUARD_BAND, SUBPIXELS, overlaps, starts};
-use crate::shade::run::{Columns, FOG_DISTANCE, NORMAL, POSITION, RUN, Run, each};
-use crate::shade::{Shade, Stage};
-use crate::simd::{Lanes, MAX_LANES, Task};
+use super::mesh::{BLOCK, MeshColumns};
+use super::{Frame, GUARD_BAND, PerThread, SUBPIXELS, find_starts, overlaps};
+use crate::shade::run::{Columns, FOG_DISTANCE, POSITION, RUN, Run, each};
+use crate::shade::vertex;
+use crate::simd::{Lanes, Task};
 
-/// Vertices are stored in blocks of this many, a quantity at a time.
-const BLOCK: usize = MAX_LANES;
 const BLOCKS_A_TASK: usize = 256;
 
 /// The snapped x of a vertex that is nearer than the near plane, or outside the guard band.
 pub const NEEDS_CLIPPING: i32 = i32::MIN;
-
-/// A mesh's positions and normals, laid out for lanes at load time.
-pub struct MeshBlocks(Vec<[[f32; BLOCK]; 6]>);
-
-impl MeshBlocks {
-    pub fn new(mesh: &Mesh) -> Self {
-        let mut blocks = vec![[[0.0; BLOCK]; 6]; mesh.positions().len().div_ceil(BLOCK)];
-        for (index, (position, normal)) in mesh.positions().iter().zip(mesh.normals()).enumerate() {
-            let values = position.to_array().into_iter().chain(normal.to_array());
-            for (row, value) in blocks[index / BLOCK].iter_mut().zip(values) {
-                row[index % BLOCK] = value;
-            }
-        }
-        Self(blocks)
-    }
-}
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
@@ -53,35 +34,45 @@ pub struct Vertices {
     first_blocks: Vec<usize>,
     projected: Vec<Projected>,
     carried: Vec<Carried>,
-    carried_count: usize,
+    /// The most columns that any draw carries.
+    stride: usize,
+    columns: PerThread<Box<Columns>>,
 }
 
 impl Vertices {
-    pub fn process(&mut self, frame: &Frame, meshes: &[MeshBlocks]) {
-        let draws = &frame.setup.draws;
-        self.first_blocks = starts(draws.iter().map(|draw| meshes[draw.mesh].0.len()));
-        let (blocks, stride) = (self.first_blocks[draws.len()], frame.carried.len());
-        self.carried_count = stride;
-        self.projected.resize(blocks, Projected::default());
-        self.carried.resize(blocks * stride, Carried::default());
+    pub fn process(&mut self, frame: &Frame, meshes: &[MeshColumns]) {
+        let draws = &frame.view.draws;
+        find_starts(&mut self.first_blocks, draws.iter().map(|draw| meshes[draw.mesh].blocks()));
+        let carried_counts = (0..draws.len()).map(|draw| frame.carried(draw).columns.len());
+        let (blocks, stride) = (self.first_blocks[draws.len()], carried_counts.fold(1, usize::max));
+        self.stride = stride;
+        self.projected.resize(self.projected.len().max(blocks), Projected::default());
+        self.carried.resize(self.carried.len().max(blocks * stride), Carried::default());
+        self.columns.fit_to_pool();
 
-        let first_blocks = &self.first_blocks;
-        let outputs = self.projected.par_chunks_mut(BLOCKS_A_TASK);
+        let outputs = self.projected[..blocks].par_chunks_mut(BLOCKS_A_TASK);
         let outputs = outputs.zip(self.carried.par_chunks_mut(BLOCKS_A_TASK * stride));
-        outputs.enumerate().for_each_init(Columns::new, |columns, (task, (projected, carried))| {
-            let start = task * BLOCKS_A_TASK;
-            let mut done = 0;
-            for (draw, range) in overlaps(first_blocks, start..start + projected.len()) {
-                let model = &frame.model(draw);
-                for input in meshes[model.draw.mesh].0[range].chunks(RUN / BLOCK) {
-                    let projected = &mut projected[done..done + input.len()];
-                    frame.level.run(Transform { frame, model, input, projected, columns });
-                    let count = input.len() * BLOCK;
-                    frame.level.run(Shade { stage: Stage::Vertex, model, columns, count });
-                    keep(frame, columns, &mut carried[done * stride..][..input.len() * stride]);
-                    done += input.len();
+        outputs.enumerate().for_each(|(task, (projected, carried))| {
+            self.columns.with(Columns::new, |columns| {
+                let (start, mut done) = (task * BLOCKS_A_TASK, 0);
+                for (draw, range) in overlaps(&self.first_blocks, start..start + projected.len()) {
+                    let (model, kept) = (&frame.model(draw), &frame.carried(draw).columns[..]);
+                    for first in range.clone().step_by(RUN / BLOCK) {
+                        let count = (range.end - first).min(RUN / BLOCK);
+                        frame.level.run(Process {
+                            frame,
+                            model,
+                            mesh: &meshes[model.draw.mesh],
+                            first,
+                            columns,
+                            projected: &mut projected[done..done + count],
+                            kept,
+                            carried: &mut carried[done * stride..][..count * stride],
+                        });
+                        done += count;
+                    }
                 }
-            }
+            });
         });
     }
 
@@ -106,51 +97,41 @@ impl Vertices {
         DVec3::new(x[lane].into(), y[lane].into(), w[lane].into())
     }
 
-    /// The values of [`Frame::carried`], in order.
+    /// The values of its look's carried columns, in order.
     #[inline(always)]
     pub fn carried(&self, vertex: u32) -> impl Iterator<Item = f32> {
-        let rows = &self.carried[vertex as usize / BLOCK * self.carried_count..];
-        rows[..self.carried_count].iter().map(move |row| row.0[vertex as usize % BLOCK])
+        let rows = &self.carried[vertex as usize / BLOCK * self.stride..][..self.stride];
+        rows.iter().map(move |row| row.0[vertex as usize % BLOCK])
     }
 }
 
-fn keep(frame: &Frame, columns: &Columns, out: &mut [Carried]) {
-    for (block, rows) in out.chunks_exact_mut(frame.carried.len()).enumerate() {
-        for (row, &column) in rows.iter_mut().zip(frame.carried) {
-            row.0.copy_from_slice(&columns.0[column][block * BLOCK..][..BLOCK]);
-        }
-    }
-}
-
-struct Transform<'a> {
+/// One run of vertices, from block `first` of the mesh on.
+struct Process<'a> {
     frame: &'a Frame<'a>,
     model: &'a Model<'a>,
-    input: &'a [[[f32; BLOCK]; 6]],
-    projected: &'a mut [Projected],
+    mesh: &'a MeshColumns,
+    first: usize,
     columns: &'a mut Columns,
+    projected: &'a mut [Projected],
+    kept: &'a [usize],
+    carried: &'a mut [Carried],
 }
 
-impl Task for Transform<'_> {
+impl Task for Process<'_> {
     type Output = ();
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { frame, model, input, projected, columns } = self;
-        for (block, rows) in input.iter().enumerate() {
-            for (column, row) in columns.0[POSITION..NORMAL + 3].iter_mut().zip(rows) {
-                column[block * BLOCK..][..BLOCK].copy_from_slice(row);
-            }
-        }
-        let run = &mut Run { simd, columns, count: input.len() * BLOCK };
+        let Self { frame, model, mesh, first, columns, projected, kept, carried } = self;
+        let blocks = projected.len();
+        mesh.load(model.look, first..first + blocks, columns);
+        let run = &mut Run { simd, columns, count: blocks * BLOCK };
         project(run, frame, &model.draw.to_clip, projected);
-
-        let sign = model.draw.normal_sign;
-        if model.technique.space != Space::Object {
-            let (to_lighting, normals) = (model.draw.to_lighting, model.draw.normal_matrix * sign);
-            each!(at in run => run.set3(POSITION, at, run.get3(POSITION, at).moved(&to_lighting)));
-            each!(at in run => run.set3(NORMAL, at, run.get3(NORMAL, at).turned(&normals)));
-        } else if sign < 0.0 {
-            each!(at in run => run.set3(NORMAL, at, run.get3(NORMAL, at) * run.zero().lit(sign)));
+        vertex::shade(run, model);
+        for (block, rows) in carried.chunks_exact_mut(carried.len() / blocks).enumerate() {
+            for (row, &column) in rows.iter_mut().zip(kept) {
+                row.0.copy_from_slice(&columns.0[column][block * BLOCK..][..BLOCK]);
+            }
         }
     }
 }
@@ -158,13 +139,18 @@ impl Task for Transform<'_> {
 /// Also leaves the depth in [`FOG_DISTANCE`], which is what planar fog carries.
 #[inline(always)]
 fn project<S: Simd>(run: &mut Run<S>, frame: &Frame, to_clip: &DAffine3, out: &mut [Projected]) {
-    let (scene, like, centre) = (frame.scene, run.zero(), frame.centre());
-    let viewport = DVec3::new(f64::from(scene.width) / 2.0, -f64::from(scene.height) / 2.0, 1.0);
+    let (view, like, centre) = (frame.view, run.zero(), frame.centre());
+    let viewport = DVec3::new(f64::from(view.width) / 2.0, -f64::from(view.height) / 2.0, 1.0);
     let to_screen = DAffine3::from_scale(viewport) * *to_clip;
-    let near = like.lit(scene.camera.near);
+    let near = like.lit(view.near);
+    let is_orthographic = view.orthographic;
     each!(at in run => {
         let (block, lanes) = (&mut out[at / BLOCK], at % BLOCK..at % BLOCK + Lanes::<S>::LEN);
-        let [x, y, w] = run.get3(POSITION, at).moved(&to_screen).0;
+        let [mut x, mut y, mut w] = run.get3(POSITION, at).moved(&to_screen).0;
+        if is_orthographic {
+            w = like.lit(1.0) / w;
+            (x, y) = (x * w, y * w);
+        }
         for (row, value) in block.homogeneous.iter_mut().zip([x, y, w]) {
             value.store(&mut row[lanes.clone()]);
         }

@@ -1,4 +1,5 @@
 use fearless_simd::Simd;
+use glam::DVec3;
 use lighting_core::Real;
 use lighting_core::fog::fog_blend;
 use lighting_core::setup::PreparedFog;
@@ -6,11 +7,11 @@ use lighting_core::table::Table;
 use lighting_core::technique::FogMode;
 use lighting_core::vector::Vector;
 
-use super::run::{COLOR, FOG_DISTANCE, Run, WEIGHT, each};
+use super::run::{ALPHA, COLOR, FOG_DISTANCE, Run, WEIGHT, each};
 
 /// Fogs [`COLOR`] by [`FOG_DISTANCE`].
 #[inline(always)]
-pub fn apply<S: Simd>(run: &mut Run<S>, fog: PreparedFog, table: Option<&Table>) {
+pub fn apply<S: Simd>(run: &mut Run<S>, fog: PreparedFog, table: Option<&Table>, is_solid: bool) {
     let like = run.zero();
     match (table, fog.mode) {
         (Some(table), _) => {
@@ -21,12 +22,16 @@ pub fn apply<S: Simd>(run: &mut Run<S>, fog: PreparedFog, table: Option<&Table>)
         (None, FogMode::Linear) => factor(run, &fog, FogMode::Linear),
         (None, mode) => factor(run, &fog, mode),
     }
-    let fog_color = Vector::lit(like, fog.color);
+    fade(run, fog.color, is_solid);
+}
+
+/// Fades [`COLOR`] to `color` where [`WEIGHT`] falls. [`ALPHA`] counts as 1 on a solid surface.
+#[inline(always)]
+pub fn fade<S: Simd>(run: &mut Run<S>, color: DVec3, is_solid: bool) {
+    let (one, color) = (run.zero().lit(1.0), Vector::lit(run.zero(), color));
     each!(at in run => {
-        let [red, green, blue] = run.get3(COLOR, at).0;
-        let [red, green, blue, _] =
-            fog_blend([red, green, blue, like.lit(1.0)], fog_color, run.get(WEIGHT, at));
-        run.set3(COLOR, at, Vector([red, green, blue]));
+        let pixel = run.get3(COLOR, at).extend(if is_solid { one } else { run.get(ALPHA, at) });
+        run.set3(COLOR, at, Vector::truncate(fog_blend(pixel, color, run.get(WEIGHT, at))));
     });
 }
 

@@ -20,7 +20,7 @@ const NEGLIGIBLE_LOG2: f64 = -60.0;
 #[inline(always)]
 pub fn raise<S: Simd>(run: &mut Run<S>, method: Exponent, shininess: f64, table: Option<&Table>) {
     match (method, table) {
-        (Exponent::Table2d, Some(table)) => each!(at in run => {
+        (_, Some(table)) if table.is_square() => each!(at in run => {
             let (cosine, lobe) = table.lookup_square(run.get(N_DOT_L, at), run.get(BASE, at));
             run.set(COSINE, at, cosine);
             run.set(LOBE, at, lobe);

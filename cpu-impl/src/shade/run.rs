@@ -1,53 +1,119 @@
 //! A run: up to [`RUN`] vertices or pixels of one draw, with a column for each quantity.
 
 use fearless_simd::Simd;
-use lighting_core::scene::Scene;
+use glam::DVec3;
+use lighting_core::plan::{Look, Quantity};
 use lighting_core::scene::limits::MIXED_LIGHTS;
-use lighting_core::technique::{FogDistance, Shading, Specular};
-use lighting_core::vector::Vector;
+use lighting_core::vector::{Vector, unit_or_zero};
 
 use crate::simd::{Lanes, MAX_LANES};
 
 /// Long enough to hide the latency of each short loop, and short enough to stay in the L1 cache.
 pub const RUN: usize = 128;
 
-// The first column of each quantity. Those up to `highlight` can go from vertices to pixels.
-pub const POSITION: usize = 0;
-pub const NORMAL: usize = POSITION + 3;
-pub const COLOR: usize = NORMAL + 3;
-pub const VIEW: usize = COLOR + 3;
-pub const FOG_DISTANCE: usize = VIEW + 3;
-/// Under mixed shading, a light's lobe vector and then its weight.
-pub const fn highlight(light: usize) -> usize {
-    FOG_DISTANCE + 1 + 4 * light
+/// Gives each name the first of its columns.
+macro_rules! columns {
+    ($first:expr;) => {
+        const COLUMNS: usize = $first;
+    };
+    ($first:expr; $(#[$doc:meta])* $name:ident: $width:expr, $($rest:tt)*) => {
+        $(#[$doc])*
+        pub const $name: usize = $first;
+        columns!($name + $width; $($rest)*);
+    };
 }
-pub const MAX_CARRIED: usize = highlight(MIXED_LIGHTS);
-pub const UNIT_NORMAL: usize = MAX_CARRIED;
-pub const TO_LIGHT: usize = UNIT_NORMAL + 3;
-pub const DIFFUSE: usize = TO_LIGHT + 3;
-pub const SPECULAR: usize = DIFFUSE + 3;
-pub const WEIGHT: usize = SPECULAR + 3;
-pub const N_DOT_L: usize = WEIGHT + 1;
-pub const COSINE: usize = N_DOT_L + 1;
-pub const BASE: usize = COSINE + 1;
-pub const LOBE: usize = BASE + 1;
-const COLUMNS: usize = LOBE + 1;
 
-/// The columns that this scene's pixels read from its vertices.
-pub fn carried_columns(scene: &Scene) -> Vec<usize> {
-    let technique = &scene.technique;
-    let mixed = technique.shading == Shading::Mixed;
-    let fog_per_pixel = scene.fog.is_some() && technique.fog_distance == FogDistance::Fragment;
-    let quantities = [
-        (POSITION, 3, technique.shading == Shading::Fragment || fog_per_pixel),
-        (NORMAL, 3, technique.shading != Shading::Vertex),
-        (COLOR, 3, technique.shading != Shading::Fragment),
-        (VIEW, 3, mixed && technique.specular != Specular::Blinn),
-        (FOG_DISTANCE, 1, scene.fog.is_some() && !fog_per_pixel),
-        (highlight(0), 4 * scene.lights.len(), mixed),
-    ];
-    let needed = quantities.into_iter().filter(|&(_, _, needed)| needed);
-    needed.flat_map(|(first, width, _)| first..first + width).collect()
+columns! {
+    0;
+    POSITION: 3,
+    NORMAL: 3,
+    COLOR: 3,
+    ALPHA: 1,
+    VIEW: 3,
+    DIFFUSE: 3,
+    SPECULAR: 3,
+    FOG_DISTANCE: 1,
+    AMBIENT: 3,
+    GRAZING: 3,
+    TANGENT: 4,
+    /// Both sets.
+    UV: 4,
+    TINT: 3,
+    OCCLUSION: 1,
+    PLACE: 3,
+    /// What each light carries.
+    LIGHTS: 6 * MIXED_LIGHTS,
+    /// The columns before this one can go from vertices to pixels.
+    UNIT_NORMAL: 3,
+    TO_LIGHT: 3,
+    WEIGHT: 1,
+    N_DOT_L: 1,
+    /// One light's diffuse, specular and grazing term, before its weight.
+    COSINE: 1,
+    LOBE: 1,
+    SHEEN: 1,
+    BASE: 1,
+    UNIT_TANGENT: 4,
+    ROUGHNESS: 1,
+    GLOSS: 3,
+    GLOW: 3,
+    METALLIC: 1,
+    /// Of each set of coordinates: u and v across the screen, then down it.
+    SLOPES: 8,
+    /// Where a texture is read: u, v and the level of detail. Then what is found there.
+    LOOKUP: 3,
+    TEXEL: 4,
+    HEIGHT: 1,
+    WORLD_POSITION: 3,
+    WORLD_NORMAL: 3,
+    /// What one light's shadow map and projector let through.
+    SHARE: 3,
+    /// The column and the row in the image.
+    PIXEL: 2,
+    INVERSE_DEPTH: 1,
+}
+
+pub const MAX_CARRIED: usize = UNIT_NORMAL;
+
+/// The first column of what a light carries.
+pub const fn carried_by(light: usize) -> usize {
+    LIGHTS + 6 * light
+}
+
+/// The columns that a look's pixels read from its vertices.
+pub struct Carried {
+    pub columns: Vec<usize>,
+    /// For each set of coordinates that is carried, the place of its u among them.
+    pub uvs: [Option<usize>; 2],
+}
+
+impl Carried {
+    pub fn of(look: &Look) -> Self {
+        let columns_of = |&quantity: &Quantity| {
+            let first = match quantity {
+                Quantity::Position => POSITION,
+                Quantity::Normal => NORMAL,
+                Quantity::Tangent => TANGENT,
+                Quantity::Uv(set) => UV + 2 * set,
+                Quantity::Tint => TINT,
+                Quantity::Alpha => ALPHA,
+                Quantity::Occlusion => OCCLUSION,
+                Quantity::Place => PLACE,
+                Quantity::Color => COLOR,
+                Quantity::Ambient => AMBIENT,
+                Quantity::Diffuse => DIFFUSE,
+                Quantity::Specular => SPECULAR,
+                Quantity::Grazing => GRAZING,
+                Quantity::View => VIEW,
+                Quantity::FogDistance => FOG_DISTANCE,
+                Quantity::Light { index, .. } => carried_by(index),
+            };
+            first..first + quantity.width()
+        };
+        let columns: Vec<_> = look.carried.iter().flat_map(columns_of).collect();
+        let uvs = [UV, UV + 2].map(|u| columns.iter().position(|&column| column == u));
+        Self { columns, uvs }
+    }
 }
 
 /// The slack lets a full register be stored at any offset within the run.
@@ -79,6 +145,25 @@ macro_rules! each {
 }
 pub(crate) use each;
 
+/// Defines stages that are compiled once for each instruction set, and not into every caller.
+macro_rules! stages {
+    ($($(#[$doc:meta])* $public:vis fn $name:ident($run:ident $(, $argument:ident: $type:ty)*) $body:block)*) => {$(
+        $(#[$doc])*
+        #[inline(never)]
+        $public fn $name<S: fearless_simd::Simd>(run: &mut Run<S> $(, $argument: $type)*) {
+            let (simd, count, columns) = (run.simd, run.count, &mut *run.columns);
+            simd.vectorize(
+                #[inline(always)]
+                move || {
+                    let $run = &mut Run { simd, columns, count };
+                    $body
+                },
+            )
+        }
+    )*};
+}
+pub(crate) use stages;
+
 impl<S: Simd> Run<'_, S> {
     /// A value to make constants from.
     #[inline(always)]
@@ -106,5 +191,38 @@ impl<S: Simd> Run<'_, S> {
         self.set(column, at, value.0[0]);
         self.set(column + 1, at, value.0[1]);
         self.set(column + 2, at, value.0[2]);
+    }
+
+    #[inline(always)]
+    pub fn get_all<const N: usize>(&self, column: usize, at: usize) -> [Lanes<S>; N] {
+        let mut values = [self.zero(); N];
+        for (step, value) in values.iter_mut().enumerate() {
+            *value = self.get(column + step, at);
+        }
+        values
+    }
+
+    #[inline(always)]
+    pub fn set_all<const N: usize>(&mut self, column: usize, at: usize, values: [Lanes<S>; N]) {
+        for (step, &value) in values.iter().enumerate() {
+            self.set(column + step, at, value);
+        }
+    }
+
+    #[inline(always)]
+    pub fn fill(&mut self, column: usize, value: f64) {
+        let value = Lanes::splat(self.simd, value as f32);
+        each!(at in self => self.set(column, at, value));
+    }
+
+    #[inline(always)]
+    pub fn fill3(&mut self, column: usize, value: DVec3) {
+        let value = Vector::lit(self.zero(), value);
+        each!(at in self => self.set3(column, at, value));
+    }
+
+    #[inline(always)]
+    pub fn normalize(&mut self, from: usize, to: usize) {
+        each!(at in self => self.set3(to, at, unit_or_zero(self.get3(from, at))));
     }
 }

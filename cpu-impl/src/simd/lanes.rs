@@ -2,6 +2,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::prelude::*;
 use lighting_core::Real;
+use lighting_core::num::{EXTRA_BITS, REBIAS, Texel};
 
 use super::transcendental;
 
@@ -74,6 +75,18 @@ impl<S: Simd> Real for Lanes<S> {
         Self(mask.select(yes.0, no.0))
     }
     #[inline(always)]
+    fn any(mask: Self::Mask) -> bool {
+        mask.any_true()
+    }
+    #[inline(always)]
+    fn abs(self) -> Self {
+        Self(self.0.abs())
+    }
+    #[inline(always)]
+    fn root(self) -> Self {
+        Self(self.max(self.lit(0.0)).0.sqrt())
+    }
+    #[inline(always)]
     fn min(self, other: Self) -> Self {
         Self(self.0.min(other.0))
     }
@@ -103,12 +116,58 @@ impl<S: Simd> Real for Lanes<S> {
     }
     #[inline(always)]
     fn gather<const N: usize>(self, rows: &[[f32; N]]) -> [Self; N] {
-        let indices: S::i32s = self.0.to_int();
-        let last = rows.len() - 1;
+        let first = self.whole().max(0).min(rows.len() as i32 - 1) * N as i32;
+        self.neighbours(first, rows.as_flattened())
+    }
+    #[inline(always)]
+    fn fetch<const N: usize>(self, column: Self, width: u32, grid: &[f32]) -> [Self; N] {
+        self.neighbours(self.whole() * width as i32 + column.whole(), grid)
+    }
+    #[inline(always)]
+    fn texel(self, column: Self, [width, start]: [Self; 2], texels: &[Texel]) -> [Self; 4] {
+        let indices = self.whole() * width.whole() + column.whole() + start.whole();
+        let (simd, last) = (self.0.token(), texels.len() - 1);
+        let mut words = [[0; 2]; MAX_LANES];
+        for (word, &index) in words.iter_mut().zip(indices.as_slice()) {
+            let [red, green, blue, alpha] = texels[(index as u32 as usize).min(last)];
+            *word = [pair(red, green), pair(blue, alpha)];
+        }
+        let (first, second) = words.as_flattened()[..2 * Self::LEN].split_at(Self::LEN);
+        let (red_green, blue_alpha) =
+            S::u32s::from_slice(simd, first).deinterleave(S::u32s::from_slice(simd, second));
+        [
+            Self::from_half(red_green & 0xffff),
+            Self::from_half(red_green >> 16),
+            Self::from_half(blue_alpha & 0xffff),
+            Self::from_half(blue_alpha >> 16),
+        ]
+    }
+}
+
+#[inline(always)]
+fn pair(low: u16, high: u16) -> u32 {
+    u32::from(low) | u32::from(high) << 16
+}
+
+impl<S: Simd> Lanes<S> {
+    #[inline(always)]
+    fn whole(self) -> S::i32s {
+        self.0.to_int()
+    }
+
+    #[inline(always)]
+    fn from_half(bits: S::u32s) -> Self {
+        Self(S::f32s::from_bits(bits << EXTRA_BITS) * REBIAS)
+    }
+
+    /// For each lane, `N` values from its index on. Unused lanes hold anything, so it is clamped.
+    #[inline(always)]
+    fn neighbours<const N: usize>(self, indices: S::i32s, values: &[f32]) -> [Self; N] {
+        let last = values.len() - N;
         let mut columns = [[0.0; MAX_LANES]; N];
         for (lane, &index) in indices.as_slice().iter().enumerate() {
-            let row = rows[(index.max(0) as usize).min(last)];
-            for (column, entry) in columns.iter_mut().zip(row) {
+            let row = &values[(index as u32 as usize).min(last)..][..N];
+            for (column, &entry) in columns.iter_mut().zip(row) {
                 column[lane] = entry;
             }
         }

@@ -1,61 +1,90 @@
 //! Whole frames.
 
+mod choices;
+mod mesh;
+mod needs;
 mod pipeline;
+mod source;
 mod target;
+mod textures;
 mod uniforms;
 
+use std::collections::HashMap;
+
 use lighting_core::image::Image;
-use lighting_core::model::Model;
-use lighting_core::scene::{Mesh, Scene};
-use lighting_core::setup::Setup;
-use lighting_core::table::Tables;
-use lighting_core::technique::Space;
-use wgpu::{BindingResource, BufferUsages};
+use lighting_core::plan::{Look, Plan, Rate};
+use lighting_core::scene::Scene;
+use lighting_core::setup::{Draw, Setup, View};
+use wgpu::{BindingResource, BufferUsages, FrontFace};
 
 use crate::timing::Timer;
 use crate::{Error, Gpu, Timing};
+use mesh::MeshBuffers;
+pub use needs::needs;
 pub use pipeline::PipelineCache;
+use source::Textures;
 use target::Target;
-use uniforms::{ROWS_A_LIGHT, ROWS_AN_OFFSET, Row};
+use textures::Uploads;
+use uniforms::{FRAME_ROWS, ROWS_A_LIGHT, ROWS_AN_OFFSET, Row};
 
-/// A scene on the device: meshes, tables and pipelines. Each frame redoes everything else.
+/// A scene on the device: meshes, textures and pipelines. Each frame redoes everything else.
 pub struct Renderer {
     gpu: Gpu,
-    scene: Scene,
-    tables: Tables,
+    plan: Plan,
     meshes: Vec<MeshBuffers>,
-    /// One for each draw.
-    pipelines: Vec<wgpu::RenderPipeline>,
-    /// One for each power table.
-    bindings: Vec<wgpu::BindGroup>,
-    frame_buffer: wgpu::Buffer,
-    draw_buffer: wgpu::Buffer,
-    light_buffer: wgpu::Buffer,
+    /// For each draw of each view.
+    states: Vec<(wgpu::RenderPipeline, wgpu::BindGroup)>,
+    buffers: Buffers,
     target: Target,
     timer: Timer,
 }
 
-struct MeshBuffers {
-    vertices: wgpu::Buffer,
-    indices: wgpu::Buffer,
-    index_count: u32,
+struct Buffers {
+    frame: wgpu::Buffer,
+    draws: wgpu::Buffer,
+    lights: wgpu::Buffer,
 }
 
-impl MeshBuffers {
-    fn new(gpu: &Gpu, mesh: &Mesh) -> Self {
-        let vertices = mesh.positions().iter().zip(mesh.normals());
-        let vertices: Vec<_> = vertices.map(|(p, n)| [p.to_array(), n.to_array()]).collect();
+/// The host's work for one frame.
+struct Prepared {
+    setup: Setup,
+    /// The shadow maps' layers, then the camera's depth if outlines need it.
+    depth_views: Vec<View>,
+}
+
+impl Prepared {
+    fn new(plan: &Plan) -> Self {
+        let setup = Setup::new(plan);
         Self {
-            vertices: gpu.buffer_of(&vertices, BufferUsages::VERTEX),
-            indices: gpu.buffer_of(mesh.triangles(), BufferUsages::INDEX),
-            index_count: 3 * mesh.triangles().len() as u32,
+            depth_views: setup.shadow_views(plan).chain(setup.outline_view(plan)).collect(),
+            setup,
         }
     }
-}
 
-/// The rows from one set of lights to the next.
-fn light_stride(scene: &Scene) -> usize {
-    (scene.lights.len().max(1) * ROWS_A_LIGHT).next_multiple_of(ROWS_AN_OFFSET)
+    fn views(&self) -> impl Iterator<Item = &View> {
+        self.depth_views.iter().chain([&self.setup.camera])
+    }
+
+    fn draws(&self) -> impl Iterator<Item = (&View, &Draw)> {
+        self.views().flat_map(|view| view.draws.iter().map(move |draw| (view, draw)))
+    }
+
+    /// The rows of the lights, and for each draw the first of its own.
+    fn lights(&self) -> (Vec<Row>, Vec<usize>) {
+        let (mut rows, mut last) = (Vec::new(), (0..0, 0));
+        let start = |(_, draw): (_, &Draw)| {
+            if !draw.lights.is_empty() && draw.lights != last.0 {
+                last = (draw.lights.clone(), rows.len());
+                rows.extend(
+                    self.setup.lights[draw.lights.clone()].iter().flat_map(uniforms::light),
+                );
+                rows.resize(rows.len().next_multiple_of(ROWS_AN_OFFSET), [0.0; 4]);
+            }
+            last.1
+        };
+        let starts = self.draws().map(start).collect();
+        (rows, starts)
+    }
 }
 
 fn bytes(rows: usize) -> usize {
@@ -67,56 +96,109 @@ fn window(buffer: &wgpu::Buffer, rows: usize) -> BindingResource<'_> {
     BindingResource::Buffer(wgpu::BufferBinding { buffer, offset: 0, size })
 }
 
+impl Buffers {
+    fn new(gpu: &Gpu, plan: &Plan, prepared: &Prepared) -> Self {
+        let mut light_usage = BufferUsages::UNIFORM;
+        if !uniforms::lights_fit_a_uniform(plan.scene.lights.len()) {
+            light_usage |= BufferUsages::STORAGE;
+        }
+        let rows = |count: usize, usage| gpu.buffer(bytes(count.max(ROWS_AN_OFFSET)), usage);
+        Self {
+            frame: rows(FRAME_ROWS, BufferUsages::UNIFORM),
+            draws: rows(prepared.draws().count() * ROWS_AN_OFFSET, BufferUsages::UNIFORM),
+            lights: rows(prepared.lights().0.len(), light_usage),
+        }
+    }
+}
+
 impl Renderer {
     pub fn new(gpu: &Gpu, scene: &Scene) -> Result<Self, Error> {
         scene.validate()?;
-        let (tables, setup) = (Tables::new(scene), Setup::new(scene));
+        let plan = Plan::new(scene);
+        gpu.check_limits(&plan)?;
+        let is_lit_elsewhere = |look: &Look| look.rate != Rate::Fragment && !look.lights.is_empty();
+        if gpu.light_response.is_some() && plan.looks.iter().any(is_lit_elsewhere) {
+            let cause = "a `light_response` runs at each pixel: it needs `technique.shading` = \
+                \"fragment\", and `normal_mapping` = \"world\" or \"none\"";
+            return Err(Error::Shader(cause.into()));
+        }
+        let prepared = Prepared::new(&plan);
         gpu.guarded(|| {
-            let light_sets =
-                if scene.technique.space == Space::Object { scene.objects.len().max(1) } else { 1 };
-            let fits = pipeline::lights_fit_a_uniform(scene.lights.len());
-            let light_usage = if fits { BufferUsages::UNIFORM } else { BufferUsages::STORAGE };
-            let light_buffer = gpu.buffer(bytes(light_sets * light_stride(scene)), light_usage);
-            let draw_rows = setup.draws.len().max(1) * ROWS_AN_OFFSET;
-            let draw_buffer = gpu.buffer(bytes(draw_rows), BufferUsages::UNIFORM);
-            let frame_buffer = gpu.buffer(bytes(ROWS_AN_OFFSET), BufferUsages::UNIFORM);
-
-            let fog_table = gpu.table_texture(tables.fog.as_ref());
-            let bind = |table: usize| {
-                let power_table = gpu.table_texture(tables.powers.get(table));
-                let resources = vec![
-                    BindingResource::TextureView(&power_table),
-                    BindingResource::TextureView(&fog_table),
-                    frame_buffer.as_entire_binding(),
-                    window(&draw_buffer, ROWS_AN_OFFSET),
-                    window(&light_buffer, light_stride(scene)),
-                ];
-                gpu.bind(&gpu.pipelines.layout(gpu, scene.lights.len()).group, resources)
-            };
-            let pipeline = |draw| gpu.pipelines.get(gpu, &Model::new(scene, &tables, &setup, draw));
-            Ok(Self {
+            let meshes = plan.scene.meshes.iter().zip(plan.looks_of_meshes());
+            let mut renderer = Self {
                 gpu: gpu.clone(),
-                scene: scene.clone(),
-                meshes: scene.meshes.iter().map(|mesh| MeshBuffers::new(gpu, mesh)).collect(),
-                pipelines: (0..setup.draws.len()).map(pipeline).collect(),
-                bindings: (0..tables.powers.len().max(1)).map(bind).collect(),
-                tables,
-                frame_buffer,
-                draw_buffer,
-                light_buffer,
-                target: Target::new(gpu, scene),
+                meshes: meshes.map(|(mesh, looks)| MeshBuffers::new(gpu, mesh, &looks)).collect(),
+                states: Vec::new(),
+                buffers: Buffers::new(gpu, &plan, &prepared),
+                target: Target::new(gpu, &plan),
                 timer: Timer::new(gpu),
-            })
+                plan,
+            };
+            renderer.states = renderer.states(&prepared);
+            Ok(renderer)
         })
+    }
+
+    fn states(&self, prepared: &Prepared) -> Vec<(wgpu::RenderPipeline, wgpu::BindGroup)> {
+        let (mut pipelines, mut groups, mut uploads) =
+            (HashMap::new(), HashMap::new(), Uploads::default());
+        let state = |(view, draw): (&View, &Draw)| {
+            let (gpu, look) = (&self.gpu, &self.plan.looks[draw.look]);
+            let winding = (!view.both_sides).then_some(if draw.clockwise {
+                FrontFace::Cw
+            } else {
+                FrontFace::Ccw
+            });
+            let make = || gpu.pipelines.get(gpu, (&self.plan, look), winding, self.target.format());
+            let pipeline = pipelines.entry((draw.look, winding)).or_insert_with(make).clone();
+            (
+                pipeline,
+                groups.entry(draw.look).or_insert_with(|| self.bind(look, &mut uploads)).clone(),
+            )
+        };
+        prepared.draws().map(state).collect()
+    }
+
+    fn bind(&self, look: &Look, uploads: &mut Uploads) -> wgpu::BindGroup {
+        let (gpu, plan, textures) = (&self.gpu, &self.plan, Textures::of(&self.plan, look));
+        let tables =
+            [look.table.as_deref(), plan.fog_table.as_ref()].map(|table| uploads.table(gpu, table));
+        let maps: Vec<_> = textures.maps.iter().map(|map| uploads.map(gpu, map)).collect();
+        let material = gpu.buffer_of(&uniforms::material(plan, look), BufferUsages::UNIFORM);
+        let mut resources = vec![
+            BindingResource::TextureView(&tables[0]),
+            BindingResource::TextureView(&tables[1]),
+            self.buffers.frame.as_entire_binding(),
+            window(&self.buffers.draws, ROWS_AN_OFFSET),
+            window(&self.buffers.lights, look.lights.len().max(1) * ROWS_A_LIGHT),
+            material.as_entire_binding(),
+        ];
+        for (picture, sampler) in &maps {
+            resources
+                .extend([BindingResource::TextureView(picture), BindingResource::Sampler(sampler)]);
+        }
+        let shadows = self.target.shadow_maps.iter().filter(|_| textures.has_shadows);
+        let depths = self.target.camera_depths.iter().filter(|_| textures.has_camera_depth);
+        resources.extend(shadows.chain(depths).map(BindingResource::TextureView));
+        gpu.bind(&gpu.pipelines.layout(gpu, plan, look).group, resources)
     }
 
     /// Draws a whole frame, the per-object setup and uploads included, and waits for it.
     pub fn draw(&self) -> Result<Timing, Error> {
         self.gpu.guarded(|| {
             self.timer.time(&self.gpu, |encoder, queries| {
-                let setup = Setup::new(&self.scene);
-                self.upload(&setup);
-                self.record(&setup, &mut self.target.begin(encoder, queries));
+                let prepared = Prepared::new(&self.plan);
+                let light_starts = self.upload(&prepared);
+                let mut first = 0;
+                for (index, view) in prepared.views().enumerate() {
+                    self.record(
+                        view,
+                        first,
+                        &light_starts,
+                        &mut self.target.begin(encoder, index, queries),
+                    );
+                    first += view.draws.len();
+                }
             })
         })
     }
@@ -126,43 +208,40 @@ impl Renderer {
         self.gpu.guarded(|| self.target.read(&self.gpu))
     }
 
-    fn upload(&self, setup: &Setup) {
-        let scene = &self.scene;
+    /// Returns the row of each draw's first light.
+    fn upload(&self, prepared: &Prepared) -> Vec<usize> {
         let write = |buffer, rows: &[Row]| {
             self.gpu.queue.write_buffer(buffer, 0, bytemuck::cast_slice(rows))
         };
-        write(&self.frame_buffer, &uniforms::frame(scene, setup.fog.as_ref()));
-
-        let draw = |index| uniforms::draw(&Model::new(scene, &self.tables, setup, index));
-        write(
-            &self.draw_buffer,
-            (0..setup.draws.len()).map(draw).collect::<Vec<_>>().as_flattened(),
-        );
-
-        let mut lights = Vec::with_capacity(self.light_buffer.size() as usize / bytes(1));
-        for set in setup.lights.chunks(scene.lights.len().max(1)) {
-            lights.extend(set.iter().flat_map(uniforms::light));
-            lights.resize(lights.len().next_multiple_of(ROWS_AN_OFFSET), [0.0; 4]);
-        }
-        write(&self.light_buffer, &lights);
+        let draws: Vec<_> =
+            prepared.draws().map(|(view, draw)| uniforms::draw(view, draw)).collect();
+        let (lights, starts) = prepared.lights();
+        write(&self.buffers.frame, &uniforms::frame(&prepared.setup));
+        write(&self.buffers.draws, draws.as_flattened());
+        write(&self.buffers.lights, &lights);
+        starts
     }
 
-    fn record(&self, setup: &Setup, pass: &mut wgpu::RenderPass) {
-        let mut bound_mesh = None;
-        for (index, (draw, pipeline)) in setup.draws.iter().zip(&self.pipelines).enumerate() {
-            let mesh = &self.meshes[draw.mesh];
+    /// `first` counts the draws of the views before this one.
+    fn record(
+        &self,
+        view: &View,
+        first: usize,
+        light_starts: &[usize],
+        pass: &mut wgpu::RenderPass,
+    ) {
+        let mut bound = None;
+        for (index, draw) in (first..).zip(&view.draws) {
+            let (mesh, (pipeline, group)) = (&self.meshes[draw.mesh], &self.states[index]);
             if mesh.index_count == 0 {
                 continue;
             }
-            if bound_mesh.replace(draw.mesh) != Some(draw.mesh) {
-                pass.set_vertex_buffer(0, mesh.vertices.slice(..));
-                pass.set_index_buffer(mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
+            if bound.replace((draw.mesh, draw.look)) != Some((draw.mesh, draw.look)) {
+                mesh.bind(&self.plan.looks[draw.look], pass);
             }
-            let light_set = draw.lights.start / draw.lights.len().max(1);
-            let rows = [index * ROWS_AN_OFFSET, light_set * light_stride(&self.scene)];
-            let table = self.tables.of_material.get(draw.material).copied().unwrap_or(0);
+            let rows = [index * ROWS_AN_OFFSET, light_starts[index]];
             pass.set_pipeline(pipeline);
-            pass.set_bind_group(0, &self.bindings[table], &rows.map(|rows| bytes(rows) as u32));
+            pass.set_bind_group(0, group, &rows.map(|rows| bytes(rows) as u32));
             pass.draw_indexed(0..mesh.index_count, 0, 0..1);
         }
     }

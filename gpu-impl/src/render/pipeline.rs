@@ -1,141 +1,152 @@
 //! Render pipelines: one for each combination of choices, made when first needed.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
-use lighting_core::model::Model;
-use lighting_core::technique::{
-    FogDistance, FogMode, LightKind, Shading, Space, Specular, Spot, Viewer,
-};
-use wgpu::{BufferBindingType, ShaderStages, TextureFormat};
+use lighting_core::plan::{Look, Pass, Plan};
+use lighting_core::setup::Blend;
+use wgpu::{BindingType, BufferBindingType, ShaderStages, TextureFormat, TextureViewDimension};
 
-use super::uniforms::{ROWS_A_LIGHT, Row};
+use super::choices;
+use super::mesh::Attribute;
+use super::source::{Textures, generated};
+use super::uniforms::lights_fit_a_uniform;
 use crate::Gpu;
 use crate::resources::{Layout, READ_ONLY, TABLE_BINDING, buffer_binding};
-use crate::shaders::{Constant, as_floats, exponent_constants};
+use crate::shaders::{Constant, as_floats};
 
-pub const COLOR_FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
+pub const BITS_FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
 pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 
-/// The size of uniform binding that every adapter has. More lights go in a storage buffer.
-const UNIFORM_BYTES: usize = 16_384;
-
-pub fn lights_fit_a_uniform(lights: usize) -> bool {
-    lights * ROWS_A_LIGHT * size_of::<Row>() <= UNIFORM_BYTES
-}
+/// The winding of the triangles that are drawn, or `None` for all.
+pub type Winding = Option<wgpu::FrontFace>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Key {
-    shading: Shading,
-    lights: usize,
-    clockwise: bool,
+    generated: String,
     constants: Vec<Constant>,
-}
-
-impl Key {
-    fn of(model: &Model) -> Self {
-        let technique = model.technique;
-        let fog_mode = model.fog.map(|fog| fog.mode);
-        let flags = [
-            ("OBJECT_SPACE", technique.space == Space::Object),
-            ("PHONG", technique.specular == Specular::Phong),
-            ("INFINITE_VIEWER", technique.viewer == Viewer::Infinite),
-            ("SPOT_LINEAR", technique.spot == Spot::Linear),
-            ("SPOT_HARD", technique.spot == Spot::Hard),
-            ("FOG", fog_mode.is_some()),
-            ("FOG_SQUARED", fog_mode == Some(FogMode::ExponentialSquared)),
-            ("FOG_LINEAR", fog_mode == Some(FogMode::Linear)),
-            ("FOG_TABLE", model.fog_table.is_some()),
-            ("FOG_PER_PIXEL", technique.fog_distance == FogDistance::Fragment),
-            ("FOG_PLANAR", technique.fog_distance == FogDistance::Planar),
-        ];
-        let first_point =
-            model.lights.partition_point(|light| light.kind == LightKind::Directional);
-        let first_spot = model.lights.partition_point(|light| light.kind != LightKind::Spot);
-        let mut constants = exponent_constants(technique, model.material.shininess);
-        constants.extend(flags.map(|(name, on)| (name, u32::from(on))));
-        constants.extend([("FIRST_POINT", first_point as u32), ("FIRST_SPOT", first_spot as u32)]);
-        Self {
-            shading: technique.shading,
-            lights: model.lights.len(),
-            clockwise: model.draw.clockwise,
-            constants,
-        }
-    }
+    attributes: Vec<Attribute>,
+    winding: Winding,
+    blend: Blend,
+    /// `None` in a pass of depth alone.
+    format: Option<TextureFormat>,
 }
 
 #[derive(Default)]
 pub struct PipelineCache {
-    /// For lights in a storage buffer, and in a uniform.
-    layouts: [OnceLock<Layout>; 2],
+    layouts: Mutex<HashMap<Vec<BindingType>, Layout>>,
     pipelines: Mutex<HashMap<Key, wgpu::RenderPipeline>>,
 }
 
+fn texture_binding(filterable: bool, view_dimension: TextureViewDimension) -> BindingType {
+    let sample_type = wgpu::TextureSampleType::Float { filterable };
+    BindingType::Texture { sample_type, view_dimension, multisampled: false }
+}
+
 impl PipelineCache {
-    pub fn layout(&self, gpu: &Gpu, lights: usize) -> &Layout {
-        let in_uniform = lights_fit_a_uniform(lights);
-        self.layouts[usize::from(in_uniform)].get_or_init(|| {
-            let bindings = [
-                TABLE_BINDING,
-                TABLE_BINDING,
-                buffer_binding(BufferBindingType::Uniform, false),
-                buffer_binding(BufferBindingType::Uniform, true),
-                buffer_binding(
-                    if in_uniform { BufferBindingType::Uniform } else { READ_ONLY },
-                    true,
-                ),
-            ];
-            gpu.layout(ShaderStages::VERTEX_FRAGMENT, &bindings)
-        })
+    pub fn layout(&self, gpu: &Gpu, plan: &Plan, look: &Look) -> Layout {
+        let (textures, uniform) = (Textures::of(plan, look), BufferBindingType::Uniform);
+        let mut types = vec![
+            TABLE_BINDING,
+            TABLE_BINDING,
+            buffer_binding(uniform, false),
+            buffer_binding(uniform, true),
+            buffer_binding(
+                if lights_fit_a_uniform(look.lights.len()) { uniform } else { READ_ONLY },
+                true,
+            ),
+            buffer_binding(uniform, false),
+        ];
+        let sampler = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
+        types.extend(
+            [texture_binding(true, TextureViewDimension::D2), sampler].repeat(textures.maps.len()),
+        );
+        types.extend(
+            textures.has_shadows.then(|| texture_binding(false, TextureViewDimension::D2Array)),
+        );
+        types.extend(textures.has_camera_depth.then_some(TABLE_BINDING));
+        let mut layouts = self.layouts.lock().unwrap_or_else(PoisonError::into_inner);
+        layouts
+            .entry(types)
+            .or_insert_with_key(|types| gpu.layout(ShaderStages::VERTEX_FRAGMENT, types))
+            .clone()
     }
 
-    pub fn get(&self, gpu: &Gpu, model: &Model) -> wgpu::RenderPipeline {
+    pub fn get(
+        &self,
+        gpu: &Gpu,
+        (plan, look): (&Plan, &Look),
+        winding: Winding,
+        format: TextureFormat,
+    ) -> wgpu::RenderPipeline {
+        let has_response = gpu.light_response.is_some();
+        let key = Key {
+            generated: generated(plan, look, format == BITS_FORMAT, has_response),
+            constants: choices::overrides(plan, look, has_response),
+            attributes: Attribute::read_by(look).collect(),
+            winding,
+            blend: look.blend(),
+            format: (look.pass != Pass::Depth).then_some(format),
+        };
+        let layout = self.layout(gpu, plan, look);
         let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
-        pipelines.entry(Key::of(model)).or_insert_with_key(|key| self.create(gpu, key)).clone()
+        pipelines.entry(key).or_insert_with_key(|key| create(gpu, key, &layout)).clone()
     }
+}
 
-    fn create(&self, gpu: &Gpu, key: &Key) -> wgpu::RenderPipeline {
-        let module = &gpu.module(&gpu.shaders.frame(
-            key.shading,
-            key.lights,
-            lights_fit_a_uniform(key.lights),
-        ));
-        let constants = &as_floats(&key.constants);
-        let options = wgpu::PipelineCompilationOptions { constants, ..Default::default() };
-        gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: None,
-            layout: Some(&self.layout(gpu, key.lights).pipeline),
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: None,
-                compilation_options: options.clone(),
-                buffers: &[Some(wgpu::VertexBufferLayout {
-                    array_stride: size_of::<[[f32; 3]; 2]>() as u64,
-                    step_mode: wgpu::VertexStepMode::Vertex,
-                    attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3],
-                })],
-            },
-            primitive: wgpu::PrimitiveState {
-                front_face: if key.clockwise { wgpu::FrontFace::Cw } else { wgpu::FrontFace::Ccw },
-                cull_mode: Some(wgpu::Face::Back),
-                ..Default::default()
-            },
-            depth_stencil: Some(wgpu::DepthStencilState {
-                format: DEPTH_FORMAT,
-                depth_write_enabled: Some(true),
-                depth_compare: Some(wgpu::CompareFunction::Greater),
-                stencil: Default::default(),
-                bias: Default::default(),
-            }),
-            multisample: Default::default(),
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: None,
-                compilation_options: options,
-                targets: &[Some(COLOR_FORMAT.into())],
-            }),
-            multiview_mask: None,
-            cache: None,
+fn create(gpu: &Gpu, key: &Key, layout: &Layout) -> wgpu::RenderPipeline {
+    let response = gpu.light_response.as_deref().unwrap_or_default();
+    let module = &gpu.module(&format!("{response}\n{}", gpu.shaders.frame(&key.generated)));
+    let constants = &as_floats(&key.constants);
+    let options = wgpu::PipelineCompilationOptions { constants, ..Default::default() };
+    let attribute = |(shader_location, attribute): (u32, &Attribute)| {
+        [wgpu::VertexAttribute { format: attribute.format(), offset: 0, shader_location }]
+    };
+    let attributes: Vec<_> = (0..).zip(&key.attributes).map(attribute).collect();
+    let buffers = attributes.iter().map(|attributes| {
+        let array_stride = attributes[0].format.size();
+        Some(wgpu::VertexBufferLayout {
+            array_stride,
+            step_mode: wgpu::VertexStepMode::Vertex,
+            attributes,
         })
-    }
+    });
+    // An added pass has alpha 0, for which `over` is a sum.
+    let is_blended = key.blend >= Blend::Add;
+    let blend = is_blended.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
+    let target = key.format.map(|format| Some(wgpu::ColorTargetState { blend, ..format.into() }));
+    gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+        label: None,
+        layout: Some(&layout.pipeline),
+        vertex: wgpu::VertexState {
+            module,
+            entry_point: None,
+            compilation_options: options.clone(),
+            buffers: &buffers.collect::<Vec<_>>(),
+        },
+        primitive: wgpu::PrimitiveState {
+            front_face: key.winding.unwrap_or_default(),
+            cull_mode: key.winding.map(|_| wgpu::Face::Back),
+            ..Default::default()
+        },
+        depth_stencil: Some(wgpu::DepthStencilState {
+            format: DEPTH_FORMAT,
+            depth_write_enabled: Some(!is_blended),
+            depth_compare: Some(match key.blend {
+                Blend::Add => wgpu::CompareFunction::Equal,
+                _ => wgpu::CompareFunction::Greater,
+            }),
+            stencil: Default::default(),
+            bias: Default::default(),
+        }),
+        multisample: Default::default(),
+        fragment: (target.is_some() || key.blend == Blend::Cutout).then_some(wgpu::FragmentState {
+            module,
+            entry_point: None,
+            compilation_options: options,
+            targets: target.as_slice(),
+        }),
+        multiview_mask: None,
+        cache: None,
+    })
 }

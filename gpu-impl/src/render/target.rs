@@ -1,57 +1,114 @@
 //! The colour and depth textures of a frame.
 
 use lighting_core::image::Image;
-use lighting_core::scene::Scene;
-use wgpu::{BufferUsages, LoadOp, Operations, StoreOp, TextureUsages};
+use lighting_core::plan::Plan;
+use lighting_core::setup::Blend;
+use lighting_core::technique::OutlineKind;
+use wgpu::{
+    BufferUsages, LoadOp, Operations, StoreOp, TextureFormat, TextureUsages, TextureView,
+    TextureViewDimension,
+};
 
-use super::pipeline::{COLOR_FORMAT, DEPTH_FORMAT};
+use super::pipeline::{BITS_FORMAT, DEPTH_FORMAT};
+use crate::resources::texture_descriptor;
 use crate::{Error, Gpu};
 
 /// The widest image, in strips of this many rows, stays within every adapter's buffer size.
 const ROWS_A_COPY: u32 = 512;
 
 pub struct Target {
-    color: wgpu::TextureView,
-    depth: wgpu::TextureView,
+    color: TextureView,
+    depth: TextureView,
     background: wgpu::Color,
+    /// What each view before the camera's own is drawn into.
+    depth_targets: Vec<TextureView>,
+    pub shadow_maps: Option<TextureView>,
+    pub camera_depths: Option<TextureView>,
 }
 
 impl Target {
-    pub fn new(gpu: &Gpu, scene: &Scene) -> Self {
+    pub fn new(gpu: &Gpu, plan: &Plan) -> Self {
+        let scene = &plan.scene;
         let view = |format, usage| {
             let usage = usage | TextureUsages::RENDER_ATTACHMENT;
             gpu.texture([scene.width, scene.height], format, usage).create_view(&Default::default())
         };
-        let [r, g, b, a] = scene.background_pixel().map(|channel| channel.to_bits().into());
+        let format = match plan.looks.iter().any(|look| look.blend() >= Blend::Add) {
+            false => BITS_FORMAT,
+            true if gpu.has_feature("float32-blendable") => TextureFormat::Rgba32Float,
+            true => TextureFormat::Rgba16Float,
+        };
+        let clear = |channel: f32| {
+            if format == BITS_FORMAT { channel.to_bits().into() } else { channel.into() }
+        };
+        let [r, g, b, a] = scene.background_pixel().map(clear);
+
+        let layers = plan.shadow_layers() as u32;
+        let shadows = (layers > 0).then(|| {
+            let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
+            let mut descriptor =
+                texture_descriptor([scene.technique.shadow_size; 2], DEPTH_FORMAT, usage);
+            descriptor.size.depth_or_array_layers = layers;
+            // GL would take one layer for a plain texture, and six for a cube.
+            descriptor.texture_binding_view_dimension = Some(TextureViewDimension::D2Array);
+            gpu.device.create_texture(&descriptor)
+        });
+        let part = |dimension, base_array_layer, count| {
+            let dimension = Some(dimension);
+            let about = wgpu::TextureViewDescriptor {
+                dimension,
+                base_array_layer,
+                array_layer_count: Some(count),
+                ..Default::default()
+            };
+            shadows.as_ref().map(|texture| texture.create_view(&about))
+        };
+        let finds_outlines = scene.technique.outline == OutlineKind::Image;
+        let camera_depths =
+            finds_outlines.then(|| view(DEPTH_FORMAT, TextureUsages::TEXTURE_BINDING));
+        let each_layer = (0..layers).filter_map(|layer| part(TextureViewDimension::D2, layer, 1));
         Self {
-            color: view(COLOR_FORMAT, TextureUsages::COPY_SRC),
+            color: view(format, TextureUsages::COPY_SRC),
             depth: view(DEPTH_FORMAT, TextureUsages::empty()),
             background: wgpu::Color { r, g, b, a },
+            depth_targets: each_layer.chain(camera_depths.clone()).collect(),
+            shadow_maps: part(TextureViewDimension::D2Array, 0, layers),
+            camera_depths,
         }
     }
 
-    /// Begins a pass that first clears the target.
+    pub fn format(&self) -> TextureFormat {
+        self.color.texture().format()
+    }
+
+    /// Begins the pass of one view, which first clears its target. The camera's comes last.
     pub fn begin<'a>(
         &self,
         encoder: &'a mut wgpu::CommandEncoder,
+        view: usize,
         queries: Option<&wgpu::QuerySet>,
     ) -> wgpu::RenderPass<'a> {
+        let (is_first, is_last) = (view == 0, view == self.depth_targets.len());
+        let color = is_last.then_some(Some(wgpu::RenderPassColorAttachment {
+            view: &self.color,
+            depth_slice: None,
+            resolve_target: None,
+            ops: Operations { load: LoadOp::Clear(self.background), store: StoreOp::Store },
+        }));
+        let store = if is_last { StoreOp::Discard } else { StoreOp::Store };
         encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: &self.color,
-                depth_slice: None,
-                resolve_target: None,
-                ops: Operations { load: LoadOp::Clear(self.background), store: StoreOp::Store },
-            })],
+            color_attachments: color.as_slice(),
             depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
-                view: &self.depth,
-                depth_ops: Some(Operations { load: LoadOp::Clear(0.0), store: StoreOp::Discard }),
+                view: self.depth_targets.get(view).unwrap_or(&self.depth),
+                depth_ops: Some(Operations { load: LoadOp::Clear(0.0), store }),
                 stencil_ops: None,
             }),
-            timestamp_writes: queries.map(|query_set| wgpu::RenderPassTimestampWrites {
-                query_set,
-                beginning_of_pass_write_index: Some(0),
-                end_of_pass_write_index: Some(1),
+            timestamp_writes: queries.filter(|_| is_first || is_last).map(|query_set| {
+                wgpu::RenderPassTimestampWrites {
+                    query_set,
+                    beginning_of_pass_write_index: is_first.then_some(0),
+                    end_of_pass_write_index: is_last.then_some(1),
+                }
             }),
             ..Default::default()
         })
@@ -60,7 +117,8 @@ impl Target {
     pub fn read(&self, gpu: &Gpu) -> Result<Image, Error> {
         let texture = self.color.texture();
         let (width, height) = (texture.width(), texture.height());
-        let pixel_bytes = size_of::<[f32; 4]>() as u32;
+        let is_half = self.format() == TextureFormat::Rgba16Float;
+        let pixel_bytes = if is_half { 8 } else { 16 };
         let row_bytes = (width * pixel_bytes).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
         let mut pixels = Vec::with_capacity(width as usize * height as usize);
         for top in (0..height).step_by(ROWS_A_COPY as usize) {
@@ -79,7 +137,15 @@ impl Target {
                 wgpu::TexelCopyBufferInfo { buffer, layout },
                 wgpu::Extent3d { height: rows, ..texture.size() },
             );
-            let strip: Vec<[f32; 4]> = gpu.read_staged(encoder, buffer)?;
+            let strip: Vec<[f32; 4]> = if is_half {
+                let halves: Vec<[u16; 4]> = gpu.read_staged(encoder, buffer)?;
+                halves
+                    .iter()
+                    .map(|pixel| pixel.map(|bits| half::f16::from_bits(bits).into()))
+                    .collect()
+            } else {
+                gpu.read_staged(encoder, buffer)?
+            };
             for row in strip.chunks((row_bytes / pixel_bytes) as usize) {
                 pixels.extend(&row[..width as usize]);
             }

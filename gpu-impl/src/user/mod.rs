@@ -1,6 +1,7 @@
 //! Turns a function of the user's own WGSL or GLSL into a probe.
 
 mod glsl;
+mod response;
 mod undefined;
 
 use std::collections::HashSet;

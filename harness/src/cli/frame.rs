@@ -3,6 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use lighting_core::plan::Plan;
+use lighting_core::scene::Scene;
+use lighting_core::technique::Specular;
 use serde_json::json;
 
 use super::options::{BackendChoice, SceneChoice, build_warning};
@@ -35,7 +38,10 @@ impl Render {
         let mut loaded = self.scene.load()?;
         let backend = self.backend.open(adapter)?;
         loaded.warnings.extend(backend.ignored(&loaded.scene).into_iter().inspect(|it| warn(it)));
-        let Drawn { image, text, json } = truth::draw(&backend, &loaded.scene)?;
+        let chosen = backend.choose(&loaded.scene)?;
+        let (fits_text, fits) = factored_fits(&chosen.scene);
+        let Drawn { image, text, json } = truth::draw(&backend, &chosen.scene)?;
+        let text = format!("{}{fits_text}{text}", chosen.text());
         let transparent = self.transparent.then(|| loaded.scene.background_pixel());
         files::write(&self.output, &picture::frame_file(&image, format, transparent)?)?;
         let (output, device) = (self.output.display().to_string(), backend.device());
@@ -54,9 +60,31 @@ impl Render {
                 "device": device,
                 "warnings": loaded.warnings,
                 "work": json,
+                "technique": chosen.taken,
+                "factored_error": fits,
             }),
         ))
     }
+}
+
+/// The error of each factored lobe, as lines and by material.
+fn factored_fits(scene: &Scene) -> (String, serde_json::Map<String, serde_json::Value>) {
+    let is_factored = |object| scene.technique_of(object).specular == Specular::Factored;
+    let errors = if scene.objects.iter().any(is_factored) {
+        Plan::new(scene).fit_errors
+    } else {
+        Vec::new()
+    };
+    let line = |(name, error): &(String, f64)| {
+        format!(
+            "the factored lobe of `{name}` is {}% from the analytic one (RMS)\n",
+            plain(100.0 * error)
+        )
+    };
+    (
+        errors.iter().map(line).collect(),
+        errors.into_iter().map(|(name, error)| (name, error.into())).collect(),
+    )
 }
 
 #[derive(Args)]
@@ -76,8 +104,9 @@ impl Time {
         let backend = self.backend.open(adapter)?;
         backend.ignored(&scene).iter().for_each(|warning| warn(warning));
         build_warning();
+        let chosen = backend.choose(&scene)?;
         let measured =
-            measure::time(&backend, backend.load(&scene)?.as_mut(), self.frames as usize)?;
+            measure::time(&backend, backend.load(&chosen.scene)?.as_mut(), self.frames as usize)?;
         let interval = (measured.rounds >= LEAST_SAMPLES).then_some(measured.ms);
         let text = format!(
             "{} ms a frame{} on {} ({}); median of {}, by {}\n{}",
@@ -101,6 +130,7 @@ impl Time {
             "median_ms": measured.ms.median,
             "median_low_ms": interval.map(|ms| ms.low),
             "median_high_ms": interval.map(|ms| ms.high),
+            "technique": chosen.taken,
             "host_ms": measured.host_ms,
             "frames": self.frames,
             "timer": measured.timer,
@@ -108,6 +138,6 @@ impl Time {
             "device": backend.device(),
             "software_adapter": backend.is_software_adapter(),
         });
-        Ok(Outcome::fine(text, json))
+        Ok(Outcome::fine(chosen.text() + &text, json))
     }
 }

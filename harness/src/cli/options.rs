@@ -2,7 +2,7 @@
 
 use clap::{Args, ValueEnum};
 use cpu_impl::SimdLevel;
-use gpu_impl::Gpu;
+use gpu_impl::{Gpu, Limit};
 
 use super::warn;
 use crate::backend::Backend;
@@ -61,15 +61,32 @@ pub struct BackendChoice {
     /// The instruction set of the cpu backend, such as avx2 [default: the widest]
     #[arg(long, value_name = "LEVEL")]
     simd: Option<String>,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Limits {
+    /// Open the adapter with a lower limit, such as texture-size=1024, or without a feature, such
+    /// as float32-blendable=0
+    #[arg(long = "limit", value_name = "NAME=N")]
+    pub lowered: Vec<Limit>,
 }
 
 impl BackendChoice {
     pub fn open(&self, adapter: Option<&str>) -> Result<Backend> {
         match (self.backend, &self.simd) {
+            (backend, _)
+                if !self.limits.lowered.is_empty() && !matches!(backend, BackendName::Gpu) =>
+            {
+                Err(Error::new("--limit lowers an adapter's limits, and so needs --backend gpu"))
+            }
             (BackendName::Reference, _) => Ok(Backend::Reference),
             (BackendName::Raytrace, _) => Ok(Backend::Raytrace),
             (BackendName::Radiosity, _) => Ok(Backend::Radiosity),
-            (BackendName::Gpu, _) => Ok(Backend::Gpu(Gpu::open(adapter)?)),
+            (BackendName::Gpu, _) => {
+                Ok(Backend::Gpu(Gpu::open_within(adapter, &self.limits.lowered)?))
+            }
             (BackendName::Cpu, None) => Ok(Backend::cpu()),
             (BackendName::Cpu, Some(name)) => {
                 let levels = SimdLevel::available();

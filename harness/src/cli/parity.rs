@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
-use super::options::{Overrides, optional_gpu};
+use super::options::{Limits, Overrides, optional_gpu};
 use super::{CHECK_FAILED, NO_ADAPTER, Outcome};
 use crate::error::Result;
 use crate::progress::Progress;
@@ -17,6 +17,8 @@ pub struct Parity {
     scene: Option<String>,
     #[command(flatten)]
     overrides: Overrides,
+    #[command(flatten)]
+    limits: Limits,
     /// Generated cases for each formula
     #[arg(long, value_name = "N", default_value_t = 20_000, value_parser = clap::value_parser!(u32).range(1000..=1_000_000))]
     cases: u32,
@@ -37,7 +39,11 @@ impl Parity {
             Some(scene) => vec![Subject::of(&self.overrides.load(scene)?)],
             None => Subject::built_in(true, &self.overrides.assignments)?,
         };
-        let gpu = if self.cpu_only { None } else { optional_gpu(adapter)?.0 };
+        let gpu = match &self.limits.lowered[..] {
+            _ if self.cpu_only => None,
+            [] => optional_gpu(adapter)?.0,
+            lowered => Some(gpu_impl::Gpu::open_within(adapter, lowered)?),
+        };
         let plan = Plan { subjects, seed: self.seed, cases: self.cases as usize };
         let (parity, images) = plan.run(gpu.as_ref(), &Progress::new(plan.steps()))?;
         files::write_all(

@@ -62,8 +62,10 @@ impl<'a> Assets<'a> {
         encoding: Encoding,
     ) -> Result<Arc<Texture>> {
         if let Some(name) = written.strip_prefix("builtin:") {
-            let unknown =
-                || section.fault(key, format_args!("names no built-in texture: {name:?}"));
+            let unknown = || {
+                let hint = crate::error::suggestion(name, scenes::textures::names());
+                section.fault(key, format_args!("names no built-in texture: {name:?}; {hint}"))
+            };
             let made = || scenes::textures::builtin(name).map(Arc::new);
             let texture = self.built_in.get(name).cloned().or_else(made).ok_or_else(unknown)?;
             self.built_in.insert(name.into(), texture.clone());

@@ -1,87 +1,155 @@
 //! The reference renderer: scalar `f64`, written to be read and not to be fast.
 
 pub mod coverage;
+pub mod shaded;
+
+use std::collections::HashMap;
 
 use glam::DVec2;
 use lighting_core::Real;
+use lighting_core::composite::over;
 use lighting_core::image::Image;
-use lighting_core::model::{Model, Varyings};
+use lighting_core::model::Lookups;
+use lighting_core::plan::Plan;
 use lighting_core::scene::{Scene, SceneError};
-use lighting_core::setup::Setup;
-use lighting_core::table::Tables;
-use lighting_core::vector::Vector;
+use lighting_core::setup::{Blend, Setup, View};
+use lighting_core::technique::Passes;
 use rayon::prelude::*;
 
-use coverage::{Face, FaceId, pixel_centre};
+use coverage::{FaceId, Screen};
+use shaded::{Exact, ShadedFace};
+
+/// A face at a pixel, with its inverse depth there.
+pub type Hit = (FaceId, f64);
 
 /// A scene with its visibility resolved.
 pub struct Reference<'a> {
     pub scene: &'a Scene,
-    pub setup: Setup,
-    tables: Tables,
-    /// For each pixel, the nearest face and its inverse depth.
-    pub visible: Vec<Option<(FaceId, f64)>>,
+    plan: Plan,
+    setup: Setup,
+    /// For each pixel, the nearest solid face.
+    pub visible: Vec<Option<Hit>>,
+    /// The blended faces in front of it, in draw order, for the pixels that have any.
+    layers: HashMap<usize, Vec<Hit>>,
+    shadows: Vec<f32>,
+    outline_depths: Vec<f32>,
 }
 
-/// One face with its vertices lit, in any number type.
-pub struct ShadedFace<'a, R> {
-    pub face: Face,
-    model: Model<'a>,
-    vertices: [Varyings<R>; 3],
-    like: R,
-}
+/// The faces of one pixel, from the back to the front.
+pub struct Stack<'a, R>(pub Vec<ShadedFace<'a, R>>);
 
-impl<R: Real> ShadedFace<'_, R> {
-    /// The colour at a point of the screen, which may lie outside the face.
-    pub fn color(&self, point: DVec2) -> [R; 3] {
-        let weights = self.face.weights(point).map(|weight| self.like.lit(weight));
-        self.model.fragment(&Varyings::interpolate(&self.vertices, weights)).0
+impl<R> Default for Stack<'_, R> {
+    fn default() -> Self {
+        Self(Vec::new())
     }
+}
+
+/// The nearest face at each pixel, of those that write depth.
+fn nearest(screen: Screen) -> Vec<Option<Hit>> {
+    let mut nearest: Vec<Option<Hit>> = vec![None; screen.pixel_count()];
+    for face in screen.faces().filter(|face| screen.draw(face.id).blend <= Blend::Cutout) {
+        let is_cutout = screen.draw(face.id).blend == Blend::Cutout;
+        let cutout = is_cutout.then(|| ShadedFace::new(screen, face.clone(), 0.0));
+        for (pixel, depth) in screen.covered(&face) {
+            let is_solid = |face: &ShadedFace<f64>| {
+                face.is_solid(screen.pixel_centre(pixel), &Exact::default())
+            };
+            if nearest[pixel].is_none_or(|(_, other)| depth > other)
+                && cutout.as_ref().is_none_or(is_solid)
+            {
+                nearest[pixel] = Some((face.id, depth));
+            }
+        }
+    }
+    nearest
+}
+
+fn inverse_depths(hits: &[Option<Hit>], view: &View) -> Vec<f32> {
+    hits.iter().map(|hit| hit.map_or(1.0 / view.far, |(_, depth)| depth) as f32).collect()
 }
 
 impl<'a> Reference<'a> {
     pub fn new(scene: &'a Scene) -> Result<Self, SceneError> {
         scene.validate()?;
-        let setup = Setup::new(scene);
-        Ok(Self {
-            scene,
-            visible: coverage::visible(scene, &setup),
-            tables: Tables::new(scene),
-            setup,
+        // One pass is what many must add up to.
+        let mut in_one_pass = scene.clone();
+        in_one_pass.technique.passes = Passes::Single;
+        let plan = Plan::new(&in_one_pass);
+        let setup = Setup::new(&plan);
+
+        let screen = Screen { plan: &plan, setup: &setup, view: &setup.camera };
+        let visible = nearest(screen);
+        let mut layers = HashMap::<_, Vec<_>>::new();
+        for face in screen.faces().filter(|face| screen.draw(face.id).blend == Blend::Over) {
+            for (pixel, depth) in screen.covered(&face) {
+                if visible[pixel].is_none_or(|(_, solid)| depth > solid) {
+                    layers.entry(pixel).or_default().push((face.id, depth));
+                }
+            }
+        }
+        let views: Vec<_> = setup.shadow_views(&plan).collect();
+        let shadow_map = |view| inverse_depths(&nearest(Screen { view, ..screen }), view);
+        let shadows = views.par_iter().flat_map_iter(shadow_map).collect();
+        let outline_view = setup.outline_view(&plan);
+        let outline_depths =
+            outline_view.map(|view| inverse_depths(&visible, &view)).unwrap_or_default();
+        Ok(Self { scene, visible, layers, shadows, outline_depths, plan, setup })
+    }
+
+    /// The camera's view.
+    pub fn screen(&self) -> Screen<'_> {
+        Screen { plan: &self.plan, setup: &self.setup, view: &self.setup.camera }
+    }
+
+    /// The faces that a pixel shows, from the back to the front.
+    pub fn hits(&self, pixel: usize) -> impl Iterator<Item = Hit> {
+        self.visible[pixel]
+            .into_iter()
+            .chain(self.layers.get(&pixel).into_iter().flatten().copied())
+    }
+
+    /// Whether any surface is blended.
+    pub fn blends(&self) -> bool {
+        self.setup.camera.draws.last().is_some_and(|draw| draw.blend == Blend::Over)
+    }
+
+    pub fn lookups(&self, pixel: usize) -> Exact<'_> {
+        Exact { shadows: &self.shadows, outline: Some((self.scene, &self.outline_depths, pixel)) }
+    }
+
+    /// Makes `stack` that of a pixel. What it held spares lighting the same vertices again.
+    pub fn restack<'s, R: Real>(&'s self, pixel: usize, like: R, stack: &mut Stack<'s, R>) {
+        let (screen, ids) = (self.screen(), || self.hits(pixel).map(|(id, _)| id));
+        let kept = stack.0.iter().zip(ids()).take_while(|(old, id)| old.face.id == *id).count();
+        stack.0.truncate(kept);
+        let faces = ids().skip(kept).filter_map(|id| screen.face(id));
+        stack.0.extend(faces.map(|face| ShadedFace::new(screen, face, like)));
+    }
+
+    /// The premultiplied colour of a stack at a point of the screen.
+    pub fn color<R: Real>(
+        &self,
+        stack: &Stack<R>,
+        point: DVec2,
+        like: R,
+        lookups: &impl Lookups<R>,
+    ) -> [R; 4] {
+        let background = self.scene.background.extend(0.0).to_array().map(|part| like.lit(part));
+        stack.0.iter().fold(background, |behind, face| {
+            let color = face.model.fragment(&face.at(point), lookups);
+            if face.model.draw.blend == Blend::Over { over(color, behind) } else { color }
         })
     }
 
-    /// The face that a pixel shows. `last` spares lighting the same vertices again.
-    pub fn face_at<'s, 'l, R: Real>(
-        &'s self,
-        pixel: usize,
-        like: R,
-        last: &'l mut Option<ShadedFace<'s, R>>,
-    ) -> Option<&'l ShadedFace<'s, R>> {
-        let (id, _) = self.visible[pixel]?;
-        if last.as_ref().is_none_or(|last| last.face.id != id) {
-            let face = Face::new(self.scene, &self.setup, id)?;
-            let model = Model::new(self.scene, &self.tables, &self.setup, id.draw as usize);
-            let mesh = &self.scene.meshes[model.draw.mesh];
-            let lift = |vector: glam::Vec3| Vector::lit(like, vector.as_dvec3());
-            let vertices = face.vertices.map(|index| {
-                model.vertex(lift(mesh.positions()[index]), lift(mesh.normals()[index]))
-            });
-            *last = Some(ShadedFace { face, model, vertices, like });
-        }
-        last.as_ref()
-    }
-
     pub fn image(&self) -> Image {
-        let scene = self.scene;
-        let shade = |last: &mut _, pixel| {
-            self.face_at(pixel, 0.0, last).map_or(scene.background_pixel(), |face| {
-                let [red, green, blue] = face.color(pixel_centre(scene, pixel));
-                [red, green, blue, 1.0].map(|channel: f64| channel as f32)
-            })
+        let shade = |stack: &mut _, pixel| {
+            self.restack(pixel, 0.0, stack);
+            let point = self.screen().pixel_centre(pixel);
+            self.color(stack, point, 0.0, &self.lookups(pixel)).map(|channel| channel as f32)
         };
-        let pixels = (0..self.visible.len()).into_par_iter().map_init(|| None, shade).collect();
-        Image { width: scene.width, height: scene.height, pixels }
+        let pixels =
+            (0..self.visible.len()).into_par_iter().map_init(Stack::default, shade).collect();
+        Image { width: self.scene.width, height: self.scene.height, pixels }
     }
 }
 

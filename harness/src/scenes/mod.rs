@@ -11,13 +11,31 @@ pub const DEFAULT: &str = "gallery";
 /// The overrides that draw a built-in scene at half its width and height.
 pub const HALF_SIZE: [&str; 2] = ["image.width=320", "image.height=240"];
 
-const SCENES: [(&str, &str); 6] = [
-    (DEFAULT, include_str!("gallery.toml")),
-    ("highlights", include_str!("highlights.toml")),
-    ("spotlights", include_str!("spotlights.toml")),
-    ("colonnade", include_str!("colonnade.toml")),
-    ("room", include_str!("room.toml")),
-    ("mirrors", include_str!("mirrors.toml")),
+macro_rules! scenes {
+    ($($name:literal),*) => {
+        &[$(($name, include_str!(concat!($name, ".toml")))),*]
+    };
+}
+
+const SCENES: &[(&str, &str)] = scenes![
+    "gallery",
+    "highlights",
+    "spotlights",
+    "colonnade",
+    "bricks",
+    "metals",
+    "panes",
+    "shadows",
+    "projector",
+    "sky",
+    "environment",
+    "toon",
+    "fabrics",
+    "wood",
+    "fixed-function",
+    "distances",
+    "room",
+    "mirrors"
 ];
 
 pub fn names() -> Vec<&'static str> {

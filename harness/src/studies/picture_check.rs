@@ -6,6 +6,7 @@ use lighting_core::scene::Scene;
 
 use crate::error::Result;
 use crate::verify::frames::Expected;
+use crate::verify::latitude::Latitude;
 
 /// In linear units, and relative above 1. Rounding stays far below it.
 pub const VISIBLE: f32 = 1e-3;
@@ -17,7 +18,7 @@ pub fn is_right(
     scene: &Scene,
     expected: &Image,
     actual: &Image,
-    subpixel_bits: u32,
+    latitude: Latitude,
 ) -> Result<bool> {
     let is_near = |expected: &[f32; 4], actual: &[f32; 4]| {
         expected.iter().zip(actual).all(|(e, a)| (e - a).abs() <= VISIBLE * e.abs().max(1.0))
@@ -33,7 +34,7 @@ pub fn is_right(
     }
     // Parity's derived tolerances are slow, so they judge only the pixels in doubt.
     let pixels = pairs().map(|(e, a)| if is_near(e, a) { *e } else { *a }).collect();
-    let counts = Expected::new(scene)?.compare(&Image { pixels, ..*actual }, subpixel_bits).counts;
+    let counts = Expected::new(scene)?.compare(&Image { pixels, ..*actual }, latitude).counts;
     Ok(counts.shading_faults + counts.coverage_faults <= allowed)
 }
 
@@ -47,7 +48,7 @@ fn a_frame_that_skips_work_is_caught() {
     let passes = |skip: fn(&mut Scene)| {
         let mut lazy = scene.clone();
         skip(&mut lazy);
-        is_right(&scene, &expected, &Backend::cpu().render(&lazy).unwrap(), 8).unwrap()
+        is_right(&scene, &expected, &Backend::cpu().render(&lazy).unwrap(), Latitude::CPU).unwrap()
     };
     assert!(passes(|_| ()));
     assert!(!passes(|scene| scene.lights.truncate(2)));

@@ -16,7 +16,7 @@ use crate::numbers::{plain, rounded};
 use crate::records::{Attachment, CONTROL, PictureCheck, Reading, Results, Row, short_name};
 use crate::reference::{self, Reference};
 use crate::verify::edges::beside_an_edge;
-use crate::verify::subpixel;
+use crate::verify::latitude::Latitude;
 
 pub struct Recorder {
     pub results: Results,
@@ -29,7 +29,7 @@ pub struct Recorder {
 /// A backend, ready to be timed and judged.
 struct Station {
     backend: Backend,
-    subpixel_bits: u32,
+    latitude: Latitude,
     stopwatch: Stopwatch,
 }
 
@@ -43,9 +43,9 @@ struct Outcome {
 }
 
 /// The pixels beside an edge where a backend's frame visibly shows another triangle.
-fn strays(reference: &Reference, exact: &Image, frame: &Image, subpixel_bits: u32) -> Vec<bool> {
+fn strays(reference: &Reference, exact: &Image, frame: &Image, latitude: Latitude) -> Vec<bool> {
     let suspects: Vec<_> = exact.errors(frame).map(|error| error > VISIBLE).collect();
-    beside_an_edge(reference, subpixel_bits, &suspects)
+    beside_an_edge(reference, latitude, &suspects)
 }
 
 /// What the reference makes of a case.
@@ -100,7 +100,7 @@ impl Station {
         for ((place, mut workload), measured) in places().zip(workloads).zip(measurements) {
             let image = workload.picture()?;
             if let (true, Some(reference)) = (outcomes.is_empty(), &expected.reference) {
-                stray = strays(reference, &expected.outputs[0], &image, self.subpixel_bits);
+                stray = strays(reference, &expected.outputs[0], &image, self.latitude);
             }
             let output = &expected.outputs[place];
             let picture = self.check(&case.variants[place], output, workload.as_mut(), &image)?;
@@ -131,7 +131,7 @@ impl Station {
         let is_right = match (&variant.subject, &self.backend) {
             (Subject::Kernel(kernel), _) => kernel.is_right(expected, actual),
             (Subject::Frame(scene), Backend::Cpu(_) | Backend::Gpu(_)) => {
-                picture_check::is_right(scene, expected, actual, self.subpixel_bits)?
+                picture_check::is_right(scene, expected, actual, self.latitude)?
             }
             _ => return Ok(PictureCheck::Unchecked),
         };
@@ -185,9 +185,9 @@ impl Recorder {
     pub fn new(results: Results, backends: impl IntoIterator<Item = Backend>) -> Result<Self> {
         let station = |backend: Backend| {
             let snaps = matches!(backend, Backend::Cpu(_) | Backend::Gpu(_));
-            let subpixel_bits = subpixel::bits(if snaps { &backend } else { &Backend::Reference })?;
+            let latitude = Latitude::of(if snaps { &backend } else { &Backend::Reference })?;
             let stopwatch = Stopwatch::new(&backend)?;
-            Ok(Station { backend, subpixel_bits, stopwatch })
+            Ok(Station { backend, latitude, stopwatch })
         };
         let stations = backends.into_iter().map(station).collect::<Result<_>>()?;
         Ok(Self { results, attachments: Vec::new(), study: "parity", stations })
@@ -229,9 +229,9 @@ impl Recorder {
         let truth = Truth::new(reference.image())?;
         self.show(&gallery, "reference", &truth.image, None)?;
         for index in 0..self.stations.len() {
-            let Station { backend, subpixel_bits, .. } = &self.stations[index];
+            let Station { backend, latitude, .. } = &self.stations[index];
             let (name, image) = (backend.name(), backend.render(scene)?);
-            let strays = strays(&reference, &truth.image, &image, *subpixel_bits);
+            let strays = strays(&reference, &truth.image, &image, *latitude);
             self.show(&gallery, name, &image, Some(&truth.difference(&image, &strays)?))?;
         }
         Ok(())

@@ -189,7 +189,10 @@ mod tests {
         assert!((450..550).contains(&reshaped.objects.len()));
         let counts = Expected::new(&scene)
             .unwrap()
-            .compare(&Backend::cpu().render(&reshaped).unwrap(), 8)
+            .compare(
+                &Backend::cpu().render(&reshaped).unwrap(),
+                crate::verify::latitude::Latitude::CPU,
+            )
             .counts;
         assert!(counts.passed, "{counts:?}");
     }

@@ -62,7 +62,7 @@ pub fn cases(formula: Formula) -> Vec<Degenerate> {
             "the edge is lit: compare with `>=`, or use `step`",
             &[[0.9, 0.9]],
         )],
-        SpotLinear | SpotSmoothstep => vec![case(
+        SpotLinear | SpotSmoothstep | SpotSquared => vec![case(
             "equal edges",
             "make that a hard cone: `if cos_inner <= cos_outer { return step(cos_outer, cos_angle); }`",
             &[
@@ -117,6 +117,63 @@ pub fn cases(formula: Formula) -> Vec<Degenerate> {
             "equal start and end",
             "make that a step: `if end <= start { return select(0.0, 1.0, distance < end); }`",
             &[[10.0, 10.0, 10.0], [5.0, 10.0, 10.0], [15.0, 10.0, 10.0]],
+        )],
+        SpotFalloff => vec![case(
+            "falloff 0, or equal edges",
+            "test the cone first: `if cos_angle < cos_outer { return 0.0; }`, and guard the ramp and its power",
+            &[
+                [0.5, 0.9, 0.8, 0.0],
+                [0.85, 0.9, 0.8, 0.0],
+                [0.95, 0.9, 0.9, 2.0],
+                [0.8, 0.9, 0.9, 2.0],
+            ],
+        )],
+        SpotExponent => vec![case(
+            "a cone wider than a hemisphere",
+            POWER_GUARD,
+            &[[-0.5, -0.9, 0.0], [-0.5, -0.9, 2.5]],
+        )],
+        FresnelSchlick => vec![case(
+            "a cosine rounded to just above 1",
+            "clamp the base of the power: `saturate(1.0 - v_dot_h)`",
+            &[[1.000_000_1, 0.04]],
+        )],
+        GgxDistribution => vec![Degenerate {
+            any_finite: true,
+            ..case(
+                "alpha 0 at the peak",
+                "put a floor under the roughness, or under the denominator",
+                &[[1.0, 1e-6]],
+            )
+        }],
+        GgxVisibility => vec![Degenerate {
+            any_finite: true,
+            ..case(
+                "light and eye both on the horizon",
+                "put a floor under the denominator",
+                &[[0.0, 0.0, 0.5]],
+            )
+        }],
+        Ggx => vec![case(
+            "a light exactly on the horizon, or a zero normal",
+            "return 0 before any other work unless `dot(n, l) > 0.0`",
+            &[
+                [0.0, 0.0, 1.0, 1.0, 0.0, 0.0, -1.0, 0.0, 0.0, 0.5, 0.04],
+                [0.0, 0.0, 0.0, 0.6, 0.0, 0.8, 0.0, 0.0, 1.0, 0.5, 0.04],
+            ],
+        )],
+        AnisotropicDiffuse => vec![case(
+            "a light along the fibre, with their product rounded above 1",
+            "take the root of no negative number: `sqrt(max(1.0 - a * a, 0.0))`",
+            &[[0.0, 0.554_700_2, 0.832_050_4, 0.0, 0.554_700_2, 0.832_050_4]],
+        )],
+        OctahedralCoordinate => {
+            vec![case("a zero vector", "put a floor under the sum of the sizes", &[ZERO])]
+        }
+        ProjectorCoordinate => vec![case(
+            "a point level with the projector, or behind it",
+            "nothing is lit unless `q > 0.0`; divide by `max(q, 1e-15)`",
+            &[ZERO, [0.5, 0.5, 0.0], [-0.5, -0.5, -1.0]],
         )],
         AlphaDivide => vec![case("alpha 0", EMPTY_GUARD, &[[0.0; 4]])],
         OverStraight => {

@@ -1,119 +1,103 @@
 //! Where a legal rasteriser may see another triangle than the reference does.
 
-use glam::{DVec2, DVec3};
+use glam::DVec2;
+use lighting_core::setup::Blend;
 
+use super::bend::{Bend, Bent};
+use super::latitude::Latitude;
+use super::slack::{Doubt, Slack};
 use crate::reference::Reference;
-use crate::reference::coverage::{self, Face, pixel_centre};
+use crate::reference::coverage::{Face, Screen};
+use crate::reference::shaded::{Exact, ShadedFace};
 
-/// A few roundings of `f32`, as a relative error.
-const ROUNDING: f64 = 4.0 * f32::EPSILON as f64;
+/// The corners of the square that a sample may move in.
+pub const CORNERS: [DVec2; 4] =
+    [DVec2::new(-1.0, -1.0), DVec2::new(1.0, -1.0), DVec2::new(-1.0, 1.0), DVec2::new(1.0, 1.0)];
 
-/// How far a rasteriser's idea of one face may lie from the truth.
-pub struct Slack {
-    /// In pixels, from snapping.
-    snapping: f64,
-    /// In pixels at depth 1, from transforming the vertices in `f32`.
-    transform: f64,
-    /// Of the inverse depth, from storing it.
-    depth_buffer: f64,
-    is_clipped: bool,
+/// Calls `visit` for each wanted pixel that the face may cover.
+fn for_each_doubt(
+    screen: Screen,
+    face: &Face,
+    latitude: Latitude,
+    is_wanted: impl Fn(usize) -> bool,
+    mut visit: impl FnMut(usize, Doubt),
+) {
+    let (mut slack, mut cutout) = (None, None);
+    for pixel in screen.pixels_near(face, 1.0).filter(|&pixel| is_wanted(pixel)) {
+        let slack = slack.get_or_insert_with(|| Slack::new(screen, face, latitude.subpixel_bits));
+        let point = screen.pixel_centre(pixel);
+        let Some(mut doubt) = slack.at(screen, face, point) else { continue };
+        if screen.draw(face.id).blend == Blend::Cutout {
+            let shaded = cutout.get_or_insert_with(|| ShadedFace::new(screen, face.clone(), 0.0));
+            let (least, most) = alpha_range(shaded, point, doubt.reach, latitude);
+            let cutoff = shaded.model.look.material.alpha_cutoff;
+            if most < cutoff {
+                continue;
+            }
+            doubt.may_miss |= least < cutoff;
+        }
+        visit(pixel, doubt);
+    }
 }
 
-impl Slack {
-    pub fn new(reference: &Reference, face: &Face, subpixel_bits: u32) -> Self {
-        let scene = reference.scene;
-        let half_side = f64::from(scene.width.max(scene.height)) / 2.0;
-        let to_screen = coverage::to_screen(scene, &reference.setup, face.id.draw);
-        let mesh = &scene.meshes[reference.setup.draws[face.id.draw as usize].mesh];
-        let largest_terms = |index: usize| {
-            let terms = to_screen.matrix3.abs() * mesh.positions()[index].abs().as_dvec3()
-                + to_screen.translation.abs();
-            terms.x.max(terms.y) + terms.z * half_side
-        };
-        let is_in_view = |corner: &DVec3| {
-            let half_size = DVec2::new(scene.width.into(), scene.height.into()) / 2.0;
-            (scene.camera.near..=scene.camera.far).contains(&corner.z)
-                && corner.truncate().abs().cmple(half_size * corner.z).all()
-        };
-        Self {
-            snapping: 0.5f64.powi(subpixel_bits as i32),
-            transform: ROUNDING * face.vertices.map(largest_terms).into_iter().fold(0.0, f64::max),
-            depth_buffer: ROUNDING / scene.camera.near,
-            is_clipped: !face.corners.iter().all(is_in_view),
+/// The least and the greatest alpha that a cutout may be given at a point.
+fn alpha_range(face: &ShadedFace<f64>, point: DVec2, reach: f64, latitude: Latitude) -> (f64, f64) {
+    let alpha = |offset: DVec2, bend: Bend| {
+        face.model.alpha(&face.at(point + offset * reach), &Bent::new(Exact::default(), bend))
+    };
+    let exact = alpha(DVec2::ZERO, Bend::default());
+    let spread = |values: &mut dyn Iterator<Item = f64>| {
+        values.fold(DVec2::ZERO, |most, value| most.max(DVec2::new(exact - value, value - exact)))
+    };
+    let mut doubt = spread(&mut CORNERS.into_iter().map(|at| alpha(at, Bend::default())));
+    if latitude.has_hardware_sampler {
+        for bends in [Bend::LEVELS, Bend::SHIFTS] {
+            doubt += spread(&mut bends.into_iter().map(|bend| alpha(DVec2::ZERO, bend)));
         }
     }
-
-    /// How far a pixel's sample may in effect have moved, along each axis.
-    pub fn pixels(&self, inverse_depth: f64) -> f64 {
-        self.snapping + self.transform * inverse_depth
-    }
-
-    /// The relative error of an interpolated value, even of one that is the same at every vertex.
-    /// A rasteriser divides a plane for `value / w` by one for `1 / w`, and rounds both planes
-    /// and the quotient.
-    pub fn perspective_error(&self, face: &Face, inverse_depth: f64) -> f64 {
-        // Clipping can cut slivers as thin as snapping allows, whose planes are no better than that.
-        let shift = if self.is_clipped {
-            self.pixels(inverse_depth) / inverse_depth
-        } else {
-            self.transform
-        };
-        ROUNDING + slope(face.inverse_depth) * shift
-    }
-
-    /// The least and the greatest inverse depth that the face may be given at a point.
-    fn inverse_depths(&self, face: &Face, point: DVec2, near: f64) -> (f64, f64) {
-        let depths = DVec3::from(face.corners.map(|corner| corner.z));
-        // Just behind the near plane is as near as a face needs following.
-        let (least, most) = (
-            1.0 / depths.max_element().max(near / 2.0),
-            1.0 / depths.min_element().max(near / 2.0),
-        );
-        let exact = face.inverse_depth.dot(point.extend(1.0));
-        let doubt = slope(face.inverse_depth) * self.pixels(exact.clamp(least, most));
-        (
-            (exact - doubt).clamp(least, most) - self.depth_buffer,
-            (exact + doubt).clamp(least, most) + self.depth_buffer,
-        )
-    }
-}
-
-fn slope(plane: DVec3) -> f64 {
-    plane.x.abs() + plane.y.abs()
+    doubt += 4.0 * f64::from(f32::EPSILON) * exact;
+    (exact - doubt.x, exact + doubt.y)
 }
 
 /// Which of the suspect pixels lie beside an edge that is not hidden: a triangle's own edge, its
-/// cut with the near or far plane, or the line where two surfaces cross.
-pub fn beside_an_edge(reference: &Reference, subpixel_bits: u32, suspects: &[bool]) -> Vec<bool> {
-    let (scene, setup) = (reference.scene, &reference.setup);
-    let (near, far) = (scene.camera.near, scene.camera.far);
+/// cut with the near or far plane, the rim of a cutout, or the line where two surfaces cross.
+pub fn beside_an_edge(reference: &Reference, latitude: Latitude, suspects: &[bool]) -> Vec<bool> {
+    let screen = reference.screen();
     let mut beside = vec![false; reference.visible.len()];
     if !suspects.contains(&true) {
         return beside;
     }
-    for face in coverage::faces(scene, setup) {
-        for pixel in face.pixels(scene, 1.0).filter(|&pixel| suspects[pixel]) {
-            let slack = Slack::new(reference, &face, subpixel_bits);
-            let point = pixel_centre(scene, pixel);
-            let (least, most) = slack.inverse_depths(&face, point, near);
-            let clearance = |edge: &DVec3| edge.dot(point.extend(1.0)) / slope(*edge);
-            let inside_by = face.edges.iter().map(clearance).fold(f64::INFINITY, f64::min);
-            let reach = slack.pixels(most);
-            if inside_by < -reach || most < 1.0 / far || least > 1.0 / near {
-                continue;
-            }
-            beside[pixel] |= match reference.visible[pixel] {
-                None => true,
-                Some((id, _)) if id == face.id => {
-                    inside_by <= reach || least <= 1.0 / far || most >= 1.0 / near
-                }
-                Some((id, _)) => Face::new(scene, setup, id).is_none_or(|front| {
-                    most >= Slack::new(reference, &front, subpixel_bits)
-                        .inverse_depths(&front, point, near)
-                        .0
-                }),
+    for face in screen.faces() {
+        let visit = |pixel: usize, doubt: Doubt| {
+            let solid = reference.visible[pixel].filter(|&(id, _)| id != face.id);
+            let solid = solid.and_then(|(id, _)| screen.face(id)).map(|solid| {
+                let slack = Slack::new(screen, &solid, latitude.subpixel_bits);
+                slack.inverse_depths(&solid, screen.pixel_centre(pixel))
+            });
+            beside[pixel] |= if reference.hits(pixel).any(|(id, _)| id == face.id) {
+                doubt.may_miss || solid.is_some_and(|(_, most)| doubt.least <= most)
+            } else {
+                solid.is_none_or(|(least, _)| doubt.most >= least)
             };
-        }
+        };
+        for_each_doubt(screen, &face, latitude, |pixel| suspects[pixel], visit);
     }
     beside
+}
+
+/// The least and the greatest inverse depth that a legal rasteriser may leave in each pixel.
+pub fn depth_bounds(screen: Screen, latitude: Latitude) -> [Vec<f32>; 2] {
+    let empty = (1.0 / screen.view.far) as f32;
+    let [mut least, mut most] =
+        [empty.next_down(), empty.next_up()].map(|depth| vec![depth; screen.pixel_count()]);
+    for face in screen.faces() {
+        let visit = |pixel: usize, doubt: Doubt| {
+            most[pixel] = most[pixel].max(doubt.most as f32);
+            if !doubt.may_miss {
+                least[pixel] = least[pixel].max(doubt.least as f32);
+            }
+        };
+        for_each_doubt(screen, &face, latitude, |_| true, visit);
+    }
+    [least, most]
 }

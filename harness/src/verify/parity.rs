@@ -6,23 +6,13 @@ use lighting_core::scene::Scene;
 
 use super::formulas::{Implementation, Suite};
 use super::frames::Expected;
-use super::subpixel;
+use super::latitude;
+use super::variations;
+use crate::backend::Backend;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::records::{Attachment, FrameParity, Parity};
 use crate::{load, scenes};
-
-/// Between them these use every value of every technique and every mode of fog, and cut objects
-/// with the near and the far plane. A key without a table is a technique's.
-const TECHNIQUES: [&str; 5] = [
-    "",
-    "shading=vertex space=eye specular=phong exponent=multiply spot=hard fog_distance=vertex \
-     fog.mode=linear fog.start=3 fog.end=20",
-    "shading=mixed space=object exponent=table viewer=infinite spot=linear fog_distance=planar \
-     fog.mode=exponential-squared fog.density=0.06",
-    "exponent=table-2d fog_function=table space=object table_bits=8 fog.density=0.05",
-    "shading=mixed specular=phong fog.density=0.05 fog.base=2 camera.near=5.9 camera.far=11.7",
-];
 
 /// A scene whose frames are to be compared.
 pub struct Subject {
@@ -39,30 +29,17 @@ impl Subject {
 
     /// Every built-in scene at half size: under each set of techniques, or under one set each.
     pub fn built_in(every_set: bool, overrides: &[String]) -> Result<Vec<Self>> {
-        let in_full = |setting: &str| {
-            format!(
-                "{}{setting}",
-                if setting.starts_with("fog.") || setting.starts_with("camera.") {
-                    ""
-                } else {
-                    "technique."
-                }
-            )
-        };
         let mut subjects = Vec::new();
         for (index, name) in scenes::names().into_iter().enumerate() {
-            for (_, keys) in TECHNIQUES
-                .iter()
-                .enumerate()
-                .filter(|&(set, _)| every_set || set == index % TECHNIQUES.len())
-            {
-                let size = scenes::HALF_SIZE.map(String::from);
-                let settings = size.into_iter().chain(keys.split_whitespace().map(in_full));
+            let sets = variations::of(name);
+            let chosen =
+                sets.iter().enumerate().filter(|&(set, _)| every_set || set == index % sets.len());
+            for (_, keys) in chosen {
+                let small = scenes::HALF_SIZE.into_iter().chain(["technique.shadow_size=256"]);
+                let settings = small.map(String::from).chain(variations::settings(keys));
                 let settings: Vec<_> = settings.chain(overrides.iter().cloned()).collect();
-                subjects.push(Self {
-                    changes: (*keys).into(),
-                    ..Self::of(&load::scene(name, &settings)?)
-                });
+                let loaded = load::scene(name, &settings)?;
+                subjects.push(Self { changes: (*keys).into(), ..Self::of(&loaded) });
             }
         }
         Ok(subjects)
@@ -95,14 +72,22 @@ impl Plan {
             }
         }
 
-        let backends = subpixel::rasterisers(gpu)?;
+        let backends = latitude::rasterisers(gpu)?;
         let mut attachments = Vec::new();
         for (index, subject) in self.subjects.iter().enumerate() {
             progress.step(format!("parity: {}", subject.name), 1);
-            let expected = Expected::new(&subject.scene)?;
-            for &(ref backend, subpixel_bits) in &backends {
-                let actual = backend.render(&subject.scene)?;
-                let comparison = expected.compare(&actual, subpixel_bits);
+            let scene_for = |(backend, _): &(Backend, _)| {
+                backend.choose(&subject.scene).map(|chosen| chosen.scene)
+            };
+            let scenes = backends.iter().map(scene_for).collect::<Result<Vec<_>>>()?;
+            let mut expected = Expected::new(&scenes[0])?;
+            for (&(ref backend, latitude), scene) in backends.iter().zip(&scenes) {
+                // Each backend is held to the technique that it took.
+                if scene.technique != scenes[0].technique {
+                    expected = Expected::new(scene)?;
+                }
+                let actual = backend.render(scene)?;
+                let comparison = expected.compare(&actual, latitude);
                 let mut images = Vec::new();
                 if !comparison.counts.passed {
                     for (role, bytes) in expected.failure_images(&actual, &comparison)? {
@@ -117,7 +102,7 @@ impl Plan {
                     width: actual.width,
                     height: actual.height,
                     backend: backend.name().into(),
-                    subpixel_bits,
+                    subpixel_bits: latitude.subpixel_bits,
                     counts: comparison.counts,
                     images,
                 });

@@ -1,4 +1,4 @@
-use super::Real;
+use super::{Real, Texel, unpack};
 
 macro_rules! real_float {
     ($float:ty) => {
@@ -20,6 +20,10 @@ macro_rules! real_float {
             #[inline]
             fn select(mask: bool, yes: Self, no: Self) -> Self {
                 if mask { yes } else { no }
+            }
+            #[inline]
+            fn any(mask: bool) -> bool {
+                mask
             }
             #[inline]
             fn min(self, other: Self) -> Self {
@@ -48,6 +52,16 @@ macro_rules! real_float {
             #[inline]
             fn gather<const N: usize>(self, rows: &[[f32; N]]) -> [Self; N] {
                 rows[(self as usize).min(rows.len() - 1)].map(Self::from)
+            }
+            #[inline]
+            fn fetch<const N: usize>(self, column: Self, width: u32, grid: &[f32]) -> [Self; N] {
+                let first = (self as usize * width as usize + column as usize).min(grid.len() - N);
+                std::array::from_fn(|step| grid[first + step].into())
+            }
+            #[inline]
+            fn texel(self, column: Self, [width, start]: [Self; 2], texels: &[Texel]) -> [Self; 4] {
+                let index = start as usize + self as usize * width as usize + column as usize;
+                unpack(texels[index.min(texels.len() - 1)]).map(Self::from)
             }
         }
     };

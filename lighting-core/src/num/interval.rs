@@ -1,6 +1,6 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::Real;
+use super::{Real, Texel};
 
 const SMALLEST_NORMAL: f64 = f32::MIN_POSITIVE as f64;
 
@@ -106,6 +106,24 @@ impl Interval {
         Self::new(low, high)
     }
 
+    /// Whatever `cell` gives for any row in `self` and any column in `columns`.
+    fn over_cells<const N: usize>(
+        self,
+        columns: Self,
+        cell: impl Fn(f64, f64) -> [f64; N],
+    ) -> [Self; N] {
+        // Rounding leaves a choice of two neighbours; more means that the lookup may have wrapped.
+        if !(self.high - self.low <= 2.0 && columns.high - columns.low <= 2.0) {
+            return [Self::UNBOUNDED; N];
+        }
+        let wholes = |of: Self| (of.low as i64..=of.high as i64).map(|whole| whole as f64);
+        let cells = wholes(self).flat_map(|row| wholes(columns).map(move |column| (row, column)));
+        cells
+            .map(|(row, column)| cell(row, column).map(Self::around))
+            .reduce(|a, b| std::array::from_fn(|part| a[part].hull(b[part])))
+            .unwrap_or([Self::UNBOUNDED; N])
+    }
+
     fn exponential(self, function: fn(f64) -> f64) -> Self {
         self.monotonic(function, |x, result| (3.0 + 2.0 * x.abs()) * ulp(result))
     }
@@ -199,6 +217,10 @@ impl Real for Interval {
         }
     }
 
+    fn any(mask: Maybe) -> bool {
+        mask.may_be_true
+    }
+
     fn min(self, other: Self) -> Self {
         self.corners(other, f64::min, 0.0)
     }
@@ -213,6 +235,12 @@ impl Real for Interval {
 
     fn inverse_sqrt(self) -> Self {
         self.monotonic(|x| 1.0 / x.sqrt(), |_, result| 2.0 * ulp(result))
+    }
+
+    fn root(self) -> Self {
+        // One function of one number: as a product of two intervals it would be far too wide at 0.
+        let guarded = |x: f64| x.max(0.0) / x.max(crate::vector::TINY).sqrt();
+        self.monotonic(guarded, |_, result| 5.0 * ulp(result))
     }
 
     fn exp2(self) -> Self {
@@ -233,6 +261,17 @@ impl Real for Interval {
     fn dot(a: [Self; 3], b: [Self; 3]) -> Self {
         let [x, y, z] = [a[0] * b[0], a[1] * b[1], a[2] * b[2]];
         (x + y + z).hull(y + z + x).hull(z + x + y)
+    }
+
+    fn fetch<const N: usize>(self, column: Self, width: u32, grid: &[f32]) -> [Self; N] {
+        self.over_cells(column, |row, column| row.fetch(column, width, grid))
+    }
+
+    fn texel(self, column: Self, [width, start]: [Self; 2], texels: &[Texel]) -> [Self; 4] {
+        if start.low != start.high {
+            return [Self::UNBOUNDED; 4];
+        }
+        self.over_cells(column, |row, column| row.texel(column, [width.low, start.low], texels))
     }
 
     fn gather<const N: usize>(self, rows: &[[f32; N]]) -> [Self; N] {

@@ -38,6 +38,8 @@ pub trait Real:
     fn ge(self, other: Self) -> Self::Mask;
     /// `yes` where the mask holds, else `no`.
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    /// Whether the mask may hold anywhere, so that work which no lane needs can be skipped.
+    fn any(mask: Self::Mask) -> bool;
     /// The lesser of the two.
     fn min(self, other: Self) -> Self;
     /// The greater of the two.
@@ -52,6 +54,30 @@ pub trait Real:
     fn log2(self) -> Self;
     /// The row of a non-empty table that the whole number `self` picks, clamped to the table.
     fn gather<const N: usize>(self, rows: &[[f32; N]]) -> [Self; N];
+    /// `N` neighbours from row `self` of a grid. The numbers are whole, and name cells in the grid.
+    #[doc(hidden)]
+    fn fetch<const N: usize>(self, column: Self, width: u32, grid: &[f32]) -> [Self; N];
+    /// A texel from row `self` of the level of that width and start. The numbers are whole.
+    #[doc(hidden)]
+    fn texel(self, column: Self, width_and_start: [Self; 2], texels: &[Texel]) -> [Self; 4];
+
+    /// The size of `self`.
+    #[inline(always)]
+    fn abs(self) -> Self {
+        self.max(-self)
+    }
+
+    /// `√self`, or 0 for a negative number.
+    #[inline(always)]
+    fn root(self) -> Self {
+        self.max(self.lit(0.0)) * self.at_least(crate::vector::TINY).inverse_sqrt()
+    }
+
+    /// `self` where `share` is 0, and `other` where it is 1.
+    #[inline(always)]
+    fn mix(self, other: Self, share: Self) -> Self {
+        (other - self).mul_add(share, self)
+    }
 
     /// `self * factor + addend`, fused where that is faster.
     #[inline(always)]

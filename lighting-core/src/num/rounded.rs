@@ -3,7 +3,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use half::f16;
 
-use super::Real;
+use super::{Real, Texel};
 
 /// A number format to emulate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,6 +98,9 @@ impl Real for Rounded {
     fn select(mask: bool, yes: Self, no: Self) -> Self {
         if mask { yes } else { no }
     }
+    fn any(mask: bool) -> bool {
+        mask
+    }
     fn min(self, other: Self) -> Self {
         self.lit(self.value.min(other.value))
     }
@@ -121,6 +124,12 @@ impl Real for Rounded {
     }
     fn gather<const N: usize>(self, rows: &[[f32; N]]) -> [Self; N] {
         self.value.gather(rows).map(|entry| self.lit(entry))
+    }
+    fn fetch<const N: usize>(self, column: Self, width: u32, grid: &[f32]) -> [Self; N] {
+        self.value.fetch(column.value, width, grid).map(|entry| self.lit(entry))
+    }
+    fn texel(self, column: Self, level: [Self; 2], texels: &[Texel]) -> [Self; 4] {
+        self.value.texel(column.value, level.map(Self::value), texels).map(|part| self.lit(part))
     }
     fn at_least(self, floor: f64) -> Self {
         self.max(self.lit(floor.max(self.precision.least())))

@@ -111,6 +111,9 @@ impl Scene {
         let reason = "with shadows or projectors: the sum is clamped before a pixel can mask it";
         let is_masked = self.lights.iter().any(Light::is_masked);
         refuse(is_masked && technique.clamp != Clamp::None, "clamp", technique.clamp, reason)?;
+        let reason = "with an irradiance map: the sum is clamped before a pixel can look it up";
+        let is_mapped = self.environment.irradiance.is_some();
+        refuse(is_mapped && technique.clamp != Clamp::None, "clamp", technique.clamp, reason)?;
         let mut seen = HashSet::new();
         objects
             .filter(|object| seen.insert(object.material))

@@ -75,7 +75,8 @@ impl Light {
         self.shadow || self.projector.is_some()
     }
 
-    pub(crate) fn shadow_maps(&self) -> usize {
+    /// How many shadow maps it has: none, one, or the six faces of a cube.
+    pub fn shadow_maps(&self) -> usize {
         match self.kind {
             _ if !self.shadow => 0,
             LightKind::Directional => 1,

@@ -22,7 +22,7 @@ use super::world::{Point, World};
 use super::{Watch, sky};
 use crate::error::Result;
 use crate::numbers::{count, plain};
-use crate::reference::coverage::pixel_centre;
+use crate::truth::shader::pixel_centre;
 use hemicube::Cell;
 use lamps::Lamps;
 use matte::Matte;

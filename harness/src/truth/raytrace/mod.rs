@@ -14,7 +14,7 @@ use super::shader::{Shader, Sight};
 use super::world::{Point, World};
 use super::{Watch, sky};
 use crate::error::Result;
-use crate::reference::coverage::pixel_centre;
+use crate::truth::shader::pixel_centre;
 
 /// A ray that would count for less of its pixel is not traced.
 const LEAST_SHARE: f64 = 1e-6;

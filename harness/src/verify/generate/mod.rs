@@ -6,6 +6,8 @@ use std::f64::consts::TAU;
 use glam::{DQuat, DVec3};
 use lighting_core::formula::{Domain, Formula};
 
+mod named;
+
 use super::dice::{Dice, Rolls};
 
 /// How far the inputs go.
@@ -24,7 +26,18 @@ pub fn input(formula: Formula, reach: Reach, rolls: &Rolls, digits: Option<i32>)
     let mut values = match formula.domain() {
         Domain::AnyVector => draw.any_vector(),
         Domain::Falloff => draw.falloff(),
-        Domain::Cone => draw.cone(formula == Formula::SpotHard),
+        Domain::Cone => {
+            let cone = draw.cone(matches!(formula, Formula::SpotHard | Formula::SpotExponent));
+            [cone, draw.by_name(formula.parameters().last())].concat()
+        }
+        Domain::Microfacet => {
+            let mut values = draw.directions();
+            // The roughness whose highlight is as wide as the one that the directions aim at.
+            values[9] = draw.dice.tidy((2.0 / (values[9] + 2.0)).powf(0.25));
+            [values, vec![draw.fraction()]].concat()
+        }
+        Domain::Fibre => draw.fibre(),
+        Domain::Named => draw.named(formula),
         Domain::Directions => draw.directions(),
         Domain::LightAndView => draw.directions().split_off(3),
         Domain::Power => draw.power(false),
@@ -146,6 +159,14 @@ impl Generator<'_> {
             .flat_map(|&vector| (turn * vector).to_array())
             .chain([shininess])
             .collect()
+    }
+
+    /// `t`, `l`, `v` and a shininess. A fibre mirrors light to the other side of its normal plane.
+    fn fibre(&mut self) -> Vec<f64> {
+        let mut values = self.directions();
+        let [t, v] = [0, 6].map(|first| DVec3::from_slice(&values[first..]));
+        (v - 2.0 * t.dot(v) * t).write_to_slice(&mut values[6..]);
+        values
     }
 
     fn power(&mut self, whole: bool) -> Vec<f64> {

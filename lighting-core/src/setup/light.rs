@@ -3,10 +3,10 @@
 use glam::{DAffine3, DVec3};
 
 use crate::Real;
-use crate::attenuation::attenuation;
+use crate::attenuation::{attenuation, range_hard, range_smooth};
 use crate::scene::{Light, direction_of};
-use crate::spot::{spot_hard, spot_linear, spot_smoothstep};
-use crate::technique::{LightKind, Spot};
+use crate::spot::*;
+use crate::technique::{LightKind, RangeEdge, Spot};
 use crate::vector::Vector;
 
 #[derive(Clone, Copy, Debug)]
@@ -17,34 +17,37 @@ pub struct PreparedLight {
     /// A spot's axis, reversed; for a directional light, its half vector with an infinite viewer.
     pub axis: DVec3,
     pub color: DVec3,
+    pub specular: DVec3,
+    pub ambient: DVec3,
     /// Constant, linear and quadratic, for distances in the lighting space.
     pub attenuation: DVec3,
+    pub range: Option<(RangeEdge, f64)>,
     pub cos_inner: f64,
     pub cos_outer: f64,
+    /// The exponent or the falloff, whichever the cone uses.
+    pub cone_power: f64,
 }
 
 impl PreparedLight {
     /// The light in world space. `backward` is the camera's backward axis.
     pub fn new(light: &Light, spot: Spot, backward: DVec3) -> Self {
         let toward = -direction_of(light.direction);
-        // A cone that holds every direction is no cone, however its cosine rounds.
-        let fully_lit = if spot == Spot::Hard { light.outer_angle } else { light.inner_angle };
-        let kind = match light.kind {
-            LightKind::Spot if fully_lit >= 180.0 => LightKind::Point,
-            kind => kind,
-        };
-        let (place, axis) = match kind {
+        let (place, axis) = match light.kind {
             LightKind::Directional => (toward, (toward + backward).normalize_or_zero()),
             _ => (light.position, toward),
         };
         Self {
-            kind,
+            kind: light.kind,
             place,
             axis,
             color: light.color,
+            specular: light.specular.unwrap_or(light.color),
+            ambient: light.ambient,
             attenuation: light.attenuation,
+            range: light.range.map(|range| (light.range_edge, range)),
             cos_inner: light.inner_angle.to_radians().cos(),
             cos_outer: light.outer_angle.to_radians().cos(),
+            cone_power: if spot == Spot::Exponent { light.exponent } else { light.falloff },
         }
     }
 
@@ -58,17 +61,26 @@ impl PreparedLight {
             },
             axis: turn(self.axis),
             attenuation: self.attenuation * DVec3::new(1.0, scale, scale * scale),
+            range: self.range.map(|(edge, range)| (edge, range / scale)),
             ..*self
         }
     }
 
-    /// The unit vector from `position` to a point or spot light, and the attenuation on the way.
+    /// The attenuation of a point or spot light.
     #[inline(always)]
-    pub fn reach<R: Real>(&self, position: Vector<R>) -> (Vector<R>, R) {
-        let like = position.0[0];
-        let (l, distance) = (Vector::lit(like, self.place) - position).unit_and_length();
-        let [kc, kl, kq] = Vector::lit(like, self.attenuation).0;
-        (l, attenuation(distance, kc, kl, kq))
+    pub fn attenuation<R: Real>(&self, distance: R) -> R {
+        let [kc, kl, kq] = Vector::lit(distance, self.attenuation).0;
+        attenuation(distance, kc, kl, kq)
+    }
+
+    /// What its range leaves of it.
+    #[inline(always)]
+    pub fn within_range<R: Real>(&self, distance: R) -> R {
+        match self.range {
+            None => distance.lit(1.0),
+            Some((RangeEdge::Hard, range)) => range_hard(distance, distance.lit(range)),
+            Some((RangeEdge::Smooth, range)) => range_smooth(distance, distance.lit(range)),
+        }
     }
 
     /// How much of a spot light leaves along `-l`.
@@ -77,11 +89,14 @@ impl PreparedLight {
         let cosine = l.dot(Vector::lit(l.0[0], self.axis));
         let (inner, outer) = (cosine.lit(self.cos_inner), cosine.lit(self.cos_outer));
         match spot {
+            Spot::Exponent => spot_exponent(cosine, outer, cosine.lit(self.cone_power)),
             // Decided here, in f64: once rounded, equal edges no longer compare as surely equal.
             _ if self.cos_inner <= self.cos_outer => spot_hard(cosine, outer),
             Spot::Smoothstep => spot_smoothstep(cosine, inner, outer),
             Spot::Linear => spot_linear(cosine, inner, outer),
-            _ => spot_hard(cosine, outer),
+            Spot::Hard => spot_hard(cosine, outer),
+            Spot::Squared => spot_squared(cosine, inner, outer),
+            Spot::Falloff => spot_falloff(cosine, inner, outer, cosine.lit(self.cone_power)),
         }
     }
 }

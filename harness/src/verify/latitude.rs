@@ -1,4 +1,4 @@
-//! Measures how finely a backend snaps vertices, which no API tells.
+//! What a backend may do differently from the reference.
 
 use std::sync::Arc;
 
@@ -14,15 +14,49 @@ const LEAST_BITS: u32 = 4;
 /// Finer snapping drowns in the rounding of the positions themselves.
 const MOST_BITS: u32 = 8;
 
-/// The CPU renderer and the adapter, if there is one, each with its sub-pixel bits.
-pub fn rasterisers(gpu: Option<&Gpu>) -> Result<Vec<(Backend, u32)>> {
-    let backends = std::iter::once(Backend::cpu()).chain(gpu.cloned().map(Backend::Gpu));
-    backends.map(|backend| bits(&backend).map(|bits| (backend, bits))).collect()
+#[derive(Clone, Copy, Debug)]
+pub struct Latitude {
+    /// How finely it snaps vertices.
+    pub subpixel_bits: u32,
+    /// Whether it may be a mip level and a sixteenth of a texel off.
+    pub has_hardware_sampler: bool,
+    pub blends_in_half_precision: bool,
+    /// The brightest colour that it may drop as too faint to compute.
+    pub faintest: f64,
 }
 
+impl Latitude {
+    /// The CPU renderer's.
+    pub const CPU: Self = Self {
+        subpixel_bits: cpu_impl::SUBPIXEL_BITS,
+        has_hardware_sampler: false,
+        blends_in_half_precision: false,
+        // It drops a lobe below 2^−60, which colours of up to 2^20 together then multiply.
+        faintest: 1.0 / (1u64 << 40) as f64,
+    };
+
+    pub fn of(backend: &Backend) -> Result<Self> {
+        let Backend::Gpu(gpu) = backend else { return Ok(Self::CPU) };
+        Ok(Self {
+            subpixel_bits: subpixel_bits(backend)?,
+            has_hardware_sampler: true,
+            blends_in_half_precision: !gpu.has_feature("float32-blendable"),
+            faintest: 0.0,
+        })
+    }
+}
+
+/// The CPU renderer and the adapter, if there is one, each with its latitude.
+pub fn rasterisers(gpu: Option<&Gpu>) -> Result<Vec<(Backend, Latitude)>> {
+    let backends = std::iter::once(Backend::cpu()).chain(gpu.cloned().map(Backend::Gpu));
+    backends.map(|backend| Latitude::of(&backend).map(|latitude| (backend, latitude))).collect()
+}
+
+/// Measures how finely a backend snaps vertices, which no API tells.
+///
 /// Draws a triangle in each row, whose left edge misses the first pixel's centre by half as much as
 /// in the row above. Once snapping moves that edge onto the centre, the pixel is covered.
-pub fn bits(backend: &Backend) -> Result<u32> {
+fn subpixel_bits(backend: &Backend) -> Result<u32> {
     const SIDE: u32 = 16;
     let mut scene = Scene::default();
     (scene.width, scene.height) = (SIDE, SIDE);
@@ -49,6 +83,6 @@ mod tests {
 
     #[test]
     fn finds_the_cpu_rasterisers_own_precision() {
-        assert_eq!(bits(&Backend::cpu()).unwrap(), cpu_impl::SUBPIXEL_BITS);
+        assert_eq!(subpixel_bits(&Backend::cpu()).unwrap(), cpu_impl::SUBPIXEL_BITS);
     }
 }

@@ -1,0 +1,96 @@
+//! Reading textures and depth maps.
+
+use fearless_simd::Simd;
+use glam::DVec3;
+use lighting_core::Real;
+use lighting_core::model::{Model, image_outline};
+use lighting_core::sampling;
+use lighting_core::scene::{Map, Scene};
+use lighting_core::shadow::projector_coordinate;
+use lighting_core::vector::Vector;
+
+use super::run::*;
+use crate::simd::Lanes;
+
+/// Fills [`TEXEL`] with a map of the material.
+#[inline(always)]
+pub fn read<S: Simd>(run: &mut Run<S>, map: &Map) {
+    locate(run, map);
+    sample(run, map);
+}
+
+stages! {
+    /// Fills [`LOOKUP`] from the coordinates that the map uses.
+    pub fn locate(run, map: &Map) {
+        let set = map.uv_set.min(1);
+        each!(at in run => {
+            let [u, v] = sampling::coordinates(map, run.get_all(UV + 2 * set, at));
+            let slopes = [run.get_all(SLOPES + 4 * set, at), run.get_all(SLOPES + 4 * set + 2, at)];
+            run.set_all(LOOKUP, at, [u, v, sampling::level(map, slopes)]);
+        });
+    }
+
+    /// From [`LOOKUP`] to [`TEXEL`].
+    pub fn sample(run, map: &Map) {
+        each!(at in run => {
+            let [u, v, level] = run.get_all(LOOKUP, at);
+            run.set_all(TEXEL, at, sampling::sample(map, [u, v], level));
+        });
+    }
+
+    /// Fills [`TEXEL`] from the largest level, at the u and v in [`LOOKUP`].
+    pub fn read_at_lookup(run, map: &Map) {
+        each!(at in run => {
+            let [u, v] = sampling::coordinates(map, run.get_all(LOOKUP, at));
+            run.set_all(LOOKUP, at, [u, v, run.zero()]);
+        });
+        sample(run, map);
+    }
+
+    /// Fills [`WORLD_POSITION`] and [`WORLD_NORMAL`], which masks are looked up by.
+    pub fn move_to_world(run, model: &Model) {
+        let to_world = model.draw.to_world;
+        each!(at in run => run.set3(WORLD_POSITION, at, run.get3(POSITION, at).moved(&to_world)));
+        each!(at in run => run.set3(WORLD_NORMAL, at, model.in_world(run.get3(NORMAL, at))));
+    }
+
+    /// Fills [`SHARE`] for the scene's light of that index.
+    pub fn unmasked_share(run, model: &Model, light: usize, shadows: &[f32]) {
+        let (mask, filter) = (&model.setup.masks[light], model.look.technique.shadow_filter);
+        match mask.shadow {
+            None => run.fill3(SHARE, DVec3::ONE),
+            Some(map) => {
+                each!(at in run => {
+                    let (position, n) = (run.get3(WORLD_POSITION, at), run.get3(WORLD_NORMAL, at));
+                    run.set_all(TEXEL, at, map.locate(filter, position, n));
+                });
+                each!(at in run => {
+                    let lit = map.visibility(filter, run.get_all(TEXEL, at), shadows);
+                    run.set3(SHARE, at, Vector([lit; 3]));
+                });
+            }
+        }
+        if let (Some(to_picture), Some(map)) = (mask.to_picture, &model.plan.scene.lights[light].projector) {
+            each!(at in run => {
+                let [u, v, inside] = projector_coordinate(run.get3(WORLD_POSITION, at).moved(&to_picture)).0;
+                run.set_all(LOOKUP, at, [u, v]);
+                run.set3(SHARE, at, run.get3(SHARE, at) * inside);
+            });
+            read_at_lookup(run, map);
+            each!(at in run => run.set3(SHARE, at, run.get3(SHARE, at) * run.get3(TEXEL, at)));
+        }
+    }
+
+    /// Fills [`WEIGHT`] with the factor of an image-space outline.
+    pub fn find_outline(run, scene: &Scene, depths: &[f32]) {
+        each!(at in run => {
+            let factor = image_outline(
+                scene,
+                run.get_all(PIXEL, at),
+                #[inline(always)]
+                |row: Lanes<S>, column| row.fetch::<1>(column, scene.width, depths)[0],
+            );
+            run.set(WEIGHT, at, factor);
+        });
+    }
+}

@@ -1,0 +1,134 @@
+//! The material at each point of a run, and the colour that it makes of the sums of light.
+
+use fearless_simd::Simd;
+use glam::DVec3;
+use lighting_core::Real;
+use lighting_core::model::{Model, Sums, Surface};
+use lighting_core::plan::{Ambient, Reflection};
+use lighting_core::scene::Map;
+use lighting_core::vector::Vector;
+
+use super::maps;
+use super::run::*;
+use crate::simd::Lanes;
+
+/// The colour under no light, and under one unit of the diffuse and of the specular sum, for a
+/// surface that is the same everywhere and so needs no columns.
+#[derive(Clone, Copy)]
+pub struct Uniform([DVec3; 3]);
+
+impl Uniform {
+    pub fn of(model: &Model) -> Option<Self> {
+        let look = model.look;
+        let &Ambient::Constant(ambient) = &look.ambient else { return None };
+        let varies = look.has_colors || look.has_occlusion || look.has_light_ambient;
+        if varies
+            || look.has_textured_surface()
+            || look.is_microfacet()
+            || look.reflection == Reflection::Clamped
+        {
+            return None;
+        }
+        let (ambient, specular) = (Vector(ambient.to_array()), Vector([1.0; 3]));
+        let (plain, sums) = (Surface::plain(0.0), Sums { ambient, specular, ..Sums::dark(0.0) });
+        let parts = [
+            model.reflect_matte(&plain, &sums),
+            model.albedo(&plain),
+            model.reflect_specular(&plain, &sums),
+        ];
+        Some(Self(parts.map(|part| part.0.into())))
+    }
+
+    /// Fills [`COLOR`] from [`DIFFUSE`] and [`SPECULAR`].
+    #[inline(always)]
+    pub fn reflect<S: Simd>(self, run: &mut Run<S>) {
+        let ([unlit, diffuse, specular], like) = (self.0, run.zero());
+        let (unlit, diffuse) = (Vector::lit(like, unlit), Vector::lit(like, diffuse));
+        let specular = Vector::lit(like, specular);
+        each!(at in run => {
+            run.set3(COLOR, at, unlit + diffuse * run.get3(DIFFUSE, at) + specular * run.get3(SPECULAR, at));
+        });
+    }
+}
+
+#[inline(always)]
+pub fn surface<S: Simd>(run: &Run<S>, at: usize) -> Surface<Lanes<S>> {
+    Surface {
+        tint: run.get3(TINT, at),
+        gloss: run.get3(GLOSS, at),
+        glow: run.get3(GLOW, at),
+        metallic: run.get(METALLIC, at),
+        occlusion: run.get(OCCLUSION, at),
+    }
+}
+
+#[inline(always)]
+pub fn sums<S: Simd>(run: &Run<S>, at: usize) -> Sums<Lanes<S>> {
+    Sums {
+        ambient: run.get3(AMBIENT, at),
+        diffuse: run.get3(DIFFUSE, at),
+        specular: run.get3(SPECULAR, at),
+        grazing: run.get3(GRAZING, at),
+    }
+}
+
+stages! {
+    /// Fills the columns of [`surface`] with ones, but for what the vertices have put there.
+    pub fn start_plain(run, keeps_tint: bool, keeps_occlusion: bool) {
+        if !keeps_tint {
+            run.fill3(TINT, DVec3::ONE);
+        }
+        if !keeps_occlusion {
+            run.fill(OCCLUSION, 1.0);
+        }
+        run.fill3(GLOSS, DVec3::ONE);
+        run.fill3(GLOW, DVec3::ONE);
+        run.fill(METALLIC, 1.0);
+    }
+
+    fn multiply(run, column: usize, map: &Map) {
+        maps::read(run, map);
+        each!(at in run => run.set3(column, at, run.get3(column, at) * run.get3(TEXEL, at)));
+    }
+
+    /// Applies wood and every map of the surface, to [`ALPHA`] and [`ROUGHNESS`] too.
+    pub fn apply_maps(run, model: &Model) {
+        let (look, maps) = (model.look, &model.look.material.maps);
+        if let Some(wood) = &look.material.wood {
+            each!(at in run => {
+                let (tint, gloss) = Model::wood(wood, run.get3(PLACE, at));
+                run.set3(TINT, at, run.get3(TINT, at) * tint);
+                run.set3(GLOSS, at, Vector([gloss; 3]));
+            });
+        }
+        if let Some(map) = &maps.diffuse {
+            multiply(run, TINT, map);
+            each!(at in run => run.set(ALPHA, at, run.get(ALPHA, at) * run.get(TEXEL + 3, at)));
+        }
+        if let Some(map) = &maps.specular {
+            multiply(run, GLOSS, map);
+        }
+        if let Some(map) = &maps.emissive {
+            multiply(run, GLOW, map);
+        }
+        if let Some(map) = &maps.occlusion {
+            maps::read(run, map);
+            each!(at in run => run.set(OCCLUSION, at, run.get(OCCLUSION, at) * model.occlusion(run.get(TEXEL, at))));
+        }
+        if let Some(map) = &maps.metallic_roughness {
+            maps::read(run, map);
+            each!(at in run => run.set(METALLIC, at, run.get(TEXEL + 2, at).min(run.zero().lit(1.0))));
+            if look.has_rough_pixels() {
+                each!(at in run => run.set(ROUGHNESS, at, model.roughness(run.get(TEXEL + 1, at))));
+            }
+        }
+    }
+
+    /// Fills [`COLOR`] from the surface and the sums.
+    pub fn reflect(run, model: &Model) {
+        each!(at in run => {
+            let (surface, sums) = (surface(run, at), sums(run, at));
+            run.set3(COLOR, at, model.reflect_matte(&surface, &sums) + model.reflect_specular(&surface, &sums));
+        });
+    }
+}

@@ -1,0 +1,140 @@
+// The pixel stage. `at` holds what was interpolated when it begins, and a map that the look lacks
+// reads as white.
+
+override NORMAL_MAP: bool;
+override ROUGH_PIXELS: bool;
+override WOOD: bool;
+override VERTEX_AMBIENT: bool;
+override IRRADIANCE: bool;
+override LIGHT_MAP: bool;
+override ENVIRONMENT: bool;
+override OFFSET_MAP: bool;
+override USER_RESPONSE: bool;
+
+var<private> surface: Surface;
+// What the user's own function has reflected.
+var<private> responded: vec3f;
+
+fn mapped_normal() -> vec3f {
+    return normal_decode(normal_map().xyz, material.normal_scale);
+}
+
+fn shading_normal() -> vec3f {
+    let n = unit_or_zero(at.normal);
+    if NORMAL_MAP && RATE == RATE_FRAGMENT {
+        return unit_or_zero(from_tangent_space(mapped_normal(), n, tangent_square_to(n, at.tangent)));
+    }
+    return n;
+}
+
+fn find_surface(diffuse_texel: vec3f) {
+    let texel = metallic_roughness_map();
+    let occlusion = at.occlusion * (1.0 + (occlusion_map().r - 1.0) * material.occlusion_strength);
+    surface = Surface(at.tint.rgb * diffuse_texel, specular_map().rgb, emissive_map().rgb, min(texel.b, 1.0), occlusion);
+    if WOOD {
+        let grain = wood_grain(at.place * material.wood_rings, material.wood_turbulence);
+        surface.tint *= mix(material.wood_light, material.wood_dark, grain);
+        surface.gloss *= 1.0 - 0.5 * grain;
+    }
+    basis.roughness = material.roughness;
+    if ROUGH_PIXELS {
+        basis.roughness = clamp(texel.g * material.full_roughness, material.least_roughness, 1.0);
+    }
+}
+
+// In the space that the lights come in.
+fn find_basis(n: vec3f) {
+    basis.v = select(unit_or_zero(at.view), view_vector(), RATE == RATE_FRAGMENT);
+    basis.n = n;
+    var tangent = at.tangent;
+    if RATE == RATE_TANGENT {
+        basis.n = unit_or_zero(mapped_normal());
+        tangent = vec4f(1.0, 0.0, 0.0, 1.0);
+    }
+    basis.tangent = tangent_square_to(basis.n, tangent);
+}
+
+fn embossed(carried: Carried) -> vec3f {
+    let l = carried.first;
+    let height = height_map(vec2f()).r;
+    let shifted = height_map(l.xy * material.emboss_shift).r;
+    // The highlight map is the lobe seen from above.
+    let highlight = response(l.z, root(1.0 - dot(carried.second, carried.second)), material.shininess).y;
+    let diffuse = emboss_diffuse(l.z, height, shifted, material.emboss_gain);
+    return weighted(vec3f(diffuse, emboss_specular(highlight, height), 0.0), l.w, l.z);
+}
+
+fn terms_at_pixel(light: Light, traits: Traits, carried: Carried) -> vec3f {
+    if RATE == RATE_VERTEX {
+        return carried.first.xyz;
+    }
+    if RATE == RATE_EMBOSS {
+        return embossed(carried);
+    }
+    if RATE == RATE_MIXED {
+        let toward = unit_or_zero(carried.first.xyz);
+        return vec3f(carried.second.x, terms(toward, toward).yz * carried.first.w);
+    }
+    var ray = incident(light, traits);
+    var toward = lobe_vector(light, traits, ray.xyz);
+    if RATE == RATE_TANGENT {
+        ray = unit_and_length(carried.first.xyz);
+        ray.w = select(light_weight(light, traits, ray.w), 1.0, traits.kind == DIRECTIONAL);
+        toward = unit_or_zero(vec3f(carried.first.w, carried.second));
+    }
+    add_ambient(light, traits, ray.w);
+    return weighted(terms(ray.xyz, toward), ray.w, dot(basis.n, ray.xyz));
+}
+
+// `share` is what the light's shadow map and projector let through.
+fn light_at_pixel(light: Light, traits: Traits, carried: Carried, share: vec3f) {
+    if !USER_RESPONSE {
+        add_light(light, terms_at_pixel(light, traits, carried), share);
+        return;
+    }
+    let ray = incident(light, traits);
+    add_ambient(light, traits, ray.w);
+    let diffuse = surface.tint * material.diffuse;
+    let specular = surface.gloss * material.specular * material.specular_gain;
+    responded += light.color * share * ray.w * light_response(basis.n, ray.xyz, basis.v, diffuse, specular, material.shininess);
+}
+
+fn lit(n: vec3f) -> vec3f {
+    if REFLECTION == REFLECTION_CLAMPED {
+        return at.color * surface.tint + at.sums.specular * surface.gloss;
+    }
+    if !VERTEX_AMBIENT {
+        at.sums.ambient = ambient_light(n);
+    }
+    find_basis(n);
+    each_light_at_pixel();
+    if REFLECTION == REFLECTION_AT_VERTEX {
+        return at.color + select(vec3f(), reflect_specular(surface), RATE == RATE_MIXED);
+    }
+    if IRRADIANCE {
+        at.sums.ambient += irradiance_map(octahedral_coordinate(in_world(n))).rgb;
+    }
+    if LIGHT_MAP {
+        at.sums.diffuse += light_map().rgb;
+    }
+    return reflect_matte(surface) + reflect_specular(surface) + responded;
+}
+
+fn mirrored(n: vec3f) -> vec3f {
+    var uv = octahedral_coordinate(in_world(mirror_image(n, view_vector())));
+    if OFFSET_MAP {
+        uv = environment_offset(uv, offset_map().xy, material.offset_matrix);
+    }
+    return environment_map(uv).rgb * material.environment;
+}
+
+fn pixel_stage() -> vec4f {
+    let texel = diffuse_map();
+    let n = shading_normal();
+    find_surface(texel.rgb);
+    var color = lit(n);
+    if ENVIRONMENT {
+        color += mirrored(n);
+    }
+    return fogged(outlined(covering(color, texel.a)));
+}

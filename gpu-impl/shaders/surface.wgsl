@@ -1,0 +1,94 @@
+// A material at one point, and the colour that it makes of the light there.
+
+override METAL: bool;
+override HEMISPHERE: u32;
+
+struct Material {
+    emissive: vec3f,
+    shininess: f32,
+    ambient: vec3f,
+    roughness: f32,
+    // The base colour, and the same under the diffuse gain.
+    base: vec3f,
+    metallic: f32,
+    diffuse: vec3f,
+    specular_gain: f32,
+    specular: vec3f,
+    grazing: f32,
+    // The constant ambient light is the ground's.
+    ground: vec3f,
+    opacity: f32,
+    sky: vec3f,
+    alpha_cutoff: f32,
+    environment: vec3f,
+    normal_scale: f32,
+    wood_light: vec3f,
+    wood_rings: f32,
+    wood_dark: vec3f,
+    wood_turbulence: f32,
+    outline_color: vec3f,
+    outline_width: f32,
+    offset_matrix: vec4f,
+    emboss_shift: vec2f,
+    emboss_gain: f32,
+    occlusion_strength: f32,
+    toon_steps: f32,
+    toon_softness: f32,
+    outline_cosine: f32,
+    outline_bend: f32,
+    // Of a texel whose green is 1, and the least of any.
+    full_roughness: f32,
+    least_roughness: f32,
+    // The slope and the offset from the camera's depth buffer to inverse depths.
+    to_inverse_depth: vec2f,
+    // How far from a point the farthest texel that the shadow filter reads can be.
+    filter_reach: f32,
+    // For each map that the look reads, from the mesh's coordinates to its own, by rows.
+    placements: array<mat2x4f, MOST_MAPS>,
+}
+
+@group(0) @binding(5) var<uniform> material: Material;
+
+// What vertex colours, maps and wood multiply the material by.
+struct Surface {
+    tint: vec3f,
+    gloss: vec3f,
+    glow: vec3f,
+    metallic: f32,
+    occlusion: f32,
+}
+
+fn placed(map: u32, uv: vec2f) -> vec2f {
+    return vec4f(uv, 1.0, 0.0) * material.placements[map];
+}
+
+// The constant or the hemisphere's light.
+fn ambient_light(n: vec3f) -> vec3f {
+    if HEMISPHERE == HEMISPHERE_COSINE {
+        return mix(material.ground, material.sky, hemisphere_cosine(n, draw.up));
+    }
+    if HEMISPHERE == HEMISPHERE_SINE {
+        return mix(material.ground, material.sky, hemisphere_sine(n, draw.up));
+    }
+    return material.ground;
+}
+
+fn reflect_specular(surface: Surface) -> vec3f {
+    var f0 = surface.gloss * material.specular;
+    if METAL {
+        f0 = mix(f0, surface.tint * material.base, surface.metallic * material.metallic);
+    }
+    if LOBE == LOBE_GGX {
+        return f0 * at.sums.specular + (material.grazing - f0) * at.sums.grazing;
+    }
+    return f0 * material.specular_gain * at.sums.specular;
+}
+
+fn reflect_matte(surface: Surface) -> vec3f {
+    var albedo = surface.tint * material.diffuse;
+    if METAL {
+        albedo *= 1.0 - surface.metallic * material.metallic;
+    }
+    let ambient = surface.tint * material.ambient * at.sums.ambient * surface.occlusion;
+    return surface.glow * material.emissive + ambient + albedo * at.sums.diffuse;
+}

@@ -1,0 +1,74 @@
+// The vertex stage. `at` holds the mesh's attributes when it begins.
+
+override CLAMP_APART: bool;
+
+fn vertex_stage() {
+    let point = vec4f(at.position, 1.0);
+    let projected = point * draw.to_clip;
+    at.clip = vec4f(projected.xy, projected.z * draw.depth.xy + draw.depth.zw);
+    at.place = at.position;
+    if OBJECT_SPACE {
+        at.normal *= draw.normal_sign;
+    } else {
+        at.position = point * draw.to_lighting;
+        at.normal = at.normal * draw.normal_matrix;
+        let along = unit_or_zero(vec4f(at.tangent.xyz, 0.0) * draw.to_lighting);
+        at.tangent = vec4f(along, at.tangent.w * draw.handedness);
+    }
+    // The back of a surface has its whole frame turned around.
+    at.tangent *= draw.normal_sign;
+    at.fog_distance = select(eye_distance(), projected.z, FOG_PLANAR);
+    if RATE != RATE_FRAGMENT {
+        light_vertex();
+    }
+    if REFLECTION != REFLECTION_AT_PIXEL {
+        reflect_at_vertex();
+    }
+}
+
+fn light_vertex() {
+    let n = unit_or_zero(at.normal);
+    basis = Basis(n, tangent_square_to(n, at.tangent), view_vector(), material.roughness);
+    at.view = select(basis.v, in_tangent_space(basis.v), RATE == RATE_TANGENT);
+    at.sums.ambient = ambient_light(n);
+    each_light_at_vertex();
+}
+
+fn light_at_vertex(light: Light, traits: Traits) -> Carried {
+    let ray = incident(light, traits);
+    let toward = lobe_vector(light, traits, ray.xyz);
+    if RATE == RATE_TANGENT {
+        // The ray at its full length, and H.
+        let whole = select(light.place - at.position, light.place, traits.kind == DIRECTIONAL);
+        let h = in_tangent_space(toward);
+        return Carried(vec4f(in_tangent_space(whole), h.x), h.yz);
+    }
+    add_ambient(light, traits, ray.w);
+    if RATE == RATE_EMBOSS {
+        return Carried(vec4f(in_tangent_space(ray.xyz), ray.w), in_tangent_space(toward).xy);
+    }
+    let n_dot_l = dot(basis.n, ray.xyz);
+    var found = vec3f(diffuse_term(ray.xyz) * ray.w, vec2f());
+    var carried = Carried(vec4f(toward, if_facing(n_dot_l, ray.w)), found.xy);
+    if RATE == RATE_VERTEX {
+        found = weighted(terms(ray.xyz, toward), ray.w, n_dot_l);
+        carried.first = found.xyzz;
+    }
+    // A masked light's terms wait for the pixels, which know how much of it arrives.
+    if !traits.is_masked {
+        add_light(light, found, vec3f(1.0));
+    }
+    return carried;
+}
+
+fn reflect_at_vertex() {
+    const one = vec3f(1.0);
+    let surface = Surface(at.tint.rgb, one, one, one.x, at.occlusion);
+    let matte = reflect_matte(surface);
+    let specular = reflect_specular(surface);
+    at.color = matte + specular;
+    if REFLECTION == REFLECTION_CLAMPED {
+        at.color = color_clamp(select(at.color, matte, CLAMP_APART));
+        at.sums.specular = color_clamp(specular);
+    }
+}

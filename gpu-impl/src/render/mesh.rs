@@ -1,0 +1,105 @@
+//! Meshes on the device, with a buffer for each attribute that some look reads.
+
+use std::collections::HashMap;
+
+use lighting_core::plan::{Look, Pass, Quantity};
+use lighting_core::scene::Mesh;
+use wgpu::{BufferUsages, VertexFormat};
+
+use crate::Gpu;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Attribute {
+    Position,
+    Normal,
+    Tangent,
+    Uv(usize),
+    Color,
+    Occlusion,
+}
+
+impl Attribute {
+    /// In the order of their locations and of their buffers' slots.
+    pub fn read_by(look: &Look) -> impl Iterator<Item = Self> {
+        let has_uvs = |set| look.carried.contains(&Quantity::Uv(set));
+        let all = [
+            (Self::Position, true),
+            (Self::Normal, look.pass != Pass::Depth),
+            (Self::Tangent, look.needs_tangents()),
+            (Self::Uv(0), has_uvs(0)),
+            (Self::Uv(1), has_uvs(1)),
+            (Self::Color, look.has_colors),
+            (Self::Occlusion, look.has_occlusion),
+        ];
+        all.into_iter().filter_map(|(attribute, is_read)| is_read.then_some(attribute))
+    }
+
+    pub fn format(self) -> VertexFormat {
+        match self {
+            Self::Occlusion => VertexFormat::Float32,
+            Self::Uv(_) => VertexFormat::Float32x2,
+            Self::Position | Self::Normal => VertexFormat::Float32x3,
+            Self::Tangent | Self::Color => VertexFormat::Float32x4,
+        }
+    }
+
+    /// Its type, and the statement that keeps it, with a dollar sign for its name.
+    pub fn wgsl(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Position => ("vec3f", "at.position = $"),
+            Self::Normal => ("vec3f", "at.normal = $"),
+            Self::Tangent => ("vec4f", "at.tangent = $"),
+            Self::Uv(0) => ("vec2f", "at.uv = vec4f($, at.uv.zw)"),
+            Self::Uv(_) => ("vec2f", "at.uv = vec4f(at.uv.xy, $)"),
+            Self::Color => ("vec4f", "at.tint = $"),
+            Self::Occlusion => ("f32", "at.occlusion = $"),
+        }
+    }
+
+    fn floats(self, mesh: &Mesh) -> Vec<f32> {
+        let count = mesh.positions().len();
+        match self {
+            Self::Position => mesh.positions().iter().flat_map(|value| value.to_array()).collect(),
+            Self::Normal => mesh.normals().iter().flat_map(|value| value.to_array()).collect(),
+            Self::Tangent => {
+                (0..count).flat_map(|vertex| mesh.tangent(vertex).to_array()).collect()
+            }
+            Self::Uv(set) => match mesh.uvs(set) {
+                Some(uvs) => uvs.iter().flat_map(|value| value.to_array()).collect(),
+                None => vec![0.0; 2 * count],
+            },
+            Self::Color => {
+                mesh.colors().into_iter().flatten().flat_map(|value| value.to_array()).collect()
+            }
+            Self::Occlusion => mesh.occlusion().unwrap_or_default().into(),
+        }
+    }
+}
+
+pub struct MeshBuffers {
+    attributes: HashMap<Attribute, wgpu::Buffer>,
+    indices: wgpu::Buffer,
+    pub index_count: u32,
+}
+
+impl MeshBuffers {
+    pub fn new(gpu: &Gpu, mesh: &Mesh, looks: &[&Look]) -> Self {
+        let mut attributes = HashMap::new();
+        for attribute in looks.iter().flat_map(|look| Attribute::read_by(look)) {
+            let upload = || gpu.buffer_of(&attribute.floats(mesh), BufferUsages::VERTEX);
+            attributes.entry(attribute).or_insert_with(upload);
+        }
+        Self {
+            attributes,
+            indices: gpu.buffer_of(mesh.triangles(), BufferUsages::INDEX),
+            index_count: 3 * mesh.triangles().len() as u32,
+        }
+    }
+
+    pub fn bind(&self, look: &Look, pass: &mut wgpu::RenderPass) {
+        for (slot, attribute) in (0..).zip(Attribute::read_by(look)) {
+            pass.set_vertex_buffer(slot, self.attributes[&attribute].slice(..));
+        }
+        pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint32);
+    }
+}

@@ -1,0 +1,267 @@
+//! The WGSL that differs from look to look: declarations and calls, and no maths.
+//!
+//! Varyings cannot be arrays, and an unused one still costs time; a binding must exist to be named;
+//! and a loop that naga has bounded is not unrolled, so its lights' branches do not fold away.
+
+use std::fmt::Write;
+
+use lighting_core::plan::{Look, Pass, Plan, Quantity, Rate};
+use lighting_core::scene::{Light, Map};
+use lighting_core::setup::Blend;
+use lighting_core::technique::{LightKind, OutlineKind, Passes, RangeEdge};
+
+use super::mesh::Attribute;
+use super::uniforms::lights_fit_a_uniform;
+
+/// The binding after the tables and the buffers.
+pub const FIRST_TEXTURE: usize = 6;
+/// More lights than this go through loops, which compile faster and run slower.
+const MOST_UNROLLED: usize = 16;
+
+const MATERIAL_MAPS: [&str; 9] = [
+    "diffuse_map",
+    "specular_map",
+    "emissive_map",
+    "metallic_roughness_map",
+    "normal_map",
+    "height_map",
+    "occlusion_map",
+    "light_map",
+    "offset_map",
+];
+
+const NO_RESPONSE: &str = "fn light_response(n: vec3f, l: vec3f, v: vec3f, diffuse: vec3f, \
+    specular: vec3f, shininess: f32) -> vec3f { return vec3f(); }\n";
+
+/// Adds a formatted line; writing to a string cannot fail.
+macro_rules! put {
+    ($text:expr, $($format:tt)*) => {{
+        let _ = writeln!($text, $($format)*);
+    }};
+}
+
+/// What a look binds from [`FIRST_TEXTURE`] on, in this order.
+pub struct Textures<'a> {
+    /// Each takes two bindings: its texture, then its sampler.
+    pub maps: Vec<&'a Map>,
+    pub has_shadows: bool,
+    pub has_camera_depth: bool,
+}
+
+impl<'a> Textures<'a> {
+    pub fn of(plan: &'a Plan, look: &'a Look) -> Self {
+        Self {
+            maps: look.maps(&plan.scene).collect(),
+            has_shadows: plan.scene.lights[look.lights.clone()].iter().any(|light| light.shadow),
+            has_camera_depth: look.technique.outline == OutlineKind::Image,
+        }
+    }
+
+    fn index(&self, map: &Map) -> usize {
+        self.maps.iter().position(|&own| std::ptr::eq(own, map)).unwrap_or_default()
+    }
+
+    /// A lookup in the largest level.
+    fn read_at(&self, map: Option<&Map>, uv: &str) -> String {
+        map.map(|map| self.index(map)).map_or("vec4f(1.0)".into(), |index| {
+            format!(
+                "textureSampleLevel(picture_{index}, sampler_{index}, placed({index}u, {uv}), 0.0)"
+            )
+        })
+    }
+
+    fn write(&self, look: &Look, text: &mut String) {
+        let mut bindings = FIRST_TEXTURE..;
+        let mut declare = |text: &mut String, name: &str, kind: &str| {
+            put!(
+                text,
+                "@group(0) @binding({}) var {name}: {kind};",
+                bindings.next().unwrap_or_default()
+            );
+        };
+        for index in 0..self.maps.len() {
+            declare(text, &format!("picture_{index}"), "texture_2d<f32>");
+            declare(text, &format!("sampler_{index}"), "sampler");
+        }
+        for name in MATERIAL_MAPS {
+            let (parameter, shift) =
+                if name == "height_map" { ("shift: vec2f", " + shift") } else { ("", "") };
+            let map = look.material.maps.iter().find(|&(key, _)| key == name);
+            let value = map.map_or("vec4f(1.0)".into(), |(_, map)| {
+                let (index, set) = (self.index(map), ["xy", "zw"][map.uv_set]);
+                format!("textureSample(picture_{index}, sampler_{index}, placed({index}u, at.uv.{set}){shift})")
+            });
+            put!(text, "fn {name}({parameter}) -> vec4f {{ return {value}; }}");
+        }
+        for (name, map) in
+            [("environment", look.environment.as_ref()), ("irradiance", look.irradiance())]
+        {
+            put!(
+                text,
+                "fn {name}_map(uv: vec2f) -> vec4f {{ return {}; }}",
+                self.read_at(map, "uv")
+            );
+        }
+        // As plain floats, since GLSL cannot load from a depth texture.
+        let (mut shadow, mut depth, mut size) = ("0.0", "0.0", "vec2i()");
+        if self.has_shadows {
+            declare(text, "shadow_maps", "texture_2d_array<f32>");
+            shadow = "textureLoad(shadow_maps, texel, layer, 0).x";
+        }
+        if self.has_camera_depth {
+            declare(text, "camera_depths", "texture_2d<f32>");
+            (depth, size) = (
+                "textureLoad(camera_depths, pixel, 0).x",
+                "vec2i(textureDimensions(camera_depths))",
+            );
+        }
+        put!(text, "fn shadow_map(texel: vec2i, layer: i32) -> f32 {{ return {shadow}; }}");
+        put!(text, "fn camera_depth(pixel: vec2i) -> f32 {{ return {depth}; }}");
+        put!(text, "fn camera_size() -> vec2i {{ return {size}; }}");
+    }
+}
+
+fn traits(light: &Light, is_masked: bool) -> String {
+    let kind = match light.kind {
+        LightKind::Directional => "DIRECTIONAL",
+        LightKind::Spot => "SPOTLIGHT",
+        _ => "POINT_LIGHT",
+    };
+    let range = match (light.range, light.range_edge) {
+        (None, _) => "RANGE_NONE",
+        (_, RangeEdge::Smooth) => "RANGE_SMOOTH",
+        _ => "RANGE_HARD",
+    };
+    format!("Traits({kind}, {range}, {}, {is_masked})", light.ambient != glam::DVec3::ZERO)
+}
+
+/// The calls for each light, in both stages.
+fn write_lights(plan: &Plan, look: &Look, textures: &Textures, text: &mut String) {
+    let lights = &plan.scene.lights[look.lights.clone()];
+    let space = if lights_fit_a_uniform(lights.len()) { "uniform" } else { "storage" };
+    put!(text, "@group(0) @binding(4) var<{space}> lights: array<Light, {}>;", lights.len().max(1));
+
+    let (mut at_vertex, mut at_pixel, mut index) = (String::new(), String::new(), 0);
+    while let Some(light) = lights.get(index) {
+        let is_masked = index < look.masked_lights;
+        let is_carried = look
+            .carried
+            .iter()
+            .any(|q| matches!(q, Quantity::Light { index: i, .. } if *i == index));
+        let own = traits(light, is_masked);
+        let is_looped = lights.len() > MOST_UNROLLED && !is_masked && !is_carried;
+        let alike = lights[index..].iter().take_while(|light| traits(light, false) == own);
+        let count = if is_looped { alike.count() } else { 1 };
+        let (start, which) = match is_looped {
+            true => (
+                format!("for (var index = {index}u; index < {}u; index++) {{", index + count),
+                "index".into(),
+            ),
+            false => ("{".into(), index.to_string()),
+        };
+        let carried =
+            if is_carried { format!("carried_{index}") } else { "nothing_carried".into() };
+        if is_carried {
+            put!(text, "var<private> {carried}: Carried;");
+        }
+        if look.rate != Rate::Fragment {
+            put!(at_vertex, "{start} {carried} = light_at_vertex(lights[{which}], {own}); }}");
+        }
+        if look.rate == Rate::Fragment || is_carried {
+            put!(at_pixel, "{start} var share = vec3f(1.0);");
+            let mask = format!("frame.masks[{}]", look.lights.start + index);
+            if light.shadow {
+                let kind = match (light.kind, light.shadow_maps()) {
+                    (LightKind::Directional, _) => "PARALLEL",
+                    (_, 1) => "CONE",
+                    _ => "CUBE",
+                };
+                put!(at_pixel, "share *= shadow_share({mask}, SHADOW_{kind});");
+            }
+            if let Some(map) = &light.projector {
+                let picture = textures.read_at(Some(map), "place.xy");
+                put!(
+                    at_pixel,
+                    "let place = picture_place({mask}); share *= {picture}.rgb * place.z;"
+                );
+            }
+            put!(at_pixel, "light_at_pixel(lights[{which}], {own}, {carried}, share); }}");
+        }
+        index += count;
+    }
+    put!(text, "var<private> nothing_carried: Carried;");
+    put!(
+        text,
+        "fn each_light_at_vertex() {{\n{at_vertex}}}\nfn each_light_at_pixel() {{\n{at_pixel}}}"
+    );
+}
+
+/// The name of each float that is carried.
+fn carried_floats(look: &Look) -> Vec<String> {
+    let floats = |&quantity: &Quantity| {
+        let (field, parts): (String, &[&str]) = match quantity {
+            Quantity::Light { index, .. } => (
+                format!("carried_{index}"),
+                &[".first.x", ".first.y", ".first.z", ".first.w", ".second.x", ".second.y"],
+            ),
+            Quantity::Uv(set) => ("at.uv".into(), &[".x", ".y", ".z", ".w"][2 * set..]),
+            Quantity::Alpha => ("at.tint.a".into(), &[""]),
+            Quantity::Occlusion => ("at.occlusion".into(), &[""]),
+            Quantity::FogDistance => ("at.fog_distance".into(), &[""]),
+            Quantity::Ambient | Quantity::Diffuse | Quantity::Specular | Quantity::Grazing => {
+                (format!("at.sums.{quantity:?}").to_lowercase(), &[".x", ".y", ".z"])
+            }
+            _ => (format!("at.{quantity:?}").to_lowercase(), &[".x", ".y", ".z", ".w"]),
+        };
+        parts[..quantity.width()].iter().map(move |part| format!("{field}{part}"))
+    };
+    look.carried.iter().flat_map(floats).collect()
+}
+
+fn write_entry_points(look: &Look, writes_bits: bool, text: &mut String) {
+    let [mut fields, mut packing, mut unpacking, mut inputs, mut loads] =
+        [(); 5].map(|()| String::new());
+    for (location, floats) in carried_floats(look).chunks(4).enumerate() {
+        let kind = ["f32", "vec2f", "vec3f", "vec4f"][floats.len() - 1];
+        put!(fields, "@location({location}) packed_{location}: {kind},");
+        put!(packing, "{kind}({}),", floats.join(", "));
+        for (float, part) in floats.iter().zip([".x", ".y", ".z", ".w"]) {
+            put!(
+                unpacking,
+                "{float} = given.packed_{location}{};",
+                if floats.len() == 1 { "" } else { part }
+            );
+        }
+    }
+    for (location, attribute) in Attribute::read_by(look).enumerate() {
+        let (kind, load) = attribute.wgsl();
+        put!(inputs, "@location({location}) input_{location}: {kind},");
+        put!(loads, "{};", load.replace('$', &format!("input_{location}")));
+    }
+    // Added passes test for equal depth, so every pipeline must place a vertex alike.
+    let invariant = if look.technique.passes == Passes::PerLight { "@invariant" } else { "" };
+    let start = "at.tint = vec4f(1.0); at.occlusion = 1.0;";
+    put!(text, "struct Packed {{ @builtin(position) {invariant} clip: vec4f,\n{fields}}}");
+    put!(text, "@vertex fn vertex({inputs}) -> Packed {{\n{start}\n{loads}");
+    put!(text, "vertex_stage(); return Packed(at.clip,\n{packing}); }}");
+    // Every adapter renders to 32-bit integers, and not all to floats.
+    let (result, body) = match look.pass {
+        Pass::Depth if look.blend() == Blend::Opaque => return,
+        Pass::Depth => ("", "covering(vec3f(), diffuse_map().a);"),
+        _ if writes_bits => ("-> @location(0) vec4u", "return bitcast<vec4u>(pixel_stage());"),
+        _ => ("-> @location(0) vec4f", "return pixel_stage();"),
+    };
+    put!(text, "@fragment fn fragment(given: Packed) {result} {{");
+    put!(text, "{start} at.clip = given.clip;\n{unpacking}{body} }}");
+}
+
+/// What follows the shader files for one look.
+pub fn generated(plan: &Plan, look: &Look, writes_bits: bool, has_response: bool) -> String {
+    let textures = Textures::of(plan, look);
+    let mut text = super::choices::names();
+    text += if has_response { "" } else { NO_RESPONSE };
+    textures.write(look, &mut text);
+    write_lights(plan, look, &textures, &mut text);
+    write_entry_points(look, writes_bits, &mut text);
+    text
+}

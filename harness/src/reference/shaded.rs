@@ -1,0 +1,68 @@
+//! Faces with their vertices lit, and what they read at a pixel.
+
+use glam::DVec2;
+use lighting_core::Real;
+use lighting_core::model::{Attributes, Lookups, Model, Varyings, image_outline};
+use lighting_core::scene::Scene;
+use lighting_core::vector::Vector;
+
+use super::coverage::{Face, Screen};
+
+/// One face with its vertices lit, in any number type.
+pub struct ShadedFace<'a, R> {
+    pub face: Face,
+    pub model: Model<'a>,
+    vertices: [Varyings<R>; 3],
+    like: R,
+}
+
+impl<'a, R: Real> ShadedFace<'a, R> {
+    pub fn new(screen: Screen<'a>, face: Face, like: R) -> Self {
+        let (model, mesh) =
+            (Model::new(screen.plan, screen.setup, screen.draw(face.id)), screen.mesh(face.id));
+        let vertices = face.vertices.map(|index| model.vertex(&Attributes::of(mesh, index, like)));
+        Self { face, model, vertices, like }
+    }
+
+    /// What the pixel stage gets at a point of the screen, which may lie outside the face.
+    pub fn at(&self, point: DVec2) -> Varyings<R> {
+        let lift = |values: glam::DVec3| Vector::lit(self.like, values).0;
+        let (weights, slopes) = self.face.weights(point);
+        Varyings::interpolate(&self.vertices, lift(weights), slopes.map(lift))
+    }
+
+    /// Whether a cutout has any surface at the point.
+    pub fn is_solid(&self, point: DVec2, lookups: &impl Lookups<R>) -> R::Mask {
+        let cutoff = self.like.lit(self.model.look.material.alpha_cutoff);
+        self.model.alpha(&self.at(point), lookups).ge(cutoff)
+    }
+}
+
+/// Exact lookups in the reference's own depth maps. The default has none, which serves for alpha.
+#[derive(Clone, Copy, Default)]
+pub struct Exact<'a> {
+    /// The inverse depths of every shadow map.
+    pub shadows: &'a [f32],
+    /// The scene, the camera's inverse depths, and the pixel being shaded.
+    pub outline: Option<(&'a Scene, &'a [f32], usize)>,
+}
+
+impl<R: Real> Lookups<R> for Exact<'_> {
+    fn visibility(&self, model: &Model, light: usize, position: Vector<R>, n: Vector<R>) -> R {
+        let filter = model.look.technique.shadow_filter;
+        model.setup.masks[light].shadow.as_ref().map_or(n.0[0].lit(1.0), |map| {
+            map.visibility(filter, map.locate(filter, position, n), self.shadows)
+        })
+    }
+
+    fn image_outline(&self, like: R) -> R {
+        self.outline.map_or(like.lit(1.0), |(scene, depths, pixel)| {
+            let depth = |row: R, column| row.fetch::<1>(column, scene.width, depths)[0];
+            image_outline(scene, column_and_row(scene, pixel).map(|whole| like.lit(whole)), depth)
+        })
+    }
+}
+
+pub fn column_and_row(scene: &Scene, pixel: usize) -> [f64; 2] {
+    [pixel % scene.width as usize, pixel / scene.width as usize].map(|whole| whole as f64)
+}
