@@ -7,6 +7,7 @@ mod support;
 
 mod bad_input;
 mod bad_models;
+mod bake;
 mod check;
 mod command_line;
 mod compare;

@@ -3,7 +3,7 @@
 use approx::assert_abs_diff_eq;
 use lighting_core::image::Image;
 use lighting_core::scene::Scene;
-use lighting_core::technique::OutlineKind;
+use lighting_core::technique::{Cull, OutlineKind};
 use lightlab::backend::Backend;
 use lightlab::{load, scenes};
 
@@ -23,7 +23,7 @@ fn assert_equals_reference(mut scene: Scene, name: &str) {
     scene.technique.shadow_rays = false;
     scene.materials.iter_mut().for_each(|it| (it.reflectivity, it.transmission) = (0.0, 0.0));
     if !Backend::Raytrace.ignored(&scene).is_empty() {
-        scene.technique.outline = OutlineKind::None;
+        (scene.technique.outline, scene.technique.cull) = (OutlineKind::None, Cull::None);
     }
     let [expected, actual] =
         [Backend::Reference, Backend::Raytrace].map(|it| it.render(&scene).unwrap());
@@ -45,6 +45,9 @@ fn without_shadow_rays_and_mirrors_every_scene_equals_the_reference() {
         "technique.shading=vertex technique.space=eye",
         "technique.shading=mixed technique.viewer=infinite technique.specular=phong",
         "technique.space=object technique.exponent=table fog.density=0.1 technique.fog_distance=planar",
+        "materials.m.opacity=0.4 materials.m.diffuse_map=builtin:checker objects.1.material=m fog.density=0.1",
+        "technique.shading=vertex technique.clamp=separate",
+        "technique.passes=per-light lights.0.shadow=true",
         "objects.0.scale=-1,2,1 camera.near=5 camera.far=8",
     ] {
         let small = format!("image.width=121 image.height=90 {settings}");
@@ -69,6 +72,8 @@ fn a_shadow_ray_is_stopped_by_either_side_of_what_lies_before_the_light() {
         ("objects.1.translate=3,0,3 lights.0.kind=directional lights.0.direction=-1,0,-1", 0.0),
         // Through the diagonal, which two triangles share.
         ("materials.blocker.transmission=0.5", lit / 2.0),
+        ("materials.blocker.opacity=0.25", lit * 0.75),
+        ("materials.blocker.opacity=0.25 materials.blocker.alpha=mask", lit),
         ("lights.1.kind=directional lights.1.direction=0,0,-1 lights.1.color=0.25,0,0", 0.25),
     ] {
         assert_abs_diff_eq!(red(WALL, &format!("{BLOCKER} {settings}")), expected, epsilon = 1e-6);

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod bake;
 mod check;
 mod compare;
 mod composite;
@@ -57,6 +58,8 @@ enum Command {
     Render(frame::Render),
     /// Time whole frames of a scene
     Time(frame::Time),
+    /// Bake occlusion, irradiance or a light map into files that a scene loads
+    Bake(bake::Bake),
     /// Combine two images
     Composite(composite::Composite),
     /// Say what was loaded from a scene, and what was ignored
@@ -98,6 +101,7 @@ fn execute(command: Command, adapter: Option<&str>) -> Result<Outcome> {
         Command::Render(command) => command.run(adapter),
         Command::Time(command) => command.run(adapter),
         Command::Composite(command) => command.run(adapter),
+        Command::Bake(command) => command.run(),
         Command::Inspect(command) => command.run(),
         Command::List => Ok(list::run()),
     }

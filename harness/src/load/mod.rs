@@ -3,6 +3,7 @@
 #[macro_use]
 mod section;
 
+mod baked;
 mod bare;
 mod document;
 mod fbx;
@@ -18,6 +19,7 @@ mod scene_file;
 mod techniques;
 mod textures;
 mod typing;
+mod write;
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -30,6 +32,7 @@ use crate::scenes::{self, Shape};
 use document::Document;
 use maps::Assets;
 use model::Model;
+pub use write::SceneText;
 
 const SCENE_FILE_BYTES: u64 = 16 << 20;
 
@@ -45,6 +48,7 @@ pub struct Loaded {
     pub shapes: Vec<Option<Shape>>,
     /// What was ignored, or may not come out as the user means it.
     pub warnings: Vec<String>,
+    pub text: SceneText,
 }
 
 /// Opens a scene, with each `KEY=VALUE` of `overrides` applied.
@@ -87,7 +91,9 @@ fn finish(
     overrides: &[String],
 ) -> Result<Loaded> {
     overrides.iter().try_for_each(|assignment| document.set(assignment))?;
-    let mut loaded = Loaded { name: name.into(), ..scene_file::read(&document, assets, bare)? };
+    let text = SceneText::new(&document.root, assets.folder);
+    let mut loaded =
+        Loaded { name: name.into(), text, ..scene_file::read(&document, assets, bare)? };
     let (warnings, mut said) = (&mut loaded.warnings, HashSet::new());
     warnings.retain(|warning| said.insert(warning.clone()));
     if warnings.len() > MOST_WARNINGS {

@@ -7,7 +7,7 @@ use super::document::Document;
 use super::maps::Assets;
 use super::model::Model;
 use super::section::Section;
-use super::{Loaded, framing, lighting, materials, objects, techniques};
+use super::{Loaded, baked, framing, lighting, materials, objects, techniques};
 use crate::error::Result;
 
 /// The format version that this release writes and reads.
@@ -29,6 +29,7 @@ pub fn read(document: &Document, mut assets: Assets, bare: Option<Model>) -> Res
     let (mut camera, fog) = (root.table("camera")?, root.table("fog")?);
     let (environment, materials) = (root.table("environment")?, root.table("materials")?);
     let (lights, objects) = (root.list("lights")?, root.list("objects")?);
+    let baked = baked::file(&mut root)?;
     root.finish()?;
 
     scene.fog = fog.map(|fog| lighting::read_fog(fog, warnings)).transpose()?;
@@ -49,6 +50,7 @@ pub fn read(document: &Document, mut assets: Assets, bare: Option<Model>) -> Res
     validate(scene)?;
 
     objects::read(objects, &mut assets, bare, &mut loaded)?;
+    baked.iter().try_for_each(|file| baked::apply(&root, file, &mut assets, &mut loaded))?;
     let scene = &mut loaded.scene;
     let mut read_camera = |scene: &mut Scene| {
         camera.iter_mut().try_for_each(|camera| read_camera(camera, &mut scene.camera))

@@ -68,6 +68,13 @@ fn inverse_depths(hits: &[Option<Hit>], view: &View) -> Vec<f32> {
     hits.iter().map(|hit| hit.map_or(1.0 / view.far, |(_, depth)| depth) as f32).collect()
 }
 
+/// The inverse depths of every shadow map, one layer after another.
+pub fn shadow_maps(plan: &Plan, setup: &Setup) -> Vec<f32> {
+    let views: Vec<_> = setup.shadow_views(plan).collect();
+    let shadow_map = |view| inverse_depths(&nearest(Screen { plan, setup, view }), view);
+    views.par_iter().flat_map_iter(shadow_map).collect()
+}
+
 impl<'a> Reference<'a> {
     pub fn new(scene: &'a Scene) -> Result<Self, SceneError> {
         scene.validate()?;
@@ -87,9 +94,7 @@ impl<'a> Reference<'a> {
                 }
             }
         }
-        let views: Vec<_> = setup.shadow_views(&plan).collect();
-        let shadow_map = |view| inverse_depths(&nearest(Screen { view, ..screen }), view);
-        let shadows = views.par_iter().flat_map_iter(shadow_map).collect();
+        let shadows = shadow_maps(&plan, &setup);
         let outline_view = setup.outline_view(&plan);
         let outline_depths =
             outline_view.map(|view| inverse_depths(&visible, &view)).unwrap_or_default();

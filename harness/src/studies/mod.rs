@@ -1,6 +1,7 @@
 //! Studies. Each plans cases and returns records; none draws anything.
 
 mod adapt;
+mod ambient;
 pub mod brdf;
 mod case;
 mod compositing;
@@ -19,6 +20,7 @@ mod recorder;
 mod reshape;
 mod run;
 mod shading_rate;
+mod shadows;
 pub mod specular;
 mod standard;
 
@@ -43,6 +45,8 @@ pub const ALL: &[Study] = &[
     precision::STUDY,
     fog::STUDY,
     compositing::STUDY,
+    shadows::STUDY,
+    ambient::STUDY,
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

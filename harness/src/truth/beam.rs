@@ -21,6 +21,15 @@ impl Beam {
         Self { ray, spread: axes.map(|axis| (DVec3::ZERO, axis * scale)) }
     }
 
+    /// The first surface that a rasteriser would draw, with its holes filtered as they are there.
+    #[inline]
+    pub fn first_drawn(&self, world: &World) -> Option<Hit> {
+        world.geometry.nearest(&self.ray, |hit| {
+            world.is_drawn_side(hit)
+                && world.is_solid_over(hit.triangle, hit.weights, || self.footprint(world, hit))
+        })
+    }
+
     /// How the weights of the hit change from one pixel to the next.
     pub fn footprint(&self, world: &World, hit: &Hit) -> [DVec3; 2] {
         let (triangle, direction) = (world.triangle(hit.triangle), self.ray.direction);

@@ -21,7 +21,7 @@ pub struct Drawn {
 
 /// One frame on any backend. A long one shows a progress bar.
 pub fn draw(backend: &Backend, scene: &Scene) -> Result<Drawn> {
-    let watch = Watch::shown();
+    let (scene, watch) = (&*backend.choose(scene)?.scene, Watch::shown());
     Ok(match backend {
         Backend::Raytrace => {
             let tracer = Tracer::new(scene)?;

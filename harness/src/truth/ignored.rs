@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use lighting_core::scene::{Material, Scene};
-use lighting_core::technique::{AlphaMode, OutlineKind, ToonRamp};
+use lighting_core::technique::{AlphaMode, Clamp, Cull, OutlineKind, ToonRamp};
 
 use crate::numbers::listed;
 
@@ -29,10 +29,27 @@ pub fn ignored_by_rasterisers(scene: &Scene) -> Vec<String> {
 }
 
 pub fn ignored_by_raytrace(scene: &Scene) -> Vec<String> {
-    let needs_raster = matches!(scene.technique.outline, OutlineKind::Shell | OutlineKind::Image);
-    let warning =
-        || "`technique.outline` is ignored: raytrace draws only \"normal\" outlines".into();
-    needs_raster.then(warning).into_iter().collect()
+    let technique = &scene.technique;
+    let clamps = scene.objects.iter().any(|object| scene.technique_of(object).clamp != Clamp::None);
+    let keys = [
+        (
+            "outline",
+            matches!(technique.outline, OutlineKind::Shell | OutlineKind::Image),
+            "draws only \"normal\" outlines",
+        ),
+        (
+            "cull",
+            technique.cull != Cull::None,
+            "keeps every object, for its shadow and its mirror image",
+        ),
+        (
+            "clamp",
+            clamps && technique.shadow_rays,
+            "cannot clamp at a vertex before it casts a pixel's shadow rays",
+        ),
+    ];
+    let ignored = keys.into_iter().filter(|&(_, is_set, _)| is_set);
+    ignored.map(|(key, _, why)| format!("`technique.{key}` is ignored: raytrace {why}")).collect()
 }
 
 pub fn ignored_by_radiosity(scene: &Scene) -> Vec<String> {

@@ -1,5 +1,7 @@
 //! Pictures that are truer than a rasteriser's, from the same scene and the same formulas.
 
+pub mod ambient;
+pub mod bake;
 mod beam;
 mod frames;
 mod geometry;
@@ -8,7 +10,7 @@ pub mod radiosity;
 pub mod raytrace;
 mod sampling;
 mod shader;
-mod sky;
+pub(crate) mod sky;
 mod watch;
 mod world;
 

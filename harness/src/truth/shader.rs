@@ -1,12 +1,30 @@
 //! The core's lighting model at any point of a scene, seen from any side.
 
-use glam::DVec3;
-use lighting_core::scene::{Light, Scene};
+use glam::{DAffine3, DMat3, DVec2, DVec3, DVec4};
+use lighting_core::model::{Attributes, Lookups, Model, Varyings};
+use lighting_core::plan::{Plan, Rate};
+use lighting_core::sampling;
+use lighting_core::scene::{Light, Mesh, Scene};
+use lighting_core::setup::Setup;
+use lighting_core::technique::FogDistance;
+use lighting_core::vector::Vector;
 
 use super::geometry::{Ray, Triangle};
 use super::world::{Point, World};
 
-pub struct Shader;
+pub struct Shader {
+    pub plan: Plan,
+    pub setup: Setup,
+    sides: Vec<Sides>,
+}
+
+/// One object's draws: of its front, and of its back.
+#[derive(Clone, Default)]
+struct Sides {
+    draws: [usize; 2],
+    /// From the world to the space that it is lit in.
+    to_lighting: DAffine3,
+}
 
 /// How a point is seen.
 #[derive(Clone, Copy, Default)]
@@ -17,30 +35,122 @@ pub struct Sight {
     pub footprint: [DVec3; 2],
 }
 
-pub struct Shaded {
-    /// Not multiplied by alpha.
-    pub color: DVec3,
-    pub alpha: f64,
-    /// The fog factor: 1 is no fog.
-    pub clear: f64,
-    pub normal: DVec3,
+/// Answers the model with a function from a light to the share of it that arrives.
+pub struct Shadowed<F>(pub F);
+
+impl<F: Fn(&Light) -> f64> Lookups<f64> for Shadowed<F> {
+    fn visibility(&self, model: &Model, light: usize, _: Vector<f64>, _: Vector<f64>) -> f64 {
+        self.0(&model.plan.scene.lights[light])
+    }
 }
 
 impl Shader {
-    pub fn new(_: Scene) -> Self {
-        Self
+    /// The scene must be drawn in one pass, with nothing culled and no shells.
+    pub fn new(scene: &Scene) -> Self {
+        let plan = Plan::new(scene);
+        let setup = Setup::new(&plan);
+        let mut sides = vec![Sides::default(); scene.objects.len()];
+        for (index, draw) in setup.camera.draws.iter().enumerate() {
+            let sides = &mut sides[draw.object];
+            sides.draws[usize::from(draw.normal_sign < 0.0)] = index;
+            sides.to_lighting = draw.to_lighting * scene.objects[draw.object].transform.inverse();
+        }
+        Self { plan, setup, sides }
     }
 
-    pub fn shade(&self, _: &World, _: &Point, _: &Sight, _: impl FnMut(&Light) -> f64) -> Shaded {
-        todo!()
+    /// Hands `shade` the model for a point, and what a rasteriser would have interpolated there.
+    #[inline]
+    pub fn at<T>(
+        &self,
+        world: &World,
+        point: &Point,
+        sight: &Sight,
+        shade: impl FnOnce(&Model, &mut Varyings<f64>) -> T,
+    ) -> T {
+        let triangle = world.triangle(point.triangle);
+        let sides = &self.sides[triangle.object as usize];
+        let (mut draw, moved);
+        draw = &self.setup.camera.draws[sides.draws[usize::from(point.back)]];
+        if let Some(ray) = sight.along {
+            let mut seen = draw.clone();
+            seen.eye = sides.to_lighting.transform_point3(ray.origin);
+            seen.backward = sides.to_lighting.transform_vector3(-ray.direction).normalize();
+            // Planar fog then measures along the ray.
+            let from_origin = DAffine3::from_translation(-ray.origin)
+                * self.plan.scene.objects[draw.object].transform;
+            seen.to_clip = DAffine3::from_mat3(
+                DMat3::from_cols(DVec3::ZERO, DVec3::ZERO, ray.direction).transpose(),
+            ) * from_origin;
+            moved = seen;
+            draw = &moved;
+        }
+        let (model, mesh) =
+            (Model::new(&self.plan, &self.setup, draw), &self.plan.scene.meshes[draw.mesh]);
+        let mut at = if is_linear(&model) {
+            let mut at = model.vertex(&blended(mesh, triangle, point.weights));
+            at.slopes =
+                [0, 1].map(|set| sight.footprint.map(|slope| uv(mesh, set, triangle, slope)));
+            at
+        } else {
+            let corners = triangle
+                .vertices
+                .map(|vertex| model.vertex(&Attributes::of(mesh, vertex as usize, 0.0)));
+            Varyings::interpolate(&corners, point.weights.into(), sight.footprint.map(Into::into))
+        };
+        shade(&model, &mut at)
     }
 }
 
-pub fn pixel_centre(scene: &Scene, pixel: usize) -> glam::DVec2 {
-    let (width, size) = (scene.width as usize, glam::UVec2::new(scene.width, scene.height));
-    glam::DVec2::new((pixel % width) as f64, (pixel / width) as f64) + 0.5 - size.as_dvec2() / 2.0
+/// Whether the vertex stage may run once, after interpolation, and give the same result.
+fn is_linear(Model { look, .. }: &Model) -> bool {
+    let uses_tangents = look.material.maps.normal.is_some() || look.is_directed();
+    look.rate == Rate::Fragment
+        && !uses_tangents
+        && look.technique.fog_distance != FogDistance::Vertex
 }
 
-pub fn alpha(scene: &Scene, triangle: &Triangle, _weights: DVec3) -> f64 {
-    scene.materials[scene.objects[triangle.object as usize].material].opacity
+#[inline]
+fn blend<T: Copy, U>(values: &[T], triangle: &Triangle, weights: DVec3, widen: impl Fn(T) -> U) -> U
+where
+    U: std::ops::Mul<f64, Output = U> + std::ops::Add<Output = U>,
+{
+    let part = |corner: usize| widen(values[triangle.vertices[corner] as usize]) * weights[corner];
+    part(0) + part(1) + part(2)
+}
+
+#[inline]
+fn uv(mesh: &Mesh, set: usize, triangle: &Triangle, weights: DVec3) -> [f64; 2] {
+    mesh.uvs(set).map_or(DVec2::ZERO, |uvs| blend(uvs, triangle, weights, DVec2::from)).into()
+}
+
+#[inline]
+fn color(mesh: &Mesh, triangle: &Triangle, weights: DVec3) -> [f64; 4] {
+    mesh.colors().map_or(DVec4::ONE, |colors| blend(colors, triangle, weights, DVec4::from)).into()
+}
+
+/// All but the tangent.
+#[inline]
+fn blended(mesh: &Mesh, triangle: &Triangle, weights: DVec3) -> Attributes<f64> {
+    Attributes {
+        position: Vector(blend(mesh.positions(), triangle, weights, DVec3::from).into()),
+        normal: Vector(blend(mesh.normals(), triangle, weights, DVec3::from).into()),
+        tangent: [1.0, 0.0, 0.0, 1.0],
+        uvs: [uv(mesh, 0, triangle, weights), uv(mesh, 1, triangle, weights)],
+        color: color(mesh, triangle, weights),
+        occlusion: mesh
+            .occlusion()
+            .map_or(1.0, |shares| blend(shares, triangle, weights, f64::from)),
+    }
+}
+
+/// As [`Model::alpha`], for the many hits that are never shaded.
+pub fn alpha(scene: &Scene, triangle: &Triangle, weights: DVec3, footprint: [DVec3; 2]) -> f64 {
+    let object = &scene.objects[triangle.object as usize];
+    let (mesh, material) = (&scene.meshes[object.mesh], &scene.materials[object.material]);
+    let mapped = material.maps.diffuse.as_ref().map_or(1.0, |map| {
+        let uv = |weights| uv(mesh, map.uv_set, triangle, weights);
+        let level = sampling::level(map, footprint.map(uv));
+        sampling::sample(map, sampling::coordinates(map, uv(weights)), level)[3]
+    });
+    material.opacity * color(mesh, triangle, weights)[3] * mapped
 }

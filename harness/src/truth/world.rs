@@ -79,6 +79,12 @@ impl World {
         }
     }
 
+    pub fn pixel_centre(&self, pixel: usize) -> DVec2 {
+        let (width, height) = (self.scene.width as usize, self.scene.height as usize);
+        let place = |x: usize, y: usize| DVec2::new(x as f64, y as f64);
+        place(pixel % width, pixel / width) + 0.5 - place(width, height) / 2.0
+    }
+
     /// The ray through a point of the screen, in pixels from its centre with y down.
     pub fn camera_ray(&self, screen: DVec2) -> Ray {
         let camera = &self.scene.camera;
@@ -94,22 +100,27 @@ impl World {
     /// Whether there is a surface here, and not a hole in a masked material.
     #[inline]
     pub fn is_solid(&self, triangle: u32, weights: DVec3) -> bool {
+        self.is_solid_over(triangle, weights, || [DVec3::ZERO; 2])
+    }
+
+    /// The same, with the material's alpha filtered over a footprint.
+    #[inline]
+    pub fn is_solid_over(
+        &self,
+        triangle: u32,
+        weights: DVec3,
+        footprint: impl FnOnce() -> [DVec3; 2],
+    ) -> bool {
         !self.has_holes || {
-            let material = self.material(triangle);
+            let (material, shape) = (self.material(triangle), self.triangle(triangle));
             material.alpha != AlphaMode::Mask
-                || self.alpha(triangle, weights) >= material.alpha_cutoff
+                || shader::alpha(&self.scene, shape, weights, footprint()) >= material.alpha_cutoff
         }
     }
 
-    fn alpha(&self, triangle: u32, weights: DVec3) -> f64 {
-        shader::alpha(&self.scene, self.triangle(triangle), weights)
-    }
-
-    /// Whether a rasteriser would draw this side of this point.
     #[inline]
-    pub fn is_drawn(&self, hit: &Hit) -> bool {
-        (!hit.back || self.material(hit.triangle).double_sided)
-            && self.is_solid(hit.triangle, hit.weights)
+    pub fn is_drawn_side(&self, hit: &Hit) -> bool {
+        !hit.back || self.material(hit.triangle).double_sided
     }
 
     /// The first surface in a direction from a point on another, whichever side it shows.
@@ -125,7 +136,7 @@ impl World {
         let frame = frame(point.face_normal);
         cosine_directions(PROBES, DVec2::splat(0.5)).all(|direction| {
             let hit = self.first_solid(point.position, frame * direction);
-            hit.is_some_and(|hit| !self.is_drawn(&hit))
+            hit.is_some_and(|hit| !self.is_drawn_side(&hit))
         })
     }
 
@@ -169,7 +180,13 @@ impl World {
         let is_blocked = self.geometry.blocks(ray, |hit| {
             let material = self.material(hit.triangle);
             let covered = match material.alpha {
-                AlphaMode::Blend => self.alpha(hit.triangle, hit.weights).min(1.0),
+                AlphaMode::Blend => shader::alpha(
+                    &self.scene,
+                    self.triangle(hit.triangle),
+                    hit.weights,
+                    [DVec3::ZERO; 2],
+                )
+                .min(1.0),
                 _ => f64::from(self.is_solid(hit.triangle, hit.weights)),
             };
             let share = 1.0 - covered * (1.0 - material.transmission);

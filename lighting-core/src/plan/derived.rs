@@ -48,7 +48,8 @@ fn octahedron(side: u32, light: impl Fn(DVec3) -> DVec3) -> Map {
     map
 }
 
-fn integrated(texture: &Arc<Texture>) -> Map {
+/// The irradiance of a panorama, on an octahedron.
+pub fn integrated(texture: &Arc<Texture>) -> Map {
     // Each cell sums the texels under it, so that a small, bright sun keeps its energy.
     let ([width, height], rows) = (texture.size(), INTEGRATION_ROWS);
     let steps = (height as usize).max(width as usize / 2).div_ceil(rows);

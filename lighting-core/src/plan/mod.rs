@@ -12,7 +12,7 @@ use crate::scene::{Light, Map, Scene};
 use crate::setup::PreparedFog;
 use crate::table::Table;
 use crate::technique::*;
-pub use derived::panorama_direction;
+pub use derived::{integrated, panorama_direction};
 pub use finish::Finish;
 pub use look::{Ambient, Look, Pass, Quantity, Rate, Reflection};
 

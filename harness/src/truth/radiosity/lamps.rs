@@ -58,7 +58,7 @@ impl Lamps {
             world.is_solid(point.triangle, point.weights).then(|| Sample {
                 position: point.position,
                 normal: point.face_normal,
-                emission: matte.emission(world, &point, &Sight::default()),
+                emission: matte.colors(world, &point, &Sight::default()).emission,
                 area: power / brightness(world, *triangle),
             })
         };

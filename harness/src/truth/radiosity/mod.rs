@@ -22,10 +22,9 @@ use super::world::{Point, World};
 use super::{Watch, sky};
 use crate::error::Result;
 use crate::numbers::{count, plain};
-use crate::truth::shader::pixel_centre;
 use hemicube::Cell;
 use lamps::Lamps;
-use matte::Matte;
+use matte::{Colors, Matte};
 pub(super) use nodes::{Nodes, Query};
 use patches::Patches;
 
@@ -84,18 +83,18 @@ impl Solution {
         let sweep_side = hemicube::side_for(SWEEP_CELLS / count as f64, settings.hemicube);
         let sweep = hemicube::cells(sweep_side, &mut random);
 
-        let matte = &this.matte;
-        let albedo = this.each(watch, "radiosity: colours", |patch| {
-            this.mean(patch, |w, p, s| matte.albedo(w, p, s))
-        });
-        this.emission = this.each(watch, "radiosity: lamps", |patch| {
-            this.mean(patch, |w, p, s| matte.emission(w, p, s))
-        });
+        let (world, matte, sharp) = (&this.world, &this.matte, Sight::default());
+        let colors = |patch, part: fn(Colors) -> DVec3| {
+            this.mean(patch, |point| part(matte.colors(world, point, &sharp)))
+        };
+        let albedo = this.each(watch, "radiosity: colours", |patch| colors(patch, |it| it.albedo));
+        this.emission =
+            this.each(watch, "radiosity: lamps", |patch| colors(patch, |it| it.emission));
         let has_sky = sky::light(scene, DVec3::Y).is_some();
         let direct = this.each(watch, "radiosity: direct light", |patch| {
             let centre = has_sky.then(|| this.patches.point(&this.world, patch, DVec2::splat(0.5)));
             let sky = centre.map_or(DVec3::ZERO, |centre| this.gather(&centre, &sweep).light);
-            sky + this.mean(patch, |w, p, s| matte.direct(w, p, s))
+            sky + this.mean(patch, |point| matte.direct(world, point, &sharp))
         });
 
         let area = |patch: usize| this.patches.all[patch].area;
@@ -162,8 +161,8 @@ impl Solution {
         (0..self.patch_count()).into_par_iter().inspect(|_| stage.advance(1)).map(&value).collect()
     }
 
-    fn mean(&self, patch: usize, value: impl Fn(&World, &Point, &Sight) -> DVec3) -> DVec3 {
-        let values = self.samples(patch).map(|point| value(&self.world, &point, &Sight::default()));
+    fn mean(&self, patch: usize, value: impl Fn(&Point) -> DVec3) -> DVec3 {
+        let values = self.samples(patch).map(|point| value(&point));
         values.sum::<DVec3>() / f64::from(PATCH_SAMPLES)
     }
 
@@ -222,8 +221,8 @@ impl Solution {
         let mut nodes = Nodes::new(self);
         for (band, pixels) in image.pixels.chunks_mut(BAND).enumerate() {
             let look = |within: usize| {
-                let beam = Beam::from_camera(world, pixel_centre(scene, band * BAND + within), 1.0);
-                let hit = world.geometry.nearest(&beam.ray, |hit| world.is_drawn(hit))?;
+                let beam = Beam::from_camera(world, world.pixel_centre(band * BAND + within), 1.0);
+                let hit = beam.first_drawn(world)?;
                 let point = world.point(hit.triangle, hit.back, hit.weights);
                 let sight = Sight { along: None, footprint: beam.footprint(world, &hit) };
                 let slant = point.face_normal.dot(beam.ray.direction).abs().max(0.01).sqrt();
@@ -232,8 +231,8 @@ impl Solution {
             let (places, queries): (Vec<_>, Vec<_>) =
                 (0..pixels.len()).into_par_iter().filter_map(look).unzip();
             let shown = |(Query { point, sight, .. }, light): (&Query, DVec3)| {
-                self.matte.emission(world, point, sight)
-                    + self.matte.albedo(world, point, sight) * light
+                let Colors { emission, albedo } = self.matte.colors(world, point, sight);
+                emission + albedo * light
             };
             let colors: Vec<_> = queries.par_iter().zip(nodes.light(&queries)).map(shown).collect();
             for (within, color) in places.into_iter().zip(colors) {

@@ -2,19 +2,22 @@
 
 mod optics;
 
+use std::cell::Cell;
+
 use glam::{DVec2, DVec3, DVec4};
 use lighting_core::image::Image;
 use lighting_core::scene::{Light, Scene};
+use lighting_core::technique::{Clamp, Cull, OutlineKind, Passes};
 use rayon::prelude::*;
 
 use super::beam::Beam;
 use super::geometry::{Hit, Ray, Triangle};
 use super::sampling::{in_square, stream};
-use super::shader::{Shader, Sight};
+use super::shader::{Shader, Shadowed, Sight};
 use super::world::{Point, World};
 use super::{Watch, sky};
 use crate::error::Result;
-use crate::truth::shader::pixel_centre;
+use crate::reference::{self, shaded::Exact};
 
 /// A ray that would count for less of its pixel is not traced.
 const LEAST_SHARE: f64 = 1e-6;
@@ -22,6 +25,8 @@ const LEAST_SHARE: f64 = 1e-6;
 pub struct Tracer {
     world: World,
     shader: Shader,
+    /// Without shadow rays, the shadows are the reference's.
+    shadow_maps: Option<Vec<f32>>,
 }
 
 pub struct Traced {
@@ -40,10 +45,35 @@ struct Branch {
 impl Tracer {
     pub fn new(scene: &Scene) -> Result<Self> {
         scene.validate()?;
-        let mut shaded = scene.clone();
+        let mut scene = scene.clone();
+        let casts_rays = scene.technique.shadow_rays;
+        scene.lights.iter_mut().for_each(|light| light.shadow |= casts_rays);
+        Ok(Self::of_valid(scene))
+    }
+
+    /// Casts shadow rays only to the lights that have `shadow`, as a rasteriser has maps for those.
+    pub fn in_place_of_shadow_maps(scene: &Scene) -> Result<Self> {
+        scene.validate()?;
+        Ok(Self::of_valid(scene.clone()))
+    }
+
+    fn of_valid(mut scene: Scene) -> Self {
         // A ray must be able to leave glass.
-        shaded.materials.iter_mut().for_each(|it| it.double_sided |= it.transmission > 0.0);
-        Ok(Self { world: World::new(&shaded, Triangle::all(scene)), shader: Shader::new(shaded) })
+        scene.materials.iter_mut().for_each(|it| it.double_sided |= it.transmission > 0.0);
+        let technique = &mut scene.technique;
+        (technique.passes, technique.cull) = (Passes::Single, Cull::None);
+        if technique.outline != OutlineKind::Normal {
+            technique.outline = OutlineKind::None;
+        }
+        if technique.shadow_rays {
+            technique.clamp = Clamp::None;
+            let changes = scene.objects.iter_mut().flat_map(|object| &mut object.techniques);
+            changes.for_each(|distant| distant.changes.retain(|(key, _)| key != "clamp"));
+        }
+        let shader = Shader::new(&scene);
+        let shadow_maps = (!scene.technique.shadow_rays)
+            .then(|| reference::shadow_maps(&shader.plan, &shader.setup));
+        Self { world: World::new(&scene, Triangle::all(&scene)), shader, shadow_maps }
     }
 
     pub fn draw(&self, watch: &Watch) -> Traced {
@@ -65,7 +95,7 @@ impl Tracer {
 
     fn pixel(&self, index: usize, rays: &mut u64) -> DVec4 {
         let scene = &self.world.scene;
-        let (centre, side) = (pixel_centre(scene, index), scene.raytrace.supersample);
+        let (centre, side) = (self.world.pixel_centre(index), scene.raytrace.supersample);
         let width = 1.0 / f64::from(side);
         let mut sample = |screen| {
             let beam = Beam::from_camera(&self.world, screen, width);
@@ -87,50 +117,58 @@ impl Tracer {
         let (mut seen, mut open) = (DVec3::ZERO, 1.0);
         while open * branch.share >= LEAST_SHARE {
             *rays += 1;
-            let Some(hit) = world.geometry.nearest(&beam.ray, |hit| world.is_drawn(hit)) else {
+            let Some(hit) = beam.first_drawn(world) else {
                 let map = scene.environment.map.as_ref().filter(|_| branch.depth > 0);
                 seen += open
                     * map.map_or(scene.background, |map| sky::panorama(map, beam.ray.direction));
                 break;
             };
-            let (color, alpha) =
+            let color =
                 self.shade(&beam, &hit, Branch { share: open * branch.share, ..branch }, rays);
-            seen += open * alpha * color;
-            open *= 1.0 - alpha;
+            seen += open * color.truncate();
+            open *= 1.0 - color.w;
             beam.ray.near = (hit.distance + world.geometry.slack).next_up();
         }
         seen.extend(1.0 - open)
     }
 
-    fn shade(&self, beam: &Beam, hit: &Hit, branch: Branch, rays: &mut u64) -> (DVec3, f64) {
+    fn shade(&self, beam: &Beam, hit: &Hit, branch: Branch, rays: &mut u64) -> DVec4 {
         let (world, scene) = (&self.world, &self.world.scene);
         let point = world.point(hit.triangle, hit.back, hit.weights);
         let sight = Sight {
             along: (branch.depth > 0).then_some(beam.ray),
             footprint: beam.footprint(world, hit),
         };
-        let passed = |light: &Light| match scene.technique.shadow_rays {
-            true => world
-                .shadow_ray(&point, light)
-                .inspect(|_| *rays += 1)
-                .map_or(0.0, |ray| world.passed(&ray)),
-            false => 1.0,
-        };
-        let local = self.shader.shade(world, &point, &sight, passed);
-
         let material = world.material(hit.triangle);
+        let (cast, is_specular) =
+            (Cell::new(0), material.reflectivity + material.transmission > 0.0);
+        let passed = |light: &Light| {
+            let ray = world.shadow_ray(&point, light).inspect(|_| cast.set(cast.get() + 1));
+            ray.map_or(0.0, |ray| world.passed(&ray))
+        };
+        let (mut color, onward) = self.shader.at(world, &point, &sight, |model, at| {
+            let lookups = Shadowed(passed);
+            let color = match &self.shadow_maps {
+                Some(shadows) => model.fragment(at, &Exact { shadows, outline: None }),
+                None => model.fragment(at, &lookups),
+            };
+            let normal = || DVec3::from(model.in_world(model.shading_normal(at, &lookups)).0);
+            (DVec4::from(color), is_specular.then(|| (normal(), color[3] * model.fog_factor(at))))
+        });
+        *rays += cast.get();
+
+        // What fog and blending leave of this surface, they leave of what it shows.
+        let Some((normal, kept)) = onward else { return color };
         let ratio = if hit.back { material.ior } else { 1.0 / material.ior };
-        let mut color = local.color;
         for (share, ratio) in [(material.reflectivity, None), (material.transmission, Some(ratio))]
         {
-            let next =
-                Branch { depth: branch.depth + 1, share: branch.share * share * local.clear };
+            let next = Branch { depth: branch.depth + 1, share: branch.share * share * kept };
             if next.share >= LEAST_SHARE && next.depth <= scene.raytrace.depth {
-                let onward = self.bent(beam, &point, local.normal, sight.footprint, ratio);
-                color += share * local.clear * self.trace(onward, next, rays).truncate();
+                let onward = self.bent(beam, &point, normal, sight.footprint, ratio);
+                color += share * kept * self.trace(onward, next, rays).with_w(0.0);
             }
         }
-        (color, local.alpha)
+        color
     }
 
     /// The beam mirrored; or, with a ratio of indices, refracted.

@@ -1,0 +1,124 @@
+//! Shadow maps of each size, filter and bias, against shadow rays.
+
+use lighting_core::image::Image;
+use lighting_core::scene::{Scene, Shadows};
+use lighting_core::technique::{Choice, LightKind, ShadowFilter};
+
+use super::adapt::{Adapted, at_most};
+use super::case::{Case, Sweep, Variant};
+use super::{Effort, Standard, Study};
+use crate::error::Result;
+use crate::load::Loaded;
+use crate::numbers::plain;
+use crate::records::{CONTROL, Results, Row, short_name};
+use crate::truth::Watch;
+use crate::truth::raytrace::Tracer;
+
+pub const STUDY: Study = Study::new(
+    "shadows",
+    "How large a shadow map, under which filter and bias? Too little bias speckles lit surfaces, \
+     and too much parts a shadow from what casts it.",
+    cases,
+)
+.with_findings(findings);
+
+const MAP_SIZE: Sweep = Sweep { name: "map-size", axis: "map size" };
+const BASELINE: &str = "no shadows";
+/// The multiples of the default biases that are tried.
+const BIASES: [f64; 3] = [0.0, 1.0, 6.0];
+/// A scene with less of its picture in shadow has too little to measure.
+const LEAST_IN_SHADOW: f64 = 0.01;
+
+fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
+    let adapted = subject(loaded)?;
+    let scene = adapted.scene();
+    let copy = scene.clone();
+    let truth = Standard::picture("shadow rays", move || traced(&copy));
+    // A point light has six maps.
+    let is_cheap = scene
+        .lights
+        .iter()
+        .filter(|light| light.shadow)
+        .map(|light| if light.kind == LightKind::Directional { 1 } else { 6 })
+        .sum::<u32>()
+        <= 2;
+    let sizes: &[u32] = match is_cheap {
+        true => effort.pick(&[128, 512], &[128, 512, 2048], &[128, 256, 512, 1024, 2048, 4096]),
+        false => effort.pick(&[64, 256], &[64, 256, 512], &[64, 128, 256, 512, 1024, 2048]),
+    };
+    let case = |&size: &u32| {
+        let mut variants = vec![Variant::new(BASELINE, without_shadows(scene))];
+        for &filter in ShadowFilter::ALL {
+            for times in BIASES {
+                let (mut mapped, usual) = (scene.clone(), Shadows::default());
+                let (bias, slope_bias) = (usual.bias * times, usual.slope_bias * times);
+                (mapped.technique.shadow_size, mapped.technique.shadow_filter) = (size, filter);
+                (mapped.shadows.bias, mapped.shadows.slope_bias) = (bias, slope_bias);
+                let name = format!(
+                    "technique.shadow_filter={} shadows.bias={bias} shadows.slope_bias={slope_bias}",
+                    filter.name()
+                );
+                variants.push(Variant::new(name, mapped));
+            }
+        }
+        let shown: &[usize] = if size == sizes[1] { &[2, 3, 4] } else { &[] };
+        MAP_SIZE.case(size.into(), variants).against(truth.clone()).showing(shown)
+    };
+    Ok(adapted.explain(sizes.iter().map(case)))
+}
+
+fn without_shadows(scene: &Scene) -> Scene {
+    let mut scene = scene.clone();
+    scene.lights.iter_mut().for_each(|light| light.shadow = false);
+    scene
+}
+
+fn traced(scene: &Scene) -> Result<Image> {
+    Ok(Tracer::in_place_of_shadow_maps(scene)?.draw(&Watch::hidden()).image)
+}
+
+fn shows_shadows(scene: &Scene) -> Result<bool> {
+    let small = at_most(scene, 160 * 120);
+    let (shadowed, plain) = (traced(&small)?, traced(&without_shadows(&small))?);
+    let in_shadow = shadowed.errors(&plain).filter(|&error| error > 0.02).count();
+    Ok(in_shadow as f64 >= LEAST_IN_SHADOW * plain.pixels.len() as f64)
+}
+
+/// A scene with shadows, and without what only one of a ray tracer and a rasteriser draws.
+fn subject(loaded: &Loaded) -> Result<Adapted> {
+    let comparable =
+        [("outline", "none"), ("clamp", "none"), ("cull", "none"), ("shadow_rays", "true")];
+    let mut adapted = Adapted::new(loaded).set(&comparable)?;
+    let Adapted { loaded: Loaded { scene, .. }, remarks } = &mut adapted;
+    scene.materials.iter_mut().for_each(|it| (it.reflectivity, it.transmission) = (0.0, 0.0));
+    if !scene.lights.iter().any(|light| light.shadow) {
+        scene.lights.iter_mut().take(1).for_each(|first| first.shadow = true);
+        remarks.push("No light of the scene has a shadow map, so the first is given one.".into());
+    }
+    let is_unfit = scene.validate().is_err() || !shows_shadows(scene)?;
+    adapted.or_built_in("shadows", is_unfit, "shows almost no shadow")
+}
+
+fn findings(results: &Results) -> Vec<String> {
+    let rows: Vec<&Row> = results
+        .rows_of(STUDY.name)
+        .into_iter()
+        .filter(|row| row.backend == "cpu" && row.variant != CONTROL)
+        .collect();
+    let mut sizes: Vec<f64> = rows.iter().map(|row| row.x).collect();
+    sizes.dedup();
+    let best_at = |&size: &f64| {
+        let mapped = || rows.iter().filter(|row| row.x == size && row.variant != BASELINE);
+        let by_error = |a: &&&Row, b: &&&Row| a.flip_mean.total_cmp(&b.flip_mean);
+        let (best, worst) = (mapped().min_by(by_error)?, mapped().max_by(by_error)?);
+        Some(format!(
+            "With maps of {} texels a side, {} comes nearest to shadow rays (mean FLIP {}), and {} is farthest ({}).",
+            plain(size),
+            short_name(&best.variant),
+            plain(best.flip_mean),
+            short_name(&worst.variant),
+            plain(worst.flip_mean),
+        ))
+    };
+    sizes.iter().filter_map(best_at).collect()
+}
