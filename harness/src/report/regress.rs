@@ -59,7 +59,9 @@ struct Entry<'a> {
 struct Change<'a> {
     name: &'a str,
     row: &'a Row,
+    /// The new time over the old, with the least and the most that it may be.
     time: Estimate,
+    /// The factor by which that range is wider than the two intervals make it.
     doubt: f64,
 }
 
@@ -117,21 +119,24 @@ fn calibrated(row: &Row) -> Option<Estimate> {
     })
 }
 
-fn load_doubt(old: &Row, new: &Row) -> f64 {
-    let load = new.calibration_ms.zip(old.calibration_ms).map_or(1.0, |(new, old)| new / old);
-    load.max(1.0 / load).powf(CALIBRATION_DOUBT)
+/// How far from 1 the control of the row's case came out, as a factor.
+fn noise_beside(row: &Row, results: &Results) -> f64 {
+    let case = |row: &Row| (row.study.clone(), row.sweep.clone(), row.x, row.backend.clone());
+    let control =
+        results.rows.iter().find(|other| other.variant == CONTROL && case(other) == case(row));
+    control.map_or(1.0, |control| control.ratio.max(1.0 / control.ratio))
 }
 
-/// The new time over the old, with the least and the most that it may be.
-fn change(old: &Row, new: &Row) -> Estimate {
-    let ratio =
-        |row: &Row| Estimate { median: row.ratio, low: row.ratio_low, high: row.ratio_high };
-    let (was, is) = calibrated(old).zip(calibrated(new)).unwrap_or((ratio(old), ratio(new)));
-    let doubt = load_doubt(old, new);
-    Estimate {
-        median: is.median / was.median,
-        low: is.low / was.high / doubt,
-        high: is.high / was.low * doubt,
+impl<'a> Change<'a> {
+    /// `noise` is what the two controls showed.
+    fn new(name: &'a str, old: &Row, row: &'a Row, noise: f64) -> Self {
+        let load = row.calibration_ms.zip(old.calibration_ms).map_or(1.0, |(new, old)| new / old);
+        let doubt = noise * load.max(1.0 / load).powf(CALIBRATION_DOUBT);
+        let ratio =
+            |row: &Row| Estimate { median: row.ratio, low: row.ratio_low, high: row.ratio_high };
+        let (was, is) = calibrated(old).zip(calibrated(row)).unwrap_or((ratio(old), ratio(row)));
+        let (low, high) = (is.low / was.high / doubt, is.high / was.low * doubt);
+        Self { name, row, time: Estimate { median: is.median / was.median, low, high }, doubt }
     }
 }
 
@@ -174,17 +179,13 @@ impl Outcome {
                     break;
                 }
             }
-            let Some((old, new)) = baseline.row.zip(entry.row) else { continue };
-            if new.picture == PictureCheck::Wrong {
+            let Some((was, is)) = baseline.row.zip(entry.row) else { continue };
+            if is.picture == PictureCheck::Wrong {
                 self.add(Kind::Failed, &entry.name, "it drew the wrong picture");
             }
-            is_resized |= old.pixels != new.pixels || old.triangles != new.triangles;
-            changes.push(Change {
-                name: &entry.name,
-                row: new,
-                time: change(old, new),
-                doubt: load_doubt(old, new),
-            });
+            is_resized |= was.pixels != is.pixels || was.triangles != is.triangles;
+            let noise = noise_beside(was, old) * noise_beside(is, new);
+            changes.push(Change::new(&entry.name, was, is, noise));
         }
         self.warnings
             .extend(is_resized.then(|| "the frames differ in their pixels or triangles".into()));
@@ -302,6 +303,7 @@ mod tests {
         assert_eq!(kinds(|new| twice(new, 1.15)), []);
         assert_eq!(kinds(|new| new.rows[1].median_ms *= 1.3), []);
         assert_eq!(kinds(|new| new.rows[1].median_ms *= 2.0), [Kind::Slower]);
+        assert_eq!(kinds(|new| (new.rows[1].median_ms, new.rows[2].ratio) = (2.0, 0.7)), []);
         assert_eq!(kinds(|new| new.rows[1].median_ms *= 0.5), []);
         assert_eq!(
             kinds(|new| new.rows.iter_mut().for_each(|row| row.median_ms *= 1.15)),
