@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::common::gpu;
 use crate::report::{TINY, csv_rows};
 use crate::support::{Folder, Ran};
 
@@ -120,6 +121,46 @@ fn a_combination_without_a_meaning_is_left_out_aloud() {
     let ran = compare(&tiny(), options)
         .expect(0, &["technique.specular=ggx technique.exponent=table is left out"]);
     assert_eq!(column(&ran.json(), "variant").len(), 4);
+}
+
+#[test]
+fn a_fallback_does_not_overrule_a_varied_key() {
+    let folder = Folder::new().with(
+        "tiny.toml",
+        format!("{TINY}\ntechniques = [{{ name = 'cheap', shading = 'vertex' }}]"),
+    );
+    let errors = errors(&answer(&folder, "--vary technique.shading=fragment,vertex"));
+    assert!(errors[0] < 5e-4 && errors[1] > 0.002, "{errors:?}");
+}
+
+#[test]
+fn a_users_shader_is_one_more_variant_on_the_gpu() {
+    if gpu().is_none() {
+        return;
+    }
+    let template = Folder::new().run("compare --shader-template").expect(0, &[]).stdout;
+    let folder = tiny()
+        .with("mine.wgsl", &template)
+        .with("matt.wgsl", template.replace(" + specular * lobe", ""))
+        .with("typo.wgsl", template.replace("dot(n, l)", "dot(n, light)"))
+        .with("other.wgsl", template.replace(", shininess: f32", ", shininess: f32, more: f32"));
+    let answer = answer(&folder, "--shader mine.wgsl --shader matt.wgsl");
+    assert_eq!(
+        column(&answer, "variant"),
+        ["built-in", "shader=mine.wgsl", "shader=matt.wgsl", "control"]
+    );
+    assert_eq!(column(&answer, "backend"), ["gpu"; 4]);
+    assert_eq!(column(&answer, "picture"), ["right", "unchecked", "unchecked", "right"]);
+    let errors = errors(&answer);
+    assert!((errors[1] - errors[0]).abs() < 1e-4 && errors[2] > errors[0] + 0.005, "{errors:?}");
+    assert_ne!(answer["choice"], "shader=matt.wgsl");
+
+    compare(&folder, "--shader typo.wgsl").expect(2, &["typo.wgsl:10", "light"]);
+    compare(&folder, "--shader other.wgsl").expect(2, &["must define `fn light_response(n: vec3f"]);
+    compare(&folder, "--shader none.wgsl").expect(2, &["none.wgsl"]);
+    compare(&folder, "--shader mine.wgsl --backend cpu").expect(2, &["runs on gpu"]);
+    compare(&folder, "--shader mine.wgsl --set technique.shading=vertex")
+        .expect(2, &["at each pixel"]);
 }
 
 #[test]

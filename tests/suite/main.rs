@@ -31,6 +31,7 @@ mod raytrace;
 mod report;
 mod saved_results;
 mod scene_files;
+mod studies;
 mod textures;
 
 /// `scripts/test` runs this one first, to learn whether to install a driver.

@@ -64,7 +64,9 @@ fn with_no_adapter_every_study_runs_on_the_cpu() {
             .rows
             .iter()
             .filter(|row| {
-                row.study != "fog" && row.sweep == sweep && row.variant.ends_with(variant)
+                ["shading-rate", "lighting-space", "exponent"].contains(&&*row.study)
+                    && row.sweep == sweep
+                    && row.variant.ends_with(variant)
             })
             .map(|row| row.max_error)
             .collect()

@@ -1,6 +1,8 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use clap::builder::ArgPredicate;
+use lighting_core::scene::Scene;
 use serde_json::json;
 
 use super::diff::read_light;
@@ -17,7 +19,7 @@ use crate::report::decision::decide;
 use crate::report::folder::{Output, PAGE};
 use crate::report::rows::grouped;
 use crate::report::{self, tables};
-use crate::studies::{Recorder, Standard, Sweep, Variant, blank_results};
+use crate::studies::{Recorder, Standard, Subject, Sweep, Variant, blank_results};
 use crate::{files, load};
 
 /// Seconds of timing for each variant, the control included.
@@ -37,16 +39,28 @@ const EXACT: [(&str, &[&str]); 9] = [
     ("table_bits", &["exponent=pow", "fog_function=formula"]),
 ];
 
+const TEMPLATE: &str = include_str!("light_response.wgsl");
+const SHADER_BYTES: u64 = 1 << 20;
+
 #[derive(Args)]
+#[command(mut_arg("backend", |arg| arg.default_value_if("shader", ArgPredicate::IsPresent, "gpu")))]
 pub struct Compare {
     /// A built-in scene's name, a .toml scene, or a model
-    scene: String,
+    #[arg(required_unless_present = "shader_template")]
+    scene: Option<String>,
     #[command(flatten)]
     overrides: Overrides,
     /// A scene key and the values to try, such as technique.shading=fragment,vertex; may be
     /// repeated, for every combination
-    #[arg(long, value_name = "KEY=A,B", value_parser = vary, required = true)]
+    #[arg(long, value_name = "KEY=A,B", value_parser = vary)]
+    #[arg(required_unless_present_any = ["shader", "shader_template"])]
     vary: Vec<Vary>,
+    /// A WGSL file whose `light_response` makes one more variant, on gpu; may be repeated
+    #[arg(long, value_name = "FILE")]
+    shader: Vec<PathBuf>,
+    /// Print a WGSL file to start from
+    #[arg(long, conflicts_with = "scene")]
+    shader_template: bool,
     #[command(flatten)]
     backend: BackendChoice,
     /// The greatest mean FLIP that a choice may have [default: it must look the same]
@@ -66,17 +80,33 @@ pub struct Compare {
 
 impl Compare {
     pub fn run(self, adapter: Option<&str>) -> Result<Outcome> {
+        let Some(scene) = &self.scene else {
+            return Ok(Outcome::fine(TEMPLATE.into(), json!({ "template": TEMPLATE })));
+        };
         let (combinations, mut notes) =
-            combinations(&self.scene, &self.overrides.assignments, &self.vary)?;
-        let standard = self.standard(&combinations[0])?;
+            combinations(scene, &self.overrides.assignments, &self.vary)?;
         let output = Output::claim(&self.output, &[COMPARE])?;
         let backend = self.backend.open(adapter)?;
+        let first = &combinations[0].assignments;
+        let first_with = |changes: &[String]| {
+            let varied = [first, changes].concat();
+            let loaded = load::scene(scene, &[&self.overrides.assignments[..], &varied].concat())?;
+            settled(&loaded.scene, &varied, &backend)
+        };
+        let exact = without_shortcuts(first);
+        let standard = self.standard(&exact, first_with)?;
+
+        let mut variants = Vec::new();
+        for Combination { name, assignments, loaded } in &combinations {
+            variants.push(Variant::new(name, settled(&loaded.scene, assignments, &backend)?));
+        }
+        for path in grouped(&self.shader, |path| *path) {
+            variants.push(shaded(path[0], first_with(&exact)?, &backend)?);
+        }
         notes.extend(cautions(&combinations, &backend));
         notes.iter().for_each(|note| warn(note));
         notes.extend(build_warning());
 
-        let variant = |each: &Combination| Variant::new(&each.name, each.loaded.scene.clone());
-        let variants: Vec<_> = combinations.iter().map(variant).collect();
         let seconds = (SECONDS_A_VARIANT * (variants.len() + 1) as f64).min(MOST_SECONDS);
         let every: Vec<_> = (0..variants.len()).collect();
         let case =
@@ -118,10 +148,14 @@ impl Compare {
         Ok(Outcome { text, json, status: if results.passed() { 0 } else { CHECK_FAILED } })
     }
 
-    fn standard(&self, first: &Combination) -> Result<Standard> {
-        let drawn = |backend: Backend, changes: Vec<String>| {
-            let all = [&self.overrides.assignments[..], &first.assignments, &changes].concat();
-            let scene = load::scene(&self.scene, &all)?.scene;
+    /// `exact` are the changes that undo the first variant's shortcuts.
+    fn standard(
+        &self,
+        exact: &[String],
+        first_with: impl Fn(&[String]) -> Result<Scene>,
+    ) -> Result<Standard> {
+        let drawn = |backend: Backend, changes: &[String]| {
+            let scene = first_with(changes)?;
             backend.ignored(&scene).iter().for_each(|part| warn(&format!("--truth: {part}")));
             let with = if changes.is_empty() { "" } else { " with " };
             let name = format!(
@@ -131,24 +165,25 @@ impl Compare {
             );
             Ok(Standard::picture(&name, move || backend.render(&scene)))
         };
-        let (path, exact) = (Path::new(&self.truth), without_shortcuts(&first.assignments));
+        let path = Path::new(&self.truth);
         match self.truth.as_str() {
             "first" => Ok(Standard::First),
             "reference" if exact.is_empty() => Ok(Standard::First),
             "reference" => drawn(Backend::Reference, exact),
             "raytrace" => drawn(Backend::Raytrace, exact),
             "radiosity" => drawn(Backend::Radiosity, exact),
-            words if words.contains('=') && !path.exists() => {
-                drawn(Backend::Reference, words.split_whitespace().map(String::from).collect())
-                    .map_err(|error: Error| Error::new(format_args!("--truth {words}: {error}")))
-            }
+            words if words.contains('=') && !path.exists() => drawn(
+                Backend::Reference,
+                &words.split_whitespace().map(String::from).collect::<Vec<_>>(),
+            )
+            .map_err(|error: Error| Error::new(format_args!("--truth {words}: {error}"))),
             name if files::extension(path).is_empty() && !path.exists() => {
                 Err(Error::new(format_args!(
                     "--truth {name}: expected reference, first, raytrace, radiosity, an image file or KEY=VALUE"
                 )))
             }
             _ => {
-                let (image, scene) = (read_light(path)?.0, &first.loaded.scene);
+                let (image, scene) = (read_light(path)?.0, first_with(&[])?);
                 let (width, height) = (image.width, image.height);
                 if (width, height) != (scene.width, scene.height) {
                     return Err(Error::in_file(
@@ -164,6 +199,39 @@ impl Compare {
             }
         }
     }
+}
+
+/// The scene under the fallback that the backend takes, which may not overrule a varied key.
+fn settled(scene: &Scene, varied: &[String], backend: &Backend) -> Result<Scene> {
+    let mut scene = backend.choose(scene)?.scene.into_owned();
+    for (key, value) in
+        varied.iter().filter_map(|word| word.strip_prefix("technique.")?.split_once('='))
+    {
+        scene.technique = scene.technique.with(key, value).unwrap_or(scene.technique);
+    }
+    scene.validate()?;
+    Ok(scene)
+}
+
+/// The scene under the user's own lighting function.
+fn shaded(path: &Path, scene: Scene, backend: &Backend) -> Result<Variant> {
+    let Backend::Gpu(gpu) = backend else {
+        return Err(Error::new(format_args!(
+            "--shader runs on gpu, and not on --backend {}",
+            backend.name()
+        )));
+    };
+    let name = path.display().to_string();
+    let gpu = gpu.with_light_response(&files::read_text(path, SHADER_BYTES)?, &name)?;
+    let frame =
+        Backend::Gpu(gpu.clone()).render(&scene).map_err(|error| Error::in_file(path, error))?;
+    if let Some(at) = frame.pixels.iter().position(|pixel| pixel.iter().any(|value| value.is_nan()))
+    {
+        let (x, y) = (at as u32 % frame.width, at as u32 / frame.width);
+        let usual = "the usual causes are pow of a negative number, and normalize of zero";
+        return Err(Error::in_file(path, format_args!("gives NaN at pixel ({x}, {y}); {usual}")));
+    }
+    Ok(Variant { name: format!("shader={name}"), subject: Subject::Shaded(Box::new(scene), gpu) })
 }
 
 /// What undoes the shortcuts among these, so that listing one first does not make it the truth.

@@ -1,6 +1,6 @@
 //! One comparison: some variants of one piece of work.
 
-use gpu_impl::Float;
+use gpu_impl::{Float, Gpu};
 use lighting_core::scene::{Scene, SceneError};
 use lighting_core::technique::{Choice, Technique};
 
@@ -13,6 +13,8 @@ use crate::measure::Workload;
 #[derive(Clone)]
 pub enum Subject {
     Frame(Box<Scene>),
+    /// A frame under the user's own lighting function, which this adapter has been given.
+    Shaded(Box<Scene>, Gpu),
     Kernel(Kernel),
 }
 
@@ -45,7 +47,7 @@ impl Variant {
 
     pub fn scene(&self) -> Option<&Scene> {
         match &self.subject {
-            Subject::Frame(scene) => Some(scene),
+            Subject::Frame(scene) | Subject::Shaded(scene, _) => Some(scene),
             Subject::Kernel(_) => None,
         }
     }
@@ -58,6 +60,7 @@ impl Variant {
     pub fn workload(&self, backend: &Backend) -> Result<Box<dyn Workload>> {
         match &self.subject {
             Subject::Frame(scene) => backend.load(scene),
+            Subject::Shaded(scene, gpu) => Backend::Gpu(gpu.clone()).load(scene),
             Subject::Kernel(kernel) => kernel.workload(backend),
         }
     }

@@ -2,26 +2,26 @@
 
 mod adapt;
 mod ambient;
-pub mod brdf;
+mod brdf;
 mod case;
 mod compositing;
 mod exponent;
-pub mod falloff;
+mod falloff;
 mod fog;
 mod gallery;
 mod kernel;
 mod lighting_space;
 mod machine;
-pub mod normal_mapping;
+mod normal_mapping;
 mod picture_check;
-pub mod popping;
+mod popping;
 pub mod precision;
 mod recorder;
 mod reshape;
 mod run;
 mod shading_rate;
 mod shadows;
-pub mod specular;
+mod specular;
 mod standard;
 
 use crate::error::{Error, Result, suggestion};
@@ -29,7 +29,7 @@ use crate::load::Loaded;
 use crate::measure::Rounds;
 use crate::records::Results;
 pub use adapt::shines;
-pub use case::{Case, Sweep, Variant};
+pub use case::{Case, Subject, Sweep, Variant};
 pub use kernel::REPEATS as KERNEL_REPEATS;
 pub use machine::blank_results;
 pub use recorder::{Quantity, Recorder};
@@ -37,14 +37,18 @@ pub use run::{Job, run};
 pub use standard::Standard;
 
 /// In the order of the report.
-#[rustfmt::skip]
 pub const ALL: &[Study] = &[
     shading_rate::STUDY,
     lighting_space::STUDY,
     exponent::STUDY,
     precision::STUDY,
+    specular::STUDY,
+    falloff::STUDY,
     fog::STUDY,
+    normal_mapping::STUDY,
+    popping::STUDY,
     compositing::STUDY,
+    brdf::STUDY,
     shadows::STUDY,
     ambient::STUDY,
 ];

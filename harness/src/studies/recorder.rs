@@ -62,13 +62,13 @@ impl<'a> Expectation<'a> {
         let reference = case.variants[0].scene().map(Reference::new).transpose()?;
         let output = |(index, variant): (usize, &Variant)| match (&variant.subject, &reference) {
             (Subject::Frame(_), Some(reference)) if index == 0 => Ok(reference.image()),
-            (Subject::Frame(scene), _) => Ok(reference::render(scene)?),
+            (Subject::Frame(scene) | Subject::Shaded(scene, _), _) => Ok(reference::render(scene)?),
             (Subject::Kernel(kernel), _) => Ok(kernel.sums()),
         };
         let outputs = case.variants.iter().enumerate().map(output).collect::<Result<Vec<_>>>()?;
         let first = Truth::new(match &case.variants[0].subject {
             Subject::Kernel(kernel) => kernel.truth(),
-            Subject::Frame(_) => outputs[0].clone(),
+            _ => outputs[0].clone(),
         })?;
         Ok(Self { reference, outputs, first })
     }

@@ -160,8 +160,11 @@ impl<'a> Judge<'a> {
         let agrees = if reach > MOST_REACH { Outcome::TooWide } else { Outcome::Agrees };
         allowed += largest(CORNERS.map(|corner| change(corner, exact)));
         // Each read of a texture errs on its own.
-        let reads = if self.latitude.has_hardware_sampler { exact.reads.get() / CORNERS.len() } else { 0 };
-        let bent = |read, bend| change(DVec2::ZERO, &Bent { read: Some(read), ..Bent::new(lookups, bend) });
+        let reads =
+            if self.latitude.has_hardware_sampler { exact.reads.get() / CORNERS.len() } else { 0 };
+        let bent = |read, bend| {
+            change(DVec2::ZERO, &Bent { read: Some(read), ..Bent::new(lookups, bend) })
+        };
         for bends in [Bend::LEVELS, Bend::SHIFTS] {
             for read in 0..reads {
                 if within(allowed) {
@@ -199,7 +202,8 @@ impl<'a> Judge<'a> {
 
         if let Some(shadows) = self.shadows.get() {
             for (shadows, outline) in shadows.iter().zip(self.outline_range(pixel)) {
-                let bent = Bent { outline, ..Bent::new(Exact { shadows, ..lookups }, Bend::default()) };
+                let bent =
+                    Bent { outline, ..Bent::new(Exact { shadows, ..lookups }, Bend::default()) };
                 allowed += largest(CORNERS.map(|at| change(at, &bent) - change(at, exact)));
             }
         }
