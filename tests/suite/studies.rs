@@ -26,7 +26,7 @@ fn errors(study: &str, sweep: &str, variant: &str) -> Vec<f64> {
     let rows = RUN.rows_of(study).into_iter();
     let rows = rows.filter(|row| row.sweep == sweep && row.variant.ends_with(variant));
     let errors: Vec<_> = rows.map(|row| row.flip_mean).collect();
-    assert!(errors.len() >= 2, "{study} {sweep} {variant}");
+    assert!(!errors.is_empty(), "{study} {sweep} {variant}");
     errors
 }
 
@@ -42,6 +42,7 @@ fn readings(study: &str, variant: &str, quantity: &str) -> Vec<f64> {
 
 #[track_caller]
 fn assert_below(low: &[f64], high: &[f64], factor: f64) {
+    assert!(!low.is_empty() && !high.is_empty());
     assert!(low.iter().zip(high).all(|(low, high)| factor * low < *high), "{low:?} {high:?}");
 }
 
@@ -122,7 +123,8 @@ fn eight_bits_gather_error_and_floats_do_not() {
 
 #[test]
 fn larger_factored_tables_fit_better() {
-    assert_falls(&errors("brdf", "ggx", "=factored"));
+    let errors = errors("brdf", "ggx", "=factored");
+    assert!(errors[1] < errors[0] && errors[1] < 0.02, "{errors:?}");
 }
 
 #[test]

@@ -14,12 +14,15 @@ use crate::scenes;
 use crate::studies::{self, Effort, Job};
 use crate::verify::parity::{Plan, Subject};
 
+/// Of a built-in scene, so that a default run ends within minutes on a software adapter.
+const DEFAULT_SIZE: [&str; 2] = ["image.width=480", "image.height=360"];
+
 const QUICK_NOTE: &str =
     "A quick run has few rounds, so its intervals are wide and it can miss a real difference.";
 
 #[derive(Args)]
 pub struct Report {
-    /// The scene to study: a built-in name, a .toml scene, or an .obj model [default: gallery]
+    /// The scene to study: a built-in name, a .toml scene, or a model [default: gallery]
     scene: Option<String>,
     #[command(flatten)]
     overrides: Overrides,
@@ -29,7 +32,7 @@ pub struct Report {
     /// Fewer cases and rounds, and built-in scenes at half size
     #[arg(long, conflicts_with = "full")]
     quick: bool,
-    /// More cases and rounds
+    /// More cases and rounds, and built-in scenes at full size
     #[arg(long)]
     full: bool,
     /// Redraw these folders' results, merged, and measure nothing
@@ -83,8 +86,9 @@ impl Report {
         let studies: Vec<_> = studies::ALL.iter().copied().filter(wanted).collect();
 
         let scene = self.scene.as_deref().unwrap_or(scenes::DEFAULT);
-        if self.quick && scenes::built_in(scene).is_some() {
-            self.overrides.assignments.splice(..0, scenes::HALF_SIZE.map(String::from));
+        if scenes::built_in(scene).is_some() {
+            let size = effort.pick(&scenes::HALF_SIZE[..], &DEFAULT_SIZE, &[]);
+            self.overrides.assignments.splice(..0, size.iter().map(|&key| key.into()));
         }
         let loaded = self.overrides.load(scene)?;
         if loaded.scene.objects.is_empty() {
@@ -95,8 +99,8 @@ impl Report {
         let names: Vec<_> = studies.iter().map(|study| study.name).collect();
         let mut output = Output::claim(&self.output, &names)?;
         let mut subjects = vec![Subject::of(&loaded)];
-        if self.scene.is_none() {
-            subjects.extend(Subject::built_in(!self.quick, &[])?);
+        if self.scene.is_none() && !self.quick {
+            subjects.extend(Subject::built_in(self.full, &[])?);
         }
         let (gpu, no_gpu) = optional_gpu(adapter)?;
         let warnings = loaded.warnings.iter().map(|warning| format!("Scene warning: {warning}."));

@@ -14,9 +14,10 @@ use crate::studies;
 /// The short answer to a study's question.
 pub fn answer(results: &Results, study: &str) -> Vec<String> {
     let mut sentences = studies::named(study).map_or(Vec::new(), |study| (study.findings)(results));
+    let has_its_own = !sentences.is_empty();
     let sweeps = by_sweep(&results.rows_of(study));
-    if let [only] = &sweeps[..] {
-        sentences.extend(of_sweep(only));
+    if is_short(&sweeps) {
+        sentences.extend(of_sweep(&sweeps[0]));
         return sentences;
     }
     for alike in grouped(&sweeps, |rows| (work(rows[0]), &rows[0].variant)) {
@@ -28,6 +29,8 @@ pub fn answer(results: &Results, study: &str) -> Vec<String> {
         .extend(over_objects.flat_map(|rows| by_backend(rows)).filter_map(|rows| host_work(&rows)));
     let frames =
         sweeps.iter().filter(|rows| rows[0].triangles.is_some() && !judged(rows).is_empty());
+    // A study with a truth of its own has already said who comes nearest to it.
+    let frames = frames.filter(|rows| !has_its_own || rows[0].against == AGAINST_FIRST);
     let (alike, unlike): (Vec<_>, Vec<_>) =
         frames.partition(|rows| rows.iter().all(looks_the_same));
     sentences.extend(unlike.iter().filter_map(|rows| looks(rows)));
@@ -36,6 +39,11 @@ pub fn answer(results: &Results, study: &str) -> Vec<String> {
         sentences.push(format!("In {which} frame, the variants that should agree look the same."));
     }
     sentences
+}
+
+/// Whether a study's answer has room for all that there is to say of its sweeps.
+pub fn is_short(sweeps: &[Vec<&Row>]) -> bool {
+    matches!(sweeps, [only] if challengers(only).len() <= 3)
 }
 
 /// Cost on each backend, and then error.

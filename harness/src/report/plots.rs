@@ -14,16 +14,25 @@ pub fn of_sweep(rows: &[&Row]) -> Vec<Chart> {
         return backends.iter().map(|rows| trade_off(rows, None)).collect();
     }
     let mut charts: Vec<_> = backends.iter().map(|rows| ratios(rows)).collect();
-    // Where the baseline's work stays the same, a chart of absolute times would show only drift.
+    // Where the baseline's time hardly changes, a chart of absolute times would show only drift.
     let size = |row: &Row| (row.triangles, row.objects, row.lights);
-    if rows.iter().any(|row| row.x != rows[0].x && size(row) != size(rows[0])) {
+    let grows = |rows: &Vec<&Row>| {
+        let baseline = &by_variant(rows)[0];
+        let (first, last) = (baseline[0], baseline[baseline.len() - 1]);
+        size(first) != size(last) && last.median_ms > 1.5 * first.median_ms
+    };
+    if rows.first().is_some_and(|row| row.sweep == "triangles") || backends.iter().any(grows) {
         charts.extend(backends.iter().map(|rows| times(rows)));
     }
     if judged(&backends[0]).iter().flatten().any(|row| row.flip_p999 > LOOKS_THE_SAME / 5.0) {
         let [percentile, mean] = errors(&backends[0]);
         charts.push(percentile);
-        // A kernel's mean would only say how much of its picture the highlight fills.
-        charts.extend(rows[0].triangles.is_some().then_some(mean));
+        // The mean ranks variants that all look wrong. A kernel's would only say how much of its
+        // picture the highlight fills.
+        let all_differ =
+            judged(&backends[0]).iter().flatten().all(|row| row.flip_p999 >= LOOKS_THE_SAME);
+        let tells_more = rows[0].sweep == "triangles" || all_differ && rows[0].triangles.is_some();
+        charts.extend(tells_more.then_some(mean));
     }
     charts
 }

@@ -82,7 +82,7 @@ impl<'a> Page<'a> {
             if study == COMPARE {
                 self.comparison()?
             } else {
-                self.sweep(sweep[0], sweeps.len() > 1)?
+                self.sweep(sweep[0], !findings::is_short(&sweeps))?
             }
         }
         self.pictures(study);
@@ -102,10 +102,9 @@ impl<'a> Page<'a> {
         Ok(())
     }
 
-    /// A study's only sweep has had its findings told among the answers.
-    fn sweep(&mut self, first: &Row, is_one_of_several: bool) -> Result<()> {
+    fn sweep(&mut self, first: &Row, is_untold: bool) -> Result<()> {
         self.heading(3, format!("A {}, over {}", work_and_setting(first), first.axis));
-        if is_one_of_several {
+        if is_untold {
             self.sentences(|results| findings::of_sweep(&rows_in(results, first)));
         }
         self.charts(|results| plots::of_sweep(&rows_in(results, first)))?;

@@ -28,7 +28,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         .with_highlights("metals")?
         .or_built_in("metals", loaded.scene.materials.len() > MOST_MATERIALS, &too_many)?
         .for_any_lobe()?;
-    let sizes: &[u32] = effort.pick(&[9, 33], &[9, 33, 65], &[5, 9, 17, 33, 65, 129]);
+    let sizes: &[u32] = effort.pick(&[9, 17], &[9, 17, 65], &[5, 9, 17, 33, 65, 129]);
     let mut cases = Vec::new();
     for (name, source, analytic) in LOBES {
         for &size in sizes {
@@ -37,7 +37,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
             let lobes = [analytic, Specular::Factored];
             let variants =
                 Variant::each(&scene, "specular", &lobes, |technique| &mut technique.specular);
-            let is_shown = size == 33 && analytic == Specular::Anisotropic;
+            let is_shown = Some(&size) == sizes.last() && analytic == Specular::Anisotropic;
             let case = Sweep { name, axis: "table side" }.case(size.into(), variants);
             cases.push(case.with_setting(&format!("with the {name} lobe")).showing(if is_shown {
                 &[1]

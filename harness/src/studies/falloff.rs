@@ -31,7 +31,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         scene
     };
     let mut cases = Vec::new();
-    for &count in effort.pick::<&[usize]>(&[1, 4], &[1, 3, 8], &[1, 2, 4, 8, 16, 32]) {
+    for &count in effort.pick::<&[usize]>(&[1, 3], &[1, 3, 8], &[1, 2, 4, 8, 16, 32]) {
         let kind = |&kind: &LightKind| {
             Variant::new(format!("lights.kind={}", kind.name()), lit(kind, count))
         };

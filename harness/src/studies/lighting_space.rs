@@ -35,13 +35,12 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
             cases.push(sweep.case(x as f64, variants).with_setting(&setting).showing(shown));
         }
     };
-    for &count in effort.pick::<&[usize]>(&[1, 8], &[1, 4, 12, 32], &[1, 2, 4, 8, 16, 32, 64, 128])
-    {
+    for &count in effort.pick::<&[usize]>(&[1, 8], &[1, 8, 32], &[1, 2, 4, 8, 16, 32, 64, 128]) {
         let lit = reshape::with_lights(scene, count);
         add(LIGHTS, lit.lights.len(), lit);
     }
     for &count in
-        effort.pick::<&[usize]>(&[8, 512], &[8, 64, 512, 4096], &[8, 32, 128, 512, 2048, 8192])
+        effort.pick::<&[usize]>(&[8, 512], &[8, 256, 4096], &[8, 32, 128, 512, 2048, 8192])
     {
         let pieces = reshape::split(scene, count)?;
         add(OBJECTS, pieces.objects.len(), pieces);

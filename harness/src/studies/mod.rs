@@ -23,6 +23,7 @@ mod shading_rate;
 mod shadows;
 mod specular;
 mod standard;
+mod station;
 
 use crate::error::{Error, Result, suggestion};
 use crate::load::Loaded;
@@ -73,7 +74,7 @@ impl Effort {
     fn rounds(self, is_decisive: bool) -> Rounds {
         let (least, budget_ms) = match is_decisive {
             false => self.pick((6, 50.0), (9, 300.0), (21, 2000.0)),
-            true => self.pick((9, 150.0), (15, 1500.0), (31, 10_000.0)),
+            true => self.pick((9, 120.0), (15, 1200.0), (31, 10_000.0)),
         };
         Rounds { least, most: 10_000, budget_ms }
     }

@@ -33,10 +33,10 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     };
 
     let mut cases = Vec::new();
-    let counts: &[usize] = effort.pick(&[1, 4], &[1, 3, 8], &[1, 2, 3, 4, 6, 8]);
+    let counts: &[usize] = effort.pick(&[2], &[1, 2, 6], &[1, 2, 3, 4, 6, 8]);
     for &count in counts {
         let lit = reshape::with_lights(adapted.scene(), count);
-        let shown: &[usize] = if count == counts[1] { &[1, 2] } else { &[] };
+        let shown: &[usize] = if count == 2 { &[1, 2] } else { &[] };
         cases.push(
             LIGHTS
                 .case(count as f64, variants(&lit, &[World, Tangent, Emboss]))
@@ -46,7 +46,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     }
     for scene in reshape::tessellations(
         &adapted.loaded,
-        effort.pick(&[8, 64], &[8, 32, 128], &[8, 16, 32, 64, 128, 256]),
+        effort.pick(&[8, 32], &[8, 32, 128], &[8, 16, 32, 64, 128, 256]),
     )? {
         cases.push(
             TRIANGLES.case(scene.triangle_count() as f64, variants(&scene, &[World, Tangent])),

@@ -9,9 +9,9 @@ use super::{Effort, Study, blank_results};
 use crate::backend::Backend;
 use crate::error::Result;
 use crate::load::Loaded;
-use crate::numbers::plain;
+use crate::numbers::{plain, rounded};
 use crate::progress::Progress;
-use crate::records::{Attachment, Results};
+use crate::records::{Attachment, Parity, Results};
 use crate::verify::parity;
 
 /// How much longer a study takes than a step of parity, roughly.
@@ -34,7 +34,8 @@ pub fn run(
     let Job { mut loaded, studies, effort, parity, gpu, mut notes } = job;
     notes.extend(drop_alternatives(&mut loaded.scene));
     let progress = Progress::new(parity.steps() + STUDY_WEIGHT * studies.len());
-    let (parity, failures) = parity.run(gpu.as_ref(), &progress)?;
+    let (mut parity, failures) = parity.run(gpu.as_ref(), &progress)?;
+    round_off(&mut parity);
     let effort_name = effort.pick("quick", "default", "full");
     let blank = blank_results(&loaded.name, effort_name, &Backend::cpu(), gpu.as_ref());
     let backends = std::iter::once(Backend::cpu()).chain(gpu.map(Backend::Gpu));
@@ -61,6 +62,18 @@ pub fn run(
         save(&recorder.results, &recorder.attachments)?;
     }
     Ok((recorder.results, recorder.attachments))
+}
+
+fn round_off(parity: &mut Parity) {
+    let formulas = parity
+        .formulas
+        .iter_mut()
+        .flat_map(|row| row.worst_error.iter_mut().chain(&mut row.tolerance_used));
+    let frames = parity.frames.iter_mut().map(|frame| &mut frame.counts.worst_error);
+    let points = parity.curves.iter_mut().flat_map(|curve| &mut curve.points);
+    let curves =
+        points.flat_map(|point| [&mut point.input, &mut point.error, &mut point.tolerance]);
+    formulas.chain(frames).chain(curves).for_each(|value| *value = rounded(*value));
 }
 
 /// Fallbacks and the techniques of distant objects would overrule the key that a study varies.

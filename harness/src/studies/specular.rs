@@ -40,13 +40,13 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     let viewers = |scene: &Scene| {
         Variant::each(scene, "viewer", Viewer::ALL, |technique| &mut technique.viewer)
     };
-    let counts: &[usize] = effort.pick(&[1, 4], &[1, 3, 8], &[1, 2, 4, 8, 16, 32]);
+    let counts: &[usize] = effort.pick(&[3], &[1, 3, 8], &[1, 2, 3, 8, 16, 32]);
     let mut cases = Vec::new();
     for &count in counts {
         let lobes = [Specular::Blinn, Specular::Phong, Specular::Ggx];
         let lit = reshape::with_lights(scene, count);
         let variants = Variant::each(&lit, "specular", &lobes, |technique| &mut technique.specular);
-        let shown: &[usize] = if count == counts[1] { &[0, 1, 2] } else { &[] };
+        let shown: &[usize] = if count == 3 { &[0, 1, 2] } else { &[] };
         cases.push(
             LIGHTS.case(count as f64, variants).decisive().against(Standard::Itself).showing(shown),
         );
