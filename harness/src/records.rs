@@ -17,6 +17,9 @@ pub const AGAINST_FIRST: &str = "the first variant on the reference";
 /// For variants that are meant to differ, so that no one of them is the truth.
 pub const AGAINST_ITSELF: &str = "the same variant on the reference";
 
+/// What a remark says of a study that could not use the user's scene.
+pub const STAND_IN: &str = "so this study takes the built-in";
+
 /// The study of the rows that `lightlab compare` makes.
 pub const COMPARE: &str = "compare";
 
@@ -72,6 +75,11 @@ impl Results {
 
     pub fn readings_of(&self, study: &str) -> Vec<&Reading> {
         self.readings.iter().filter(|reading| reading.study == study).collect()
+    }
+
+    /// The remark that a study ran on another scene, which must go wherever its findings do.
+    pub fn stand_in(&self, study: &str) -> Option<&String> {
+        self.remarks.get(study)?.iter().find(|remark| remark.contains(STAND_IN))
     }
 
     /// Whether parity holds, and no timed variant drew a wrong picture.

@@ -88,6 +88,7 @@ fn passes_add_up_and_a_hard_edge_is_the_crudest() {
 #[test]
 fn each_shortcut_of_fog_fails_where_it_should() {
     assert!(RUN.remarks["fog"][0].contains("takes the built-in colonnade"));
+    assert!(RUN.rules[6].evidence.ends_with("takes the built-in colonnade."));
     let planar = errors("fog", "fov", "=planar");
     assert_below(&planar, &planar[1..], 2.0);
     assert_falls(&errors("fog", "tessellation", "=vertex"));

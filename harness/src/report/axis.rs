@@ -54,7 +54,11 @@ impl Axis {
             .step_by((decades / 7.0) as usize + 1);
         let ticks = powers.flat_map(|power| steps.iter().map(move |step| step * 10f64.powi(power)));
         Self {
-            ticks: ticks.filter(|tick| range.contains(tick)).collect(),
+            ticks: if low == high {
+                vec![low]
+            } else {
+                ticks.filter(|tick| range.contains(tick)).collect()
+            },
             range,
             logarithmic: true,
         }

@@ -77,7 +77,7 @@ impl Series {
     }
 }
 
-/// The x axis is logarithmic, unless it must hold 0.
+/// The x axis is logarithmic, unless it must hold 0 or only numbers the points.
 #[derive(Default)]
 pub struct Chart {
     pub file: String,
@@ -178,6 +178,15 @@ impl Chart {
         (labels, y + LINE + 4)
     }
 
+    /// Whether x only numbers the points, as with frames.
+    fn counts_up(&self) -> bool {
+        let is_numbered = |series: &Series| {
+            series.points.len() > 3
+                && series.points.windows(2).all(|pair| pair[1].x - pair[0].x == 1.0)
+        };
+        self.series.iter().all(is_numbered)
+    }
+
     fn axes(&self) -> (Axis, Axis) {
         let points = || self.series.iter().flat_map(|series| &series.points);
         let bounds = |wanted: bool| {
@@ -188,7 +197,7 @@ impl Chart {
         let up =
             points().map(|point| point.y).chain(bounds(self.front.is_none())).chain(self.guide);
         (
-            if points().all(|point| point.x > 0.0) {
+            if points().all(|point| point.x > 0.0) && !self.counts_up() {
                 Axis::logarithmic(across)
             } else {
                 Axis::from_zero(across)
@@ -224,8 +233,12 @@ impl Chart {
         if let Some(front) = &self.front {
             chart.draw_series(LineSeries::new(front.clone(), GREY.stroke_width(2)))?;
         }
+        let spacing = match self.series.iter().all(|series| series.points.len() == 1) {
+            _ if !self.side_by_side => 0.0,
+            true => 0.5 / self.series.len() as f64,
+            false => 0.008,
+        };
         for (index, series) in self.series.iter().enumerate() {
-            let spacing = if self.side_by_side { 0.008 } else { 0.0 };
             let offset = spacing * (index as f64 - (self.series.len() - 1) as f64 / 2.0);
             let place = |point: &Point| (x_axis.nudged(point.x, offset), point.y);
             let (color, places) = (series.color(), series.points.iter().map(place));

@@ -15,6 +15,7 @@ use crate::studies;
 pub fn answer(results: &Results, study: &str) -> Vec<String> {
     let mut sentences = studies::named(study).map_or(Vec::new(), |study| (study.findings)(results));
     let has_its_own = !sentences.is_empty();
+    sentences.splice(..0, results.stand_in(study).cloned());
     let sweeps = by_sweep(&results.rows_of(study));
     if is_short(&sweeps) {
         sentences.extend(of_sweep(&sweeps[0]));

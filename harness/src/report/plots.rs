@@ -163,7 +163,7 @@ pub fn of_readings(readings: &[&Reading]) -> Vec<Chart> {
             Series::without_intervals(&records::short_name(&line[0].variant), Some(index), points)
         };
         // What follows the name, in brackets, is its unit.
-        let name = quantity.split(" (").next().unwrap_or(quantity);
+        let (name, unit) = quantity.split_once(" (").unwrap_or((quantity, quantity));
         let values = || readings.iter().map(|reading| reading.value);
         let (least, most) = (values().fold(f64::INFINITY, f64::min), values().fold(0.0, f64::max));
         Chart {
@@ -171,7 +171,7 @@ pub fn of_readings(readings: &[&Reading]) -> Vec<Chart> {
             file: slug(&format!("{study} {sweep} {name}")).to_lowercase() + ".svg",
             title: format!("{name}, over {axis}"),
             x_label: axis.clone(),
-            y_label: quantity.clone(),
+            y_label: unit.trim_end_matches(')').into(),
             series: grouped(readings, |reading| &reading.variant)
                 .iter()
                 .enumerate()

@@ -228,11 +228,12 @@ impl Rule {
         if plots.iter().any(shows_it) {
             plots.retain(shows_it);
         }
-        let (verdict, evidence) = judged.unwrap_or_else(|| {
+        let (verdict, mut evidence) = judged.unwrap_or_else(|| {
             let ran = results.studies.iter().any(|study| study == self.study);
             let why = if ran { "has no such case on this scene" } else { "was not run" };
             (Undecided, format!("The {} study {why}.", self.study))
         });
+        evidence.extend(results.stand_in(self.study).map(|remark| format!(" {remark}")));
         RuleVerdict {
             rule: self.claim.into(),
             verdict,

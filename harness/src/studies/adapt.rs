@@ -7,6 +7,7 @@ use lighting_core::technique::{NormalMapping, Specular, ToonRamp};
 use super::case::Case;
 use crate::error::{Error, Result};
 use crate::load::{self, Loaded};
+use crate::records::STAND_IN;
 
 /// A scene for a study, with a remark for each way in which it is not the user's.
 #[derive(Clone)]
@@ -46,8 +47,7 @@ impl Adapted {
                 name,
                 &[format!("image.width={width}"), format!("image.height={height}")],
             )?;
-            self.remarks =
-                vec![format!("The scene {fault}, so this study takes the built-in {name}.")];
+            self.remarks = vec![format!("The scene {fault}, {STAND_IN} {name}.")];
         }
         Ok(self)
     }
