@@ -30,8 +30,12 @@ impl Beam {
         })
     }
 
-    /// How the weights of the hit change from one pixel to the next.
+    /// How the weights of the hit change from one pixel to the next, where any map could care.
+    #[inline]
     pub fn footprint(&self, world: &World, hit: &Hit) -> [DVec3; 2] {
+        if !world.has_maps {
+            return [DVec3::ZERO; 2];
+        }
         let (triangle, direction) = (world.triangle(hit.triangle), self.ray.direction);
         let normal = triangle.cross();
         self.spread.map(|(origin, turn)| {

@@ -3,15 +3,11 @@
 //! The BVH's boxes are `f32`, padded for their rounding. The triangles are `f64`, so a ray leaves a
 //! surface without meeting it again, and agrees with the reference about what a pixel shows.
 
-use std::time::Duration;
-
-use glam::{DVec3, Vec3A};
+use glam::DVec3;
 use lighting_core::scene::Scene;
-use obvhs::BvhBuildParams;
 use obvhs::aabb::Aabb;
-use obvhs::bvh2::Bvh2;
-use obvhs::bvh2::builder::build_bvh2;
-use obvhs::ray::RayHit;
+
+use super::bvh::Bvh;
 
 /// Added around each box, in a space where the scene spans −1 to 1: eight `f32` roundings.
 const BOX_PADDING: f32 = 1e-6;
@@ -112,10 +108,10 @@ impl Triangle {
 
 pub struct Geometry {
     pub triangles: Vec<Triangle>,
-    bvh: Bvh2,
+    bvh: Bvh,
     centre: DVec3,
     /// Half the longest side of the box around everything.
-    pub radius: f64,
+    radius: f64,
     /// Points closer than this are one point.
     pub slack: f64,
 }
@@ -133,10 +129,7 @@ impl Geometry {
             Aabb::new(tight.min - BOX_PADDING, tight.max + BOX_PADDING)
         };
         let boxes: Vec<Aabb> = triangles.iter().map(padded).collect();
-        let bvh = match boxes.is_empty() {
-            true => Bvh2::default(),
-            false => build_bvh2(&boxes, BvhBuildParams::fast_build(), &mut Duration::default()),
-        };
+        let bvh = Bvh::new(&boxes);
         let slack = 1e-8 * radius + 1e-13 * centre.abs().max_element();
         Self { triangles, bvh, centre, radius, slack }
     }
@@ -146,54 +139,33 @@ impl Geometry {
         Ray { origin, direction, near: self.slack, far: f64::INFINITY }
     }
 
-    /// The ray among the boxes, and how far along it that one starts. One from far outside starts
-    /// beside the scene, where `f32` still has the digits.
+    /// Offers `take` the hits along a ray. It answers with the distance that still matters, if that
+    /// has changed.
     #[inline(always)]
-    fn among_boxes(&self, ray: &Ray) -> (obvhs::ray::Ray, f64) {
-        let offset = ray.origin - self.centre;
+    fn walk(&self, ray: &Ray, mut take: impl FnMut(Hit) -> Option<f64>) {
+        // A ray from far outside starts beside the scene, where `f32` still has the digits.
+        let (offset, scale) = (ray.origin - self.centre, 1.0 / self.radius);
         let skipped = (-offset.dot(ray.direction) - 2.0 * self.radius).max(0.0);
-        let origin = (offset + ray.direction * skipped) * (1.0 / self.radius);
-        let direction = ray.direction.as_vec3a();
-        let nonzero = Vec3A::select(
-            direction.abs().cmplt(Vec3A::splat(1e-20)),
-            Vec3A::splat(1e-20),
-            direction,
-        );
-        let boxed = obvhs::ray::Ray {
-            origin: origin.as_vec3a(),
-            direction,
-            inv_direction: nonzero.recip(),
-            tmin: 0.0,
-            tmax: self.box_distance(ray.far - skipped),
-        };
-        (boxed, skipped)
-    }
-
-    #[inline(always)]
-    fn box_distance(&self, distance: f64) -> f32 {
-        (distance / self.radius) as f32 + 2.0 * BOX_PADDING
+        let origin = ((offset + ray.direction * skipped) * scale).as_vec3a();
+        let among_boxes = |distance: f64| ((distance - skipped) * scale) as f32 + 2.0 * BOX_PADDING;
+        self.bvh.walk(origin, ray.direction.as_vec3a(), among_boxes(ray.far), |triangle, far| {
+            let hit = self.triangles[triangle as usize].intersect(triangle, ray);
+            if let Some(distance) = hit.and_then(&mut take) {
+                *far = among_boxes(distance);
+            }
+        });
     }
 
     /// The nearest hit that `counts`. At one distance a front wins, and then the first drawn.
     #[inline]
     pub fn nearest(&self, ray: &Ray, counts: impl Fn(&Hit) -> bool) -> Option<Hit> {
-        let (boxed, skipped) = self.among_boxes(ray);
         let mut best: Option<Hit> = None;
-        self.bvh.ray_traverse(boxed, &mut RayHit::none(), |_, slot| {
-            let triangle = self.bvh.primitive_indices[slot];
-            let beats = |hit: &Hit| {
-                best.is_none_or(|best| match hit.distance - best.distance {
-                    gap if gap.abs() > self.slack => gap < 0.0,
-                    _ => (hit.back, hit.triangle) < (best.back, best.triangle),
-                })
-            };
-            match self.triangles[triangle as usize].intersect(triangle, ray) {
-                Some(hit) if beats(&hit) && counts(&hit) => {
-                    best = Some(hit);
-                    self.box_distance(hit.distance - skipped)
-                }
-                _ => f32::INFINITY,
-            }
+        self.walk(ray, |hit| {
+            let beats = best.is_none_or(|best| match hit.distance - best.distance {
+                gap if gap.abs() > self.slack => gap < 0.0,
+                _ => (hit.back, hit.triangle) < (best.back, best.triangle),
+            });
+            (beats && counts(&hit)).then(|| best.insert(hit).distance)
         });
         best
     }
@@ -201,12 +173,11 @@ impl Geometry {
     /// Whether any hit `counts`.
     #[inline]
     pub fn blocks(&self, ray: &Ray, mut counts: impl FnMut(&Hit) -> bool) -> bool {
-        !self.bvh.ray_traverse_miss(self.among_boxes(ray).0, |_, slot| {
-            let triangle = self.bvh.primitive_indices[slot];
-            match self.triangles[triangle as usize].intersect(triangle, ray) {
-                Some(hit) if counts(&hit) => f32::NEG_INFINITY,
-                _ => f32::INFINITY,
-            }
-        })
+        let mut is_blocked = false;
+        self.walk(ray, |hit| {
+            is_blocked |= counts(&hit);
+            is_blocked.then_some(f64::NEG_INFINITY)
+        });
+        is_blocked
     }
 }

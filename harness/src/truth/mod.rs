@@ -3,6 +3,7 @@
 pub mod ambient;
 pub mod bake;
 mod beam;
+mod bvh;
 mod frames;
 mod geometry;
 mod ignored;

@@ -5,8 +5,8 @@ use lighting_core::model::{Attributes, Lookups, Model, Varyings};
 use lighting_core::plan::{Plan, Rate};
 use lighting_core::sampling;
 use lighting_core::scene::{Light, Mesh, Scene};
-use lighting_core::setup::Setup;
-use lighting_core::technique::FogDistance;
+use lighting_core::setup::{Draw, Setup};
+use lighting_core::technique::{FogDistance, Viewer};
 use lighting_core::vector::Vector;
 
 use super::geometry::{Ray, Triangle};
@@ -69,21 +69,9 @@ impl Shader {
     ) -> T {
         let triangle = world.triangle(point.triangle);
         let sides = &self.sides[triangle.object as usize];
-        let (mut draw, moved);
-        draw = &self.setup.camera.draws[sides.draws[usize::from(point.back)]];
-        if let Some(ray) = sight.along {
-            let mut seen = draw.clone();
-            seen.eye = sides.to_lighting.transform_point3(ray.origin);
-            seen.backward = sides.to_lighting.transform_vector3(-ray.direction).normalize();
-            // Planar fog then measures along the ray.
-            let from_origin = DAffine3::from_translation(-ray.origin)
-                * self.plan.scene.objects[draw.object].transform;
-            seen.to_clip = DAffine3::from_mat3(
-                DMat3::from_cols(DVec3::ZERO, DVec3::ZERO, ray.direction).transpose(),
-            ) * from_origin;
-            moved = seen;
-            draw = &moved;
-        }
+        let own = &self.setup.camera.draws[sides.draws[usize::from(point.back)]];
+        let moved = sight.along.map(|ray| self.seen_along(own, sides, &ray));
+        let draw = moved.as_ref().unwrap_or(own);
         let (model, mesh) =
             (Model::new(&self.plan, &self.setup, draw), &self.plan.scene.meshes[draw.mesh]);
         let mut at = if is_linear(&model) {
@@ -98,6 +86,24 @@ impl Shader {
             Varyings::interpolate(&corners, point.weights.into(), sight.footprint.map(Into::into))
         };
         shade(&model, &mut at)
+    }
+
+    /// The draw with its eye where a ray starts.
+    #[inline]
+    fn seen_along(&self, draw: &Draw, sides: &Sides, ray: &Ray) -> Draw {
+        let mut seen = draw.clone();
+        let technique = &self.plan.looks[draw.look].technique;
+        seen.eye = sides.to_lighting.transform_point3(ray.origin);
+        if technique.viewer == Viewer::Infinite {
+            seen.backward = sides.to_lighting.transform_vector3(-ray.direction).normalize();
+        }
+        if technique.fog_distance == FogDistance::Planar {
+            let along = DMat3::from_cols(DVec3::ZERO, DVec3::ZERO, ray.direction).transpose();
+            let to_world = self.plan.scene.objects[draw.object].transform;
+            seen.to_clip =
+                DAffine3::from_mat3(along) * DAffine3::from_translation(-ray.origin) * to_world;
+        }
+        seen
     }
 }
 

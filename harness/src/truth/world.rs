@@ -28,6 +28,7 @@ pub struct World {
     normal_matrices: Vec<DMat3>,
     /// From a point of the screen, as (x, y, 1), to a ray that is one unit deep.
     pub from_screen: DMat3,
+    pub has_maps: bool,
     has_holes: bool,
     is_all_opaque: bool,
 }
@@ -44,6 +45,7 @@ impl World {
             normal_matrices: matrices.collect(),
             from_screen: scene.camera.orientation().transpose()
                 * DMat3::from_diagonal(DVec3::new(pixel, -pixel, -1.0)),
+            has_maps: materials().any(|material| material.maps.iter().next().is_some()),
             has_holes: materials().any(|material| material.alpha == AlphaMode::Mask),
             is_all_opaque: materials()
                 .all(|it| it.alpha == AlphaMode::Opaque && it.transmission == 0.0),
@@ -176,8 +178,8 @@ impl World {
         if self.is_all_opaque {
             return f64::from(!self.geometry.blocks(ray, |_| true));
         }
-        let mut crossings = Vec::new();
-        let is_blocked = self.geometry.blocks(ray, |hit| {
+        let (mut passed, mut on_edges) = (1.0, Vec::new());
+        self.geometry.blocks(ray, |hit| {
             let material = self.material(hit.triangle);
             let covered = match material.alpha {
                 AlphaMode::Blend => shader::alpha(
@@ -190,12 +192,15 @@ impl World {
                 _ => f64::from(self.is_solid(hit.triangle, hit.weights)),
             };
             let share = 1.0 - covered * (1.0 - material.transmission);
-            crossings.extend((share > 0.0 && share < 1.0).then_some((hit.distance, share)));
+            match hit.weights.min_element() > 1e-9 || share == 0.0 {
+                true => passed *= share,
+                false => on_edges.push((hit.distance, share)),
+            }
             share <= 0.0
         });
         // A ray through an edge meets both of its triangles.
-        crossings.sort_by(|a, b| a.0.total_cmp(&b.0));
-        crossings.dedup_by(|a, b| (a.0 - b.0).abs() <= self.geometry.slack);
-        if is_blocked { 0.0 } else { crossings.iter().map(|&(_, share)| share).product() }
+        on_edges.sort_by(|a, b| a.0.total_cmp(&b.0));
+        on_edges.dedup_by(|a, b| (a.0 - b.0).abs() <= self.geometry.slack);
+        passed * on_edges.iter().map(|&(_, share)| share).product::<f64>()
     }
 }

@@ -21,6 +21,8 @@ use crate::reference::{self, shaded::Exact};
 
 /// A ray that would count for less of its pixel is not traced.
 const LEAST_SHARE: f64 = 1e-6;
+/// Rows are traced together, a column at a time, so that neighbouring rays share the cache.
+const BAND_ROWS: usize = 8;
 
 pub struct Tracer {
     world: World,
@@ -79,17 +81,19 @@ impl Tracer {
     pub fn draw(&self, watch: &Watch) -> Traced {
         let scene = &self.world.scene;
         let mut image = Image::filled(scene.width, scene.height, [0.0; 4]);
-        let stage = watch.stage("raytrace", scene.height as usize);
-        let draw_row = |(row, pixels): (usize, &mut [[f32; 4]])| {
+        let (width, stage) = (scene.width as usize, watch.stage("raytrace", image.pixels.len()));
+        let draw_band = |(band, pixels): (usize, &mut [[f32; 4]])| {
             let mut rays = 0;
-            for (index, pixel) in (row * pixels.len()..).zip(pixels) {
-                *pixel = self.pixel(index, &mut rays).as_vec4().to_array();
+            for column in 0..width {
+                for index in (column..pixels.len()).step_by(width) {
+                    let color = self.pixel(band * BAND_ROWS * width + index, &mut rays);
+                    pixels[index] = color.as_vec4().to_array();
+                }
             }
-            stage.advance(1);
+            stage.advance(pixels.len());
             rays
         };
-        let rays =
-            image.pixels.par_chunks_mut(scene.width as usize).enumerate().map(draw_row).sum();
+        let rays = image.pixels.par_chunks_mut(BAND_ROWS * width).enumerate().map(draw_band).sum();
         Traced { image, rays }
     }
 
@@ -152,7 +156,10 @@ impl Tracer {
                 Some(shadows) => model.fragment(at, &Exact { shadows, outline: None }),
                 None => model.fragment(at, &lookups),
             };
-            let normal = || DVec3::from(model.in_world(model.shading_normal(at, &lookups)).0);
+            let normal = || match model.look.material.maps.normal {
+                Some(_) => DVec3::from(model.in_world(model.shading_normal(at, &lookups)).0),
+                None => point.normal,
+            };
             (DVec4::from(color), is_specular.then(|| (normal(), color[3] * model.fog_factor(at))))
         });
         *rays += cast.get();
@@ -184,6 +191,10 @@ impl Tracer {
         const STEP: f64 = 1e-3;
         let Ray { direction, .. } = beam.ray;
         let onward = optics::bent(direction, normal, point.face_normal, ratio);
+        let ray = self.world.geometry.leaving(point.position, onward);
+        if !self.world.has_maps {
+            return Beam { ray, ..*beam };
+        }
         let spread = [0, 1].map(|axis| {
             let beside = self.world.point(
                 point.triangle,
@@ -195,6 +206,6 @@ impl Tracer {
             let bent = optics::bent(turned, normal, point.face_normal, ratio);
             ((beside.position - point.position) / STEP, (bent - onward) / STEP)
         });
-        Beam { ray: self.world.geometry.leaving(point.position, onward), spread }
+        Beam { ray, spread }
     }
 }
