@@ -47,18 +47,17 @@ fn beside_a_wall(distance: f64) -> f64 {
 
 #[test]
 fn occlusion_at_the_foot_of_an_endless_wall_is_a_half() {
-    // Four standard deviations of independent rays. Evenly spread ones do better.
+    // One standard deviation of independent rays. Evenly spread ones do better.
     const SAMPLES: u32 = 4096;
-    let sampling_error = 4.0 * 0.5 / f64::from(SAMPLES).sqrt();
+    let sampling_error = 0.5 / f64::from(SAMPLES).sqrt();
     let scene = baked(&scene(FOOT, ""), Kind::VertexOcclusion, 8, SAMPLES);
     let floor = &scene.meshes[scene.objects[0].mesh];
     for (position, &share) in floor.positions().iter().zip(floor.occlusion().unwrap()) {
         let expected = beside_a_wall(f64::from(position.x) + 1.0);
-        assert_abs_diff_eq!(f64::from(share), expected, epsilon = sampling_error / 4.0);
+        assert_abs_diff_eq!(f64::from(share), expected, epsilon = sampling_error);
     }
-    assert!(
-        floor.positions().iter().any(|position| position.x == -1.0) && beside_a_wall(0.0) == 0.5
-    );
+    let foot = floor.positions().iter().position(|&at| at == Vec3::NEG_X).unwrap();
+    assert_abs_diff_eq!(f64::from(floor.occlusion().unwrap()[foot]), 0.5, epsilon = sampling_error);
 }
 
 #[test]

@@ -33,6 +33,7 @@ mod saved_results;
 mod scene_files;
 mod studies;
 mod textures;
+mod truth_studies;
 
 /// `scripts/test` runs this one first, to learn whether to install a driver.
 #[test]

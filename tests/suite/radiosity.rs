@@ -2,7 +2,6 @@
 
 use std::f64::consts::PI;
 
-use approx::assert_relative_eq;
 use lighting_core::image::Image;
 use lightlab::backend::Backend;
 use lightlab::truth::Watch;
@@ -19,6 +18,19 @@ fn drawn(text: &str, settings: &str) -> Image {
     solved(text, settings).image(&Watch::hidden())
 }
 
+/// Holds each value to a share of its exact one. `--nocapture` shows the worst.
+#[track_caller]
+fn assert_within(share: f64, what: &str, pairs: impl IntoIterator<Item = (f64, f64)>) {
+    let errors = pairs.into_iter().map(|(actual, exact)| (actual / exact - 1.0).abs());
+    let worst = errors.max_by(f64::total_cmp).unwrap();
+    println!("{what}: {:.2}%", 100.0 * worst);
+    assert!(worst <= share, "{what} is off by {worst}");
+}
+
+fn against(image: &Image, exact: [f64; 4]) -> impl Iterator<Item = (f64, f64)> {
+    image.pixels.iter().flat_map(move |pixel| pixel.map(f64::from).into_iter().zip(exact))
+}
+
 /// A unit square on the floor, and one a unit above it.
 const SQUARES: &str = "
     radiosity = { patch_size = 0.05 }
@@ -32,9 +44,9 @@ const SQUARES: &str = "
 fn form_factors_between_unit_squares_are_within_one_percent() {
     let parallel = solved(SQUARES, "");
     let perpendicular = solved(SQUARES, "objects.1.rotate=90,0,0 objects.1.translate=0,0.5,-0.5");
-    for (from, to) in [(0, 1), (1, 0)] {
-        assert_relative_eq!(parallel.form_factor(from, to), 0.19982, max_relative = 0.01);
-        assert_relative_eq!(perpendicular.form_factor(from, to), 0.20004, max_relative = 0.01);
+    for (solution, exact) in [(&parallel, 0.19982), (&perpendicular, 0.20004)] {
+        let both_ways = [solution.form_factor(0, 1), solution.form_factor(1, 0)];
+        assert_within(0.01, "a form factor", both_ways.map(|actual| (actual, exact)));
     }
     assert_eq!(parallel.form_factor(0, 0), 0.0);
     assert_eq!(solved(SQUARES, "objects.1.rotate=0,0,0").form_factor(0, 1), 0.0);
@@ -49,7 +61,7 @@ fn form_factors_are_reciprocal_between_unlike_surfaces_with_a_blocker_between() 
     );
     let (up, down) = (solution.form_factor(0, 1), solution.form_factor(1, 0));
     assert!(up > 0.2);
-    assert_relative_eq!(1.0 * up, 3.0 * down, max_relative = 0.01);
+    assert_within(0.01, "reciprocity", [(1.0 * up, 3.0 * down)]);
 }
 
 /// The inside of a box, seen from near a corner.
@@ -68,9 +80,8 @@ fn a_closed_room_glows_at_emission_over_absorption_within_two_percent() {
     for settings in ["", furnished] {
         let solution = solved(CLOSED, settings);
         assert!(solution.residual <= 0.001);
-        for pixel in solution.image(&Watch::hidden()).pixels {
-            assert_relative_eq!(pixel[..], [2.0, 0.625, 0.05, 1.0], max_relative = 0.02);
-        }
+        let image = solution.image(&Watch::hidden());
+        assert_within(0.02, "the closed room", against(&image, [2.0, 0.625, 0.05, 1.0]));
     }
 }
 
@@ -111,18 +122,15 @@ fn a_floor_under_a_square_lamp_is_within_five_percent_of_the_closed_form() {
         [(0.5, ""), (0.02, ""), (2.0, ""), (0.5, "objects.0.scale=100"), (0.5, from_behind)]
     {
         let image = drawn(LAMP, &format!("objects.1.scale={half} {settings}"));
-        for (index, pixel) in image.pixels.iter().enumerate() {
+        let pair = |(index, pixel): (usize, &[f32; 4])| {
             let on_floor =
                 |cell: usize| (cell as f64 - 20.0) / 20.5 * 0.5 * 75f64.to_radians().tan();
             let (x, z) = (on_floor(index % 41), on_floor(index / 41));
             let spans =
                 [x, -x].into_iter().flat_map(|x| [z, -z].map(|z| to_corner(half + x, half + z)));
-            assert_relative_eq!(
-                f64::from(pixel[0]),
-                10.0 * 0.5 * spans.sum::<f64>(),
-                max_relative = 0.05
-            );
-        }
+            (f64::from(pixel[0]), 10.0 * 0.5 * spans.sum::<f64>())
+        };
+        assert_within(0.05, "the floor", image.pixels.iter().enumerate().map(pair));
     }
     let facing_away = drawn(LAMP, "objects.1.rotate=0,0,0 radiosity.patch_size=1");
     assert_eq!(centre(&facing_away), [0.0, 0.0, 0.0, 1.0]);
@@ -142,9 +150,7 @@ fn a_point_light_in_a_sphere_bounces_as_in_an_integrating_sphere() {
     let sphere =
         "objects.0.shape=sphere objects.0.segments=48 camera.position=0,0,0.5 lights.0.kind=point
         materials.wall.emissive=0,0,0 radiosity.patch_size=1 radiosity.hemicube=16";
-    for pixel in drawn(CLOSED, sphere).pixels {
-        assert_relative_eq!(pixel[..], [1.0, 0.25, 4.0, 1.0], max_relative = 0.02);
-    }
+    assert_within(0.02, "the sphere", against(&drawn(CLOSED, sphere), [1.0, 0.25, 4.0, 1.0]));
 }
 
 #[test]

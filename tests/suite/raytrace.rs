@@ -108,6 +108,23 @@ fn facing_mirrors_add_a_geometric_series_up_to_the_depth_limit() {
     // Fog dims each leg of the path: 5 units to the first mirror, and 6 to the second.
     let foggy = red(WALL, &format!("{mirrors} raytrace.depth=1 fog.density=0.1 fog.color=0,0,0"));
     assert_abs_diff_eq!(foggy, (-0.5f32).exp() + 0.5 * (-1.1f32).exp(), epsilon = 1e-6);
+    let planar = "raytrace.depth=1 fog.density=0.1 fog.color=0,0,0 technique.fog_distance=planar";
+    assert_abs_diff_eq!(red(WALL, &format!("{mirrors} {planar}")), foggy, epsilon = 1e-6);
+}
+
+#[test]
+fn a_mirror_shows_a_texture_filtered_as_it_is_from_behind_the_mirror() {
+    let checks = "materials.checks.unlit=true materials.checks.diffuse_map=builtin:checker
+        objects.1.shape=plane objects.1.material=checks objects.1.rotate=-90,0,0 objects.1.scale=9
+        objects.1.translate=0.3,0.2,6 materials.wall.reflectivity=1";
+    let mirrored = traced(WALL, checks);
+    let direct = traced(WALL, &format!("{checks} camera.position=0,0,-5"));
+    for (row, other) in mirrored.pixels.chunks(33).zip(direct.pixels.chunks(33)) {
+        for (pixel, other) in row.iter().zip(other.iter().rev()) {
+            assert_abs_diff_eq!(pixel[0], other[0], epsilon = 1e-3);
+        }
+    }
+    assert!(direct.errors(&Image::filled(33, 33, centre(&direct))).any(|error| error > 0.2));
 }
 
 #[test]

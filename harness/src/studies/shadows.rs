@@ -31,10 +31,10 @@ const LEAST_IN_SHADOW: f64 = 0.01;
 
 fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     let adapted = subject(loaded)?;
-    let scene = adapted.scene();
+    let scene = &at_most(adapted.scene(), effort.pick(240 * 180, 480 * 360, u32::MAX));
     let copy = scene.clone();
     let truth = Standard::picture("shadow rays", move || traced(&copy));
-    // A point light has six maps.
+    // A point light has six maps, and so may a spot.
     let is_cheap = scene
         .lights
         .iter()
@@ -44,7 +44,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         <= 2;
     let sizes: &[u32] = match is_cheap {
         true => effort.pick(&[128, 512], &[128, 512, 2048], &[128, 256, 512, 1024, 2048, 4096]),
-        false => effort.pick(&[64, 256], &[64, 256, 512], &[64, 128, 256, 512, 1024, 2048]),
+        false => effort.pick(&[64, 256], &[64, 256, 1024], &[64, 128, 256, 512, 1024, 2048]),
     };
     let case = |&size: &u32| {
         let mut variants = vec![Variant::new(BASELINE, without_shadows(scene))];

@@ -3,13 +3,13 @@
 //! The BVH's boxes are `f32`, padded for their rounding. The triangles are `f64`, so a ray leaves a
 //! surface without meeting it again, and agrees with the reference about what a pixel shows.
 
-use glam::DVec3;
+use glam::{DVec3, Vec3A};
 use lighting_core::scene::Scene;
 use obvhs::aabb::Aabb;
 
 use super::bvh::Bvh;
 
-/// Added around each box, in a space where the scene spans −1 to 1: eight `f32` roundings.
+/// The least that is added around each box, in a space where the scene spans −1 to 1: eight `f32` roundings.
 const BOX_PADDING: f32 = 1e-6;
 /// How far past its edges a triangle reaches, as a weight, so that no ray slips between two.
 const EDGE_OVERLAP: f64 = 1e-10;
@@ -123,10 +123,14 @@ impl Geometry {
             (low.min(corner), high.max(corner))
         });
         let (centre, radius) = ((low + high) / 2.0, ((high - low).max_element() / 2.0).max(1e-30));
+        // Unevenly, since the builder takes quadratic time over boxes that are all the same.
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut padding =
+            || BOX_PADDING * (1.0 + Vec3A::new(random.f32(), random.f32(), random.f32()));
         let padded = |triangle: &Triangle| {
             let corners = triangle.corners().map(|corner| ((corner - centre) / radius).as_vec3a());
             let tight = Aabb::from_points(&corners);
-            Aabb::new(tight.min - BOX_PADDING, tight.max + BOX_PADDING)
+            Aabb::new(tight.min - padding(), tight.max + padding())
         };
         let boxes: Vec<Aabb> = triangles.iter().map(padded).collect();
         let bvh = Bvh::new(&boxes);
