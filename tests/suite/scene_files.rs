@@ -1,7 +1,7 @@
 //! Scene files that must just work.
 
 use glam::DVec3;
-use lighting_core::technique::{LightKind, Shading};
+use lighting_core::technique::{LightKind, Shading, Technique};
 use lightlab::backend::Backend;
 use lightlab::load;
 
@@ -29,18 +29,17 @@ fn every_key_of_version_1_still_loads() {
 
 #[test]
 fn the_defaults_are_the_documented_ones() {
-    let written = "version = 1
-        ambient = [0.2, 0.2, 0.2]
-        background = [0, 0, 0]
-        image = { width = 640, height = 480 }
-        camera = { position = [0, 0, 5], target = [0, 0, 0], up = [0, 1, 0], fov = 45, near = 0.1, far = 100 }
-        technique = { shading = 'fragment', space = 'world', specular = 'blinn', exponent = 'pow', viewer = 'local', spot = 'smoothstep', fog_distance = 'fragment', fog_function = 'formula', table_size = 256, table_bits = 32 }
-        fog = { mode = 'exponential', density = 0.1, color = [0.5, 0.5, 0.5], base = 'e', start = 0, end = 100 }
-        materials.m = { emissive = [0, 0, 0], ambient = [0.2, 0.2, 0.2], diffuse = [0.8, 0.8, 0.8], specular = [0, 0, 0], shininess = 32, double_sided = false, reflectivity = 0 }
-        lights = [{ kind = 'spot', color = [1, 1, 1], position = [0, 0, 0], direction = [0, -1, 0], attenuation = [1, 0, 0], inner_angle = 20, outer_angle = 30, shadow = false }]
-        objects = [{ shape = 'box', segments = 1, material = 'm', scale = 1, rotate = [0, 0, 0], translate = [0, 0, 0] }]";
-    let bare = "camera = {}\nfog = {}\nmaterials.m = {}\nlights = [{ kind = 'spot' }]\nobjects = [{ shape = 'box', material = 'm' }]";
-    assert_eq!(format!("{:?}", scene(written, "")), format!("{:?}", scene(bare, "")));
+    let page = include_str!("../../docs/scene-file.md").replace("\r\n", "\n");
+    let blocks = page.split("```toml\n").skip(1).filter_map(|rest| rest.split("```").next());
+    let written = blocks.collect::<String>();
+    let written = written.replace("mesh = \"model.obj\"", "shape = 'box'").replace("bricks.png", "builtin:checker");
+    let bare = "camera = {}\nfog = {}\nhemisphere = {}\nlights = [{ kind = 'point' }]
+        materials.NAME.diffuse_map = 'builtin:checker'\nobjects = [{ shape = 'box' }]";
+    assert_eq!(format!("{:?}", scene(&written, "")), format!("{:?}", scene(bare, "")));
+    for (key, values) in Technique::choices() {
+        let line = written.lines().find(|line| line.starts_with(&format!("{key} = "))).unwrap();
+        assert!(values.iter().all(|value| line.contains(value)), "{line}");
+    }
 }
 
 #[test]
