@@ -21,6 +21,7 @@ mod gltf_files;
 mod judging;
 mod known_answers;
 mod laws;
+mod model_pictures;
 mod models;
 mod mutated_files;
 mod obj_files;

@@ -32,9 +32,11 @@ fn the_defaults_are_the_documented_ones() {
     let page = include_str!("../../docs/scene-file.md").replace("\r\n", "\n");
     let blocks = page.split("```toml\n").skip(1).filter_map(|rest| rest.split("```").next());
     let written = blocks.collect::<String>();
-    let written = written.replace("mesh = \"model.obj\"", "shape = 'box'").replace("bricks.png", "builtin:checker");
+    let written = written
+        .replace("mesh = \"model.obj\"", "shape = 'box'")
+        .replace("bricks.png", "builtin:checker");
     let bare = "camera = {}\nfog = {}\nhemisphere = {}\nlights = [{ kind = 'point' }]
-        materials.NAME.diffuse_map = 'builtin:checker'\nobjects = [{ shape = 'box' }]";
+        materials.NAME.diffuse_map.file = 'builtin:checker'\nobjects = [{ shape = 'box' }]";
     assert_eq!(format!("{:?}", scene(&written, "")), format!("{:?}", scene(bare, "")));
     for (key, values) in Technique::choices() {
         let line = written.lines().find(|line| line.starts_with(&format!("{key} = "))).unwrap();

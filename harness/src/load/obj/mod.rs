@@ -1,10 +1,12 @@
 //! Wavefront OBJ, and its MTL libraries.
 
+mod faces;
 mod libraries;
 mod map_statement;
 mod mtl;
 mod scan;
 mod statements;
+mod vertices;
 
 use glam::DAffine3;
 
