@@ -16,7 +16,7 @@ use crate::files;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
-    /// Linear and premultiplied.
+    /// Linear and premultiplied. HDR is read this way too.
     Exr,
     /// Encoded, with straight alpha. JPEG is read this way too.
     Png,
@@ -35,13 +35,17 @@ impl Format {
 /// The values as the file holds them, and what they mean.
 pub fn read(path: &Path) -> Result<(Image, Format)> {
     let fault = |error: &dyn std::fmt::Display| {
-        Error::in_file(path, format_args!("cannot be read as a PNG, EXR or JPEG image: {error}"))
+        Error::in_file(
+            path,
+            format_args!("cannot be read as a PNG, EXR, JPEG or HDR image: {error}"),
+        )
     };
     let mut reader = ImageReader::open(path)
         .and_then(ImageReader::with_guessed_format)
         .map_err(|e| fault(&e))?;
-    let format =
-        if reader.format() == Some(ImageFormat::OpenExr) { Format::Exr } else { Format::Png };
+    let kind = reader.format();
+    let is_linear = matches!(kind, Some(ImageFormat::OpenExr | ImageFormat::Hdr));
+    let format = if is_linear { Format::Exr } else { Format::Png };
     // The size is checked below, before any pixel is read.
     reader.no_limits();
     let mut decoder = reader.into_decoder().map_err(|e| fault(&e))?;
@@ -51,6 +55,12 @@ pub fn read(path: &Path) -> Result<(Image, Format)> {
             path,
             format_args!("is {width}×{height}; the limit is {IMAGE_SIDE} a side"),
         ));
+    }
+    let pixels = width as usize * height as usize;
+    if kind == Some(ImageFormat::Jpeg)
+        && is_truncated_jpeg(&files::read(path, u32::MAX.into())?, pixels)
+    {
+        return Err(fault(&"it is truncated"));
     }
     let orientation = decoder.orientation().map_err(|e| fault(&e))?;
     let mut decoded = DynamicImage::from_decoder(decoder).map_err(|e| fault(&e))?;

@@ -58,6 +58,18 @@ fn integers_are_srgb_in_a_colour_map_and_floats_never_are() {
 }
 
 #[test]
+fn a_picture_to_compare_is_linear_if_it_is_hdr_and_refused_if_it_is_cut_short() {
+    let floats = |format| encoded(ImageBuffer::from_pixel(8, 8, Rgb([0.5f32; 3])), format);
+    let jpeg = encoded(ImageBuffer::from_pixel(8, 8, Rgb([9u8; 3])), ImageFormat::Jpeg);
+    let folder = Folder::new()
+        .with("a.exr", floats(ImageFormat::OpenExr))
+        .with("a.hdr", floats(ImageFormat::Hdr))
+        .with("cut.jpg", &jpeg[..jpeg.len() - 4]);
+    assert_eq!(folder.run("diff a.exr a.hdr --json").expect(0, &[]).json()["max_error"], 0.0);
+    folder.run("diff a.exr cut.jpg").expect(2, &["cut.jpg", "truncated"]);
+}
+
+#[test]
 fn srgb_is_decoded_before_the_mip_levels_are_averaged() {
     let folder = Folder::new().with("a.png", png(1, &[[0, 0, 0, 255], [255; 4]]));
     let scene = folder.with("a.toml", "materials.a.diffuse_map = 'a.png'").load("a.toml").scene;
