@@ -51,7 +51,7 @@ fn a_bad_gltf_names_its_cause() {
         (with("nodes/0/children", json!([5])), &["node 0", "node 5 is out of range"]),
         (with("nodes", doubling.collect()), &["repeats nodes", "limit"]),
         (with("scenes/0/nodes", json!(vec![0; 70_000])), &["limit of 65536 objects"]),
-        (with("asset/version", json!("1.0")).set("nodes", json!({})), &["glTF 1.0"]),
+        (with("asset/version", json!(1.0)).set("nodes", json!({})), &["glTF 1.0"]),
         (
             with("extensionsRequired", json!(["KHR_draco_mesh_compression"])),
             &["KHR_draco_mesh_compression"],

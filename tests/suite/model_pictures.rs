@@ -83,7 +83,7 @@ on_every_backend! {
 
     fn the_two_sides_of_a_mirrored_seam_get_their_own_tangents(backend: &Backend) {
         let obj = b"v -1 -1 0\nv 0 -1 0\nv 1 -1 0\nv -1 1 0\nv 0 1 0\nv 1 1 0\nvn 0 0 1
-            vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1/1 2/2/1 5/3/1 4/4/1\nf 2/2/1 3/1/1 6/4/1 5/3/1";
+            vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 2/2/1 2/2/1 5/3/1\nf 1/1/1 2/2/1 5/3/1 4/4/1\nf 2/2/1 3/1/1 6/4/1 5/3/1";
         for (x, expected) in [(-0.05, 1.0), (0.05, MIRRORED[0])] {
             assert_relative_eq!(leaning(backend, "a.obj", obj, "world", x), expected, epsilon = TEXEL_ERROR);
         }

@@ -1,6 +1,7 @@
 //! FBX, which ufbx parses: its meshes, their nodes, and Lambert and Phong materials.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use glam::{DAffine2, DAffine3, DVec2, DVec3, DVec4};
@@ -27,10 +28,10 @@ pub fn read(bytes: &[u8], model: &mut Model, textures: &mut Textures) -> Result<
     let mut pictures = Pictures { textures, known: HashMap::new() };
     for (node, mesh) in shown {
         let id = mesh.element.typed_id;
-        if !meshes.contains_key(&id) {
+        if let Entry::Vacant(new) = meshes.entry(id) {
             let (parts, origin) = polygons(mesh)?.into_parts();
             let parts = parts.into_iter().map(|(slot, part)| Ok((slot, model.add_mesh(part)?)));
-            meshes.insert(id, (parts.collect::<Result<Vec<_>, String>>()?, origin));
+            new.insert((parts.collect::<Result<Vec<_>, String>>()?, origin));
         }
         let (parts, origin) = &meshes[&id];
         let transform = affine(&node.geometry_to_world) * DAffine3::from_translation(*origin);

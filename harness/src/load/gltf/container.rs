@@ -51,8 +51,9 @@ impl<'a> Container<'a> {
         };
         // First, because another version or an extension may give the rest another form.
         let header: Header = parse(&json).map_err(invalid)?;
-        match header.asset.version.as_str() {
-            "" => return Err("is not glTF 2: it has no `asset.version`".into()),
+        // Some old files have a number there.
+        match header.asset.version.to_string().trim_matches('"') {
+            "null" => return Err("is not glTF 2: it has no `asset.version`".into()),
             version if version.split('.').next() == Some("2") => {}
             version => return Err(format!("is glTF {version}; only version 2 can be read")),
         }

@@ -24,7 +24,7 @@ objects! {
         extensions_required: Vec<String>,
     }
     Asset {
-        version: String,
+        version: serde_json::Value,
     }
     Root {
         extensions_used: Vec<String>,

@@ -12,18 +12,20 @@ struct Corners<'a> {
     mesh: &'a Mesh,
     uvs: &'a [Vec2],
     turn: Mat2,
+    /// The triangles that MikkTSpace sees, and the tangents that it gives them.
+    faces: Vec<usize>,
     tangents: Vec<[Vec4; 3]>,
 }
 
 impl Corners<'_> {
     fn vertex(&self, face: usize, corner: usize) -> usize {
-        self.mesh.triangles()[face][corner] as usize
+        self.mesh.triangles()[self.faces[face]][corner] as usize
     }
 }
 
 impl bevy_mikktspace::Geometry for Corners<'_> {
     fn num_faces(&self) -> usize {
-        self.tangents.len()
+        self.faces.len()
     }
 
     fn num_vertices_of_face(&self, _: usize) -> usize {
@@ -55,16 +57,22 @@ impl bevy_mikktspace::Geometry for Corners<'_> {
 /// The mesh with tangents for the coordinates `turn · uvs`. A vertex is split where its corners
 /// disagree, as they do along the seam of a mirrored texture.
 pub fn generate(mesh: &Mesh, uvs: &[Vec2], turn: Mat2) -> Result<Mesh, SceneError> {
-    let tangents = vec![[Vec4::new(1.0, 0.0, 0.0, 1.0); 3]; mesh.triangles().len()];
-    let mut corners = Corners { mesh, uvs, turn, tangents };
+    // MikkTSpace would search the whole mesh for each triangle with two corners in one place.
+    let is_whole = |&face: &usize| {
+        let [a, b, c] = mesh.triangles()[face].map(|vertex| mesh.positions()[vertex as usize]);
+        a != b && b != c && c != a
+    };
+    let faces: Vec<usize> = (0..mesh.triangles().len()).filter(is_whole).collect();
+    let tangents = vec![[Vec4::new(1.0, 0.0, 0.0, 1.0); 3]; faces.len()];
+    let mut corners = Corners { mesh, uvs, turn, faces, tangents };
     // Its error type has no values.
     let _ = bevy_mikktspace::generate_tangents(&mut corners);
 
     let mut vertices: Vec<u32> = (0..mesh.positions().len() as u32).collect();
     let (mut tangents, mut splits) = (vec![Vec4::ZERO; vertices.len()], HashMap::new());
     let mut triangles = mesh.triangles().to_vec();
-    let per_corner = corners.tangents.as_flattened();
-    for (vertex, &tangent) in triangles.as_flattened_mut().iter_mut().zip(per_corner) {
+    for (at, &tangent) in corners.tangents.as_flattened().iter().enumerate() {
+        let vertex = &mut triangles[corners.faces[at / 3]][at % 3];
         let first = &mut tangents[*vertex as usize];
         if *first == Vec4::ZERO || *first == tangent {
             *first = tangent;

@@ -168,7 +168,8 @@ impl Faces {
             checked => checked?,
         }
         if self.ignored > 0 {
-            warnings.push(format!("{} points, lines or curves are ignored", self.ignored));
+            warnings
+                .push(format!("points, lines and curves are ignored ({} of them)", self.ignored));
         }
         if let Some((line, keyword)) = &self.unknown {
             warnings.push(format!("unknown statements are ignored, from {keyword} on line {line}"));
