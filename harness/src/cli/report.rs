@@ -14,7 +14,9 @@ use crate::scenes;
 use crate::studies::{self, Effort, Job};
 use crate::verify::parity::{Plan, Subject};
 
-/// Of a built-in scene, so that a default run ends within minutes on a software adapter.
+/// Of a built-in scene, so that on a software adapter a quick run ends within a minute, and a default
+/// one within five.
+const QUICK_SIZE: [&str; 2] = ["image.width=240", "image.height=180"];
 const DEFAULT_SIZE: [&str; 2] = ["image.width=480", "image.height=360"];
 
 const QUICK_NOTE: &str =
@@ -29,7 +31,7 @@ pub struct Report {
     /// Run only this study; may be repeated [default: all]
     #[arg(long, value_name = "NAME")]
     study: Vec<String>,
-    /// Fewer cases and rounds, and built-in scenes at half size
+    /// Fewer cases and rounds, and built-in scenes at 240×180
     #[arg(long, conflicts_with = "full")]
     quick: bool,
     /// More cases and rounds, and built-in scenes at full size
@@ -87,7 +89,7 @@ impl Report {
 
         let scene = self.scene.as_deref().unwrap_or(scenes::DEFAULT);
         if scenes::built_in(scene).is_some() {
-            let size = effort.pick(&scenes::HALF_SIZE[..], &DEFAULT_SIZE, &[]);
+            let size = effort.pick(&QUICK_SIZE[..], &DEFAULT_SIZE, &[]);
             self.overrides.assignments.splice(..0, size.iter().map(|&key| key.into()));
         }
         let loaded = self.overrides.load(scene)?;

@@ -40,12 +40,12 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         add(LIGHTS, lit.lights.len(), lit);
     }
     for &count in
-        effort.pick::<&[usize]>(&[8, 512], &[8, 256, 4096], &[8, 32, 128, 512, 2048, 8192])
+        effort.pick::<&[usize]>(&[8, 256], &[8, 256, 4096], &[8, 32, 128, 512, 2048, 8192])
     {
         let pieces = reshape::split(scene, count)?;
         add(OBJECTS, pieces.objects.len(), pieces);
     }
-    let segments: &[u32] = effort.pick(&[16, 128], &[16, 64, 256], &[16, 32, 64, 128, 256, 512]);
+    let segments: &[u32] = effort.pick(&[16, 64], &[16, 64, 256], &[16, 32, 64, 128, 256, 512]);
     for finer in reshape::tessellations(loaded, segments)? {
         add(VERTICES, finer.vertex_count(), finer);
     }

@@ -43,6 +43,8 @@ const EMULATED: [Precision; 5] = [
 ];
 /// With the two that the old rule names.
 const EXPONENTS: [u32; 8] = [4, 8, 16, 32, 64, 100, 128, 256];
+/// How many formulas a quick run also tries in the adapter's f16, each of which must be compiled.
+const QUICK_ON_THE_ADAPTER: usize = 16;
 const HIGHLIGHT_SIDE: u32 = 144;
 
 fn cases(_: &Loaded, effort: Effort) -> Result<Vec<Case>> {
@@ -61,8 +63,9 @@ fn cases(_: &Loaded, effort: Effort) -> Result<Vec<Case>> {
 
 fn emulate(_: &Loaded, effort: Effort, recorder: &mut Recorder) -> Result<()> {
     let (cases, gpu) = (effort.pick(2000, 10_000, 50_000), recorder.gpu());
-    for &formula in Formula::ALL {
-        recorder.results.precision.extend(formula_errors(formula, cases, gpu.as_ref())?);
+    for (index, &formula) in Formula::ALL.iter().enumerate() {
+        let gpu = gpu.as_ref().filter(|_| effort != Effort::Quick || index < QUICK_ON_THE_ADAPTER);
+        recorder.results.precision.extend(formula_errors(formula, cases, gpu)?);
     }
     banding(recorder)
 }
@@ -105,14 +108,11 @@ fn formula_errors(formula: Formula, cases: usize, gpu: Option<&Gpu>) -> Result<V
     let mut rows = EMULATED.map(emulate).to_vec();
     if let Some(gpu) = gpu.filter(|gpu| gpu.adapter().f16) {
         let results = Probe::new(gpu, formula, Float::F16)?.evaluate(&inputs)?;
-        rows.insert(
-            2,
-            row(
-                Precision::F16,
-                "gpu",
-                results.into_iter().map(|result| result.map(f64::from)).collect(),
-            ),
-        );
+        rows.push(row(
+            Precision::F16,
+            "gpu",
+            results.into_iter().map(|result| result.map(f64::from)).collect(),
+        ));
     }
     Ok(rows)
 }
