@@ -6,7 +6,7 @@ use image::imageops::FilterType;
 use crate::error::{Error, Result};
 use crate::records::{Attachment, Results};
 
-const MOST_PIXELS: f64 = 240.0 * 180.0;
+const MOST_PIXELS: f64 = 200.0 * 150.0;
 const QUALITY: u8 = 70;
 
 const NOTE: &str =
