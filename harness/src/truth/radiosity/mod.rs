@@ -110,6 +110,14 @@ impl Solution {
         let shot =
             |patch: usize| albedo[patch] * (direct[patch] + solved.received[patch] / area(patch));
         this.reflected = (0..count).map(shot).collect();
+        // A patch that lies partly under a box is brighter than its power over its whole area.
+        this.reflected = this.each(watch, "radiosity: contacts", |patch| {
+            let buried = this.corners(patch).map(|corner| this.world.is_buried(&corner));
+            match buried.contains(&true) && buried.contains(&false) {
+                true => albedo[patch] * this.arriving(patch, &sweep),
+                false => this.reflected[patch],
+            }
+        });
         // Few cells of any shot show a small patch, so what it received is noisy. Gathering is not.
         this.reflected = this.each(watch, "radiosity: gathering", |patch| {
             albedo[patch] * this.arriving(patch, &sweep)
@@ -143,14 +151,17 @@ impl Solution {
         lattice(PATCH_SAMPLES, DVec2::new(0.5, 0.1)).map(point)
     }
 
+    fn corners(&self, patch: usize) -> [Point; 4] {
+        let corners = [[0.001, 0.001], [0.001, 0.999], [0.999, 0.001], [0.999, 0.999]];
+        corners.map(|within| self.patches.point(&self.world, patch, within.into()))
+    }
+
     /// The points of a patch that can be seen, which are not those under a box that stands on it.
     fn exposed(&self, patch: usize) -> Vec<Point> {
-        let corner = |within: [f64; 2]| self.patches.point(&self.world, patch, within.into());
-        let corners = [[0.001, 0.001], [0.001, 0.999], [0.999, 0.001], [0.999, 0.999]];
         let is_exposed = |point: &Point| !self.world.is_buried(point);
         let mut points: Vec<Point> = self.samples(patch).filter(is_exposed).collect();
         if points.is_empty() {
-            points.extend(corners.map(corner).into_iter().filter(is_exposed));
+            points.extend(self.corners(patch).into_iter().filter(is_exposed));
         }
         if points.is_empty() { self.samples(patch).collect() } else { points }
     }

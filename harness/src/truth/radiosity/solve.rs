@@ -18,6 +18,8 @@ const BATCH_CELLS: usize = 1 << 18;
 /// The solution is given up if this many rounds lower the residual by less than [`LEAST_PROGRESS`].
 const PATIENCE: usize = 16;
 const LEAST_PROGRESS: f64 = 0.02;
+/// The points that are tried before a patch counts as buried.
+const TRIES: usize = 4;
 
 /// The form factors from a random point of a patch. A patch may be named more than once.
 pub fn form_factors(
@@ -28,7 +30,11 @@ pub fn form_factors(
     shot: u64,
 ) -> Vec<(u32, f32)> {
     let mut random = stream(world.scene.radiosity.seed, shot);
-    let point = patches.point(world, from, in_square(&mut random));
+    // What a patch has received, it received on the part that no box stands on.
+    let tries = std::iter::repeat_with(|| patches.point(world, from, in_square(&mut random)));
+    let Some(point) = tries.take(TRIES).find(|point| !world.is_buried(point)) else {
+        return Vec::new();
+    };
     let frame = frame(point.face_normal);
     let seen = |cell: hemicube::Cell| {
         let hit = world.first_solid(point.position, frame * cell.direction)?;
