@@ -183,6 +183,7 @@ fn occluded(given: &Scene, effort: Effort) -> Result<Case> {
 
 fn room(effort: Effort) -> Result<Case> {
     let mut room = sized(load::scene("room", &[])?.scene, effort);
+    room.technique.shadow_size = effort.pick(256, 512, 1024);
     if effort == Effort::Quick {
         let settings = &mut room.radiosity;
         (settings.patch_size, settings.hemicube, settings.lamp_samples, settings.residual) =
