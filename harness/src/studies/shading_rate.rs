@@ -20,7 +20,7 @@ const TRIANGLES: Sweep = Sweep { name: "triangles", axis: "triangles" };
 
 fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     let segments: &[u32] = effort.pick(
-        &[12, 48, 160],
+        &[12, 48, 208],
         &[8, 16, 32, 64, 128, 256, 384],
         &[8, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768],
     );
