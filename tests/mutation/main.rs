@@ -6,6 +6,7 @@ mod common;
 mod equivalent;
 mod mutate;
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use gpu_impl::{Float, Gpu, Shaders};
@@ -22,7 +23,8 @@ use mutate::Mutant;
 
 struct Parity<'a> {
     suites: Vec<(Formula, Suite)>,
-    frames: Vec<(&'a Subject, Expected<'a>)>,
+    /// The frame that caught the last mutant comes first: the next one is on a line nearby.
+    frames: RefCell<Vec<(&'a Subject, Expected<'a>)>>,
     latitude: Latitude,
 }
 
@@ -41,9 +43,12 @@ impl Parity<'_> {
             Ok(true)
         };
         let frames = || -> Result<bool, lightlab::Error> {
-            for (subject, expected) in &self.frames {
+            let mut frames = self.frames.borrow_mut();
+            for index in 0..frames.len() {
+                let (subject, expected) = &frames[index];
                 if !expected.compare(&backend.render(&subject.scene)?, self.latitude).counts.passed
                 {
+                    frames[..=index].rotate_right(1);
                     return Ok(false);
                 }
             }
@@ -75,7 +80,8 @@ fn survivors(gpu: &Gpu, step: usize) -> (usize, Vec<Mutant>) {
         frames: subjects
             .iter()
             .map(|subject| (subject, Expected::new(&subject.scene).unwrap()))
-            .collect(),
+            .collect::<Vec<_>>()
+            .into(),
         latitude: Latitude::of(&Backend::Gpu(gpu.clone())).unwrap(),
     };
     let shipped = Shaders::default();

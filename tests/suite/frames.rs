@@ -29,7 +29,19 @@ on_every_backend!(
             let image = backend.render(&scene("gallery", &format!("{base} {settings}"))).unwrap();
             image.errors(before).filter(|&error| error > 0.005).count() > 10
         };
-        for (key, values) in Technique::choices() {
+        // The other keys need something to act on, and have their own tests.
+        let keys = [
+            "shading",
+            "space",
+            "specular",
+            "exponent",
+            "viewer",
+            "spot",
+            "fog_distance",
+            "fog_function",
+        ];
+        for (key, values) in Technique::choices().into_iter().filter(|(key, _)| keys.contains(key))
+        {
             for value in &values[1..] {
                 assert_eq!(
                     changes(&plain, &format!("technique.{key}={value}")),

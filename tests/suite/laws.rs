@@ -12,21 +12,7 @@ use lightlab::backend::Backend;
 use proptest::prelude::*;
 
 use crate::random_scenes::{rigid_motion, scenes};
-use crate::support::{assert_shows, runner, scene};
-
-/// Each new technique costs the GPU a pipeline.
-fn for_all<S: Strategy>(backend: &Backend, strategy: S, law: impl Fn(S::Value)) {
-    let cases = if matches!(backend, Backend::Gpu(_)) { 8 } else { 40 };
-    let holds = |value| {
-        law(value);
-        Ok(())
-    };
-    // The input is left out of the message: its meshes are long, and the seed is fixed.
-    runner(cases)
-        .run(&strategy, holds)
-        .map_err(|error| error.to_string().chars().take(400).collect::<String>())
-        .unwrap();
-}
+use crate::support::{assert_shows, for_all, scene};
 
 on_every_backend!(
     fn random_scenes_agree_with_the_reference(backend: &Backend) {

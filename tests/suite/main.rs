@@ -5,10 +5,12 @@ mod common;
 #[macro_use]
 mod support;
 
+mod alternatives;
 mod bad_input;
 mod bad_models;
 mod bake;
 mod check;
+mod combinations;
 mod command_line;
 mod compare;
 mod compositing;
@@ -22,6 +24,7 @@ mod judging;
 mod known_answers;
 mod laws;
 mod model_pictures;
+mod lights;
 mod models;
 mod mutated_files;
 mod obj_files;
@@ -33,6 +36,8 @@ mod report;
 mod saved_results;
 mod scene_files;
 mod studies;
+mod styles;
+mod surfaces;
 mod textures;
 mod truth_studies;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DQuat, DVec3};
 use lighting_core::scene::{Fog, Light, Material, Object, Scene};
-use lighting_core::technique::{Choice, Technique};
+use lighting_core::technique::{Choice, Specular, Technique};
 use lightlab::scenes::Shape;
 use proptest::prelude::*;
 
@@ -24,7 +24,9 @@ pub fn rigid_motion(reach: f64) -> impl Strategy<Value = DAffine3> {
 }
 
 fn technique() -> impl Strategy<Value = Technique> {
-    let choices = (choice(), choice(), choice(), choice(), choice(), choice(), choice(), choice());
+    // These two lobes go with every other choice.
+    let lobe = prop::sample::select(&[Specular::Blinn, Specular::Phong]);
+    let choices = (choice(), choice(), lobe, choice(), choice(), choice(), choice(), choice());
     (choices, 2..100u32, prop_oneof![Just(32), 6..=16u32]).prop_map(|(choices, size, bits)| {
         let mut t = Technique::default();
         (

@@ -3,11 +3,12 @@ use std::process::Command;
 
 use lighting_core::formula::Formula;
 use lighting_core::image::Image;
-use lighting_core::scene::Scene;
+use lighting_core::scene::{Map, Scene, Texture};
 use lightlab::backend::Backend;
 use lightlab::load;
 use lightlab::verify::frames::Expected;
 use lightlab::verify::latitude::Latitude;
+use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 /// Makes each function a test on the reference, on every SIMD level, and on the adapter.
@@ -48,6 +49,21 @@ pub fn runner(cases: u32) -> TestRunner {
     })
 }
 
+/// Each new technique costs the GPU a pipeline.
+pub fn for_all<S: Strategy>(backend: &Backend, strategy: S, law: impl Fn(S::Value)) {
+    let cases = if matches!(backend, Backend::Gpu(_)) { 8 } else { 40 };
+    let cases = cases * std::env::var("LIGHTLAB_SOAK").map_or(1, |times| times.parse().unwrap());
+    let holds = |value| {
+        law(value);
+        Ok(())
+    };
+    // The input is left out of the message: its meshes are long, and the seed is fixed.
+    runner(cases)
+        .run(&strategy, holds)
+        .map_err(|error| error.to_string().chars().take(400).collect::<String>())
+        .unwrap();
+}
+
 pub fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
 }
@@ -76,6 +92,23 @@ pub fn wall(backend: &Backend, settings: &str) -> f32 {
     let image = backend.render(&scene(WALL, settings)).unwrap();
     assert!(image.pixels.as_flattened().iter().all(|value| value.is_finite()), "{settings}");
     centre(&image)[0]
+}
+
+/// The red of the centre pixel.
+pub fn red(backend: &Backend, scene: &Scene) -> f32 {
+    centre(&backend.render(scene).unwrap())[0]
+}
+
+/// A map of these texels, in rows of this width.
+pub fn map(width: u32, texels: &[[f32; 4]]) -> Map {
+    Map::new(
+        Texture::new(width, texels.len() as u32 / width, texels.iter().copied()).unwrap().into(),
+    )
+}
+
+/// How far a filtered value may be off between two texels that differ by `contrast`.
+pub fn sampled(backend: &Backend, contrast: f32) -> f32 {
+    1e-4 + if matches!(backend, Backend::Gpu(_)) { contrast / 16.0 } else { 0.0 }
 }
 
 pub fn evaluate(backend: &Backend, formula: Formula, input: &[f32]) -> [f32; 4] {
