@@ -11,10 +11,12 @@ use crate::vector::Vector;
 
 /// Added to the lobe, so that it has a logarithm where it is black.
 const FLOOR: f64 = 1e-4;
-/// The weight of a second difference, against 1 for a sample at the lobe's peak.
-const SMOOTHING: f64 = 0.02;
+/// The weight of a second difference in p and in q, against 1 for a sample at the lobe's peak.
+const SMOOTHING: [f64; 2] = [0.03, 0.01];
 const SAMPLES_AN_ENTRY: usize = 16;
-const ITERATIONS: usize = 60;
+/// The samples are weighed anew in each round.
+const ROUNDS: usize = 4;
+const STEPS_A_ROUND: usize = 20;
 
 /// Where a direction in tangent space lies on a parabolic map from 0 to 1. One below the horizon
 /// is mirrored.
@@ -58,6 +60,13 @@ fn pairs(stretch: std::ops::Range<usize>) -> impl Iterator<Item = [Vector<f64>; 
 struct Equation {
     terms: Vec<(u32, f32)>,
     target: f64,
+    weight: f64,
+}
+
+impl Equation {
+    fn sum(&self, entries: &[f64]) -> f64 {
+        self.terms.iter().map(|&(entry, factor)| f64::from(factor) * entries[entry as usize]).sum()
+    }
 }
 
 fn bilinear(size: usize, grid: usize, direction: Vector<f64>) -> [(u32, f64); 4] {
@@ -73,85 +82,106 @@ fn bilinear(size: usize, grid: usize, direction: Vector<f64>) -> [(u32, f64); 4]
     })
 }
 
-fn smoothness(size: usize) -> impl Iterator<Item = Equation> {
-    (0..2 * size * size).flat_map(move |index| {
-        let axes = [(index % size, 1), (index / size % size, size)];
-        axes.into_iter().filter(move |&(place, _)| place > 0 && place < size - 1).map(
-            move |(_, step)| {
+fn smoothness(size: usize) -> Vec<Equation> {
+    let mut equations = Vec::new();
+    for index in 0..2 * size * size {
+        for (place, step) in [(index % size, 1), (index / size % size, size)] {
+            if place > 0 && place < size - 1 {
                 let terms = [(index - step, 1.0), (index, -2.0), (index + step, 1.0)];
-                let terms =
-                    terms.map(|(entry, factor)| (entry as u32, (factor * SMOOTHING) as f32));
-                Equation { terms: terms.into(), target: 0.0 }
-            },
-        )
-    })
+                let terms = terms.map(|(entry, factor)| (entry as u32, factor)).into();
+                equations.push(Equation {
+                    terms,
+                    target: 0.0,
+                    weight: SMOOTHING[index / (size * size)],
+                });
+            }
+        }
+    }
+    equations
 }
 
 /// Conjugate gradients on the normal equations, scaled by their diagonal.
-fn solve(equations: &[Equation], mut solution: Vec<f64>) -> Vec<f64> {
+fn improve(equations: &[Equation], solution: &mut [f64]) {
     let count = solution.len();
-    let sum = |equation: &Equation, x: &[f64]| -> f64 {
-        equation.terms.iter().map(|&(entry, factor)| f64::from(factor) * x[entry as usize]).sum()
-    };
-    let spread = |value: &dyn Fn(&Equation) -> f64, power: i32| {
+    let spread = |value: &dyn Fn(&Equation) -> f64| {
         let mut out = vec![0.0; count];
         for equation in equations {
-            let value = value(equation);
-            for &(entry, factor) in &equation.terms {
-                out[entry as usize] +=
-                    f64::from(if power == 2 { factor * factor } else { factor }) * value;
-            }
+            let value = equation.weight * value(equation);
+            equation
+                .terms
+                .iter()
+                .for_each(|&(entry, factor)| out[entry as usize] += f64::from(factor) * value);
         }
         out
     };
+    let mut diagonal = vec![1e-12; count];
+    for Equation { terms, weight, .. } in equations {
+        terms.iter().for_each(|&(entry, factor)| {
+            diagonal[entry as usize] += weight * f64::from(factor * factor)
+        });
+    }
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let diagonal = spread(&|_| 1.0, 2);
-    let mut residual = spread(&|equation| equation.target - sum(equation, &solution), 1);
+    let mut residual = spread(&|equation| equation.target - equation.sum(solution));
     let (mut direction, mut last) = (vec![0.0; count], f64::INFINITY);
-    for _ in 0..ITERATIONS {
-        let scaled: Vec<_> =
-            residual.iter().zip(&diagonal).map(|(r, d)| r / d.max(1e-12)).collect();
+    for _ in 0..STEPS_A_ROUND {
+        let scaled: Vec<_> = residual.iter().zip(&diagonal).map(|(r, d)| r / d).collect();
         let size = dot(&residual, &scaled);
         if size < 1e-18 {
             break;
         }
         direction.iter_mut().zip(scaled).for_each(|(d, scaled)| *d = scaled + size / last * *d);
-        let pushed = spread(&|equation| sum(equation, &direction), 1);
+        let pushed = spread(&|equation| equation.sum(&direction));
         let step = size / dot(&direction, &pushed);
         solution.iter_mut().zip(&direction).for_each(|(x, d)| *x += step * d);
         residual.iter_mut().zip(pushed).for_each(|(r, pushed)| *r -= step * pushed);
         last = size;
     }
-    solution
+}
+
+/// The slope between two numbers, from their base-2 logarithms, against their natural ones.
+fn logarithmic_mean(a: f64, b: f64) -> f64 {
+    if (a - b).abs() < 1e-6 {
+        a.exp2()
+    } else {
+        (a.exp2() - b.exp2()) / ((a - b) * std::f64::consts::LN_2)
+    }
 }
 
 /// The tables for `lobe(l, v)`, and their error: the RMS difference in reflected light over its
-/// RMS, on directions that the fit did not see.
+/// RMS, on directions that the fit did not see, each weighed by the area that it shows.
 pub fn fit(size: usize, lobe: impl Fn(Vector<f64>, Vector<f64>) -> f64) -> (Table, f64) {
     let count = SAMPLES_AN_ENTRY * size.max(32).pow(2);
     let up = Vector([0.0, 0.0, 1.0]);
     let peak = lobe(up, up);
-    let equation = |[l, v]: [Vector<f64>; 2]| {
-        let value = lobe(l, v) + FLOOR;
-        // Bright directions count for more, as an error in a logarithm shows more there.
-        let weight = (value * l.0[2] / peak).min(1.0).powf(0.25);
+    let samples: Vec<_> = pairs(0..count).collect();
+    let equation = |&[l, v]: &[Vector<f64>; 2]| {
         let cells = [(0, l), (1, blinn_half_vector(l, v)), (0, v)];
         let terms = cells.into_iter().flat_map(|(grid, toward)| bilinear(size, grid, toward));
-        let terms = terms.map(|(entry, share)| (entry, (share * weight) as f32)).collect();
-        Equation { terms, target: value.log2() * weight }
+        let terms = terms.map(|(entry, share)| (entry, share as f32)).collect();
+        Equation { terms, target: (lobe(l, v) + FLOOR).log2(), weight: 0.0 }
     };
-    let equations: Vec<_> = pairs(0..count).map(equation).chain(smoothness(size)).collect();
+    let mut equations: Vec<_> = samples.iter().map(equation).chain(smoothness(size)).collect();
     let first_guess = (0..size * size).map(|index| {
         let point = DVec2::new((index % size) as f64, (index / size) as f64) / (size - 1) as f64;
         let h = Vector(direction_at((2.0 * point - 1.0).clamp_length_max(0.9)).to_array());
         (lobe(h, h) + FLOOR).log2()
     });
-    let first_guess = std::iter::repeat_n(0.0, size * size).chain(first_guess).collect();
-    let tables = Table::grids(size, &solve(&equations, first_guess));
+    let mut entries: Vec<_> = std::iter::repeat_n(0.0, size * size).chain(first_guess).collect();
+    for round in 0..ROUNDS {
+        for (equation, [l, v]) in equations.iter_mut().zip(&samples) {
+            // An error in a logarithm shows in proportion to the light, exact or fitted. The
+            // square would be plain least squares; a lesser power keeps dim tails in shape.
+            let light = logarithmic_mean(equation.target, equation.sum(&entries));
+            let weight = (light * l.0[2] * v.0[2] / peak).powf(1.5);
+            equation.weight = if round == 0 { weight } else { (weight * equation.weight).sqrt() };
+        }
+        improve(&equations, &mut entries);
+    }
+    let tables = Table::grids(size, &entries);
 
     let (mut wrong, mut whole) = (0.0, 0.0);
     for [l, v] in pairs(count..2 * count) {
-        let (exact, cosine) = (lobe(l, v), l.0[2]);
+        let (exact, cosine) = (lobe(l, v), l.0[2] * v.0[2].sqrt());
         wrong += ((factored_lobe(&tables, l, v) - exact) * cosine).powi(2);
         whole += (exact * cosine).powi(2);
     }

@@ -9,7 +9,8 @@ use crate::support::{Folder, WALL, scene, wall};
 /// Six lights under mixed shading carry 3 + 3 + 6 × 4 floats, which are eight variables.
 const PREFERRING: &str = "
     image = { width = 40, height = 30 }
-    objects = [{ shape = 'sphere' }]
+    materials.shiny = { specular = [1, 1, 1] }
+    objects = [{ shape = 'sphere', material = 'shiny' }]
     lights = [LIGHTS]
     techniques = [
         { name = 'best', requires = ['timestamp-query'], shading = 'fragment' },

@@ -1,15 +1,16 @@
 //! Seeded random combinations of every technique, on random geometry.
 
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use fastrand::Rng;
 use glam::{DAffine2, DVec2, DVec3, Vec4};
 use lighting_core::scene::{Hemisphere, Irradiance, Map, Material, Mesh, Scene, Texture, Wood};
 use lighting_core::technique::{AlphaMode, Choice, Filter, LightKind, RangeEdge, Technique, Wrap};
-use proptest::prelude::*;
+use proptest::strategy::{Strategy, ValueTree};
 
 use crate::random_scenes::scenes;
-use crate::support::{assert_agrees, for_all, scene};
+use crate::support::{assert_agrees, case_count, runner, scene};
 
 struct Dice {
     random: Rng,
@@ -129,11 +130,20 @@ on_every_backend!(
         let pictures =
             ["bricks", "lattice", "window", "bricks-height", "bricks-normal", "scuffs", "sky"]
                 .map(picture);
-        let case = || (scenes(true), any::<u64>());
-        for_all(backend, [case(), case(), case()], |cases| {
-            for (scene, seed) in cases {
-                assert_agrees(backend, &combined(scene, seed, &pictures));
-            }
-        });
+        // Shrinking would compile a pipeline a step, and could not shrink the seed.
+        let (strategy, mut runner) = (scenes(true), runner(0));
+        for seed in 0..3 * case_count(backend) {
+            let scene =
+                combined(strategy.new_tree(&mut runner).unwrap().current(), seed.into(), &pictures);
+            let agrees =
+                std::panic::catch_unwind(AssertUnwindSafe(|| assert_agrees(backend, &scene)));
+            assert!(
+                agrees.is_ok(),
+                "{seed}: {:?} {:?} {:?}",
+                scene.technique,
+                scene.materials,
+                scene.lights
+            );
+        }
     }
 );

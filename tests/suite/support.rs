@@ -49,16 +49,19 @@ pub fn runner(cases: u32) -> TestRunner {
     })
 }
 
-/// Each new technique costs the GPU a pipeline.
+/// Each new technique costs the GPU a pipeline. `LIGHTLAB_SOAK` multiplies the count.
+pub fn case_count(backend: &Backend) -> u32 {
+    let times = std::env::var("LIGHTLAB_SOAK").map_or(1, |times| times.parse().unwrap());
+    times * if matches!(backend, Backend::Gpu(_)) { 8 } else { 40 }
+}
+
 pub fn for_all<S: Strategy>(backend: &Backend, strategy: S, law: impl Fn(S::Value)) {
-    let cases = if matches!(backend, Backend::Gpu(_)) { 8 } else { 40 };
-    let cases = cases * std::env::var("LIGHTLAB_SOAK").map_or(1, |times| times.parse().unwrap());
     let holds = |value| {
         law(value);
         Ok(())
     };
     // The input is left out of the message: its meshes are long, and the seed is fixed.
-    runner(cases)
+    runner(case_count(backend))
         .run(&strategy, holds)
         .map_err(|error| error.to_string().chars().take(400).collect::<String>())
         .unwrap();

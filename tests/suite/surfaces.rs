@@ -7,7 +7,6 @@ use glam::{DAffine2, DAffine3, DVec2, DVec3, Vec2, Vec3, Vec4};
 use lighting_core::plan::Plan;
 use lighting_core::scene::{Map, Mesh, Scene};
 use lighting_core::technique::{Filter, Wrap};
-use lightlab::backend::Backend;
 
 use crate::support::{WALL, assert_agrees, centre, map, red, sampled, scene, wall};
 

@@ -28,8 +28,12 @@ stages! {
         if look.pass == Pass::Depth {
             return surface::apply_maps(run, model);
         }
-        if look.rate != Rate::Vertex || look.reflection != Reflection::AtVertex {
+        let is_lit = look.rate == Rate::Vertex && look.reflection == Reflection::AtVertex;
+        if !is_lit {
             light(run, model, depth_maps.shadows);
+        }
+        if let Some(map) = &look.environment {
+            mirror(run, model, map);
         }
         if blend == Blend::Over {
             each!(at in run => {
@@ -94,9 +98,6 @@ stages! {
                 None => surface::reflect(run, model),
             }
         }
-        if let Some(map) = &look.environment {
-            mirror(run, model, map);
-        }
     }
 
     fn bend_normal(run, model: &Model, map: &Map) {
@@ -151,7 +152,7 @@ stages! {
 
     fn mirror(run, model: &Model, map: &Map) {
         let material = &model.look.material;
-        if model.look.rate == Rate::Tangent {
+        if model.look.rate != Rate::Fragment {
             run.normalize(NORMAL, UNIT_NORMAL);
         }
         if let Some(offsets) = &material.maps.offset {

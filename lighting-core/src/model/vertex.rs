@@ -29,7 +29,8 @@ impl Model<'_> {
             self.light_vertex(&mut out);
         }
         if self.look.reflection != Reflection::AtPixel {
-            let (tint, occlusion) = (Vector::truncate(out.tint), out.occlusion);
+            let occlusion = if self.look.has_occlusion { out.occlusion } else { like.lit(1.0) };
+            let tint = Vector::truncate(out.tint);
             let surface = Surface { tint, occlusion, ..Surface::plain(like) };
             (out.color, out.sums.specular) = self.reflect_at_vertex(&surface, &out.sums);
         }
