@@ -3,6 +3,9 @@
 //! criterion times one variant after another by the wall clock, which suits following one of them
 //! over time. To compare variants on a noisy machine, `lightlab report` interleaves them.
 
+#[path = "support/workloads.rs"]
+mod workloads;
+
 use std::time::Duration;
 
 use criterion::measurement::WallTime;
@@ -65,12 +68,23 @@ fn frames(criterion: &mut Criterion) {
     }
 }
 
+fn large_frames(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("workload");
+    for name in workloads::NAMES {
+        for backend in backends() {
+            bench(&mut group, &backend, name, || {
+                backend.load(&workloads::scene(name, &[])).unwrap()
+            });
+        }
+    }
+}
+
 criterion_group! {
     name = benches;
     config = Criterion::default()
         .sample_size(10)
         .warm_up_time(Duration::from_millis(200))
         .measurement_time(Duration::from_secs(1));
-    targets = comparisons, frames
+    targets = comparisons, frames, large_frames
 }
 criterion_main!(benches);

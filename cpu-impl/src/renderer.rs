@@ -8,7 +8,7 @@ use lighting_core::technique::OutlineKind;
 
 use crate::raster::bin::Bins;
 use crate::raster::mesh::MeshColumns;
-use crate::raster::tile::{self, Pixel, Scratch};
+use crate::raster::tile::{Binned, Scratch};
 use crate::raster::vertices::Vertices;
 use crate::raster::{Frame, PerThread};
 use crate::shade::DepthMaps;
@@ -35,10 +35,11 @@ struct Phases {
 }
 
 impl Phases {
-    fn draw<P: Pixel>(&mut self, frame: &Frame, target: &mut [P]) {
+    fn bin<'a>(&'a mut self, frame: &'a Frame) -> Binned<'a> {
         self.vertices.process(frame, &self.meshes);
         self.bins.fill(frame, &self.vertices);
-        tile::draw_all(frame, (&self.vertices, &self.bins), &mut self.tiles, target);
+        self.tiles.fit_to_pool();
+        Binned { frame, vertices: &self.vertices, bins: &self.bins, scratch: &self.tiles }
     }
 }
 
@@ -78,13 +79,13 @@ impl Renderer {
             let layers =
                 self.shadows.chunks_mut((plan.scene.technique.shadow_size as usize).pow(2));
             for (view, layer) in setup.shadow_views(plan).zip(layers) {
-                phases.draw(&Frame { view: &view, ..frame }, layer);
+                phases.bin(&Frame { view: &view, ..frame }).draw_inverse_depths(layer);
             }
             if let Some(view) = &setup.outline_view(plan) {
-                phases.draw(&Frame { view, ..frame }, &mut self.outline_depths);
+                phases.bin(&Frame { view, ..frame }).draw_inverse_depths(&mut self.outline_depths);
             }
             let depth_maps = DepthMaps { shadows: &self.shadows, camera: &self.outline_depths };
-            phases.draw(&Frame { depth_maps, ..frame }, &mut self.image.pixels);
+            phases.bin(&Frame { depth_maps, ..frame }).draw_colors(&mut self.image.pixels);
         });
         setup_time
     }

@@ -18,6 +18,14 @@ pub fn blinn_half_vector<R: Real>(l: Vector<R>, v: Vector<R>) -> Vector<R> {
     unit_or_zero(l + v)
 }
 
+/// The cosine between `n` and the half vector, without making that vector.
+#[doc(hidden)]
+#[inline(always)]
+pub fn blinn_cosine<R: Real>(n: Vector<R>, l: Vector<R>, v: Vector<R>) -> R {
+    let sum = l + v;
+    n.dot(sum) / sum.dot(sum).at_least(TINY).root()
+}
+
 /// The cosine between `v` and the mirror image of `l` about `n`.
 #[inline(always)]
 pub fn phong_cosine<R: Real>(n: Vector<R>, l: Vector<R>, v: Vector<R>) -> R {

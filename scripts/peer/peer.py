@@ -56,12 +56,12 @@ def mesa_ms(renderer: mesa.Renderer) -> float:
     return median(times)
 
 
-def speedup(binary: str, folder: Path, name: str) -> float:
+def speedup(binary: str, folder: Path, name: str, backend: str) -> float:
     """llvmpipe's frame time over lightlab's, in alternating rounds; 0 if the pictures differ."""
     path = workloads.write(folder, name)
     renderer = mesa.Renderer(scene.load(path), fixed_function=False)
-    share = images.strays(render(binary, path, "cpu"), renderer.image())
-    command = [binary, "time", str(path), "--backend", "cpu", "--frames", str(FRAMES), "--json"]
+    share = images.strays(render(binary, path, backend), renderer.image())
+    command = [binary, "time", str(path), "--backend", backend, "--frames", str(FRAMES), "--json"]
     pairs = [(mesa_ms(renderer), json.loads(subprocess.check_output(command))["median_ms"]) for _ in range(ROUNDS)]
     ratio = median(theirs / ours for theirs, ours in pairs)
     theirs, ours = (median(column) for column in zip(*pairs, strict=True))
@@ -74,6 +74,7 @@ def main() -> bool:
     parser.add_argument("job", choices=["parity", "speed", "write"])
     parser.add_argument("path", help="the lightlab binary; for `write`, a folder to fill")
     parser.add_argument("--seed", type=int, default=0, help="the first of eight parity cases")
+    parser.add_argument("--backend", choices=["cpu", "gpu"], default="cpu", help="what `speed` times")
     args = parser.parse_args()
     seeds = range(args.seed, args.seed + 8)
     if args.job == "write":
@@ -84,7 +85,7 @@ def main() -> bool:
     with tempfile.TemporaryDirectory() as scratch:
         if args.job == "parity":
             return parity(args.path, Path(scratch), seeds)
-        return all([speedup(args.path, Path(scratch), name) for name in workloads.WORKLOADS])
+        return all([speedup(args.path, Path(scratch), name, args.backend) for name in workloads.WORKLOADS])
 
 
 if __name__ == "__main__":

@@ -1,27 +1,36 @@
 //! Clips a triangle to the near plane and the guard band.
-//!
-//! Only its outline is clipped: pixels still interpolate between the three original vertices.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
-use super::vertices::{NEEDS_CLIPPING, Vertices};
+use super::triangle::{Corners, Piece};
+use super::vertices::{NEEDS_CLIPPING, Projected, Vertices};
 use super::{Frame, GUARD_BAND, SUBPIXELS};
 
 /// Each of the five planes adds a corner, or a few where rounding dents the polygon.
 const MOST_CORNERS: usize = 12;
 
 /// The corners, and how many of them count.
-type Polygon<T> = ([T; MOST_CORNERS], usize);
+type Polygon = ([Corner; MOST_CORNERS], usize);
 
 #[derive(Clone, Copy)]
 struct Corner {
+    /// `(x·w, y·w, w)`, with x and y in pixels from the image's centre.
     position: DVec3,
-    /// Kept for a vertex that survives, so that it meets its unclipped neighbours exactly.
-    snapped: Option<[i32; 2]>,
+    /// Of the second and third vertex.
+    weights: DVec2,
+    /// Kept for a vertex that needed no clipping, so that it meets its neighbours exactly.
+    projected: Option<Projected>,
 }
 
-/// The snapped corners of what is left: a convex polygon, or nothing.
-pub fn outline(frame: &Frame, vertices: &Vertices, triangle: [u32; 3]) -> Polygon<[i32; 2]> {
+/// Calls `emit` for each triangle of what is left.
+#[cold]
+pub fn pieces(
+    frame: &Frame,
+    all: &Vertices,
+    draw: usize,
+    vertices: [u32; 3],
+    mut emit: impl FnMut(Piece),
+) {
     let planes = [
         (DVec3::Z, frame.view.near),
         (DVec3::new(1.0, 0.0, GUARD_BAND), 0.0),
@@ -29,30 +38,49 @@ pub fn outline(frame: &Frame, vertices: &Vertices, triangle: [u32; 3]) -> Polygo
         (DVec3::new(0.0, 1.0, GUARD_BAND), 0.0),
         (DVec3::new(0.0, -1.0, GUARD_BAND), 0.0),
     ];
-    let corners = triangle.map(|vertex| Corner {
-        position: vertices.homogeneous(vertex),
-        snapped: Some(vertices.snapped(vertex)).filter(|[x, _]| *x != NEEDS_CLIPPING),
+    let (about, first) = (&frame.view.draws[draw], all.first_of(draw));
+    let (positions, to_screen) =
+        (frame.plan.scene.meshes[about.mesh].positions(), frame.to_screen(about));
+    let corners = [0, 1, 2].map(|corner| Corner {
+        position: to_screen
+            .transform_point3(positions[(vertices[corner] - first) as usize].as_dvec3()),
+        weights: [DVec2::ZERO, DVec2::X, DVec2::Y][corner],
+        projected: Some(*all.projected(vertices[corner]))
+            .filter(|at| at.snapped[0] != NEEDS_CLIPPING),
     });
-    let all_outside = |&(normal, offset): &(DVec3, f64)| {
-        corners.iter().all(|corner| corner.position.dot(normal) < offset)
-    };
-    if planes.iter().any(all_outside) {
-        return Default::default();
+    if planes.iter().any(|&plane| corners.iter().all(|&corner| height(corner, plane) < 0.0)) {
+        return;
     }
     let whole = (std::array::from_fn(|index| corners[index % 3]), 3);
     let (polygon, count) = planes.into_iter().fold(whole, cut);
     let [centre_x, centre_y] = frame.centre();
-    let snap = |position: DVec3| {
+    let project = |Corner { position, weights, projected }| {
         let pixels = (position.truncate() / position.z).clamp_length_max(GUARD_BAND * 1.5);
         let [x, y] = pixels.to_array().map(|v| (v * f64::from(SUBPIXELS)).round_ties_even() as i32);
-        [x + centre_x, y + centre_y]
+        let own = |at: Projected| (at.snapped, at.inverse_depth.into());
+        let (snapped, inverse) =
+            projected.map_or(([x + centre_x, y + centre_y], 1.0 / position.z), own);
+        (snapped, DVec3::new(1.0, weights.x, weights.y) * inverse)
     };
-    (polygon.map(|corner| corner.snapped.unwrap_or_else(|| snap(corner.position))), count)
+    for last in 2..count {
+        let corners = [0, last - 1, last].map(|index| project(polygon[index]));
+        emit(Piece {
+            corners: Corners(corners.map(|at| at.0)),
+            shares: corners.map(|at| at.1),
+            vertices,
+        });
+    }
+}
+
+/// How far inside a plane a corner is. What the vertex phase found to be inside stays so.
+fn height(corner: Corner, (normal, offset): (DVec3, f64)) -> f64 {
+    let height = corner.position.dot(normal) - offset;
+    if corner.projected.is_some() { height.max(0.0) } else { height }
 }
 
 /// One step of Sutherland and Hodgman (1974).
-fn cut((corners, count): Polygon<Corner>, (normal, offset): (DVec3, f64)) -> Polygon<Corner> {
-    let height = |corner: Corner| corner.position.dot(normal) - offset;
+fn cut((corners, count): Polygon, plane: (DVec3, f64)) -> Polygon {
+    let height = |corner| height(corner, plane);
     let (polygon, mut kept) = (&corners[..count], (corners, 0));
     let mut keep = |corner| {
         kept.1 = (kept.1 + 1).min(MOST_CORNERS);
@@ -66,7 +94,11 @@ fn cut((corners, count): Polygon<Corner>, (normal, offset): (DVec3, f64)) -> Pol
             // Always from the inside out, so that both triangles of an edge get the same point.
             let (inside, outside) = if height(from) >= 0.0 { (from, to) } else { (to, from) };
             let t = height(inside) / (height(inside) - height(outside));
-            keep(Corner { position: inside.position.lerp(outside.position, t), snapped: None });
+            keep(Corner {
+                position: inside.position.lerp(outside.position, t),
+                weights: inside.weights.lerp(outside.weights, t),
+                projected: None,
+            });
         }
     }
     kept

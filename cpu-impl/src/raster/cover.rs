@@ -1,65 +1,26 @@
-//! Finds the nearest triangle at each pixel of a tile.
+//! Finds the pixels of a tile that a triangle covers, and the nearest triangle at each.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8};
-use glam::DVec3;
 
-use super::bin::Triangle;
+use super::bin::Batch;
+use super::triangle::{Corners, Edge, Listed, Planes, plane_through};
 use super::vertices::Vertices;
-use super::{Frame, TILE_HEIGHT, TILE_WIDTH};
+use super::{TILE_HEIGHT, TILE_WIDTH};
 
-/// Pixels tested at once. Wider is wasted on small triangles.
-const STEP: usize = 8;
+/// Pixels tested at once along a row. Wider is wasted on small triangles.
+pub const STEP: usize = 8;
+pub const RAMP: [i32; STEP] = [0, 1, 2, 3, 4, 5, 6, 7];
 
 /// The id of a pixel that nothing covers.
 pub const NOTHING: i32 = -1;
 
-/// Linear functions of a pixel's place in its tile, as `[x step, y step, value at the origin]`.
-///
-/// They come from the unsnapped vertices in homogeneous form (Olano and Greer, 1997), which holds
-/// for clipped triangles too.
-#[derive(Clone, Copy, Default)]
-pub struct Planes {
-    pub inverse_depth: [f32; 3],
-    /// The range of `inverse_depth`. Snapping can make a sliver cover a pixel far outside itself.
-    pub limits: [f32; 2],
-    /// The weights of the second and third vertex, divided by the depth.
-    pub weights: [[f32; 3]; 2],
-}
-
-impl Planes {
-    #[inline(always)]
-    fn new(frame: &Frame, all: &Vertices, [a, b, c]: [u32; 3], origin: DVec3) -> Self {
-        let (a, b, c) = (all.homogeneous(a), all.homogeneous(b), all.homogeneous(c));
-        let (a, b, c) = (a - origin * a.z, b - origin * b.z, c - origin * c.z);
-        let (first, second, third) = (b.cross(c), c.cross(a), a.cross(b));
-        let volume = a.dot(first);
-        let scale = if volume == 0.0 { 0.0 } else { 1.0 / volume };
-        let near = frame.view.near;
-        let (nearest, farthest) =
-            (a.z.min(b.z).min(c.z).max(near), a.z.max(b.z).max(c.z).max(near));
-        Self {
-            inverse_depth: ((first + second + third) * scale).as_vec3().to_array(),
-            limits: [1.0 / farthest as f32, 1.0 / nearest as f32],
-            weights: [(second * scale).as_vec3().to_array(), (third * scale).as_vec3().to_array()],
-        }
-    }
-
-    /// The planes that interpolate without perspective.
-    pub fn flattened(&self, all: &Vertices, [_, b, c]: [u32; 3]) -> Self {
-        let times_depth =
-            |plane: [f32; 3], vertex| plane.map(|x| x * all.homogeneous(vertex).z as f32);
-        let weights = [times_depth(self.weights[0], b), times_depth(self.weights[1], c)];
-        Self { inverse_depth: [0.0, 0.0, 1.0], limits: [1.0; 2], weights }
-    }
-}
-
-pub type Grid<T> = [[T; TILE_WIDTH]; TILE_HEIGHT];
+/// Rows are drawn in pairs, so one more may be written.
+pub type Grid<T> = [[T; TILE_WIDTH]; TILE_HEIGHT + 1];
 
 #[repr(align(64))]
 pub struct Buffers {
     pub inverse_depths: Grid<f32>,
-    /// Indices into the tile's triangles, or [`NOTHING`].
     pub ids: Grid<i32>,
     /// The inverse depths of the triangle that was [tested](Buffers::test) last.
     pub tested: Grid<f32>,
@@ -72,118 +33,185 @@ pub struct Area {
     pub size: [usize; 2],
 }
 
-pub struct Visibility {
-    pub buffers: Box<Buffers>,
-    /// One for each of the tile's triangles.
-    pub planes: Vec<Planes>,
+/// A box of a tile's pixels, from `low` up to but not including `high`.
+#[derive(Clone, Copy)]
+pub struct Bounds {
+    pub low: [usize; 2],
+    pub high: [usize; 2],
 }
 
-impl Default for Visibility {
-    fn default() -> Self {
-        let empty = [[0.0; TILE_WIDTH]; TILE_HEIGHT];
-        let ids = [[NOTHING; TILE_WIDTH]; TILE_HEIGHT];
+impl Bounds {
+    pub const EMPTY: Self = Self { low: [TILE_WIDTH, TILE_HEIGHT], high: [0; 2] };
+
+    #[inline(always)]
+    pub fn union(self, other: Self) -> Self {
         Self {
-            buffers: Box::new(Buffers { inverse_depths: empty, ids, tested: empty }),
-            planes: Vec::new(),
+            low: [self.low[0].min(other.low[0]), self.low[1].min(other.low[1])],
+            high: [self.high[0].max(other.high[0]), self.high[1].max(other.high[1])],
+        }
+    }
+}
+
+/// What a triangle's pixels are interpolated from.
+#[derive(Clone, Copy, Default)]
+pub struct Source {
+    pub planes: Planes,
+    pub vertices: [u32; 3],
+}
+
+/// A triangle, set up for one tile.
+pub struct Placed {
+    pub source: Source,
+    pub bounds: Bounds,
+    edges: [Edge; 3],
+    inverse_depth: [f32; 3],
+    /// The range of the inverse depth, which rounding could leave on a sliver.
+    limits: [f32; 2],
+}
+
+impl Placed {
+    #[inline(always)]
+    pub fn new(
+        listed: Listed,
+        batch: &Batch,
+        all: &Vertices,
+        area: Area,
+        orthographic: bool,
+    ) -> Self {
+        let [a, b, c] = listed.vertices;
+        let piece = (listed.draw >= Listed::IS_PIECE).then(|| &batch.pieces[a as usize]);
+        let (corners, [at_a, at_b, at_c]) = match piece {
+            Some(piece) => {
+                (piece.corners, [piece.shares[0].x, piece.shares[1].x, piece.shares[2].x])
+            }
+            None => {
+                let (a, b, c) = (all.projected(a), all.projected(b), all.projected(c));
+                let depths =
+                    [a.inverse_depth.into(), b.inverse_depth.into(), c.inverse_depth.into()];
+                (Corners([a.snapped, b.snapped, c.snapped]), depths)
+            }
+        };
+        let Area { origin, size } = area;
+        let edges = [corners.edge(0, origin), corners.edge(1, origin), corners.edge(2, origin)];
+        let scale = 1.0 / (edges[0].at_origin + edges[1].at_origin + edges[2].at_origin) as f64;
+        let flat = [edges[1].plane() * scale, edges[2].plane() * scale];
+        let inverse_depth = plane_through(flat, [at_a, at_b, at_c]);
+        let times = |weight: usize, factor: f64| (flat[weight] * factor).as_vec3().to_array();
+        let planes = match piece {
+            Some(piece) => {
+                let [a, b, c] = piece.shares;
+                Planes {
+                    inverse_depth,
+                    weights: [
+                        plane_through(flat, [a.y, b.y, c.y]),
+                        plane_through(flat, [a.z, b.z, c.z]),
+                    ],
+                }
+            }
+            None if orthographic => {
+                Planes { inverse_depth: [0.0, 0.0, 1.0], weights: [times(0, 1.0), times(1, 1.0)] }
+            }
+            None => Planes { inverse_depth, weights: [times(0, at_b), times(1, at_c)] },
+        };
+        let xs = corners.pixels(0, origin[0]..origin[0] + size[0] as i32);
+        let ys = corners.pixels(1, origin[1]..origin[1] + size[1] as i32);
+        // Plain comparisons, which compile to one instruction where `min` has to mind NaN.
+        let (lesser, greater) =
+            (|a: f64, b| if a < b { a } else { b }, |a: f64, b| if a > b { a } else { b });
+        Self {
+            source: Source {
+                planes,
+                vertices: piece.map_or(listed.vertices, |piece| piece.vertices),
+            },
+            bounds: Bounds {
+                low: [(xs.start - origin[0]) as usize, (ys.start - origin[1]) as usize],
+                high: [(xs.end - origin[0]) as usize, (ys.end - origin[1]) as usize],
+            },
+            edges,
+            inverse_depth,
+            limits: [
+                lesser(lesser(at_a, at_b), at_c) as f32,
+                greater(greater(at_a, at_b), at_c) as f32,
+            ],
         }
     }
 }
 
 /// Runs the body for each [`STEP`] pixels of a row within the triangle's box, with the mask of
-/// those inside it and its inverse depths there.
+/// those inside it and its inverse depths there. It may run for one row below the box.
 macro_rules! scan {
-    ($simd:ident, $triangle:ident, $planes:ident, $area:ident, |$x:ident, $y:ident, $inside:ident, $depth:ident| $body:block) => {{
-        let Area { origin, size } = $area;
-        let xs = $triangle.pixels(0, origin[0]..origin[0] + size[0] as i32);
-        let ys = $triangle.pixels(1, origin[1]..origin[1] + size[1] as i32);
-        let (top, bottom) = ((ys.start - origin[1]) as usize, (ys.end - origin[1]) as usize);
-        let (left, right) = ((xs.start - origin[0]) as usize, (xs.end - origin[0]) as usize);
-
-        let ramp = i32x8::from_slice($simd, &[0, 1, 2, 3, 4, 5, 6, 7]);
-        let (mut x_steps, mut y_steps, mut at_top) = ([0; 3], [0; 3], [0; 3]);
-        for corner in 0..3 {
-            let edge = $triangle.edge(corner, [origin[0], ys.start]);
-            (x_steps[corner], y_steps[corner]) = (edge.x_step, edge.y_step);
-            // A value this large keeps its sign over the whole tile.
-            at_top[corner] = edge.at_origin.clamp(-(1 << 30), 1 << 30) as i32;
-        }
-        let ([depth_x, depth_y, depth_origin], [least, most]) = ($planes.inverse_depth, $planes.limits);
-
+    ($simd:ident, $placed:ident, |$x:ident, $y:ident, $inside:ident, $depth:ident| $body:block) => {{
+        let &Placed { edges, bounds: Bounds { low: [left, top], high: [right, bottom] }, .. } = $placed;
+        let ([depth_x, depth_y, depth_origin], [least, most]) = ($placed.inverse_depth, $placed.limits);
+        // A value this large keeps its sign over the whole tile.
+        let at_top = |edge: Edge| edge.in_pixels().clamp(-(1 << 30), 1 << 30) as i32 + edge.y_step * top as i32;
+        let starts = [at_top(edges[0]), at_top(edges[1]), at_top(edges[2])];
         let mut $x = left / STEP * STEP;
         while $x < right.min(TILE_WIDTH) {
-            let columns = ramp + $x as i32;
-            let mut first = columns * x_steps[0] + at_top[0];
-            let mut second = columns * x_steps[1] + at_top[1];
-            let mut third = columns * x_steps[2] + at_top[2];
+            let columns = i32x8::from_slice($simd, &RAMP) + $x as i32;
+            let mut first = columns * edges[0].x_step + starts[0];
+            let mut second = columns * edges[1].x_step + starts[1];
+            let mut third = columns * edges[2].x_step + starts[2];
             let across = columns.to_float::<f32x8<S>>().mul_add(depth_x, depth_origin);
-            for $y in top..bottom.min(TILE_HEIGHT) {
-                let $depth = (across + depth_y * $y as f32).max(least).min(most);
-                let $inside = (first | second | third).simd_ge(0);
-                $body
-                first += y_steps[0];
-                second += y_steps[1];
-                third += y_steps[2];
+            let (mut pair, mut row) = (top, f32x8::splat($simd, top as i32 as f32));
+            while pair < bottom.min(TILE_HEIGHT) {
+                for $y in [pair, pair + 1] {
+                    let $depth = row.mul_add(f32x8::splat($simd, depth_y), across).max(least).min(most);
+                    let $inside = (first | second | third).simd_ge(0);
+                    $body
+                    first += edges[0].y_step;
+                    second += edges[1].y_step;
+                    third += edges[2].y_step;
+                    row += 1.0;
+                }
+                pair += 2;
             }
             $x += STEP;
         }
     }};
 }
 
-impl Visibility {
-    /// Finds the planes of all the triangles, and draws the first `opaque` of them.
-    #[inline(always)]
-    pub fn cover<S: Simd, const WITH_IDS: bool>(
-        &mut self,
-        simd: S,
-        frame: &Frame,
-        vertices: &Vertices,
-        (triangles, opaque): (&[Triangle], usize),
-        area: Area,
-    ) {
-        let buffers = &mut *self.buffers;
-        // Starting at the far plane clips to it.
-        buffers.inverse_depths.as_flattened_mut().fill((1.0 / frame.view.far) as f32);
-        if WITH_IDS {
-            buffers.ids.as_flattened_mut().fill(NOTHING);
-        }
-        let from_centre = DVec3::new(
-            f64::from(area.origin[0]) + 0.5 - f64::from(frame.view.width) / 2.0,
-            f64::from(area.origin[1]) + 0.5 - f64::from(frame.view.height) / 2.0,
-            0.0,
-        );
-        self.planes.clear();
-        for triangle in triangles {
-            self.planes.push(Planes::new(frame, vertices, triangle.vertices, from_centre));
-        }
-        for (id, (triangle, planes)) in triangles[..opaque].iter().zip(&self.planes).enumerate() {
-            let id = i32x8::splat(simd, id as i32);
-            scan!(simd, triangle, planes, area, |x, y, inside, depth| {
-                let depths = &mut buffers.inverse_depths[y][x..x + STEP];
-                let old = f32x8::from_slice(simd, depths);
-                let wins = inside & depth.simd_gt(old);
-                wins.select(depth, old).store_slice(depths);
-                if WITH_IDS {
-                    let ids = &mut buffers.ids[y][x..x + STEP];
-                    wins.select(id, i32x8::from_slice(simd, ids)).store_slice(ids);
-                }
-            });
-        }
-    }
-}
-
 impl Buffers {
+    pub fn new() -> Box<Self> {
+        let empty = [[0.0; TILE_WIDTH]; TILE_HEIGHT + 1];
+        Box::new(Self {
+            inverse_depths: empty,
+            ids: [[NOTHING; TILE_WIDTH]; TILE_HEIGHT + 1],
+            tested: empty,
+        })
+    }
+
+    /// Draws an opaque triangle's depth, and its id if there is one. Returns whether it showed.
+    #[inline(always)]
+    pub fn draw<S: Simd>(&mut self, simd: S, placed: &Placed, id: Option<i32>) -> bool {
+        let mut has_won = i32x8::splat(simd, 0).simd_gt(0);
+        // Neither buffer is written through `select`, which becomes a masked store: slow on AMD.
+        scan!(simd, placed, |x, y, inside, depth| {
+            let depths = &mut self.inverse_depths[y][x..x + STEP];
+            let (old, depth) =
+                (f32x8::from_slice(simd, depths), inside.select(depth, f32x8::splat(simd, 0.0)));
+            depth.max(old).store_slice(depths);
+            if let Some(id) = id {
+                // Ids only rise.
+                let (wins, ids) = (depth.simd_gt(old), &mut self.ids[y][x..x + STEP]);
+                let id = wins.select(i32x8::splat(simd, id), i32x8::splat(simd, NOTHING));
+                id.max(i32x8::from_slice(simd, ids)).store_slice(ids);
+                has_won |= wins;
+            }
+        });
+        has_won.any_true()
+    }
+
     /// For each row, a bit for each pixel where the triangle is in front, or else at equal depth.
     #[inline(always)]
     pub fn test<S: Simd>(
         &mut self,
         simd: S,
-        triangle: &Triangle,
-        planes: &Planes,
-        area: Area,
+        placed: &Placed,
         wants_equal: bool,
-    ) -> [u64; TILE_HEIGHT] {
-        let mut rows = [0; TILE_HEIGHT];
-        scan!(simd, triangle, planes, area, |x, y, inside, depth| {
+    ) -> [u64; TILE_HEIGHT + 1] {
+        let mut rows = [0; TILE_HEIGHT + 1];
+        scan!(simd, placed, |x, y, inside, depth| {
             let old = f32x8::from_slice(simd, &self.inverse_depths[y][x..x + STEP]);
             let passes = if wants_equal { depth.simd_eq(old) } else { depth.simd_gt(old) };
             rows[y] |= (inside & passes).to_bitmask() << x;

@@ -1,216 +1,201 @@
-//! Gathers spans of pixels into full runs, a draw at a time, shades them and stores them.
+//! Interpolates a list of one draw's pixels, whichever triangles they show, in full lanes.
 
-use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
-use lighting_core::Real;
-use lighting_core::composite::over;
-use lighting_core::setup::Blend;
-use lighting_core::technique::OutlineKind;
+use fearless_simd::{f32x8, i32x8};
 
-use super::bin::Triangle;
-use super::cover::{Area, Buffers, Planes};
+use super::cover::Source;
 use super::vertices::Vertices;
-use super::{Frame, TILE_HEIGHT, TILE_WIDTH};
-use crate::shade::pixel;
-use crate::shade::run::*;
-use crate::simd::{Lanes, MAX_LANES};
+use super::{TILE_HEIGHT, TILE_WIDTH};
+use crate::shade::run::{Carried, Columns, ONE, PIXEL, RUN, SLOPES, UNUSED, UV};
+use crate::simd::{Eight, MAX_LANES, transpose};
 
 pub const TILE_PIXELS: usize = TILE_WIDTH * TILE_HEIGHT;
-const RAMP: [f32; MAX_LANES] =
-    [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
+/// A list is shaded once it holds a tile's worth, and a triangle may add as much again.
+const MOST_PIXELS: usize = 2 * TILE_PIXELS + MAX_LANES;
 
-/// What stays the same while one tile is drawn.
-pub struct Tile<'a> {
-    pub frame: &'a Frame<'a>,
-    pub vertices: &'a Vertices,
-    pub area: Area,
+/// Eight carried values, each over the depth, as `[x step, y step, value at the origin]`.
+type Record = [Eight; 3];
+
+pub struct PixelList {
+    pub count: usize,
+    /// Of each pixel in its tile, counting along the rows.
+    pub places: Box<[i32; MOST_PIXELS]>,
+    /// The first record of the triangle that it shows.
+    pub triangles: Box<[i32; MOST_PIXELS]>,
+    /// Kept only for cutouts.
+    pub inverse_depths: Box<[f32; MOST_PIXELS]>,
+    /// For each of the list's triangles, one for each carried group.
+    pub records: Vec<Record>,
 }
 
-pub struct Gatherer {
-    pub pixels: Box<[[f32; 4]; TILE_PIXELS]>,
-    columns: Box<Columns>,
-    /// Where in `pixels` each row of the run belongs.
-    places: [u16; RUN + MAX_LANES],
-    count: usize,
-    draw: usize,
-    /// Each carried value at the triangle's first vertex, and its steps to the other two.
-    values: [[f32; 3]; MAX_CARRIED],
-}
-
-impl Default for Gatherer {
+impl Default for PixelList {
     fn default() -> Self {
+        let (places, triangles) = (Box::new([0; MOST_PIXELS]), Box::new([0; MOST_PIXELS]));
         Self {
-            pixels: Box::new([[0.0; 4]; TILE_PIXELS]),
-            columns: Columns::new(),
-            places: [0; RUN + MAX_LANES],
             count: 0,
-            draw: 0,
-            values: [[0.0; 3]; MAX_CARRIED],
+            places,
+            triangles,
+            inverse_depths: Box::new([0.0; MOST_PIXELS]),
+            records: Vec::new(),
         }
     }
 }
 
-#[inline(always)]
-fn evaluate<S: Simd>([x_step, y_step, origin]: [f32; 3], xs: Lanes<S>, y: usize) -> Lanes<S> {
-    let simd = xs.0.token();
-    xs.mul_add(Lanes::splat(simd, x_step), Lanes::splat(simd, y_step * y as f32 + origin))
-}
-
-impl Gatherer {
-    /// Finishes the run if it is of another draw.
+impl PixelList {
     #[inline(always)]
-    pub fn switch_to<S: Simd>(&mut self, simd: S, tile: &Tile, draw: u32, buffers: &mut Buffers) {
-        if draw as usize != self.draw {
-            self.flush(simd, tile, buffers);
-            self.draw = draw as usize;
-        }
-    }
-
-    /// Makes this the triangle that spans are added from.
-    #[inline(always)]
-    pub fn load(&mut self, tile: &Tile, triangle: &Triangle) {
-        let (all, [a, b, c]) = (tile.vertices, triangle.vertices);
-        let corners = all.carried(a).zip(all.carried(b)).zip(all.carried(c));
-        for (value, ((a, b), c)) in self.values.iter_mut().zip(corners) {
-            *value = [a, b - a, c - a];
-        }
-    }
-
-    /// Adds a span. `TESTED` keeps its depths too, from [`Buffers::tested`].
-    #[inline(always)]
-    pub fn add<S: Simd, const TESTED: bool>(
+    pub fn add_triangle<S: Simd>(
         &mut self,
         simd: S,
-        tile: &Tile,
-        planes: &Planes,
-        [mut x, y, length]: [usize; 3],
-        buffers: &mut Buffers,
+        all: &Vertices,
+        groups: usize,
+        source: &Source,
     ) {
-        let (carried, end) = (tile.frame.carried(self.draw), x + length);
-        while x < end {
-            self.interpolate(simd, carried, planes, [x, y]);
-            let taken = (end - x).min(Lanes::<S>::LEN).min(RUN - self.count);
-            if TESTED {
-                let depths = &buffers.tested[y][x..x + taken];
-                self.columns.0[INVERSE_DEPTH][self.count..][..taken].copy_from_slice(depths);
+        let Source { planes, vertices: [a, b, c] } = source;
+        for group in 0..groups {
+            let first = all.carried(*a, group).load(simd);
+            let to_second = all.carried(*b, group).load(simd) - first;
+            let to_third = all.carried(*c, group).load(simd) - first;
+            let mut record = Record::default();
+            for (term, out) in record.iter_mut().enumerate() {
+                let sum =
+                    to_second.mul_add(planes.weights[0][term], to_third * planes.weights[1][term]);
+                *out = Eight::of(first.mul_add(planes.inverse_depth[term], sum));
             }
-            x += taken;
-            self.count += taken;
-            if self.count == RUN {
-                self.flush(simd, tile, buffers);
-            }
+            self.records.push(record);
         }
     }
 
-    /// Appends a full register of pixels to the run. The caller counts only those in its span.
+    /// Repeats the last pixel to the end of its lanes, which then compute nothing wild.
     #[inline(always)]
-    fn interpolate<S: Simd>(
-        &mut self,
+    pub fn pad(&mut self) {
+        let (place, triangle) = (self.places[self.count - 1], self.triangles[self.count - 1]);
+        self.places[self.count..][..MAX_LANES].fill(place);
+        self.triangles[self.count..][..MAX_LANES].fill(triangle);
+    }
+
+    /// Fills the carried columns, and [`PIXEL`] within the tile, for `count` pixels from `first` on.
+    #[inline(always)]
+    pub fn interpolate<S: Simd>(
+        &self,
         simd: S,
         carried: &Carried,
-        planes: &Planes,
-        [x, y]: [usize; 2],
+        [first, count]: [usize; 2],
+        least: f32,
+        columns: &mut Columns,
     ) {
-        let at = self.count.min(RUN);
-        let xs = Lanes::load(simd, &RAMP) + Lanes::splat(simd, x as f32);
-        let inverse_depth = evaluate(planes.inverse_depth, xs, y)
-            .max(Lanes::splat(simd, planes.limits[0]))
-            .min(Lanes::splat(simd, planes.limits[1]));
-        let depth = xs.lit(1.0) / inverse_depth;
-        let second = (evaluate(planes.weights[0], xs, y) * depth).saturate();
-        let third = (evaluate(planes.weights[1], xs, y) * depth).saturate();
-        for (&column, &[first, to_second, to_third]) in carried.columns.iter().zip(&self.values) {
-            let value = second.mul_add(Lanes::splat(simd, to_second), Lanes::splat(simd, first));
-            third
-                .mul_add(Lanes::splat(simd, to_third), value)
-                .store(&mut self.columns.0[column][at..]);
+        let end = count.next_multiple_of(MAX_LANES).min(RUN);
+        let (places, triangles) =
+            (&self.places[first..first + end], &self.triangles[first..first + end]);
+        for (eighth, places) in places.as_chunks::<8>().0.iter().enumerate().take(RUN / 8) {
+            let places = i32x8::from_slice(simd, places);
+            columns.put(
+                PIXEL,
+                8 * eighth,
+                (places & (TILE_WIDTH as i32 - 1)).to_float::<f32x8<S>>(),
+            );
+            columns.put(
+                PIXEL + 1,
+                8 * eighth,
+                (places >> TILE_WIDTH.ilog2()).to_float::<f32x8<S>>(),
+            );
         }
-        for (lane, place) in self.places[at..][..Lanes::<S>::LEN].iter_mut().enumerate() {
-            *place = (y * TILE_WIDTH + x) as u16 + lane as u16;
+        interpolate_group::<S, true>(
+            simd,
+            (&self.records, triangles),
+            &carried.groups[0],
+            least,
+            columns,
+        );
+        for (group, targets) in carried.groups.iter().enumerate().skip(1) {
+            interpolate_group::<S, false>(
+                simd,
+                (&self.records[group..], triangles),
+                targets,
+                least,
+                columns,
+            );
         }
-        for (set, u) in carried.uvs.iter().enumerate() {
-            let Some(u) = *u else { continue };
-            for axis in 0..2 {
-                // The quotient rule, on each weight's plane over the inverse depth's.
-                let shrink = Lanes::splat(simd, planes.inverse_depth[axis]);
-                let second =
-                    (Lanes::splat(simd, planes.weights[0][axis]) - second * shrink) * depth;
-                let third = (Lanes::splat(simd, planes.weights[1][axis]) - third * shrink) * depth;
-                for part in 0..2 {
-                    let [_, to_second, to_third] = self.values[u + part];
-                    let slope = second * Lanes::splat(simd, to_second)
-                        + third * Lanes::splat(simd, to_third);
-                    slope.store(&mut self.columns.0[SLOPES + 4 * set + 2 * axis + part][at..]);
-                }
-            }
-        }
-    }
-
-    /// Shades the run and stores it.
-    #[inline(never)]
-    pub fn flush<S: Simd>(&mut self, simd: S, tile: &Tile, buffers: &mut Buffers) {
-        let count = std::mem::take(&mut self.count).min(RUN);
-        if count == 0 {
-            return;
-        }
-        let model = &tile.frame.model(self.draw);
-        if model.look.technique.outline == OutlineKind::Image {
-            for (row, &place) in self.places[..count].iter().enumerate() {
-                let [x, y] = [usize::from(place) % TILE_WIDTH, usize::from(place) / TILE_WIDTH];
-                self.columns.0[PIXEL][row] = (tile.area.origin[0] + x as i32) as f32;
-                self.columns.0[PIXEL + 1][row] = (tile.area.origin[1] + y as i32) as f32;
-            }
-        }
-        let run = &mut Run { simd, columns: &mut self.columns, count };
-        pixel::shade(run, model, tile.frame.depth_maps);
-        match model.draw.blend {
-            Blend::Opaque => simd.vectorize(
-                #[inline(always)]
-                || self.store_opaque(simd, count),
-            ),
-            Blend::Cutout => {
-                self.store_cutout(count, model.look.material.alpha_cutoff as f32, buffers)
-            }
-            Blend::Add | Blend::Over => {
-                for (row, &place) in self.places[..count].iter().enumerate() {
-                    let color = [COLOR, COLOR + 1, COLOR + 2, ALPHA]
-                        .map(|column| self.columns.0[column][row]);
-                    let pixel = &mut self.pixels[usize::from(place) % TILE_PIXELS];
-                    *pixel = over(color, *pixel);
-                }
-            }
+        if carried.uvs.contains(&true) {
+            self.find_slopes(simd, carried, [first, end], columns);
         }
     }
 
+    /// The quotient rule, on each coordinate's plane over the inverse depth's.
     #[inline(always)]
-    fn store_opaque<S: Simd>(&mut self, simd: S, count: usize) {
-        let columns = &self.columns.0;
-        for (group, places) in self.places[..count].chunks(4).enumerate() {
-            let rows = group * 4..group * 4 + 4;
-            let channels = [
-                f32x4::from_slice(simd, &columns[COLOR][rows.clone()]),
-                f32x4::from_slice(simd, &columns[COLOR + 1][rows.clone()]),
-                f32x4::from_slice(simd, &columns[COLOR + 2][rows]),
-                f32x4::splat(simd, 1.0),
-            ];
-            let mut pixels = [[0.0; 4]; 4];
-            f32x4::store_four_interleaved(channels, pixels.as_flattened_mut());
-            for (&place, pixel) in places.iter().zip(pixels) {
-                self.pixels[usize::from(place) % TILE_PIXELS] = pixel;
+    fn find_slopes<S: Simd>(
+        &self,
+        simd: S,
+        carried: &Carried,
+        [first, end]: [usize; 2],
+        columns: &mut Columns,
+    ) {
+        for at in (0..end).step_by(8) {
+            let (triangles, depth) =
+                (&self.triangles[first + at..][..8], columns.eight(simd, ONE, at));
+            for axis in 0..2 {
+                let mut steps = [depth; 8];
+                for (step, &triangle) in steps.iter_mut().zip(triangles) {
+                    *step = self.records[triangle as usize][axis].load(simd);
+                }
+                let [shrink, a, b, c, d, ..] = transpose(steps);
+                let sets = [[a, b], if carried.uvs[0] { [c, d] } else { [a, b] }];
+                for (set, steps) in sets.into_iter().enumerate() {
+                    for (part, step) in steps.into_iter().enumerate() {
+                        if carried.uvs[set] {
+                            let value = columns.eight(simd, UV + 2 * set + part, at);
+                            columns.put(
+                                SLOPES + 4 * set + 2 * axis + part,
+                                at,
+                                (step - value * shrink) * depth,
+                            );
+                        }
+                    }
+                }
             }
         }
     }
+}
 
-    /// A run may hold a pixel twice, so the depth is tested again.
-    fn store_cutout(&mut self, count: usize, cutoff: f32, buffers: &mut Buffers) {
-        let columns = &self.columns.0;
-        for (row, &place) in self.places[..count].iter().enumerate() {
-            let place = usize::from(place) % TILE_PIXELS;
-            let depth = &mut buffers.inverse_depths.as_flattened_mut()[place];
-            if columns[ALPHA][row] >= cutoff && columns[INVERSE_DEPTH][row] > *depth {
-                *depth = columns[INVERSE_DEPTH][row];
-                self.pixels[place] =
-                    [columns[COLOR][row], columns[COLOR + 1][row], columns[COLOR + 2][row], 1.0];
+/// The first value of the `FIRST` group is 1 over the depth, and its column gets the depth.
+#[inline(always)]
+fn interpolate_group<S: Simd, const FIRST: bool>(
+    simd: S,
+    (records, triangles): (&[Record], &[i32]),
+    targets: &[usize; 8],
+    least: f32,
+    columns: &mut Columns,
+) {
+    let mut targets = *targets;
+    // Bounded once here, they need no check in the loop.
+    targets.iter_mut().for_each(|column| *column = UNUSED.min(*column));
+    for (eighth, triangles) in triangles.as_chunks::<8>().0.iter().enumerate() {
+        let at = eighth % (RUN / 8) * 8;
+        let mut values = [f32x8::splat(simd, 0.0); 8];
+        if i32x8::from_slice(simd, triangles).simd_eq(triangles[0]).all_true() {
+            let [across, down, origin] = &records[triangles[0] as u32 as usize];
+            let (x, y) = (columns.eight(simd, PIXEL, at), columns.eight(simd, PIXEL + 1, at));
+            for (lane, value) in values.iter_mut().enumerate() {
+                *value = x.mul_add(across.0[lane], y.mul_add(down.0[lane], origin.0[lane]));
+            }
+        } else {
+            for (pixel, value) in values.iter_mut().enumerate() {
+                let [across, down, origin] = &records[triangles[pixel] as u32 as usize];
+                let (x, y) = (columns.0[PIXEL][at + pixel], columns.0[PIXEL + 1][at + pixel]);
+                *value =
+                    across.load(simd).mul_add(x, down.load(simd).mul_add(y, origin.load(simd)));
+            }
+            values = transpose(values);
+        }
+        let depth = if FIRST {
+            f32x8::splat(simd, 1.0) / values[0].max(least)
+        } else {
+            columns.eight(simd, ONE, at)
+        };
+        for lane in 0..8 {
+            if FIRST && lane == 0 {
+                columns.put(ONE, at, depth);
+            } else {
+                columns.put(targets[lane], at, values[lane] * depth);
             }
         }
     }

@@ -5,15 +5,18 @@ mod clip;
 mod cover;
 mod gather;
 pub mod mesh;
+mod paint;
 mod resolve;
 pub mod tile;
+mod triangle;
 pub mod vertices;
 
 use std::sync::{Mutex, PoisonError};
 
+use glam::{DAffine3, DVec3};
 use lighting_core::model::Model;
 use lighting_core::plan::Plan;
-use lighting_core::setup::{Setup, View};
+use lighting_core::setup::{Draw, Setup, View};
 
 use crate::SUBPIXEL_BITS;
 use crate::shade::DepthMaps;
@@ -59,6 +62,12 @@ impl Frame<'_> {
         self.tiles_across() * (self.view.height as usize).div_ceil(TILE_HEIGHT)
     }
 
+    /// From a mesh to `(x·w, y·w, w)`, with x and y in pixels from the image's centre and y down.
+    fn to_screen(&self, draw: &Draw) -> DAffine3 {
+        let (width, height) = (f64::from(self.view.width), f64::from(self.view.height));
+        DAffine3::from_scale(DVec3::new(width / 2.0, -height / 2.0, 1.0)) * draw.to_clip
+    }
+
     /// The image's centre, in sub-pixels.
     fn centre(&self) -> [i32; 2] {
         [self.view.width, self.view.height].map(|side| side as i32 * SUBPIXELS / 2)
@@ -75,7 +84,7 @@ impl<T> Default for PerThread<T> {
 }
 
 impl<T> PerThread<T> {
-    fn fit_to_pool(&mut self) {
+    pub fn fit_to_pool(&mut self) {
         self.0.resize_with(rayon::current_num_threads(), Mutex::default);
     }
 

@@ -1,140 +1,178 @@
-//! Finds the spans of pixels that each triangle of a tile shows. Opaque ones are shaded once.
+//! Draws one tile. Opaque triangles settle what is visible first, and each such pixel is shaded
+//! once. The rest follow in order, since their alpha or their order decides what is seen.
 
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 use lighting_core::setup::Blend;
 
-use super::bin::Triangle;
-use super::cover::{Area, NOTHING, Visibility};
-use super::gather::{Gatherer, TILE_PIXELS, Tile};
-use super::{Frame, TILE_WIDTH};
+use super::bin::Batch;
+use super::cover::{Bounds, NOTHING, Placed, RAMP, STEP, Source};
+use super::gather::TILE_PIXELS;
+use super::paint::Painter;
+use super::triangle::Listed;
+use super::vertices::Vertices;
+use super::{TILE_HEIGHT, TILE_WIDTH};
+use crate::simd::Task;
 
-const NO_SPAN: u16 = u16::MAX;
-
-/// Neighbouring pixels of one row that show the same triangle.
-#[derive(Clone, Copy)]
-struct Span {
-    x: u8,
-    y: u8,
-    length: u8,
-    /// Another span of the same triangle, or [`NO_SPAN`].
-    next: u16,
-}
-
+/// The opaque triangles that were in front somewhere when they were drawn. An index is an id.
 #[derive(Default)]
-pub struct Resolver {
-    pub gatherer: Gatherer,
-    spans: Vec<Span>,
-    /// For each of the tile's triangles, the head of its list of spans.
-    heads: Vec<u16>,
+pub struct Shown {
+    sources: Vec<Source>,
+    /// For each draw: its index, the id after its last, and the box around its triangles.
+    draws: Vec<(usize, usize, Bounds)>,
 }
 
-impl Resolver {
-    /// Lists each triangle's spans, and fills the rest with the background.
+pub struct DrawTile<'a, 'b, 'target, const IS_COLOR: bool> {
+    pub painter: &'a mut Painter<'b, 'target>,
+    pub vertices: &'a Vertices,
+    pub batches: &'a [Batch],
+    pub tile: usize,
+    pub shown: &'a mut Shown,
+}
+
+fn draw_of(listed: &Listed) -> usize {
+    (listed.draw & !Listed::IS_PIECE) as usize
+}
+
+impl<const IS_COLOR: bool> Task for DrawTile<'_, '_, '_, IS_COLOR> {
+    type Output = ();
+
     #[inline(always)]
-    pub fn find_spans<S: Simd>(
-        &mut self,
-        simd: S,
-        frame: &Frame,
-        seen: &Visibility,
-        size: [usize; 2],
-    ) {
-        self.spans.clear();
-        self.spans.reserve(TILE_PIXELS);
-        self.heads.clear();
-        self.heads.resize(seen.planes.len(), NO_SPAN);
-        let background = frame.plan.scene.background_pixel();
-        for (y, ids) in seen.buffers.ids[..size[1]].iter().enumerate() {
-            // Bit x is set where a span ends at x. The last window overlaps, to stay in the row.
-            let mut ends = 1 << (size[0] - 1);
-            for x in [0, 8, 16, 24, 32, 40, 48, 55] {
-                let here = i32x8::from_slice(simd, &ids[x..x + 8]);
-                ends |= here.simd_ne(i32x8::from_slice(simd, &ids[x + 1..x + 9])).to_bitmask() << x;
-            }
-            let mut x = 0;
-            while x < size[0] {
-                let length = (ends >> x).trailing_zeros() as usize + 1;
-                if ids[x] == NOTHING {
-                    self.gatherer.pixels[y * TILE_WIDTH + x..][..length].fill(background);
-                } else {
-                    let next = std::mem::replace(
-                        &mut self.heads[ids[x] as usize],
-                        self.spans.len() as u16,
-                    );
-                    self.spans.push(Span { x: x as u8, y: y as u8, length: length as u8, next });
+    fn run<S: Simd>(mut self, simd: S) {
+        let draws = &self.painter.frame.view.draws;
+        let opaque_draws = draws.partition_point(|draw| draw.blend == Blend::Opaque);
+        self.cover(simd, opaque_draws);
+        if IS_COLOR {
+            self.shade_opaque(simd);
+        }
+        if opaque_draws < draws.len() {
+            self.shade_in_order(simd, opaque_draws);
+        }
+    }
+}
+
+impl<const IS_COLOR: bool> DrawTile<'_, '_, '_, IS_COLOR> {
+    #[inline(always)]
+    fn cover<S: Simd>(&mut self, simd: S, opaque_draws: usize) {
+        let (Shown { sources, draws }, area, view) =
+            (&mut *self.shown, self.painter.area, self.painter.frame.view);
+        let (buffers, all) = (&mut *self.painter.buffers, self.vertices);
+        // Starting at the far plane clips to it.
+        buffers.inverse_depths.as_flattened_mut().fill((1.0 / view.far) as f32);
+        if IS_COLOR {
+            buffers.ids.as_flattened_mut().fill(NOTHING);
+        }
+        draws.clear();
+        let (mut draw, mut count, mut bounds) = (0, 0, Bounds::EMPTY);
+        for batch in self.batches {
+            let all_listed = &batch.tiles[self.tile];
+            sources.resize(sources.len().max(count + all_listed.len()), Source::default());
+            for &listed in all_listed.iter().take_while(|listed| draw_of(listed) < opaque_draws) {
+                let placed = Placed::new(listed, batch, all, area, !IS_COLOR && view.orthographic);
+                let shows = buffers.draw(simd, &placed, IS_COLOR.then_some(count as i32));
+                if IS_COLOR {
+                    if draw_of(&listed) != draw {
+                        draws.push((draw, count, bounds));
+                        (draw, bounds) = (draw_of(&listed), Bounds::EMPTY);
+                    }
+                    (sources[count], bounds) = (placed.source, bounds.union(placed.bounds));
+                    count += usize::from(shows);
                 }
-                x += length;
+            }
+        }
+        draws.push((draw, count, bounds));
+    }
+
+    #[inline(always)]
+    fn shade_opaque<S: Simd>(&mut self, simd: S) {
+        let (painter, mut first, mut covered) = (&mut *self.painter, 0, 0);
+        for &(draw, end, bounds) in &self.shown.draws {
+            let ids = std::mem::replace(&mut first, end)..end;
+            if ids.is_empty() {
+                continue;
+            }
+            let groups = painter.frame.carried(draw).groups.len();
+            list_pixels(simd, painter, [ids.start as i32, end as i32], bounds);
+            covered += painter.list.count;
+            if painter.list.count > 0 {
+                if groups > 1 {
+                    painter.list.triangles[..painter.list.count]
+                        .iter_mut()
+                        .for_each(|first| *first *= groups as i32);
+                }
+                for source in &self.shown.sources[ids] {
+                    painter.list.add_triangle(simd, self.vertices, groups, source);
+                }
+                painter.flush(simd, draw);
+            }
+        }
+        if covered < painter.area.size[0] * painter.area.size[1] {
+            let background = painter.frame.plan.scene.background_pixel();
+            for (row, ids) in painter.rows.iter_mut().zip(&painter.buffers.ids) {
+                row.iter_mut()
+                    .zip(ids)
+                    .filter(|(_, id)| **id == NOTHING)
+                    .for_each(|(pixel, _)| *pixel = background);
             }
         }
     }
 
-    /// Shades the spans that were found.
     #[inline(always)]
-    pub fn shade_opaque<S: Simd>(
-        &mut self,
-        simd: S,
-        tile: &Tile,
-        triangles: &[Triangle],
-        seen: &mut Visibility,
-    ) {
-        let (gatherer, buffers) = (&mut self.gatherer, &mut *seen.buffers);
-        for ((triangle, planes), &head) in triangles.iter().zip(&seen.planes).zip(&self.heads) {
-            if head == NO_SPAN {
-                continue;
-            }
-            gatherer.switch_to(simd, tile, triangle.draw, buffers);
-            gatherer.load(tile, triangle);
-            let mut next = head;
-            while let Some(&Span { x, y, length, next: after }) = self.spans.get(usize::from(next))
+    fn shade_in_order<S: Simd>(&mut self, simd: S, first_draw: usize) {
+        let (painter, mut draw) = (&mut *self.painter, first_draw);
+        let (frame, area) = (painter.frame, painter.area);
+        for batch in self.batches {
+            for &listed in
+                batch.tiles[self.tile].iter().skip_while(|listed| draw_of(listed) < first_draw)
             {
-                gatherer.add::<S, false>(
-                    simd,
-                    tile,
-                    planes,
-                    [x, y, length].map(usize::from),
-                    buffers,
-                );
-                next = after;
-            }
-        }
-        gatherer.flush(simd, tile, buffers);
-    }
-
-    /// Draws the triangles from `first` on, whose order or whose alpha decides what is seen.
-    #[inline(always)]
-    pub fn shade_in_order<S: Simd>(
-        &mut self,
-        simd: S,
-        tile: &Tile,
-        (triangles, first): (&[Triangle], usize),
-        seen: &mut Visibility,
-    ) {
-        let (gatherer, buffers, view) = (&mut self.gatherer, &mut *seen.buffers, tile.frame.view);
-        let Area { size: [width, _], .. } = tile.area;
-        for (triangle, planes) in triangles.iter().zip(&seen.planes).skip(first) {
-            gatherer.switch_to(simd, tile, triangle.draw, buffers);
-            let is_added = view.draws[triangle.draw as usize].blend == Blend::Add;
-            let rows = buffers.test(simd, triangle, planes, tile.area, is_added);
-            if rows.iter().all(|&row| row == 0) {
-                continue;
-            }
-            gatherer.load(tile, triangle);
-            let planes = if view.orthographic {
-                planes.flattened(tile.vertices, triangle.vertices)
-            } else {
-                *planes
-            };
-            for (y, row) in rows.iter().enumerate() {
-                let mut rest = row & (u64::MAX >> (TILE_WIDTH - width));
-                while rest != 0 {
-                    let x = rest.trailing_zeros() as usize;
-                    let length = (rest >> x).trailing_ones() as usize;
-                    gatherer.add::<S, true>(simd, tile, &planes, [x, y, length], buffers);
-                    // Adding the lowest bit carries through the span, and clears it.
-                    rest &= rest.wrapping_add(1 << x);
+                if draw_of(&listed) != draw || painter.list.count >= TILE_PIXELS {
+                    painter.flush(simd, std::mem::replace(&mut draw, draw_of(&listed)));
+                }
+                let placed =
+                    Placed::new(listed, batch, self.vertices, area, frame.view.orthographic);
+                let rows =
+                    painter.buffers.test(simd, &placed, frame.view.draws[draw].blend == Blend::Add);
+                let (list, groups) = (&mut *painter.list, frame.carried(draw).groups.len());
+                let (before, triangle) = (list.count, list.records.len() as i32);
+                for y in placed.bounds.low[1]..placed.bounds.high[1] {
+                    let mut rest = rows[y] & (u64::MAX >> (TILE_WIDTH - area.size[0]));
+                    while rest != 0 {
+                        let x = rest.trailing_zeros() as usize;
+                        list.places[list.count] = (y * TILE_WIDTH + x) as i32;
+                        list.triangles[list.count] = triangle;
+                        list.inverse_depths[list.count] = painter.buffers.tested[y][x];
+                        (list.count, rest) = (list.count + 1, rest & (rest - 1));
+                    }
+                }
+                if list.count > before {
+                    list.add_triangle(simd, self.vertices, groups, &placed.source);
                 }
             }
         }
-        gatherer.flush(simd, tile, buffers);
+        painter.flush(simd, draw);
     }
+}
+
+/// Lists the pixels within the bounds whose id is from `first` up to `end`.
+#[inline(always)]
+fn list_pixels<S: Simd>(simd: S, painter: &mut Painter, [first, end]: [i32; 2], bounds: Bounds) {
+    let (list, ids, ramp) =
+        (&mut *painter.list, &painter.buffers.ids, i32x8::from_slice(simd, &RAMP));
+    let mut count = 0;
+    for y in bounds.low[1]..bounds.high[1].min(TILE_HEIGHT) {
+        let mut x = bounds.low[0] / STEP * STEP;
+        while x < bounds.high[0].min(TILE_WIDTH) {
+            let (ids, columns) = (i32x8::from_slice(simd, &ids[y][x..x + STEP]), ramp + x as i32);
+            let is_own =
+                ids.simd_ge(first) & ids.simd_lt(end) & columns.simd_lt(bounds.high[0] as i32);
+            let at = count % TILE_PIXELS;
+            (columns + (y * TILE_WIDTH) as i32)
+                .compress(is_own)
+                .store_slice(&mut list.places[at..at + STEP]);
+            (ids - first).compress(is_own).store_slice(&mut list.triangles[at..at + STEP]);
+            count += is_own.to_bitmask().count_ones() as usize;
+            x += STEP;
+        }
+    }
+    list.count = count;
 }

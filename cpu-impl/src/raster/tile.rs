@@ -1,90 +1,115 @@
-//! The pixel phase: each tile is resolved and shaded on its own.
+//! The pixel phase: shares the tiles out among the threads.
 
-use fearless_simd::Simd;
-use lighting_core::setup::Blend;
 use rayon::prelude::*;
 
-use super::bin::{Bins, Triangle};
-use super::cover::{Area, Visibility};
-use super::gather::Tile;
-use super::resolve::Resolver;
+use super::bin::Bins;
+use super::cover::{Area, Buffers};
+use super::gather::PixelList;
+use super::paint::{Painter, Rows};
+use super::resolve::{DrawTile, Shown};
 use super::vertices::Vertices;
 use super::{Frame, PerThread, TILE_HEIGHT, TILE_WIDTH};
-use crate::simd::Task;
+use crate::shade::run::Columns;
 
 /// The working memory of one thread.
-#[derive(Default)]
 pub struct Scratch {
-    triangles: Vec<Triangle>,
-    visibility: Visibility,
-    resolver: Resolver,
+    buffers: Box<Buffers>,
+    shown: Shown,
+    list: PixelList,
+    columns: Box<Columns>,
 }
 
-/// What a view is drawn into: colours, or inverse depths.
-pub trait Pixel: Copy + Send {
-    const IS_COLOR: bool;
-    fn empty(frame: &Frame) -> Self;
-    fn drawn(scratch: &Scratch) -> &[Self];
-}
-
-impl Pixel for [f32; 4] {
-    const IS_COLOR: bool = true;
-
-    fn empty(frame: &Frame) -> Self {
-        frame.plan.scene.background_pixel()
-    }
-
-    fn drawn(scratch: &Scratch) -> &[Self] {
-        &scratch.resolver.gatherer.pixels[..]
+impl Scratch {
+    fn new() -> Self {
+        Self {
+            buffers: Buffers::new(),
+            shown: Shown::default(),
+            list: PixelList::default(),
+            columns: Columns::new(),
+        }
     }
 }
 
-impl Pixel for f32 {
-    const IS_COLOR: bool = false;
-
-    fn empty(frame: &Frame) -> Self {
-        (1.0 / frame.view.far) as f32
-    }
-
-    fn drawn(scratch: &Scratch) -> &[Self] {
-        scratch.visibility.buffers.inverse_depths.as_flattened()
-    }
+/// What the earlier phases have made of a view.
+#[derive(Clone, Copy)]
+pub struct Binned<'a> {
+    pub frame: &'a Frame<'a>,
+    pub vertices: &'a Vertices,
+    pub bins: &'a Bins,
+    pub scratch: &'a PerThread<Scratch>,
 }
 
-/// Some neighbouring tiles' part of each row of the target. Rows below the target are empty.
-type Rows<'a, P> = [&'a mut [P]; TILE_HEIGHT];
+impl Binned<'_> {
+    pub fn draw_colors(self, target: &mut [[f32; 4]]) {
+        self.for_each_tile(
+            target,
+            self.frame.plan.scene.background_pixel(),
+            |scratch, tile, rows| {
+                self.draw::<true>(scratch, tile, rows);
+            },
+        );
+    }
 
-/// Draws every tile into the target.
-pub fn draw_all<P: Pixel>(
-    frame: &Frame,
-    (vertices, bins): (&Vertices, &Bins),
-    scratch: &mut PerThread<Scratch>,
-    target: &mut [P],
-) {
-    scratch.fit_to_pool();
-    let width = frame.view.width as usize;
-    let draw = |[column, row]: [usize; 2], rows: &mut Rows<P>| {
-        scratch.with(Scratch::default, |scratch| {
-            bins.collect(row * frame.tiles_across() + column, &mut scratch.triangles);
-            if scratch.triangles.is_empty() {
-                return rows.iter_mut().for_each(|row| row.fill(P::empty(frame)));
+    pub fn draw_inverse_depths(self, target: &mut [f32]) {
+        self.for_each_tile(target, (1.0 / self.frame.view.far) as f32, |scratch, tile, rows| {
+            self.draw::<false>(scratch, tile, &mut Default::default());
+            for (row, drawn) in rows.iter_mut().zip(&scratch.buffers.inverse_depths) {
+                row.copy_from_slice(&drawn[..row.len()]);
+            }
+        });
+    }
+
+    fn draw<const IS_COLOR: bool>(
+        self,
+        scratch: &mut Scratch,
+        (tile, area): (usize, Area),
+        rows: &mut Rows<[f32; 4]>,
+    ) {
+        let (Self { frame, vertices, bins, .. }, Scratch { buffers, shown, list, columns }) =
+            (self, scratch);
+        let painter = &mut Painter { frame, area, rows, buffers, list, columns };
+        frame.level.run(DrawTile::<IS_COLOR> {
+            painter,
+            vertices,
+            batches: bins.batches(),
+            tile,
+            shown,
+        });
+    }
+
+    /// Draws each tile that a triangle may touch, and fills the rest.
+    fn for_each_tile<P: Copy + Send + Sync>(
+        self,
+        target: &mut [P],
+        empty: P,
+        draw: impl Fn(&mut Scratch, (usize, Area), &mut Rows<P>) + Sync,
+    ) {
+        let one_tile = |[column, row]: [usize; 2], rows: &mut Rows<P>| {
+            let tile = row * self.frame.tiles_across() + column;
+            if self.bins.batches().iter().all(|batch| batch.tiles[tile].is_empty()) {
+                return rows.iter_mut().for_each(|row| row.fill(empty));
             }
             let origin = [(column * TILE_WIDTH) as i32, (row * TILE_HEIGHT) as i32];
             let size = [rows[0].len(), rows.partition_point(|row| !row.is_empty())];
-            let tile = &Tile { frame, vertices, area: Area { origin, size } };
-            frame.level.run(DrawTile { tile, scratch, rows });
-        });
-    };
-    target.par_chunks_mut(width * TILE_HEIGHT).enumerate().with_max_len(1).for_each(
-        |(row, band)| {
-            let mut lines = band.chunks_mut(width);
-            split([0, row], std::array::from_fn(|_| lines.next().unwrap_or_default()), &draw);
-        },
-    );
+            self.scratch
+                .with(Scratch::new, |scratch| draw(scratch, (tile, Area { origin, size }), rows));
+        };
+        let width = self.frame.view.width as usize;
+        target.par_chunks_mut(width * TILE_HEIGHT).enumerate().with_max_len(1).for_each(
+            |(row, band)| {
+                let mut lines = band.chunks_mut(width);
+                split(
+                    [0, row],
+                    std::array::from_fn(|_| lines.next().unwrap_or_default()),
+                    &one_tile,
+                );
+            },
+        );
+    }
 }
 
 /// Halves a band of tiles until one is left, which lets idle threads take any part of it.
-fn split<P: Pixel>(
+fn split<P: Send>(
     first: [usize; 2],
     mut rows: Rows<P>,
     draw: &(impl Fn([usize; 2], &mut Rows<P>) + Sync),
@@ -96,36 +121,4 @@ fn split<P: Pixel>(
     let left =
         rows.each_mut().map(|row| row.split_off_mut(..half * TILE_WIDTH).unwrap_or_default());
     rayon::join(|| split(first, left, draw), || split([first[0] + half, first[1]], rows, draw));
-}
-
-struct DrawTile<'a, 'target, P> {
-    tile: &'a Tile<'a>,
-    scratch: &'a mut Scratch,
-    rows: &'a mut Rows<'target, P>,
-}
-
-impl<P: Pixel> Task for DrawTile<'_, '_, P> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<S: Simd>(self, simd: S) {
-        let Self { tile: tile @ &Tile { frame, vertices, area }, scratch, rows } = self;
-        let Scratch { triangles, visibility, resolver } = scratch;
-        let is_opaque =
-            |triangle: &Triangle| frame.view.draws[triangle.draw as usize].blend == Blend::Opaque;
-        let opaque = triangles.partition_point(is_opaque);
-        if P::IS_COLOR {
-            visibility.cover::<S, true>(simd, frame, vertices, (triangles, opaque), area);
-            resolver.find_spans(simd, frame, visibility, area.size);
-            resolver.shade_opaque(simd, tile, triangles, visibility);
-        } else {
-            visibility.cover::<S, false>(simd, frame, vertices, (triangles, opaque), area);
-        }
-        if opaque < triangles.len() {
-            resolver.shade_in_order(simd, tile, (triangles, opaque), visibility);
-        }
-        for (row, drawn) in rows.iter_mut().zip(P::drawn(scratch).chunks_exact(TILE_WIDTH)) {
-            row.copy_from_slice(&drawn[..row.len()]);
-        }
-    }
 }

@@ -1,16 +1,16 @@
 //! The vertex phase: projects every vertex of every draw, and computes what it carries.
 
 use fearless_simd::prelude::*;
-use glam::{DAffine3, DVec3};
+use fearless_simd::{f32x8, i32x16};
 use lighting_core::Real;
 use lighting_core::model::Model;
 use rayon::prelude::*;
 
 use super::mesh::{BLOCK, MeshColumns};
 use super::{Frame, GUARD_BAND, PerThread, SUBPIXELS, find_starts, overlaps};
-use crate::shade::run::{Columns, FOG_DISTANCE, POSITION, RUN, Run, each};
+use crate::shade::run::{Carried, Columns, FOG_DISTANCE, ONE, POSITION, RUN, Run, SNAPPED, each};
 use crate::shade::vertex;
-use crate::simd::{Lanes, Task};
+use crate::simd::{Eight, Lanes, Task, points_of, transpose};
 
 const BLOCKS_A_TASK: usize = 256;
 
@@ -18,23 +18,21 @@ const BLOCKS_A_TASK: usize = 256;
 pub const NEEDS_CLIPPING: i32 = i32::MIN;
 
 #[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-struct Projected {
-    snapped: [[i32; BLOCK]; 2],
-    homogeneous: [[f32; BLOCK]; 3],
+#[repr(C, align(16))]
+pub struct Projected {
+    /// In sub-pixels, or [`NEEDS_CLIPPING`] for x.
+    pub snapped: [i32; 2],
+    pub inverse_depth: f32,
+    unused: f32,
 }
-
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-struct Carried([f32; BLOCK]);
 
 /// The vertices of all draws. Only the memory outlives a frame.
 #[derive(Default)]
 pub struct Vertices {
     first_blocks: Vec<usize>,
     projected: Vec<Projected>,
-    carried: Vec<Carried>,
-    /// The most columns that any draw carries.
+    carried: Vec<Eight>,
+    /// The most groups of columns that any draw carries.
     stride: usize,
     columns: PerThread<Box<Columns>>,
 }
@@ -43,22 +41,25 @@ impl Vertices {
     pub fn process(&mut self, frame: &Frame, meshes: &[MeshColumns]) {
         let draws = &frame.view.draws;
         find_starts(&mut self.first_blocks, draws.iter().map(|draw| meshes[draw.mesh].blocks()));
-        let carried_counts = (0..draws.len()).map(|draw| frame.carried(draw).columns.len());
-        let (blocks, stride) = (self.first_blocks[draws.len()], carried_counts.fold(1, usize::max));
+        let group_counts = (0..draws.len()).map(|draw| frame.carried(draw).groups.len());
+        let (count, stride) =
+            (self.first_blocks[draws.len()] * BLOCK, group_counts.fold(1, usize::max));
         self.stride = stride;
-        self.projected.resize(self.projected.len().max(blocks), Projected::default());
-        self.carried.resize(self.carried.len().max(blocks * stride), Carried::default());
+        self.projected.resize(self.projected.len().max(count), Projected::default());
+        self.carried.resize(self.carried.len().max(count * stride), Eight::default());
         self.columns.fit_to_pool();
 
-        let outputs = self.projected[..blocks].par_chunks_mut(BLOCKS_A_TASK);
-        let outputs = outputs.zip(self.carried.par_chunks_mut(BLOCKS_A_TASK * stride));
+        let outputs = self.projected[..count].par_chunks_mut(BLOCKS_A_TASK * BLOCK);
+        let outputs = outputs.zip(self.carried.par_chunks_mut(BLOCKS_A_TASK * BLOCK * stride));
         outputs.enumerate().for_each(|(task, (projected, carried))| {
             self.columns.with(Columns::new, |columns| {
                 let (start, mut done) = (task * BLOCKS_A_TASK, 0);
-                for (draw, range) in overlaps(&self.first_blocks, start..start + projected.len()) {
-                    let (model, kept) = (&frame.model(draw), &frame.carried(draw).columns[..]);
+                for (draw, range) in
+                    overlaps(&self.first_blocks, start..start + projected.len() / BLOCK)
+                {
+                    let model = &frame.model(draw);
                     for first in range.clone().step_by(RUN / BLOCK) {
-                        let count = (range.end - first).min(RUN / BLOCK);
+                        let count = RUN.min((range.end - first) * BLOCK);
                         frame.level.run(Process {
                             frame,
                             model,
@@ -66,7 +67,7 @@ impl Vertices {
                             first,
                             columns,
                             projected: &mut projected[done..done + count],
-                            kept,
+                            kept: frame.carried(draw),
                             carried: &mut carried[done * stride..][..count * stride],
                         });
                         done += count;
@@ -81,27 +82,15 @@ impl Vertices {
         (self.first_blocks[draw] * BLOCK) as u32
     }
 
-    /// The position in sub-pixels, or [`NEEDS_CLIPPING`] for x.
     #[inline(always)]
-    pub fn snapped(&self, vertex: u32) -> [i32; 2] {
-        let ([x, y], lane) =
-            (&self.projected[vertex as usize / BLOCK].snapped, vertex as usize % BLOCK);
-        [x[lane], y[lane]]
+    pub fn projected(&self, vertex: u32) -> &Projected {
+        &self.projected[vertex as usize]
     }
 
-    /// `(x·w, y·w, w)`, with x and y in pixels from the image's centre and y down.
+    /// One group of the columns that its look carries.
     #[inline(always)]
-    pub fn homogeneous(&self, vertex: u32) -> DVec3 {
-        let [x, y, w] = &self.projected[vertex as usize / BLOCK].homogeneous;
-        let lane = vertex as usize % BLOCK;
-        DVec3::new(x[lane].into(), y[lane].into(), w[lane].into())
-    }
-
-    /// The values of its look's carried columns, in order.
-    #[inline(always)]
-    pub fn carried(&self, vertex: u32) -> impl Iterator<Item = f32> {
-        let rows = &self.carried[vertex as usize / BLOCK * self.stride..][..self.stride];
-        rows.iter().map(move |row| row.0[vertex as usize % BLOCK])
+    pub fn carried(&self, vertex: u32, group: usize) -> &Eight {
+        &self.carried[vertex as usize * self.stride + group]
     }
 }
 
@@ -113,8 +102,8 @@ struct Process<'a> {
     first: usize,
     columns: &'a mut Columns,
     projected: &'a mut [Projected],
-    kept: &'a [usize],
-    carried: &'a mut [Carried],
+    kept: &'a Carried,
+    carried: &'a mut [Eight],
 }
 
 impl Task for Process<'_> {
@@ -123,45 +112,54 @@ impl Task for Process<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { frame, model, mesh, first, columns, projected, kept, carried } = self;
-        let blocks = projected.len();
-        mesh.load(model.look, first..first + blocks, columns);
-        let run = &mut Run { simd, columns, count: blocks * BLOCK };
-        project(run, frame, &model.draw.to_clip, projected);
+        let (count, stride) = (projected.len(), carried.len() / projected.len());
+        mesh.load(model.look, first..first + count / BLOCK, columns);
+        let run = &mut Run { simd, columns, count };
+        project(run, frame, model);
+        for (eighth, out) in projected.chunks_exact_mut(8).enumerate() {
+            let (x, y) = (run.eight(SNAPPED, 8 * eighth), run.eight(SNAPPED + 1, 8 * eighth));
+            let inverse_depth = run.eight(SNAPPED + 2, 8 * eighth);
+            for (out, [x, y, inverse_depth, unused]) in
+                out.iter_mut().zip(points_of([x, y, inverse_depth, inverse_depth]))
+            {
+                *out = Projected {
+                    snapped: [x.to_bits() as i32, y.to_bits() as i32],
+                    inverse_depth,
+                    unused,
+                };
+            }
+        }
         vertex::shade(run, model);
-        for (block, rows) in carried.chunks_exact_mut(carried.len() / blocks).enumerate() {
-            for (row, &column) in rows.iter_mut().zip(kept) {
-                row.0.copy_from_slice(&columns.0[column][block * BLOCK..][..BLOCK]);
+        run.fill(ONE, 1.0);
+        for (group, sources) in kept.groups.iter().enumerate() {
+            for (eighth, out) in carried.chunks_exact_mut(8 * stride).enumerate() {
+                let mut rows = [f32x8::splat(simd, 0.0); 8];
+                for (row, &column) in rows.iter_mut().zip(sources) {
+                    *row = run.eight(column, 8 * eighth);
+                }
+                for (vertex, &values) in transpose(rows).iter().enumerate() {
+                    out[vertex * stride + group] = Eight::of(values);
+                }
             }
         }
     }
 }
 
-/// Also leaves the depth in [`FOG_DISTANCE`], which is what planar fog carries.
+/// Fills [`SNAPPED`], and leaves the depth in [`FOG_DISTANCE`], which is what planar fog carries.
 #[inline(always)]
-fn project<S: Simd>(run: &mut Run<S>, frame: &Frame, to_clip: &DAffine3, out: &mut [Projected]) {
-    let (view, like, centre) = (frame.view, run.zero(), frame.centre());
-    let viewport = DVec3::new(f64::from(view.width) / 2.0, -f64::from(view.height) / 2.0, 1.0);
-    let to_screen = DAffine3::from_scale(viewport) * *to_clip;
-    let near = like.lit(view.near);
-    let is_orthographic = view.orthographic;
+fn project<S: Simd>(run: &mut Run<S>, frame: &Frame, model: &Model) {
+    let (like, centre, to_screen) = (run.zero(), frame.centre(), frame.to_screen(model.draw));
+    let (near, is_orthographic) = (like.lit(frame.view.near), frame.view.orthographic);
     each!(at in run => {
-        let (block, lanes) = (&mut out[at / BLOCK], at % BLOCK..at % BLOCK + Lanes::<S>::LEN);
-        let [mut x, mut y, mut w] = run.get3(POSITION, at).moved(&to_screen).0;
-        if is_orthographic {
-            w = like.lit(1.0) / w;
-            (x, y) = (x * w, y * w);
-        }
-        for (row, value) in block.homogeneous.iter_mut().zip([x, y, w]) {
-            value.store(&mut row[lanes.clone()]);
-        }
-        run.set(FOG_DISTANCE, at, w);
-
-        let inside = w.ge(near) & (w * like.lit(GUARD_BAND)).ge(x.max(-x).max(y.max(-y)));
-        let scale = like.lit(SUBPIXELS.into()) / w.max(near);
-        let snapped_x = (x * scale).0.round_ties_even().to_int::<S::i32s>() + centre[0];
-        let snapped_y = (y * scale).0.round_ties_even().to_int::<S::i32s>() + centre[1];
-        let snapped_x = inside.select(snapped_x, S::i32s::splat(run.simd, NEEDS_CLIPPING));
-        snapped_x.store_slice(&mut block.snapped[0][lanes.clone()]);
-        snapped_y.store_slice(&mut block.snapped[1][lanes]);
+        let [x, y, z] = run.get3(POSITION, at).moved(&to_screen).0;
+        run.set(FOG_DISTANCE, at, z);
+        let w = if is_orthographic { like.lit(1.0) } else { z };
+        let inside = w.ge(near) & (w * like.lit(GUARD_BAND)).ge(x.abs().max(y.abs()));
+        let inverse = like.lit(1.0) / w.max(near);
+        let scale = inverse * like.lit(SUBPIXELS.into());
+        let x = (x * scale).0.round_ties_even().to_int::<i32x16<S>>() + centre[0];
+        let y = (y * scale).0.round_ties_even().to_int::<i32x16<S>>() + centre[1];
+        let x = inside.select(x, i32x16::splat(run.simd, NEEDS_CLIPPING));
+        run.set_all(SNAPPED, at, [Lanes(x.bitcast()), Lanes(y.bitcast()), if is_orthographic { z } else { inverse }]);
     });
 }

@@ -34,21 +34,38 @@ pub fn view<S: Simd>(run: &mut Run<S>, model: &Model) {
     each!(at in run => run.set3(VIEW, at, unit_or_zero(eye - run.get3(POSITION, at))));
 }
 
-/// Fills [`TO_LIGHT`], and [`WEIGHT`] with attenuation·spot.
+/// Fills [`TO_LIGHT`], and [`WEIGHT`] with attenuation·spot. `FACED` does [`face`] in the same loop.
 #[inline(always)]
-pub fn incident<S: Simd>(run: &mut Run<S>, light: &PreparedLight, spot: Spot) {
+pub fn incident<S: Simd, const FACED: bool>(run: &mut Run<S>, light: &PreparedLight, spot: Spot) {
     if light.kind == LightKind::Directional {
         run.fill3(TO_LIGHT, light.place);
-        return run.fill(WEIGHT, 1.0);
+        run.fill(WEIGHT, 1.0);
+        return if FACED {
+            face(run)
+        };
     }
     let (place, near) = (Vector::lit(run.zero(), light.place), *light);
     each!(at in run => {
         let (l, distance) = (place - run.get3(POSITION, at)).unit_and_length();
         run.set3(TO_LIGHT, at, l);
         run.set(BASE, at, distance);
-        run.set(WEIGHT, at, near.attenuation(distance));
+        match FACED {
+            true => face_at(run, at, l, near.attenuation(distance)),
+            false => run.set(WEIGHT, at, near.attenuation(distance)),
+        }
     });
     narrow(run, light, spot, TO_LIGHT);
+}
+
+/// [`incident`] and [`face`], with the light's ambient term added in between.
+#[inline(always)]
+pub fn arrive<S: Simd>(run: &mut Run<S>, light: &PreparedLight, spot: Spot) {
+    if light.ambient == DVec3::ZERO {
+        return incident::<S, true>(run, light, spot);
+    }
+    incident::<S, false>(run, light, spot);
+    add_ambient(run, light.ambient);
+    face(run);
 }
 
 /// Multiplies [`WEIGHT`] by the light's range, at the distance in [`BASE`], and by its cone.
@@ -108,12 +125,15 @@ stages! {
 /// Fills [`N_DOT_L`] and [`COSINE`], and puts [`WEIGHT`] to the facing test.
 #[inline(always)]
 pub fn face<S: Simd>(run: &mut Run<S>) {
-    each!(at in run => {
-        let n_dot_l = run.get3(UNIT_NORMAL, at).dot(run.get3(TO_LIGHT, at));
-        run.set(N_DOT_L, at, n_dot_l);
-        run.set(COSINE, at, n_dot_l.max(run.zero()));
-        run.set(WEIGHT, at, if_facing(n_dot_l, run.get(WEIGHT, at)));
-    });
+    each!(at in run => face_at(run, at, run.get3(TO_LIGHT, at), run.get(WEIGHT, at)));
+}
+
+#[inline(always)]
+fn face_at<S: Simd>(run: &mut Run<S>, at: usize, l: Vector<Lanes<S>>, weight: Lanes<S>) {
+    let n_dot_l = run.get3(UNIT_NORMAL, at).dot(l);
+    // Selecting the weight itself could become a masked store, which is slow on AMD.
+    let weight = weight * if_facing(n_dot_l, n_dot_l.lit(1.0));
+    run.set_all(WEIGHT, at, [weight, n_dot_l, n_dot_l.max(run.zero())]);
 }
 
 /// Adds `color` times [`WEIGHT`] times a term to a sum; if `is_masked`, times [`SHARE`] too.
@@ -143,5 +163,20 @@ pub fn accumulate_highlight<S: Simd>(
     accumulate(run, light.specular, [LOBE, SPECULAR], is_masked);
     if model.look.is_microfacet() {
         accumulate(run, light.specular, [SHEEN, GRAZING], is_masked);
+    }
+}
+
+/// Adds all the terms of a light that nothing masks.
+#[inline(always)]
+pub fn accumulate_all<S: Simd>(run: &mut Run<S>, model: &Model, light: &PreparedLight) {
+    let (color, specular) =
+        (Vector::lit(run.zero(), light.color), Vector::lit(run.zero(), light.specular));
+    each!(at in run => {
+        let weight = run.get(WEIGHT, at);
+        run.set3(DIFFUSE, at, color.mul_add(weight * run.get(COSINE, at), run.get3(DIFFUSE, at)));
+        run.set3(SPECULAR, at, specular.mul_add(weight * run.get(LOBE, at), run.get3(SPECULAR, at)));
+    });
+    if model.look.is_microfacet() {
+        accumulate(run, light.specular, [SHEEN, GRAZING], false);
     }
 }

@@ -5,7 +5,7 @@ use lighting_core::Real;
 use lighting_core::anisotropic::{anisotropic_cosine, anisotropic_diffuse};
 use lighting_core::model::{Model, Terms};
 use lighting_core::setup::PreparedLight;
-use lighting_core::specular::{blinn_half_vector, phong_cosine};
+use lighting_core::specular::{blinn_cosine, phong_cosine};
 use lighting_core::technique::{Specular, ToonRamp};
 use lighting_core::vector::{Vector, unit_or_zero};
 
@@ -35,8 +35,8 @@ pub fn evaluate<S: Simd>(run: &mut Run<S>, model: &Model, half: Half) {
             each!(at in run => run.set(BASE, at, run.get3(UNIT_NORMAL, at).dot(half)));
         }
         (Specular::Blinn, _) => each!(at in run => {
-            let half = blinn_half_vector(run.get3(TO_LIGHT, at), run.get3(VIEW, at));
-            run.set(BASE, at, run.get3(UNIT_NORMAL, at).dot(half));
+            let (n, l) = (run.get3(UNIT_NORMAL, at), run.get3(TO_LIGHT, at));
+            run.set(BASE, at, blinn_cosine(n, l, run.get3(VIEW, at)));
         }),
         (Specular::Phong, _) => each!(at in run => {
             let (n, l) = (run.get3(UNIT_NORMAL, at), run.get3(TO_LIGHT, at));

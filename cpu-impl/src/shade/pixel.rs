@@ -209,11 +209,7 @@ fn add_lights<S: Simd>(run: &mut Run<S>, model: &Model, shadows: &[f32]) {
     for (index, light) in model.lights[..count].iter().enumerate() {
         match look.rate {
             Rate::Fragment => {
-                lighting::incident(run, light, look.technique.spot);
-                if light.ambient != DVec3::ZERO {
-                    lighting::add_ambient(run, light.ambient);
-                }
-                lighting::face(run);
+                lighting::arrive(run, light, look.technique.spot);
                 lobe::evaluate(run, model, Half::Of(light));
             }
             Rate::Vertex => terms_from_vertices(run, carried_by(index)),
@@ -226,9 +222,9 @@ fn add_lights<S: Simd>(run: &mut Run<S>, model: &Model, shadows: &[f32]) {
             add_masked(run, model, light, carried_by(index));
             continue;
         }
-        lighting::accumulate_highlight(run, model, light, false);
-        if look.rate != Rate::Mixed {
-            lighting::accumulate(run, light.color, [COSINE, DIFFUSE], false);
+        match look.rate {
+            Rate::Mixed => lighting::accumulate_highlight(run, model, light, false),
+            _ => lighting::accumulate_all(run, model, light),
         }
     }
 }

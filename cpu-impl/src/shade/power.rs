@@ -11,10 +11,12 @@ use lighting_core::table::Table;
 use lighting_core::technique::Exponent;
 
 use super::run::{BASE, COSINE, LOBE, N_DOT_L, RUN, Run, each};
-use crate::simd::Lanes;
+use crate::simd::{Lanes, exp2_in_range};
 
 /// A lobe below 2^−60 becomes 0. Left alone it makes subnormals, which some CPUs are slow on.
 const NEGLIGIBLE_LOG2: f64 = -60.0;
+/// Just above the logarithm of [`TINY`](lighting_core::vector::TINY).
+const TINY_LOG2: f64 = -99.0;
 
 /// A square table also replaces [`COSINE`], from [`N_DOT_L`].
 #[inline(always)]
@@ -34,11 +36,16 @@ pub fn raise<S: Simd>(run: &mut Run<S>, method: Exponent, shininess: f64, table:
 #[inline(always)]
 fn pow<S: Simd>(run: &mut Run<S>, shininess: f64) {
     let like = run.zero();
+    // A base of 0 counts as TINY, whose power is negligible unless the exponent is very small.
+    let zero_is_dropped = shininess * TINY_LOG2 < NEGLIGIBLE_LOG2;
     let (shininess, negligible) = (like.lit(shininess), like.lit(NEGLIGIBLE_LOG2));
     each!(at in run => run.set(LOBE, at, power_logarithm(run.get(BASE, at), shininess)));
     each!(at in run => {
         let logarithm = run.get(LOBE, at);
-        let lobe = power_from_logarithm(run.get(BASE, at), shininess, logarithm);
+        let lobe = match zero_is_dropped {
+            true => exp2_in_range(logarithm),
+            false => power_from_logarithm(run.get(BASE, at), shininess, logarithm),
+        };
         run.set(LOBE, at, Lanes::select(logarithm.gt(negligible), lobe, like));
     });
 }

@@ -1,6 +1,7 @@
 //! A run: up to [`RUN`] vertices or pixels of one draw, with a column for each quantity.
 
-use fearless_simd::Simd;
+use fearless_simd::f32x8;
+use fearless_simd::prelude::*;
 use glam::DVec3;
 use lighting_core::plan::{Look, Quantity};
 use lighting_core::scene::limits::MIXED_LIGHTS;
@@ -43,7 +44,6 @@ columns! {
     PLACE: 3,
     /// What each light carries.
     LIGHTS: 6 * MIXED_LIGHTS,
-    /// The columns before this one can go from vertices to pixels.
     UNIT_NORMAL: 3,
     TO_LIGHT: 3,
     WEIGHT: 1,
@@ -68,12 +68,14 @@ columns! {
     WORLD_NORMAL: 3,
     /// What one light's shadow map and projector let through.
     SHARE: 3,
-    /// The column and the row in the image.
+    /// The column and the row of a pixel.
     PIXEL: 2,
-    INVERSE_DEPTH: 1,
+    /// A vertex on the screen: the bits of its x and y, and its inverse depth.
+    SNAPPED: 3,
+    /// 1 at a vertex, which interpolates to the inverse depth; and the depth at a pixel.
+    ONE: 1,
+    UNUSED: 1,
 }
-
-pub const MAX_CARRIED: usize = UNIT_NORMAL;
 
 /// The first column of what a light carries.
 pub const fn carried_by(light: usize) -> usize {
@@ -82,9 +84,10 @@ pub const fn carried_by(light: usize) -> usize {
 
 /// The columns that a look's pixels read from its vertices.
 pub struct Carried {
-    pub columns: Vec<usize>,
-    /// For each set of coordinates that is carried, the place of its u among them.
-    pub uvs: [Option<usize>; 2],
+    /// They begin with [`ONE`], and then any texture coordinates.
+    pub groups: Vec<[usize; 8]>,
+    /// Which sets of coordinates are among them.
+    pub uvs: [bool; 2],
 }
 
 impl Carried {
@@ -110,19 +113,32 @@ impl Carried {
             };
             first..first + quantity.width()
         };
-        let columns: Vec<_> = look.carried.iter().flat_map(columns_of).collect();
-        let uvs = [UV, UV + 2].map(|u| columns.iter().position(|&column| column == u));
-        Self { columns, uvs }
+        let mut columns: Vec<_> =
+            std::iter::once(ONE).chain(look.carried.iter().flat_map(columns_of)).collect();
+        columns[1..].sort_by_key(|column| !(UV..UV + 4).contains(column));
+        columns.resize(columns.len().next_multiple_of(8), UNUSED);
+        let uvs = [0, 1].map(|set| look.carried.contains(&Quantity::Uv(set)));
+        Self { groups: columns.as_chunks().0.into(), uvs }
     }
 }
 
-/// The slack lets a full register be stored at any offset within the run.
+/// The slack keeps columns from falling into the same few sets of the cache.
 #[repr(align(64))]
 pub struct Columns(pub [[f32; RUN + MAX_LANES]; COLUMNS]);
 
 impl Columns {
     pub fn new() -> Box<Self> {
         Box::new(Self([[0.0; RUN + MAX_LANES]; COLUMNS]))
+    }
+
+    #[inline(always)]
+    pub fn eight<S: Simd>(&self, simd: S, column: usize, at: usize) -> f32x8<S> {
+        f32x8::from_slice(simd, &self.0[column][at..at + 8])
+    }
+
+    #[inline(always)]
+    pub fn put<S: Simd>(&mut self, column: usize, at: usize, values: f32x8<S>) {
+        values.store_slice(&mut self.0[column][at..at + 8]);
     }
 }
 
@@ -169,6 +185,11 @@ impl<S: Simd> Run<'_, S> {
     #[inline(always)]
     pub fn zero(&self) -> Lanes<S> {
         Lanes::splat(self.simd, 0.0)
+    }
+
+    #[inline(always)]
+    pub fn eight(&self, column: usize, at: usize) -> f32x8<S> {
+        self.columns.eight(self.simd, column, at)
     }
 
     #[inline(always)]

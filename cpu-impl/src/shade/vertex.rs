@@ -59,15 +59,11 @@ stages! {
         run.fill3(SPECULAR, DVec3::ZERO);
 
         for (index, light) in model.lights.iter().enumerate() {
-            lighting::incident(run, light, look.technique.spot);
-            if light.ambient != DVec3::ZERO && look.rate != Rate::Tangent {
-                lighting::add_ambient(run, light.ambient);
-            }
             if matches!(look.rate, Rate::Tangent | Rate::Emboss) {
                 carry_in_tangent_space(run, model, light, index);
                 continue;
             }
-            lighting::face(run);
+            lighting::arrive(run, light, look.technique.spot);
             if look.rate == Rate::Mixed {
                 carry_highlight(run, model, light, index);
             } else {
@@ -77,9 +73,9 @@ stages! {
                 carry_terms(run, look.rate, index);
                 continue;
             }
-            lighting::accumulate(run, light.color, [COSINE, DIFFUSE], false);
-            if look.rate == Rate::Vertex {
-                lighting::accumulate_highlight(run, model, light, false);
+            match look.rate {
+                Rate::Mixed => lighting::accumulate(run, light.color, [COSINE, DIFFUSE], false),
+                _ => lighting::accumulate_all(run, model, light),
             }
         }
 
@@ -106,6 +102,10 @@ stages! {
     }
 
     fn carry_in_tangent_space(run, model: &Model, light: &PreparedLight, index: usize) {
+        lighting::incident::<S, false>(run, light, model.look.technique.spot);
+        if light.ambient != DVec3::ZERO && model.look.rate == Rate::Emboss {
+            lighting::add_ambient(run, light.ambient);
+        }
         each!(at in run => {
             let incident = (run.get3(TO_LIGHT, at), run.get(WEIGHT, at));
             let carried = model.in_tangent_space(light, &basis(run, at), run.get3(POSITION, at), incident);

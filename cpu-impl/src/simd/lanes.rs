@@ -1,30 +1,32 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, i32x16, mask32x16, u32x16};
 use lighting_core::Real;
 use lighting_core::num::{EXTRA_BITS, REBIAS, Texel};
 
+use super::gather::{gather, gather_columns};
 use super::transcendental;
 
-/// The most lanes that any instruction set has.
+/// One AVX-512 register. Narrower sets take several, whose independent chains fill their pipelines.
 pub const MAX_LANES: usize = 16;
 
-/// As many `f32` as one register of `S` holds.
+/// [`MAX_LANES`] of `f32`.
 #[derive(Clone, Copy)]
-pub struct Lanes<S: Simd>(pub S::f32s);
+pub struct Lanes<S: Simd>(pub f32x16<S>);
 
 impl<S: Simd> Lanes<S> {
-    pub const LEN: usize = S::f32s::LEN;
+    pub const LEN: usize = MAX_LANES;
 
     #[inline(always)]
     pub fn splat(simd: S, value: f32) -> Self {
-        Self(S::f32s::splat(simd, value))
+        Self(f32x16::splat(simd, value))
     }
 
     /// The first [`Self::LEN`] of `values`.
     #[inline(always)]
     pub fn load(simd: S, values: &[f32]) -> Self {
-        Self(S::f32s::from_slice(simd, &values[..Self::LEN]))
+        Self(f32x16::from_slice(simd, &values[..Self::LEN]))
     }
 
     #[inline(always)]
@@ -56,7 +58,7 @@ impl<S: Simd> Neg for Lanes<S> {
 }
 
 impl<S: Simd> Real for Lanes<S> {
-    type Mask = S::mask32s;
+    type Mask = mask32x16<S>;
 
     #[inline(always)]
     fn lit(self, value: f64) -> Self {
@@ -126,15 +128,13 @@ impl<S: Simd> Real for Lanes<S> {
     #[inline(always)]
     fn texel(self, column: Self, [width, start]: [Self; 2], texels: &[Texel]) -> [Self; 4] {
         let indices = self.whole() * width.whole() + column.whole() + start.whole();
-        let (simd, last) = (self.0.token(), texels.len() - 1);
-        let mut words = [[0; 2]; MAX_LANES];
-        for (word, &index) in words.iter_mut().zip(indices.as_slice()) {
-            let [red, green, blue, alpha] = texels[(index as u32 as usize).min(last)];
-            *word = [pair(red, green), pair(blue, alpha)];
-        }
-        let (first, second) = words.as_flattened()[..2 * Self::LEN].split_at(Self::LEN);
+        let mut found = [[0; 4]; MAX_LANES];
+        gather(texels, &indices.cast_unsigned().into(), &mut found);
+        let words: [[u32; MAX_LANES]; 2] = bytemuck::cast(found);
+        let simd = self.0.token();
         let (red_green, blue_alpha) =
-            S::u32s::from_slice(simd, first).deinterleave(S::u32s::from_slice(simd, second));
+            u32x16::simd_from(simd, words[0]).deinterleave(u32x16::simd_from(simd, words[1]));
+        // The first half of a word is its low one, on every CPU that has lanes here.
         [
             Self::from_half(red_green & 0xffff),
             Self::from_half(red_green >> 16),
@@ -144,34 +144,22 @@ impl<S: Simd> Real for Lanes<S> {
     }
 }
 
-#[inline(always)]
-fn pair(low: u16, high: u16) -> u32 {
-    u32::from(low) | u32::from(high) << 16
-}
-
 impl<S: Simd> Lanes<S> {
     #[inline(always)]
-    fn whole(self) -> S::i32s {
+    fn whole(self) -> i32x16<S> {
         self.0.to_int()
     }
 
     #[inline(always)]
-    fn from_half(bits: S::u32s) -> Self {
-        Self(S::f32s::from_bits(bits << EXTRA_BITS) * REBIAS)
+    fn from_half(bits: u32x16<S>) -> Self {
+        Self(f32x16::from_bits(bits << EXTRA_BITS) * REBIAS)
     }
 
-    /// For each lane, `N` values from its index on. Unused lanes hold anything, so it is clamped.
+    /// For each lane, `N` values from its index on.
     #[inline(always)]
-    fn neighbours<const N: usize>(self, indices: S::i32s, values: &[f32]) -> [Self; N] {
-        let last = values.len() - N;
-        let mut columns = [[0.0; MAX_LANES]; N];
-        for (lane, &index) in indices.as_slice().iter().enumerate() {
-            let row = &values[(index as u32 as usize).min(last)..][..N];
-            for (column, &entry) in columns.iter_mut().zip(row) {
-                column[lane] = entry;
-            }
-        }
-        let mut out = [self; N];
+    fn neighbours<const N: usize>(self, indices: i32x16<S>, values: &[f32]) -> [Self; N] {
+        let (mut columns, mut out) = ([[0.0; MAX_LANES]; N], [self; N]);
+        gather_columns(values, &indices.cast_unsigned().into(), &mut columns);
         for (out, column) in out.iter_mut().zip(&columns) {
             *out = Self::load(self.0.token(), column);
         }

@@ -3,12 +3,16 @@
 //! Everything between [`SimdLevel::run`] and an intrinsic must be `#[inline(always)]`. A function
 //! that is not compiles for the baseline, and is silently slow.
 
+mod gather;
 mod lanes;
+mod shuffle;
 mod transcendental;
 
 use fearless_simd::Simd;
 
 pub use lanes::{Lanes, MAX_LANES};
+pub use shuffle::{Eight, points_of, prefetch, transpose};
+pub use transcendental::exp2_in_range;
 
 /// Work that is compiled once for each instruction set.
 pub trait Task {

@@ -2,6 +2,7 @@
 
 use std::f64::consts::LN_2;
 
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 use lighting_core::Real;
 
@@ -39,14 +40,18 @@ fn polynomial<R: Real, const N: usize>(t: R, coefficients: [f64; N]) -> R {
 #[inline(always)]
 pub fn exp2<S: Simd>(x: Lanes<S>) -> Lanes<S> {
     let least = x.lit(-126.0);
-    let clamped = x.max(least).min(x.lit(127.0));
+    Lanes::select(x.ge(least), exp2_in_range(x.min(x.lit(127.0))), x.lit(0.0))
+}
+
+/// For exponents from −126 to 127. Any other gives nonsense.
+#[inline(always)]
+pub fn exp2_in_range<S: Simd>(x: Lanes<S>) -> Lanes<S> {
     // Adding 1.5·2^23 rounds to a whole number, and leaves that number in the low bits.
     let rounder = x.lit(12_582_912.0);
-    let shifted = clamped + rounder;
-    let t = clamped - (shifted - rounder);
+    let shifted = x + rounder;
+    let t = x - (shifted - rounder);
     let mantissa = polynomial(t, EXP2).mul_add(t, x.lit(1.0));
-    let bits = mantissa.0.to_bits() + (shifted.0.to_bits() << MANTISSA_BITS);
-    Lanes::select(x.ge(least), Lanes(S::f32s::from_bits(bits)), x.lit(0.0))
+    Lanes(f32x16::from_bits(mantissa.0.to_bits() + (shifted.0.to_bits() << MANTISSA_BITS)))
 }
 
 /// For positive, normal numbers.
@@ -56,7 +61,7 @@ pub fn log2<S: Simd>(x: Lanes<S>) -> Lanes<S> {
     let bits = x.0.to_bits();
     let exponent =
         (bits - std::f32::consts::FRAC_1_SQRT_2.to_bits()).cast_signed() >> MANTISSA_BITS;
-    let mantissa = S::f32s::from_bits(bits - (exponent << MANTISSA_BITS).cast_unsigned());
+    let mantissa = f32x16::from_bits(bits - (exponent << MANTISSA_BITS).cast_unsigned());
     let t = Lanes(mantissa) - x.lit(1.0);
     polynomial(t, LOG2).mul_add(t, Lanes(exponent.to_float()))
 }

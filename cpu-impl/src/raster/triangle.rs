@@ -1,0 +1,112 @@
+//! A triangle on the screen: what it covers, and what it interpolates.
+
+use std::ops::Range;
+
+use glam::DVec3;
+
+use super::SUBPIXELS;
+use crate::SUBPIXEL_BITS;
+
+/// Snapped corners, in sub-pixels, wound so that the edge functions are positive inside.
+#[derive(Clone, Copy)]
+pub struct Corners(pub [[i32; 2]; 3]);
+
+/// An edge as `x_step·x + y_step·y + at_origin` over sub-pixels, which is positive inside it.
+#[derive(Clone, Copy)]
+pub struct Edge {
+    pub x_step: i32,
+    pub y_step: i32,
+    pub at_origin: i64,
+}
+
+impl Edge {
+    /// The value at the origin when the steps are over whole pixels, which is at least 0 at the
+    /// pixels that the edge keeps under the top-left rule.
+    #[inline(always)]
+    pub fn in_pixels(self) -> i64 {
+        let owns_its_line = (self.x_step > 0) | ((self.x_step == 0) & (self.y_step > 0));
+        // Pixel centres are whole pixels apart, so the low bits never change the sign.
+        (self.at_origin - i64::from(!owns_its_line)) >> SUBPIXEL_BITS
+    }
+
+    /// As `[x step, y step, value]` over pixels.
+    #[inline(always)]
+    pub fn plane(self) -> DVec3 {
+        let pixel = f64::from(SUBPIXELS);
+        DVec3::new(
+            f64::from(self.x_step) * pixel,
+            f64::from(self.y_step) * pixel,
+            self.at_origin as f64,
+        )
+    }
+}
+
+impl Corners {
+    /// Twice the area, which is negative if the corners wind the other way.
+    #[inline(always)]
+    pub fn area(&self) -> i64 {
+        let [a, b, c] = self.0;
+        i64::from(b[0] - a[0]) * i64::from(c[1] - a[1])
+            - i64::from(c[0] - a[0]) * i64::from(b[1] - a[1])
+    }
+
+    /// The pixels whose centres lie within the bounding box, on one axis.
+    #[inline(always)]
+    pub fn pixels(&self, axis: usize, within: Range<i32>) -> Range<i32> {
+        let [a, b, c] = &self.0;
+        let (low, high) = (a[axis].min(b[axis]).min(c[axis]), a[axis].max(b[axis]).max(c[axis]));
+        let first = (low + SUBPIXELS / 2 - 1) >> SUBPIXEL_BITS;
+        let end = (high + SUBPIXELS / 2) >> SUBPIXEL_BITS;
+        first.max(within.start)..end.min(within.end)
+    }
+
+    /// The edge opposite a corner, with the centre of pixel `origin` as its origin.
+    #[inline(always)]
+    pub fn edge(&self, corner: usize, origin: [i32; 2]) -> Edge {
+        let (from, to) = (self.0[(corner + 1) % 3], self.0[(corner + 2) % 3]);
+        let (x_step, y_step) = (from[1] - to[1], to[0] - from[0]);
+        let x = i64::from(origin[0] * SUBPIXELS + SUBPIXELS / 2 - from[0]);
+        let y = i64::from(origin[1] * SUBPIXELS + SUBPIXELS / 2 - from[1]);
+        Edge { x_step, y_step, at_origin: i64::from(x_step) * x + i64::from(y_step) * y }
+    }
+}
+
+/// A triangle in a tile's list.
+#[derive(Clone, Copy, Default)]
+pub struct Listed {
+    /// For a [`Piece`], the first is its index in the batch.
+    pub vertices: [u32; 3],
+    /// With [`Self::IS_PIECE`] set for a piece.
+    pub draw: u32,
+}
+
+impl Listed {
+    pub const IS_PIECE: u32 = 1 << 31;
+}
+
+/// A part of a triangle that was clipped.
+#[derive(Clone, Copy)]
+pub struct Piece {
+    pub corners: Corners,
+    /// At each corner: 1, and the weights of the second and third vertex, all over the depth.
+    pub shares: [DVec3; 3],
+    pub vertices: [u32; 3],
+}
+
+/// Linear functions of a pixel's place in its tile, as `[x step, y step, value at the origin]`.
+///
+/// They come from the snapped corners, so a covered pixel never lies outside the vertices' values.
+#[derive(Clone, Copy, Default)]
+pub struct Planes {
+    pub inverse_depth: [f32; 3],
+    /// The weights of the second and third vertex, divided by the depth.
+    pub weights: [[f32; 3]; 2],
+}
+
+/// The plane through three values, from the planes of the second and third corner's weights.
+#[inline(always)]
+pub fn plane_through([second, third]: [DVec3; 2], [a, b, c]: [f64; 3]) -> [f32; 3] {
+    let mut plane = second * (b - a) + third * (c - a);
+    plane.z += a;
+    plane.as_vec3().to_array()
+}
