@@ -6,6 +6,16 @@
 //! Shadow maps go through the same phases first. The image is the same on any number of threads.
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
+//!
+//! ```
+//! use cpu_impl::{Renderer, SimdLevel};
+//!
+//! let scene = lighting_core::scene::Scene::default();
+//! let mut renderer = Renderer::new(SimdLevel::best(), &scene)?;
+//! renderer.draw();
+//! assert_eq!(renderer.image().pixel(0, 0), scene.background_pixel());
+//! # Ok::<(), lighting_core::scene::SceneError>(())
+//! ```
 
 mod kernel;
 mod probe;

@@ -2,6 +2,16 @@
 //! single formulas, built from the same hand-written WGSL files.
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
+//!
+//! ```no_run
+//! use gpu_impl::{Gpu, Renderer};
+//!
+//! let scene = lighting_core::scene::Scene::default();
+//! let renderer = Renderer::new(&Gpu::open(None)?, &scene)?;
+//! renderer.draw()?;
+//! assert_eq!(renderer.image()?.pixel(0, 0), scene.background_pixel());
+//! # Ok::<(), gpu_impl::Error>(())
+//! ```
 
 mod calibration;
 mod device;

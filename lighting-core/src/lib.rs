@@ -6,6 +6,16 @@
 //!
 //! `n`, `l` and `v` are unit vectors away from the surface: the normal, toward the light and
 //! toward the eye.
+//!
+//! ```
+//! use lighting_core::attenuation::attenuation;
+//! use lighting_core::num::Interval;
+//!
+//! let exact = attenuation(3.0, 1.0, 0.0, 1.0);
+//! let [distance, kc, kl, kq] = [3.0, 1.0, 0.0, 1.0].map(Interval::around);
+//! let allowed = attenuation(distance, kc, kl, kq);
+//! assert!(exact == 0.1 && allowed.contains(0.1f32.into()) && !allowed.contains(0.1001));
+//! ```
 
 #![warn(missing_docs)]
 

@@ -97,7 +97,10 @@ fn survivors(gpu: &Gpu, step: usize) -> (usize, Vec<Mutant>) {
         // One that does not compile proves nothing about the tests.
         let Ok(survives) = parity.passes(gpu, &mutated, &mutant.source) else { continue };
         *tried.entry(mutant.file).or_default() += 1;
-        survivors.extend(survives.then_some(mutant));
+        if survives {
+            println!("survived in {}: {}", mutant.file, mutant.line);
+            survivors.push(mutant);
+        }
     }
     let total = tried.values().sum();
     println!("{} of {total} mutants caught; by file: {tried:?}", total - survivors.len());
@@ -119,11 +122,11 @@ fn survivors(gpu: &Gpu, step: usize) -> (usize, Vec<Mutant>) {
 #[test]
 fn a_sample_of_mutants_is_caught_on_the_gpu() {
     let Some(gpu) = common::gpu() else { return };
-    assert!(survivors(&gpu, 7).0 >= 30);
+    assert!(survivors(&gpu, 19).0 >= 50);
 }
 
 #[test]
-#[ignore = "takes a minute or two: cargo test --test mutation -- --ignored --nocapture"]
+#[ignore = "takes long: cargo test --test mutation -- --ignored --nocapture"]
 fn every_mutant_is_caught_or_equivalent_on_the_gpu() {
     let Some(gpu) = common::gpu() else { return };
     let (total, survivors) = survivors(&gpu, 1);

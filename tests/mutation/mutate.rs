@@ -28,7 +28,19 @@ const GUARDS: [(&str, usize); 4] =
     [("saturate", 0), ("max", 0), ("unit_or_zero", 0), ("if_facing", 1)];
 
 /// Swapping their arguments changes nothing, by definition.
-const SYMMETRIC: [&str; 3] = ["dot", "max", "blinn_half_vector"];
+const SYMMETRIC: &[&str] = &[
+    "dot",
+    "max",
+    "min",
+    "blinn_half_vector",
+    "diffuse_lambert",
+    "sine_between",
+    "hemisphere_cosine",
+    "hemisphere_sine",
+    "anisotropic_diffuse",
+    "fog_exponential",
+    "fog_exponential_squared",
+];
 
 type Edit = (Range<usize>, String);
 

@@ -22,7 +22,7 @@ impl Gpu {
             .map_err(|error| Error::Shader(error.emit_to_string_with_path(&source, path)))?;
         let vector =
             naga::TypeInner::Vector { size: naga::VectorSize::Tri, scalar: naga::Scalar::F32 };
-        let mut wanted = vec![&vector; 7];
+        let mut wanted = [&vector; 7];
         let float = naga::TypeInner::Scalar(naga::Scalar::F32);
         wanted[5] = &float;
         let fits = module.functions.iter().any(|(_, function)| {

@@ -123,7 +123,7 @@ impl ShadowMap {
             * DAffine3::from_scale(DVec3::new(focal, -focal, slope));
         let view = |face: usize| {
             let axis = |step: usize| DVec3::AXES[(face / 2 + step) % 3];
-            let forward = if face % 2 == 0 { axis(0) } else { -axis(0) };
+            let forward = if face.is_multiple_of(2) { axis(0) } else { -axis(0) };
             let turn = match self.layers {
                 6 => DMat3::from_cols(axis(1), axis(2), forward).transpose(),
                 _ => DMat3::IDENTITY,
