@@ -55,7 +55,10 @@ fn list_and_inspect_give_their_fields() {
     let listed = Folder::new().run("list --json").expect(0, &[]).json();
     let headlines = ["shading-rate", "lighting-space", "exponent"];
     assert_eq!(listed["studies"].as_array().unwrap()[..3], headlines);
-    assert_eq!(listed["techniques"]["spot"], json!(["smoothstep", "linear", "hard"]));
+    assert_eq!(
+        listed["techniques"]["spot"],
+        json!(["smoothstep", "linear", "hard", "exponent", "falloff", "squared"])
+    );
     assert_eq!(
         listed["signatures"]["blinn"],
         "fn blinn(n: vec3f, l: vec3f, v: vec3f, shininess: f32) -> f32"

@@ -132,6 +132,7 @@ impl Batch {
         clip::pieces(frame, all, draw, vertices, |mut piece| {
             if frame.view.both_sides && piece.corners.area() < 0 {
                 piece.corners.0.swap(1, 2);
+                piece.exact.swap(1, 2);
                 piece.shares.swap(1, 2);
             }
             let listed = Listed {

@@ -1,6 +1,6 @@
 //! Clips a triangle to the near plane and the guard band.
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, IVec2};
 
 use super::triangle::{Corners, Piece};
 use super::vertices::{NEEDS_CLIPPING, Projected, Vertices};
@@ -53,22 +53,20 @@ pub fn pieces(
     }
     let whole = (std::array::from_fn(|index| corners[index % 3]), 3);
     let (polygon, count) = planes.into_iter().fold(whole, cut);
-    let [centre_x, centre_y] = frame.centre();
+    let centre = IVec2::from(frame.centre()).as_dvec2();
     let project = |Corner { position, weights, projected }| {
         let pixels = (position.truncate() / position.z).clamp_length_max(GUARD_BAND * 1.5);
-        let [x, y] = pixels.to_array().map(|v| (v * f64::from(SUBPIXELS)).round_ties_even() as i32);
-        let own = |at: Projected| (at.snapped, at.inverse_depth.into());
-        let (snapped, inverse) =
-            projected.map_or(([x + centre_x, y + centre_y], 1.0 / position.z), own);
-        (snapped, DVec3::new(1.0, weights.x, weights.y) * inverse)
+        let exact = pixels * f64::from(SUBPIXELS) + centre;
+        let new = (exact.round().as_ivec2().to_array(), exact, 1.0 / position.z);
+        let own = |at: Projected| (at.snapped, at.exact(), at.inverse_depth.into());
+        let (snapped, exact, inverse) = projected.map_or(new, own);
+        (snapped, exact, DVec3::new(1.0, weights.x, weights.y) * inverse)
     };
     for last in 2..count {
-        let corners = [0, last - 1, last].map(|index| project(polygon[index]));
-        emit(Piece {
-            corners: Corners(corners.map(|at| at.0)),
-            shares: corners.map(|at| at.1),
-            vertices,
-        });
+        let all = [0, last - 1, last].map(|index| project(polygon[index]));
+        let (corners, exact, shares) =
+            (Corners(all.map(|at| at.0)), all.map(|at| at.1), all.map(|at| at.2));
+        emit(Piece { corners, exact, shares, vertices });
     }
 }
 

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8};
 
 use super::bin::Batch;
-use super::triangle::{Corners, Edge, Listed, Planes, plane_through};
+use super::triangle::{Corners, Edge, Listed, Piece, Planes, flat_weights, plane_through};
 use super::vertices::Vertices;
 use super::{TILE_HEIGHT, TILE_WIDTH};
 
@@ -65,7 +65,7 @@ pub struct Placed {
     pub bounds: Bounds,
     edges: [Edge; 3],
     inverse_depth: [f32; 3],
-    /// The range of the inverse depth, which rounding could leave on a sliver.
+    /// The range of the inverse depth, which a pixel that only snapping covers may lie outside.
     limits: [f32; 2],
 }
 
@@ -80,21 +80,24 @@ impl Placed {
     ) -> Self {
         let [a, b, c] = listed.vertices;
         let piece = (listed.draw >= Listed::IS_PIECE).then(|| &batch.pieces[a as usize]);
-        let (corners, [at_a, at_b, at_c]) = match piece {
-            Some(piece) => {
-                (piece.corners, [piece.shares[0].x, piece.shares[1].x, piece.shares[2].x])
+        let (corners, exact, [at_a, at_b, at_c]) = match piece {
+            Some(Piece { corners, exact, shares: [a, b, c], .. }) => {
+                (*corners, *exact, [a.x, b.x, c.x])
             }
             None => {
                 let (a, b, c) = (all.projected(a), all.projected(b), all.projected(c));
                 let depths =
                     [a.inverse_depth.into(), b.inverse_depth.into(), c.inverse_depth.into()];
-                (Corners([a.snapped, b.snapped, c.snapped]), depths)
+                (
+                    Corners([a.snapped, b.snapped, c.snapped]),
+                    [a.exact(), b.exact(), c.exact()],
+                    depths,
+                )
             }
         };
         let Area { origin, size } = area;
         let edges = [corners.edge(0, origin), corners.edge(1, origin), corners.edge(2, origin)];
-        let scale = 1.0 / (edges[0].at_origin + edges[1].at_origin + edges[2].at_origin) as f64;
-        let flat = [edges[1].plane() * scale, edges[2].plane() * scale];
+        let flat = flat_weights(&corners, exact, origin);
         let inverse_depth = plane_through(flat, [at_a, at_b, at_c]);
         let times = |weight: usize, factor: f64| (flat[weight] * factor).as_vec3().to_array();
         let planes = match piece {

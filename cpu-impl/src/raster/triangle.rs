@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
 use super::SUBPIXELS;
 use crate::SUBPIXEL_BITS;
@@ -27,17 +27,6 @@ impl Edge {
         let owns_its_line = (self.x_step > 0) | ((self.x_step == 0) & (self.y_step > 0));
         // Pixel centres are whole pixels apart, so the low bits never change the sign.
         (self.at_origin - i64::from(!owns_its_line)) >> SUBPIXEL_BITS
-    }
-
-    /// As `[x step, y step, value]` over pixels.
-    #[inline(always)]
-    pub fn plane(self) -> DVec3 {
-        let pixel = f64::from(SUBPIXELS);
-        DVec3::new(
-            f64::from(self.x_step) * pixel,
-            f64::from(self.y_step) * pixel,
-            self.at_origin as f64,
-        )
     }
 }
 
@@ -88,19 +77,36 @@ impl Listed {
 #[derive(Clone, Copy)]
 pub struct Piece {
     pub corners: Corners,
+    /// The corners before snapping.
+    pub exact: [DVec2; 3],
     /// At each corner: 1, and the weights of the second and third vertex, all over the depth.
     pub shares: [DVec3; 3],
     pub vertices: [u32; 3],
 }
 
 /// Linear functions of a pixel's place in its tile, as `[x step, y step, value at the origin]`.
-///
-/// They come from the snapped corners, so a covered pixel never lies outside the vertices' values.
 #[derive(Clone, Copy, Default)]
 pub struct Planes {
     pub inverse_depth: [f32; 3],
     /// The weights of the second and third vertex, divided by the depth.
     pub weights: [[f32; 3]; 2],
+}
+
+/// The planes of the second and third corner's weights on the screen, from pixel `origin`.
+#[inline(always)]
+pub fn flat_weights(corners: &Corners, mut exact: [DVec2; 3], origin: [i32; 2]) -> [DVec3; 2] {
+    let (second, third) = (exact[1] - exact[0], exact[2] - exact[0]);
+    let mut area = second.perp_dot(third);
+    // Snapping can make a sliver cover a pixel far outside itself, where its planes run wild.
+    if area < second.abs().element_sum().max(third.abs().element_sum()) {
+        exact = corners.0.map(|[x, y]| DVec2::new(x.into(), y.into()));
+        area = corners.area() as f64;
+    }
+    let (second, third, pixel) = (exact[1] - exact[0], exact[2] - exact[0], f64::from(SUBPIXELS));
+    let to_origin = (DVec2::new(origin[0].into(), origin[1].into()) + 0.5) * pixel - exact[0];
+    let plane = |gradient: DVec2| (gradient * pixel).extend(gradient.dot(to_origin));
+    let scale = 1.0 / area;
+    [plane(third.perp() * -scale), plane(second.perp() * scale)]
 }
 
 /// The plane through three values, from the planes of the second and third corner's weights.

@@ -2,6 +2,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x16};
+use glam::DVec2;
 use lighting_core::Real;
 use lighting_core::model::Model;
 use rayon::prelude::*;
@@ -23,7 +24,22 @@ pub struct Projected {
     /// In sub-pixels, or [`NEEDS_CLIPPING`] for x.
     pub snapped: [i32; 2],
     pub inverse_depth: f32,
-    unused: f32,
+    /// What snapping took away, in [`REMAINDERS`].
+    remainder: [i16; 2],
+}
+
+/// In one sub-pixel.
+const REMAINDERS: f64 = 32_768.0;
+
+impl Projected {
+    /// In sub-pixels, before snapping.
+    #[inline(always)]
+    pub fn exact(&self) -> DVec2 {
+        let exact = |axis: usize| {
+            f64::from(self.snapped[axis]) + f64::from(self.remainder[axis]) / REMAINDERS
+        };
+        DVec2::new(exact(0), exact(1))
+    }
 }
 
 /// The vertices of all draws. Only the memory outlives a frame.
@@ -117,15 +133,18 @@ impl Task for Process<'_> {
         let run = &mut Run { simd, columns, count };
         project(run, frame, model);
         for (eighth, out) in projected.chunks_exact_mut(8).enumerate() {
-            let (x, y) = (run.eight(SNAPPED, 8 * eighth), run.eight(SNAPPED + 1, 8 * eighth));
-            let inverse_depth = run.eight(SNAPPED + 2, 8 * eighth);
-            for (out, [x, y, inverse_depth, unused]) in
-                out.iter_mut().zip(points_of([x, y, inverse_depth, inverse_depth]))
+            let mut quantities = [f32x8::splat(simd, 0.0); 4];
+            for (step, quantity) in quantities.iter_mut().enumerate() {
+                *quantity = run.eight(SNAPPED + step, 8 * eighth);
+            }
+            for (out, [x, y, inverse_depth, remainder]) in out.iter_mut().zip(points_of(quantities))
             {
+                let (snapped, both) =
+                    ([x.to_bits() as i32, y.to_bits() as i32], remainder.to_bits());
                 *out = Projected {
-                    snapped: [x.to_bits() as i32, y.to_bits() as i32],
+                    snapped,
                     inverse_depth,
-                    unused,
+                    remainder: [both as i16, (both >> 16) as i16],
                 };
             }
         }
@@ -157,9 +176,17 @@ fn project<S: Simd>(run: &mut Run<S>, frame: &Frame, model: &Model) {
         let inside = w.ge(near) & (w * like.lit(GUARD_BAND)).ge(x.abs().max(y.abs()));
         let inverse = like.lit(1.0) / w.max(near);
         let scale = inverse * like.lit(SUBPIXELS.into());
-        let x = (x * scale).0.round_ties_even().to_int::<i32x16<S>>() + centre[0];
-        let y = (y * scale).0.round_ties_even().to_int::<i32x16<S>>() + centre[1];
-        let x = inside.select(x, i32x16::splat(run.simd, NEEDS_CLIPPING));
-        run.set_all(SNAPPED, at, [Lanes(x.bitcast()), Lanes(y.bitcast()), if is_orthographic { z } else { inverse }]);
+        let ([x, x_rest], [y, y_rest]) = (snap(x * scale), snap(y * scale));
+        let x = inside.select(x + centre[0], i32x16::splat(run.simd, NEEDS_CLIPPING));
+        let (y, remainder) = (y + centre[1], (x_rest & 0xffff) | (y_rest << 16));
+        let inverse_depth = if is_orthographic { z } else { inverse };
+        run.set_all(SNAPPED, at, [Lanes(x.bitcast()), Lanes(y.bitcast()), inverse_depth, Lanes(remainder.bitcast())]);
     });
+}
+
+/// The nearest whole number, and the rest in [`REMAINDERS`].
+#[inline(always)]
+fn snap<S: Simd>(Lanes(subpixels): Lanes<S>) -> [i32x16<S>; 2] {
+    let whole = subpixels.round_ties_even();
+    [whole.to_int(), ((subpixels - whole) * REMAINDERS as f32).to_int()]
 }

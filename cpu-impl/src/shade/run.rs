@@ -70,8 +70,8 @@ columns! {
     SHARE: 3,
     /// The column and the row of a pixel.
     PIXEL: 2,
-    /// A vertex on the screen: the bits of its x and y, and its inverse depth.
-    SNAPPED: 3,
+    /// A vertex on the screen: the bits of its x and y, its inverse depth, and what snapping took.
+    SNAPPED: 4,
     /// 1 at a vertex, which interpolates to the inverse depth; and the depth at a pixel.
     ONE: 1,
     UNUSED: 1,

@@ -146,10 +146,11 @@ impl<'a> Judge<'a> {
 
         reference.restack(pixel, 0.0, &mut cache.0);
         let (stack, centre) = (&cache.0, screen.pixel_centre(pixel));
-        let mut reach = 0.0f64;
+        let (mut reach, mut level_error) = (0.0f64, 0.0f64);
         for (face, (_, inverse_depth)) in stack.0.iter().zip(reference.hits(pixel)) {
             let slack = Slack::new(screen, &face.face, self.latitude.subpixel_bits);
             reach = reach.max(slack.pixels(inverse_depth));
+            level_error = level_error.max(slack.level_error(&face.face, centre, inverse_depth));
             allowed += brightest * slack.perspective_error(&face.face, inverse_depth);
         }
         let lookups = reference.lookups(pixel);
@@ -177,6 +178,9 @@ impl<'a> Judge<'a> {
             return agrees;
         }
 
+        let all_at_level =
+            |level| change(DVec2::ZERO, &Bent::new(lookups, Bend { level, ..Bend::default() }));
+        allowed += largest([-level_error, level_error].map(all_at_level));
         reference.restack(pixel, Interval::UNBOUNDED, &mut cache.1);
         let bounds = reference.color(&cache.1, centre, Interval::UNBOUNDED, &lookups);
         let width = DVec4::from(bounds.map(|interval| interval.high() - interval.low()));

@@ -72,6 +72,14 @@ impl Slack {
         ROUNDING + slope(face.inverse_depth) * shift
     }
 
+    /// How far the rounding of the corners can move a texture's level of detail, through the
+    /// slopes of their weights.
+    pub fn level_error(&self, face: &Face, point: DVec2, inverse_depth: f64) -> f64 {
+        let steepness: f64 =
+            face.weights(point).1.iter().map(|slopes| slopes.abs().element_sum()).sum();
+        (1.0 + ROUNDING + self.transform * inverse_depth * steepness).log2().min(1.0)
+    }
+
     /// What a rasteriser may make of the face at a point; `None` if it cannot cover the point.
     pub fn at(&self, screen: Screen, face: &Face, point: DVec2) -> Option<Doubt> {
         let (least, most) = self.inverse_depths(face, point);
