@@ -134,8 +134,8 @@ impl<const IS_COLOR: bool> DrawTile<'_, '_, '_, IS_COLOR> {
                     painter.buffers.test(simd, &placed, frame.view.draws[draw].blend == Blend::Add);
                 let (list, groups) = (&mut *painter.list, frame.carried(draw).groups.len());
                 let (before, triangle) = (list.count, list.records.len() as i32);
-                for y in placed.bounds.low[1]..placed.bounds.high[1] {
-                    let mut rest = rows[y] & (u64::MAX >> (TILE_WIDTH - area.size[0]));
+                for (y, row) in rows[..placed.bounds.high[1]].iter().enumerate().skip(placed.bounds.low[1]) {
+                    let mut rest = row & (u64::MAX >> (TILE_WIDTH - area.size[0]));
                     while rest != 0 {
                         let x = rest.trailing_zeros() as usize;
                         list.places[list.count] = (y * TILE_WIDTH + x) as i32;
