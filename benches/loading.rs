@@ -3,46 +3,15 @@
 //! It is not under criterion, whose least sample would load ten million triangles ten times over
 //! and say nothing of memory.
 
-use std::alloc::{GlobalAlloc, Layout, System};
+#[path = "support/counting.rs"]
+mod counting;
+
 use std::fs::File;
 use std::io::{BufWriter, Result, Write};
 use std::path::Path;
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 const RUNS: usize = 3;
-
-static IN_USE: AtomicUsize = AtomicUsize::new(0);
-static PEAK: AtomicUsize = AtomicUsize::new(0);
-
-struct Counting;
-
-fn count(freed: usize, taken: usize) {
-    let change = taken.wrapping_sub(freed);
-    PEAK.fetch_max(IN_USE.fetch_add(change, Relaxed).wrapping_add(change), Relaxed);
-}
-
-// SAFETY: every call goes to the system's allocator unchanged.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        count(0, layout.size());
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        count(layout.size(), 0);
-        unsafe { System.dealloc(pointer, layout) }
-    }
-
-    unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        count(layout.size(), size);
-        unsafe { System.realloc(pointer, layout, size) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
 
 /// A rippled sheet 1000 triangles wide. A full file has normals and texture coordinates.
 fn write_sheet(path: &Path, triangles: usize, is_full: bool) -> Result<()> {
@@ -83,15 +52,15 @@ fn main() -> Result<()> {
     for (statements, is_full) in [("v vt vn f", true), ("v f", false)] {
         for &triangles in sizes {
             write_sheet(&path, triangles, is_full)?;
-            PEAK.store(0, Relaxed);
-            let mut seconds = [0.0; RUNS].map(|_| {
+            let load = |_| {
                 let start = Instant::now();
                 let loaded = lightlab::load::scene(path.to_str().unwrap(), &[]).unwrap();
                 assert_eq!(loaded.scene.triangle_count(), triangles);
                 start.elapsed().as_secs_f64()
-            });
+            };
+            let (mut seconds, peak, _) = counting::measure(|| [(); RUNS].map(load));
             seconds.sort_by(f64::total_cmp);
-            let (median, peak) = (seconds[RUNS / 2], PEAK.load(Relaxed));
+            let median = seconds[RUNS / 2];
             println!(
                 "{statements:10} {triangles:10} {:8} {median:9.3} {:12.0} {:8} {:15}",
                 path.metadata()?.len() / 1_000_000,

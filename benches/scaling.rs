@@ -48,8 +48,12 @@ fn compare(
 }
 
 fn main() {
+    let arguments: Vec<_> = std::env::args().skip(1).collect();
+    if arguments.iter().any(|filter| !filter.starts_with('-') && !"scaling".contains(filter)) {
+        return;
+    }
     // `cargo bench -- --test` only asks whether this runs.
-    let is_trial = std::env::args().any(|argument| argument == "--test");
+    let is_trial = arguments.contains(&"--test".into()) || !arguments.contains(&"--bench".into());
     let (rounds, size): (_, &[_]) =
         if is_trial { (1, &["image.width=96", "image.height=54"]) } else { (15, &[]) };
     let scene = |name, changes: &[&str]| workloads::scene(name, &[size, changes].concat());

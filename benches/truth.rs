@@ -2,8 +2,8 @@
 //!
 //! A frame takes seconds here, so each figure is the median of a few runs, and not criterion's.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+#[path = "support/counting.rs"]
+mod counting;
 
 use lighting_core::scene::Scene;
 use lightlab::backend::on_the_clock;
@@ -11,28 +11,6 @@ use lightlab::load;
 use lightlab::truth::Watch;
 use lightlab::truth::radiosity::Solution;
 use lightlab::truth::raytrace::{Traced, Tracer};
-
-/// The system's allocator, keeping count of the most that is held at once.
-struct Counting;
-
-static HELD: AtomicUsize = AtomicUsize::new(0);
-static PEAK: AtomicUsize = AtomicUsize::new(0);
-
-// SAFETY: every call goes to `System` unchanged.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        PEAK.fetch_max(HELD.fetch_add(layout.size(), Relaxed) + layout.size(), Relaxed);
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        HELD.fetch_sub(layout.size(), Relaxed);
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
 
 struct Bench {
     /// With `--test`, or under `cargo test`, each part runs once and small.
@@ -94,10 +72,9 @@ impl Bench {
                     "radiosity.patch_size={size} radiosity.residual=0.5 radiosity.lamp_samples=1"
                 ),
             );
-            let before = HELD.load(Relaxed);
-            PEAK.store(before, Relaxed);
-            let patches = Solution::new(&scene, &Watch::hidden()).unwrap().patch_count() as f64;
-            let bytes = (PEAK.load(Relaxed) - before) as f64;
+            let solve = || Solution::new(&scene, &Watch::hidden()).unwrap().patch_count() as f64;
+            let (patches, peak, _) = counting::measure(solve);
+            let bytes = peak as f64;
             let growth = last.replace((patches, bytes)).map_or(
                 String::new(),
                 |(fewer, less): (f64, f64)| {

@@ -162,3 +162,16 @@ fn a_bad_map_or_technique_list_names_its_key() {
         refused("bad.toml", text, words);
     }
 }
+
+#[test]
+fn a_vast_fan_that_needs_tangents_is_refused() {
+    let rim = (0..5000).map(|step| (step as f32 / 1000.0).sin_cos());
+    let rim: String = rim.map(|(y, x)| format!("v {x} {y} 0\nvt {x} {y}\n")).collect();
+    let faces: String =
+        (2..5001).map(|at| format!("f 1/1/1 {at}/{at}/1 {0}/{0}/1\n", at + 1)).collect();
+    let scene = "materials.bumpy.normal_map = 'builtin:bricks-normal'
+        objects = [{ mesh = 'fan.obj', material = 'bumpy' }]";
+    let model = format!("vn 0 0 1\nv 0 0 0\nvt 0 0\n{rim}{faces}");
+    let folder = Folder::new().with("fan.obj", model).with("scene.toml", scene);
+    folder.run("inspect scene.toml").expect(2, &["more than 2048 triangles", "tangents"]);
+}

@@ -134,7 +134,9 @@ impl<const IS_COLOR: bool> DrawTile<'_, '_, '_, IS_COLOR> {
                     painter.buffers.test(simd, &placed, frame.view.draws[draw].blend == Blend::Add);
                 let (list, groups) = (&mut *painter.list, frame.carried(draw).groups.len());
                 let (before, triangle) = (list.count, list.records.len() as i32);
-                for (y, row) in rows[..placed.bounds.high[1]].iter().enumerate().skip(placed.bounds.low[1]) {
+                for (y, row) in
+                    rows[..placed.bounds.high[1]].iter().enumerate().skip(placed.bounds.low[1])
+                {
                     let mut rest = row & (u64::MAX >> (TILE_WIDTH - area.size[0]));
                     while rest != 0 {
                         let x = rest.trailing_zeros() as usize;

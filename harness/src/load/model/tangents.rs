@@ -4,9 +4,13 @@ use std::collections::HashMap;
 
 use bevy_mikktspace::TangentSpace;
 use glam::{Mat2, Vec2, Vec4};
-use lighting_core::scene::{Mesh, SceneError};
+use lighting_core::scene::Mesh;
 
 use super::Geometry;
+use crate::error::{Error, Result};
+
+/// MikkTSpace's time grows with the square of the triangles that meet at a vertex.
+const MOST_AT_A_VERTEX: usize = 2048;
 
 struct Corners<'a> {
     mesh: &'a Mesh,
@@ -56,7 +60,8 @@ impl bevy_mikktspace::Geometry for Corners<'_> {
 
 /// The mesh with tangents for the coordinates `turn · uvs`. A vertex is split where its corners
 /// disagree, as they do along the seam of a mirrored texture.
-pub fn generate(mesh: &Mesh, uvs: &[Vec2], turn: Mat2) -> Result<Mesh, SceneError> {
+pub fn generate(mesh: &Mesh, uvs: &[Vec2], turn: Mat2) -> Result<Mesh> {
+    check_fans(mesh, uvs)?;
     // MikkTSpace would search the whole mesh for each triangle with two corners in one place.
     let is_whole = |&face: &usize| {
         let [a, b, c] = mesh.triangles()[face].map(|vertex| mesh.positions()[vertex as usize]);
@@ -85,5 +90,27 @@ pub fn generate(mesh: &Mesh, uvs: &[Vec2], turn: Mat2) -> Result<Mesh, SceneErro
             vertices.len() as u32 - 1
         });
     }
-    Geometry { tangents, ..Geometry::of(mesh).rearranged(&vertices, triangles) }.into_mesh()
+    Ok(Geometry { tangents, ..Geometry::of(mesh).rearranged(&vertices, triangles) }.into_mesh()?)
+}
+
+/// Counts as MikkTSpace does, for which equal vertices are one.
+fn check_fans(mesh: &Mesh, uvs: &[Vec2]) -> Result<()> {
+    let mut uses = vec![0; uvs.len()];
+    mesh.triangles().as_flattened().iter().for_each(|&vertex| uses[vertex as usize] += 1);
+    let mut fans = HashMap::<_, usize>::with_capacity(uses.len());
+    for (vertex, count) in uses.into_iter().enumerate() {
+        let (position, normal, uv) =
+            (mesh.positions()[vertex], mesh.normals()[vertex], uvs[vertex]);
+        let key = [position.extend(uv.x), normal.extend(uv.y)]
+            .map(|half| half.to_array().map(f32::to_bits));
+        let fan = fans.entry(key).or_default();
+        *fan += count;
+        if *fan > MOST_AT_A_VERTEX {
+            return Err(Error::new(format_args!(
+                "more than {MOST_AT_A_VERTEX} triangles of a bump-mapped mesh meet at {position}, \
+                 which is the limit for making tangents; export it with its own"
+            )));
+        }
+    }
+    Ok(())
 }
