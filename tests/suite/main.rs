@@ -24,6 +24,7 @@ mod judging;
 mod known_answers;
 mod laws;
 mod lights;
+mod manual;
 mod model_pictures;
 mod models;
 mod mutated_files;
