@@ -41,7 +41,9 @@ fn compare(
     mut first: impl FnMut() -> f64,
     mut second: impl FnMut() -> f64,
 ) {
-    let pairs: Vec<_> = (0..=rounds).map(|_| (first(), second())).skip(1).collect();
+    // The first frame of a turn pays for waking threads and for the other's use of the cache.
+    let turn = |frame: &mut dyn FnMut() -> f64| median((0..4).map(|_| frame()).skip(1).collect());
+    let pairs: Vec<_> = (0..rounds).map(|_| (turn(&mut first), turn(&mut second))).collect();
     let [ratio, first, second] = [|(a, b)| a / b, |(a, _)| a, |(_, b)| b]
         .map(|part: fn((f64, f64)) -> f64| median(pairs.iter().copied().map(part).collect()));
     println!("{what:44} {ratio:5.2}  ({first:.1} ms and {second:.1} ms)");
@@ -55,19 +57,20 @@ fn main() {
     // `cargo bench -- --test` only asks whether this runs.
     let is_trial = arguments.contains(&"--test".into()) || !arguments.contains(&"--bench".into());
     let (rounds, size): (_, &[_]) =
-        if is_trial { (1, &["image.width=96", "image.height=54"]) } else { (15, &[]) };
+        if is_trial { (1, &["image.width=96", "image.height=54"]) } else { (9, &[]) };
     let scene = |name, changes: &[&str]| workloads::scene(name, &[size, changes].concat());
     let cpu = |name, changes: &[&str]| frames(&Backend::cpu(), &scene(name, changes), 0);
 
     let warmed_up = || {
         let mut dense = cpu("dense", &[]);
-        for _ in 0..3 {
+        for _ in 0..3 * rounds {
             dense();
         }
         dense
     };
     let (mut dense, peak, _) = counting::measure(warmed_up);
-    let (_, _, steady) = counting::measure(&mut dense);
+    let (_, _, bytes) = counting::measure(|| (0..rounds).map(|_| dense()).sum::<f64>());
+    let steady = bytes / rounds;
     println!(
         "dense holds at most {} MB, and a steady frame allocates {steady} bytes",
         peak / 1_000_000
@@ -88,7 +91,7 @@ fn main() {
         Err(error) => eprintln!("SKIPPED the gpu: {error}"),
         Ok(gpu) => workloads::NAMES.into_iter().for_each(|name| {
             let on_gpu = frames(&Backend::Gpu(gpu.clone()), &scene(name, &[]), 1);
-            compare(&format!("{name}: gpu over cpu"), rounds.div_ceil(2), on_gpu, cpu(name, &[]));
+            compare(&format!("{name}: gpu over cpu"), rounds.div_ceil(3), on_gpu, cpu(name, &[]));
         }),
     }
 }
