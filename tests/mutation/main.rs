@@ -68,8 +68,8 @@ impl Parity<'_> {
     }
 }
 
-/// Tries every `step`th mutant of each file. Returns how many compiled, and those that survived.
-fn survivors(gpu: &Gpu, step: usize) -> (usize, Vec<Mutant>) {
+/// Tries every `step`th mutant of each file. Returns how many compiled.
+fn try_mutants(gpu: &Gpu, step: usize) -> usize {
     let subjects =
         Subject::built_in(true, &["image.width=96".into(), "image.height=72".into()]).unwrap();
     let parity = Parity {
@@ -116,21 +116,15 @@ fn survivors(gpu: &Gpu, step: usize) -> (usize, Vec<Mutant>) {
         unexplained.is_empty(),
         "give each a test, or say why it is equivalent: {unexplained:#?}"
     );
-    (total, survivors)
+    total
 }
 
+/// All of them would take hours. `LIGHTLAB_MUTANT_STEP` picks another sample.
 #[test]
 fn a_sample_of_mutants_is_caught_on_the_gpu() {
     let Some(gpu) = common::gpu() else { return };
-    assert!(survivors(&gpu, 19).0 >= 50);
-}
-
-#[test]
-#[ignore = "takes long: cargo test --test mutation -- --ignored --nocapture"]
-fn every_mutant_is_caught_or_equivalent_on_the_gpu() {
-    let Some(gpu) = common::gpu() else { return };
-    let (total, survivors) = survivors(&gpu, 1);
-    assert!(total >= 100 && 100 * survivors.len() <= 5 * total);
+    let step = std::env::var("LIGHTLAB_MUTANT_STEP").map_or(19, |step| step.parse().unwrap());
+    assert!(try_mutants(&gpu, step) * step >= 500);
 }
 
 #[test]

@@ -136,18 +136,18 @@ fn face_at<S: Simd>(run: &mut Run<S>, at: usize, l: Vector<Lanes<S>>, weight: La
     run.set_all(WEIGHT, at, [weight, n_dot_l, n_dot_l.max(run.zero())]);
 }
 
-/// Adds `color` times [`WEIGHT`] times a term to a sum; if `is_masked`, times [`SHARE`] too.
+/// Adds `color` times a weight times a term to a sum; if `is_masked`, times [`SHARE`] too.
 #[inline(always)]
 pub fn accumulate<S: Simd>(
     run: &mut Run<S>,
     color: DVec3,
-    [term, sum]: [usize; 2],
+    [weight, term, sum]: [usize; 3],
     is_masked: bool,
 ) {
     let color = Vector::lit(run.zero(), color);
     each!(at in run => {
         let color = if is_masked { color * run.get3(SHARE, at) } else { color };
-        let amount = run.get(WEIGHT, at) * run.get(term, at);
+        let amount = run.get(weight, at) * run.get(term, at);
         run.set3(sum, at, color.mul_add(amount, run.get3(sum, at)));
     });
 }
@@ -158,11 +158,12 @@ pub fn accumulate_highlight<S: Simd>(
     run: &mut Run<S>,
     model: &Model,
     light: &PreparedLight,
+    weight: usize,
     is_masked: bool,
 ) {
-    accumulate(run, light.specular, [LOBE, SPECULAR], is_masked);
+    accumulate(run, light.specular, [weight, LOBE, SPECULAR], is_masked);
     if model.look.is_microfacet() {
-        accumulate(run, light.specular, [SHEEN, GRAZING], is_masked);
+        accumulate(run, light.specular, [weight, SHEEN, GRAZING], is_masked);
     }
 }
 
@@ -177,6 +178,6 @@ pub fn accumulate_all<S: Simd>(run: &mut Run<S>, model: &Model, light: &Prepared
         run.set3(SPECULAR, at, specular.mul_add(weight * run.get(LOBE, at), run.get3(SPECULAR, at)));
     });
     if model.look.is_microfacet() {
-        accumulate(run, light.specular, [SHEEN, GRAZING], false);
+        accumulate(run, light.specular, [WEIGHT, SHEEN, GRAZING], false);
     }
 }

@@ -77,7 +77,7 @@ stages! {
         if look.is_microfacet() {
             run.fill(ROUGHNESS, look.finish.roughness);
         }
-        if uniform.is_none() || !at_pixel {
+        if uniform.is_none() {
             surface::start_plain(run, at_pixel && look.has_colors, at_pixel && look.has_occlusion);
             surface::apply_maps(run, model);
         }
@@ -93,7 +93,8 @@ stages! {
             start_sums(run, model, uniform.is_none());
             add_lights(run, model, shadows);
             match uniform {
-                _ if !at_pixel => add_highlight(run, model),
+                Some(uniform) if !at_pixel => uniform.add_highlight(run),
+                None if !at_pixel => add_highlight(run, model),
                 Some(uniform) => uniform.reflect(run),
                 None => surface::reflect(run, model),
             }
@@ -127,7 +128,7 @@ stages! {
     fn start_sums(run, model: &Model, needs_ambient: bool) {
         let look = model.look;
         let is_carried = |quantity| look.rate != Rate::Fragment && look.carried.contains(&quantity);
-        if !is_carried(Quantity::Diffuse) {
+        if look.reflection == Reflection::AtPixel && !is_carried(Quantity::Diffuse) {
             run.fill3(DIFFUSE, DVec3::ZERO);
         }
         if !is_carried(Quantity::Specular) {
@@ -213,6 +214,11 @@ fn add_lights<S: Simd>(run: &mut Run<S>, model: &Model, shadows: &[f32]) {
                 lobe::evaluate(run, model, Half::Of(light));
             }
             Rate::Vertex => terms_from_vertices(run, carried_by(index)),
+            Rate::Mixed if index >= look.masked_lights => {
+                highlight_from_vertices(run, model, carried_by(index));
+                lighting::accumulate_highlight(run, model, light, carried_by(index) + 3, false);
+                continue;
+            }
             Rate::Mixed => highlight_from_vertices(run, model, carried_by(index)),
             Rate::Tangent => terms_in_tangent_space(run, model, light, carried_by(index)),
             Rate::Emboss => emboss(run, model, carried_by(index)),
@@ -222,10 +228,7 @@ fn add_lights<S: Simd>(run: &mut Run<S>, model: &Model, shadows: &[f32]) {
             add_masked(run, model, light, carried_by(index));
             continue;
         }
-        match look.rate {
-            Rate::Mixed => lighting::accumulate_highlight(run, model, light, false),
-            _ => lighting::accumulate_all(run, model, light),
-        }
+        lighting::accumulate_all(run, model, light);
     }
 }
 
@@ -236,13 +239,13 @@ stages! {
         run.fill(WEIGHT, 1.0);
     }
 
+    /// The weight stays where it was carried.
     fn highlight_from_vertices(run, model: &Model, carried: usize) {
         if model.look.technique.specular != Specular::Blinn {
             run.normalize(carried, TO_LIGHT);
             each!(at in run => run.set(N_DOT_L, at, run.get3(UNIT_NORMAL, at).dot(run.get3(TO_LIGHT, at))));
         }
         lobe::evaluate(run, model, Half::Carried(carried));
-        each!(at in run => run.set(WEIGHT, at, run.get(carried + 3, at)));
     }
 
     fn terms_in_tangent_space(run, model: &Model, light: &PreparedLight, carried: usize) {
@@ -284,11 +287,12 @@ stages! {
     }
 
     fn add_masked(run, model: &Model, light: &PreparedLight, carried: usize) {
-        lighting::accumulate_highlight(run, model, light, true);
-        if model.look.rate == Rate::Mixed {
+        let is_mixed = model.look.rate == Rate::Mixed;
+        lighting::accumulate_highlight(run, model, light, if is_mixed { carried + 3 } else { WEIGHT }, true);
+        if is_mixed {
             each!(at in run => run.set(COSINE, at, run.get(carried + 4, at)));
             run.fill(WEIGHT, 1.0);
         }
-        lighting::accumulate(run, light.color, [COSINE, DIFFUSE], true);
+        lighting::accumulate(run, light.color, [WEIGHT, COSINE, DIFFUSE], true);
     }
 }

@@ -39,6 +39,13 @@ impl Uniform {
         Some(Self(parts.map(|part| part.0.into())))
     }
 
+    /// Adds what [`SPECULAR`] gives to [`COLOR`].
+    #[inline(always)]
+    pub fn add_highlight<S: Simd>(self, run: &mut Run<S>) {
+        let specular = Vector::lit(run.zero(), self.0[2]);
+        each!(at in run => run.set3(COLOR, at, run.get3(COLOR, at) + specular * run.get3(SPECULAR, at)));
+    }
+
     /// Fills [`COLOR`] from [`DIFFUSE`] and [`SPECULAR`].
     #[inline(always)]
     pub fn reflect<S: Simd>(self, run: &mut Run<S>) {

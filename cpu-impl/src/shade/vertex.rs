@@ -74,7 +74,7 @@ stages! {
                 continue;
             }
             match look.rate {
-                Rate::Mixed => lighting::accumulate(run, light.color, [COSINE, DIFFUSE], false),
+                Rate::Mixed => lighting::accumulate(run, light.color, [WEIGHT, COSINE, DIFFUSE], false),
                 _ => lighting::accumulate_all(run, model, light),
             }
         }

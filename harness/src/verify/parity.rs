@@ -38,7 +38,10 @@ impl Subject {
                 let small = scenes::HALF_SIZE.into_iter().chain(["technique.shadow_size=256"]);
                 let settings = small.map(String::from).chain(variations::settings(keys));
                 let settings: Vec<_> = settings.chain(overrides.iter().cloned()).collect();
-                let loaded = load::scene(name, &settings)?;
+                let mut loaded = load::scene(name, &settings)?;
+                if keys.contains(variations::PAINTED) {
+                    variations::paint(&mut loaded.scene)?;
+                }
                 subjects.push(Self { changes: (*keys).into(), ..Self::of(&loaded) });
             }
         }

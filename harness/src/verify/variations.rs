@@ -3,6 +3,13 @@
 //! Between them they use every value of every technique and every mode of fog, and cut objects
 //! with the near and the far plane.
 
+use std::sync::Arc;
+
+use lighting_core::scene::{Scene, SceneError};
+
+/// Among a scene's changes, this word stands for [`paint`].
+pub const PAINTED: &str = "painted";
+
 const PLAIN: &[&str] = &[
     "",
     "shading=vertex space=eye specular=phong exponent=multiply spot=hard fog_distance=vertex \
@@ -31,7 +38,12 @@ pub fn of(scene: &str) -> &'static [&'static str] {
             "specular=blinn passes=per-light fog.density=0.05",
             "specular=factored factored_size=17",
         ],
-        "panes" => &["", "shading=vertex passes=per-light fog.density=0.08 lights.0.shadow=true"],
+        "panes" => &[
+            "",
+            "painted",
+            "painted shading=vertex",
+            "shading=vertex passes=per-light fog.density=0.08 lights.0.shadow=true",
+        ],
         "shadows" => {
             &["", "shadow_filter=one-tap space=eye shading=vertex", "shading=mixed space=object"]
         }
@@ -64,8 +76,22 @@ pub fn of(scene: &str) -> &'static [&'static str] {
 
 /// Each `KEY=VALUE` in full. A key without a table is a technique's.
 pub fn settings(changes: &str) -> impl Iterator<Item = String> {
-    changes.split_whitespace().map(|setting| match setting.split_once('=') {
-        Some((key, _)) if key.contains('.') => setting.into(),
-        _ => format!("technique.{setting}"),
+    changes.split_whitespace().filter(|&word| word != PAINTED).map(|setting| {
+        match setting.split_once('=') {
+            Some((key, _)) if key.contains('.') => setting.into(),
+            _ => format!("technique.{setting}"),
+        }
     })
+}
+
+/// Gives every vertex a colour, an alpha and an occlusion, which no built-in shape has.
+pub fn paint(scene: &mut Scene) -> Result<(), SceneError> {
+    for mesh in &mut scene.meshes {
+        let shares: Vec<_> =
+            mesh.positions().iter().map(|position| 0.6 + 0.25 * *position).collect();
+        let colors = shares.iter().map(|share| share.extend(share.z + 0.1)).collect();
+        let painted = (**mesh).clone().with_colors(colors)?;
+        *mesh = Arc::new(painted.with_occlusion(shares.iter().map(|share| share.x).collect())?);
+    }
+    Ok(())
 }
