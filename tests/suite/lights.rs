@@ -8,7 +8,7 @@ use lighting_core::formula::Formula;
 use lighting_core::scene::{Irradiance, Texture};
 use lighting_core::technique::Filter;
 
-use crate::support::{WALL, centre, evaluate, map, red, scene, wall};
+use crate::support::{WALL, assert_agrees, centre, evaluate, map, red, scene, wall};
 
 const CLOSE: f32 = 1e-4;
 /// Any kind of light, at (3, 0, 4) or from there: N·L = 0.8 at the wall's centre.
@@ -73,6 +73,11 @@ on_every_backend!(
             assert_eq!(darkened(""), 0, "{kind} {filter}");
             assert!(darkened("shadows.bias=0 shadows.slope_bias=0") > 100, "{kind} {filter}");
         }
+    }
+
+    fn shadows_agree_where_objects_touch_the_floor(backend: &Backend) {
+        let small = "image.width=320 image.height=240 technique.shadow_size=256";
+        assert_agrees(backend, &scene("shadows", small));
     }
 
     fn the_default_bias_leaves_no_gap(backend: &Backend) {

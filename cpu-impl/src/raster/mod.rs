@@ -75,7 +75,11 @@ impl Frame<'_> {
 }
 
 /// Working memory for each thread, which outlives a frame.
-pub struct PerThread<T>(Vec<Mutex<Option<T>>>);
+pub struct PerThread<T>(Vec<Slot<T>>);
+
+/// Aligned, so that two threads' counts never share a cache line.
+#[repr(align(128))]
+struct Slot<T>(Mutex<Option<T>>);
 
 impl<T> Default for PerThread<T> {
     fn default() -> Self {
@@ -85,12 +89,12 @@ impl<T> Default for PerThread<T> {
 
 impl<T> PerThread<T> {
     pub fn fit_to_pool(&mut self) {
-        self.0.resize_with(rayon::current_num_threads(), Mutex::default);
+        self.0.resize_with(rayon::current_num_threads(), || Slot(Mutex::default()));
     }
 
     /// `work` must start no parallel work of its own, or a thread could wait for itself.
     fn with(&self, make: fn() -> T, work: impl FnOnce(&mut T)) {
-        let own = &self.0[rayon::current_thread_index().unwrap_or(0) % self.0.len()];
+        let Slot(own) = &self.0[rayon::current_thread_index().unwrap_or(0) % self.0.len()];
         work(own.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(make));
     }
 }

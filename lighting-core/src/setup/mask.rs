@@ -15,8 +15,8 @@ use crate::vector::Vector;
 
 /// Texels beyond what a light can reach, for the filter to read.
 const BORDER: f64 = 3.0;
-/// The near plane, as a share of the far one. Floats keep their digits over any such range.
-const NEAREST: f64 = 1e-5;
+/// The least near plane, as a share of the far one, for a light that is inside some object's box.
+const NEAREST: f64 = 1e-4;
 
 #[derive(Clone, Debug)]
 pub struct Mask {
@@ -53,6 +53,18 @@ fn frame(direction: DVec3) -> DMat3 {
 
 fn seen_from(scene: &Scene, light: &Light, turn: DMat3) -> DAffine3 {
     DAffine3::from_mat3(turn) * DAffine3::from_translation(scene.camera.position - light.position)
+}
+
+/// The distance to the nearest object's box; a quarter of it is less than any depth in a map. The
+/// near plane goes that far out because GL shifts depths about, which costs small ones their digits.
+fn clearance(scene: &Scene, light: &Light) -> f64 {
+    let distance = |object| {
+        let corners = scene.corners_of(object);
+        let low = corners.into_iter().fold(DVec3::MAX, DVec3::min);
+        let high = corners.into_iter().fold(DVec3::MIN, DVec3::max);
+        light.position.clamp(low, high).distance(light.position)
+    };
+    scene.objects.iter().map(distance).fold(f64::MAX, f64::min)
 }
 
 impl Mask {
@@ -94,7 +106,7 @@ impl ShadowMap {
             to_view,
             scale: half_side / half_angle.to_radians().tan(),
             orthographic: None,
-            near: far * NEAREST,
+            near: (clearance(scene, light) / 4.0).clamp(far * NEAREST, far / 2.0),
             far,
             size,
             first_layer,
