@@ -18,7 +18,7 @@ use crate::files;
 pub enum Format {
     /// Linear and premultiplied. HDR is read this way too.
     Exr,
-    /// Encoded, with straight alpha. JPEG is read this way too.
+    /// Encoded, with straight alpha. JPEG, TGA and BMP are read this way too.
     Png,
 }
 
@@ -37,7 +37,7 @@ pub fn read(path: &Path) -> Result<(Image, Format)> {
     let fault = |error: &dyn std::fmt::Display| {
         Error::in_file(
             path,
-            format_args!("cannot be read as a PNG, EXR, JPEG or HDR image: {error}"),
+            format_args!("cannot be read as a PNG, JPEG, TGA, BMP, EXR or HDR image: {error}"),
         )
     };
     let mut reader = ImageReader::open(path)

@@ -21,7 +21,7 @@ fn painted(statements: &str) -> Loaded {
         .with("textures/grey.png", png(1, &[[51, 51, 51, 255]]))
         .with("blue.png", png(1, &[[128, 128, 255, 255]]))
         .with("leaf.png", png(2, &[[0, 255, 0, 255], [0, 255, 0, 0]]))
-        .with("old.tga", [0; 32])
+        .with("old.dds", [0; 32])
         .load("a.obj")
 }
 
@@ -195,9 +195,9 @@ fn roughness_and_metal_maps_join_in_one() {
 #[test]
 fn what_a_material_cannot_have_is_said_once() {
     let loaded = painted(
-        "map_Kd gone.png\nmap_Ks gone.png\nmap_Ke old.tga\ndisp a.png\nTf 1 1 1\nPc 0\nillum 2",
+        "map_Kd gone.png\nmap_Ks gone.png\nmap_Ke old.dds\ndisp a.png\nTf 1 1 1\nPc 0\nillum 2",
     );
-    let said = ["gone.png is missing", "old.tga is not a PNG", "`disp`"];
+    let said = ["gone.png is missing", "old.dds is not a PNG", "`disp`"];
     assert_eq!(loaded.warnings.len(), said.len(), "{:?}", loaded.warnings);
     assert!(loaded.warnings.iter().zip(said).all(|(warning, what)| warning.contains(what)));
     assert_eq!(loaded.scene.materials[0].diffuse, DVec3::splat(0.8));

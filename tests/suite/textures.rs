@@ -32,12 +32,13 @@ fn tiles(settings: &str) -> Scene {
 
 #[test]
 fn integers_are_srgb_in_a_colour_map_and_floats_never_are() {
-    use ImageFormat::{Hdr, Jpeg, OpenExr, Png};
+    use ImageFormat::{Bmp, Hdr, Jpeg, OpenExr, Png};
     let (grey, light) = (188.0 / 255.0, 0.5029);
     let files = [
         (png(1, &[[188, 188, 188, 51]]), light, grey, 0.2),
         (encoded(ImageBuffer::from_pixel(1, 1, Luma([188u16 * 257])), Png), light, grey, 1.0),
         (encoded(ImageBuffer::from_pixel(8, 8, Rgb([188u8; 3])), Jpeg), light, grey, 1.0),
+        (encoded(ImageBuffer::from_pixel(1, 1, Rgb([188u8; 3])), Bmp), light, grey, 1.0),
         (encoded(ImageBuffer::from_pixel(1, 1, Rgb([8f32; 3])), Hdr), 8.0, 8.0, 1.0),
         (
             encoded(ImageBuffer::from_pixel(1, 1, Rgba([2f32, 2.0, 2.0, 0.5])), OpenExr),
@@ -55,6 +56,27 @@ fn integers_are_srgb_in_a_colour_map_and_floats_never_are() {
             assert!(texel.abs_diff_eq(Vec4::new(value, value, value, alpha), 1e-3), "{texel}");
         }
     }
+}
+
+#[test]
+fn a_tga_is_known_by_its_name_and_starts_at_the_bottom() {
+    let header = [0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 2, 0, 24, 0];
+    let tga = [&header[..], &[255, 0, 0], &[0, 0, 255]].concat();
+    let folder = Folder::new()
+        .with("a.TGA", &tga)
+        .with("cut.tga", &tga[..tga.len() - 1])
+        .with("same.png", png(1, &[[255, 0, 0, 255], [0, 0, 255, 255]]))
+        .with("a.toml", "materials.a.diffuse_map = 'a.tga'");
+    let scene = folder.load("a.toml").scene;
+    let texture = &scene.materials[0].maps.diffuse.as_ref().unwrap().texture;
+    assert_eq!(
+        [texture.texel(0, 0), texture.texel(0, 1)],
+        [[1.0, 0.0, 0.0, 1.0], [0.0, 0.0, 1.0, 1.0]]
+    );
+    assert_eq!(folder.run("diff a.TGA same.png --json").expect(0, &[]).json()["max_error"], 0.0);
+    folder
+        .run("inspect a.toml --set materials.a.diffuse_map=cut.tga")
+        .expect(2, &["cut.tga", "truncated"]);
 }
 
 #[test]

@@ -14,7 +14,7 @@ use crate::picture::{self, Format};
 
 #[derive(Args)]
 pub struct Diff {
-    /// The right image: PNG, JPEG, EXR or Radiance HDR
+    /// The right image: PNG, JPEG, TGA, BMP, EXR or Radiance HDR
     reference: PathBuf,
     /// The image to judge, of the same size
     test: PathBuf,

@@ -1,4 +1,4 @@
-//! From PNG, JPEG, EXR and HDR files to textures. Each is decoded once, however often it is used.
+//! From image files to textures. Each is decoded once, however often it is used.
 
 use std::collections::{HashMap, HashSet};
 use std::io::Cursor;
@@ -19,7 +19,7 @@ const TEXTURE_BYTES: u64 = 3 << 30;
 /// In all textures of a scene: sixteen squares of 8192.
 const SCENE_TEXELS: usize = 1 << 30;
 
-/// What the integers of a PNG or JPEG stand for. Floats are always linear.
+/// What the integers of an image stand for. Floats are always linear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Encoding {
     Srgb,
@@ -46,9 +46,11 @@ pub struct Picture {
 impl Picture {
     /// `None` if the bytes are in a format that is not read.
     pub fn new(name: String, bytes: Vec<u8>) -> Result<Option<Arc<Self>>> {
-        use ImageFormat::{Hdr, Jpeg, OpenExr, Png};
+        use ImageFormat::{Bmp, Hdr, Jpeg, OpenExr, Png, Tga};
         let format = match image::guess_format(&bytes) {
-            Ok(format @ (Png | Jpeg | OpenExr | Hdr)) => format,
+            Ok(format @ (Png | Jpeg | OpenExr | Hdr | Bmp)) => format,
+            // TGA has no signature.
+            _ if files::extension(Path::new(&name)) == "tga" => Tga,
             _ => return Ok(None),
         };
         let mut picture = Self { name, bytes, format, texels: 0 };
@@ -153,4 +155,4 @@ impl Textures {
 }
 
 /// The end of a sentence about a file for which [`Picture::new`] gave `None`.
-pub const NOT_AN_IMAGE: &str = "is not a PNG, JPEG, EXR or HDR image";
+pub const NOT_AN_IMAGE: &str = "is not a PNG, JPEG, TGA, BMP, EXR or HDR image";
