@@ -84,10 +84,21 @@ impl Shaders {
             + "alias Stored = f32;"
     }
 
-    /// Every file, then what the host has written for one look.
-    pub(crate) fn frame(&self, generated: &str) -> String {
-        self.assemble(self.0.len(), generated, Float::F32)
+    /// Every file with these values for its overrides, then what the host has written for one look.
+    pub(crate) fn frame(&self, generated: &str, constants: &[Constant]) -> String {
+        with_constants(&self.assemble(self.0.len(), generated, Float::F32), constants)
     }
+}
+
+/// Makes each `override` a `const`. When naga resolves overrides itself, it fails on code as plain as
+/// `let a = vec3f(1.0); let b = a.x;`, and a frame may hold the user's code.
+fn with_constants(source: &str, constants: &[Constant]) -> String {
+    let fixed = |line: &str| {
+        let (name, kind) = line.strip_prefix("override ")?.strip_suffix(';')?.split_once(": ")?;
+        let (_, value) = constants.iter().find(|constant| constant.0 == name)?;
+        Some(format!("const {name} = {kind}({value});"))
+    };
+    source.lines().map(|line| fixed(line).unwrap_or_else(|| line.into()) + "\n").collect()
 }
 
 /// The same WGSL in half precision. `<f32>` stays: it is what a texture or a buffer stores.

@@ -61,6 +61,25 @@ fn other_algebraic_forms_are_not_wrong_on_the_gpu() {
 }
 
 #[test]
+fn an_override_with_a_default_is_a_constant_on_the_gpu() {
+    let Some(_) = gpu() else { return };
+    let source = |base: &str| {
+        format!(
+            "@id(3) override BASE: f32 = {base};
+             override RATE = -BASE;
+             fn fog_exponential(distance: f32, density: f32) -> f32 {{
+                 let one = vec3f(1.0);
+                 return exp2(RATE * density * distance) * vec4f(one, one.x).w;
+             }}"
+        )
+    };
+    let verdict = |base| check::wgsl(&source(base), &Options::default()).unwrap().verdict();
+    assert_eq!(["1.442695", "1.44"].map(verdict), [Verdict::Pass, Verdict::Wrong]);
+    let folder = Folder::new().with("unset.wgsl", source("0").replace(" = 0;", ";"));
+    folder.run("check unset.wgsl").expect(2, &["reads `BASE`"]);
+}
+
+#[test]
 fn well_known_slips_are_wrong_and_named_on_the_gpu() {
     let Some(_) = gpu() else { return };
     let slips = [

@@ -138,9 +138,11 @@ fn a_users_shader_is_one_more_variant_on_the_gpu() {
     if gpu().is_none() {
         return;
     }
+    // A part of a constant vector, on which naga fails in a module with overrides.
+    const SPLATTED: &str = "let one = vec3f(1.0); let whole = vec4f(one, one.x); return whole.w *";
     let template = Folder::new().run("compare --shader-template").expect(0, &[]).stdout;
     let folder = tiny()
-        .with("mine.wgsl", &template)
+        .with("mine.wgsl", template.replace("    return", SPLATTED))
         .with("matt.wgsl", template.replace(" + specular * lobe", ""))
         .with("typo.wgsl", template.replace("dot(n, l)", "dot(n, light)"))
         .with("other.wgsl", template.replace(", shininess: f32", ", shininess: f32, more: f32"));

@@ -13,7 +13,7 @@ use super::source::{Textures, generated};
 use super::uniforms::lights_fit_a_uniform;
 use crate::Gpu;
 use crate::resources::{Layout, READ_ONLY, TABLE_BINDING, buffer_binding};
-use crate::shaders::{Constant, as_floats};
+use crate::shaders::Constant;
 
 pub const BITS_FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
 pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
@@ -96,9 +96,8 @@ impl PipelineCache {
 
 fn create(gpu: &Gpu, key: &Key, layout: &Layout) -> wgpu::RenderPipeline {
     let response = gpu.light_response.as_deref().unwrap_or_default();
-    let module = &gpu.module(&format!("{response}\n{}", gpu.shaders.frame(&key.generated)));
-    let constants = &as_floats(&key.constants);
-    let options = wgpu::PipelineCompilationOptions { constants, ..Default::default() };
+    let frame = gpu.shaders.frame(&key.generated, &key.constants);
+    let module = &gpu.module(&format!("{response}\n{frame}"));
     let attribute = |(shader_location, attribute): (u32, &Attribute)| {
         [wgpu::VertexAttribute { format: attribute.format(), offset: 0, shader_location }]
     };
@@ -121,7 +120,7 @@ fn create(gpu: &Gpu, key: &Key, layout: &Layout) -> wgpu::RenderPipeline {
         vertex: wgpu::VertexState {
             module,
             entry_point: None,
-            compilation_options: options.clone(),
+            compilation_options: Default::default(),
             buffers: &buffers.collect::<Vec<_>>(),
         },
         primitive: wgpu::PrimitiveState {
@@ -143,7 +142,7 @@ fn create(gpu: &Gpu, key: &Key, layout: &Layout) -> wgpu::RenderPipeline {
         fragment: (target.is_some() || key.blend == Blend::Cutout).then_some(wgpu::FragmentState {
             module,
             entry_point: None,
-            compilation_options: options,
+            compilation_options: Default::default(),
             targets: target.as_slice(),
         }),
         multiview_mask: None,

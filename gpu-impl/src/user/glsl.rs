@@ -6,9 +6,9 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use naga::front::glsl::{Frontend, Options};
-use naga::{Module, ShaderStage, Span};
+use naga::{Module, ShaderStage};
 
-type Fault = (Option<Span>, String);
+use super::Fault;
 
 const INTERFACE: [&str; 8] =
     ["uniform", "in", "out", "varying", "attribute", "buffer", "layout", "shared"];

@@ -3,6 +3,7 @@
 mod glsl;
 mod response;
 mod undefined;
+mod wgsl;
 
 use std::collections::HashSet;
 use std::error::Error as _;
@@ -16,6 +17,9 @@ use crate::{Error, Float, Gpu, Probe};
 
 /// What the function under test is renamed to, so that no name of the user's can clash.
 const SUBJECT: &str = "lightlab_subject";
+
+/// Where something is wrong, and what.
+type Fault = (Option<Span>, String);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
@@ -62,7 +66,7 @@ fn located(path: &str, source: &str, span: Option<Span>, message: &str) -> Strin
     format!("{path}:{line}:{column}: {message}\n    {text}\n    {mark}^")
 }
 
-fn validate(module: &Module) -> Result<ModuleInfo, (Option<Span>, String)> {
+fn validate(module: &Module) -> Result<ModuleInfo, Fault> {
     // Bindings are the user's own affair: the probe uses none of them.
     let flags = ValidationFlags::all() - ValidationFlags::BINDINGS;
     Validator::new(flags, Capabilities::all()).validate(module).map_err(|error| {
@@ -76,17 +80,10 @@ fn validate(module: &Module) -> Result<ModuleInfo, (Option<Span>, String)> {
 impl UserShader {
     /// `path` is only for messages.
     pub fn compile(path: &str, source: &str, language: Language) -> Result<Self, Error> {
-        let fault = |(span, message): (Option<Span>, String)| {
-            Error::Shader(located(path, source, span, &message))
-        };
+        let fault = |(span, message): Fault| Error::Shader(located(path, source, span, &message));
         let (module, left_out) = match language {
             Language::Glsl => glsl::parse(source).map_err(fault)?,
-            Language::Wgsl => {
-                let module = naga::front::wgsl::parse_str(source).map_err(|error| {
-                    fault((error.labels().next().map(|(span, _)| span), error.message().to_owned()))
-                })?;
-                (module, None)
-            }
+            Language::Wgsl => (wgsl::parse(source).map_err(fault)?, None),
         };
         validate(&module).map_err(fault)?;
         let warning = left_out.map(|(span, message)| {
@@ -128,7 +125,7 @@ impl UserShader {
             .global_variables
             .iter()
             .find(|(_, global)| global.space != AddressSpace::Private);
-        let unset = module.overrides.iter().find(|(_, constant)| constant.init.is_none());
+        let unset = module.overrides.iter().min_by_key(|(_, constant)| constant.init.is_some());
         if let Some(name) =
             bound.map(|(_, global)| &global.name).or(unset.map(|(_, constant)| &constant.name))
         {
