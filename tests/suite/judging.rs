@@ -1,12 +1,16 @@
 //! The judges themselves: each must fail what is wrong.
 
+use glam::{DAffine3, DVec3, Vec3};
 use gpu_impl::Shaders;
 use lighting_core::formula::Formula;
 use lighting_core::image::Image;
+use lighting_core::scene::{Material, Mesh, Object, Scene};
+use lighting_core::technique::AlphaMode;
 use lightlab::backend::Backend;
 use lightlab::records::FrameCounts;
 use lightlab::verify::formulas::{Implementation, Suite};
 use lightlab::verify::frames::Expected;
+use lightlab::verify::latitude::Latitude;
 use lightlab::verify::tolerance::Tolerance;
 
 use crate::common::gpu;
@@ -72,7 +76,7 @@ fn judge_gallery(spoil: impl FnOnce(&mut Image)) -> FrameCounts {
     let scene = scene("gallery", "image.width=160 image.height=120");
     let mut image = Backend::cpu().render(&scene).unwrap();
     spoil(&mut image);
-    Expected::new(&scene).unwrap().compare(&image, lightlab::verify::latitude::Latitude::CPU).counts
+    Expected::new(&scene).unwrap().compare(&image, Latitude::CPU).counts
 }
 
 #[test]
@@ -99,6 +103,60 @@ fn a_frame_counts_coverage_apart_from_shading() {
         shifted.coverage_faults > 20 && shifted.shading_faults > shifted.covered / 2,
         "{shifted:?}"
     );
+}
+
+/// As coarse as Vulkan allows.
+const FOUR_BITS: Latitude = Latitude { subpixel_bits: 4, ..Latitude::CPU };
+
+#[test]
+fn blended_layers_may_each_be_snapped_their_own_way() {
+    // A unit is a pixel. One sheet brightens to the right as the other darkens, so moving both
+    // together changes nothing.
+    let sheets = |shift: f64| {
+        let mut scene = Scene::default();
+        (scene.width, scene.height, scene.camera.fov) = (8, 8, 90.0);
+        scene.camera.position.z = 4.0;
+        for (index, side) in [1.0, -1.0].into_iter().enumerate() {
+            let corners = [[-9.0, -5.0, 0.0], [9.0, -5.0, 0.0], [0.0, 15.0, 0.0]].map(Vec3::from);
+            let grey = |corner: Vec3| Vec3::splat(0.5 + side * corner.x / 20.0).extend(1.0);
+            let mesh = Mesh::new(corners.into(), vec![Vec3::Z; 3], vec![[0, 1, 2]]).unwrap();
+            scene.meshes.push(mesh.with_colors(corners.map(grey).into()).unwrap().into());
+            let mut material = Material::default();
+            (material.unlit, material.opacity) = (true, [1.0, 0.5][index]);
+            material.alpha = [AlphaMode::Opaque, AlphaMode::Blend][index];
+            scene.materials.push(material);
+            let place = DVec3::new(f64::from(side) * shift, 0.0, 1e-3 * index as f64);
+            scene.objects.push(Object::new(index, index, DAffine3::from_translation(place)));
+        }
+        scene
+    };
+    let still = sheets(0.0);
+    let passes = |shift| {
+        let shifted = Backend::Reference.render(&sheets(shift)).unwrap();
+        Expected::new(&still).unwrap().compare(&shifted, FOUR_BITS).counts.passed
+    };
+    assert_eq!([0.03, 0.2].map(passes), [true, false]);
+}
+
+#[test]
+fn a_pixel_that_leaves_an_outline_may_be_rounded_like_any_lit_one() {
+    let toon = |bend: &str| {
+        let style = "technique.toon=hard technique.outline=image";
+        scene("toon", &format!("image.width=160 image.height=120 {style} outline.bend={bend}"))
+    };
+    let (exact, thinner) = (toon("0.003"), Backend::Reference.render(&toon("0.00303")).unwrap());
+    let expected = Expected::new(&exact).unwrap();
+    let judged = |gain: f32| {
+        let brighter = |(pixel, was): (&[f32; 4], &[f32; 4])| match pixel == was {
+            true => *pixel,
+            false => [gain * pixel[0], gain * pixel[1], gain * pixel[2], 1.0],
+        };
+        let pixels = thinner.pixels.iter().zip(&expected.image.pixels).map(brighter).collect();
+        expected.compare(&Image { pixels, ..thinner }, FOUR_BITS).counts
+    };
+    let rounded = judged(1.0 + 2.0 * f32::EPSILON);
+    assert!(rounded.passed && rounded.beside_an_edge > 0, "{rounded:?}");
+    assert!(!judged(1.01).passed);
 }
 
 #[test]

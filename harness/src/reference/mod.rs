@@ -131,17 +131,17 @@ impl<'a> Reference<'a> {
         stack.0.extend(faces.map(|face| ShadedFace::new(screen, face, like)));
     }
 
-    /// The premultiplied colour of a stack at a point of the screen.
+    /// The premultiplied colour of a stack. `point` says where on the screen each layer is sampled.
     pub fn color<R: Real>(
         &self,
         stack: &Stack<R>,
-        point: DVec2,
+        point: impl Fn(usize) -> DVec2,
         like: R,
         lookups: &impl Lookups<R>,
     ) -> [R; 4] {
         let background = self.scene.background.extend(0.0).to_array().map(|part| like.lit(part));
-        stack.0.iter().fold(background, |behind, face| {
-            let color = face.model.fragment(&face.at(point), lookups);
+        stack.0.iter().enumerate().fold(background, |behind, (layer, face)| {
+            let color = face.model.fragment(&face.at(point(layer)), lookups);
             if face.model.draw.blend == Blend::Over { over(color, behind) } else { color }
         })
     }
@@ -150,7 +150,7 @@ impl<'a> Reference<'a> {
         let shade = |stack: &mut _, pixel| {
             self.restack(pixel, 0.0, stack);
             let point = self.screen().pixel_centre(pixel);
-            self.color(stack, point, 0.0, &self.lookups(pixel)).map(|channel| channel as f32)
+            self.color(stack, |_| point, 0.0, &self.lookups(pixel)).map(|channel| channel as f32)
         };
         let pixels =
             (0..self.visible.len()).into_par_iter().map_init(Stack::default, shade).collect();

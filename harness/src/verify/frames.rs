@@ -33,12 +33,12 @@ impl<'a> Expected<'a> {
 
     /// Judges a frame of the same size, from a backend with that latitude.
     pub fn compare(&self, actual: &Image, latitude: Latitude) -> Comparison {
-        let judge = Judge::new(&self.reference, latitude);
+        let mut judge = Judge::new(&self.reference, latitude);
         let pair = |pixel: usize| [self.image.pixels[pixel], actual.pixels[pixel]];
         let first_look = |cache: &mut _, pixel| judge.judge(pixel, pair(pixel), false, cache);
         let pixels = (0..actual.pixels.len()).into_par_iter();
         let mut outcomes: Vec<_> = pixels.map_init(Cache::default, first_look).collect();
-        let look_again = |outcomes: &mut [Outcome], thorough| {
+        let look_again = |judge: &Judge<'_>, outcomes: &mut [Outcome], thorough| {
             let faulty = outcomes.par_iter_mut().enumerate();
             let faulty = faulty.filter(|(_, outcome)| **outcome == Outcome::ShadingFault);
             faulty.for_each_init(Cache::default, |cache, (pixel, outcome)| {
@@ -46,12 +46,12 @@ impl<'a> Expected<'a> {
             });
         };
         if outcomes.contains(&Outcome::ShadingFault) && judge.find_legal_depths() {
-            look_again(&mut outcomes, false);
+            look_again(&judge, &mut outcomes, false);
         }
         // The thorough search is slow, and a frame with more faults than this is plainly wrong.
         let faults = outcomes.iter().filter(|&&outcome| outcome == Outcome::ShadingFault).count();
         if faults <= 500 + outcomes.len() / 100 {
-            look_again(&mut outcomes, true);
+            look_again(&judge, &mut outcomes, true);
         }
         let is_suspect = |(outcome, &pixel): (&Outcome, &[f32; 4])| {
             matches!(outcome, Outcome::CoverageFault | Outcome::ShadingFault)

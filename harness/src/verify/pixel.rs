@@ -4,8 +4,6 @@
 //! snapping can move it, and when each lookup errs as far as it may; plus the rounding of
 //! interpolation and of blending; plus the width of the whole lighting model run on intervals.
 
-use std::sync::OnceLock;
-
 use glam::{DVec2, DVec4, Vec4};
 use lighting_core::model::image_outline;
 use lighting_core::num::Interval;
@@ -46,9 +44,9 @@ pub type Cache<'a> = (Stack<'a, f64>, Stack<'a, Interval>);
 pub struct Judge<'a> {
     reference: &'a Reference<'a>,
     latitude: Latitude,
-    /// The least and the greatest legal inverse depths.
-    shadows: OnceLock<[Vec<f32>; 2]>,
-    outline_depths: OnceLock<[Vec<f32>; 2]>,
+    /// The least and the greatest legal inverse depths, once they have been found.
+    shadows: Option<[Vec<f32>; 2]>,
+    outline_depths: Option<[Vec<f32>; 2]>,
 }
 
 fn largest(changes: impl IntoIterator<Item = DVec4>) -> DVec4 {
@@ -69,22 +67,20 @@ fn largest_over_square(side: usize, function: impl Fn(DVec2) -> DVec4) -> DVec4 
 
 impl<'a> Judge<'a> {
     pub fn new(reference: &'a Reference<'a>, latitude: Latitude) -> Self {
-        Self { reference, latitude, shadows: OnceLock::new(), outline_depths: OnceLock::new() }
+        Self { reference, latitude, shadows: None, outline_depths: None }
     }
 
     /// Lets later judgements allow for every legal shadow map and outline, which is slow to find.
     /// Returns whether the scene has any.
-    pub fn find_legal_depths(&self) -> bool {
-        let screen = self.reference.screen();
-        let bounds = |view: &View| depth_bounds(Screen { view, ..screen }, self.latitude);
+    pub fn find_legal_depths(&mut self) -> bool {
+        let (screen, latitude) = (self.reference.screen(), self.latitude);
+        let bounds = |view: &View| depth_bounds(Screen { view, ..screen }, latitude);
         let views: Vec<_> = screen.setup.shadow_views(screen.plan).collect();
         let layers: Vec<_> = views.par_iter().map(bounds).collect();
-        self.shadows.get_or_init(|| {
-            [0, 1].map(|end| layers.iter().flat_map(|layer| &layer[end]).copied().collect())
-        });
-        let outline_view = screen.setup.outline_view(screen.plan);
-        self.outline_depths.get_or_init(|| outline_view.as_ref().map(bounds).unwrap_or_default());
-        !views.is_empty() || outline_view.is_some()
+        self.shadows =
+            Some([0, 1].map(|end| layers.iter().flat_map(|layer| &layer[end]).copied().collect()));
+        self.outline_depths = screen.setup.outline_view(screen.plan).as_ref().map(bounds);
+        !views.is_empty() || self.outline_depths.is_some()
     }
 
     /// The relative error from storing a pixel after each blend.
@@ -103,10 +99,7 @@ impl<'a> Judge<'a> {
     /// The factors that an image-space outline may have at a pixel.
     fn outline_range(&self, pixel: usize) -> [Option<f64>; 2] {
         let scene = self.reference.scene;
-        let Some([least, most]) = self.outline_depths.get().filter(|ends| !ends[0].is_empty())
-        else {
-            return [None; 2];
-        };
+        let Some([least, most]) = &self.outline_depths else { return [None; 2] };
         let depth = |row: Interval, column: Interval| {
             let at = row.low() as usize * scene.width as usize + column.low() as usize;
             Interval::new(least[at].into(), most[at].into())
@@ -146,23 +139,31 @@ impl<'a> Judge<'a> {
 
         reference.restack(pixel, 0.0, &mut cache.0);
         let (stack, centre) = (&cache.0, screen.pixel_centre(pixel));
-        let (mut reach, mut level_error) = (0.0f64, 0.0f64);
+        let (mut reach, mut level_error, mut interpolation) = (0.0f64, 0.0f64, 0.0);
         for (face, (_, inverse_depth)) in stack.0.iter().zip(reference.hits(pixel)) {
             let slack = Slack::new(screen, &face.face, self.latitude.subpixel_bits);
             reach = reach.max(slack.pixels(inverse_depth));
             level_error = level_error.max(slack.level_error(&face.face, centre, inverse_depth));
-            allowed += brightest * slack.perspective_error(&face.face, inverse_depth);
+            interpolation += slack.perspective_error(&face.face, inverse_depth);
         }
+        allowed += brightest * interpolation;
         let lookups = reference.lookups(pixel);
         let exact = &Bent::new(lookups, Bend::default());
         let change = |offset: DVec2, lookups: &Bent| {
-            DVec4::from(reference.color(stack, centre + offset * reach, 0.0, lookups)) - color
+            DVec4::from(reference.color(stack, |_| centre + offset * reach, 0.0, lookups)) - color
         };
         let agrees = if reach > MOST_REACH { Outcome::TooWide } else { Outcome::Agrees };
-        allowed += largest(CORNERS.map(|corner| change(corner, exact)));
-        // Each read of a texture errs on its own.
-        let reads =
-            if self.latitude.has_hardware_sampler { exact.reads.get() / CORNERS.len() } else { 0 };
+        // Each layer is snapped on its own, and each read of a texture errs on its own.
+        for moved in 0..stack.0.len() {
+            allowed += largest(CORNERS.map(|corner| {
+                let point = |layer| if layer == moved { centre + corner * reach } else { centre };
+                DVec4::from(reference.color(stack, point, 0.0, exact)) - color
+            }));
+        }
+        let reads = match self.latitude.has_hardware_sampler {
+            true => exact.reads.get() / (CORNERS.len() * stack.0.len()).max(1),
+            false => 0,
+        };
         let bent = |read, bend| {
             change(DVec2::ZERO, &Bent { read: Some(read), ..Bent::new(lookups, bend) })
         };
@@ -182,8 +183,11 @@ impl<'a> Judge<'a> {
             |level| change(DVec2::ZERO, &Bent::new(lookups, Bend { level, ..Bend::default() }));
         allowed += largest([-level_error, level_error].map(all_at_level));
         reference.restack(pixel, Interval::UNBOUNDED, &mut cache.1);
-        let bounds = reference.color(&cache.1, centre, Interval::UNBOUNDED, &lookups);
-        let width = DVec4::from(bounds.map(|interval| interval.high() - interval.low()));
+        let width_under = |lookups: &Exact| {
+            let bounds = reference.color(&cache.1, |_| centre, Interval::UNBOUNDED, lookups);
+            DVec4::from(bounds.map(|interval| interval.high() - interval.low()))
+        };
+        let width = width_under(&lookups);
         allowed += width;
         if thorough {
             // The cells of a coarse table make a sawtooth, and a highlight on a normal map a peak,
@@ -204,11 +208,14 @@ impl<'a> Judge<'a> {
             return if is_too_wide { Outcome::TooWide } else { Outcome::Agrees };
         }
 
-        if let Some(shadows) = self.shadows.get() {
-            for (shadows, outline) in shadows.iter().zip(self.outline_range(pixel)) {
-                let bent =
-                    Bent { outline, ..Bent::new(Exact { shadows, ..lookups }, Bend::default()) };
-                allowed += largest(CORNERS.map(|at| change(at, &bent) - change(at, exact)));
+        for (shadows, outline) in self.shadows.iter().flatten().zip(self.outline_range(pixel)) {
+            let legal = Exact { shadows, ..lookups };
+            let bent = Bent { outline, ..Bent::new(legal, Bend::default()) };
+            let jump = largest(CORNERS.map(|at| change(at, &bent) - change(at, exact)));
+            if jump != DVec4::ZERO {
+                // Light that the reference leaves out brings its own rounding.
+                allowed += jump * (1.0 + interpolation + self.storage_error(layers));
+                allowed += width_under(&Exact { outline: None, ..legal });
             }
         }
         if within(allowed) { Outcome::BesideAnEdge } else { Outcome::ShadingFault }
