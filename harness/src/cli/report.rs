@@ -10,12 +10,12 @@ use crate::records::{Attachment, COMPARE, Results};
 use crate::report::folder::{Output, PAGE};
 use crate::report::merge::{Merged, merge};
 use crate::report::{self, SOFTWARE_NOTICE, findings};
-use crate::scenes;
 use crate::studies::{self, Effort, Job};
 use crate::verify::parity::{Plan, Subject};
+use crate::{files, scenes};
 
-/// Of a built-in scene, so that on a software adapter a quick run ends within a minute, and a default
-/// one within five.
+/// Of a built-in scene or a bare model, so that on a software adapter a quick run ends within a minute,
+/// and a default one within five.
 const QUICK_SIZE: [&str; 2] = ["image.width=240", "image.height=180"];
 const DEFAULT_SIZE: [&str; 2] = ["image.width=480", "image.height=360"];
 
@@ -31,10 +31,10 @@ pub struct Report {
     /// Run only this study; may be repeated [default: all]
     #[arg(long, value_name = "NAME")]
     study: Vec<String>,
-    /// Fewer cases and rounds, and built-in scenes at 240×180
+    /// Fewer cases and rounds, and a built-in scene or a model at 240×180
     #[arg(long, conflicts_with = "full")]
     quick: bool,
-    /// More cases and rounds, and built-in scenes at full size
+    /// More cases and rounds, and a built-in scene or a model at full size
     #[arg(long)]
     full: bool,
     /// Redraw these folders' results, merged, and measure nothing
@@ -88,7 +88,7 @@ impl Report {
         let studies: Vec<_> = studies::ALL.iter().copied().filter(wanted).collect();
 
         let scene = self.scene.as_deref().unwrap_or(scenes::DEFAULT);
-        if scenes::built_in(scene).is_some() {
+        if files::extension(scene.as_ref()) != "toml" {
             let size = effort.pick(&QUICK_SIZE[..], &DEFAULT_SIZE, &[]);
             self.overrides.assignments.splice(..0, size.iter().map(|&key| key.into()));
         }

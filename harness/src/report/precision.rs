@@ -9,6 +9,8 @@ use crate::records::{BandingRow, PrecisionRow, Results};
 
 /// One level of an 8-bit display.
 const ONE_LEVEL: f64 = 1.0 / 255.0;
+/// Past this, the size of an error says nothing more, and ranking by it would hide the gradual ones.
+const WHOLLY_WRONG: f64 = 0.5;
 
 fn label(row: &PrecisionRow) -> String {
     if row.backend == "gpu" {
@@ -28,32 +30,36 @@ fn holds(rows: &[&BandingRow]) -> (Option<u32>, Option<u32>) {
     (rows[..right].last().map(|row| row.exponent), rows.get(right).map(|row| row.exponent))
 }
 
+/// How the formulas fare at one precision.
+fn accuracy(rows: &[&PrecisionRow]) -> String {
+    let is_coarse = |row: &&&PrecisionRow| row.p99_error > ONE_LEVEL || row.not_finite > 0;
+    let (broken, mut coarse): (Vec<&PrecisionRow>, Vec<_>) =
+        rows.iter().filter(is_coarse).partition(|row| row.p99_error >= WHOLLY_WRONG);
+    let mut text = format!(
+        "In {}, {} of {} formulas stay within 1/255 on 99% of inputs.",
+        label(rows[0]),
+        rows.len() - broken.len() - coarse.len(),
+        rows.len()
+    );
+    if !broken.is_empty() {
+        let names: Vec<_> = broken.iter().map(|row| row.formula.clone()).collect();
+        text += &format!(" Wholly wrong on more than 1%: {}.", listed(&names));
+    }
+    coarse.sort_by(|a, b| b.p99_error.total_cmp(&a.p99_error));
+    let with_error = |row: &&PrecisionRow| format!("{} ({})", row.formula, plain(row.p99_error));
+    let worst: Vec<_> = coarse.iter().take(4).map(with_error).collect();
+    if !worst.is_empty() {
+        text += &format!(" The worst of the rest: {}.", listed(&worst));
+    }
+    text
+}
+
 pub fn findings(results: &Results) -> Vec<String> {
-    let mut sentences = Vec::new();
-    for rows in grouped(&results.precision, label_key)
+    let mut sentences: Vec<_> = grouped(&results.precision, label_key)
         .iter()
         .filter(|rows| rows[0].precision == "f16" || rows[0].precision == "fixed8")
-    {
-        let mut coarse: Vec<_> =
-            rows.iter().filter(|row| row.p99_error > ONE_LEVEL || row.not_finite > 0).collect();
-        coarse.sort_by(|a, b| b.p99_error.total_cmp(&a.p99_error));
-        let worst: Vec<_> = coarse
-            .iter()
-            .take(4)
-            .map(|row| format!("{} ({})", row.formula, plain(row.p99_error)))
-            .collect();
-        let worst = if worst.is_empty() {
-            String::new()
-        } else {
-            format!("; the worst of the rest: {}", listed(&worst))
-        };
-        sentences.push(format!(
-            "In {}, {} of {} formulas stay within 1/255 on 99% of inputs{worst}.",
-            label(rows[0]),
-            rows.len() - coarse.len(),
-            rows.len()
-        ));
-    }
+        .map(|rows| accuracy(rows))
+        .collect();
     let variants = by_variant(results);
     let clause = |rows: &Vec<&BandingRow>| {
         let outcome = match holds(rows) {

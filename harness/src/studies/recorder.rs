@@ -77,7 +77,8 @@ impl Recorder {
     pub fn measure(&mut self, case: &Case, rounds: Rounds) -> Result<()> {
         case.remarks.iter().for_each(|remark| self.remark(remark));
         if let Standard::Picture { name, .. } = &case.standard {
-            self.remark(&format!("The truth, which error is against, is {name}."));
+            let comma = if case.setting.is_empty() { "" } else { ", " };
+            self.remark(&format!("Error is against {name}{comma}{}.", case.setting));
         }
         // A driver compiles on one core, so the reference draws meanwhile. Both end before timing.
         let (loaded, expected) = std::thread::scope(|scope| {
