@@ -18,18 +18,6 @@ pub const FIRST_TEXTURE: usize = 6;
 /// More lights than this go through loops, which compile faster and run slower.
 const MOST_UNROLLED: usize = 16;
 
-const MATERIAL_MAPS: [&str; 9] = [
-    "diffuse_map",
-    "specular_map",
-    "emissive_map",
-    "metallic_roughness_map",
-    "normal_map",
-    "height_map",
-    "occlusion_map",
-    "light_map",
-    "offset_map",
-];
-
 const NO_RESPONSE: &str = "fn light_response(n: vec3f, l: vec3f, v: vec3f, diffuse: vec3f, \
     specular: vec3f, shininess: f32) -> vec3f { return vec3f(); }\n";
 
@@ -83,11 +71,10 @@ impl<'a> Textures<'a> {
             declare(text, &format!("picture_{index}"), "texture_2d<f32>");
             declare(text, &format!("sampler_{index}"), "sampler");
         }
-        for name in MATERIAL_MAPS {
+        for (name, map) in look.material.maps.slots() {
             let (parameter, shift) =
                 if name == "height_map" { ("shift: vec2f", " + shift") } else { ("", "") };
-            let map = look.material.maps.iter().find(|&(key, _)| key == name);
-            let value = map.map_or("vec4f(1.0)".into(), |(_, map)| {
+            let value = map.map_or("vec4f(1.0)".into(), |map| {
                 let (index, set) = (self.index(map), ["xy", "zw"][map.uv_set]);
                 format!("textureSample(picture_{index}, sampler_{index}, placed({index}u, at.uv.{set}){shift})")
             });

@@ -114,6 +114,12 @@ pub struct Maps {
 impl Maps {
     /// Each map that is there, with its key in a scene file.
     pub fn iter(&self) -> impl Iterator<Item = (&'static str, &Map)> {
+        self.slots().filter_map(|(key, map)| Some((key, map?)))
+    }
+
+    /// Every key, with its map if that is there.
+    #[doc(hidden)]
+    pub fn slots(&self) -> impl Iterator<Item = (&'static str, Option<&Map>)> {
         let all = [
             ("diffuse_map", &self.diffuse),
             ("specular_map", &self.specular),
@@ -125,7 +131,7 @@ impl Maps {
             ("light_map", &self.light),
             ("offset_map", &self.offset),
         ];
-        all.into_iter().filter_map(|(key, map)| Some((key, map.as_ref()?)))
+        all.into_iter().map(|(key, map)| (key, map.as_ref()))
     }
 }
 

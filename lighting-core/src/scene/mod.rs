@@ -134,6 +134,14 @@ impl Scene {
         })
     }
 
+    /// The distance from a point to the box, along the world's axes, around those corners.
+    pub(crate) fn distance_to(&self, object: &Object, point: DVec3) -> f64 {
+        let corners = self.corners_of(object);
+        let low = corners.into_iter().fold(DVec3::MAX, DVec3::min);
+        let high = corners.into_iter().fold(DVec3::MIN, DVec3::max);
+        point.clamp(low, high).distance(point)
+    }
+
     /// The factors from eye space to clip x and y.
     pub fn focal_lengths(&self) -> DVec2 {
         let vertical = 1.0 / (self.camera.fov.to_radians() / 2.0).tan();

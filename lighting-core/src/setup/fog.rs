@@ -63,13 +63,12 @@ impl PreparedFog {
     /// Whether less than [`Self::HIDDEN`] of the object's colour is left, at its nearest point.
     pub(super) fn hides(&self, scene: &Scene, object: &Object) -> bool {
         let camera = &scene.camera;
-        let corners = scene.corners_of(object).map(|corner| corner - camera.position);
         let nearest = if scene.technique_of(object).fog_distance == FogDistance::Planar {
             let forward = -camera.orientation().row(2);
-            corners.iter().map(|corner| corner.dot(forward)).fold(f64::MAX, f64::min).max(0.0)
+            let depths = scene.corners_of(object).map(|at| (at - camera.position).dot(forward));
+            depths.into_iter().fold(f64::MAX, f64::min).max(0.0)
         } else {
-            let low = corners.into_iter().fold(DVec3::MAX, DVec3::min);
-            DVec3::ZERO.clamp(low, corners.into_iter().fold(DVec3::MIN, DVec3::max)).length()
+            scene.distance_to(object, camera.position)
         };
         self.factor(self.mode, nearest) < Self::HIDDEN
     }

@@ -58,12 +58,7 @@ fn seen_from(scene: &Scene, light: &Light, turn: DMat3) -> DAffine3 {
 /// The distance to the nearest object's box; a quarter of it is less than any depth in a map. The
 /// near plane goes that far out because GL shifts depths about, which costs small ones their digits.
 fn clearance(scene: &Scene, light: &Light) -> f64 {
-    let distance = |object| {
-        let corners = scene.corners_of(object);
-        let low = corners.into_iter().fold(DVec3::MAX, DVec3::min);
-        let high = corners.into_iter().fold(DVec3::MIN, DVec3::max);
-        light.position.clamp(low, high).distance(light.position)
-    };
+    let distance = |object| scene.distance_to(object, light.position);
     scene.objects.iter().map(distance).fold(f64::MAX, f64::min)
 }
 
