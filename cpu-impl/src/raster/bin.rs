@@ -81,7 +81,7 @@ impl Task for AddAll<'_> {
         let (grid, both_sides) = (Grid::of(frame), frame.view.both_sides);
         for &[a, b, c] in triangles {
             let (a, mut b, mut c) = if clockwise { (a, b, c) } else { (a, c, b) };
-            let snapped = |vertex| all.projected(vertex + first).snapped;
+            let snapped = |vertex| all.projected(vertex + first).snapped();
             let mut corners = Corners([snapped(a), snapped(b), snapped(c)]);
             if corners.0[0][0].min(corners.0[1][0]).min(corners.0[2][0]) == NEEDS_CLIPPING {
                 batch.add_clipped(frame, all, draw, [a + first, b + first, c + first]);

@@ -46,7 +46,7 @@ pub fn pieces(
             .transform_point3(positions[(vertices[corner] - first) as usize].as_dvec3()),
         weights: [DVec2::ZERO, DVec2::X, DVec2::Y][corner],
         projected: Some(*all.projected(vertices[corner]))
-            .filter(|at| at.snapped[0] != NEEDS_CLIPPING),
+            .filter(|at| at.snapped()[0] != NEEDS_CLIPPING),
     });
     if planes.iter().any(|&plane| corners.iter().all(|&corner| height(corner, plane) < 0.0)) {
         return;
@@ -58,7 +58,7 @@ pub fn pieces(
         let pixels = (position.truncate() / position.z).clamp_length_max(GUARD_BAND * 1.5);
         let exact = pixels * f64::from(SUBPIXELS) + centre;
         let new = (exact.round().as_ivec2().to_array(), exact, 1.0 / position.z);
-        let own = |at: Projected| (at.snapped, at.exact(), at.inverse_depth.into());
+        let own = |at: Projected| (at.snapped(), at.exact(), at.inverse_depth().into());
         let (snapped, exact, inverse) = projected.map_or(new, own);
         (snapped, exact, DVec3::new(1.0, weights.x, weights.y) * inverse)
     };

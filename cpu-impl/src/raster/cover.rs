@@ -3,9 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8};
 
-use super::bin::Batch;
-use super::triangle::{Corners, Edge, Listed, Piece, Planes, flat_weights, plane_through};
-use super::vertices::Vertices;
+use super::place::Placed;
 use super::{TILE_HEIGHT, TILE_WIDTH};
 
 /// Pixels tested at once along a row. Wider is wasted on small triangles.
@@ -52,109 +50,20 @@ impl Bounds {
     }
 }
 
-/// What a triangle's pixels are interpolated from.
-#[derive(Clone, Copy, Default)]
-pub struct Source {
-    pub planes: Planes,
-    pub vertices: [u32; 3],
-}
-
-/// A triangle, set up for one tile.
-pub struct Placed {
-    pub source: Source,
-    pub bounds: Bounds,
-    edges: [Edge; 3],
-    inverse_depth: [f32; 3],
-    /// The range of the inverse depth, which a pixel that only snapping covers may lie outside.
-    limits: [f32; 2],
-}
-
-impl Placed {
-    #[inline(always)]
-    pub fn new(
-        listed: Listed,
-        batch: &Batch,
-        all: &Vertices,
-        area: Area,
-        orthographic: bool,
-    ) -> Self {
-        let [a, b, c] = listed.vertices;
-        let piece = (listed.draw >= Listed::IS_PIECE).then(|| &batch.pieces[a as usize]);
-        let (corners, exact, [at_a, at_b, at_c]) = match piece {
-            Some(Piece { corners, exact, shares: [a, b, c], .. }) => {
-                (*corners, *exact, [a.x, b.x, c.x])
-            }
-            None => {
-                let (a, b, c) = (all.projected(a), all.projected(b), all.projected(c));
-                let depths =
-                    [a.inverse_depth.into(), b.inverse_depth.into(), c.inverse_depth.into()];
-                (
-                    Corners([a.snapped, b.snapped, c.snapped]),
-                    [a.exact(), b.exact(), c.exact()],
-                    depths,
-                )
-            }
-        };
-        let Area { origin, size } = area;
-        let edges = [corners.edge(0, origin), corners.edge(1, origin), corners.edge(2, origin)];
-        let flat = flat_weights(&corners, exact, origin);
-        let inverse_depth = plane_through(flat, [at_a, at_b, at_c]);
-        let times = |weight: usize, factor: f64| (flat[weight] * factor).as_vec3().to_array();
-        let planes = match piece {
-            Some(piece) => {
-                let [a, b, c] = piece.shares;
-                Planes {
-                    inverse_depth,
-                    weights: [
-                        plane_through(flat, [a.y, b.y, c.y]),
-                        plane_through(flat, [a.z, b.z, c.z]),
-                    ],
-                }
-            }
-            None if orthographic => {
-                Planes { inverse_depth: [0.0, 0.0, 1.0], weights: [times(0, 1.0), times(1, 1.0)] }
-            }
-            None => Planes { inverse_depth, weights: [times(0, at_b), times(1, at_c)] },
-        };
-        let xs = corners.pixels(0, origin[0]..origin[0] + size[0] as i32);
-        let ys = corners.pixels(1, origin[1]..origin[1] + size[1] as i32);
-        // Plain comparisons, which compile to one instruction where `min` has to mind NaN.
-        let (lesser, greater) =
-            (|a: f64, b| if a < b { a } else { b }, |a: f64, b| if a > b { a } else { b });
-        Self {
-            source: Source {
-                planes,
-                vertices: piece.map_or(listed.vertices, |piece| piece.vertices),
-            },
-            bounds: Bounds {
-                low: [(xs.start - origin[0]) as usize, (ys.start - origin[1]) as usize],
-                high: [(xs.end - origin[0]) as usize, (ys.end - origin[1]) as usize],
-            },
-            edges,
-            inverse_depth,
-            limits: [
-                lesser(lesser(at_a, at_b), at_c) as f32,
-                greater(greater(at_a, at_b), at_c) as f32,
-            ],
-        }
-    }
-}
-
 /// Runs the body for each [`STEP`] pixels of a row within the triangle's box, with the mask of
 /// those inside it and its inverse depths there. It may run for one row below the box.
 macro_rules! scan {
     ($simd:ident, $placed:ident, |$x:ident, $y:ident, $inside:ident, $depth:ident| $body:block) => {{
         let &Placed { edges, bounds: Bounds { low: [left, top], high: [right, bottom] }, .. } = $placed;
         let ([depth_x, depth_y, depth_origin], [least, most]) = ($placed.inverse_depth, $placed.limits);
-        // A value this large keeps its sign over the whole tile.
-        let at_top = |edge: Edge| edge.in_pixels().clamp(-(1 << 30), 1 << 30) as i32 + edge.y_step * top as i32;
+        let at_top = |[_, y_step, at_origin]: [i32; 3]| at_origin + y_step * top as i32;
         let starts = [at_top(edges[0]), at_top(edges[1]), at_top(edges[2])];
         let mut $x = left / STEP * STEP;
         while $x < right.min(TILE_WIDTH) {
             let columns = i32x8::from_slice($simd, &RAMP) + $x as i32;
-            let mut first = columns * edges[0].x_step + starts[0];
-            let mut second = columns * edges[1].x_step + starts[1];
-            let mut third = columns * edges[2].x_step + starts[2];
+            let mut first = columns * edges[0][0] + starts[0];
+            let mut second = columns * edges[1][0] + starts[1];
+            let mut third = columns * edges[2][0] + starts[2];
             let across = columns.to_float::<f32x8<S>>().mul_add(depth_x, depth_origin);
             let (mut pair, mut row) = (top, f32x8::splat($simd, top as i32 as f32));
             while pair < bottom.min(TILE_HEIGHT) {
@@ -162,9 +71,9 @@ macro_rules! scan {
                     let $depth = row.mul_add(f32x8::splat($simd, depth_y), across).max(least).min(most);
                     let $inside = (first | second | third).simd_ge(0);
                     $body
-                    first += edges[0].y_step;
-                    second += edges[1].y_step;
-                    third += edges[2].y_step;
+                    first += edges[0][1];
+                    second += edges[1][1];
+                    third += edges[2][1];
                     row += 1.0;
                 }
                 pair += 2;

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8};
 
-use super::cover::Source;
+use super::place::Source;
 use super::vertices::Vertices;
 use super::{TILE_HEIGHT, TILE_WIDTH};
 use crate::shade::run::{Carried, Columns, ONE, PIXEL, RUN, SLOPES, UNUSED, UV};

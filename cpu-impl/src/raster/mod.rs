@@ -6,6 +6,7 @@ mod cover;
 mod gather;
 pub mod mesh;
 mod paint;
+mod place;
 mod resolve;
 pub mod tile;
 mod triangle;

@@ -6,9 +6,10 @@ use fearless_simd::prelude::*;
 use lighting_core::setup::Blend;
 
 use super::bin::Batch;
-use super::cover::{Bounds, NOTHING, Placed, RAMP, STEP, Source};
+use super::cover::{Bounds, NOTHING, RAMP, STEP};
 use super::gather::TILE_PIXELS;
 use super::paint::Painter;
+use super::place::{GROUP, Group, Setting, Source};
 use super::triangle::Listed;
 use super::vertices::Vertices;
 use super::{TILE_HEIGHT, TILE_WIDTH};
@@ -32,6 +33,15 @@ pub struct DrawTile<'a, 'b, 'target, const IS_COLOR: bool> {
 
 fn draw_of(listed: &Listed) -> usize {
     (listed.draw & !Listed::IS_PIECE) as usize
+}
+
+/// The triangles of the draws before this one, and the rest.
+fn split(listed: &[Listed], draw: usize) -> (&[Listed], &[Listed]) {
+    match listed.last() {
+        // A search would wait for memory several times.
+        Some(last) if draw_of(last) < draw => (listed, &[]),
+        _ => listed.split_at(listed.partition_point(|listed| draw_of(listed) < draw)),
+    }
 }
 
 impl<const IS_COLOR: bool> Task for DrawTile<'_, '_, '_, IS_COLOR> {
@@ -64,17 +74,23 @@ impl<const IS_COLOR: bool> DrawTile<'_, '_, '_, IS_COLOR> {
         }
         draws.clear();
         let (mut draw, mut count, mut bounds) = (0, 0, Bounds::EMPTY);
+        let (mut group, setting) =
+            (Group::default(), Setting { all, area, orthographic: !IS_COLOR && view.orthographic });
         for batch in self.batches {
-            let all_listed = &batch.tiles[self.tile];
-            sources.resize(sources.len().max(count + all_listed.len()), Source::default());
-            for &listed in all_listed.iter().take_while(|listed| draw_of(listed) < opaque_draws) {
-                let placed = Placed::new(listed, batch, all, area, !IS_COLOR && view.orthographic);
+            let opaque = split(&batch.tiles[self.tile], opaque_draws).0;
+            sources.resize(sources.len().max(count + opaque.len()), Source::default());
+            for (index, listed) in opaque.iter().enumerate() {
+                if index % GROUP == 0 {
+                    group.place(simd, &opaque[index..], batch, setting);
+                }
+                let placed = group.get(index % GROUP);
                 let shows = buffers.draw(simd, &placed, IS_COLOR.then_some(count as i32));
                 if IS_COLOR {
-                    if draw_of(&listed) != draw {
+                    if draw_of(listed) != draw {
                         draws.push((draw, count, bounds));
-                        (draw, bounds) = (draw_of(&listed), Bounds::EMPTY);
+                        (draw, bounds) = (draw_of(listed), Bounds::EMPTY);
                     }
+                    all.prefetch_carried(simd, placed.source.vertices);
                     (sources[count], bounds) = (placed.source, bounds.union(placed.bounds));
                     count += usize::from(shows);
                 }
@@ -121,15 +137,20 @@ impl<const IS_COLOR: bool> DrawTile<'_, '_, '_, IS_COLOR> {
     fn shade_in_order<S: Simd>(&mut self, simd: S, first_draw: usize) {
         let (painter, mut draw) = (&mut *self.painter, first_draw);
         let (frame, area) = (painter.frame, painter.area);
+        let (mut group, setting) = (
+            Group::default(),
+            Setting { all: self.vertices, area, orthographic: frame.view.orthographic },
+        );
         for batch in self.batches {
-            for &listed in
-                batch.tiles[self.tile].iter().skip_while(|listed| draw_of(listed) < first_draw)
-            {
-                if draw_of(&listed) != draw || painter.list.count >= TILE_PIXELS {
-                    painter.flush(simd, std::mem::replace(&mut draw, draw_of(&listed)));
+            let ordered = split(&batch.tiles[self.tile], first_draw).1;
+            for (index, listed) in ordered.iter().enumerate() {
+                if draw_of(listed) != draw || painter.list.count >= TILE_PIXELS {
+                    painter.flush(simd, std::mem::replace(&mut draw, draw_of(listed)));
                 }
-                let placed =
-                    Placed::new(listed, batch, self.vertices, area, frame.view.orthographic);
+                if index % GROUP == 0 {
+                    group.place(simd, &ordered[index..], batch, setting);
+                }
+                let placed = group.get(index % GROUP);
                 let rows =
                     painter.buffers.test(simd, &placed, frame.view.draws[draw].blend == Blend::Add);
                 let (list, groups) = (&mut *painter.list, frame.carried(draw).groups.len());

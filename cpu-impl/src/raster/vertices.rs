@@ -11,34 +11,38 @@ use super::mesh::{BLOCK, MeshColumns};
 use super::{Frame, GUARD_BAND, PerThread, SUBPIXELS, find_starts, overlaps};
 use crate::shade::run::{Carried, Columns, FOG_DISTANCE, ONE, POSITION, RUN, Run, SNAPPED, each};
 use crate::shade::vertex;
-use crate::simd::{Eight, Lanes, Task, points_of, transpose};
+use crate::simd::{Eight, Lanes, Task, points_of, prefetch, transpose};
 
 const BLOCKS_A_TASK: usize = 256;
 
 /// The snapped x of a vertex that is nearer than the near plane, or outside the guard band.
 pub const NEEDS_CLIPPING: i32 = i32::MIN;
 
+/// The bits of the snapped x and y; the inverse depth; and the bits of what snapping took away, as
+/// two halves in [`REMAINDERS`].
 #[derive(Clone, Copy, Default)]
-#[repr(C, align(16))]
-pub struct Projected {
-    /// In sub-pixels, or [`NEEDS_CLIPPING`] for x.
-    pub snapped: [i32; 2],
-    pub inverse_depth: f32,
-    /// What snapping took away, in [`REMAINDERS`].
-    remainder: [i16; 2],
-}
+#[repr(align(16))]
+pub struct Projected(pub [f32; 4]);
 
 /// In one sub-pixel.
-const REMAINDERS: f64 = 32_768.0;
+pub const REMAINDERS: f64 = 32_768.0;
 
 impl Projected {
-    /// In sub-pixels, before snapping.
+    /// In sub-pixels, or [`NEEDS_CLIPPING`] for x.
     #[inline(always)]
-    pub fn exact(&self) -> DVec2 {
-        let exact = |axis: usize| {
-            f64::from(self.snapped[axis]) + f64::from(self.remainder[axis]) / REMAINDERS
-        };
-        DVec2::new(exact(0), exact(1))
+    pub fn snapped(self) -> [i32; 2] {
+        [self.0[0].to_bits() as i32, self.0[1].to_bits() as i32]
+    }
+
+    pub fn inverse_depth(self) -> f32 {
+        self.0[2]
+    }
+
+    /// In sub-pixels, before snapping.
+    pub fn exact(self) -> DVec2 {
+        let ([x, y], both) = (self.snapped(), self.0[3].to_bits());
+        let rest = DVec2::new((both as i16).into(), ((both >> 16) as i16).into());
+        DVec2::new(x.into(), y.into()) + rest / REMAINDERS
     }
 }
 
@@ -103,6 +107,13 @@ impl Vertices {
         &self.projected[vertex as usize]
     }
 
+    #[inline(always)]
+    pub fn prefetch_carried<S: Simd>(&self, simd: S, vertices: [u32; 3]) {
+        for vertex in vertices {
+            prefetch(simd, self.carried.as_ptr().wrapping_add(vertex as usize * self.stride));
+        }
+    }
+
     /// One group of the columns that its look carries.
     #[inline(always)]
     pub fn carried(&self, vertex: u32, group: usize) -> &Eight {
@@ -137,15 +148,8 @@ impl Task for Process<'_> {
             for (step, quantity) in quantities.iter_mut().enumerate() {
                 *quantity = run.eight(SNAPPED + step, 8 * eighth);
             }
-            for (out, [x, y, inverse_depth, remainder]) in out.iter_mut().zip(points_of(quantities))
-            {
-                let (snapped, both) =
-                    ([x.to_bits() as i32, y.to_bits() as i32], remainder.to_bits());
-                *out = Projected {
-                    snapped,
-                    inverse_depth,
-                    remainder: [both as i16, (both >> 16) as i16],
-                };
+            for (out, point) in out.iter_mut().zip(points_of(quantities)) {
+                *out = Projected(point);
             }
         }
         vertex::shade(run, model);

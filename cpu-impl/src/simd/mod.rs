@@ -11,7 +11,7 @@ mod transcendental;
 use fearless_simd::Simd;
 
 pub use lanes::{Lanes, MAX_LANES};
-pub use shuffle::{Eight, points_of, prefetch, transpose};
+pub use shuffle::{Eight, points_of, prefetch, quantities_of, transpose};
 pub use transcendental::exp2_in_range;
 
 /// Work that is compiled once for each instruction set.

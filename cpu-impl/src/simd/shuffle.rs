@@ -88,6 +88,17 @@ pub fn points_of<S: Simd>(quantities: [f32x8<S>; 4]) -> [[f32; 4]; 8] {
     out
 }
 
+/// From eight points to their four quantities.
+#[inline(always)]
+pub fn quantities_of<S: Simd>(simd: S, points: &[[f32; 4]; 8]) -> [f32x8<S>; 4] {
+    let mut pairs = [f32x8::splat(simd, 0.0); 4];
+    for (index, pair) in pairs.iter_mut().enumerate() {
+        let low = f32x4::from_slice(simd, &points[index]);
+        *pair = low.combine(f32x4::from_slice(simd, &points[index + 4]));
+    }
+    transpose_halves(pairs)
+}
+
 /// Asks for memory that is about to be used.
 #[inline(always)]
 pub fn prefetch<S: Simd, T>(simd: S, value: *const T) {
