@@ -74,6 +74,13 @@ fn adapters() -> Vec<wgpu::Adapter> {
     adapters
 }
 
+/// lavapipe frees megabytes after each frame, which glibc hands back to the system, and the next
+/// frame then pays for the page faults. glibc keeps up to twice the largest block that was freed.
+fn keep_freed_memory() {
+    const LARGEST_THAT_COUNTS: usize = 31 << 20;
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(LARGEST_THAT_COUNTS)));
+}
+
 /// An open device, with the shaders that it runs. Clones share both.
 #[derive(Clone)]
 pub struct Gpu {
@@ -123,6 +130,7 @@ impl Gpu {
     }
 
     fn request(adapter: &wgpu::Adapter, limits: &[Limit]) -> Result<Self, Error> {
+        keep_freed_memory();
         let (required_features, required_limits) = crate::limits::granted(adapter, limits);
         let (device, queue) = block_on(adapter.request_device(&wgpu::DeviceDescriptor {
             required_features,
