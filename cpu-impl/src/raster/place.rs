@@ -14,7 +14,7 @@ use super::vertices::{Projected, REMAINDERS, Vertices};
 use crate::SUBPIXEL_BITS;
 use crate::simd::quantities_of;
 
-pub const GROUP: usize = 8;
+const GROUP: usize = 8;
 
 /// In sub-pixels. With shorter sides than this, an edge function at the tile's origin fits `i32`.
 const SMALL: f32 = (1 << 14) as f32;
@@ -136,9 +136,26 @@ fn set_lane<T>(columns: &mut [Column<T>], lane: usize, values: impl IntoIterator
 }
 
 impl Group {
-    /// Takes the first [`GROUP`] of these triangles of the batch.
+    /// One of these triangles of the batch. They must be asked for in order, from the first.
     #[inline(always)]
-    pub fn place<S: Simd>(&mut self, simd: S, listed: &[Listed], batch: &Batch, setting: Setting) {
+    pub fn nth<S: Simd>(
+        &mut self,
+        simd: S,
+        index: usize,
+        listed: &[Listed],
+        batch: &Batch,
+        setting: Setting,
+    ) -> Placed {
+        let lane = index % GROUP;
+        if lane == 0 {
+            self.place(simd, &listed[index..], batch, setting);
+        }
+        self.get(lane)
+    }
+
+    /// Takes the first [`GROUP`] of these triangles.
+    #[inline(always)]
+    fn place<S: Simd>(&mut self, simd: S, listed: &[Listed], batch: &Batch, setting: Setting) {
         for (lane, vertices) in self.vertices.iter_mut().enumerate() {
             let whole = listed.get(lane).filter(|listed| listed.draw < Listed::IS_PIECE);
             // A triangle with no area is never small enough.
@@ -153,8 +170,8 @@ impl Group {
     }
 
     #[inline(always)]
-    pub fn get(&self, lane: usize) -> Placed {
-        let (Self { edges, planes, limits, low, high, vertices }, lane) = (self, lane % GROUP);
+    fn get(&self, lane: usize) -> Placed {
+        let Self { edges, planes, limits, low, high, vertices } = self;
         let weights = [lane_of(&planes[2], lane), lane_of(&planes[3], lane)];
         Placed {
             source: Source {

@@ -9,7 +9,7 @@ use super::bin::Batch;
 use super::cover::{Bounds, NOTHING, RAMP, STEP};
 use super::gather::TILE_PIXELS;
 use super::paint::Painter;
-use super::place::{GROUP, Group, Setting, Source};
+use super::place::{Group, Setting, Source};
 use super::triangle::Listed;
 use super::vertices::Vertices;
 use super::{TILE_HEIGHT, TILE_WIDTH};
@@ -80,10 +80,7 @@ impl<const IS_COLOR: bool> DrawTile<'_, '_, '_, IS_COLOR> {
             let opaque = split(&batch.tiles[self.tile], opaque_draws).0;
             sources.resize(sources.len().max(count + opaque.len()), Source::default());
             for (index, listed) in opaque.iter().enumerate() {
-                if index % GROUP == 0 {
-                    group.place(simd, &opaque[index..], batch, setting);
-                }
-                let placed = group.get(index % GROUP);
+                let placed = group.nth(simd, index, opaque, batch, setting);
                 let shows = buffers.draw(simd, &placed, IS_COLOR.then_some(count as i32));
                 if IS_COLOR {
                     if draw_of(listed) != draw {
@@ -147,10 +144,7 @@ impl<const IS_COLOR: bool> DrawTile<'_, '_, '_, IS_COLOR> {
                 if draw_of(listed) != draw || painter.list.count >= TILE_PIXELS {
                     painter.flush(simd, std::mem::replace(&mut draw, draw_of(listed)));
                 }
-                if index % GROUP == 0 {
-                    group.place(simd, &ordered[index..], batch, setting);
-                }
-                let placed = group.get(index % GROUP);
+                let placed = group.nth(simd, index, ordered, batch, setting);
                 let rows =
                     painter.buffers.test(simd, &placed, frame.view.draws[draw].blend == Blend::Add);
                 let (list, groups) = (&mut *painter.list, frame.carried(draw).groups.len());
