@@ -25,8 +25,7 @@ mod shade;
 mod simd;
 
 #[doc(hidden)]
-pub use {kernel::PowerKernel, probe::evaluate, renderer::Renderer, simd::SimdLevel};
-
-/// The bits after the point to which the rasteriser snaps a vertex.
-#[doc(hidden)]
-pub const SUBPIXEL_BITS: u32 = 8;
+pub use {
+    kernel::PowerKernel, probe::evaluate, raster::SUBPIXEL_BITS, renderer::Renderer,
+    simd::SimdLevel,
+};

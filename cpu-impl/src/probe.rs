@@ -1,7 +1,7 @@
 //! Runs single formulas on lanes.
 
 use fearless_simd::Simd;
-use lighting_core::formula::{Formula, MAX_INPUTS};
+use lighting_core::registry::{Formula, MAX_INPUTS};
 
 use crate::simd::{Lanes, MAX_LANES, SimdLevel, Task};
 
@@ -25,11 +25,11 @@ impl Task for Probe<'_> {
         let mut results = Vec::with_capacity(inputs.len() / width);
         while inputs.len() >= width {
             // Cases share a register only while they share the argument that steers a loop.
-            let whole = formula.whole_argument(inputs);
+            let whole = formula.integer_argument(inputs);
             let cases = inputs.chunks_exact(width).take(Lanes::<S>::LEN);
             let mut columns = [[0.0; MAX_LANES]; MAX_INPUTS];
             let mut count = 0;
-            for case in cases.take_while(|case| formula.whole_argument(case) == whole) {
+            for case in cases.take_while(|case| formula.integer_argument(case) == whole) {
                 for (column, &value) in columns.iter_mut().zip(case) {
                     column[count] = value;
                 }

@@ -1,9 +1,9 @@
 use std::time::{Duration, Instant};
 
-use lighting_core::image::Image;
-use lighting_core::plan::Plan;
+use lighting_core::pipeline::image::Image;
+use lighting_core::pipeline::plan::Plan;
+use lighting_core::pipeline::setup::Setup;
 use lighting_core::scene::{Scene, SceneError};
-use lighting_core::setup::Setup;
 use lighting_core::technique::OutlineKind;
 
 use crate::raster::bin::Bins;
@@ -12,14 +12,14 @@ use crate::raster::tile::{Binned, Scratch};
 use crate::raster::vertices::Vertices;
 use crate::raster::{Frame, PerThread};
 use crate::shade::DepthMaps;
-use crate::shade::run::Carried;
+use crate::shade::run::VaryingColumns;
 use crate::simd::SimdLevel;
 
 /// A loaded scene. A frame reuses the memory of the last one, and none of its results.
 pub struct Renderer {
     level: SimdLevel,
     plan: Plan,
-    carried: Vec<Carried>,
+    carried: Vec<VaryingColumns>,
     setup: Setup,
     phases: Phases,
     shadows: Vec<f32>,
@@ -52,7 +52,7 @@ impl Renderer {
         let (vertices, bins, tiles) = Default::default();
         Ok(Self {
             level,
-            carried: plan.looks.iter().map(Carried::of).collect(),
+            carried: plan.variants.iter().map(VaryingColumns::of).collect(),
             setup: Setup::default(),
             phases: Phases { meshes: MeshColumns::all(&plan), vertices, bins, tiles },
             shadows: vec![

@@ -1,7 +1,7 @@
 // The choice of exponent technique, shared by the frame and the bare kernel.
 
 override MULTIPLY: bool;
-override WHOLE_EXPONENT: u32;
+override INTEGER_EXPONENT: u32;
 override TABLE: bool;
 override SQUARE_TABLE: bool;
 override TABLE_SIZE: f32;
@@ -18,7 +18,7 @@ fn response(n_dot_l: f32, base: f32, shininess: f32) -> vec2f {
         return vec2f(diffuse, table_lookup(power_table, TABLE_SIZE, base));
     }
     if MULTIPLY {
-        return vec2f(diffuse, power_multiply(base, WHOLE_EXPONENT));
+        return vec2f(diffuse, power_multiply(base, INTEGER_EXPONENT));
     }
     return vec2f(diffuse, power_pow(base, shininess));
 }

@@ -15,7 +15,7 @@ struct Basis {
 
 var<private> basis: Basis;
 
-fn tangent_square_to(n: vec3f, tangent: vec4f) -> vec4f {
+fn orthogonalize_tangent(n: vec3f, tangent: vec4f) -> vec4f {
     return vec4f(unit_or_zero(tangent.xyz - n * dot(n, tangent.xyz)), tangent.w);
 }
 

@@ -22,7 +22,7 @@ struct Traits {
 
 struct Light {
     // The position; for a directional light, the unit vector toward it.
-    place: vec3f,
+    position: vec3f,
     cos_inner: f32,
     // A spot's axis, reversed; for a directional light, its half vector with an infinite viewer.
     axis: vec3f,
@@ -59,7 +59,7 @@ struct Frame {
     fog_start: f32,
     fog_end: f32,
     fog_table_scale: f32,
-    masks: array<Mask, MASKED_LIGHTS>,
+    visibilities: array<LightVisibility, MASKED_LIGHTS>,
 }
 
 struct Sums {
@@ -71,7 +71,7 @@ struct Sums {
 }
 
 // What the pixels need of one light; `light_at_vertex` says what, for each rate.
-struct Carried {
+struct LightVaryings {
     first: vec4f,
     second: vec2f,
 }
@@ -87,7 +87,7 @@ struct Varyings {
     tint: vec4f,
     occlusion: f32,
     // The position in the object's own space.
-    place: vec3f,
+    object_position: vec3f,
     color: vec3f,
     sums: Sums,
     view: vec3f,
@@ -118,9 +118,9 @@ fn in_world(direction: vec3f) -> vec3f {
 // The unit vector toward the light, and attenuation·spot.
 fn incident(light: Light, traits: Traits) -> vec4f {
     if traits.kind == DIRECTIONAL {
-        return vec4f(light.place, 1.0);
+        return vec4f(light.position, 1.0);
     }
-    let ray = unit_and_length(light.place - at.position);
+    let ray = unit_and_length(light.position - at.position);
     return vec4f(ray.xyz, light_weight(light, traits, ray.w));
 }
 
@@ -135,7 +135,7 @@ fn light_weight(light: Light, traits: Traits, distance: f32) -> f32 {
         weight *= range_smooth(distance, light.range);
     }
     if traits.kind == SPOTLIGHT {
-        weight *= cone(light, dot(unit_or_zero(light.place - at.position), light.axis));
+        weight *= cone(light, dot(unit_or_zero(light.position - at.position), light.axis));
     }
     return weight;
 }

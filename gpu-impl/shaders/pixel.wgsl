@@ -22,7 +22,7 @@ fn mapped_normal() -> vec3f {
 fn shading_normal() -> vec3f {
     let n = unit_or_zero(at.normal);
     if NORMAL_MAP && RATE == RATE_FRAGMENT {
-        return unit_or_zero(from_tangent_space(mapped_normal(), n, tangent_square_to(n, at.tangent)));
+        return unit_or_zero(from_tangent_space(mapped_normal(), n, orthogonalize_tangent(n, at.tangent)));
     }
     return n;
 }
@@ -32,7 +32,7 @@ fn find_surface(diffuse_texel: vec3f) {
     let occlusion = at.occlusion * (1.0 + (occlusion_map().r - 1.0) * material.occlusion_strength);
     surface = Surface(at.tint.rgb * diffuse_texel, specular_map().rgb, emissive_map().rgb, min(texel.b, 1.0), occlusion);
     if WOOD {
-        let grain = wood_grain(at.place * material.wood_rings, material.wood_turbulence);
+        let grain = wood_grain(at.object_position * material.wood_rings, material.wood_turbulence);
         surface.tint *= mix(material.wood_light, material.wood_dark, grain);
         surface.gloss *= 1.0 - 0.5 * grain;
     }
@@ -51,10 +51,10 @@ fn find_basis(n: vec3f) {
         basis.n = unit_or_zero(mapped_normal());
         tangent = vec4f(1.0, 0.0, 0.0, 1.0);
     }
-    basis.tangent = tangent_square_to(basis.n, tangent);
+    basis.tangent = orthogonalize_tangent(basis.n, tangent);
 }
 
-fn embossed(carried: Carried) -> vec3f {
+fn embossed(carried: LightVaryings) -> vec3f {
     let l = carried.first;
     let height = height_map(vec2f()).r;
     let shifted = height_map(l.xy * material.emboss_shift).r;
@@ -64,7 +64,7 @@ fn embossed(carried: Carried) -> vec3f {
     return weighted(vec3f(diffuse, emboss_specular(highlight, height), 0.0), l.w, l.z);
 }
 
-fn terms_at_pixel(light: Light, traits: Traits, carried: Carried) -> vec3f {
+fn terms_at_pixel(light: Light, traits: Traits, carried: LightVaryings) -> vec3f {
     if RATE == RATE_VERTEX {
         return carried.first.xyz;
     }
@@ -87,7 +87,7 @@ fn terms_at_pixel(light: Light, traits: Traits, carried: Carried) -> vec3f {
 }
 
 // `share` is what the light's shadow map and projector let through.
-fn light_at_pixel(light: Light, traits: Traits, carried: Carried, share: vec3f) {
+fn light_at_pixel(light: Light, traits: Traits, carried: LightVaryings, share: vec3f) {
     if !USER_RESPONSE {
         add_light(light, terms_at_pixel(light, traits, carried), share);
         return;

@@ -6,7 +6,7 @@ fn vertex_stage() {
     let point = vec4f(at.position, 1.0);
     let projected = point * draw.to_clip;
     at.clip = vec4f(projected.xy, projected.z * draw.depth.xy + draw.depth.zw);
-    at.place = at.position;
+    at.object_position = at.position;
     if OBJECT_SPACE {
         at.normal *= draw.normal_sign;
     } else {
@@ -28,28 +28,28 @@ fn vertex_stage() {
 
 fn light_vertex() {
     let n = unit_or_zero(at.normal);
-    basis = Basis(n, tangent_square_to(n, at.tangent), view_vector(), material.roughness);
+    basis = Basis(n, orthogonalize_tangent(n, at.tangent), view_vector(), material.roughness);
     at.view = select(basis.v, in_tangent_space(basis.v), RATE == RATE_TANGENT);
     at.sums.ambient = ambient_light(n);
     each_light_at_vertex();
 }
 
-fn light_at_vertex(light: Light, traits: Traits) -> Carried {
+fn light_at_vertex(light: Light, traits: Traits) -> LightVaryings {
     let ray = incident(light, traits);
     let toward = lobe_vector(light, traits, ray.xyz);
     if RATE == RATE_TANGENT {
         // The ray at its full length, and H.
-        let whole = select(light.place - at.position, light.place, traits.kind == DIRECTIONAL);
+        let whole = select(light.position - at.position, light.position, traits.kind == DIRECTIONAL);
         let h = in_tangent_space(toward);
-        return Carried(vec4f(in_tangent_space(whole), h.x), h.yz);
+        return LightVaryings(vec4f(in_tangent_space(whole), h.x), h.yz);
     }
     add_ambient(light, traits, ray.w);
     if RATE == RATE_EMBOSS {
-        return Carried(vec4f(in_tangent_space(ray.xyz), ray.w), in_tangent_space(toward).xy);
+        return LightVaryings(vec4f(in_tangent_space(ray.xyz), ray.w), in_tangent_space(toward).xy);
     }
     let n_dot_l = dot(basis.n, ray.xyz);
     var found = vec3f(diffuse_term(ray.xyz) * ray.w, vec2f());
-    var carried = Carried(vec4f(toward, if_facing(n_dot_l, ray.w)), found.xy);
+    var carried = LightVaryings(vec4f(toward, if_facing(n_dot_l, ray.w)), found.xy);
     if RATE == RATE_VERTEX {
         found = weighted(terms(ray.xyz, toward), ray.w, n_dot_l);
         carried.first = found.xyzz;

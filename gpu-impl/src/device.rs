@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use pollster::block_on;
 use wgpu::{Backend, DeviceType, ErrorFilter, Features};
 
-use crate::render::PipelineCache;
+use crate::cache::PipelineCache;
+use crate::limits::FEATURES;
 use crate::{Error, Limit, Shaders};
 
 /// What a report says about an adapter.
@@ -180,5 +181,14 @@ impl Gpu {
 
     pub(crate) fn wait(&self) -> Result<(), Error> {
         self.device.poll(wgpu::PollType::wait_indefinitely()).map(drop).map_err(Error::device)
+    }
+}
+
+impl Gpu {
+    /// `name` is one of [`Fallback::FEATURES`](lighting_core::scene::Fallback::FEATURES).
+    pub fn has_feature(&self, name: &str) -> bool {
+        FEATURES
+            .iter()
+            .any(|&(known, feature)| known == name && self.device.features().contains(feature))
     }
 }

@@ -1,6 +1,6 @@
 //! The exponent stage of the renderer, alone, as a compute pass.
 
-use lighting_core::kernel::PowerJob;
+use lighting_core::pipeline::kernel::PowerJob;
 use wgpu::{BindingResource, BufferUsages, ShaderStages};
 
 use crate::resources::{INPUT_BINDING, OUTPUT_BINDING, TABLE_BINDING, dispatch};
@@ -23,7 +23,8 @@ impl PowerKernel {
         gpu.guarded(|| {
             let layout =
                 gpu.layout(ShaderStages::COMPUTE, &[TABLE_BINDING, INPUT_BINDING, OUTPUT_BINDING]);
-            let mut constants = as_floats(&exponent_constants(&job.technique, job.shininess));
+            let mut constants =
+                as_floats(&exponent_constants(&job.technique.into(), job.shininess));
             constants.extend([("REPEATS", job.repeats.into()), ("STEP", PowerJob::STEP)]);
             let pipeline = gpu.compute_pipeline(&gpu.shaders.kernel(float), &layout, &constants);
 

@@ -13,6 +13,7 @@
 //! # Ok::<(), gpu_impl::Error>(())
 //! ```
 
+mod cache;
 mod calibration;
 mod device;
 mod error;

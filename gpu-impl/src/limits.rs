@@ -1,16 +1,11 @@
-//! What a device has, and what a scene needs of it.
+//! The features and limits that a device is opened with, and `--limit`, which lowers them.
 
 use std::str::FromStr;
 
-use lighting_core::plan::Plan;
-use lighting_core::scene::Scene;
 use wgpu::{Features, Limits};
 
-use crate::render::needs;
-use crate::{Error, Gpu};
-
 /// The optional features that a device is opened with, by their names in WebGPU.
-const FEATURES: [(&str, Features); 4] = [
+pub const FEATURES: [(&str, Features); 4] = [
     ("float32-blendable", Features::FLOAT32_BLENDABLE),
     ("float32-filterable", Features::FLOAT32_FILTERABLE),
     ("shader-f16", Features::SHADER_F16),
@@ -20,7 +15,7 @@ const FEATURES: [(&str, Features); 4] = [
 type Field = fn(&mut Limits) -> &mut u32;
 
 /// The limits that a technique can run into.
-const LIMITS: [(&str, Field); 4] = [
+pub const LIMITS: [(&str, Field); 4] = [
     ("inter-stage-variables", |limits| &mut limits.max_inter_stage_shader_variables),
     ("texture-size", |limits| &mut limits.max_texture_dimension_2d),
     ("texture-layers", |limits| &mut limits.max_texture_array_layers),
@@ -57,38 +52,7 @@ pub(crate) fn granted(adapter: &wgpu::Adapter, lowered: &[Limit]) -> (Features, 
     (adapter.features() & kept.fold(Features::empty(), |all, (_, feature)| all | feature), limits)
 }
 
-/// What a scene needs of each of [`LIMITS`], with what needs it.
-pub(crate) type Needs = [(usize, String); LIMITS.len()];
-
-impl Gpu {
-    /// `name` is one of [`Preference::FEATURES`](lighting_core::scene::Preference::FEATURES).
-    pub fn has_feature(&self, name: &str) -> bool {
-        FEATURES
-            .iter()
-            .any(|&(known, feature)| known == name && self.device.features().contains(feature))
-    }
-
-    /// Whether the scene is valid and within the device's limits.
-    pub fn admits(&self, scene: &Scene) -> Result<(), Error> {
-        scene.validate()?;
-        self.check_limits(&Plan::new(scene))
-    }
-
-    pub(crate) fn check_limits(&self, plan: &Plan) -> Result<(), Error> {
-        let mut limits = self.device.limits();
-        for ((name, field), (needed, what)) in LIMITS.into_iter().zip(needs(plan)) {
-            let most = *field(&mut limits);
-            if needed > most as usize {
-                return Err(Error::Limit(format!(
-                    "{what} needs {name} = {needed}, and the adapter's limit is {most}"
-                )));
-            }
-        }
-        Ok(())
-    }
-}
-
 #[test]
 fn every_feature_that_a_scene_may_require_is_known() {
-    assert_eq!(FEATURES.map(|feature| feature.0), lighting_core::scene::Preference::FEATURES);
+    assert_eq!(FEATURES.map(|feature| feature.0), lighting_core::scene::Fallback::FEATURES);
 }

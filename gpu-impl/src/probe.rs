@@ -1,10 +1,11 @@
 //! Runs one WGSL function over a buffer of inputs. Inputs never become literals, which a compiler
 //! would fold or refuse.
 
-use lighting_core::formula::{Formula, Type};
+use lighting_core::registry::{Formula, Type};
 use wgpu::{BufferUsages, ShaderStages};
 
-use crate::resources::{INPUT_BINDING, Layout, OUTPUT_BINDING, dispatch};
+use crate::cache::Layout;
+use crate::resources::{INPUT_BINDING, OUTPUT_BINDING, dispatch};
 use crate::{Error, Float, Gpu};
 
 /// Keeps a dispatch within every adapter's limits.
@@ -73,7 +74,7 @@ fn entry_point(function: &str, formula: Formula, float: Float) -> String {
     let scalar = if float == Float::F16 { "f16" } else { "f32" };
     let mut offset = 0..;
     let argument = |&(_, kind): &(&str, Type)| {
-        let scalar = if kind == Type::Whole { "u32" } else { scalar };
+        let scalar = if kind == Type::Uint { "u32" } else { scalar };
         let parts = offset.by_ref().take(kind.width());
         let parts: Vec<_> =
             parts.map(|at| format!("{scalar}(lightlab_input[first + {at}u])")).collect();

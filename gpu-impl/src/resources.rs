@@ -1,8 +1,9 @@
 //! Making buffers, textures and bindings, and reading them back.
 
-use lighting_core::table::Table;
+use lighting_core::pipeline::table::Table;
 use wgpu::{BindingType, BufferBindingType, BufferUsages, TextureFormat, TextureUsages};
 
+use crate::cache::Layout;
 use crate::{Error, Gpu};
 
 /// What an output holds before a shader writes it: a NaN, which no comparison accepts.
@@ -168,12 +169,6 @@ impl Gpu {
         self.wait()?;
         Ok(bytemuck::pod_collect_to_vec(&staging.get_mapped_range(..).map_err(Error::device)?))
     }
-}
-
-#[derive(Clone)]
-pub struct Layout {
-    pub group: wgpu::BindGroupLayout,
-    pub pipeline: wgpu::PipelineLayout,
 }
 
 /// Records one compute pass over `count` items, in workgroups of 64.

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use lighting_core::specular::whole_exponent;
-use lighting_core::technique::{Exponent, Technique, ToonRamp};
+use lighting_core::pipeline::exhaustive::{Exponent, Technique, ToonRamp};
+use lighting_core::specular::integer_exponent;
 
 macro_rules! files {
     ($($name:literal),*) => {
@@ -32,7 +32,7 @@ const FORMULAS: &[(&str, &str)] = files![
 ];
 /// What puts the formulas together.
 const COMPOSITION: &[(&str, &str)] =
-    files!["exponent", "model", "lobe", "surface", "mask", "vertex", "pixel", "finish"];
+    files!["exponent", "model", "lobe", "surface", "visibility", "vertex", "pixel", "finish"];
 
 /// The precision that a probe or a kernel computes in. Buffers always hold `f32`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -118,12 +118,17 @@ pub type Constant = (&'static str, u32);
 
 /// The overrides of `exponent.wgsl`.
 pub fn exponent_constants(technique: &Technique, shininess: f64) -> Vec<Constant> {
-    let multiply = technique.exponent == Exponent::Multiply;
-    let is_square = technique.exponent == Exponent::Table2d || technique.toon == ToonRamp::Square;
+    let (multiply, is_table, is_square) = match technique.exponent {
+        Exponent::Pow => (false, false, false),
+        Exponent::Multiply => (true, false, false),
+        Exponent::Table => (false, true, false),
+        Exponent::Table2d => (false, false, true),
+    };
+    let is_square = is_square || technique.toon == ToonRamp::Square;
     vec![
         ("MULTIPLY", multiply.into()),
-        ("WHOLE_EXPONENT", if multiply { whole_exponent(shininess) } else { 0 }),
-        ("TABLE", (technique.exponent == Exponent::Table).into()),
+        ("INTEGER_EXPONENT", if multiply { integer_exponent(shininess) } else { 0 }),
+        ("TABLE", is_table.into()),
         ("SQUARE_TABLE", is_square.into()),
         ("TABLE_SIZE", technique.table_size),
     ]

@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use cpu_impl::SimdLevel;
 use gpu_impl::{Float, Gpu, Probe};
-use lighting_core::formula::Formula;
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
+use lighting_core::registry::Formula;
 use lighting_core::scene::Scene;
 
 use crate::error::{Error, Result};

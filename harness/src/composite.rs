@@ -1,8 +1,8 @@
 //! Compositing two images. The backend does the arithmetic, with the formulas that parity tests.
 
 use glam::{DAffine2, DVec2};
-use lighting_core::formula::Formula;
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
+use lighting_core::registry::Formula;
 
 use crate::backend::Backend;
 use crate::color::{decode, encode, on_color};

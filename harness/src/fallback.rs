@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use lighting_core::scene::{Preference, Scene};
+use lighting_core::scene::{Fallback, Scene};
 use serde::Serialize;
 
 use crate::backend::Backend;
@@ -70,7 +70,7 @@ impl Backend {
     }
 
     /// Features are an adapter's; every other backend has them all.
-    fn objection(&self, preference: &Preference, scene: &Scene) -> Option<String> {
+    fn objection(&self, preference: &Fallback, scene: &Scene) -> Option<String> {
         let Self::Gpu(gpu) = self else {
             return scene.validate().err().map(|error| error.to_string());
         };

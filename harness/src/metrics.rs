@@ -2,7 +2,7 @@
 
 use flip_rs::{DEFAULT_PPD, ErrorMap, HdrOptions, RgbImage};
 use image::{Rgba32FImage, imageops};
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use rayon::prelude::*;
 
 use crate::color::encode;

@@ -7,7 +7,7 @@ use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{
     DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageFormat, ImageReader,
 };
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use lighting_core::scene::limits::IMAGE_SIDE;
 
 use crate::color::{encode, on_color};

@@ -19,41 +19,20 @@
 
 #![warn(missing_docs)]
 
-pub mod ambient;
-pub mod anisotropic;
-pub mod attenuation;
-pub mod bump;
-pub mod composite;
-pub mod fog;
-pub mod ggx;
 pub mod num;
 pub mod scene;
-pub mod shadow;
-pub mod specular;
-pub mod spot;
 pub mod technique;
-pub mod toon;
-pub mod vector;
-pub mod wood;
 
-// Shared by lightlab's own backends, and free to change with them.
+// Shared by lightlab's own crates, and free to change with them.
 #[doc(hidden)]
-pub mod factored;
-#[doc(hidden)]
-pub mod formula;
-#[doc(hidden)]
-pub mod image;
-#[doc(hidden)]
-pub mod kernel;
-#[doc(hidden)]
-pub mod model;
-#[doc(hidden)]
-pub mod plan;
-#[doc(hidden)]
-pub mod sampling;
-#[doc(hidden)]
-pub mod setup;
-#[doc(hidden)]
-pub mod table;
+pub mod pipeline;
 
+mod formulas;
+
+#[doc(hidden)]
+pub use formulas::registry;
+pub use formulas::{
+    ambient, anisotropic, attenuation, bump, composite, fog, ggx, shadow, specular, spot, toon,
+    vector, wood,
+};
 pub use num::Real;

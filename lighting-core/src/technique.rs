@@ -20,7 +20,32 @@ pub trait Choice: Copy + PartialEq + 'static {
 }
 
 macro_rules! choices {
-    ($($(#[$doc:meta])* $choice:ident { $($(#[$about:meta])* $value:ident = $name:literal,)* })*) => {$(
+    ($($(#[$doc:meta])* $choice:ident { $($(#[$about:meta])* $value:ident = $name:literal,)* })*) => {
+    /// See [`crate::pipeline::exhaustive`].
+    #[allow(missing_docs, reason = "the public enums have them")]
+    pub(crate) mod twins {$(
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum $choice {
+            $($value,)*
+        }
+
+        impl From<$choice> for super::$choice {
+                fn from(value: $choice) -> Self {
+                    match value {
+                        $($choice::$value => Self::$value,)*
+                    }
+                }
+            }
+
+            impl From<super::$choice> for $choice {
+            fn from(value: super::$choice) -> Self {
+                match value {
+                    $(super::$choice::$value => Self::$value,)*
+                }
+            }
+        }
+    )*}
+    $(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
         #[non_exhaustive]
@@ -288,6 +313,24 @@ macro_rules! technique {
             $($(#[$about])* pub $number: $kind,)*
         }
 
+        #[allow(missing_docs, reason = "the public struct has them")]
+        pub(crate) mod twin_technique {
+            #[derive(Clone, Copy, Debug)]
+            pub struct Technique {
+                $(pub $choice: super::twins::$type,)*
+                $(pub $number: $kind,)*
+            }
+
+            impl From<super::Technique> for Technique {
+                fn from(technique: super::Technique) -> Self {
+                    Self {
+                        $($choice: technique.$choice.into(),)*
+                        $($number: technique.$number,)*
+                    }
+                }
+            }
+        }
+
         impl Default for Technique {
             fn default() -> Self {
                 Self { $($choice: $type::default(),)* $($number: $default,)* }
@@ -363,6 +406,15 @@ impl Technique {
             (Specular::Factored, FactoredFrom::Ggx) => Specular::Ggx,
             (Specular::Factored, FactoredFrom::Anisotropic) => Specular::Anisotropic,
             (chosen, _) => chosen,
+        }
+    }
+}
+
+impl Exponent {
+    pub(crate) fn uses_table(self) -> bool {
+        match self {
+            Self::Table | Self::Table2d => true,
+            Self::Pow | Self::Multiply => false,
         }
     }
 }

@@ -9,16 +9,15 @@ mod mutate;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use equivalent::EQUIVALENT;
 use gpu_impl::{Float, Gpu, Shaders};
-use lighting_core::formula::Formula;
+use lighting_core::registry::Formula;
 use lightlab::backend::Backend;
 use lightlab::check::{self, Options, Verdict};
 use lightlab::verify::formulas::{Implementation, Suite};
 use lightlab::verify::frames::Expected;
 use lightlab::verify::latitude::Latitude;
 use lightlab::verify::parity::Subject;
-
-use equivalent::EQUIVALENT;
 use mutate::Mutant;
 
 struct Parity<'a> {

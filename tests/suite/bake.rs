@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use glam::{DVec3, Vec3};
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use lighting_core::scene::{Map, Mesh, Scene};
 use lighting_core::technique::Wrap;
 use lightlab::backend::Backend;

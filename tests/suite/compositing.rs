@@ -1,7 +1,7 @@
 //! The `composite` command, from file to file.
 
 use approx::assert_abs_diff_eq;
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use lightlab::backend::Backend;
 use lightlab::picture::{self, Format};
 

@@ -1,7 +1,7 @@
 //! `diff`, on images as other engines save them.
 
 use approx::assert_abs_diff_eq;
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use lightlab::picture::{self, Format};
 use serde_json::Value;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use approx::assert_abs_diff_eq;
 use glam::{DAffine3, DVec3, Vec3};
 use gpu_impl::{Float, Probe};
-use lighting_core::formula::Formula::*;
+use lighting_core::registry::Formula::*;
 use lighting_core::scene::Mesh;
 
 use crate::support::{WALL, assert_shows, centre, evaluate, scene, wall};

@@ -3,10 +3,10 @@
 use cpu_impl::SimdLevel;
 use gpu_impl::{Float, Probe};
 use lighting_core::Real;
-use lighting_core::formula::Formula;
-use lighting_core::kernel::PowerJob;
 use lighting_core::num::Interval;
-use lighting_core::specular::{power_multiply, power_pow, whole_exponent};
+use lighting_core::pipeline::kernel::PowerJob;
+use lighting_core::registry::Formula;
+use lighting_core::specular::{integer_exponent, power_multiply, power_pow};
 use lighting_core::technique::{Choice, Exponent, Technique};
 use lightlab::backend::Backend;
 use lightlab::verify::dice::{self, Rolls};
@@ -112,7 +112,7 @@ fn assert_kernel_sums(run: impl Fn(&PowerJob) -> Vec<f32>) {
         let power = |base: Interval| match (&table, exponent) {
             (Some(table), Exponent::Table2d) => table.lookup_square(base.lit(1.0), base).1,
             (Some(table), _) => table.lookup(base),
-            (None, Exponent::Multiply) => power_multiply(base, whole_exponent(job.shininess)),
+            (None, Exponent::Multiply) => power_multiply(base, integer_exponent(job.shininess)),
             (None, _) => power_pow(base, base.lit(job.shininess)),
         };
         for (&base, sum) in job.bases.iter().zip(run(&job)) {

@@ -25,7 +25,7 @@ on_every_backend!(
             "{SMALL} fog.density=0.1 technique.table_size=8 materials.red.shininess=2.5 objects.0.scale=1,0.5,1 objects.4.segments=2"
         );
         let plain = backend.render(&scene("gallery", &base)).unwrap();
-        let changes = |before: &lighting_core::image::Image, settings: &str| {
+        let changes = |before: &lighting_core::pipeline::image::Image, settings: &str| {
             let image = backend.render(&scene("gallery", &format!("{base} {settings}"))).unwrap();
             image.errors(before).filter(|&error| error > 0.005).count() > 10
         };

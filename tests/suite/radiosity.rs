@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use lightlab::backend::Backend;
 use lightlab::truth::Watch;
 use lightlab::truth::radiosity::Solution;

@@ -1,7 +1,7 @@
 //! The ray tracer against the reference, and against optics.
 
 use approx::assert_abs_diff_eq;
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
 use lighting_core::technique::{Cull, OutlineKind};
 use lightlab::backend::Backend;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use approx::assert_abs_diff_eq;
 use glam::{DAffine2, DAffine3, DVec2, DVec3, Vec2, Vec3, Vec4};
-use lighting_core::plan::Plan;
+use lighting_core::pipeline::plan::Plan;
 use lighting_core::scene::{Map, Mesh, Scene};
 use lighting_core::technique::{Filter, Wrap};
 

@@ -17,7 +17,7 @@ struct Corner {
     /// `(x·w, y·w, w)`, with x and y in pixels from the image's centre.
     position: DVec3,
     /// Of the second and third vertex.
-    weights: DVec2,
+    barycentrics: DVec2,
     /// Kept for a vertex that needed no clipping, so that it meets its neighbours exactly.
     projected: Option<Projected>,
 }
@@ -44,7 +44,7 @@ pub fn pieces(
     let corners = [0, 1, 2].map(|corner| Corner {
         position: to_screen
             .transform_point3(positions[(vertices[corner] - first) as usize].as_dvec3()),
-        weights: [DVec2::ZERO, DVec2::X, DVec2::Y][corner],
+        barycentrics: [DVec2::ZERO, DVec2::X, DVec2::Y][corner],
         projected: Some(*all.projected(vertices[corner]))
             .filter(|at| at.snapped()[0] != NEEDS_CLIPPING),
     });
@@ -54,13 +54,13 @@ pub fn pieces(
     let whole = (std::array::from_fn(|index| corners[index % 3]), 3);
     let (polygon, count) = planes.into_iter().fold(whole, cut);
     let centre = IVec2::from(frame.centre()).as_dvec2();
-    let project = |Corner { position, weights, projected }| {
+    let project = |Corner { position, barycentrics, projected }| {
         let pixels = (position.truncate() / position.z).clamp_length_max(GUARD_BAND * 1.5);
         let exact = pixels * f64::from(SUBPIXELS) + centre;
         let new = (exact.round().as_ivec2().to_array(), exact, 1.0 / position.z);
         let own = |at: Projected| (at.snapped(), at.exact(), at.inverse_depth().into());
         let (snapped, exact, inverse) = projected.map_or(new, own);
-        (snapped, exact, DVec3::new(1.0, weights.x, weights.y) * inverse)
+        (snapped, exact, DVec3::new(1.0, barycentrics.x, barycentrics.y) * inverse)
     };
     for last in 2..count {
         let all = [0, last - 1, last].map(|index| project(polygon[index]));
@@ -94,7 +94,7 @@ fn cut((corners, count): Polygon, plane: (DVec3, f64)) -> Polygon {
             let t = height(inside) / (height(inside) - height(outside));
             keep(Corner {
                 position: inside.position.lerp(outside.position, t),
-                weights: inside.weights.lerp(outside.weights, t),
+                barycentrics: inside.barycentrics.lerp(outside.barycentrics, t),
                 projected: None,
             });
         }

@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8};
 
+use super::area::Bounds;
 use super::place::Placed;
 use super::{TILE_HEIGHT, TILE_WIDTH};
 
@@ -22,20 +23,6 @@ pub struct Buffers {
     pub ids: Grid<i32>,
     /// The inverse depths of the triangle that was [tested](Buffers::test) last.
     pub tested: Grid<f32>,
-}
-
-/// Where a tile lies in the image, in pixels.
-#[derive(Clone, Copy)]
-pub struct Area {
-    pub origin: [i32; 2],
-    pub size: [usize; 2],
-}
-
-/// A box of a tile's pixels, from `low` up to but not including `high`.
-#[derive(Clone, Copy)]
-pub struct Bounds {
-    pub low: [usize; 2],
-    pub high: [usize; 2],
 }
 
 impl Bounds {

@@ -6,7 +6,7 @@ use fearless_simd::{f32x8, i32x8};
 use super::place::Source;
 use super::vertices::Vertices;
 use super::{TILE_HEIGHT, TILE_WIDTH};
-use crate::shade::run::{Carried, Columns, ONE, PIXEL, RUN, SLOPES, UNUSED, UV};
+use crate::shade::run::{Columns, ONE, PIXEL, RUN, UNUSED, UV, UV_DERIVATIVES, VaryingColumns};
 use crate::simd::{Eight, MAX_LANES, transpose};
 
 pub const TILE_PIXELS: usize = TILE_WIDTH * TILE_HEIGHT;
@@ -57,8 +57,8 @@ impl PixelList {
             let to_third = all.carried(*c, group).load(simd) - first;
             let mut record = Record::default();
             for (term, out) in record.iter_mut().enumerate() {
-                let sum =
-                    to_second.mul_add(planes.weights[0][term], to_third * planes.weights[1][term]);
+                let sum = to_second
+                    .mul_add(planes.barycentrics[0][term], to_third * planes.barycentrics[1][term]);
                 *out = Eight::of(first.mul_add(planes.inverse_depth[term], sum));
             }
             self.records.push(record);
@@ -78,7 +78,7 @@ impl PixelList {
     pub fn interpolate<S: Simd>(
         &self,
         simd: S,
-        carried: &Carried,
+        carried: &VaryingColumns,
         [first, count]: [usize; 2],
         least: f32,
         columns: &mut Columns,
@@ -125,7 +125,7 @@ impl PixelList {
     fn find_slopes<S: Simd>(
         &self,
         simd: S,
-        carried: &Carried,
+        carried: &VaryingColumns,
         [first, end]: [usize; 2],
         columns: &mut Columns,
     ) {
@@ -144,7 +144,7 @@ impl PixelList {
                         if carried.uvs[set] {
                             let value = columns.eight(simd, UV + 2 * set + part, at);
                             columns.put(
-                                SLOPES + 4 * set + 2 * axis + part,
+                                UV_DERIVATIVES + 4 * set + 2 * axis + part,
                                 at,
                                 (step - value * shrink) * depth,
                             );

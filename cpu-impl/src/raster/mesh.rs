@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lighting_core::plan::{Look, Pass, Plan, Quantity};
+use lighting_core::pipeline::plan::{Pass, Plan, ShaderVariant, Varying};
 use lighting_core::scene::Mesh;
 
 use crate::shade::run::*;
@@ -50,16 +50,17 @@ pub struct MeshColumns {
 impl MeshColumns {
     /// Each mesh of the plan, with the attributes that any of its looks reads.
     pub fn all(plan: &Plan) -> Vec<Self> {
-        let columns = |(mesh, looks): (&std::sync::Arc<Mesh>, Vec<&Look>)| {
+        let columns = |(mesh, variants): (&std::sync::Arc<Mesh>, Vec<&ShaderVariant>)| {
             let uvs = |set: usize| {
-                let is_read = looks.iter().any(|look| look.carried.contains(&Quantity::Uv(set)));
+                let is_read =
+                    variants.iter().any(|variant| variant.carried.contains(&Varying::Uv(set)));
                 Blocks::new(mesh, is_read, |at| {
                     mesh.uvs(set).map_or([0.0; 2], |uvs| uvs[at].into())
                 })
             };
             let (colors, shares) =
                 (mesh.colors().unwrap_or_default(), mesh.occlusion().unwrap_or_default());
-            let needs_tangents = looks.iter().any(|look| look.needs_tangents());
+            let needs_tangents = variants.iter().any(|variant| variant.needs_tangents());
             Self {
                 positions: Blocks::new(mesh, true, |at| mesh.positions()[at].into()),
                 normals: Blocks::new(mesh, true, |at| mesh.normals()[at].into()),
@@ -70,7 +71,7 @@ impl MeshColumns {
                 occlusion: Blocks::new(mesh, !shares.is_empty(), |at| [shares[at]]),
             }
         };
-        plan.scene.meshes.iter().zip(plan.looks_of_meshes()).map(columns).collect()
+        plan.scene.meshes.iter().zip(plan.variants_of_meshes()).map(columns).collect()
     }
 
     pub fn blocks(&self) -> usize {
@@ -78,20 +79,20 @@ impl MeshColumns {
     }
 
     #[inline(always)]
-    pub fn load(&self, look: &Look, blocks: Range<usize>, columns: &mut Columns) {
+    pub fn load(&self, variant: &ShaderVariant, blocks: Range<usize>, columns: &mut Columns) {
         self.positions.load(blocks.clone(), POSITION, columns);
         self.uvs[0].load(blocks.clone(), UV, columns);
         self.alphas.load(blocks.clone(), ALPHA, columns);
         self.uvs[1].load(blocks.clone(), UV + 2, columns);
-        if look.pass == Pass::Depth {
+        if variant.pass == Pass::Depth {
             return;
         }
         self.normals.load(blocks.clone(), NORMAL, columns);
         self.tangents.load(blocks.clone(), TANGENT, columns);
         self.tints.load(blocks.clone(), TINT, columns);
         self.occlusion.load(blocks.clone(), OCCLUSION, columns);
-        if look.material.wood.is_some() {
-            self.positions.load(blocks, PLACE, columns);
+        if variant.material.wood.is_some() {
+            self.positions.load(blocks, OBJECT_POSITION, columns);
         }
     }
 }

@@ -1,5 +1,6 @@
 //! From meshes to runs of visible pixels.
 
+mod area;
 pub mod bin;
 mod clip;
 mod cover;
@@ -15,13 +16,12 @@ pub mod vertices;
 use std::sync::{Mutex, PoisonError};
 
 use glam::{DAffine3, DVec3};
-use lighting_core::model::Model;
-use lighting_core::plan::Plan;
-use lighting_core::setup::{Draw, Setup, View};
+use lighting_core::pipeline::model::ShadingContext;
+use lighting_core::pipeline::plan::Plan;
+use lighting_core::pipeline::setup::{Draw, Setup, View};
 
-use crate::SUBPIXEL_BITS;
 use crate::shade::DepthMaps;
-use crate::shade::run::Carried;
+use crate::shade::run::VaryingColumns;
 use crate::simd::SimdLevel;
 
 /// One row of a tile is one `u64` of pixel flags.
@@ -42,17 +42,17 @@ pub struct Frame<'a> {
     pub setup: &'a Setup,
     pub view: &'a View,
     /// For each look.
-    pub carried: &'a [Carried],
+    pub carried: &'a [VaryingColumns],
     pub depth_maps: DepthMaps<'a>,
 }
 
 impl Frame<'_> {
-    fn model(&self, draw: usize) -> Model<'_> {
-        Model::new(self.plan, self.setup, &self.view.draws[draw])
+    fn context(&self, draw: usize) -> ShadingContext<'_> {
+        ShadingContext::new(self.plan, self.setup, &self.view.draws[draw])
     }
 
-    fn carried(&self, draw: usize) -> &Carried {
-        &self.carried[self.view.draws[draw].look]
+    fn carried(&self, draw: usize) -> &VaryingColumns {
+        &self.carried[self.view.draws[draw].variant]
     }
 
     pub fn tiles_across(&self) -> usize {
@@ -121,3 +121,7 @@ fn overlaps(
         (item, range.start.max(start) - start..range.end.min(starts[item + 1]) - start)
     })
 }
+
+/// The bits after the point to which the rasteriser snaps a vertex.
+#[doc(hidden)]
+pub const SUBPIXEL_BITS: u32 = 8;

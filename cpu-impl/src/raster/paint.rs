@@ -4,10 +4,11 @@ use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 use lighting_core::Real;
 use lighting_core::composite::over;
-use lighting_core::setup::Blend;
-use lighting_core::technique::OutlineKind;
+use lighting_core::pipeline::exhaustive::OutlineKind;
+use lighting_core::pipeline::plan::Blend;
 
-use super::cover::{Area, Buffers};
+use super::area::Area;
+use super::cover::Buffers;
 use super::gather::PixelList;
 use super::{Frame, TILE_HEIGHT, TILE_WIDTH};
 use crate::shade::pixel;
@@ -50,7 +51,7 @@ impl Painter<'_, '_> {
     #[inline(always)]
     fn paint<S: Simd>(&mut self, simd: S, draw: usize) {
         let Self { frame, area, rows, buffers, list, columns } = self;
-        let (model, carried) = (&frame.model(draw), frame.carried(draw));
+        let (context, carried) = (&frame.context(draw), frame.carried(draw));
         let least_inverse_depth = (0.5 / frame.view.far) as f32;
         list.pad();
         for first in (0..list.count).step_by(RUN) {
@@ -63,14 +64,15 @@ impl Painter<'_, '_> {
             }
             list.interpolate(simd, carried, [first, count], least_inverse_depth, columns);
             let run = &mut Run { simd, columns, count };
-            if model.look.technique.outline == OutlineKind::Image {
+            if context.variant.technique.outline == OutlineKind::Image {
                 let [x, y] =
                     [run.zero().lit(area.origin[0].into()), run.zero().lit(area.origin[1].into())];
                 each!(at in run => run.set_all(PIXEL, at, [run.get(PIXEL, at) + x, run.get(PIXEL + 1, at) + y]));
             }
-            pixel::shade(run, model, frame.depth_maps);
+            pixel::shade(run, context, frame.depth_maps);
 
-            let (blend, cutoff) = (model.draw.blend, model.look.material.alpha_cutoff as f32);
+            let (blend, cutoff) =
+                (context.draw.blend, context.variant.material.alpha_cutoff as f32);
             if blend == Blend::Opaque {
                 // The padding repeats the last pixel, and stores it again.
                 let padded = list.places[first..first + count.next_multiple_of(8)].as_chunks().0;

@@ -6,12 +6,11 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8};
 
-use super::SUBPIXELS;
+use super::area::{Area, Bounds};
 use super::bin::Batch;
-use super::cover::{Area, Bounds};
 use super::triangle::{Corners, Listed, Piece, Planes, flat_weights, plane_through};
 use super::vertices::{Projected, REMAINDERS, Vertices};
-use crate::SUBPIXEL_BITS;
+use super::{SUBPIXEL_BITS, SUBPIXELS};
 use crate::simd::quantities_of;
 
 const GROUP: usize = 8;
@@ -172,10 +171,10 @@ impl Group {
     #[inline(always)]
     fn get(&self, lane: usize) -> Placed {
         let Self { edges, planes, limits, low, high, vertices } = self;
-        let weights = [lane_of(&planes[2], lane), lane_of(&planes[3], lane)];
+        let barycentrics = [lane_of(&planes[2], lane), lane_of(&planes[3], lane)];
         Placed {
             source: Source {
-                planes: Planes { inverse_depth: lane_of(&planes[1], lane), weights },
+                planes: Planes { inverse_depth: lane_of(&planes[1], lane), barycentrics },
                 vertices: vertices[lane],
             },
             bounds: Bounds {

@@ -3,10 +3,11 @@
 
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
-use lighting_core::setup::Blend;
+use lighting_core::pipeline::plan::Blend;
 
+use super::area::Bounds;
 use super::bin::Batch;
-use super::cover::{Bounds, NOTHING, RAMP, STEP};
+use super::cover::{NOTHING, RAMP, STEP};
 use super::gather::TILE_PIXELS;
 use super::paint::Painter;
 use super::place::{Group, Setting, Source};

@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
+use super::area::Area;
 use super::bin::Bins;
-use super::cover::{Area, Buffers};
+use super::cover::Buffers;
 use super::gather::PixelList;
 use super::paint::{Painter, Rows};
 use super::resolve::{DrawTile, Shown};

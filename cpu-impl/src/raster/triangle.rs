@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use glam::{DVec2, DVec3};
 
-use super::SUBPIXELS;
-use crate::SUBPIXEL_BITS;
+use super::{SUBPIXEL_BITS, SUBPIXELS};
 
 /// Snapped corners, in sub-pixels, wound so that the edge functions are positive inside.
 #[derive(Clone, Copy)]
@@ -89,7 +88,7 @@ pub struct Piece {
 pub struct Planes {
     pub inverse_depth: [f32; 3],
     /// The weights of the second and third vertex, divided by the depth.
-    pub weights: [[f32; 3]; 2],
+    pub barycentrics: [[f32; 3]; 2],
 }
 
 /// The planes of the second and third corner's weights on the screen, from pixel `origin`.

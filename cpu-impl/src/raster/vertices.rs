@@ -4,12 +4,14 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x16};
 use glam::DVec2;
 use lighting_core::Real;
-use lighting_core::model::Model;
+use lighting_core::pipeline::model::ShadingContext;
 use rayon::prelude::*;
 
 use super::mesh::{BLOCK, MeshColumns};
 use super::{Frame, GUARD_BAND, PerThread, SUBPIXELS, find_starts, overlaps};
-use crate::shade::run::{Carried, Columns, FOG_DISTANCE, ONE, POSITION, RUN, Run, SNAPPED, each};
+use crate::shade::run::{
+    Columns, FOG_DISTANCE, ONE, POSITION, RUN, Run, SNAPPED, VaryingColumns, each,
+};
 use crate::shade::vertex;
 use crate::simd::{Eight, Lanes, Task, points_of, prefetch, transpose};
 
@@ -77,13 +79,13 @@ impl Vertices {
                 for (draw, range) in
                     overlaps(&self.first_blocks, start..start + projected.len() / BLOCK)
                 {
-                    let model = &frame.model(draw);
+                    let context = &frame.context(draw);
                     for first in range.clone().step_by(RUN / BLOCK) {
                         let count = RUN.min((range.end - first) * BLOCK);
                         frame.level.run(Process {
                             frame,
-                            model,
-                            mesh: &meshes[model.draw.mesh],
+                            context,
+                            mesh: &meshes[context.draw.mesh],
                             first,
                             columns,
                             projected: &mut projected[done..done + count],
@@ -124,12 +126,12 @@ impl Vertices {
 /// One run of vertices, from block `first` of the mesh on.
 struct Process<'a> {
     frame: &'a Frame<'a>,
-    model: &'a Model<'a>,
+    context: &'a ShadingContext<'a>,
     mesh: &'a MeshColumns,
     first: usize,
     columns: &'a mut Columns,
     projected: &'a mut [Projected],
-    kept: &'a Carried,
+    kept: &'a VaryingColumns,
     carried: &'a mut [Eight],
 }
 
@@ -138,11 +140,11 @@ impl Task for Process<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { frame, model, mesh, first, columns, projected, kept, carried } = self;
+        let Self { frame, context, mesh, first, columns, projected, kept, carried } = self;
         let (count, stride) = (projected.len(), carried.len() / projected.len());
-        mesh.load(model.look, first..first + count / BLOCK, columns);
+        mesh.load(context.variant, first..first + count / BLOCK, columns);
         let run = &mut Run { simd, columns, count };
-        project(run, frame, model);
+        project(run, frame, context);
         for (eighth, out) in projected.chunks_exact_mut(8).enumerate() {
             let mut quantities = [f32x8::splat(simd, 0.0); 4];
             for (step, quantity) in quantities.iter_mut().enumerate() {
@@ -152,7 +154,7 @@ impl Task for Process<'_> {
                 *out = Projected(point);
             }
         }
-        vertex::shade(run, model);
+        vertex::shade(run, context);
         run.fill(ONE, 1.0);
         for (group, sources) in kept.groups.iter().enumerate() {
             for (eighth, out) in carried.chunks_exact_mut(8 * stride).enumerate() {
@@ -170,11 +172,11 @@ impl Task for Process<'_> {
 
 /// Fills [`SNAPPED`], and leaves the depth in [`FOG_DISTANCE`], which is what planar fog carries.
 #[inline(always)]
-fn project<S: Simd>(run: &mut Run<S>, frame: &Frame, model: &Model) {
-    let (like, centre, to_screen) = (run.zero(), frame.centre(), frame.to_screen(model.draw));
+fn project<S: Simd>(run: &mut Run<S>, frame: &Frame, context: &ShadingContext) {
+    let (like, centre, to_screen) = (run.zero(), frame.centre(), frame.to_screen(context.draw));
     let (near, is_orthographic) = (like.lit(frame.view.near), frame.view.orthographic);
     each!(at in run => {
-        let [x, y, z] = run.get3(POSITION, at).moved(&to_screen).0;
+        let [x, y, z] = run.get3(POSITION, at).transform_point(&to_screen).0;
         run.set(FOG_DISTANCE, at, z);
         let w = if is_orthographic { like.lit(1.0) } else { z };
         let inside = w.ge(near) & (w * like.lit(GUARD_BAND)).ge(x.abs().max(y.abs()));

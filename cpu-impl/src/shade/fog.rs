@@ -1,10 +1,12 @@
+//! Fades lit colours toward the fog's colour, or an outline's.
+
 use fearless_simd::Simd;
 use glam::DVec3;
 use lighting_core::Real;
 use lighting_core::fog::fog_blend;
-use lighting_core::setup::PreparedFog;
-use lighting_core::table::Table;
-use lighting_core::technique::FogMode;
+use lighting_core::pipeline::exhaustive::FogMode;
+use lighting_core::pipeline::plan::PreparedFog;
+use lighting_core::pipeline::table::Table;
 use lighting_core::vector::Vector;
 
 use super::run::{ALPHA, COLOR, FOG_DISTANCE, Run, WEIGHT, each};
@@ -20,7 +22,7 @@ pub fn apply<S: Simd>(run: &mut Run<S>, fog: PreparedFog, table: Option<&Table>,
         }
         (None, FogMode::Exponential) => factor(run, &fog, FogMode::Exponential),
         (None, FogMode::Linear) => factor(run, &fog, FogMode::Linear),
-        (None, mode) => factor(run, &fog, mode),
+        (None, FogMode::ExponentialSquared) => factor(run, &fog, FogMode::ExponentialSquared),
     }
     fade(run, fog.color, is_solid);
 }

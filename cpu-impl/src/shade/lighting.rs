@@ -3,11 +3,11 @@
 use fearless_simd::Simd;
 use glam::DVec3;
 use lighting_core::Real;
-use lighting_core::bump::tangent_square_to;
-use lighting_core::model::{Basis, Model};
-use lighting_core::setup::PreparedLight;
+use lighting_core::bump::orthogonalize_tangent;
+use lighting_core::pipeline::exhaustive::{LightKind, Spot, Viewer};
+use lighting_core::pipeline::model::{Basis, ShadingContext};
+use lighting_core::pipeline::setup::PreparedLight;
 use lighting_core::specular::if_facing;
-use lighting_core::technique::{LightKind, Spot, Viewer};
 use lighting_core::vector::{Vector, unit_or_zero};
 
 use super::run::*;
@@ -26,27 +26,29 @@ pub fn basis<S: Simd>(run: &Run<S>, at: usize) -> Basis<Lanes<S>> {
 
 /// Fills [`VIEW`] from [`POSITION`].
 #[inline(always)]
-pub fn view<S: Simd>(run: &mut Run<S>, model: &Model) {
-    if model.look.technique.viewer == Viewer::Infinite {
-        return run.fill3(VIEW, model.draw.backward);
+pub fn view<S: Simd>(run: &mut Run<S>, context: &ShadingContext) {
+    match context.variant.technique.viewer {
+        Viewer::Infinite => run.fill3(VIEW, context.draw.backward),
+        Viewer::Local => {
+            let eye = Vector::lit(run.zero(), context.draw.eye);
+            each!(at in run => run.set3(VIEW, at, unit_or_zero(eye - run.get3(POSITION, at))));
+        }
     }
-    let eye = Vector::lit(run.zero(), model.draw.eye);
-    each!(at in run => run.set3(VIEW, at, unit_or_zero(eye - run.get3(POSITION, at))));
 }
 
 /// Fills [`TO_LIGHT`], and [`WEIGHT`] with attenuation·spot. `FACED` does [`face`] in the same loop.
 #[inline(always)]
 pub fn incident<S: Simd, const FACED: bool>(run: &mut Run<S>, light: &PreparedLight, spot: Spot) {
     if light.kind == LightKind::Directional {
-        run.fill3(TO_LIGHT, light.place);
+        run.fill3(TO_LIGHT, light.position);
         run.fill(WEIGHT, 1.0);
         return if FACED {
             face(run)
         };
     }
-    let (place, near) = (Vector::lit(run.zero(), light.place), *light);
+    let (light_position, near) = (Vector::lit(run.zero(), light.position), *light);
     each!(at in run => {
-        let (l, distance) = (place - run.get3(POSITION, at)).unit_and_length();
+        let (l, distance) = (light_position - run.get3(POSITION, at)).unit_and_length();
         run.set3(TO_LIGHT, at, l);
         run.set(BASE, at, distance);
         match FACED {
@@ -74,8 +76,9 @@ pub fn narrow<S: Simd>(run: &mut Run<S>, light: &PreparedLight, spot: Spot, to_l
     if light.range.is_some() {
         range(run, *light);
     }
-    if light.kind == LightKind::Spot {
-        cone(run, *light, spot, to_light);
+    match light.kind {
+        LightKind::Spot => cone(run, *light, spot, to_light),
+        LightKind::Directional | LightKind::Point => {}
     }
 }
 
@@ -98,21 +101,21 @@ stages! {
             Spot::Hard => cone_of(run, &light, Spot::Hard, to_light),
             Spot::Squared => cone_of(run, &light, Spot::Squared, to_light),
             Spot::Falloff => cone_of(run, &light, Spot::Falloff, to_light),
-            spot => cone_of(run, &light, spot, to_light),
+            Spot::Exponent => cone_of(run, &light, Spot::Exponent, to_light),
         }
     }
 
     /// Fills [`UNIT_TANGENT`] from [`TANGENT`].
-    pub fn square_tangent(run) {
+    pub fn orthogonalize(run) {
         each!(at in run => {
-            let tangent = tangent_square_to(run.get3(UNIT_NORMAL, at), run.get_all(TANGENT, at));
+            let tangent = orthogonalize_tangent(run.get3(UNIT_NORMAL, at), run.get_all(TANGENT, at));
             run.set_all(UNIT_TANGENT, at, tangent);
         });
     }
 
     /// Fills [`AMBIENT`] with the constant or the hemisphere's light.
-    pub fn ambient_light(run, model: &Model) {
-        each!(at in run => run.set3(AMBIENT, at, model.ambient_light(run.get3(UNIT_NORMAL, at))));
+    pub fn ambient_light(run, context: &ShadingContext) {
+        each!(at in run => run.set3(AMBIENT, at, context.ambient_light(run.get3(UNIT_NORMAL, at))));
     }
 
     /// Adds the light's own ambient term, under a [`WEIGHT`] that has had no facing test.
@@ -156,20 +159,20 @@ pub fn accumulate<S: Simd>(
 #[inline(always)]
 pub fn accumulate_highlight<S: Simd>(
     run: &mut Run<S>,
-    model: &Model,
+    context: &ShadingContext,
     light: &PreparedLight,
     weight: usize,
     is_masked: bool,
 ) {
     accumulate(run, light.specular, [weight, LOBE, SPECULAR], is_masked);
-    if model.look.is_microfacet() {
-        accumulate(run, light.specular, [weight, SHEEN, GRAZING], is_masked);
+    if context.variant.is_microfacet() {
+        accumulate(run, light.specular, [weight, GRAZING_TERM, GRAZING], is_masked);
     }
 }
 
 /// Adds all the terms of a light that nothing masks.
 #[inline(always)]
-pub fn accumulate_all<S: Simd>(run: &mut Run<S>, model: &Model, light: &PreparedLight) {
+pub fn accumulate_all<S: Simd>(run: &mut Run<S>, context: &ShadingContext, light: &PreparedLight) {
     let (color, specular) =
         (Vector::lit(run.zero(), light.color), Vector::lit(run.zero(), light.specular));
     each!(at in run => {
@@ -177,7 +180,7 @@ pub fn accumulate_all<S: Simd>(run: &mut Run<S>, model: &Model, light: &Prepared
         run.set3(DIFFUSE, at, color.mul_add(weight * run.get(COSINE, at), run.get3(DIFFUSE, at)));
         run.set3(SPECULAR, at, specular.mul_add(weight * run.get(LOBE, at), run.get3(SPECULAR, at)));
     });
-    if model.look.is_microfacet() {
-        accumulate(run, light.specular, [WEIGHT, SHEEN, GRAZING], false);
+    if context.variant.is_microfacet() {
+        accumulate(run, light.specular, [WEIGHT, GRAZING_TERM, GRAZING], false);
     }
 }

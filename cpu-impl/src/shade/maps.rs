@@ -3,8 +3,8 @@
 use fearless_simd::Simd;
 use glam::DVec3;
 use lighting_core::Real;
-use lighting_core::model::{Model, image_outline};
-use lighting_core::sampling;
+use lighting_core::pipeline::model::{ShadingContext, image_outline};
+use lighting_core::pipeline::sampling;
 use lighting_core::scene::{Map, Scene};
 use lighting_core::shadow::projector_coordinate;
 use lighting_core::vector::Vector;
@@ -25,7 +25,7 @@ stages! {
         let set = map.uv_set.min(1);
         each!(at in run => {
             let [u, v] = sampling::coordinates(map, run.get_all(UV + 2 * set, at));
-            let slopes = [run.get_all(SLOPES + 4 * set, at), run.get_all(SLOPES + 4 * set + 2, at)];
+            let slopes = [run.get_all(UV_DERIVATIVES + 4 * set, at), run.get_all(UV_DERIVATIVES + 4 * set + 2, at)];
             run.set_all(LOOKUP, at, [u, v, sampling::level(map, slopes)]);
         });
     }
@@ -48,16 +48,16 @@ stages! {
     }
 
     /// Fills [`WORLD_POSITION`] and [`WORLD_NORMAL`], which masks are looked up by.
-    pub fn move_to_world(run, model: &Model) {
-        let to_world = model.draw.to_world;
-        each!(at in run => run.set3(WORLD_POSITION, at, run.get3(POSITION, at).moved(&to_world)));
-        each!(at in run => run.set3(WORLD_NORMAL, at, model.in_world(run.get3(NORMAL, at))));
+    pub fn move_to_world(run, context: &ShadingContext) {
+        let to_world = context.draw.to_world;
+        each!(at in run => run.set3(WORLD_POSITION, at, run.get3(POSITION, at).transform_point(&to_world)));
+        each!(at in run => run.set3(WORLD_NORMAL, at, context.in_world(run.get3(NORMAL, at))));
     }
 
     /// Fills [`SHARE`] for the scene's light of that index.
-    pub fn unmasked_share(run, model: &Model, light: usize, shadows: &[f32]) {
-        let (mask, filter) = (&model.setup.masks[light], model.look.technique.shadow_filter);
-        match mask.shadow {
+    pub fn light_visibility(run, context: &ShadingContext, light: usize, shadows: &[f32]) {
+        let (visibility, filter) = (&context.setup.visibilities[light], context.variant.technique.shadow_filter);
+        match visibility.shadow {
             None => run.fill3(SHARE, DVec3::ONE),
             Some(map) => {
                 each!(at in run => {
@@ -70,9 +70,9 @@ stages! {
                 });
             }
         }
-        if let (Some(to_picture), Some(map)) = (mask.to_picture, &model.plan.scene.lights[light].projector) {
+        if let (Some(to_picture), Some(map)) = (visibility.to_picture, &context.plan.scene.lights[light].projector) {
             each!(at in run => {
-                let [u, v, inside] = projector_coordinate(run.get3(WORLD_POSITION, at).moved(&to_picture)).0;
+                let [u, v, inside] = projector_coordinate(run.get3(WORLD_POSITION, at).transform_point(&to_picture)).0;
                 run.set_all(LOOKUP, at, [u, v]);
                 run.set3(SHARE, at, run.get3(SHARE, at) * inside);
             });

@@ -4,11 +4,11 @@ use std::ops::Mul;
 
 use fearless_simd::Simd;
 use lighting_core::Real;
+use lighting_core::pipeline::exhaustive::Exponent;
+use lighting_core::pipeline::table::Table;
 use lighting_core::specular::{
-    power_from_logarithm, power_logarithm, repeated_squaring, whole_exponent,
+    integer_exponent, power_from_logarithm, power_logarithm, repeated_squaring,
 };
-use lighting_core::table::Table;
-use lighting_core::technique::Exponent;
 
 use super::run::{BASE, COSINE, LOBE, N_DOT_L, RUN, Run, each};
 use crate::simd::{Lanes, exp2_in_range};
@@ -28,8 +28,8 @@ pub fn raise<S: Simd>(run: &mut Run<S>, method: Exponent, shininess: f64, table:
             run.set(LOBE, at, lobe);
         }),
         (_, Some(table)) => each!(at in run => run.set(LOBE, at, table.lookup(run.get(BASE, at)))),
-        (Exponent::Multiply, _) => multiply(run, whole_exponent(shininess)),
-        _ => pow(run, shininess),
+        (Exponent::Multiply, _) => multiply(run, integer_exponent(shininess)),
+        (Exponent::Pow | Exponent::Table | Exponent::Table2d, _) => pow(run, shininess),
     }
 }
 

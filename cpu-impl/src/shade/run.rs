@@ -3,7 +3,7 @@
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 use glam::DVec3;
-use lighting_core::plan::{Look, Quantity};
+use lighting_core::pipeline::plan::{ShaderVariant, Varying};
 use lighting_core::scene::limits::MIXED_LIGHTS;
 use lighting_core::vector::{Vector, unit_or_zero};
 
@@ -41,7 +41,7 @@ columns! {
     UV: 4,
     TINT: 3,
     OCCLUSION: 1,
-    PLACE: 3,
+    OBJECT_POSITION: 3,
     /// What each light carries.
     LIGHTS: 6 * MIXED_LIGHTS,
     UNIT_NORMAL: 3,
@@ -51,7 +51,7 @@ columns! {
     /// One light's diffuse, specular and grazing term, before its weight.
     COSINE: 1,
     LOBE: 1,
-    SHEEN: 1,
+    GRAZING_TERM: 1,
     BASE: 1,
     UNIT_TANGENT: 4,
     ROUGHNESS: 1,
@@ -59,7 +59,7 @@ columns! {
     GLOW: 3,
     METALLIC: 1,
     /// Of each set of coordinates: u and v across the screen, then down it.
-    SLOPES: 8,
+    UV_DERIVATIVES: 8,
     /// Where a texture is read: u, v and the level of detail. Then what is found there.
     LOOKUP: 3,
     TEXEL: 4,
@@ -83,41 +83,41 @@ pub const fn carried_by(light: usize) -> usize {
 }
 
 /// The columns that a look's pixels read from its vertices.
-pub struct Carried {
+pub struct VaryingColumns {
     /// They begin with [`ONE`], and then any texture coordinates.
     pub groups: Vec<[usize; 8]>,
     /// Which sets of coordinates are among them.
     pub uvs: [bool; 2],
 }
 
-impl Carried {
-    pub fn of(look: &Look) -> Self {
-        let columns_of = |&quantity: &Quantity| {
-            let first = match quantity {
-                Quantity::Position => POSITION,
-                Quantity::Normal => NORMAL,
-                Quantity::Tangent => TANGENT,
-                Quantity::Uv(set) => UV + 2 * set,
-                Quantity::Tint => TINT,
-                Quantity::Alpha => ALPHA,
-                Quantity::Occlusion => OCCLUSION,
-                Quantity::Place => PLACE,
-                Quantity::Color => COLOR,
-                Quantity::Ambient => AMBIENT,
-                Quantity::Diffuse => DIFFUSE,
-                Quantity::Specular => SPECULAR,
-                Quantity::Grazing => GRAZING,
-                Quantity::View => VIEW,
-                Quantity::FogDistance => FOG_DISTANCE,
-                Quantity::Light { index, .. } => carried_by(index),
+impl VaryingColumns {
+    pub fn of(variant: &ShaderVariant) -> Self {
+        let columns_of = |&varying: &Varying| {
+            let first = match varying {
+                Varying::Position => POSITION,
+                Varying::Normal => NORMAL,
+                Varying::Tangent => TANGENT,
+                Varying::Uv(set) => UV + 2 * set,
+                Varying::Tint => TINT,
+                Varying::Alpha => ALPHA,
+                Varying::Occlusion => OCCLUSION,
+                Varying::ObjectPosition => OBJECT_POSITION,
+                Varying::Color => COLOR,
+                Varying::Ambient => AMBIENT,
+                Varying::Diffuse => DIFFUSE,
+                Varying::Specular => SPECULAR,
+                Varying::Grazing => GRAZING,
+                Varying::View => VIEW,
+                Varying::FogDistance => FOG_DISTANCE,
+                Varying::Light { index, .. } => carried_by(index),
             };
-            first..first + quantity.width()
+            first..first + varying.width()
         };
         let mut columns: Vec<_> =
-            std::iter::once(ONE).chain(look.carried.iter().flat_map(columns_of)).collect();
+            std::iter::once(ONE).chain(variant.carried.iter().flat_map(columns_of)).collect();
         columns[1..].sort_by_key(|column| !(UV..UV + 4).contains(column));
         columns.resize(columns.len().next_multiple_of(8), UNUSED);
-        let uvs = [0, 1].map(|set| look.carried.contains(&Quantity::Uv(set)));
+        let uvs = [0, 1].map(|set| variant.carried.contains(&Varying::Uv(set)));
         Self { groups: columns.as_chunks().0.into(), uvs }
     }
 }

@@ -3,8 +3,8 @@
 use fearless_simd::Simd;
 use glam::DVec3;
 use lighting_core::Real;
-use lighting_core::model::{Model, Sums, Surface};
-use lighting_core::plan::{Ambient, Reflection};
+use lighting_core::pipeline::model::{ShadingContext, Sums, Surface};
+use lighting_core::pipeline::plan::{Ambient, Reflection};
 use lighting_core::scene::Map;
 use lighting_core::vector::Vector;
 
@@ -18,23 +18,23 @@ use crate::simd::Lanes;
 pub struct Uniform([DVec3; 3]);
 
 impl Uniform {
-    pub fn of(model: &Model) -> Option<Self> {
-        let look = model.look;
-        let &Ambient::Constant(ambient) = &look.ambient else { return None };
-        let varies = look.has_colors || look.has_occlusion || look.has_light_ambient;
+    pub fn of(context: &ShadingContext) -> Option<Self> {
+        let variant = context.variant;
+        let &Ambient::Constant(ambient) = &variant.ambient else { return None };
+        let varies = variant.has_colors || variant.has_occlusion || variant.has_light_ambient;
         if varies
-            || look.has_textured_surface()
-            || look.is_microfacet()
-            || look.reflection == Reflection::Clamped
+            || variant.has_textured_surface()
+            || variant.is_microfacet()
+            || variant.reflection == Reflection::Clamped
         {
             return None;
         }
         let (ambient, specular) = (Vector(ambient.to_array()), Vector([1.0; 3]));
         let (plain, sums) = (Surface::plain(0.0), Sums { ambient, specular, ..Sums::dark(0.0) });
         let parts = [
-            model.reflect_matte(&plain, &sums),
-            model.albedo(&plain),
-            model.reflect_specular(&plain, &sums),
+            context.reflect_matte(&plain, &sums),
+            context.albedo(&plain),
+            context.reflect_specular(&plain, &sums),
         ];
         Some(Self(parts.map(|part| part.0.into())))
     }
@@ -99,11 +99,11 @@ stages! {
     }
 
     /// Applies wood and every map of the surface, to [`ALPHA`] and [`ROUGHNESS`] too.
-    pub fn apply_maps(run, model: &Model) {
-        let (look, maps) = (model.look, &model.look.material.maps);
-        if let Some(wood) = &look.material.wood {
+    pub fn apply_maps(run, context: &ShadingContext) {
+        let (variant, maps) = (context.variant, &context.variant.material.maps);
+        if let Some(wood) = &variant.material.wood {
             each!(at in run => {
-                let (tint, gloss) = Model::wood(wood, run.get3(PLACE, at));
+                let (tint, gloss) = ShadingContext::wood(wood, run.get3(OBJECT_POSITION, at));
                 run.set3(TINT, at, run.get3(TINT, at) * tint);
                 run.set3(GLOSS, at, Vector([gloss; 3]));
             });
@@ -120,22 +120,22 @@ stages! {
         }
         if let Some(map) = &maps.occlusion {
             maps::read(run, map);
-            each!(at in run => run.set(OCCLUSION, at, run.get(OCCLUSION, at) * model.occlusion(run.get(TEXEL, at))));
+            each!(at in run => run.set(OCCLUSION, at, run.get(OCCLUSION, at) * context.occlusion(run.get(TEXEL, at))));
         }
         if let Some(map) = &maps.metallic_roughness {
             maps::read(run, map);
             each!(at in run => run.set(METALLIC, at, run.get(TEXEL + 2, at).min(run.zero().lit(1.0))));
-            if look.has_rough_pixels() {
-                each!(at in run => run.set(ROUGHNESS, at, model.roughness(run.get(TEXEL + 1, at))));
+            if variant.has_rough_pixels() {
+                each!(at in run => run.set(ROUGHNESS, at, context.roughness(run.get(TEXEL + 1, at))));
             }
         }
     }
 
     /// Fills [`COLOR`] from the surface and the sums.
-    pub fn reflect(run, model: &Model) {
+    pub fn reflect(run, context: &ShadingContext) {
         each!(at in run => {
             let (surface, sums) = (surface(run, at), sums(run, at));
-            run.set3(COLOR, at, model.reflect_matte(&surface, &sums) + model.reflect_specular(&surface, &sums));
+            run.set3(COLOR, at, context.reflect_matte(&surface, &sums) + context.reflect_specular(&surface, &sums));
         });
     }
 }

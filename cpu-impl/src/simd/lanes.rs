@@ -1,12 +1,9 @@
+//! Sixteen floats in SIMD registers, with their arithmetic.
+
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, i32x16, mask32x16, u32x16};
-use lighting_core::Real;
-use lighting_core::num::{EXTRA_BITS, REBIAS, Texel};
-
-use super::gather::{gather, gather_columns};
-use super::transcendental;
 
 /// One AVX-512 register. Narrower sets take several, whose independent chains fill their pipelines.
 pub const MAX_LANES: usize = 16;
@@ -54,115 +51,5 @@ impl<S: Simd> Neg for Lanes<S> {
     #[inline(always)]
     fn neg(self) -> Self {
         Self(-self.0)
-    }
-}
-
-impl<S: Simd> Real for Lanes<S> {
-    type Mask = mask32x16<S>;
-
-    #[inline(always)]
-    fn lit(self, value: f64) -> Self {
-        Self::splat(self.0.token(), value as f32)
-    }
-    #[inline(always)]
-    fn gt(self, other: Self) -> Self::Mask {
-        self.0.simd_gt(other.0)
-    }
-    #[inline(always)]
-    fn ge(self, other: Self) -> Self::Mask {
-        self.0.simd_ge(other.0)
-    }
-    #[inline(always)]
-    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
-        Self(mask.select(yes.0, no.0))
-    }
-    #[inline(always)]
-    fn any(mask: Self::Mask) -> bool {
-        mask.any_true()
-    }
-    #[inline(always)]
-    fn abs(self) -> Self {
-        Self(self.0.abs())
-    }
-    #[inline(always)]
-    fn root(self) -> Self {
-        Self(self.max(self.lit(0.0)).0.sqrt())
-    }
-    #[inline(always)]
-    fn min(self, other: Self) -> Self {
-        Self(self.0.min(other.0))
-    }
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        Self(self.0.max(other.0))
-    }
-    #[inline(always)]
-    fn floor(self) -> Self {
-        Self(self.0.floor())
-    }
-    #[inline(always)]
-    fn mul_add(self, factor: Self, addend: Self) -> Self {
-        Self(self.0.mul_add(factor.0, addend.0))
-    }
-    #[inline(always)]
-    fn inverse_sqrt(self) -> Self {
-        self.lit(1.0) / Self(self.0.sqrt())
-    }
-    #[inline(always)]
-    fn exp2(self) -> Self {
-        transcendental::exp2(self)
-    }
-    #[inline(always)]
-    fn log2(self) -> Self {
-        transcendental::log2(self)
-    }
-    #[inline(always)]
-    fn gather<const N: usize>(self, rows: &[[f32; N]]) -> [Self; N] {
-        let first = self.whole().max(0).min(rows.len() as i32 - 1) * N as i32;
-        self.neighbours(first, rows.as_flattened())
-    }
-    #[inline(always)]
-    fn fetch<const N: usize>(self, column: Self, width: u32, grid: &[f32]) -> [Self; N] {
-        self.neighbours(self.whole() * width as i32 + column.whole(), grid)
-    }
-    #[inline(always)]
-    fn texel(self, column: Self, [width, start]: [Self; 2], texels: &[Texel]) -> [Self; 4] {
-        let indices = self.whole() * width.whole() + column.whole() + start.whole();
-        let mut found = [[0; 4]; MAX_LANES];
-        gather(texels, &indices.cast_unsigned().into(), &mut found);
-        let words: [[u32; MAX_LANES]; 2] = bytemuck::cast(found);
-        let simd = self.0.token();
-        let (red_green, blue_alpha) =
-            u32x16::simd_from(simd, words[0]).deinterleave(u32x16::simd_from(simd, words[1]));
-        // The first half of a word is its low one, on every CPU that has lanes here.
-        [
-            Self::from_half(red_green & 0xffff),
-            Self::from_half(red_green >> 16),
-            Self::from_half(blue_alpha & 0xffff),
-            Self::from_half(blue_alpha >> 16),
-        ]
-    }
-}
-
-impl<S: Simd> Lanes<S> {
-    #[inline(always)]
-    fn whole(self) -> i32x16<S> {
-        self.0.to_int()
-    }
-
-    #[inline(always)]
-    fn from_half(bits: u32x16<S>) -> Self {
-        Self(f32x16::from_bits(bits << EXTRA_BITS) * REBIAS)
-    }
-
-    /// For each lane, `N` values from its index on.
-    #[inline(always)]
-    fn neighbours<const N: usize>(self, indices: i32x16<S>, values: &[f32]) -> [Self; N] {
-        let (mut columns, mut out) = ([[0.0; MAX_LANES]; N], [self; N]);
-        gather_columns(values, &indices.cast_unsigned().into(), &mut columns);
-        for (out, column) in out.iter_mut().zip(&columns) {
-            *out = Self::load(self.0.token(), column);
-        }
-        out
     }
 }

@@ -5,11 +5,11 @@
 
 mod gather;
 mod lanes;
+mod real;
 mod shuffle;
 mod transcendental;
 
 use fearless_simd::Simd;
-
 pub use lanes::{Lanes, MAX_LANES};
 pub use shuffle::{Eight, points_of, prefetch, quantities_of, transpose};
 pub use transcendental::exp2_in_range;

@@ -1,97 +1,148 @@
-//! The values of the shaders' overrides, and the names that they are compared with.
+//! Turns a shader variant's choices into the values of the WGSL's overrides.
+//!
+//! Every match here is exhaustive. When a new value makes one fail, give the WGSL its branch first.
 
-use lighting_core::plan::{Ambient, Look, Plan, Rate, Reflection};
+use lighting_core::pipeline::exhaustive::*;
+use lighting_core::pipeline::plan::{Ambient, Blend, Plan, Rate, Reflection, ShaderVariant};
 use lighting_core::scene::limits::MASKED_LIGHTS;
-use lighting_core::setup::Blend;
-use lighting_core::technique::*;
 
 use super::uniforms::MOST_MAPS;
 use crate::shaders::{Constant, exponent_constants};
 
-/// A choice's number. 0 is left for "none".
-fn number<T: Choice>(value: T) -> u32 {
-    1 + T::ALL.iter().position(|&other| other == value).unwrap_or_default() as u32
+/// An enum that the WGSL branches on, by comparing an override with named constants.
+pub trait Branch {
+    /// The constant's name.
+    fn wgsl(self) -> &'static str;
+    /// Its value. 0 is left for "none".
+    fn number(self) -> u32;
 }
 
-fn named<T: Choice>(prefix: &str) -> Vec<(String, u32)> {
-    let name = |value: T| format!("{prefix}_{}", value.name().to_uppercase().replace('-', "_"));
-    T::ALL.iter().map(|&value| (name(value), number(value))).collect()
+macro_rules! branches {
+    ($($enum:ident { $($value:ident => $constant:ident),* })*) => {
+        $(impl Branch for $enum {
+            fn wgsl(self) -> &'static str {
+                match self {
+                    $(Self::$value => stringify!($constant),)*
+                }
+            }
+
+            fn number(self) -> u32 {
+                1 + self as u32
+            }
+        })*
+
+        fn branch_constants() -> Vec<(&'static str, u32)> {
+            vec![$($(($enum::$value.wgsl(), $enum::$value.number()),)*)*]
+        }
+    };
 }
 
-/// The declaration of every name.
+branches! {
+    Rate {
+        Fragment => RATE_FRAGMENT, Vertex => RATE_VERTEX, Mixed => RATE_MIXED,
+        Tangent => RATE_TANGENT, Emboss => RATE_EMBOSS
+    }
+    Reflection {
+        AtVertex => REFLECTION_AT_VERTEX, Clamped => REFLECTION_CLAMPED,
+        AtPixel => REFLECTION_AT_PIXEL
+    }
+    Blend { Opaque => BLEND_OPAQUE, Cutout => BLEND_CUTOUT, Add => BLEND_ADD, Over => BLEND_OVER }
+    LightKind { Directional => DIRECTIONAL, Point => POINT_LIGHT, Spot => SPOTLIGHT }
+    RangeEdge { Hard => RANGE_HARD, Smooth => RANGE_SMOOTH }
+    Spot {
+        Smoothstep => SPOT_SMOOTHSTEP, Linear => SPOT_LINEAR, Hard => SPOT_HARD,
+        Exponent => SPOT_EXPONENT, Falloff => SPOT_FALLOFF, Squared => SPOT_SQUARED
+    }
+    Lobe { Blinn => LOBE_BLINN, Phong => LOBE_PHONG, Ggx => LOBE_GGX, Anisotropic => LOBE_ANISOTROPIC }
+    ToonRamp { Off => TOON_OFF, Hard => TOON_HARD, Filtered => TOON_FILTERED, Square => TOON_2D }
+    HemisphereWeight { Cosine => HEMISPHERE_COSINE, Sine => HEMISPHERE_SINE }
+    OutlineKind {
+        None => OUTLINE_NONE, Normal => OUTLINE_NORMAL, Shell => OUTLINE_SHELL, Image => OUTLINE_IMAGE
+    }
+    FogMode {
+        Exponential => FOG_MODE_EXPONENTIAL, ExponentialSquared => FOG_MODE_EXPONENTIAL_SQUARED,
+        Linear => FOG_MODE_LINEAR
+    }
+}
+
+/// The declaration of every constant.
 pub fn names() -> String {
-    let fixed = [
-        ("RATE_FRAGMENT", Rate::Fragment as u32),
-        ("RATE_VERTEX", Rate::Vertex as u32),
-        ("RATE_MIXED", Rate::Mixed as u32),
-        ("RATE_TANGENT", Rate::Tangent as u32),
-        ("RATE_EMBOSS", Rate::Emboss as u32),
-        ("REFLECTION_AT_VERTEX", Reflection::AtVertex as u32),
-        ("REFLECTION_CLAMPED", Reflection::Clamped as u32),
-        ("REFLECTION_AT_PIXEL", Reflection::AtPixel as u32),
-        ("BLEND_CUTOUT", Blend::Cutout as u32),
-        ("BLEND_ADD", Blend::Add as u32),
-        ("BLEND_OVER", Blend::Over as u32),
+    let others = [
         ("MASKED_LIGHTS", MASKED_LIGHTS as u32),
         ("MOST_MAPS", MOST_MAPS as u32),
+        ("RANGE_NONE", 0),
+        ("SHADOW_PARALLEL", 0),
+        ("SHADOW_CONE", 1),
+        ("SHADOW_CUBE", 2),
     ];
-    // These only need to differ within their group.
-    let by_name = [
-        ["DIRECTIONAL", "POINT_LIGHT", "SPOTLIGHT"],
-        ["RANGE_NONE", "RANGE_HARD", "RANGE_SMOOTH"],
-        ["SHADOW_PARALLEL", "SHADOW_CONE", "SHADOW_CUBE"],
-    ];
-    let choices = [
-        named::<Spot>("SPOT"),
-        named::<Specular>("LOBE"),
-        named::<ToonRamp>("TOON"),
-        named::<HemisphereWeight>("HEMISPHERE"),
-        named::<OutlineKind>("OUTLINE"),
-        named::<FogMode>("FOG_MODE"),
-    ];
-    let own =
-        fixed.into_iter().chain(by_name.into_iter().flat_map(|group| group.into_iter().zip(0..)));
-    let all =
-        own.map(|(name, value)| (name.to_owned(), value)).chain(choices.into_iter().flatten());
+    let all = others.into_iter().chain(branch_constants());
     all.map(|(name, value)| format!("const {name} = {value}u;\n")).collect()
 }
 
-pub fn overrides(plan: &Plan, look: &Look, has_response: bool) -> Vec<Constant> {
-    let (technique, maps) = (&look.technique, &look.material.maps);
+/// The choices that the WGSL takes as booleans.
+fn switches(technique: &Technique) -> [(&'static str, bool); 6] {
+    let object_space = match technique.space {
+        Space::Object => true,
+        Space::World | Space::Eye => false,
+    };
+    let infinite_viewer = match technique.viewer {
+        Viewer::Infinite => true,
+        Viewer::Local => false,
+    };
+    let (fog_per_pixel, fog_planar) = match technique.fog_distance {
+        FogDistance::Fragment => (true, false),
+        FogDistance::Vertex => (false, false),
+        FogDistance::Planar => (false, true),
+    };
+    let percentage_closer = match technique.shadow_filter {
+        ShadowFilter::Pcf => true,
+        ShadowFilter::OneTap => false,
+    };
+    let clamp_apart = match technique.clamp {
+        Clamp::Separate => true,
+        Clamp::None | Clamp::Sum => false,
+    };
+    [
+        ("OBJECT_SPACE", object_space),
+        ("INFINITE_VIEWER", infinite_viewer),
+        ("FOG_PER_PIXEL", fog_per_pixel),
+        ("FOG_PLANAR", fog_planar),
+        ("PERCENTAGE_CLOSER", percentage_closer),
+        ("CLAMP_APART", clamp_apart),
+    ]
+}
+
+pub fn overrides(plan: &Plan, variant: &ShaderVariant, has_response: bool) -> Vec<Constant> {
+    let (technique, maps) = (&variant.technique, &variant.material.maps);
     let flags = [
-        ("OBJECT_SPACE", technique.space == Space::Object),
-        ("INFINITE_VIEWER", technique.viewer == Viewer::Infinite),
-        ("FOG", look.has_fog),
+        ("FOG", variant.has_fog),
         ("FOG_TABLE", plan.fog_table.is_some()),
-        ("FOG_PER_PIXEL", technique.fog_distance == FogDistance::Fragment),
-        ("FOG_PLANAR", technique.fog_distance == FogDistance::Planar),
-        ("FACTORED", technique.specular == Specular::Factored),
-        ("METAL", look.finish.metallic > 0.0),
-        ("PERCENTAGE_CLOSER", technique.shadow_filter == ShadowFilter::Pcf),
-        ("CLAMP_APART", technique.clamp == Clamp::Separate),
+        ("FACTORED", variant.is_factored),
+        ("METAL", variant.params.metallic > 0.0),
         ("NORMAL_MAP", maps.normal.is_some()),
-        ("ROUGH_PIXELS", look.has_rough_pixels()),
-        ("WOOD", look.material.wood.is_some()),
-        ("VERTEX_AMBIENT", look.has_vertex_ambient()),
-        ("IRRADIANCE", look.irradiance().is_some()),
+        ("ROUGH_PIXELS", variant.has_rough_pixels()),
+        ("WOOD", variant.material.wood.is_some()),
+        ("VERTEX_AMBIENT", variant.has_vertex_ambient()),
+        ("IRRADIANCE", variant.irradiance().is_some()),
         ("LIGHT_MAP", maps.light.is_some()),
-        ("ENVIRONMENT", look.environment.is_some()),
+        ("ENVIRONMENT", variant.environment.is_some()),
         ("OFFSET_MAP", maps.offset.is_some()),
         ("USER_RESPONSE", has_response),
     ];
-    let is_hemisphere = matches!(look.ambient, Ambient::Hemisphere(_));
-    let mut constants = exponent_constants(technique, look.finish.shininess);
+    let is_hemisphere = matches!(variant.ambient, Ambient::Hemisphere(_));
+    let mut constants = exponent_constants(technique, variant.params.shininess);
+    let flags = flags.into_iter().chain(switches(technique));
     constants.extend(flags.map(|(name, on)| (name, u32::from(on))));
     constants.extend([
-        ("RATE", look.rate as u32),
-        ("REFLECTION", look.reflection as u32),
-        ("BLEND", look.blend() as u32),
-        ("SPOT", number(technique.spot)),
-        ("LOBE", number(technique.lobe())),
-        ("TOON", number(technique.toon)),
-        ("OUTLINE", number(technique.outline)),
-        ("HEMISPHERE", if is_hemisphere { number(technique.hemisphere) } else { 0 }),
-        ("FOG_MODE", plan.scene.fog.as_ref().map_or(0, |fog| number(fog.mode))),
+        ("RATE", variant.rate.number()),
+        ("REFLECTION", variant.reflection.number()),
+        ("BLEND", variant.blend().number()),
+        ("SPOT", technique.spot.number()),
+        ("LOBE", variant.lobe.number()),
+        ("TOON", technique.toon.number()),
+        ("OUTLINE", technique.outline.number()),
+        ("HEMISPHERE", if is_hemisphere { technique.hemisphere.number() } else { 0 }),
+        ("FOG_MODE", plan.scene.fog.as_ref().map_or(0, |fog| FogMode::from(fog.mode).number())),
         ("FACTORED_SIZE", technique.factored_size),
         ("SHADOW_SIZE", technique.shadow_size),
     ]);

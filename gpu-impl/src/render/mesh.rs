@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use lighting_core::plan::{Look, Pass, Quantity};
+use lighting_core::pipeline::plan::{Pass, ShaderVariant, Varying};
 use lighting_core::scene::Mesh;
 use wgpu::{BufferUsages, VertexFormat};
 
@@ -20,16 +20,16 @@ pub enum Attribute {
 
 impl Attribute {
     /// In the order of their locations and of their buffers' slots.
-    pub fn read_by(look: &Look) -> impl Iterator<Item = Self> {
-        let has_uvs = |set| look.carried.contains(&Quantity::Uv(set));
+    pub fn read_by(variant: &ShaderVariant) -> impl Iterator<Item = Self> {
+        let has_uvs = |set| variant.carried.contains(&Varying::Uv(set));
         let all = [
             (Self::Position, true),
-            (Self::Normal, look.pass != Pass::Depth),
-            (Self::Tangent, look.needs_tangents()),
+            (Self::Normal, variant.pass != Pass::Depth),
+            (Self::Tangent, variant.needs_tangents()),
             (Self::Uv(0), has_uvs(0)),
             (Self::Uv(1), has_uvs(1)),
-            (Self::Color, look.has_colors),
-            (Self::Occlusion, look.has_occlusion),
+            (Self::Color, variant.has_colors),
+            (Self::Occlusion, variant.has_occlusion),
         ];
         all.into_iter().filter_map(|(attribute, is_read)| is_read.then_some(attribute))
     }
@@ -83,9 +83,9 @@ pub struct MeshBuffers {
 }
 
 impl MeshBuffers {
-    pub fn new(gpu: &Gpu, mesh: &Mesh, looks: &[&Look]) -> Self {
+    pub fn new(gpu: &Gpu, mesh: &Mesh, variants: &[&ShaderVariant]) -> Self {
         let mut attributes = HashMap::new();
-        for attribute in looks.iter().flat_map(|look| Attribute::read_by(look)) {
+        for attribute in variants.iter().flat_map(|variant| Attribute::read_by(variant)) {
             let upload = || gpu.buffer_of(&attribute.floats(mesh), BufferUsages::VERTEX);
             attributes.entry(attribute).or_insert_with(upload);
         }
@@ -96,8 +96,8 @@ impl MeshBuffers {
         }
     }
 
-    pub fn bind(&self, look: &Look, pass: &mut wgpu::RenderPass) {
-        for (slot, attribute) in (0..).zip(Attribute::read_by(look)) {
+    pub fn bind(&self, variant: &ShaderVariant, pass: &mut wgpu::RenderPass) {
+        for (slot, attribute) in (0..).zip(Attribute::read_by(variant)) {
             pass.set_vertex_buffer(slot, self.attributes[&attribute].slice(..));
         }
         pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint32);

@@ -11,21 +11,20 @@ mod uniforms;
 
 use std::collections::HashMap;
 
-use lighting_core::image::Image;
-use lighting_core::plan::{Look, Plan, Rate};
+use bytemuck::bytes_of;
+use lighting_core::pipeline::image::Image;
+use lighting_core::pipeline::plan::{Plan, Rate, ShaderVariant};
+use lighting_core::pipeline::setup::{Draw, Setup, View};
 use lighting_core::scene::Scene;
-use lighting_core::setup::{Draw, Setup, View};
+use mesh::MeshBuffers;
+use source::Textures;
+use target::Target;
+use textures::Uploads;
+use uniforms::OFFSET_ALIGNMENT;
 use wgpu::{BindingResource, BufferUsages, FrontFace};
 
 use crate::timing::Timer;
 use crate::{Error, Gpu, Timing};
-use mesh::MeshBuffers;
-pub use needs::needs;
-pub use pipeline::PipelineCache;
-use source::Textures;
-use target::Target;
-use textures::Uploads;
-use uniforms::{FRAME_ROWS, ROWS_A_LIGHT, ROWS_AN_OFFSET, Row};
 
 /// A scene on the device: meshes, textures and pipelines. Each frame redoes everything else.
 pub struct Renderer {
@@ -69,30 +68,26 @@ impl Prepared {
         self.views().flat_map(|view| view.draws.iter().map(move |draw| (view, draw)))
     }
 
-    /// The rows of the lights, and for each draw the first of its own.
-    fn lights(&self) -> (Vec<Row>, Vec<usize>) {
-        let (mut rows, mut last) = (Vec::new(), (0..0, 0));
+    /// The light buffer's contents, and for each draw the offset of its first light.
+    fn lights(&self) -> (Vec<u8>, Vec<usize>) {
+        let (mut bytes, mut last) = (Vec::new(), (0..0, 0));
         let start = |(_, draw): (_, &Draw)| {
             if !draw.lights.is_empty() && draw.lights != last.0 {
-                last = (draw.lights.clone(), rows.len());
-                rows.extend(
-                    self.setup.lights[draw.lights.clone()].iter().flat_map(uniforms::light),
-                );
-                rows.resize(rows.len().next_multiple_of(ROWS_AN_OFFSET), [0.0; 4]);
+                last = (draw.lights.clone(), bytes.len());
+                for light in &self.setup.lights[draw.lights.clone()] {
+                    bytes.extend_from_slice(bytes_of(&uniforms::Light::new(light)));
+                }
+                bytes.resize(bytes.len().next_multiple_of(OFFSET_ALIGNMENT), 0);
             }
             last.1
         };
         let starts = self.draws().map(start).collect();
-        (rows, starts)
+        (bytes, starts)
     }
 }
 
-fn bytes(rows: usize) -> usize {
-    rows * size_of::<Row>()
-}
-
-fn window(buffer: &wgpu::Buffer, rows: usize) -> BindingResource<'_> {
-    let size = wgpu::BufferSize::new(bytes(rows) as u64);
+fn window(buffer: &wgpu::Buffer, bytes: usize) -> BindingResource<'_> {
+    let size = wgpu::BufferSize::new(bytes as u64);
     BindingResource::Buffer(wgpu::BufferBinding { buffer, offset: 0, size })
 }
 
@@ -102,11 +97,14 @@ impl Buffers {
         if !uniforms::lights_fit_a_uniform(plan.scene.lights.len()) {
             light_usage |= BufferUsages::STORAGE;
         }
-        let rows = |count: usize, usage| gpu.buffer(bytes(count.max(ROWS_AN_OFFSET)), usage);
+        let buffer = |bytes: usize, usage| gpu.buffer(bytes.max(OFFSET_ALIGNMENT), usage);
         Self {
-            frame: rows(FRAME_ROWS, BufferUsages::UNIFORM),
-            draws: rows(prepared.draws().count() * ROWS_AN_OFFSET, BufferUsages::UNIFORM),
-            lights: rows(prepared.lights().0.len(), light_usage),
+            frame: buffer(size_of::<uniforms::Frame>(), BufferUsages::UNIFORM),
+            draws: buffer(
+                prepared.draws().count() * size_of::<uniforms::Draw>(),
+                BufferUsages::UNIFORM,
+            ),
+            lights: buffer(prepared.lights().0.len(), light_usage),
         }
     }
 }
@@ -116,18 +114,21 @@ impl Renderer {
         scene.validate()?;
         let plan = Plan::new(scene);
         gpu.check_limits(&plan)?;
-        let is_lit_elsewhere = |look: &Look| look.rate != Rate::Fragment && !look.lights.is_empty();
-        if gpu.light_response.is_some() && plan.looks.iter().any(is_lit_elsewhere) {
+        let is_lit_elsewhere =
+            |variant: &ShaderVariant| variant.rate != Rate::Fragment && !variant.lights.is_empty();
+        if gpu.light_response.is_some() && plan.variants.iter().any(is_lit_elsewhere) {
             let cause = "a `light_response` runs at each pixel: it needs `technique.shading` = \
                 \"fragment\", and `normal_mapping` = \"world\" or \"none\"";
             return Err(Error::Shader(cause.into()));
         }
         let prepared = Prepared::new(&plan);
         gpu.guarded(|| {
-            let meshes = plan.scene.meshes.iter().zip(plan.looks_of_meshes());
+            let meshes = plan.scene.meshes.iter().zip(plan.variants_of_meshes());
             let mut renderer = Self {
                 gpu: gpu.clone(),
-                meshes: meshes.map(|(mesh, looks)| MeshBuffers::new(gpu, mesh, &looks)).collect(),
+                meshes: meshes
+                    .map(|(mesh, variants)| MeshBuffers::new(gpu, mesh, &variants))
+                    .collect(),
                 states: Vec::new(),
                 buffers: Buffers::new(gpu, &plan, &prepared),
                 target: Target::new(gpu, &plan),
@@ -143,34 +144,42 @@ impl Renderer {
         let (mut pipelines, mut groups, mut uploads) =
             (HashMap::new(), HashMap::new(), Uploads::default());
         let state = |(view, draw): (&View, &Draw)| {
-            let (gpu, look) = (&self.gpu, &self.plan.looks[draw.look]);
+            let (gpu, variant) = (&self.gpu, &self.plan.variants[draw.variant]);
             let winding = (!view.both_sides).then_some(if draw.clockwise {
                 FrontFace::Cw
             } else {
                 FrontFace::Ccw
             });
-            let make = || gpu.pipelines.get(gpu, (&self.plan, look), winding, self.target.format());
-            let pipeline = pipelines.entry((draw.look, winding)).or_insert_with(make).clone();
+            let make =
+                || gpu.pipelines.get(gpu, (&self.plan, variant), winding, self.target.format());
+            let pipeline = pipelines.entry((draw.variant, winding)).or_insert_with(make).clone();
             (
                 pipeline,
-                groups.entry(draw.look).or_insert_with(|| self.bind(look, &mut uploads)).clone(),
+                groups
+                    .entry(draw.variant)
+                    .or_insert_with(|| self.bind(variant, &mut uploads))
+                    .clone(),
             )
         };
         prepared.draws().map(state).collect()
     }
 
-    fn bind(&self, look: &Look, uploads: &mut Uploads) -> wgpu::BindGroup {
-        let (gpu, plan, textures) = (&self.gpu, &self.plan, Textures::of(&self.plan, look));
-        let tables =
-            [look.table.as_deref(), plan.fog_table.as_ref()].map(|table| uploads.table(gpu, table));
+    fn bind(&self, variant: &ShaderVariant, uploads: &mut Uploads) -> wgpu::BindGroup {
+        let (gpu, plan, textures) = (&self.gpu, &self.plan, Textures::of(&self.plan, variant));
+        let tables = [variant.table.as_deref(), plan.fog_table.as_ref()]
+            .map(|table| uploads.table(gpu, table));
         let maps: Vec<_> = textures.maps.iter().map(|map| uploads.map(gpu, map)).collect();
-        let material = gpu.buffer_of(&uniforms::material(plan, look), BufferUsages::UNIFORM);
+        let material =
+            gpu.buffer_of(&[uniforms::Material::new(plan, variant)], BufferUsages::UNIFORM);
         let mut resources = vec![
             BindingResource::TextureView(&tables[0]),
             BindingResource::TextureView(&tables[1]),
             self.buffers.frame.as_entire_binding(),
-            window(&self.buffers.draws, ROWS_AN_OFFSET),
-            window(&self.buffers.lights, look.lights.len().max(1) * ROWS_A_LIGHT),
+            window(&self.buffers.draws, size_of::<uniforms::Draw>()),
+            window(
+                &self.buffers.lights,
+                variant.lights.len().max(1) * size_of::<uniforms::Light>(),
+            ),
             material.as_entire_binding(),
         ];
         for (picture, sampler) in &maps {
@@ -180,7 +189,7 @@ impl Renderer {
         let shadows = self.target.shadow_maps.iter().filter(|_| textures.has_shadows);
         let depths = self.target.camera_depths.iter().filter(|_| textures.has_camera_depth);
         resources.extend(shadows.chain(depths).map(BindingResource::TextureView));
-        gpu.bind(&gpu.pipelines.layout(gpu, plan, look).group, resources)
+        gpu.bind(&gpu.pipelines.layout(gpu, plan, variant).group, resources)
     }
 
     /// Draws a whole frame, the per-object setup and uploads included, and waits for it.
@@ -208,16 +217,14 @@ impl Renderer {
         self.gpu.guarded(|| self.target.read(&self.gpu))
     }
 
-    /// Returns the row of each draw's first light.
+    /// Returns the offset of each draw's first light.
     fn upload(&self, prepared: &Prepared) -> Vec<usize> {
-        let write = |buffer, rows: &[Row]| {
-            self.gpu.queue.write_buffer(buffer, 0, bytemuck::cast_slice(rows))
-        };
+        let write = |buffer, bytes: &[u8]| self.gpu.queue.write_buffer(buffer, 0, bytes);
         let draws: Vec<_> =
-            prepared.draws().map(|(view, draw)| uniforms::draw(view, draw)).collect();
+            prepared.draws().map(|(view, draw)| uniforms::Draw::new(view, draw)).collect();
         let (lights, starts) = prepared.lights();
-        write(&self.buffers.frame, &uniforms::frame(&prepared.setup));
-        write(&self.buffers.draws, draws.as_flattened());
+        write(&self.buffers.frame, bytes_of(&uniforms::Frame::new(&prepared.setup)));
+        write(&self.buffers.draws, bytemuck::cast_slice(&draws));
         write(&self.buffers.lights, &lights);
         starts
     }
@@ -236,12 +243,12 @@ impl Renderer {
             if mesh.index_count == 0 {
                 continue;
             }
-            if bound.replace((draw.mesh, draw.look)) != Some((draw.mesh, draw.look)) {
-                mesh.bind(&self.plan.looks[draw.look], pass);
+            if bound.replace((draw.mesh, draw.variant)) != Some((draw.mesh, draw.variant)) {
+                mesh.bind(&self.plan.variants[draw.variant], pass);
             }
-            let rows = [index * ROWS_AN_OFFSET, light_starts[index]];
+            let offsets = [index * size_of::<uniforms::Draw>(), light_starts[index]];
             pass.set_pipeline(pipeline);
-            pass.set_bind_group(0, group, &rows.map(|rows| bytes(rows) as u32));
+            pass.set_bind_group(0, group, &offsets.map(|offset| offset as u32));
             pass.draw_indexed(0..mesh.index_count, 0, 0..1);
         }
     }

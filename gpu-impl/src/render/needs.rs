@@ -1,31 +1,37 @@
 //! How much of a device's limits a scene takes.
 
-use lighting_core::plan::{Look, Plan};
-use lighting_core::technique::Choice;
+use lighting_core::pipeline::plan::{Plan, ShaderVariant};
+use lighting_core::scene::Scene;
+use lighting_core::technique::{Choice, Shading};
 
 use super::source::Textures;
-use crate::limits::Needs;
+use crate::limits::LIMITS;
+use crate::{Error, Gpu};
 
 /// The power table and the fog table are bound whether or not they are read.
 const TABLES: usize = 2;
 
-pub fn needs(plan: &Plan) -> Needs {
+fn needs(plan: &Plan) -> Needs {
     let scene = &plan.scene;
-    let most = |need: &dyn Fn(&Look) -> usize| {
-        let look = plan.looks.iter().max_by_key(|look| need(look));
-        look.map_or_else(Default::default, |look| {
-            let (name, shading) = (&look.material.name, look.technique.shading.name());
-            let lights = look.lights.len();
-            (need(look), format!("material `{name}`, under {shading} shading and {lights} lights,"))
+    let most = |need: &dyn Fn(&ShaderVariant) -> usize| {
+        let variant = plan.variants.iter().max_by_key(|variant| need(variant));
+        variant.map_or_else(Default::default, |variant| {
+            let (name, shading) =
+                (&variant.material.name, Shading::from(variant.technique.shading).name());
+            let lights = variant.lights.len();
+            (
+                need(variant),
+                format!("material `{name}`, under {shading} shading and {lights} lights,"),
+            )
         })
     };
-    let largest_texture = |look: &Look| {
-        let tables = look.table.iter().map(|table| table.size().max(table.rows()));
-        look.maps(scene).flat_map(|map| map.texture.size()).chain(tables).max().unwrap_or(0)
+    let largest_texture = |variant: &ShaderVariant| {
+        let tables = variant.table.iter().map(|table| table.size().max(table.rows()));
+        variant.maps(scene).flat_map(|map| map.texture.size()).chain(tables).max().unwrap_or(0)
             as usize
     };
-    let textures = |look: &Look| {
-        let Textures { maps, has_shadows, has_camera_depth } = Textures::of(plan, look);
+    let textures = |variant: &ShaderVariant| {
+        let Textures { maps, has_shadows, has_camera_depth } = Textures::of(plan, variant);
         TABLES + maps.len() + usize::from(has_shadows) + usize::from(has_camera_depth)
     };
     let layers = plan.shadow_layers();
@@ -36,9 +42,33 @@ pub fn needs(plan: &Plan) -> Needs {
         (plan.fog_table.as_ref().map_or(0, |table| table.size() as usize), "the fog table".into()),
     ];
     [
-        most(&|look| look.carried_floats().div_ceil(4)),
+        most(&|variant| variant.varying_floats().div_ceil(4)),
         sizes.into_iter().max_by_key(|size| size.0).unwrap_or_default(),
         (layers, "the set of shadow maps".into()),
         most(&textures),
     ]
+}
+
+/// What a scene needs of each of [`LIMITS`], with what needs it.
+type Needs = [(usize, String); LIMITS.len()];
+
+impl Gpu {
+    /// Whether the scene is valid and within the device's limits.
+    pub fn admits(&self, scene: &Scene) -> Result<(), Error> {
+        scene.validate()?;
+        self.check_limits(&Plan::new(scene))
+    }
+
+    pub(crate) fn check_limits(&self, plan: &Plan) -> Result<(), Error> {
+        let mut limits = self.device.limits();
+        for ((name, field), (needed, what)) in LIMITS.into_iter().zip(needs(plan)) {
+            let most = *field(&mut limits);
+            if needed > most as usize {
+                return Err(Error::Limit(format!(
+                    "{what} needs {name} = {needed}, and the adapter's limit is {most}"
+                )));
+            }
+        }
+        Ok(())
+    }
 }

@@ -1,10 +1,8 @@
 //! Render pipelines: one for each combination of choices, made when first needed.
 
-use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::PoisonError;
 
-use lighting_core::plan::{Look, Pass, Plan};
-use lighting_core::setup::Blend;
+use lighting_core::pipeline::plan::{Blend, Pass, Plan, ShaderVariant};
 use wgpu::{BindingType, BufferBindingType, ShaderStages, TextureFormat, TextureViewDimension};
 
 use super::choices;
@@ -12,31 +10,11 @@ use super::mesh::Attribute;
 use super::source::{Textures, generated};
 use super::uniforms::lights_fit_a_uniform;
 use crate::Gpu;
-use crate::resources::{Layout, READ_ONLY, TABLE_BINDING, buffer_binding};
-use crate::shaders::Constant;
+use crate::cache::{Key, Layout, PipelineCache, Winding};
+use crate::resources::{READ_ONLY, TABLE_BINDING, buffer_binding};
 
 pub const BITS_FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
 pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
-
-/// The winding of the triangles that are drawn, or `None` for all.
-pub type Winding = Option<wgpu::FrontFace>;
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Key {
-    generated: String,
-    constants: Vec<Constant>,
-    attributes: Vec<Attribute>,
-    winding: Winding,
-    blend: Blend,
-    /// `None` in a pass of depth alone.
-    format: Option<TextureFormat>,
-}
-
-#[derive(Default)]
-pub struct PipelineCache {
-    layouts: Mutex<HashMap<Vec<BindingType>, Layout>>,
-    pipelines: Mutex<HashMap<Key, wgpu::RenderPipeline>>,
-}
 
 fn texture_binding(filterable: bool, view_dimension: TextureViewDimension) -> BindingType {
     let sample_type = wgpu::TextureSampleType::Float { filterable };
@@ -44,15 +22,15 @@ fn texture_binding(filterable: bool, view_dimension: TextureViewDimension) -> Bi
 }
 
 impl PipelineCache {
-    pub fn layout(&self, gpu: &Gpu, plan: &Plan, look: &Look) -> Layout {
-        let (textures, uniform) = (Textures::of(plan, look), BufferBindingType::Uniform);
+    pub fn layout(&self, gpu: &Gpu, plan: &Plan, variant: &ShaderVariant) -> Layout {
+        let (textures, uniform) = (Textures::of(plan, variant), BufferBindingType::Uniform);
         let mut types = vec![
             TABLE_BINDING,
             TABLE_BINDING,
             buffer_binding(uniform, false),
             buffer_binding(uniform, true),
             buffer_binding(
-                if lights_fit_a_uniform(look.lights.len()) { uniform } else { READ_ONLY },
+                if lights_fit_a_uniform(variant.lights.len()) { uniform } else { READ_ONLY },
                 true,
             ),
             buffer_binding(uniform, false),
@@ -75,20 +53,20 @@ impl PipelineCache {
     pub fn get(
         &self,
         gpu: &Gpu,
-        (plan, look): (&Plan, &Look),
+        (plan, variant): (&Plan, &ShaderVariant),
         winding: Winding,
         format: TextureFormat,
     ) -> wgpu::RenderPipeline {
         let has_response = gpu.light_response.is_some();
         let key = Key {
-            generated: generated(plan, look, format == BITS_FORMAT, has_response),
-            constants: choices::overrides(plan, look, has_response),
-            attributes: Attribute::read_by(look).collect(),
+            generated: generated(plan, variant, format == BITS_FORMAT, has_response),
+            constants: choices::overrides(plan, variant, has_response),
+            attributes: Attribute::read_by(variant).map(Attribute::format).collect(),
             winding,
-            blend: look.blend(),
-            format: (look.pass != Pass::Depth).then_some(format),
+            blend: variant.blend(),
+            format: (variant.pass != Pass::Depth).then_some(format),
         };
-        let layout = self.layout(gpu, plan, look);
+        let layout = self.layout(gpu, plan, variant);
         let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
         pipelines.entry(key).or_insert_with_key(|key| create(gpu, key, &layout)).clone()
     }
@@ -98,9 +76,8 @@ fn create(gpu: &Gpu, key: &Key, layout: &Layout) -> wgpu::RenderPipeline {
     let response = gpu.light_response.as_deref().unwrap_or_default();
     let frame = gpu.shaders.frame(&key.generated, &key.constants);
     let module = &gpu.module(&format!("{response}\n{frame}"));
-    let attribute = |(shader_location, attribute): (u32, &Attribute)| {
-        [wgpu::VertexAttribute { format: attribute.format(), offset: 0, shader_location }]
-    };
+    let attribute =
+        |(shader_location, &format)| [wgpu::VertexAttribute { format, offset: 0, shader_location }];
     let attributes: Vec<_> = (0..).zip(&key.attributes).map(attribute).collect();
     let buffers = attributes.iter().map(|attributes| {
         let array_stride = attributes[0].format.size();

@@ -5,11 +5,11 @@
 
 use std::fmt::Write;
 
-use lighting_core::plan::{Look, Pass, Plan, Quantity, Rate};
+use lighting_core::pipeline::exhaustive::{LightKind, OutlineKind, Passes, RangeEdge};
+use lighting_core::pipeline::plan::{Blend, Pass, Plan, Rate, ShaderVariant, Varying};
 use lighting_core::scene::{Light, Map};
-use lighting_core::setup::Blend;
-use lighting_core::technique::{LightKind, OutlineKind, Passes, RangeEdge};
 
+use super::choices::Branch;
 use super::mesh::Attribute;
 use super::uniforms::lights_fit_a_uniform;
 
@@ -37,11 +37,11 @@ pub struct Textures<'a> {
 }
 
 impl<'a> Textures<'a> {
-    pub fn of(plan: &'a Plan, look: &'a Look) -> Self {
+    pub fn of(plan: &'a Plan, variant: &'a ShaderVariant) -> Self {
         Self {
-            maps: look.maps(&plan.scene).collect(),
-            has_shadows: plan.scene.lights[look.lights.clone()].iter().any(|light| light.shadow),
-            has_camera_depth: look.technique.outline == OutlineKind::Image,
+            maps: variant.maps(&plan.scene).collect(),
+            has_shadows: plan.scene.lights[variant.lights.clone()].iter().any(|light| light.shadow),
+            has_camera_depth: variant.technique.outline == OutlineKind::Image,
         }
     }
 
@@ -58,7 +58,7 @@ impl<'a> Textures<'a> {
         })
     }
 
-    fn write(&self, look: &Look, text: &mut String) {
+    fn write(&self, variant: &ShaderVariant, text: &mut String) {
         let mut bindings = FIRST_TEXTURE..;
         let mut declare = |text: &mut String, name: &str, kind: &str| {
             put!(
@@ -71,7 +71,7 @@ impl<'a> Textures<'a> {
             declare(text, &format!("picture_{index}"), "texture_2d<f32>");
             declare(text, &format!("sampler_{index}"), "sampler");
         }
-        for (name, map) in look.material.maps.slots() {
+        for (name, map) in variant.material.maps.slots() {
             let (parameter, shift) =
                 if name == "height_map" { ("shift: vec2f", " + shift") } else { ("", "") };
             let value = map.map_or("vec4f(1.0)".into(), |map| {
@@ -81,7 +81,7 @@ impl<'a> Textures<'a> {
             put!(text, "fn {name}({parameter}) -> vec4f {{ return {value}; }}");
         }
         for (name, map) in
-            [("environment", look.environment.as_ref()), ("irradiance", look.irradiance())]
+            [("environment", variant.environment.as_ref()), ("irradiance", variant.irradiance())]
         {
             put!(
                 text,
@@ -109,32 +109,24 @@ impl<'a> Textures<'a> {
 }
 
 fn traits(light: &Light, is_masked: bool) -> String {
-    let kind = match light.kind {
-        LightKind::Directional => "DIRECTIONAL",
-        LightKind::Spot => "SPOTLIGHT",
-        _ => "POINT_LIGHT",
-    };
-    let range = match (light.range, light.range_edge) {
-        (None, _) => "RANGE_NONE",
-        (_, RangeEdge::Smooth) => "RANGE_SMOOTH",
-        _ => "RANGE_HARD",
-    };
+    let kind = LightKind::from(light.kind).wgsl();
+    let range = light.range.map_or("RANGE_NONE", |_| RangeEdge::from(light.range_edge).wgsl());
     format!("Traits({kind}, {range}, {}, {is_masked})", light.ambient != glam::DVec3::ZERO)
 }
 
 /// The calls for each light, in both stages.
-fn write_lights(plan: &Plan, look: &Look, textures: &Textures, text: &mut String) {
-    let lights = &plan.scene.lights[look.lights.clone()];
+fn write_lights(plan: &Plan, variant: &ShaderVariant, textures: &Textures, text: &mut String) {
+    let lights = &plan.scene.lights[variant.lights.clone()];
     let space = if lights_fit_a_uniform(lights.len()) { "uniform" } else { "storage" };
     put!(text, "@group(0) @binding(4) var<{space}> lights: array<Light, {}>;", lights.len().max(1));
 
     let (mut at_vertex, mut at_pixel, mut index) = (String::new(), String::new(), 0);
     while let Some(light) = lights.get(index) {
-        let is_masked = index < look.masked_lights;
-        let is_carried = look
+        let is_masked = index < variant.masked_lights;
+        let is_carried = variant
             .carried
             .iter()
-            .any(|q| matches!(q, Quantity::Light { index: i, .. } if *i == index));
+            .any(|q| matches!(q, Varying::Light { index: i, .. } if *i == index));
         let own = traits(light, is_masked);
         let is_looped = lights.len() > MOST_UNROLLED && !is_masked && !is_carried;
         let alike = lights[index..].iter().take_while(|light| traits(light, false) == own);
@@ -149,34 +141,34 @@ fn write_lights(plan: &Plan, look: &Look, textures: &Textures, text: &mut String
         let carried =
             if is_carried { format!("carried_{index}") } else { "nothing_carried".into() };
         if is_carried {
-            put!(text, "var<private> {carried}: Carried;");
+            put!(text, "var<private> {carried}: LightVaryings;");
         }
-        if look.rate != Rate::Fragment {
+        if variant.rate != Rate::Fragment {
             put!(at_vertex, "{start} {carried} = light_at_vertex(lights[{which}], {own}); }}");
         }
-        if look.rate == Rate::Fragment || is_carried {
+        if variant.rate == Rate::Fragment || is_carried {
             put!(at_pixel, "{start} var share = vec3f(1.0);");
-            let mask = format!("frame.masks[{}]", look.lights.start + index);
+            let mask = format!("frame.visibilities[{}]", variant.lights.start + index);
             if light.shadow {
-                let kind = match (light.kind, light.shadow_maps()) {
+                let kind = match (light.kind.into(), light.shadow_maps()) {
                     (LightKind::Directional, _) => "PARALLEL",
-                    (_, 1) => "CONE",
-                    _ => "CUBE",
+                    (LightKind::Point | LightKind::Spot, 1) => "CONE",
+                    (LightKind::Point | LightKind::Spot, _) => "CUBE",
                 };
-                put!(at_pixel, "share *= shadow_share({mask}, SHADOW_{kind});");
+                put!(at_pixel, "share *= shadow_visibility({mask}, SHADOW_{kind});");
             }
             if let Some(map) = &light.projector {
                 let picture = textures.read_at(Some(map), "place.xy");
                 put!(
                     at_pixel,
-                    "let place = picture_place({mask}); share *= {picture}.rgb * place.z;"
+                    "let place = projector_uv({mask}); share *= {picture}.rgb * place.z;"
                 );
             }
             put!(at_pixel, "light_at_pixel(lights[{which}], {own}, {carried}, share); }}");
         }
         index += count;
     }
-    put!(text, "var<private> nothing_carried: Carried;");
+    put!(text, "var<private> nothing_carried: LightVaryings;");
     put!(
         text,
         "fn each_light_at_vertex() {{\n{at_vertex}}}\nfn each_light_at_pixel() {{\n{at_pixel}}}"
@@ -184,31 +176,39 @@ fn write_lights(plan: &Plan, look: &Look, textures: &Textures, text: &mut String
 }
 
 /// The name of each float that is carried.
-fn carried_floats(look: &Look) -> Vec<String> {
-    let floats = |&quantity: &Quantity| {
-        let (field, parts): (String, &[&str]) = match quantity {
-            Quantity::Light { index, .. } => (
+fn varying_floats(variant: &ShaderVariant) -> Vec<String> {
+    let floats = |&varying: &Varying| {
+        let (field, parts): (String, &[&str]) = match varying {
+            Varying::Light { index, .. } => (
                 format!("carried_{index}"),
                 &[".first.x", ".first.y", ".first.z", ".first.w", ".second.x", ".second.y"],
             ),
-            Quantity::Uv(set) => ("at.uv".into(), &[".x", ".y", ".z", ".w"][2 * set..]),
-            Quantity::Alpha => ("at.tint.a".into(), &[""]),
-            Quantity::Occlusion => ("at.occlusion".into(), &[""]),
-            Quantity::FogDistance => ("at.fog_distance".into(), &[""]),
-            Quantity::Ambient | Quantity::Diffuse | Quantity::Specular | Quantity::Grazing => {
-                (format!("at.sums.{quantity:?}").to_lowercase(), &[".x", ".y", ".z"])
+            Varying::Uv(set) => ("at.uv".into(), &[".x", ".y", ".z", ".w"][2 * set..]),
+            Varying::Alpha => ("at.tint.a".into(), &[""]),
+            Varying::Occlusion => ("at.occlusion".into(), &[""]),
+            Varying::FogDistance => ("at.fog_distance".into(), &[""]),
+            Varying::Ambient | Varying::Diffuse | Varying::Specular | Varying::Grazing => {
+                (format!("at.sums.{varying:?}").to_lowercase(), &[".x", ".y", ".z"])
             }
-            _ => (format!("at.{quantity:?}").to_lowercase(), &[".x", ".y", ".z", ".w"]),
+            Varying::ObjectPosition => ("at.object_position".into(), &[".x", ".y", ".z"]),
+            Varying::Position
+            | Varying::Normal
+            | Varying::Tangent
+            | Varying::Tint
+            | Varying::Color
+            | Varying::View => {
+                (format!("at.{varying:?}").to_lowercase(), &[".x", ".y", ".z", ".w"])
+            }
         };
-        parts[..quantity.width()].iter().map(move |part| format!("{field}{part}"))
+        parts[..varying.width()].iter().map(move |part| format!("{field}{part}"))
     };
-    look.carried.iter().flat_map(floats).collect()
+    variant.carried.iter().flat_map(floats).collect()
 }
 
-fn write_entry_points(look: &Look, writes_bits: bool, text: &mut String) {
+fn write_entry_points(variant: &ShaderVariant, writes_bits: bool, text: &mut String) {
     let [mut fields, mut packing, mut unpacking, mut inputs, mut loads] =
         [(); 5].map(|()| String::new());
-    for (location, floats) in carried_floats(look).chunks(4).enumerate() {
+    for (location, floats) in varying_floats(variant).chunks(4).enumerate() {
         let kind = ["f32", "vec2f", "vec3f", "vec4f"][floats.len() - 1];
         put!(fields, "@location({location}) packed_{location}: {kind},");
         put!(packing, "{kind}({}),", floats.join(", "));
@@ -220,20 +220,20 @@ fn write_entry_points(look: &Look, writes_bits: bool, text: &mut String) {
             );
         }
     }
-    for (location, attribute) in Attribute::read_by(look).enumerate() {
+    for (location, attribute) in Attribute::read_by(variant).enumerate() {
         let (kind, load) = attribute.wgsl();
         put!(inputs, "@location({location}) input_{location}: {kind},");
         put!(loads, "{};", load.replace('$', &format!("input_{location}")));
     }
     // Added passes test for equal depth, so every pipeline must place a vertex alike.
-    let invariant = if look.technique.passes == Passes::PerLight { "@invariant" } else { "" };
+    let invariant = if variant.technique.passes == Passes::PerLight { "@invariant" } else { "" };
     let start = "at.tint = vec4f(1.0); at.occlusion = 1.0;";
     put!(text, "struct Packed {{ @builtin(position) {invariant} clip: vec4f,\n{fields}}}");
     put!(text, "@vertex fn vertex({inputs}) -> Packed {{\n{start}\n{loads}");
     put!(text, "vertex_stage(); return Packed(at.clip,\n{packing}); }}");
     // Every adapter renders to 32-bit integers, and not all to floats.
-    let (result, body) = match look.pass {
-        Pass::Depth if look.blend() == Blend::Opaque => return,
+    let (result, body) = match variant.pass {
+        Pass::Depth if variant.blend() == Blend::Opaque => return,
         Pass::Depth => ("", "covering(vec3f(), diffuse_map().a);"),
         _ if writes_bits => ("-> @location(0) vec4u", "return bitcast<vec4u>(pixel_stage());"),
         _ => ("-> @location(0) vec4f", "return pixel_stage();"),
@@ -243,12 +243,17 @@ fn write_entry_points(look: &Look, writes_bits: bool, text: &mut String) {
 }
 
 /// What follows the shader files for one look.
-pub fn generated(plan: &Plan, look: &Look, writes_bits: bool, has_response: bool) -> String {
-    let textures = Textures::of(plan, look);
+pub fn generated(
+    plan: &Plan,
+    variant: &ShaderVariant,
+    writes_bits: bool,
+    has_response: bool,
+) -> String {
+    let textures = Textures::of(plan, variant);
     let mut text = super::choices::names();
     text += if has_response { "" } else { NO_RESPONSE };
-    textures.write(look, &mut text);
-    write_lights(plan, look, &textures, &mut text);
-    write_entry_points(look, writes_bits, &mut text);
+    textures.write(variant, &mut text);
+    write_lights(plan, variant, &textures, &mut text);
+    write_entry_points(variant, writes_bits, &mut text);
     text
 }

@@ -1,8 +1,7 @@
 //! The colour and depth textures of a frame.
 
-use lighting_core::image::Image;
-use lighting_core::plan::Plan;
-use lighting_core::setup::Blend;
+use lighting_core::pipeline::image::Image;
+use lighting_core::pipeline::plan::{Blend, Plan};
 use lighting_core::technique::OutlineKind;
 use wgpu::{
     BufferUsages, LoadOp, Operations, StoreOp, TextureFormat, TextureUsages, TextureView,
@@ -33,7 +32,7 @@ impl Target {
             let usage = usage | TextureUsages::RENDER_ATTACHMENT;
             gpu.texture([scene.width, scene.height], format, usage).create_view(&Default::default())
         };
-        let format = match plan.looks.iter().any(|look| look.blend() >= Blend::Add) {
+        let format = match plan.variants.iter().any(|variant| variant.blend() >= Blend::Add) {
             false => BITS_FORMAT,
             true if gpu.has_feature("float32-blendable") => TextureFormat::Rgba32Float,
             true => TextureFormat::Rgba16Float,

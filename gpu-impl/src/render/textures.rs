@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use lighting_core::pipeline::exhaustive::{Filter, Wrap};
+use lighting_core::pipeline::table::Table;
 use lighting_core::scene::{Map, Sampler, Texture};
-use lighting_core::table::Table;
-use lighting_core::technique::{Filter, Wrap};
 use wgpu::{AddressMode, FilterMode, MipmapFilterMode, TextureFormat, TextureUsages, TextureView};
 
 use crate::Gpu;
@@ -58,21 +58,23 @@ fn upload(gpu: &Gpu, texture: &Texture, has_levels: bool) -> TextureView {
 }
 
 fn sampler(gpu: &Gpu, sampler: Sampler) -> wgpu::Sampler {
-    let filter =
-        |filter| if filter == Filter::Nearest { FilterMode::Nearest } else { FilterMode::Linear };
-    let [address_mode_u, address_mode_v] = sampler.wrap.map(|wrap| match wrap {
+    let filter = |filter| match Filter::from(filter) {
+        Filter::Nearest => FilterMode::Nearest,
+        Filter::Linear => FilterMode::Linear,
+    };
+    let [address_mode_u, address_mode_v] = sampler.wrap.map(|wrap| match Wrap::from(wrap) {
         Wrap::Mirror => AddressMode::MirrorRepeat,
         Wrap::Clamp => AddressMode::ClampToEdge,
-        _ => AddressMode::Repeat,
+        Wrap::Repeat => AddressMode::Repeat,
     });
     gpu.device.create_sampler(&wgpu::SamplerDescriptor {
         address_mode_u,
         address_mode_v,
         mag_filter: filter(sampler.magnify),
         min_filter: filter(sampler.minify),
-        mipmap_filter: match sampler.mip {
+        mipmap_filter: match sampler.mip.map(Filter::from) {
             Some(Filter::Linear) => MipmapFilterMode::Linear,
-            _ => MipmapFilterMode::Nearest,
+            Some(Filter::Nearest) | None => MipmapFilterMode::Nearest,
         },
         ..Default::default()
     })

@@ -8,7 +8,7 @@ mod wgsl;
 use std::collections::HashSet;
 use std::error::Error as _;
 
-use lighting_core::formula::{Formula, Type};
+use lighting_core::registry::{Formula, Type};
 use naga::back::wgsl::WriterFlags;
 use naga::valid::{Capabilities, ModuleInfo, ShaderStages, ValidationFlags, Validator};
 use naga::{AddressSpace, Expression, Function, Handle, Module, Scalar, Span, TypeInner};
@@ -199,7 +199,7 @@ impl UserShader {
     fn type_of(&self, handle: Handle<naga::Type>) -> Option<Type> {
         match self.module.types[handle].inner {
             TypeInner::Scalar(Scalar::F32) => Some(Type::Float),
-            TypeInner::Scalar(Scalar::U32) => Some(Type::Whole),
+            TypeInner::Scalar(Scalar::U32) => Some(Type::Uint),
             TypeInner::Vector { size, scalar: Scalar::F32 } => {
                 Some([Type::Vec2, Type::Vec3, Type::Vec4][size as usize - 2])
             }

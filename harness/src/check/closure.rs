@@ -1,10 +1,10 @@
 //! Rust functions as subjects of a check.
 
-use lighting_core::formula::{Formula, Type};
+use lighting_core::registry::{Formula, Type};
+use sealed::{Callable, Value};
 
 use super::judge::Subject;
 use crate::error::{Error, Result};
-use sealed::{Callable, Value};
 
 /// A function of up to four arguments, each an `f32`, a `u32` or an `[f32; N]`.
 pub trait Function<Arguments>: Callable<Arguments> {}
@@ -53,7 +53,7 @@ impl Value for f32 {
 }
 
 impl Value for u32 {
-    const TYPE: Type = Type::Whole;
+    const TYPE: Type = Type::Uint;
 
     fn take(floats: &mut &[f32]) -> Self {
         f32::take(floats) as u32

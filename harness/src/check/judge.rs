@@ -1,6 +1,6 @@
 //! From a function's results to its verdict.
 
-use lighting_core::formula::Formula;
+use lighting_core::registry::Formula;
 use rayon::prelude::*;
 
 use super::report::{Counterexample, Finding, Verdict};

@@ -26,14 +26,14 @@ mod slips;
 
 use std::path::Path;
 
+pub use closure::Function;
 use gpu_impl::{Gpu, Language, UserShader};
-use lighting_core::formula::Formula;
+use judge::Subject;
+use lighting_core::registry::Formula;
+pub use report::{Counterexample, Finding, Report, Verdict};
 
 use crate::error::{Error, Result, suggestion};
 use crate::files;
-pub use closure::Function;
-use judge::Subject;
-pub use report::{Counterexample, Finding, Report, Verdict};
 
 const SHADER_BYTES: u64 = 4 << 20;
 

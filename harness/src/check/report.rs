@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use lighting_core::formula::{Formula, Type};
+use lighting_core::registry::{Formula, Type};
 use serde_json::{Value, json};
 
 use crate::verify::tolerance::{Allowed, Tolerance};

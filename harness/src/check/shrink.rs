@@ -1,6 +1,6 @@
 //! Makes a failing input as plain as it can be while it still fails.
 
-use lighting_core::formula::Formula;
+use lighting_core::registry::Formula;
 
 use super::judge::Subject;
 use super::report::Counterexample;

@@ -1,7 +1,7 @@
 //! Well-known mistakes, recognised by behaviour: a function has one if it computes the same thing.
 
 use glam::{DVec3, DVec4};
-use lighting_core::formula::Formula;
+use lighting_core::registry::Formula;
 
 type Slip = (&'static str, fn(&[f64]) -> DVec4);
 

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 use clap::{Args, ValueEnum};
 use glam::DAffine2;
-use lighting_core::formula::Formula;
+use lighting_core::registry::Formula;
 use serde_json::json;
 
 use super::Outcome;

@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use serde_json::json;
 
 use super::Outcome;

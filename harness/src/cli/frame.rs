@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use lighting_core::plan::Plan;
+use lighting_core::pipeline::plan::Plan;
 use lighting_core::scene::Scene;
 use lighting_core::technique::Specular;
 use serde_json::json;

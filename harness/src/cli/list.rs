@@ -1,4 +1,4 @@
-use lighting_core::formula::Formula;
+use lighting_core::registry::Formula;
 use lighting_core::technique::Technique;
 use serde_json::{Map, json};
 

@@ -1,7 +1,7 @@
 //! The timing method, tried on this machine where the right answers are known.
 
 use clap::Args;
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use serde_json::json;
 
 use super::compare::SECONDS_A_VARIANT;

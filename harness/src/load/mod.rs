@@ -24,15 +24,15 @@ mod write;
 use std::collections::HashSet;
 use std::path::Path;
 
+use document::Document;
 use lighting_core::scene::Scene;
+use maps::Assets;
+use model::Model;
+pub use write::SceneText;
 
 use crate::error::{Error, Result, suggestion};
 use crate::files;
 use crate::scenes::{self, Shape};
-use document::Document;
-use maps::Assets;
-use model::Model;
-pub use write::SceneText;
 
 const SCENE_FILE_BYTES: u64 = 16 << 20;
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use glam::{DAffine3, DMat3, DVec3};
-use lighting_core::scene::{Distant, Object, limits};
+use lighting_core::scene::{LodTechnique, Object, limits};
 use lighting_core::technique::Choice;
 
 use super::maps::Assets;
@@ -25,7 +25,7 @@ struct Entry {
     source: Source,
     material: Option<usize>,
     transform: DAffine3,
-    techniques: Vec<Distant>,
+    techniques: Vec<LodTechnique>,
 }
 
 /// `bare` is a model that has been read already.

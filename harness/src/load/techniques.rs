@@ -1,6 +1,6 @@
 //! `[technique]`, and the lists of changes to it: `[[techniques]]` and `[[objects.techniques]]`.
 
-use lighting_core::scene::{Changes, Distant, Preference};
+use lighting_core::scene::{Changes, Fallback, LodTechnique};
 use lighting_core::technique::Technique;
 
 use super::section::Section;
@@ -35,8 +35,8 @@ pub fn read_technique(mut section: Section) -> Result<Technique> {
     })
 }
 
-pub fn read_preference(mut section: Section) -> Result<Preference> {
-    let mut preference = Preference::default();
+pub fn read_preference(mut section: Section) -> Result<Fallback> {
+    let mut preference = Fallback::default();
     read_keys!(section, preference: name requires);
     preference.changes = read_changes(&mut section)?;
     if preference.name.is_empty() {
@@ -47,8 +47,8 @@ pub fn read_preference(mut section: Section) -> Result<Preference> {
     Ok(preference)
 }
 
-pub fn read_distant(mut section: Section) -> Result<Distant> {
-    let (mut distant, beyond) = (Distant::default(), section.get("beyond")?);
+pub fn read_distant(mut section: Section) -> Result<LodTechnique> {
+    let (mut distant, beyond) = (LodTechnique::default(), section.get("beyond")?);
     distant.changes = read_changes(&mut section)?;
     distant.beyond = beyond.ok_or_else(|| section.fault("beyond", "is required"))?;
     Ok(distant)

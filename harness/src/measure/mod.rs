@@ -7,12 +7,12 @@ mod calibration;
 mod statistics;
 mod stopwatch;
 
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use serde::{Deserialize, Serialize};
-
-use crate::error::Result;
 pub use statistics::{Estimate, LEAST_SAMPLES};
 pub use stopwatch::{Stopwatch, time};
+
+use crate::error::Result;
 
 /// How far from 1 a ratio's whole interval must lie to count. Two copies of one workload differ by
 /// about this much, through where their memory happens to be.

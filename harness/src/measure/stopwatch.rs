@@ -157,7 +157,7 @@ mod tests {
     use std::cell::RefCell;
     use std::rc::Rc;
 
-    use lighting_core::image::Image;
+    use lighting_core::pipeline::image::Image;
 
     use super::*;
     use crate::measure::Verdict;

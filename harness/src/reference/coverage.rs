@@ -2,9 +2,9 @@
 //! clipping and no snapping, so this shares no method with the renderers that it judges.
 
 use glam::{DAffine3, DVec2, DVec3};
-use lighting_core::plan::Plan;
+use lighting_core::pipeline::plan::Plan;
+use lighting_core::pipeline::setup::{Draw, Setup, View};
 use lighting_core::scene::Mesh;
-use lighting_core::setup::{Draw, Setup, View};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FaceId {
@@ -135,13 +135,13 @@ impl Face {
     }
 
     /// The perspective-correct weight of each vertex, and its slope across and down the screen.
-    pub fn weights(&self, point: DVec2) -> (DVec3, [DVec3; 2]) {
+    pub fn barycentrics(&self, point: DVec2) -> (DVec3, [DVec3; 2]) {
         let values = DVec3::from(self.shares.map(|share| share.dot(point.extend(1.0))));
-        let (sum, weights) = (values.element_sum(), values / values.element_sum());
+        let (sum, barycentrics) = (values.element_sum(), values / values.element_sum());
         let slope = |axis: usize| {
             let slopes = DVec3::from(self.shares.map(|share| share[axis]));
-            (slopes - weights * slopes.element_sum()) / sum
+            (slopes - barycentrics * slopes.element_sum()) / sum
         };
-        (weights, [slope(0), slope(1)])
+        (barycentrics, [slope(0), slope(1)])
     }
 }

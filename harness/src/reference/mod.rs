@@ -5,18 +5,17 @@ pub mod shaded;
 
 use std::collections::HashMap;
 
+use coverage::{FaceId, Screen};
 use glam::DVec2;
 use lighting_core::Real;
 use lighting_core::composite::over;
-use lighting_core::image::Image;
-use lighting_core::model::Lookups;
-use lighting_core::plan::Plan;
+use lighting_core::pipeline::image::Image;
+use lighting_core::pipeline::model::Lookups;
+use lighting_core::pipeline::plan::{Blend, Plan};
+use lighting_core::pipeline::setup::{Setup, View};
 use lighting_core::scene::{Scene, SceneError};
-use lighting_core::setup::{Blend, Setup, View};
 use lighting_core::technique::Passes;
 use rayon::prelude::*;
-
-use coverage::{FaceId, Screen};
 use shaded::{Exact, ShadedFace};
 
 /// A face at a pixel, with its inverse depth there.
@@ -141,8 +140,8 @@ impl<'a> Reference<'a> {
     ) -> [R; 4] {
         let background = self.scene.background.extend(0.0).to_array().map(|part| like.lit(part));
         stack.0.iter().enumerate().fold(background, |behind, (layer, face)| {
-            let color = face.model.fragment(&face.at(point(layer)), lookups);
-            if face.model.draw.blend == Blend::Over { over(color, behind) } else { color }
+            let color = face.context.fragment(&face.at(point(layer)), lookups);
+            if face.context.draw.blend == Blend::Over { over(color, behind) } else { color }
         })
     }
 

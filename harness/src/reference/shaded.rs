@@ -2,7 +2,9 @@
 
 use glam::DVec2;
 use lighting_core::Real;
-use lighting_core::model::{Attributes, Lookups, Model, Varyings, image_outline};
+use lighting_core::pipeline::model::{
+    Attributes, Lookups, ShadingContext, Varyings, image_outline,
+};
 use lighting_core::scene::Scene;
 use lighting_core::vector::Vector;
 
@@ -11,30 +13,33 @@ use super::coverage::{Face, Screen};
 /// One face with its vertices lit, in any number type.
 pub struct ShadedFace<'a, R> {
     pub face: Face,
-    pub model: Model<'a>,
+    pub context: ShadingContext<'a>,
     vertices: [Varyings<R>; 3],
     like: R,
 }
 
 impl<'a, R: Real> ShadedFace<'a, R> {
     pub fn new(screen: Screen<'a>, face: Face, like: R) -> Self {
-        let (model, mesh) =
-            (Model::new(screen.plan, screen.setup, screen.draw(face.id)), screen.mesh(face.id));
-        let vertices = face.vertices.map(|index| model.vertex(&Attributes::of(mesh, index, like)));
-        Self { face, model, vertices, like }
+        let (context, mesh) = (
+            ShadingContext::new(screen.plan, screen.setup, screen.draw(face.id)),
+            screen.mesh(face.id),
+        );
+        let vertices =
+            face.vertices.map(|index| context.vertex(&Attributes::of(mesh, index, like)));
+        Self { face, context, vertices, like }
     }
 
     /// What the pixel stage gets at a point of the screen, which may lie outside the face.
     pub fn at(&self, point: DVec2) -> Varyings<R> {
         let lift = |values: glam::DVec3| Vector::lit(self.like, values).0;
-        let (weights, slopes) = self.face.weights(point);
-        Varyings::interpolate(&self.vertices, lift(weights), slopes.map(lift))
+        let (barycentrics, slopes) = self.face.barycentrics(point);
+        Varyings::interpolate(&self.vertices, lift(barycentrics), slopes.map(lift))
     }
 
     /// Whether a cutout has any surface at the point.
     pub fn is_solid(&self, point: DVec2, lookups: &impl Lookups<R>) -> R::Mask {
-        let cutoff = self.like.lit(self.model.look.material.alpha_cutoff);
-        self.model.alpha(&self.at(point), lookups).ge(cutoff)
+        let cutoff = self.like.lit(self.context.variant.material.alpha_cutoff);
+        self.context.alpha(&self.at(point), lookups).ge(cutoff)
     }
 }
 
@@ -48,9 +53,15 @@ pub struct Exact<'a> {
 }
 
 impl<R: Real> Lookups<R> for Exact<'_> {
-    fn visibility(&self, model: &Model, light: usize, position: Vector<R>, n: Vector<R>) -> R {
-        let filter = model.look.technique.shadow_filter;
-        model.setup.masks[light].shadow.as_ref().map_or(n.0[0].lit(1.0), |map| {
+    fn visibility(
+        &self,
+        context: &ShadingContext,
+        light: usize,
+        position: Vector<R>,
+        n: Vector<R>,
+    ) -> R {
+        let filter = context.variant.technique.shadow_filter;
+        context.setup.visibilities[light].shadow.as_ref().map_or(n.0[0].lit(1.0), |map| {
             map.visibility(filter, map.locate(filter, position, n), self.shadows)
         })
     }

@@ -24,12 +24,13 @@ mod sections;
 mod svg;
 pub mod tables;
 
-use crate::error::Result;
-use crate::records::{Attachment, Results};
 pub use compact::shrink_pictures;
 use folder::{MARKDOWN, Output, PAGE};
 pub use opening::SOFTWARE_NOTICE;
 pub use page::runs;
+
+use crate::error::Result;
+use crate::records::{Attachment, Results};
 
 /// Judges the rules of thumb, and writes the whole report.
 pub fn write(output: Output, results: &mut Results, pictures: Vec<Attachment>) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use glam::{Vec2, Vec3, Vec4};
-use lighting_core::plan::panorama_direction;
+use lighting_core::pipeline::plan::panorama_direction;
 use lighting_core::scene::Texture;
 use lighting_core::vector::Vector;
 use lighting_core::wood::wood_noise;

@@ -4,8 +4,8 @@
 
 use glam::DVec2;
 use lighting_core::composite::{Rgba, alpha_premultiply, over, over_straight};
-use lighting_core::image::Image;
 use lighting_core::num::Precision;
+use lighting_core::pipeline::image::Image;
 use rayon::prelude::*;
 
 use super::gallery::Gallery;

@@ -1,6 +1,6 @@
 //! The pictures that a report shows.
 
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 
 use super::recorder::Recorder;
 use crate::error::Result;

@@ -1,8 +1,8 @@
 //! The bare exponent kernel as a workload. Its input is one highlight, so its output is a picture.
 
 use gpu_impl::{Float, Gpu};
-use lighting_core::image::Image;
-use lighting_core::kernel::PowerJob;
+use lighting_core::pipeline::image::Image;
+use lighting_core::pipeline::kernel::PowerJob;
 use lighting_core::technique::{Exponent, Technique};
 use rayon::prelude::*;
 

@@ -25,10 +25,6 @@ mod specular;
 mod standard;
 mod station;
 
-use crate::error::{Error, Result, suggestion};
-use crate::load::Loaded;
-use crate::measure::Rounds;
-use crate::records::Results;
 pub use adapt::shines;
 pub use case::{Case, Subject, Sweep, Variant};
 pub use kernel::REPEATS as KERNEL_REPEATS;
@@ -36,6 +32,11 @@ pub use machine::blank_results;
 pub use recorder::{Quantity, Recorder};
 pub use run::{Job, run};
 pub use standard::Standard;
+
+use crate::error::{Error, Result, suggestion};
+use crate::load::Loaded;
+use crate::measure::Rounds;
+use crate::records::Results;
 
 /// In the order of the report.
 pub const ALL: &[Study] = &[

@@ -1,7 +1,7 @@
 //! Holds each timed frame against the reference's frame of the same variant, so that a variant
 //! cannot win by doing less than it claims.
 
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
 
 use crate::error::Result;

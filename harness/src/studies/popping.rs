@@ -5,7 +5,7 @@
 //! the pixels where they do are left out.
 
 use glam::DQuat;
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use lighting_core::scene::{Scene, direction_of};
 use lighting_core::technique::{Shading, ToonRamp};
 use rayon::prelude::*;

@@ -3,11 +3,11 @@
 //! Emulation gives errors and never times. Only an adapter's own f16 is timed.
 
 use gpu_impl::{Float, Gpu, Probe};
-use lighting_core::formula::Formula;
-use lighting_core::image::Image;
 use lighting_core::num::Precision;
+use lighting_core::pipeline::image::Image;
+use lighting_core::pipeline::table::Table;
+use lighting_core::registry::Formula;
 use lighting_core::specular::power_multiply;
-use lighting_core::table::Table;
 use lighting_core::technique::Technique;
 
 use super::case::{Case, Sweep};

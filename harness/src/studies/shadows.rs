@@ -1,6 +1,6 @@
 //! Shadow maps of each size, filter and bias, against shadow rays.
 
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use lighting_core::scene::{Scene, Shadows};
 use lighting_core::technique::{Choice, LightKind, ShadowFilter};
 

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 
 use crate::error::Result;
 use crate::metrics::Truth;

@@ -1,6 +1,6 @@
 //! One case on one backend: timed, checked against the reference, and measured against the truth.
 
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
 use rayon::prelude::*;
 

@@ -4,7 +4,7 @@
 use std::f64::consts::TAU;
 
 use glam::{DMat3, DVec2, DVec3};
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
 use rayon::prelude::*;
 
@@ -61,7 +61,7 @@ pub fn arriving(scene: &Scene, samples: u32) -> Result<Image> {
     let pixel = |index: usize| {
         let beam = Beam::from_camera(&world, world.pixel_centre(index), 1.0);
         beam.first_drawn(&world).map_or([0.0; 4], |hit| {
-            let point = world.point(hit.triangle, hit.back, hit.weights);
+            let point = world.point(hit.triangle, hit.back, hit.barycentrics);
             fan.mean(&world, &point, index, sky).as_vec3().extend(1.0).to_array()
         })
     };

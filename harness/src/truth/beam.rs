@@ -26,7 +26,8 @@ impl Beam {
     pub fn first_drawn(&self, world: &World) -> Option<Hit> {
         world.geometry.nearest(&self.ray, |hit| {
             world.is_drawn_side(hit)
-                && world.is_solid_over(hit.triangle, hit.weights, || self.footprint(world, hit))
+                && world
+                    .is_solid_over(hit.triangle, hit.barycentrics, || self.footprint(world, hit))
         })
     }
 

@@ -1,7 +1,8 @@
 //! The two backends' frames: one with its progress and an account of the work, or many to be timed.
 
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
+use serde_json::json;
 
 use super::Watch;
 use super::radiosity::Solution;
@@ -10,7 +11,6 @@ use crate::backend::{Backend, on_the_clock};
 use crate::error::Result;
 use crate::measure::{Sample, Workload};
 use crate::numbers::plain;
-use serde_json::json;
 
 /// A picture, and the work that it took, for people and for scripts.
 pub struct Drawn {

@@ -36,7 +36,7 @@ pub struct Triangle {
 pub struct Hit {
     pub triangle: u32,
     pub back: bool,
-    pub weights: DVec3,
+    pub barycentrics: DVec3,
     pub distance: f64,
 }
 
@@ -65,8 +65,8 @@ impl Triangle {
         [self.first, self.first + self.edges[0], self.first + self.edges[1]]
     }
 
-    pub fn at(&self, weights: DVec3) -> DVec3 {
-        self.first + self.edges[0] * weights.y + self.edges[1] * weights.z
+    pub fn at(&self, barycentrics: DVec3) -> DVec3 {
+        self.first + self.edges[0] * barycentrics.y + self.edges[1] * barycentrics.z
     }
 
     /// The front's normal, twice the area long.
@@ -95,12 +95,12 @@ impl Triangle {
         let upright = offset.cross(self.edges[0]);
         let (b, c) = (offset.dot(across) * inverse, ray.direction.dot(upright) * inverse);
         let distance = self.edges[1].dot(upright) * inverse;
-        let weights = DVec3::new(1.0 - b - c, b, c);
-        let inside = weights.cmpge(DVec3::splat(-EDGE_OVERLAP)).all();
+        let barycentrics = DVec3::new(1.0 - b - c, b, c);
+        let inside = barycentrics.cmpge(DVec3::splat(-EDGE_OVERLAP)).all();
         (inside & (distance >= ray.near) & (distance < ray.far)).then_some(Hit {
             triangle,
             back: determinant < 0.0,
-            weights,
+            barycentrics,
             distance,
         })
     }

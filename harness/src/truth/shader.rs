@@ -1,12 +1,12 @@
 //! The core's lighting model at any point of a scene, seen from any side.
 
 use glam::{DAffine3, DMat3, DVec2, DVec3, DVec4};
-use lighting_core::model::{Attributes, Lookups, Model, Varyings};
-use lighting_core::plan::{Plan, Rate};
-use lighting_core::sampling;
+use lighting_core::pipeline::exhaustive::{FogDistance, Viewer};
+use lighting_core::pipeline::model::{Attributes, Lookups, ShadingContext, Varyings};
+use lighting_core::pipeline::plan::{Plan, Rate};
+use lighting_core::pipeline::sampling;
+use lighting_core::pipeline::setup::{Draw, Setup};
 use lighting_core::scene::{Light, Mesh, Scene};
-use lighting_core::setup::{Draw, Setup};
-use lighting_core::technique::{FogDistance, Viewer};
 use lighting_core::vector::Vector;
 
 use super::geometry::{Ray, Triangle};
@@ -39,8 +39,14 @@ pub struct Sight {
 pub struct Shadowed<F>(pub F);
 
 impl<F: Fn(&Light) -> f64> Lookups<f64> for Shadowed<F> {
-    fn visibility(&self, model: &Model, light: usize, _: Vector<f64>, _: Vector<f64>) -> f64 {
-        self.0(&model.plan.scene.lights[light])
+    fn visibility(
+        &self,
+        context: &ShadingContext,
+        light: usize,
+        _: Vector<f64>,
+        _: Vector<f64>,
+    ) -> f64 {
+        self.0(&context.plan.scene.lights[light])
     }
 }
 
@@ -65,34 +71,40 @@ impl Shader {
         world: &World,
         point: &Point,
         sight: &Sight,
-        shade: impl FnOnce(&Model, &mut Varyings<f64>) -> T,
+        shade: impl FnOnce(&ShadingContext, &mut Varyings<f64>) -> T,
     ) -> T {
         let triangle = world.triangle(point.triangle);
         let sides = &self.sides[triangle.object as usize];
         let own = &self.setup.camera.draws[sides.draws[usize::from(point.back)]];
         let moved = sight.along.map(|ray| self.seen_along(own, sides, &ray));
         let draw = moved.as_ref().unwrap_or(own);
-        let (model, mesh) =
-            (Model::new(&self.plan, &self.setup, draw), &self.plan.scene.meshes[draw.mesh]);
-        let mut at = if is_linear(&model) {
-            let mut at = model.vertex(&blended(mesh, triangle, point.weights));
+        let (context, mesh) = (
+            ShadingContext::new(&self.plan, &self.setup, draw),
+            &self.plan.scene.meshes[draw.mesh],
+        );
+        let mut at = if is_linear(&context) {
+            let mut at = context.vertex(&blended(mesh, triangle, point.barycentrics));
             at.slopes =
                 [0, 1].map(|set| sight.footprint.map(|slope| uv(mesh, set, triangle, slope)));
             at
         } else {
             let corners = triangle
                 .vertices
-                .map(|vertex| model.vertex(&Attributes::of(mesh, vertex as usize, 0.0)));
-            Varyings::interpolate(&corners, point.weights.into(), sight.footprint.map(Into::into))
+                .map(|vertex| context.vertex(&Attributes::of(mesh, vertex as usize, 0.0)));
+            Varyings::interpolate(
+                &corners,
+                point.barycentrics.into(),
+                sight.footprint.map(Into::into),
+            )
         };
-        shade(&model, &mut at)
+        shade(&context, &mut at)
     }
 
     /// The draw with its eye where a ray starts.
     #[inline]
     fn seen_along(&self, draw: &Draw, sides: &Sides, ray: &Ray) -> Draw {
         let mut seen = draw.clone();
-        let technique = &self.plan.looks[draw.look].technique;
+        let technique = &self.plan.variants[draw.variant].technique;
         seen.eye = sides.to_lighting.transform_point3(ray.origin);
         if technique.viewer == Viewer::Infinite {
             seen.backward = sides.to_lighting.transform_vector3(-ray.direction).normalize();
@@ -108,55 +120,68 @@ impl Shader {
 }
 
 /// Whether the vertex stage may run once, after interpolation, and give the same result.
-fn is_linear(Model { look, .. }: &Model) -> bool {
-    let uses_tangents = look.material.maps.normal.is_some() || look.is_directed();
-    look.rate == Rate::Fragment
+fn is_linear(ShadingContext { variant, .. }: &ShadingContext) -> bool {
+    let uses_tangents = variant.material.maps.normal.is_some() || variant.is_directed();
+    variant.rate == Rate::Fragment
         && !uses_tangents
-        && look.technique.fog_distance != FogDistance::Vertex
+        && variant.technique.fog_distance != FogDistance::Vertex
 }
 
 #[inline]
-fn blend<T: Copy, U>(values: &[T], triangle: &Triangle, weights: DVec3, widen: impl Fn(T) -> U) -> U
+fn blend<T: Copy, U>(
+    values: &[T],
+    triangle: &Triangle,
+    barycentrics: DVec3,
+    widen: impl Fn(T) -> U,
+) -> U
 where
     U: std::ops::Mul<f64, Output = U> + std::ops::Add<Output = U>,
 {
-    let part = |corner: usize| widen(values[triangle.vertices[corner] as usize]) * weights[corner];
+    let part =
+        |corner: usize| widen(values[triangle.vertices[corner] as usize]) * barycentrics[corner];
     part(0) + part(1) + part(2)
 }
 
 #[inline]
-fn uv(mesh: &Mesh, set: usize, triangle: &Triangle, weights: DVec3) -> [f64; 2] {
-    mesh.uvs(set).map_or(DVec2::ZERO, |uvs| blend(uvs, triangle, weights, DVec2::from)).into()
+fn uv(mesh: &Mesh, set: usize, triangle: &Triangle, barycentrics: DVec3) -> [f64; 2] {
+    mesh.uvs(set).map_or(DVec2::ZERO, |uvs| blend(uvs, triangle, barycentrics, DVec2::from)).into()
 }
 
 #[inline]
-fn color(mesh: &Mesh, triangle: &Triangle, weights: DVec3) -> [f64; 4] {
-    mesh.colors().map_or(DVec4::ONE, |colors| blend(colors, triangle, weights, DVec4::from)).into()
+fn color(mesh: &Mesh, triangle: &Triangle, barycentrics: DVec3) -> [f64; 4] {
+    mesh.colors()
+        .map_or(DVec4::ONE, |colors| blend(colors, triangle, barycentrics, DVec4::from))
+        .into()
 }
 
 /// All but the tangent.
 #[inline]
-fn blended(mesh: &Mesh, triangle: &Triangle, weights: DVec3) -> Attributes<f64> {
+fn blended(mesh: &Mesh, triangle: &Triangle, barycentrics: DVec3) -> Attributes<f64> {
     Attributes {
-        position: Vector(blend(mesh.positions(), triangle, weights, DVec3::from).into()),
-        normal: Vector(blend(mesh.normals(), triangle, weights, DVec3::from).into()),
+        position: Vector(blend(mesh.positions(), triangle, barycentrics, DVec3::from).into()),
+        normal: Vector(blend(mesh.normals(), triangle, barycentrics, DVec3::from).into()),
         tangent: [1.0, 0.0, 0.0, 1.0],
-        uvs: [uv(mesh, 0, triangle, weights), uv(mesh, 1, triangle, weights)],
-        color: color(mesh, triangle, weights),
+        uvs: [uv(mesh, 0, triangle, barycentrics), uv(mesh, 1, triangle, barycentrics)],
+        color: color(mesh, triangle, barycentrics),
         occlusion: mesh
             .occlusion()
-            .map_or(1.0, |shares| blend(shares, triangle, weights, f64::from)),
+            .map_or(1.0, |shares| blend(shares, triangle, barycentrics, f64::from)),
     }
 }
 
-/// As [`Model::alpha`], for the many hits that are never shaded.
-pub fn alpha(scene: &Scene, triangle: &Triangle, weights: DVec3, footprint: [DVec3; 2]) -> f64 {
+/// As [`ShadingContext::alpha`], for the many hits that are never shaded.
+pub fn alpha(
+    scene: &Scene,
+    triangle: &Triangle,
+    barycentrics: DVec3,
+    footprint: [DVec3; 2],
+) -> f64 {
     let object = &scene.objects[triangle.object as usize];
     let (mesh, material) = (&scene.meshes[object.mesh], &scene.materials[object.material]);
     let mapped = material.maps.diffuse.as_ref().map_or(1.0, |map| {
-        let uv = |weights| uv(mesh, map.uv_set, triangle, weights);
+        let uv = |barycentrics| uv(mesh, map.uv_set, triangle, barycentrics);
         let level = sampling::level(map, footprint.map(uv));
-        sampling::sample(map, sampling::coordinates(map, uv(weights)), level)[3]
+        sampling::sample(map, sampling::coordinates(map, uv(barycentrics)), level)[3]
     });
-    material.opacity * color(mesh, triangle, weights)[3] * mapped
+    material.opacity * color(mesh, triangle, barycentrics)[3] * mapped
 }

@@ -13,7 +13,7 @@ use super::shader;
 pub struct Point {
     pub triangle: u32,
     pub back: bool,
-    pub weights: DVec3,
+    pub barycentrics: DVec3,
     pub position: DVec3,
     /// Of the flat triangle, on this side.
     pub face_normal: DVec3,
@@ -62,20 +62,20 @@ impl World {
         &self.scene.materials[self.scene.objects[self.triangle(triangle).object as usize].material]
     }
 
-    pub fn point(&self, triangle: u32, back: bool, weights: DVec3) -> Point {
+    pub fn point(&self, triangle: u32, back: bool, barycentrics: DVec3) -> Point {
         let shape = self.triangle(triangle);
         let normals = self.scene.meshes[self.scene.objects[shape.object as usize].mesh].normals();
         let [a, b, c] = shape.vertices.map(|vertex| normals[vertex as usize].as_dvec3());
-        let smooth =
-            self.normal_matrices[shape.object as usize] * (DMat3::from_cols(a, b, c) * weights);
+        let smooth = self.normal_matrices[shape.object as usize]
+            * (DMat3::from_cols(a, b, c) * barycentrics);
         let (flat, side) = (shape.cross().normalize_or(DVec3::Y), if back { -1.0 } else { 1.0 });
         // A normal that points into its own face would leave no direction to sample.
         let normal = smooth.try_normalize().filter(|normal| normal.dot(flat) > 0.0).unwrap_or(flat);
         Point {
             triangle,
             back,
-            weights,
-            position: shape.at(weights),
+            barycentrics,
+            position: shape.at(barycentrics),
             face_normal: flat * side,
             normal: normal * side,
         }
@@ -101,8 +101,8 @@ impl World {
 
     /// Whether there is a surface here, and not a hole in a masked material.
     #[inline]
-    pub fn is_solid(&self, triangle: u32, weights: DVec3) -> bool {
-        self.is_solid_over(triangle, weights, || [DVec3::ZERO; 2])
+    pub fn is_solid(&self, triangle: u32, barycentrics: DVec3) -> bool {
+        self.is_solid_over(triangle, barycentrics, || [DVec3::ZERO; 2])
     }
 
     /// The same, with the material's alpha filtered over a footprint.
@@ -110,13 +110,14 @@ impl World {
     pub fn is_solid_over(
         &self,
         triangle: u32,
-        weights: DVec3,
+        barycentrics: DVec3,
         footprint: impl FnOnce() -> [DVec3; 2],
     ) -> bool {
         !self.has_holes || {
             let (material, shape) = (self.material(triangle), self.triangle(triangle));
             material.alpha != AlphaMode::Mask
-                || shader::alpha(&self.scene, shape, weights, footprint()) >= material.alpha_cutoff
+                || shader::alpha(&self.scene, shape, barycentrics, footprint())
+                    >= material.alpha_cutoff
         }
     }
 
@@ -129,7 +130,7 @@ impl World {
     #[inline]
     pub fn first_solid(&self, origin: DVec3, direction: DVec3) -> Option<Hit> {
         let ray = self.geometry.leaving(origin, direction);
-        self.geometry.nearest(&ray, |hit| self.is_solid(hit.triangle, hit.weights))
+        self.geometry.nearest(&ray, |hit| self.is_solid(hit.triangle, hit.barycentrics))
     }
 
     /// Whether the point is inside a solid, and so sees nothing but the backs of faces.
@@ -144,7 +145,7 @@ impl World {
 
     #[inline]
     pub fn is_blocked(&self, ray: &Ray) -> bool {
-        self.geometry.blocks(ray, |hit| self.is_solid(hit.triangle, hit.weights))
+        self.geometry.blocks(ray, |hit| self.is_solid(hit.triangle, hit.barycentrics))
     }
 
     /// The ray from a point to a light, or `None` if the light is behind its surface.
@@ -185,14 +186,14 @@ impl World {
                 AlphaMode::Blend => shader::alpha(
                     &self.scene,
                     self.triangle(hit.triangle),
-                    hit.weights,
+                    hit.barycentrics,
                     [DVec3::ZERO; 2],
                 )
                 .min(1.0),
-                _ => f64::from(self.is_solid(hit.triangle, hit.weights)),
+                _ => f64::from(self.is_solid(hit.triangle, hit.barycentrics)),
             };
             let share = 1.0 - covered * (1.0 - material.transmission);
-            match hit.weights.min_element() > 1e-9 || share == 0.0 {
+            match hit.barycentrics.min_element() > 1e-9 || share == 0.0 {
                 true => passed *= share,
                 false => on_edges.push((hit.distance, share)),
             }

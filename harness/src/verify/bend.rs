@@ -3,8 +3,8 @@
 use std::cell::Cell;
 
 use glam::DVec2;
-use lighting_core::model::{Lookups, Model};
-use lighting_core::sampling;
+use lighting_core::pipeline::model::{Lookups, ShadingContext};
+use lighting_core::pipeline::sampling;
 use lighting_core::scene::Map;
 use lighting_core::vector::Vector;
 
@@ -77,12 +77,12 @@ impl<'a> Bent<'a> {
 impl Lookups<f64> for Bent<'_> {
     fn visibility(
         &self,
-        model: &Model,
+        context: &ShadingContext,
         light: usize,
         position: Vector<f64>,
         n: Vector<f64>,
     ) -> f64 {
-        self.exact.visibility(model, light, position, n)
+        self.exact.visibility(context, light, position, n)
     }
 
     fn image_outline(&self, like: f64) -> f64 {

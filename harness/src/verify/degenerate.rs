@@ -1,6 +1,6 @@
 //! The degenerate inputs of each formula, with the guard that each one needs.
 
-use lighting_core::formula::Formula;
+use lighting_core::registry::Formula;
 
 pub struct Degenerate {
     /// What is special about the input.

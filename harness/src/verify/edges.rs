@@ -1,7 +1,7 @@
 //! Where a legal rasteriser may see another triangle than the reference does.
 
 use glam::DVec2;
-use lighting_core::setup::Blend;
+use lighting_core::pipeline::plan::Blend;
 
 use super::bend::{Bend, Bent};
 use super::latitude::Latitude;
@@ -30,7 +30,7 @@ fn for_each_doubt(
         if screen.draw(face.id).blend == Blend::Cutout {
             let shaded = cutout.get_or_insert_with(|| ShadedFace::new(screen, face.clone(), 0.0));
             let (least, most) = alpha_range(shaded, point, doubt.reach, latitude);
-            let cutoff = shaded.model.look.material.alpha_cutoff;
+            let cutoff = shaded.context.variant.material.alpha_cutoff;
             if most < cutoff {
                 continue;
             }
@@ -43,7 +43,7 @@ fn for_each_doubt(
 /// The least and the greatest alpha that a cutout may be given at a point.
 fn alpha_range(face: &ShadedFace<f64>, point: DVec2, reach: f64, latitude: Latitude) -> (f64, f64) {
     let alpha = |offset: DVec2, bend: Bend| {
-        face.model.alpha(&face.at(point + offset * reach), &Bent::new(Exact::default(), bend))
+        face.context.alpha(&face.at(point + offset * reach), &Bent::new(Exact::default(), bend))
     };
     let exact = alpha(DVec2::ZERO, Bend::default());
     let spread = |values: &mut dyn Iterator<Item = f64>| {

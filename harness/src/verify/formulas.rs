@@ -2,7 +2,7 @@
 
 use cpu_impl::SimdLevel;
 use gpu_impl::Gpu;
-use lighting_core::formula::Formula;
+use lighting_core::registry::Formula;
 use rayon::prelude::*;
 
 use super::generate::{self, Reach};

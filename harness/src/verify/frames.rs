@@ -1,7 +1,7 @@
 //! A whole frame against the reference, with coverage counted apart from shading.
 
 use glam::Vec4;
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
 use rayon::prelude::*;
 

@@ -1,13 +1,12 @@
 //! Parity on this machine: every formula on every implementation, then whole frames.
 
 use gpu_impl::Gpu;
-use lighting_core::formula::Formula;
+use lighting_core::registry::Formula;
 use lighting_core::scene::Scene;
 
 use super::formulas::{Implementation, Suite};
 use super::frames::Expected;
-use super::latitude;
-use super::variations;
+use super::{latitude, variations};
 use crate::backend::Backend;
 use crate::error::Result;
 use crate::progress::Progress;

@@ -5,9 +5,9 @@
 //! interpolation and of blending; plus the width of the whole lighting model run on intervals.
 
 use glam::{DVec2, DVec4, Vec4};
-use lighting_core::model::image_outline;
 use lighting_core::num::Interval;
-use lighting_core::setup::View;
+use lighting_core::pipeline::model::image_outline;
+use lighting_core::pipeline::setup::View;
 use lighting_core::technique::Passes;
 use rayon::prelude::*;
 

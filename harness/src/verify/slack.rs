@@ -76,7 +76,7 @@ impl Slack {
     /// slopes of their weights.
     pub fn level_error(&self, face: &Face, point: DVec2, inverse_depth: f64) -> f64 {
         let steepness: f64 =
-            face.weights(point).1.iter().map(|slopes| slopes.abs().element_sum()).sum();
+            face.barycentrics(point).1.iter().map(|slopes| slopes.abs().element_sum()).sum();
         (1.0 + ROUNDING + self.transform * inverse_depth * steepness).log2().min(1.0)
     }
 

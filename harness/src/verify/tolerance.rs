@@ -1,7 +1,7 @@
 //! What a formula may return for one input, found by running it on intervals.
 
-use lighting_core::formula::Formula;
 use lighting_core::num::Interval;
+use lighting_core::registry::Formula;
 
 /// How many times wider than derived a user's function may be, for being written another way.
 pub const MARGIN: f64 = 4.0;

@@ -1,9 +1,10 @@
+//! Light from all around: a hemisphere, an environment map, or its irradiance.
+
 use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::validate::{Checked, NOT_NEGATIVE, direction, require, vector};
-use super::{Scene, Texture};
+use super::Texture;
 
 /// `[hemisphere]`: ambient light from a sky above and a ground below.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,27 +43,4 @@ pub enum Irradiance {
     FromMap,
     /// `irradiance = "FILE"`: a panorama that holds it already.
     Baked(Arc<Texture>),
-}
-
-impl Scene {
-    pub(super) fn validate_ambient(&self) -> Checked {
-        let Environment { map, irradiance } = &self.environment;
-        if let Some(hemisphere) = &self.hemisphere {
-            vector("hemisphere.sky", hemisphere.sky, NOT_NEGATIVE)?;
-            vector("hemisphere.ground", hemisphere.ground, NOT_NEGATIVE)?;
-            direction("hemisphere.up", hemisphere.up)?;
-            let cause = "and `hemisphere` both replace `ambient`; keep one of them";
-            require(irradiance.is_none(), "environment.irradiance", cause)?;
-        }
-        let needs_map = "needs `environment.map`";
-        let integrates = matches!(irradiance, Some(Irradiance::FromMap));
-        require(map.is_some() || !integrates, "environment.irradiance", needs_map)?;
-        self.materials.iter().try_for_each(|material| {
-            let mirrors = material.environment != DVec3::ZERO;
-            let cause = "has no meaning while the material's `environment` is zero";
-            require(map.is_some() || !mirrors, "environment", needs_map)
-                .and(require(mirrors || material.maps.offset.is_none(), "offset_map", cause))
-                .map_err(|error| error.within(format!("materials.{}", material.name)))
-        })
-    }
 }

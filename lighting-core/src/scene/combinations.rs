@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::validate::{Checked, at_most, number, require};
+use super::error::{Checked, at_most, number, require};
 use super::{Light, Material, Object, Scene, SceneError, limits};
 use crate::technique::*;
 

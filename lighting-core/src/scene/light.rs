@@ -1,8 +1,8 @@
 use glam::DVec3;
 
 use super::Map;
+use super::error::{ANY, Checked, NOT_NEGATIVE, direction, number, require, vector};
 use super::limits::{MAGNITUDE, SHININESS};
-use super::validate::{ANY, Checked, NOT_NEGATIVE, direction, number, require, vector};
 use crate::technique::{LightKind, RangeEdge};
 
 /// A light. Its kind decides which fields count. A field's name is its key in a scene file.

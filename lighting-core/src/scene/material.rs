@@ -1,6 +1,6 @@
 use glam::{DMat2, DVec3};
 
-use super::validate::{ANY, Checked, NOT_NEGATIVE, SHARE, number, vector};
+use super::error::{ANY, Checked, FRACTION, NOT_NEGATIVE, number, vector};
 use super::{Map, limits};
 use crate::technique::AlphaMode;
 
@@ -178,15 +178,15 @@ impl Material {
         vector("specular", self.specular, NOT_NEGATIVE)?;
         vector("environment", self.environment, NOT_NEGATIVE)?;
         number("shininess", self.shininess, 0.0..=limits::SHININESS)?;
-        number("roughness", self.roughness.unwrap_or(0.0), SHARE)?;
-        number("metallic", self.metallic, SHARE)?;
-        number("opacity", self.opacity, SHARE)?;
+        number("roughness", self.roughness.unwrap_or(0.0), FRACTION)?;
+        number("metallic", self.metallic, FRACTION)?;
+        number("opacity", self.opacity, FRACTION)?;
         number("alpha_cutoff", self.alpha_cutoff, NOT_NEGATIVE)?;
         number("normal_scale", self.normal_scale, ANY)?;
         number("bump_height", self.bump_height, -1000.0..=1000.0)?;
-        number("occlusion_strength", self.occlusion_strength, SHARE)?;
-        number("reflectivity", self.reflectivity, SHARE)?;
-        number("transmission", self.transmission, SHARE)?;
+        number("occlusion_strength", self.occlusion_strength, FRACTION)?;
+        number("reflectivity", self.reflectivity, FRACTION)?;
+        number("transmission", self.transmission, FRACTION)?;
         number("ior", self.ior, 0.1..=10.0)?;
         for entry in self.offset_matrix.to_cols_array() {
             number("offset_matrix", entry, ANY)?;

@@ -4,6 +4,7 @@ mod alternatives;
 mod ambient;
 mod camera;
 mod combinations;
+mod error;
 mod light;
 pub mod limits;
 mod material;
@@ -15,19 +16,23 @@ mod validate;
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec2, DVec3};
-
-pub use alternatives::{Changes, Distant, Preference};
+use alternatives::changed;
+pub use alternatives::{Changes, Fallback, LodTechnique};
+#[allow(deprecated, reason = "released names keep their paths")]
+pub use alternatives::{Distant, Preference};
 pub use ambient::{Environment, Hemisphere, Irradiance};
 pub use camera::Camera;
+pub use error::SceneError;
+use glam::{DAffine3, DVec2, DVec3};
 pub use light::{Light, Shadows};
 pub use material::{Maps, Material, Wood};
 pub use mesh::Mesh;
 pub use style::{Outline, Toon};
 pub use texture::{Map, Sampler, Texture};
 pub use truth::{Radiosity, Raytrace};
-pub use validate::SceneError;
 
+#[doc(hidden)]
+pub use crate::num::vector::direction_of;
 use crate::technique::{FogMode, Technique};
 
 /// Everything that a picture depends on.
@@ -47,7 +52,7 @@ pub struct Scene {
     /// How to compute the lighting.
     pub technique: Technique,
     /// `[[techniques]]`: changes to `technique`, of which a backend takes the first that it can.
-    pub preferences: Vec<Preference>,
+    pub preferences: Vec<Fallback>,
     /// Replaces `ambient`.
     pub hemisphere: Option<Hemisphere>,
     /// What surrounds the scene.
@@ -165,7 +170,7 @@ pub struct Object {
     /// From the mesh to the world.
     pub transform: DAffine3,
     /// `[[objects.techniques]]`: the farthest of these that the object lies beyond applies to it.
-    pub techniques: Vec<Distant>,
+    pub techniques: Vec<LodTechnique>,
 }
 
 impl Object {
@@ -213,8 +218,23 @@ impl Default for Fog {
     }
 }
 
-/// The unit vector along `v`, however long or short that is. Zero stays zero.
-#[doc(hidden)]
-pub fn direction_of(v: DVec3) -> DVec3 {
-    (v / v.abs().max_element()).normalize_or_zero()
+impl Scene {
+    /// The scene as a backend draws it once it has taken this entry of its preferences.
+    pub fn preferring(&self, preference: &Fallback) -> Result<Self, SceneError> {
+        let technique = changed(self.technique, &preference.changes)?;
+        Ok(Self { technique, preferences: Vec::new(), ..self.clone() })
+    }
+
+    /// The technique that an object of a valid scene is drawn with.
+    pub fn technique_of(&self, object: &Object) -> Technique {
+        if object.techniques.is_empty() {
+            return self.technique;
+        }
+        let corners = self.corners_of(object);
+        let distance = corners[0].midpoint(corners[7]).distance(self.camera.position);
+        let passed = object.techniques.iter().filter(|entry| distance >= entry.beyond);
+        let farthest = passed.max_by(|a, b| a.beyond.total_cmp(&b.beyond));
+        let changed = farthest.and_then(|entry| changed(self.technique, &entry.changes).ok());
+        changed.unwrap_or(self.technique)
+    }
 }

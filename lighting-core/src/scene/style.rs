@@ -1,6 +1,6 @@
 use glam::DVec3;
 
-use super::validate::{Checked, NOT_NEGATIVE, SHARE, number, vector};
+use super::error::{Checked, FRACTION, NOT_NEGATIVE, number, vector};
 
 /// `[toon]`: the ramps that `technique.toon` uses.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,7 +49,7 @@ impl Outline {
     pub(super) fn validate(&self) -> Checked {
         vector("color", self.color, NOT_NEGATIVE)?;
         number("width", self.width, 1.0..=64.0)?;
-        number("cosine", self.cosine, SHARE)?;
+        number("cosine", self.cosine, FRACTION)?;
         number("bend", self.bend, 1e-4..=1.0)
     }
 }

@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use glam::{DAffine2, Vec4};
 
-use super::validate::{ANY, Checked, number, require};
+use super::error::{ANY, Checked, number, require};
 use super::{SceneError, limits};
 use crate::num::{Texel, pack, unpack};
 use crate::technique::{Filter, Wrap};

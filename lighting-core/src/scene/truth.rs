@@ -1,5 +1,5 @@
+use super::error::{Checked, number, require};
 use super::limits::MAGNITUDE;
-use super::validate::{Checked, number, require};
 
 /// `[raytrace]`: the ray tracer's settings.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,67 +1,12 @@
-use std::fmt::Display;
-use std::ops::RangeInclusive;
+//! Checks a whole scene: each part's ranges, and that the parts fit together.
 
 use glam::DVec3;
 
+use super::alternatives::changed;
+use super::error::{ANY, Checked, NOT_NEGATIVE, at_most, direction, number, require, vector};
 use super::limits::{self, MAGNITUDE};
-use super::{Camera, Fog, Object, Scene};
+use super::{Camera, Environment, Fallback, Fog, Irradiance, LodTechnique, Object, Scene};
 use crate::technique::FogMode;
-
-/// Why a scene cannot be drawn.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("`{key}` {cause}")]
-#[non_exhaustive]
-pub struct SceneError {
-    /// The key as a scene file spells it, such as `lights.0.color`.
-    pub key: String,
-    /// The rest of the sentence.
-    pub cause: String,
-}
-
-impl SceneError {
-    pub(super) fn new(key: impl Display, cause: impl Display) -> Self {
-        Self { key: key.to_string(), cause: cause.to_string() }
-    }
-
-    pub(super) fn within(self, table: impl Display) -> Self {
-        Self::new(format!("{table}.{}", self.key), self.cause)
-    }
-}
-
-pub(super) type Checked = Result<(), SceneError>;
-
-pub(super) const ANY: RangeInclusive<f64> = -MAGNITUDE..=MAGNITUDE;
-pub(super) const NOT_NEGATIVE: RangeInclusive<f64> = 0.0..=MAGNITUDE;
-pub(super) const SHARE: RangeInclusive<f64> = 0.0..=1.0;
-
-pub(super) fn require(holds: bool, key: &str, cause: impl Display) -> Checked {
-    if holds { Ok(()) } else { Err(SceneError::new(key, cause)) }
-}
-
-pub(super) fn number(key: &str, value: impl Into<f64>, range: RangeInclusive<f64>) -> Checked {
-    let short = |x: f64| match x.abs() {
-        0.0 | 1e-4..1e6 => x.to_string(),
-        _ => format!("{x:e}"),
-    };
-    let value = value.into();
-    if range.contains(&value) {
-        return Ok(());
-    }
-    let (low, high, value) = (short(*range.start()), short(*range.end()), short(value));
-    Err(SceneError::new(key, format!("must be from {low} to {high}, not {value}")))
-}
-
-pub(super) fn vector(key: &str, value: DVec3, range: RangeInclusive<f64>) -> Checked {
-    value.to_array().into_iter().try_for_each(|part| number(key, part, range.clone()))
-}
-
-pub(super) fn direction(key: &str, value: DVec3) -> Checked {
-    require(value.is_finite() && value != DVec3::ZERO, key, "must be finite and not zero")
-}
-
-pub(super) fn at_most(key: &str, count: usize, limit: usize, what: &str) -> Checked {
-    require(count <= limit, key, format_args!("makes {count} {what}; the limit is {limit}"))
-}
 
 impl Scene {
     /// Checks everything that a renderer relies on.
@@ -144,5 +89,64 @@ impl Fog {
         number("end", self.end, ANY)?;
         let cause = format_args!("({}) must not be beyond `fog.end` ({})", self.start, self.end);
         require(self.mode != FogMode::Linear || self.start <= self.end, "start", cause)
+    }
+}
+
+impl Scene {
+    pub(super) fn validate_ambient(&self) -> Checked {
+        let Environment { map, irradiance } = &self.environment;
+        if let Some(hemisphere) = &self.hemisphere {
+            vector("hemisphere.sky", hemisphere.sky, NOT_NEGATIVE)?;
+            vector("hemisphere.ground", hemisphere.ground, NOT_NEGATIVE)?;
+            direction("hemisphere.up", hemisphere.up)?;
+            let cause = "and `hemisphere` both replace `ambient`; keep one of them";
+            require(irradiance.is_none(), "environment.irradiance", cause)?;
+        }
+        let needs_map = "needs `environment.map`";
+        let integrates = matches!(irradiance, Some(Irradiance::FromMap));
+        require(map.is_some() || !integrates, "environment.irradiance", needs_map)?;
+        self.materials.iter().try_for_each(|material| {
+            let mirrors = material.environment != DVec3::ZERO;
+            let cause = "has no meaning while the material's `environment` is zero";
+            require(map.is_some() || !mirrors, "environment", needs_map)
+                .and(require(mirrors || material.maps.offset.is_none(), "offset_map", cause))
+                .map_err(|error| error.within(format!("materials.{}", material.name)))
+        })
+    }
+}
+
+impl Scene {
+    /// Limits are left to the backend, which moves on to the next entry when one is passed.
+    pub(super) fn validate_alternatives(&self) -> Checked {
+        for (index, preference) in self.preferences.iter().enumerate() {
+            let features = Fallback::FEATURES;
+            let check = || {
+                for name in &preference.requires {
+                    let cause = format_args!("has \"{name}\", not one of {}", features.join(", "));
+                    require(features.contains(&name.as_str()), "requires", cause)?;
+                }
+                let technique = changed(self.technique, &preference.changes)?;
+                self.validate_meaning(&technique, self.objects.iter())
+            };
+            check().map_err(|error| error.within(format!("techniques.{index}")))?;
+        }
+        for (index, object) in self.objects.iter().enumerate() {
+            for (entry, distant) in object.techniques.iter().enumerate() {
+                self.validate_distant(object, distant)
+                    .map_err(|error| error.within(format!("objects.{index}.techniques.{entry}")))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn validate_distant(&self, object: &Object, distant: &LodTechnique) -> Checked {
+        number("beyond", distant.beyond, NOT_NEGATIVE)?;
+        for (key, _) in &distant.changes {
+            let cause = "belongs to the whole frame, and cannot change with distance";
+            require(LodTechnique::KEYS.contains(&key.as_str()), key, cause)?;
+        }
+        let technique = changed(self.technique, &distant.changes)?;
+        self.validate_meaning(&technique, [object].into_iter())?;
+        self.validate_lights_in_a_pass(&technique, [object].into_iter())
     }
 }

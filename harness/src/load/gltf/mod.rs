@@ -11,15 +11,15 @@ mod staging;
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use glam::DAffine3;
-
-use super::model::{Instance, Model, check_counts};
-use super::textures::Textures;
 use container::Container;
+use glam::DAffine3;
 use materials::Materials;
 use nodes::Tree;
 use primitive::Triangles;
 use schema::{Root, entry};
+
+use super::model::{Instance, Model, check_counts};
+use super::textures::Textures;
 
 /// A primitive that is drawn.
 struct Part<'a> {

@@ -11,11 +11,10 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3};
-use lighting_core::scene::{Camera, Light, Mesh, Object, limits};
-
 pub use draft::{Channel, Draft, MapRequest, Slot};
 pub use geometry::Geometry;
+use glam::{DAffine3, DVec3};
+use lighting_core::scene::{Camera, Light, Mesh, Object, limits};
 pub use placer::Placer;
 
 use super::textures::{NOT_AN_IMAGE, Picture, Textures};

@@ -1,7 +1,7 @@
 //! One square map for the whole scene: charts packed in shelves, all at one number of texels a unit.
 
 use glam::{DVec2, DVec3, UVec2, Vec2};
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use rayon::prelude::*;
 
 use super::charts::{self, Chart};
@@ -16,7 +16,7 @@ const GUTTER: u32 = 1;
 pub struct Texel {
     pub index: u32,
     pub triangle: u32,
-    pub weights: DVec3,
+    pub barycentrics: DVec3,
 }
 
 pub struct Atlas {
@@ -176,19 +176,19 @@ fn cover(
         let [a, b, c] = corners;
         let first = (a.min(b).min(c) - REACH).as_uvec2();
         for at in cells(first, (a.max(b).max(c) + REACH + 1.0).as_uvec2().min(size)) {
-            let (distance, weights) = closest(corners, at.as_dvec2() + 0.5);
+            let (distance, barycentrics) = closest(corners, at.as_dvec2() + 0.5);
             let slot = &mut nearest[(at.y * size.x + at.x) as usize];
-            let is_inside = |weights: DVec3| weights.min_element() > 1e-6;
+            let is_inside = |barycentrics: DVec3| barycentrics.min_element() > 1e-6;
             match *slot {
-                Some((_, _, other)) if is_inside(other) && is_inside(weights) => return None,
+                Some((_, _, other)) if is_inside(other) && is_inside(barycentrics) => return None,
                 Some((least, ..)) if least <= distance => {}
-                _ => *slot = (distance < REACH).then_some((distance, triangle, weights)),
+                _ => *slot = (distance < REACH).then_some((distance, triangle, barycentrics)),
             }
         }
     }
     let texel = |(at, nearest): (UVec2, Option<(f64, u32, DVec3)>)| {
-        let (_, triangle, weights) = nearest?;
-        Some(Texel { index: (corner.y + at.y) * side + corner.x + at.x, triangle, weights })
+        let (_, triangle, barycentrics) = nearest?;
+        Some(Texel { index: (corner.y + at.y) * side + corner.x + at.x, triangle, barycentrics })
     };
     Some(cells(UVec2::ZERO, size).zip(nearest).filter_map(texel).collect())
 }
@@ -200,11 +200,11 @@ fn closest(corners: [DVec2; 3], point: DVec2) -> (f64, DVec3) {
     if area.abs() < 1e-18 {
         return (f64::INFINITY, DVec3::X);
     }
-    let weights =
+    let barycentrics =
         DVec3::from([(b, c), (c, a), (a, b)].map(|(from, to)| (to - from).perp_dot(point - from)))
             / area;
-    if weights.min_element() >= 0.0 {
-        return (0.0, weights);
+    if barycentrics.min_element() >= 0.0 {
+        return (0.0, barycentrics);
     }
     let on_edge = |(from, to): (usize, usize)| {
         let edge = corners[to] - corners[from];

@@ -3,7 +3,7 @@
 use std::f32::consts::{FRAC_PI_2, TAU};
 
 use glam::{IVec2, UVec2, Vec2};
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Map;
 use lighting_core::technique::Wrap;
 use rayon::prelude::*;

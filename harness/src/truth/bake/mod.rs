@@ -12,21 +12,21 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 use lighting_core::ambient::octahedral_coordinate;
-use lighting_core::image::Image;
-use lighting_core::plan::{integrated, panorama_direction};
-use lighting_core::sampling;
+use lighting_core::pipeline::image::Image;
+use lighting_core::pipeline::plan::{integrated, panorama_direction};
+use lighting_core::pipeline::sampling;
 use lighting_core::scene::{Irradiance, Scene, Texture};
 use lighting_core::technique::{Clamp, NormalMapping};
 use lighting_core::vector::Vector;
 use rayon::prelude::*;
+pub use record::Record;
+use record::{Data, Side};
+use sides::Unwrapped;
 
 use super::Watch;
 use super::radiosity::{BAND, Nodes, Query, Solution};
 use super::shader::Sight;
 use crate::error::{Error, Result};
-pub use record::Record;
-use record::{Data, Side};
-use sides::Unwrapped;
 
 /// Bounced light is gathered at nodes no more than this many texels apart.
 const NODE_TEXELS: f64 = 8.0;

@@ -68,8 +68,11 @@ pub fn per_vertex(scene: &Scene, settings: &Settings, watch: &Watch) -> Baked {
         let share = |(vertex, home): (usize, &Option<(f64, u32, usize)>)| {
             stage.advance(1);
             let (_, triangle, corner) = (*home)?;
-            let weights = DVec3::AXES[corner].lerp(DVec3::splat(1.0 / 3.0), 1e-4);
-            Some(open(&world, &fan, &world.point(triangle, face.back, weights), vertex)?.x as f32)
+            let barycentrics = DVec3::AXES[corner].lerp(DVec3::splat(1.0 / 3.0), 1e-4);
+            Some(
+                open(&world, &fan, &world.point(triangle, face.back, barycentrics), vertex)?.x
+                    as f32,
+            )
         };
         let shares: Vec<_> = homes.par_iter().enumerate().map(share).collect();
         let data = Data::VertexOcclusion { shares: with_gaps_filled(&world, face, &shares) };

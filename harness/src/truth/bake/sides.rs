@@ -65,7 +65,7 @@ impl Unwrapped {
     pub fn point(&self, world: &World, texel: &Texel) -> Point {
         let (triangle, back) = self.sources[texel.triangle as usize];
         // A little inside, so that a texel in a corner sees the next wall.
-        world.point(triangle, back, texel.weights.lerp(DVec3::splat(1.0 / 3.0), 1e-4))
+        world.point(triangle, back, texel.barycentrics.lerp(DVec3::splat(1.0 / 3.0), 1e-4))
     }
 
     pub fn record(&self, scene: &Scene, data: impl Fn(Vec<[f32; 2]>) -> Data) -> Record {

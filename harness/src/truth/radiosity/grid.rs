@@ -49,19 +49,19 @@ impl Grid {
     }
 
     /// From how far down from the apex, and how far across, each from 0 to 1.
-    fn weights(&self, down: f64, across: f64) -> DVec3 {
-        let mut weights = [1.0 - down, down * (1.0 - across), down * across];
-        weights.rotate_right(self.apex.into());
-        weights.into()
+    fn barycentrics(&self, down: f64, across: f64) -> DVec3 {
+        let mut barycentrics = [1.0 - down, down * (1.0 - across), down * across];
+        barycentrics.rotate_right(self.apex.into());
+        barycentrics.into()
     }
 
     /// The row, how far down it, and how far across.
     #[inline]
-    fn place(&self, weights: DVec3) -> (u32, f64, f64) {
+    fn place(&self, barycentrics: DVec3) -> (u32, f64, f64) {
         let (left, right) = match self.apex {
-            0 => (weights.y, weights.z),
-            1 => (weights.z, weights.x),
-            _ => (weights.x, weights.y),
+            0 => (barycentrics.y, barycentrics.z),
+            1 => (barycentrics.z, barycentrics.x),
+            _ => (barycentrics.x, barycentrics.y),
         };
         let (row, within) = split(left + right, self.rows);
         (row, within, (right / (left + right).max(1e-300)).clamp(0.0, 1.0))
@@ -69,8 +69,8 @@ impl Grid {
 
     /// The row and column that hold a point.
     #[inline]
-    pub fn cell_at(&self, weights: DVec3) -> (u32, u32) {
-        let (row, _, across) = self.place(weights);
+    pub fn cell_at(&self, barycentrics: DVec3) -> (u32, u32) {
+        let (row, _, across) = self.place(barycentrics);
         (row, split(across, self.cells_in(row)).0)
     }
 
@@ -78,12 +78,12 @@ impl Grid {
     pub fn in_cell(&self, row: u32, column: u32, within: DVec2) -> DVec3 {
         let down = (f64::from(row).powi(2) + within.x * f64::from(2 * row + 1)).sqrt();
         let across = (f64::from(column) + within.y) / f64::from(self.cells_in(row));
-        self.weights(down / f64::from(self.rows), across)
+        self.barycentrics(down / f64::from(self.rows), across)
     }
 
     /// The four nodes around a point, as line and step, each with its share in interpolation.
-    pub fn nodes_around(&self, weights: DVec3) -> [([u32; 2], f64); 4] {
-        let (row, down, across) = self.place(weights);
+    pub fn nodes_around(&self, barycentrics: DVec3) -> [([u32; 2], f64); 4] {
+        let (row, down, across) = self.place(barycentrics);
         let on = |line: u32, share: f64| {
             let steps = self.steps(line);
             let (step, along) = split(across, steps.max(1));
@@ -95,7 +95,7 @@ impl Grid {
 
     pub fn node(&self, [line, step]: [u32; 2]) -> DVec3 {
         let across = f64::from(step) / f64::from(self.steps(line).max(1));
-        self.weights(f64::from(line) / f64::from(self.rows), across)
+        self.barycentrics(f64::from(line) / f64::from(self.rows), across)
     }
 }
 

@@ -55,7 +55,7 @@ impl Lamps {
                 faces.get(faces.partition_point(|face| face.2.end <= along))?;
             let within = DVec2::new((along - span.start) / (span.end - span.start), square.y);
             let point = world.point(*triangle, *back, in_triangle(within));
-            world.is_solid(point.triangle, point.weights).then(|| Sample {
+            world.is_solid(point.triangle, point.barycentrics).then(|| Sample {
                 position: point.position,
                 normal: point.face_normal,
                 emission: matte.colors(world, &point, &Sight::default()).emission,

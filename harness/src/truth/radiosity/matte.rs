@@ -53,9 +53,9 @@ impl Matte {
 
     /// An unlit surface glows with its own colour, and reflects nothing.
     pub fn colors(&self, world: &World, point: &Point, sight: &Sight) -> Colors {
-        self.colors.at(world, point, sight, |model, at| {
+        self.colors.at(world, point, sight, |context, at| {
             let ((surface, _), material) =
-                (model.surface(at, &Shadowed(|_: &Light| 1.0)), &model.look.material);
+                (context.surface(at, &Shadowed(|_: &Light| 1.0)), &context.variant.material);
             let emission = DVec3::from(surface.glow.0) * material.emissive;
             let albedo = DVec3::from(surface.tint.0) * material.diffuse;
             match material.unlit {
@@ -70,9 +70,9 @@ impl Matte {
         let passed = |light: &Light| {
             f64::from(world.shadow_ray(point, light).is_some_and(|ray| !world.is_blocked(&ray)))
         };
-        self.white.at(world, point, sight, |model, at| {
+        self.white.at(world, point, sight, |context, at| {
             at.tint = [1.0; 4];
-            DVec4::from(model.fragment(at, &Shadowed(passed))).truncate()
+            DVec4::from(context.fragment(at, &Shadowed(passed))).truncate()
         })
     }
 }

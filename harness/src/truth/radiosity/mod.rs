@@ -9,8 +9,13 @@ mod patches;
 mod solve;
 
 use glam::{DVec2, DVec3};
-use lighting_core::image::Image;
+use hemicube::Cell;
+use lamps::Lamps;
+use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
+use matte::{Colors, Matte};
+pub(super) use nodes::{Nodes, Query};
+use patches::Patches;
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -22,11 +27,6 @@ use super::world::{Point, World};
 use super::{Watch, sky};
 use crate::error::Result;
 use crate::numbers::{count, plain};
-use hemicube::Cell;
-use lamps::Lamps;
-use matte::{Colors, Matte};
-pub(super) use nodes::{Nodes, Query};
-use patches::Patches;
 
 /// The points of a patch at which its colour and its direct light are taken.
 const PATCH_SAMPLES: u32 = 4;
@@ -231,16 +231,16 @@ impl Solution {
         let node_angle = 2.0 / scene.focal_lengths().y / NODES_DOWN;
         let mut nodes = Nodes::new(self);
         for (band, pixels) in image.pixels.chunks_mut(BAND).enumerate() {
-            let look = |within: usize| {
+            let variant = |within: usize| {
                 let beam = Beam::from_camera(world, world.pixel_centre(band * BAND + within), 1.0);
                 let hit = beam.first_drawn(world)?;
-                let point = world.point(hit.triangle, hit.back, hit.weights);
+                let point = world.point(hit.triangle, hit.back, hit.barycentrics);
                 let sight = Sight { along: None, footprint: beam.footprint(world, &hit) };
                 let slant = point.face_normal.dot(beam.ray.direction).abs().max(0.01).sqrt();
                 Some((within, Query { point, sight, spacing: hit.distance * node_angle / slant }))
             };
             let (places, queries): (Vec<_>, Vec<_>) =
-                (0..pixels.len()).into_par_iter().filter_map(look).unzip();
+                (0..pixels.len()).into_par_iter().filter_map(variant).unzip();
             let shown = |(Query { point, sight, .. }, light): (&Query, DVec3)| {
                 let Colors { emission, albedo } = self.matte.colors(world, point, sight);
                 emission + albedo * light

@@ -43,7 +43,7 @@ impl<'a> Nodes<'a> {
             let level = (solution.patches.size / spacing).log2().ceil().clamp(0.0, FINEST_LEVEL);
             let size = solution.patches.size / level.exp2();
             let grid = Grid::new(solution.world.triangle(point.triangle), size);
-            let around = grid.nodes_around(point.weights);
+            let around = grid.nodes_around(point.barycentrics);
             let cell = (point.triangle, point.back, grid, around.map(|(node, _)| node));
             let indices = match last {
                 Some((same, indices)) if same == cell => indices,
@@ -72,15 +72,15 @@ impl<'a> Nodes<'a> {
     /// Where the node's light is, or will be once all that is `wanted` has been gathered.
     fn index(&mut self, on: &Point, grid: &Grid, node: [u32; 2], wanted: &mut Vec<Point>) -> usize {
         let world = &self.solution.world;
-        let weights = grid.node(node);
-        let point = world.point(on.triangle, on.back, weights);
+        let barycentrics = grid.node(node);
+        let point = world.point(on.triangle, on.back, barycentrics);
         let key = (
             world.triangle(on.triangle).object,
             (point.position / (16.0 * world.geometry.slack)).round().as_i64vec3(),
             (point.normal * 1e3).round().as_i64vec3(),
         );
         *self.known.entry(key).or_insert_with(|| {
-            let inside = weights.lerp(DVec3::splat(1.0 / 3.0), INSET / f64::from(grid.rows));
+            let inside = barycentrics.lerp(DVec3::splat(1.0 / 3.0), INSET / f64::from(grid.rows));
             wanted.push(world.point(on.triangle, on.back, inside));
             self.gathered.len() + wanted.len() - 1
         })

@@ -74,7 +74,7 @@ impl Patches {
     pub fn at(&self, hit: &Hit) -> Option<usize> {
         let cut = &self.cuts[hit.triangle as usize];
         (u8::from(hit.back) < cut.sides).then(|| {
-            let (row, column) = cut.grid.cell_at(hit.weights);
+            let (row, column) = cut.grid.cell_at(hit.barycentrics);
             let row = cut.first_row + u32::from(hit.back) * cut.grid.rows + row;
             (self.row_starts[row as usize] + column) as usize
         })

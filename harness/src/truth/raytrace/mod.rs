@@ -5,7 +5,7 @@ mod optics;
 use std::cell::Cell;
 
 use glam::{DVec2, DVec3, DVec4};
-use lighting_core::image::Image;
+use lighting_core::pipeline::image::Image;
 use lighting_core::scene::{Light, Scene};
 use lighting_core::technique::{Clamp, Cull, OutlineKind, Passes};
 use rayon::prelude::*;
@@ -17,7 +17,8 @@ use super::shader::{Shader, Shadowed, Sight};
 use super::world::{Point, World};
 use super::{Watch, sky};
 use crate::error::Result;
-use crate::reference::{self, shaded::Exact};
+use crate::reference::shaded::Exact;
+use crate::reference::{self};
 
 /// A ray that would count for less of its pixel is not traced.
 const LEAST_SHARE: f64 = 1e-6;
@@ -138,7 +139,7 @@ impl Tracer {
 
     fn shade(&self, beam: &Beam, hit: &Hit, branch: Branch, rays: &mut u64) -> DVec4 {
         let (world, scene) = (&self.world, &self.world.scene);
-        let point = world.point(hit.triangle, hit.back, hit.weights);
+        let point = world.point(hit.triangle, hit.back, hit.barycentrics);
         let sight = Sight {
             along: (branch.depth > 0).then_some(beam.ray),
             footprint: beam.footprint(world, hit),
@@ -150,17 +151,17 @@ impl Tracer {
             let ray = world.shadow_ray(&point, light).inspect(|_| cast.set(cast.get() + 1));
             ray.map_or(0.0, |ray| world.passed(&ray))
         };
-        let (mut color, onward) = self.shader.at(world, &point, &sight, |model, at| {
+        let (mut color, onward) = self.shader.at(world, &point, &sight, |context, at| {
             let lookups = Shadowed(passed);
             let color = match &self.shadow_maps {
-                Some(shadows) => model.fragment(at, &Exact { shadows, outline: None }),
-                None => model.fragment(at, &lookups),
+                Some(shadows) => context.fragment(at, &Exact { shadows, outline: None }),
+                None => context.fragment(at, &lookups),
             };
-            let normal = || match model.look.material.maps.normal {
-                Some(_) => DVec3::from(model.in_world(model.shading_normal(at, &lookups)).0),
+            let normal = || match context.variant.material.maps.normal {
+                Some(_) => DVec3::from(context.in_world(context.shading_normal(at, &lookups)).0),
                 None => point.normal,
             };
-            (DVec4::from(color), is_specular.then(|| (normal(), color[3] * model.fog_factor(at))))
+            (DVec4::from(color), is_specular.then(|| (normal(), color[3] * context.fog_factor(at))))
         });
         *rays += cast.get();
 
@@ -199,7 +200,7 @@ impl Tracer {
             let beside = self.world.point(
                 point.triangle,
                 point.back,
-                point.weights + footprint[axis] * STEP,
+                point.barycentrics + footprint[axis] * STEP,
             );
             let turned = (direction + beam.spread[axis].1 * STEP).normalize();
             let normal = (normal + beside.normal - point.normal).normalize_or(normal);

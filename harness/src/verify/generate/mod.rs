@@ -4,7 +4,7 @@
 use std::f64::consts::TAU;
 
 use glam::{DQuat, DVec3};
-use lighting_core::formula::{Domain, Formula};
+use lighting_core::registry::{Domain, Formula};
 
 mod named;
 
@@ -41,7 +41,7 @@ pub fn input(formula: Formula, reach: Reach, rolls: &Rolls, digits: Option<i32>)
         Domain::Directions => draw.directions(),
         Domain::LightAndView => draw.directions().split_off(3),
         Domain::Power => draw.power(false),
-        Domain::WholePower => draw.power(true),
+        Domain::IntegerPower => draw.power(true),
         Domain::TableLookup => {
             vec![draw.around(0.0, 1.0), draw.dice.logarithmic(2.0, 4096.0).round()]
         }

@@ -1,7 +1,7 @@
 //! Inputs for the formulas whose parameters can be drawn one by one, as their names say.
 
 use glam::DVec3;
-use lighting_core::formula::{Formula, Type};
+use lighting_core::registry::{Formula, Type};
 
 use super::Generator;
 

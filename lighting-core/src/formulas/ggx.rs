@@ -1,0 +1,64 @@
+//! The terms of glTF's metallic-roughness BRDF. `alpha` is the roughness squared.
+
+use std::f64::consts::FRAC_1_PI;
+
+use super::specular::{blinn_half_vector, if_facing};
+use super::vector::Vector;
+use crate::Real;
+
+/// The least denominator of a term, which a zero vector or two grazing ones would make 0.
+pub const GGX_FLOOR: f64 = 1e-9;
+
+/// The distribution of Trowbridge and Reitz (1975), from the squared sine and the cosine.
+#[inline(always)]
+fn distribution<R: Real>(sine_squared: R, n_dot_h: R, alpha: R) -> R {
+    let narrowed = n_dot_h * alpha;
+    let root = alpha / narrowed.mul_add(narrowed, sine_squared).at_least(GGX_FLOOR);
+    if_facing(n_dot_h, root * root * alpha.lit(FRAC_1_PI))
+}
+
+/// The share of microfacets whose normal is the half vector.
+#[inline(always)]
+pub fn ggx_distribution<R: Real>(n_dot_h: R, alpha: R) -> R {
+    let one = alpha.lit(1.0);
+    distribution((one - n_dot_h) * (one + n_dot_h), n_dot_h, alpha)
+}
+
+/// Smith's height-correlated masking and shadowing (Heitz, 2014), over `4·(N·L)·(N·V)`.
+#[inline(always)]
+pub fn ggx_visibility<R: Real>(n_dot_l: R, n_dot_v: R, alpha: R) -> R {
+    let (square, one) = (alpha * alpha, alpha.lit(1.0));
+    let toward_light = n_dot_l.abs() * square.mix(one, n_dot_v * n_dot_v).root();
+    let toward_eye = n_dot_v.abs() * square.mix(one, n_dot_l * n_dot_l).root();
+    alpha.lit(0.5) / (toward_light + toward_eye).at_least(GGX_FLOOR)
+}
+
+/// `(1 − cosine)⁵` by multiplying, which a cosine rounded to just above 1 does not upset.
+#[inline(always)]
+pub fn schlick_weight<R: Real>(cosine: R) -> R {
+    let rest = (cosine.lit(1.0) - cosine).saturate();
+    let square = rest * rest;
+    square * square * rest
+}
+
+/// Schlick's approximation (1994) of the share of light that is reflected.
+#[inline(always)]
+pub fn fresnel_schlick<R: Real>(v_dot_h: R, f0: R) -> R {
+    f0.mix(f0.lit(1.0), schlick_weight(v_dot_h))
+}
+
+/// The distribution times the visibility. The sine comes from a cross product: `1 − (N·H)²` has
+/// no digits left at the peak of a smooth surface.
+#[inline(always)]
+pub fn ggx_lobe<R: Real>(n: Vector<R>, h: Vector<R>, n_dot_l: R, n_dot_v: R, alpha: R) -> R {
+    let across = n.cross(h);
+    distribution(across.dot(across), n.dot(h), alpha) * ggx_visibility(n_dot_l, n_dot_v, alpha)
+}
+
+/// The specular BRDF, with the facing test.
+#[inline(always)]
+pub fn ggx<R: Real>(n: Vector<R>, l: Vector<R>, v: Vector<R>, roughness: R, f0: R) -> R {
+    let (h, n_dot_l) = (blinn_half_vector(l, v), n.dot(l));
+    let lobe = ggx_lobe(n, h, n_dot_l, n.dot(v), roughness * roughness);
+    if_facing(n_dot_l, fresnel_schlick(v.dot(h), f0) * lobe)
+}

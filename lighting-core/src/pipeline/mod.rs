@@ -1,0 +1,14 @@
+//! What the backends share between a scene and its pixels.
+//!
+//! A [`plan`] is made once, when a scene is loaded. A [`setup`] is the host's work for one frame.
+//! [`model`] composes the formulas into a vertex stage and a pixel stage, in the plainest form.
+
+pub mod exhaustive;
+pub mod factored;
+pub mod image;
+pub mod kernel;
+pub mod model;
+pub mod plan;
+pub mod sampling;
+pub mod setup;
+pub mod table;

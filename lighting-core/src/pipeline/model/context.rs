@@ -1,0 +1,89 @@
+//! What is constant over one draw, and the geometry of light and eye that both stages need.
+
+use crate::Real;
+use crate::pipeline::exhaustive::{LightKind, Viewer};
+use crate::pipeline::plan::{Plan, ShaderVariant};
+use crate::pipeline::setup::{Draw, PreparedLight, Setup};
+use crate::vector::{Vector, unit_or_zero};
+
+/// Everything that stays the same over one draw.
+#[derive(Clone, Copy)]
+pub struct ShadingContext<'a> {
+    pub plan: &'a Plan,
+    pub setup: &'a Setup,
+    pub draw: &'a Draw,
+    pub variant: &'a ShaderVariant,
+    pub lights: &'a [PreparedLight],
+}
+
+impl<'a> ShadingContext<'a> {
+    pub fn new(plan: &'a Plan, setup: &'a Setup, draw: &'a Draw) -> Self {
+        let (variant, lights) = (&plan.variants[draw.variant], &setup.lights[draw.lights.clone()]);
+        Self { plan, setup, draw, variant, lights }
+    }
+
+    /// Whether the light's half vector is the same everywhere, and so was computed by the host.
+    pub fn has_constant_half(&self, light: &PreparedLight) -> bool {
+        light.kind == LightKind::Directional && self.variant.technique.viewer == Viewer::Infinite
+    }
+
+    #[inline(always)]
+    pub fn eye_distance<R: Real>(&self, position: Vector<R>) -> R {
+        let like = position.0[0];
+        let (_, distance) = (Vector::lit(like, self.draw.eye) - position).unit_and_length();
+        distance * like.lit(self.draw.scale)
+    }
+
+    #[inline(always)]
+    pub fn view<R: Real>(&self, position: Vector<R>) -> Vector<R> {
+        let like = position.0[0];
+        match self.variant.technique.viewer {
+            Viewer::Local => unit_or_zero(Vector::lit(like, self.draw.eye) - position),
+            Viewer::Infinite => Vector::lit(like, self.draw.backward),
+        }
+    }
+
+    /// A direction in the world's axes, at unit length.
+    #[inline(always)]
+    pub fn in_world<R: Real>(&self, direction: Vector<R>) -> Vector<R> {
+        unit_or_zero(direction.transform_vector(&self.draw.to_world.matrix3))
+    }
+
+    /// From a point to the light; at unit length only for a directional one.
+    #[inline(always)]
+    pub fn ray<R: Real>(light: &PreparedLight, position: Vector<R>) -> Vector<R> {
+        let light_position = Vector::lit(position.0[0], light.position);
+        if light.kind == LightKind::Directional {
+            light_position
+        } else {
+            light_position - position
+        }
+    }
+
+    /// Attenuation·spot at a point whose distance from the light is known.
+    pub(super) fn weight<R: Real>(
+        &self,
+        light: &PreparedLight,
+        position: Vector<R>,
+        distance: R,
+    ) -> R {
+        let cone = match light.kind {
+            LightKind::Directional => return distance.lit(1.0),
+            LightKind::Point => distance.lit(1.0),
+            LightKind::Spot => {
+                light.cone(self.variant.technique.spot, unit_or_zero(Self::ray(light, position)))
+            }
+        };
+        light.attenuation(distance) * light.within_range(distance) * cone
+    }
+
+    /// The unit vector toward the light, and attenuation·spot.
+    pub fn incident<R: Real>(&self, light: &PreparedLight, position: Vector<R>) -> (Vector<R>, R) {
+        let ray = Self::ray(light, position);
+        if light.kind == LightKind::Directional {
+            return (ray, ray.0[0].lit(1.0));
+        }
+        let (l, distance) = ray.unit_and_length();
+        (l, self.weight(light, position, distance))
+    }
+}

@@ -1,0 +1,138 @@
+//! A material at one point, and the colour that it makes of the light there.
+
+use glam::DVec3;
+
+use super::{ShadingContext, Terms};
+use crate::Real;
+use crate::formulas::ambient::{hemisphere_cosine, hemisphere_sine};
+use crate::formulas::wood::wood_grain;
+use crate::pipeline::exhaustive::HemisphereWeight;
+use crate::pipeline::plan::{Ambient, MaterialParams};
+use crate::pipeline::setup::PreparedLight;
+use crate::scene::Wood;
+use crate::vector::Vector;
+
+/// The light that arrives at a point, weighed by each term of the lobe.
+#[derive(Clone, Copy, Debug)]
+pub struct Sums<R> {
+    pub ambient: Vector<R>,
+    pub diffuse: Vector<R>,
+    pub specular: Vector<R>,
+    /// The specular sum under Schlick's weight, for GGX.
+    pub grazing: Vector<R>,
+}
+
+impl<R: Real> Sums<R> {
+    #[inline(always)]
+    pub fn dark(like: R) -> Self {
+        let zero = Vector::lit(like, DVec3::ZERO);
+        Self { ambient: zero, diffuse: zero, specular: zero, grazing: zero }
+    }
+
+    /// Adds a light, of which `share` gets past its shadow map and its projector.
+    pub(super) fn add(&mut self, light: &PreparedLight, terms: Terms<R>, share: Vector<R>) {
+        let [color, specular] =
+            [light.color, light.specular].map(|c| Vector::lit(terms.diffuse, c) * share);
+        self.diffuse = color.mul_add(terms.diffuse, self.diffuse);
+        self.specular = specular.mul_add(terms.specular, self.specular);
+        self.grazing = specular.mul_add(terms.grazing, self.grazing);
+    }
+
+    pub(super) fn add_ambient(&mut self, light: &PreparedLight, weight: R) {
+        self.ambient = Vector::lit(weight, light.ambient).mul_add(weight, self.ambient);
+    }
+}
+
+/// What vertex colours, maps and wood multiply a [`MaterialParams`] by.
+#[derive(Clone, Copy, Debug)]
+pub struct Surface<R> {
+    pub tint: Vector<R>,
+    pub gloss: Vector<R>,
+    pub glow: Vector<R>,
+    pub metallic: R,
+    pub occlusion: R,
+}
+
+impl<R: Real> Surface<R> {
+    #[inline(always)]
+    pub fn plain(like: R) -> Self {
+        let (one, white) = (like.lit(1.0), Vector::lit(like, DVec3::ONE));
+        Self { tint: white, gloss: white, glow: white, metallic: one, occlusion: one }
+    }
+}
+
+impl ShadingContext<'_> {
+    /// What the highlights add.
+    #[inline(always)]
+    pub fn reflect_specular<R: Real>(&self, surface: &Surface<R>, sums: &Sums<R>) -> Vector<R> {
+        let (params, like) = (&self.variant.params, surface.metallic);
+        let mut f0 = surface.gloss * Vector::lit(like, params.specular);
+        if params.metallic > 0.0 {
+            let base = surface.tint * Vector::lit(like, params.diffuse);
+            f0 = f0.mix(base, surface.metallic * like.lit(params.metallic));
+        }
+        let head_on = f0 * like.lit(params.specular_gain) * sums.specular;
+        if !self.variant.is_microfacet() {
+            return head_on;
+        }
+        head_on + (Vector([like.lit(params.grazing); 3]) - f0) * sums.grazing
+    }
+
+    /// The share of the light on it that the surface scatters.
+    #[inline(always)]
+    pub fn albedo<R: Real>(&self, surface: &Surface<R>) -> Vector<R> {
+        let (params, like) = (&self.variant.params, surface.metallic);
+        let dielectric = like.lit(1.0) - surface.metallic * like.lit(params.metallic);
+        surface.tint * Vector::lit(like, params.diffuse * params.diffuse_gain) * dielectric
+    }
+
+    /// All the rest of the colour.
+    #[inline(always)]
+    pub fn reflect_matte<R: Real>(&self, surface: &Surface<R>, sums: &Sums<R>) -> Vector<R> {
+        let (params, like) = (&self.variant.params, surface.metallic);
+        surface.glow * Vector::lit(like, params.emissive)
+            + surface.tint * Vector::lit(like, params.ambient) * sums.ambient * surface.occlusion
+            + self.albedo(surface) * sums.diffuse
+    }
+
+    /// The constant or the hemisphere's light. An irradiance map's is looked up by the pixel.
+    #[inline(always)]
+    pub fn ambient_light<R: Real>(&self, n: Vector<R>) -> Vector<R> {
+        let like = n.0[0];
+        match &self.variant.ambient {
+            Ambient::Constant(light) => Vector::lit(like, *light),
+            Ambient::Irradiance(_) => Vector::lit(like, DVec3::ZERO),
+            Ambient::Hemisphere(hemisphere) => {
+                let up = Vector::lit(like, self.draw.up);
+                let sky = match self.variant.technique.hemisphere {
+                    HemisphereWeight::Cosine => hemisphere_cosine(n, up),
+                    HemisphereWeight::Sine => hemisphere_sine(n, up),
+                };
+                Vector::lit(like, hemisphere.ground).mix(Vector::lit(like, hemisphere.sky), sky)
+            }
+        }
+    }
+
+    /// The roughness under the green of the metallic-roughness map.
+    #[inline(always)]
+    pub fn roughness<R: Real>(&self, green: R) -> R {
+        (green * green.lit(self.variant.params.full_roughness))
+            .max(green.lit(MaterialParams::LEAST_ROUGHNESS))
+            .min(green.lit(1.0))
+    }
+
+    /// What the red of the occlusion map leaves of the ambient light.
+    #[inline(always)]
+    pub fn occlusion<R: Real>(&self, red: R) -> R {
+        red.lit(1.0).mix(red, red.lit(self.variant.material.occlusion_strength))
+    }
+
+    /// The tint and the gloss of wood, at a point of the object's own space.
+    #[inline(always)]
+    pub fn wood<R: Real>(wood: &Wood, object_position: Vector<R>) -> (Vector<R>, R) {
+        let like = object_position.0[0];
+        let grain = wood_grain(object_position * like.lit(wood.rings), like.lit(wood.turbulence));
+        let tint = Vector::lit(like, wood.light).mix(Vector::lit(like, wood.dark), grain);
+        (tint, grain.mul_add(like.lit(-0.5), like.lit(1.0)))
+    }
+}

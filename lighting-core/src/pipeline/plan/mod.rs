@@ -1,0 +1,138 @@
+//! What is worked out once, when a scene is loaded: like its textures, no frame changes it.
+
+mod derived;
+mod fog;
+mod params;
+mod shared;
+mod variant;
+
+use std::collections::{HashMap, HashSet};
+
+pub use derived::{integrated, panorama_direction};
+pub use fog::PreparedFog;
+pub use params::MaterialParams;
+use shared::Shared;
+pub use variant::{Ambient, Blend, Pass, Rate, Reflection, ShaderVariant, Varying};
+
+use crate::pipeline::table::Table;
+use crate::scene::{Light, Scene};
+use crate::technique::*;
+
+/// Indices into [`Plan::variants`] for one object.
+#[derive(Clone, Debug)]
+pub struct ObjectVariants {
+    /// One for each pass over it.
+    pub color: Vec<usize>,
+    pub depth: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    /// With its lights in drawing order, the masked ones first, and with any shells added.
+    pub scene: Scene,
+    /// For each light, its place in the scene as it was given.
+    pub light_order: Vec<usize>,
+    /// The objects from this one on are the shells of an outline.
+    pub first_shell: usize,
+    pub variants: Vec<ShaderVariant>,
+    pub variants_of_object: Vec<ObjectVariants>,
+    /// The fog factor from distance 0 to [`PreparedFog::reach`].
+    pub fog_table: Option<Table>,
+    /// Each material whose lobe was factored, with the error of the fit.
+    pub fit_errors: Vec<(String, f64)>,
+}
+
+impl Plan {
+    /// The scene must be valid, though it may have more masked lights than a rasteriser takes.
+    pub fn new(given: &Scene) -> Self {
+        let mut scene = given.clone();
+        let mut light_order: Vec<_> = (0..scene.lights.len()).collect();
+        for light in &mut scene.lights {
+            open_full_cone(light, scene.technique.spot);
+        }
+        light_order.sort_by_key(|&index| {
+            let light = &scene.lights[index];
+            let extras =
+                (light.range.map(|_| light.range_edge as u8), light.ambient != glam::DVec3::ZERO);
+            (!light.is_masked(), light.kind as u8, extras)
+        });
+        scene.lights = light_order.iter().map(|&index| scene.lights[index].clone()).collect();
+        let first_shell = scene.objects.len();
+        match scene.technique.outline {
+            OutlineKind::Shell => derived::add_shells(&mut scene),
+            OutlineKind::None | OutlineKind::Normal | OutlineKind::Image => {}
+        }
+
+        let (environment, irradiance) = derived::environment_maps(&scene);
+        let mut shared = Shared { environment, irradiance, ..Shared::default() };
+        let (mut variants, mut made) = (Vec::new(), HashMap::new());
+        let variants_of = |object: &crate::scene::Object| {
+            let (mesh, technique) = (&scene.meshes[object.mesh], scene.technique_of(object));
+            let attributes = (mesh.colors().is_some(), mesh.occlusion().is_some());
+            let make = || {
+                let mut add = |pass| {
+                    variants.push(ShaderVariant::new(&scene, object, technique, pass, &mut shared));
+                    variants.len() - 1
+                };
+                let material = &scene.materials[object.material];
+                let is_split = match technique.passes {
+                    Passes::Single => false,
+                    Passes::PerLight => material.alpha != AlphaMode::Blend && !material.unlit,
+                };
+                let mut color = vec![add(if is_split { Pass::Base } else { Pass::AllLights })];
+                let lights = 0..if is_split { scene.lights.len() } else { 0 };
+                color.extend(lights.map(|light| add(Pass::Light(light))));
+                ObjectVariants { color, depth: add(Pass::Depth) }
+            };
+            made.entry((object.material, attributes, technique)).or_insert_with(make).clone()
+        };
+        let variants_of_object = scene.objects.iter().map(variants_of).collect();
+
+        let technique = &scene.technique;
+        let fog_table = PreparedFog::new(&scene).and_then(|fog| match technique.fog_function {
+            FogFunction::Formula => None,
+            FogFunction::Table => {
+                Some(Table::new(technique, |x| fog.factor(fog.mode, x * fog.reach)))
+            }
+        });
+        let fit_errors = shared.fit_errors;
+        Self {
+            scene,
+            light_order,
+            first_shell,
+            variants,
+            variants_of_object,
+            fog_table,
+            fit_errors,
+        }
+    }
+
+    /// For each mesh, every look that it is drawn with.
+    pub fn variants_of_meshes(&self) -> Vec<Vec<&ShaderVariant>> {
+        let (mut all, mut seen) = (vec![Vec::new(); self.scene.meshes.len()], HashSet::new());
+        for (object, variants) in self.scene.objects.iter().zip(&self.variants_of_object) {
+            if seen.insert((object.mesh, variants.depth)) {
+                let indices = variants.color.iter().chain([&variants.depth]);
+                all[object.mesh].extend(indices.map(|&index| &self.variants[index]));
+            }
+        }
+        all
+    }
+
+    /// The layers of all shadow maps together.
+    pub fn shadow_layers(&self) -> usize {
+        self.scene.lights.iter().map(Light::shadow_maps).sum()
+    }
+}
+
+/// A cone that holds every direction is no cone, however its cosine rounds.
+fn open_full_cone(light: &mut Light, spot: Spot) {
+    let fully_lit = match spot {
+        Spot::Exponent if light.exponent > 0.0 => 0.0,
+        Spot::Hard | Spot::Exponent => light.outer_angle,
+        Spot::Smoothstep | Spot::Linear | Spot::Falloff | Spot::Squared => light.inner_angle,
+    };
+    if light.kind == LightKind::Spot && fully_lit >= 180.0 {
+        light.kind = LightKind::Point;
+    }
+}

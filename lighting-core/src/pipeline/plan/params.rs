@@ -1,0 +1,99 @@
+//! A material's numbers, converted for one lobe.
+
+use std::f64::consts::PI;
+
+use glam::{DVec2, DVec3};
+
+use crate::formulas::anisotropic::anisotropic_specular;
+use crate::formulas::ggx::ggx_lobe;
+use crate::formulas::specular::blinn_half_vector;
+use crate::pipeline::exhaustive::Lobe;
+use crate::scene::Material;
+use crate::vector::Vector;
+
+/// What glTF's dielectrics reflect head-on.
+const DIELECTRIC: f64 = 0.04;
+/// How far embossing shifts the height map under a grazing light.
+const EMBOSS_TEXELS: f64 = 1.5;
+
+/// With `base = tint·diffuse` and `f0 = mix(gloss·specular, base, metallic)`, a surface shows
+///
+/// `emissive + tint·ambient·A + base·(1 − metallic)·diffuse_gain·D + f0·specular_gain·S
+/// + (grazing − f0)·G`,
+///
+/// where A, D, S and G are the [sums](crate::pipeline::model::Sums) of light.
+#[derive(Clone, Debug)]
+pub struct MaterialParams {
+    pub emissive: DVec3,
+    pub ambient: DVec3,
+    pub diffuse: DVec3,
+    pub specular: DVec3,
+    pub shininess: f64,
+    /// Of the whole surface; and of a texel whose green is 1.
+    pub roughness: f64,
+    pub full_roughness: f64,
+    pub metallic: f64,
+    pub diffuse_gain: f64,
+    pub specular_gain: f64,
+    /// What GGX reflects at a grazing angle.
+    pub grazing: f64,
+    /// From L in tangent space to the shift of the height map, and the gain that undoes its size.
+    pub emboss_shift: DVec2,
+    pub emboss_gain: f64,
+}
+
+impl MaterialParams {
+    pub const LEAST_ROUGHNESS: f64 = Material::LEAST_ROUGHNESS;
+
+    pub(super) fn new(material: &Material, lobe: Lobe) -> Self {
+        let blinn = material.lobe_shininess();
+        // The peak of GGX, times π, over that of Blinn's lobe.
+        let peak = (blinn + 2.0) / 8.0;
+        let size = material.maps.height.as_ref().map_or([1; 2], |map| map.texture.size());
+        let mut params = Self {
+            emissive: material.emissive,
+            ambient: material.ambient,
+            diffuse: material.diffuse,
+            specular: material.specular,
+            shininess: blinn,
+            roughness: material.mean_roughness(),
+            full_roughness: material.roughness.unwrap_or(material.mean_roughness()),
+            metallic: material.metallic,
+            diffuse_gain: 1.0,
+            specular_gain: 1.0,
+            grazing: 1.0,
+            // The bitangent points up the picture, and v runs down it.
+            emboss_shift: DVec2::new(1.0, -1.0) * EMBOSS_TEXELS / DVec2::from(size.map(f64::from)),
+            emboss_gain: material.bump_height * f64::from(size[0]) / EMBOSS_TEXELS,
+        };
+        if material.roughness.is_some() {
+            (params.specular, params.diffuse_gain) = (DVec3::splat(DIELECTRIC), 1.0 - DIELECTRIC);
+            match lobe {
+                Lobe::Ggx => {}
+                Lobe::Blinn => params.specular_gain = peak,
+                Lobe::Phong => (params.shininess, params.specular_gain) = (blinn / 4.0, peak),
+                // Its highlight is narrow one way only, and so is less bright.
+                Lobe::Anisotropic => {
+                    (params.shininess, params.specular_gain) = (blinn / 4.0, peak.sqrt())
+                }
+            }
+        } else if lobe == Lobe::Ggx {
+            params.specular = (material.specular / peak).min(DVec3::ONE);
+            // Nothing real reflects under 2%; such a material is meant to be matte, and stays so.
+            params.grazing = (50.0 * params.specular.max_element()).max(material.metallic).min(1.0);
+        }
+        if material.unlit {
+            params.ambient = material.diffuse;
+        }
+        params
+    }
+
+    /// What a factored lobe stands for, for unit vectors in tangent space.
+    pub(super) fn analytic_lobe(&self, lobe: Lobe, l: Vector<f64>, v: Vector<f64>) -> f64 {
+        if lobe == Lobe::Anisotropic {
+            return anisotropic_specular(Vector([1.0, 0.0, 0.0]), l, v, self.shininess);
+        }
+        let (n, h) = (Vector([0.0, 0.0, 1.0]), blinn_half_vector(l, v));
+        PI * ggx_lobe(n, h, l.0[2], v.0[2], self.roughness * self.roughness)
+    }
+}

@@ -1,0 +1,54 @@
+//! The tables and derived maps that several shader variants share, so that each is made once.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::MaterialParams;
+use crate::pipeline::exhaustive::Lobe;
+use crate::pipeline::factored;
+use crate::pipeline::table::Table;
+use crate::scene::{Map, Scene};
+use crate::technique::{Specular, Technique, ToonRamp};
+
+#[derive(Default)]
+pub struct Shared {
+    pub environment: Option<Map>,
+    pub irradiance: Option<Map>,
+    /// By the technique and the bits of the shininess.
+    pub tables: HashMap<(Technique, u64), (Arc<Table>, Option<f64>)>,
+    /// By the material's index.
+    pub derived_normals: HashMap<usize, Map>,
+    pub fit_errors: Vec<(String, f64)>,
+}
+
+impl Shared {
+    pub fn table(
+        &mut self,
+        scene: &Scene,
+        technique: &Technique,
+        params: &MaterialParams,
+        name: &str,
+    ) -> Option<Arc<Table>> {
+        let is_factored = technique.specular == Specular::Factored;
+        let is_ramp = technique.toon == ToonRamp::Square;
+        if !(is_factored || is_ramp || technique.exponent.uses_table()) {
+            return None;
+        }
+        let make = || {
+            if is_factored {
+                let lobe = |l, v| params.analytic_lobe(Lobe::of(technique), l, v);
+                let (tables, error) = factored::fit(technique.factored_size as usize, lobe);
+                (Arc::new(tables), Some(error))
+            } else if is_ramp {
+                (Arc::new(Table::toon(technique, &scene.toon, params.shininess)), None)
+            } else {
+                (Arc::new(Table::power(technique, params.shininess)), None)
+            }
+        };
+        let (table, error) =
+            self.tables.entry((*technique, params.shininess.to_bits())).or_insert_with(make);
+        let reported = error.map(|error| (name.to_owned(), error));
+        self.fit_errors.extend(reported.filter(|entry| !self.fit_errors.contains(entry)));
+        Some(table.clone())
+    }
+}

@@ -1,0 +1,395 @@
+//! How one material is drawn in one pass: which work is done where, and what is handed on.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::shared::Shared;
+use super::{MaterialParams, derived};
+use crate::pipeline::exhaustive::{self, Lobe};
+use crate::pipeline::table::Table;
+use crate::scene::{Hemisphere, Map, Maps, Material, Object, Scene};
+use crate::technique::*;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Pass {
+    /// Under all lights.
+    AllLights,
+    /// Under none, for [`Pass::Light`] to add to.
+    Base,
+    /// Adds one light, where the depth is equal.
+    Light(usize),
+    /// Into a shadow map, or the depth that an outline is found in.
+    Depth,
+}
+
+/// Where the lights are evaluated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Rate {
+    Fragment,
+    Vertex,
+    Mixed,
+    /// At each pixel, from vectors that the vertices moved to tangent space.
+    Tangent,
+    /// At each vertex, but for the height map.
+    Emboss,
+}
+
+/// Where the sums of light meet the material.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Reflection {
+    AtVertex,
+    /// At the vertex, and the maps then multiply the clamped colours.
+    Clamped,
+    AtPixel,
+}
+
+#[derive(Clone, Debug)]
+pub enum Ambient {
+    Constant(DVec3),
+    Hemisphere(Hemisphere),
+    /// On an octahedron.
+    Irradiance(Map),
+}
+
+/// Something that goes from the vertices to the pixels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Varying {
+    Position,
+    Normal,
+    Tangent,
+    Uv(usize),
+    Tint,
+    Alpha,
+    Occlusion,
+    /// The position in the object's own space.
+    ObjectPosition,
+    Color,
+    Ambient,
+    Diffuse,
+    Specular,
+    Grazing,
+    View,
+    FogDistance,
+    /// The first `width` of one light's [`LightVaryings`](crate::pipeline::model::LightVaryings) numbers.
+    Light {
+        index: usize,
+        width: usize,
+    },
+}
+
+impl Varying {
+    pub fn width(self) -> usize {
+        match self {
+            Self::Alpha | Self::Occlusion | Self::FogDistance => 1,
+            Self::Uv(_) => 2,
+            Self::Tangent => 4,
+            Self::Light { width, .. } => width,
+            _ => 3,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct ShaderVariant {
+    pub technique: exhaustive::Technique,
+    /// The analytic lobe: the chosen one, or the one that factored tables stand for.
+    pub lobe: Lobe,
+    /// Whether fitted tables replace that lobe.
+    pub is_factored: bool,
+    pub pass: Pass,
+    pub rate: Rate,
+    pub reflection: Reflection,
+    /// With only what this pass uses.
+    pub material: Material,
+    pub params: MaterialParams,
+    /// Of the scene's lights.
+    pub lights: Range<usize>,
+    /// How many of these, from the first on, have a shadow map or a projector.
+    pub masked_lights: usize,
+    pub has_light_ambient: bool,
+    pub ambient: Ambient,
+    /// On an octahedron, if the material mirrors it.
+    pub environment: Option<Map>,
+    /// Of the power, of toon ramps, or of a factored lobe.
+    pub table: Option<Arc<Table>>,
+    pub has_colors: bool,
+    pub has_occlusion: bool,
+    pub has_fog: bool,
+    pub carried: Vec<Varying>,
+}
+
+impl ShaderVariant {
+    pub(super) fn new(
+        scene: &Scene,
+        object: &Object,
+        mut technique: Technique,
+        pass: Pass,
+        shared: &mut Shared,
+    ) -> Self {
+        let (given, mesh) = (&scene.materials[object.material], &scene.meshes[object.mesh]);
+        let is_lit = !given.unlit && pass != Pass::Depth;
+        let lights = match pass {
+            Pass::AllLights if is_lit => 0..scene.lights.len(),
+            Pass::Light(light) => light..light + 1,
+            _ => 0..0,
+        };
+        let bump_rate = match technique.normal_mapping {
+            NormalMapping::Tangent => Some(Rate::Tangent),
+            NormalMapping::Emboss => Some(Rate::Emboss),
+            NormalMapping::World | NormalMapping::None => None,
+        };
+        let rate = match (bump_rate, technique.shading) {
+            _ if !is_lit => Rate::Vertex,
+            (Some(rate), _) if given.is_bumpy() => rate,
+            (_, Shading::Fragment) => Rate::Fragment,
+            (_, Shading::Vertex) => Rate::Vertex,
+            (_, Shading::Mixed) => Rate::Mixed,
+        };
+        let lobe = Lobe::of(&technique);
+        let mut params = MaterialParams::new(given, lobe);
+        let material = used_part(given, object.material, &technique, pass, shared);
+        let ambient = match (&scene.hemisphere, &shared.irradiance) {
+            _ if !is_lit => Ambient::Constant(DVec3::ONE),
+            _ if matches!(pass, Pass::Light(_)) => Ambient::Constant(DVec3::ZERO),
+            (Some(hemisphere), _) => Ambient::Hemisphere(hemisphere.clone()),
+            (_, Some(map)) => Ambient::Irradiance(map.clone()),
+            _ => Ambient::Constant(scene.ambient),
+        };
+        if matches!(pass, Pass::Light(_)) {
+            params.emissive = DVec3::ZERO;
+        }
+        let is_see_through = material.alpha == AlphaMode::Blend;
+        if !is_lit || is_see_through && technique.outline == OutlineKind::Image {
+            technique.outline = OutlineKind::None;
+        }
+        let own_lights = &scene.lights[lights.clone()];
+        let table =
+            (!lights.is_empty()).then(|| shared.table(scene, &technique, &params, &given.name));
+        let mut variant = Self {
+            technique: technique.into(),
+            lobe,
+            is_factored: technique.specular == Specular::Factored,
+            pass,
+            rate,
+            reflection: Reflection::AtPixel,
+            masked_lights: own_lights.iter().filter(|light| light.is_masked()).count(),
+            has_light_ambient: own_lights.iter().any(|light| light.ambient != DVec3::ZERO),
+            ambient,
+            environment: shared.environment.clone().filter(|_| material.environment != DVec3::ZERO),
+            table: table.flatten(),
+            has_colors: mesh.colors().is_some(),
+            has_occlusion: is_lit && mesh.occlusion().is_some(),
+            has_fog: scene.fog.is_some() && pass != Pass::Depth,
+            carried: Vec::new(),
+            lights,
+            params,
+            material,
+        };
+        variant.reflection = variant.where_to_reflect(is_lit);
+        variant.carried =
+            variant.needed_varyings(own_lights.iter().any(|l| l.kind == LightKind::Spot));
+        variant
+    }
+
+    pub fn is_microfacet(&self) -> bool {
+        self.lobe == Lobe::Ggx
+    }
+
+    /// Whether the lobe depends on the tangent.
+    pub fn is_directed(&self) -> bool {
+        match self.lobe {
+            Lobe::Anisotropic => true,
+            Lobe::Blinn | Lobe::Phong | Lobe::Ggx => self.is_factored,
+        }
+    }
+
+    pub fn needs_tangents(&self) -> bool {
+        matches!(self.rate, Rate::Tangent | Rate::Emboss)
+            || self.material.maps.normal.is_some()
+            || self.is_directed() && !self.lights.is_empty()
+    }
+
+    pub fn has_textured_surface(&self) -> bool {
+        self.material.maps.iter().next().is_some() || self.material.wood.is_some()
+    }
+
+    /// Whether the roughness of each pixel comes from a map, and is not that map's mean.
+    pub fn has_rough_pixels(&self) -> bool {
+        self.is_microfacet()
+            && !self.is_factored
+            && self.rate != Rate::Vertex
+            && self.material.maps.metallic_roughness.is_some()
+    }
+
+    /// Whether the vertices sum an ambient light that differs from one to the next.
+    pub fn has_vertex_ambient(&self) -> bool {
+        let is_hemisphere = matches!(self.ambient, Ambient::Hemisphere(_));
+        match self.rate {
+            Rate::Fragment => false,
+            Rate::Tangent => is_hemisphere,
+            _ => is_hemisphere || self.has_light_ambient,
+        }
+    }
+
+    /// Whether pixels look at the surroundings along the normal, and so need it under any rate.
+    pub fn has_world_lookups(&self) -> bool {
+        self.masked_lights > 0
+            || self.environment.is_some()
+            || matches!(self.ambient, Ambient::Irradiance(_))
+    }
+
+    pub fn irradiance(&self) -> Option<&Map> {
+        match &self.ambient {
+            Ambient::Irradiance(map) => Some(map),
+            _ => None,
+        }
+    }
+
+    /// Every map that the look reads. `scene` is the plan's.
+    pub fn maps<'a>(&'a self, scene: &'a Scene) -> impl Iterator<Item = &'a Map> {
+        let projectors =
+            scene.lights[self.lights.clone()].iter().flat_map(|light| &light.projector);
+        let own = self.material.maps.iter().map(|(_, map)| map);
+        own.chain(&self.environment).chain(self.irradiance()).chain(projectors)
+    }
+
+    pub fn varying_floats(&self) -> usize {
+        self.carried.iter().map(|varying| varying.width()).sum()
+    }
+
+    fn where_to_reflect(&self, is_lit: bool) -> Reflection {
+        let is_plain = !self.has_textured_surface()
+            && self.masked_lights == 0
+            && !matches!(self.ambient, Ambient::Irradiance(_));
+        let has_plain_highlight = self.params.metallic == 0.0 && !self.is_microfacet();
+        match self.rate {
+            Rate::Vertex if is_lit && self.technique.clamp != exhaustive::Clamp::None => {
+                Reflection::Clamped
+            }
+            Rate::Vertex if is_plain => Reflection::AtVertex,
+            Rate::Mixed if is_plain && has_plain_highlight => Reflection::AtVertex,
+            _ => Reflection::AtPixel,
+        }
+    }
+
+    fn needed_varyings(&self, has_spot: bool) -> Vec<Varying> {
+        use Varying::*;
+        let (technique, rate, material) = (&self.technique, self.rate, &self.material);
+        let has_color = self.pass != Pass::Depth;
+        let at_pixel = has_color && self.reflection == Reflection::AtPixel;
+        let fog_per_pixel =
+            self.has_fog && technique.fog_distance == exhaustive::FogDistance::Fragment;
+        let looks_around =
+            self.has_world_lookups() || technique.outline == exhaustive::OutlineKind::Normal;
+        let is_blinn = self.lobe == Lobe::Blinn;
+        let (lit_per_pixel, has_lights) = (rate == Rate::Fragment, !self.lights.is_empty());
+        let has_normal = matches!(rate, Rate::Fragment | Rate::Mixed);
+        let sums_per_vertex = at_pixel && self.lights.len() > self.masked_lights;
+        let uses_set = |set| material.maps.iter().any(|(_, map)| map.uv_set == set);
+        let is_separate = self.reflection == Reflection::Clamped
+            && technique.clamp == exhaustive::Clamp::Separate;
+        let quantities = [
+            (
+                Position,
+                lit_per_pixel || fog_per_pixel || looks_around || rate == Rate::Tangent && has_spot,
+            ),
+            (Normal, has_normal || looks_around),
+            (Tangent, has_normal && self.needs_tangents()),
+            (Uv(0), uses_set(0)),
+            (Uv(1), uses_set(1)),
+            (Tint, at_pixel && self.has_colors),
+            (Alpha, self.has_colors && material.alpha != AlphaMode::Opaque),
+            (Occlusion, at_pixel && self.has_occlusion),
+            (ObjectPosition, material.wood.is_some()),
+            (Color, has_color && !at_pixel),
+            (Ambient, at_pixel && self.has_vertex_ambient()),
+            (Diffuse, sums_per_vertex && matches!(rate, Rate::Vertex | Rate::Mixed)),
+            (Specular, sums_per_vertex && rate == Rate::Vertex || is_separate),
+            (Grazing, sums_per_vertex && rate == Rate::Vertex && self.is_microfacet()),
+            (View, has_lights && !is_blinn && matches!(rate, Rate::Mixed | Rate::Tangent)),
+            (Varying::FogDistance, self.has_fog && !fog_per_pixel),
+        ];
+        let of_light = |index: usize| {
+            let is_masked = index < self.masked_lights;
+            let width = match rate {
+                Rate::Vertex if is_masked => 2 + usize::from(self.is_microfacet()),
+                Rate::Mixed => 4 + usize::from(is_masked),
+                Rate::Tangent if !is_blinn => 3,
+                Rate::Tangent | Rate::Emboss => 6,
+                _ => 0,
+            };
+            (Light { index, width }, width > 0)
+        };
+        let all = quantities.into_iter().chain((0..self.lights.len()).map(of_light));
+        all.filter_map(|(varying, is_needed)| is_needed.then_some(varying)).collect()
+    }
+}
+
+/// The material without the maps and terms that this pass or technique leaves out.
+fn used_part(
+    given: &Material,
+    index: usize,
+    technique: &Technique,
+    pass: Pass,
+    shared: &mut Shared,
+) -> Material {
+    let mut material = given.clone();
+    let maps = &mut material.maps;
+    if given.unlit || pass == Pass::Depth {
+        let (diffuse, emissive) = (maps.diffuse.take(), maps.emissive.take());
+        *maps = Maps { diffuse, emissive, ..Maps::default() };
+        material.environment = DVec3::ZERO;
+    }
+    match (technique.normal_mapping, &maps.height) {
+        (NormalMapping::Emboss, _) => maps.normal = None,
+        (NormalMapping::None, _) => (maps.normal, maps.height) = (None, None),
+        (_, Some(height)) if maps.normal.is_none() => {
+            let derive = || derived::normals_from_heights(height, given.bump_height);
+            maps.normal = Some(shared.derived_normals.entry(index).or_insert_with(derive).clone());
+            maps.height = None;
+        }
+        (NormalMapping::World | NormalMapping::Tangent, _) => maps.height = None,
+    }
+    match pass {
+        Pass::AllLights | Pass::Base => {}
+        // The base pass has left the depth only where the surface is.
+        Pass::Light(_) => {
+            (maps.emissive, maps.light, maps.offset) = (None, None, None);
+            (material.environment, material.alpha) = (DVec3::ZERO, AlphaMode::Opaque);
+        }
+        Pass::Depth => {
+            maps.emissive = None;
+            maps.diffuse.take_if(|_| given.alpha == AlphaMode::Opaque);
+            material.wood = None;
+            if given.alpha == AlphaMode::Blend {
+                (material.alpha, material.alpha_cutoff) = (AlphaMode::Mask, 0.5);
+            }
+        }
+    }
+    material
+}
+
+/// How a draw's pixels meet those already there. Draws come in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Blend {
+    Opaque,
+    /// Opaque, where its alpha reaches the cutoff.
+    Cutout,
+    /// Added, where the depth is equal.
+    Add,
+    /// Composited over what is behind it, leaving the depth.
+    Over,
+}
+
+impl ShaderVariant {
+    pub fn blend(&self) -> Blend {
+        match (self.pass, self.material.alpha) {
+            (Pass::Light(_), _) => Blend::Add,
+            (_, AlphaMode::Opaque) => Blend::Opaque,
+            (_, AlphaMode::Mask) => Blend::Cutout,
+            (_, AlphaMode::Blend) => Blend::Over,
+        }
+    }
+}
