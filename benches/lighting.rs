@@ -11,10 +11,9 @@ use std::time::Duration;
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, criterion_group, criterion_main};
 use gpu_impl::Gpu;
-use lightlab::backend::Backend;
-use lightlab::measure::Workload;
+use lightlab::backend::{Backend, Workload};
 use lightlab::studies::{self, Effort};
-use lightlab::{load, scenes};
+use lightlab_assets::{load, scenes};
 
 fn backends() -> Vec<Backend> {
     let gpu = Gpu::open(None).inspect_err(|error| eprintln!("SKIPPED the gpu benchmarks: {error}"));

@@ -54,7 +54,7 @@ fn main() -> Result<()> {
             write_sheet(&path, triangles, is_full)?;
             let load = |_| {
                 let start = Instant::now();
-                let loaded = lightlab::load::scene(path.to_str().unwrap(), &[]).unwrap();
+                let loaded = lightlab_assets::load::scene(path.to_str().unwrap(), &[]).unwrap();
                 assert_eq!(loaded.scene.triangle_count(), triangles);
                 start.elapsed().as_secs_f64()
             };

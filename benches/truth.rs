@@ -7,10 +7,10 @@ mod counting;
 
 use lighting_core::scene::Scene;
 use lightlab::backend::on_the_clock;
-use lightlab::load;
-use lightlab::truth::Watch;
-use lightlab::truth::radiosity::Solution;
-use lightlab::truth::raytrace::{Traced, Tracer};
+use lightlab_assets::load;
+use lightlab_truth::ProgressMode;
+use lightlab_truth::radiosity::Solution;
+use lightlab_truth::raytrace::{Traced, Tracer};
 
 struct Bench {
     /// With `--test`, or under `cargo test`, each part runs once and small.
@@ -44,7 +44,8 @@ impl Bench {
             [("camera and shadow rays", opaque), ("with mirrors and glass", mirrors)]
         {
             let (tracer, build) = self.timed(3, || Tracer::new(&scene).unwrap());
-            let (Traced { rays, .. }, seconds) = self.timed(5, || tracer.draw(&Watch::hidden()));
+            let (Traced { rays, .. }, seconds) =
+                self.timed(5, || tracer.draw(&ProgressMode::hidden()));
             println!(
                 "rays, {name}: {:.2} million a second, shaded ({rays} in {seconds:.3} s; {} triangles, BVH in {build:.3} s)",
                 rays as f64 / seconds / 1e6,
@@ -54,9 +55,9 @@ impl Bench {
     }
 
     fn room(&self) {
-        let (scene, watch) = (self.scene("room", ""), Watch::hidden());
-        let (solution, solving) = self.timed(3, || Solution::new(&scene, &watch).unwrap());
-        let (_, drawing) = self.timed(3, || solution.image(&watch));
+        let (scene, progress) = (self.scene("room", ""), ProgressMode::hidden());
+        let (solution, solving) = self.timed(3, || Solution::new(&scene, &progress).unwrap());
+        let (_, drawing) = self.timed(3, || solution.image(&progress));
         print!(
             "room: solved in {solving:.2} s and drawn in {drawing:.2} s more; {}",
             solution.account().0
@@ -72,7 +73,8 @@ impl Bench {
                     "radiosity.patch_size={size} radiosity.residual=0.5 radiosity.lamp_samples=1"
                 ),
             );
-            let solve = || Solution::new(&scene, &Watch::hidden()).unwrap().patch_count() as f64;
+            let solve =
+                || Solution::new(&scene, &ProgressMode::hidden()).unwrap().patch_count() as f64;
             let (patches, peak, _) = counting::measure(solve);
             let bytes = peak as f64;
             let growth = last.replace((patches, bytes)).map_or(

@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-use lightlab::{Error, load};
+use lightlab::Error;
+use lightlab_assets::load;
 
 pub struct Sandbox {
     folder: tempfile::TempDir,

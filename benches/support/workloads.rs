@@ -1,7 +1,7 @@
 //! The peer's workloads in lightlab's own shapes, and `typical` under four dearer techniques.
 
 use lighting_core::scene::Scene;
-use lightlab::load;
+use lightlab_assets::load;
 
 pub const NAMES: [&str; 8] =
     ["fill", "typical", "gouraud", "dense", "textured", "normal-mapped", "ggx", "shadowed"];

@@ -160,6 +160,12 @@ impl Gpu {
         Self { shaders: Arc::new(shaders), pipelines: Arc::default(), ..self.clone() }
     }
 
+    /// The same device, lighting each pixel with the `light_response` function in `wgsl`: the colour
+    /// that one unit of light gives. It may call any formula.
+    pub fn with_light_response(&self, wgsl: &str) -> Self {
+        Self { light_response: Some(wgsl.into()), pipelines: Arc::default(), ..self.clone() }
+    }
+
     /// Runs `work` alone on the device, and turns what wgpu would panic on into an error.
     pub(crate) fn guarded<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
         let _turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);

@@ -29,3 +29,12 @@ impl Error {
         Self::Device(cause.to_string())
     }
 }
+
+impl From<Error> for lightlab_common::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::NoAdapter | Error::NoSuchAdapter { .. } => Self::no_adapter(error),
+            _ => Self::new(error),
+        }
+    }
+}

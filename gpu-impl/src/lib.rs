@@ -24,7 +24,6 @@ mod render;
 mod resources;
 mod shaders;
 mod timing;
-mod user;
 
 #[doc(hidden)]
 pub use {
@@ -37,5 +36,4 @@ pub use {
     render::Renderer,
     shaders::{Float, Shaders},
     timing::Timing,
-    user::{Language, UserShader},
 };

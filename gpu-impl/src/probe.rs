@@ -25,7 +25,7 @@ impl Probe {
     }
 
     /// `source` has no entry point, and its `function` has the formula's signature.
-    pub(crate) fn of_source(
+    pub fn of_source(
         gpu: &Gpu,
         source: &str,
         function: &str,

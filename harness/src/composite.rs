@@ -3,11 +3,11 @@
 use glam::{DAffine2, DVec2};
 use lighting_core::pipeline::image::Image;
 use lighting_core::registry::Formula;
+use lightlab_assets::picture::Format;
+use lightlab_common::color::{decode, encode, on_color};
+use lightlab_common::error::{Error, Result};
 
 use crate::backend::Backend;
-use crate::color::{decode, encode, on_color};
-use crate::error::{Error, Result};
-use crate::picture::Format;
 
 /// Each operator's name on the command line.
 pub const OPERATORS: [(&str, Formula); 15] = [

@@ -8,17 +8,10 @@
 
 pub mod check;
 
-mod color;
 mod composite;
-mod error;
-mod fallback;
-mod files;
-mod metrics;
-mod numbers;
-mod progress;
 mod report;
 
-pub use error::Error;
+pub use lightlab_common::Error;
 
 // Open to this package's own binary, tests and benches, and free to change with them.
 #[doc(hidden)]
@@ -26,20 +19,10 @@ pub mod backend;
 #[doc(hidden)]
 pub mod cli;
 #[doc(hidden)]
-pub mod load;
-#[doc(hidden)]
 pub mod measure;
 #[doc(hidden)]
-pub mod picture;
+pub mod parity;
 #[doc(hidden)]
 pub mod records;
 #[doc(hidden)]
-pub mod reference;
-#[doc(hidden)]
-pub mod scenes;
-#[doc(hidden)]
 pub mod studies;
-#[doc(hidden)]
-pub mod truth;
-#[doc(hidden)]
-pub mod verify;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+pub use lightlab_common::bounds::FrameCounts;
 use serde::{Deserialize, Serialize};
 
 use crate::measure::{Timer, Verdict};
@@ -352,20 +353,6 @@ pub struct FrameParity {
     pub counts: FrameCounts,
     /// If it failed: the expected, the actual and the difference image.
     pub images: Vec<String>,
-}
-
-/// Counts of pixels.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct FrameCounts {
-    pub covered: usize,
-    /// In linear units, where both show the same triangle.
-    pub worst_error: f64,
-    pub shading_faults: usize,
-    pub coverage_faults: usize,
-    /// Differences that are allowed.
-    pub beside_an_edge: usize,
-    pub too_wide: usize,
-    pub passed: bool,
 }
 
 /// A formula's worst error along one of its inputs.

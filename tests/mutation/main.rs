@@ -14,17 +14,16 @@ use gpu_impl::{Float, Gpu, Shaders};
 use lighting_core::registry::Formula;
 use lightlab::backend::Backend;
 use lightlab::check::{self, Options, Verdict};
-use lightlab::verify::formulas::{Implementation, Suite};
-use lightlab::verify::frames::Expected;
-use lightlab::verify::latitude::Latitude;
-use lightlab::verify::parity::Subject;
+use lightlab::parity::Subject;
+use lightlab::parity::formulas::{Implementation, Suite};
+use lightlab_truth::legal::{Expected, RasterPrecision};
 use mutate::Mutant;
 
 struct Parity<'a> {
     suites: Vec<(Formula, Suite)>,
     /// The frame that caught the last mutant comes first: the next one is on a line nearby.
     frames: RefCell<Vec<(&'a Subject, Expected<'a>)>>,
-    latitude: Latitude,
+    latitude: RasterPrecision,
 }
 
 impl Parity<'_> {
@@ -81,7 +80,7 @@ fn try_mutants(gpu: &Gpu, step: usize) -> usize {
             .map(|subject| (subject, Expected::new(&subject.scene).unwrap()))
             .collect::<Vec<_>>()
             .into(),
-        latitude: Latitude::of(&Backend::Gpu(gpu.clone())).unwrap(),
+        latitude: Backend::Gpu(gpu.clone()).raster_precision().unwrap(),
     };
     let shipped = Shaders::default();
     assert!(parity.passes(gpu, &shipped, "").unwrap(), "the shaders fail before any mutation");

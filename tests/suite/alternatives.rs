@@ -1,7 +1,7 @@
 //! Fallbacks, techniques by distance, and the combinations that are refused.
 
 use approx::assert_abs_diff_eq;
-use lightlab::load;
+use lightlab_assets::load;
 
 use crate::common::gpu;
 use crate::support::{Folder, WALL, scene, wall};

@@ -9,15 +9,15 @@ use lighting_core::pipeline::image::Image;
 use lighting_core::scene::{Map, Mesh, Scene};
 use lighting_core::technique::Wrap;
 use lightlab::backend::Backend;
-use lightlab::picture::{self, Format};
-use lightlab::truth::bake::{self, Kind, Settings};
-use lightlab::truth::{Watch, ambient};
+use lightlab_assets::picture::{self, Format};
+use lightlab_truth::bake::{self, Kind, Settings};
+use lightlab_truth::{ProgressMode, ambient};
 
 use crate::support::{Folder, assert_agrees, centre, scene};
 
 fn baked(scene: &Scene, kind: Kind, size: u32, samples: u32) -> Scene {
     let settings = Settings { size: Some(size), samples: Some(samples), ..Settings::default() };
-    bake::bake(scene, kind, &settings, &Watch::hidden()).unwrap().applied_to(scene).unwrap()
+    bake::bake(scene, kind, &settings, &ProgressMode::hidden()).unwrap().applied_to(scene).unwrap()
 }
 
 fn drawn(scene: &Scene) -> Image {
@@ -82,7 +82,8 @@ fn an_occlusion_map_and_the_sampled_integral_follow_the_closed_form() {
 fn what_lies_beyond_the_distance_does_not_occlude() {
     let scene = scene(FOOT, "");
     let settings = Settings { distance: Some(0.9), ..Settings::default() };
-    let near = bake::bake(&scene, Kind::VertexOcclusion, &settings, &Watch::hidden()).unwrap();
+    let near =
+        bake::bake(&scene, Kind::VertexOcclusion, &settings, &ProgressMode::hidden()).unwrap();
     let image = drawn(&near.applied_to(&scene).unwrap());
     assert!(centre(&image)[0] > 0.9999 && image.pixel(0, 10)[0] < 0.8);
 }
@@ -123,7 +124,7 @@ fn a_height_maps_cliff_occludes_as_a_wall_and_its_slope_not_at_all() {
         scene.materials[0].maps.height = Some(map);
         let settings =
             Settings { samples: Some(64), distance: Some(distance), ..Settings::default() };
-        bake::bake(&scene, Kind::HeightOcclusion, &settings, &Watch::hidden())
+        bake::bake(&scene, Kind::HeightOcclusion, &settings, &ProgressMode::hidden())
             .unwrap()
             .maps
             .remove(0)
@@ -250,7 +251,7 @@ fn a_baked_file_knows_its_version_and_its_scene() {
 #[test]
 fn a_bake_of_version_1_still_loads() {
     let path = crate::support::fixture("version-1/baked/scene.toml");
-    let loaded = lightlab::load::scene(path.to_str().unwrap(), &[]).unwrap();
+    let loaded = lightlab_assets::load::scene(path.to_str().unwrap(), &[]).unwrap();
     assert_eq!(loaded.warnings, [""; 0]);
     assert_abs_diff_eq!(
         f64::from(centre(&drawn(&loaded.scene))[0]),

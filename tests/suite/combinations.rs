@@ -12,12 +12,12 @@ use proptest::strategy::{Strategy, ValueTree};
 use crate::random_scenes::scenes;
 use crate::support::{assert_agrees, case_count, runner, scene};
 
-struct Dice {
+struct ChoiceStream {
     random: Rng,
     pictures: Vec<Arc<Texture>>,
 }
 
-impl Dice {
+impl ChoiceStream {
     fn one_in(&mut self, count: u32) -> bool {
         self.random.u32(..count) == 0
     }
@@ -82,7 +82,7 @@ impl Dice {
 
 /// The scene with anything at all added to it, under a technique that is not refused.
 fn combined(mut scene: Scene, seed: u64, pictures: &[Arc<Texture>]) -> Scene {
-    let dice = &mut Dice { random: Rng::with_seed(seed), pictures: pictures.into() };
+    let dice = &mut ChoiceStream { random: Rng::with_seed(seed), pictures: pictures.into() };
     scene.environment.map = dice.one_in(3).then(|| pictures[6].clone());
     match dice.random.u32(..4) {
         0 => scene.hemisphere = Some(Hemisphere::default()),

@@ -1,6 +1,6 @@
 //! The commands' outputs and exit statuses.
 
-use lightlab::picture;
+use lightlab_assets::picture;
 use serde_json::json;
 
 use crate::common::gpu;

@@ -3,7 +3,7 @@
 use approx::assert_abs_diff_eq;
 use lighting_core::pipeline::image::Image;
 use lightlab::backend::Backend;
-use lightlab::picture::{self, Format};
+use lightlab_assets::picture::{self, Format};
 
 use crate::support::Folder;
 

@@ -2,7 +2,7 @@
 
 use approx::assert_abs_diff_eq;
 use lighting_core::pipeline::image::Image;
-use lightlab::picture::{self, Format};
+use lightlab_assets::picture::{self, Format};
 use serde_json::Value;
 
 use crate::support::Folder;

@@ -9,10 +9,10 @@ use lighting_core::registry::Formula;
 use lighting_core::specular::{integer_exponent, power_multiply, power_pow};
 use lighting_core::technique::{Choice, Exponent, Technique};
 use lightlab::backend::Backend;
-use lightlab::verify::dice::{self, Rolls};
-use lightlab::verify::formulas::{Implementation, Suite};
-use lightlab::verify::generate::{self, Reach};
-use lightlab::verify::tolerance::Tolerance;
+use lightlab::parity::formulas::{Implementation, Suite};
+use lightlab_check::choices::{self, Choices};
+use lightlab_check::inputs::{self, InputRange};
+use lightlab_check::tolerance::Tolerance;
 use proptest::prelude::*;
 
 use crate::common::gpu;
@@ -21,8 +21,8 @@ use crate::support::runner;
 /// Batches, because a dispatch costs more than a case; proptest shrinks a batch to one case.
 fn stays_within_tolerance(formula: Formula, evaluate: impl Fn(&[f32]) -> Vec<[f32; 4]>) {
     let batches = prop::collection::vec(prop::array::uniform32(0.0..1.0), 1..100);
-    let property = |batch: Vec<Rolls>| {
-        let inputs = generate::inputs(formula, Reach::Everything, &batch);
+    let property = |batch: Vec<Choices>| {
+        let inputs = inputs::many(formula, InputRange::Everything, &batch);
         let results = evaluate(&inputs);
         prop_assert_eq!(results.len(), batch.len());
         for (input, result) in inputs.chunks(formula.input_width()).zip(results) {
@@ -72,12 +72,12 @@ on_every_backend!(
 
 #[test]
 fn generators_reach_what_uniform_sampling_misses() {
-    let rolls = dice::roll(0, 5000);
+    let choices = choices::draw(0, 5000);
     let share = |formula: Formula, wanted: &dyn Fn(&[f32], f64) -> bool| {
-        let inputs = generate::inputs(formula, Reach::Everything, &rolls);
+        let inputs = inputs::many(formula, InputRange::Everything, &choices);
         let cases = inputs.chunks(formula.input_width());
         cases.filter(|input| wanted(input, formula.run(input, |value| value)[0])).count() as f64
-            / rolls.len() as f64
+            / choices.len() as f64
     };
     let n_dot_l = |x: &[f32]| x[0] * x[3] + x[1] * x[4] + x[2] * x[5];
     assert!(

@@ -2,9 +2,8 @@
 
 use lighting_core::scene::limits;
 use lighting_core::technique::Technique;
-use lightlab::verify::frames::Expected;
-use lightlab::verify::latitude::Latitude;
-use lightlab::verify::parity::Subject;
+use lightlab::parity::Subject;
+use lightlab_truth::legal::Expected;
 
 use crate::support::{WALL, assert_agrees, centre, scene, wall};
 
@@ -99,7 +98,7 @@ on_every_backend!(
         // A known fault: it misplaces attributes on a large triangle that reaches behind the camera.
         let counts = Expected::new(&scene)
             .unwrap()
-            .compare(&backend.render(&scene).unwrap(), Latitude::of(backend).unwrap())
+            .compare(&backend.render(&scene).unwrap(), backend.raster_precision().unwrap())
             .counts;
         assert!(
             counts.shading_faults > 0 && counts.coverage_faults == 0,

@@ -115,7 +115,7 @@ impl Gltf {
             .concat()
     }
 
-    pub fn load(&self) -> lightlab::load::Loaded {
+    pub fn load(&self) -> lightlab_assets::load::Loaded {
         Folder::new().with("model.glb", self.glb()).load("model.glb")
     }
 }

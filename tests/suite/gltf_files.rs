@@ -189,7 +189,8 @@ fn a_models_own_lights_replace_the_default_ones() {
     let folder =
         Folder::new().with("a.glb", gltf.glb()).with("a.toml", "objects = [{ mesh = 'a.glb' }]");
     let set = ["lights.0.color=1,2,3".into()];
-    let changed = lightlab::load::scene(folder.path("a.glb").to_str().unwrap(), &set).unwrap();
+    let changed =
+        lightlab_assets::load::scene(folder.path("a.glb").to_str().unwrap(), &set).unwrap();
     assert_near(changed.scene.lights[0].color, [1.0, 2.0, 3.0]);
     let placed = folder.load("a.toml");
     assert!(placed.scene.lights.is_empty() && placed.warnings[0].contains("lights and cameras"));

@@ -7,11 +7,10 @@ use lighting_core::registry::Formula;
 use lighting_core::scene::{Material, Mesh, Object, Scene};
 use lighting_core::technique::AlphaMode;
 use lightlab::backend::Backend;
+use lightlab::parity::formulas::{Implementation, Suite};
 use lightlab::records::FrameCounts;
-use lightlab::verify::formulas::{Implementation, Suite};
-use lightlab::verify::frames::Expected;
-use lightlab::verify::latitude::Latitude;
-use lightlab::verify::tolerance::Tolerance;
+use lightlab_check::tolerance::Tolerance;
+use lightlab_truth::legal::{Expected, RasterPrecision};
 
 use crate::common::gpu;
 use crate::support::{Folder, scene};
@@ -76,7 +75,7 @@ fn judge_gallery(spoil: impl FnOnce(&mut Image)) -> FrameCounts {
     let scene = scene("gallery", "image.width=160 image.height=120");
     let mut image = Backend::cpu().render(&scene).unwrap();
     spoil(&mut image);
-    Expected::new(&scene).unwrap().compare(&image, Latitude::CPU).counts
+    Expected::new(&scene).unwrap().compare(&image, lightlab::parity::CPU_PRECISION).counts
 }
 
 #[test]
@@ -106,7 +105,8 @@ fn a_frame_counts_coverage_apart_from_shading() {
 }
 
 /// As coarse as Vulkan allows.
-const FOUR_BITS: Latitude = Latitude { subpixel_bits: 4, ..Latitude::CPU };
+const FOUR_BITS: RasterPrecision =
+    RasterPrecision { subpixel_bits: 4, ..lightlab::parity::CPU_PRECISION };
 
 #[test]
 fn blended_layers_may_each_be_snapped_their_own_way() {
@@ -169,10 +169,12 @@ fn a_frame_that_cannot_be_judged_fails_and_writes_its_images() {
         .expect(1, &["Parity FAILED", "technique.space"]);
     for role in ["expected", "actual", "difference"] {
         assert_eq!(
-            lightlab::picture::read(&folder.path(&format!("failed/parity-0-cpu-{role}.png")))
-                .unwrap()
-                .0
-                .width,
+            lightlab_assets::picture::read(
+                &folder.path(&format!("failed/parity-0-cpu-{role}.png"))
+            )
+            .unwrap()
+            .0
+            .width,
             33
         );
     }

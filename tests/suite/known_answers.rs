@@ -1,7 +1,7 @@
 //! Values worked out apart from lightlab's formulas, since a shared formula is a shared bug.
 
 use approx::assert_abs_diff_eq;
-use lightlab::{load, picture};
+use lightlab_assets::{load, picture};
 
 use crate::support::{WALL, fixture, scene, wall};
 
@@ -71,9 +71,7 @@ on_every_backend!(
                     .unwrap()
                     .scene;
             let (mesa, _) = picture::read(&fixture(&format!("mesa/case-{case}.exr"))).unwrap();
-            if lightlab::verify::latitude::Latitude::of(backend).unwrap().subpixel_bits
-                < cpu_impl::SUBPIXEL_BITS
-            {
+            if backend.raster_precision().unwrap().subpixel_bits < cpu_impl::SUBPIXEL_BITS {
                 // Coarser snapping moves every gradient, so the reference stands between the two.
                 crate::support::assert_agrees(backend, &scene);
                 continue;

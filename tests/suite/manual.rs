@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use lighting_core::technique::Technique;
-use lightlab::load;
+use lightlab_assets::load;
 
 fn manual(name: &str) -> std::path::PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("docs").join(name)

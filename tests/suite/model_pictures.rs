@@ -5,7 +5,7 @@ use glam::DVec3;
 use image::{ImageBuffer, ImageFormat, Rgb};
 use lighting_core::scene::Scene;
 use lightlab::backend::Backend;
-use lightlab::load;
+use lightlab_assets::load;
 use serde_json::json;
 
 use crate::gltf_builder::Gltf;

@@ -4,8 +4,8 @@ use approx::assert_relative_eq;
 use glam::{DVec3, Vec3};
 use lighting_core::technique::Choice;
 use lightlab::backend::Backend;
-use lightlab::load::{self, Loaded};
-use lightlab::scenes::Shape;
+use lightlab_assets::load::{self, Loaded};
+use lightlab_assets::scenes::Shape;
 
 use crate::support::{Folder, fixture};
 

@@ -4,7 +4,7 @@ use approx::assert_relative_eq;
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 use lighting_core::scene::Material;
 use lighting_core::technique::{AlphaMode, Wrap};
-use lightlab::load::Loaded;
+use lightlab_assets::load::Loaded;
 
 use crate::support::Folder;
 use crate::textures::png;

@@ -4,18 +4,18 @@ use std::f64::consts::PI;
 
 use lighting_core::pipeline::image::Image;
 use lightlab::backend::Backend;
-use lightlab::truth::Watch;
-use lightlab::truth::radiosity::Solution;
-use lightlab::{load, scenes};
+use lightlab_assets::{load, scenes};
+use lightlab_truth::ProgressMode;
+use lightlab_truth::radiosity::Solution;
 
 use crate::support::{Folder, WALL, centre, scene};
 
 fn solved(text: &str, settings: &str) -> Solution {
-    Solution::new(&scene(text, settings), &Watch::hidden()).unwrap()
+    Solution::new(&scene(text, settings), &ProgressMode::hidden()).unwrap()
 }
 
 fn drawn(text: &str, settings: &str) -> Image {
-    solved(text, settings).image(&Watch::hidden())
+    solved(text, settings).image(&ProgressMode::hidden())
 }
 
 /// Holds each value to a share of its exact one. `--nocapture` shows the worst.
@@ -80,7 +80,7 @@ fn a_closed_room_glows_at_emission_over_absorption_within_two_percent() {
     for settings in ["", furnished] {
         let solution = solved(CLOSED, settings);
         assert!(solution.residual <= 0.001);
-        let image = solution.image(&Watch::hidden());
+        let image = solution.image(&ProgressMode::hidden());
         assert_within(0.02, "the closed room", against(&image, [2.0, 0.625, 0.05, 1.0]));
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DQuat, DVec3};
 use lighting_core::scene::{Fog, Light, Material, Object, Scene};
 use lighting_core::technique::{Choice, Specular, Technique};
-use lightlab::scenes::Shape;
+use lightlab_assets::scenes::Shape;
 use proptest::prelude::*;
 
 fn choice<T: Choice + std::fmt::Debug>() -> impl Strategy<Value = T> {

@@ -5,7 +5,7 @@ use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
 use lighting_core::technique::{Cull, OutlineKind};
 use lightlab::backend::Backend;
-use lightlab::{load, scenes};
+use lightlab_assets::{load, scenes};
 
 use crate::support::{Folder, WALL, centre, scene};
 

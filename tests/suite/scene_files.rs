@@ -3,7 +3,7 @@
 use glam::DVec3;
 use lighting_core::technique::{LightKind, Shading, Technique};
 use lightlab::backend::Backend;
-use lightlab::load;
+use lightlab_assets::load;
 
 use crate::support::{Folder, WALL, centre, fixture, scene};
 

@@ -2,9 +2,9 @@
 
 use std::sync::LazyLock;
 
-use lightlab::load;
 use lightlab::records::{PictureCheck, Results, Standing};
 use lightlab::studies::{self, Effort};
+use lightlab_assets::load;
 
 use crate::report::{TINY, results};
 use crate::support::Folder;

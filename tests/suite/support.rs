@@ -5,9 +5,8 @@ use lighting_core::pipeline::image::Image;
 use lighting_core::registry::Formula;
 use lighting_core::scene::{Map, Scene, Texture};
 use lightlab::backend::Backend;
-use lightlab::load;
-use lightlab::verify::frames::Expected;
-use lightlab::verify::latitude::Latitude;
+use lightlab_assets::load;
+use lightlab_truth::legal::Expected;
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
@@ -74,7 +73,9 @@ pub fn fixture(name: &str) -> PathBuf {
 /// `settings` are `KEY=VALUE` words.
 pub fn scene(text: &str, settings: &str) -> Scene {
     let settings: Vec<_> = settings.split_whitespace().map(String::from).collect();
-    load::scene_text(lightlab::scenes::built_in(text).unwrap_or(text), &settings).unwrap().scene
+    load::scene_text(lightlab_assets::scenes::built_in(text).unwrap_or(text), &settings)
+        .unwrap()
+        .scene
 }
 
 /// A white, matt plane through the origin that faces the camera, in a picture with a centre pixel.
@@ -122,7 +123,7 @@ pub fn evaluate(backend: &Backend, formula: Formula, input: &[f32]) -> [f32; 4] 
 #[track_caller]
 pub fn assert_shows(backend: &Backend, scene: &Scene, actual: &Image) {
     let expected = Expected::new(scene).unwrap();
-    let comparison = expected.compare(actual, Latitude::of(backend).unwrap());
+    let comparison = expected.compare(actual, backend.raster_precision().unwrap());
     if !comparison.counts.passed {
         let test = std::thread::current().name().unwrap_or("test").replace("::", "-");
         let stem = Path::new(env!("CARGO_TARGET_TMPDIR")).join(test).display().to_string();

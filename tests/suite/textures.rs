@@ -9,8 +9,8 @@ use lighting_core::scene::{Irradiance, Scene};
 use lighting_core::technique::{
     AlphaMode, Choice, Filter, NormalMapping, RangeEdge, Technique, Wrap,
 };
-use lightlab::load;
-use lightlab::scenes::Shape;
+use lightlab_assets::load;
+use lightlab_assets::scenes::Shape;
 
 use crate::support::{Folder, fixture};
 

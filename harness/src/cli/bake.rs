@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use lighting_core::scene::Scene;
 use lighting_core::technique::Clamp;
+use lightlab_assets::load::{self, Loaded, SceneText};
+use lightlab_assets::picture::{self, Format};
+use lightlab_common::error::{Error, Result};
+use lightlab_common::{files, numbers};
+use lightlab_truth::ProgressMode;
+use lightlab_truth::bake::{self, Kind, Settings};
 use serde_json::json;
 
 use super::options::Overrides;
 use super::{Outcome, warn};
-use crate::error::{Error, Result};
-use crate::load::{self, Loaded, SceneText};
-use crate::picture::{self, Format};
-use crate::truth::Watch;
-use crate::truth::bake::{self, Kind, Settings};
-use crate::{files, numbers};
 
 const SCENE_FILE: &str = "scene.toml";
 const RECORD_FILE: &str = "baked.json";
@@ -67,7 +67,7 @@ impl Bake {
             distance: self.distance,
             seed: self.seed.unwrap_or(0),
         };
-        let mut baked = bake::bake(&scene, self.kind, &settings, &Watch::shown())?;
+        let mut baked = bake::bake(&scene, self.kind, &settings, &ProgressMode::shown())?;
         baked.applied_to(&scene)?.validate()?;
         baked.warnings.extend(self.idle_options().into_iter().chain(self.surprises(&scene)));
         warnings.extend(baked.warnings.drain(..).inspect(|warning| warn(warning)));

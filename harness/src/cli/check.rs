@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use lightlab_common::error::Result;
 use serde_json::json;
 
 use super::{BAD_INPUT, CHECK_FAILED, Outcome, warn};
 use crate::check::{self, Options, TEMPLATE, Verdict};
-use crate::error::Result;
 
 #[derive(Args)]
 pub struct Check {

@@ -3,6 +3,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use clap::builder::ArgPredicate;
 use lighting_core::scene::Scene;
+use lightlab_assets::load;
+use lightlab_common::error::{Error, Result};
+use lightlab_common::files;
 use serde_json::json;
 
 use super::diff::read_light;
@@ -12,15 +15,13 @@ use super::report::closing;
 use super::variants::{Combination, Vary, combinations, vary};
 use super::{CHECK_FAILED, Outcome, warn};
 use crate::backend::Backend;
-use crate::error::{Error, Result};
 use crate::measure::Rounds;
 use crate::records::{COMPARE, Results};
 use crate::report::decision::decide;
 use crate::report::folder::{Output, PAGE};
 use crate::report::rows::grouped;
 use crate::report::{self, tables};
-use crate::studies::{Recorder, Standard, Subject, Sweep, Variant, blank_results};
-use crate::{files, load};
+use crate::studies::{ErrorReference, Recorder, Subject, Sweep, Variant, blank_results};
 
 /// Seconds of timing for each variant, the control included.
 pub(super) const SECONDS_A_VARIANT: f64 = 5.0;
@@ -153,7 +154,7 @@ impl Compare {
         &self,
         exact: &[String],
         first_with: impl Fn(&[String]) -> Result<Scene>,
-    ) -> Result<Standard> {
+    ) -> Result<ErrorReference> {
         let drawn = |backend: Backend, changes: &[String]| {
             let scene = first_with(changes)?;
             backend.ignored(&scene).iter().for_each(|part| warn(&format!("--truth: {part}")));
@@ -163,12 +164,12 @@ impl Compare {
                 changes.join(" "),
                 backend.name()
             );
-            Ok(Standard::picture(&name, move || backend.render(&scene)))
+            Ok(ErrorReference::picture(&name, move || backend.render(&scene)))
         };
         let path = Path::new(&self.truth);
         match self.truth.as_str() {
-            "first" => Ok(Standard::First),
-            "reference" if exact.is_empty() => Ok(Standard::First),
+            "first" => Ok(ErrorReference::First),
+            "reference" if exact.is_empty() => Ok(ErrorReference::First),
             "reference" => drawn(Backend::Reference, exact),
             "raytrace" => drawn(Backend::Raytrace, exact),
             "radiosity" => drawn(Backend::Radiosity, exact),
@@ -195,7 +196,7 @@ impl Compare {
                     ));
                 }
                 let name = path.file_name().unwrap_or_default().to_string_lossy();
-                Ok(Standard::picture(&name, move || Ok(image)))
+                Ok(ErrorReference::picture(&name, move || Ok(image)))
             }
         }
     }
@@ -222,7 +223,10 @@ fn shaded(path: &Path, scene: Scene, backend: &Backend) -> Result<Variant> {
         )));
     };
     let name = path.display().to_string();
-    let gpu = gpu.with_light_response(&files::read_text(path, SHADER_BYTES)?, &name)?;
+    let wgsl = files::read_text(path, SHADER_BYTES)?;
+    let formulas = gpu_impl::Shaders::default().formulas(gpu_impl::Float::F32);
+    lightlab_shader::validate_light_response(&wgsl, &name, &formulas)?;
+    let gpu = gpu.with_light_response(&wgsl);
     let frame =
         Backend::Gpu(gpu.clone()).render(&scene).map_err(|error| Error::in_file(path, error))?;
     if let Some(at) = frame.pixels.iter().position(|pixel| pixel.iter().any(|value| value.is_nan()))

@@ -4,14 +4,14 @@ use clap::builder::PossibleValuesParser;
 use clap::{Args, ValueEnum};
 use glam::DAffine2;
 use lighting_core::registry::Formula;
+use lightlab_assets::picture::{self, Format};
+use lightlab_common::error::{Error, Result};
+use lightlab_common::files;
 use serde_json::json;
 
 use super::Outcome;
 use super::options::BackendChoice;
 use crate::composite::{Compositor, OPERATORS};
-use crate::error::{Error, Result};
-use crate::files;
-use crate::picture::{self, Format};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum BlendSpace {

@@ -2,15 +2,15 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use lighting_core::pipeline::image::Image;
+use lightlab_assets::picture::{self, Format};
+use lightlab_common::color::decode;
+use lightlab_common::error::{Error, Result};
+use lightlab_common::files;
+use lightlab_common::numbers::plain;
+use lightlab_truth::metrics::{self, LOOKS_THE_SAME, Truth};
 use serde_json::json;
 
 use super::Outcome;
-use crate::color::decode;
-use crate::error::{Error, Result};
-use crate::files;
-use crate::metrics::{self, LOOKS_THE_SAME, Truth};
-use crate::numbers::plain;
-use crate::picture::{self, Format};
 
 #[derive(Args)]
 pub struct Diff {

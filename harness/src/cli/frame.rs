@@ -6,17 +6,17 @@ use clap::Args;
 use lighting_core::pipeline::plan::Plan;
 use lighting_core::scene::Scene;
 use lighting_core::technique::Specular;
+use lightlab_assets::picture::{self, Format};
+use lightlab_common::error::Result;
+use lightlab_common::files;
+use lightlab_common::numbers::plain;
 use serde_json::json;
 
 use super::options::{BackendChoice, SceneChoice, build_warning};
 use super::{Outcome, warn};
-use crate::error::Result;
-use crate::files;
+use crate::backend::{self, Drawn};
 use crate::measure::{self, LEAST_SAMPLES};
-use crate::numbers::plain;
-use crate::picture::{self, Format};
 use crate::report::SOFTWARE_NOTICE;
-use crate::truth::{self, Drawn};
 
 #[derive(Args)]
 pub struct Render {
@@ -40,7 +40,7 @@ impl Render {
         loaded.warnings.extend(backend.ignored(&loaded.scene).into_iter().inspect(|it| warn(it)));
         let chosen = backend.choose(&loaded.scene)?;
         let (fits_text, fits) = factored_fits(&chosen.scene);
-        let Drawn { image, text, json } = truth::draw(&backend, &chosen.scene)?;
+        let Drawn { image, text, json } = backend::draw(&backend, &chosen.scene)?;
         let text = format!("{}{fits_text}{text}", chosen.text());
         let transparent = self.transparent.then(|| loaded.scene.background_pixel());
         files::write(&self.output, &picture::frame_file(&image, format, transparent)?)?;

@@ -4,12 +4,12 @@ use clap::Args;
 use glam::DVec3;
 use lighting_core::scene::{Material, Scene};
 use lighting_core::technique::{AlphaMode, Choice};
+use lightlab_common::error::Result;
+use lightlab_common::numbers::{count, plain};
 use serde_json::{Value, json};
 
 use super::Outcome;
 use super::options::SceneChoice;
-use crate::error::Result;
-use crate::numbers::{count, plain};
 
 #[derive(Args)]
 pub struct Inspect {

@@ -1,10 +1,11 @@
 use lighting_core::registry::Formula;
 use lighting_core::technique::Technique;
+use lightlab_assets::scenes;
 use serde_json::{Map, json};
 
 use super::Outcome;
 use crate::records::Adapter;
-use crate::{scenes, studies};
+use crate::studies;
 
 pub fn run() -> Outcome {
     let adapters: Vec<Adapter> = gpu_impl::Adapter::all().iter().map(Adapter::from).collect();

@@ -19,8 +19,7 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-
-use crate::error::Result;
+use lightlab_common::error::Result;
 
 #[derive(Parser)]
 #[command(name = "lightlab", version, about)]

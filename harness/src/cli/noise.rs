@@ -2,17 +2,18 @@
 
 use clap::Args;
 use lighting_core::pipeline::image::Image;
+use lightlab_assets::scenes;
+use lightlab_common::error::Result;
+use lightlab_common::numbers::plain;
+use lightlab_common::progress::Progress;
 use serde_json::json;
 
 use super::compare::SECONDS_A_VARIANT;
 use super::options::{BackendChoice, Overrides, build_warning};
 use super::regress::not_negative;
 use super::{CHECK_FAILED, Outcome};
-use crate::error::Result;
-use crate::measure::{Estimate, Rounds, Sample, Stopwatch, Verdict, Workload};
-use crate::numbers::plain;
-use crate::progress::Progress;
-use crate::scenes;
+use crate::backend::{Sample, Workload};
+use crate::measure::{Estimate, Rounds, Stopwatch, Verdict};
 
 const SLOWDOWN: f64 = 0.1;
 /// Of every 20 runs, how many controls must come out the same, and how many slowdowns be found.

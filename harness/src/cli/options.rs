@@ -3,11 +3,11 @@
 use clap::{Args, ValueEnum};
 use cpu_impl::SimdLevel;
 use gpu_impl::{Gpu, Limit};
+use lightlab_assets::load::{self, Loaded};
+use lightlab_common::error::{Error, Result};
 
 use super::warn;
 use crate::backend::Backend;
-use crate::error::{Error, Result};
-use crate::load::{self, Loaded};
 
 #[derive(Args)]
 pub struct Overrides {

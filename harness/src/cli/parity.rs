@@ -1,15 +1,16 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use lightlab_common::error::Result;
+use lightlab_common::files;
+use lightlab_common::progress::Progress;
 use serde_json::json;
 
 use super::options::{Limits, Overrides, optional_gpu};
 use super::{CHECK_FAILED, NO_ADAPTER, Outcome};
-use crate::error::Result;
-use crate::progress::Progress;
+use crate::parity::{Plan, Subject};
 use crate::records::Adapter;
-use crate::verify::parity::{Plan, Subject};
-use crate::{files, report};
+use crate::report;
 
 #[derive(Args)]
 pub struct Parity {

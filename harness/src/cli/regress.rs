@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use lightlab_common::error::{Error, Result};
+use lightlab_common::numbers::{count, plain};
 use serde_json::json;
 
 use super::{CHECK_FAILED, Outcome, warn};
-use crate::error::{Error, Result};
-use crate::numbers::{count, plain};
 use crate::report::folder;
 use crate::report::regress::{Kind, Regression, regress};
 use crate::report::rows::grouped;

@@ -1,18 +1,19 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use lightlab_assets::load::Loaded;
+use lightlab_assets::scenes;
+use lightlab_common::error::{Error, Result};
+use lightlab_common::files;
 
 use super::options::{Overrides, build_warning, optional_gpu};
 use super::{CHECK_FAILED, Outcome, warn};
-use crate::error::{Error, Result};
-use crate::load::Loaded;
+use crate::parity::{Plan, Subject};
 use crate::records::{Attachment, COMPARE, Results};
 use crate::report::folder::{Output, PAGE};
 use crate::report::merge::{Merged, merge};
 use crate::report::{self, SOFTWARE_NOTICE, findings};
 use crate::studies::{self, Effort, Job};
-use crate::verify::parity::{Plan, Subject};
-use crate::{files, scenes};
 
 /// Of a built-in scene or a bare model, so that on a software adapter a quick run ends within a minute,
 /// and a default one within five.

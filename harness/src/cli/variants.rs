@@ -1,8 +1,8 @@
 //! From `--vary` to the variants of a comparison.
 
-use crate::error::{Error, Result};
-use crate::load::{self, Loaded};
-use crate::numbers::plain;
+use lightlab_assets::load::{self, Loaded};
+use lightlab_common::error::{Error, Result};
+use lightlab_common::numbers::plain;
 
 /// Every variant stays loaded while the rounds run.
 const MOST_VARIANTS: usize = 256;

@@ -2,11 +2,10 @@
 
 use std::hint::black_box;
 
+use lightlab_common::error::Result;
 use rayon::prelude::*;
 
-use super::Sample;
-use crate::backend::{Backend, on_the_clock};
-use crate::error::Result;
+use crate::backend::{Backend, Sample, on_the_clock};
 
 pub const MOST_UNITS: u32 = gpu_impl::Calibration::MOST_UNITS;
 

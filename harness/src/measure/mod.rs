@@ -7,12 +7,11 @@ mod calibration;
 mod statistics;
 mod stopwatch;
 
-use lighting_core::pipeline::image::Image;
 use serde::{Deserialize, Serialize};
 pub use statistics::{Estimate, LEAST_SAMPLES};
 pub use stopwatch::{Stopwatch, time};
 
-use crate::error::Result;
+use crate::backend::Sample;
 
 /// How far from 1 a ratio's whole interval must lie to count. Two copies of one workload differ by
 /// about this much, through where their memory happens to be.
@@ -20,35 +19,6 @@ pub const LEAST_DIFFERENCE: f64 = 0.02;
 
 /// Sampling ends once every ratio is known to within this.
 pub const PRECISION: f64 = 0.01;
-
-/// Something that can be run again and again, such as a frame.
-pub trait Workload {
-    fn run(&mut self) -> Result<Sample>;
-    /// What a run makes. Call it after one.
-    fn picture(&mut self) -> Result<Image>;
-    /// What the last timed run left, where that is not the picture itself.
-    fn timed_output(&mut self) -> Result<Option<Image>> {
-        Ok(None)
-    }
-}
-
-/// One run, in milliseconds.
-#[derive(Clone, Copy, Debug)]
-pub struct Sample {
-    /// The whole run.
-    pub wall_ms: f64,
-    /// The part of it spent on the host's per-object work.
-    pub host_ms: Option<f64>,
-    /// The rest of it, by the adapter's timestamps.
-    pub timestamp_ms: Option<f64>,
-}
-
-impl From<gpu_impl::Timing> for Sample {
-    fn from(timing: gpu_impl::Timing) -> Self {
-        let gpu_impl::Timing { host_ms, wall_ms, timestamp_ms } = timing;
-        Self { wall_ms: host_ms + wall_ms, host_ms: Some(host_ms), timestamp_ms }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

@@ -1,9 +1,10 @@
 //! Interleaved rounds, until the intervals are narrow or the time is up.
 
+use lightlab_common::error::Result;
+
 use super::calibration::{self, Calibration, MOST_UNITS};
-use super::{Estimate, LEAST_SAMPLES, Measurement, PRECISION, Rounds, Sample, Timer, Workload};
-use crate::backend::Backend;
-use crate::error::Result;
+use super::{Estimate, LEAST_SAMPLES, Measurement, PRECISION, Rounds, Timer};
+use crate::backend::{Backend, Sample, Workload};
 
 /// A shorter run is repeated until a sample lasts this long.
 const LEAST_SAMPLE_MS: f64 = 2.0;

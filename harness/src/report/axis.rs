@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
+use lightlab_common::numbers::plain;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
-
-use crate::numbers::plain;
 
 #[derive(Clone)]
 pub struct Axis {

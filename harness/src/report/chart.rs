@@ -2,12 +2,12 @@
 
 use std::convert::Infallible;
 
+use lightlab_common::error::{Error, Result};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use super::axis::Axis;
 use super::svg::Svg;
-use crate::error::{Error, Result};
 
 const FONT: &str = "sans-serif";
 /// Narrow, so that the text can still be read when a phone shrinks it.

@@ -2,8 +2,8 @@
 
 use image::codecs::jpeg::JpegEncoder;
 use image::imageops::FilterType;
+use lightlab_common::error::{Error, Result};
 
-use crate::error::{Error, Result};
 use crate::records::{Attachment, Results};
 
 const MOST_PIXELS: f64 = 200.0 * 150.0;

@@ -1,7 +1,7 @@
+use lightlab_common::error::{Error, Result};
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::error::{Error, Result};
 use crate::records::Attachment;
 
 /// A file with a column for each field, if there are records. Each comes with the label of its run,

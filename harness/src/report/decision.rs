@@ -1,8 +1,9 @@
 //! Which variant of one comparison to ship.
 
+use lightlab_common::numbers::{listed, plain};
+use lightlab_truth::metrics::LOOKS_THE_SAME;
+
 use crate::measure::{LEAST_DIFFERENCE, Verdict};
-use crate::metrics::LOOKS_THE_SAME;
-use crate::numbers::{listed, plain};
 use crate::records::{CONTROL, Decision, PictureCheck, Row};
 
 /// The variants that may be chosen, the cheapest first.

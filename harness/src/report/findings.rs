@@ -1,13 +1,14 @@
 //! Findings in words. Every sentence is computed from the rows, and none claims a cause.
 
+use lightlab_common::numbers::{count, listed, plain};
+use lightlab_truth::metrics::LOOKS_THE_SAME;
+
 pub use super::opening::wrong_pictures;
 use super::rows::{
     backend_label, by_backend, by_sweep, by_variant, challengers, grouped, judged, ratio_range,
     short_name, work, work_and_setting,
 };
 use crate::measure::Verdict;
-use crate::metrics::LOOKS_THE_SAME;
-use crate::numbers::{count, listed, plain};
 use crate::records::{AGAINST_FIRST, CONTROL, Results, Row};
 use crate::studies;
 

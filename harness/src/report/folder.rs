@@ -3,8 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result};
-use crate::files::{self, slug};
+use lightlab_common::error::{Error, Result};
+use lightlab_common::files::{self, slug};
+
 use crate::records::{Attachment, Results, VERSION};
 
 pub const RESULTS: &str = "results.json";

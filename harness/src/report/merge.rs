@@ -3,8 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use lightlab_common::error::{Error, Result};
+
 use super::folder;
-use crate::error::{Error, Result};
 use crate::records::{Attachment, Results, VERSION};
 
 /// A letter names each.

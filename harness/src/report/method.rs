@@ -1,8 +1,9 @@
 //! How the figures of a report were measured.
 
+use lightlab_common::numbers::plain;
+use lightlab_truth::metrics::LOOKS_THE_SAME;
+
 use crate::measure::{LEAST_DIFFERENCE, PRECISION};
-use crate::metrics::LOOKS_THE_SAME;
-use crate::numbers::plain;
 use crate::records::Results;
 use crate::studies::KERNEL_REPEATS;
 

@@ -26,10 +26,10 @@ pub mod tables;
 
 pub use compact::shrink_pictures;
 use folder::{MARKDOWN, Output, PAGE};
+use lightlab_common::error::Result;
 pub use opening::SOFTWARE_NOTICE;
 pub use page::runs;
 
-use crate::error::Result;
 use crate::records::{Attachment, Results};
 
 /// Judges the rules of thumb, and writes the whole report.

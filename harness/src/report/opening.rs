@@ -1,10 +1,11 @@
 //! What a report says first: the machine, the rules of thumb or the choice, and the answers.
 
+use lightlab_common::numbers::listed;
+
 use super::document::{Block, RuleRow};
 use super::page::Page;
 use super::rows::{backend_label, grouped};
 use super::{findings, parity, rules};
-use crate::numbers::listed;
 use crate::records::{CONTROL, PictureCheck, Results, RuleVerdict};
 use crate::studies;
 

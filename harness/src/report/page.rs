@@ -1,10 +1,11 @@
 //! A report under construction, and the order of its parts.
 
+use lightlab_common::error::Result;
+
 use super::chart::Chart;
 use super::document::Block;
 use super::method;
 use super::rows::grouped;
-use crate::error::Result;
 use crate::records::{Attachment, Results};
 use crate::studies;
 

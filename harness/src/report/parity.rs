@@ -1,10 +1,11 @@
 //! Parity as words, tables and charts.
 
+use lightlab_common::files::slug;
+use lightlab_common::numbers::{count, listed};
+
 use super::chart::{Chart, Series};
 use super::document::Table;
 use super::rows::grouped;
-use crate::files::slug;
-use crate::numbers::{count, listed};
 use crate::records::{ErrorCurve, FormulaParity, FrameParity, Parity};
 
 pub const FORMULA_LEGEND: &str = "Each cell is the worst error against f64 (relative where \

@@ -1,10 +1,11 @@
 //! The charts of timed rows and of readings.
 
+use lightlab_common::files::slug;
+use lightlab_truth::metrics::LOOKS_THE_SAME;
+
 use super::chart::{Chart, Point, Series};
 use super::decision::pareto_front;
 use super::rows::{backend_label, by_backend, by_variant, grouped, judged, short_name, work};
-use crate::files::slug;
-use crate::metrics::LOOKS_THE_SAME;
 use crate::records::{self, CONTROL, Reading, Row};
 
 /// The charts of one sweep. A single case makes no line, and gets cost against error instead.

@@ -1,10 +1,11 @@
 //! The precision study's emulated part: words, tables and charts.
 
+use lightlab_common::numbers::{listed, plain};
+use lightlab_truth::metrics::LOOKS_THE_SAME;
+
 use super::chart::{Chart, Series};
 use super::document::Table;
 use super::rows::grouped;
-use crate::metrics::LOOKS_THE_SAME;
-use crate::numbers::{listed, plain};
 use crate::records::{BandingRow, PrecisionRow, Results};
 
 /// One level of an 8-bit display.

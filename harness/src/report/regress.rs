@@ -1,10 +1,10 @@
 //! What became slower or less accurate between two sets of results.
 
+use lightlab_common::numbers::{listed, plain};
 use serde::Serialize;
 
 use super::rows::{backend_label, grouped};
 use crate::measure::{Estimate, LEAST_SAMPLES};
-use crate::numbers::{listed, plain};
 use crate::records::{CONTROL, PictureCheck, Results, Row};
 
 /// An error has grown if it is this much greater, and beyond its quantity's floor. Errors repeat

@@ -1,10 +1,11 @@
 //! The rules of thumb, each judged by a stated test on the rows.
 
+use lightlab_common::numbers::plain;
+use lightlab_truth::metrics::LOOKS_THE_SAME;
+
 use super::rows::{backend_label, by_backend};
 use super::{plots, precision};
 use crate::measure::{LEAST_DIFFERENCE, Verdict};
-use crate::metrics::LOOKS_THE_SAME;
-use crate::numbers::plain;
 use crate::records::Standing::{self, Fails, Holds, Undecided};
 use crate::records::{PictureCheck, Results, Row, RuleVerdict};
 

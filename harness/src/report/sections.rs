@@ -1,13 +1,13 @@
 //! A report's section for each study, and for parity.
 
+use lightlab_common::error::Result;
+use lightlab_common::files::slug;
 use serde::Serialize;
 
 use super::document::{Block, Table};
 use super::page::Page;
 use super::rows::{grouped, work_and_setting};
 use super::{csv, findings, parity, plots, precision, tables};
-use crate::error::Result;
-use crate::files::slug;
 use crate::records::{Attachment, COMPARE, Picture, Reading, Results, Row};
 use crate::studies;
 

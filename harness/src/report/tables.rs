@@ -1,8 +1,9 @@
 //! Rows and readings as tables.
 
+use lightlab_common::numbers::{count, plain};
+
 pub use super::document::Table;
 use super::rows::{backend_label, short_name};
-use crate::numbers::{count, plain};
 use crate::records::{COMPARE, PictureCheck, Reading, Results, Row};
 
 const MEASURED: [&str; 6] =

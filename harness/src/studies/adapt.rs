@@ -3,10 +3,10 @@
 use glam::DVec3;
 use lighting_core::scene::{Material, Scene};
 use lighting_core::technique::{NormalMapping, Specular, ToonRamp};
+use lightlab_assets::load::{self, Loaded};
+use lightlab_common::error::{Error, Result};
 
 use super::case::Case;
-use crate::error::{Error, Result};
-use crate::load::{self, Loaded};
 use crate::records::STAND_IN;
 
 /// A scene for a study, with a remark for each way in which it is not the user's.

@@ -3,18 +3,17 @@
 use glam::{DVec3, Vec3};
 use lighting_core::scene::{Environment, Hemisphere, Irradiance, Material, Scene, direction_of};
 use lighting_core::technique::{AlphaMode, Choice, HemisphereWeight};
+use lightlab_assets::load::{self, Loaded};
+use lightlab_common::error::Result;
+use lightlab_common::numbers::{listed, plain};
+use lightlab_truth::bake::{self, Kind, Settings};
+use lightlab_truth::radiosity::Solution;
+use lightlab_truth::{ProgressMode, ambient, reference, sky};
 
 use super::adapt::at_most;
 use super::case::{Case, Sweep, Variant};
-use super::{Effort, Standard, Study};
-use crate::error::Result;
-use crate::load::{self, Loaded};
-use crate::numbers::{listed, plain};
+use super::{Effort, ErrorReference, Study};
 use crate::records::{CONTROL, Results, Row, short_name};
-use crate::reference;
-use crate::truth::bake::{self, Kind, Settings};
-use crate::truth::radiosity::Solution;
-use crate::truth::{Watch, ambient, sky};
 
 pub const STUDY: Study = Study::new(
     "ambient",
@@ -51,8 +50,8 @@ fn sized(scene: Scene, effort: Effort) -> Scene {
 }
 
 /// The scene as it would look if the light that arrives were sampled at each pixel.
-fn integral(scene: Scene, effort: Effort) -> Standard {
-    Standard::picture("the sampled integral", move || {
+fn integral(scene: Scene, effort: Effort) -> ErrorReference {
+    ErrorReference::picture("the sampled integral", move || {
         let arriving = ambient::arriving(&scene, effort.pick(128, 256, 1024))?;
         let mut image = reference::render(&lit_by(&scene, |scene| scene.ambient = DVec3::ONE))?;
         for (pixel, light) in
@@ -80,7 +79,8 @@ fn unoccluded(scene: &Scene) -> Result<Vec<Variant>> {
         _ => bake::texture(&panorama)?,
     };
     let sky = lit_by(scene, |scene| scene.environment.map = Some(map));
-    let irradiance = bake::bake(&sky, Kind::Irradiance, &Settings::default(), &Watch::hidden())?;
+    let irradiance =
+        bake::bake(&sky, Kind::Irradiance, &Settings::default(), &ProgressMode::hidden())?;
     // The best that a hemisphere can do: be right for surfaces that face straight up or down.
     let hemisphere = scene.hemisphere.clone().unwrap_or_else(|| {
         let (map, mut fitted) = (&irradiance.maps[0].1, Hemisphere::default());
@@ -154,7 +154,7 @@ fn occluded(given: &Scene, effort: Effort) -> Result<Case> {
     };
     let cosine_name = HemisphereWeight::Cosine.name();
     for (kind, place) in [(Kind::VertexOcclusion, "vertex"), (Kind::Occlusion, "texel")] {
-        match bake::bake(&scene, kind, &settings, &Watch::hidden()) {
+        match bake::bake(&scene, kind, &settings, &ProgressMode::hidden()) {
             Ok(baked) => {
                 variants.push(Variant::new(
                     format!("{cosine_name} with {place} occlusion"),
@@ -189,8 +189,8 @@ fn room(effort: Effort) -> Result<Case> {
         (settings.patch_size, settings.hemicube, settings.lamp_samples, settings.residual) =
             (Some(0.2), 16, 16, 0.01);
     }
-    let (watch, size) = (Watch::hidden(), effort.pick(128, 256, 512));
-    let solution = Solution::new(&room, &watch)?;
+    let (progress, size) = (ProgressMode::hidden(), effort.pick(128, 256, 512));
+    let solution = Solution::new(&room, &progress)?;
     let direct = lit_by(&room, |scene| scene.ambient = DVec3::ZERO);
     let settings = Settings {
         size: Some(size),
@@ -198,7 +198,7 @@ fn room(effort: Effort) -> Result<Case> {
         distance: Some(0.5),
         seed: 0,
     };
-    let occluded = bake::bake(&room, Kind::Occlusion, &settings, &watch)?.applied_to(&room)?;
+    let occluded = bake::bake(&room, Kind::Occlusion, &settings, &progress)?.applied_to(&room)?;
     let mut mapped = bake::light_map(&solution, size)?.applied_to(&direct)?;
     mapped.lights.clear();
     let triangles = room.triangle_count() as f64;
@@ -209,7 +209,7 @@ fn room(effort: Effort) -> Result<Case> {
         ("light map", mapped),
     ];
     let case = ROOM.case(triangles, scenes.map(|(name, scene)| Variant::new(name, scene)).into());
-    let truth = Standard::picture("radiosity", move || Ok(solution.image(&watch)));
+    let truth = ErrorReference::picture("radiosity", move || Ok(solution.image(&progress)));
     Ok(case.against(truth).with_setting("in the built-in room").showing(&[1, 3]))
 }
 

@@ -1,11 +1,11 @@
 //! Factored tables against the analytic lobes that they are fitted to, over the tables' size.
 
 use lighting_core::technique::{FactoredFrom, Specular};
+use lightlab_assets::load::Loaded;
+use lightlab_common::error::Result;
 
 use super::adapt::Adapted;
 use super::{Case, Effort, Study, Sweep, Variant};
-use crate::error::Result;
-use crate::load::Loaded;
 
 pub const STUDY: Study = Study::new(
     "brdf",

@@ -3,12 +3,11 @@
 use gpu_impl::{Float, Gpu};
 use lighting_core::scene::{Scene, SceneError};
 use lighting_core::technique::{Choice, Technique};
+use lightlab_common::error::Result;
 
 use super::kernel::Kernel;
-use super::standard::Standard;
-use crate::backend::Backend;
-use crate::error::Result;
-use crate::measure::Workload;
+use super::standard::ErrorReference;
+use crate::backend::{Backend, Workload};
 
 #[derive(Clone)]
 pub enum Subject {
@@ -80,7 +79,7 @@ pub struct Case {
     pub x: f64,
     /// The first is the baseline for time.
     pub variants: Vec<Variant>,
-    pub standard: Standard,
+    pub standard: ErrorReference,
     /// The variants that the report shows pictures of, by name.
     pub pictured: Vec<String>,
     /// What the sweep holds fixed that a reader must know, as a phrase.
@@ -97,7 +96,7 @@ impl Sweep {
             sweep: self,
             x,
             variants,
-            standard: Standard::First,
+            standard: ErrorReference::First,
             pictured: Vec::new(),
             setting: String::new(),
             remarks: Vec::new(),
@@ -120,7 +119,7 @@ impl Case {
         Self { is_decisive: true, ..self }
     }
 
-    pub fn against(self, standard: Standard) -> Self {
+    pub fn against(self, standard: ErrorReference) -> Self {
         Self { standard, ..self }
     }
 

@@ -6,15 +6,15 @@ use glam::DVec2;
 use lighting_core::composite::{Rgba, alpha_premultiply, over, over_straight};
 use lighting_core::num::Precision;
 use lighting_core::pipeline::image::Image;
+use lightlab_assets::load::Loaded;
+use lightlab_common::color::{decode, on_color};
+use lightlab_common::error::Result;
+use lightlab_common::numbers::{listed, plain};
+use lightlab_truth::metrics::Truth;
 use rayon::prelude::*;
 
 use super::gallery::Gallery;
 use super::{Effort, Quantity, Recorder, Study, Sweep};
-use crate::color::{decode, on_color};
-use crate::error::Result;
-use crate::load::Loaded;
-use crate::metrics::Truth;
-use crate::numbers::{listed, plain};
 use crate::records::Results;
 
 pub const STUDY: Study = Study::new(

@@ -4,13 +4,13 @@ use gpu_impl::Float;
 use lighting_core::scene::Scene;
 use lighting_core::technique::Exponent::{self, Multiply, Pow, Table, Table2d};
 use lighting_core::technique::{Choice, Technique};
+use lightlab_assets::load::Loaded;
+use lightlab_common::error::Result;
 
 use super::adapt::{Adapted, shiny};
 use super::case::{Case, Sweep, Variant};
 use super::kernel::Kernel;
 use super::{Effort, Study};
-use crate::error::Result;
-use crate::load::Loaded;
 
 pub const STUDY: Study = Study::new(
     "exponent",

@@ -2,11 +2,11 @@
 
 use lighting_core::scene::Scene;
 use lighting_core::technique::{Choice, LightKind, Passes, Spot};
+use lightlab_assets::load::Loaded;
+use lightlab_common::error::Result;
 
 use super::adapt::Adapted;
-use super::{Case, Effort, Standard, Study, Sweep, Variant, reshape};
-use crate::error::Result;
-use crate::load::Loaded;
+use super::{Case, Effort, ErrorReference, Study, Sweep, Variant, reshape};
 
 pub const STUDY: Study = Study::new(
     "falloff",
@@ -45,7 +45,9 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
             });
         let x = count as f64;
         cases.extend([
-            KINDS.case(x, LightKind::ALL.iter().map(kind).collect()).against(Standard::Itself),
+            KINDS
+                .case(x, LightKind::ALL.iter().map(kind).collect())
+                .against(ErrorReference::Itself),
             EDGES.case(x, edges).showing(if count == 1 { &[2] } else { &[] }),
             PASSES.case(x, passes),
         ]);

@@ -4,11 +4,11 @@ use std::f64::consts::LN_2;
 
 use lighting_core::scene::{Fog, Scene};
 use lighting_core::technique::{Choice, FogDistance, FogFunction, FogMode};
+use lightlab_assets::load::Loaded;
+use lightlab_common::error::Result;
 
 use super::adapt::Adapted;
-use super::{Case, Effort, Standard, Study, Sweep, Variant, reshape};
-use crate::error::Result;
-use crate::load::Loaded;
+use super::{Case, Effort, ErrorReference, Study, Sweep, Variant, reshape};
 
 pub const STUDY: Study = Study::new(
     "fog",
@@ -93,6 +93,6 @@ fn modes(scene: &Scene, distance: f64) -> Case {
     };
     let modes = std::iter::once(None).chain(FogMode::ALL.iter().copied().map(Some));
     MODES
-        .case(crate::numbers::rounded(distance), modes.map(variant).collect())
-        .against(Standard::Itself)
+        .case(lightlab_common::numbers::rounded(distance), modes.map(variant).collect())
+        .against(ErrorReference::Itself)
 }

@@ -1,13 +1,13 @@
 //! The pictures that a report shows.
 
 use lighting_core::pipeline::image::Image;
+use lightlab_assets::picture;
+use lightlab_common::error::Result;
+use lightlab_common::files::slug;
+use lightlab_common::numbers::plain;
+use lightlab_truth::metrics::Difference;
 
 use super::recorder::Recorder;
-use crate::error::Result;
-use crate::files::slug;
-use crate::metrics::Difference;
-use crate::numbers::plain;
-use crate::picture;
 use crate::records::{Attachment, Picture};
 
 /// Pictures that are shown side by side, and can be wiped against each other.

@@ -4,13 +4,12 @@ use gpu_impl::{Float, Gpu};
 use lighting_core::pipeline::image::Image;
 use lighting_core::pipeline::kernel::PowerJob;
 use lighting_core::technique::{Exponent, Technique};
+use lightlab_common::error::{Error, Result};
 use rayon::prelude::*;
 
 use super::case::{Subject, Variant};
 use super::picture_check::VISIBLE;
-use crate::backend::{Backend, on_the_clock};
-use crate::error::{Error, Result};
-use crate::measure::{Sample, Workload};
+use crate::backend::{Backend, Sample, Workload, on_the_clock};
 
 const SIDE: u32 = 384;
 

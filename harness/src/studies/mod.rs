@@ -28,13 +28,13 @@ mod station;
 pub use adapt::shines;
 pub use case::{Case, Subject, Sweep, Variant};
 pub use kernel::REPEATS as KERNEL_REPEATS;
+use lightlab_assets::load::Loaded;
+use lightlab_common::error::{Error, Result, suggestion};
 pub use machine::blank_results;
 pub use recorder::{Quantity, Recorder};
 pub use run::{Job, run};
-pub use standard::Standard;
+pub use standard::ErrorReference;
 
-use crate::error::{Error, Result, suggestion};
-use crate::load::Loaded;
 use crate::measure::Rounds;
 use crate::records::Results;
 

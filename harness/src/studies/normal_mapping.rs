@@ -2,11 +2,11 @@
 
 use lighting_core::scene::Scene;
 use lighting_core::technique::NormalMapping::{self, Emboss, Tangent, World};
+use lightlab_assets::load::Loaded;
+use lightlab_common::error::Result;
 
 use super::adapt::{Adapted, is_bumpy, materials};
 use super::{Case, Effort, Study, Sweep, Variant, reshape};
-use crate::error::Result;
-use crate::load::Loaded;
 
 pub const STUDY: Study = Study::new(
     "normal-mapping",

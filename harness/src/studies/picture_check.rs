@@ -3,10 +3,8 @@
 
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
-
-use crate::error::Result;
-use crate::verify::frames::Expected;
-use crate::verify::latitude::Latitude;
+use lightlab_common::error::Result;
+use lightlab_truth::legal::{Expected, RasterPrecision};
 
 /// In linear units, and relative above 1. Rounding stays far below it.
 pub const VISIBLE: f32 = 1e-3;
@@ -18,7 +16,7 @@ pub fn is_right(
     scene: &Scene,
     expected: &Image,
     actual: &Image,
-    latitude: Latitude,
+    precision: RasterPrecision,
 ) -> Result<bool> {
     let is_near = |expected: &[f32; 4], actual: &[f32; 4]| {
         expected.iter().zip(actual).all(|(e, a)| (e - a).abs() <= VISIBLE * e.abs().max(1.0))
@@ -34,7 +32,7 @@ pub fn is_right(
     }
     // Parity's derived tolerances are slow, so they judge only the pixels in doubt.
     let pixels = pairs().map(|(e, a)| if is_near(e, a) { *e } else { *a }).collect();
-    let counts = Expected::new(scene)?.compare(&Image { pixels, ..*actual }, latitude).counts;
+    let counts = Expected::new(scene)?.compare(&Image { pixels, ..*actual }, precision).counts;
     Ok(counts.shading_faults + counts.coverage_faults <= allowed)
 }
 
@@ -43,12 +41,18 @@ fn a_frame_that_skips_work_is_caught() {
     use crate::backend::Backend;
 
     let size = ["image.width=96".into(), "image.height=72".into()];
-    let scene = crate::load::scene("gallery", &size).unwrap().scene;
-    let expected = crate::reference::render(&scene).unwrap();
+    let scene = lightlab_assets::load::scene("gallery", &size).unwrap().scene;
+    let expected = lightlab_truth::reference::render(&scene).unwrap();
     let passes = |skip: fn(&mut Scene)| {
         let mut lazy = scene.clone();
         skip(&mut lazy);
-        is_right(&scene, &expected, &Backend::cpu().render(&lazy).unwrap(), Latitude::CPU).unwrap()
+        is_right(
+            &scene,
+            &expected,
+            &Backend::cpu().render(&lazy).unwrap(),
+            crate::parity::CPU_PRECISION,
+        )
+        .unwrap()
     };
     assert!(passes(|_| ()));
     assert!(!passes(|scene| scene.lights.truncate(2)));

@@ -8,16 +8,16 @@ use glam::DQuat;
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::{Scene, direction_of};
 use lighting_core::technique::{Shading, ToonRamp};
+use lightlab_assets::load::Loaded;
+use lightlab_common::color::encode;
+use lightlab_common::error::Result;
+use lightlab_common::numbers::{listed, plain};
+use lightlab_truth::metrics::percentile;
 use rayon::prelude::*;
 
 use super::adapt::{Adapted, at_most};
-use super::{Case, Effort, Quantity, Recorder, Standard, Study, Sweep, Variant};
+use super::{Case, Effort, ErrorReference, Quantity, Recorder, Study, Sweep, Variant};
 use crate::backend::Backend;
-use crate::color::encode;
-use crate::error::Result;
-use crate::load::Loaded;
-use crate::metrics::percentile;
-use crate::numbers::{listed, plain};
 use crate::records::{Reading, Results, short_name};
 use crate::report::rows::grouped;
 
@@ -65,7 +65,7 @@ fn ramps(scene: &Scene) -> Vec<Variant> {
 fn cases(loaded: &Loaded, _: Effort) -> Result<Vec<Case>> {
     let adapted = adapted(loaded)?;
     let case = RAMPS.case(adapted.scene().toon.steps.into(), ramps(adapted.scene()));
-    Ok(adapted.explain([case.against(Standard::Itself).showing(&[0, 1])]))
+    Ok(adapted.explain([case.against(ErrorReference::Itself).showing(&[0, 1])]))
 }
 
 fn follow_the_path(loaded: &Loaded, effort: Effort, recorder: &mut Recorder) -> Result<()> {

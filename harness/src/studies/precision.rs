@@ -9,20 +9,20 @@ use lighting_core::pipeline::table::Table;
 use lighting_core::registry::Formula;
 use lighting_core::specular::power_multiply;
 use lighting_core::technique::Technique;
+use lightlab_assets::load::Loaded;
+use lightlab_check::choices;
+use lightlab_check::inputs::{self, InputRange};
+use lightlab_common::color::decode;
+use lightlab_common::error::Result;
+use lightlab_common::numbers::rounded;
+use lightlab_truth::metrics::Truth;
 
 use super::case::{Case, Sweep};
 use super::gallery::Gallery;
 use super::kernel::{Kernel, highlight_base, radii};
 use super::recorder::Recorder;
 use super::{Effort, Study};
-use crate::color::decode;
-use crate::error::Result;
-use crate::load::Loaded;
-use crate::metrics::Truth;
-use crate::numbers::rounded;
 use crate::records::{BandingRow, PrecisionRow};
-use crate::verify::dice;
-use crate::verify::generate::{self, Reach};
 
 pub const STUDY: Study = Study::new(
     "precision",
@@ -72,7 +72,7 @@ fn emulate(_: &Loaded, effort: Effort, recorder: &mut Recorder) -> Result<()> {
 
 /// The formula's error at each emulated precision, and in the adapter's f16 if it has that.
 fn formula_errors(formula: Formula, cases: usize, gpu: Option<&Gpu>) -> Result<Vec<PrecisionRow>> {
-    let inputs = generate::inputs(formula, Reach::Ordinary, &dice::roll(0, cases));
+    let inputs = inputs::many(formula, InputRange::Ordinary, &choices::draw(0, cases));
     let each_input = || inputs.chunks(formula.input_width());
     let row = |precision: Precision, backend: &str, results: Vec<[f64; 4]>| {
         let error = |(input, result): (&[f32], [f64; 4])| {

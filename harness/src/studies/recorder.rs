@@ -2,31 +2,31 @@
 
 use gpu_impl::Gpu;
 use lighting_core::scene::Scene;
+use lightlab_common::error::Result;
+use lightlab_common::numbers::{plain, rounded};
+use lightlab_truth::metrics::Truth;
+use lightlab_truth::reference::Reference;
 
 use super::case::{Case, Sweep};
 use super::gallery::Gallery;
-use super::standard::Standard;
-use super::station::{Expectation, Outcome, Station, strays};
+use super::standard::ErrorReference;
+use super::station::{BackendRunner, Expectation, Outcome, strays};
 use crate::backend::Backend;
-use crate::error::Result;
 use crate::measure::Rounds;
-use crate::metrics::Truth;
-use crate::numbers::{plain, rounded};
 use crate::records::{Attachment, Reading, Results, short_name};
-use crate::reference::Reference;
 
 pub struct Recorder {
     pub results: Results,
     pub attachments: Vec<Attachment>,
     /// The one that is being recorded.
     pub study: &'static str,
-    stations: Vec<Station>,
+    stations: Vec<BackendRunner>,
 }
 
 impl Recorder {
     /// Pictures are those of the first backend.
     pub fn new(results: Results, backends: impl IntoIterator<Item = Backend>) -> Result<Self> {
-        let stations = backends.into_iter().map(Station::new).collect::<Result<_>>()?;
+        let stations = backends.into_iter().map(BackendRunner::new).collect::<Result<_>>()?;
         Ok(Self { results, attachments: Vec::new(), study: "parity", stations })
     }
 
@@ -66,9 +66,9 @@ impl Recorder {
         let truth = Truth::new(reference.image())?;
         self.show(&gallery, "reference", &truth.image, None)?;
         for index in 0..self.stations.len() {
-            let Station { backend, latitude, .. } = &self.stations[index];
+            let BackendRunner { backend, precision, .. } = &self.stations[index];
             let (name, image) = (backend.name(), backend.render(scene)?);
-            let strays = strays(&reference, &truth.image, &image, *latitude);
+            let strays = strays(&reference, &truth.image, &image, *precision);
             self.show(&gallery, name, &image, Some(&truth.difference(&image, &strays)?))?;
         }
         Ok(())
@@ -76,7 +76,7 @@ impl Recorder {
 
     pub fn measure(&mut self, case: &Case, rounds: Rounds) -> Result<()> {
         case.remarks.iter().for_each(|remark| self.remark(remark));
-        if let Standard::Picture { name, .. } = &case.standard {
+        if let ErrorReference::Picture { name, .. } = &case.standard {
             let comma = if case.setting.is_empty() { "" } else { ", " };
             self.remark(&format!("Error is against {name}{comma}{}.", case.setting));
         }
@@ -115,9 +115,10 @@ impl Recorder {
                 stem: format!("{name} {}", case.x),
             },
         };
-        let is_itself = matches!(case.standard, Standard::Itself);
+        let is_itself = matches!(case.standard, ErrorReference::Itself);
         if !is_itself {
-            let name = if matches!(case.standard, Standard::First) { "reference" } else { "truth" };
+            let name =
+                if matches!(case.standard, ErrorReference::First) { "reference" } else { "truth" };
             self.show(&gallery, name, &expected.truth(case)?.image, None)?;
         }
         for (variant, outcome) in case.variants.iter().zip(outcomes) {

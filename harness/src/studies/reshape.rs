@@ -9,9 +9,8 @@ use glam::{DVec2, DVec3};
 use lighting_core::scene::limits::MAGNITUDE;
 use lighting_core::scene::{Light, Mesh, Object, Scene, SceneError};
 use lighting_core::technique::LightKind;
-
-use crate::load::Loaded;
-use crate::scenes::Shape;
+use lightlab_assets::load::Loaded;
+use lightlab_assets::scenes::Shape;
 
 /// The scene at each tessellation, leaving out those that add nothing or grow too large.
 ///
@@ -171,10 +170,11 @@ pub fn ring_of_lights(scene: &Scene, kind: LightKind, count: usize) -> Vec<Light
 
 #[cfg(test)]
 mod tests {
+    use lightlab_assets::load;
+    use lightlab_truth::legal::Expected;
+
     use super::*;
     use crate::backend::Backend;
-    use crate::load;
-    use crate::verify::frames::Expected;
 
     #[test]
     fn splitting_and_sharing_out_lights_keep_the_picture() {
@@ -189,10 +189,7 @@ mod tests {
         assert!((450..550).contains(&reshaped.objects.len()));
         let counts = Expected::new(&scene)
             .unwrap()
-            .compare(
-                &Backend::cpu().render(&reshaped).unwrap(),
-                crate::verify::latitude::Latitude::CPU,
-            )
+            .compare(&Backend::cpu().render(&reshaped).unwrap(), crate::parity::CPU_PRECISION)
             .counts;
         assert!(counts.passed, "{counts:?}");
     }

@@ -2,17 +2,17 @@
 
 use gpu_impl::Gpu;
 use lighting_core::scene::Scene;
+use lightlab_assets::load::Loaded;
+use lightlab_common::error::Result;
+use lightlab_common::numbers::{plain, rounded};
+use lightlab_common::progress::Progress;
 
 use super::case::Case;
 use super::recorder::Recorder;
 use super::{Effort, Study, blank_results};
 use crate::backend::Backend;
-use crate::error::Result;
-use crate::load::Loaded;
-use crate::numbers::{plain, rounded};
-use crate::progress::Progress;
+use crate::parity;
 use crate::records::{Attachment, Parity, Results};
-use crate::verify::parity;
 
 /// How much longer a study takes than a step of parity, roughly.
 const STUDY_WEIGHT: usize = 120;

@@ -2,12 +2,12 @@
 
 use lighting_core::scene::Scene;
 use lighting_core::technique::{Choice, Shading};
+use lightlab_assets::load::Loaded;
+use lightlab_common::error::Result;
 
 use super::adapt::Adapted;
 use super::case::{Case, Sweep, Variant};
 use super::{Effort, Study, reshape};
-use crate::error::Result;
-use crate::load::Loaded;
 
 pub const STUDY: Study = Study::new(
     "shading-rate",

@@ -3,16 +3,16 @@
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::{Scene, Shadows};
 use lighting_core::technique::{Choice, LightKind, ShadowFilter};
+use lightlab_assets::load::Loaded;
+use lightlab_common::error::Result;
+use lightlab_common::numbers::plain;
+use lightlab_truth::ProgressMode;
+use lightlab_truth::raytrace::Tracer;
 
 use super::adapt::{Adapted, at_most};
 use super::case::{Case, Sweep, Variant};
-use super::{Effort, Standard, Study};
-use crate::error::Result;
-use crate::load::Loaded;
-use crate::numbers::plain;
+use super::{Effort, ErrorReference, Study};
 use crate::records::{CONTROL, Results, Row, short_name};
-use crate::truth::Watch;
-use crate::truth::raytrace::Tracer;
 
 pub const STUDY: Study = Study::new(
     "shadows",
@@ -33,7 +33,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     let adapted = subject(loaded)?;
     let scene = &at_most(adapted.scene(), effort.pick(240 * 180, 480 * 360, u32::MAX));
     let copy = scene.clone();
-    let truth = Standard::picture("shadow rays", move || traced(&copy));
+    let truth = ErrorReference::picture("shadow rays", move || traced(&copy));
     // A point light has six maps, and so may a spot.
     let is_cheap = scene
         .lights
@@ -74,7 +74,7 @@ fn without_shadows(scene: &Scene) -> Scene {
 }
 
 fn traced(scene: &Scene) -> Result<Image> {
-    Ok(Tracer::in_place_of_shadow_maps(scene)?.draw(&Watch::hidden()).image)
+    Ok(Tracer::in_place_of_shadow_maps(scene)?.draw(&ProgressMode::hidden()).image)
 }
 
 fn shows_shadows(scene: &Scene) -> Result<bool> {

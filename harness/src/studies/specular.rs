@@ -2,14 +2,14 @@
 
 use lighting_core::scene::Scene;
 use lighting_core::technique::{Choice, LightKind, Specular, Viewer};
+use lightlab_assets::load::Loaded;
+use lightlab_common::error::Result;
+use lightlab_common::numbers::{listed, plain};
+use lightlab_truth::metrics::{Truth, rmse};
 
 use super::adapt::{Adapted, at_most, shiny};
-use super::{Case, Effort, Quantity, Recorder, Standard, Study, Sweep, Variant, reshape};
+use super::{Case, Effort, ErrorReference, Quantity, Recorder, Study, Sweep, Variant, reshape};
 use crate::backend::Backend;
-use crate::error::Result;
-use crate::load::Loaded;
-use crate::metrics::{Truth, rmse};
-use crate::numbers::{listed, plain};
 use crate::records::Results;
 
 pub const STUDY: Study = Study::new(
@@ -48,7 +48,11 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         let variants = Variant::each(&lit, "specular", &lobes, |technique| &mut technique.specular);
         let shown: &[usize] = if count == 3 { &[0, 1, 2] } else { &[] };
         cases.push(
-            LIGHTS.case(count as f64, variants).decisive().against(Standard::Itself).showing(shown),
+            LIGHTS
+                .case(count as f64, variants)
+                .decisive()
+                .against(ErrorReference::Itself)
+                .showing(shown),
         );
     }
     for &fov in effort.pick::<&[f64]>(

@@ -3,15 +3,15 @@
 use std::sync::{Arc, LazyLock};
 
 use lighting_core::pipeline::image::Image;
+use lightlab_common::error::Result;
+use lightlab_truth::metrics::Truth;
 
-use crate::error::Result;
-use crate::metrics::Truth;
 use crate::records::{AGAINST_FIRST, AGAINST_ITSELF};
 
 type Lazy = LazyLock<Result<Truth>, Box<dyn FnOnce() -> Result<Truth> + Send>>;
 
 #[derive(Clone, Default)]
-pub enum Standard {
+pub enum ErrorReference {
     /// The first variant, drawn by the reference.
     #[default]
     First,
@@ -24,7 +24,7 @@ pub enum Standard {
     },
 }
 
-impl Standard {
+impl ErrorReference {
     /// Any picture. It is made when it is first needed, and once for all clones.
     pub fn picture(name: &str, make: impl FnOnce() -> Result<Image> + Send + 'static) -> Self {
         let truth: Lazy = LazyLock::new(Box::new(|| Truth::new(make()?)));

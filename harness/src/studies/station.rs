@@ -2,25 +2,24 @@
 
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
+use lightlab_common::error::Result;
+use lightlab_common::numbers::rounded;
+use lightlab_truth::legal::{RasterPrecision, beside_an_edge};
+use lightlab_truth::metrics::{Difference, Truth};
+use lightlab_truth::reference::{self, Reference};
 use rayon::prelude::*;
 
 use super::case::{Case, Subject, Variant};
 use super::picture_check::{self, VISIBLE};
-use super::standard::Standard;
-use crate::backend::Backend;
-use crate::error::Result;
-use crate::measure::{Measurement, Rounds, Stopwatch, Verdict, Workload};
-use crate::metrics::{Difference, Truth};
-use crate::numbers::rounded;
+use super::standard::ErrorReference;
+use crate::backend::{Backend, Workload};
+use crate::measure::{Measurement, Rounds, Stopwatch, Verdict};
 use crate::records::{CONTROL, PictureCheck, Row};
-use crate::reference::{self, Reference};
-use crate::verify::edges::beside_an_edge;
-use crate::verify::latitude::Latitude;
 
 /// A backend, ready to be timed and judged.
-pub struct Station {
+pub struct BackendRunner {
     pub backend: Backend,
-    pub latitude: Latitude,
+    pub precision: RasterPrecision,
     stopwatch: Stopwatch,
 }
 
@@ -38,10 +37,10 @@ pub fn strays(
     reference: &Reference,
     exact: &Image,
     frame: &Image,
-    latitude: Latitude,
+    precision: RasterPrecision,
 ) -> Vec<bool> {
     let suspects: Vec<_> = exact.errors(frame).map(|error| error > VISIBLE).collect();
-    beside_an_edge(reference, latitude, &suspects)
+    beside_an_edge(reference, precision, &suspects)
 }
 
 /// What the reference makes of a case.
@@ -74,8 +73,8 @@ impl<'a> Expectation<'a> {
 
     pub fn truth<'s>(&'s self, case: &'s Case) -> Result<&'s Truth> {
         match &case.standard {
-            Standard::Picture { truth, .. } => (***truth).as_ref().map_err(Clone::clone),
-            Standard::First | Standard::Itself => Ok(&self.first),
+            ErrorReference::Picture { truth, .. } => (***truth).as_ref().map_err(Clone::clone),
+            ErrorReference::First | ErrorReference::Itself => Ok(&self.first),
         }
     }
 }
@@ -85,11 +84,10 @@ fn places(case: &Case) -> impl Iterator<Item = usize> {
     (0..case.variants.len()).chain([0])
 }
 
-impl Station {
+impl BackendRunner {
     pub fn new(backend: Backend) -> Result<Self> {
-        let snaps = matches!(backend, Backend::Cpu(_) | Backend::Gpu(_));
-        let latitude = Latitude::of(if snaps { &backend } else { &Backend::Reference })?;
-        Ok(Self { stopwatch: Stopwatch::new(&backend)?, backend, latitude })
+        let precision = backend.raster_precision()?;
+        Ok(Self { stopwatch: Stopwatch::new(&backend)?, backend, precision })
     }
 
     /// A workload for each variant, and last for the control, with their pipelines compiled. None if
@@ -121,14 +119,14 @@ impl Station {
         for ((place, mut workload), measured) in places(case).zip(workloads).zip(measurements) {
             let image = workload.picture()?;
             if let (true, Some(reference)) = (outcomes.is_empty(), &expected.reference) {
-                stray = strays(reference, &expected.outputs[0], &image, self.latitude);
+                stray = strays(reference, &expected.outputs[0], &image, self.precision);
             }
             let output = &expected.outputs[place];
             let picture = self.check(&case.variants[place], output, workload.as_mut(), &image)?;
             // FLIP costs more than the timing does, and a control repeats its baseline's picture.
             let difference = match outcomes.iter().find(|earlier| earlier.image == image) {
                 Some(earlier) => earlier.difference.clone(),
-                None if matches!(case.standard, Standard::Itself) && place > 0 => {
+                None if matches!(case.standard, ErrorReference::Itself) && place > 0 => {
                     Truth::new(output.clone())?.difference(&image, &stray)?
                 }
                 None => expected.truth(case)?.difference(&image, &stray)?,
@@ -152,7 +150,7 @@ impl Station {
         let is_right = match (&variant.subject, &self.backend) {
             (Subject::Kernel(kernel), _) => kernel.is_right(expected, actual),
             (Subject::Frame(scene), Backend::Cpu(_) | Backend::Gpu(_)) => {
-                picture_check::is_right(scene, expected, actual, self.latitude)?
+                picture_check::is_right(scene, expected, actual, self.precision)?
             }
             _ => return Ok(PictureCheck::Unchecked),
         };

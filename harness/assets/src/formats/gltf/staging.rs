@@ -1,0 +1,76 @@
+//! A glTF scene's cameras, and the lights of KHR_lights_punctual.
+
+use std::f64::consts::{FRAC_PI_4, PI};
+
+use glam::{DAffine3, DVec3};
+use lighting_core::scene::{Camera, Light, direction_of, limits};
+use lighting_core::technique::{Choice, LightKind, RangeEdge};
+
+use super::nodes::Tree;
+use super::schema::{self, Root, entry};
+use crate::asset::Asset;
+
+pub fn read(root: &Root, tree: &Tree, asset: &mut Asset) -> Result<(), String> {
+    for &(index, transform) in &tree.shown {
+        let (node, in_node) = (&root.nodes[index], |cause| format!("node {index}: {cause}"));
+        if let Some(used) = &node.extensions.punctual {
+            let light = entry(&root.extensions.punctual.lights, used.light, "light");
+            asset
+                .lights
+                .push(light.and_then(|light| placed_light(light, transform)).map_err(in_node)?);
+            if asset.lights.len() > limits::LIGHTS {
+                return Err(format!("has more than the limit of {} lights", limits::LIGHTS));
+            }
+        }
+        let Some(camera) = node.camera else { continue };
+        match &entry(&root.cameras, camera, "camera").map_err(in_node)?.perspective {
+            None => asset.warn("orthographic cameras are ignored"),
+            Some(_) if asset.camera.is_some() => asset.warn("cameras after the first are ignored"),
+            Some(lens) => match placed_camera(lens, transform) {
+                None => asset
+                    .warn("a camera with an impossible field of view or depth range is ignored"),
+                camera => asset.camera = camera,
+            },
+        }
+    }
+    Ok(())
+}
+
+/// Lights and cameras face −Z.
+fn forward(transform: DAffine3) -> DVec3 {
+    direction_of(-transform.matrix3.z_axis).normalize_or(DVec3::NEG_Z)
+}
+
+fn placed_light(source: &schema::Light, transform: DAffine3) -> Result<Light, String> {
+    let mut light = Light::default();
+    light.kind = LightKind::named(&source.kind)
+        .ok_or_else(|| format!("{:?} is not a type of light", source.kind))?;
+    // A white matt surface that faces one of our lights shows its colour; glTF's shows 1/π of it.
+    light.color =
+        DVec3::from(source.color.unwrap_or([1.0; 3])) * source.intensity.unwrap_or(1.0) / PI;
+    (light.position, light.direction) = (transform.translation, forward(transform));
+    if light.kind != LightKind::Directional {
+        (light.attenuation, light.range_edge) = (DVec3::Z, RangeEdge::Smooth);
+        light.range = source
+            .range
+            .filter(|range| (1.0 / limits::MAGNITUDE..=limits::MAGNITUDE).contains(range));
+    }
+    if light.kind == LightKind::Spot {
+        light.outer_angle =
+            source.spot.outer_cone_angle.unwrap_or(FRAC_PI_4).to_degrees().clamp(0.0, 180.0);
+        light.inner_angle = source.spot.inner_cone_angle.to_degrees().clamp(0.0, light.outer_angle);
+    }
+    Ok(light)
+}
+
+fn placed_camera(lens: &schema::Perspective, transform: DAffine3) -> Option<Camera> {
+    let mut camera = Camera::default();
+    camera.position = transform.translation;
+    camera.target = camera.position + forward(transform);
+    camera.up = direction_of(transform.matrix3.y_axis).normalize_or(DVec3::Y);
+    camera.fov = lens.yfov.to_degrees();
+    (camera.near, camera.far) = (lens.znear, lens.zfar.unwrap_or(f64::INFINITY));
+    let is_possible = (0.001..=179.0).contains(&camera.fov)
+        && (1.0 / limits::MAGNITUDE..camera.far).contains(&camera.near);
+    is_possible.then_some(camera)
+}

@@ -1,0 +1,23 @@
+//! Turns the user's files into a valid [`Scene`](lighting_core::scene::Scene).
+//!
+//! [`load::scene`] takes a built-in name, a TOML scene file or a bare model, and applies `--set`
+//! overrides. A model is read by one of `formats` (OBJ, glTF, FBX) into an `asset::Asset`, which is
+//! the same whatever the format, and is then placed in the scene. Its pictures become `textures`.
+//!
+//! [`picture`] reads and writes whole images, [`scenes`] holds the built-in scenes and shapes, and
+//! [`baked`] is the format of `baked.json`.
+//!
+//! This crate serves the `lightlab` package, and has no stable interface of its own.
+
+mod asset;
+mod formats;
+mod textures;
+
+#[doc(hidden)]
+pub mod baked;
+#[doc(hidden)]
+pub mod load;
+#[doc(hidden)]
+pub mod picture;
+#[doc(hidden)]
+pub mod scenes;

@@ -1,0 +1,107 @@
+//! The scene around a model that is opened by itself. It is a document, so `--set` reaches it.
+
+use glam::DVec3;
+use lighting_core::scene::limits::MAGNITUDE;
+use lighting_core::scene::{Camera, Light};
+use lighting_core::technique::{Choice, LightKind};
+use lightlab_common::error::{Error, Result};
+use lightlab_common::numbers::plain;
+
+use super::document::{Document, Node, Value};
+use crate::asset::Asset;
+
+const DEFAULT_LIGHTS: &str = include_str!("model.toml");
+const AMBIENT: f64 = 0.3;
+
+/// In whites. Photometric lights expect a camera with an exposure, and ours has none.
+const BRIGHTEST: f64 = 10.0;
+
+pub fn document(source: &str, file_name: &str, asset: &mut Asset) -> Result<Document> {
+    let text = if asset.lights.is_empty() { DEFAULT_LIGHTS } else { "" };
+    let mut document = Document::parse(source, text)?;
+    let [low, high] = if asset.instances.is_empty() { [DVec3::ZERO; 2] } else { asset.bounds() };
+    let (centre, radius) = (low.midpoint(high), low.distance(high) / 2.0);
+    expose(asset, centre, radius);
+
+    let name = |name: &str| Value::Text(name.into());
+    let mut keys = vec![
+        ("objects.0.mesh".to_owned(), name(file_name)),
+        ("ambient".to_owned(), vector(DVec3::splat(ambient(asset)))),
+    ];
+    let mut table = |table: &str, entries: Vec<(&str, Value)>| {
+        keys.extend(entries.into_iter().map(|(key, value)| (format!("{table}.{key}"), value)));
+    };
+    if asset.is_physical {
+        table("technique", vec![("specular", name("ggx")), ("spot", name("squared"))]);
+    }
+    for (index, light) in asset.lights.iter().enumerate() {
+        table(&format!("lights.{index}"), light_keys(light));
+    }
+    if let Some(camera) = &asset.camera {
+        table("camera", camera_keys(camera, centre, radius));
+    }
+    for (key, value) in keys {
+        document.put(&key, value).map_err(Error::new)?;
+    }
+    Ok(document)
+}
+
+fn vector(vector: DVec3) -> Value {
+    let node = |part| Node { value: Value::Number(part), line: None };
+    Value::List(vector.to_array().map(node).into())
+}
+
+/// None beside the model's own lights. Otherwise as much as leaves its colours their own: Blender
+/// writes a white Ka, which would veil them.
+fn ambient(asset: &Asset) -> f64 {
+    let share = |draft: &crate::asset::Draft| {
+        let material = &draft.material;
+        (material.diffuse.max(DVec3::splat(0.2)) / material.ambient).min_element()
+    };
+    let share = asset.materials.iter().map(share).fold(1.0, f64::min);
+    if asset.lights.is_empty() { AMBIENT * share } else { 0.0 }
+}
+
+/// Dims the model's lights to white, if they would burn it out.
+fn expose(asset: &mut Asset, centre: DVec3, radius: f64) {
+    let arriving = |light: &Light| {
+        // A light within the model is still some way from its surfaces.
+        let distance = light.position.distance(centre).max(radius / 2.0).max(1.0 / MAGNITUDE);
+        let spread = if light.kind == LightKind::Directional { 1.0 } else { distance * distance };
+        light.color.max_element() / spread
+    };
+    let whites: f64 = asset.lights.iter().map(arriving).sum();
+    if whites > BRIGHTEST {
+        asset.lights.iter_mut().for_each(|light| light.color /= whites);
+        let whites = plain(whites);
+        asset.warn(format_args!("its lights give {whites} times white, and are divided by that"));
+    }
+}
+
+fn light_keys(light: &Light) -> Vec<(&'static str, Value)> {
+    let mut keys = vec![
+        ("kind", Value::Text(light.kind.name().into())),
+        ("color", vector(light.color)),
+        ("position", vector(light.position)),
+        ("direction", vector(light.direction)),
+        ("attenuation", vector(light.attenuation)),
+        ("range_edge", Value::Text(light.range_edge.name().into())),
+        ("inner_angle", Value::Number(light.inner_angle)),
+        ("outer_angle", Value::Number(light.outer_angle)),
+    ];
+    keys.extend(light.range.map(|range| ("range", Value::Number(range))));
+    keys
+}
+
+fn camera_keys(camera: &Camera, centre: DVec3, radius: f64) -> Vec<(&'static str, Value)> {
+    let distance = camera.position.distance(centre).max(radius).max(camera.near);
+    let far = if camera.far.is_finite() { camera.far } else { 4.0 * distance };
+    vec![
+        ("position", vector(camera.position)),
+        ("target", vector(camera.position + (camera.target - camera.position) * distance)),
+        ("up", vector(camera.up)),
+        ("fov", Value::Number(camera.fov)),
+        ("near", Value::Number(camera.near)),
+        ("far", Value::Number(far.min(MAGNITUDE))),
+    ]
+}

@@ -1,0 +1,116 @@
+//! The top level of a scene file, and its small tables.
+
+use lighting_core::scene::{Camera, Scene};
+use lighting_core::technique::Space;
+use lightlab_common::error::Result;
+
+use super::document::Document;
+use super::maps::Resources;
+use super::section::Section;
+use super::{Loaded, baked, framing, lighting, materials, objects, techniques};
+use crate::asset::Asset;
+
+/// The format version that this release writes and reads.
+const VERSION: u32 = 1;
+
+/// `bare` is a model that was opened without a scene file, and is the document's first object.
+pub fn read(document: &Document, mut resources: Resources, bare: Option<Asset>) -> Result<Loaded> {
+    let mut root = Section::root(document)?;
+    let mut loaded = Loaded::default();
+    let Loaded { scene, warnings, .. } = &mut loaded;
+    // First, because a newer file is likely to hold keys that would otherwise be blamed.
+    match root.get("version")?.unwrap_or(VERSION) {
+        VERSION => {}
+        0 => return Err(root.fault("version", "must be at least 1")),
+        newer => return Err(root.fault("version", format_args!("is {newer}, newer than version {VERSION}, which this lightlab reads; update lightlab"))),
+    }
+    read_keys!(root, scene: ambient background);
+    read_settings(&mut root, scene)?;
+    let (mut camera, fog) = (root.table("camera")?, root.table("fog")?);
+    let (environment, materials) = (root.table("environment")?, root.table("materials")?);
+    let (lights, objects) = (root.list("lights")?, root.list("objects")?);
+    let baked = baked::file(&mut root)?;
+    root.finish()?;
+
+    scene.fog = fog.map(|fog| lighting::read_fog(fog, warnings)).transpose()?;
+    if let Some(environment) = environment {
+        scene.environment = lighting::read_environment(environment, &mut resources)?;
+    }
+    for light in lights {
+        scene.lights.push(lighting::read_light(light, &mut resources)?);
+    }
+    for (name, material) in materials.map(Section::named_tables).transpose()?.unwrap_or_default() {
+        scene.materials.push(materials::read(name, material, &mut resources, warnings)?);
+    }
+    let has_own_camera = bare.as_ref().is_some_and(|asset| asset.camera.is_some());
+    let is_framed = camera.as_ref().is_none_or(|c| c.from_command_line) && !has_own_camera;
+    let validate =
+        |scene: &Scene| scene.validate().map_err(|error| document.fault(&error.key, &error));
+    // What is wrong already is refused before any mesh is read.
+    validate(scene)?;
+
+    objects::read(objects, &mut resources, bare, &mut loaded)?;
+    baked.iter().try_for_each(|file| baked::apply(&root, file, &mut resources, &mut loaded))?;
+    let scene = &mut loaded.scene;
+    let mut read_camera = |scene: &mut Scene| {
+        camera.iter_mut().try_for_each(|camera| read_camera(camera, &mut scene.camera))
+    };
+    read_camera(scene)?;
+    if is_framed {
+        // Framing needs the field of view, and must not undo anything else that `--set` gave.
+        framing::frame(scene);
+        read_camera(scene)?;
+    }
+    validate(scene)?;
+    loaded.warnings.extend(scene.objects.is_empty().then(|| "the scene has no objects".into()));
+    loaded.warnings.extend(technique_warning(scene));
+    Ok(loaded)
+}
+
+/// The tables that name no file.
+fn read_settings(root: &mut Section, scene: &mut Scene) -> Result<()> {
+    macro_rules! read_table {
+        ($key:literal, $target:expr, $($field:ident)*) => {
+            if let Some(mut section) = root.table($key)? {
+                let target = &mut $target;
+                read_keys!(section, target: $($field)*);
+                section.finish()?;
+            }
+        };
+    }
+    read_table!("image", *scene, width height);
+    read_table!("shadows", scene.shadows, bias slope_bias);
+    read_table!("toon", scene.toon, steps softness);
+    read_table!("outline", scene.outline, color width cosine bend);
+    read_table!("raytrace", scene.raytrace, depth supersample seed);
+    read_table!("radiosity", scene.radiosity, patch_size hemicube lamp_samples residual seed);
+    scene.hemisphere = root.table("hemisphere")?.map(lighting::read_hemisphere).transpose()?;
+    let technique = root.table("technique")?.map(techniques::read_technique);
+    scene.technique = technique.transpose()?.unwrap_or_default();
+    let preferences = root.list("techniques")?.into_iter().map(techniques::read_preference);
+    scene.preferences = preferences.collect::<Result<_>>()?;
+    Ok(())
+}
+
+fn read_camera(section: &mut Section, camera: &mut Camera) -> Result<()> {
+    read_keys!(section, camera: position target up fov near far);
+    section.finish()
+}
+
+fn technique_warning(scene: &Scene) -> Option<String> {
+    // Beyond this, f32 resolves less than a ten-thousandth of the distance to the target.
+    const FAR_FROM_ORIGIN: f64 = 1000.0;
+    let camera = &scene.camera;
+    let stretched = scene.objects.iter().filter(|object| !object.is_uniformly_scaled()).count();
+    match scene.technique.space {
+        Space::Object if stretched > 0 => Some(format!(
+            "object-space lighting is wrong under non-uniform scale, which {stretched} of the objects have; \
+             use technique.space = \"world\" or \"eye\""
+        )),
+        Space::World if camera.position.length() > FAR_FROM_ORIGIN * camera.position.distance(camera.target) => Some(
+            "the scene is so far from the origin that world-space lighting loses precision in f32; \
+             use technique.space = \"eye\"".into(),
+        ),
+        _ => None,
+    }
+}

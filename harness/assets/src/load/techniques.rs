@@ -1,0 +1,55 @@
+//! `[technique]`, and the lists of changes to it: `[[techniques]]` and `[[objects.techniques]]`.
+
+use lighting_core::scene::{Changes, Fallback, LodTechnique};
+use lighting_core::technique::Technique;
+use lightlab_common::error::{Result, suggestion};
+
+use super::section::Section;
+
+/// The keys of a technique that the table has.
+fn read_changes(section: &mut Section) -> Result<Changes> {
+    let (choices, mut changes) = (Technique::choices(), Changes::new());
+    for (key, default) in Technique::default().settings() {
+        let value = match choices.iter().find(|(choice, _)| *choice == key) {
+            Some((_, names)) => match section.get::<String>(key)? {
+                Some(name) if !names.contains(&name.as_str()) => {
+                    let hint = suggestion(&name, names);
+                    return Err(section.fault(key, format_args!("cannot be {name:?}; {hint}")));
+                }
+                name => name,
+            },
+            None if default.parse::<bool>().is_ok() => {
+                section.get::<bool>(key)?.map(|flag| flag.to_string())
+            }
+            None => section.get::<u32>(key)?.map(|number| number.to_string()),
+        };
+        changes.extend(value.map(|value| (key.to_owned(), value)));
+    }
+    section.finish().map(|()| changes)
+}
+
+pub fn read_technique(mut section: Section) -> Result<Technique> {
+    read_changes(&mut section)?.iter().try_fold(Technique::default(), |technique, (key, value)| {
+        let refusal = || section.fault(key, format_args!("cannot be {value}"));
+        technique.with(key, value).ok_or_else(refusal)
+    })
+}
+
+pub fn read_preference(mut section: Section) -> Result<Fallback> {
+    let mut preference = Fallback::default();
+    read_keys!(section, preference: name requires);
+    preference.changes = read_changes(&mut section)?;
+    if preference.name.is_empty() {
+        let changes = preference.changes.iter().map(|(key, value)| format!("{key}={value}"));
+        let name = changes.reduce(|name, change| format!("{name} {change}"));
+        preference.name = name.unwrap_or_else(|| "unchanged".into());
+    }
+    Ok(preference)
+}
+
+pub fn read_distant(mut section: Section) -> Result<LodTechnique> {
+    let (mut distant, beyond) = (LodTechnique::default(), section.get("beyond")?);
+    distant.changes = read_changes(&mut section)?;
+    distant.beyond = beyond.ok_or_else(|| section.fault("beyond", "is required"))?;
+    Ok(distant)
+}

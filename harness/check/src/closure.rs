@@ -1,0 +1,150 @@
+//! Rust functions as subjects of a check.
+
+use lighting_core::registry::{Formula, Type};
+use lightlab_common::error::{Error, Result};
+use sealed::{Callable, Value};
+
+use crate::judge;
+use crate::options::{Options, formula_named};
+use crate::report::Report;
+use crate::subject::Subject;
+
+/// A function of up to five arguments, each an `f32`, a `u32` or an `[f32; N]`.
+pub trait Function<Arguments>: Callable<Arguments> {}
+
+impl<Arguments, F: Callable<Arguments>> Function<Arguments> for F {}
+
+mod sealed {
+    use lighting_core::registry::Type;
+
+    pub trait Value {
+        const TYPE: Type;
+        /// Reads a value from the front of the floats, and moves past it.
+        fn take(floats: &mut &[f32]) -> Self;
+        fn padded(self) -> [f32; 4];
+    }
+
+    pub trait Callable<Arguments> {
+        const PARAMETERS: &[Type];
+        const RESULT: Type;
+        fn call(&self, input: &[f32]) -> [f32; 4];
+    }
+}
+
+impl<const N: usize> Value for [f32; N] {
+    const TYPE: Type = [Type::Vec2, Type::Vec3, Type::Vec4][N - 2];
+
+    fn take(floats: &mut &[f32]) -> Self {
+        std::array::from_fn(|_| f32::take(floats))
+    }
+
+    fn padded(self) -> [f32; 4] {
+        std::array::from_fn(|index| self.get(index).copied().unwrap_or(0.0))
+    }
+}
+
+impl Value for f32 {
+    const TYPE: Type = Type::Float;
+
+    fn take(floats: &mut &[f32]) -> Self {
+        floats.split_off_first().copied().unwrap_or(f32::NAN)
+    }
+
+    fn padded(self) -> [f32; 4] {
+        [self, 0.0, 0.0, 0.0]
+    }
+}
+
+impl Value for u32 {
+    const TYPE: Type = Type::Uint;
+
+    fn take(floats: &mut &[f32]) -> Self {
+        f32::take(floats) as u32
+    }
+
+    fn padded(self) -> [f32; 4] {
+        (self as f32).padded()
+    }
+}
+
+macro_rules! callable {
+    ($(($($argument:ident),*))*) => {$(
+        impl<F: Fn($($argument),*) -> R, R: Value, $($argument: Value),*> Callable<($($argument,)*)> for F {
+            const PARAMETERS: &[Type] = &[$($argument::TYPE),*];
+            const RESULT: Type = R::TYPE;
+
+            fn call(&self, mut input: &[f32]) -> [f32; 4] {
+                self($($argument::take(&mut input)),*).padded()
+            }
+        }
+    )*};
+}
+
+callable!((A)(A, B)(A, B, C)(A, B, C, D)(A, B, C, D, E));
+
+fn subject<'a, Arguments, F: Function<Arguments>>(
+    formula: Formula,
+    function: &'a F,
+) -> Result<Subject<'a>> {
+    if !formula.parameters().iter().map(|(_, kind)| kind).eq(F::PARAMETERS)
+        || formula.result() != F::RESULT
+    {
+        let signature = formula.wgsl_signature(formula.name());
+        return Err(Error::new(format_args!(
+            "the closure has the wrong signature; expected `{signature}`, with [f32; N] for a vector"
+        )));
+    }
+    let run = move |inputs: &[f32]| {
+        Ok(inputs.chunks(formula.input_width()).map(|input| function.call(input)).collect())
+    };
+    Ok(Subject { run: Box::new(run), run_with_undefined: None })
+}
+
+/// Checks a Rust function against the named formula. It needs no adapter.
+///
+/// The function takes and returns `f32`, and `[f32; N]` for a vector.
+pub fn closure<Arguments, F: Function<Arguments>>(
+    formula: &str,
+    function: F,
+    options: &Options,
+) -> Result<Report> {
+    let formula = formula_named(formula)?;
+    let subject = subject(formula, &function)?;
+    let functions = vec![judge::judge(formula.name(), formula, &subject, options.seed)?];
+    Ok(Report {
+        functions,
+        unchecked: Vec::new(),
+        warnings: Vec::new(),
+        adapter: None,
+        seed: options.seed,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use lighting_core::ggx::ggx;
+    use lighting_core::shadow::shadow_offset;
+    use lighting_core::vector::Vector;
+
+    use super::*;
+    use crate::Verdict;
+
+    type V = [f32; 3];
+
+    #[test]
+    fn formulas_of_five_arguments_are_checked() {
+        assert_eq!(Formula::ALL.iter().map(|formula| formula.parameters().len()).max(), Some(5));
+        let verdict = |gain: f32| {
+            let brdf = |n: V, l: V, v: V, roughness: f32, f0: f32| {
+                gain * ggx(Vector(n), Vector(l), Vector(v), roughness, f0)
+            };
+            closure("ggx", brdf, &Options::default()).unwrap().verdict()
+        };
+        assert_eq!([1.0, 1.01].map(verdict), [Verdict::Pass, Verdict::Wrong]);
+
+        let offset = |position: V, n: V, l: V, bias: f32, slope_bias: f32| {
+            shadow_offset(Vector(position), Vector(n), Vector(l), bias, slope_bias).0
+        };
+        closure("shadow_offset", offset, &Options::default()).unwrap().assert_strict();
+    }
+}

@@ -1,0 +1,50 @@
+//! What to check, and how.
+
+use lighting_core::registry::Formula;
+use lightlab_common::error::{Error, Result, suggestion};
+
+/// What to check, and how.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub(crate) seed: u64,
+    pub(crate) maps: Vec<(String, String)>,
+    pub(crate) skips: Vec<String>,
+    pub(crate) adapter: Option<String>,
+}
+
+impl Options {
+    /// Draws other inputs. The same seed always draws the same ones; the default is 0.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Checks the shader's `function` against a formula of another name.
+    #[must_use]
+    pub fn map(mut self, function: &str, formula: &str) -> Self {
+        self.maps.push((function.into(), formula.into()));
+        self
+    }
+
+    /// Leaves out a function that only happens to have a formula's name.
+    #[must_use]
+    pub fn skip(mut self, function: &str) -> Self {
+        self.skips.push(function.into());
+        self
+    }
+
+    /// Runs on the adapter whose description contains this text.
+    #[must_use]
+    pub fn adapter(self, text: &str) -> Self {
+        Self { adapter: Some(text.into()), ..self }
+    }
+}
+
+pub fn formula_named(name: &str) -> Result<Formula> {
+    Formula::named(name).ok_or_else(|| {
+        let hint = suggestion(name, Formula::ALL.iter().map(|formula| formula.name()));
+        Error::new(format_args!(
+            "there is no formula `{name}`; {hint} `lightlab list` shows them all"
+        ))
+    })
+}

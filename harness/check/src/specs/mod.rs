@@ -1,0 +1,80 @@
+//! All that the checks know of each formula, in one entry: how its inputs are drawn, its degenerate
+//! inputs with their guards, and its known mistakes.
+
+mod compositing;
+mod fog;
+mod lights;
+mod lobes;
+mod spec;
+mod surfaces;
+
+use lighting_core::registry::Formula;
+pub use spec::{Curve, Degenerate, Spec};
+pub(crate) use spec::{Inputs, Mistake};
+
+/// The match is exhaustive, so a new formula does not compile until its inputs are described.
+pub fn of(formula: Formula) -> Spec {
+    use Formula::*;
+    match formula {
+        DiffuseLambert => lobes::lambert(),
+        BlinnHalfVector => lobes::half_vector(),
+        Blinn => lobes::blinn(),
+        Phong => lobes::phong(),
+        PowerPow => lobes::power(false),
+        PowerMultiply => lobes::power(true),
+        GgxDistribution => lobes::ggx_distribution(),
+        GgxVisibility => lobes::ggx_visibility(),
+        FresnelSchlick => lobes::fresnel_schlick(),
+        Ggx => lobes::ggx(),
+        AnisotropicDiffuse => lobes::anisotropic_diffuse(),
+        AnisotropicSpecular => lobes::anisotropic_specular(),
+
+        Attenuation => lights::attenuation(),
+        RangeHard | RangeSmooth => lights::range(),
+        SpotHard => lights::spot_hard(),
+        SpotLinear => lights::spot_linear(),
+        SpotSmoothstep => lights::spot_smoothstep(),
+        SpotSquared => lights::spot_ramp(),
+        SpotFalloff => lights::spot_falloff(),
+        SpotExponent => lights::spot_exponent(),
+        ProjectorCoordinate => lights::projector_coordinate(),
+        ShadowOffset => lights::shadow_offset(),
+        ShadowWeights => Spec::new(|draw| draw.unit()),
+        CubeFace | WoodNoise => Spec::new(|draw| draw.position()),
+
+        UnitOrZero => surfaces::unit_or_zero(),
+        TableCoordinate => surfaces::table_coordinate(),
+        OctahedralCoordinate => surfaces::octahedral_coordinate(),
+        EnvironmentOffset => surfaces::environment_offset(),
+        FromTangentSpace | ToTangentSpace => surfaces::tangent_frame(),
+        EmbossDiffuse => surfaces::emboss_diffuse(),
+        ToonHard | ToonFiltered => surfaces::toon(),
+        OutlineImage => surfaces::outline_image(),
+        ColorClamp => Spec::new(|draw| draw.uniform(3, -0.5, 2.0)),
+        ParabolicCoordinate => Spec::new(|draw| draw.direction()),
+        MirrorImage | HemisphereCosine | HemisphereSine => {
+            Spec::new(|draw| [draw.direction(), draw.direction()].concat())
+        }
+        NormalDecode => {
+            Spec::new(|draw| [draw.uniform(3, 0.0, 1.0), draw.uniform(1, 0.0, 2.0)].concat())
+        }
+        EmbossSpecular => Spec::new(|draw| [draw.unit(), draw.unit()].concat()),
+        OutlineNormal => {
+            Spec::new(|draw| [draw.direction(), draw.direction(), draw.unit()].concat())
+        }
+        WoodGrain => Spec::new(|draw| [draw.position(), draw.uniform(1, 0.0, 2.0)].concat()),
+
+        FogExponential => fog::exponential(),
+        FogExponentialSquared => fog::exponential_squared(),
+        FogLinear => fog::linear(),
+        FogBlend => fog::blend(),
+
+        Over => compositing::over(),
+        OverStraight => compositing::over_straight(),
+        In | Out | Atop | Xor | DstOver | DstIn | DstOut | DstAtop | Clear | Src | Dst | Plus
+        | Dissolve | Tint => compositing::premultiplied(),
+        Affine => compositing::affine(),
+        AlphaPremultiply => compositing::alpha_premultiply(),
+        AlphaDivide => compositing::alpha_divide(),
+    }
+}

@@ -1,0 +1,82 @@
+//! Decodes text files, whatever editor saved them.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// The text without its byte-order mark, and with `\n` for every line ending.
+pub fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
+    let mut text = match bytes[..] {
+        // Stored scenes may be in UTF-32, which encoding_rs lacks, or in UTF-16 with no mark.
+        [0xff, 0xfe, 0, 0, ..] => utf32(&bytes, u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, ..] => utf32(&bytes, u32::from_be_bytes),
+        [9..127, 0, 9..127, 0, ..] => UTF_16LE.decode(&bytes).0.into(),
+        [0, 9..127, 0, 9..127, ..] => UTF_16BE.decode(&bytes).0.into(),
+        _ if Encoding::for_bom(&bytes).is_some() => UTF_8.decode(&bytes).0.into(),
+        _ => String::from_utf8(bytes)
+            .unwrap_or_else(|not| WINDOWS_1252.decode(not.as_bytes()).0.into()),
+    };
+    // Some programs end a file with a NUL, or with the end-of-file mark of DOS.
+    let length = text.trim_end_matches(['\0', '\x1a']).len();
+    if length == 0 && !text.is_empty() || text[..length].contains('\0') {
+        return Err("is not a text file");
+    }
+    text.truncate(length);
+    let mut bytes = text.into_bytes();
+    unify_line_ends(&mut bytes);
+    String::from_utf8(bytes).map_err(|_| "is not a text file")
+}
+
+fn utf32(marked: &[u8], unit: fn([u8; 4]) -> u32) -> String {
+    let units = marked.as_chunks().0.iter().skip(1).map(|&four| unit(four));
+    units.map(|unit| char::from_u32(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+/// In place, since a model may be a gigabyte of text.
+fn unify_line_ends(bytes: &mut Vec<u8>) {
+    let (mut read, mut written) = (0, 0);
+    while let Some(length) = memchr::memchr(b'\r', &bytes[read..]) {
+        bytes.copy_within(read..read + length, written);
+        (read, written) = (read + length, written + length);
+        read += match bytes[read..] {
+            // CR LF, written once more through a Windows text stream.
+            [b'\r', b'\r', b'\n', ..] => 3,
+            [b'\r', b'\n', ..] => 2,
+            _ => 1,
+        };
+        bytes[written] = b'\n';
+        written += 1;
+    }
+    bytes.drain(written..read);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TEXT: &str = "name = 'caf\u{e9} \u{20ac}'\nx = 1\n";
+
+    #[test]
+    fn every_encoding_that_a_stored_scene_may_have_is_read() {
+        let marked = format!("\u{feff}{TEXT}");
+        let utf16 =
+            |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
+        let utf32 =
+            |unit: fn(u32) -> [u8; 4]| marked.chars().flat_map(|c| unit(c.into())).collect();
+        let files: [Vec<u8>; 9] = [
+            TEXT.into(),
+            marked.clone().into(),
+            b"name = 'caf\xe9 \x80'\r\nx = 1\r\x1a".into(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(TEXT, u16::to_le_bytes),
+            utf16(TEXT, u16::to_be_bytes),
+            utf32(u32::to_le_bytes),
+            utf32(u32::to_be_bytes),
+        ];
+        files.into_iter().for_each(|bytes| assert_eq!(decode(bytes).unwrap(), TEXT));
+    }
+
+    #[test]
+    fn a_binary_file_is_refused() {
+        assert!(decode(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR".into()).is_err());
+    }
+}

@@ -1,0 +1,24 @@
+//! What every lightlab crate needs, whatever its job.
+//!
+//! - [`error`]: the one error type, whose message names the cause in the user's terms.
+//! - [`files`]: reading files as people save them, and writing files atomically.
+//! - [`numbers`] and [`progress`]: how figures and long jobs are shown.
+//! - [`color`]: the sRGB transfer function.
+//! - [`bounds`]: when an error bound is too wide to prove anything.
+//!
+//! This crate serves the `lightlab` package, and has no stable interface of its own.
+
+#[doc(hidden)]
+pub mod bounds;
+#[doc(hidden)]
+pub mod color;
+#[doc(hidden)]
+pub mod error;
+#[doc(hidden)]
+pub mod files;
+#[doc(hidden)]
+pub mod numbers;
+#[doc(hidden)]
+pub mod progress;
+
+pub use error::Error;

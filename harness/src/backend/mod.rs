@@ -1,0 +1,105 @@
+//! One interface over everything that can draw a scene or evaluate a formula.
+
+mod fallback;
+mod frames;
+mod render;
+mod workload;
+
+use cpu_impl::SimdLevel;
+use frames::Frames;
+use gpu_impl::{Float, Gpu, Probe};
+use lighting_core::pipeline::image::Image;
+use lighting_core::registry::Formula;
+use lighting_core::scene::Scene;
+use lightlab_common::error::{Error, Result};
+pub use render::{Drawn, draw};
+pub use workload::{Sample, Workload, on_the_clock};
+
+#[derive(Clone)]
+pub enum Backend {
+    Reference,
+    Cpu(SimdLevel),
+    Gpu(Gpu),
+    Raytrace,
+    Radiosity,
+}
+
+impl Backend {
+    /// The CPU renderer at its best instruction set.
+    pub fn cpu() -> Self {
+        Self::Cpu(SimdLevel::best())
+    }
+
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Reference => "reference",
+            Self::Cpu(_) => "cpu",
+            Self::Gpu(_) => "gpu",
+            Self::Raytrace => "raytrace",
+            Self::Radiosity => "radiosity",
+        }
+    }
+
+    /// What does the work. It says "software" for an adapter that runs on the CPU.
+    pub fn device(&self) -> String {
+        match self {
+            Self::Reference => "scalar f64".into(),
+            Self::Cpu(level) => {
+                format!("{}, {} threads", level.name(), rayon::current_num_threads())
+            }
+            Self::Gpu(gpu) => gpu.adapter().label(),
+            Self::Raytrace | Self::Radiosity => {
+                format!("scalar f64, {} threads", rayon::current_num_threads())
+            }
+        }
+    }
+
+    /// A warning for each part of the scene that this backend leaves out.
+    pub fn ignored(&self, scene: &Scene) -> Vec<String> {
+        match self {
+            Self::Raytrace => lightlab_truth::ignored_by_raytrace(scene),
+            Self::Radiosity => lightlab_truth::ignored_by_radiosity(scene),
+            _ => lightlab_truth::ignored_by_rasterisers(scene),
+        }
+    }
+
+    pub fn is_software_adapter(&self) -> bool {
+        matches!(self, Self::Gpu(gpu) if gpu.adapter().software)
+    }
+
+    /// Loads the scene, so that each run of the result is one whole frame.
+    pub fn load(&self, scene: &Scene) -> Result<Box<dyn Workload>> {
+        let scene = &*self.choose(scene)?.scene;
+        Ok(match self {
+            Self::Reference => Box::new(Frames::reference(scene)),
+            Self::Cpu(level) => Box::new(cpu_impl::Renderer::new(*level, scene)?),
+            Self::Gpu(gpu) => Box::new(gpu_impl::Renderer::new(gpu, scene)?),
+            Self::Raytrace => Box::new(Frames::raytrace(scene)?),
+            Self::Radiosity => Box::new(Frames::radiosity(scene)),
+        })
+    }
+
+    pub fn render(&self, scene: &Scene) -> Result<Image> {
+        let mut frames = self.load(scene)?;
+        frames.run()?;
+        frames.picture()
+    }
+
+    /// The formula's result for each of the flattened argument lists in `inputs`.
+    pub fn evaluate(&self, formula: Formula, inputs: &[f32]) -> Result<Vec<[f32; 4]>> {
+        Ok(match self {
+            Self::Raytrace | Self::Radiosity => {
+                return Err(Error::new(format_args!(
+                    "--backend {} only draws scenes; use reference, cpu or gpu",
+                    self.name()
+                )));
+            }
+            Self::Reference => {
+                let exact = |input| formula.run(input, |value| value).map(|value| value as f32);
+                inputs.chunks_exact(formula.input_width()).map(exact).collect()
+            }
+            Self::Cpu(level) => cpu_impl::evaluate(*level, formula, inputs),
+            Self::Gpu(gpu) => Probe::new(gpu, formula, Float::F32)?.evaluate(inputs)?,
+        })
+    }
+}

@@ -1,0 +1,68 @@
+//! A mesh's vertex attributes, interpolated at a ray's hit.
+
+use glam::{DVec2, DVec3, DVec4};
+use lighting_core::pipeline::model::Attributes;
+use lighting_core::pipeline::sampling;
+use lighting_core::scene::{Mesh, Scene};
+use lighting_core::vector::Vector;
+
+use crate::geometry::Triangle;
+
+#[inline]
+fn blend<T: Copy, U>(
+    values: &[T],
+    triangle: &Triangle,
+    barycentrics: DVec3,
+    widen: impl Fn(T) -> U,
+) -> U
+where
+    U: std::ops::Mul<f64, Output = U> + std::ops::Add<Output = U>,
+{
+    let part =
+        |corner: usize| widen(values[triangle.vertices[corner] as usize]) * barycentrics[corner];
+    part(0) + part(1) + part(2)
+}
+
+#[inline]
+pub fn uv(mesh: &Mesh, set: usize, triangle: &Triangle, barycentrics: DVec3) -> [f64; 2] {
+    mesh.uvs(set).map_or(DVec2::ZERO, |uvs| blend(uvs, triangle, barycentrics, DVec2::from)).into()
+}
+
+#[inline]
+fn color(mesh: &Mesh, triangle: &Triangle, barycentrics: DVec3) -> [f64; 4] {
+    mesh.colors()
+        .map_or(DVec4::ONE, |colors| blend(colors, triangle, barycentrics, DVec4::from))
+        .into()
+}
+
+/// All but the tangent.
+#[inline]
+pub fn blended(mesh: &Mesh, triangle: &Triangle, barycentrics: DVec3) -> Attributes<f64> {
+    Attributes {
+        position: Vector(blend(mesh.positions(), triangle, barycentrics, DVec3::from).into()),
+        normal: Vector(blend(mesh.normals(), triangle, barycentrics, DVec3::from).into()),
+        tangent: [1.0, 0.0, 0.0, 1.0],
+        uvs: [uv(mesh, 0, triangle, barycentrics), uv(mesh, 1, triangle, barycentrics)],
+        color: color(mesh, triangle, barycentrics),
+        occlusion: mesh
+            .occlusion()
+            .map_or(1.0, |shares| blend(shares, triangle, barycentrics, f64::from)),
+    }
+}
+
+/// As the pixel stage's alpha, for the many hits that are never shaded.
+pub fn alpha(
+    scene: &Scene,
+    triangle: &Triangle,
+    barycentrics: DVec3,
+    footprint: [DVec3; 2],
+) -> f64 {
+    let object = &scene.objects[triangle.object as usize];
+    let (mesh, material) = (&scene.meshes[object.mesh], &scene.materials[object.material]);
+    let mapped = material.maps.diffuse.as_ref().map_or(1.0, |map| {
+        let uv = |barycentrics| uv(mesh, map.uv_set, triangle, barycentrics);
+        let level = sampling::level(map, footprint.map(uv));
+        sampling::sample(map, sampling::coordinates(map, uv(barycentrics)), level)[3]
+    });
+    material.opacity * color(mesh, triangle, barycentrics)[3] * mapped
+}

@@ -1,0 +1,47 @@
+//! A ray with the width of a pixel (Igehy, 1999), which decides how textures are filtered.
+
+use glam::{DVec2, DVec3};
+
+use super::geometry::{Hit, Ray};
+use super::world::World;
+
+#[derive(Clone, Copy)]
+pub struct RayDifferential {
+    pub ray: Ray,
+    /// How the origin and the direction change from one pixel to the next, across and down.
+    pub spread: [(DVec3, DVec3); 2],
+}
+
+impl RayDifferential {
+    /// Through a point of the screen, `width` pixels wide.
+    pub fn from_camera(world: &World, screen: DVec2, width: f64) -> Self {
+        let ray = world.camera_ray(screen);
+        let scale = width * world.scene.camera.near / ray.near;
+        let axes = [world.from_screen.x_axis, world.from_screen.y_axis];
+        Self { ray, spread: axes.map(|axis| (DVec3::ZERO, axis * scale)) }
+    }
+
+    /// The first surface that a rasteriser would draw, with its holes filtered as they are there.
+    #[inline]
+    pub fn first_drawn(&self, world: &World) -> Option<Hit> {
+        world.geometry.nearest(&self.ray, |hit| {
+            world.is_drawn_side(hit)
+                && world
+                    .is_solid_over(hit.triangle, hit.barycentrics, || self.footprint(world, hit))
+        })
+    }
+
+    /// How the weights of the hit change from one pixel to the next, where any map could care.
+    #[inline]
+    pub fn footprint(&self, world: &World, hit: &Hit) -> [DVec3; 2] {
+        if !world.has_maps {
+            return [DVec3::ZERO; 2];
+        }
+        let (triangle, direction) = (world.triangle(hit.triangle), self.ray.direction);
+        let normal = triangle.cross();
+        self.spread.map(|(origin, turn)| {
+            let aside = origin + turn * hit.distance;
+            triangle.weights_along(aside - direction * (aside.dot(normal) / direction.dot(normal)))
+        })
+    }
+}

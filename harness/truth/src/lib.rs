@@ -1,0 +1,43 @@
+//! The pictures that other pictures are judged by, and the measures of how far they stray.
+//!
+//! - [`reference`](mod@reference) rasterises a scene in scalar f64, with exact coverage. [`legal`]
+//!   derives how far a conforming rasteriser may differ from it, pixel by pixel.
+//! - [`raytrace`] and [`radiosity`] draw what a rasteriser only approximates: shadows, mirrors, glass
+//!   and bounced light. They use the same scene and the same formulas.
+//! - [`bake`] stores such light in maps, and [`ambient`] integrates the sky.
+//! - [`metrics`] measures perceived error with FLIP.
+//!
+//! This crate serves the `lightlab` package, and has no stable interface of its own.
+
+mod attributes;
+mod bvh;
+mod differential;
+mod geometry;
+mod ignored;
+mod progress;
+mod sampling;
+mod shader;
+mod world;
+
+#[doc(hidden)]
+pub mod ambient;
+#[doc(hidden)]
+pub mod bake;
+#[doc(hidden)]
+pub mod legal;
+#[doc(hidden)]
+pub mod metrics;
+#[doc(hidden)]
+pub mod radiosity;
+#[doc(hidden)]
+pub mod raytrace;
+#[doc(hidden)]
+pub mod reference;
+#[doc(hidden)]
+pub mod sky;
+
+#[doc(hidden)]
+pub use {
+    ignored::{ignored_by_radiosity, ignored_by_rasterisers, ignored_by_raytrace},
+    progress::ProgressMode,
+};

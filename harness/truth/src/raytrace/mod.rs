@@ -1,0 +1,224 @@
+//! Whitted's ray tracer (1980): the lighting model at each hit, with shadow, mirror and refracted rays.
+
+mod optics;
+
+use std::cell::Cell;
+
+use glam::{DVec2, DVec3, DVec4};
+use lighting_core::pipeline::image::Image;
+use lighting_core::scene::{Light, Scene};
+use lighting_core::technique::{Clamp, Cull, OutlineKind, Passes};
+use lightlab_common::error::Result;
+use rayon::prelude::*;
+
+use super::differential::RayDifferential;
+use super::geometry::{Hit, Ray, Triangle};
+use super::sampling::{in_square, stream};
+use super::shader::{Shader, Shadowed, Sight};
+use super::world::{Point, World};
+use super::{ProgressMode, sky};
+use crate::reference::shaded::Exact;
+use crate::reference::{self};
+
+/// A ray that would count for less of its pixel is not traced.
+const LEAST_SHARE: f64 = 1e-6;
+/// Rows are traced together, a column at a time, so that neighbouring rays share the cache.
+const BAND_ROWS: usize = 8;
+
+pub struct Tracer {
+    world: World,
+    shader: Shader,
+    /// Without shadow rays, the shadows are the reference's.
+    shadow_maps: Option<Vec<f32>>,
+}
+
+pub struct Traced {
+    pub image: Image,
+    /// Camera, shadow, mirror and refracted rays together.
+    pub rays: u64,
+}
+
+/// Where a ray stands in its pixel's tree.
+#[derive(Clone, Copy)]
+struct Branch {
+    depth: u32,
+    share: f64,
+}
+
+impl Tracer {
+    pub fn new(scene: &Scene) -> Result<Self> {
+        scene.validate()?;
+        let mut scene = scene.clone();
+        let casts_rays = scene.technique.shadow_rays;
+        scene.lights.iter_mut().for_each(|light| light.shadow |= casts_rays);
+        Ok(Self::of_valid(scene))
+    }
+
+    /// Casts shadow rays only to the lights that have `shadow`, as a rasteriser has maps for those.
+    pub fn in_place_of_shadow_maps(scene: &Scene) -> Result<Self> {
+        scene.validate()?;
+        Ok(Self::of_valid(scene.clone()))
+    }
+
+    fn of_valid(mut scene: Scene) -> Self {
+        // A ray must be able to leave glass.
+        scene.materials.iter_mut().for_each(|it| it.double_sided |= it.transmission > 0.0);
+        let technique = &mut scene.technique;
+        (technique.passes, technique.cull) = (Passes::Single, Cull::None);
+        if technique.outline != OutlineKind::Normal {
+            technique.outline = OutlineKind::None;
+        }
+        if technique.shadow_rays {
+            technique.clamp = Clamp::None;
+            let changes = scene.objects.iter_mut().flat_map(|object| &mut object.techniques);
+            changes.for_each(|distant| distant.changes.retain(|(key, _)| key != "clamp"));
+        }
+        let shader = Shader::new(&scene);
+        let shadow_maps = (!scene.technique.shadow_rays)
+            .then(|| reference::shadow_maps(&shader.plan, &shader.setup));
+        Self { world: World::new(&scene, Triangle::all(&scene)), shader, shadow_maps }
+    }
+
+    pub fn draw(&self, progress: &ProgressMode) -> Traced {
+        let scene = &self.world.scene;
+        let mut image = Image::filled(scene.width, scene.height, [0.0; 4]);
+        let (width, stage) = (scene.width as usize, progress.stage("raytrace", image.pixels.len()));
+        let draw_band = |(band, pixels): (usize, &mut [[f32; 4]])| {
+            let mut rays = 0;
+            for column in 0..width {
+                for index in (column..pixels.len()).step_by(width) {
+                    let color = self.pixel(band * BAND_ROWS * width + index, &mut rays);
+                    pixels[index] = color.as_vec4().to_array();
+                }
+            }
+            stage.advance(pixels.len());
+            rays
+        };
+        let rays = image.pixels.par_chunks_mut(BAND_ROWS * width).enumerate().map(draw_band).sum();
+        Traced { image, rays }
+    }
+
+    fn pixel(&self, index: usize, rays: &mut u64) -> DVec4 {
+        let scene = &self.world.scene;
+        let (centre, side) = (self.world.pixel_centre(index), scene.raytrace.supersample);
+        let width = 1.0 / f64::from(side);
+        let mut sample = |screen| {
+            let differential = RayDifferential::from_camera(&self.world, screen, width);
+            self.trace(differential, Branch { depth: 0, share: 1.0 }, rays)
+        };
+        if side == 1 {
+            return sample(centre);
+        }
+        let mut random = stream(scene.raytrace.seed, index as u64);
+        let cells =
+            (0..side * side).map(|cell| DVec2::new((cell % side).into(), (cell / side).into()));
+        let places = cells.map(|cell| centre - 0.5 + (cell + in_square(&mut random)) * width);
+        places.map(sample).sum::<DVec4>() * (width * width)
+    }
+
+    /// What a ray sees, premultiplied. It goes on through blended surfaces, at no cost in depth.
+    fn trace(&self, mut differential: RayDifferential, branch: Branch, rays: &mut u64) -> DVec4 {
+        let (world, scene) = (&self.world, &self.world.scene);
+        let (mut seen, mut open) = (DVec3::ZERO, 1.0);
+        while open * branch.share >= LEAST_SHARE {
+            *rays += 1;
+            let Some(hit) = differential.first_drawn(world) else {
+                let map = scene.environment.map.as_ref().filter(|_| branch.depth > 0);
+                seen += open
+                    * map.map_or(scene.background, |map| {
+                        sky::panorama(map, differential.ray.direction)
+                    });
+                break;
+            };
+            let color = self.shade(
+                &differential,
+                &hit,
+                Branch { share: open * branch.share, ..branch },
+                rays,
+            );
+            seen += open * color.truncate();
+            open *= 1.0 - color.w;
+            differential.ray.near = (hit.distance + world.geometry.slack).next_up();
+        }
+        seen.extend(1.0 - open)
+    }
+
+    fn shade(
+        &self,
+        differential: &RayDifferential,
+        hit: &Hit,
+        branch: Branch,
+        rays: &mut u64,
+    ) -> DVec4 {
+        let (world, scene) = (&self.world, &self.world.scene);
+        let point = world.point(hit.triangle, hit.back, hit.barycentrics);
+        let sight = Sight {
+            along: (branch.depth > 0).then_some(differential.ray),
+            footprint: differential.footprint(world, hit),
+        };
+        let material = world.material(hit.triangle);
+        let (cast, is_specular) =
+            (Cell::new(0), material.reflectivity + material.transmission > 0.0);
+        let passed = |light: &Light| {
+            let ray = world.shadow_ray(&point, light).inspect(|_| cast.set(cast.get() + 1));
+            ray.map_or(0.0, |ray| world.passed(&ray))
+        };
+        let (mut color, onward) = self.shader.at(world, &point, &sight, |context, at| {
+            let lookups = Shadowed(passed);
+            let color = match &self.shadow_maps {
+                Some(shadows) => context.fragment(at, &Exact { shadows, outline: None }),
+                None => context.fragment(at, &lookups),
+            };
+            let normal = || match context.variant.material.maps.normal {
+                Some(_) => DVec3::from(context.in_world(context.shading_normal(at, &lookups)).0),
+                None => point.normal,
+            };
+            (DVec4::from(color), is_specular.then(|| (normal(), color[3] * context.fog_factor(at))))
+        });
+        *rays += cast.get();
+
+        // What fog and blending leave of this surface, they leave of what it shows.
+        let Some((normal, kept)) = onward else { return color };
+        let ratio = if hit.back { material.ior } else { 1.0 / material.ior };
+        for (share, ratio) in [(material.reflectivity, None), (material.transmission, Some(ratio))]
+        {
+            let next = Branch { depth: branch.depth + 1, share: branch.share * share * kept };
+            if next.share >= LEAST_SHARE && next.depth <= scene.raytrace.depth {
+                let onward = self.bent(differential, &point, normal, sight.footprint, ratio);
+                color += share * kept * self.trace(onward, next, rays).with_w(0.0);
+            }
+        }
+        color
+    }
+
+    /// The beam mirrored; or, with a ratio of indices, refracted.
+    fn bent(
+        &self,
+        differential: &RayDifferential,
+        point: &Point,
+        normal: DVec3,
+        footprint: [DVec3; 2],
+        ratio: Option<f64>,
+    ) -> RayDifferential {
+        /// The part of a pixel over which the spread is measured.
+        const STEP: f64 = 1e-3;
+        let Ray { direction, .. } = differential.ray;
+        let onward = optics::bent(direction, normal, point.face_normal, ratio);
+        let ray = self.world.geometry.leaving(point.position, onward);
+        if !self.world.has_maps {
+            return RayDifferential { ray, ..*differential };
+        }
+        let spread = [0, 1].map(|axis| {
+            let beside = self.world.point(
+                point.triangle,
+                point.back,
+                point.barycentrics + footprint[axis] * STEP,
+            );
+            let turned = (direction + differential.spread[axis].1 * STEP).normalize();
+            let normal = (normal + beside.normal - point.normal).normalize_or(normal);
+            let bent = optics::bent(turned, normal, point.face_normal, ratio);
+            ((beside.position - point.position) / STEP, (bent - onward) / STEP)
+        });
+        RayDifferential { ray, spread }
+    }
+}
