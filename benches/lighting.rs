@@ -12,7 +12,8 @@ use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, criterion_group, criterion_main};
 use gpu_impl::Gpu;
 use lightlab::backend::{Backend, Workload};
-use lightlab::studies::{self, Effort};
+use lightlab::experiment::Effort;
+use lightlab::studies;
 use lightlab_assets::{load, scenes};
 
 fn backends() -> Vec<Backend> {

@@ -8,8 +8,8 @@
 
 pub mod check;
 
+mod comparison;
 mod composite;
-mod report;
 
 pub use lightlab_common::Error;
 
@@ -19,10 +19,11 @@ pub mod backend;
 #[doc(hidden)]
 pub mod cli;
 #[doc(hidden)]
+pub mod experiment;
+#[doc(hidden)]
 pub mod measure;
 #[doc(hidden)]
 pub mod parity;
-#[doc(hidden)]
-pub mod records;
+
 #[doc(hidden)]
 pub mod studies;

@@ -8,8 +8,8 @@ use lighting_core::scene::{Material, Mesh, Object, Scene};
 use lighting_core::technique::AlphaMode;
 use lightlab::backend::Backend;
 use lightlab::parity::formulas::{Implementation, Suite};
-use lightlab::records::FrameCounts;
 use lightlab_check::tolerance::Tolerance;
+use lightlab_report::records::FrameCounts;
 use lightlab_truth::legal::{Expected, RasterPrecision};
 
 use crate::common::gpu;

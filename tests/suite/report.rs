@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use lightlab::records::{CONTROL, Results};
+use lightlab_report::records::{Against, CONTROL, Results};
 use serde_json::Value;
 
 use crate::common::gpu;
@@ -163,13 +163,33 @@ fn a_second_report_replaces_the_first_and_leaves_other_files() {
 }
 
 #[test]
-fn results_of_version_1_still_open_whole() {
-    let stored = std::fs::read_to_string(fixture("version-1/results.json")).unwrap();
-    let results: Results = serde_json::from_str(&stored).unwrap();
-    assert!(results.version == 1 && !results.rows.is_empty() && !results.banding.is_empty());
-    let (now, then) =
-        (serde_json::to_value(results).unwrap(), serde_json::from_str(&stored).unwrap());
-    assert!(holds_all_of(&now, &then), "{now}");
+fn stored_results_still_open_whole() {
+    for (name, version) in [
+        ("version-1/results.json", 1),
+        ("version-2/results.json", 2),
+        ("version-2/compare.json", 2),
+    ] {
+        let results = lightlab_report::folder::read(&fixture(name)).unwrap();
+        assert!(results.version == version && !results.rows.is_empty());
+        let stored = std::fs::read_to_string(fixture(name)).unwrap();
+        let (now, then) =
+            (serde_json::to_value(results).unwrap(), serde_json::from_str(&stored).unwrap());
+        assert!(holds_all_of(&now, &then), "{name}");
+    }
+}
+
+#[test]
+fn what_older_results_said_in_words_becomes_fields() {
+    let results = lightlab_report::folder::read(&fixture("version-2/results.json")).unwrap();
+    assert!(results.stand_ins["fog"].ends_with("takes the built-in colonnade."));
+    assert!(
+        results
+            .rows
+            .iter()
+            .all(|row| (row.against_kind == Against::Itself) == (row.sweep == "modes"))
+    );
+    let reading = &results.readings[0];
+    assert_eq!((reading.quantity_name(), &*reading.unit), ("Mean error", "levels of 255"));
 }
 
 /// Later versions add fields, and change none.

@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::{Command, Stdio};
 
-use lightlab::records::{Results, Standing};
+use lightlab_report::records::{Results, Standing};
 
 use crate::report::{TINY, csv_rows, results};
 use crate::support::{Folder, fixture};
@@ -103,7 +103,7 @@ fn split_studies_join_and_machines_stand_side_by_side() {
         far.machine.processor = "<Far & away>".into();
         for row in far.rows.iter_mut().filter(|row| row.variant.ends_with("=table")) {
             (row.ratio, row.ratio_low, row.ratio_high, row.verdict) =
-                (0.5, 0.4, 0.6, lightlab::measure::Verdict::Faster);
+                (0.5, 0.4, 0.6, lightlab_report::statistics::Verdict::Faster);
         }
     });
     folder.run("report --from exponent shading-rate far -o all").expect(0, &["Machine B"]);

@@ -2,9 +2,10 @@
 
 use std::sync::LazyLock;
 
-use lightlab::records::{PictureCheck, Results, Standing};
-use lightlab::studies::{self, Effort};
+use lightlab::experiment::Effort;
+use lightlab::studies;
 use lightlab_assets::load;
+use lightlab_report::records::{PictureCheck, Results, Standing};
 
 use crate::report::{TINY, results};
 use crate::support::Folder;

@@ -1,7 +1,8 @@
 //! The studies that measure against the ground truth rank their variants as theory does.
 
 use lightlab::backend::Backend;
-use lightlab::studies::{self, Case, Effort, ErrorReference};
+use lightlab::experiment::{Case, Effort, ErrorReference};
+use lightlab::studies;
 use lightlab_assets::load;
 
 fn cases(study: &str, scene: &str) -> Vec<Case> {
@@ -12,7 +13,9 @@ fn cases(study: &str, scene: &str) -> Vec<Case> {
 
 /// The mean error of the first variant whose name holds these words.
 fn error(case: &Case, words: &str) -> f32 {
-    let ErrorReference::Picture { truth, .. } = &case.standard else { panic!("no ground truth") };
+    let ErrorReference::Picture { truth, .. } = &case.error_reference else {
+        panic!("no ground truth")
+    };
     let truth = &(***truth).as_ref().unwrap().image;
     let variant = case.variants.iter().find(|variant| variant.name.contains(words)).unwrap();
     let image = Backend::cpu().render(variant.scene().unwrap()).unwrap();

@@ -14,7 +14,7 @@ use lightlab_truth::bake::{self, Kind, Settings};
 use serde_json::json;
 
 use super::options::Overrides;
-use super::{Outcome, warn};
+use super::outcome::{Outcome, warn};
 
 const SCENE_FILE: &str = "scene.toml";
 const RECORD_FILE: &str = "baked.json";

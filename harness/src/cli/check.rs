@@ -4,7 +4,7 @@ use clap::Args;
 use lightlab_common::error::Result;
 use serde_json::json;
 
-use super::{BAD_INPUT, CHECK_FAILED, Outcome, warn};
+use super::outcome::{BAD_INPUT, CHECK_FAILED, Outcome, warn};
 use crate::check::{self, Options, TEMPLATE, Verdict};
 
 #[derive(Args)]
@@ -58,7 +58,7 @@ impl Check {
         }
         if !report.unchecked.is_empty() {
             eprintln!(
-                "error: a function could not be checked; mend it, or leave it out with --skip FN"
+                "error: a function could not be checked; fix it, or leave it out with --skip FN"
             );
         }
         let status = match report.verdict() {

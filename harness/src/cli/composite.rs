@@ -9,8 +9,8 @@ use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
 use serde_json::json;
 
-use super::Outcome;
 use super::options::BackendChoice;
+use super::outcome::Outcome;
 use crate::composite::{Compositor, OPERATORS};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

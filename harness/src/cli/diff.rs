@@ -3,14 +3,15 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use lighting_core::pipeline::image::Image;
 use lightlab_assets::picture::{self, Format};
-use lightlab_common::color::decode;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
 use lightlab_common::numbers::plain;
-use lightlab_truth::metrics::{self, LOOKS_THE_SAME, Truth};
+use lightlab_report::perception::LOOKS_THE_SAME;
+use lightlab_truth::metrics::{self, Truth};
 use serde_json::json;
 
-use super::Outcome;
+use super::outcome::Outcome;
+use crate::comparison::read_light;
 
 #[derive(Args)]
 pub struct Diff {
@@ -21,17 +22,6 @@ pub struct Diff {
     /// Write the error map: .png is a heat map, and .exr holds the errors themselves
     #[arg(long, value_name = "FILE")]
     map: Option<PathBuf>,
-}
-
-/// The light of an image file, as it shows over black.
-pub(super) fn read_light(path: &Path) -> Result<(Image, Format)> {
-    let premultiplied = |[red, green, blue, alpha]: [f32; 4]| {
-        [decode(red) * alpha, decode(green) * alpha, decode(blue) * alpha, alpha]
-    };
-    Ok(match picture::read(path)? {
-        (image, Format::Exr) => (image, Format::Exr),
-        (image, Format::Png) => (image.map(premultiplied), Format::Png),
-    })
 }
 
 impl Diff {

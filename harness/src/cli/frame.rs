@@ -10,13 +10,14 @@ use lightlab_assets::picture::{self, Format};
 use lightlab_common::error::Result;
 use lightlab_common::files;
 use lightlab_common::numbers::plain;
+use lightlab_report::findings::SOFTWARE_NOTICE;
+use lightlab_report::statistics::LEAST_SAMPLES;
 use serde_json::json;
 
 use super::options::{BackendChoice, SceneChoice, build_warning};
-use super::{Outcome, warn};
+use super::outcome::{Outcome, warn};
 use crate::backend::{self, Drawn};
-use crate::measure::{self, LEAST_SAMPLES};
-use crate::report::SOFTWARE_NOTICE;
+use crate::measure;
 
 #[derive(Args)]
 pub struct Render {

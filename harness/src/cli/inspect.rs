@@ -8,8 +8,8 @@ use lightlab_common::error::Result;
 use lightlab_common::numbers::{count, plain};
 use serde_json::{Value, json};
 
-use super::Outcome;
 use super::options::SceneChoice;
+use super::outcome::Outcome;
 
 #[derive(Args)]
 pub struct Inspect {

@@ -1,14 +1,15 @@
 use lighting_core::registry::Formula;
 use lighting_core::technique::Technique;
 use lightlab_assets::scenes;
+use lightlab_report::records::Adapter;
 use serde_json::{Map, json};
 
-use super::Outcome;
-use crate::records::Adapter;
+use super::outcome::Outcome;
 use crate::studies;
 
 pub fn run() -> Outcome {
-    let adapters: Vec<Adapter> = gpu_impl::Adapter::all().iter().map(Adapter::from).collect();
+    let adapters: Vec<Adapter> =
+        gpu_impl::Adapter::all().iter().map(crate::experiment::adapter_record).collect();
     let signature = |formula: &Formula| formula.wgsl_signature(formula.name());
     let no_adapter = adapters.is_empty().then(|| format!("none. {}", gpu_impl::NO_ADAPTER_ADVICE));
     let sections: [(&str, Vec<String>); 5] = [

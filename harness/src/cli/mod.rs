@@ -10,16 +10,17 @@ mod inspect;
 mod list;
 mod noise;
 mod options;
+mod outcome;
 mod parity;
 mod regress;
 mod report;
-mod variants;
 
 use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use lightlab_common::error::Result;
+use outcome::{BAD_INPUT, NO_ADAPTER, Outcome};
 
 #[derive(Parser)]
 #[command(name = "lightlab", version, about)]
@@ -51,7 +52,7 @@ enum Command {
     Regress(regress::Regress),
     /// Test the lighting functions of your own WGSL or GLSL file
     Check(check::Check),
-    /// Hold cpu and gpu against the reference on this machine
+    /// Compare cpu and gpu with the reference on this machine
     Parity(parity::Parity),
     /// Draw a scene to a .png or .exr file
     Render(frame::Render),
@@ -65,27 +66,6 @@ enum Command {
     Inspect(inspect::Inspect),
     /// List the scenes, studies, formulas, techniques and adapters
     List,
-}
-
-const CHECK_FAILED: u8 = 1;
-const BAD_INPUT: u8 = 2;
-const NO_ADAPTER: u8 = 3;
-
-/// What a command has to say, for people and for scripts.
-struct Outcome {
-    text: String,
-    json: serde_json::Value,
-    status: u8,
-}
-
-impl Outcome {
-    fn fine(text: String, json: serde_json::Value) -> Self {
-        Self { text, json, status: 0 }
-    }
-}
-
-fn warn(message: &str) {
-    eprintln!("warning: {message}");
 }
 
 fn execute(command: Command, adapter: Option<&str>) -> Result<Outcome> {

@@ -6,14 +6,14 @@ use lightlab_assets::scenes;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::plain;
 use lightlab_common::progress::Progress;
+use lightlab_report::statistics::{Estimate, Verdict};
 use serde_json::json;
 
-use super::compare::SECONDS_A_VARIANT;
-use super::options::{BackendChoice, Overrides, build_warning};
-use super::regress::not_negative;
-use super::{CHECK_FAILED, Outcome};
+use super::options::{BackendChoice, Overrides, build_warning, not_negative};
+use super::outcome::{CHECK_FAILED, Outcome};
 use crate::backend::{Sample, Workload};
-use crate::measure::{Estimate, Rounds, Stopwatch, Verdict};
+use crate::comparison::SECONDS_A_VARIANT;
+use crate::measure::{Rounds, Stopwatch};
 
 const SLOWDOWN: f64 = 0.1;
 /// Of every 20 runs, how many controls must come out the same, and how many slowdowns be found.

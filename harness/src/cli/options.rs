@@ -6,7 +6,7 @@ use gpu_impl::{Gpu, Limit};
 use lightlab_assets::load::{self, Loaded};
 use lightlab_common::error::{Error, Result};
 
-use super::warn;
+use super::outcome::warn;
 use crate::backend::Backend;
 
 #[derive(Args)]
@@ -119,4 +119,9 @@ pub fn optional_gpu(adapter: Option<&str>) -> Result<(Option<Gpu>, Option<String
 pub fn build_warning() -> Option<String> {
     let warning = "This is a debug build, so its times mislead; build with --release.";
     cfg!(debug_assertions).then(|| warning.to_owned()).inspect(|warning| warn(warning))
+}
+
+pub(super) fn not_negative(text: &str) -> Result<f64, &'static str> {
+    let number = text.parse().ok().filter(|number: &f64| number.is_finite() && *number >= 0.0);
+    number.ok_or("expected a number, 0 or more")
 }

@@ -7,10 +7,8 @@ use lightlab_common::progress::Progress;
 use serde_json::json;
 
 use super::options::{Limits, Overrides, optional_gpu};
-use super::{CHECK_FAILED, NO_ADAPTER, Outcome};
+use super::outcome::{CHECK_FAILED, NO_ADAPTER, Outcome};
 use crate::parity::{Plan, Subject};
-use crate::records::Adapter;
-use crate::report;
 
 #[derive(Args)]
 pub struct Parity {
@@ -51,11 +49,11 @@ impl Parity {
             images.iter().map(|image| (self.output.join(&image.name), &image.bytes[..])),
         )?;
 
-        let adapter = gpu.as_ref().map(|gpu| Adapter::from(gpu.adapter()));
+        let adapter = gpu.as_ref().map(|gpu| crate::experiment::adapter_record(gpu.adapter()));
         let heading = adapter.as_ref().map_or("not checked".into(), |adapter| {
             format!("{} ({})", adapter.label, adapter.driver)
         });
-        let mut text = format!("gpu: {heading}\n{}", report::parity::text(&parity));
+        let mut text = format!("gpu: {heading}\n{}", lightlab_report::parity::text(&parity));
         text.extend(
             images
                 .iter()

@@ -3,12 +3,13 @@ use std::path::PathBuf;
 use clap::Args;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::numbers::{count, plain};
+use lightlab_report::folder;
+use lightlab_report::regress::{Kind, Regression, regress};
+use lightlab_report::rows::grouped;
 use serde_json::json;
 
-use super::{CHECK_FAILED, Outcome, warn};
-use crate::report::folder;
-use crate::report::regress::{Kind, Regression, regress};
-use crate::report::rows::grouped;
+use super::options::not_negative;
+use super::outcome::{CHECK_FAILED, Outcome, warn};
 
 /// The text names this many of each kind, and JSON all.
 const MOST_LISTED: usize = 20;
@@ -22,11 +23,6 @@ pub struct Regress {
     /// The slowdown, beyond both runs' intervals, that is still put down to the machine
     #[arg(long, value_name = "PERCENT", default_value = "10", value_parser = not_negative, allow_negative_numbers = true)]
     max_slowdown: f64,
-}
-
-pub(super) fn not_negative(text: &str) -> Result<f64, &'static str> {
-    let number = text.parse().ok().filter(|number: &f64| number.is_finite() && *number >= 0.0);
-    number.ok_or("expected a number, 0 or more")
 }
 
 impl Regress {

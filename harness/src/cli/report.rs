@@ -5,15 +5,16 @@ use lightlab_assets::load::Loaded;
 use lightlab_assets::scenes;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
+use lightlab_report::folder::{Output, PAGE};
+use lightlab_report::merge::{Merged, merge};
+use lightlab_report::records::{Attachment, Results};
+use lightlab_report::terminal;
 
 use super::options::{Overrides, build_warning, optional_gpu};
-use super::{CHECK_FAILED, Outcome, warn};
+use super::outcome::{CHECK_FAILED, Outcome, warn};
+use crate::experiment::{self, Effort, Job, Study, adapt};
 use crate::parity::{Plan, Subject};
-use crate::records::{Attachment, COMPARE, Results};
-use crate::report::folder::{Output, PAGE};
-use crate::report::merge::{Merged, merge};
-use crate::report::{self, SOFTWARE_NOTICE, findings};
-use crate::studies::{self, Effort, Job};
+use crate::studies;
 
 /// Of a built-in scene or a bare model, so that on a software adapter a quick run ends within a minute,
 /// and a default one within five.
@@ -54,11 +55,11 @@ impl Report {
         let (output, mut results, mut pictures) =
             if self.from.is_empty() { self.measure(adapter)? } else { self.read_back()? };
         if self.compact {
-            report::shrink_pictures(&mut results, &mut pictures)?;
+            lightlab_report::shrink_pictures(&mut results, &mut pictures)?;
         }
-        report::write(output, &mut results, pictures)?;
-        let summaries: String =
-            report::runs(&results).iter().map(|run| run.tag(&summary(run.results))).collect();
+        experiment::interpret(&mut results, studies::ALL);
+        lightlab_report::write(output, &mut results, pictures)?;
+        let summaries = terminal::summaries(&results);
         Ok(Outcome {
             text: format!("{summaries}wrote {}\n", self.output.join(PAGE).display()),
             json: serde_json::to_value(&results).map_err(Error::new)?,
@@ -83,7 +84,7 @@ impl Report {
             Effort::Default
         };
         self.study.iter().try_for_each(|name| studies::named(name).map(drop))?;
-        let wanted = |study: &studies::Study| {
+        let wanted = |study: &Study| {
             self.study.is_empty() || self.study.iter().any(|name| name == study.name)
         };
         let studies: Vec<_> = studies::ALL.iter().copied().filter(wanted).collect();
@@ -118,7 +119,7 @@ impl Report {
 
         let job = Job { loaded, studies, effort, parity, gpu, notes };
         let (results, pictures) =
-            studies::run(job, |results, pictures| output.save_unfinished(results, pictures))?;
+            experiment::run(job, |results, pictures| output.save_unfinished(results, pictures))?;
         Ok((output, results, pictures))
     }
 }
@@ -130,39 +131,11 @@ fn dullness(loaded: &Loaded) -> Option<String> {
         () if scene.lights.is_empty() => {
             "The scene has no lights, so no technique can change its picture."
         }
-        () if !studies::shines(scene) => {
+        () if !adapt::shines(scene) => {
             "No material of the scene has a specular colour, so no exponent technique can change its picture."
         }
         () => return None,
     };
     warn(note);
     Some(note.into())
-}
-
-fn summary(results: &Results) -> String {
-    let mut text = match &results.decision {
-        Some(decision) => decision.reason.clone(),
-        None => report::parity::summary(&results.parity) + "\n\nRules of thumb",
-    } + "\n";
-    text.extend(
-        results.rules.iter().map(|rule| format!("  {:<11}{}\n", rule.verdict.name(), rule.rule)),
-    );
-    for study in results.studies.iter().filter(|study| *study != COMPARE) {
-        text += &format!("\n{study}\n");
-        text.extend(
-            findings::answer(results, study).iter().map(|sentence| format!("  - {sentence}\n")),
-        );
-    }
-    text + &closing(results)
-}
-
-/// How far the figures above it can be trusted.
-pub(super) fn closing(results: &Results) -> String {
-    let software = results.machine.adapter.as_ref().is_some_and(|adapter| adapter.software);
-    let sentences = [
-        findings::noise(results),
-        software.then(|| SOFTWARE_NOTICE.into()),
-        findings::wrong_pictures(results),
-    ];
-    sentences.iter().flatten().map(|sentence| format!("\n{sentence}\n")).collect::<String>() + "\n"
 }

@@ -1,9 +1,12 @@
 //! Interleaved rounds, until the intervals are narrow or the time is up.
 
 use lightlab_common::error::Result;
+use lightlab_report::records::Timer;
+use lightlab_report::statistics::{Estimate, LEAST_SAMPLES, PRECISION};
 
 use super::calibration::{self, Calibration, MOST_UNITS};
-use super::{Estimate, LEAST_SAMPLES, Measurement, PRECISION, Rounds, Timer};
+use super::timer::{self, trusted_timer};
+use super::{Measurement, Rounds};
 use crate::backend::{Backend, Sample, Workload};
 
 /// A shorter run is repeated until a sample lasts this long.
@@ -128,11 +131,12 @@ fn round_trip_ms(backend: &Backend) -> Result<Option<f64>> {
 }
 
 fn timer_for(workloads: &[Vec<Sample>], round_trip_ms: Option<f64>) -> Timer {
-    round_trip_ms.map_or(Timer::WallClock, |ms| Timer::trusted(workloads, ms))
+    round_trip_ms.map_or(Timer::WallClock, |ms| trusted_timer(workloads, ms))
 }
 
 fn by_round(samples: &[Sample], repeats: usize, timer: Timer) -> Vec<f64> {
-    let median = |runs: &[Sample]| Estimate::of(runs.iter().map(|run| timer.read(run))).median;
+    let median =
+        |runs: &[Sample]| Estimate::of(runs.iter().map(|run| timer::read(timer, run))).median;
     samples.chunks(repeats).map(median).collect()
 }
 
@@ -159,9 +163,9 @@ mod tests {
     use std::rc::Rc;
 
     use lighting_core::pipeline::image::Image;
+    use lightlab_report::statistics::Verdict;
 
     use super::*;
-    use crate::measure::Verdict;
 
     /// How slow a made-up machine is at each run.
     type Machine = Rc<RefCell<dyn FnMut() -> f64>>;

@@ -9,10 +9,10 @@ use lightlab_check::specs::{self, Curve};
 use lightlab_check::tolerance::{Judgement, Tolerance};
 use lightlab_common::bounds::MOST_TOO_WIDE;
 use lightlab_common::error::Result;
+use lightlab_report::records::{ErrorCurve, ErrorPoint, FormulaParity};
 use rayon::prelude::*;
 
 use crate::backend::Backend;
-use crate::records::{ErrorCurve, ErrorPoint, FormulaParity};
 
 /// One column of the parity table.
 #[derive(Clone)]

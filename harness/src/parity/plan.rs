@@ -6,12 +6,12 @@ use lighting_core::scene::Scene;
 use lightlab_assets::{load, scenes};
 use lightlab_common::error::Result;
 use lightlab_common::progress::Progress;
+use lightlab_report::records::{Attachment, FrameParity, Parity};
 use lightlab_truth::legal::Expected;
 
 use super::formulas::{Implementation, Suite};
 use super::{precision, variations};
 use crate::backend::Backend;
-use crate::records::{Attachment, FrameParity, Parity};
 
 /// A scene whose frames are to be compared.
 pub struct Subject {

@@ -6,14 +6,14 @@ use lighting_core::technique::{AlphaMode, Choice, HemisphereWeight};
 use lightlab_assets::load::{self, Loaded};
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{listed, plain};
+use lightlab_report::records::{CONTROL, Results, Row, short_name};
+use lightlab_report::rules::{Judge, Rule, error_text, is_visible, standing, with_technique};
 use lightlab_truth::bake::{self, Kind, Settings};
 use lightlab_truth::radiosity::Solution;
 use lightlab_truth::{ProgressMode, ambient, reference, sky};
 
-use super::adapt::at_most;
-use super::case::{Case, Sweep, Variant};
-use super::{Effort, ErrorReference, Study};
-use crate::records::{CONTROL, Results, Row, short_name};
+use crate::experiment::adapt::at_most;
+use crate::experiment::{Case, Effort, ErrorReference, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "ambient",
@@ -21,7 +21,24 @@ pub const STUDY: Study = Study::new(
      occlusion, an irradiance map or a light map?",
     cases,
 )
-.with_findings(findings);
+.with_findings(findings)
+.with_rules(RULES);
+
+const RULES: &[Rule] = &[Rule {
+    number: 10,
+    claim: "The cosine hemisphere is only an approximation",
+    test: "against the ray-traced integral, cosine does not look the same; it fails if cosine does, and is also nearer than sine",
+    judge: Judge::Error(HEMISPHERE.name, |rows| {
+        let (cosine, sine) = (
+            with_technique(rows, "hemisphere=cosine").pop()?,
+            with_technique(rows, "hemisphere=sine").pop()?,
+        );
+        let is_exact = !is_visible(cosine) && cosine.flip_mean < sine.flip_mean;
+        let evidence =
+            format!("{} for cosine, and {:.3} for sine", error_text(cosine), sine.flip_p999);
+        Some((standing(is_visible(cosine), is_exact), evidence))
+    }),
+}];
 
 /// Each has one case, whose `x` is its triangles.
 const HEMISPHERE: Sweep = Sweep { name: "hemisphere", axis: "triangles" };

@@ -4,8 +4,8 @@ use lighting_core::technique::{FactoredFrom, Specular};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
 
-use super::adapt::Adapted;
-use super::{Case, Effort, Study, Sweep, Variant};
+use crate::experiment::adapt::Adapted;
+use crate::experiment::{Case, Effort, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "brdf",

@@ -10,12 +10,11 @@ use lightlab_assets::load::Loaded;
 use lightlab_common::color::{decode, on_color};
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{listed, plain};
+use lightlab_report::records::Results;
 use lightlab_truth::metrics::Truth;
 use rayon::prelude::*;
 
-use super::gallery::Gallery;
-use super::{Effort, Quantity, Recorder, Study, Sweep};
-use crate::records::Results;
+use crate::experiment::{Effort, Gallery, Quantity, Recorder, Study, Sweep};
 
 pub const STUDY: Study = Study::new(
     "compositing",
@@ -27,8 +26,8 @@ pub const STUDY: Study = Study::new(
 .with_findings(findings);
 
 const LAYERS: Sweep = Sweep { name: "layers", axis: "layers" };
-const MEAN: Quantity = Quantity { name: "Mean error (levels of 255)", is_error: true };
-const LARGEST: Quantity = Quantity { name: "Largest error (levels of 255)", is_error: true };
+const MEAN: Quantity = Quantity { name: "Mean error", unit: "levels of 255", is_error: true };
+const LARGEST: Quantity = Quantity { name: "Largest error", unit: "levels of 255", is_error: true };
 
 const SIDE: u32 = 96;
 const PEAK_ALPHA: f64 = 0.1;
@@ -140,7 +139,7 @@ fn findings(results: &Results) -> Vec<String> {
     let sentence = |(quantity, name): (Quantity, &str)| {
         let deepest = readings
             .iter()
-            .filter(|reading| reading.x == last.x && reading.quantity == quantity.name);
+            .filter(|reading| reading.x == last.x && reading.quantity_name() == quantity.name);
         let clauses: Vec<_> = deepest
             .map(|reading| format!("{} for {}", plain(reading.value), reading.variant))
             .collect();

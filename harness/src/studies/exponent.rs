@@ -6,17 +6,27 @@ use lighting_core::technique::Exponent::{self, Multiply, Pow, Table, Table2d};
 use lighting_core::technique::{Choice, Technique};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
+use lightlab_report::rules::{Judge, Rule, cost, with_technique};
+use lightlab_report::statistics::Verdict;
 
-use super::adapt::{Adapted, shiny};
-use super::case::{Case, Sweep, Variant};
-use super::kernel::Kernel;
-use super::{Effort, Study};
+use crate::experiment::adapt::{Adapted, shiny};
+use crate::experiment::kernel::Kernel;
+use crate::experiment::{Case, Effort, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "exponent",
     "Raise the highlight with pow, by multiplying, or from a table? And how large must the table be?",
     cases,
-);
+).with_rules(RULES);
+
+const RULES: &[Rule] = &[Rule {
+    number: 6,
+    claim: "A table beats pow",
+    test: "table is faster than pow in a frame, over shininess",
+    judge: Judge::Cost(SHININESS.name, |rows| {
+        cost(&with_technique(rows, "exponent=table"), Verdict::Faster)
+    }),
+}];
 
 const SHININESS: Sweep = Sweep { name: "shininess", axis: "shininess" };
 const TABLE_SIZE: Sweep = Sweep { name: "table-size", axis: "table entries" };
@@ -76,7 +86,7 @@ fn kernels(mut technique: Technique, shininess: f64, methods: &[Exponent]) -> Ve
     let variant = |&method: &Exponent| {
         technique.exponent = method;
         let kernel = Kernel { technique, shininess, float: Float::F32 };
-        kernel.named(format!("technique.exponent={}", method.name()))
+        Variant::of_kernel(format!("technique.exponent={}", method.name()), kernel)
     };
     methods.iter().map(variant).collect()
 }

@@ -5,8 +5,8 @@ use lighting_core::technique::{Choice, LightKind, Passes, Spot};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
 
-use super::adapt::Adapted;
-use super::{Case, Effort, ErrorReference, Study, Sweep, Variant, reshape};
+use crate::experiment::adapt::Adapted;
+use crate::experiment::{Case, Effort, ErrorReference, Study, Sweep, Variant, reshape};
 
 pub const STUDY: Study = Study::new(
     "falloff",

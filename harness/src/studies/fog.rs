@@ -6,16 +6,56 @@ use lighting_core::scene::{Fog, Scene};
 use lighting_core::technique::{Choice, FogDistance, FogFunction, FogMode};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
+use lightlab_common::numbers::plain;
+use lightlab_report::records::Row;
+use lightlab_report::records::Standing::Fails;
+use lightlab_report::rules::{
+    Judge, Rule, cost_of, error_text, is_visible, majority, ratios, standing, with_technique,
+};
+use lightlab_report::statistics::Verdict;
 
-use super::adapt::Adapted;
-use super::{Case, Effort, ErrorReference, Study, Sweep, Variant, reshape};
+use crate::experiment::adapt::Adapted;
+use crate::experiment::{Case, Effort, ErrorReference, Study, Sweep, Variant, reshape};
 
 pub const STUDY: Study = Study::new(
     "fog",
     "What does each mode of fog cost? Measure its distance at each pixel, at each vertex, or \
      along the view axis? And is a table as good as the formula?",
     cases,
-);
+)
+.with_rules(RULES);
+
+const RULES: &[Rule] = &[
+    Rule {
+        number: 7,
+        claim: "Planar fog fails at wide angles",
+        test: "planar does not look the same as the true distance at the widest view, and its mean error is greater there than at the narrowest",
+        judge: Judge::Error(FOV.name, |rows| {
+            let [narrow, .., wide] = with_technique(rows, "fog_distance=planar")[..] else {
+                return None;
+            };
+            let worsens = is_visible(wide) && wide.flip_mean > narrow.flip_mean;
+            let at = |row: &Row| format!("{} at {}°", error_text(row), plain(row.x));
+            Some((
+                standing(worsens, !worsens),
+                format!("{}, and {:.3} at {}°", at(narrow), wide.flip_p999, plain(wide.x)),
+            ))
+        }),
+    },
+    Rule {
+        number: 8,
+        claim: "Per-fragment fog is not worth its cost",
+        test: "on the scene's own triangles, vertex fog looks the same and is faster, over the fields of view",
+        judge: Judge::Cost(FOV.name, |rows| {
+            let cases = with_technique(rows, "fog_distance=vertex");
+            let each =
+                |row: &&Row| if is_visible(row) { Fails } else { cost_of(row, Verdict::Faster) };
+            let worst = cases.iter().max_by(|a, b| a.flip_p999.total_cmp(&b.flip_p999))?;
+            let evidence = format!("{}; {} at worst", ratios(&cases), error_text(worst));
+            Some((majority(cases.iter().map(each).collect()), evidence))
+        }),
+    },
+];
 
 const MODES: Sweep = Sweep { name: "modes", axis: "half-fog distance" };
 const FOV: Sweep = Sweep { name: "fov", axis: "field of view" };

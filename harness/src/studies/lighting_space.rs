@@ -5,17 +5,30 @@ use lighting_core::scene::Scene;
 use lighting_core::technique::{Choice, Shading, Space};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
+use lightlab_report::rules::{Judge, Rule, cost, with_technique};
+use lightlab_report::section::Emphasis;
+use lightlab_report::statistics::Verdict;
 
-use super::adapt::Adapted;
-use super::case::{Case, Sweep, Variant};
-use super::{Effort, Study, reshape};
+use crate::experiment::adapt::Adapted;
+use crate::experiment::{Case, Effort, Study, Sweep, Variant, reshape};
 
 pub const STUDY: Study = Study::new(
     "lighting-space",
     "Light in object, world or eye space? Object space spares each vertex two \
          transforms, and costs the host one for each light of each object.",
     cases,
-);
+)
+.with_rules(RULES)
+.with_emphasis(&[(OBJECTS, Emphasis::HostWork)]);
+
+const RULES: &[Rule] = &[Rule {
+    number: 2,
+    claim: "Eye space wins with many lights",
+    test: "eye is faster than world, in the case with the most lights",
+    judge: Judge::Cost(LIGHTS.name, |rows| {
+        cost(&[with_technique(rows, "space=eye").last()?], Verdict::Faster)
+    }),
+}];
 
 const LIGHTS: Sweep = Sweep { name: "lights", axis: "lights" };
 const OBJECTS: Sweep = Sweep { name: "objects", axis: "objects" };

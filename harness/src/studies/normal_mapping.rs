@@ -4,16 +4,28 @@ use lighting_core::scene::Scene;
 use lighting_core::technique::NormalMapping::{self, Emboss, Tangent, World};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
+use lightlab_report::rules::{Judge, Rule, cost, with_technique};
+use lightlab_report::statistics::Verdict;
 
-use super::adapt::{Adapted, is_bumpy, materials};
-use super::{Case, Effort, Study, Sweep, Variant, reshape};
+use crate::experiment::adapt::{Adapted, is_bumpy, materials};
+use crate::experiment::{Case, Effort, Study, Sweep, Variant, reshape};
 
 pub const STUDY: Study = Study::new(
     "normal-mapping",
     "Move the map's normal to the lights at each pixel, or the lights into tangent space at each \
      vertex? And how near does embossing come?",
     cases,
-);
+)
+.with_rules(RULES);
+
+const RULES: &[Rule] = &[Rule {
+    number: 9,
+    claim: "Tangent-space lighting is the cheaper",
+    test: "tangent is faster than world, over the numbers of lights",
+    judge: Judge::Cost(LIGHTS.name, |rows| {
+        cost(&with_technique(rows, "normal_mapping=tangent"), Verdict::Faster)
+    }),
+}];
 
 const LIGHTS: Sweep = Sweep { name: "lights", axis: "lights" };
 const TRIANGLES: Sweep = Sweep { name: "tessellation", axis: "triangles" };

@@ -12,14 +12,14 @@ use lightlab_assets::load::Loaded;
 use lightlab_common::color::encode;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{listed, plain};
+use lightlab_report::records::{Reading, Results, short_name};
+use lightlab_report::rows::grouped;
 use lightlab_truth::metrics::percentile;
 use rayon::prelude::*;
 
-use super::adapt::{Adapted, at_most};
-use super::{Case, Effort, ErrorReference, Quantity, Recorder, Study, Sweep, Variant};
 use crate::backend::Backend;
-use crate::records::{Reading, Results, short_name};
-use crate::report::rows::grouped;
+use crate::experiment::adapt::{Adapted, at_most};
+use crate::experiment::{Case, Effort, ErrorReference, Quantity, Recorder, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "popping",
@@ -33,8 +33,10 @@ const RAMPS: Sweep = Sweep { name: "ramps", axis: "toon steps" };
 const SHADING: Sweep = Sweep { name: "shading", axis: "frame" };
 const TOON: Sweep = Sweep { name: "toon", axis: "toon frame" };
 
-const CHANGE: Quantity = Quantity { name: "RMS change in error (levels of 255)", is_error: true };
-const JUMP: Quantity = Quantity { name: "99.9% change in error (levels of 255)", is_error: true };
+const CHANGE: Quantity =
+    Quantity { name: "RMS change in error", unit: "levels of 255", is_error: true };
+const JUMP: Quantity =
+    Quantity { name: "99.9% change in error", unit: "levels of 255", is_error: true };
 
 const DEGREES_A_FRAME: f64 = 1.0;
 /// Samples along each side of a pixel of the truth. Odd, so that one is the pixel's own.
@@ -160,7 +162,7 @@ fn findings(results: &Results) -> Vec<String> {
             let values = |quantity: Quantity| {
                 track
                     .iter()
-                    .filter(move |reading| reading.quantity == quantity.name)
+                    .filter(move |reading| reading.quantity_name() == quantity.name)
                     .map(|reading| reading.value)
             };
             let mean = values(CHANGE).sum::<f64>() / values(CHANGE).count() as f64;

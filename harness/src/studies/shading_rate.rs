@@ -4,17 +4,32 @@ use lighting_core::scene::Scene;
 use lighting_core::technique::{Choice, Shading};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
+use lightlab_report::rules::{Judge, Rule, cost, with_technique};
+use lightlab_report::section::Emphasis;
+use lightlab_report::statistics::Verdict;
 
-use super::adapt::Adapted;
-use super::case::{Case, Sweep, Variant};
-use super::{Effort, Study, reshape};
+use crate::experiment::adapt::Adapted;
+use crate::experiment::{Case, Effort, Study, Sweep, Variant, reshape};
 
 pub const STUDY: Study = Study::new(
     "shading-rate",
     "Light each vertex or each pixel? Where do the costs cross, and how many \
          triangles does per-vertex lighting need to look the same?",
     cases,
-);
+)
+.with_rules(RULES)
+.with_emphasis(&[(TRIANGLES, Emphasis::Crossing)]);
+
+const RULES: &[Rule] = &[Rule {
+    number: 1,
+    claim: "Per-vertex lighting is cheaper",
+    test: "vertex is faster than fragment, in the cases with at least 4 pixels a triangle",
+    judge: Judge::Cost(TRIANGLES.name, |rows| {
+        let mut cases = with_technique(rows, "shading=vertex");
+        cases.retain(|row| 4.0 * row.x <= row.pixels as f64);
+        cost(&cases, Verdict::Faster)
+    }),
+}];
 
 const TRIANGLES: Sweep = Sweep { name: "triangles", axis: "triangles" };
 

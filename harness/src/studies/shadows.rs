@@ -6,13 +6,12 @@ use lighting_core::technique::{Choice, LightKind, ShadowFilter};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::plain;
+use lightlab_report::records::{CONTROL, Results, Row, short_name};
 use lightlab_truth::ProgressMode;
 use lightlab_truth::raytrace::Tracer;
 
-use super::adapt::{Adapted, at_most};
-use super::case::{Case, Sweep, Variant};
-use super::{Effort, ErrorReference, Study};
-use crate::records::{CONTROL, Results, Row, short_name};
+use crate::experiment::adapt::{Adapted, at_most};
+use crate::experiment::{Case, Effort, ErrorReference, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "shadows",
@@ -89,7 +88,7 @@ fn subject(loaded: &Loaded) -> Result<Adapted> {
     let comparable =
         [("outline", "none"), ("clamp", "none"), ("cull", "none"), ("shadow_rays", "true")];
     let mut adapted = Adapted::new(loaded).set(&comparable)?;
-    let Adapted { loaded: Loaded { scene, .. }, remarks } = &mut adapted;
+    let Adapted { loaded: Loaded { scene, .. }, remarks, .. } = &mut adapted;
     scene.materials.iter_mut().for_each(|it| (it.reflectivity, it.transmission) = (0.0, 0.0));
     if !scene.lights.iter().any(|light| light.shadow) {
         scene.lights.iter_mut().take(1).for_each(|first| first.shadow = true);

@@ -5,12 +5,16 @@ use lighting_core::technique::{Choice, LightKind, Specular, Viewer};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{listed, plain};
+use lightlab_report::records::Results;
+use lightlab_report::rules::{Judge, Rule, cost, error_text, is_visible, standing, with_technique};
+use lightlab_report::statistics::Verdict;
 use lightlab_truth::metrics::{Truth, rmse};
 
-use super::adapt::{Adapted, at_most, shiny};
-use super::{Case, Effort, ErrorReference, Quantity, Recorder, Study, Sweep, Variant, reshape};
 use crate::backend::Backend;
-use crate::records::Results;
+use crate::experiment::adapt::{Adapted, at_most, shiny};
+use crate::experiment::{
+    Case, Effort, ErrorReference, Quantity, Recorder, Study, Sweep, Variant, reshape,
+};
 
 pub const STUDY: Study = Study::new(
     "specular",
@@ -19,7 +23,29 @@ pub const STUDY: Study = Study::new(
     cases,
 )
 .with_untimed(fit_exponents)
-.with_findings(findings);
+.with_findings(findings)
+.with_rules(RULES);
+
+const RULES: &[Rule] = &[
+    Rule {
+        number: 3,
+        claim: "Blinn is cheaper than Phong (textbooks say both)",
+        test: "phong is slower than blinn, over the numbers of lights",
+        judge: Judge::Cost(LIGHTS.name, |rows| {
+            cost(&with_technique(rows, "specular=phong"), Verdict::Slower)
+        }),
+    },
+    Rule {
+        number: 4,
+        claim: "The infinite viewer is barely visible",
+        test: "infinite looks the same as local, at a field of view of 45°",
+        judge: Judge::Error(VIEWER.name, |rows| {
+            let row =
+                with_technique(rows, "viewer=infinite").into_iter().find(|row| row.x == 45.0)?;
+            Some((standing(!is_visible(row), is_visible(row)), error_text(row)))
+        }),
+    },
+];
 
 const LIGHTS: Sweep = Sweep { name: "lights", axis: "lights" };
 const VIEWER: Sweep = Sweep { name: "viewer", axis: "field of view" };
@@ -27,8 +53,9 @@ const HALF_VECTOR: Sweep = Sweep { name: "half-vector", axis: "directional light
 const FIT: Sweep = Sweep { name: "fit", axis: "Phong's shininess" };
 
 const BEST_RATIO: Quantity =
-    Quantity { name: "Blinn's best-fit exponent (× Phong's)", is_error: false };
-const MISFIT: Quantity = Quantity { name: "Blinn against Phong (mean FLIP)", is_error: true };
+    Quantity { name: "Blinn's best-fit exponent", unit: "× Phong's", is_error: false };
+const MISFIT: Quantity =
+    Quantity { name: "Blinn against Phong", unit: "mean FLIP", is_error: true };
 
 fn adapted(loaded: &Loaded) -> Result<Adapted> {
     Adapted::new(loaded).with_highlights("gallery")?.for_any_lobe()?.set(&[("viewer", "local")])
@@ -138,7 +165,7 @@ fn least_at(cost: impl Fn(f64) -> Result<f64>) -> Result<f64> {
 
 fn findings(results: &Results) -> Vec<String> {
     let mut readings = results.readings_of(STUDY.name);
-    readings.retain(|reading| reading.quantity == BEST_RATIO.name);
+    readings.retain(|reading| reading.quantity_name() == BEST_RATIO.name);
     let fits: Vec<_> =
         readings.iter().map(|fit| format!("{:.1}× at {}", fit.value, plain(fit.x))).collect();
     let sentence = format!(

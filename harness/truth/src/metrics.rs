@@ -7,10 +7,6 @@ use lightlab_common::color::encode;
 use lightlab_common::error::{Error, Result};
 use rayon::prelude::*;
 
-/// Two pictures "look the same" if 99.9% of their pixels have a FLIP error below this. A mean would
-/// not do: a wrong highlight is small, and the mean shrinks with every empty pixel around it.
-pub const LOOKS_THE_SAME: f64 = 0.1;
-
 /// A picture that others are measured against.
 pub struct Truth {
     pub image: Image,
@@ -51,9 +47,9 @@ impl Truth {
         Ok(Self { displayed: displayed(&image)?, image })
     }
 
-    /// `strays` marks the pixels that show another triangle, which would be every largest error. A
+    /// `excluded` marks the pixels that show another triangle, which would be every largest error. A
     /// picture of another size is stretched to this one's, as a display would.
-    pub fn difference(&self, test: &Image, strays: &[bool]) -> Result<Difference> {
+    pub fn difference(&self, test: &Image, excluded: &[bool]) -> Result<Difference> {
         let Image { width, height, .. } = self.image;
         if (test.width, test.height) != (width, height) {
             return self.difference(&resized(test, width, height), &[]);
@@ -61,7 +57,7 @@ impl Truth {
         let map = flip_rs::ldr_flip(&self.displayed, &displayed(test)?, DEFAULT_PPD)
             .map_err(Error::new)?;
         let errors = self.image.errors(test).enumerate();
-        let errors = errors.filter(|&(pixel, _)| strays.get(pixel) != Some(&true));
+        let errors = errors.filter(|&(pixel, _)| excluded.get(pixel) != Some(&true));
         Ok(Difference::new(map, errors.map(|(_, error)| error)))
     }
 }
@@ -159,6 +155,6 @@ fn a_small_wrong_highlight_shows_although_the_mean_is_low() {
         row[100..108].fill([1.7, 1.7, 1.7, 1.0]);
     }
     let spot = truth.difference(&spotted, &[]).unwrap();
-    assert!(spot.flip_mean < 0.01 && spot.flip_p999 > LOOKS_THE_SAME);
+    assert!(spot.flip_mean < 0.01 && spot.flip_p999 > 0.1);
     approx::assert_abs_diff_eq!(spot.max_error, 1.5, epsilon = 1e-6);
 }

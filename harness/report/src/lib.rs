@@ -1,0 +1,38 @@
+//! What lightlab measured, and every way of showing it. Nothing here measures anything.
+//!
+//! [`records`] is the contents of `results.json`. A study adds its own words as a
+//! [`section::Section`], and its [`rules`] are judged on those records. [`write`](fn@write) then draws CSV
+//! files, SVG charts, one self-contained HTML page and the same in Markdown, into a [`folder`].
+//! [`merge`] and [`regress`] work on saved folders, and [`decision`] picks the variant to ship.
+//!
+//! The report knows no study by name, and decides nothing by reading a sentence: whatever it branches
+//! on is a field of a record.
+//!
+//! This crate serves the `lightlab` package, and has no stable interface of its own.
+
+mod axis;
+pub mod chart;
+mod compact;
+mod csv;
+pub mod decision;
+pub mod findings;
+pub mod folder;
+pub mod merge;
+mod migrate;
+mod page;
+pub mod parity;
+pub mod perception;
+mod plots;
+pub mod records;
+pub mod regress;
+pub mod rows;
+pub mod rules;
+pub mod section;
+pub mod statistics;
+mod svg;
+pub mod table;
+pub mod tables;
+pub mod terminal;
+
+pub use compact::shrink_pictures;
+pub use page::write;

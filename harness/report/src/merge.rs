@@ -1,0 +1,119 @@
+//! Saved results, read back with their pictures and put together.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use lightlab_common::error::{Error, Result};
+
+use super::folder;
+use crate::records::{Attachment, PARITY, Results, VERSION};
+
+/// A letter names each.
+const MOST_RUNS: usize = 26;
+
+#[derive(Default)]
+pub struct Merged {
+    pub results: Results,
+    pub pictures: Vec<Attachment>,
+    pub warnings: Vec<String>,
+}
+
+/// Folders that hold different studies of one scene, machine and build become one run. Any others
+/// stay side by side.
+pub fn merge(sources: &[PathBuf]) -> Result<Merged> {
+    let mut merged = Merged::default();
+    let mut runs: Vec<Results> = Vec::new();
+    for source in sources {
+        let mut first = folder::read(source)?;
+        let others = std::mem::take(&mut first.others);
+        let folder = source.parent().filter(|_| source.is_file()).unwrap_or(source);
+        for mut run in std::iter::once(first).chain(others) {
+            (run.version, run.files, run.checksums) = (VERSION, Vec::new(), Default::default());
+            let whole = runs.iter_mut().find(|whole| is_a_part_of(&run, whole));
+            // Every part checks parity, and one check is enough to show unless another failed.
+            let replaces_parity =
+                whole.as_ref().is_none_or(|whole| whole.parity.passed() && !run.parity.passed());
+            if whole.is_some() {
+                run.pictures.retain(|picture| picture.study != PARITY);
+            }
+            if !replaces_parity {
+                run.parity.frames.clear();
+            }
+            merged.fetch_pictures(&mut run, folder);
+            match whole {
+                Some(whole) => join(whole, run, replaces_parity),
+                None => runs.push(run),
+            }
+        }
+    }
+    if runs.len() > MOST_RUNS {
+        return Err(Error::new(format_args!(
+            "these are {} separate runs; a report shows at most {MOST_RUNS} side by side",
+            runs.len()
+        )));
+    }
+    let mut runs = runs.into_iter();
+    merged.results = runs.next().unwrap_or_default();
+    merged.results.others = runs.collect();
+    Ok(merged)
+}
+
+fn is_a_part_of(part: &Results, whole: &Results) -> bool {
+    (&part.machine, &part.build, &part.lightlab) == (&whole.machine, &whole.build, &whole.lightlab)
+        && (&part.scene, &part.effort) == (&whole.scene, &whole.effort)
+        && !part.studies.iter().any(|study| whole.studies.contains(study))
+}
+
+fn join(whole: &mut Results, mut part: Results, replaces_parity: bool) {
+    if replaces_parity {
+        whole.parity = part.parity;
+    }
+    part.notes.retain(|note| !whole.notes.contains(note));
+    whole.notes.extend(part.notes);
+    whole.remarks.extend(part.remarks);
+    whole.stand_ins.extend(part.stand_ins);
+    whole.studies.extend(part.studies);
+    whole.rows.extend(part.rows);
+    whole.readings.extend(part.readings);
+    whole.precision.extend(part.precision);
+    whole.banding.extend(part.banding);
+    whole.pictures.extend(part.pictures);
+}
+
+impl Merged {
+    /// A picture that is missing is left out, so that `results.json` alone is enough.
+    fn fetch_pictures(&mut self, run: &mut Results, folder: &Path) {
+        let mut missing = 0;
+        let mut fetch = |name: &mut String| {
+            let is_found = self.fetch(name, folder);
+            missing += usize::from(!is_found);
+            is_found
+        };
+        run.pictures.retain_mut(|picture| {
+            let is_found = fetch(&mut picture.file);
+            picture.error_map.take_if(|map| !is_found || !fetch(map));
+            is_found
+        });
+        run.parity.frames.iter_mut().for_each(|frame| frame.images.retain_mut(&mut fetch));
+        if missing > 0 {
+            let folder = folder.display();
+            self.warnings
+                .push(format!("{folder}: {missing} pictures cannot be read, and are left out"));
+        }
+    }
+
+    /// Changes the name if another picture has it.
+    fn fetch(&mut self, name: &mut String, folder: &Path) -> bool {
+        let parts = name.rsplit_once('.').filter(|(_, end)| ["png", "jpg"].contains(end));
+        let Some((stem, end)) = parts.filter(|_| folder::is_plain(name)) else { return false };
+        let Ok(bytes) = fs::read(folder.join(&*name)) else { return false };
+        if image::guess_format(&bytes).is_err() {
+            return false;
+        }
+        let is_free = |name: &String| !self.pictures.iter().any(|other| other.name == *name);
+        let numbered = (2..).map(|number| format!("{stem}-{number}.{end}"));
+        *name = std::iter::once(name.clone()).chain(numbered).find(is_free).unwrap_or_default();
+        self.pictures.push(Attachment { name: name.clone(), bytes });
+        true
+    }
+}

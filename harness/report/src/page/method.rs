@@ -1,0 +1,51 @@
+//! How the figures of a report were measured.
+
+use lightlab_common::numbers::plain;
+
+use crate::perception::LOOKS_THE_SAME;
+use crate::records::Results;
+use crate::rows::distinct;
+use crate::statistics::{LEAST_DIFFERENCE, PRECISION};
+
+pub fn sentences(results: &Results) -> Vec<String> {
+    let any_row =
+        |test: fn(&crate::records::Row) -> bool| results.runs().flat_map(|run| &run.rows).any(test);
+    let sections = results.runs().flat_map(|run| &run.sections);
+    let of_studies = distinct(sections.flat_map(|section| section.method.clone()));
+    let timestamps = any_row(|row| row.backend == "gpu").then(|| {
+        "The gpu backend is timed by timestamp queries where they agree with the wall clock for \
+         every variant of a case, and else by the wall clock. The CSV says which."
+            .into()
+    });
+    let always = [
+        "A frame is everything from the host's per-object work to the finished image; loading and \
+         compiling are outside it."
+            .into(),
+        format!(
+            "After a warm-up, every round runs every variant in a shuffled order, until each ratio \
+             is known to {}% or a time budget ends. A ratio is the median over rounds, and its \
+             interval is the sign test's, at 95%. Cases run one after another, so their absolute \
+             times also differ by the machine's drift.",
+            plain(100.0 * PRECISION)
+        ),
+        format!(
+            "A variant is faster or slower only if its whole interval is more than {}% from 1, \
+             and beyond the control's median. The control is the first variant again, loaded and \
+             timed as if it were another.",
+            plain(100.0 * LEAST_DIFFERENCE)
+        ),
+        "What each timed variant drew is compared with the f64 reference's picture of that same \
+         variant, so that doing less cannot win."
+            .into(),
+        format!(
+            "Unless a section says otherwise, error is against the first variant, drawn by the \
+             reference. A picture looks the same if 99.9% of its pixels have a FLIP error below \
+             {LOOKS_THE_SAME}; that threshold is lightlab's convention. In an error map, black is \
+             0 and pale yellow is 1."
+        ),
+        "The largest error is in linear units. It leaves out the few pixels beside an edge where \
+         the backend sees another triangle than the reference; FLIP includes them."
+            .into(),
+    ];
+    always.into_iter().chain(of_studies).chain(timestamps).collect()
+}

@@ -1,0 +1,37 @@
+//! Lays a report out as a list of blocks, and writes those as HTML and as Markdown.
+
+mod block;
+mod builder;
+mod html;
+mod markdown;
+mod method;
+mod opening;
+mod sections;
+
+use builder::Page;
+pub(crate) use builder::runs;
+use lightlab_common::error::Result;
+
+use crate::folder::{MARKDOWN, Output, PAGE};
+use crate::records::{Attachment, Results};
+
+/// Writes the whole report.
+pub fn write(output: Output, results: &mut Results, pictures: Vec<Attachment>) -> Result<()> {
+    let Page { blocks, mut files, .. } = compose(results)?;
+    files.extend(pictures);
+    let pages = [(PAGE, html::render(&blocks, &files)), (MARKDOWN, markdown::render(&blocks))];
+    files.extend(pages.map(|(name, text)| Attachment { name: name.into(), bytes: text.into() }));
+    output.commit(results, &files)
+}
+
+fn compose(results: &Results) -> Result<Page<'_>> {
+    let mut page = Page { runs: runs(results), blocks: Vec::new(), files: Vec::new() };
+    page.opening();
+    for study in page.studies() {
+        page.study(study)?;
+    }
+    page.parity()?;
+    page.heading(2, "Method");
+    page.list(method::sentences(results));
+    Ok(page)
+}

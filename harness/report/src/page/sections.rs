@@ -1,0 +1,187 @@
+//! A report's section for each study, and for parity.
+
+use lightlab_common::error::Result;
+use lightlab_common::files::slug;
+use serde::Serialize;
+
+use super::block::Block;
+use super::builder::Page;
+use crate::records::{Attachment, PARITY, Picture, Reading, Results, Row};
+use crate::rows::{grouped, work_and_setting};
+use crate::section::Exhibit;
+use crate::table::Table;
+use crate::{csv, findings, parity, plots, tables};
+
+fn rows_in<'a>(results: &'a Results, first: &Row) -> Vec<&'a Row> {
+    results.rows_of(&first.study).into_iter().filter(|row| row.sweep == first.sweep).collect()
+}
+
+/// Whether the study's rows are the variants that the run chose among.
+fn is_comparison(results: &Results, study: &str) -> bool {
+    results.decision.is_some() && results.studies.iter().any(|own| own == study)
+}
+
+fn readings_in<'a>(results: &'a Results, first: &Reading) -> Vec<&'a Reading> {
+    let all = results.readings_of(&first.study).into_iter();
+    all.filter(|reading| reading.sweep == first.sweep).collect()
+}
+
+impl<'a> Page<'a> {
+    /// One CSV file of every run's records, if there are any.
+    fn csv<T: Serialize + 'a>(
+        &self,
+        stem: &str,
+        of: impl Fn(&'a Results) -> Vec<&'a T>,
+    ) -> Result<Option<Attachment>> {
+        let records = self
+            .runs
+            .iter()
+            .flat_map(|run| of(run.results).into_iter().map(|record| (&*run.label, record)));
+        csv::file(slug(stem) + ".csv", records)
+    }
+
+    fn data(&mut self, files: impl IntoIterator<Item = Option<Attachment>>) {
+        let files: Vec<_> = files.into_iter().flatten().collect();
+        let names: Vec<_> = files.iter().map(|file| file.name.clone()).collect();
+        self.blocks.extend((!names.is_empty()).then_some(Block::Files(names)));
+        self.files.extend(files);
+    }
+
+    /// Each run's table, unless it is empty; folded away if there is a `summary` to stand for it.
+    fn tables(&mut self, summary: Option<&str>, of: impl Fn(&Results) -> Table) {
+        for run in &self.runs {
+            let table = of(run.results);
+            match summary {
+                _ if table.rows.is_empty() => {}
+                Some(what) => {
+                    let summary = run.tag(&format!("The {} {what}", table.rows.len()));
+                    self.blocks.push(Block::Details(summary, table));
+                }
+                None => {
+                    self.blocks
+                        .extend((!run.label.is_empty()).then(|| Block::Paragraph(run.tag(""))));
+                    self.blocks.push(Block::Table(table));
+                }
+            }
+        }
+    }
+
+    pub fn study(&mut self, study: &str) -> Result<()> {
+        self.heading(2, study);
+        self.sentences(|results| results.remarks.get(study).cloned().unwrap_or_default());
+        let exhibits = self.section(study).map_or(&[][..], |section| &section.exhibits);
+        for (index, exhibit) in exhibits.iter().enumerate() {
+            self.exhibit(exhibit, |results| results.section(study)?.exhibits.get(index))?;
+        }
+        let runs = self.runs.clone();
+        let readings = runs.iter().flat_map(|run| run.results.readings_of(study));
+        for sweep in grouped(readings, |reading| &reading.sweep) {
+            self.heading(3, format!("Untimed, over {}", sweep[0].axis));
+            self.charts(|results| plots::of_readings(&readings_in(results, sweep[0])))?;
+            self.tables(Some("readings"), |results| {
+                tables::of_readings(&readings_in(results, sweep[0]))
+            });
+        }
+        let sweeps =
+            grouped(runs.iter().flat_map(|run| run.results.rows_of(study)), |row| &row.sweep);
+        let is_comparison = runs.iter().any(|run| is_comparison(run.results, study));
+        for sweep in &sweeps {
+            if is_comparison {
+                self.comparison(study)?
+            } else {
+                self.sweep(sweep[0], !findings::is_short(&sweeps))?
+            }
+        }
+        self.pictures(study);
+
+        self.study_data(study, exhibits)
+    }
+
+    /// A CSV file for each exhibit, for the timed rows and for the readings. The first of them takes
+    /// the study's own name.
+    fn study_data(&mut self, study: &str, exhibits: &[Exhibit]) -> Result<()> {
+        let mut files: Vec<Attachment> = Vec::new();
+        let stem = |files: &[Attachment], suffix: &str| {
+            if files.is_empty() { study.to_owned() } else { format!("{study}-{suffix}") }
+        };
+        for (index, exhibit) in exhibits.iter().enumerate() {
+            files.extend(self.csv(&stem(&files, &exhibit.data.1), |results| {
+                let own = results.section(study).and_then(|section| section.exhibits.get(index));
+                own.iter().flat_map(|exhibit| &exhibit.data.0).collect()
+            })?);
+        }
+        files.extend(self.csv(&stem(&files, "speed"), |results| results.rows_of(study))?);
+        files.extend(self.csv(&stem(&files, "readings"), |results| results.readings_of(study))?);
+        self.data(files.into_iter().map(Some));
+        Ok(())
+    }
+
+    fn sweep(&mut self, first: &Row, is_untold: bool) -> Result<()> {
+        self.heading(3, format!("A {}, over {}", work_and_setting(first), first.axis));
+        if is_untold {
+            self.sentences(|results| {
+                findings::of_sweep(&rows_in(results, first), results.emphasis(first))
+            });
+        }
+        self.charts(|results| plots::of_sweep(&rows_in(results, first), results.emphasis(first)))?;
+        self.tables(Some("rows"), |results| tables::of_sweep(&rows_in(results, first)));
+        Ok(())
+    }
+
+    fn comparison(&mut self, study: &str) -> Result<()> {
+        self.charts(|results| {
+            let rows = results.rows_of(study);
+            let budget = results.decision.as_ref().and_then(|decision| decision.max_error);
+            (!rows.is_empty()).then(|| plots::trade_off(&rows, budget)).into_iter().collect()
+        })?;
+        self.tables(None, tables::of_comparison);
+        Ok(())
+    }
+
+    /// `of` finds the same exhibit in each run.
+    fn exhibit(
+        &mut self,
+        first: &Exhibit,
+        of: impl Fn(&Results) -> Option<&Exhibit>,
+    ) -> Result<()> {
+        self.heading(3, &first.heading);
+        first.legend.iter().for_each(|legend| self.paragraph(legend));
+        if let Some((_, what)) = &first.table {
+            let table = |results: &Results| Some(of(results)?.table.clone()?.0);
+            self.tables(Some(what), |results| table(results).unwrap_or_default());
+        }
+        self.charts(|results| of(results).map_or(Vec::new(), |exhibit| exhibit.charts.clone()))
+    }
+
+    pub fn parity(&mut self) -> Result<()> {
+        if self.runs.iter().all(|run| run.results.parity.formulas.is_empty()) {
+            return Ok(());
+        }
+        self.heading(2, "Parity");
+        self.pictures(PARITY);
+        self.heading(3, "Single formulas");
+        self.paragraph(parity::FORMULA_LEGEND);
+        self.sentences(|results| parity::failures(&results.parity));
+        self.tables(Some("formulas"), |results| parity::formula_table(&results.parity));
+        self.charts(|results| parity::charts(&results.parity))?;
+        self.heading(3, "Whole frames");
+        self.paragraph(parity::FRAME_LEGEND);
+        self.tables(Some("frames"), |results| parity::frame_table(&results.parity));
+        let frames = self.runs.iter().flat_map(|run| &run.results.parity.frames);
+        for frame in frames.filter(|frame| !frame.images.is_empty()) {
+            let picture = |file: &String| Picture {
+                study: PARITY.into(),
+                group: String::new(),
+                caption: file.clone(),
+                file: file.clone(),
+                error_map: None,
+            };
+            self.blocks.push(Block::Pictures(frame.images.iter().map(picture).collect()));
+        }
+        self.data([
+            self.csv("parity", |results| results.parity.formulas.iter().collect())?,
+            self.csv("parity-frames", |results| results.parity.frames.iter().collect())?,
+        ]);
+        Ok(())
+    }
+}

@@ -1,0 +1,42 @@
+//! What a study says of its own records. It is derived anew for each report, and is not stored.
+
+use serde_json::Value;
+
+use crate::chart::Chart;
+use crate::table::Table;
+
+#[derive(Clone, Debug, Default)]
+pub struct Section {
+    pub study: String,
+    /// Sections are shown in rising order.
+    pub order: usize,
+    pub question: String,
+    /// Sentences that go before those that every study gets.
+    pub findings: Vec<String>,
+    /// By the sweep's name.
+    pub emphasis: Vec<(String, Emphasis)>,
+    pub exhibits: Vec<Exhibit>,
+    /// Sentences for the page's account of its method.
+    pub method: Vec<String>,
+}
+
+/// What a sweep is there to show, beyond each variant's cost and error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Emphasis {
+    /// The number of triangles at which two costs cross.
+    Crossing,
+    /// The host's part of the frame time.
+    HostWork,
+}
+
+/// Records of a study's own kind, under a heading.
+#[derive(Clone, Debug, Default)]
+pub struct Exhibit {
+    pub heading: String,
+    pub legend: Option<String>,
+    /// A table, and the plural of what its rows are.
+    pub table: Option<(Table, String)>,
+    pub charts: Vec<Chart>,
+    /// The rows of a CSV file, and what follows the study's name in its name.
+    pub data: (Vec<Value>, String),
+}

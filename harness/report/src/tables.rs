@@ -1,0 +1,65 @@
+//! Rows and readings as tables.
+
+use lightlab_common::numbers::{count, plain};
+
+use super::rows::{backend_label, short_name};
+pub use super::table::Table;
+use crate::records::{PictureCheck, Reading, Results, Row};
+
+const MEASURED: [&str; 6] =
+    ["median (ms)", "ratio (95%)", "verdict", "mean FLIP", "99.9% FLIP", "largest error"];
+
+/// Where "verdict" stands among those.
+const VERDICT: usize = 2;
+
+fn is_wrong(row: &Row) -> bool {
+    row.picture == PictureCheck::Wrong
+}
+
+fn measured(row: &Row) -> [String; 6] {
+    [
+        plain(row.median_ms),
+        format!("{:.2} ({:.2} to {:.2})", row.ratio, row.ratio_low, row.ratio_high),
+        if is_wrong(row) { "FAIL: wrong picture" } else { row.verdict.name() }.into(),
+        plain(row.flip_mean),
+        plain(row.flip_p999),
+        plain(row.max_error),
+    ]
+}
+
+pub fn of_sweep(rows: &[&Row]) -> Table {
+    let cells = |row: &&Row| {
+        let case = [plain(row.x), backend_label(row), short_name(row)];
+        case.into_iter().chain(measured(row)).chain([count(row.rounds)]).collect()
+    };
+    let case = [rows.first().map_or("", |row| &row.axis), "backend", "variant"];
+    Table::new(case.into_iter().chain(MEASURED).chain(["rounds"]), rows.iter().map(cells))
+        .failing(case.len() + VERDICT, rows.iter().copied().map(is_wrong))
+}
+
+pub fn of_comparison(results: &Results) -> Table {
+    let cells = |row: &Row| {
+        let standing = results.decision.as_ref().map_or("", |decision| match () {
+            () if decision.choice.as_ref() == Some(&row.variant) => "choice",
+            () if decision.pareto.contains(&row.variant) => "on the front",
+            () => "",
+        });
+        [row.variant.clone()].into_iter().chain(measured(row)).chain([standing.into()]).collect()
+    };
+    let header = ["variant"].into_iter().chain(MEASURED).chain(["standing"]);
+    let rows = results.rows.iter().filter(|_| results.decision.is_some());
+    Table::new(header, rows.clone().map(cells)).failing(1 + VERDICT, rows.map(is_wrong))
+}
+
+pub fn of_readings(readings: &[&Reading]) -> Table {
+    let cells = |reading: &&Reading| {
+        vec![
+            plain(reading.x),
+            reading.variant.clone(),
+            reading.quantity.clone(),
+            plain(reading.value),
+        ]
+    };
+    let axis = readings.first().map_or("", |reading| &reading.axis);
+    Table::new([axis, "variant", "quantity", "value"], readings.iter().map(cells))
+}

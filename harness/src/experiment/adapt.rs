@@ -1,0 +1,146 @@
+//! Making any scene fit a study, and saying what that took.
+
+use glam::DVec3;
+use lighting_core::scene::{Material, Scene};
+use lighting_core::technique::{NormalMapping, Specular, ToonRamp};
+use lightlab_assets::load::{self, Loaded};
+use lightlab_common::error::{Error, Result};
+
+use super::case::Case;
+
+/// A scene for a study, with a remark for each way in which it is not the user's.
+#[derive(Clone)]
+pub struct Adapted {
+    pub loaded: Loaded,
+    pub remarks: Vec<String>,
+    stand_in: Option<String>,
+}
+
+/// The materials that some object uses.
+pub fn materials(scene: &Scene) -> impl Iterator<Item = &Material> {
+    scene.objects.iter().map(|object| &scene.materials[object.material])
+}
+
+pub fn shines(scene: &Scene) -> bool {
+    materials(scene).any(|m| !m.unlit && (m.specular != DVec3::ZERO || m.roughness.is_some()))
+}
+
+pub fn is_bumpy(material: &Material) -> bool {
+    !material.unlit && (material.maps.normal.is_some() || material.maps.height.is_some())
+}
+
+impl Adapted {
+    pub fn new(loaded: &Loaded) -> Self {
+        Self { loaded: loaded.clone(), remarks: Vec::new(), stand_in: None }
+    }
+
+    pub fn scene(&self) -> &Scene {
+        &self.loaded.scene
+    }
+
+    /// A built-in scene at the same size, if the study has no meaning on this one. `fault` says
+    /// why, after "The scene".
+    pub fn or_built_in(mut self, name: &str, is_unfit: bool, fault: &str) -> Result<Self> {
+        if is_unfit {
+            let Scene { width, height, .. } = self.loaded.scene;
+            self.loaded = load::scene(
+                name,
+                &[format!("image.width={width}"), format!("image.height={height}")],
+            )?;
+            let remark = format!("The scene {fault}, so this study takes the built-in {name}.");
+            (self.remarks, self.stand_in) = (vec![remark.clone()], Some(remark));
+        }
+        Ok(self)
+    }
+
+    pub fn with_highlights(self, stand_in: &str) -> Result<Self> {
+        let is_dull = self.scene().lights.is_empty() || !shines(self.scene());
+        self.or_built_in(stand_in, is_dull, "has no highlights")
+    }
+
+    /// Sets a key of the technique, if the scene's own value `hinders` the study.
+    pub fn set_if(mut self, hinders: bool, key: &str, value: &str) -> Result<Self> {
+        let technique = &mut self.loaded.scene.technique;
+        let changed = technique.with(key, value);
+        let changed =
+            changed.ok_or_else(|| Error::new(format_args!("there is no {key} = {value}")))?;
+        if hinders && std::mem::replace(technique, changed) != changed {
+            self.remarks.push(format!(
+                "This study sets technique.{key}={value}, so that its variants have a meaning."
+            ));
+        }
+        Ok(self)
+    }
+
+    pub fn set(self, settings: &[(&str, &str)]) -> Result<Self> {
+        settings.iter().try_fold(self, |adapted, (key, value)| adapted.set_if(true, key, value))
+    }
+
+    /// Without what cannot be lit at the vertices, or only there.
+    pub fn at_any_rate(self) -> Result<Self> {
+        let needs_pixels = materials(self.scene()).any(is_bumpy)
+            && self.scene().technique.normal_mapping != NormalMapping::Emboss;
+        self.set_if(needs_pixels, "normal_mapping", "none")?
+            .set(&[("toon", "off"), ("clamp", "none")])
+    }
+
+    /// Without what suits only some lobes.
+    pub fn for_any_lobe(self) -> Result<Self> {
+        let embosses = self.scene().technique.normal_mapping == NormalMapping::Emboss;
+        self.set_if(embosses, "normal_mapping", "none")?
+            .set(&[("exponent", "pow"), ("toon", "off")])
+    }
+
+    /// With a highlight that is a plain power.
+    pub fn with_a_power(self) -> Result<Self> {
+        let technique = self.scene().technique;
+        self.set_if(technique.specular != Specular::Phong, "specular", "blinn")?.set_if(
+            technique.toon == ToonRamp::Square,
+            "toon",
+            "filtered",
+        )
+    }
+
+    /// With a specular colour in place of each roughness, so that [`shiny`] changes only the width
+    /// of a highlight.
+    pub fn without_roughness(mut self) -> Self {
+        const DIELECTRIC: DVec3 = DVec3::splat(0.3);
+        let rough =
+            self.loaded.scene.materials.iter_mut().filter(|material| material.roughness.is_some());
+        let converted = rough.map(|material| {
+            material.specular = DIELECTRIC.lerp(material.diffuse, material.metallic);
+            (material.roughness, material.metallic, material.maps.metallic_roughness) =
+                (None, 0.0, None);
+        });
+        if converted.count() > 0 {
+            self.remarks.push(
+                "Where shininess is varied, a metallic-roughness material gets a plain specular colour.".into(),
+            );
+        }
+        self
+    }
+
+    /// The cases, with these remarks.
+    pub fn explain(&self, cases: impl IntoIterator<Item = Case>) -> Vec<Case> {
+        let explain = |case: Case| Case {
+            stand_in: self.stand_in.clone(),
+            ..case.with_remarks(self.remarks.clone())
+        };
+        cases.into_iter().map(explain).collect()
+    }
+}
+
+pub fn shiny(scene: &Scene, shininess: f64) -> Scene {
+    let mut scene = scene.clone();
+    scene.materials.iter_mut().for_each(|material| material.shininess = shininess);
+    scene
+}
+
+/// The scene at no more than this many pixels, in the same proportions.
+pub fn at_most(scene: &Scene, pixels: u32) -> Scene {
+    let mut scene = scene.clone();
+    let scale = (f64::from(pixels) / f64::from(scene.width * scene.height)).sqrt().min(1.0);
+    [scene.width, scene.height] =
+        [scene.width, scene.height].map(|side| (f64::from(side) * scale).ceil() as u32);
+    scene
+}

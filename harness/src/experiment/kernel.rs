@@ -1,0 +1,139 @@
+//! The bare exponent kernel as a workload. Its input is one highlight, so its output is a picture.
+
+use gpu_impl::{Float, Gpu};
+use lighting_core::pipeline::image::Image;
+use lighting_core::pipeline::kernel::PowerJob;
+use lighting_core::technique::{Exponent, Technique};
+use lightlab_common::error::{Error, Result};
+use rayon::prelude::*;
+
+use super::picture_check::VISIBLE;
+use crate::backend::{Backend, Sample, Workload, on_the_clock};
+
+const SIDE: u32 = 384;
+
+/// Powers for each element of a timed run.
+pub const REPEATS: u32 = 16;
+
+/// N·H at `radius` from the centre of a highlight that has faded away at radius 1.
+pub fn highlight_base(shininess: f64, radius: f64) -> f64 {
+    (radius * 3.5 / shininess.sqrt()).min(std::f64::consts::FRAC_PI_2).cos()
+}
+
+/// Each pixel's distance from the centre of a square picture, as 1 at the middle of its sides.
+pub fn radii(side: u32) -> impl Iterator<Item = f64> {
+    let from_centre = move |index: u32| (2.0 * f64::from(index) + 1.0) / f64::from(side) - 1.0;
+    (0..side * side).map(move |pixel| from_centre(pixel % side).hypot(from_centre(pixel / side)))
+}
+
+fn bases(shininess: f64) -> Vec<f32> {
+    radii(SIDE).map(|radius| highlight_base(shininess, radius) as f32).collect()
+}
+
+fn grey(values: impl IntoIterator<Item = f32>) -> Image {
+    Image {
+        width: SIDE,
+        height: SIDE,
+        pixels: values.into_iter().map(|v| [v, v, v, 1.0]).collect(),
+    }
+}
+
+/// The exponent stage alone, over one highlight.
+#[derive(Clone, Copy)]
+pub struct Kernel {
+    pub technique: Technique,
+    pub shininess: f64,
+    /// Only an adapter that has f16 can run anything but single precision.
+    pub float: Float,
+}
+
+impl Kernel {
+    fn job(&self, repeats: u32) -> PowerJob {
+        let Self { technique, shininess, .. } = *self;
+        PowerJob { technique, shininess, bases: bases(shininess), repeats }
+    }
+
+    /// The exact highlight.
+    pub fn truth(&self) -> Image {
+        let exact = |base| f64::from(base).powf(self.shininess) as f32;
+        grey(bases(self.shininess).into_iter().map(exact))
+    }
+
+    /// What a timed run must leave, by this technique in `f64`.
+    pub fn sums(&self) -> Image {
+        let job = self.job(REPEATS);
+        let table = job.table();
+        let power = |base: f64| match (&table, self.technique.exponent) {
+            (Some(table), _) => table.lookup(base),
+            (None, Exponent::Multiply) => base.powi(self.shininess.round() as i32),
+            (None, _) => base.powf(self.shininess),
+        };
+        let sum = |&base: &f32| {
+            let term = |repeat| power(f64::from(base) * (1.0 - f64::from(repeat) * PowerJob::STEP));
+            (0..REPEATS).map(term).sum::<f64>() as f32
+        };
+        grey(job.bases.par_iter().map(sum).collect::<Vec<_>>())
+    }
+
+    /// The exponent multiplies the few roundings of a base.
+    pub fn is_right(&self, sums: &Image, actual: &Image) -> bool {
+        let rounding = if self.float == Float::F32 { f32::EPSILON } else { 0.5f32.powi(10) };
+        let tolerance = VISIBLE + (2.0 * self.shininess as f32 + 4.0) * rounding;
+        let mut errors = sums.errors(actual).zip(&sums.pixels);
+        errors.all(|(error, sum)| error <= tolerance * sum[0].max(1.0))
+    }
+
+    pub fn workload(&self, backend: &Backend) -> Result<Box<dyn Workload>> {
+        let (timed, once) = (self.job(REPEATS), self.job(1));
+        match backend {
+            Backend::Cpu(level) => Ok(Box::new(OnCpu(
+                [timed, once].map(|job| cpu_impl::PowerKernel::new(*level, job)),
+            ))),
+            Backend::Gpu(gpu) => {
+                let timed = gpu_impl::PowerKernel::new(gpu, &timed, self.float)?;
+                Ok(Box::new(OnGpu { timed, once, gpu: gpu.clone(), float: self.float }))
+            }
+            _ => Err(Error::new(format_args!("{} has no kernel to time", backend.name()))),
+        }
+    }
+}
+
+/// The timed kernel, and the one that makes the picture.
+struct OnCpu([cpu_impl::PowerKernel; 2]);
+
+impl Workload for OnCpu {
+    fn run(&mut self) -> Result<Sample> {
+        Ok(on_the_clock(|| self.0[0].run()).1)
+    }
+
+    fn picture(&mut self) -> Result<Image> {
+        Ok(grey(self.0[1].run().iter().copied()))
+    }
+
+    fn timed_output(&mut self) -> Result<Option<Image>> {
+        Ok(Some(grey(self.0[0].run().iter().copied())))
+    }
+}
+
+struct OnGpu {
+    timed: gpu_impl::PowerKernel,
+    once: PowerJob,
+    gpu: Gpu,
+    float: Float,
+}
+
+impl Workload for OnGpu {
+    fn run(&mut self) -> Result<Sample> {
+        Ok(self.timed.run()?.into())
+    }
+
+    fn picture(&mut self) -> Result<Image> {
+        let kernel = gpu_impl::PowerKernel::new(&self.gpu, &self.once, self.float)?;
+        kernel.run()?;
+        Ok(grey(kernel.results()?))
+    }
+
+    fn timed_output(&mut self) -> Result<Option<Image>> {
+        Ok(Some(grey(self.timed.results()?)))
+    }
+}

@@ -1,0 +1,25 @@
+//! The machinery that studies run on.
+//!
+//! A [`Study`] plans [`Case`]s, each a few [`Variant`]s of one piece of work. The [`Recorder`] times
+//! each case on every backend, checks what was drawn, measures its error, and keeps the records.
+
+pub mod adapt;
+mod case;
+mod error_reference;
+mod gallery;
+pub mod kernel;
+mod machine;
+mod picture_check;
+mod recorder;
+pub mod reshape;
+mod run;
+mod runner;
+mod study;
+
+pub use case::{Case, Subject, Sweep, Variant};
+pub use error_reference::ErrorReference;
+pub use gallery::Gallery;
+pub use machine::{adapter_record, blank_results};
+pub use recorder::{Quantity, Recorder};
+pub use run::{Job, run};
+pub use study::{Effort, Study, interpret};

@@ -1,0 +1,168 @@
+//! Measures one case at a time, into rows and pictures.
+
+use gpu_impl::Gpu;
+use lighting_core::pipeline::image::Image;
+use lighting_core::scene::Scene;
+use lightlab_common::error::Result;
+use lightlab_common::numbers::{plain, rounded};
+use lightlab_report::records::{Attachment, PARITY, Reading, Results, short_name};
+use lightlab_truth::metrics::{Difference, Truth};
+use lightlab_truth::reference::Reference;
+
+use super::case::{Case, Sweep};
+use super::error_reference::ErrorReference;
+use super::gallery::Gallery;
+use super::runner::{BackendRunner, Expectation, Outcome, coverage_differences};
+use crate::backend::Backend;
+use crate::measure::Rounds;
+
+pub struct Recorder {
+    pub results: Results,
+    pub attachments: Vec<Attachment>,
+    /// The one that is being recorded.
+    pub study: &'static str,
+    runners: Vec<BackendRunner>,
+}
+
+impl Recorder {
+    /// Pictures are those of the first backend.
+    pub fn new(results: Results, backends: impl IntoIterator<Item = Backend>) -> Result<Self> {
+        let runners = backends.into_iter().map(BackendRunner::new).collect::<Result<_>>()?;
+        Ok(Self { results, attachments: Vec::new(), study: PARITY, runners })
+    }
+
+    pub fn gpu(&self) -> Option<Gpu> {
+        self.runners.iter().find_map(|runner| match &runner.backend {
+            Backend::Gpu(gpu) => Some(gpu.clone()),
+            _ => None,
+        })
+    }
+
+    /// Adds a sentence to the study's section, once.
+    pub fn remark(&mut self, sentence: &str) {
+        let remarks = self.results.remarks.entry(self.study.into()).or_default();
+        if !remarks.iter().any(|remark| remark == sentence) {
+            remarks.push(sentence.into());
+        }
+    }
+
+    /// Records a picture, and its FLIP map if it has a difference.
+    pub fn show(
+        &mut self,
+        gallery: &Gallery,
+        name: &str,
+        image: &Image,
+        difference: Option<&Difference>,
+    ) -> Result<()> {
+        let picture = gallery.add(self.study, name, image, difference, &mut self.attachments)?;
+        self.results.pictures.push(picture);
+        Ok(())
+    }
+
+    /// Records one point of a chart that has a line for each variant.
+    pub fn read(&mut self, sweep: Sweep, x: f64, variant: &str, quantity: Quantity, value: f64) {
+        self.results.readings.push(Reading {
+            study: self.study.into(),
+            sweep: sweep.name.into(),
+            axis: sweep.axis.into(),
+            x,
+            variant: variant.into(),
+            quantity: format!("{} ({})", quantity.name, quantity.unit),
+            unit: quantity.unit.into(),
+            value: rounded(value),
+            is_error: quantity.is_error,
+        });
+    }
+
+    pub fn picture_each_backend(&mut self, scene: &Scene) -> Result<()> {
+        let gallery =
+            Gallery { title: "One scene through each backend".into(), stem: String::new() };
+        let reference = Reference::new(scene)?;
+        let truth = Truth::new(reference.image())?;
+        self.show(&gallery, "reference", &truth.image, None)?;
+        for index in 0..self.runners.len() {
+            let BackendRunner { backend, precision, .. } = &self.runners[index];
+            let (name, image) = (backend.name(), backend.render(scene)?);
+            let coverage_differences =
+                coverage_differences(&reference, &truth.image, &image, *precision);
+            self.show(
+                &gallery,
+                name,
+                &image,
+                Some(&truth.difference(&image, &coverage_differences)?),
+            )?;
+        }
+        Ok(())
+    }
+
+    pub fn measure(&mut self, case: &Case, rounds: Rounds) -> Result<()> {
+        case.remarks.iter().for_each(|remark| self.remark(remark));
+        self.results
+            .stand_ins
+            .extend(case.stand_in.clone().map(|remark| (self.study.into(), remark)));
+        if let ErrorReference::Picture { name, .. } = &case.error_reference {
+            let comma = if case.setting.is_empty() { "" } else { ", " };
+            self.remark(&format!("Error is against {name}{comma}{}.", case.setting));
+        }
+        // A driver compiles on one core, so the reference draws meanwhile. Both end before timing.
+        let (loaded, expected) = std::thread::scope(|scope| {
+            let expected = scope.spawn(|| Expectation::new(case));
+            let loaded: Result<Vec<_>> =
+                self.runners.iter().map(|runner| runner.load(case)).collect();
+            (loaded, expected.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        });
+        let expected = expected?;
+        for (index, workloads) in loaded?.into_iter().enumerate().filter(|(_, all)| !all.is_empty())
+        {
+            let runner = &mut self.runners[index];
+            let outcomes = runner.measure(case, workloads, &expected, rounds)?;
+            let row = |(index, outcome)| runner.row(self.study, case, index, outcome);
+            self.results.rows.extend(outcomes.iter().enumerate().map(row));
+            if index == 0 && !case.pictured.is_empty() {
+                self.show_case(case, &expected, &outcomes)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn show_case(
+        &mut self,
+        case: &Case,
+        expected: &Expectation,
+        outcomes: &[Outcome],
+    ) -> Result<()> {
+        let (Sweep { name, axis }, backend) = (case.sweep, self.runners[0].backend.name());
+        let gallery = match axis {
+            "" => Gallery { title: format!("Drawn by {backend}"), stem: String::new() },
+            _ => Gallery {
+                title: format!("{axis} = {}, drawn by {backend}", plain(case.x)),
+                stem: format!("{name} {}", case.x),
+            },
+        };
+        let is_itself = matches!(case.error_reference, ErrorReference::Itself);
+        if !is_itself {
+            let name = if matches!(case.error_reference, ErrorReference::First) {
+                "reference"
+            } else {
+                "truth"
+            };
+            self.show(&gallery, name, &expected.truth(case)?.image, None)?;
+        }
+        for (variant, outcome) in case.variants.iter().zip(outcomes) {
+            if case.pictured.contains(&variant.name) {
+                let difference = (!is_itself).then_some(&outcome.difference);
+                self.show(&gallery, &short_name(&variant.name), &outcome.image, difference)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What a reading is of.
+#[derive(Clone, Copy)]
+pub struct Quantity {
+    pub name: &'static str,
+    pub unit: &'static str,
+    /// Whether more is worse, so that `regress` watches it.
+    pub is_error: bool,
+}

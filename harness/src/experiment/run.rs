@@ -1,0 +1,107 @@
+//! Runs parity and the studies, and collects their records.
+
+use gpu_impl::Gpu;
+use lighting_core::scene::Scene;
+use lightlab_assets::load::Loaded;
+use lightlab_common::error::Result;
+use lightlab_common::numbers::{plain, rounded};
+use lightlab_common::progress::Progress;
+use lightlab_report::records::{Attachment, Parity, Results};
+
+use super::case::Case;
+use super::recorder::Recorder;
+use super::{Effort, Study, blank_results};
+use crate::backend::Backend;
+use crate::parity;
+
+/// How much longer a study takes than a step of parity, roughly.
+const STUDY_WEIGHT: usize = 120;
+
+pub struct Job {
+    pub loaded: Loaded,
+    pub studies: Vec<Study>,
+    pub effort: Effort,
+    pub parity: parity::Plan,
+    pub gpu: Option<Gpu>,
+    pub notes: Vec<String>,
+}
+
+/// `save` gets all that has been measured, each time a study ends.
+pub fn run(
+    job: Job,
+    mut save: impl FnMut(&Results, &[Attachment]) -> Result<()>,
+) -> Result<(Results, Vec<Attachment>)> {
+    let Job { mut loaded, studies, effort, parity, gpu, mut notes } = job;
+    notes.extend(drop_alternatives(&mut loaded.scene));
+    let progress = Progress::new(parity.steps() + STUDY_WEIGHT * studies.len());
+    let (mut parity, failures) = parity.run(gpu.as_ref(), &progress)?;
+    round_off(&mut parity);
+    let effort_name = effort.pick("quick", "default", "full");
+    let blank = blank_results(&loaded.name, effort_name, &Backend::cpu(), gpu.as_ref());
+    let backends = std::iter::once(Backend::cpu()).chain(gpu.map(Backend::Gpu));
+    let mut recorder = Recorder::new(Results { notes, parity, ..blank }, backends)?;
+    recorder.attachments = failures;
+    recorder.picture_each_backend(&loaded.scene)?;
+
+    for study in studies {
+        recorder.study = study.name;
+        let notes = &mut recorder.results.notes;
+        let cases = (study.cases)(&loaded, effort)?.into_iter();
+        let cases: Vec<_> = cases.filter_map(|case| allowed(study.name, case, notes)).collect();
+        let weight = STUDY_WEIGHT / (cases.len() + usize::from(study.untimed.is_some())).max(1);
+        for case in cases {
+            let index = format!("{}: {} = {}", study.name, case.sweep.name, plain(case.x));
+            progress.step(index, weight);
+            recorder.measure(&case, effort.rounds(case.is_decisive))?;
+        }
+        if let Some(untimed) = study.untimed {
+            progress.step(study.name.into(), weight);
+            untimed(&loaded, effort, &mut recorder)?;
+        }
+        recorder.results.studies.push(study.name.into());
+        save(&recorder.results, &recorder.attachments)?;
+    }
+    Ok((recorder.results, recorder.attachments))
+}
+
+fn round_off(parity: &mut Parity) {
+    let formulas = parity
+        .formulas
+        .iter_mut()
+        .flat_map(|row| row.worst_error.iter_mut().chain(&mut row.tolerance_used));
+    let frames = parity.frames.iter_mut().map(|frame| &mut frame.counts.worst_error);
+    let points = parity.curves.iter_mut().flat_map(|curve| &mut curve.points);
+    let curves =
+        points.flat_map(|point| [&mut point.input, &mut point.error, &mut point.tolerance]);
+    formulas.chain(frames).chain(curves).for_each(|value| *value = rounded(*value));
+}
+
+/// Fallbacks and the techniques of distant objects would overrule the key that a study varies.
+fn drop_alternatives(scene: &mut Scene) -> Option<String> {
+    let distant = scene.objects.iter_mut().map(|object| object.techniques.drain(..).count());
+    (distant.sum::<usize>() + scene.preferences.drain(..).count() > 0).then(|| {
+        "The studies leave out the scene's lists of techniques, and draw every object alike.".into()
+    })
+}
+
+/// The case without the variants that the scene refuses; nothing, if that is the baseline or
+/// leaves nothing to compare it with.
+fn allowed(study: &str, mut case: Case, notes: &mut Vec<String>) -> Option<Case> {
+    let variants = std::mem::take(&mut case.variants);
+    let planned = variants.len();
+    for (index, variant) in variants.into_iter().enumerate() {
+        let Err(error) = variant.validate() else {
+            case.variants.push(variant);
+            continue;
+        };
+        let what = if index == 0 { "a case" } else { &variant.name };
+        let note = format!("The {study} study leaves out {what}, because {error}.");
+        if !notes.contains(&note) {
+            notes.push(note);
+        }
+        if index == 0 {
+            return None;
+        }
+    }
+    (case.variants.len() >= planned.clamp(1, 2)).then_some(case)
+}

@@ -1,0 +1,203 @@
+//! One case on one backend: timed, checked against the reference, and measured against the truth.
+
+use lighting_core::pipeline::image::Image;
+use lighting_core::scene::Scene;
+use lightlab_common::error::Result;
+use lightlab_common::numbers::rounded;
+use lightlab_report::records::{CONTROL, PictureCheck, Row};
+use lightlab_report::statistics::Verdict;
+use lightlab_truth::legal::{RasterPrecision, beside_an_edge};
+use lightlab_truth::metrics::{Difference, Truth};
+use lightlab_truth::reference::{self, Reference};
+use rayon::prelude::*;
+
+use super::case::{Case, Subject, Variant};
+use super::error_reference::ErrorReference;
+use super::picture_check::{self, VISIBLE};
+use crate::backend::{Backend, Workload};
+use crate::measure::{Measurement, Rounds, Stopwatch};
+
+/// A backend, ready to be timed and judged.
+pub struct BackendRunner {
+    pub backend: Backend,
+    pub precision: RasterPrecision,
+    stopwatch: Stopwatch,
+}
+
+/// What one backend made of one variant.
+pub struct Outcome {
+    measured: Measurement,
+    verdict: Verdict,
+    picture: PictureCheck,
+    pub image: Image,
+    pub difference: Difference,
+}
+
+/// The pixels beside an edge where a backend's frame visibly shows another triangle.
+pub fn coverage_differences(
+    reference: &Reference,
+    exact: &Image,
+    frame: &Image,
+    precision: RasterPrecision,
+) -> Vec<bool> {
+    let suspects: Vec<_> = exact.errors(frame).map(|error| error > VISIBLE).collect();
+    beside_an_edge(reference, precision, &suspects)
+}
+
+/// What the reference makes of a case.
+pub struct Expectation<'a> {
+    /// Of the first variant, if that is a frame.
+    reference: Option<Reference<'a>>,
+    /// For each variant, what a timed run must leave.
+    outputs: Vec<Image>,
+    first: Truth,
+}
+
+impl<'a> Expectation<'a> {
+    pub fn new(case: &'a Case) -> Result<Self> {
+        let reference = case.variants[0].scene().map(Reference::new).transpose()?;
+        let output = |(index, variant): (usize, &Variant)| match (&variant.subject, &reference) {
+            (Subject::Frame(_), Some(reference)) if index == 0 => Ok(reference.image()),
+            (Subject::Frame(scene) | Subject::Shaded(scene, _), _) => Ok(reference::render(scene)?),
+            (Subject::Kernel(kernel), _) => Ok(kernel.sums()),
+        };
+        let outputs =
+            case.variants.par_iter().enumerate().map(output).collect::<Result<Vec<_>>>()?;
+        let first = Truth::new(match &case.variants[0].subject {
+            Subject::Kernel(kernel) => kernel.truth(),
+            _ => outputs[0].clone(),
+        })?;
+        let expected = Self { reference, outputs, first };
+        expected.truth(case)?;
+        Ok(expected)
+    }
+
+    pub fn truth<'s>(&'s self, case: &'s Case) -> Result<&'s Truth> {
+        match &case.error_reference {
+            ErrorReference::Picture { truth, .. } => (***truth).as_ref().map_err(Clone::clone),
+            ErrorReference::First | ErrorReference::Itself => Ok(&self.first),
+        }
+    }
+}
+
+/// The variant of each row: every one, and then the first again.
+fn indices(case: &Case) -> impl Iterator<Item = usize> {
+    (0..case.variants.len()).chain([0])
+}
+
+impl BackendRunner {
+    pub fn new(backend: Backend) -> Result<Self> {
+        let precision = backend.raster_precision()?;
+        Ok(Self { stopwatch: Stopwatch::new(&backend)?, backend, precision })
+    }
+
+    /// A workload for each variant, and last for the control, with their pipelines compiled. None if
+    /// the case cannot run here.
+    pub fn load(&self, case: &Case) -> Result<Vec<Box<dyn Workload>>> {
+        let load = |index: usize| {
+            let mut workload = case.variants[index].workload(&self.backend)?;
+            if matches!(self.backend, Backend::Gpu(_)) {
+                workload.run()?;
+            }
+            Ok(workload)
+        };
+        indices(case).filter(|_| case.runs_on(&self.backend)).map(load).collect()
+    }
+
+    /// An outcome for each of those workloads.
+    pub fn measure(
+        &mut self,
+        case: &Case,
+        mut workloads: Vec<Box<dyn Workload>>,
+        expected: &Expectation,
+        rounds: Rounds,
+    ) -> Result<Vec<Outcome>> {
+        let measurements = self.stopwatch.compare(&mut workloads, rounds)?;
+        let control = measurements[case.variants.len()].ratio.median;
+
+        let mut outcomes: Vec<Outcome> = Vec::new();
+        let mut coverage = Vec::new();
+        for ((index, mut workload), measured) in indices(case).zip(workloads).zip(measurements) {
+            let image = workload.picture()?;
+            if let (true, Some(reference)) = (outcomes.is_empty(), &expected.reference) {
+                coverage =
+                    coverage_differences(reference, &expected.outputs[0], &image, self.precision);
+            }
+            let output = &expected.outputs[index];
+            let picture = self.check(&case.variants[index], output, workload.as_mut(), &image)?;
+            // FLIP costs more than the timing does, and a control repeats its baseline's picture.
+            let difference = match outcomes.iter().find(|earlier| earlier.image == image) {
+                Some(earlier) => earlier.difference.clone(),
+                None if matches!(case.error_reference, ErrorReference::Itself) && index > 0 => {
+                    Truth::new(output.clone())?.difference(&image, &coverage)?
+                }
+                None => expected.truth(case)?.difference(&image, &coverage)?,
+            };
+            let is_control = outcomes.len() == case.variants.len();
+            let verdict = Verdict::of(measured.ratio, if is_control { 1.0 } else { control });
+            outcomes.push(Outcome { measured, verdict, picture, image, difference });
+        }
+        Ok(outcomes)
+    }
+
+    fn check(
+        &self,
+        variant: &Variant,
+        expected: &Image,
+        workload: &mut dyn Workload,
+        picture: &Image,
+    ) -> Result<PictureCheck> {
+        let timed = workload.timed_output()?;
+        let actual = timed.as_ref().unwrap_or(picture);
+        let is_right = match (&variant.subject, &self.backend) {
+            (Subject::Kernel(kernel), _) => kernel.is_right(expected, actual),
+            (Subject::Frame(scene), Backend::Cpu(_) | Backend::Gpu(_)) => {
+                picture_check::is_right(scene, expected, actual, self.precision)?
+            }
+            _ => return Ok(PictureCheck::Unchecked),
+        };
+        Ok(if is_right { PictureCheck::Right } else { PictureCheck::Wrong })
+    }
+
+    pub fn row(&self, study: &str, case: &Case, index: usize, outcome: &Outcome) -> Row {
+        let Outcome { measured, difference, .. } = outcome;
+        let variant = case.variants.get(index);
+        let scene = variant.unwrap_or(&case.variants[0]).scene();
+        let calibration = |units: f64| rounded(measured.ms.median / units);
+        Row {
+            study: study.into(),
+            sweep: case.sweep.name.into(),
+            axis: case.sweep.axis.into(),
+            x: case.x,
+            setting: case.setting.clone(),
+            backend: self.backend.name().into(),
+            variant: variant.map_or(CONTROL, |variant| &variant.name).into(),
+            median_ms: rounded(measured.ms.median),
+            median_low_ms: rounded(measured.ms.low),
+            median_high_ms: rounded(measured.ms.high),
+            host_ms: measured.host_ms.map(rounded),
+            ratio: rounded(measured.ratio.median),
+            ratio_low: rounded(measured.ratio.low),
+            ratio_high: rounded(measured.ratio.high),
+            verdict: outcome.verdict,
+            flip_mean: rounded(difference.flip_mean),
+            flip_p999: rounded(difference.flip_p999),
+            max_error: rounded(difference.max_error),
+            pixels: outcome.image.pixels.len(),
+            triangles: scene.map(Scene::triangle_count),
+            vertices: scene.map(Scene::vertex_count),
+            objects: scene.map(|scene| scene.objects.len()),
+            lights: scene.map(|scene| scene.lights.len()),
+            rounds: measured.rounds,
+            timer: measured.timer,
+            device: self.backend.device(),
+            software_adapter: self.backend.is_software_adapter(),
+            against: case.error_reference.name().into(),
+            against_kind: case.error_reference.kind(),
+            picture: outcome.picture,
+            calibration_ms: measured.calibrated.map(|units| calibration(units.median)),
+            calibration_low_ms: measured.calibrated.map(|units| calibration(units.high)),
+            calibration_high_ms: measured.calibrated.map(|units| calibration(units.low)),
+        }
+    }
+}

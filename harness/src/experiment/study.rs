@@ -1,0 +1,133 @@
+//! What a study consists of, and how its records become its part of a report.
+
+use lightlab_assets::load::Loaded;
+use lightlab_common::error::Result;
+use lightlab_report::records::Results;
+use lightlab_report::rules::Rule;
+use lightlab_report::section::{Emphasis, Exhibit, Section};
+
+use super::case::{Case, Sweep};
+use super::kernel::REPEATS;
+use super::recorder::Recorder;
+use crate::measure::Rounds;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    Quick,
+    Default,
+    Full,
+}
+
+impl Effort {
+    /// The first, second or third of the three.
+    pub fn pick<T>(self, quick: T, default: T, full: T) -> T {
+        match self {
+            Self::Quick => quick,
+            Self::Default => default,
+            Self::Full => full,
+        }
+    }
+
+    pub(super) fn rounds(self, is_decisive: bool) -> Rounds {
+        let (least, budget_ms) = match is_decisive {
+            false => self.pick((6, 50.0), (9, 300.0), (21, 2000.0)),
+            true => self.pick((9, 120.0), (15, 1200.0), (31, 10_000.0)),
+        };
+        Rounds { least, most: 10_000, budget_ms }
+    }
+}
+
+type Planner = fn(&Loaded, Effort) -> Result<Vec<Case>>;
+type Untimed = fn(&Loaded, Effort, &mut Recorder) -> Result<()>;
+type Exhibits = fn(&Results) -> Vec<Exhibit>;
+type Findings = fn(&Results) -> Vec<String>;
+
+#[derive(Clone, Copy)]
+pub struct Study {
+    pub name: &'static str,
+    pub question: &'static str,
+    /// The comparisons to time, for a scene.
+    pub cases: Planner,
+    /// Records what is measured without timing: readings and their pictures.
+    pub(super) untimed: Option<Untimed>,
+    /// Sentences computed from the records, to go before those that every study gets.
+    findings: Findings,
+    rules: &'static [Rule],
+    emphasis: &'static [(Sweep, Emphasis)],
+    exhibits: Exhibits,
+}
+
+impl Study {
+    pub const fn new(name: &'static str, question: &'static str, cases: Planner) -> Self {
+        Self {
+            name,
+            question,
+            cases,
+            untimed: None,
+            findings: |_| Vec::new(),
+            rules: &[],
+            emphasis: &[],
+            exhibits: |_| Vec::new(),
+        }
+    }
+
+    pub const fn with_untimed(self, untimed: Untimed) -> Self {
+        Self { untimed: Some(untimed), ..self }
+    }
+
+    pub const fn with_findings(self, findings: Findings) -> Self {
+        Self { findings, ..self }
+    }
+
+    pub const fn with_rules(self, rules: &'static [Rule]) -> Self {
+        Self { rules, ..self }
+    }
+
+    pub const fn with_emphasis(self, emphasis: &'static [(Sweep, Emphasis)]) -> Self {
+        Self { emphasis, ..self }
+    }
+
+    /// For records of the study's own kind, which the report could not draw by itself.
+    pub const fn with_exhibits(self, exhibits: Exhibits) -> Self {
+        Self { exhibits, ..self }
+    }
+
+    fn section(&self, order: usize, results: &Results) -> Section {
+        let times_a_kernel = results.rows_of(self.name).iter().any(|row| row.triangles.is_none());
+        let kernel = format!(
+            "A bare kernel raises each element of one highlight to {REPEATS} powers, and does nothing else."
+        );
+        Section {
+            study: self.name.into(),
+            order,
+            question: self.question.into(),
+            findings: (self.findings)(results),
+            emphasis: self
+                .emphasis
+                .iter()
+                .map(|&(sweep, emphasis)| (sweep.name.into(), emphasis))
+                .collect(),
+            exhibits: (self.exhibits)(results),
+            method: times_a_kernel.then_some(kernel).into_iter().collect(),
+        }
+    }
+}
+
+/// Gives each run the sections of the studies that it holds, and a verdict on every study's rules.
+pub fn interpret(results: &mut Results, studies: &[Study]) {
+    results.others.iter_mut().for_each(|run| interpret(run, studies));
+    if results.decision.is_some() {
+        return;
+    }
+    let was_run =
+        |(_, study): &(usize, &Study)| results.studies.iter().any(|name| name == study.name);
+    let run = studies.iter().enumerate().filter(was_run);
+    results.sections = run.map(|(order, study)| study.section(order, results)).collect();
+
+    let mut rules: Vec<_> = studies
+        .iter()
+        .flat_map(|study| study.rules.iter().map(|rule| (rule, study.name)))
+        .collect();
+    rules.sort_by_key(|(rule, _)| rule.number);
+    results.rules = rules.iter().map(|(rule, study)| rule.verdict(study, results)).collect();
+}

@@ -1,0 +1,130 @@
+//! Each rule of thumb can go each way, and a study with a rule needs no file but its own.
+
+use lightlab::{experiment, studies};
+use lightlab_report::records::Standing::{self, Fails, Holds, Undecided};
+use lightlab_report::records::{BandingRow, PictureCheck, Results, Row, RuleVerdict};
+use lightlab_report::rows::made_up;
+
+/// The study and the sweep of each rule.
+const WHERE: [(&str, &str); 10] = [
+    ("shading-rate", "triangles"),
+    ("lighting-space", "lights"),
+    ("specular", "lights"),
+    ("specular", "viewer"),
+    ("precision", ""),
+    ("exponent", "shininess"),
+    ("fog", "fov"),
+    ("fog", "fov"),
+    ("normal-mapping", "lights"),
+    ("ambient", "hemisphere"),
+];
+
+fn verdicts(results: &Results) -> Vec<RuleVerdict> {
+    let mut results = results.clone();
+    experiment::interpret(&mut results, studies::ALL);
+    results.rules
+}
+
+/// A rule's verdict on made-up cases of one variant, each an x, a ratio and an error.
+fn judged(rule: usize, variant: &str, cases: &[(f64, f64, f64)]) -> Results {
+    let row = |&(x, ratio, error): &(f64, f64, f64)| Row {
+        study: WHERE[rule].0.into(),
+        sweep: WHERE[rule].1.into(),
+        ..made_up(&format!("technique.{variant}"), x, ratio, error)
+    };
+    Results { rows: cases.iter().map(row).collect(), ..Results::default() }
+}
+
+fn verdict(rule: usize, variant: &str, cases: &[(f64, f64, f64)]) -> Standing {
+    verdicts(&judged(rule, variant, cases))[rule].verdict
+}
+
+#[test]
+fn every_rule_about_cost_can_go_each_way() {
+    let rules = [
+        (0, "shading=vertex", 0.5, 2.0),
+        (1, "space=eye", 0.5, 2.0),
+        (2, "specular=phong", 2.0, 0.5),
+        (5, "exponent=table", 0.5, 2.0),
+        (7, "fog_distance=vertex", 0.5, 2.0),
+        (8, "normal_mapping=tangent", 0.5, 2.0),
+    ];
+    for (rule, variant, gain, loss) in rules {
+        let at = |ratio| verdict(rule, variant, &[(1.0, ratio, 0.0), (8.0, ratio, 0.0)]);
+        assert_eq!([gain, loss, 1.0].map(at), [Holds, Fails, Undecided], "{variant}");
+    }
+    let split = [(1.0, 0.5, 0.0), (2.0, 0.5, 0.0), (3.0, 2.0, 0.0)];
+    assert_eq!(verdict(5, "exponent=table", &split), Undecided);
+    assert_eq!(verdict(7, "fog_distance=vertex", &[(45.0, 0.5, 0.4)]), Fails);
+}
+
+#[test]
+fn every_rule_about_looks_can_go_each_way() {
+    let viewer = |error| verdict(3, "viewer=infinite", &[(45.0, 1.0, error), (90.0, 1.0, 0.9)]);
+    assert_eq!([0.05, 0.3].map(viewer), [Holds, Fails]);
+    let planar = |wide| verdict(6, "fog_distance=planar", &[(20.0, 1.0, 0.02), (110.0, 1.0, wide)]);
+    assert_eq!([0.3, 0.05].map(planar), [Holds, Fails]);
+    let hemisphere = |error| {
+        let mut results = judged(9, "hemisphere=cosine", &[(1.0, 1.0, error)]);
+        results.rows.extend(judged(9, "hemisphere=sine", &[(1.0, 1.0, 0.05)]).rows);
+        verdicts(&results)[9].verdict
+    };
+    assert_eq!([0.3, 0.01, 0.07].map(hemisphere), [Holds, Fails, Undecided]);
+    let bands_from = |first: u32| {
+        let row = |exponent| BandingRow {
+            variant: "multiply".into(),
+            exponent,
+            levels: 0,
+            largest_step: 0.0,
+            flip_mean: 0.0,
+            flip_p999: f64::from(exponent >= first),
+            max_error: 0.0,
+        };
+        verdicts(&Results { banding: [8, 16, 32, 64].map(row).into(), ..Results::default() })[4]
+            .verdict
+    };
+    assert_eq!([32, 16, 64].map(bands_from), [Holds, Fails, Fails]);
+}
+
+#[test]
+fn no_rows_a_wrong_picture_or_backends_at_odds_leave_a_rule_undecided() {
+    let blank = verdicts(&Results::default());
+    assert!(blank.iter().all(|rule| rule.verdict == Undecided && rule.plots.is_empty()));
+    let mut results = judged(1, "space=eye", &[(8.0, 0.5, 0.0)]);
+    let mut odd = results.clone();
+    odd.rows.push(Row {
+        backend: "cpu".into(),
+        ..judged(1, "space=eye", &[(8.0, 2.0, 0.0)]).rows.remove(0)
+    });
+    results.rows[0].picture = PictureCheck::Wrong;
+    assert_eq!([results, odd].map(|results| verdicts(&results)[1].verdict), [Undecided; 2]);
+}
+
+#[test]
+fn a_study_that_the_report_has_never_met_gets_its_answer_rule_and_chart() {
+    let folder = crate::support::Folder::new();
+    let studies = vec![crate::example_study::STUDY];
+    let job = experiment::Job {
+        loaded: lightlab_assets::load::scene_text(crate::report::TINY, &[]).unwrap(),
+        studies: studies.clone(),
+        effort: experiment::Effort::Quick,
+        parity: lightlab::parity::Plan { subjects: Vec::new(), seed: 0, cases: 1000 },
+        gpu: None,
+        notes: Vec::new(),
+    };
+    let (mut results, pictures) = experiment::run(job, |_, _| Ok(())).unwrap();
+    experiment::interpret(&mut results, &studies);
+    let output =
+        lightlab_report::folder::Output::claim(&folder.path("out"), &["table-bits"]).unwrap();
+    lightlab_report::write(output, &mut results, pictures).unwrap();
+
+    let page = folder.read("out/report.md");
+    for part in [
+        "### How many bits",
+        "| Two bits are enough | **fails** |",
+        "(table-bits-bits-error-cpu.svg)",
+        "table-bits.csv",
+    ] {
+        assert!(page.contains(part), "no {part:?} in {page}");
+    }
+}
