@@ -1,4 +1,4 @@
-//! The exponent stage of the renderer, alone.
+//! Runs the CPU renderer's specular exponent alone, as a microbenchmark.
 
 use fearless_simd::Simd;
 use lighting_core::Real;

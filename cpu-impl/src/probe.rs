@@ -1,4 +1,4 @@
-//! Runs single formulas on lanes.
+//! Evaluates single formulas on SIMD lanes, for parity.
 
 use fearless_simd::Simd;
 use lighting_core::registry::{Formula, MAX_INPUTS};
@@ -24,12 +24,12 @@ impl Task for Probe<'_> {
         let width = formula.input_width();
         let mut results = Vec::with_capacity(inputs.len() / width);
         while inputs.len() >= width {
-            // Cases share a register only while they share the argument that steers a loop.
-            let whole = formula.integer_argument(inputs);
+            // Cases can share a register only if they have the same loop count.
+            let integer = formula.integer_argument(inputs);
             let cases = inputs.chunks_exact(width).take(Lanes::<S>::LEN);
             let mut columns = [[0.0; MAX_LANES]; MAX_INPUTS];
             let mut count = 0;
-            for case in cases.take_while(|case| formula.integer_argument(case) == whole) {
+            for case in cases.take_while(|case| formula.integer_argument(case) == integer) {
                 for (column, &value) in columns.iter_mut().zip(case) {
                     column[count] = value;
                 }
@@ -39,7 +39,7 @@ impl Task for Probe<'_> {
             for (argument, column) in arguments.iter_mut().zip(&columns) {
                 *argument = Lanes::load(simd, column);
             }
-            let [x, y, z, w] = formula.evaluate(&arguments, whole);
+            let [x, y, z, w] = formula.evaluate(&arguments, integer);
             results.extend((0..count).map(|lane| [x.0[lane], y.0[lane], z.0[lane], w.0[lane]]));
             inputs = &inputs[count * width..];
         }

@@ -1,3 +1,5 @@
+//! The CPU renderer's entry point: loads a scene, and runs each frame's phases for every view.
+
 use std::time::{Duration, Instant};
 
 use lighting_core::pipeline::image::Image;
@@ -19,7 +21,7 @@ use crate::simd::SimdLevel;
 pub struct Renderer {
     level: SimdLevel,
     plan: Plan,
-    carried: Vec<VaryingColumns>,
+    varyings: Vec<VaryingColumns>,
     setup: Setup,
     phases: Phases,
     shadows: Vec<f32>,
@@ -52,7 +54,7 @@ impl Renderer {
         let (vertices, bins, tiles) = Default::default();
         Ok(Self {
             level,
-            carried: plan.variants.iter().map(VaryingColumns::of).collect(),
+            varyings: plan.variants.iter().map(VaryingColumns::of).collect(),
             setup: Setup::default(),
             phases: Phases { meshes: MeshColumns::all(&plan), vertices, bins, tiles },
             shadows: vec![
@@ -72,9 +74,9 @@ impl Renderer {
         self.setup.redo(&self.plan);
         let setup_time = start.elapsed();
         let (plan, setup, phases) = (&self.plan, &self.setup, &mut self.phases);
-        let (level, carried, depth_maps) = (self.level, &self.carried[..], DepthMaps::default());
-        let frame = Frame { level, plan, setup, view: &setup.camera, carried, depth_maps };
-        // Entering the pool once spares each phase a hand-over from this thread.
+        let (level, varyings, depth_maps) = (self.level, &self.varyings[..], DepthMaps::default());
+        let frame = Frame { level, plan, setup, view: &setup.camera, varyings, depth_maps };
+        // Entering the pool once saves each phase a hand-over from this thread.
         rayon::scope(|_| {
             let layers =
                 self.shadows.chunks_mut((plan.scene.technique.shadow_size as usize).pow(2));

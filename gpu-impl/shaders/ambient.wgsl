@@ -1,4 +1,6 @@
-// The sky's share of the ambient light: the exact integral, and the older textbooks' form.
+// Light from the surroundings: hemispheres and environment maps.
+
+// The sky's weight in the ambient light: the exact integral, and the older textbooks' form.
 
 fn hemisphere_cosine(n: vec3f, up: vec3f) -> f32 {
     return 0.5 * dot(n, up) + 0.5;

@@ -1,3 +1,5 @@
+// Normal mapping and embossing.
+
 // A tangent's w is the sign of the bitangent.
 
 fn normal_decode(texel: vec3f, scale: f32) -> vec3f {
@@ -21,7 +23,7 @@ fn emboss_diffuse(cosine: f32, height: f32, shifted_height: f32, gain: f32) -> f
     return max(cosine + gain * (height - shifted_height), 0.0);
 }
 
-// Hollows stay dull.
+// Subtracts the depth below the top of the height map, so that hollows stay dull.
 fn emboss_specular(highlight: f32, height: f32) -> f32 {
     return max(highlight + height - 1.0, 0.0);
 }

@@ -1,3 +1,5 @@
+// Fog: its three modes, and its blend with a colour.
+
 // A factor of 1 is no fog.
 
 fn fog_exponential(distance: f32, density: f32) -> f32 {

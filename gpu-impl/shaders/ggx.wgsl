@@ -33,7 +33,7 @@ fn fresnel_schlick(v_dot_h: f32, f0: f32) -> f32 {
     return f0 + (1.0 - f0) * schlick_weight(v_dot_h);
 }
 
-// The sine comes from a cross product: 1 − (N·H)² has no digits left at a smooth surface's peak.
+// The sine comes from a cross product, because 1 − (N·H)² cancels at a smooth surface's peak.
 fn ggx_lobe(n: vec3f, h: vec3f, n_dot_l: f32, n_dot_v: f32, alpha: f32) -> f32 {
     let across = cross(n, h);
     return ggx_distribution_of_sine(dot(across, across), dot(n, h), alpha) * ggx_visibility(n_dot_l, n_dot_v, alpha);

@@ -1,3 +1,5 @@
+// The floors that keep the formulas from dividing by zero.
+
 // The floor under a squared length or the base of a power: far above f32's subnormals, and far
 // below anything that shows.
 const TINY = 1e-30;

@@ -1,4 +1,4 @@
-// The exponent stage of the renderer, alone. Buffers hold single precision at any precision.
+// The specular exponent alone, as a microbenchmark. Buffers hold f32 at any precision.
 
 override REPEATS: u32;
 override STEP: f32;

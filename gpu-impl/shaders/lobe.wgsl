@@ -1,4 +1,4 @@
-// What a surface makes of one unit of light: its diffuse, specular and grazing terms.
+// The diffuse, specular and grazing terms for one light of unit intensity.
 
 override LOBE: u32;
 override FACTORED: bool;
@@ -42,7 +42,7 @@ fn grazing_weight(l: vec3f) -> f32 {
     return schlick_weight(dot(basis.v, blinn_half_vector(l, basis.v)));
 }
 
-// From no table.
+// The diffuse term, computed without a table.
 fn diffuse_term(l: vec3f) -> f32 {
     let cosine = diffuse_lambert(basis.n, l);
     if LOBE == LOBE_GGX {
@@ -54,8 +54,8 @@ fn diffuse_term(l: vec3f) -> f32 {
     return cosine;
 }
 
-// For GGX and fibres, whose specular term is this times max(N·L, 0).
-fn masked_lobe(l: vec3f) -> f32 {
+// The GGX or anisotropic lobe. The specular term is this times max(N·L, 0).
+fn ggx_or_anisotropic_lobe(l: vec3f) -> f32 {
     if FACTORED {
         return lobe_from_tables(l);
     }
@@ -73,11 +73,11 @@ fn smooth_terms(l: vec3f, toward: vec3f) -> vec3f {
     if LOBE == LOBE_PHONG {
         return vec3f(response(dot(basis.n, l), phong_cosine(basis.n, l, basis.v), material.shininess), 0.0);
     }
-    let specular = diffuse_lambert(basis.n, l) * masked_lobe(l);
+    let specular = diffuse_lambert(basis.n, l) * ggx_or_anisotropic_lobe(l);
     return vec3f(diffuse_term(l), specular, specular * grazing_weight(l));
 }
 
-// `toward` is the lobe's vector.
+// `toward` is the result of `lobe_vector`.
 fn terms(l: vec3f, toward: vec3f) -> vec3f {
     let plain = smooth_terms(l, toward);
     if TOON == TOON_HARD {
@@ -90,7 +90,7 @@ fn terms(l: vec3f, toward: vec3f) -> vec3f {
     return plain;
 }
 
-// Under attenuation·spot, with the facing test.
+// Multiplies the terms by attenuation·spot, and applies the facing test.
 fn weighted(plain: vec3f, weight: f32, n_dot_l: f32) -> vec3f {
     return vec3f(plain.x * weight, plain.yz * if_facing(n_dot_l, weight));
 }

@@ -1,7 +1,7 @@
 // colour = Ke + Ka·ambient + Σ att·spot·light·(Kd·max(N·L, 0) + Ks·facing·lobe), then fog.
 //
-// What both stages share. The host adds what cannot be written once for every look: `lights` and
-// the calls for each of them, a function for each map, and entry points that pack `at`.
+// This file holds what both stages share. The host generates the rest for each shader variant:
+// `lights` and the calls for each light, a function for each map, and entry points that pack `at`.
 
 override OBJECT_SPACE: bool;
 override INFINITE_VIEWER: bool;
@@ -17,7 +17,7 @@ struct Traits {
     kind: u32,
     range: u32,
     has_ambient: bool,
-    is_masked: bool,
+    has_visibility: bool,
 }
 
 struct Light {
@@ -40,7 +40,7 @@ struct Draw {
     to_clip: mat3x4f,
     to_lighting: mat3x4f,
     normal_matrix: mat3x3f,
-    // To the world's axes, with the camera at the origin.
+    // To camera-relative world space.
     to_world: mat3x4f,
     eye: vec3f,
     // World units in one unit of the lighting space.
@@ -66,17 +66,17 @@ struct Sums {
     ambient: vec3f,
     diffuse: vec3f,
     specular: vec3f,
-    // The specular sum under Schlick's weight, for GGX.
+    // The specular sum times Schlick's weight, for GGX.
     grazing: vec3f,
 }
 
-// What the pixels need of one light; `light_at_vertex` says what, for each rate.
+// The varyings of one light. `light_at_vertex` shows what they hold at each shading rate.
 struct LightVaryings {
     first: vec4f,
     second: vec2f,
 }
 
-// A vertex, or a pixel. Only what the look needs goes from the one to the other.
+// A vertex or a pixel. Only the fields that the shader variant needs are interpolated.
 struct Varyings {
     clip: vec4f,
     position: vec3f,
@@ -165,9 +165,9 @@ fn add_ambient(light: Light, traits: Traits, weight: f32) {
     }
 }
 
-// `terms` are weighted, and `share` is what a shadow map and a projector let through.
-fn add_light(light: Light, terms: vec3f, share: vec3f) {
-    at.sums.diffuse += light.color * share * terms.x;
-    at.sums.specular += light.specular * share * terms.y;
-    at.sums.grazing += light.specular * share * terms.z;
+// `terms` are already weighted. `visibility` is what passes a shadow map and a projector.
+fn add_light(light: Light, terms: vec3f, visibility: vec3f) {
+    at.sums.diffuse += light.color * visibility * terms.x;
+    at.sums.specular += light.specular * visibility * terms.y;
+    at.sums.grazing += light.specular * visibility * terms.z;
 }

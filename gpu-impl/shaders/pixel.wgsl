@@ -1,5 +1,5 @@
-// The pixel stage. `at` holds what was interpolated when it begins, and a map that the look lacks
-// reads as white.
+// The pixel stage. `at` starts out with the interpolated varyings. A map that the shader variant
+// lacks reads as white.
 
 override NORMAL_MAP: bool;
 override ROUGH_PIXELS: bool;
@@ -12,7 +12,7 @@ override OFFSET_MAP: bool;
 override USER_RESPONSE: bool;
 
 var<private> surface: Surface;
-// What the user's own function has reflected.
+// The sum of the user's `light_response` over all lights.
 var<private> responded: vec3f;
 
 fn mapped_normal() -> vec3f {
@@ -42,7 +42,7 @@ fn find_surface(diffuse_texel: vec3f) {
     }
 }
 
-// In the space that the lights come in.
+// Fills `basis`, in the same space as the light vectors.
 fn find_basis(n: vec3f) {
     basis.v = select(unit_or_zero(at.view), view_vector(), RATE == RATE_FRAGMENT);
     basis.n = n;
@@ -54,49 +54,49 @@ fn find_basis(n: vec3f) {
     basis.tangent = orthogonalize_tangent(basis.n, tangent);
 }
 
-fn embossed(carried: LightVaryings) -> vec3f {
-    let l = carried.first;
+fn embossed(varyings: LightVaryings) -> vec3f {
+    let l = varyings.first;
     let height = height_map(vec2f()).r;
     let shifted = height_map(l.xy * material.emboss_shift).r;
-    // The highlight map is the lobe seen from above.
-    let highlight = response(l.z, root(1.0 - dot(carried.second, carried.second)), material.shininess).y;
+    // The highlight's base is the z of H, rebuilt from its x and y.
+    let highlight = response(l.z, root(1.0 - dot(varyings.second, varyings.second)), material.shininess).y;
     let diffuse = emboss_diffuse(l.z, height, shifted, material.emboss_gain);
     return weighted(vec3f(diffuse, emboss_specular(highlight, height), 0.0), l.w, l.z);
 }
 
-fn terms_at_pixel(light: Light, traits: Traits, carried: LightVaryings) -> vec3f {
+fn terms_at_pixel(light: Light, traits: Traits, varyings: LightVaryings) -> vec3f {
     if RATE == RATE_VERTEX {
-        return carried.first.xyz;
+        return varyings.first.xyz;
     }
     if RATE == RATE_EMBOSS {
-        return embossed(carried);
+        return embossed(varyings);
     }
     if RATE == RATE_MIXED {
-        let toward = unit_or_zero(carried.first.xyz);
-        return vec3f(carried.second.x, terms(toward, toward).yz * carried.first.w);
+        let toward = unit_or_zero(varyings.first.xyz);
+        return vec3f(varyings.second.x, terms(toward, toward).yz * varyings.first.w);
     }
     var ray = incident(light, traits);
     var toward = lobe_vector(light, traits, ray.xyz);
     if RATE == RATE_TANGENT {
-        ray = unit_and_length(carried.first.xyz);
+        ray = unit_and_length(varyings.first.xyz);
         ray.w = select(light_weight(light, traits, ray.w), 1.0, traits.kind == DIRECTIONAL);
-        toward = unit_or_zero(vec3f(carried.first.w, carried.second));
+        toward = unit_or_zero(vec3f(varyings.first.w, varyings.second));
     }
     add_ambient(light, traits, ray.w);
     return weighted(terms(ray.xyz, toward), ray.w, dot(basis.n, ray.xyz));
 }
 
-// `share` is what the light's shadow map and projector let through.
-fn light_at_pixel(light: Light, traits: Traits, carried: LightVaryings, share: vec3f) {
+// `visibility` is the fraction that passes the light's shadow map and projector.
+fn light_at_pixel(light: Light, traits: Traits, varyings: LightVaryings, visibility: vec3f) {
     if !USER_RESPONSE {
-        add_light(light, terms_at_pixel(light, traits, carried), share);
+        add_light(light, terms_at_pixel(light, traits, varyings), visibility);
         return;
     }
     let ray = incident(light, traits);
     add_ambient(light, traits, ray.w);
     let diffuse = surface.tint * material.diffuse;
     let specular = surface.gloss * material.specular * material.specular_gain;
-    responded += light.color * share * ray.w * light_response(basis.n, ray.xyz, basis.v, diffuse, specular, material.shininess);
+    responded += light.color * visibility * ray.w * light_response(basis.n, ray.xyz, basis.v, diffuse, specular, material.shininess);
 }
 
 fn lit(n: vec3f) -> vec3f {

@@ -1,3 +1,5 @@
+// The diffuse term, the specular lobes, and the ways to raise a lobe to its exponent.
+
 // Lambert (1760).
 fn diffuse_lambert(n: vec3f, l: vec3f) -> f32 {
     return max(dot(n, l), 0.0);

@@ -1,3 +1,5 @@
+// Spotlight cones. cos_angle is the cosine between the spot's axis and the ray to the surface.
+
 fn spot_hard(cos_angle: f32, cos_outer: f32) -> f32 {
     return step(cos_outer, cos_angle);
 }
@@ -16,18 +18,18 @@ fn spot_smoothstep(cos_angle: f32, cos_inner: f32, cos_outer: f32) -> f32 {
     return t * t * (3.0 - 2.0 * t);
 }
 
-// glTF's.
+// glTF's cone.
 fn spot_squared(cos_angle: f32, cos_inner: f32, cos_outer: f32) -> f32 {
     let t = spot_linear(cos_angle, cos_inner, cos_outer);
     return t * t;
 }
 
-// Direct3D's. Outside the cone it is dark, even under the power 0.
+// Direct3D's cone. Outside it is dark, even under the power 0.
 fn spot_falloff(cos_angle: f32, cos_inner: f32, cos_outer: f32, falloff: f32) -> f32 {
     return spot_hard(cos_angle, cos_outer) * power_pow(spot_linear(cos_angle, cos_inner, cos_outer), falloff);
 }
 
-// OpenGL's.
+// OpenGL's cone.
 fn spot_exponent(cos_angle: f32, cos_outer: f32, exponent: f32) -> f32 {
     return spot_hard(cos_angle, cos_outer) * power_pow(cos_angle, exponent);
 }

@@ -1,4 +1,4 @@
-// A material at one point, and the colour that it makes of the light there.
+// Combines the material at one point with the light that arrives there.
 
 override METAL: bool;
 override HEMISPHERE: u32;
@@ -8,14 +8,14 @@ struct Material {
     shininess: f32,
     ambient: vec3f,
     roughness: f32,
-    // The base colour, and the same under the diffuse gain.
+    // The base colour. `diffuse` is this times the diffuse gain.
     base: vec3f,
     metallic: f32,
     diffuse: vec3f,
     specular_gain: f32,
     specular: vec3f,
     grazing: f32,
-    // The constant ambient light is the ground's.
+    // A hemisphere's lower colour, or the constant ambient light.
     ground: vec3f,
     opacity: f32,
     sky: vec3f,
@@ -36,14 +36,14 @@ struct Material {
     toon_softness: f32,
     outline_cosine: f32,
     outline_bend: f32,
-    // Of a texel whose green is 1, and the least of any.
+    // The roughness of a texel whose green is 1, and the least roughness of any texel.
     full_roughness: f32,
     least_roughness: f32,
     // The slope and the offset from the camera's depth buffer to inverse depths.
     to_inverse_depth: vec2f,
     // How far from a point the farthest texel that the shadow filter reads can be.
     filter_reach: f32,
-    // For each map that the look reads, from the mesh's coordinates to its own, by rows.
+    // The texture transform of each map that the shader variant reads, by rows.
     placements: array<mat2x4f, MOST_MAPS>,
 }
 

@@ -1,3 +1,5 @@
+// Toon ramps and outlines.
+
 fn toon_hard(x: f32, steps: f32) -> f32 {
     return floor(x * steps + 0.5) / steps;
 }
@@ -14,7 +16,8 @@ fn outline_normal(n: vec3f, v: vec3f, threshold: f32) -> f32 {
     return step(threshold, dot(n, v));
 }
 
-// Of inverse depths, which are linear across a plane: left, right, above and below.
+// Takes inverse depths, which are linear across a plane. The neighbours are left, right, above and
+// below.
 fn outline_image(centre: f32, neighbours: vec4f, bend: f32) -> f32 {
     let second = abs(neighbours.xz + neighbours.yw - 2.0 * centre);
     return step(second.x + second.y, bend * centre);

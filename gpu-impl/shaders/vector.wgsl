@@ -1,3 +1,5 @@
+// Vector helpers that are safe for zero-length input.
+
 // The unit vector and the length, from one square root. Zero stays zero.
 fn unit_and_length(v: vec3f) -> vec4f {
     let squared = dot(v, v);
@@ -14,7 +16,7 @@ fn root(x: f32) -> f32 {
     return max(x, 0.0) * inverseSqrt(max(x, TINY));
 }
 
-// Between unit vectors. 1 − cos² has no digits left where they are nearly parallel.
+// For unit vectors. 1 − cos² would cancel where they are nearly parallel.
 fn sine_between(a: vec3f, b: vec3f) -> f32 {
     let across = cross(a, b);
     return root(dot(across, across));

@@ -15,7 +15,7 @@ fn vertex_stage() {
         let along = unit_or_zero(vec4f(at.tangent.xyz, 0.0) * draw.to_lighting);
         at.tangent = vec4f(along, at.tangent.w * draw.handedness);
     }
-    // The back of a surface has its whole frame turned around.
+    // On a back face, the entire tangent frame is reversed.
     at.tangent *= draw.normal_sign;
     at.fog_distance = select(eye_distance(), projected.z, FOG_PLANAR);
     if RATE != RATE_FRAGMENT {
@@ -39,9 +39,9 @@ fn light_at_vertex(light: Light, traits: Traits) -> LightVaryings {
     let toward = lobe_vector(light, traits, ray.xyz);
     if RATE == RATE_TANGENT {
         // The ray at its full length, and H.
-        let whole = select(light.position - at.position, light.position, traits.kind == DIRECTIONAL);
+        let unnormalized = select(light.position - at.position, light.position, traits.kind == DIRECTIONAL);
         let h = in_tangent_space(toward);
-        return LightVaryings(vec4f(in_tangent_space(whole), h.x), h.yz);
+        return LightVaryings(vec4f(in_tangent_space(unnormalized), h.x), h.yz);
     }
     add_ambient(light, traits, ray.w);
     if RATE == RATE_EMBOSS {
@@ -49,16 +49,16 @@ fn light_at_vertex(light: Light, traits: Traits) -> LightVaryings {
     }
     let n_dot_l = dot(basis.n, ray.xyz);
     var found = vec3f(diffuse_term(ray.xyz) * ray.w, vec2f());
-    var carried = LightVaryings(vec4f(toward, if_facing(n_dot_l, ray.w)), found.xy);
+    var varyings = LightVaryings(vec4f(toward, if_facing(n_dot_l, ray.w)), found.xy);
     if RATE == RATE_VERTEX {
         found = weighted(terms(ray.xyz, toward), ray.w, n_dot_l);
-        carried.first = found.xyzz;
+        varyings.first = found.xyzz;
     }
-    // A masked light's terms wait for the pixels, which know how much of it arrives.
-    if !traits.is_masked {
+    // Only the pixels know the visibility of a shadowed or projected light, so they add it.
+    if !traits.has_visibility {
         add_light(light, found, vec3f(1.0));
     }
-    return carried;
+    return varyings;
 }
 
 fn reflect_at_vertex() {

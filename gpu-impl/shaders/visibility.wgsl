@@ -1,15 +1,15 @@
-// Shadow maps and projectors, in the world's axes with the camera at the origin.
+// Shadow maps and projectors, in camera-relative world space.
 
 override PERCENTAGE_CLOSER: bool;
 override SHADOW_SIZE: f32;
 
 struct LightVisibility {
-    // To across, down and forward from the light; and to a projector's (s, t, q).
+    // To the light's view space (x across, y down, z forward), and to a projector's (s, t, q).
     to_view: mat3x4f,
     to_picture: mat3x4f,
-    // Texels in a unit across, at depth 1 or at any depth under parallel rays.
+    // Texels per unit of x or y: at depth 1, or at any depth for a directional light.
     scale: f32,
-    // In the same units, at distance 1; the second for each texel that the filter reaches.
+    // In world units at distance 1. `slope_bias` is for each texel of the filter's radius.
     bias: f32,
     slope_bias: f32,
     first_layer: f32,
@@ -18,7 +18,7 @@ struct LightVisibility {
     to_stored: vec2f,
 }
 
-// A point's place in texels, its depth as the map stores it, and its layer.
+// A point's position in texels, its depth as the map stores it, and its layer.
 fn shadow_coordinate(visibility: LightVisibility, kind: u32) -> vec4f {
     let point = vec4f(world_position(), 1.0) * visibility.to_view;
     let n = vec4f(in_world(at.normal), 0.0) * visibility.to_view;

@@ -2,13 +2,13 @@
 
 const WOOD_PERIOD = 121.0;
 
-// The half keeps a multiple of the period from rounding to the wrong side.
-fn wood_wrap(whole: vec4f) -> vec4f {
-    return whole - WOOD_PERIOD * floor((whole + 0.5) * (1.0 / WOOD_PERIOD));
+// Adding ½ keeps a multiple of the period from rounding down.
+fn wood_wrap(integer: vec4f) -> vec4f {
+    return integer - WOOD_PERIOD * floor((integer + 0.5) * (1.0 / WOOD_PERIOD));
 }
 
-fn wood_shuffle(whole: vec4f) -> vec4f {
-    return wood_wrap((22.0 * whole + 7.0) * whole);
+fn wood_shuffle(integer: vec4f) -> vec4f {
+    return wood_wrap((22.0 * integer + 7.0) * integer);
 }
 
 fn wood_noise(position: vec3f) -> f32 {

@@ -1,4 +1,5 @@
-//! Work that never changes and shares no shader with lightlab, so that its time is the adapter's.
+//! A fixed workload that measures the adapter's speed. It shares no shader with lightlab, so
+//! changes to lightlab cannot affect it.
 
 use wgpu::ShaderStages;
 
@@ -19,7 +20,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     for (var turn = 0; turn < 16; turn++) {
         value = value.yzwx * inverseSqrt(dot(value, value)) + 0.25;
     }
-    // Every unit does the arithmetic, which no compiler can know to be positive; one stores it.
+    // Every unit must do the arithmetic, since no compiler can prove the value positive. Only one
+    // stores it.
     if id.y == 0u || value.x < 0.0 {
         out[id.x] = value.x;
     }

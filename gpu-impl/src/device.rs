@@ -44,7 +44,7 @@ impl Adapter {
 
     fn matches(&self, wanted: &str) -> bool {
         let wanted = wanted.to_lowercase();
-        // An API's name must be whole: "gl" is part of many other words.
+        // An API's name must match in full: "gl" is part of many other words.
         match wanted.as_str() {
             "vulkan" | "gl" | "metal" | "dx12" => self.api == wanted,
             "lavapipe" => self.api == "vulkan" && self.name.contains("llvmpipe"),
@@ -103,7 +103,7 @@ impl Gpu {
         Self::open_within(wanted, &[])
     }
 
-    /// The same, as a device that has no more than these limits allow.
+    /// Like [`Self::open`], but with the device's features and limits lowered to `limits`.
     pub fn open_within(wanted: Option<&str>, limits: &[Limit]) -> Result<Self, Error> {
         type Opened = Vec<(Vec<Limit>, Gpu)>;
         static FOUND: Mutex<Vec<(wgpu::Adapter, Opened)>> = Mutex::new(Vec::new());

@@ -1,3 +1,5 @@
+//! The errors of the GPU backend, in words that a user can act on.
+
 use lighting_core::scene::SceneError;
 
 /// How to get an adapter on a machine that has none.

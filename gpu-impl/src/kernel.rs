@@ -1,4 +1,4 @@
-//! The exponent stage of the renderer, alone, as a compute pass.
+//! Runs the specular exponent alone in a compute pass, as a microbenchmark.
 
 use lighting_core::pipeline::kernel::PowerJob;
 use wgpu::{BindingResource, BufferUsages, ShaderStages};

@@ -35,7 +35,7 @@ impl FromStr for Limit {
         let (name, most) = text.split_once('=').ok_or("must be NAME=N")?;
         let name = names.iter().find(|&&known| known == name.trim());
         let name = name.ok_or_else(|| format!("the name must be one of {}", names.join(", ")))?;
-        Ok(Self(name, most.trim().parse().map_err(|_| format!("`{most}` is not a whole number"))?))
+        Ok(Self(name, most.trim().parse().map_err(|_| format!("`{most}` is not an integer"))?))
     }
 }
 

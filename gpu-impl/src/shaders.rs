@@ -30,9 +30,9 @@ const FORMULAS: &[(&str, &str)] = files![
     "toon",
     "wood"
 ];
-/// What puts the formulas together.
+/// The files that compose the formulas into the lighting model.
 const COMPOSITION: &[(&str, &str)] =
-    files!["exponent", "model", "lobe", "surface", "visibility", "vertex", "pixel", "finish"];
+    files!["exponent", "model", "lobe", "surface", "visibility", "vertex", "pixel", "output"];
 
 /// The precision that a probe or a kernel computes in. Buffers always hold `f32`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,7 +84,8 @@ impl Shaders {
             + "alias Stored = f32;"
     }
 
-    /// Every file with these values for its overrides, then what the host has written for one look.
+    /// Every file, with these values for its overrides, followed by the code generated for one
+    /// shader variant.
     pub(crate) fn frame(&self, generated: &str, constants: &[Constant]) -> String {
         with_constants(&self.assemble(self.0.len(), generated, Float::F32), constants)
     }

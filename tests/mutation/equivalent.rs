@@ -13,7 +13,7 @@ pub const EQUIVALENT: &[(&str, &str)] = &[
         "only GGX reads the grazing term",
     ),
     (
-        "let texels = clamp(vec2f(1.5), seen.xy * mask.scale + 0.5 * SHADOW_SIZE, vec2f(SHADOW_SIZE - 1.5));",
+        "let texels = clamp(vec2f(1.5), seen.xy * visibility.scale + 0.5 * SHADOW_SIZE, vec2f(SHADOW_SIZE - 1.5));",
         "this adapter clamps by a maximum and then a minimum, and the maximum is symmetric",
     ),
 ];

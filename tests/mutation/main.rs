@@ -1,5 +1,6 @@
-//! Proves that parity bites: each mutant of the shipped WGSL must fail `lightlab parity`'s checks,
-//! or else `lightlab check --strict`, which sees a dropped guard that this adapter forgives.
+//! Mutation testing of parity: each mutant of the shipped WGSL must fail `lightlab parity`'s
+//! checks, or else `lightlab check --strict`, which sees a dropped guard that this adapter
+//! forgives.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -23,7 +24,7 @@ struct Parity<'a> {
     suites: Vec<(Formula, Suite)>,
     /// The frame that caught the last mutant comes first: the next one is on a line nearby.
     frames: RefCell<Vec<(&'a Subject, Expected<'a>)>>,
-    latitude: RasterPrecision,
+    precision: RasterPrecision,
 }
 
 impl Parity<'_> {
@@ -44,7 +45,7 @@ impl Parity<'_> {
             let mut frames = self.frames.borrow_mut();
             for index in 0..frames.len() {
                 let (subject, expected) = &frames[index];
-                if !expected.compare(&backend.render(&subject.scene)?, self.latitude).counts.passed
+                if !expected.compare(&backend.render(&subject.scene)?, self.precision).counts.passed
                 {
                     frames[..=index].rotate_right(1);
                     return Ok(false);
@@ -80,7 +81,7 @@ fn try_mutants(gpu: &Gpu, step: usize) -> usize {
             .map(|subject| (subject, Expected::new(&subject.scene).unwrap()))
             .collect::<Vec<_>>()
             .into(),
-        latitude: Backend::Gpu(gpu.clone()).raster_precision().unwrap(),
+        precision: Backend::Gpu(gpu.clone()).raster_precision().unwrap(),
     };
     let shipped = Shaders::default();
     assert!(parity.passes(gpu, &shipped, "").unwrap(), "the shaders fail before any mutation");

@@ -6,7 +6,7 @@ use lightlab_assets::load;
 use crate::common::gpu;
 use crate::support::{Folder, WALL, scene, wall};
 
-/// Six lights under mixed shading carry 3 + 3 + 6 × 4 floats, which are eight variables.
+/// Six lights under mixed shading need 3 + 3 + 6 × 4 floats of varyings, which are eight variables.
 const PREFERRING: &str = "
     image = { width = 40, height = 30 }
     materials.shiny = { specular = [1, 1, 1] }

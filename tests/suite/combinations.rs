@@ -67,13 +67,15 @@ impl ChoiceStream {
     }
 
     fn paint(&mut self, mesh: &Mesh) -> Mesh {
-        let (mut mesh, shares) = (mesh.clone(), mesh.positions().iter().map(|p| 0.5 + 0.35 * *p));
+        let (mut mesh, fractions) =
+            (mesh.clone(), mesh.positions().iter().map(|p| 0.5 + 0.35 * *p));
         if self.one_in(3) {
-            let colors = shares.clone().map(|share| share.extend(0.5 + share.x).min(Vec4::ONE));
+            let colors =
+                fractions.clone().map(|fraction| fraction.extend(0.5 + fraction.x).min(Vec4::ONE));
             mesh = mesh.with_colors(colors.collect()).unwrap();
         }
         if self.one_in(4) {
-            mesh.with_occlusion(shares.map(|share| share.y).collect()).unwrap()
+            mesh.with_occlusion(fractions.map(|fraction| fraction.y).collect()).unwrap()
         } else {
             mesh
         }
@@ -82,32 +84,33 @@ impl ChoiceStream {
 
 /// The scene with anything at all added to it, under a technique that is not refused.
 fn combined(mut scene: Scene, seed: u64, pictures: &[Arc<Texture>]) -> Scene {
-    let dice = &mut ChoiceStream { random: Rng::with_seed(seed), pictures: pictures.into() };
-    scene.environment.map = dice.one_in(3).then(|| pictures[6].clone());
-    match dice.random.u32(..4) {
+    let choices = &mut ChoiceStream { random: Rng::with_seed(seed), pictures: pictures.into() };
+    scene.environment.map = choices.one_in(3).then(|| pictures[6].clone());
+    match choices.random.u32(..4) {
         0 => scene.hemisphere = Some(Hemisphere::default()),
         1 => scene.environment.irradiance = Some(Irradiance::Baked(pictures[6].clone())),
         _ => {}
     }
     for material in &mut scene.materials {
-        dice.dress(material, scene.environment.map.is_some());
+        choices.dress(material, scene.environment.map.is_some());
     }
-    scene.meshes = scene.meshes.iter().map(|mesh| Arc::new(dice.paint(mesh))).collect();
+    scene.meshes = scene.meshes.iter().map(|mesh| Arc::new(choices.paint(mesh))).collect();
     for light in &mut scene.lights {
-        (light.shadow, light.exponent, light.falloff) = (dice.one_in(3), 5.0, 1.5);
-        light.specular = dice.one_in(3).then(|| dice.color());
-        light.ambient = if dice.one_in(4) { dice.color() * 0.2 } else { DVec3::ZERO };
+        (light.shadow, light.exponent, light.falloff) = (choices.one_in(3), 5.0, 1.5);
+        light.specular = choices.one_in(3).then(|| choices.color());
+        light.ambient = if choices.one_in(4) { choices.color() * 0.2 } else { DVec3::ZERO };
         if light.kind != LightKind::Directional {
             (light.range, light.range_edge) =
-                (dice.one_in(3).then_some(5.0), dice.choice::<RangeEdge>());
-            light.projector = dice.map(4, 0..3);
+                (choices.one_in(3).then_some(5.0), choices.choice::<RangeEdge>());
+            light.projector = choices.map(4, 0..3);
         }
     }
     let base = scene.technique;
     loop {
         scene.technique = base;
         for (key, values) in Technique::choices() {
-            let value = values[if dice.one_in(2) { 0 } else { dice.random.usize(..values.len()) }];
+            let value =
+                values[if choices.one_in(2) { 0 } else { choices.random.usize(..values.len()) }];
             scene.technique = scene.technique.with(key, value).unwrap();
         }
         (scene.technique.shadow_size, scene.technique.factored_size) = (64, 9);
@@ -121,7 +124,7 @@ fn combined(mut scene: Scene, seed: u64, pictures: &[Arc<Texture>]) -> Scene {
     }
 }
 
-on_every_backend!(
+on_cpu_and_gpu!(
     fn random_combinations_agree_with_the_reference(backend: &Backend) {
         let picture = |name| {
             let settings = format!("materials.any.diffuse_map=builtin:{name}");

@@ -73,7 +73,7 @@ on_every_backend!(
 #[test]
 fn generators_reach_what_uniform_sampling_misses() {
     let choices = choices::draw(0, 5000);
-    let share = |formula: Formula, wanted: &dyn Fn(&[f32], f64) -> bool| {
+    let fraction = |formula: Formula, wanted: &dyn Fn(&[f32], f64) -> bool| {
         let inputs = inputs::many(formula, InputRange::Everything, &choices);
         let cases = inputs.chunks(formula.input_width());
         cases.filter(|input| wanted(input, formula.run(input, |value| value)[0])).count() as f64
@@ -81,24 +81,24 @@ fn generators_reach_what_uniform_sampling_misses() {
     };
     let n_dot_l = |x: &[f32]| x[0] * x[3] + x[1] * x[4] + x[2] * x[5];
     assert!(
-        share(Formula::Blinn, &|x, value| x[9] > 100.0 && value > 0.1) > 0.05,
+        fraction(Formula::Blinn, &|x, value| x[9] > 100.0 && value > 0.1) > 0.05,
         "sharp highlights"
     );
     assert!(
-        share(Formula::Blinn, &|x, _| n_dot_l(x) != 0.0 && n_dot_l(x).abs() < 1e-3) > 0.05,
+        fraction(Formula::Blinn, &|x, _| n_dot_l(x) != 0.0 && n_dot_l(x).abs() < 1e-3) > 0.05,
         "grazing light"
     );
-    assert!(share(Formula::Blinn, &|x, _| n_dot_l(x) == 0.0) > 0.01, "light on the horizon");
-    assert!(share(Formula::Phong, &|x, _| x[9] == 0.0) > 0.01, "exponent 0");
+    assert!(fraction(Formula::Blinn, &|x, _| n_dot_l(x) == 0.0) > 0.01, "light on the horizon");
+    assert!(fraction(Formula::Phong, &|x, _| x[9] == 0.0) > 0.01, "exponent 0");
     assert!(
-        share(Formula::SpotLinear, &|x, _| x[1] == x[2] && x[0] == x[1]) > 0.01,
+        fraction(Formula::SpotLinear, &|x, _| x[1] == x[2] && x[0] == x[1]) > 0.01,
         "three equal cosines"
     );
     assert!(
-        share(Formula::FogLinear, &|_, value| value > 0.0 && value < 1e-2) > 0.03,
+        fraction(Formula::FogLinear, &|_, value| value > 0.0 && value < 1e-2) > 0.03,
         "the end of the fog"
     );
-    assert!(share(Formula::Attenuation, &|_, value| value > 1.0) > 0.2, "attenuation above 1");
+    assert!(fraction(Formula::Attenuation, &|_, value| value > 1.0) > 0.2, "attenuation above 1");
 }
 
 /// The sums that the timed kernels compute, against the same sums on intervals.

@@ -9,7 +9,7 @@ use crate::support::{WALL, assert_agrees, centre, scene, wall};
 
 const SMALL: &str = "image.width=96 image.height=72";
 
-on_every_backend!(
+on_cpu_and_gpu!(
     fn every_built_in_scene_agrees_under_every_technique(backend: &Backend) {
         let small: Vec<_> = SMALL.split(' ').map(String::from).collect();
         Subject::built_in(true, &small)
@@ -18,6 +18,48 @@ on_every_backend!(
             .for_each(|subject| assert_agrees(backend, &subject.scene));
     }
 
+    fn a_huge_floor_is_clipped_to_the_near_and_far_planes(backend: &Backend) {
+        let floor = "objects.0.rotate=0,20,0 objects.0.scale=300 camera.position=0,1,5 camera.far=40 camera.near=2.5";
+        let scene =
+            scene(WALL, &format!("{SMALL} {floor} lights.0.kind=point lights.0.position=0,1,0"));
+        if !backend.device().contains("SwiftShader") {
+            return assert_agrees(backend, &scene);
+        }
+        // A known fault: it misplaces attributes on a large triangle that reaches behind the camera.
+        let counts = Expected::new(&scene)
+            .unwrap()
+            .compare(&backend.render(&scene).unwrap(), backend.raster_precision().unwrap())
+            .counts;
+        assert!(
+            counts.shading_faults > 0 && counts.coverage_faults == 0,
+            "no longer a known fault: {counts:?}"
+        );
+    }
+
+    fn equal_edges_that_f32_cannot_hold_are_still_judged(backend: &Backend) {
+        let cone = "lights.1.inner_angle=21.3 lights.1.outer_angle=21.3 technique.shading=vertex";
+        assert_agrees(
+            backend,
+            &scene("gallery", &format!("{SMALL} {cone} fog.mode=linear fog.start=7.1 fog.end=7.1")),
+        );
+    }
+
+    fn any_image_size_works(backend: &Backend) {
+        for (width, height) in
+            [(1, 1), (1, 70), (63, 33), (65, 31), (limits::IMAGE_SIDE, 2), (3, 1100)]
+        {
+            assert_agrees(
+                backend,
+                &scene(
+                    "gallery",
+                    &format!("image.width={width} image.height={height} camera.fov=1"),
+                ),
+            );
+        }
+    }
+);
+
+on_every_backend!(
     fn every_technique_changes_the_picture(backend: &Backend) {
         // The scale is uneven for object space to show, and the shininess a fraction for multiplying.
         let base = format!(
@@ -81,51 +123,12 @@ on_every_backend!(
         let settings = "image.width=16 image.height=16 camera.fov=90 camera.position=0,0,8 objects.0.translate=0.5,0.5,0";
         let image = backend.render(&scene(WALL, settings)).unwrap();
         let covered = image.pixels.iter().filter(|pixel| pixel[3] == 1.0).count();
-        // The reference does not snap, so rounding decides its sides; its diagonal must still hold.
+        // The reference does not snap, so rounding decides its sides. Its diagonal must still have
+        // no gap.
         let allowed = if matches!(backend, Backend::Reference) { 49..=81 } else { 64..=64 };
         assert!(allowed.contains(&covered), "{covered}");
         assert!((0..7).all(|step| image.pixel(5 + step, 4 + step)[3] == 1.0
             && image.pixel(5 + step, 10 - step)[3] == 1.0));
-    }
-
-    fn a_huge_floor_is_clipped_to_the_near_and_far_planes(backend: &Backend) {
-        let floor = "objects.0.rotate=0,20,0 objects.0.scale=300 camera.position=0,1,5 camera.far=40 camera.near=2.5";
-        let scene =
-            scene(WALL, &format!("{SMALL} {floor} lights.0.kind=point lights.0.position=0,1,0"));
-        if !backend.device().contains("SwiftShader") {
-            return assert_agrees(backend, &scene);
-        }
-        // A known fault: it misplaces attributes on a large triangle that reaches behind the camera.
-        let counts = Expected::new(&scene)
-            .unwrap()
-            .compare(&backend.render(&scene).unwrap(), backend.raster_precision().unwrap())
-            .counts;
-        assert!(
-            counts.shading_faults > 0 && counts.coverage_faults == 0,
-            "no longer a known fault: {counts:?}"
-        );
-    }
-
-    fn equal_edges_that_f32_cannot_hold_are_still_judged(backend: &Backend) {
-        let cone = "lights.1.inner_angle=21.3 lights.1.outer_angle=21.3 technique.shading=vertex";
-        assert_agrees(
-            backend,
-            &scene("gallery", &format!("{SMALL} {cone} fog.mode=linear fog.start=7.1 fog.end=7.1")),
-        );
-    }
-
-    fn any_image_size_works(backend: &Backend) {
-        for (width, height) in
-            [(1, 1), (1, 70), (63, 33), (65, 31), (limits::IMAGE_SIDE, 2), (3, 1100)]
-        {
-            assert_agrees(
-                backend,
-                &scene(
-                    "gallery",
-                    &format!("image.width={width} image.height={height} camera.fov=1"),
-                ),
-            );
-        }
     }
 
     fn an_empty_scene_is_its_background(backend: &Backend) {

@@ -1,4 +1,4 @@
-//! The judges themselves: each must fail what is wrong.
+//! Tests of parity's own tolerances: each must reject a result that is wrong.
 
 use glam::{DAffine3, DVec3, Vec3};
 use gpu_impl::Shaders;
@@ -125,8 +125,8 @@ fn blended_layers_may_each_be_snapped_their_own_way() {
             (material.unlit, material.opacity) = (true, [1.0, 0.5][index]);
             material.alpha = [AlphaMode::Opaque, AlphaMode::Blend][index];
             scene.materials.push(material);
-            let place = DVec3::new(f64::from(side) * shift, 0.0, 1e-3 * index as f64);
-            scene.objects.push(Object::new(index, index, DAffine3::from_translation(place)));
+            let position = DVec3::new(f64::from(side) * shift, 0.0, 1e-3 * index as f64);
+            scene.objects.push(Object::new(index, index, DAffine3::from_translation(position)));
         }
         scene
     };

@@ -1,4 +1,4 @@
-//! Values worked out apart from lightlab's formulas, since a shared formula is a shared bug.
+//! Values worked out independently of lightlab's formulas, since a shared formula is a shared bug.
 
 use approx::assert_abs_diff_eq;
 use lightlab_assets::{load, picture};
@@ -72,7 +72,8 @@ on_every_backend!(
                     .scene;
             let (mesa, _) = picture::read(&fixture(&format!("mesa/case-{case}.exr"))).unwrap();
             if backend.raster_precision().unwrap().subpixel_bits < cpu_impl::SUBPIXEL_BITS {
-                // Coarser snapping moves every gradient, so the reference stands between the two.
+                // Coarser snapping moves every gradient, so such a backend is compared with the
+                // reference instead.
                 crate::support::assert_agrees(backend, &scene);
                 continue;
             }

@@ -1,4 +1,4 @@
-//! What must hold whatever the formulas are.
+//! Property tests: laws that must hold on random scenes, whatever the formulas are.
 
 use cpu_impl::SimdLevel;
 use glam::DVec3;
@@ -14,13 +14,15 @@ use proptest::prelude::*;
 use crate::random_scenes::{rigid_motion, scenes};
 use crate::support::{assert_shows, for_all, scene};
 
-on_every_backend!(
+on_cpu_and_gpu!(
     fn random_scenes_agree_with_the_reference(backend: &Backend) {
         for_all(backend, [scenes(true), scenes(true), scenes(true)], |scenes| {
             scenes.iter().for_each(|scene| crate::support::assert_agrees(backend, scene));
         });
     }
+);
 
+on_every_backend!(
     fn lights_add(backend: &Backend) {
         for_all(backend, scenes(true), |mut scene| {
             (scene.fog, scene.ambient) = (None, DVec3::ZERO);

@@ -22,6 +22,13 @@ fn half_sky() -> Arc<Texture> {
     Arc::new(Texture::new(128, 64, texels).unwrap())
 }
 
+on_cpu_and_gpu!(
+    fn shadows_agree_where_objects_touch_the_floor(backend: &Backend) {
+        let small = "image.width=320 image.height=240 technique.shadow_size=256";
+        assert_agrees(backend, &scene("shadows", small));
+    }
+);
+
 on_every_backend!(
     fn each_kind_of_light_casts_a_shadow(backend: &Backend) {
         // A card at z = 2, out of the camera's way. The ray to the centre crosses it at (1.5, 0).
@@ -73,11 +80,6 @@ on_every_backend!(
             assert_eq!(darkened(""), 0, "{kind} {filter}");
             assert!(darkened("shadows.bias=0 shadows.slope_bias=0") > 100, "{kind} {filter}");
         }
-    }
-
-    fn shadows_agree_where_objects_touch_the_floor(backend: &Backend) {
-        let small = "image.width=320 image.height=240 technique.shadow_size=256";
-        assert_agrees(backend, &scene("shadows", small));
     }
 
     fn the_default_bias_leaves_no_gap(backend: &Backend) {

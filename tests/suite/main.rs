@@ -31,9 +31,7 @@ mod models;
 mod mutated_files;
 mod obj_files;
 mod page;
-mod radiosity;
 mod random_scenes;
-mod raytrace;
 mod released_api;
 mod report;
 mod rules;
@@ -43,6 +41,7 @@ mod studies;
 mod styles;
 mod surfaces;
 mod textures;
+mod truth_backends;
 mod truth_studies;
 
 /// `scripts/test` runs this one first, to learn whether to install a driver.

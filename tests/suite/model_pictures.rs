@@ -1,4 +1,4 @@
-//! Models as they are drawn.
+//! Draws models that were loaded from files, and checks their orientation, tangents and alpha.
 
 use approx::assert_relative_eq;
 use glam::DVec3;
@@ -54,7 +54,7 @@ const MIRRORED: [f32; 2] = [1.0 - 2.0 * 0.48 * 0.48, 1.0 - 2.0 * 0.36 * 0.36];
 /// A half-precision texel near 1 is within 2^−12, and doubling it makes the normal.
 const TEXEL_ERROR: f32 = 1e-3;
 
-on_every_backend! {
+on_cpu_and_gpu!(
     fn our_own_models_agree_with_the_reference(backend: &Backend) {
         for name in ["tiles.obj", "tiles.glb", "tiles.fbx"] {
             for setting in ["technique.normal_mapping=world", "technique.normal_mapping=tangent"] {
@@ -62,7 +62,9 @@ on_every_backend! {
             }
         }
     }
+);
 
+on_every_backend! {
     fn a_normal_map_is_right_under_mirrored_uvs_and_mirrored_nodes(backend: &Backend) {
         let cases = [
             ([1.0, 1.0], 1, 1.0),

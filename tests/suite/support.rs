@@ -13,16 +13,26 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 /// Makes each function a test on the reference, on every SIMD level, and on the adapter.
 macro_rules! on_every_backend {
     ($(fn $name:ident($backend:ident: &Backend) $body:block)*) => {$(
+        backend_tests!($name, $backend, $body, #[test] fn reference() { run(&Backend::Reference); });
+    )*};
+}
+
+/// The same without the reference, for tests that only compare a backend with it.
+macro_rules! on_cpu_and_gpu {
+    ($(fn $name:ident($backend:ident: &Backend) $body:block)*) => {$(
+        backend_tests!($name, $backend, $body,);
+    )*};
+}
+
+macro_rules! backend_tests {
+    ($name:ident, $backend:ident, $body:block, $($more:item)*) => {
         mod $name {
             use super::*;
             use lightlab::backend::Backend;
 
             fn run($backend: &Backend) $body
 
-            #[test]
-            fn reference() {
-                run(&Backend::Reference);
-            }
+            $($more)*
 
             #[test]
             fn cpu() {
@@ -34,7 +44,7 @@ macro_rules! on_every_backend {
                 crate::common::gpu().into_iter().for_each(|gpu| run(&Backend::Gpu(gpu)));
             }
         }
-    )*};
+    };
 }
 
 pub fn runner(cases: u32) -> TestRunner {
@@ -119,7 +129,7 @@ pub fn evaluate(backend: &Backend, formula: Formula, input: &[f32]) -> [f32; 4] 
     backend.evaluate(formula, input).unwrap()[0]
 }
 
-/// Holds a backend's frame against the reference's frame of `scene`. A failure leaves images.
+/// Compares a backend's frame with the reference's frame of `scene`. A failure leaves images.
 #[track_caller]
 pub fn assert_shows(backend: &Backend, scene: &Scene, actual: &Image) {
     let expected = Expected::new(scene).unwrap();

@@ -38,6 +38,13 @@ fn ramp() -> Option<Map> {
     Some(ramp)
 }
 
+on_cpu_and_gpu!(
+    fn a_black_surface_with_a_faint_highlight_agrees(backend: &Backend) {
+        let settings = format!("{HEAD_ON} {ONLY_SPECULAR} materials.wall.shininess=2000");
+        assert_agrees(backend, &scene(WALL, &settings));
+    }
+);
+
 on_every_backend!(
     fn each_filter_and_wrap_mode_reads_its_texels(backend: &Backend) {
         for (filter, wrap, u, expected) in [
@@ -238,11 +245,6 @@ on_every_backend!(
             assert_eq!(centre(&backend.render(&scene).unwrap()), expected, "{settings}");
             assert_agrees(backend, &scene);
         }
-    }
-
-    fn a_black_surface_with_a_faint_highlight_agrees(backend: &Backend) {
-        let settings = format!("{HEAD_ON} {ONLY_SPECULAR} materials.wall.shininess=2000");
-        assert_agrees(backend, &scene(WALL, &settings));
     }
 );
 

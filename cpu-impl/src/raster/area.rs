@@ -1,4 +1,4 @@
-//! A tile's rectangle on the screen, and a triangle's bounding box within it.
+//! Rectangles of pixels: a tile in the image, and a bounding box within a tile.
 
 /// Where a tile lies in the image, in pixels.
 #[derive(Clone, Copy)]

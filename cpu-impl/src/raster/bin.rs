@@ -1,4 +1,4 @@
-//! The triangle phase: culls, clips, and lists each triangle in the tiles that it may touch.
+//! The binning phase: culls and clips triangles, and lists each in the tiles that it may touch.
 
 use fearless_simd::Simd;
 use rayon::prelude::*;
@@ -23,7 +23,7 @@ pub struct Batch {
 #[derive(Default)]
 pub struct Bins {
     batches: Vec<Batch>,
-    /// How many of them this view uses. The rest keep their memory for another.
+    /// How many batches this view uses. The rest keep their allocations for later views.
     used: usize,
     first_triangles: Vec<usize>,
 }
@@ -57,7 +57,7 @@ impl Bins {
         });
     }
 
-    /// In draw order.
+    /// The batches, in draw order.
     pub fn batches(&self) -> &[Batch] {
         &self.batches[..self.used]
     }
@@ -133,7 +133,7 @@ impl Batch {
             if frame.view.both_sides && piece.corners.area() < 0 {
                 piece.corners.0.swap(1, 2);
                 piece.exact.swap(1, 2);
-                piece.shares.swap(1, 2);
+                piece.over_depth.swap(1, 2);
             }
             let listed = Listed {
                 vertices: [self.pieces.len() as u32; 3],

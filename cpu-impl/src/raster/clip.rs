@@ -6,23 +6,23 @@ use super::triangle::{Corners, Piece};
 use super::vertices::{NEEDS_CLIPPING, Projected, Vertices};
 use super::{Frame, GUARD_BAND, SUBPIXELS};
 
-/// Each of the five planes adds a corner, or a few where rounding dents the polygon.
+/// Each of the five planes adds a corner, or a few where rounding makes the polygon concave.
 const MOST_CORNERS: usize = 12;
 
-/// The corners, and how many of them count.
+/// The corners, and how many of them are in use.
 type Polygon = ([Corner; MOST_CORNERS], usize);
 
 #[derive(Clone, Copy)]
 struct Corner {
     /// `(x·w, y·w, w)`, with x and y in pixels from the image's centre.
     position: DVec3,
-    /// Of the second and third vertex.
+    /// The barycentrics of the second and third vertex.
     barycentrics: DVec2,
     /// Kept for a vertex that needed no clipping, so that it meets its neighbours exactly.
     projected: Option<Projected>,
 }
 
-/// Calls `emit` for each triangle of what is left.
+/// Calls `emit` for each triangle of the clipped polygon.
 #[cold]
 pub fn pieces(
     frame: &Frame,
@@ -51,8 +51,8 @@ pub fn pieces(
     if planes.iter().any(|&plane| corners.iter().all(|&corner| height(corner, plane) < 0.0)) {
         return;
     }
-    let whole = (std::array::from_fn(|index| corners[index % 3]), 3);
-    let (polygon, count) = planes.into_iter().fold(whole, cut);
+    let unclipped = (std::array::from_fn(|index| corners[index % 3]), 3);
+    let (polygon, count) = planes.into_iter().fold(unclipped, cut);
     let centre = IVec2::from(frame.centre()).as_dvec2();
     let project = |Corner { position, barycentrics, projected }| {
         let pixels = (position.truncate() / position.z).clamp_length_max(GUARD_BAND * 1.5);
@@ -64,13 +64,13 @@ pub fn pieces(
     };
     for last in 2..count {
         let all = [0, last - 1, last].map(|index| project(polygon[index]));
-        let (corners, exact, shares) =
+        let (corners, exact, over_depth) =
             (Corners(all.map(|at| at.0)), all.map(|at| at.1), all.map(|at| at.2));
-        emit(Piece { corners, exact, shares, vertices });
+        emit(Piece { corners, exact, over_depth, vertices });
     }
 }
 
-/// How far inside a plane a corner is. What the vertex phase found to be inside stays so.
+/// A corner's signed distance from a plane. A vertex that the vertex phase accepted stays inside.
 fn height(corner: Corner, (normal, offset): (DVec3, f64)) -> f64 {
     let height = corner.position.dot(normal) - offset;
     if corner.projected.is_some() { height.max(0.0) } else { height }

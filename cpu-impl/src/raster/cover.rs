@@ -1,10 +1,11 @@
-//! Finds the pixels of a tile that a triangle covers, and the nearest triangle at each.
+//! Coverage and depth testing: finds the pixels of a tile that a triangle covers, and the nearest
+//! triangle at each.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8};
 
 use super::area::Bounds;
-use super::place::Placed;
+use super::setup::TileTriangle;
 use super::{TILE_HEIGHT, TILE_WIDTH};
 
 /// Pixels tested at once along a row. Wider is wasted on small triangles.
@@ -40,9 +41,9 @@ impl Bounds {
 /// Runs the body for each [`STEP`] pixels of a row within the triangle's box, with the mask of
 /// those inside it and its inverse depths there. It may run for one row below the box.
 macro_rules! scan {
-    ($simd:ident, $placed:ident, |$x:ident, $y:ident, $inside:ident, $depth:ident| $body:block) => {{
-        let &Placed { edges, bounds: Bounds { low: [left, top], high: [right, bottom] }, .. } = $placed;
-        let ([depth_x, depth_y, depth_origin], [least, most]) = ($placed.inverse_depth, $placed.limits);
+    ($simd:ident, $set_up:ident, |$x:ident, $y:ident, $inside:ident, $depth:ident| $body:block) => {{
+        let &TileTriangle { edges, bounds: Bounds { low: [left, top], high: [right, bottom] }, .. } = $set_up;
+        let ([depth_x, depth_y, depth_origin], [least, most]) = ($set_up.inverse_depth, $set_up.limits);
         let at_top = |[_, y_step, at_origin]: [i32; 3]| at_origin + y_step * top as i32;
         let starts = [at_top(edges[0]), at_top(edges[1]), at_top(edges[2])];
         let mut $x = left / STEP * STEP;
@@ -80,18 +81,19 @@ impl Buffers {
         })
     }
 
-    /// Draws an opaque triangle's depth, and its id if there is one. Returns whether it showed.
+    /// Draws an opaque triangle's depth, and its id if there is one. Returns whether any pixel
+    /// passed the depth test.
     #[inline(always)]
-    pub fn draw<S: Simd>(&mut self, simd: S, placed: &Placed, id: Option<i32>) -> bool {
+    pub fn draw<S: Simd>(&mut self, simd: S, set_up: &TileTriangle, id: Option<i32>) -> bool {
         let mut has_won = i32x8::splat(simd, 0).simd_gt(0);
         // Neither buffer is written through `select`, which becomes a masked store: slow on AMD.
-        scan!(simd, placed, |x, y, inside, depth| {
+        scan!(simd, set_up, |x, y, inside, depth| {
             let depths = &mut self.inverse_depths[y][x..x + STEP];
             let (old, depth) =
                 (f32x8::from_slice(simd, depths), inside.select(depth, f32x8::splat(simd, 0.0)));
             depth.max(old).store_slice(depths);
             if let Some(id) = id {
-                // Ids only rise.
+                // Ids increase in draw order, so `max` keeps the newest.
                 let (wins, ids) = (depth.simd_gt(old), &mut self.ids[y][x..x + STEP]);
                 let id = wins.select(i32x8::splat(simd, id), i32x8::splat(simd, NOTHING));
                 id.max(i32x8::from_slice(simd, ids)).store_slice(ids);
@@ -101,16 +103,17 @@ impl Buffers {
         has_won.any_true()
     }
 
-    /// For each row, a bit for each pixel where the triangle is in front, or else at equal depth.
+    /// A bit mask for each row, of the pixels where the triangle is nearer or, with `wants_equal`,
+    /// at equal depth.
     #[inline(always)]
     pub fn test<S: Simd>(
         &mut self,
         simd: S,
-        placed: &Placed,
+        set_up: &TileTriangle,
         wants_equal: bool,
     ) -> [u64; TILE_HEIGHT + 1] {
         let mut rows = [0; TILE_HEIGHT + 1];
-        scan!(simd, placed, |x, y, inside, depth| {
+        scan!(simd, set_up, |x, y, inside, depth| {
             let old = f32x8::from_slice(simd, &self.inverse_depths[y][x..x + STEP]);
             let passes = if wants_equal { depth.simd_eq(old) } else { depth.simd_gt(old) };
             rows[y] |= (inside & passes).to_bitmask() << x;

@@ -1,9 +1,10 @@
-//! Interpolates a list of one draw's pixels, whichever triangles they show, in full lanes.
+//! Interpolates varyings for a list of one draw's pixels. The list mixes triangles, so small ones
+//! still fill the SIMD lanes.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8};
 
-use super::place::Source;
+use super::setup::Source;
 use super::vertices::Vertices;
 use super::{TILE_HEIGHT, TILE_WIDTH};
 use crate::shade::run::{Columns, ONE, PIXEL, RUN, UNUSED, UV, UV_DERIVATIVES, VaryingColumns};
@@ -13,27 +14,27 @@ pub const TILE_PIXELS: usize = TILE_WIDTH * TILE_HEIGHT;
 /// A list is shaded once it holds a tile's worth, and a triangle may add as much again.
 const MOST_PIXELS: usize = 2 * TILE_PIXELS + MAX_LANES;
 
-/// Eight carried values, each over the depth, as `[x step, y step, value at the origin]`.
+/// The planes of eight varyings divided by the depth, as `[x step, y step, value at the origin]`.
 type Record = [Eight; 3];
 
 pub struct PixelList {
     pub count: usize,
-    /// Of each pixel in its tile, counting along the rows.
-    pub places: Box<[i32; MOST_PIXELS]>,
-    /// The first record of the triangle that it shows.
+    /// Each pixel's row-major index in its tile.
+    pub pixel_indices: Box<[i32; MOST_PIXELS]>,
+    /// For each pixel, the index of its triangle's first record.
     pub triangles: Box<[i32; MOST_PIXELS]>,
     /// Kept only for cutouts.
     pub inverse_depths: Box<[f32; MOST_PIXELS]>,
-    /// For each of the list's triangles, one for each carried group.
+    /// For each of the list's triangles, one record for each group of eight varyings.
     pub records: Vec<Record>,
 }
 
 impl Default for PixelList {
     fn default() -> Self {
-        let (places, triangles) = (Box::new([0; MOST_PIXELS]), Box::new([0; MOST_PIXELS]));
+        let (pixel_indices, triangles) = (Box::new([0; MOST_PIXELS]), Box::new([0; MOST_PIXELS]));
         Self {
             count: 0,
-            places,
+            pixel_indices,
             triangles,
             inverse_depths: Box::new([0.0; MOST_PIXELS]),
             records: Vec::new(),
@@ -52,9 +53,9 @@ impl PixelList {
     ) {
         let Source { planes, vertices: [a, b, c] } = source;
         for group in 0..groups {
-            let first = all.carried(*a, group).load(simd);
-            let to_second = all.carried(*b, group).load(simd) - first;
-            let to_third = all.carried(*c, group).load(simd) - first;
+            let first = all.varyings(*a, group).load(simd);
+            let to_second = all.varyings(*b, group).load(simd) - first;
+            let to_third = all.varyings(*c, group).load(simd) - first;
             let mut record = Record::default();
             for (term, out) in record.iter_mut().enumerate() {
                 let sum = to_second
@@ -65,48 +66,52 @@ impl PixelList {
         }
     }
 
-    /// Repeats the last pixel to the end of its lanes, which then compute nothing wild.
+    /// Repeats the last pixel to fill the unused lanes, which then compute only valid values.
     #[inline(always)]
     pub fn pad(&mut self) {
-        let (place, triangle) = (self.places[self.count - 1], self.triangles[self.count - 1]);
-        self.places[self.count..][..MAX_LANES].fill(place);
+        let (pixel_index, triangle) =
+            (self.pixel_indices[self.count - 1], self.triangles[self.count - 1]);
+        self.pixel_indices[self.count..][..MAX_LANES].fill(pixel_index);
         self.triangles[self.count..][..MAX_LANES].fill(triangle);
     }
 
-    /// Fills the carried columns, and [`PIXEL`] within the tile, for `count` pixels from `first` on.
+    /// Fills the varyings' columns, and [`PIXEL`] within the tile, for `count` pixels from `first`
+    /// on.
     #[inline(always)]
     pub fn interpolate<S: Simd>(
         &self,
         simd: S,
-        carried: &VaryingColumns,
+        varyings: &VaryingColumns,
         [first, count]: [usize; 2],
         least: f32,
         columns: &mut Columns,
     ) {
         let end = count.next_multiple_of(MAX_LANES).min(RUN);
-        let (places, triangles) =
-            (&self.places[first..first + end], &self.triangles[first..first + end]);
-        for (eighth, places) in places.as_chunks::<8>().0.iter().enumerate().take(RUN / 8) {
-            let places = i32x8::from_slice(simd, places);
+        let (pixel_indices, triangles) =
+            (&self.pixel_indices[first..first + end], &self.triangles[first..first + end]);
+        for (eighth, pixel_indices) in
+            pixel_indices.as_chunks::<8>().0.iter().enumerate().take(RUN / 8)
+        {
+            let pixel_indices = i32x8::from_slice(simd, pixel_indices);
             columns.put(
                 PIXEL,
                 8 * eighth,
-                (places & (TILE_WIDTH as i32 - 1)).to_float::<f32x8<S>>(),
+                (pixel_indices & (TILE_WIDTH as i32 - 1)).to_float::<f32x8<S>>(),
             );
             columns.put(
                 PIXEL + 1,
                 8 * eighth,
-                (places >> TILE_WIDTH.ilog2()).to_float::<f32x8<S>>(),
+                (pixel_indices >> TILE_WIDTH.ilog2()).to_float::<f32x8<S>>(),
             );
         }
         interpolate_group::<S, true>(
             simd,
             (&self.records, triangles),
-            &carried.groups[0],
+            &varyings.groups[0],
             least,
             columns,
         );
-        for (group, targets) in carried.groups.iter().enumerate().skip(1) {
+        for (group, targets) in varyings.groups.iter().enumerate().skip(1) {
             interpolate_group::<S, false>(
                 simd,
                 (&self.records[group..], triangles),
@@ -115,17 +120,18 @@ impl PixelList {
                 columns,
             );
         }
-        if carried.uvs.contains(&true) {
-            self.find_slopes(simd, carried, [first, end], columns);
+        if varyings.uvs.contains(&true) {
+            self.find_uv_derivatives(simd, varyings, [first, end], columns);
         }
     }
 
-    /// The quotient rule, on each coordinate's plane over the inverse depth's.
+    /// The derivatives of the texture coordinates, by the quotient rule on their planes and the
+    /// inverse depth's.
     #[inline(always)]
-    fn find_slopes<S: Simd>(
+    fn find_uv_derivatives<S: Simd>(
         &self,
         simd: S,
-        carried: &VaryingColumns,
+        varyings: &VaryingColumns,
         [first, end]: [usize; 2],
         columns: &mut Columns,
     ) {
@@ -138,10 +144,10 @@ impl PixelList {
                     *step = self.records[triangle as usize][axis].load(simd);
                 }
                 let [shrink, a, b, c, d, ..] = transpose(steps);
-                let sets = [[a, b], if carried.uvs[0] { [c, d] } else { [a, b] }];
+                let sets = [[a, b], if varyings.uvs[0] { [c, d] } else { [a, b] }];
                 for (set, steps) in sets.into_iter().enumerate() {
                     for (part, step) in steps.into_iter().enumerate() {
-                        if carried.uvs[set] {
+                        if varyings.uvs[set] {
                             let value = columns.eight(simd, UV + 2 * set + part, at);
                             columns.put(
                                 UV_DERIVATIVES + 4 * set + 2 * axis + part,
@@ -156,7 +162,8 @@ impl PixelList {
     }
 }
 
-/// The first value of the `FIRST` group is 1 over the depth, and its column gets the depth.
+/// Interpolates one group of varyings. The `FIRST` group starts with the inverse depth, and leaves
+/// the depth in [`ONE`].
 #[inline(always)]
 fn interpolate_group<S: Simd, const FIRST: bool>(
     simd: S,
@@ -166,7 +173,7 @@ fn interpolate_group<S: Simd, const FIRST: bool>(
     columns: &mut Columns,
 ) {
     let mut targets = *targets;
-    // Bounded once here, they need no check in the loop.
+    // Clamping the indices here removes the bounds checks from the loop.
     targets.iter_mut().for_each(|column| *column = UNUSED.min(*column));
     for (eighth, triangles) in triangles.as_chunks::<8>().0.iter().enumerate() {
         let at = eighth % (RUN / 8) * 8;

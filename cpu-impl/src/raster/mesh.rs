@@ -1,4 +1,4 @@
-//! Meshes, laid out for lanes at load time.
+//! Meshes in structure-of-arrays form, which the vertex phase loads straight into SIMD lanes.
 
 use std::ops::Range;
 
@@ -8,7 +8,7 @@ use lighting_core::scene::Mesh;
 use crate::shade::run::*;
 use crate::simd::MAX_LANES;
 
-/// Vertices are stored in blocks of this many, a quantity at a time.
+/// Vertices are stored in blocks of this many, one component after another.
 pub const BLOCK: usize = MAX_LANES;
 
 /// One attribute: for each block, a row for each component.
@@ -48,17 +48,17 @@ pub struct MeshColumns {
 }
 
 impl MeshColumns {
-    /// Each mesh of the plan, with the attributes that any of its looks reads.
+    /// Each mesh of the plan, with the attributes that its shader variants read.
     pub fn all(plan: &Plan) -> Vec<Self> {
         let columns = |(mesh, variants): (&std::sync::Arc<Mesh>, Vec<&ShaderVariant>)| {
             let uvs = |set: usize| {
                 let is_read =
-                    variants.iter().any(|variant| variant.carried.contains(&Varying::Uv(set)));
+                    variants.iter().any(|variant| variant.varyings.contains(&Varying::Uv(set)));
                 Blocks::new(mesh, is_read, |at| {
                     mesh.uvs(set).map_or([0.0; 2], |uvs| uvs[at].into())
                 })
             };
-            let (colors, shares) =
+            let (colors, occlusion) =
                 (mesh.colors().unwrap_or_default(), mesh.occlusion().unwrap_or_default());
             let needs_tangents = variants.iter().any(|variant| variant.needs_tangents());
             Self {
@@ -68,7 +68,7 @@ impl MeshColumns {
                 uvs: [uvs(0), uvs(1)],
                 tints: Blocks::new(mesh, !colors.is_empty(), |at| colors[at].truncate().into()),
                 alphas: Blocks::new(mesh, !colors.is_empty(), |at| [colors[at].w]),
-                occlusion: Blocks::new(mesh, !shares.is_empty(), |at| [shares[at]]),
+                occlusion: Blocks::new(mesh, !occlusion.is_empty(), |at| [occlusion[at]]),
             }
         };
         plan.scene.meshes.iter().zip(plan.variants_of_meshes()).map(columns).collect()

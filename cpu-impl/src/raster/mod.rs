@@ -1,4 +1,5 @@
-//! From meshes to runs of visible pixels.
+//! The tiled rasteriser: from meshes to runs of visible pixels, in the phases [`vertices`], [`bin`]
+//! and [`tile`].
 
 mod area;
 pub mod bin;
@@ -7,8 +8,8 @@ mod cover;
 mod gather;
 pub mod mesh;
 mod paint;
-mod place;
 mod resolve;
+mod setup;
 pub mod tile;
 mod triangle;
 pub mod vertices;
@@ -41,8 +42,8 @@ pub struct Frame<'a> {
     pub plan: &'a Plan,
     pub setup: &'a Setup,
     pub view: &'a View,
-    /// For each look.
-    pub carried: &'a [VaryingColumns],
+    /// The varyings of each shader variant.
+    pub varyings: &'a [VaryingColumns],
     pub depth_maps: DepthMaps<'a>,
 }
 
@@ -51,8 +52,8 @@ impl Frame<'_> {
         ShadingContext::new(self.plan, self.setup, &self.view.draws[draw])
     }
 
-    fn carried(&self, draw: usize) -> &VaryingColumns {
-        &self.carried[self.view.draws[draw].variant]
+    fn varyings(&self, draw: usize) -> &VaryingColumns {
+        &self.varyings[self.view.draws[draw].variant]
     }
 
     pub fn tiles_across(&self) -> usize {

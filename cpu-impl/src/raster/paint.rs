@@ -1,4 +1,4 @@
-//! Shades a list of pixels, a run at a time, and stores them.
+//! Shades a tile's list of pixels, one run at a time, and blends or stores the results.
 
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
@@ -18,11 +18,11 @@ use crate::simd::{points_of, prefetch};
 /// A tile's part of each row of the target. Rows below the target are empty.
 pub type Rows<'a, P> = [&'a mut [P]; TILE_HEIGHT];
 
-/// One tile's share of the frame, and the memory that shading it takes.
+/// One tile of the frame, and the working memory for shading it.
 pub struct Painter<'a, 'target> {
     pub frame: &'a Frame<'a>,
     pub area: Area,
-    /// All empty in a view of depth alone.
+    /// The tile's pixels. Every row is empty in a depth-only view.
     pub rows: &'a mut Rows<'target, [f32; 4]>,
     pub buffers: &'a mut Buffers,
     pub list: &'a mut PixelList,
@@ -30,12 +30,12 @@ pub struct Painter<'a, 'target> {
 }
 
 #[inline(always)]
-fn pixel_at<'a>(rows: &'a mut Rows<[f32; 4]>, place: i32) -> Option<&'a mut [f32; 4]> {
-    rows[place as usize / TILE_WIDTH % TILE_HEIGHT].get_mut(place as usize % TILE_WIDTH)
+fn pixel_at<'a>(rows: &'a mut Rows<[f32; 4]>, pixel_index: i32) -> Option<&'a mut [f32; 4]> {
+    rows[pixel_index as usize / TILE_WIDTH % TILE_HEIGHT].get_mut(pixel_index as usize % TILE_WIDTH)
 }
 
 impl Painter<'_, '_> {
-    /// Shades and stores the list, which is of this draw, and empties it.
+    /// Shades and stores the listed pixels, which belong to `draw`, and empties the list.
     #[inline(never)]
     pub fn flush<S: Simd>(&mut self, simd: S, draw: usize) {
         if self.list.count > 0 {
@@ -51,18 +51,18 @@ impl Painter<'_, '_> {
     #[inline(always)]
     fn paint<S: Simd>(&mut self, simd: S, draw: usize) {
         let Self { frame, area, rows, buffers, list, columns } = self;
-        let (context, carried) = (&frame.context(draw), frame.carried(draw));
+        let (context, varyings) = (&frame.context(draw), frame.varyings(draw));
         let least_inverse_depth = (0.5 / frame.view.far) as f32;
         list.pad();
         for first in (0..list.count).step_by(RUN) {
             let count = RUN.min(list.count - first);
-            let places = &list.places[first..first + count];
-            // The image is larger than the cache. Its memory arrives while the run is shaded.
-            for [place, ..] in places.as_chunks::<4>().0 {
-                let row = &rows[*place as usize / TILE_WIDTH % TILE_HEIGHT];
-                prefetch(simd, row.as_ptr().wrapping_add(*place as usize % TILE_WIDTH));
+            let pixel_indices = &list.pixel_indices[first..first + count];
+            // The image is larger than the cache, so prefetch its pixels while the run is shaded.
+            for [pixel_index, ..] in pixel_indices.as_chunks::<4>().0 {
+                let row = &rows[*pixel_index as usize / TILE_WIDTH % TILE_HEIGHT];
+                prefetch(simd, row.as_ptr().wrapping_add(*pixel_index as usize % TILE_WIDTH));
             }
-            list.interpolate(simd, carried, [first, count], least_inverse_depth, columns);
+            list.interpolate(simd, varyings, [first, count], least_inverse_depth, columns);
             let run = &mut Run { simd, columns, count };
             if context.variant.technique.outline == OutlineKind::Image {
                 let [x, y] =
@@ -75,27 +75,28 @@ impl Painter<'_, '_> {
                 (context.draw.blend, context.variant.material.alpha_cutoff as f32);
             if blend == Blend::Opaque {
                 // The padding repeats the last pixel, and stores it again.
-                let padded = list.places[first..first + count.next_multiple_of(8)].as_chunks().0;
-                for (eighth, places) in padded.iter().enumerate() {
-                    store(rows, places, &colors(run, eighth % (RUN / 8) * 8, true));
+                let padded =
+                    list.pixel_indices[first..first + count.next_multiple_of(8)].as_chunks().0;
+                for (eighth, pixel_indices) in padded.iter().enumerate() {
+                    store(rows, pixel_indices, &colors(run, eighth % (RUN / 8) * 8, true));
                 }
                 continue;
             }
-            for (eighth, places) in places.chunks(8).enumerate() {
+            for (eighth, pixel_indices) in pixel_indices.chunks(8).enumerate() {
                 let at = 8 * eighth;
                 let colors = colors(run, at, blend == Blend::Cutout);
-                for (lane, (&place, color)) in places.iter().zip(colors).enumerate() {
+                for (lane, (&pixel_index, color)) in pixel_indices.iter().zip(colors).enumerate() {
                     if blend == Blend::Cutout {
                         // A list may hold a pixel twice, so the depth is tested again.
                         let depth = list.inverse_depths[first + at + lane];
                         let nearest =
-                            &mut buffers.inverse_depths.as_flattened_mut()[place as usize];
+                            &mut buffers.inverse_depths.as_flattened_mut()[pixel_index as usize];
                         if run.columns.0[ALPHA][at + lane] < cutoff || depth <= *nearest {
                             continue;
                         }
                         *nearest = depth;
                     }
-                    if let Some(pixel) = pixel_at(rows, place) {
+                    if let Some(pixel) = pixel_at(rows, pixel_index) {
                         *pixel = over(color, *pixel);
                     }
                 }
@@ -111,15 +112,19 @@ fn colors<S: Simd>(run: &Run<S>, at: usize, is_solid: bool) -> [[f32; 4]; 8] {
 }
 
 #[inline(always)]
-fn store(rows: &mut Rows<[f32; 4]>, places: &[i32; 8], colors: &[[f32; 4]; 8]) {
-    let (x, y) = (places[0] as usize % TILE_WIDTH, places[0] as usize / TILE_WIDTH % TILE_HEIGHT);
-    // Places rise, but for the padding, so these eight are neighbours.
-    let is_a_span = (places[7] - places[0] == 7) & (places[7] != places[6]);
+fn store(rows: &mut Rows<[f32; 4]>, pixel_indices: &[i32; 8], colors: &[[f32; 4]; 8]) {
+    let (x, y) = (
+        pixel_indices[0] as usize % TILE_WIDTH,
+        pixel_indices[0] as usize / TILE_WIDTH % TILE_HEIGHT,
+    );
+    // Indices increase except in the padding, so this shows that the eight pixels are adjacent.
+    let is_a_span =
+        (pixel_indices[7] - pixel_indices[0] == 7) & (pixel_indices[7] != pixel_indices[6]);
     match rows[y].get_mut(x..x + 8) {
         Some(pixels) if is_a_span => pixels.copy_from_slice(colors),
         _ => {
             for lane in 0..8 {
-                if let Some(pixel) = pixel_at(rows, places[lane]) {
+                if let Some(pixel) = pixel_at(rows, pixel_indices[lane]) {
                     *pixel = colors[lane];
                 }
             }

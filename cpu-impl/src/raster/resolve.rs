@@ -1,5 +1,5 @@
-//! Draws one tile. Opaque triangles settle what is visible first, and each such pixel is shaded
-//! once. The rest follow in order, since their alpha or their order decides what is seen.
+//! Draws one tile. Opaque triangles resolve visibility first, so that each of their pixels is
+//! shaded once. Cutouts, added passes and blended triangles follow in draw order.
 
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
@@ -10,13 +10,13 @@ use super::bin::Batch;
 use super::cover::{NOTHING, RAMP, STEP};
 use super::gather::TILE_PIXELS;
 use super::paint::Painter;
-use super::place::{Group, Setting, Source};
+use super::setup::{Group, Setting, Source};
 use super::triangle::Listed;
 use super::vertices::Vertices;
 use super::{TILE_HEIGHT, TILE_WIDTH};
 use crate::simd::Task;
 
-/// The opaque triangles that were in front somewhere when they were drawn. An index is an id.
+/// The opaque triangles that passed the depth test somewhere. A triangle's index is its id.
 #[derive(Default)]
 pub struct Shown {
     sources: Vec<Source>,
@@ -39,7 +39,7 @@ fn draw_of(listed: &Listed) -> usize {
 /// The triangles of the draws before this one, and the rest.
 fn split(listed: &[Listed], draw: usize) -> (&[Listed], &[Listed]) {
     match listed.last() {
-        // A search would wait for memory several times.
+        // The usual case. A binary search would miss the cache several times.
         Some(last) if draw_of(last) < draw => (listed, &[]),
         _ => listed.split_at(listed.partition_point(|listed| draw_of(listed) < draw)),
     }
@@ -68,7 +68,7 @@ impl<const IS_COLOR: bool> DrawTile<'_, '_, '_, IS_COLOR> {
         let (Shown { sources, draws }, area, view) =
             (&mut *self.shown, self.painter.area, self.painter.frame.view);
         let (buffers, all) = (&mut *self.painter.buffers, self.vertices);
-        // Starting at the far plane clips to it.
+        // Clearing the depth to the far plane clips to that plane.
         buffers.inverse_depths.as_flattened_mut().fill((1.0 / view.far) as f32);
         if IS_COLOR {
             buffers.ids.as_flattened_mut().fill(NOTHING);
@@ -81,15 +81,15 @@ impl<const IS_COLOR: bool> DrawTile<'_, '_, '_, IS_COLOR> {
             let opaque = split(&batch.tiles[self.tile], opaque_draws).0;
             sources.resize(sources.len().max(count + opaque.len()), Source::default());
             for (index, listed) in opaque.iter().enumerate() {
-                let placed = group.nth(simd, index, opaque, batch, setting);
-                let shows = buffers.draw(simd, &placed, IS_COLOR.then_some(count as i32));
+                let set_up = group.nth(simd, index, opaque, batch, setting);
+                let shows = buffers.draw(simd, &set_up, IS_COLOR.then_some(count as i32));
                 if IS_COLOR {
                     if draw_of(listed) != draw {
                         draws.push((draw, count, bounds));
                         (draw, bounds) = (draw_of(listed), Bounds::EMPTY);
                     }
-                    all.prefetch_carried(simd, placed.source.vertices);
-                    (sources[count], bounds) = (placed.source, bounds.union(placed.bounds));
+                    all.prefetch_varyings(simd, set_up.source.vertices);
+                    (sources[count], bounds) = (set_up.source, bounds.union(set_up.bounds));
                     count += usize::from(shows);
                 }
             }
@@ -105,7 +105,7 @@ impl<const IS_COLOR: bool> DrawTile<'_, '_, '_, IS_COLOR> {
             if ids.is_empty() {
                 continue;
             }
-            let groups = painter.frame.carried(draw).groups.len();
+            let groups = painter.frame.varyings(draw).groups.len();
             list_pixels(simd, painter, [ids.start as i32, end as i32], bounds);
             covered += painter.list.count;
             if painter.list.count > 0 {
@@ -145,25 +145,25 @@ impl<const IS_COLOR: bool> DrawTile<'_, '_, '_, IS_COLOR> {
                 if draw_of(listed) != draw || painter.list.count >= TILE_PIXELS {
                     painter.flush(simd, std::mem::replace(&mut draw, draw_of(listed)));
                 }
-                let placed = group.nth(simd, index, ordered, batch, setting);
+                let set_up = group.nth(simd, index, ordered, batch, setting);
                 let rows =
-                    painter.buffers.test(simd, &placed, frame.view.draws[draw].blend == Blend::Add);
-                let (list, groups) = (&mut *painter.list, frame.carried(draw).groups.len());
+                    painter.buffers.test(simd, &set_up, frame.view.draws[draw].blend == Blend::Add);
+                let (list, groups) = (&mut *painter.list, frame.varyings(draw).groups.len());
                 let (before, triangle) = (list.count, list.records.len() as i32);
                 for (y, row) in
-                    rows[..placed.bounds.high[1]].iter().enumerate().skip(placed.bounds.low[1])
+                    rows[..set_up.bounds.high[1]].iter().enumerate().skip(set_up.bounds.low[1])
                 {
                     let mut rest = row & (u64::MAX >> (TILE_WIDTH - area.size[0]));
                     while rest != 0 {
                         let x = rest.trailing_zeros() as usize;
-                        list.places[list.count] = (y * TILE_WIDTH + x) as i32;
+                        list.pixel_indices[list.count] = (y * TILE_WIDTH + x) as i32;
                         list.triangles[list.count] = triangle;
                         list.inverse_depths[list.count] = painter.buffers.tested[y][x];
                         (list.count, rest) = (list.count + 1, rest & (rest - 1));
                     }
                 }
                 if list.count > before {
-                    list.add_triangle(simd, self.vertices, groups, &placed.source);
+                    list.add_triangle(simd, self.vertices, groups, &set_up.source);
                 }
             }
         }
@@ -186,7 +186,7 @@ fn list_pixels<S: Simd>(simd: S, painter: &mut Painter, [first, end]: [i32; 2], 
             let at = count % TILE_PIXELS;
             (columns + (y * TILE_WIDTH) as i32)
                 .compress(is_own)
-                .store_slice(&mut list.places[at..at + STEP]);
+                .store_slice(&mut list.pixel_indices[at..at + STEP]);
             (ids - first).compress(is_own).store_slice(&mut list.triangles[at..at + STEP]);
             count += is_own.to_bitmask().count_ones() as usize;
             x += STEP;

@@ -1,4 +1,4 @@
-//! The pixel phase: shares the tiles out among the threads.
+//! The pixel phase: distributes the tiles among the threads.
 
 use rayon::prelude::*;
 
@@ -31,7 +31,7 @@ impl Scratch {
     }
 }
 
-/// What the earlier phases have made of a view.
+/// A view after the vertex and binning phases.
 #[derive(Clone, Copy)]
 pub struct Binned<'a> {
     pub frame: &'a Frame<'a>,

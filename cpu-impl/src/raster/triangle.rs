@@ -1,4 +1,4 @@
-//! A triangle on the screen: what it covers, and what it interpolates.
+//! A triangle in screen space: its fixed-point edge functions, and its interpolation planes.
 
 use std::ops::Range;
 
@@ -19,12 +19,13 @@ pub struct Edge {
 }
 
 impl Edge {
-    /// The value at the origin when the steps are over whole pixels, which is at least 0 at the
-    /// pixels that the edge keeps under the top-left rule.
+    /// The value at the origin for steps of one pixel, biased so that covered pixels are at least 0
+    /// under the top-left rule.
     #[inline(always)]
     pub fn in_pixels(self) -> i64 {
         let owns_its_line = (self.x_step > 0) | ((self.x_step == 0) & (self.y_step > 0));
-        // Pixel centres are whole pixels apart, so the low bits never change the sign.
+        // Pixel centres are an integer number of pixels apart, so the low bits never change the
+        // sign.
         (self.at_origin - i64::from(!owns_its_line)) >> SUBPIXEL_BITS
     }
 }
@@ -62,9 +63,9 @@ impl Corners {
 /// A triangle in a tile's list.
 #[derive(Clone, Copy, Default)]
 pub struct Listed {
-    /// For a [`Piece`], the first is its index in the batch.
+    /// For a [`Piece`], the first entry is its index in the batch.
     pub vertices: [u32; 3],
-    /// With [`Self::IS_PIECE`] set for a piece.
+    /// The draw's index, with [`Self::IS_PIECE`] set for a piece.
     pub draw: u32,
 }
 
@@ -78,25 +79,31 @@ pub struct Piece {
     pub corners: Corners,
     /// The corners before snapping.
     pub exact: [DVec2; 3],
-    /// At each corner: 1, and the weights of the second and third vertex, all over the depth.
-    pub shares: [DVec3; 3],
+    /// At each corner: 1 and the barycentrics of the second and third vertex, all divided by the
+    /// depth.
+    pub over_depth: [DVec3; 3],
     pub vertices: [u32; 3],
 }
 
-/// Linear functions of a pixel's place in its tile, as `[x step, y step, value at the origin]`.
+/// Linear functions of a pixel's position in its tile, as `[x step, y step, value at the origin]`.
 #[derive(Clone, Copy, Default)]
 pub struct Planes {
     pub inverse_depth: [f32; 3],
-    /// The weights of the second and third vertex, divided by the depth.
+    /// The barycentrics of the second and third vertex, divided by the depth.
     pub barycentrics: [[f32; 3]; 2],
 }
 
-/// The planes of the second and third corner's weights on the screen, from pixel `origin`.
+/// The planes of the second and third corner's screen-space barycentrics, from pixel `origin`.
 #[inline(always)]
-pub fn flat_weights(corners: &Corners, mut exact: [DVec2; 3], origin: [i32; 2]) -> [DVec3; 2] {
+pub fn screen_barycentrics(
+    corners: &Corners,
+    mut exact: [DVec2; 3],
+    origin: [i32; 2],
+) -> [DVec3; 2] {
     let (second, third) = (exact[1] - exact[0], exact[2] - exact[0]);
     let mut area = second.perp_dot(third);
-    // Snapping can make a sliver cover a pixel far outside itself, where its planes run wild.
+    // Snapping can make a sliver cover a pixel far outside itself, where its exact planes would
+    // extrapolate wildly.
     if area < second.abs().element_sum().max(third.abs().element_sum()) {
         exact = corners.0.map(|[x, y]| DVec2::new(x.into(), y.into()));
         area = corners.area() as f64;
@@ -108,7 +115,7 @@ pub fn flat_weights(corners: &Corners, mut exact: [DVec2; 3], origin: [i32; 2]) 
     [plane(third.perp() * -scale), plane(second.perp() * scale)]
 }
 
-/// The plane through three values, from the planes of the second and third corner's weights.
+/// The plane through three values, from the planes of the second and third corner's barycentrics.
 #[inline(always)]
 pub fn plane_through([second, third]: [DVec3; 2], [a, b, c]: [f64; 3]) -> [f32; 3] {
     let mut plane = second * (b - a) + third * (c - a);

@@ -1,4 +1,4 @@
-//! The vertex phase: projects every vertex of every draw, and computes what it carries.
+//! The vertex phase: projects every vertex of every draw, and computes its varyings.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x16};
@@ -20,13 +20,13 @@ const BLOCKS_A_TASK: usize = 256;
 /// The snapped x of a vertex that is nearer than the near plane, or outside the guard band.
 pub const NEEDS_CLIPPING: i32 = i32::MIN;
 
-/// The bits of the snapped x and y; the inverse depth; and the bits of what snapping took away, as
-/// two halves in [`REMAINDERS`].
+/// A projected vertex: the bits of its snapped x and y, its inverse depth, and the bits of two
+/// 16-bit snapping remainders.
 #[derive(Clone, Copy, Default)]
 #[repr(align(16))]
 pub struct Projected(pub [f32; 4]);
 
-/// In one sub-pixel.
+/// The units of a snapping remainder in one sub-pixel.
 pub const REMAINDERS: f64 = 32_768.0;
 
 impl Projected {
@@ -53,8 +53,8 @@ impl Projected {
 pub struct Vertices {
     first_blocks: Vec<usize>,
     projected: Vec<Projected>,
-    carried: Vec<Eight>,
-    /// The most groups of columns that any draw carries.
+    varyings: Vec<Eight>,
+    /// The most groups of varyings that any draw has.
     stride: usize,
     columns: PerThread<Box<Columns>>,
 }
@@ -63,17 +63,17 @@ impl Vertices {
     pub fn process(&mut self, frame: &Frame, meshes: &[MeshColumns]) {
         let draws = &frame.view.draws;
         find_starts(&mut self.first_blocks, draws.iter().map(|draw| meshes[draw.mesh].blocks()));
-        let group_counts = (0..draws.len()).map(|draw| frame.carried(draw).groups.len());
+        let group_counts = (0..draws.len()).map(|draw| frame.varyings(draw).groups.len());
         let (count, stride) =
             (self.first_blocks[draws.len()] * BLOCK, group_counts.fold(1, usize::max));
         self.stride = stride;
         self.projected.resize(self.projected.len().max(count), Projected::default());
-        self.carried.resize(self.carried.len().max(count * stride), Eight::default());
+        self.varyings.resize(self.varyings.len().max(count * stride), Eight::default());
         self.columns.fit_to_pool();
 
         let outputs = self.projected[..count].par_chunks_mut(BLOCKS_A_TASK * BLOCK);
-        let outputs = outputs.zip(self.carried.par_chunks_mut(BLOCKS_A_TASK * BLOCK * stride));
-        outputs.enumerate().for_each(|(task, (projected, carried))| {
+        let outputs = outputs.zip(self.varyings.par_chunks_mut(BLOCKS_A_TASK * BLOCK * stride));
+        outputs.enumerate().for_each(|(task, (projected, varyings))| {
             self.columns.with(Columns::new, |columns| {
                 let (start, mut done) = (task * BLOCKS_A_TASK, 0);
                 for (draw, range) in
@@ -89,8 +89,8 @@ impl Vertices {
                             first,
                             columns,
                             projected: &mut projected[done..done + count],
-                            kept: frame.carried(draw),
-                            carried: &mut carried[done * stride..][..count * stride],
+                            kept: frame.varyings(draw),
+                            varyings: &mut varyings[done * stride..][..count * stride],
                         });
                         done += count;
                     }
@@ -110,16 +110,16 @@ impl Vertices {
     }
 
     #[inline(always)]
-    pub fn prefetch_carried<S: Simd>(&self, simd: S, vertices: [u32; 3]) {
+    pub fn prefetch_varyings<S: Simd>(&self, simd: S, vertices: [u32; 3]) {
         for vertex in vertices {
-            prefetch(simd, self.carried.as_ptr().wrapping_add(vertex as usize * self.stride));
+            prefetch(simd, self.varyings.as_ptr().wrapping_add(vertex as usize * self.stride));
         }
     }
 
-    /// One group of the columns that its look carries.
+    /// One group of eight of a vertex's varyings.
     #[inline(always)]
-    pub fn carried(&self, vertex: u32, group: usize) -> &Eight {
-        &self.carried[vertex as usize * self.stride + group]
+    pub fn varyings(&self, vertex: u32, group: usize) -> &Eight {
+        &self.varyings[vertex as usize * self.stride + group]
     }
 }
 
@@ -132,7 +132,7 @@ struct Process<'a> {
     columns: &'a mut Columns,
     projected: &'a mut [Projected],
     kept: &'a VaryingColumns,
-    carried: &'a mut [Eight],
+    varyings: &'a mut [Eight],
 }
 
 impl Task for Process<'_> {
@@ -140,8 +140,8 @@ impl Task for Process<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { frame, context, mesh, first, columns, projected, kept, carried } = self;
-        let (count, stride) = (projected.len(), carried.len() / projected.len());
+        let Self { frame, context, mesh, first, columns, projected, kept, varyings } = self;
+        let (count, stride) = (projected.len(), varyings.len() / projected.len());
         mesh.load(context.variant, first..first + count / BLOCK, columns);
         let run = &mut Run { simd, columns, count };
         project(run, frame, context);
@@ -157,7 +157,7 @@ impl Task for Process<'_> {
         vertex::shade(run, context);
         run.fill(ONE, 1.0);
         for (group, sources) in kept.groups.iter().enumerate() {
-            for (eighth, out) in carried.chunks_exact_mut(8 * stride).enumerate() {
+            for (eighth, out) in varyings.chunks_exact_mut(8 * stride).enumerate() {
                 let mut rows = [f32x8::splat(simd, 0.0); 8];
                 for (row, &column) in rows.iter_mut().zip(sources) {
                     *row = run.eight(column, 8 * eighth);
@@ -170,7 +170,7 @@ impl Task for Process<'_> {
     }
 }
 
-/// Fills [`SNAPPED`], and leaves the depth in [`FOG_DISTANCE`], which is what planar fog carries.
+/// Fills [`SNAPPED`], and leaves the depth in [`FOG_DISTANCE`] for planar fog.
 #[inline(always)]
 fn project<S: Simd>(run: &mut Run<S>, frame: &Frame, context: &ShadingContext) {
     let (like, centre, to_screen) = (run.zero(), frame.centre(), frame.to_screen(context.draw));
@@ -190,9 +190,9 @@ fn project<S: Simd>(run: &mut Run<S>, frame: &Frame, context: &ShadingContext) {
     });
 }
 
-/// The nearest whole number, and the rest in [`REMAINDERS`].
+/// The nearest integer, and the remainder in units of [`REMAINDERS`].
 #[inline(always)]
 fn snap<S: Simd>(Lanes(subpixels): Lanes<S>) -> [i32x16<S>; 2] {
-    let whole = subpixels.round_ties_even();
-    [whole.to_int(), ((subpixels - whole) * REMAINDERS as f32).to_int()]
+    let integer = subpixels.round_ties_even();
+    [integer.to_int(), ((subpixels - integer) * REMAINDERS as f32).to_int()]
 }

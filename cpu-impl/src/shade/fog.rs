@@ -1,4 +1,4 @@
-//! Fades lit colours toward the fog's colour, or an outline's.
+//! Blends a run's lit colours toward the colour of the fog or of an outline.
 
 use fearless_simd::Simd;
 use glam::DVec3;
@@ -27,7 +27,8 @@ pub fn apply<S: Simd>(run: &mut Run<S>, fog: PreparedFog, table: Option<&Table>,
     fade(run, fog.color, is_solid);
 }
 
-/// Fades [`COLOR`] to `color` where [`WEIGHT`] falls. [`ALPHA`] counts as 1 on a solid surface.
+/// Blends [`COLOR`] toward `color` as [`WEIGHT`] falls to 0. [`ALPHA`] counts as 1 on an opaque
+/// surface.
 #[inline(always)]
 pub fn fade<S: Simd>(run: &mut Run<S>, color: DVec3, is_solid: bool) {
     let (one, color) = (run.zero().lit(1.0), Vector::lit(run.zero(), color));

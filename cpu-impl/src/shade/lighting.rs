@@ -1,4 +1,4 @@
-//! The steps of the sum over lights that vertices and pixels share.
+//! The steps of the sum over lights that the vertex and pixel stages have in common.
 
 use fearless_simd::Simd;
 use glam::DVec3;
@@ -13,7 +13,7 @@ use lighting_core::vector::{Vector, unit_or_zero};
 use super::run::*;
 use crate::simd::Lanes;
 
-/// Its tangent and roughness hold anything unless the look uses them.
+/// The tangent and the roughness are undefined unless the shader variant uses them.
 #[inline(always)]
 pub fn basis<S: Simd>(run: &Run<S>, at: usize) -> Basis<Lanes<S>> {
     Basis {
@@ -118,14 +118,14 @@ stages! {
         each!(at in run => run.set3(AMBIENT, at, context.ambient_light(run.get3(UNIT_NORMAL, at))));
     }
 
-    /// Adds the light's own ambient term, under a [`WEIGHT`] that has had no facing test.
+    /// Adds the light's own ambient term. [`WEIGHT`] must not have had the facing test yet.
     pub fn add_ambient(run, color: DVec3) {
         let color = Vector::lit(run.zero(), color);
         each!(at in run => run.set3(AMBIENT, at, color.mul_add(run.get(WEIGHT, at), run.get3(AMBIENT, at))));
     }
 }
 
-/// Fills [`N_DOT_L`] and [`COSINE`], and puts [`WEIGHT`] to the facing test.
+/// Fills [`N_DOT_L`] and [`COSINE`], and applies the facing test to [`WEIGHT`].
 #[inline(always)]
 pub fn face<S: Simd>(run: &mut Run<S>) {
     each!(at in run => face_at(run, at, run.get3(TO_LIGHT, at), run.get(WEIGHT, at)));
@@ -139,17 +139,18 @@ fn face_at<S: Simd>(run: &mut Run<S>, at: usize, l: Vector<Lanes<S>>, weight: La
     run.set_all(WEIGHT, at, [weight, n_dot_l, n_dot_l.max(run.zero())]);
 }
 
-/// Adds `color` times a weight times a term to a sum; if `is_masked`, times [`SHARE`] too.
+/// Adds `color` times a weight times a term to a sum. With `has_visibility`, it is multiplied by
+/// [`VISIBILITY`] too.
 #[inline(always)]
 pub fn accumulate<S: Simd>(
     run: &mut Run<S>,
     color: DVec3,
     [weight, term, sum]: [usize; 3],
-    is_masked: bool,
+    has_visibility: bool,
 ) {
     let color = Vector::lit(run.zero(), color);
     each!(at in run => {
-        let color = if is_masked { color * run.get3(SHARE, at) } else { color };
+        let color = if has_visibility { color * run.get3(VISIBILITY, at) } else { color };
         let amount = run.get(weight, at) * run.get(term, at);
         run.set3(sum, at, color.mul_add(amount, run.get3(sum, at)));
     });
@@ -162,15 +163,15 @@ pub fn accumulate_highlight<S: Simd>(
     context: &ShadingContext,
     light: &PreparedLight,
     weight: usize,
-    is_masked: bool,
+    has_visibility: bool,
 ) {
-    accumulate(run, light.specular, [weight, LOBE, SPECULAR], is_masked);
+    accumulate(run, light.specular, [weight, LOBE, SPECULAR], has_visibility);
     if context.variant.is_microfacet() {
-        accumulate(run, light.specular, [weight, GRAZING_TERM, GRAZING], is_masked);
+        accumulate(run, light.specular, [weight, GRAZING_TERM, GRAZING], has_visibility);
     }
 }
 
-/// Adds all the terms of a light that nothing masks.
+/// Adds all the terms of a light that has no shadow map and no projector.
 #[inline(always)]
 pub fn accumulate_all<S: Simd>(run: &mut Run<S>, context: &ShadingContext, light: &PreparedLight) {
     let (color, specular) =

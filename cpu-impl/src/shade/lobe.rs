@@ -1,4 +1,4 @@
-//! One light's terms: [`COSINE`], [`LOBE`], and for GGX [`GRAZING_TERM`].
+//! Evaluates one light's BRDF terms over a run: [`COSINE`], [`LOBE`], and for GGX [`GRAZING_TERM`].
 
 use fearless_simd::Simd;
 use lighting_core::Real;
@@ -18,7 +18,7 @@ use super::run::*;
 pub enum Half<'a> {
     Of(&'a PreparedLight),
     /// Interpolated, in this column.
-    VaryingColumns(usize),
+    Interpolated(usize),
 }
 
 /// Needs [`TO_LIGHT`], and what [`face`](super::lighting::face) fills.
@@ -26,7 +26,7 @@ pub enum Half<'a> {
 pub fn evaluate<S: Simd>(run: &mut Run<S>, context: &ShadingContext, half: Half) {
     match (context.variant.lobe, half) {
         (Lobe::Ggx, _) => return microfacet(run, context),
-        (Lobe::Blinn, Half::VaryingColumns(column)) => each!(at in run => {
+        (Lobe::Blinn, Half::Interpolated(column)) => each!(at in run => {
             run.set(BASE, at, run.get3(UNIT_NORMAL, at).dot(unit_or_zero(run.get3(column, at))));
         }),
         (Lobe::Blinn, Half::Of(light)) if context.has_constant_half(light) => {

@@ -1,4 +1,4 @@
-//! Reading textures and depth maps.
+//! Samples textures, shadow maps and the outline's depth map for a run of pixels.
 
 use fearless_simd::Simd;
 use glam::DVec3;
@@ -25,8 +25,8 @@ stages! {
         let set = map.uv_set.min(1);
         each!(at in run => {
             let [u, v] = sampling::coordinates(map, run.get_all(UV + 2 * set, at));
-            let slopes = [run.get_all(UV_DERIVATIVES + 4 * set, at), run.get_all(UV_DERIVATIVES + 4 * set + 2, at)];
-            run.set_all(LOOKUP, at, [u, v, sampling::level(map, slopes)]);
+            let uv_derivatives = [run.get_all(UV_DERIVATIVES + 4 * set, at), run.get_all(UV_DERIVATIVES + 4 * set + 2, at)];
+            run.set_all(LOOKUP, at, [u, v, sampling::level(map, uv_derivatives)]);
         });
     }
 
@@ -47,18 +47,18 @@ stages! {
         sample(run, map);
     }
 
-    /// Fills [`WORLD_POSITION`] and [`WORLD_NORMAL`], which masks are looked up by.
+    /// Fills [`WORLD_POSITION`] and [`WORLD_NORMAL`], for shadow maps and projectors.
     pub fn move_to_world(run, context: &ShadingContext) {
         let to_world = context.draw.to_world;
         each!(at in run => run.set3(WORLD_POSITION, at, run.get3(POSITION, at).transform_point(&to_world)));
         each!(at in run => run.set3(WORLD_NORMAL, at, context.in_world(run.get3(NORMAL, at))));
     }
 
-    /// Fills [`SHARE`] for the scene's light of that index.
+    /// Fills [`VISIBILITY`] for the scene's light of that index.
     pub fn light_visibility(run, context: &ShadingContext, light: usize, shadows: &[f32]) {
         let (visibility, filter) = (&context.setup.visibilities[light], context.variant.technique.shadow_filter);
         match visibility.shadow {
-            None => run.fill3(SHARE, DVec3::ONE),
+            None => run.fill3(VISIBILITY, DVec3::ONE),
             Some(map) => {
                 each!(at in run => {
                     let (position, n) = (run.get3(WORLD_POSITION, at), run.get3(WORLD_NORMAL, at));
@@ -66,7 +66,7 @@ stages! {
                 });
                 each!(at in run => {
                     let lit = map.visibility(filter, run.get_all(TEXEL, at), shadows);
-                    run.set3(SHARE, at, Vector([lit; 3]));
+                    run.set3(VISIBILITY, at, Vector([lit; 3]));
                 });
             }
         }
@@ -74,10 +74,10 @@ stages! {
             each!(at in run => {
                 let [u, v, inside] = projector_coordinate(run.get3(WORLD_POSITION, at).transform_point(&to_picture)).0;
                 run.set_all(LOOKUP, at, [u, v]);
-                run.set3(SHARE, at, run.get3(SHARE, at) * inside);
+                run.set3(VISIBILITY, at, run.get3(VISIBILITY, at) * inside);
             });
             read_at_lookup(run, map);
-            each!(at in run => run.set3(SHARE, at, run.get3(SHARE, at) * run.get3(TEXEL, at)));
+            each!(at in run => run.set3(VISIBILITY, at, run.get3(VISIBILITY, at) * run.get3(TEXEL, at)));
         }
     }
 

@@ -1,5 +1,6 @@
-//! The lighting model as a list of short loops over a run. Each choice is matched outside its
-//! loop, so the code grows with the sum of the choices and not with their product.
+//! The lighting model as a sequence of short SIMD loops over a run of vertices or pixels. Each
+//! choice is matched outside its loop, so the code grows with the sum of the choices and not with
+//! their product.
 
 mod fog;
 mod lighting;

@@ -1,4 +1,4 @@
-//! The pixel stage.
+//! The CPU renderer's pixel stage: shades a run of pixels from their interpolated varyings.
 
 use fearless_simd::Simd;
 use glam::DVec3;
@@ -19,7 +19,7 @@ use super::surface::{self, Uniform};
 use super::{DepthMaps, fog, lighting, maps};
 
 stages! {
-    /// From what the look carries to [`COLOR`], premultiplied by [`ALPHA`] unless that is a cutout's.
+    /// From the varyings to [`COLOR`], which is premultiplied by [`ALPHA`] except for a cutout.
     pub fn shade(run, context: &ShadingContext, depth_maps: DepthMaps) {
         let (variant, blend) = (context.variant, context.draw.blend);
         if blend != Blend::Opaque {
@@ -86,7 +86,7 @@ stages! {
             surface::start_plain(run, at_pixel && variant.has_colors, at_pixel && variant.has_occlusion);
             surface::apply_maps(run, context);
         }
-        if variant.rate == Rate::Fragment || variant.carried.contains(&Varying::Normal) {
+        if variant.rate == Rate::Fragment || variant.varyings.contains(&Varying::Normal) {
             run.normalize(NORMAL, UNIT_NORMAL);
         }
         if let (Rate::Fragment, Some(map)) = (variant.rate, &variant.material.maps.normal) {
@@ -117,7 +117,7 @@ stages! {
         });
     }
 
-    /// The maps times the colours that the vertices clamped.
+    /// Multiplies the clamped vertex colours by the maps.
     fn modulate(run, has_highlight: bool) {
         each!(at in run => run.set3(COLOR, at, run.get3(COLOR, at) * run.get3(TINT, at)));
         if has_highlight {
@@ -132,20 +132,20 @@ stages! {
         });
     }
 
-    /// Starts each sum that the vertices have not, and adds the light that maps hold.
+    /// Initialises the sums that are not varyings, and adds the irradiance and light maps.
     fn start_sums(run, context: &ShadingContext, needs_ambient: bool) {
         let variant = context.variant;
-        let is_carried = |varying| variant.rate != Rate::Fragment && variant.carried.contains(&varying);
-        if variant.reflection == Reflection::AtPixel && !is_carried(Varying::Diffuse) {
+        let is_varying = |varying| variant.rate != Rate::Fragment && variant.varyings.contains(&varying);
+        if variant.reflection == Reflection::AtPixel && !is_varying(Varying::Diffuse) {
             run.fill3(DIFFUSE, DVec3::ZERO);
         }
-        if !is_carried(Varying::Specular) {
+        if !is_varying(Varying::Specular) {
             run.fill3(SPECULAR, DVec3::ZERO);
         }
-        if variant.is_microfacet() && !is_carried(Varying::Grazing) {
+        if variant.is_microfacet() && !is_varying(Varying::Grazing) {
             run.fill3(GRAZING, DVec3::ZERO);
         }
-        if needs_ambient && !is_carried(Varying::Ambient) {
+        if needs_ambient && !is_varying(Varying::Ambient) {
             lighting::ambient_light(run, context);
         }
         if let Ambient::Irradiance(map) = &variant.ambient {
@@ -173,12 +173,12 @@ stages! {
             run.set_all(LOOKUP, at, if is_bumped { context.offset_coordinate(uv, run.get_all(TEXEL, at)) } else { uv });
         });
         maps::read_at_lookup(run, map);
-        let share = Vector::lit(run.zero(), material.environment);
-        each!(at in run => run.set3(COLOR, at, run.get3(COLOR, at) + run.get3(TEXEL, at) * share));
+        let reflectance = Vector::lit(run.zero(), material.environment);
+        each!(at in run => run.set3(COLOR, at, run.get3(COLOR, at) + run.get3(TEXEL, at) * reflectance));
     }
 }
 
-/// Fills the rest of the [basis](lighting::basis), in the space that the lights come in.
+/// Fills the rest of the [basis](lighting::basis), in the same space as the light vectors.
 #[inline(always)]
 fn finish_basis<S: Simd>(run: &mut Run<S>, context: &ShadingContext) {
     let (variant, maps) = (context.variant, &context.variant.material.maps);
@@ -205,13 +205,16 @@ fn finish_basis<S: Simd>(run: &mut Run<S>, context: &ShadingContext) {
 #[inline(always)]
 fn add_lights<S: Simd>(run: &mut Run<S>, context: &ShadingContext, shadows: &[f32]) {
     let variant = context.variant;
-    let count =
-        if variant.rate == Rate::Vertex { variant.masked_lights } else { context.lights.len() };
+    let count = if variant.rate == Rate::Vertex {
+        variant.lights_with_visibility
+    } else {
+        context.lights.len()
+    };
     if count == 0 {
         return;
     }
     finish_basis(run, context);
-    if variant.masked_lights > 0 {
+    if variant.lights_with_visibility > 0 {
         maps::move_to_world(run, context);
     }
     for (index, light) in context.lights[..count].iter().enumerate() {
@@ -220,65 +223,71 @@ fn add_lights<S: Simd>(run: &mut Run<S>, context: &ShadingContext, shadows: &[f3
                 lighting::arrive(run, light, variant.technique.spot);
                 lobe::evaluate(run, context, Half::Of(light));
             }
-            Rate::Vertex => terms_from_vertices(run, carried_by(index)),
-            Rate::Mixed if index >= variant.masked_lights => {
-                highlight_from_vertices(run, context, carried_by(index));
-                lighting::accumulate_highlight(run, context, light, carried_by(index) + 3, false);
+            Rate::Vertex => terms_from_vertices(run, light_columns(index)),
+            Rate::Mixed if index >= variant.lights_with_visibility => {
+                highlight_from_vertices(run, context, light_columns(index));
+                lighting::accumulate_highlight(
+                    run,
+                    context,
+                    light,
+                    light_columns(index) + 3,
+                    false,
+                );
                 continue;
             }
-            Rate::Mixed => highlight_from_vertices(run, context, carried_by(index)),
-            Rate::Tangent => terms_in_tangent_space(run, context, light, carried_by(index)),
-            Rate::Emboss => emboss(run, context, carried_by(index)),
+            Rate::Mixed => highlight_from_vertices(run, context, light_columns(index)),
+            Rate::Tangent => terms_in_tangent_space(run, context, light, light_columns(index)),
+            Rate::Emboss => emboss(run, context, light_columns(index)),
         }
-        if index < variant.masked_lights {
+        if index < variant.lights_with_visibility {
             maps::light_visibility(run, context, variant.lights.start + index, shadows);
-            add_masked(run, context, light, carried_by(index));
+            add_with_visibility(run, context, light, light_columns(index));
             continue;
         }
         lighting::accumulate_all(run, context, light);
     }
 }
 
-// Each fills one light's terms and their weight, from its columns.
+// Each stage fills one light's terms and their weight, from its varyings.
 stages! {
-    fn terms_from_vertices(run, carried: usize) {
-        each!(at in run => run.set3(COSINE, at, run.get3(carried, at)));
+    fn terms_from_vertices(run, first_column: usize) {
+        each!(at in run => run.set3(COSINE, at, run.get3(first_column, at)));
         run.fill(WEIGHT, 1.0);
     }
 
-    /// The weight stays where it was carried.
-    fn highlight_from_vertices(run, context: &ShadingContext, carried: usize) {
+    /// The weight stays in the varyings' own column.
+    fn highlight_from_vertices(run, context: &ShadingContext, first_column: usize) {
         if context.variant.lobe != Lobe::Blinn {
-            run.normalize(carried, TO_LIGHT);
+            run.normalize(first_column, TO_LIGHT);
             each!(at in run => run.set(N_DOT_L, at, run.get3(UNIT_NORMAL, at).dot(run.get3(TO_LIGHT, at))));
         }
-        lobe::evaluate(run, context, Half::VaryingColumns(carried));
+        lobe::evaluate(run, context, Half::Interpolated(first_column));
     }
 
-    fn terms_in_tangent_space(run, context: &ShadingContext, light: &PreparedLight, carried: usize) {
+    fn terms_in_tangent_space(run, context: &ShadingContext, light: &PreparedLight, first_column: usize) {
         let (near, is_directional) = (*light, light.kind == LightKind::Directional);
         each!(at in run => {
-            let (l, distance) = run.get3(carried, at).unit_and_length();
+            let (l, distance) = run.get3(first_column, at).unit_and_length();
             run.set3(TO_LIGHT, at, l);
             run.set(BASE, at, distance);
             run.set(WEIGHT, at, if is_directional { distance.lit(1.0) } else { near.attenuation(distance) });
         });
         if light.kind == LightKind::Spot {
-            each!(at in run => run.set3(SHARE, at, unit_or_zero(ShadingContext::ray(&near, run.get3(POSITION, at)))));
+            each!(at in run => run.set3(VISIBILITY, at, unit_or_zero(ShadingContext::ray(&near, run.get3(POSITION, at)))));
         }
-        lighting::narrow(run, light, context.variant.technique.spot, SHARE);
+        lighting::narrow(run, light, context.variant.technique.spot, VISIBILITY);
         if light.ambient != DVec3::ZERO {
             lighting::add_ambient(run, light.ambient);
         }
         lighting::face(run);
-        lobe::evaluate(run, context, Half::VaryingColumns(carried + 3));
+        lobe::evaluate(run, context, Half::Interpolated(first_column + 3));
     }
 
-    fn emboss(run, context: &ShadingContext, carried: usize) {
+    fn emboss(run, context: &ShadingContext, first_column: usize) {
         let Some(map) = &context.variant.material.maps.height else { return };
         maps::locate(run, map);
         each!(at in run => {
-            let [x, y, n_dot_l, weight, half_x, half_y] = run.get_all(carried, at);
+            let [x, y, n_dot_l, weight, half_x, half_y] = run.get_all(first_column, at);
             run.set_all(LOOKUP, at, context.shifted_coordinate(run.get_all(LOOKUP, at), [x, y]));
             run.set_all(WEIGHT, at, [weight, n_dot_l]);
             run.set(BASE, at, ShadingContext::highlight_base([half_x, half_y]));
@@ -293,11 +302,11 @@ stages! {
         });
     }
 
-    fn add_masked(run, context: &ShadingContext, light: &PreparedLight, carried: usize) {
+    fn add_with_visibility(run, context: &ShadingContext, light: &PreparedLight, first_column: usize) {
         let is_mixed = context.variant.rate == Rate::Mixed;
-        lighting::accumulate_highlight(run, context, light, if is_mixed { carried + 3 } else { WEIGHT }, true);
+        lighting::accumulate_highlight(run, context, light, if is_mixed { first_column + 3 } else { WEIGHT }, true);
         if is_mixed {
-            each!(at in run => run.set(COSINE, at, run.get(carried + 4, at)));
+            each!(at in run => run.set(COSINE, at, run.get(first_column + 4, at)));
             run.fill(WEIGHT, 1.0);
         }
         lighting::accumulate(run, light.color, [WEIGHT, COSINE, DIFFUSE], true);

@@ -1,4 +1,4 @@
-//! Raises [`BASE`] to the shininess, into [`LOBE`].
+//! The specular exponent on SIMD lanes: raises [`BASE`] to the shininess, into [`LOBE`].
 
 use std::ops::Mul;
 

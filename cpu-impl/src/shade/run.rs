@@ -1,4 +1,5 @@
-//! A run: up to [`RUN`] vertices or pixels of one draw, with a column for each quantity.
+//! A run is up to [`RUN`] vertices or pixels of one draw, stored with a column for each quantity.
+//! The shading stages read and write these columns by name.
 
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
@@ -12,7 +13,7 @@ use crate::simd::{Lanes, MAX_LANES};
 /// Long enough to hide the latency of each short loop, and short enough to stay in the L1 cache.
 pub const RUN: usize = 128;
 
-/// Gives each name the first of its columns.
+/// Defines a constant for each name: the index of the first of its columns.
 macro_rules! columns {
     ($first:expr;) => {
         const COLUMNS: usize = $first;
@@ -42,7 +43,7 @@ columns! {
     TINT: 3,
     OCCLUSION: 1,
     OBJECT_POSITION: 3,
-    /// What each light carries.
+    /// The varyings of each light.
     LIGHTS: 6 * MIXED_LIGHTS,
     UNIT_NORMAL: 3,
     TO_LIGHT: 3,
@@ -58,31 +59,31 @@ columns! {
     GLOSS: 3,
     GLOW: 3,
     METALLIC: 1,
-    /// Of each set of coordinates: u and v across the screen, then down it.
+    /// For each set of coordinates, the derivatives of u and v across the screen, then down it.
     UV_DERIVATIVES: 8,
-    /// Where a texture is read: u, v and the level of detail. Then what is found there.
+    /// Where a texture is sampled: u, v and the level of detail. The result goes to `TEXEL`.
     LOOKUP: 3,
     TEXEL: 4,
     HEIGHT: 1,
     WORLD_POSITION: 3,
     WORLD_NORMAL: 3,
-    /// What one light's shadow map and projector let through.
-    SHARE: 3,
+    /// The fraction of one light that passes its shadow map and its projector.
+    VISIBILITY: 3,
     /// The column and the row of a pixel.
     PIXEL: 2,
-    /// A vertex on the screen: the bits of its x and y, its inverse depth, and what snapping took.
+    /// A projected vertex: the bits of its x and y, its inverse depth, and its snapping remainders.
     SNAPPED: 4,
-    /// 1 at a vertex, which interpolates to the inverse depth; and the depth at a pixel.
+    /// At a vertex this is 1, whose plane is the inverse depth. At a pixel it is the depth.
     ONE: 1,
     UNUSED: 1,
 }
 
-/// The first column of what a light carries.
-pub const fn carried_by(light: usize) -> usize {
+/// The first column of a light's varyings.
+pub const fn light_columns(light: usize) -> usize {
     LIGHTS + 6 * light
 }
 
-/// The columns that a look's pixels read from its vertices.
+/// The columns that a shader variant interpolates from its vertices to its pixels.
 pub struct VaryingColumns {
     /// They begin with [`ONE`], and then any texture coordinates.
     pub groups: Vec<[usize; 8]>,
@@ -109,20 +110,20 @@ impl VaryingColumns {
                 Varying::Grazing => GRAZING,
                 Varying::View => VIEW,
                 Varying::FogDistance => FOG_DISTANCE,
-                Varying::Light { index, .. } => carried_by(index),
+                Varying::Light { index, .. } => light_columns(index),
             };
             first..first + varying.width()
         };
         let mut columns: Vec<_> =
-            std::iter::once(ONE).chain(variant.carried.iter().flat_map(columns_of)).collect();
+            std::iter::once(ONE).chain(variant.varyings.iter().flat_map(columns_of)).collect();
         columns[1..].sort_by_key(|column| !(UV..UV + 4).contains(column));
         columns.resize(columns.len().next_multiple_of(8), UNUSED);
-        let uvs = [0, 1].map(|set| variant.carried.contains(&Varying::Uv(set)));
+        let uvs = [0, 1].map(|set| variant.varyings.contains(&Varying::Uv(set)));
         Self { groups: columns.as_chunks().0.into(), uvs }
     }
 }
 
-/// The slack keeps columns from falling into the same few sets of the cache.
+/// The padding keeps the columns from mapping to the same few cache sets.
 #[repr(align(64))]
 pub struct Columns(pub [[f32; RUN + MAX_LANES]; COLUMNS]);
 

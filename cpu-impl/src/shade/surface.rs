@@ -1,4 +1,4 @@
-//! The material at each point of a run, and the colour that it makes of the sums of light.
+//! Evaluates the material at each point of a run, and combines it with the sums of light.
 
 use fearless_simd::Simd;
 use glam::DVec3;
@@ -12,8 +12,8 @@ use super::maps;
 use super::run::*;
 use crate::simd::Lanes;
 
-/// The colour under no light, and under one unit of the diffuse and of the specular sum, for a
-/// surface that is the same everywhere and so needs no columns.
+/// A surface that is the same everywhere, and so needs no columns: its colour under no light, under
+/// a diffuse sum of 1, and under a specular sum of 1.
 #[derive(Clone, Copy)]
 pub struct Uniform([DVec3; 3]);
 
@@ -80,7 +80,7 @@ pub fn sums<S: Simd>(run: &Run<S>, at: usize) -> Sums<Lanes<S>> {
 }
 
 stages! {
-    /// Fills the columns of [`surface`] with ones, but for what the vertices have put there.
+    /// Fills the columns of [`surface`] with ones, except those that hold varyings.
     pub fn start_plain(run, keeps_tint: bool, keeps_occlusion: bool) {
         if !keeps_tint {
             run.fill3(TINT, DVec3::ONE);

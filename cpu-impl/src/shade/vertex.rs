@@ -1,4 +1,5 @@
-//! The vertex stage.
+//! The CPU renderer's vertex stage: transforms a run of vertices, and lights them if the technique
+//! says so.
 
 use fearless_simd::Simd;
 use glam::DVec3;
@@ -14,7 +15,7 @@ use super::lobe::{self, Half};
 use super::run::*;
 use super::surface::{self, Uniform};
 
-/// From a mesh's attributes to what the look carries. [`FOG_DISTANCE`] holds the planar depth.
+/// From a mesh's attributes to the varyings. [`FOG_DISTANCE`] must hold the planar depth.
 #[inline(always)]
 pub fn shade<S: Simd>(run: &mut Run<S>, context: &ShadingContext) {
     let (variant, draw) = (context.variant, context.draw);
@@ -64,17 +65,17 @@ stages! {
 
         for (index, light) in context.lights.iter().enumerate() {
             if matches!(variant.rate, Rate::Tangent | Rate::Emboss) {
-                carry_in_tangent_space(run, context, light, index);
+                output_tangent_vectors(run, context, light, index);
                 continue;
             }
             lighting::arrive(run, light, variant.technique.spot);
             if variant.rate == Rate::Mixed {
-                carry_highlight(run, context, light, index);
+                output_half_vector(run, context, light, index);
             } else {
                 lobe::evaluate(run, context, Half::Of(light));
             }
-            if index < variant.masked_lights {
-                carry_terms(run, variant.rate, index);
+            if index < variant.lights_with_visibility {
+                output_terms(run, variant.rate, index);
                 continue;
             }
             match variant.rate {
@@ -105,36 +106,37 @@ stages! {
         });
     }
 
-    fn carry_in_tangent_space(run, context: &ShadingContext, light: &PreparedLight, index: usize) {
+    fn output_tangent_vectors(run, context: &ShadingContext, light: &PreparedLight, index: usize) {
         lighting::incident::<S, false>(run, light, context.variant.technique.spot);
         if light.ambient != DVec3::ZERO && context.variant.rate == Rate::Emboss {
             lighting::add_ambient(run, light.ambient);
         }
         each!(at in run => {
             let incident = (run.get3(TO_LIGHT, at), run.get(WEIGHT, at));
-            let carried = context.in_tangent_space(light, &basis(run, at), run.get3(POSITION, at), incident);
-            run.set_all(carried_by(index), at, carried);
+            let varyings = context.in_tangent_space(light, &basis(run, at), run.get3(POSITION, at), incident);
+            run.set_all(light_columns(index), at, varyings);
         });
     }
 
     /// Also puts the diffuse term of any lobe in [`COSINE`].
-    fn carry_highlight(run, context: &ShadingContext, light: &PreparedLight, index: usize) {
+    fn output_half_vector(run, context: &ShadingContext, light: &PreparedLight, index: usize) {
         each!(at in run => {
             let toward = context.lobe_vector(light, run.get3(TO_LIGHT, at), run.get3(VIEW, at));
-            run.set_all(carried_by(index), at, toward.extend(run.get(WEIGHT, at)));
+            run.set_all(light_columns(index), at, toward.extend(run.get(WEIGHT, at)));
         });
         if !matches!(context.variant.lobe, Lobe::Blinn | Lobe::Phong) {
             each!(at in run => run.set(COSINE, at, context.diffuse_term(&basis(run, at), run.get3(TO_LIGHT, at))));
         }
     }
 
-    /// A masked light's terms wait for the pixels, which know how much of it arrives.
-    fn carry_terms(run, rate: Rate, index: usize) {
+    /// The terms of a shadowed or projected light become varyings, since only the pixels know its
+    /// visibility.
+    fn output_terms(run, rate: Rate, index: usize) {
         each!(at in run => {
             let terms = run.get3(COSINE, at) * run.get(WEIGHT, at);
             match rate {
-                Rate::Mixed => run.set(carried_by(index) + 4, at, terms.0[0]),
-                _ => run.set3(carried_by(index), at, terms),
+                Rate::Mixed => run.set(light_columns(index) + 4, at, terms.0[0]),
+                _ => run.set3(light_columns(index), at, terms),
             }
         });
     }

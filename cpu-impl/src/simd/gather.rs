@@ -1,4 +1,4 @@
-//! Reading a row of a table for each lane.
+//! Gathers: reads a different row of a table for each SIMD lane.
 
 use super::MAX_LANES;
 

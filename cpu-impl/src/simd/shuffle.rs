@@ -1,4 +1,4 @@
-//! Moving between a register for each point and a register for each quantity.
+//! Transposes between array-of-structures and structure-of-arrays layouts in SIMD registers.
 
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
@@ -99,7 +99,7 @@ pub fn quantities_of<S: Simd>(simd: S, points: &[[f32; 4]; 8]) -> [f32x8<S>; 4] 
     transpose_halves(pairs)
 }
 
-/// Asks for memory that is about to be used.
+/// Prefetches memory that is about to be used.
 #[inline(always)]
 pub fn prefetch<S: Simd, T>(simd: S, value: *const T) {
     #[cfg(target_arch = "x86_64")]

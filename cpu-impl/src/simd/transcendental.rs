@@ -46,7 +46,7 @@ pub fn exp2<S: Simd>(x: Lanes<S>) -> Lanes<S> {
 /// For exponents from −126 to 127. Any other gives nonsense.
 #[inline(always)]
 pub fn exp2_in_range<S: Simd>(x: Lanes<S>) -> Lanes<S> {
-    // Adding 1.5·2^23 rounds to a whole number, and leaves that number in the low bits.
+    // Adding 1.5·2^23 rounds to an integer, and leaves that number in the low bits.
     let rounder = x.lit(12_582_912.0);
     let shifted = x + rounder;
     let t = x - (shifted - rounder);

@@ -1,4 +1,4 @@
-//! Meshes on the device, with a buffer for each attribute that some look reads.
+//! Meshes on the device, with a vertex buffer for each attribute that a shader variant reads.
 
 use std::collections::HashMap;
 
@@ -19,9 +19,9 @@ pub enum Attribute {
 }
 
 impl Attribute {
-    /// In the order of their locations and of their buffers' slots.
+    /// The attributes that a variant reads, in the order of their locations and buffer slots.
     pub fn read_by(variant: &ShaderVariant) -> impl Iterator<Item = Self> {
-        let has_uvs = |set| variant.carried.contains(&Varying::Uv(set));
+        let has_uvs = |set| variant.varyings.contains(&Varying::Uv(set));
         let all = [
             (Self::Position, true),
             (Self::Normal, variant.pass != Pass::Depth),
@@ -43,7 +43,7 @@ impl Attribute {
         }
     }
 
-    /// Its type, and the statement that keeps it, with a dollar sign for its name.
+    /// Its WGSL type, and the statement that stores it, with a dollar sign for the input's name.
     pub fn wgsl(self) -> (&'static str, &'static str) {
         match self {
             Self::Position => ("vec3f", "at.position = $"),

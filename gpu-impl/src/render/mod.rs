@@ -1,4 +1,4 @@
-//! Whole frames.
+//! The GPU renderer: uploads a scene, makes its pipelines, and draws complete frames.
 
 mod choices;
 mod mesh;

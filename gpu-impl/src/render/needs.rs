@@ -1,4 +1,4 @@
-//! How much of a device's limits a scene takes.
+//! Compares what a scene needs with the device's limits, so that a refusal can name the cause.
 
 use lighting_core::pipeline::plan::{Plan, ShaderVariant};
 use lighting_core::scene::Scene;
@@ -49,7 +49,7 @@ fn needs(plan: &Plan) -> Needs {
     ]
 }
 
-/// What a scene needs of each of [`LIMITS`], with what needs it.
+/// What a scene needs of each of [`LIMITS`], and a description of the part that needs it.
 type Needs = [(usize, String); LIMITS.len()];
 
 impl Gpu {

@@ -1,7 +1,8 @@
-//! The WGSL that differs from look to look: declarations and calls, and no maths.
+//! Generates the WGSL that differs between shader variants: declarations and calls, but no maths.
 //!
-//! Varyings cannot be arrays, and an unused one still costs time; a binding must exist to be named;
-//! and a loop that naga has bounded is not unrolled, so its lights' branches do not fold away.
+//! It cannot be written once. Varyings cannot be arrays, and an unused one still costs time. A
+//! binding must exist to be named. A loop that naga has bounded is not unrolled, so its lights'
+//! branches would not fold away.
 
 use std::fmt::Write;
 
@@ -28,7 +29,7 @@ macro_rules! put {
     }};
 }
 
-/// What a look binds from [`FIRST_TEXTURE`] on, in this order.
+/// The textures that a shader variant binds from [`FIRST_TEXTURE`] on, in this order.
 pub struct Textures<'a> {
     /// Each takes two bindings: its texture, then its sampler.
     pub maps: Vec<&'a Map>,
@@ -89,7 +90,7 @@ impl<'a> Textures<'a> {
                 self.read_at(map, "uv")
             );
         }
-        // As plain floats, since GLSL cannot load from a depth texture.
+        // Depths are bound as plain floats, since GLSL cannot load from a depth texture.
         let (mut shadow, mut depth, mut size) = ("0.0", "0.0", "vec2i()");
         if self.has_shadows {
             declare(text, "shadow_maps", "texture_2d_array<f32>");
@@ -108,10 +109,10 @@ impl<'a> Textures<'a> {
     }
 }
 
-fn traits(light: &Light, is_masked: bool) -> String {
+fn traits(light: &Light, has_visibility: bool) -> String {
     let kind = LightKind::from(light.kind).wgsl();
     let range = light.range.map_or("RANGE_NONE", |_| RangeEdge::from(light.range_edge).wgsl());
-    format!("Traits({kind}, {range}, {}, {is_masked})", light.ambient != glam::DVec3::ZERO)
+    format!("Traits({kind}, {range}, {}, {has_visibility})", light.ambient != glam::DVec3::ZERO)
 }
 
 /// The calls for each light, in both stages.
@@ -122,13 +123,13 @@ fn write_lights(plan: &Plan, variant: &ShaderVariant, textures: &Textures, text:
 
     let (mut at_vertex, mut at_pixel, mut index) = (String::new(), String::new(), 0);
     while let Some(light) = lights.get(index) {
-        let is_masked = index < variant.masked_lights;
-        let is_carried = variant
-            .carried
+        let has_visibility = index < variant.lights_with_visibility;
+        let is_varying = variant
+            .varyings
             .iter()
             .any(|q| matches!(q, Varying::Light { index: i, .. } if *i == index));
-        let own = traits(light, is_masked);
-        let is_looped = lights.len() > MOST_UNROLLED && !is_masked && !is_carried;
+        let own = traits(light, has_visibility);
+        let is_looped = lights.len() > MOST_UNROLLED && !has_visibility && !is_varying;
         let alike = lights[index..].iter().take_while(|light| traits(light, false) == own);
         let count = if is_looped { alike.count() } else { 1 };
         let (start, which) = match is_looped {
@@ -138,49 +139,49 @@ fn write_lights(plan: &Plan, variant: &ShaderVariant, textures: &Textures, text:
             ),
             false => ("{".into(), index.to_string()),
         };
-        let carried =
-            if is_carried { format!("carried_{index}") } else { "nothing_carried".into() };
-        if is_carried {
-            put!(text, "var<private> {carried}: LightVaryings;");
+        let varyings =
+            if is_varying { format!("light_varyings_{index}") } else { "no_light_varyings".into() };
+        if is_varying {
+            put!(text, "var<private> {varyings}: LightVaryings;");
         }
         if variant.rate != Rate::Fragment {
-            put!(at_vertex, "{start} {carried} = light_at_vertex(lights[{which}], {own}); }}");
+            put!(at_vertex, "{start} {varyings} = light_at_vertex(lights[{which}], {own}); }}");
         }
-        if variant.rate == Rate::Fragment || is_carried {
-            put!(at_pixel, "{start} var share = vec3f(1.0);");
-            let mask = format!("frame.visibilities[{}]", variant.lights.start + index);
+        if variant.rate == Rate::Fragment || is_varying {
+            put!(at_pixel, "{start} var visibility = vec3f(1.0);");
+            let placement = format!("frame.visibilities[{}]", variant.lights.start + index);
             if light.shadow {
                 let kind = match (light.kind.into(), light.shadow_maps()) {
                     (LightKind::Directional, _) => "PARALLEL",
                     (LightKind::Point | LightKind::Spot, 1) => "CONE",
                     (LightKind::Point | LightKind::Spot, _) => "CUBE",
                 };
-                put!(at_pixel, "share *= shadow_visibility({mask}, SHADOW_{kind});");
+                put!(at_pixel, "visibility *= shadow_visibility({placement}, SHADOW_{kind});");
             }
             if let Some(map) = &light.projector {
-                let picture = textures.read_at(Some(map), "place.xy");
+                let picture = textures.read_at(Some(map), "projected.xy");
                 put!(
                     at_pixel,
-                    "let place = projector_uv({mask}); share *= {picture}.rgb * place.z;"
+                    "let projected = projector_uv({placement}); visibility *= {picture}.rgb * projected.z;"
                 );
             }
-            put!(at_pixel, "light_at_pixel(lights[{which}], {own}, {carried}, share); }}");
+            put!(at_pixel, "light_at_pixel(lights[{which}], {own}, {varyings}, visibility); }}");
         }
         index += count;
     }
-    put!(text, "var<private> nothing_carried: LightVaryings;");
+    put!(text, "var<private> no_light_varyings: LightVaryings;");
     put!(
         text,
         "fn each_light_at_vertex() {{\n{at_vertex}}}\nfn each_light_at_pixel() {{\n{at_pixel}}}"
     );
 }
 
-/// The name of each float that is carried.
+/// The WGSL expression for each float of the varyings.
 fn varying_floats(variant: &ShaderVariant) -> Vec<String> {
     let floats = |&varying: &Varying| {
         let (field, parts): (String, &[&str]) = match varying {
             Varying::Light { index, .. } => (
-                format!("carried_{index}"),
+                format!("light_varyings_{index}"),
                 &[".first.x", ".first.y", ".first.z", ".first.w", ".second.x", ".second.y"],
             ),
             Varying::Uv(set) => ("at.uv".into(), &[".x", ".y", ".z", ".w"][2 * set..]),
@@ -202,7 +203,7 @@ fn varying_floats(variant: &ShaderVariant) -> Vec<String> {
         };
         parts[..varying.width()].iter().map(move |part| format!("{field}{part}"))
     };
-    variant.carried.iter().flat_map(floats).collect()
+    variant.varyings.iter().flat_map(floats).collect()
 }
 
 fn write_entry_points(variant: &ShaderVariant, writes_bits: bool, text: &mut String) {
@@ -225,7 +226,7 @@ fn write_entry_points(variant: &ShaderVariant, writes_bits: bool, text: &mut Str
         put!(inputs, "@location({location}) input_{location}: {kind},");
         put!(loads, "{};", load.replace('$', &format!("input_{location}")));
     }
-    // Added passes test for equal depth, so every pipeline must place a vertex alike.
+    // Added passes test for equal depth, so every pipeline must compute the same position.
     let invariant = if variant.technique.passes == Passes::PerLight { "@invariant" } else { "" };
     let start = "at.tint = vec4f(1.0); at.occlusion = 1.0;";
     put!(text, "struct Packed {{ @builtin(position) {invariant} clip: vec4f,\n{fields}}}");
@@ -242,7 +243,7 @@ fn write_entry_points(variant: &ShaderVariant, writes_bits: bool, text: &mut Str
     put!(text, "{start} at.clip = given.clip;\n{unpacking}{body} }}");
 }
 
-/// What follows the shader files for one look.
+/// The WGSL that is appended to the shader files for one shader variant.
 pub fn generated(
     plan: &Plan,
     variant: &ShaderVariant,

@@ -1,4 +1,4 @@
-//! The colour and depth textures of a frame.
+//! The render targets of a frame (colour, depth and shadow maps), and reading the picture back.
 
 use lighting_core::pipeline::image::Image;
 use lighting_core::pipeline::plan::{Blend, Plan};

@@ -1,4 +1,4 @@
-//! Textures and samplers on the device, each made once for a scene.
+//! Uploads textures and tables, and makes samplers, each only once.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use wgpu::{AddressMode, FilterMode, MipmapFilterMode, TextureFormat, TextureUsag
 use crate::Gpu;
 use crate::resources::texture_descriptor;
 
-/// The plan keeps everything alive, so an address names it.
+/// The plan keeps everything alive, so an address identifies it.
 #[derive(Default)]
 pub struct Uploads {
     pictures: HashMap<(*const Texture, bool), TextureView>,
@@ -44,7 +44,7 @@ fn upload(gpu: &Gpu, texture: &Texture, has_levels: bool) -> TextureView {
         ..texture_descriptor(texture.size(), TextureFormat::Rgba16Float, usage)
     });
     for (mip_level, level) in (0..).zip(levels) {
-        let [width, height, start] = level.map(|whole| whole as u32);
+        let [width, height, start] = level.map(|integer| integer as u32);
         let texels = &texture.texels()[start as usize..][..width as usize * height as usize];
         let bytes_per_row = Some(width * size_of_val(&texels[0]) as u32);
         gpu.queue.write_texture(

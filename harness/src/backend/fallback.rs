@@ -1,4 +1,4 @@
-//! Which of a scene's `[[techniques]]` a backend takes.
+//! Chooses the first of a scene's `[[techniques]]` that a backend can draw.
 
 use std::borrow::Cow;
 
@@ -69,7 +69,7 @@ impl Backend {
         )))
     }
 
-    /// Features are an adapter's; every other backend has them all.
+    /// Why this backend cannot take a fallback. Only a GPU adapter can lack a feature.
     fn objection(&self, preference: &Fallback, scene: &Scene) -> Option<String> {
         let Self::Gpu(gpu) = self else {
             return scene.validate().err().map(|error| error.to_string());

@@ -1,4 +1,4 @@
-//! Draws one frame for `render`, with a progress bar and an account of the work.
+//! Draws one frame for the `render` command, with a progress bar and a summary of the work.
 
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
@@ -11,7 +11,7 @@ use serde_json::json;
 
 use super::{Backend, on_the_clock};
 
-/// A picture, and the work that it took, for people and for scripts.
+/// A picture, and a summary of the work that it took, as text and as JSON.
 pub struct Drawn {
     pub image: Image,
     pub text: String,

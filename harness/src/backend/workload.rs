@@ -1,4 +1,4 @@
-//! Work that can be timed.
+//! The interface through which frames and kernels are timed.
 
 use std::time::Instant;
 
@@ -8,7 +8,7 @@ use lightlab_common::error::Result;
 /// Something that can be run again and again, such as a frame.
 pub trait Workload {
     fn run(&mut self) -> Result<Sample>;
-    /// What a run makes. Call it after one.
+    /// The picture that the last run drew.
     fn picture(&mut self) -> Result<Image>;
     /// What the last timed run left, where that is not the picture itself.
     fn timed_output(&mut self) -> Result<Option<Image>> {

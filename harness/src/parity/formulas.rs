@@ -1,4 +1,5 @@
-//! Single formulas on each implementation, against their derived tolerances.
+//! Parity of single formulas: runs each on every implementation, and compares the results with
+//! tolerances that are derived for each input.
 
 use cpu_impl::SimdLevel;
 use gpu_impl::Gpu;
@@ -114,9 +115,9 @@ impl Suite {
         let spec = specs::of(self.formula);
         let (Curve { axis, range: [low, high], along }, relative) =
             (spec.curve?, !spec.has_full_scale);
-        let place = |bin: f64| low * (high / low).powf(bin / BINS as f64);
+        let input_at = |bin: f64| low * (high / low).powf(bin / BINS as f64);
         let mut points: Vec<_> = (0..BINS)
-            .map(|bin| ErrorPoint { input: place(bin as f64 + 0.5), error: 0.0, tolerance: 0.0 })
+            .map(|bin| ErrorPoint { input: input_at(bin as f64 + 0.5), error: 0.0, tolerance: 0.0 })
             .collect();
         for ((input, tolerance), judgement) in
             self.inputs.chunks(self.formula.input_width()).zip(&self.tolerances).zip(judged)

@@ -1,4 +1,4 @@
-//! Parity on this machine: every formula on every implementation, then whole frames.
+//! Runs parity on this machine: every formula on every implementation, then complete frames.
 
 use gpu_impl::Gpu;
 use lighting_core::registry::Formula;
@@ -84,7 +84,8 @@ impl Plan {
             let scenes = backends.iter().map(scene_for).collect::<Result<Vec<_>>>()?;
             let mut expected = Expected::new(&scenes[0])?;
             for (&(ref backend, precision), scene) in backends.iter().zip(&scenes) {
-                // Each backend is held to the technique that it took.
+                // Each backend is compared with the reference under the fallback technique that it
+                // took.
                 if scene.technique != scenes[0].technique {
                     expected = Expected::new(scene)?;
                 }

@@ -1,4 +1,5 @@
-//! What a backend may do differently from the reference.
+//! The precision of each rasteriser, which decides how far its frames may differ from the
+//! reference's.
 
 use std::sync::Arc;
 
@@ -10,9 +11,9 @@ use lightlab_truth::legal::RasterPrecision;
 
 use crate::backend::Backend;
 
-/// The least that Vulkan allows. A backend that seems coarser is held to this, and fails.
+/// The fewest sub-pixel bits that Vulkan allows. A coarser backend is judged by this, and fails.
 const LEAST_BITS: u32 = 4;
-/// Finer snapping drowns in the rounding of the positions themselves.
+/// Finer snapping is lost in the rounding of the positions themselves.
 const MOST_BITS: u32 = 8;
 
 /// The CPU renderer's precision.
@@ -36,7 +37,7 @@ impl Backend {
     }
 }
 
-/// The CPU renderer and the adapter, if there is one, each with its latitude.
+/// The CPU renderer and the adapter, if there is one, each with its precision.
 pub fn rasterisers(gpu: Option<&Gpu>) -> Result<Vec<(Backend, RasterPrecision)>> {
     let backends = std::iter::once(Backend::cpu()).chain(gpu.cloned().map(Backend::Gpu));
     backends

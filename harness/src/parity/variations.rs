@@ -87,11 +87,13 @@ pub fn settings(changes: &str) -> impl Iterator<Item = String> {
 /// Gives every vertex a colour, an alpha and an occlusion, which no built-in shape has.
 pub fn paint(scene: &mut Scene) -> Result<(), SceneError> {
     for mesh in &mut scene.meshes {
-        let shares: Vec<_> =
+        let fractions: Vec<_> =
             mesh.positions().iter().map(|position| 0.6 + 0.25 * *position).collect();
-        let colors = shares.iter().map(|share| share.extend(share.z + 0.1)).collect();
+        let colors = fractions.iter().map(|fraction| fraction.extend(fraction.z + 0.1)).collect();
         let painted = (**mesh).clone().with_colors(colors)?;
-        *mesh = Arc::new(painted.with_occlusion(shares.iter().map(|share| share.x).collect())?);
+        *mesh = Arc::new(
+            painted.with_occlusion(fractions.iter().map(|fraction| fraction.x).collect())?,
+        );
     }
     Ok(())
 }

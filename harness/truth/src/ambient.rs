@@ -1,5 +1,5 @@
-//! The integral that every ambient term stands for, by sampling: the cosine-weighted mean of the
-//! light that gets to a point from beyond the scene.
+//! The ground truth for ambient light: the cosine-weighted mean of the sky light that reaches a
+//! point, found by casting rays.
 
 use std::f64::consts::TAU;
 
@@ -28,7 +28,8 @@ impl Fan {
         Self { directions: cosine_directions(samples, DVec2::splat(0.5)).collect(), reach, seed }
     }
 
-    /// `item` numbers the point. Each turns the fan its own way, so that errors are grain, not bands.
+    /// The mean of `sky` over the unoccluded directions. `item` seeds a rotation of the fan, so
+    /// that errors show as noise and not as bands.
     pub fn mean(
         &self,
         world: &World,

@@ -35,7 +35,7 @@ fn color(mesh: &Mesh, triangle: &Triangle, barycentrics: DVec3) -> [f64; 4] {
         .into()
 }
 
-/// All but the tangent.
+/// Interpolates every attribute except the tangent.
 #[inline]
 pub fn blended(mesh: &Mesh, triangle: &Triangle, barycentrics: DVec3) -> Attributes<f64> {
     Attributes {
@@ -46,11 +46,11 @@ pub fn blended(mesh: &Mesh, triangle: &Triangle, barycentrics: DVec3) -> Attribu
         color: color(mesh, triangle, barycentrics),
         occlusion: mesh
             .occlusion()
-            .map_or(1.0, |shares| blend(shares, triangle, barycentrics, f64::from)),
+            .map_or(1.0, |fractions| blend(fractions, triangle, barycentrics, f64::from)),
     }
 }
 
-/// As the pixel stage's alpha, for the many hits that are never shaded.
+/// The pixel stage's alpha alone, which is cheaper for the many hits that are never shaded.
 pub fn alpha(
     scene: &Scene,
     triangle: &Triangle,

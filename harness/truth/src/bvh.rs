@@ -1,4 +1,5 @@
-//! The tree that obvhs builds, with four boxes to a node so that a ray is tested against them at once.
+//! A bounding volume hierarchy for ray casting. obvhs builds a binary tree, which is collapsed to
+//! four children a node so that SIMD tests a ray against all four at once.
 
 use std::time::Duration;
 
@@ -9,13 +10,14 @@ use obvhs::bvh2::builder::build_bvh2;
 
 /// Marks a child as one of the boxes given, and not a node.
 const LEAF: u32 = 1 << 31;
-/// The children that may wait their turn in one call.
+/// The size of the traversal stack. A deeper tree makes the traversal recurse.
 const STACK: usize = 32;
 
 #[derive(Clone)]
 #[repr(align(64))]
 struct Node {
-    /// For each axis, the low and the high sides of the children. An empty place is inside out.
+    /// For each axis, the low and the high planes of the children's boxes. An unused slot has an
+    /// inverted box.
     planes: [[Vec4; 2]; 3],
     children: [u32; 4],
 }
@@ -25,7 +27,7 @@ pub struct Bvh {
     nodes: Vec<Node>,
 }
 
-/// A ray, made ready for boxes.
+/// A ray, prepared for the slab test.
 struct Slabs {
     origin: [Vec4; 3],
     inverse: [Vec4; 3],
@@ -40,24 +42,25 @@ impl Bvh {
         }
         let settings = BvhBuildParams { max_prims_per_leaf: 1, ..BvhBuildParams::medium_build() };
         let binary = build_bvh2(boxes, settings, &mut Duration::default());
-        // Each node here stands for one of the binary tree's, and takes its largest descendants.
+        // Each node replaces one of the binary tree's, and takes its four largest descendants as
+        // children.
         let empty = Node { planes: [[Vec4::INFINITY, Vec4::NEG_INFINITY]; 3], children: [0; 4] };
         let (mut nodes, mut unfilled) = (vec![empty.clone()], vec![(0, &binary.nodes[0])]);
         while let Some((index, root)) = unfilled.pop() {
             let mut members = vec![root];
             while members.len() < 4 {
-                let inner = (0..members.len()).filter(|&place| !members[place].is_leaf());
-                let area = |&place: &usize| members[place].aabb().half_area();
-                let Some(place) = inner.max_by(|a, b| area(a).total_cmp(&area(b))) else { break };
-                let first = members.swap_remove(place).first_index as usize;
+                let inner = (0..members.len()).filter(|&slot| !members[slot].is_leaf());
+                let area = |&slot: &usize| members[slot].aabb().half_area();
+                let Some(slot) = inner.max_by(|a, b| area(a).total_cmp(&area(b))) else { break };
+                let first = members.swap_remove(slot).first_index as usize;
                 members.extend(&binary.nodes[first..first + 2]);
             }
             let mut node = empty.clone();
-            for (place, member) in members.into_iter().enumerate() {
+            for (slot, member) in members.into_iter().enumerate() {
                 for (axis, [low, high]) in node.planes.iter_mut().enumerate() {
-                    (low[place], high[place]) = (member.aabb().min[axis], member.aabb().max[axis]);
+                    (low[slot], high[slot]) = (member.aabb().min[axis], member.aabb().max[axis]);
                 }
-                node.children[place] = if member.is_leaf() {
+                node.children[slot] = if member.is_leaf() {
                     LEAF | binary.primitive_indices[member.first_index as usize]
                 } else {
                     unfilled.push((nodes.len(), member));
@@ -110,9 +113,9 @@ impl Bvh {
                 let (mut met, distances) = node.meet(slabs, *far);
                 if met != 0 {
                     let mut take = || {
-                        let place = met.trailing_zeros() as usize;
+                        let slot = met.trailing_zeros() as usize;
                         met &= met.wrapping_sub(1);
-                        (place < 4).then(|| (node.children[place], distances[place]))
+                        (slot < 4).then(|| (node.children[slot], distances[slot]))
                     };
                     let mut nearest = take().unwrap_or_default();
                     while let Some(mut other) = take() {
@@ -126,10 +129,10 @@ impl Bvh {
                     continue;
                 }
             }
-            let Some(place) = stack[..waiting].iter().rposition(|waiter| waiter.1 <= *far) else {
+            let Some(slot) = stack[..waiting].iter().rposition(|waiter| waiter.1 <= *far) else {
                 return;
             };
-            (next, waiting) = (stack[place].0, place);
+            (next, waiting) = (stack[slot].0, slot);
         }
     }
 }

@@ -1,4 +1,5 @@
-//! A ray with the width of a pixel (Igehy, 1999), which decides how textures are filtered.
+//! Ray differentials (Igehy, 1999): a ray with the footprint of a pixel, which decides how textures
+//! are filtered.
 
 use glam::{DVec2, DVec3};
 
@@ -21,7 +22,8 @@ impl RayDifferential {
         Self { ray, spread: axes.map(|axis| (DVec3::ZERO, axis * scale)) }
     }
 
-    /// The first surface that a rasteriser would draw, with its holes filtered as they are there.
+    /// The first surface that a rasteriser would draw. Cutouts are filtered over the same
+    /// footprint.
     #[inline]
     pub fn first_drawn(&self, world: &World) -> Option<Hit> {
         world.geometry.nearest(&self.ray, |hit| {
@@ -31,7 +33,7 @@ impl RayDifferential {
         })
     }
 
-    /// How the weights of the hit change from one pixel to the next, where any map could care.
+    /// How the hit's barycentrics change from one pixel to the next. Zero if the scene has no maps.
     #[inline]
     pub fn footprint(&self, world: &World, hit: &Hit) -> [DVec3; 2] {
         if !world.has_maps {
@@ -41,7 +43,8 @@ impl RayDifferential {
         let normal = triangle.cross();
         self.spread.map(|(origin, turn)| {
             let aside = origin + turn * hit.distance;
-            triangle.weights_along(aside - direction * (aside.dot(normal) / direction.dot(normal)))
+            triangle
+                .barycentrics_along(aside - direction * (aside.dot(normal) / direction.dot(normal)))
         })
     }
 }

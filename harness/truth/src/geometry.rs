@@ -1,7 +1,7 @@
-//! A scene's triangles in the world, and the first that a ray meets.
+//! A scene's triangles in world space, and ray queries against them.
 //!
 //! The BVH's boxes are `f32`, padded for their rounding. The triangles are `f64`, so a ray leaves a
-//! surface without meeting it again, and agrees with the reference about what a pixel shows.
+//! surface without hitting it again, and agrees with the reference about what a pixel shows.
 
 use glam::{DVec3, Vec3A};
 use lighting_core::scene::Scene;
@@ -9,9 +9,10 @@ use obvhs::aabb::Aabb;
 
 use super::bvh::Bvh;
 
-/// The least that is added around each box, in a space where the scene spans −1 to 1: eight `f32` roundings.
+/// The least padding around each box, in a space where the scene spans −1 to 1. It covers eight
+/// `f32` roundings.
 const BOX_PADDING: f32 = 1e-6;
-/// How far past its edges a triangle reaches, as a weight, so that no ray slips between two.
+/// How far a triangle extends past its edges, in barycentrics, so that no ray passes between two.
 const EDGE_OVERLAP: f64 = 1e-10;
 
 #[derive(Clone, Copy, Debug)]
@@ -78,8 +79,8 @@ impl Triangle {
         self.cross().length() / 2.0
     }
 
-    /// How the weights change with a step in the triangle's plane.
-    pub fn weights_along(&self, step: DVec3) -> DVec3 {
+    /// How the barycentrics change with a step in the triangle's plane.
+    pub fn barycentrics_along(&self, step: DVec3) -> DVec3 {
         let normal = self.cross() / self.cross().length_squared();
         let (b, c) = (step.cross(self.edges[1]).dot(normal), self.edges[0].cross(step).dot(normal));
         DVec3::new(-b - c, b, c)
@@ -113,7 +114,7 @@ pub struct Geometry {
     /// Half the longest side of the box around everything.
     radius: f64,
     /// Points closer than this are one point.
-    pub slack: f64,
+    pub epsilon: f64,
 }
 
 impl Geometry {
@@ -134,20 +135,19 @@ impl Geometry {
         };
         let boxes: Vec<Aabb> = triangles.iter().map(padded).collect();
         let bvh = Bvh::new(&boxes);
-        let slack = 1e-8 * radius + 1e-13 * centre.abs().max_element();
-        Self { triangles, bvh, centre, radius, slack }
+        let epsilon = 1e-8 * radius + 1e-13 * centre.abs().max_element();
+        Self { triangles, bvh, centre, radius, epsilon }
     }
 
     /// An endless ray from a point on a surface.
     pub fn leaving(&self, origin: DVec3, direction: DVec3) -> Ray {
-        Ray { origin, direction, near: self.slack, far: f64::INFINITY }
+        Ray { origin, direction, near: self.epsilon, far: f64::INFINITY }
     }
 
-    /// Offers `take` the hits along a ray. It answers with the distance that still matters, if that
-    /// has changed.
+    /// Passes each hit along a ray to `take`, which may return a shorter maximum distance.
     #[inline(always)]
     fn walk(&self, ray: &Ray, mut take: impl FnMut(Hit) -> Option<f64>) {
-        // A ray from far outside starts beside the scene, where `f32` still has the digits.
+        // A ray from far outside is advanced to the scene first, so that `f32` keeps its precision.
         let (offset, scale) = (ray.origin - self.centre, 1.0 / self.radius);
         let skipped = (-offset.dot(ray.direction) - 2.0 * self.radius).max(0.0);
         let origin = ((offset + ray.direction * skipped) * scale).as_vec3a();
@@ -160,13 +160,14 @@ impl Geometry {
         });
     }
 
-    /// The nearest hit that `counts`. At one distance a front wins, and then the first drawn.
+    /// The nearest hit that `counts`. At equal distance a front face wins, and then the first
+    /// drawn.
     #[inline]
     pub fn nearest(&self, ray: &Ray, counts: impl Fn(&Hit) -> bool) -> Option<Hit> {
         let mut best: Option<Hit> = None;
         self.walk(ray, |hit| {
             let beats = best.is_none_or(|best| match hit.distance - best.distance {
-                gap if gap.abs() > self.slack => gap < 0.0,
+                gap if gap.abs() > self.epsilon => gap < 0.0,
                 _ => (hit.back, hit.triangle) < (best.back, best.triangle),
             });
             (beats && counts(&hit)).then(|| best.insert(hit).distance)

@@ -13,11 +13,11 @@ fn drawn(scene: &Scene) -> impl Iterator<Item = &Material> {
 
 pub fn ignored_by_rasterisers(scene: &Scene) -> Vec<String> {
     let keys = drawn(scene).flat_map(|material| {
-        let shares = [
+        let weights = [
             ("reflectivity", "mirrors", material.reflectivity),
             ("transmission", "glass", material.transmission),
         ];
-        shares.into_iter().filter(|&(.., share)| share > 0.0).map(|(key, what, _)| {
+        weights.into_iter().filter(|&(.., weight)| weight > 0.0).map(|(key, what, _)| {
             format!(
                 "`materials.{}.{key}` is ignored: rasterisers draw no {what}; use --backend raytrace",
                 material.name

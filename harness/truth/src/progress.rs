@@ -1,11 +1,11 @@
-//! Progress for work that is shared between threads, and that may be over at once.
+//! A progress bar that several threads advance, and that stays hidden for short jobs.
 
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use lightlab_common::progress::Progress;
 
-/// Work that is done by then shows no bar.
+/// Work that finishes within this time shows no bar.
 const PATIENCE: Duration = Duration::from_millis(300);
 
 /// Whether a job shows its progress, and since when it has run.

@@ -1,4 +1,5 @@
-//! Sample points that depend only on a seed, so that no result depends on the number of threads.
+//! Sample points for Monte Carlo integration. They depend only on a seed, so no result depends on
+//! the number of threads.
 
 use std::f64::consts::TAU;
 
@@ -23,14 +24,14 @@ pub fn lattice(count: u32, shift: DVec2) -> impl Iterator<Item = DVec2> {
     })
 }
 
-/// Unit vectors about +Z, as dense as their cosine.
+/// Unit vectors about +Z, with a cosine-weighted density.
 pub fn cosine_directions(count: u32, shift: DVec2) -> impl Iterator<Item = DVec3> {
     lattice(count, shift).map(|point| {
         (DVec2::from_angle(TAU * point.y) * point.x.sqrt()).extend((1.0 - point.x).sqrt())
     })
 }
 
-/// The weights of a point that is uniform over a triangle.
+/// The barycentrics of a point that is uniform over a triangle.
 pub fn in_triangle(point: DVec2) -> DVec3 {
     let down = point.x.sqrt();
     DVec3::new(1.0 - down, down * (1.0 - point.y), down * point.y)

@@ -1,4 +1,4 @@
-//! The core's lighting model at any point of a scene, seen from any side.
+//! Runs the core's lighting model at any point that a ray hits, seen from any direction.
 
 use glam::{DAffine3, DMat3, DVec3};
 use lighting_core::pipeline::exhaustive::{FogDistance, Viewer};
@@ -31,11 +31,11 @@ struct Sides {
 pub struct Sight {
     /// The ray that found it, unless that is the camera's.
     pub along: Option<Ray>,
-    /// How its weights change from one pixel to the next.
+    /// How its barycentrics change from one pixel to the next.
     pub footprint: [DVec3; 2],
 }
 
-/// Answers the model with a function from a light to the share of it that arrives.
+/// Lookups that take each light's visibility from a function, instead of from a shadow map.
 pub struct Shadowed<F>(pub F);
 
 impl<F: Fn(&Light) -> f64> Lookups<f64> for Shadowed<F> {
@@ -64,7 +64,8 @@ impl Shader {
         Self { plan, setup, sides }
     }
 
-    /// Hands `shade` the model for a point, and what a rasteriser would have interpolated there.
+    /// Calls `shade` with the shading context of a point, and the varyings that a rasteriser would
+    /// have there.
     #[inline]
     pub fn at<T>(
         &self,
@@ -84,8 +85,8 @@ impl Shader {
         );
         let mut at = if is_linear(&context) {
             let mut at = context.vertex(&blended(mesh, triangle, point.barycentrics));
-            at.slopes =
-                [0, 1].map(|set| sight.footprint.map(|slope| uv(mesh, set, triangle, slope)));
+            at.uv_derivatives = [0, 1]
+                .map(|set| sight.footprint.map(|derivative| uv(mesh, set, triangle, derivative)));
             at
         } else {
             let corners = triangle

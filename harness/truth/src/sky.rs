@@ -1,4 +1,4 @@
-//! The light that comes from beyond the scene.
+//! The sky for rays that leave the scene: a hemisphere light or an environment map.
 
 use std::f64::consts::{PI, TAU};
 
@@ -12,8 +12,8 @@ pub fn panorama(map: &Texture, direction: DVec3) -> DVec3 {
         0.5 + direction.x.atan2(-direction.z) / TAU,
         direction.y.clamp(-1.0, 1.0).acos() / PI,
     );
-    let place = uv * DVec2::new(width.into(), height.into()) - 0.5;
-    let (first, part) = (place.floor().as_ivec2(), (place - place.floor()).as_vec2());
+    let position = uv * DVec2::new(width.into(), height.into()) - 0.5;
+    let (first, part) = (position.floor().as_ivec2(), (position - position.floor()).as_vec2());
     let texel = |x: i32, y: i32| {
         Vec4::from(
             map.texel(x.rem_euclid(width as i32) as u32, y.clamp(0, height as i32 - 1) as u32),
@@ -23,7 +23,7 @@ pub fn panorama(map: &Texture, direction: DVec3) -> DVec3 {
     row(first.y).lerp(row(first.y + 1), part.y).truncate().as_dvec3()
 }
 
-/// What a hemisphere stands for: one colour above the horizon, and another below.
+/// The sky that a hemisphere light represents: one colour above the horizon, and another below.
 pub fn two_tones(hemisphere: &Hemisphere, direction: DVec3) -> DVec3 {
     if direction.dot(hemisphere.up) > 0.0 { hemisphere.sky } else { hemisphere.ground }
 }
@@ -33,7 +33,7 @@ pub fn light(scene: &Scene, direction: DVec3) -> Option<DVec3> {
     let environment = &scene.environment;
     match (&scene.hemisphere, &environment.irradiance, &environment.map) {
         (Some(hemisphere), ..) => Some(two_tones(hemisphere, direction)),
-        // With no map, its blurred copy is all that is known of the light.
+        // Without an environment map, the irradiance map is the best estimate of the sky.
         (_, Some(_), Some(map)) | (_, Some(Irradiance::Baked(map)), None) => {
             Some(panorama(map, direction))
         }

@@ -1,4 +1,4 @@
-//! A scene as rays see it: which hits count, what lies at each, and what reaches it from a light.
+//! A scene for ray casting: which hits count, the surface at each, and shadow rays to the lights.
 
 use glam::{DMat3, DVec2, DVec3};
 use lighting_core::scene::{Light, Material, Scene, direction_of};
@@ -8,16 +8,16 @@ use super::attributes;
 use super::geometry::{Geometry, Hit, Ray, Triangle};
 use super::sampling::{cosine_directions, frame};
 
-/// A place on one side of a triangle.
+/// A point on one side of a triangle.
 #[derive(Clone, Copy, Debug)]
 pub struct Point {
     pub triangle: u32,
     pub back: bool,
     pub barycentrics: DVec3,
     pub position: DVec3,
-    /// Of the flat triangle, on this side.
+    /// The flat triangle's normal, on this side.
     pub face_normal: DVec3,
-    /// Interpolated between the vertices, on this side.
+    /// The interpolated vertex normal, on this side.
     pub normal: DVec3,
 }
 
@@ -83,8 +83,8 @@ impl World {
 
     pub fn pixel_centre(&self, pixel: usize) -> DVec2 {
         let (width, height) = (self.scene.width as usize, self.scene.height as usize);
-        let place = |x: usize, y: usize| DVec2::new(x as f64, y as f64);
-        place(pixel % width, pixel / width) + 0.5 - place(width, height) / 2.0
+        let point_at = |x: usize, y: usize| DVec2::new(x as f64, y as f64);
+        point_at(pixel % width, pixel / width) + 0.5 - point_at(width, height) / 2.0
     }
 
     /// The ray through a point of the screen, in pixels from its centre with y down.
@@ -99,7 +99,7 @@ impl World {
         }
     }
 
-    /// Whether there is a surface here, and not a hole in a masked material.
+    /// Whether there is a surface here, and not a hole in a cutout.
     #[inline]
     pub fn is_solid(&self, triangle: u32, barycentrics: DVec3) -> bool {
         self.is_solid_over(triangle, barycentrics, || [DVec3::ZERO; 2])
@@ -155,7 +155,7 @@ impl World {
             _ => (light.position - point.position).normalize_and_length(),
         };
         let mut ray = Ray {
-            far: distance - self.geometry.slack,
+            far: distance - self.geometry.epsilon,
             ..self.geometry.leaving(point.position, direction)
         };
         if point.face_normal.dot(direction) < 0.0 {
@@ -174,7 +174,7 @@ impl World {
         Some(ray)
     }
 
-    /// The share of light that gets along a ray. Glass dims it at each face, and does not bend it.
+    /// The transmittance along a ray. Glass dims it at each face, and does not refract it.
     pub fn passed(&self, ray: &Ray) -> f64 {
         if self.is_all_opaque {
             return f64::from(!self.geometry.blocks(ray, |_| true));
@@ -192,16 +192,16 @@ impl World {
                 .min(1.0),
                 _ => f64::from(self.is_solid(hit.triangle, hit.barycentrics)),
             };
-            let share = 1.0 - covered * (1.0 - material.transmission);
-            match hit.barycentrics.min_element() > 1e-9 || share == 0.0 {
-                true => passed *= share,
-                false => on_edges.push((hit.distance, share)),
+            let transmittance = 1.0 - covered * (1.0 - material.transmission);
+            match hit.barycentrics.min_element() > 1e-9 || transmittance == 0.0 {
+                true => passed *= transmittance,
+                false => on_edges.push((hit.distance, transmittance)),
             }
-            share <= 0.0
+            transmittance <= 0.0
         });
         // A ray through an edge meets both of its triangles.
         on_edges.sort_by(|a, b| a.0.total_cmp(&b.0));
-        on_edges.dedup_by(|a, b| (a.0 - b.0).abs() <= self.geometry.slack);
-        passed * on_edges.iter().map(|&(_, share)| share).product::<f64>()
+        on_edges.dedup_by(|a, b| (a.0 - b.0).abs() <= self.geometry.epsilon);
+        passed * on_edges.iter().map(|&(_, transmittance)| transmittance).product::<f64>()
     }
 }

@@ -3,14 +3,14 @@
 use super::vector::{TINY, Vector};
 use crate::Real;
 
-/// The sky's share of what a Lambertian surface receives: the exact integral.
+/// The sky's weight in the light that a Lambertian surface receives: the exact integral.
 #[inline(always)]
 pub fn hemisphere_cosine<R: Real>(n: Vector<R>, up: Vector<R>) -> R {
     let half = n.0[0].lit(0.5);
     n.dot(up).mul_add(half, half)
 }
 
-/// The sky's share as older textbooks give it.
+/// The sky's weight as older textbooks give it.
 #[inline(always)]
 pub fn hemisphere_sine<R: Real>(n: Vector<R>, up: Vector<R>) -> R {
     let (across, cosine) = (n.cross(up), n.dot(up));
@@ -18,7 +18,7 @@ pub fn hemisphere_sine<R: Real>(n: Vector<R>, up: Vector<R>) -> R {
     R::select(cosine.gt(cosine.lit(0.0)), cosine.lit(1.0) - half_sine, half_sine)
 }
 
-/// Where a direction lies on an unfolded octahedron from 0 to 1, with +Y in the middle.
+/// Maps a direction to an octahedral map's coordinates, from 0 to 1, with +Y in the middle.
 #[inline(always)]
 pub fn octahedral_coordinate<R: Real>(direction: Vector<R>) -> [R; 2] {
     let [x, y, z] = direction.0;
@@ -30,7 +30,7 @@ pub fn octahedral_coordinate<R: Real>(direction: Vector<R>) -> [R; 2] {
     [x.mul_add(scale, half), z.mul_add(scale, half)]
 }
 
-/// Moves a lookup by a (du, dv) texel times a matrix, which is given by rows.
+/// Offsets a lookup by a (du, dv) texel times a matrix, which is given by rows.
 #[inline(always)]
 pub fn environment_offset<R: Real>(uv: [R; 2], offset_texel: [R; 2], matrix: [R; 4]) -> [R; 2] {
     let one = uv[0].lit(1.0);

@@ -18,7 +18,7 @@ pub fn anisotropic_cosine<R: Real>(t: Vector<R>, l: Vector<R>, v: Vector<R>) -> 
     anisotropic_diffuse(t, l) * anisotropic_diffuse(t, v) - t.dot(l) * t.dot(v)
 }
 
-/// [`anisotropic_cosine`] to the shininess.
+/// [`anisotropic_cosine`] raised to the shininess.
 #[inline(always)]
 pub fn anisotropic_specular<R: Real>(t: Vector<R>, l: Vector<R>, v: Vector<R>, shininess: R) -> R {
     power_pow(anisotropic_cosine(t, l, v), shininess)

@@ -21,7 +21,7 @@ pub fn range_hard<R: Real>(distance: R, range: R) -> R {
 /// glTF's window: `1 − (d/range)⁴`, and 0 beyond the range.
 #[inline(always)]
 pub fn range_smooth<R: Real>(distance: R, range: R) -> R {
-    let share = (distance / range).min(distance.lit(1.0));
-    let square = share * share;
+    let ratio = (distance / range).min(distance.lit(1.0));
+    let square = ratio * ratio;
     distance.lit(1.0) - square * square
 }

@@ -3,7 +3,7 @@
 use super::vector::{Vector, unit_or_zero};
 use crate::Real;
 
-/// The normal that a texel holds, at any length.
+/// Decodes a normal map's texel. The result is not normalised.
 #[inline(always)]
 pub fn normal_decode<R: Real>(texel: Vector<R>, scale: R) -> Vector<R> {
     let one = scale.lit(1.0);
@@ -33,7 +33,7 @@ pub fn to_tangent_space<R: Real>(direction: Vector<R>, n: Vector<R>, tangent: [R
     Vector([direction.dot(t), direction.dot(b), direction.dot(n)])
 }
 
-/// The unit tangent that is square to the unit vector `n`.
+/// Makes the tangent perpendicular to the unit vector `n`, and normalises it (Gram–Schmidt).
 #[inline(always)]
 pub fn orthogonalize_tangent<R: Real>(n: Vector<R>, tangent: [R; 4]) -> [R; 4] {
     let t = Vector::truncate(tangent);

@@ -8,24 +8,24 @@ use crate::Real;
 pub type Rgba<R> = [R; 4];
 
 #[inline(always)]
-fn weighted<R: Real>(a: Rgba<R>, share_a: R, b: Rgba<R>, share_b: R) -> Rgba<R> {
+fn weighted<R: Real>(a: Rgba<R>, factor_a: R, b: Rgba<R>, factor_b: R) -> Rgba<R> {
     [
-        a[0].mul_add(share_a, b[0] * share_b),
-        a[1].mul_add(share_a, b[1] * share_b),
-        a[2].mul_add(share_a, b[2] * share_b),
-        a[3].mul_add(share_a, b[3] * share_b),
+        a[0].mul_add(factor_a, b[0] * factor_b),
+        a[1].mul_add(factor_a, b[1] * factor_b),
+        a[2].mul_add(factor_a, b[2] * factor_b),
+        a[3].mul_add(factor_a, b[3] * factor_b),
     ]
 }
 
 macro_rules! operators {
     (|$one:ident, $zero:ident, $alpha_a:ident, $alpha_b:ident|
-     $($(#[$doc:meta])* $name:ident = ($share_a:expr, $share_b:expr);)*) => {$(
+     $($(#[$doc:meta])* $name:ident = ($factor_a:expr, $factor_b:expr);)*) => {$(
         $(#[$doc])*
         #[inline(always)]
         #[allow(unused_variables)]
         pub fn $name<R: Real>(a: Rgba<R>, b: Rgba<R>) -> Rgba<R> {
             let ($one, $zero, $alpha_a, $alpha_b) = (a[3].lit(1.0), a[3].lit(0.0), a[3], b[3]);
-            weighted(a, $share_a, b, $share_b)
+            weighted(a, $factor_a, b, $factor_b)
         }
     )*};
 }

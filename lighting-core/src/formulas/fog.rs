@@ -24,7 +24,7 @@ pub fn fog_linear<R: Real>(distance: R, start: R, end: R) -> R {
     R::select(end.gt(start), ramp, fog_step(distance, end))
 }
 
-/// Linear fog over an empty range.
+/// Linear fog whose start and end are equal.
 #[inline(always)]
 pub(crate) fn fog_step<R: Real>(distance: R, end: R) -> R {
     end.one_if(end.gt(distance))

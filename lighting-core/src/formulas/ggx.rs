@@ -17,7 +17,7 @@ fn distribution<R: Real>(sine_squared: R, n_dot_h: R, alpha: R) -> R {
     if_facing(n_dot_h, root * root * alpha.lit(FRAC_1_PI))
 }
 
-/// The share of microfacets whose normal is the half vector.
+/// The normal distribution function D: the density of microfacets whose normal is the half vector.
 #[inline(always)]
 pub fn ggx_distribution<R: Real>(n_dot_h: R, alpha: R) -> R {
     let one = alpha.lit(1.0);
@@ -33,7 +33,7 @@ pub fn ggx_visibility<R: Real>(n_dot_l: R, n_dot_v: R, alpha: R) -> R {
     alpha.lit(0.5) / (toward_light + toward_eye).at_least(GGX_FLOOR)
 }
 
-/// `(1 − cosine)⁵` by multiplying, which a cosine rounded to just above 1 does not upset.
+/// `(1 − cosine)⁵` by multiplication, which is safe for a cosine that rounds to just above 1.
 #[inline(always)]
 pub fn schlick_weight<R: Real>(cosine: R) -> R {
     let rest = (cosine.lit(1.0) - cosine).saturate();
@@ -41,14 +41,14 @@ pub fn schlick_weight<R: Real>(cosine: R) -> R {
     square * square * rest
 }
 
-/// Schlick's approximation (1994) of the share of light that is reflected.
+/// Schlick's approximation (1994) of the Fresnel reflectance.
 #[inline(always)]
 pub fn fresnel_schlick<R: Real>(v_dot_h: R, f0: R) -> R {
     f0.mix(f0.lit(1.0), schlick_weight(v_dot_h))
 }
 
-/// The distribution times the visibility. The sine comes from a cross product: `1 − (N·H)²` has
-/// no digits left at the peak of a smooth surface.
+/// The distribution times the visibility. The sine comes from a cross product, because `1 − (N·H)²`
+/// cancels catastrophically at the peak of a smooth surface.
 #[inline(always)]
 pub fn ggx_lobe<R: Real>(n: Vector<R>, h: Vector<R>, n_dot_l: R, n_dot_v: R, alpha: R) -> R {
     let across = n.cross(h);

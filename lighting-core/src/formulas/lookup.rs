@@ -3,7 +3,8 @@
 use super::vector::Vector;
 use crate::Real;
 
-/// The cell that `x` falls in, plus the fraction of the way to the next. 1 is the last entry.
+/// The index of the cell that holds `x`, plus the fraction of the way to the next. `x` = 1 gives
+/// the last entry.
 #[inline(always)]
 pub fn table_coordinate<R: Real>(x: R, entries: R) -> R {
     x.saturate() * (entries - x.lit(1.0))

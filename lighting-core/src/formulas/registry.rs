@@ -28,7 +28,7 @@ pub enum Type {
     Vec2,
     Vec3,
     Vec4,
-    /// A `u32`, carried as a whole float.
+    /// A `u32`, passed as a float with an integer value.
     Uint,
 }
 
@@ -137,8 +137,8 @@ macro_rules! formulas {
             }
 
 
-            /// Runs the formula on flattened arguments; the result is padded with zeros. `integer`
-            /// stands for a [`Type::Uint`] argument, which steers a loop and so is no `Real`.
+            /// Runs the formula on flattened arguments, and pads the result with zeros. `integer`
+            /// replaces a [`Type::Uint`] argument, which controls a loop and so cannot be a `Real`.
             #[inline(always)]
             pub fn evaluate<R: Real>(self, input: &[R], integer: u32) -> [R; 4] {
                 let mut end = 0;
@@ -185,8 +185,8 @@ formulas! {
     ToTangentSpace = to_tangent_space(direction: Vec3, n: Vec3, tangent: Vec4) -> Vec3, "the dot products with t, b and n";
     EmbossDiffuse = emboss_diffuse(cosine: Float, height: Float, shifted_height: Float, gain: Float) -> Float, "max(cosine + gain*(height - shifted_height), 0)";
     EmbossSpecular = emboss_specular(highlight: Float, height: Float) -> Float, "max(highlight - (1 - height), 0)";
-    HemisphereCosine = hemisphere_cosine(n: Vec3, up: Vec3) -> Float, "the sky's share: 1/2 + cos/2";
-    HemisphereSine = hemisphere_sine(n: Vec3, up: Vec3) -> Float, "the sky's share: 1 - sin/2 above the horizon, else sin/2";
+    HemisphereCosine = hemisphere_cosine(n: Vec3, up: Vec3) -> Float, "the sky's weight: 1/2 + cos/2";
+    HemisphereSine = hemisphere_sine(n: Vec3, up: Vec3) -> Float, "the sky's weight: 1 - sin/2 above the horizon, else sin/2";
     OctahedralCoordinate = octahedral_coordinate(direction: Vec3) -> Vec2, "the direction on an unfolded octahedron from 0 to 1, +y in the middle";
     EnvironmentOffset = environment_offset(uv: Vec2, offset_texel: Vec2, matrix: Vec4) -> Vec2, "uv plus the matrix, by rows, times 2*offset_texel - 1";
     ProjectorCoordinate = projector_coordinate(stq: Vec3) -> Vec3, "s/q and t/q clamped to 0..1, then 1 if q > 0 and neither was clamped, else 0";
@@ -198,7 +198,7 @@ formulas! {
     OutlineNormal = outline_normal(n: Vec3, v: Vec3, threshold: Float) -> Float, "0 where n.v is below the threshold, else 1";
     OutlineImage = outline_image(centre: Float, neighbours: Vec4, bend: Float) -> Float, "0 where the inverse depth's two second differences sum to more than bend*centre, else 1";
     WoodNoise = wood_noise(position: Vec3) -> Float, "smooth value noise from -1 to 1";
-    WoodGrain = wood_grain(position: Vec3, turbulence: Float) -> Float, "0 in light wood and 1 in dark, with a ring at each whole distance from the y axis";
+    WoodGrain = wood_grain(position: Vec3, turbulence: Float) -> Float, "0 in light wood and 1 in dark, with a ring at each integer distance from the y axis";
     FogExponential = fog_exponential(distance: Float, density: Float) -> Float, "e^(-density*distance); 1 is no fog";
     FogExponentialSquared = fog_exponential_squared(distance: Float, density: Float) -> Float, "e^(-(density*distance)^2); 1 is no fog";
     FogLinear = fog_linear(distance: Float, start: Float, end: Float) -> Float, "1 up to start, falling straight to 0 at end";

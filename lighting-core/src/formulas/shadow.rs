@@ -1,5 +1,4 @@
-//! What stands between a light and a surface: shadow maps (Williams, 1978) and projected pictures
-//! (Segal et al., 1992).
+//! Light visibility: shadow maps (Williams, 1978) and projected textures (Segal et al., 1992).
 
 use super::vector::Vector;
 use crate::Real;
@@ -16,7 +15,8 @@ pub fn projector_coordinate<R: Real>(stq: Vector<R>) -> Vector<R> {
     Vector([(s / depth).saturate(), (t / depth).saturate(), R::select(q.gt(zero), inside, zero)])
 }
 
-/// Moves a point toward the light, and along its normal as far as it is tilted from the light.
+/// The shadow bias: moves a point toward the light, and along its normal in proportion to the sine
+/// between the two.
 #[inline(always)]
 pub fn shadow_offset<R: Real>(
     position: Vector<R>,
@@ -37,7 +37,8 @@ pub fn shadow_weights<R: Real>(fraction: R) -> Vector<R> {
     Vector([half * rest * rest, fraction.mul_add(rest, half), half * fraction * fraction])
 }
 
-/// A point as the face of a cube sees it: across, down, depth, and the face's number.
+/// Projects a point onto a cube map's face. Returns its x, y and depth on that face, and the face's
+/// index.
 #[inline(always)]
 pub fn cube_face<R: Real>(position: Vector<R>) -> [R; 4] {
     let [x, y, z] = position.0;

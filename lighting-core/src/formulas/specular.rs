@@ -18,7 +18,7 @@ pub fn blinn_half_vector<R: Real>(l: Vector<R>, v: Vector<R>) -> Vector<R> {
     unit_or_zero(l + v)
 }
 
-/// The cosine between `n` and the half vector, without making that vector.
+/// The cosine between `n` and the half vector, without normalising that vector.
 #[doc(hidden)]
 #[inline(always)]
 pub fn blinn_cosine<R: Real>(n: Vector<R>, l: Vector<R>, v: Vector<R>) -> R {

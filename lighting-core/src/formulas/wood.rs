@@ -3,43 +3,45 @@
 use super::vector::Vector;
 use crate::Real;
 
-/// The noise repeats at this. Hashes stay so small that every GPU computes them exactly.
+/// The period of the noise. It keeps hashes small enough for every GPU to compute them exactly.
 const PERIOD: f64 = 121.0;
 
-/// The half keeps a multiple of the period from rounding to the wrong side.
+/// Reduces an integer modulo the period. Adding ½ keeps a multiple of the period from rounding
+/// down.
 #[inline(always)]
-fn wrapped<R: Real>(whole: R) -> R {
-    whole - whole.lit(PERIOD) * ((whole + whole.lit(0.5)) * whole.lit(1.0 / PERIOD)).floor()
+fn wrapped<R: Real>(integer: R) -> R {
+    integer
+        - integer.lit(PERIOD) * ((integer + integer.lit(0.5)) * integer.lit(1.0 / PERIOD)).floor()
 }
 
 /// A permutation of the numbers below the period.
 #[inline(always)]
-fn shuffled<R: Real>(whole: R) -> R {
-    wrapped(whole.mul_add(whole.lit(22.0), whole.lit(7.0)) * whole)
+fn shuffled<R: Real>(integer: R) -> R {
+    wrapped(integer.mul_add(integer.lit(22.0), integer.lit(7.0)) * integer)
 }
 
-/// The wrapped cell of a coordinate, and the eased share of the way across it.
+/// The wrapped cell of a coordinate, and the smoothstep of its position within that cell.
 #[inline(always)]
 fn cell<R: Real>(x: R) -> (R, R) {
-    let (whole, t) = (x.floor(), x - x.floor());
-    (wrapped(whole), t * t * t.mul_add(t.lit(-2.0), t.lit(3.0)))
+    let (integer, t) = (x.floor(), x - x.floor());
+    (wrapped(integer), t * t * t.mul_add(t.lit(-2.0), t.lit(3.0)))
 }
 
 #[inline(always)]
-fn along_x<R: Real>(hash: R, (x, share): (R, R)) -> R {
-    shuffled(hash + x).mix(shuffled(hash + x + x.lit(1.0)), share)
+fn along_x<R: Real>(hash: R, (x, t): (R, R)) -> R {
+    shuffled(hash + x).mix(shuffled(hash + x + x.lit(1.0)), t)
 }
 
 #[inline(always)]
-fn along_y<R: Real>(hash: R, (y, share): (R, R), x: (R, R)) -> R {
-    along_x(shuffled(hash + y), x).mix(along_x(shuffled(hash + y + y.lit(1.0)), x), share)
+fn along_y<R: Real>(hash: R, (y, t): (R, R), x: (R, R)) -> R {
+    along_x(shuffled(hash + y), x).mix(along_x(shuffled(hash + y + y.lit(1.0)), x), t)
 }
 
 /// Smooth value noise from −1 to 1, with a cell for each unit.
 #[inline(always)]
 pub fn wood_noise<R: Real>(position: Vector<R>) -> R {
-    let (x, y, (z, share)) = (cell(position.0[0]), cell(position.0[1]), cell(position.0[2]));
-    let value = along_y(shuffled(z), y, x).mix(along_y(shuffled(z + z.lit(1.0)), y, x), share);
+    let (x, y, (z, t)) = (cell(position.0[0]), cell(position.0[1]), cell(position.0[2]));
+    let value = along_y(shuffled(z), y, x).mix(along_y(shuffled(z + z.lit(1.0)), y, x), t);
     value.mul_add(z.lit(2.0 / (PERIOD - 1.0)), z.lit(-1.0))
 }
 

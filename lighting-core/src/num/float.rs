@@ -1,3 +1,5 @@
+//! [`Real`] for `f32` and `f64`. On `f64`, the formulas are the reference.
+
 use super::{Real, Texel, unpack};
 
 macro_rules! real_float {

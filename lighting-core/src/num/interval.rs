@@ -1,3 +1,6 @@
+//! Interval arithmetic under WGSL's accuracy rules. A formula that runs on intervals gives its own
+//! tolerance.
+
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::{Real, Texel};
@@ -13,7 +16,7 @@ const SMALLEST_NORMAL: f64 = f32::MIN_POSITIVE as f64;
 pub struct Interval {
     low: f64,
     high: f64,
-    /// The open range between the two sides of a choice that could go either way.
+    /// The excluded open range between the two results of a `select` that could go either way.
     gap: Option<(f64, f64)>,
 }
 
@@ -106,7 +109,7 @@ impl Interval {
         Self::new(low, high)
     }
 
-    /// Whatever `cell` gives for any row in `self` and any column in `columns`.
+    /// The hull of `cell` over every row in `self` and every column in `columns`.
     fn over_cells<const N: usize>(
         self,
         columns: Self,
@@ -116,8 +119,9 @@ impl Interval {
         if !(self.high - self.low <= 2.0 && columns.high - columns.low <= 2.0) {
             return [Self::UNBOUNDED; N];
         }
-        let wholes = |of: Self| (of.low as i64..=of.high as i64).map(|whole| whole as f64);
-        let cells = wholes(self).flat_map(|row| wholes(columns).map(move |column| (row, column)));
+        let integers = |of: Self| (of.low as i64..=of.high as i64).map(|integer| integer as f64);
+        let cells =
+            integers(self).flat_map(|row| integers(columns).map(move |column| (row, column)));
         cells
             .map(|(row, column)| cell(row, column).map(Self::around))
             .reduce(|a, b| std::array::from_fn(|part| a[part].hull(b[part])))
@@ -238,7 +242,8 @@ impl Real for Interval {
     }
 
     fn root(self) -> Self {
-        // One function of one number: as a product of two intervals it would be far too wide at 0.
+        // Evaluated as one monotonic function. As a product of two intervals it would be far too
+        // wide at 0.
         let guarded = |x: f64| x.max(0.0) / x.max(crate::vector::TINY).sqrt();
         self.monotonic(guarded, |_, result| 5.0 * ulp(result))
     }

@@ -6,11 +6,11 @@ use super::texel::Texel;
 
 /// A number, several of them in SIMD lanes, or a range of them.
 ///
-/// There is no `PartialOrd`, because neither lanes nor ranges can steer an `if`: comparisons give
-/// a [`Real::Mask`] for [`Real::select`], and both sides of a choice are computed.
+/// There is no `PartialOrd`, because neither lanes nor ranges can decide an `if`. A comparison
+/// gives a [`Real::Mask`] for [`Real::select`], and both sides of the choice are computed.
 ///
-/// Write functions over it freely, but leave implementing it to lightlab: it gains operations as
-/// formulas need them.
+/// Write functions over this trait freely, but do not implement it: it gains operations as formulas
+/// need them.
 pub trait Real:
     Copy
     + Add<Output = Self>
@@ -22,7 +22,7 @@ pub trait Real:
     /// The outcome of a comparison.
     type Mask: Copy;
 
-    /// A constant. `self` only lends its kind: the CPU features of lanes, or a precision.
+    /// A constant of the same kind as `self`, which supplies only its SIMD level or its precision.
     fn lit(self, value: f64) -> Self;
     /// Whether `self > other`.
     fn gt(self, other: Self) -> Self::Mask;
@@ -36,7 +36,7 @@ pub trait Real:
     fn min(self, other: Self) -> Self;
     /// The greater of the two.
     fn max(self, other: Self) -> Self;
-    /// The greatest whole number that is not above `self`.
+    /// The greatest integer that is not above `self`.
     fn floor(self) -> Self;
     /// `1 / √self`.
     fn inverse_sqrt(self) -> Self;
@@ -44,16 +44,18 @@ pub trait Real:
     fn exp2(self) -> Self;
     /// The base-2 logarithm of a positive number.
     fn log2(self) -> Self;
-    /// The row of a non-empty table that the whole number `self` picks, clamped to the table.
+    /// The row of a non-empty table at the integer index `self`, clamped to the table.
     fn gather<const N: usize>(self, rows: &[[f32; N]]) -> [Self; N];
-    /// `N` neighbours from row `self` of a grid. The numbers are whole, and name cells in the grid.
+    /// `N` consecutive cells from row `self` of a grid, starting at `column`. Both must be integers
+    /// within the grid.
     #[doc(hidden)]
     fn fetch<const N: usize>(self, column: Self, width: u32, grid: &[f32]) -> [Self; N];
-    /// A texel from row `self` of the level of that width and start. The numbers are whole.
+    /// The texel at row `self` and `column` of a mip level, which is given by its width and its
+    /// first texel. All four must be integers.
     #[doc(hidden)]
     fn texel(self, column: Self, width_and_start: [Self; 2], texels: &[Texel]) -> [Self; 4];
 
-    /// The size of `self`.
+    /// The absolute value.
     #[inline(always)]
     fn abs(self) -> Self {
         self.max(-self)
@@ -65,10 +67,10 @@ pub trait Real:
         self.max(self.lit(0.0)) * self.at_least(TINY).inverse_sqrt()
     }
 
-    /// `self` where `share` is 0, and `other` where it is 1.
+    /// Linear interpolation: `self` where `t` is 0, and `other` where it is 1.
     #[inline(always)]
-    fn mix(self, other: Self, share: Self) -> Self {
-        (other - self).mul_add(share, self)
+    fn mix(self, other: Self, t: Self) -> Self {
+        (other - self).mul_add(t, self)
     }
 
     /// `self * factor + addend`, fused where that is faster.

@@ -1,3 +1,5 @@
+//! Emulates lower precisions, half and fixed point, by rounding after every operation.
+
 use std::fmt;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 

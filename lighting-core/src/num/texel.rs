@@ -1,7 +1,7 @@
-//! Half-precision texels that are never negative, subnormal or infinite, so that a shift and a
+//! Half-precision texels. They are never negative, subnormal or infinite, so a shift and a
 //! multiplication decode them.
 
-/// The bits of four halves.
+/// The bits of four half-precision floats.
 pub type Texel = [u16; 4];
 
 /// The mantissa bits that `f32` has and a half lacks.

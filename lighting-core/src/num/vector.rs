@@ -30,10 +30,10 @@ impl<R: Real> Vector<R> {
         Self([y * c - z * b, z * a - x * c, x * b - y * a])
     }
 
-    /// `self` where `share` is 0, and `other` where it is 1.
+    /// Linear interpolation: `self` where `t` is 0, and `other` where it is 1.
     #[inline(always)]
-    pub fn mix(self, other: Self, share: R) -> Self {
-        (other - self).mul_add(share, self)
+    pub fn mix(self, other: Self, t: R) -> Self {
+        (other - self).mul_add(t, self)
     }
 
     /// The first three of four components.

@@ -1,8 +1,8 @@
-//! The technique enums again, without `#[non_exhaustive]`.
+//! Copies of the technique enums without `#[non_exhaustive]`.
 //!
 //! The public enums may grow, so another crate can match them only with a wildcard arm, which would
-//! draw a new value as some old one. The plan hands the backends these twins instead. They are
-//! generated with the public enums, so a new value fails to compile until each backend handles it.
+//! draw a new value as some old one. The plan gives the backends these copies instead. One macro
+//! generates both, so a new value fails to compile until each backend handles it.
 
 pub use crate::technique::twin_technique::Technique;
 pub use crate::technique::twins::{

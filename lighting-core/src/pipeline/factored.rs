@@ -15,7 +15,7 @@ const FLOOR: f64 = 1e-4;
 /// The weight of a second difference in p and in q, against 1 for a sample at the lobe's peak.
 const SMOOTHING: [f64; 2] = [0.03, 0.01];
 const SAMPLES_AN_ENTRY: usize = 16;
-/// The samples are weighed anew in each round.
+/// The rounds of iteratively reweighted least squares.
 const ROUNDS: usize = 4;
 const STEPS_A_ROUND: usize = 20;
 
@@ -47,7 +47,7 @@ fn pairs(stretch: std::ops::Range<usize>) -> impl Iterator<Item = [Vector<f64>; 
     })
 }
 
-/// One weighted equation: the terms' sum should be the target.
+/// One weighted equation of the fit: the sum of `terms` should equal `target`.
 struct Equation {
     terms: Vec<(u32, f32)>,
     target: f64,
@@ -62,22 +62,22 @@ impl Equation {
 
 fn bilinear(size: usize, grid: usize, direction: Vector<f64>) -> [(u32, f64); 4] {
     let [(x, across), (y, down)] = parabolic_coordinate(direction).map(|coordinate| {
-        let place = table_coordinate(coordinate, size as f64);
-        let cell = (place as usize).min(size - 2);
-        (cell, place - cell as f64)
+        let position = table_coordinate(coordinate, size as f64);
+        let cell = (position as usize).min(size - 2);
+        (cell, position - cell as f64)
     });
     [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(right, below)| {
-        let share = |step, fraction: f64| if step == 1 { fraction } else { 1.0 - fraction };
+        let filter_weight = |step, fraction: f64| if step == 1 { fraction } else { 1.0 - fraction };
         let index = (grid * size + y + below) * size + x + right;
-        (index as u32, share(right, across) * share(below, down))
+        (index as u32, filter_weight(right, across) * filter_weight(below, down))
     })
 }
 
 fn smoothness(size: usize) -> Vec<Equation> {
     let mut equations = Vec::new();
     for index in 0..2 * size * size {
-        for (place, step) in [(index % size, 1), (index / size % size, size)] {
-            if place > 0 && place < size - 1 {
+        for (position, step) in [(index % size, 1), (index / size % size, size)] {
+            if position > 0 && position < size - 1 {
                 let terms = [(index - step, 1.0), (index, -2.0), (index + step, 1.0)];
                 let terms = terms.map(|(entry, factor)| (entry as u32, factor)).into();
                 equations.push(Equation {
@@ -129,7 +129,7 @@ fn improve(equations: &[Equation], solution: &mut [f64]) {
     }
 }
 
-/// The slope between two numbers, from their base-2 logarithms, against their natural ones.
+/// The logarithmic mean of two numbers that are given by their base-2 logarithms.
 fn logarithmic_mean(a: f64, b: f64) -> f64 {
     if (a - b).abs() < 1e-6 {
         a.exp2()
@@ -138,8 +138,8 @@ fn logarithmic_mean(a: f64, b: f64) -> f64 {
     }
 }
 
-/// The tables for `lobe(l, v)`, and their error: the RMS difference in reflected light over its
-/// RMS, on directions that the fit did not see, each weighed by the area that it shows.
+/// Fits tables to `lobe(l, v)`. Also returns the relative RMS error in reflected light, measured on
+/// directions that the fit did not use and weighted by projected area.
 pub fn fit(size: usize, lobe: impl Fn(Vector<f64>, Vector<f64>) -> f64) -> (Table, f64) {
     let count = SAMPLES_AN_ENTRY * size.max(32).pow(2);
     let up = Vector([0.0, 0.0, 1.0]);
@@ -148,7 +148,7 @@ pub fn fit(size: usize, lobe: impl Fn(Vector<f64>, Vector<f64>) -> f64) -> (Tabl
     let equation = |&[l, v]: &[Vector<f64>; 2]| {
         let cells = [(0, l), (1, blinn_half_vector(l, v)), (0, v)];
         let terms = cells.into_iter().flat_map(|(grid, toward)| bilinear(size, grid, toward));
-        let terms = terms.map(|(entry, share)| (entry, share as f32)).collect();
+        let terms = terms.map(|(entry, filter_weight)| (entry, filter_weight as f32)).collect();
         Equation { terms, target: (lobe(l, v) + FLOOR).log2(), weight: 0.0 }
     };
     let mut equations: Vec<_> = samples.iter().map(equation).chain(smoothness(size)).collect();
@@ -160,8 +160,8 @@ pub fn fit(size: usize, lobe: impl Fn(Vector<f64>, Vector<f64>) -> f64) -> (Tabl
     let mut entries: Vec<_> = std::iter::repeat_n(0.0, size * size).chain(first_guess).collect();
     for round in 0..ROUNDS {
         for (equation, [l, v]) in equations.iter_mut().zip(&samples) {
-            // An error in a logarithm shows in proportion to the light, exact or fitted. The
-            // square would be plain least squares; a lesser power keeps dim tails in shape.
+            // An error in a logarithm is visible in proportion to the light, exact or fitted. A
+            // power of 2 would be plain least squares; 1.5 keeps the shape of dim tails too.
             let light = logarithmic_mean(equation.target, equation.sum(&entries));
             let weight = (light * l.0[2] * v.0[2] / peak).powf(1.5);
             equation.weight = if round == 0 { weight } else { (weight * equation.weight).sqrt() };
@@ -170,11 +170,11 @@ pub fn fit(size: usize, lobe: impl Fn(Vector<f64>, Vector<f64>) -> f64) -> (Tabl
     }
     let tables = Table::grids(size, &entries);
 
-    let (mut wrong, mut whole) = (0.0, 0.0);
+    let (mut squared_error, mut squared_light) = (0.0, 0.0);
     for [l, v] in pairs(count..2 * count) {
         let (exact, cosine) = (lobe(l, v), l.0[2] * v.0[2].sqrt());
-        wrong += ((factored_lobe(&tables, l, v) - exact) * cosine).powi(2);
-        whole += (exact * cosine).powi(2);
+        squared_error += ((factored_lobe(&tables, l, v) - exact) * cosine).powi(2);
+        squared_light += (exact * cosine).powi(2);
     }
-    (tables, (wrong / whole.max(f64::MIN_POSITIVE)).sqrt())
+    (tables, (squared_error / squared_light.max(f64::MIN_POSITIVE)).sqrt())
 }

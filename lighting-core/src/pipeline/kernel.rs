@@ -1,4 +1,4 @@
-//! The bare exponent kernel, as every backend runs it.
+//! A microbenchmark of the specular exponent alone, which every backend runs.
 
 use crate::pipeline::table::Table;
 use crate::technique::Technique;

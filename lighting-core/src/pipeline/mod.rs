@@ -1,4 +1,4 @@
-//! What the backends share between a scene and its pixels.
+//! The rendering pipeline that every backend shares, from a scene to its pixels.
 //!
 //! A [`plan`] is made once, when a scene is loaded. A [`setup`] is the host's work for one frame.
 //! [`model`] composes the formulas into a vertex stage and a pixel stage, in the plainest form.

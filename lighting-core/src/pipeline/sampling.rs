@@ -1,4 +1,4 @@
-//! Reading a texture, as Vulkan defines it but with exact weights and levels.
+//! Texture sampling as Vulkan defines it, but with exact filter weights and levels of detail.
 
 use glam::DAffine2;
 
@@ -24,8 +24,9 @@ pub fn coordinates<R: Real>(map: &Map, uv: [R; 2]) -> [R; 2] {
 }
 
 #[inline(always)]
-fn squared_texels<R: Real>(map: &Map, slope: [R; 2]) -> R {
-    let ([u, v], [width, height]) = (transform_vector(&map.transform, slope), map.texture.size());
+fn squared_texels<R: Real>(map: &Map, derivative: [R; 2]) -> R {
+    let ([u, v], [width, height]) =
+        (transform_vector(&map.transform, derivative), map.texture.size());
     let (x, y) = (u * u.lit(width.into()), v * v.lit(height.into()));
     x.mul_add(x, y * y)
 }
@@ -47,12 +48,12 @@ fn wrapped<R: Real>(wrap: Wrap, u: R) -> R {
     }
 }
 
-/// The texels before and after a wrapped coordinate, and the second one's share.
+/// The texels before and after a wrapped coordinate, and the second one's weight.
 #[inline(always)]
 fn neighbours<R: Real>(wrap: Wrap, u: R, side: R) -> ([R; 2], R) {
     let (zero, one) = (u.lit(0.0), u.lit(1.0));
-    let (place, last) = (u.mul_add(side, u.lit(-0.5)), side - one);
-    let before = place.floor();
+    let (position, last) = (u.mul_add(side, u.lit(-0.5)), side - one);
+    let before = position.floor();
     let after = before + one;
     let pair = match wrap {
         Wrap::Repeat => {
@@ -60,15 +61,16 @@ fn neighbours<R: Real>(wrap: Wrap, u: R, side: R) -> ([R; 2], R) {
         }
         Wrap::Mirror | Wrap::Clamp => [before.max(zero), after.min(last)],
     };
-    (pair, place - before)
+    (pair, position - before)
 }
 
 #[inline(always)]
-fn mix<R: Real>([a, b, c, d]: [R; 4], [e, f, g, h]: [R; 4], share: R) -> [R; 4] {
-    [a.mix(e, share), b.mix(f, share), c.mix(g, share), d.mix(h, share)]
+fn mix<R: Real>([a, b, c, d]: [R; 4], [e, f, g, h]: [R; 4], t: R) -> [R; 4] {
+    [a.mix(e, t), b.mix(f, t), c.mix(g, t), d.mix(h, t)]
 }
 
-/// One level, at wrapped coordinates. `detail` decides between magnifying and minifying.
+/// Samples one mip level at wrapped coordinates. `detail` chooses between the magnification and
+/// minification filters.
 #[inline(always)]
 fn within_level<R: Real>(map: &Map, [u, v]: [R; 2], index: Option<R>, detail: R) -> [R; 4] {
     let (sampler, texels, levels) = (&map.sampler, map.texture.texels(), map.texture.levels());

@@ -9,7 +9,7 @@ use crate::formulas::toon::toon_filtered;
 use crate::scene::Toon;
 use crate::technique::{Exponent, Technique};
 
-/// A function on the range from 0 to 1, or two of them on a square.
+/// A function of one variable from 0 to 1, or two such functions on a square.
 #[derive(Clone, Debug)]
 pub struct Table {
     size: u32,
@@ -73,7 +73,7 @@ impl Table {
         self.cells.len() > self.size as usize
     }
 
-    /// Of a square table or of grids, whose cells have four floats.
+    /// The rows of a square table or of grids, whose cells have four floats.
     pub fn rows(&self) -> u32 {
         self.cells.len() as u32 / (2 * self.size)
     }

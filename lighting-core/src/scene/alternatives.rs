@@ -1,4 +1,5 @@
-//! Techniques other than the scene's own: fallbacks, and those of distant objects.
+//! Alternatives to a scene's technique: fallbacks for weaker adapters, and levels of detail for
+//! distant objects.
 
 use super::SceneError;
 use crate::technique::Technique;
@@ -10,7 +11,7 @@ pub type Changes = Vec<(String, String)>;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Fallback {
-    /// For messages.
+    /// The name that messages use.
     pub name: String,
     /// Some of [`Fallback::FEATURES`], which a GPU adapter must have to take this entry.
     pub requires: Vec<String>,

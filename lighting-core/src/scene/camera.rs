@@ -1,3 +1,5 @@
+//! A scene's perspective camera, and its orientation.
+
 use glam::{DMat3, DVec3};
 
 use super::direction_of;

@@ -1,4 +1,4 @@
-//! Which techniques go together, and how much each may be given.
+//! Validates the scene's techniques: which ones can be combined, and the limits of each.
 
 use std::collections::HashSet;
 
@@ -86,8 +86,13 @@ fn validate_material(technique: &Technique, material: &Material) -> Checked {
 impl Scene {
     pub(super) fn validate_technique(&self) -> Checked {
         let technique = &self.technique;
-        let masked = self.lights.iter().filter(|light| light.is_masked()).count();
-        at_most("lights", masked, limits::MASKED_LIGHTS, "lights with a shadow or a projector")?;
+        let with_visibility = self.lights.iter().filter(|light| light.has_visibility()).count();
+        at_most(
+            "lights",
+            with_visibility,
+            limits::MASKED_LIGHTS,
+            "lights with a shadow or a projector",
+        )?;
         let projectors = self.lights.iter().filter(|light| light.projector.is_some()).count();
         at_most("lights", projectors, limits::PROJECTORS, "projectors")?;
         self.validate_meaning(technique, self.objects.iter())
@@ -108,9 +113,10 @@ impl Scene {
         let cause = format_args!("must be from 1 to 16, or 32 for floats, not {bits}");
         require(matches!(bits, 1..=16 | 32), "table_bits", cause)?;
         validate_choices(technique)?;
-        let reason = "with shadows or projectors: the sum is clamped before a pixel can mask it";
-        let is_masked = self.lights.iter().any(Light::is_masked);
-        refuse(is_masked && technique.clamp != Clamp::None, "clamp", technique.clamp, reason)?;
+        let reason =
+            "with shadows or projectors: the sum is clamped before a pixel can look them up";
+        let has_visibility = self.lights.iter().any(Light::has_visibility);
+        refuse(has_visibility && technique.clamp != Clamp::None, "clamp", technique.clamp, reason)?;
         let reason = "with an irradiance map: the sum is clamped before a pixel can look it up";
         let is_mapped = self.environment.irradiance.is_some();
         refuse(is_mapped && technique.clamp != Clamp::None, "clamp", technique.clamp, reason)?;
@@ -120,7 +126,7 @@ impl Scene {
             .try_for_each(|object| validate_material(technique, &self.materials[object.material]))
     }
 
-    /// Some techniques hand each light's vectors from the vertices to the pixels.
+    /// Limits the lights under techniques that need varyings for each light.
     pub(super) fn validate_lights_in_a_pass<'a>(
         &self,
         technique: &Technique,
@@ -139,10 +145,10 @@ impl Scene {
             Err(SceneError::new(key, cause))
         };
         let mapping = technique.normal_mapping;
-        let carries_lights = matches!(mapping, NormalMapping::Tangent | NormalMapping::Emboss);
+        let has_light_varyings = matches!(mapping, NormalMapping::Tangent | NormalMapping::Emboss);
         objects.try_for_each(|object| match technique.shading {
             _ if lights <= limit || is_split(object) => Ok(()),
-            _ if carries_lights && self.materials[object.material].is_bumpy() => {
+            _ if has_light_varyings && self.materials[object.material].is_bumpy() => {
                 too_many("normal_mapping", mapping.name())
             }
             Shading::Mixed => too_many("shading", "mixed"),

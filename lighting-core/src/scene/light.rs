@@ -1,3 +1,5 @@
+//! A scene's point, spot and directional lights, and the bias of their shadow maps.
+
 use glam::DVec3;
 
 use super::Map;
@@ -17,7 +19,7 @@ pub struct Light {
     pub specular: Option<DVec3>,
     /// Ambient light that fades with distance and cone, and reaches every side.
     pub ambient: DVec3,
-    /// Of a point or spot light.
+    /// The position of a point or spot light.
     pub position: DVec3,
     /// The way that a spot, a directional light or a projector shines, at any length.
     pub direction: DVec3,
@@ -37,7 +39,7 @@ pub struct Light {
     pub falloff: f64,
     /// Whether the light has a shadow map.
     pub shadow: bool,
-    /// A picture that a point or spot light throws along `direction`.
+    /// A texture that a point or spot light projects along `direction`.
     pub projector: Option<Map>,
     /// The angle that the picture's height spans. Without one it is twice `outer_angle`.
     pub projector_fov: Option<f64>,
@@ -67,11 +69,11 @@ impl Default for Light {
 }
 
 impl Light {
-    /// A wider cone would stretch one shadow map too thin, and gets six like a point light.
+    /// A wider cone would leave one shadow map too few texels, so it gets six like a point light.
     const WIDEST_SINGLE_MAP: f64 = 65.0;
 
-    /// Whether a shadow map or a projector decides, at each pixel, how much of the light arrives.
-    pub(crate) fn is_masked(&self) -> bool {
+    /// Whether the light has a shadow map or a projector, which each pixel must look up.
+    pub(crate) fn has_visibility(&self) -> bool {
         self.shadow || self.projector.is_some()
     }
 

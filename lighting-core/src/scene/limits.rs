@@ -1,4 +1,4 @@
-//! The most that a scene may hold. A GPU adapter may have lower limits of its own.
+//! The limits on a scene. A GPU adapter may have lower ones of its own.
 
 /// Pixels along either side of an image: the texture size that every WebGPU adapter has.
 pub const IMAGE_SIDE: u32 = 8192;

@@ -1,38 +1,40 @@
+//! Materials: a surface's reflectances, textures and alpha, with the valid range of each.
+
 use glam::{DMat2, DVec3};
 
 use super::error::{ANY, Checked, FRACTION, NOT_NEGATIVE, number, vector};
 use super::{Map, limits};
 use crate::technique::AlphaMode;
 
-/// How a surface answers light. A field's name is its key in a scene file.
+/// How a surface reflects and emits light. A field's name is its key in a scene file.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Material {
-    /// For messages.
+    /// The name that messages use.
     pub name: String,
-    /// Ke.
+    /// The emitted colour, Ke.
     pub emissive: DVec3,
-    /// Ka.
+    /// The ambient reflectance, Ka.
     pub ambient: DVec3,
-    /// Kd, or the base colour.
+    /// The diffuse reflectance Kd, or the base colour.
     pub diffuse: DVec3,
-    /// Ks.
+    /// The specular reflectance, Ks.
     pub specular: DVec3,
     /// The exponent of the lobe.
     pub shininess: f64,
     /// Makes this a metallic-roughness material, whose `specular` and `shininess` are derived.
     pub roughness: Option<f64>,
-    /// The share of the surface that is metal.
+    /// The fraction of the surface that is metal.
     pub metallic: f64,
     /// Whether the surface shows `diffuse` and `emissive` as they are, under any light.
     pub unlit: bool,
     /// Whether back faces are drawn, with their normal flipped, and not culled.
     pub double_sided: bool,
-    /// Alpha, which the vertex colours' and the diffuse map's multiply.
+    /// The alpha. Vertex colours and the diffuse map multiply it.
     pub opacity: f64,
     /// What alpha means.
     pub alpha: AlphaMode,
-    /// The least alpha that a masked surface needs.
+    /// The least alpha that a surface needs under `alpha = "mask"`.
     pub alpha_cutoff: f64,
     /// The textures.
     pub maps: Maps,
@@ -42,15 +44,15 @@ pub struct Material {
     pub bump_height: f64,
     /// How much of the occlusion map applies.
     pub occlusion_strength: f64,
-    /// The share of the environment map that the surface mirrors, added to its lit colour.
+    /// The weight of the environment map's reflection, which is added to the lit colour.
     pub environment: DVec3,
     /// From the offset map's (du, dv) to the offset of that lookup. In a file, a list of two rows.
     pub offset_matrix: DMat2,
     /// Procedural wood, which multiplies the surface's colour.
     pub wood: Option<Wood>,
-    /// The share of what a mirror ray sees that the ray tracer adds.
+    /// The weight of the reflected ray, for the ray tracer.
     pub reflectivity: f64,
-    /// The share of what a refracted ray sees that the ray tracer adds.
+    /// The weight of the refracted ray, for the ray tracer.
     pub transmission: f64,
     /// The index of refraction.
     pub ior: f64,
@@ -97,7 +99,7 @@ pub struct Maps {
     pub specular: Option<Map>,
     /// Multiplies Ke.
     pub emissive: Option<Map>,
-    /// Green multiplies the roughness and blue the metallic share, as in glTF.
+    /// Green multiplies the roughness and blue the metallic factor, as in glTF.
     pub metallic_roughness: Option<Map>,
     /// Tangent-space normals, from 0 to 1 for −1 to 1, with green up.
     pub normal: Option<Map>,
@@ -105,7 +107,7 @@ pub struct Maps {
     pub height: Option<Map>,
     /// Red multiplies the ambient light.
     pub occlusion: Option<Map>,
-    /// Baked light that arrives at the surface, which Kd reflects.
+    /// Baked irradiance, which Kd reflects.
     pub light: Option<Map>,
     /// (du, dv) in red and green, from 0 to 1 for −1 to 1: bumps the environment lookup.
     pub offset: Option<Map>,
@@ -202,7 +204,8 @@ impl Material {
     }
 }
 
-/// Between the two families of lobes, by matching their peaks and widths (Walter et al., 2007).
+/// Converts between shininess and roughness, by matching the lobes' peaks and widths (Walter et
+/// al., 2007).
 impl Material {
     /// Below this a point light's highlight is too narrow for `f32` to resolve.
     pub(crate) const LEAST_ROUGHNESS: f64 = 0.045;
@@ -210,9 +213,9 @@ impl Material {
     /// The roughness of the whole surface: with a map, its mean.
     pub(crate) fn mean_roughness(&self) -> f64 {
         let map = self.maps.metallic_roughness.as_ref();
-        let share = map.map_or(1.0, |map| map.texture.mean()[1].min(1.0).into());
+        let fraction = map.map_or(1.0, |map| map.texture.mean()[1].min(1.0).into());
         match self.roughness {
-            Some(roughness) => (roughness * share).max(Self::LEAST_ROUGHNESS),
+            Some(roughness) => (roughness * fraction).max(Self::LEAST_ROUGHNESS),
             None => (2.0 / (self.shininess + 2.0)).powf(0.25).max(Self::LEAST_ROUGHNESS),
         }
     }

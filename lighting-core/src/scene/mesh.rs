@@ -1,3 +1,5 @@
+//! Indexed triangle meshes and their vertex attributes, validated as they are built.
+
 use glam::{Vec2, Vec3, Vec4};
 
 use super::{SceneError, direction_of, limits};
@@ -95,9 +97,10 @@ impl Mesh {
         Ok(self)
     }
 
-    /// The mesh with the share of ambient light that reaches each vertex, from 0 to 1.
-    pub fn with_occlusion(mut self, shares: Vec<f32>) -> Result<Self, SceneError> {
-        self.occlusion = self.checked("occlusion", shares, |share| (0.0..=1.0).contains(&share))?;
+    /// The mesh with the fraction of ambient light that reaches each vertex, from 0 to 1.
+    pub fn with_occlusion(mut self, fractions: Vec<f32>) -> Result<Self, SceneError> {
+        self.occlusion =
+            self.checked("occlusion", fractions, |fraction| (0.0..=1.0).contains(&fraction))?;
         Ok(self)
     }
 
@@ -122,7 +125,7 @@ impl Mesh {
         self.colors.as_deref()
     }
 
-    /// The share of ambient light that reaches each vertex.
+    /// The fraction of ambient light that reaches each vertex.
     pub fn occlusion(&self) -> Option<&[f32]> {
         self.occlusion.as_deref()
     }

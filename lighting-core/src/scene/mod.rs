@@ -39,11 +39,11 @@ use crate::technique::{FogMode, Technique};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Scene {
-    /// In pixels.
+    /// The image's width in pixels.
     pub width: u32,
-    /// In pixels.
+    /// The image's height in pixels.
     pub height: u32,
-    /// The light that reaches everything.
+    /// The constant ambient light.
     pub ambient: DVec3,
     /// The colour where nothing is drawn. It is never fogged, and has alpha 0.
     pub background: DVec3,
@@ -53,7 +53,7 @@ pub struct Scene {
     pub technique: Technique,
     /// `[[techniques]]`: changes to `technique`, of which a backend takes the first that it can.
     pub preferences: Vec<Fallback>,
-    /// Replaces `ambient`.
+    /// A hemisphere light, which replaces `ambient`.
     pub hemisphere: Option<Hemisphere>,
     /// What surrounds the scene.
     pub environment: Environment,
@@ -195,7 +195,7 @@ pub struct Fog {
     pub mode: FogMode,
     /// What everything fades to.
     pub color: DVec3,
-    /// Of the exponential modes.
+    /// The density of the exponential modes.
     pub density: f64,
     /// Whether the exponential modes raise 2 and not e, as older shaders do.
     pub base_two: bool,
@@ -219,7 +219,7 @@ impl Default for Fog {
 }
 
 impl Scene {
-    /// The scene as a backend draws it once it has taken this entry of its preferences.
+    /// The scene with one of its fallbacks applied to its technique.
     pub fn preferring(&self, preference: &Fallback) -> Result<Self, SceneError> {
         let technique = changed(self.technique, &preference.changes)?;
         Ok(Self { technique, preferences: Vec::new(), ..self.clone() })

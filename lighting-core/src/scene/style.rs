@@ -1,3 +1,5 @@
+//! The settings of non-photorealistic rendering: toon ramps and outlines.
+
 use glam::DVec3;
 
 use super::error::{Checked, FRACTION, NOT_NEGATIVE, number, vector};
@@ -8,7 +10,7 @@ use super::error::{Checked, FRACTION, NOT_NEGATIVE, number, vector};
 pub struct Toon {
     /// Steps in the diffuse ramp. The highlight has one.
     pub steps: u32,
-    /// The share of a step that a filtered ramp spends rising.
+    /// The fraction of a step that a filtered ramp spends rising.
     pub softness: f64,
 }
 
@@ -35,7 +37,8 @@ pub struct Outline {
     pub width: u32,
     /// The N·V below which a `normal` outline is drawn.
     pub cosine: f64,
-    /// The bend of the depth, as a share of the depth, above which an `image` outline is drawn.
+    /// The threshold of an `image` outline: the second difference of the inverse depth, as a
+    /// fraction of the inverse depth.
     pub bend: f64,
 }
 

@@ -1,3 +1,5 @@
+//! Textures with their mip levels, and the samplers and transforms through which they are read.
+
 use std::fmt;
 use std::sync::Arc;
 
@@ -57,8 +59,8 @@ impl Texture {
 
     /// A texture of a size within the limits, from a function of the column and the row.
     pub(crate) fn from_fn(size: [u32; 2], texel: impl Fn(u32, u32) -> Vec4) -> Self {
-        let places = (0..size[1]).flat_map(|y| (0..size[0]).map(move |x| (x, y)));
-        Self::with_levels(size, places.map(|(x, y)| pack(texel(x, y).to_array())).collect())
+        let positions = (0..size[1]).flat_map(|y| (0..size[0]).map(move |x| (x, y)));
+        Self::with_levels(size, positions.map(|(x, y)| pack(texel(x, y).to_array())).collect())
     }
 
     fn with_levels(size: [u32; 2], mut texels: Vec<Texel>) -> Self {
@@ -113,7 +115,8 @@ impl Texture {
     }
 }
 
-/// For each texel of the next level, the texels under it and their shares. An odd side has three.
+/// For each texel of the next mip level, the texels under it and their weights. An odd side gives
+/// three.
 fn footprints(side: usize) -> Vec<Vec<(usize, f32)>> {
     let count = (side / 2).max(1);
     let footprint = |index: usize| {
@@ -129,11 +132,11 @@ fn footprints(side: usize) -> Vec<Vec<(usize, f32)>> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Sampler {
-    /// Where a texel is larger than a pixel.
+    /// The filter where a texel is larger than a pixel.
     pub magnify: Filter,
-    /// Where it is smaller.
+    /// The filter where a texel is smaller than a pixel.
     pub minify: Filter,
-    /// Between mip levels. Without one, only the largest level is read.
+    /// The filter between mip levels. Without one, only the largest level is read.
     pub mip: Option<Filter>,
     /// Along u, and along v.
     pub wrap: [Wrap; 2],

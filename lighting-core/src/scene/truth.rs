@@ -1,3 +1,5 @@
+//! The settings of the ground-truth backends: the ray tracer and the radiosity solver.
+
 use super::error::{Checked, number, require};
 use super::limits::MAGNITUDE;
 
@@ -5,11 +7,11 @@ use super::limits::MAGNITUDE;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Raytrace {
-    /// The most mirror and refraction rays in a row.
+    /// The greatest number of reflected and refracted rays in a row.
     pub depth: u32,
     /// Samples along each side of a pixel. One sample lies at its centre.
     pub supersample: u32,
-    /// Decides where the samples lie.
+    /// The seed of the sample positions.
     pub seed: u32,
 }
 
@@ -36,9 +38,9 @@ pub struct Radiosity {
     pub hemicube: u32,
     /// The points on emissive surfaces that each pixel casts a shadow ray to.
     pub lamp_samples: u32,
-    /// The share of the emitted power that may be left unshot.
+    /// The fraction of the emitted power that may be left unshot.
     pub residual: f64,
-    /// Decides where the samples lie.
+    /// The seed of the sample positions.
     pub seed: u32,
 }
 

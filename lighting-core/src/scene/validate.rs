@@ -116,7 +116,7 @@ impl Scene {
 }
 
 impl Scene {
-    /// Limits are left to the backend, which moves on to the next entry when one is passed.
+    /// Limits are not checked here: a backend moves on to the next entry when one is exceeded.
     pub(super) fn validate_alternatives(&self) -> Checked {
         for (index, preference) in self.preferences.iter().enumerate() {
             let features = Fallback::FEATURES;
@@ -131,21 +131,21 @@ impl Scene {
             check().map_err(|error| error.within(format!("techniques.{index}")))?;
         }
         for (index, object) in self.objects.iter().enumerate() {
-            for (entry, distant) in object.techniques.iter().enumerate() {
-                self.validate_distant(object, distant)
+            for (entry, lod) in object.techniques.iter().enumerate() {
+                self.validate_lod(object, lod)
                     .map_err(|error| error.within(format!("objects.{index}.techniques.{entry}")))?;
             }
         }
         Ok(())
     }
 
-    fn validate_distant(&self, object: &Object, distant: &LodTechnique) -> Checked {
-        number("beyond", distant.beyond, NOT_NEGATIVE)?;
-        for (key, _) in &distant.changes {
+    fn validate_lod(&self, object: &Object, lod: &LodTechnique) -> Checked {
+        number("beyond", lod.beyond, NOT_NEGATIVE)?;
+        for (key, _) in &lod.changes {
             let cause = "belongs to the whole frame, and cannot change with distance";
             require(LodTechnique::KEYS.contains(&key.as_str()), key, cause)?;
         }
-        let technique = changed(self.technique, &distant.changes)?;
+        let technique = changed(self.technique, &lod.changes)?;
         self.validate_meaning(&technique, [object].into_iter())?;
         self.validate_lights_in_a_pass(&technique, [object].into_iter())
     }

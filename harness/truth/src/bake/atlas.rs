@@ -1,4 +1,5 @@
-//! One square map for the whole scene: charts packed in shelves, all at one number of texels a unit.
+//! Packs the charts of a scene into one square texture atlas, in shelves, at a uniform texel
+//! density.
 
 use glam::{DVec2, DVec3, UVec2, Vec2};
 use lighting_core::pipeline::image::Image;
@@ -23,7 +24,7 @@ pub struct Atlas {
     side: u32,
     /// Texels in a world unit.
     pub density: f64,
-    /// Of each triangle's corners, from 0 to 1, with v down the map.
+    /// The texture coordinates of each triangle's corners, from 0 to 1, with v down the map.
     pub uvs: Vec<[Vec2; 3]>,
     pub texels: Vec<Texel>,
     /// The corner and size of each chart's box.
@@ -41,7 +42,7 @@ impl Atlas {
         loop {
             charts.sort_by(|a, b| b.size.y.total_cmp(&a.size.y));
             let (density, boxes) = densest(&charts, side)?;
-            let cover = |(chart, &place)| cover(chart, place, density, side);
+            let cover = |(chart, &placement)| cover(chart, placement, density, side);
             let covered: Vec<_> = charts.par_iter().zip(&boxes).map(cover).collect();
             if covered.iter().all(Option::is_some) {
                 let mut uvs = vec![[Vec2::ZERO; 3]; all.len()];
@@ -56,12 +57,12 @@ impl Atlas {
                 let texels = covered.into_iter().flatten().flatten().collect();
                 return Ok(Self { side, density, uvs, texels, boxes });
             }
-            let mended =
+            let split =
                 charts.into_iter().zip(covered).flat_map(|(chart, covered)| match covered {
                     Some(_) => vec![chart],
                     None => chart.halves(all).into(),
                 });
-            charts = mended.collect();
+            charts = split.collect();
         }
     }
 
@@ -70,8 +71,8 @@ impl Atlas {
         format!("{charts} charts in {0}×{0} texels, at {density} texels a unit", self.side)
     }
 
-    /// The map with a value for each of [`Self::texels`]. One that has none, being inside a solid,
-    /// takes its neighbours', as does the rest of each chart's box.
+    /// Builds the map from a value for each of [`Self::texels`]. Texels without one (inside a
+    /// solid, or in the gutter) are dilated from their neighbours.
     pub fn image(&self, values: impl Iterator<Item = Option<DVec3>>) -> Image {
         let mut known = vec![None; self.side as usize * self.side as usize];
         for (texel, value) in self.texels.iter().zip(values) {
@@ -119,7 +120,7 @@ fn cells(first: UVec2, end: UVec2) -> impl Iterator<Item = UVec2> {
 /// The box of each chart, if they all fit. The charts come tallest first.
 fn shelve(charts: &[Chart], side: u32, density: f64) -> Option<Vec<(UVec2, UVec2)>> {
     let (mut next, mut shelf_end) = (UVec2::ZERO, 0);
-    let place = |chart: &Chart| {
+    let placement = |chart: &Chart| {
         let size =
             (chart.size * density).ceil().clamp(DVec2::ONE, DVec2::splat(side.into())).as_uvec2()
                 + 2 * GUTTER;
@@ -130,7 +131,7 @@ fn shelve(charts: &[Chart], side: u32, density: f64) -> Option<Vec<(UVec2, UVec2
         (next.x, shelf_end) = (next.x + size.x, shelf_end.max(next.y + size.y));
         (next.x <= side && shelf_end <= side).then_some((corner, size))
     };
-    charts.iter().map(place).collect()
+    charts.iter().map(placement).collect()
 }
 
 fn densest(charts: &[Chart], side: u32) -> Result<(f64, Vec<(UVec2, UVec2)>)> {
@@ -153,8 +154,8 @@ fn densest(charts: &[Chart], side: u32) -> Result<(f64, Vec<(UVec2, UVec2)>)> {
     Ok((fits, boxes))
 }
 
-/// In texels of the chart's box. The chart is stretched to end on the centres of the box's outer
-/// texels, so that the value at a straight edge is one that was sampled there.
+/// The chart's corners, in texels of its box. The chart is stretched to end on the centres of the
+/// outer texels, so that a straight edge reads a value that was sampled on it.
 fn corners_in(chart: &Chart, size: UVec2, density: f64) -> Vec<[DVec2; 3]> {
     let span = (size - 2 * GUTTER + 1).as_dvec2();
     let scale =
@@ -163,7 +164,7 @@ fn corners_in(chart: &Chart, size: UVec2, density: f64) -> Vec<[DVec2; 3]> {
     chart.corners.iter().map(|corners| corners.map(placed)).collect()
 }
 
-/// The texels that a filter may read for this chart, or `None` if two triangles share one.
+/// The texels that a filter may read for this chart, or `None` if two triangles overlap in one.
 fn cover(
     chart: &Chart,
     (corner, size): (UVec2, UVec2),
@@ -193,7 +194,8 @@ fn cover(
     Some(cells(UVec2::ZERO, size).zip(nearest).filter_map(texel).collect())
 }
 
-/// The distance to a triangle, and the weights of its nearest point. One with no area is far away.
+/// The distance to a triangle, and the barycentrics of its nearest point. A triangle with no area
+/// is infinitely far.
 fn closest(corners: [DVec2; 3], point: DVec2) -> (f64, DVec3) {
     let [a, b, c] = corners;
     let area = (b - a).perp_dot(c - a);

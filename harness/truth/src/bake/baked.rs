@@ -9,7 +9,7 @@ use lighting_core::technique::Clamp;
 use lightlab_assets::baked::Record;
 use lightlab_common::error::Result;
 
-/// Each kind has its own defaults.
+/// A bake's options. Each kind has its own defaults.
 #[derive(Clone, Default)]
 pub struct Settings {
     pub size: Option<u32>,
@@ -25,16 +25,17 @@ impl Settings {
 }
 
 pub struct Baked {
-    /// An irradiance map needs none.
+    /// What `baked.json` stores. An irradiance map needs none.
     pub record: Option<Record>,
-    /// By the names of their files.
+    /// Each map, with its file name.
     pub maps: Vec<(String, Image)>,
     pub summary: String,
     pub warnings: Vec<String>,
 }
 
 impl Baked {
-    /// The scene with this bake's maps, as its folder's scene file would load but for the lights.
+    /// The scene with this bake's maps applied, as the baked scene file would load it, but with its
+    /// lights kept.
     pub fn applied_to(&self, scene: &Scene) -> Result<Scene> {
         let mut scene = scene.clone();
         let textures = self.maps.iter().map(|(name, image)| Ok((name.as_str(), texture(image)?)));

@@ -1,4 +1,5 @@
-//! Cutting a mesh into charts: connected pieces that lie nearly flat, each seen along its own normal.
+//! Cuts a mesh into charts for a texture atlas: connected, nearly flat pieces, each projected along
+//! its own normal.
 
 use std::collections::HashMap;
 
@@ -13,14 +14,14 @@ const FLATNESS: f64 = 0.75;
 pub struct Chart {
     /// In the order in which they joined, so that the first half is connected.
     pub triangles: Vec<u32>,
-    /// Of each triangle, in world units from the corner of the box around the chart.
+    /// Each triangle's corners, in world units from the corner of the chart's bounding box.
     pub corners: Vec<[DVec2; 3]>,
     pub size: DVec2,
     normal: DVec3,
 }
 
 impl Chart {
-    /// Turned to fit the smallest box, lying on its longer side.
+    /// Rotates the chart to fit the smallest box, with the longer side horizontal.
     fn new(all: &[Triangle], triangles: Vec<u32>, normal: DVec3) -> Self {
         let origin = all[triangles[0] as usize].corners()[0];
         let flatten: DMat3 = frame(normal).transpose();
@@ -41,7 +42,7 @@ impl Chart {
             let (low, high) = bounds(turn);
             (turn, high - low)
         });
-        // By the sum of the sides, which prefers a square corner where the areas tie.
+        // Minimises the perimeter, which prefers a right-angled corner where the areas tie.
         let best = sized.min_by(|a, b| a.1.element_sum().total_cmp(&b.1.element_sum()));
         let turn =
             best.map_or(DVec2::X, |(turn, size)| if size.y > size.x { turn.perp() } else { turn });
@@ -53,7 +54,7 @@ impl Chart {
         Self { triangles, corners, size: high - low, normal }
     }
 
-    /// For a chart that lies over itself, as a spiral ramp does.
+    /// Splits a chart that overlaps itself, as a spiral ramp does.
     pub fn halves(mut self, all: &[Triangle]) -> [Self; 2] {
         let second = self.triangles.split_off(self.triangles.len() / 2);
         [self.triangles, second].map(|half| Self::new(all, half, self.normal))
@@ -62,7 +63,8 @@ impl Chart {
 
 /// The charts of all triangles. A chart never spans two objects.
 pub fn cut(all: &[Triangle], position: impl Fn(&Triangle, u32) -> [u32; 3]) -> Vec<Chart> {
-    // By position, since a mesh repeats a vertex wherever its normal or its texture has a seam.
+    // Vertices are welded by position, since a mesh repeats one wherever its normals or UVs have a
+    // seam.
     let mut welded = HashMap::new();
     let mut weld = |triangle: &Triangle| {
         triangle.vertices.map(|vertex| {

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use crate::ProgressMode;
 
-/// Each step toward the horizon is at least a texel, and this share of the way so far.
+/// Each step toward the horizon is at least a texel, and this fraction of the way so far.
 const STEP: f32 = 0.15;
 
 /// Heights in texels.
@@ -22,20 +22,20 @@ struct Field {
 
 impl Field {
     #[inline]
-    fn wrapped(&self, axis: usize, place: i32) -> usize {
+    fn wrapped(&self, axis: usize, position: i32) -> usize {
         let side = self.size[axis];
         (match self.wrap[axis] {
-            _ if (0..side).contains(&place) => place,
-            Wrap::Repeat => place.rem_euclid(side),
-            Wrap::Mirror => place.rem_euclid(2 * side).min((-1 - place).rem_euclid(2 * side)),
-            _ => place.clamp(0, side - 1),
+            _ if (0..side).contains(&position) => position,
+            Wrap::Repeat => position.rem_euclid(side),
+            Wrap::Mirror => position.rem_euclid(2 * side).min((-1 - position).rem_euclid(2 * side)),
+            _ => position.clamp(0, side - 1),
         }) as usize
     }
 
     /// Bilinear, at `offset` from a texel.
     #[inline]
-    fn at(&self, texel: IVec2, (whole, part): (IVec2, Vec2)) -> f32 {
-        let IVec2 { x, y } = texel + whole;
+    fn at(&self, texel: IVec2, (integer, part): (IVec2, Vec2)) -> f32 {
+        let IVec2 { x, y } = texel + integer;
         let (left, right) = (self.wrapped(0, x), self.wrapped(0, x + 1));
         let row = |y| {
             let row = &self.heights[self.wrapped(1, y) * self.size.x as usize..];
@@ -45,8 +45,8 @@ impl Field {
     }
 }
 
-/// The cosine-weighted share of the sky that each texel sees, about its own normal. `bump_height`
-/// and `reach` are in widths of the map.
+/// The cosine-weighted fraction of the sky that each texel sees, about its own normal.
+/// `bump_height` and `reach` are in widths of the map.
 pub fn occlusion(
     map: &Map,
     bump_height: f64,

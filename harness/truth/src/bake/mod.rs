@@ -160,13 +160,14 @@ fn irradiance(scene: &Scene, settings: &Settings) -> Result<Baked> {
     })
 }
 
-/// A picture of the light from every direction, half as high as it is wide.
+/// A latitude–longitude picture of `light`, half as high as it is wide.
 pub fn panorama(width: u32, light: impl Fn(DVec3) -> DVec3) -> Image {
     let height = width / 2;
     let size = DVec2::new(width.into(), height.into());
-    let places = (0..height).flat_map(|y| (0..width).map(move |x| DVec2::new(x.into(), y.into())));
-    let pixel = |place: DVec2| {
-        light(panorama_direction((place + 0.5) / size)).as_vec3().extend(1.0).to_array()
+    let positions =
+        (0..height).flat_map(|y| (0..width).map(move |x| DVec2::new(x.into(), y.into())));
+    let pixel = |position: DVec2| {
+        light(panorama_direction((position + 0.5) / size)).as_vec3().extend(1.0).to_array()
     };
-    Image { width, height, pixels: places.map(pixel).collect() }
+    Image { width, height, pixels: positions.map(pixel).collect() }
 }

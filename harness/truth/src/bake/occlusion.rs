@@ -1,4 +1,4 @@
-//! Ambient occlusion: the cosine-weighted share of directions in which a point sees nothing.
+//! Ambient occlusion: the cosine-weighted fraction of directions in which a point sees nothing.
 
 use glam::DVec3;
 use lighting_core::scene::Scene;
@@ -24,7 +24,8 @@ fn fan(settings: &Settings) -> Fan {
     )
 }
 
-/// Nothing for a point inside a solid, whose darkness would spread to the surface beside it.
+/// The unoccluded fraction. `None` for a point inside a solid, whose darkness would bleed onto the
+/// surface beside it.
 fn open(world: &World, fan: &Fan, point: &Point, item: usize) -> Option<DVec3> {
     (!world.is_buried(point)).then(|| fan.mean(world, point, item, |_| DVec3::ONE))
 }
@@ -36,12 +37,12 @@ pub fn per_texel(scene: &Scene, settings: &Settings, progress: &ProgressMode) ->
         (World::new(scene, Triangle::all(scene)), fan(settings), &unwrapped.atlas);
     let stage = progress.stage("bake: occlusion", atlas.texels.len());
     let texels = atlas.texels.par_iter().enumerate().inspect(|_| stage.advance(1));
-    let shares: Vec<_> = texels
+    let fractions: Vec<_> = texels
         .map(|(item, texel)| open(&world, &fan, &unwrapped.point(&world, texel), item))
         .collect();
     Ok(Baked {
         record: Some(unwrapped.record(scene, |uvs| Data::Occlusion { map: FILE.into(), uvs })),
-        maps: vec![(FILE.into(), atlas.image(shares.into_iter()))],
+        maps: vec![(FILE.into(), atlas.image(fractions.into_iter()))],
         summary: atlas.summary(),
         warnings: Vec::new(),
     })
@@ -65,7 +66,7 @@ pub fn per_vertex(scene: &Scene, settings: &Settings, progress: &ProgressMode) -
                 }
             }
         }
-        let share = |(vertex, home): (usize, &Option<(f64, u32, usize)>)| {
+        let fraction = |(vertex, home): (usize, &Option<(f64, u32, usize)>)| {
             stage.advance(1);
             let (_, triangle, corner) = (*home)?;
             let barycentrics = DVec3::AXES[corner].lerp(DVec3::splat(1.0 / 3.0), 1e-4);
@@ -74,8 +75,8 @@ pub fn per_vertex(scene: &Scene, settings: &Settings, progress: &ProgressMode) -
                     as f32,
             )
         };
-        let shares: Vec<_> = homes.par_iter().enumerate().map(share).collect();
-        let data = Data::VertexOcclusion { shares: with_gaps_filled(&world, face, &shares) };
+        let fractions: Vec<_> = homes.par_iter().enumerate().map(fraction).collect();
+        let data = Data::VertexOcclusion { shares: with_gaps_filled(&world, face, &fractions) };
         Side { object: face.object, back: face.back, data }
     };
     let sides = faces.iter().map(side).collect();
@@ -88,19 +89,20 @@ pub fn per_vertex(scene: &Scene, settings: &Settings, progress: &ProgressMode) -
 }
 
 /// A buried vertex takes the mean of its neighbours that are not.
-fn with_gaps_filled(world: &World, face: &Face, shares: &[Option<f32>]) -> Vec<f32> {
-    let mut around = vec![(0.0, 0.0); shares.len()];
+fn with_gaps_filled(world: &World, face: &Face, fractions: &[Option<f32>]) -> Vec<f32> {
+    let mut around = vec![(0.0, 0.0); fractions.len()];
     for vertices in face.triangles.clone().map(|index| world.triangle(index).vertices) {
-        for share in vertices.iter().filter_map(|&vertex| shares[vertex as usize]) {
+        for fraction in vertices.iter().filter_map(|&vertex| fractions[vertex as usize]) {
             for vertex in vertices {
                 let (sum, count) = &mut around[vertex as usize];
-                (*sum, *count) = (*sum + share, *count + 1.0);
+                (*sum, *count) = (*sum + fraction, *count + 1.0);
             }
         }
     }
-    let filled =
-        |(share, (sum, count)): (&Option<f32>, (f32, f32))| share.unwrap_or(sum / count.max(1.0));
-    shares.iter().zip(around).map(filled).collect()
+    let filled = |(fraction, (sum, count)): (&Option<f32>, (f32, f32))| {
+        fraction.unwrap_or(sum / count.max(1.0))
+    };
+    fractions.iter().zip(around).map(filled).collect()
 }
 
 fn coarseness(world: &World) -> Option<String> {

@@ -1,4 +1,4 @@
-//! The sides of a scene's objects that are baked, and their places in an atlas.
+//! Lists the sides of a scene's objects that are baked, and unwraps them into an atlas.
 
 use glam::DVec3;
 use lighting_core::scene::Scene;
@@ -13,7 +13,7 @@ use crate::world::{Point, World};
 pub struct Face {
     pub object: usize,
     pub back: bool,
-    /// Of the world's.
+    /// Indices into the world's triangles.
     pub triangles: std::ops::Range<u32>,
 }
 
@@ -33,12 +33,12 @@ pub fn faces(scene: &Scene) -> Vec<Face> {
 pub struct Unwrapped {
     pub atlas: Atlas,
     faces: Vec<Face>,
-    /// For each of the atlas's triangles, the world's, and whether it is the back.
+    /// For each of the atlas's triangles, its index in the world and whether it is the back.
     sources: Vec<(u32, bool)>,
 }
 
 impl Unwrapped {
-    /// For a map that will stand at `key` in every material.
+    /// `key` is the material key that the baked map will be given.
     pub fn new(scene: &Scene, size: u32, key: &str) -> Result<Self> {
         scene
             .objects

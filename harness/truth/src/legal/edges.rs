@@ -1,4 +1,5 @@
-//! Where a legal rasteriser may see another triangle than the reference does.
+//! Finds the pixels beside an edge, where a conforming rasteriser may see a different triangle than
+//! the reference does.
 
 use glam::DVec2;
 use lighting_core::pipeline::plan::Blend;
@@ -54,19 +55,18 @@ fn alpha_range(
     let spread = |values: &mut dyn Iterator<Item = f64>| {
         values.fold(DVec2::ZERO, |most, value| most.max(DVec2::new(exact - value, value - exact)))
     };
-    let mut coverage =
-        spread(&mut CORNERS.into_iter().map(|at| alpha(at, SamplerError::default())));
+    let mut error = spread(&mut CORNERS.into_iter().map(|at| alpha(at, SamplerError::default())));
     if precision.has_hardware_sampler {
         for sampler_errors in [SamplerError::LEVELS, SamplerError::SHIFTS] {
-            coverage += spread(
+            error += spread(
                 &mut sampler_errors
                     .into_iter()
                     .map(|sampler_error| alpha(DVec2::ZERO, sampler_error)),
             );
         }
     }
-    coverage += 4.0 * f64::from(f32::EPSILON) * exact;
-    (exact - coverage.x, exact + coverage.y)
+    error += 4.0 * f64::from(f32::EPSILON) * exact;
+    (exact - error.x, exact + error.y)
 }
 
 /// Which of the suspect pixels lie beside an edge that is not hidden: a triangle's own edge, its

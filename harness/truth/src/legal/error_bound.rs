@@ -1,4 +1,5 @@
-//! How far a legal rasteriser's idea of one face may lie from the truth.
+//! Bounds a conforming rasteriser's error on one face: in its coverage, depth, interpolation and
+//! level of detail.
 
 use glam::{DVec2, DVec3};
 
@@ -6,7 +7,7 @@ use crate::reference::coverage::{Face, Screen};
 
 /// A few roundings of `f32`, as a relative error.
 const ROUNDING: f64 = 4.0 * f32::EPSILON as f64;
-/// In pixels: no rasteriser follows a triangle further from the screen without clipping it.
+/// In pixels. No rasteriser has a wider guard band.
 const WIDEST_GUARD_BAND: f64 = 32_768.0;
 
 pub struct RasterErrorBound {
@@ -37,7 +38,8 @@ impl RasterErrorBound {
             (view.near..=view.far).contains(&corner.z)
                 && corner.truncate().abs().cmple(half_size * corner.z).all()
         };
-        // A shadow map's near plane is so near that only what is drawn can bound its rounding.
+        // A shadow map's near plane is too close to give a useful bound, so use the face's own
+        // nearest depth.
         let mut nearest = 1.0 / view.near;
         if view.both_sides {
             let least_depth = DVec3::from(face.corners.map(|corner| corner.z)).min_element();
@@ -72,15 +74,19 @@ impl RasterErrorBound {
         ROUNDING + slope(face.inverse_depth) * shift
     }
 
-    /// How far the rounding of the corners can move a texture's level of detail, through the
-    /// slopes of their weights.
+    /// The error in a texture's level of detail that rounding the corners causes, through the
+    /// derivatives of the barycentrics.
     pub fn level_error(&self, face: &Face, point: DVec2, inverse_depth: f64) -> f64 {
-        let steepness: f64 =
-            face.barycentrics(point).1.iter().map(|slopes| slopes.abs().element_sum()).sum();
+        let steepness: f64 = face
+            .barycentrics(point)
+            .1
+            .iter()
+            .map(|derivatives| derivatives.abs().element_sum())
+            .sum();
         (1.0 + ROUNDING + self.transform * inverse_depth * steepness).log2().min(1.0)
     }
 
-    /// What a rasteriser may make of the face at a point; `None` if it cannot cover the point.
+    /// Bounds the face's coverage and depth at a point. `None` if it cannot cover the point.
     pub fn at(&self, screen: Screen, face: &Face, point: DVec2) -> Option<CoverageBound> {
         let (least, most) = self.inverse_depths(face, point);
         let clearance = |edge: &DVec3| edge.dot(point.extend(1.0)) / slope(*edge);
@@ -95,16 +101,16 @@ impl RasterErrorBound {
     /// The least and the greatest inverse depth that the face may be given at a point.
     pub fn inverse_depths(&self, face: &Face, point: DVec2) -> (f64, f64) {
         let depths = DVec3::from(face.corners.map(|corner| corner.z));
-        // Just behind the near plane is as near as a face needs following.
+        // Depths well in front of the near plane are clipped, so they can be clamped here.
         let (least, most) = (
             1.0 / depths.max_element().max(self.near / 2.0),
             1.0 / depths.min_element().max(self.near / 2.0),
         );
         let exact = face.inverse_depth.dot(point.extend(1.0));
-        let coverage = slope(face.inverse_depth) * self.pixels(exact.clamp(least, most));
+        let error = slope(face.inverse_depth) * self.pixels(exact.clamp(least, most));
         (
-            (exact - coverage).clamp(least, most) - self.depth_buffer,
-            (exact + coverage).clamp(least, most) + self.depth_buffer,
+            (exact - error).clamp(least, most) - self.depth_buffer,
+            (exact + error).clamp(least, most) + self.depth_buffer,
         )
     }
 }

@@ -1,4 +1,4 @@
-//! A whole frame against the reference, with coverage counted apart from shading.
+//! Compares a frame with the reference's, and counts coverage faults apart from shading faults.
 
 use glam::Vec4;
 use lighting_core::pipeline::image::Image;
@@ -30,14 +30,14 @@ impl<'a> Expected<'a> {
         Ok(Self { image: reference.image(), reference })
     }
 
-    /// Judges a frame of the same size, from a backend with that latitude.
+    /// Judges a frame of the same size, from a rasteriser of the given precision.
     pub fn compare(&self, actual: &Image, precision: RasterPrecision) -> Comparison {
         let mut judge = Judge::new(&self.reference, precision);
         let pair = |pixel: usize| [self.image.pixels[pixel], actual.pixels[pixel]];
-        let first_look = |cache: &mut _, pixel| judge.judge(pixel, pair(pixel), false, cache);
+        let first_pass = |cache: &mut _, pixel| judge.judge(pixel, pair(pixel), false, cache);
         let pixels = (0..actual.pixels.len()).into_par_iter();
-        let mut outcomes: Vec<_> = pixels.map_init(Cache::default, first_look).collect();
-        let look_again = |judge: &Judge<'_>, outcomes: &mut [Outcome], thorough| {
+        let mut outcomes: Vec<_> = pixels.map_init(Cache::default, first_pass).collect();
+        let judge_again = |judge: &Judge<'_>, outcomes: &mut [Outcome], thorough| {
             let faulty = outcomes.par_iter_mut().enumerate();
             let faulty = faulty.filter(|(_, outcome)| **outcome == Outcome::ShadingFault);
             faulty.for_each_init(Cache::default, |cache, (pixel, outcome)| {
@@ -45,12 +45,12 @@ impl<'a> Expected<'a> {
             });
         };
         if outcomes.contains(&Outcome::ShadingFault) && judge.find_legal_depths() {
-            look_again(&judge, &mut outcomes, false);
+            judge_again(&judge, &mut outcomes, false);
         }
         // The thorough search is slow, and a frame with more faults than this is plainly wrong.
         let faults = outcomes.iter().filter(|&&outcome| outcome == Outcome::ShadingFault).count();
         if faults <= 500 + outcomes.len() / 100 {
-            look_again(&judge, &mut outcomes, true);
+            judge_again(&judge, &mut outcomes, true);
         }
         let is_suspect = |(outcome, &pixel): (&Outcome, &[f32; 4])| {
             matches!(outcome, Outcome::CoverageFault | Outcome::ShadingFault)

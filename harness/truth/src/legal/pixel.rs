@@ -1,4 +1,4 @@
-//! One pixel against the reference.
+//! Compares one pixel with the reference.
 //!
 //! Its tolerance is derived. It is the reference's own change when the sample moves as far as
 //! snapping can move it, and when each lookup errs as far as it may; plus the rounding of
@@ -20,9 +20,10 @@ use crate::reference::coverage::Screen;
 use crate::reference::shaded::{Exact, column_and_row};
 use crate::reference::{Reference, Stack};
 
-/// In pixels. A sample that may have moved further than this pins nothing down.
+/// In pixels. If the sample may have moved further than this, the bound is too wide to mean
+/// anything.
 const MOST_REACH: f64 = 0.25;
-/// The spacing of half-precision floats, as a share of their value.
+/// The spacing of half-precision floats, as a fraction of their value.
 const HALF_EPSILON: f64 = 1.0 / 1024.0;
 /// The least normal half; anything below may be flushed.
 const LEAST_HALF: f64 = 1.0 / 16_384.0;
@@ -38,7 +39,7 @@ pub enum Outcome {
     ShadingFault,
 }
 
-/// The faces of the last pixel, in `f64` and in intervals.
+/// The last pixel's faces with their vertices shaded, in `f64` and in intervals.
 pub type Cache<'a> = (Stack<'a, f64>, Stack<'a, Interval>);
 
 pub struct Judge<'a> {
@@ -177,8 +178,8 @@ impl<'a> Judge<'a> {
     }
 }
 
-/// What a relative rounding error is relative to. Rounding an alpha costs a fraction of what lies
-/// behind it, which may be brighter than the result.
+/// The magnitude that a relative rounding error applies to. Rounding an alpha costs a fraction of
+/// what lies behind it, which may be brighter than the result.
 fn scale_of_rounding(color: DVec4, layers: usize) -> DVec4 {
     if layers > 0 { DVec4::splat(color.abs().max_element().max(1.0)) } else { color.abs() }
 }

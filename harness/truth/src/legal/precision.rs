@@ -1,4 +1,4 @@
-//! The precision of one rasteriser, in each respect that the APIs leave open.
+//! The precision of one rasteriser, in each respect that the graphics APIs leave open.
 
 #[derive(Clone, Copy, Debug)]
 pub struct RasterPrecision {

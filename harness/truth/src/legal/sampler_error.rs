@@ -1,4 +1,5 @@
-//! Lookups that err as far as an adapter's may.
+//! Perturbs texture lookups by the sampler error that Vulkan allows, to find how much it can change
+//! a pixel.
 
 use std::cell::Cell;
 
@@ -18,9 +19,9 @@ const TEXEL_FRACTION_ERROR: f64 = 1.0 / 16.0;
 pub struct SamplerError {
     /// Added to the level of detail, from −1 to 1.
     pub level: f64,
-    /// Whether that stops at the next whole level, where a trilinear result has a corner.
+    /// Whether that stops at the next integer level, where a trilinear result has a corner.
     pub to_integer_level: bool,
-    /// From −1 to 1, in [`TEXEL_FRACTION_ERROR`].
+    /// The offset of the coordinates, from −1 to 1, in units of [`TEXEL_FRACTION_ERROR`].
     pub shift: DVec2,
 }
 

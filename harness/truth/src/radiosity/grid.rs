@@ -1,5 +1,5 @@
-//! How a triangle is cut: into rows parallel to its shortest edge, and each row into cells. A long,
-//! thin triangle so gets few cells, and a point finds its cell without a search.
+//! Subdivides a triangle for radiosity: into rows parallel to its shortest edge, and each row into
+//! cells. A long, thin triangle then gets few cells, and a point finds its cell without a search.
 
 use glam::{DVec2, DVec3};
 
@@ -19,7 +19,7 @@ impl Grid {
     pub fn new(triangle: &Triangle, size: f64) -> Self {
         let [a, b, c] = triangle.corners();
         let lengths = DVec3::new(b.distance(c), c.distance(a), a.distance(b));
-        // Less a hair, so that equal edges get equal counts however they round.
+        // The small offset gives equal edges equal counts, however they round.
         let steps = |length: f64| ((length / size - 1e-6).ceil() as u32).max(1);
         Self {
             apex: lengths.min_position() as u8,
@@ -43,12 +43,13 @@ impl Grid {
         self.steps(row + 1)
     }
 
-    /// One cell's share of the triangle's area.
-    pub fn share(&self, row: u32) -> f64 {
+    /// One cell's fraction of the triangle's area.
+    pub fn fraction(&self, row: u32) -> f64 {
         f64::from(2 * row + 1) / f64::from(self.rows).powi(2) / f64::from(self.cells_in(row))
     }
 
-    /// From how far down from the apex, and how far across, each from 0 to 1.
+    /// The barycentrics of a point, from how far it is down from the apex and across, each from 0
+    /// to 1.
     fn barycentrics(&self, down: f64, across: f64) -> DVec3 {
         let mut barycentrics = [1.0 - down, down * (1.0 - across), down * across];
         barycentrics.rotate_right(self.apex.into());
@@ -57,7 +58,7 @@ impl Grid {
 
     /// The row, how far down it, and how far across.
     #[inline]
-    fn place(&self, barycentrics: DVec3) -> (u32, f64, f64) {
+    fn locate(&self, barycentrics: DVec3) -> (u32, f64, f64) {
         let (left, right) = match self.apex {
             0 => (barycentrics.y, barycentrics.z),
             1 => (barycentrics.z, barycentrics.x),
@@ -70,24 +71,28 @@ impl Grid {
     /// The row and column that hold a point.
     #[inline]
     pub fn cell_at(&self, barycentrics: DVec3) -> (u32, u32) {
-        let (row, _, across) = self.place(barycentrics);
+        let (row, _, across) = self.locate(barycentrics);
         (row, split(across, self.cells_in(row)).0)
     }
 
-    /// The weights of a point in a cell: uniform over it, if `within` is over the unit square.
+    /// The barycentrics of a point in a cell. It is uniform over the cell if `within` is uniform
+    /// over the unit square.
     pub fn in_cell(&self, row: u32, column: u32, within: DVec2) -> DVec3 {
         let down = (f64::from(row).powi(2) + within.x * f64::from(2 * row + 1)).sqrt();
         let across = (f64::from(column) + within.y) / f64::from(self.cells_in(row));
         self.barycentrics(down / f64::from(self.rows), across)
     }
 
-    /// The four nodes around a point, as line and step, each with its share in interpolation.
+    /// The four nodes around a point, as line and step, each with its interpolation weight.
     pub fn nodes_around(&self, barycentrics: DVec3) -> [([u32; 2], f64); 4] {
-        let (row, down, across) = self.place(barycentrics);
-        let on = |line: u32, share: f64| {
+        let (row, down, across) = self.locate(barycentrics);
+        let on = |line: u32, fraction: f64| {
             let steps = self.steps(line);
             let (step, along) = split(across, steps.max(1));
-            [([line, step], share * (1.0 - along)), ([line, steps.min(step + 1)], share * along)]
+            [
+                ([line, step], fraction * (1.0 - along)),
+                ([line, steps.min(step + 1)], fraction * along),
+            ]
         };
         let ([a, b], [c, d]) = (on(row, 1.0 - down), on(row + 1, down));
         [a, b, c, d]
@@ -114,10 +119,11 @@ fn cells_tile_the_triangle_and_nodes_give_back_the_point() {
         let mut area = 0.0;
         for row in 0..rows {
             for column in 0..grid.cells_in(row) {
-                area += grid.share(row);
+                area += grid.fraction(row);
                 let point = grid.in_cell(row, column, DVec2::new(0.3, 0.8));
                 assert_eq!(grid.cell_at(point), (row, column));
-                let nodes = grid.nodes_around(point).map(|(node, share)| grid.node(node) * share);
+                let nodes =
+                    grid.nodes_around(point).map(|(node, fraction)| grid.node(node) * fraction);
                 assert!(nodes.iter().sum::<DVec3>().abs_diff_eq(point, 1e-12));
             }
         }

@@ -1,5 +1,6 @@
-//! The hemicube (Cohen and Greenberg, 1985): half a cube of cells over a point, each with its share
-//! of the form factor. A ray through a cell finds what it shows, where the paper used a z-buffer.
+//! The hemicube (Cohen and Greenberg, 1985): half a cube of cells over a point, each with its delta
+//! form factor. A ray through a cell finds the patch that it shows, where the paper used a
+//! z-buffer.
 
 use std::f64::consts::TAU;
 

@@ -1,7 +1,8 @@
-//! Direct light from emissive surfaces.
+//! Direct light from emissive surfaces, by multiple importance sampling.
 //!
-//! A small lamp falls between a hemicube's cells, and a near one between the points chosen on it. So
-//! each path to a lamp is shared between the two methods, by how well such a point stands for it.
+//! A small lamp falls between a hemicube's cells, and a near one between the points that are
+//! sampled on it. So each path to a lamp is split between the two methods, by the form factor of
+//! one such point.
 
 use std::f64::consts::PI;
 
@@ -18,15 +19,15 @@ struct Sample {
     position: DVec3,
     normal: DVec3,
     emission: DVec3,
-    /// The area that it stands for.
+    /// The area that the sample represents.
     area: f64,
 }
 
 pub struct Lamps {
     samples: Vec<Sample>,
-    /// The power that each sample stands for.
+    /// The power that each sample represents.
     power: f64,
-    /// The form factor of one sample at which the hemicube takes half.
+    /// The form factor of one sample at which both methods have equal weight.
     handover: f64,
 }
 
@@ -71,19 +72,19 @@ impl Lamps {
         }
     }
 
-    /// The hemicube's share of a path on which one sample has this form factor.
-    fn hemicube_share(&self, form_factor: f64) -> f64 {
+    /// The hemicube's weight for a path on which one lamp sample has this form factor.
+    fn hemicube_weight(&self, form_factor: f64) -> f64 {
         1.0 - 1.0 / (1.0 + (form_factor / self.handover).powi(2))
     }
 
-    /// The share of a patch's emission that counts when a cell at this cosine shows it.
-    pub fn share_of_hit(&self, world: &World, hit: &Hit, direction: DVec3, cosine: f64) -> f64 {
+    /// The weight of a patch's emission when a hemicube cell at this cosine hits it.
+    pub fn weight_of_hit(&self, world: &World, hit: &Hit, direction: DVec3, cosine: f64) -> f64 {
         let facing = world.triangle(hit.triangle).cross().normalize().dot(direction);
         let area = self.power / brightness(world, hit.triangle);
-        self.hemicube_share(cosine * facing.abs() * area / (PI * hit.distance * hit.distance))
+        self.hemicube_weight(cosine * facing.abs() * area / (PI * hit.distance * hit.distance))
     }
 
-    /// The samples' share of Σ F·Ke at a point.
+    /// The lamp samples' part of Σ F·Ke at a point.
     pub fn light(&self, world: &World, point: &Point) -> DVec3 {
         let from = |sample: &Sample| {
             let (direction, distance) = (sample.position - point.position).normalize_and_length();
@@ -99,7 +100,7 @@ impl Lamps {
             };
             let blocked = world.is_blocked(&ray);
             (!blocked)
-                .then(|| sample.emission * form_factor * (1.0 - self.hemicube_share(form_factor)))
+                .then(|| sample.emission * form_factor * (1.0 - self.hemicube_weight(form_factor)))
         };
         self.samples.iter().filter_map(from).sum()
     }

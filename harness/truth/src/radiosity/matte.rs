@@ -1,5 +1,5 @@
-//! The terms of the radiosity equation, as the lighting model gives them. So every texture, cone,
-//! projector and falloff means here what it means to a rasteriser.
+//! Evaluates the terms of the radiosity equation with the lighting model, so that every texture,
+//! cone, projector and falloff means the same as it does to a rasteriser.
 
 use glam::{DVec3, DVec4};
 use lighting_core::scene::{Light, Material, Scene};
@@ -10,7 +10,7 @@ use crate::world::{Point, World};
 
 pub struct Matte {
     colors: Shader,
-    /// Of the scene in white, which shows the light that arrives.
+    /// Shades the scene with white materials, which gives the light that arrives.
     white: Shader,
 }
 
@@ -65,7 +65,7 @@ impl Matte {
         })
     }
 
-    /// The light that arrives from the scene's lights, where nothing is in the way.
+    /// The light that arrives directly from the scene's lights, with shadow rays.
     pub fn direct(&self, world: &World, point: &Point, sight: &Sight) -> DVec3 {
         let passed = |light: &Light| {
             f64::from(world.shadow_ray(point, light).is_some_and(|ray| !world.is_blocked(&ray)))

@@ -1,4 +1,5 @@
-//! Radiosity: `B = Ke + Kd·(Σ F·B + direct light)`, solved over patches and then gathered at a pixel.
+//! The radiosity backend. It solves `B = Ke + Kd·(Σ F·B + direct light)` over patches, and then
+//! gathers the result at each pixel.
 
 mod grid;
 mod hemicube;
@@ -39,7 +40,7 @@ pub struct Solution {
     matte: Matte,
     patches: Patches,
     lamps: Lamps,
-    /// The hemicube of every node. With one for all, neighbours err alike and show no grain.
+    /// One hemicube for all nodes, so that neighbours have the same error and show no noise.
     cells: Vec<Cell>,
     emission: Vec<DVec3>,
     /// B − Ke of each patch.
@@ -53,7 +54,7 @@ pub struct Solution {
 #[derive(Clone, Copy)]
 struct Gathered {
     light: DVec3,
-    /// The share of it that is the backs of faces: 1 inside a solid.
+    /// The fraction of it that is back faces: 1 inside a solid.
     backs: f64,
 }
 
@@ -116,7 +117,8 @@ impl Solution {
                 false => this.reflected[patch],
             }
         });
-        // Few cells of any shot show a small patch, so what it received is noisy. Gathering is not.
+        // A small patch is hit by few cells of any shot, so what it received is noisy. A final
+        // gather removes that noise.
         this.reflected = this.each(progress, "radiosity: gathering", |patch| {
             albedo[patch] * this.arriving(patch, &sweep)
         });
@@ -127,7 +129,7 @@ impl Solution {
         self.patches.all.len()
     }
 
-    /// How it was solved, for people and for scripts.
+    /// A summary of the solution, as text and as JSON.
     pub fn account(&self) -> (String, serde_json::Value) {
         let (patches, size, shots, residual) =
             (self.patch_count(), self.patches.size, self.shots, self.residual);
@@ -214,7 +216,7 @@ impl Solution {
             let Some(&(mut seen)) = self.reflected.get(patch) else { continue };
             if self.emission[patch] != DVec3::ZERO {
                 seen += self.emission[patch]
-                    * self.lamps.share_of_hit(&self.world, &hit, direction, cell.direction.z);
+                    * self.lamps.weight_of_hit(&self.world, &hit, direction, cell.direction.z);
             }
             light += seen * cell.form_factor;
         }
@@ -231,15 +233,15 @@ impl Solution {
     pub fn form_factor(&self, from: u32, to: u32) -> f64 {
         let object = |patch: usize| self.world.triangle(self.patches.all[patch].triangle).object;
         let side = self.world.scene.radiosity.hemicube;
-        let share = |patch: usize| {
+        let fraction = |patch: usize| {
             let row = solve::form_factors(&self.world, &self.patches, patch, side, patch as u64);
             let landed = row.iter().filter(|(patch, _)| object(*patch as usize) == to);
-            DVec2::new(landed.map(|&(_, share)| f64::from(share)).sum(), 1.0)
+            DVec2::new(landed.map(|&(_, fraction)| f64::from(fraction)).sum(), 1.0)
                 * self.patches.all[patch].area
         };
         let patches =
             (0..self.patch_count()).into_par_iter().filter(|&patch| object(patch) == from);
-        let sum: DVec2 = patches.map(share).collect::<Vec<_>>().iter().sum();
+        let sum: DVec2 = patches.map(fraction).collect::<Vec<_>>().iter().sum();
         sum.x / sum.y
     }
 }

@@ -1,5 +1,5 @@
-//! Bounced light changes slowly, so it is gathered at the nodes of a grid and interpolated. Only the
-//! nodes that a pixel or texel needs are gathered.
+//! An irradiance cache for radiosity. Bounced light changes slowly, so it is gathered at the nodes
+//! of a grid and interpolated. Only the nodes that a pixel or texel needs are gathered.
 
 use std::collections::HashMap;
 
@@ -51,24 +51,24 @@ impl<'a> Nodes<'a> {
         let light = |(query, corners): (&Query, [(usize, f64); 4])| {
             // A node under a box would spread its darkness to the floor beside it.
             let trust = |node: &Gathered| (1.0 - node.backs).powi(4) + 1e-6;
-            let shares = corners.map(|(node, share)| share * trust(&self.gathered[node]));
+            let weights = corners.map(|(node, weight)| weight * trust(&self.gathered[node]));
             let lights = corners
                 .iter()
-                .zip(shares)
-                .map(|(&(node, _), share)| self.gathered[node].light * share);
-            lights.sum::<DVec3>() / shares.iter().sum::<f64>() + solution.direct(query)
+                .zip(weights)
+                .map(|(&(node, _), weight)| self.gathered[node].light * weight);
+            lights.sum::<DVec3>() / weights.iter().sum::<f64>() + solution.direct(query)
         };
         queries.par_iter().zip(corners).map(light).collect()
     }
 
-    /// Where the node's light is, or will be once all that is `wanted` has been gathered.
+    /// The node's index in `gathered`. A new node is added to `wanted`, for the caller to gather.
     fn index(&mut self, on: &Point, grid: &Grid, node: [u32; 2], wanted: &mut Vec<Point>) -> usize {
         let world = &self.solution.world;
         let barycentrics = grid.node(node);
         let point = world.point(on.triangle, on.back, barycentrics);
         let key = (
             world.triangle(on.triangle).object,
-            (point.position / (16.0 * world.geometry.slack)).round().as_i64vec3(),
+            (point.position / (16.0 * world.geometry.epsilon)).round().as_i64vec3(),
             (point.normal * 1e3).round().as_i64vec3(),
         );
         *self.known.entry(key).or_insert_with(|| {

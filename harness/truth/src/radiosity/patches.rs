@@ -1,4 +1,4 @@
-//! The scene cut into patches, on each side that is drawn.
+//! Cuts the scene into radiosity patches, on each side that is drawn.
 
 use glam::DVec2;
 use lighting_core::scene::Scene;
@@ -60,7 +60,7 @@ impl Patches {
             for back in [false, true].into_iter().take(cut.sides.into()) {
                 for row in 0..cut.grid.rows {
                     row_starts.push(all.len() as u32);
-                    let area = shape.area() * cut.grid.share(row);
+                    let area = shape.area() * cut.grid.fraction(row);
                     let patch = |column| Patch { triangle, back, row, column, area };
                     all.extend((0..cut.grid.cells_in(row)).map(patch));
                 }
@@ -86,7 +86,7 @@ impl Patches {
     }
 }
 
-/// Every triangle is at least one patch, so some scenes can be refused before they are placed.
+/// Every triangle is at least one patch, so some scenes can be refused before they are transformed.
 pub fn check_faces(faces: usize) -> Result<()> {
     if faces <= MOST_PATCHES {
         return Ok(());

@@ -30,7 +30,7 @@ pub fn form_factors(
     shot: u64,
 ) -> Vec<(u32, f32)> {
     let mut random = stream(world.scene.radiosity.seed, shot);
-    // What a patch has received, it received on the part that no box stands on.
+    // A patch receives light only on the part that no solid stands on, so it shoots from there.
     let tries = std::iter::repeat_with(|| patches.point(world, from, in_square(&mut random)));
     let Some(point) = tries.take(TRIES).find(|point| !world.is_buried(point)) else {
         return Vec::new();
@@ -107,8 +107,9 @@ impl Solver<'_> {
         self.unshot[patch].abs().dot(self.per_start)
     }
 
-    /// Shoots every patch that holds a fair share of what is `left`, the strongest first, each with
-    /// cells in proportion to its share of `all` the light so far. Returns the strength shot.
+    /// Shoots every patch that holds at least half the mean of what is `left`, the strongest first.
+    /// Each gets cells in proportion to its fraction of `all` the light so far. Returns the
+    /// strength shot.
     fn round(&mut self, left: f64, all: f64) -> f64 {
         let least = 0.5 * left / self.unshot.len() as f64;
         let mut order: Vec<usize> =

@@ -1,4 +1,4 @@
-//! Draws the camera's view of a solved scene.
+//! Draws the camera's view of a radiosity solution, with direct light and textures at each pixel.
 
 use glam::DVec3;
 use lighting_core::pipeline::image::Image;
@@ -22,7 +22,7 @@ impl Solution {
         let node_angle = 2.0 / scene.focal_lengths().y / NODES_DOWN;
         let mut nodes = Nodes::new(self);
         for (band, pixels) in image.pixels.chunks_mut(BAND).enumerate() {
-            let variant = |within: usize| {
+            let query_at = |within: usize| {
                 let differential = RayDifferential::from_camera(
                     world,
                     world.pixel_centre(band * BAND + within),
@@ -35,14 +35,14 @@ impl Solution {
                     point.face_normal.dot(differential.ray.direction).abs().max(0.01).sqrt();
                 Some((within, Query { point, sight, spacing: hit.distance * node_angle / slant }))
             };
-            let (places, queries): (Vec<_>, Vec<_>) =
-                (0..pixels.len()).into_par_iter().filter_map(variant).unzip();
+            let (indices, queries): (Vec<_>, Vec<_>) =
+                (0..pixels.len()).into_par_iter().filter_map(query_at).unzip();
             let shown = |(Query { point, sight, .. }, light): (&Query, DVec3)| {
                 let Colors { emission, albedo } = self.matte.colors(world, point, sight);
                 emission + albedo * light
             };
             let colors: Vec<_> = queries.par_iter().zip(nodes.light(&queries)).map(shown).collect();
-            for (within, color) in places.into_iter().zip(colors) {
+            for (within, color) in indices.into_iter().zip(colors) {
                 pixels[within] = color.as_vec3().extend(1.0).to_array();
             }
             stage.advance(pixels.len());

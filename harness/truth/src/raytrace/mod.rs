@@ -1,4 +1,5 @@
-//! Whitted's ray tracer (1980): the lighting model at each hit, with shadow, mirror and refracted rays.
+//! Whitted's ray tracer (1980): the lighting model at each hit, with shadow, reflected and
+//! refracted rays.
 
 mod optics;
 
@@ -20,8 +21,8 @@ use super::{ProgressMode, sky};
 use crate::reference::shaded::Exact;
 use crate::reference::{self};
 
-/// A ray that would count for less of its pixel is not traced.
-const LEAST_SHARE: f64 = 1e-6;
+/// A ray with less weight in its pixel is not traced.
+const LEAST_WEIGHT: f64 = 1e-6;
 /// Rows are traced together, a column at a time, so that neighbouring rays share the cache.
 const BAND_ROWS: usize = 8;
 
@@ -34,15 +35,15 @@ pub struct Tracer {
 
 pub struct Traced {
     pub image: Image,
-    /// Camera, shadow, mirror and refracted rays together.
+    /// Camera, shadow, reflected and refracted rays together.
     pub rays: u64,
 }
 
-/// Where a ray stands in its pixel's tree.
+/// A ray's depth in its pixel's ray tree, and its weight in that pixel.
 #[derive(Clone, Copy)]
 struct Branch {
     depth: u32,
-    share: f64,
+    weight: f64,
 }
 
 impl Tracer {
@@ -71,7 +72,7 @@ impl Tracer {
         if technique.shadow_rays {
             technique.clamp = Clamp::None;
             let changes = scene.objects.iter_mut().flat_map(|object| &mut object.techniques);
-            changes.for_each(|distant| distant.changes.retain(|(key, _)| key != "clamp"));
+            changes.for_each(|lod| lod.changes.retain(|(key, _)| key != "clamp"));
         }
         let shader = Shader::new(&scene);
         let shadow_maps = (!scene.technique.shadow_rays)
@@ -104,7 +105,7 @@ impl Tracer {
         let width = 1.0 / f64::from(side);
         let mut sample = |screen| {
             let differential = RayDifferential::from_camera(&self.world, screen, width);
-            self.trace(differential, Branch { depth: 0, share: 1.0 }, rays)
+            self.trace(differential, Branch { depth: 0, weight: 1.0 }, rays)
         };
         if side == 1 {
             return sample(centre);
@@ -112,15 +113,15 @@ impl Tracer {
         let mut random = stream(scene.raytrace.seed, index as u64);
         let cells =
             (0..side * side).map(|cell| DVec2::new((cell % side).into(), (cell / side).into()));
-        let places = cells.map(|cell| centre - 0.5 + (cell + in_square(&mut random)) * width);
-        places.map(sample).sum::<DVec4>() * (width * width)
+        let positions = cells.map(|cell| centre - 0.5 + (cell + in_square(&mut random)) * width);
+        positions.map(sample).sum::<DVec4>() * (width * width)
     }
 
     /// What a ray sees, premultiplied. It goes on through blended surfaces, at no cost in depth.
     fn trace(&self, mut differential: RayDifferential, branch: Branch, rays: &mut u64) -> DVec4 {
         let (world, scene) = (&self.world, &self.world.scene);
         let (mut seen, mut open) = (DVec3::ZERO, 1.0);
-        while open * branch.share >= LEAST_SHARE {
+        while open * branch.weight >= LEAST_WEIGHT {
             *rays += 1;
             let Some(hit) = differential.first_drawn(world) else {
                 let map = scene.environment.map.as_ref().filter(|_| branch.depth > 0);
@@ -133,12 +134,12 @@ impl Tracer {
             let color = self.shade(
                 &differential,
                 &hit,
-                Branch { share: open * branch.share, ..branch },
+                Branch { weight: open * branch.weight, ..branch },
                 rays,
             );
             seen += open * color.truncate();
             open *= 1.0 - color.w;
-            differential.ray.near = (hit.distance + world.geometry.slack).next_up();
+            differential.ray.near = (hit.distance + world.geometry.epsilon).next_up();
         }
         seen.extend(1.0 - open)
     }
@@ -177,22 +178,22 @@ impl Tracer {
         });
         *rays += cast.get();
 
-        // What fog and blending leave of this surface, they leave of what it shows.
+        // Fog and blending dim the reflected and refracted light as they dim the surface.
         let Some((normal, kept)) = onward else { return color };
         let ratio = if hit.back { material.ior } else { 1.0 / material.ior };
-        for (share, ratio) in [(material.reflectivity, None), (material.transmission, Some(ratio))]
+        for (weight, ratio) in [(material.reflectivity, None), (material.transmission, Some(ratio))]
         {
-            let next = Branch { depth: branch.depth + 1, share: branch.share * share * kept };
-            if next.share >= LEAST_SHARE && next.depth <= scene.raytrace.depth {
-                let onward = self.bent(differential, &point, normal, sight.footprint, ratio);
-                color += share * kept * self.trace(onward, next, rays).with_w(0.0);
+            let next = Branch { depth: branch.depth + 1, weight: branch.weight * weight * kept };
+            if next.weight >= LEAST_WEIGHT && next.depth <= scene.raytrace.depth {
+                let onward = self.scattered(differential, &point, normal, sight.footprint, ratio);
+                color += weight * kept * self.trace(onward, next, rays).with_w(0.0);
             }
         }
         color
     }
 
-    /// The beam mirrored; or, with a ratio of indices, refracted.
-    fn bent(
+    /// The reflected ray or, given a ratio of indices, the refracted one, with its differentials.
+    fn scattered(
         &self,
         differential: &RayDifferential,
         point: &Point,
@@ -203,7 +204,7 @@ impl Tracer {
         /// The part of a pixel over which the spread is measured.
         const STEP: f64 = 1e-3;
         let Ray { direction, .. } = differential.ray;
-        let onward = optics::bent(direction, normal, point.face_normal, ratio);
+        let onward = optics::scattered(direction, normal, point.face_normal, ratio);
         let ray = self.world.geometry.leaving(point.position, onward);
         if !self.world.has_maps {
             return RayDifferential { ray, ..*differential };
@@ -216,8 +217,8 @@ impl Tracer {
             );
             let turned = (direction + differential.spread[axis].1 * STEP).normalize();
             let normal = (normal + beside.normal - point.normal).normalize_or(normal);
-            let bent = optics::bent(turned, normal, point.face_normal, ratio);
-            ((beside.position - point.position) / STEP, (bent - onward) / STEP)
+            let scattered = optics::scattered(turned, normal, point.face_normal, ratio);
+            ((beside.position - point.position) / STEP, (scattered - onward) / STEP)
         });
         RayDifferential { ray, spread }
     }

@@ -1,4 +1,4 @@
-//! Where a ray goes at a smooth surface.
+//! The direction of a ray after reflection or refraction at a smooth surface.
 
 use glam::DVec3;
 
@@ -10,8 +10,9 @@ fn refracted(direction: DVec3, normal: DVec3, ratio: f64) -> Option<DVec3> {
     (squared >= 0.0).then(|| direction * ratio + normal * (ratio * cosine - squared.sqrt()))
 }
 
-/// The ray refracted by `ratio`; or mirrored, if there is none or the reflection is total.
-pub fn bent(direction: DVec3, normal: DVec3, face_normal: DVec3, ratio: Option<f64>) -> DVec3 {
+/// The direction refracted by `ratio`. It is reflected if there is no ratio, or on total internal
+/// reflection.
+pub fn scattered(direction: DVec3, normal: DVec3, face_normal: DVec3, ratio: Option<f64>) -> DVec3 {
     let normal = if direction.dot(normal) < 0.0 { normal } else { face_normal };
     let (onward, side) = match ratio.and_then(|ratio| refracted(direction, normal, ratio)) {
         Some(through) => (through, -face_normal),
@@ -26,8 +27,11 @@ fn a_ray_bends_until_the_critical_angle_and_is_then_reflected() {
     let at =
         |degrees: f64| DVec3::new(degrees.to_radians().sin(), -degrees.to_radians().cos(), 0.0);
     assert!(
-        bent(at(30.0), DVec3::Y, DVec3::Y, Some(1.0 / 1.5)).abs_diff_eq(at(19.471_220_6), 1e-8)
+        scattered(at(30.0), DVec3::Y, DVec3::Y, Some(1.0 / 1.5))
+            .abs_diff_eq(at(19.471_220_6), 1e-8)
     );
-    assert!(bent(at(41.8), DVec3::Y, DVec3::Y, Some(1.5)).y < 0.0);
-    assert!(bent(at(41.9), DVec3::Y, DVec3::Y, Some(1.5)).abs_diff_eq(at(180.0 - 41.9), 1e-12));
+    assert!(scattered(at(41.8), DVec3::Y, DVec3::Y, Some(1.5)).y < 0.0);
+    assert!(
+        scattered(at(41.9), DVec3::Y, DVec3::Y, Some(1.5)).abs_diff_eq(at(180.0 - 41.9), 1e-12)
+    );
 }

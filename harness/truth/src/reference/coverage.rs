@@ -1,5 +1,6 @@
-//! Exact coverage in `f64`. Edge functions in homogeneous form (Olano and Greer, 1997) need no
-//! clipping and no snapping, so this shares no method with the renderers that it judges.
+//! The reference's rasteriser: exact coverage in `f64`. Edge functions in homogeneous form (Olano
+//! and Greer, 1997) need no clipping and no snapping, so this shares no method with the renderers
+//! that it judges.
 
 use glam::{DAffine3, DVec2, DVec3};
 use lighting_core::pipeline::plan::Plan;
@@ -23,8 +24,8 @@ pub struct Face {
     pub edges: [DVec3; 3],
     /// One over the depth, as a function of `(x, y, 1)`.
     pub inverse_depth: DVec3,
-    /// Functions of `(x, y, 1)` in proportion to the weight of each vertex.
-    shares: [DVec3; 3],
+    /// Functions of `(x, y, 1)` in proportion to the barycentrics.
+    unnormalized: [DVec3; 3],
 }
 
 /// One view of a frame: the camera's, or a light's.
@@ -85,9 +86,16 @@ impl<'a> Screen<'a> {
             let normal = (b - a).cross(c - a);
             let volume = a.dot(normal);
             let flat = |at: usize| edges[at] * corners[at].z;
-            let shares = if self.view.orthographic { [0, 1, 2].map(flat) } else { edges };
+            let unnormalized = if self.view.orthographic { [0, 1, 2].map(flat) } else { edges };
             let inverse_depth = normal / volume;
-            (volume > 0.0).then_some(Face { id, vertices, corners, edges, inverse_depth, shares })
+            (volume > 0.0).then_some(Face {
+                id,
+                vertices,
+                corners,
+                edges,
+                inverse_depth,
+                unnormalized,
+            })
         };
         let [a, b, c] = mesh.triangles()[id.triangle as usize].map(|index| index as usize);
         match (self.view.both_sides, self.draw(id).clockwise) {
@@ -119,7 +127,7 @@ impl<'a> Screen<'a> {
                 (low, high) = (low.min(on_screen), high.max(on_screen));
             }
         }
-        // The sliver of a pixel allows for the rounding of the division above.
+        // The small margin allows for the rounding of the division above.
         let reach = margin + 1e-6;
         let first = (low - reach + size / 2.0 - 0.5).ceil().clamp(DVec2::ZERO, size).as_usizevec2();
         let end = (high + reach + size / 2.0 + 0.5).floor().clamp(DVec2::ZERO, size).as_usizevec2();
@@ -134,14 +142,14 @@ impl Face {
         self.edges.iter().all(|edge| (edge.dot(point), edge.x, edge.y) > (0.0, 0.0, 0.0))
     }
 
-    /// The perspective-correct weight of each vertex, and its slope across and down the screen.
+    /// The perspective-correct barycentrics, and their derivatives across and down the screen.
     pub fn barycentrics(&self, point: DVec2) -> (DVec3, [DVec3; 2]) {
-        let values = DVec3::from(self.shares.map(|share| share.dot(point.extend(1.0))));
+        let values = DVec3::from(self.unnormalized.map(|plane| plane.dot(point.extend(1.0))));
         let (sum, barycentrics) = (values.element_sum(), values / values.element_sum());
-        let slope = |axis: usize| {
-            let slopes = DVec3::from(self.shares.map(|share| share[axis]));
-            (slopes - barycentrics * slopes.element_sum()) / sum
+        let derivative = |axis: usize| {
+            let derivatives = DVec3::from(self.unnormalized.map(|plane| plane[axis]));
+            (derivatives - barycentrics * derivatives.element_sum()) / sum
         };
-        (barycentrics, [slope(0), slope(1)])
+        (barycentrics, [derivative(0), derivative(1)])
     }
 }

@@ -77,7 +77,7 @@ pub fn shadow_maps(plan: &Plan, setup: &Setup) -> Vec<f32> {
 impl<'a> Reference<'a> {
     pub fn new(scene: &'a Scene) -> Result<Self, SceneError> {
         scene.validate()?;
-        // One pass is what many must add up to.
+        // The reference always draws one pass, which per-light passes must add up to.
         let mut in_one_pass = scene.clone();
         in_one_pass.technique.passes = Passes::Single;
         let plan = Plan::new(&in_one_pass);
@@ -121,7 +121,8 @@ impl<'a> Reference<'a> {
         Exact { shadows: &self.shadows, outline: Some((self.scene, &self.outline_depths, pixel)) }
     }
 
-    /// Makes `stack` that of a pixel. What it held spares lighting the same vertices again.
+    /// Fills `stack` with a pixel's faces. Faces that it already holds are kept, so their vertices
+    /// are not shaded again.
     pub fn restack<'s, R: Real>(&'s self, pixel: usize, like: R, stack: &mut Stack<'s, R>) {
         let (screen, ids) = (self.screen(), || self.hits(pixel).map(|(id, _)| id));
         let kept = stack.0.iter().zip(ids()).take_while(|(old, id)| old.face.id == *id).count();

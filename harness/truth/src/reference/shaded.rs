@@ -1,4 +1,5 @@
-//! Faces with their vertices lit, and what they read at a pixel.
+//! The reference's shading: faces with their vertex stage run, and the depth maps that their pixels
+//! read.
 
 use glam::DVec2;
 use lighting_core::Real;
@@ -32,8 +33,8 @@ impl<'a, R: Real> ShadedFace<'a, R> {
     /// What the pixel stage gets at a point of the screen, which may lie outside the face.
     pub fn at(&self, point: DVec2) -> Varyings<R> {
         let lift = |values: glam::DVec3| Vector::lit(self.like, values).0;
-        let (barycentrics, slopes) = self.face.barycentrics(point);
-        Varyings::interpolate(&self.vertices, lift(barycentrics), slopes.map(lift))
+        let (barycentrics, derivatives) = self.face.barycentrics(point);
+        Varyings::interpolate(&self.vertices, lift(barycentrics), derivatives.map(lift))
     }
 
     /// Whether a cutout has any surface at the point.
@@ -69,11 +70,15 @@ impl<R: Real> Lookups<R> for Exact<'_> {
     fn image_outline(&self, like: R) -> R {
         self.outline.map_or(like.lit(1.0), |(scene, depths, pixel)| {
             let depth = |row: R, column| row.fetch::<1>(column, scene.width, depths)[0];
-            image_outline(scene, column_and_row(scene, pixel).map(|whole| like.lit(whole)), depth)
+            image_outline(
+                scene,
+                column_and_row(scene, pixel).map(|integer| like.lit(integer)),
+                depth,
+            )
         })
     }
 }
 
 pub fn column_and_row(scene: &Scene, pixel: usize) -> [f64; 2] {
-    [pixel % scene.width as usize, pixel / scene.width as usize].map(|whole| whole as f64)
+    [pixel % scene.width as usize, pixel / scene.width as usize].map(|integer| integer as f64)
 }

@@ -1,4 +1,4 @@
-//! What is constant over one draw, and the geometry of light and eye that both stages need.
+//! The constants of one draw, and the light and view vectors that both shader stages need.
 
 use crate::Real;
 use crate::pipeline::exhaustive::{LightKind, Viewer};
@@ -43,13 +43,13 @@ impl<'a> ShadingContext<'a> {
         }
     }
 
-    /// A direction in the world's axes, at unit length.
+    /// Transforms a direction from the lighting space to the world, and normalises it.
     #[inline(always)]
     pub fn in_world<R: Real>(&self, direction: Vector<R>) -> Vector<R> {
         unit_or_zero(direction.transform_vector(&self.draw.to_world.matrix3))
     }
 
-    /// From a point to the light; at unit length only for a directional one.
+    /// The vector from a point to the light. It has unit length only for a directional light.
     #[inline(always)]
     pub fn ray<R: Real>(light: &PreparedLight, position: Vector<R>) -> Vector<R> {
         let light_position = Vector::lit(position.0[0], light.position);

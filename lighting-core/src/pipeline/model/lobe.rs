@@ -1,4 +1,4 @@
-//! What a surface makes of one unit of light from one direction.
+//! Evaluates the diffuse term and the specular lobe for one light of unit intensity.
 
 use std::f64::consts::PI;
 
@@ -18,13 +18,13 @@ use crate::vector::Vector;
 #[derive(Clone, Copy)]
 pub struct Basis<R> {
     pub n: Vector<R>,
-    /// Square to `n`.
+    /// Perpendicular to `n`.
     pub tangent: [R; 4],
     pub v: Vector<R>,
     pub roughness: R,
 }
 
-/// One light's share of the [`Sums`](super::Sums), before its colour and the facing test.
+/// One light's contribution to the [`Sums`](super::Sums), before its colour and the facing test.
 #[derive(Clone, Copy)]
 pub struct Terms<R> {
     pub diffuse: R,
@@ -33,7 +33,7 @@ pub struct Terms<R> {
 }
 
 impl<R: Real> Terms<R> {
-    /// The terms under attenuation·spot, with the facing test.
+    /// Multiplies the terms by attenuation·spot, and applies the facing test.
     #[inline(always)]
     pub fn weighted(self, weight: R, n_dot_l: R) -> Self {
         let facing = if_facing(n_dot_l, weight);
@@ -61,7 +61,7 @@ impl ShadingContext<'_> {
         }
     }
 
-    /// The diffuse term, and the lobe from its base.
+    /// The diffuse term, and the lobe's base raised to the shininess by the chosen method.
     pub(super) fn raised<R: Real>(&self, n_dot_l: R, base: R) -> (R, R) {
         let (diffuse, shininess) = (n_dot_l.max(n_dot_l.lit(0.0)), self.variant.params.shininess);
         match (self.variant.technique.exponent, self.variant.table.as_deref()) {
@@ -75,7 +75,7 @@ impl ShadingContext<'_> {
         }
     }
 
-    /// The diffuse term and the lobe, through the toon ramps that no table has applied.
+    /// Applies the toon ramps to the diffuse term and the lobe, unless a table already has.
     #[inline(always)]
     pub fn ramped<R: Real>(&self, (diffuse, lobe): (R, R)) -> (R, R) {
         let (toon, one) = (&self.plan.scene.toon, lobe.lit(1.0));
@@ -121,7 +121,7 @@ impl ShadingContext<'_> {
         Terms { diffuse: cosine * let_in, specular: cosine * lobe, grazing: cosine * lobe * weight }
     }
 
-    /// The diffuse one of the [terms](Self::terms) alone, from no table.
+    /// The diffuse part of [`Self::terms`] alone, computed without a table.
     #[inline(always)]
     pub fn diffuse_term<R: Real>(&self, at: &Basis<R>, l: Vector<R>) -> R {
         let cosine = diffuse_lambert(at.n, l);
@@ -132,7 +132,7 @@ impl ShadingContext<'_> {
         }
     }
 
-    /// `toward` is the [lobe's vector](Self::lobe_vector).
+    /// One light's terms. `toward` is the result of [`Self::lobe_vector`].
     pub fn terms<R: Real>(&self, at: &Basis<R>, l: Vector<R>, toward: Vector<R>) -> Terms<R> {
         let (n_dot_l, t) = (at.n.dot(l), Vector::truncate(at.tangent));
         let (diffuse, specular) = self.ramped(match self.variant.lobe {

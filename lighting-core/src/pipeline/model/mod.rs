@@ -1,8 +1,9 @@
-//! The whole lighting model, a vertex and a pixel at a time, in its plainest form. At its core:
+//! The lighting model in its plainest form, one vertex or one pixel at a time. At its core:
 //!
 //! `colour = Ke + Ka·ambient + Σ att·spot·light·(Kd·max(N·L, 0) + Ks·facing·lobe)`, then fog.
 //!
-//! The steps that are marked for inlining run on the CPU renderer's lanes too.
+//! The reference renderer runs all of it. The CPU renderer also runs the functions that are marked
+//! `#[inline(always)]`, on SIMD lanes.
 
 mod context;
 mod lobe;

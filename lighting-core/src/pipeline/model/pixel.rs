@@ -1,4 +1,4 @@
-//! The pixel stage.
+//! The lighting model's pixel stage: from interpolated varyings to a premultiplied colour.
 
 use glam::DVec3;
 
@@ -16,11 +16,11 @@ use crate::pipeline::sampling;
 use crate::scene::{Map, Scene};
 use crate::vector::{Vector, mirror_image, unit_or_zero};
 
-/// What a pixel reads from outside its triangle. A judge bends these as a GPU may, and a ray
-/// tracer answers with rays.
+/// The textures and depth maps that a pixel reads. Parity perturbs these lookups by the sampler
+/// error that Vulkan allows, and the ray tracer answers them with rays.
 pub trait Lookups<R: Real> {
-    /// The share of a light that arrives. `light` counts in the plan's order. The position and the
-    /// unit normal are in the world's axes, with the scene's camera at the origin.
+    /// The fraction of a light that is not shadowed. `light` is an index into the plan's lights.
+    /// The position and the unit normal are in camera-relative world space.
     fn visibility(
         &self,
         context: &ShadingContext,
@@ -47,7 +47,8 @@ pub fn image_outline<R: Real>(
     [x, y]: [R; 2],
     inverse_depth: impl Fn(R, R) -> R,
 ) -> R {
-    // Near the border both neighbours move in, since one alone would make a plane look bent.
+    // Near the border both neighbours move inward. Moving only one would give a plane a second
+    // difference.
     let width = x.lit(scene.outline.width.into());
     let across = width.min(x).min(x.lit((scene.width - 1).into()) - x);
     let down = width.min(y).min(y.lit((scene.height - 1).into()) - y);
@@ -60,19 +61,19 @@ pub fn image_outline<R: Real>(
     outline_image(inverse_depth(y, x), neighbours, x.lit(scene.outline.bend))
 }
 
-/// A map at a pixel.
+/// Samples a map at the pixel's texture coordinates.
 fn read<R: Real>(map: &Map, at: &Varyings<R>, lookups: &impl Lookups<R>) -> [R; 4] {
     let uv = sampling::coordinates(map, at.uvs[map.uv_set]);
-    lookups.sample(map, uv, sampling::level(map, at.slopes[map.uv_set]))
+    lookups.sample(map, uv, sampling::level(map, at.uv_derivatives[map.uv_set]))
 }
 
-/// The largest level of a map, at coordinates of the caller's.
+/// Samples a map's largest mip level at the given coordinates.
 fn read_at<R: Real>(map: &Map, uv: [R; 2], lookups: &impl Lookups<R>) -> Vector<R> {
     Vector::truncate(lookups.sample(map, sampling::coordinates(map, uv), uv[0].lit(0.0)))
 }
 
 impl ShadingContext<'_> {
-    /// The premultiplied colour. A cutout's is that of a pixel which [it covers](Self::alpha).
+    /// The pixel's premultiplied colour. The caller applies a cutout's [alpha test](Self::alpha).
     pub fn fragment<R: Real>(&self, at: &Varyings<R>, lookups: &impl Lookups<R>) -> Rgba<R> {
         let (variant, like) = (self.variant, at.occlusion);
         let n = self.shading_normal(at, lookups);
@@ -116,7 +117,7 @@ impl ShadingContext<'_> {
         material.maps.diffuse.as_ref().map_or(alpha, |map| alpha * read(map, at, lookups)[3])
     }
 
-    /// 1 without fog.
+    /// The fog factor, which is 1 without fog.
     pub fn fog_factor<R: Real>(&self, at: &Varyings<R>) -> R {
         let Some(fog) = &self.setup.fog else { return at.occlusion.lit(1.0) };
         let distance = match self.variant.technique.fog_distance {
@@ -129,7 +130,7 @@ impl ShadingContext<'_> {
         }
     }
 
-    /// The unit normal in the lighting space, which a normal map bends under [`Rate::Fragment`].
+    /// The unit normal in the lighting space. Under [`Rate::Fragment`], a normal map perturbs it.
     pub fn shading_normal<R: Real>(
         &self,
         at: &Varyings<R>,
@@ -181,7 +182,8 @@ impl ShadingContext<'_> {
         outline_normal(unit_or_zero(normal), self.view(position), threshold)
     }
 
-    /// The surface, and its roughness. Under clamping, the vertices have used their own colours.
+    /// The surface at a pixel, and its roughness. With clamping, the vertex stage has already
+    /// applied the vertex colours.
     pub fn surface<R: Real>(&self, at: &Varyings<R>, lookups: &impl Lookups<R>) -> (Surface<R>, R) {
         let (variant, like) = (self.variant, at.occlusion);
         let (maps, mut surface) = (&variant.material.maps, Surface::plain(like));
@@ -273,7 +275,7 @@ impl ShadingContext<'_> {
     ) {
         let (variant, zero) = (self.variant, basis.roughness.lit(0.0));
         for (index, light) in self.lights.iter().enumerate() {
-            let is_masked = index < variant.masked_lights;
+            let has_visibility = index < variant.lights_with_visibility;
             let terms = match (variant.rate, at.lights.get(index)) {
                 (Rate::Fragment, _) => {
                     let (l, weight) = self.incident(light, at.position);
@@ -288,7 +290,7 @@ impl ShadingContext<'_> {
                 (Rate::Mixed, Some(&[x, y, z, weight, diffuse, _])) => {
                     let toward = unit_or_zero(Vector([x, y, z]));
                     let terms = self.terms(basis, toward, toward).weighted(weight, zero.lit(1.0));
-                    Terms { diffuse: if is_masked { diffuse } else { zero }, ..terms }
+                    Terms { diffuse: if has_visibility { diffuse } else { zero }, ..terms }
                 }
                 (Rate::Tangent, Some(&[x, y, z, hx, hy, hz])) => {
                     let (l, distance) = Vector([x, y, z]).unit_and_length();
@@ -297,13 +299,13 @@ impl ShadingContext<'_> {
                     self.terms(basis, l, unit_or_zero(Vector([hx, hy, hz])))
                         .weighted(weight, basis.n.dot(l))
                 }
-                (Rate::Emboss, Some(&carried)) => self.embossed(at, carried, lookups),
+                (Rate::Emboss, Some(&varyings)) => self.embossed(at, varyings, lookups),
             };
-            let share = match is_masked {
+            let visibility = match has_visibility {
                 true => self.light_visibility(variant.lights.start + index, at, lookups),
                 false => Vector::lit(zero, DVec3::ONE),
             };
-            sums.add(light, terms, share);
+            sums.add(light, terms, visibility);
         }
     }
 
@@ -314,7 +316,7 @@ impl ShadingContext<'_> {
         [x.mul_add(u.lit(shift.x), u), y.mul_add(u.lit(shift.y), v)]
     }
 
-    /// The base of the highlight map, which is the lobe seen from above, at the x and y of H.
+    /// The base of embossing's highlight: the z of the half vector, rebuilt from its x and y.
     #[inline(always)]
     pub fn highlight_base<R: Real>([x, y]: [R; 2]) -> R {
         (x.lit(1.0) - x.mul_add(x, y * y)).root()
@@ -323,13 +325,13 @@ impl ShadingContext<'_> {
     fn embossed<R: Real>(
         &self,
         at: &Varyings<R>,
-        carried: LightVaryings<R>,
+        varyings: LightVaryings<R>,
         lookups: &impl Lookups<R>,
     ) -> Terms<R> {
-        let [x, y, n_dot_l, weight, hx, hy] = carried;
+        let [x, y, n_dot_l, weight, hx, hy] = varyings;
         let heights = self.variant.material.maps.height.as_ref().map(|map| {
             let uv = sampling::coordinates(map, at.uvs[map.uv_set]);
-            let level = sampling::level(map, at.slopes[map.uv_set]);
+            let level = sampling::level(map, at.uv_derivatives[map.uv_set]);
             [uv, self.shifted_coordinate(uv, [x, y])].map(|uv| lookups.sample(map, uv, level)[0])
         });
         let [height, shifted] = heights.unwrap_or([x.lit(1.0); 2]);
@@ -341,7 +343,7 @@ impl ShadingContext<'_> {
         terms.weighted(weight, n_dot_l)
     }
 
-    /// What a light's shadow map and projector let through.
+    /// The fraction of a light, in each channel, that passes its shadow map and its projector.
     fn light_visibility<R: Real>(
         &self,
         light: usize,
@@ -350,16 +352,16 @@ impl ShadingContext<'_> {
     ) -> Vector<R> {
         let (visibility, position) =
             (&self.setup.visibilities[light], at.position.transform_point(&self.draw.to_world));
-        let mut share = Vector::lit(at.occlusion, DVec3::ONE);
+        let mut passed = Vector::lit(at.occlusion, DVec3::ONE);
         if visibility.shadow.is_some() {
-            share = share * lookups.visibility(self, light, position, self.in_world(at.normal));
+            passed = passed * lookups.visibility(self, light, position, self.in_world(at.normal));
         }
         if let (Some(to_picture), Some(map)) =
             (&visibility.to_picture, &self.plan.scene.lights[light].projector)
         {
             let [u, v, inside] = projector_coordinate(position.transform_point(to_picture)).0;
-            share = share * read_at(map, [u, v], lookups) * inside;
+            passed = passed * read_at(map, [u, v], lookups) * inside;
         }
-        share
+        passed
     }
 }

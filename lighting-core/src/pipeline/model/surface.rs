@@ -1,4 +1,4 @@
-//! A material at one point, and the colour that it makes of the light there.
+//! Combines the material at one point with the light that arrives there, to give its colour.
 
 use glam::DVec3;
 
@@ -12,13 +12,13 @@ use crate::pipeline::setup::PreparedLight;
 use crate::scene::Wood;
 use crate::vector::Vector;
 
-/// The light that arrives at a point, weighed by each term of the lobe.
+/// The light that arrives at a point, summed over all lights for each term of the BRDF.
 #[derive(Clone, Copy, Debug)]
 pub struct Sums<R> {
     pub ambient: Vector<R>,
     pub diffuse: Vector<R>,
     pub specular: Vector<R>,
-    /// The specular sum under Schlick's weight, for GGX.
+    /// The specular sum times Schlick's weight, for GGX.
     pub grazing: Vector<R>,
 }
 
@@ -29,10 +29,10 @@ impl<R: Real> Sums<R> {
         Self { ambient: zero, diffuse: zero, specular: zero, grazing: zero }
     }
 
-    /// Adds a light, of which `share` gets past its shadow map and its projector.
-    pub(super) fn add(&mut self, light: &PreparedLight, terms: Terms<R>, share: Vector<R>) {
+    /// Adds a light. `visibility` is the fraction that passes its shadow map and its projector.
+    pub(super) fn add(&mut self, light: &PreparedLight, terms: Terms<R>, visibility: Vector<R>) {
         let [color, specular] =
-            [light.color, light.specular].map(|c| Vector::lit(terms.diffuse, c) * share);
+            [light.color, light.specular].map(|c| Vector::lit(terms.diffuse, c) * visibility);
         self.diffuse = color.mul_add(terms.diffuse, self.diffuse);
         self.specular = specular.mul_add(terms.specular, self.specular);
         self.grazing = specular.mul_add(terms.grazing, self.grazing);
@@ -43,7 +43,7 @@ impl<R: Real> Sums<R> {
     }
 }
 
-/// What vertex colours, maps and wood multiply a [`MaterialParams`] by.
+/// The factors by which vertex colours, maps and wood multiply the [`MaterialParams`].
 #[derive(Clone, Copy, Debug)]
 pub struct Surface<R> {
     pub tint: Vector<R>,
@@ -62,7 +62,7 @@ impl<R: Real> Surface<R> {
 }
 
 impl ShadingContext<'_> {
-    /// What the highlights add.
+    /// The specular part of the colour.
     #[inline(always)]
     pub fn reflect_specular<R: Real>(&self, surface: &Surface<R>, sums: &Sums<R>) -> Vector<R> {
         let (params, like) = (&self.variant.params, surface.metallic);
@@ -78,7 +78,7 @@ impl ShadingContext<'_> {
         head_on + (Vector([like.lit(params.grazing); 3]) - f0) * sums.grazing
     }
 
-    /// The share of the light on it that the surface scatters.
+    /// The fraction of the incoming light that the surface reflects diffusely.
     #[inline(always)]
     pub fn albedo<R: Real>(&self, surface: &Surface<R>) -> Vector<R> {
         let (params, like) = (&self.variant.params, surface.metallic);
@@ -86,7 +86,7 @@ impl ShadingContext<'_> {
         surface.tint * Vector::lit(like, params.diffuse * params.diffuse_gain) * dielectric
     }
 
-    /// All the rest of the colour.
+    /// The emissive, ambient and diffuse parts of the colour.
     #[inline(always)]
     pub fn reflect_matte<R: Real>(&self, surface: &Surface<R>, sums: &Sums<R>) -> Vector<R> {
         let (params, like) = (&self.variant.params, surface.metallic);
@@ -95,7 +95,8 @@ impl ShadingContext<'_> {
             + self.albedo(surface) * sums.diffuse
     }
 
-    /// The constant or the hemisphere's light. An irradiance map's is looked up by the pixel.
+    /// The constant or hemisphere ambient light. It is zero with an irradiance map, which the pixel
+    /// stage samples.
     #[inline(always)]
     pub fn ambient_light<R: Real>(&self, n: Vector<R>) -> Vector<R> {
         let like = n.0[0];
@@ -113,7 +114,7 @@ impl ShadingContext<'_> {
         }
     }
 
-    /// The roughness under the green of the metallic-roughness map.
+    /// The roughness for a texel of the metallic-roughness map, from its green channel.
     #[inline(always)]
     pub fn roughness<R: Real>(&self, green: R) -> R {
         (green * green.lit(self.variant.params.full_roughness))
@@ -121,7 +122,7 @@ impl ShadingContext<'_> {
             .min(green.lit(1.0))
     }
 
-    /// What the red of the occlusion map leaves of the ambient light.
+    /// The factor on ambient light for a texel of the occlusion map, from its red channel.
     #[inline(always)]
     pub fn occlusion<R: Real>(&self, red: R) -> R {
         red.lit(1.0).mix(red, red.lit(self.variant.material.occlusion_strength))

@@ -1,4 +1,4 @@
-//! What goes into the vertex stage, and what comes out.
+//! The vertex stage's input (attributes) and output (varyings).
 
 use glam::{DVec3, Vec2, Vec4};
 
@@ -8,7 +8,7 @@ use crate::pipeline::sampling::UvDerivatives;
 use crate::scene::Mesh;
 use crate::vector::Vector;
 
-/// One vertex of a mesh, with what the mesh lacks filled in.
+/// One vertex of a mesh, with defaults for the attributes that the mesh lacks.
 #[derive(Clone, Copy, Debug)]
 pub struct Attributes<R> {
     pub position: Vector<R>,
@@ -29,28 +29,29 @@ impl<R: Real> Attributes<R> {
             tangent: mesh.tangent(vertex).to_array().map(lift),
             uvs: [uv(0), uv(1)],
             color: mesh.colors().map_or(Vec4::ONE, |colors| colors[vertex]).to_array().map(lift),
-            occlusion: lift(mesh.occlusion().map_or(1.0, |shares| shares[vertex])),
+            occlusion: lift(mesh.occlusion().map_or(1.0, |fractions| fractions[vertex])),
         }
     }
 }
 
-/// What the pixels need of one light, by the rate:
+/// The varyings of one light, by the shading rate:
 ///
-/// - `Vertex`, for a masked light: its diffuse, specular and grazing terms.
+/// - `Vertex`, for a shadowed or projected light: its diffuse, specular and grazing terms.
 /// - `Mixed`: H (L for other lobes than Blinn's), attenuation·spot·facing, and the diffuse term.
 /// - `Tangent`: the ray to the light at its full length, and H.
 /// - `Emboss`: L, attenuation·spot, and the x and y of H.
 pub type LightVaryings<R> = [R; 6];
 
-/// What a vertex hands to its pixels. A look reads only the part that it carries.
+/// The values that are interpolated from vertices to pixels. A shader variant reads only those in
+/// its `varyings` list.
 #[derive(Clone, Debug)]
 pub struct Varyings<R> {
     pub position: Vector<R>,
     pub normal: Vector<R>,
     pub tangent: [R; 4],
     pub uvs: [[R; 2]; 2],
-    /// Of each set of coordinates, at a pixel.
-    pub slopes: [UvDerivatives<R>; 2],
+    /// The screen-space derivatives of each set of texture coordinates. Zero at a vertex.
+    pub uv_derivatives: [UvDerivatives<R>; 2],
     pub tint: [R; 4],
     pub occlusion: R,
     pub object_position: Vector<R>,
@@ -62,7 +63,7 @@ pub struct Varyings<R> {
 }
 
 impl<R: Real> Varyings<R> {
-    /// A vertex before it is moved or lit.
+    /// A vertex before it is transformed or lit.
     pub(super) fn new(given: &Attributes<R>) -> Self {
         let zero = Vector::lit(given.occlusion, DVec3::ZERO);
         Self {
@@ -70,7 +71,7 @@ impl<R: Real> Varyings<R> {
             normal: given.normal,
             tangent: given.tangent,
             uvs: given.uvs,
-            slopes: [[[zero.0[0]; 2]; 2]; 2],
+            uv_derivatives: [[[zero.0[0]; 2]; 2]; 2],
             tint: given.color,
             occlusion: given.occlusion,
             object_position: given.position,
@@ -82,8 +83,8 @@ impl<R: Real> Varyings<R> {
         }
     }
 
-    /// The point with these weights. `barycentric_derivatives` is how they change from one pixel to the
-    /// next, across and then down; zeros read each texture's largest level.
+    /// Interpolates three vertices. `barycentric_derivatives` is the change from one pixel to the
+    /// next, across and then down; zeros select each texture's largest mip level.
     pub fn interpolate(
         corners: &[Self; 3],
         barycentrics: [R; 3],
@@ -108,7 +109,8 @@ impl<R: Real> Varyings<R> {
             normal: vector(|at| at.normal),
             tangent: blend(corners, barycentrics, |at| at.tangent),
             uvs: [uv(0, barycentrics), uv(1, barycentrics)],
-            slopes: [0, 1].map(|set| barycentric_derivatives.map(|slope| uv(set, slope))),
+            uv_derivatives: [0, 1]
+                .map(|set| barycentric_derivatives.map(|derivative| uv(set, derivative))),
             tint: blend(corners, barycentrics, |at| at.tint),
             occlusion,
             object_position: vector(|at| at.object_position),

@@ -1,4 +1,4 @@
-//! The vertex stage.
+//! The lighting model's vertex stage: transforms a vertex, and lights it if the technique says so.
 
 use glam::DVec3;
 
@@ -40,7 +40,7 @@ impl ShadingContext<'_> {
         out
     }
 
-    /// The tangent in the lighting space. The back of a surface has its whole frame turned around.
+    /// The tangent in the lighting space. On a back face, the entire tangent frame is reversed.
     #[inline(always)]
     pub fn transform_tangent<R: Real>(&self, tangent: [R; 4]) -> [R; 4] {
         let (draw, mut along) = (self.draw, Vector::truncate(tangent));
@@ -51,7 +51,7 @@ impl ShadingContext<'_> {
         (along * sign).extend(tangent[3] * sign.lit(draw.normal_sign * draw.handedness))
     }
 
-    /// The colour, and a highlight that is kept apart from it.
+    /// The vertex's colour, and its highlight if that is clamped separately.
     #[inline(always)]
     pub fn reflect_at_vertex<R: Real>(
         &self,
@@ -94,7 +94,7 @@ impl ShadingContext<'_> {
             } else {
                 self.terms(&at, l, toward).weighted(weight, n.dot(l))
             };
-            if index >= variant.masked_lights {
+            if index >= variant.lights_with_visibility {
                 out.sums.add(light, terms, all);
             } else if variant.rate == Rate::Vertex {
                 out.lights.push([terms.diffuse, terms.specular, terms.grazing, zero, zero, zero]);
@@ -102,7 +102,7 @@ impl ShadingContext<'_> {
         }
     }
 
-    /// What tangent-space lighting and embossing carry.
+    /// One light's varyings for tangent-space lighting or embossing.
     #[inline(always)]
     pub fn in_tangent_space<R: Real>(
         &self,

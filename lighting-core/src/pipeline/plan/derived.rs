@@ -1,4 +1,5 @@
-//! Textures and meshes that are made from a scene's own.
+//! Textures and meshes that are derived from a scene's own at load time: octahedral environment and
+//! irradiance maps, normal maps from heights, and outline shells.
 
 use std::collections::HashMap;
 use std::f64::consts::{PI, TAU};
@@ -10,7 +11,7 @@ use crate::pipeline::sampling::sample;
 use crate::scene::{Irradiance, Map, Material, Mesh, Object, Scene, Texture};
 use crate::technique::{AlphaMode, Wrap};
 
-/// The light from each direction varies so slowly, once integrated, that this many texels hold it.
+/// Irradiance varies so slowly with direction that this many texels a side are enough.
 const IRRADIANCE_SIDE: u32 = 65;
 const LARGEST_ENVIRONMENT_SIDE: u32 = 2049;
 /// The rows of the panorama that irradiance is integrated over.
@@ -22,7 +23,7 @@ pub fn panorama_direction(uv: DVec2) -> DVec3 {
     DVec3::new(sine * east, cosine, -sine * north)
 }
 
-/// A function from a direction to its light, blurred to about `rows` rows.
+/// A function that samples a panorama by direction, at the mip level with about `rows` rows.
 fn panorama(texture: &Arc<Texture>, rows: f64) -> impl Fn(DVec3) -> DVec3 {
     let mut map = Map::new(texture.clone());
     map.sampler.wrap[1] = Wrap::Clamp;
@@ -33,7 +34,8 @@ fn panorama(texture: &Arc<Texture>, rows: f64) -> impl Fn(DVec3) -> DVec3 {
     }
 }
 
-/// Texel centres lie on the border, where the two sides of each fold then agree.
+/// Resamples `light` to an octahedral map. Texel centres lie on the border, so that both sides of
+/// each fold agree.
 fn octahedron(side: u32, light: impl Fn(DVec3) -> DVec3) -> Map {
     let texel = |x: u32, y: u32| {
         let point = DVec2::new(x.into(), y.into()) * 2.0 / f64::from(side - 1) - 1.0;
@@ -58,8 +60,8 @@ pub fn integrated(texture: &Arc<Texture>) -> Map {
     for (x, y) in (0..fine).flat_map(|y| (0..2 * fine).map(move |x| (x, y))) {
         let uv = (DVec2::new(x as f64, y as f64) + 0.5) / DVec2::new(2.0, 1.0) / fine as f64;
         let (direction, area) = (panorama_direction(uv), (PI * uv.y).sin());
-        let (sum, arriving, whole) = &mut cells[y / steps * 2 * rows + x / steps];
-        (*sum, *whole) = (*sum + direction * area, *whole + area);
+        let (sum, arriving, total_area) = &mut cells[y / steps * 2 * rows + x / steps];
+        (*sum, *total_area) = (*sum + direction * area, *total_area + area);
         *arriving += light(direction) * area;
     }
     cells.iter_mut().for_each(|cell| cell.0 = cell.0.normalize());
@@ -72,7 +74,7 @@ pub fn integrated(texture: &Arc<Texture>) -> Map {
     })
 }
 
-/// The environment, if a material mirrors it, and the irradiance, each on an octahedron.
+/// The octahedral maps of the environment, if a material reflects it, and of the irradiance.
 pub fn environment_maps(scene: &Scene) -> (Option<Map>, Option<Map>) {
     let resampled = |texture: &Arc<Texture>, most: u32| {
         let side = (2 * texture.size()[1] + 1).clamp(IRRADIANCE_SIDE, most);
@@ -91,8 +93,8 @@ pub fn environment_maps(scene: &Scene) -> (Option<Map>, Option<Map>) {
 /// The normal map of a height map, by central differences.
 pub fn normals_from_heights(heights: &Map, bump_height: f64) -> Map {
     let size = heights.texture.size();
-    let step = |axis: usize, place: u32, by: i64| {
-        let (moved, side) = (i64::from(place) + by, i64::from(size[axis]));
+    let step = |axis: usize, index: u32, by: i64| {
+        let (moved, side) = (i64::from(index) + by, i64::from(size[axis]));
         let repeats = heights.sampler.wrap[axis] == Wrap::Repeat;
         (if repeats { moved.rem_euclid(side) } else { moved.clamp(0, side - 1) }) as u32
     };

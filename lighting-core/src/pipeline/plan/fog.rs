@@ -18,7 +18,7 @@ pub struct PreparedFog {
     pub density: f64,
     pub start: f64,
     pub end: f64,
-    /// The distance that a fog table spans.
+    /// The distance at which a fog table ends.
     pub reach: f64,
 }
 
@@ -49,7 +49,7 @@ impl PreparedFog {
         match mode {
             FogMode::Exponential => fog_exponential(distance, density),
             FogMode::ExponentialSquared => fog_exponential_squared(distance, density),
-            // Decided here, in f64: once rounded, equal ends no longer compare as surely equal.
+            // Tested here in f64, because intervals around two equal ends do not compare as equal.
             FogMode::Linear if self.end <= self.start => fog_step(distance, distance.lit(self.end)),
             FogMode::Linear => {
                 fog_linear(distance, distance.lit(self.start), distance.lit(self.end))

@@ -1,4 +1,5 @@
-//! What is worked out once, when a scene is loaded: like its textures, no frame changes it.
+//! The plan: everything that is worked out once when a scene is loaded, and that no frame changes.
+//! It holds a shader variant for each material and pass, with their tables and derived maps.
 
 mod derived;
 mod fog;
@@ -21,16 +22,17 @@ use crate::technique::*;
 /// Indices into [`Plan::variants`] for one object.
 #[derive(Clone, Debug)]
 pub struct ObjectVariants {
-    /// One for each pass over it.
+    /// One for each colour pass over the object.
     pub color: Vec<usize>,
     pub depth: usize,
 }
 
 #[derive(Clone, Debug)]
 pub struct Plan {
-    /// With its lights in drawing order, the masked ones first, and with any shells added.
+    /// The scene with its lights sorted, the shadowed and projected ones first, and with any
+    /// outline shells added.
     pub scene: Scene,
-    /// For each light, its place in the scene as it was given.
+    /// For each light, its index in the original scene.
     pub light_order: Vec<usize>,
     /// The objects from this one on are the shells of an outline.
     pub first_shell: usize,
@@ -43,7 +45,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// The scene must be valid, though it may have more masked lights than a rasteriser takes.
+    /// The scene must be valid, but may exceed a rasteriser's limit on shadowed lights.
     pub fn new(given: &Scene) -> Self {
         let mut scene = given.clone();
         let mut light_order: Vec<_> = (0..scene.lights.len()).collect();
@@ -54,7 +56,7 @@ impl Plan {
             let light = &scene.lights[index];
             let extras =
                 (light.range.map(|_| light.range_edge as u8), light.ambient != glam::DVec3::ZERO);
-            (!light.is_masked(), light.kind as u8, extras)
+            (!light.has_visibility(), light.kind as u8, extras)
         });
         scene.lights = light_order.iter().map(|&index| scene.lights[index].clone()).collect();
         let first_shell = scene.objects.len();
@@ -107,7 +109,7 @@ impl Plan {
         }
     }
 
-    /// For each mesh, every look that it is drawn with.
+    /// For each mesh, every shader variant that draws it.
     pub fn variants_of_meshes(&self) -> Vec<Vec<&ShaderVariant>> {
         let (mut all, mut seen) = (vec![Vec::new(); self.scene.meshes.len()], HashSet::new());
         for (object, variants) in self.scene.objects.iter().zip(&self.variants_of_object) {
@@ -125,7 +127,8 @@ impl Plan {
     }
 }
 
-/// A cone that holds every direction is no cone, however its cosine rounds.
+/// Turns a spot that fully lights every direction into a point light, so that rounding cannot
+/// darken its back.
 fn open_full_cone(light: &mut Light, spot: Spot) {
     let fully_lit = match spot {
         Spot::Exponent if light.exponent > 0.0 => 0.0,

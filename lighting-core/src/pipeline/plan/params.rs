@@ -1,4 +1,4 @@
-//! A material's numbers, converted for one lobe.
+//! A material's parameters, converted for the specular lobe that draws it.
 
 use std::f64::consts::PI;
 
@@ -16,10 +16,11 @@ const DIELECTRIC: f64 = 0.04;
 /// How far embossing shifts the height map under a grazing light.
 const EMBOSS_TEXELS: f64 = 1.5;
 
-/// With `base = tint·diffuse` and `f0 = mix(gloss·specular, base, metallic)`, a surface shows
+/// A material as the lighting model uses it. With `base = tint·diffuse` and
+/// `f0 = mix(gloss·specular, base, metallic)`, a surface shows
 ///
-/// `emissive + tint·ambient·A + base·(1 − metallic)·diffuse_gain·D + f0·specular_gain·S
-/// + (grazing − f0)·G`,
+/// `emissive + tint·ambient·A + base·(1 − metallic)·diffuse_gain·D + f0·specular_gain·S + (grazing
+/// − f0)·G`,
 ///
 /// where A, D, S and G are the [sums](crate::pipeline::model::Sums) of light.
 #[derive(Clone, Debug)]
@@ -29,7 +30,7 @@ pub struct MaterialParams {
     pub diffuse: DVec3,
     pub specular: DVec3,
     pub shininess: f64,
-    /// Of the whole surface; and of a texel whose green is 1.
+    /// The surface's mean roughness. `full_roughness` is that of a texel whose green is 1.
     pub roughness: f64,
     pub full_roughness: f64,
     pub metallic: f64,
@@ -37,7 +38,8 @@ pub struct MaterialParams {
     pub specular_gain: f64,
     /// What GGX reflects at a grazing angle.
     pub grazing: f64,
-    /// From L in tangent space to the shift of the height map, and the gain that undoes its size.
+    /// The factor from L in tangent space to the height map's offset. `emboss_gain` turns the
+    /// difference in height back into a slope.
     pub emboss_shift: DVec2,
     pub emboss_gain: f64,
 }
@@ -72,7 +74,7 @@ impl MaterialParams {
                 Lobe::Ggx => {}
                 Lobe::Blinn => params.specular_gain = peak,
                 Lobe::Phong => (params.shininess, params.specular_gain) = (blinn / 4.0, peak),
-                // Its highlight is narrow one way only, and so is less bright.
+                // A fibre's highlight is narrow in only one direction, so its peak is lower.
                 Lobe::Anisotropic => {
                     (params.shininess, params.specular_gain) = (blinn / 4.0, peak.sqrt())
                 }
@@ -88,7 +90,7 @@ impl MaterialParams {
         params
     }
 
-    /// What a factored lobe stands for, for unit vectors in tangent space.
+    /// The analytic lobe that factored tables are fitted to, for unit vectors in tangent space.
     pub(super) fn analytic_lobe(&self, lobe: Lobe, l: Vector<f64>, v: Vector<f64>) -> f64 {
         if lobe == Lobe::Anisotropic {
             return anisotropic_specular(Vector([1.0, 0.0, 0.0]), l, v, self.shininess);

@@ -14,9 +14,9 @@ use crate::technique::{Specular, Technique, ToonRamp};
 pub struct Shared {
     pub environment: Option<Map>,
     pub irradiance: Option<Map>,
-    /// By the technique and the bits of the shininess.
+    /// Keyed by the technique and the bits of the shininess.
     pub tables: HashMap<(Technique, u64), (Arc<Table>, Option<f64>)>,
-    /// By the material's index.
+    /// Keyed by the material's index.
     pub derived_normals: HashMap<usize, Map>,
     pub fit_errors: Vec<(String, f64)>,
 }

@@ -1,4 +1,5 @@
-//! How one material is drawn in one pass: which work is done where, and what is handed on.
+//! A shader variant says how one material is drawn in one pass: which work each stage does, and
+//! which varyings pass between them.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -14,13 +15,13 @@ use crate::technique::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Pass {
-    /// Under all lights.
+    /// Shades with all lights at once.
     AllLights,
-    /// Under none, for [`Pass::Light`] to add to.
+    /// Shades with no lights. Each [`Pass::Light`] then adds one.
     Base,
     /// Adds one light, where the depth is equal.
     Light(usize),
-    /// Into a shadow map, or the depth that an outline is found in.
+    /// Writes only depth: to a shadow map, or for image-space outlines.
     Depth,
 }
 
@@ -30,13 +31,13 @@ pub enum Rate {
     Fragment,
     Vertex,
     Mixed,
-    /// At each pixel, from vectors that the vertices moved to tangent space.
+    /// At each pixel, from vectors that the vertex stage transformed to tangent space.
     Tangent,
-    /// At each vertex, but for the height map.
+    /// At each vertex, except for the height map's lookups.
     Emboss,
 }
 
-/// Where the sums of light meet the material.
+/// The stage in which the sums of light are multiplied by the material.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Reflection {
     AtVertex,
@@ -49,11 +50,11 @@ pub enum Reflection {
 pub enum Ambient {
     Constant(DVec3),
     Hemisphere(Hemisphere),
-    /// On an octahedron.
+    /// An octahedral map.
     Irradiance(Map),
 }
 
-/// Something that goes from the vertices to the pixels.
+/// A value that is interpolated from the vertices to the pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Varying {
     Position,
@@ -94,30 +95,30 @@ impl Varying {
 #[derive(Clone, Debug)]
 pub struct ShaderVariant {
     pub technique: exhaustive::Technique,
-    /// The analytic lobe: the chosen one, or the one that factored tables stand for.
+    /// The analytic lobe: the chosen one, or the one that factored tables are fitted to.
     pub lobe: Lobe,
     /// Whether fitted tables replace that lobe.
     pub is_factored: bool,
     pub pass: Pass,
     pub rate: Rate,
     pub reflection: Reflection,
-    /// With only what this pass uses.
+    /// The material, without the maps that this pass does not use.
     pub material: Material,
     pub params: MaterialParams,
-    /// Of the scene's lights.
+    /// The range of the plan's lights that this pass evaluates.
     pub lights: Range<usize>,
-    /// How many of these, from the first on, have a shadow map or a projector.
-    pub masked_lights: usize,
+    /// How many of those lights have a shadow map or a projector. They come first.
+    pub lights_with_visibility: usize,
     pub has_light_ambient: bool,
     pub ambient: Ambient,
-    /// On an octahedron, if the material mirrors it.
+    /// The octahedral environment map, if the material reflects it.
     pub environment: Option<Map>,
-    /// Of the power, of toon ramps, or of a factored lobe.
+    /// The lookup table for the exponent, the toon ramps or a factored lobe.
     pub table: Option<Arc<Table>>,
     pub has_colors: bool,
     pub has_occlusion: bool,
     pub has_fog: bool,
-    pub carried: Vec<Varying>,
+    pub varyings: Vec<Varying>,
 }
 
 impl ShaderVariant {
@@ -174,7 +175,10 @@ impl ShaderVariant {
             pass,
             rate,
             reflection: Reflection::AtPixel,
-            masked_lights: own_lights.iter().filter(|light| light.is_masked()).count(),
+            lights_with_visibility: own_lights
+                .iter()
+                .filter(|light| light.has_visibility())
+                .count(),
             has_light_ambient: own_lights.iter().any(|light| light.ambient != DVec3::ZERO),
             ambient,
             environment: shared.environment.clone().filter(|_| material.environment != DVec3::ZERO),
@@ -182,13 +186,13 @@ impl ShaderVariant {
             has_colors: mesh.colors().is_some(),
             has_occlusion: is_lit && mesh.occlusion().is_some(),
             has_fog: scene.fog.is_some() && pass != Pass::Depth,
-            carried: Vec::new(),
+            varyings: Vec::new(),
             lights,
             params,
             material,
         };
         variant.reflection = variant.where_to_reflect(is_lit);
-        variant.carried =
+        variant.varyings =
             variant.needed_varyings(own_lights.iter().any(|l| l.kind == LightKind::Spot));
         variant
     }
@@ -215,7 +219,7 @@ impl ShaderVariant {
         self.material.maps.iter().next().is_some() || self.material.wood.is_some()
     }
 
-    /// Whether the roughness of each pixel comes from a map, and is not that map's mean.
+    /// Whether each pixel takes its roughness from a map, instead of using the map's mean.
     pub fn has_rough_pixels(&self) -> bool {
         self.is_microfacet()
             && !self.is_factored
@@ -223,7 +227,7 @@ impl ShaderVariant {
             && self.material.maps.metallic_roughness.is_some()
     }
 
-    /// Whether the vertices sum an ambient light that differs from one to the next.
+    /// Whether the ambient light is computed at the vertices and varies between them.
     pub fn has_vertex_ambient(&self) -> bool {
         let is_hemisphere = matches!(self.ambient, Ambient::Hemisphere(_));
         match self.rate {
@@ -233,9 +237,10 @@ impl ShaderVariant {
         }
     }
 
-    /// Whether pixels look at the surroundings along the normal, and so need it under any rate.
+    /// Whether pixels sample shadows, projectors or the environment, and so need a position and a
+    /// normal at any shading rate.
     pub fn has_world_lookups(&self) -> bool {
-        self.masked_lights > 0
+        self.lights_with_visibility > 0
             || self.environment.is_some()
             || matches!(self.ambient, Ambient::Irradiance(_))
     }
@@ -247,7 +252,7 @@ impl ShaderVariant {
         }
     }
 
-    /// Every map that the look reads. `scene` is the plan's.
+    /// Every map that this variant reads. `scene` must be the plan's.
     pub fn maps<'a>(&'a self, scene: &'a Scene) -> impl Iterator<Item = &'a Map> {
         let projectors =
             scene.lights[self.lights.clone()].iter().flat_map(|light| &light.projector);
@@ -256,12 +261,12 @@ impl ShaderVariant {
     }
 
     pub fn varying_floats(&self) -> usize {
-        self.carried.iter().map(|varying| varying.width()).sum()
+        self.varyings.iter().map(|varying| varying.width()).sum()
     }
 
     fn where_to_reflect(&self, is_lit: bool) -> Reflection {
         let is_plain = !self.has_textured_surface()
-            && self.masked_lights == 0
+            && self.lights_with_visibility == 0
             && !matches!(self.ambient, Ambient::Irradiance(_));
         let has_plain_highlight = self.params.metallic == 0.0 && !self.is_microfacet();
         match self.rate {
@@ -281,21 +286,24 @@ impl ShaderVariant {
         let at_pixel = has_color && self.reflection == Reflection::AtPixel;
         let fog_per_pixel =
             self.has_fog && technique.fog_distance == exhaustive::FogDistance::Fragment;
-        let looks_around =
+        let needs_world_frame =
             self.has_world_lookups() || technique.outline == exhaustive::OutlineKind::Normal;
         let is_blinn = self.lobe == Lobe::Blinn;
         let (lit_per_pixel, has_lights) = (rate == Rate::Fragment, !self.lights.is_empty());
         let has_normal = matches!(rate, Rate::Fragment | Rate::Mixed);
-        let sums_per_vertex = at_pixel && self.lights.len() > self.masked_lights;
+        let sums_per_vertex = at_pixel && self.lights.len() > self.lights_with_visibility;
         let uses_set = |set| material.maps.iter().any(|(_, map)| map.uv_set == set);
         let is_separate = self.reflection == Reflection::Clamped
             && technique.clamp == exhaustive::Clamp::Separate;
-        let quantities = [
+        let common = [
             (
                 Position,
-                lit_per_pixel || fog_per_pixel || looks_around || rate == Rate::Tangent && has_spot,
+                lit_per_pixel
+                    || fog_per_pixel
+                    || needs_world_frame
+                    || rate == Rate::Tangent && has_spot,
             ),
-            (Normal, has_normal || looks_around),
+            (Normal, has_normal || needs_world_frame),
             (Tangent, has_normal && self.needs_tangents()),
             (Uv(0), uses_set(0)),
             (Uv(1), uses_set(1)),
@@ -312,17 +320,17 @@ impl ShaderVariant {
             (Varying::FogDistance, self.has_fog && !fog_per_pixel),
         ];
         let of_light = |index: usize| {
-            let is_masked = index < self.masked_lights;
+            let has_visibility = index < self.lights_with_visibility;
             let width = match rate {
-                Rate::Vertex if is_masked => 2 + usize::from(self.is_microfacet()),
-                Rate::Mixed => 4 + usize::from(is_masked),
+                Rate::Vertex if has_visibility => 2 + usize::from(self.is_microfacet()),
+                Rate::Mixed => 4 + usize::from(has_visibility),
                 Rate::Tangent if !is_blinn => 3,
                 Rate::Tangent | Rate::Emboss => 6,
                 _ => 0,
             };
             (Light { index, width }, width > 0)
         };
-        let all = quantities.into_iter().chain((0..self.lights.len()).map(of_light));
+        let all = common.into_iter().chain((0..self.lights.len()).map(of_light));
         all.filter_map(|(varying, is_needed)| is_needed.then_some(varying)).collect()
     }
 }
@@ -354,7 +362,7 @@ fn used_part(
     }
     match pass {
         Pass::AllLights | Pass::Base => {}
-        // The base pass has left the depth only where the surface is.
+        // The base pass has already applied the alpha test, through the depth that it wrote.
         Pass::Light(_) => {
             (maps.emissive, maps.light, maps.offset) = (None, None, None);
             (material.environment, material.alpha) = (DVec3::ZERO, AlphaMode::Opaque);
@@ -371,7 +379,7 @@ fn used_part(
     material
 }
 
-/// How a draw's pixels meet those already there. Draws come in this order.
+/// How a draw's pixels combine with those already there. Draws are sorted in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Blend {
     Opaque,
@@ -379,7 +387,7 @@ pub enum Blend {
     Cutout,
     /// Added, where the depth is equal.
     Add,
-    /// Composited over what is behind it, leaving the depth.
+    /// Composited over what is behind it, without writing depth.
     Over,
 }
 

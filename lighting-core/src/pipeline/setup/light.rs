@@ -1,4 +1,4 @@
-//! Lights, prepared for one lighting space.
+//! A light, transformed to the space in which lighting is evaluated.
 
 use glam::{DAffine3, DVec3};
 
@@ -74,7 +74,7 @@ impl PreparedLight {
         attenuation(distance, kc, kl, kq)
     }
 
-    /// What its range leaves of it.
+    /// The factor by which the light's range dims it.
     #[inline(always)]
     pub fn within_range<R: Real>(&self, distance: R) -> R {
         match self.range {
@@ -84,14 +84,15 @@ impl PreparedLight {
         }
     }
 
-    /// How much of a spot light leaves along `-l`.
+    /// The factor of a spot light's cone along `-l`.
     #[inline(always)]
     pub fn cone<R: Real>(&self, spot: Spot, l: Vector<R>) -> R {
         let cosine = l.dot(Vector::lit(l.0[0], self.axis));
         let (inner, outer) = (cosine.lit(self.cos_inner), cosine.lit(self.cos_outer));
         match spot {
             Spot::Exponent => spot_exponent(cosine, outer, cosine.lit(self.cone_power)),
-            // Decided here, in f64: once rounded, equal edges no longer compare as surely equal.
+            // Tested here in f64, because intervals around two equal cosines do not compare as
+            // equal.
             _ if self.cos_inner <= self.cos_outer => spot_hard(cosine, outer),
             Spot::Smoothstep => spot_smoothstep(cosine, inner, outer),
             Spot::Linear => spot_linear(cosine, inner, outer),

@@ -1,4 +1,5 @@
-//! The host's work for one frame. Everything is composed in `f64`, and rounded only by the backend.
+//! The host's work for one frame: transforms, lights and the list of draws. Everything is composed
+//! in `f64`, and rounded only by the backend.
 
 mod light;
 mod view;
@@ -17,7 +18,7 @@ use crate::technique::{Cull, OutlineKind, Space};
 pub struct Setup {
     pub camera: View,
     pub lights: Vec<PreparedLight>,
-    /// One for each masked light. They are the first of the scene's.
+    /// One for each light with a shadow map or a projector. Those lights come first in the plan.
     pub visibilities: Vec<LightVisibility>,
     pub fog: Option<PreparedFog>,
 }
@@ -29,14 +30,14 @@ impl Setup {
         setup
     }
 
-    /// Works everything out again, in the memory that is there.
+    /// Recomputes everything, and reuses the allocations.
     pub fn redo(&mut self, plan: &Plan) {
         let scene = &plan.scene;
         let (space, camera, count) = (scene.technique.space, &scene.camera, scene.lights.len());
         let orientation = camera.orientation();
         let backward = orientation.row(2);
         let projection = DAffine3::from_scale(scene.focal_lengths().extend(-1.0));
-        // Subtracting the eye before turning keeps the digits of a scene far from the origin.
+        // Subtracting the eye before rotating keeps precision in a scene far from the origin.
         let to_origin = DAffine3::from_translation(-camera.position);
         let to_eye = |transform| DAffine3::from_mat3(orientation) * (to_origin * transform);
 
@@ -135,7 +136,7 @@ impl Setup {
             .flat_map(|map| map.views(plan))
     }
 
-    /// The camera's view of depth alone, if outlines are found in it.
+    /// The camera's depth-only view, if image-space outlines need one.
     pub fn outline_view(&self, plan: &Plan) -> Option<View> {
         let for_depth = |draw: &Draw| Draw {
             clockwise: draw.clockwise,

@@ -20,18 +20,18 @@ pub struct Draw {
     pub to_lighting: DAffine3,
     /// The same for normals. Unused in object space.
     pub normal_matrix: DMat3,
-    /// From the lighting space to the world's axes, with the scene's camera at the origin.
+    /// From the lighting space to camera-relative world space.
     pub to_world: DAffine3,
     /// −1 on the back of a double-sided object, else 1.
     pub normal_sign: f64,
-    /// −1 if the way to the lighting space mirrors, and so turns cross products around.
+    /// −1 if the transform to the lighting space mirrors, which reverses cross products.
     pub handedness: f64,
     /// Whether this side's triangles are the ones that wind clockwise on the screen.
     pub clockwise: bool,
     pub eye: DVec3,
     /// The camera's backward axis.
     pub backward: DVec3,
-    /// Toward a hemisphere's sky.
+    /// The direction of a hemisphere light's sky.
     pub up: DVec3,
     /// World units in one unit of the lighting space.
     pub scale: f64,
@@ -46,7 +46,7 @@ pub struct View {
     pub height: u32,
     pub near: f64,
     pub far: f64,
-    /// Then `to_clip` gives x and y as they are, and one over the depth in place of w.
+    /// If true, `to_clip` gives x and y after projection, and the inverse depth instead of w.
     pub orthographic: bool,
     /// Whether triangles are drawn however they wind.
     pub both_sides: bool,
@@ -54,7 +54,7 @@ pub struct View {
 }
 
 impl Draw {
-    /// An object in a view of depth alone.
+    /// A draw for a depth-only view.
     pub(super) fn of_depth(plan: &Plan, object: usize, to_clip: DAffine3) -> Self {
         let variant = plan.variants_of_object[object].depth;
         Self {

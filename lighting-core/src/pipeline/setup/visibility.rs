@@ -1,5 +1,7 @@
-//! Shadow maps and projectors. They work in the world's axes with the camera at the origin, which
-//! keeps the digits of a distant scene and makes them the same in every lighting space.
+//! Places shadow maps and projectors, and looks points up in a shadow map.
+//!
+//! Both work in camera-relative world space. That keeps precision in a distant scene, and is the
+//! same for every lighting space.
 
 use std::f64::consts::SQRT_2;
 
@@ -14,9 +16,10 @@ use crate::scene::{Camera, Light, Scene, direction_of};
 use crate::technique::LightKind;
 use crate::vector::Vector;
 
-/// Texels beyond what a light can reach, for the filter to read.
+/// The margin of texels around the light's cone, which the filter may read.
 const BORDER: f64 = 3.0;
-/// The least near plane, as a share of the far one, for a light that is inside some object's box.
+/// The least near plane, as a fraction of the far one, for a light that is inside some object's
+/// box.
 const NEAREST: f64 = 1e-4;
 
 #[derive(Clone, Debug)]
@@ -28,11 +31,12 @@ pub struct LightVisibility {
 
 #[derive(Clone, Copy, Debug)]
 pub struct ShadowMap {
-    /// To across, down and forward from the light.
+    /// To the light's view space: x across, y down and z forward.
     pub to_view: DAffine3,
-    /// Texels in a unit across, at depth 1 or at any depth if orthographic.
+    /// Texels per unit of x or y: at depth 1, or at any depth if orthographic.
     pub scale: f64,
-    /// For parallel rays: the slope and the offset from forward to a stand-in inverse depth.
+    /// For a directional light: the slope and offset from z to a value that sorts like an inverse
+    /// depth.
     pub orthographic: Option<[f64; 2]>,
     pub near: f64,
     pub far: f64,
@@ -78,7 +82,7 @@ impl LightVisibility {
             });
             Self { shadow, to_picture }
         };
-        scene.lights.iter().take_while(|light| light.is_masked()).map(visibility).collect()
+        scene.lights.iter().take_while(|light| light.has_visibility()).map(visibility).collect()
     }
 }
 
@@ -172,7 +176,7 @@ impl ShadowMap {
             }
     }
 
-    /// A point's place in texels, its inverse depth, and its layer.
+    /// A point's position in texels, its inverse depth, and its layer.
     #[inline(always)]
     pub fn locate<R: Real>(
         &self,
@@ -212,8 +216,8 @@ impl ShadowMap {
         ]
     }
 
-    /// The share of the light that reaches a [located](Self::locate) point. `layers` holds inverse
-    /// depths, one layer below the other.
+    /// The fraction of the light that reaches a point from [`Self::locate`]. `layers` holds inverse
+    /// depths, one layer after another.
     #[inline(always)]
     pub fn visibility<R: Real>(&self, filter: ShadowFilter, located: [R; 4], layers: &[f32]) -> R {
         let [x, y, inverse_depth, layer] = located;
@@ -239,7 +243,7 @@ impl ShadowMap {
     }
 }
 
-/// Whether a box, by its corners in clip space, is not wholly beyond one side of the view.
+/// Frustum test: false if a box, given by its corners in clip space, is entirely outside one side.
 fn may_show(corners: [DVec3; 8]) -> bool {
     [DVec3::X, DVec3::NEG_X, DVec3::Y, DVec3::NEG_Y]
         .iter()

@@ -1,4 +1,4 @@
-// From a lit colour to a premultiplied pixel.
+// The end of the pixel stage: alpha, outlines and fog turn a lit colour into a premultiplied pixel.
 
 override BLEND: u32;
 override OUTLINE: u32;
@@ -22,7 +22,8 @@ fn inverse_depth_at(pixel: vec2i) -> f32 {
 
 fn outline_in_image() -> f32 {
     let pixel = vec2i(at.clip.xy);
-    // Near the border both neighbours move in, since one alone would make a plane look bent.
+    // Near the border both neighbours move inward. Moving only one would give a plane a second
+    // difference.
     let reach = min(min(pixel, camera_size() - 1 - pixel), vec2i(i32(material.outline_width)));
     let across = vec2i(reach.x, 0);
     let down = vec2i(0, reach.y);

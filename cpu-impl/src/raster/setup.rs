@@ -1,14 +1,15 @@
-//! Sets triangles up for one tile, a group at a time.
+//! Triangle setup: computes edge functions and interpolation planes for one tile, eight triangles
+//! at a time.
 //!
 //! Small triangles are set up together in lanes, where `f32` and `i32` are enough. Large ones,
-//! slivers and clipped pieces need more digits, and go one by one.
+//! slivers and clipped pieces need more precision, and are set up one by one.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8};
 
 use super::area::{Area, Bounds};
 use super::bin::Batch;
-use super::triangle::{Corners, Listed, Piece, Planes, flat_weights, plane_through};
+use super::triangle::{Corners, Listed, Piece, Planes, plane_through, screen_barycentrics};
 use super::vertices::{Projected, REMAINDERS, Vertices};
 use super::{SUBPIXEL_BITS, SUBPIXELS};
 use crate::simd::quantities_of;
@@ -17,7 +18,8 @@ const GROUP: usize = 8;
 
 /// In sub-pixels. With shorter sides than this, an edge function at the tile's origin fits `i32`.
 const SMALL: f32 = (1 << 14) as f32;
-/// The length of a triangle over its width, by which the rounding of its planes grows.
+/// The greatest ratio of length to width for the fast path. The rounding error of the planes grows
+/// with it.
 const MOST_SLENDER: f32 = 64.0;
 
 /// What a triangle's pixels are interpolated from.
@@ -27,20 +29,21 @@ pub struct Source {
     pub vertices: [u32; 3],
 }
 
-/// One triangle. Functions of a pixel's place are `[x step, y step, value at the origin]`.
-pub struct Placed {
+/// One triangle, set up for a tile. Planes are `[x step, y step, value at the tile's origin]`.
+pub struct TileTriangle {
     pub source: Source,
     pub bounds: Bounds,
-    /// Each is at least 0 at the pixels that it keeps.
+    /// The edge functions. All three are at least 0 at a covered pixel.
     pub edges: [[i32; 3]; 3],
     pub inverse_depth: [f32; 3],
-    /// The range of the inverse depth, which a pixel that only snapping covers may lie outside.
+    /// The range to which the inverse depth is clamped, since snapping can cover pixels outside the
+    /// triangle.
     pub limits: [f32; 2],
 }
 
 type Column<T> = [T; GROUP];
 
-/// The numbers of [`Placed`], with a lane for each triangle.
+/// The fields of [`TileTriangle`], with a lane for each triangle.
 #[derive(Default)]
 #[repr(align(32))]
 pub struct Group {
@@ -66,7 +69,7 @@ pub struct Setting<'a> {
 struct Corner<S: Simd> {
     /// In sub-pixels from the centre of the tile's first pixel.
     snapped: [i32x8<S>; 2],
-    /// What snapping took away.
+    /// The exact position minus the snapped one.
     rest: [f32x8<S>; 2],
     inverse_depth: f32x8<S>,
 }
@@ -121,8 +124,8 @@ impl<S: Simd> Corner<S> {
 }
 
 #[inline(always)]
-fn float<S: Simd>(whole: i32x8<S>) -> f32x8<S> {
-    whole.to_float()
+fn float<S: Simd>(integer: i32x8<S>) -> f32x8<S> {
+    integer.to_float()
 }
 
 #[inline(always)]
@@ -135,7 +138,7 @@ fn set_lane<T>(columns: &mut [Column<T>], lane: usize, values: impl IntoIterator
 }
 
 impl Group {
-    /// One of these triangles of the batch. They must be asked for in order, from the first.
+    /// Triangle `index` of `listed`. Call this with consecutive indices, starting from 0.
     #[inline(always)]
     pub fn nth<S: Simd>(
         &mut self,
@@ -144,35 +147,35 @@ impl Group {
         listed: &[Listed],
         batch: &Batch,
         setting: Setting,
-    ) -> Placed {
+    ) -> TileTriangle {
         let lane = index % GROUP;
         if lane == 0 {
-            self.place(simd, &listed[index..], batch, setting);
+            self.set_up(simd, &listed[index..], batch, setting);
         }
         self.get(lane)
     }
 
-    /// Takes the first [`GROUP`] of these triangles.
+    /// Sets up the first [`GROUP`] of these triangles.
     #[inline(always)]
-    fn place<S: Simd>(&mut self, simd: S, listed: &[Listed], batch: &Batch, setting: Setting) {
+    fn set_up<S: Simd>(&mut self, simd: S, listed: &[Listed], batch: &Batch, setting: Setting) {
         for (lane, vertices) in self.vertices.iter_mut().enumerate() {
-            let whole = listed.get(lane).filter(|listed| listed.draw < Listed::IS_PIECE);
-            // A triangle with no area is never small enough.
-            *vertices = whole.map_or([0; 3], |listed| listed.vertices);
+            let unclipped = listed.get(lane).filter(|listed| listed.draw < Listed::IS_PIECE);
+            // Clipped pieces get a triangle with no area, which the fast path rejects.
+            *vertices = unclipped.map_or([0; 3], |listed| listed.vertices);
         }
-        let mut rest = !self.place_small(simd, setting) & ((1 << listed.len().min(GROUP)) - 1);
+        let mut rest = !self.set_up_small(simd, setting) & ((1 << listed.len().min(GROUP)) - 1);
         while rest != 0 {
             let lane = rest.trailing_zeros() as usize;
-            self.place_any(lane, listed[lane], batch, setting);
+            self.set_up_any(lane, listed[lane], batch, setting);
             rest &= rest - 1;
         }
     }
 
     #[inline(always)]
-    fn get(&self, lane: usize) -> Placed {
+    fn get(&self, lane: usize) -> TileTriangle {
         let Self { edges, planes, limits, low, high, vertices } = self;
         let barycentrics = [lane_of(&planes[2], lane), lane_of(&planes[3], lane)];
-        Placed {
+        TileTriangle {
             source: Source {
                 planes: Planes { inverse_depth: lane_of(&planes[1], lane), barycentrics },
                 vertices: vertices[lane],
@@ -187,9 +190,9 @@ impl Group {
         }
     }
 
-    /// Fills every lane, and returns a bit for each that is right.
+    /// The fast path. Fills every lane, and returns a bit for each whose result is accurate.
     #[inline(always)]
-    fn place_small<S: Simd>(&mut self, simd: S, setting: Setting) -> u64 {
+    fn set_up_small<S: Simd>(&mut self, simd: S, setting: Setting) -> u64 {
         let a = Corner::of(simd, &self.vertices, 0, setting);
         let b = Corner::of(simd, &self.vertices, 1, setting);
         let c = Corner::of(simd, &self.vertices, 2, setting);
@@ -230,15 +233,15 @@ impl Group {
     }
 
     #[inline(never)]
-    fn place_any(&mut self, lane: usize, listed: Listed, batch: &Batch, setting: Setting) {
+    fn set_up_any(&mut self, lane: usize, listed: Listed, batch: &Batch, setting: Setting) {
         let Setting { all, area: Area { origin, size }, orthographic } = setting;
         let piece = match listed.draw >= Listed::IS_PIECE {
             true => batch.pieces[listed.vertices[0] as usize],
-            false => whole_piece(listed.vertices, all),
+            false => unclipped_piece(listed.vertices, all),
         };
-        let Piece { corners, exact, shares, vertices } = piece;
-        let flat = flat_weights(&corners, exact, origin);
-        let at_corners = |part: usize| shares.map(|share| share[part]);
+        let Piece { corners, exact, over_depth, vertices } = piece;
+        let flat = screen_barycentrics(&corners, exact, origin);
+        let at_corners = |part: usize| over_depth.map(|corner_values| corner_values[part]);
         let mut planes = [0, 0, 1, 2].map(|part| plane_through(flat, at_corners(part)));
         if orthographic && listed.draw < Listed::IS_PIECE {
             let [second, third] = flat.map(|plane| plane.as_vec3().to_array());
@@ -263,13 +266,13 @@ impl Group {
     }
 }
 
-fn whole_piece(vertices: [u32; 3], all: &Vertices) -> Piece {
+fn unclipped_piece(vertices: [u32; 3], all: &Vertices) -> Piece {
     let points = vertices.map(|vertex| *all.projected(vertex));
     let [a, b, c] = points.map(|point| f64::from(point.inverse_depth()));
     Piece {
         corners: Corners(points.map(Projected::snapped)),
         exact: points.map(Projected::exact),
-        shares: [[a, 0.0, 0.0], [b, b, 0.0], [c, 0.0, c]].map(Into::into),
+        over_depth: [[a, 0.0, 0.0], [b, b, 0.0], [c, 0.0, c]].map(Into::into),
         vertices,
     }
 }

@@ -4,13 +4,18 @@ use approx::assert_abs_diff_eq;
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
 use lighting_core::technique::{Cull, OutlineKind};
-use lightlab::backend::Backend;
 use lightlab_assets::{load, scenes};
+use lightlab_truth::raytrace::{Traced, Tracer};
+use lightlab_truth::{ProgressMode, ignored_by_raytrace};
 
-use crate::support::{Folder, WALL, centre, scene};
+use crate::support::{WALL, centre, rasterised, scene};
+
+fn trace(scene: &Scene) -> Traced {
+    Tracer::new(scene).unwrap().draw(&ProgressMode::hidden())
+}
 
 fn traced(text: &str, settings: &str) -> Image {
-    Backend::Raytrace.render(&scene(text, settings)).unwrap()
+    trace(&scene(text, settings)).image
 }
 
 fn red(text: &str, settings: &str) -> f32 {
@@ -22,11 +27,10 @@ fn red(text: &str, settings: &str) -> f32 {
 fn assert_equals_reference(mut scene: Scene, name: &str) {
     scene.technique.shadow_rays = false;
     scene.materials.iter_mut().for_each(|it| (it.reflectivity, it.transmission) = (0.0, 0.0));
-    if !Backend::Raytrace.ignored(&scene).is_empty() {
+    if !ignored_by_raytrace(&scene).is_empty() {
         (scene.technique.outline, scene.technique.cull) = (OutlineKind::None, Cull::None);
     }
-    let [expected, actual] =
-        [Backend::Reference, Backend::Raytrace].map(|it| it.render(&scene).unwrap());
+    let [expected, actual] = [rasterised(&scene), trace(&scene).image];
     let differs = |(a, b): &(&[f32; 4], &[f32; 4])| {
         (0..4).any(|i| (a[i] - b[i]).abs() > 1e-5 * (1.0 + a[i].abs()) || b[i].is_nan())
     };
@@ -204,31 +208,4 @@ fn supersampling_measures_coverage_and_repeats_with_its_seed() {
         )
     };
     assert!(seeded(1) == seeded(1) && seeded(1) != seeded(2));
-}
-
-#[test]
-fn only_rasterisers_warn_of_mirrors_and_glass() {
-    let folder = Folder::new();
-    let render = |backend| {
-        folder.run(&format!("render mirrors --set image.width=32 --set image.height=24 -o a.png --json --backend {backend}"))
-    };
-    render("cpu").expect(0, &["materials.chrome.reflectivity", "materials.glass.transmission"]);
-    let traced = render("raytrace").expect(0, &[]).json();
-    assert_eq!(traced["warnings"], serde_json::json!([]));
-    assert!(traced["work"]["rays"].as_u64().unwrap() > 2 * 32 * 24);
-    render("raytrace --set raytrace.depth=99").expect(2, &["raytrace.depth", "16"]);
-}
-
-#[test]
-fn an_empty_or_flattened_scene_is_drawn_by_both_backends() {
-    let flat = Folder::new().with("a.obj", "v 0 0 0\nv 1 0 0\nv 2 0 0\nf 1 2 3\nf 1 1 1\n");
-    for backend in [Backend::Raytrace, Backend::Radiosity] {
-        for mut scene in [scene("background = [1, 0, 0]", ""), flat.load("a.obj").scene] {
-            (scene.width, scene.height) = (8, 8);
-            assert_eq!(
-                backend.render(&scene).unwrap(),
-                Image::filled(8, 8, scene.background_pixel())
-            );
-        }
-    }
 }

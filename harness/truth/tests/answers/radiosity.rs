@@ -3,28 +3,26 @@
 use std::f64::consts::PI;
 
 use lighting_core::pipeline::image::Image;
-use lightlab::backend::Backend;
-use lightlab_assets::{load, scenes};
 use lightlab_truth::ProgressMode;
 use lightlab_truth::radiosity::Solution;
 
-use crate::support::{Folder, WALL, centre, scene};
+use crate::support::{WALL, centre, rasterised, scene};
 
 fn solved(text: &str, settings: &str) -> Solution {
     Solution::new(&scene(text, settings), &ProgressMode::hidden()).unwrap()
 }
 
-fn drawn(text: &str, settings: &str) -> Image {
+pub fn drawn(text: &str, settings: &str) -> Image {
     solved(text, settings).image(&ProgressMode::hidden())
 }
 
-/// Holds each value to a share of its exact one. `--nocapture` shows the worst.
+/// Asserts that each value is within a fraction of its exact one. `--nocapture` shows the worst.
 #[track_caller]
-fn assert_within(share: f64, what: &str, pairs: impl IntoIterator<Item = (f64, f64)>) {
+fn assert_within(fraction: f64, what: &str, pairs: impl IntoIterator<Item = (f64, f64)>) {
     let errors = pairs.into_iter().map(|(actual, exact)| (actual / exact - 1.0).abs());
     let worst = errors.max_by(f64::total_cmp).unwrap();
     println!("{what}: {:.2}%", 100.0 * worst);
-    assert!(worst <= share, "{what} is off by {worst}");
+    assert!(worst <= fraction, "{what} is off by {worst}");
 }
 
 fn against(image: &Image, exact: [f64; 4]) -> impl Iterator<Item = (f64, f64)> {
@@ -92,7 +90,7 @@ fn solving_stops_at_the_residual_that_was_asked_for() {
         .map(|residual| solved(CLOSED, &format!("{coarse} radiosity.residual={residual}")));
     assert!((0.03..=0.1).contains(&early.residual) && late.residual <= 1e-5);
     let lossless = scene(CLOSED, &format!("{coarse} materials.wall.diffuse=1,1,1"));
-    let refusal = Backend::Radiosity.render(&lossless).unwrap_err().to_string();
+    let refusal = Solution::new(&lossless, &ProgressMode::hidden()).err().unwrap().to_string();
     assert!(refusal.contains("does not converge") && refusal.contains("diffuse"), "{refusal}");
 }
 
@@ -140,7 +138,7 @@ fn a_floor_under_a_square_lamp_is_within_five_percent_of_the_closed_form() {
 fn the_scenes_lights_are_sources_as_they_are_for_the_reference() {
     let lights = "radiosity.patch_size=2 lights.0.kind=spot lights.0.position=1,0,2 lights.0.direction=-1,0,-2
         lights.0.attenuation=1,0.2,0.1 lights.1.kind=directional lights.1.direction=1,1,-1";
-    let expected = Backend::Reference.render(&scene(WALL, lights)).unwrap();
+    let expected = rasterised(&scene(WALL, lights));
     assert!(drawn(WALL, lights).errors(&expected).all(|error| error < 1e-6));
 }
 
@@ -173,39 +171,4 @@ fn the_picture_depends_on_the_seed_and_not_on_the_threads() {
             .install(|| drawn("room", &settings))
     };
     assert!(draw(1, 0) == draw(3, 0) && draw(3, 0) != draw(3, 1));
-}
-
-#[test]
-fn too_many_patches_are_refused_with_the_key_that_lowers_them() {
-    let folder = Folder::new();
-    for size in ["0.002", "1e-9"] {
-        let command =
-            format!("render room --backend radiosity --set radiosity.patch_size={size} -o a.png");
-        folder.run(&command).expect(2, &["radiosity.patch_size", "2,000,000"]);
-    }
-    assert!(!folder.path("a.png").exists());
-}
-
-#[test]
-fn every_built_in_scene_is_drawn_by_both_backends() {
-    let small = [
-        "image.width=24",
-        "image.height=18",
-        "radiosity.hemicube=4",
-        "radiosity.patch_size=5",
-        "radiosity.residual=0.3",
-    ];
-    for name in scenes::names() {
-        let scene = load::scene(name, &small.map(String::from)).unwrap().scene;
-        for backend in [Backend::Raytrace, Backend::Radiosity] {
-            let pixels = backend.render(&scene).unwrap().pixels;
-            assert!(pixels.as_flattened().iter().all(|value| value.is_finite()), "{name}");
-            assert!(pixels.iter().any(|pixel| pixel[3] > 0.0 && pixel[0] > 0.05), "{name}");
-        }
-    }
-    let ignored = Backend::Radiosity.ignored(&scene("colonnade", "")).concat();
-    assert!(
-        ["ambient", "highlights", "fog"].iter().all(|word| ignored.contains(word)),
-        "{ignored}"
-    );
 }
