@@ -8,8 +8,10 @@ use std::sync::LazyLock;
 
 use sandbox::Sandbox;
 
-static SANDBOX: LazyLock<Sandbox> =
-    LazyLock::new(|| Sandbox::new(&std::env::var("LIGHTLAB_FUZZ_FILE").unwrap()));
+static SANDBOX: LazyLock<Sandbox> = LazyLock::new(|| {
+    let samples = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/models");
+    Sandbox::new(samples.as_ref(), &std::env::var("LIGHTLAB_FUZZ_FILE").unwrap())
+});
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Some(Ok(loaded)) = SANDBOX.load(bytes) {

@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-use lightlab::Error;
 use lightlab_assets::load;
+use lightlab_common::Error;
 
 pub struct Sandbox {
     folder: tempfile::TempDir,
@@ -12,9 +12,9 @@ pub struct Sandbox {
 }
 
 impl Sandbox {
-    pub fn new(replaced: &str) -> Self {
+    pub fn new(samples: &Path, replaced: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/models");
+
         for sample in fs::read_dir(samples).unwrap().map(Result::unwrap) {
             fs::copy(sample.path(), folder.path().join(sample.file_name())).unwrap();
         }

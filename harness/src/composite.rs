@@ -49,7 +49,7 @@ impl Compositor<'_> {
         }
     }
 
-    /// The reverse of [`Self::import`].
+    /// The inverse of [`Self::import`].
     pub fn export(&self, image: &Image, format: Format) -> Result<Image> {
         // `plus` can take alpha past 1, and dividing by that would darken the sum.
         let straight =
@@ -114,7 +114,7 @@ impl Compositor<'_> {
         transform: DAffine2,
         [width, height]: [u32; 2],
     ) -> Result<Image> {
-        // From a pixel of the canvas to the source, in whose coordinates a texel's centre is whole.
+        // Maps a pixel of the canvas to source coordinates in which texel centres are integers.
         let half = DAffine2::from_translation(DVec2::splat(0.5));
         let back = half.inverse() * transform.inverse() * half;
         let [a, d, b, e, c, f] = back.to_cols_array().map(|value| value as f32);

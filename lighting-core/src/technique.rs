@@ -1,4 +1,7 @@
-//! The choices that a renderer can make, each able to list its values.
+//! The options of a renderer, such as where lighting is evaluated and which specular lobe it uses.
+//!
+//! Each option is an enum that can list its values and their names in a scene file. A [`Technique`]
+//! holds one value of every option.
 
 /// An option with a fixed set of named values.
 pub trait Choice: Copy + PartialEq + 'static {
@@ -21,7 +24,7 @@ pub trait Choice: Copy + PartialEq + 'static {
 
 macro_rules! choices {
     ($($(#[$doc:meta])* $choice:ident { $($(#[$about:meta])* $value:ident = $name:literal,)* })*) => {
-    /// See [`crate::pipeline::exhaustive`].
+    /// Exhaustive copies of the public enums. See [`crate::pipeline::exhaustive`].
     #[allow(missing_docs, reason = "the public enums have them")]
     pub(crate) mod twins {$(
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -78,20 +81,20 @@ choices! {
     }
     /// The coordinates in which lighting is evaluated.
     Space {
-        /// Vertices move to the world.
+        /// Vertices are transformed to world space.
         #[default]
         World = "world",
-        /// Lights and eye move to each object. Wrong under non-uniform scale.
+        /// Lights and eye are transformed to object space. Wrong under non-uniform scale.
         Object = "object",
-        /// Vertices and lights move to the camera.
+        /// Vertices and lights are transformed to eye space.
         Eye = "eye",
     }
     /// The shape of the highlight.
     Specular {
-        /// By the half vector.
+        /// Blinn-Phong: a power of N·H.
         #[default]
         Blinn = "blinn",
-        /// By the mirrored light.
+        /// Phong: a power of R·V.
         Phong = "phong",
         /// glTF's metallic-roughness microfacet model.
         Ggx = "ggx",
@@ -113,7 +116,7 @@ choices! {
         /// By logarithm and exponential.
         #[default]
         Pow = "pow",
-        /// By repeated squaring, with the shininess rounded to a whole number.
+        /// By repeated squaring, with the shininess rounded to an integer.
         Multiply = "multiply",
         /// From a filtered table.
         Table = "table",
@@ -144,19 +147,19 @@ choices! {
         /// glTF's: the straight ramp, squared.
         Squared = "squared",
     }
-    /// How a normal map or a height map bends the light.
+    /// How a normal map or a height map perturbs the normal.
     NormalMapping {
-        /// The map's normal moves to the lighting space, at each pixel.
+        /// The map's normal is transformed to the lighting space, at each pixel.
         #[default]
         World = "world",
-        /// L and H move to tangent space, at each vertex.
+        /// L and H are transformed to tangent space, at each vertex.
         Tangent = "tangent",
         /// The height map, minus itself shifted toward the light.
         Emboss = "emboss",
         /// The maps are left out.
         None = "none",
     }
-    /// How a hemisphere's sky and ground are weighed.
+    /// How a hemisphere's sky and ground are weighted.
     HemisphereWeight {
         /// `½ + ½cos θ`.
         #[default]
@@ -185,7 +188,7 @@ choices! {
         Normal = "normal",
         /// The back faces of an expanded copy of each object.
         Shell = "shell",
-        /// Where the depth buffer jumps or bends.
+        /// Where the depth buffer has a step or a crease.
         Image = "image",
     }
     /// What is clamped to 1 at each vertex, as fixed-function hardware does.
@@ -219,7 +222,7 @@ choices! {
         /// None.
         #[default]
         None = "none",
-        /// Those that fog hides wholly.
+        /// Those that fog hides completely.
         Fogged = "fogged",
     }
     /// How a light ends at its range.
@@ -237,12 +240,12 @@ choices! {
         Opaque = "opaque",
         /// Below the cutoff, there is no surface.
         Mask = "mask",
-        /// The share of the pixel that the surface covers.
+        /// The fraction of the pixel that the surface covers.
         Blend = "blend",
     }
     /// How texels are combined within a mip level.
     Filter {
-        /// The four nearest, weighed.
+        /// The four nearest, weighted.
         #[default]
         Linear = "linear",
         /// The nearest alone.

@@ -133,7 +133,7 @@ fn bad_arguments_name_the_cause() {
             &["wall.toml", "command line", "did you mean `shading`"],
         ),
         ("wall.toml --set image.width", &["KEY=VALUE"]),
-        ("wall.toml --set image.width=wide", &["`image.width`", "whole number"]),
+        ("wall.toml --set image.width=wide", &["`image.width`", "an integer"]),
         ("wall.toml --set objects.7.scale=2", &["list of 1"]),
         ("wall.toml --backend metal", &["reference, cpu, gpu"]),
     ];

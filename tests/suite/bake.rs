@@ -100,7 +100,7 @@ fn a_baked_file_knows_its_version_and_its_scene() {
         .expect(2, &["baked.json", "other objects"]);
     folder
         .run("bake vertex-occlusion out/scene.toml --samples 4 -o out")
-        .expect(0, &["takes the place"]);
+        .expect(0, &["replaces the scene's"]);
     let record = folder.read("out/baked.json");
     assert!(record.starts_with("{\"version\":1,"));
     for (text, words) in [

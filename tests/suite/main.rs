@@ -7,8 +7,8 @@ mod support;
 
 mod alternatives;
 mod bad_input;
-mod bad_models;
 mod bake;
+mod cameras;
 mod check;
 mod combinations;
 mod command_line;
@@ -19,24 +19,21 @@ mod edge_cases;
 mod example_study;
 mod formulas;
 mod frames;
+#[allow(dead_code, reason = "the tests of lightlab-assets use the rest")]
+#[path = "../../harness/assets/tests/files/gltf_builder.rs"]
 mod gltf_builder;
-mod gltf_files;
 mod judging;
 mod known_answers;
 mod laws;
 mod lights;
 mod manual;
 mod model_pictures;
-mod models;
-mod mutated_files;
-mod obj_files;
 mod page;
 mod random_scenes;
 mod released_api;
 mod report;
 mod rules;
 mod saved_results;
-mod scene_files;
 mod studies;
 mod styles;
 mod surfaces;

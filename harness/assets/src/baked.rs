@@ -1,4 +1,5 @@
-//! `baked.json`: what a bake adds to each object of a scene.
+//! The format of `baked.json`, in which `lightlab bake` stores per-vertex occlusion or atlas
+//! coordinates for each object, and the code that applies such a file to a scene.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -15,14 +16,15 @@ pub const VERSION: u32 = 1;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Record {
     pub version: u32,
-    /// Of the scene's triangles in the world, to tell when it has changed.
+    /// A hash of the scene's triangles in world space, to detect that they have moved.
     pub fingerprint: String,
-    /// The triangles of each object.
+    /// The number of triangles in each object.
     pub triangles: Vec<usize>,
     pub sides: Vec<Side>,
 }
 
-/// A double-sided object has two, which become an object each.
+/// The baked data of one side of an object. A double-sided object has two, which become an object
+/// each.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Side {
     pub object: usize,
@@ -36,6 +38,7 @@ pub struct Side {
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Data {
     VertexOcclusion {
+        /// For each vertex, the fraction of the ambient light that reaches it.
         shares: Vec<f32>,
     },
     Occlusion {
@@ -46,7 +49,7 @@ pub enum Data {
         map: String,
         uvs: Vec<[f32; 2]>,
     },
-    /// Lies on the surface as the material's height map does.
+    /// The map takes the coordinates and the sampler of the material's height map.
     HeightOcclusion {
         map: String,
     },
@@ -120,7 +123,7 @@ impl Record {
         if self.triangles != triangle_counts(scene)
             || self.sides.iter().any(|side| side.object >= scene.objects.len())
         {
-            return Err(misfit());
+            return Err(mismatch());
         }
         let mut objects: Vec<Vec<Object>> = vec![Vec::new(); scene.objects.len()];
         let mut materials: HashMap<usize, usize> = HashMap::new();
@@ -128,7 +131,7 @@ impl Record {
             let mut object = scene.objects[side.object].clone();
             let (mesh, mut material) =
                 (&scene.meshes[object.mesh], scene.materials[object.material].clone());
-            if let Some(mesh) = side.dress(mesh, &mut material, &mut texture)? {
+            if let Some(mesh) = side.attach(mesh, &mut material, &mut texture)? {
                 object.mesh = scene.meshes.len();
                 scene.meshes.push(Arc::new(mesh));
                 material.double_sided &= !has_back(&material);
@@ -147,16 +150,17 @@ impl Record {
     }
 }
 
-fn misfit() -> Error {
+fn mismatch() -> Error {
     Error::new("was baked for other objects than the scene now has; bake it again")
 }
 
-/// Whether the back is baked apart. Glass stays one surface, which a ray enters or leaves.
+/// Whether the back face is baked separately. Glass stays one surface, which a ray enters or
+/// leaves.
 pub fn has_back(material: &Material) -> bool {
     material.double_sided && material.transmission == 0.0
 }
 
-/// The set of coordinates that none of the material's maps reads, but for the one to be replaced.
+/// A UV set that none of the material's maps reads, other than the map `replaced`.
 pub fn free_uv_set(material: &Material, replaced: &str) -> Result<usize> {
     let is_free =
         |&set: &usize| material.maps.iter().all(|(key, map)| key == replaced || map.uv_set != set);
@@ -170,7 +174,7 @@ pub fn free_uv_set(material: &Material, replaced: &str) -> Result<usize> {
 
 impl Side {
     /// Gives the material its map. Returns the side's own mesh, if it needs one.
-    fn dress(
+    fn attach(
         &self,
         mesh: &Mesh,
         material: &mut Material,
@@ -178,7 +182,7 @@ impl Side {
     ) -> Result<Option<Mesh>> {
         let (name, uvs, key) = match &self.data {
             Data::HeightOcclusion { map } => {
-                let mut occlusion = material.maps.height.clone().ok_or_else(misfit)?;
+                let mut occlusion = material.maps.height.clone().ok_or_else(mismatch)?;
                 occlusion.texture = texture(map)?;
                 material.maps.occlusion = Some(occlusion);
                 return Ok(None);
@@ -188,16 +192,16 @@ impl Side {
                 let copy = copied(mesh, &vertices, mesh.triangles().to_vec(), self.back)?;
                 return Ok(Some(copy.with_occlusion(shares.clone())?));
             }
-            Data::VertexOcclusion { .. } => return Err(misfit()),
+            Data::VertexOcclusion { .. } => return Err(mismatch()),
             Data::Occlusion { map, uvs } => (map, uvs, "occlusion_map"),
             Data::LightMap { map, uvs } => (map, uvs, "light_map"),
         };
         if uvs.len() != 3 * mesh.triangles().len() {
-            return Err(misfit());
+            return Err(mismatch());
         }
         let set = free_uv_set(material, key)?;
         let mut map = Map::new(texture(name)?);
-        // The smaller levels of an atlas would mix its charts.
+        // The coarser mip levels of an atlas would mix its charts.
         (map.uv_set, map.sampler.mip, map.sampler.wrap) = (set, None, [Wrap::Clamp; 2]);
         *(if key == "light_map" {
             &mut material.maps.light
@@ -205,22 +209,26 @@ impl Side {
             &mut material.maps.occlusion
         }) = Some(map);
 
-        let (mut known, mut vertices, mut places) = (HashMap::new(), Vec::new(), Vec::new());
+        let (mut known, mut vertices, mut atlas_uvs) = (HashMap::new(), Vec::new(), Vec::new());
         let index = |(&vertex, uv): (&u32, &[f32; 2])| {
             *known.entry((vertex, uv.map(f32::to_bits))).or_insert_with(|| {
                 vertices.push(vertex);
-                places.push(Vec2::from(*uv));
+                atlas_uvs.push(Vec2::from(*uv));
                 vertices.len() as u32 - 1
             })
         };
         let corners: Vec<u32> =
             mesh.triangles().as_flattened().iter().zip(uvs).map(index).collect();
         let copy = copied(mesh, &vertices, corners.as_chunks().0.to_vec(), self.back)?;
-        Ok(Some(if set == 0 { copy.with_uvs(places)? } else { copy.with_second_uvs(places)? }))
+        Ok(Some(if set == 0 {
+            copy.with_uvs(atlas_uvs)?
+        } else {
+            copy.with_second_uvs(atlas_uvs)?
+        }))
     }
 }
 
-/// A mesh of these of another's vertices; for a back, turned inside out.
+/// A new mesh from the listed vertices of `mesh`. A back side has its winding and normals reversed.
 fn copied(
     mesh: &Mesh,
     vertices: &[u32],
@@ -247,7 +255,7 @@ fn copied(
         copy = copy.with_colors(picked(colors, vertices))?;
     }
     match mesh.occlusion() {
-        Some(shares) => copy.with_occlusion(picked(shares, vertices)),
+        Some(occlusion) => copy.with_occlusion(picked(occlusion, vertices)),
         None => Ok(copy),
     }
 }

@@ -2,9 +2,9 @@
 //!
 //! [`load::scene`] takes a built-in name, a TOML scene file or a bare model, and applies `--set`
 //! overrides. A model is read by one of `formats` (OBJ, glTF, FBX) into an `asset::Asset`, which is
-//! the same whatever the format, and is then placed in the scene. Its pictures become `textures`.
+//! the same whatever the format, and is then placed in the scene. Its images become `textures`.
 //!
-//! [`picture`] reads and writes whole images, [`scenes`] holds the built-in scenes and shapes, and
+//! [`picture`] reads and writes image files, [`scenes`] holds the built-in scenes and shapes, and
 //! [`baked`] is the format of `baked.json`.
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.

@@ -1,4 +1,5 @@
-//! Image files. EXR holds linear, premultiplied floats; PNG holds sRGB with straight alpha.
+//! Reads and writes the image files of `render`, `diff` and `composite`. EXR holds linear,
+//! premultiplied floats; PNG holds sRGB with straight alpha.
 
 use std::io::Cursor;
 use std::path::Path;
@@ -31,7 +32,7 @@ impl Format {
     }
 }
 
-/// The values as the file holds them, and what they mean.
+/// The values as the file holds them, and the format that says how to interpret them.
 pub fn read(path: &Path) -> Result<(Image, Format)> {
     let fault = |error: &dyn std::fmt::Display| {
         Error::in_file(
@@ -119,8 +120,8 @@ pub fn stored(image: &Image, format: Format, with_alpha: bool) -> Result<Vec<u8>
     written.map(|()| file.into_inner()).map_err(Error::new)
 }
 
-/// A rendered frame as a file. `transparent` is the background that the frame was drawn over, if a
-/// PNG is to have alpha in its place.
+/// Encodes a rendered frame. With `transparent`, the background that the frame was drawn over, a
+/// PNG has that background removed and gets an alpha channel.
 pub fn frame_file(frame: &Image, format: Format, transparent: Option<[f32; 4]>) -> Result<Vec<u8>> {
     let uncovered = |mut pixel: [f32; 4], background: [f32; 4]| {
         let behind = 1.0 - pixel[3];
@@ -147,7 +148,7 @@ pub fn straight(pixel @ [red, green, blue, alpha]: [f32; 4]) -> [f32; 4] {
     if alpha > 0.0 { [red / alpha, green / alpha, blue / alpha, alpha] } else { pixel }
 }
 
-/// The JPEG decoder makes up whatever a file lacks, however much that is.
+/// Whether a JPEG file is cut short. The decoder would silently fill in any amount of missing data.
 pub fn is_truncated_jpeg(bytes: &[u8], pixels: usize) -> bool {
     const START_OF_SCAN: u8 = 0xda;
     // Segments are stepped over, since one may hold a whole thumbnail.

@@ -1,4 +1,4 @@
-//! From image files to textures. Each is decoded once, however often it is used.
+//! Decodes image files into textures. Each file is decoded once, however often it is used.
 
 use std::collections::{HashMap, HashSet};
 use std::io::Cursor;
@@ -17,10 +17,10 @@ use crate::picture;
 /// An uncompressed EXR of the largest texture fits.
 const TEXTURE_BYTES: u64 = 3 << 30;
 
-/// In all textures of a scene: sixteen squares of 8192.
+/// The limit on the texels of all textures of a scene: sixteen textures of 8192².
 const SCENE_TEXELS: usize = 1 << 30;
 
-/// What the integers of an image stand for. Floats are always linear.
+/// The transfer function of an image with integer samples. Floats are always linear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Encoding {
     Srgb,
@@ -36,7 +36,7 @@ impl Choice for Encoding {
 }
 
 /// An image file whose header has been read.
-pub struct Picture {
+pub struct ImageFile {
     /// For messages.
     pub name: String,
     bytes: Vec<u8>,
@@ -44,7 +44,7 @@ pub struct Picture {
     texels: usize,
 }
 
-impl Picture {
+impl ImageFile {
     /// `None` if the bytes are in a format that is not read.
     pub fn new(name: String, bytes: Vec<u8>) -> Result<Option<Arc<Self>>> {
         use ImageFormat::{Bmp, Hdr, Jpeg, OpenExr, Png, Tga};
@@ -92,12 +92,13 @@ fn texture_of(image: DynamicImage, encoding: Encoding) -> Result<Texture, SceneE
         encoding: Encoding,
     ) -> impl Iterator<Item = [f32; 4]> {
         let white = (1usize << (8 * size_of::<T>())) - 1;
-        let share = move |value: usize| value as f32 / white as f32;
-        let linear = |share| if encoding == Encoding::Srgb { color::decode(share) } else { share };
-        let table: Vec<f32> = (0..=white).map(share).map(linear).collect();
+        let fraction = move |value: usize| value as f32 / white as f32;
+        let linear =
+            |fraction| if encoding == Encoding::Srgb { color::decode(fraction) } else { fraction };
+        let table: Vec<f32> = (0..=white).map(fraction).map(linear).collect();
         samples.as_chunks().0.iter().map(move |texel: &[T; 4]| {
             let [red, green, blue, alpha] = texel.map(Into::into);
-            [table[red], table[green], table[blue], share(alpha)]
+            [table[red], table[green], table[blue], fraction(alpha)]
         })
     }
     let (width, height, kind) = (image.width(), image.height(), image.color());
@@ -114,18 +115,18 @@ fn texture_of(image: DynamicImage, encoding: Encoding) -> Result<Texture, SceneE
 /// The textures of one scene.
 #[derive(Default)]
 pub struct Textures {
-    files: HashMap<PathBuf, Option<Arc<Picture>>>,
-    /// By the picture's address, which holding it here keeps from being reused.
-    decoded: HashMap<(usize, Encoding), (Arc<Picture>, Arc<Texture>)>,
+    files: HashMap<PathBuf, Option<Arc<ImageFile>>>,
+    /// Keyed by the file's address. The entry holds the file, so that the address is not reused.
+    decoded: HashMap<(usize, Encoding), (Arc<ImageFile>, Arc<Texture>)>,
     texels: usize,
 }
 
 impl Textures {
     /// `None` if the file is in a format that is not read.
-    pub fn open(&mut self, path: &Path) -> Result<Option<Arc<Picture>>> {
+    pub fn open(&mut self, path: &Path) -> Result<Option<Arc<ImageFile>>> {
         if !self.files.contains_key(path) {
             let bytes = files::read(path, TEXTURE_BYTES)?;
-            self.files.insert(path.into(), Picture::new(path.display().to_string(), bytes)?);
+            self.files.insert(path.into(), ImageFile::new(path.display().to_string(), bytes)?);
         }
         Ok(self.files[path].clone())
     }
@@ -138,10 +139,11 @@ impl Textures {
         if total > SCENE_TEXELS { Err(Error::new(cause)) } else { Ok(()) }
     }
 
-    /// Decodes on all cores, after counting, so that too many texels cost no memory.
-    pub fn decode(&mut self, wanted: &[(Arc<Picture>, Encoding)]) -> Result<Vec<Arc<Texture>>> {
+    /// Decodes in parallel. The texels are counted first, so that too many are refused before they
+    /// are allocated.
+    pub fn decode(&mut self, wanted: &[(Arc<ImageFile>, Encoding)]) -> Result<Vec<Arc<Texture>>> {
         let key =
-            |(picture, encoding): &(Arc<Picture>, _)| (Arc::as_ptr(picture).addr(), *encoding);
+            |(picture, encoding): &(Arc<ImageFile>, _)| (Arc::as_ptr(picture).addr(), *encoding);
         let mut seen = HashSet::new();
         let is_new =
             |entry: &&_| !self.decoded.contains_key(&key(entry)) && seen.insert(key(entry));
@@ -155,5 +157,5 @@ impl Textures {
     }
 }
 
-/// The end of a sentence about a file for which [`Picture::new`] gave `None`.
+/// The end of a sentence about a file for which [`ImageFile::new`] gave `None`.
 pub const NOT_AN_IMAGE: &str = "is not a PNG, JPEG, TGA, BMP, EXR or HDR image";

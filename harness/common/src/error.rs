@@ -44,7 +44,8 @@ impl From<SceneError> for Error {
     }
 }
 
-/// The end of a message about a name that is not among `known`: the nearest, and the others.
+/// The end of a message about an unknown name: the nearest of `known`, and the rest if they are
+/// few.
 pub fn suggestion<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> String {
     const MOST_LISTED: usize = 12;
     let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();

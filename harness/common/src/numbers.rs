@@ -1,6 +1,6 @@
-//! Numbers as a reader wants them.
+//! Formats numbers and lists for messages and reports.
 
-/// A whole number in full with its thousands apart, and any other to three significant digits.
+/// An integer in full with thousands separators, and any other number to three significant digits.
 pub fn plain(value: f64) -> String {
     let size = value.abs();
     if !value.is_finite() || size >= 1e12 || (size < 1e-3 && size > 0.0) {

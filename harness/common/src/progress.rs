@@ -1,4 +1,4 @@
-//! A progress bar on standard error. Where that is no terminal, a line for each tenth.
+//! A progress bar on standard error. If that is not a terminal, a line is printed at each tenth.
 
 use indicatif::{ProgressBar, ProgressStyle};
 

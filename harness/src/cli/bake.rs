@@ -1,4 +1,5 @@
-//! `bake`: a folder with the maps, and a scene file that loads them.
+//! The `bake` command: precomputes lighting, and writes a folder with the maps and a scene file
+//! that loads them.
 
 use std::path::{Path, PathBuf};
 
@@ -18,10 +19,10 @@ use super::outcome::{Outcome, warn};
 
 const SCENE_FILE: &str = "scene.toml";
 const RECORD_FILE: &str = "baked.json";
-/// How a scene file begins that a later bake may replace.
+/// The first line of a baked scene file, by which a later bake recognises the folder.
 const HEADER: &str = "# Written by `lightlab bake`, which may write over this folder.\n";
 
-/// The scenes around a picture that is baked by itself.
+/// The scenes that are used when a height map or a panorama is baked by itself.
 const TILE: &str = "version = 1\nambient = [1, 1, 1]\nmaterials.tile.ambient = [0.8, 0.8, 0.8]
     objects = [{ shape = 'plane', material = 'tile', rotate = [90, 0, 0] }]";
 const BALL: &str = "version = 1\nmaterials.ball.ambient = [0.8, 0.8, 0.8]
@@ -69,7 +70,7 @@ impl Bake {
         };
         let mut baked = bake::bake(&scene, self.kind, &settings, &ProgressMode::shown())?;
         baked.applied_to(&scene)?.validate()?;
-        baked.warnings.extend(self.idle_options().into_iter().chain(self.surprises(&scene)));
+        baked.warnings.extend(self.unused_options().into_iter().chain(self.caveats(&scene)));
         warnings.extend(baked.warnings.drain(..).inspect(|warning| warn(warning)));
 
         let mut contents = vec![(
@@ -143,7 +144,7 @@ impl Bake {
         {
             assignments.push("baked=false".into());
             loaded = load::scene(&self.scene, &assignments)?;
-            loaded.warnings.push("this bake takes the place of the scene's `baked` file".into());
+            loaded.warnings.push("this bake replaces the scene's `baked` file".into());
         }
         loaded.warnings.iter().for_each(|warning| warn(warning));
         Ok(loaded)
@@ -165,7 +166,7 @@ impl Bake {
             text.set("baked", RECORD_FILE);
         }
         if self.kind == Kind::LightMap {
-            // The map holds their light.
+            // The light map already holds the light from these.
             for key in ["lights", "hemisphere", "environment.irradiance"] {
                 text.remove(key);
             }
@@ -175,7 +176,7 @@ impl Bake {
         text.to_toml()
     }
 
-    fn idle_options(&self) -> Vec<String> {
+    fn unused_options(&self) -> Vec<String> {
         use Kind::*;
         let options: [(&str, bool, &[Kind]); 4] = [
             ("--size", self.size.is_some(), &[Occlusion, LightMap, Irradiance]),
@@ -185,15 +186,16 @@ impl Bake {
         ];
         let hint =
             if self.kind == LightMap { ", which the scene's [radiosity] keys control" } else { "" };
-        let idle = options
+        let unused = options
             .into_iter()
             .filter(|(_, is_given, kinds)| *is_given && !kinds.contains(&self.kind));
-        idle.map(|(option, ..)| format!("{option} has no effect on {}{hint}", self.name()))
+        unused
+            .map(|(option, ..)| format!("{option} has no effect on {}{hint}", self.name()))
             .collect()
     }
 
-    /// Where the baked scene will not look as the user may expect.
-    fn surprises(&self, scene: &Scene) -> Vec<String> {
+    /// Warnings about ways in which the baked scene will not look as the user may expect.
+    fn caveats(&self, scene: &Scene) -> Vec<String> {
         let materials = || scene.objects.iter().map(|object| &scene.materials[object.material]);
         let is_map = matches!(self.kind, Kind::Occlusion | Kind::HeightOcclusion);
         let has_ambient = scene.hemisphere.is_some()
@@ -202,7 +204,7 @@ impl Bake {
         let notes = [
             (
                 is_map && materials().any(|it| it.maps.occlusion.is_some()),
-                "the baked map takes the place of a material's own `occlusion_map`",
+                "the baked map replaces a material's own `occlusion_map`",
             ),
             (
                 (is_map || self.kind == Kind::VertexOcclusion) && !has_ambient,

@@ -1,3 +1,5 @@
+//! The `composite` command: combines two image files with a Porter-Duff operator.
+
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;

@@ -1,4 +1,4 @@
-//! `inspect`: what was loaded, and what was ignored.
+//! The `inspect` command: lists what was loaded from a scene or a model, and what was ignored.
 
 use clap::Args;
 use glam::DVec3;
@@ -56,7 +56,7 @@ impl Inspect {
     }
 }
 
-/// The least and the greatest corner of a box around every object's box.
+/// The minimum and maximum corners of the scene's bounding box.
 fn bounds(scene: &Scene) -> Option<[DVec3; 2]> {
     let corners = scene.objects.iter().flat_map(|object| scene.corners_of(object));
     corners.map(|corner| [corner; 2]).reduce(|[low, high], [p, _]| [low.min(p), high.max(p)])

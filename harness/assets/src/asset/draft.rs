@@ -1,4 +1,6 @@
-//! A model's material before its pictures are decoded, which they are only if it is drawn.
+//! A model's material as its reader describes it, with image files in place of textures. The images
+//! are decoded, and packed into the channels that the renderer expects, only if the material is
+//! drawn.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -8,9 +10,9 @@ use lighting_core::scene::{Map, Material, Sampler, Texture};
 use lighting_core::technique::AlphaMode;
 use lightlab_common::error::Result;
 
-use crate::textures::{Encoding, Picture, Textures};
+use crate::textures::{Encoding, ImageFile, Textures};
 
-/// What a picture is for.
+/// The role of an image in a material.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Slot {
     Diffuse,
@@ -21,14 +23,14 @@ pub enum Slot {
     Normal,
     /// A normal map or a height map: exporters use the one keyword for both.
     Bump,
-    /// Joins the diffuse map as its alpha.
+    /// Packed into the diffuse map's alpha.
     Opacity,
-    /// These two join in one map.
+    /// Roughness and metallic images are packed into one map.
     Roughness,
     Metallic,
 }
 
-/// Where a picture of one value a texel has it.
+/// The channel that holds a scalar map.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Channel {
     Red,
@@ -39,7 +41,7 @@ pub enum Channel {
 
 pub struct MapRequest {
     pub slot: Slot,
-    pub picture: Arc<Picture>,
+    pub picture: Arc<ImageFile>,
     pub sampler: Sampler,
     pub uv_set: usize,
     pub transform: DAffine2,
@@ -49,7 +51,7 @@ pub struct MapRequest {
 }
 
 impl MapRequest {
-    pub fn new(slot: Slot, picture: Arc<Picture>) -> Self {
+    pub fn new(slot: Slot, picture: Arc<ImageFile>) -> Self {
         let (sampler, transform) = (Sampler::default(), DAffine2::IDENTITY);
         Self { slot, picture, sampler, uv_set: 0, transform, channel: None, strength: 1.0 }
     }
@@ -197,7 +199,8 @@ impl Packer<'_> {
     }
 }
 
-/// As in glTF: v runs down the picture, so a counter-clockwise turn has a negative angle.
+/// A UV transform as in glTF: v runs down the image, so a counter-clockwise rotation has a negative
+/// angle.
 pub fn uv_transform(scale: DVec2, radians: f64, offset: DVec2) -> DAffine2 {
     DAffine2::from_scale_angle_translation(scale, -radians, offset)
 }

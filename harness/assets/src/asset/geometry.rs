@@ -1,4 +1,5 @@
-//! A mesh while it is being read: not yet checked, and free to change.
+//! The vertex arrays of a mesh while it is being read or edited, before they are validated as a
+//! [`Mesh`].
 
 use glam::{Vec2, Vec3, Vec4};
 use lighting_core::scene::{Mesh, SceneError};
@@ -28,7 +29,7 @@ impl Geometry {
         }
     }
 
-    /// Other triangles, over copies of these vertices.
+    /// New geometry from copies of the listed vertices, with `triangles` indexing that list.
     pub fn rearranged(&self, vertices: &[u32], triangles: Vec<[u32; 3]>) -> Self {
         fn copies<T: Copy>(values: &[T], vertices: &[u32]) -> Vec<T> {
             vertices.iter().map_while(|&vertex| values.get(vertex as usize).copied()).collect()
@@ -52,7 +53,7 @@ impl Geometry {
         faceted
     }
 
-    /// Without normals, it is flat-shaded.
+    /// Validates the arrays. Geometry without normals is flat-shaded.
     pub fn into_mesh(mut self) -> Result<Mesh, SceneError> {
         if self.normals.iter().all(|&normal| normal == Vec3::ZERO) {
             self.tangents.clear();

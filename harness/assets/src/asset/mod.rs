@@ -1,4 +1,5 @@
-//! What a model file holds, whatever its format.
+//! The contents of a model file in a form that is the same for OBJ, glTF and FBX: meshes,
+//! materials, instances, lights and a camera.
 
 pub mod draft;
 mod geometry;
@@ -17,12 +18,12 @@ use lighting_core::scene::{Camera, Light, Mesh, Object, limits};
 use lightlab_common::error::Result;
 use lightlab_common::files;
 
-use super::textures::{NOT_AN_IMAGE, Picture, Textures};
+use super::textures::{ImageFile, NOT_AN_IMAGE, Textures};
 
 /// An OBJ file with the most triangles, and normals and texture coordinates, fits.
 pub const MODEL_BYTES: u64 = 4 << 30;
 
-/// One drawing of a mesh, by indices into the model's lists.
+/// One instance of a mesh, with indices into the asset's lists.
 #[derive(Clone, Copy)]
 pub struct Instance {
     pub mesh: usize,
@@ -39,7 +40,7 @@ pub struct Asset {
     pub lights: Vec<Light>,
     /// Its target is one unit ahead, and its `far` may be infinite.
     pub camera: Option<Camera>,
-    /// Whether it was made for glTF's lighting.
+    /// Whether its materials and lights follow glTF's physically based model.
     pub is_physical: bool,
     pub warnings: Vec<String>,
 }
@@ -67,13 +68,13 @@ impl Asset {
         self.instances.iter().map(|instance| self.meshes[instance.mesh].triangles().len()).sum()
     }
 
-    /// The least and the greatest corner of a box around everything.
+    /// The minimum and maximum corners of the bounding box of all instances.
     pub fn bounds(&self) -> [DVec3; 2] {
         self.instances.iter().fold([DVec3::MAX, DVec3::MIN], |[low, high], instance| {
             let [from, to] = self.meshes[instance.mesh].bounds().map(|corner| corner.as_dvec3());
             let centre = instance.transform.transform_point3(from.midpoint(to));
-            let reach = instance.transform.matrix3.abs() * (to - from) / 2.0;
-            [low.min(centre - reach), high.max(centre + reach)]
+            let half_extent = instance.transform.matrix3.abs() * (to - from) / 2.0;
+            [low.min(centre - half_extent), high.max(centre + half_extent)]
         })
     }
 
@@ -102,13 +103,13 @@ impl Asset {
         Ok(())
     }
 
-    /// The image file that a material names, or a warning.
+    /// The image file that a material names, or `None` and a warning.
     pub fn picture(
         &mut self,
         folder: &Path,
         written: &str,
         textures: &mut Textures,
-    ) -> Result<Option<Arc<Picture>>, String> {
+    ) -> Result<Option<Arc<ImageFile>>, String> {
         let cause = match files::locate(folder, written) {
             Ok(path) => match textures.open(&path).map_err(|error| error.to_string())? {
                 Some(picture) => return Ok(Some(picture)),
@@ -120,13 +121,13 @@ impl Asset {
         Ok(None)
     }
 
-    /// An image within the model, or a warning.
+    /// An image embedded in the model, or `None` and a warning.
     pub fn embedded(
         &mut self,
         name: String,
         bytes: Vec<u8>,
-    ) -> Result<Option<Arc<Picture>>, String> {
-        let picture = Picture::new(name.clone(), bytes).map_err(|error| error.to_string())?;
+    ) -> Result<Option<Arc<ImageFile>>, String> {
+        let picture = ImageFile::new(name.clone(), bytes).map_err(|error| error.to_string())?;
         if picture.is_none() {
             self.warn(format_args!("a texture is left out: {name} {NOT_AN_IMAGE}"));
         }

@@ -1,5 +1,5 @@
-//! Polygons whose corners index each attribute apart, as OBJ and FBX have them, made into
-//! triangles over shared vertices.
+//! Turns the polygons of OBJ and FBX, whose corners have a separate index for each attribute, into
+//! indexed triangles. It also computes missing normals.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -25,10 +25,10 @@ pub struct Corner {
 }
 
 pub struct Face {
-    /// Three or more.
+    /// A range of three or more of [`Polygons::corners`].
     pub corners: Range<u32>,
     pub material: u32,
-    /// 0 is flat.
+    /// Faces in group 0 are flat-shaded.
     pub smoothing_group: u32,
 }
 
@@ -65,7 +65,8 @@ impl Polygons {
         self.positions[corner.position as usize]
     }
 
-    /// The centre if that is far from the origin for the size, so that `f32` holds the rest.
+    /// The point to subtract from every position: the centre of a model that is far from the origin
+    /// for its size, so that `f32` keeps its precision.
     fn origin(&self) -> DVec3 {
         let points = self.corners.iter().map(|corner| self.position(corner));
         let (low, high) =
@@ -190,9 +191,9 @@ struct Vertex {
     earlier: u32,
 }
 
-/// Makes one vertex of the corners that agree in everything.
+/// Merges the corners whose indices are all equal into one vertex.
 struct Welder {
-    /// By position.
+    /// For each position, the latest vertex made there.
     latest: Vec<u32>,
     vertices: Vec<Vertex>,
 }

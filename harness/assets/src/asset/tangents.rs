@@ -1,4 +1,5 @@
-//! MikkTSpace tangents (Mikkelsen, 2008), which is the space that bakers write normal maps in.
+//! Generates MikkTSpace tangents (Mikkelsen, 2008), the tangent space in which bakers write normal
+//! maps.
 
 use std::collections::HashMap;
 
@@ -15,7 +16,7 @@ const MOST_AT_A_VERTEX: usize = 2048;
 struct Corners<'a> {
     mesh: &'a Mesh,
     uvs: &'a [Vec2],
-    turn: Mat2,
+    uv_matrix: Mat2,
     /// The triangles that MikkTSpace sees, and the tangents that it gives them.
     faces: Vec<usize>,
     tangents: Vec<[Vec4; 3]>,
@@ -45,8 +46,8 @@ impl bevy_mikktspace::Geometry for Corners<'_> {
     }
 
     fn tex_coord(&self, face: usize, corner: usize) -> [f32; 2] {
-        // MikkTSpace's v runs up the picture.
-        let uv = self.turn * self.uvs[self.vertex(face, corner)];
+        // MikkTSpace's v runs up the image.
+        let uv = self.uv_matrix * self.uvs[self.vertex(face, corner)];
         [uv.x, -uv.y]
     }
 
@@ -58,18 +59,18 @@ impl bevy_mikktspace::Geometry for Corners<'_> {
     }
 }
 
-/// The mesh with tangents for the coordinates `turn · uvs`. A vertex is split where its corners
+/// The mesh with tangents for the coordinates `uv_matrix · uvs`. A vertex is split where its corners
 /// disagree, as they do along the seam of a mirrored texture.
-pub fn generate(mesh: &Mesh, uvs: &[Vec2], turn: Mat2) -> Result<Mesh> {
+pub fn generate(mesh: &Mesh, uvs: &[Vec2], uv_matrix: Mat2) -> Result<Mesh> {
     check_fans(mesh, uvs)?;
-    // MikkTSpace would search the whole mesh for each triangle with two corners in one place.
-    let is_whole = |&face: &usize| {
+    // MikkTSpace would search the whole mesh for each triangle with two coincident corners.
+    let has_area = |&face: &usize| {
         let [a, b, c] = mesh.triangles()[face].map(|vertex| mesh.positions()[vertex as usize]);
         a != b && b != c && c != a
     };
-    let faces: Vec<usize> = (0..mesh.triangles().len()).filter(is_whole).collect();
+    let faces: Vec<usize> = (0..mesh.triangles().len()).filter(has_area).collect();
     let tangents = vec![[Vec4::new(1.0, 0.0, 0.0, 1.0); 3]; faces.len()];
-    let mut corners = Corners { mesh, uvs, turn, faces, tangents };
+    let mut corners = Corners { mesh, uvs, uv_matrix, faces, tangents };
     // Its error type has no values.
     let _ = bevy_mikktspace::generate_tangents(&mut corners);
 
@@ -93,7 +94,8 @@ pub fn generate(mesh: &Mesh, uvs: &[Vec2], turn: Mat2) -> Result<Mesh> {
     Ok(Geometry { tangents, ..Geometry::of(mesh).rearranged(&vertices, triangles) }.into_mesh()?)
 }
 
-/// Counts as MikkTSpace does, for which equal vertices are one.
+/// Refuses a mesh with too many triangles at one vertex. Like MikkTSpace, it counts equal vertices
+/// as one.
 fn check_fans(mesh: &Mesh, uvs: &[Vec2]) -> Result<()> {
     let mut uses = vec![0; uvs.len()];
     mesh.triangles().as_flattened().iter().for_each(|&vertex| uses[vertex as usize] += 1);

@@ -1,4 +1,4 @@
-//! Cutting one polygon, which may be concave, into triangles.
+//! Triangulates one polygon: as a fan if that is valid, and by ear clipping if it is concave.
 
 use earcut::Earcut;
 use glam::DVec3;

@@ -1,4 +1,4 @@
-//! FBX, which ufbx parses: its meshes, their nodes, and Lambert and Phong materials.
+//! Reads FBX with the ufbx library: meshes, their nodes, and Lambert and Phong materials.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -10,7 +10,7 @@ use lighting_core::technique::Wrap;
 
 use crate::asset::polygons::{Corner, FACE_CORNERS, Face, NONE, Polygons};
 use crate::asset::{Asset, Draft, Instance, MapRequest, Slot, check_counts};
-use crate::textures::{Picture, Textures};
+use crate::textures::{ImageFile, Textures};
 
 /// Arrays are compressed, so a small file could ask for any amount of memory.
 const MEMORY_PER_BYTE: usize = 256;
@@ -190,7 +190,7 @@ fn draft(
 /// Many textures may show one image file, which is then read once.
 struct Pictures<'a> {
     textures: &'a mut Textures,
-    known: HashMap<String, Option<Arc<Picture>>>,
+    known: HashMap<String, Option<Arc<ImageFile>>>,
 }
 
 impl Pictures<'_> {
@@ -198,7 +198,7 @@ impl Pictures<'_> {
         &mut self,
         texture: &ufbx::Texture,
         asset: &mut Asset,
-    ) -> Result<Option<Arc<Picture>>, String> {
+    ) -> Result<Option<Arc<ImageFile>>, String> {
         let names = [&texture.relative_filename, &texture.absolute_filename, &texture.element.name];
         let name = names.into_iter().find(|name| !name.is_empty()).map_or("", |name| name.as_ref());
         if !self.known.contains_key(name) {
@@ -213,12 +213,12 @@ impl Pictures<'_> {
     }
 }
 
-fn request(slot: Slot, picture: Arc<Picture>, texture: &ufbx::Texture) -> MapRequest {
+fn request(slot: Slot, picture: Arc<ImageFile>, texture: &ufbx::Texture) -> MapRequest {
     let mut request = MapRequest::new(slot, picture);
     let wrap = |mode| if mode == ufbx::WrapMode::Clamp { Wrap::Clamp } else { Wrap::Repeat };
     request.sampler.wrap = [wrap(texture.wrap_u), wrap(texture.wrap_v)];
     if texture.has_uv_transform {
-        // The file's v runs up the picture, and ours down.
+        // The file's v runs up the image, and ours down.
         let (m, flip) =
             (&texture.texture_to_uv, DAffine2::from_cols_array(&[1.0, 0.0, 0.0, -1.0, 0.0, 1.0]));
         request.transform =

@@ -1,4 +1,4 @@
-//! `baked = "FILE"`: what `lightlab bake` has added to the scene's objects.
+//! The scene key `baked = "FILE"`, which applies the output of `lightlab bake` to the objects.
 
 use std::path::Path;
 
@@ -14,7 +14,7 @@ use crate::textures::{Encoding, NOT_AN_IMAGE};
 
 const RECORD_BYTES: u64 = 2 << 30;
 
-/// `false` is none, so that `--set` can take it away.
+/// The path that the key gives. `false` means none, so that `--set` can remove it.
 pub fn file(root: &mut Section) -> Result<Option<String>> {
     match root.value("baked") {
         Some(Value::Flag(false)) => Ok(None),

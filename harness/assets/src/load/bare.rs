@@ -1,4 +1,5 @@
-//! The scene around a model that is opened by itself. It is a document, so `--set` reaches it.
+//! Builds the scene for a bare model, which is one opened without a scene file. Its lights and
+//! camera are written as a scene document, so that `--set` can change them.
 
 use glam::DVec3;
 use lighting_core::scene::limits::MAGNITUDE;
@@ -13,7 +14,8 @@ use crate::asset::Asset;
 const DEFAULT_LIGHTS: &str = include_str!("model.toml");
 const AMBIENT: f64 = 0.3;
 
-/// In whites. Photometric lights expect a camera with an exposure, and ours has none.
+/// The most light that a model may receive, as a multiple of white. Photometric lights expect a
+/// camera with an exposure, and ours has none.
 const BRIGHTEST: f64 = 10.0;
 
 pub fn document(source: &str, file_name: &str, asset: &mut Asset) -> Result<Document> {
@@ -51,18 +53,18 @@ fn vector(vector: DVec3) -> Value {
     Value::List(vector.to_array().map(node).into())
 }
 
-/// None beside the model's own lights. Otherwise as much as leaves its colours their own: Blender
-/// writes a white Ka, which would veil them.
+/// The ambient light: none if the model has its own lights. It is reduced where Ka exceeds Kd,
+/// since the white Ka that Blender writes would wash out the colours.
 fn ambient(asset: &Asset) -> f64 {
-    let share = |draft: &crate::asset::Draft| {
+    let fraction = |draft: &crate::asset::Draft| {
         let material = &draft.material;
         (material.diffuse.max(DVec3::splat(0.2)) / material.ambient).min_element()
     };
-    let share = asset.materials.iter().map(share).fold(1.0, f64::min);
-    if asset.lights.is_empty() { AMBIENT * share } else { 0.0 }
+    let fraction = asset.materials.iter().map(fraction).fold(1.0, f64::min);
+    if asset.lights.is_empty() { AMBIENT * fraction } else { 0.0 }
 }
 
-/// Dims the model's lights to white, if they would burn it out.
+/// Scales the model's lights down to white, if they would overexpose it.
 fn expose(asset: &mut Asset, centre: DVec3, radius: f64) {
     let arriving = |light: &Light| {
         // A light within the model is still some way from its surfaces.
@@ -70,11 +72,13 @@ fn expose(asset: &mut Asset, centre: DVec3, radius: f64) {
         let spread = if light.kind == LightKind::Directional { 1.0 } else { distance * distance };
         light.color.max_element() / spread
     };
-    let whites: f64 = asset.lights.iter().map(arriving).sum();
-    if whites > BRIGHTEST {
-        asset.lights.iter_mut().for_each(|light| light.color /= whites);
-        let whites = plain(whites);
-        asset.warn(format_args!("its lights give {whites} times white, and are divided by that"));
+    let irradiance: f64 = asset.lights.iter().map(arriving).sum();
+    if irradiance > BRIGHTEST {
+        asset.lights.iter_mut().for_each(|light| light.color /= irradiance);
+        let irradiance = plain(irradiance);
+        asset.warn(format_args!(
+            "its lights give {irradiance} times white, and are divided by that"
+        ));
     }
 }
 

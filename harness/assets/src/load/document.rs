@@ -1,11 +1,12 @@
-//! A TOML file as a tree that remembers its lines, and that `--set` can change.
+//! A parsed TOML file as a tree. Each node knows its line, for error messages, and `--set` edits
+//! the tree before the scene is read from it.
 
 use std::fmt::Display;
 
 use lightlab_common::error::{Error, Result};
 use toml::de::{DeTable, DeValue};
 
-use super::typing;
+use super::lenient;
 
 #[derive(Clone, Debug)]
 pub enum Value {
@@ -25,7 +26,7 @@ pub struct Node {
 }
 
 impl Value {
-    /// The value, as a message calls it.
+    /// Describes the value for an error message.
     pub fn describe(&self) -> String {
         match self {
             Self::Number(number) => number.to_string(),
@@ -41,9 +42,9 @@ impl Value {
         let node = |value, at| Node { value: Self::convert(value, line_at), line: line_at(at) };
         match value {
             DeValue::String(text) => Self::Text(text.to_string()),
-            DeValue::Integer(whole) => Self::Number(
-                i128::from_str_radix(whole.as_str(), whole.radix())
-                    .map_or(f64::INFINITY, |whole| whole as f64),
+            DeValue::Integer(integer) => Self::Number(
+                i128::from_str_radix(integer.as_str(), integer.radix())
+                    .map_or(f64::INFINITY, |integer| integer as f64),
             ),
             DeValue::Float(number) => Self::Number(number.as_str().parse().unwrap_or(f64::NAN)),
             DeValue::Boolean(flag) => Self::Flag(*flag),
@@ -62,7 +63,7 @@ impl Value {
         }
     }
 
-    /// A value typed in a shell, where quotes and brackets are a nuisance.
+    /// Parses a value from the command line, where quotes and brackets may be left out.
     fn typed(text: &str) -> Self {
         DeValue::parse(text)
             .ok()
@@ -97,7 +98,8 @@ impl Node {
         }
     }
 
-    /// Makes a table of a value that stands for one, so that an option can be added to it.
+    /// Expands a shorthand, such as a map's plain path, to its table, so that an option can be
+    /// added.
     fn expand_shorthand(&mut self, key: &str) {
         match self.value {
             Value::Text(_) if key.ends_with("_map") || key == "projector" => {
@@ -141,7 +143,7 @@ pub struct Document {
 
 impl Document {
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        let root = Self::tree(text).or_else(|_| Self::tree(&typing::mend(text)));
+        let root = Self::tree(text).or_else(|_| Self::tree(&lenient::normalize(text)));
         let root = root.map_err(|(line, cause)| {
             let shown: String =
                 text.lines().nth(line - 1).unwrap_or("").trim().chars().take(120).collect();
@@ -184,17 +186,17 @@ impl Document {
         Ok(())
     }
 
-    /// An error about a dotted key, placed at that key or at the nearest table that exists.
+    /// An error about a dotted key, with the line of that key or of the nearest table that exists.
     pub fn fault(&self, key: &str, message: impl Display) -> Error {
         let nodes = key.split('.').scan(&self.root, |node, part| {
             *node = node.child(part)?;
             Some(node.line)
         });
-        let place = match nodes.last() {
+        let location = match nodes.last() {
             Some(Some(line)) => format!("line {line}: "),
             Some(None) => "on the command line: ".into(),
             None => String::new(),
         };
-        Error::new(format_args!("{}: {place}{message}", self.name))
+        Error::new(format_args!("{}: {location}{message}", self.name))
     }
 }

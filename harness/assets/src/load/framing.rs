@@ -1,4 +1,4 @@
-//! A camera for a scene that has none.
+//! Points a camera at the objects of a scene that has no `[camera]` table.
 
 use glam::DVec3;
 use lighting_core::scene::Scene;

@@ -1,4 +1,5 @@
-//! The light in a scene file: `[[lights]]`, `[hemisphere]`, `[environment]` and `[fog]`.
+//! Reads the lighting tables of a scene file: `[[lights]]`, `[hemisphere]`, `[environment]` and
+//! `[fog]`.
 
 use lighting_core::scene::{Environment, Fog, Hemisphere, Irradiance, Light, Sampler};
 use lighting_core::technique::{Choice, FogMode, LightKind, Wrap};
@@ -17,9 +18,9 @@ pub fn read_light(mut section: Section, resources: &mut Resources) -> Result<Lig
     read_keys!(section, light: outer_angle exponent falloff shadow projector_fov);
     light.inner_angle =
         section.get("inner_angle")?.unwrap_or(light.inner_angle.min(light.outer_angle));
-    let mut slide = Sampler::default();
-    slide.wrap = [Wrap::Clamp; 2];
-    light.projector = resources.map(&mut section, "projector", Encoding::Srgb, slide)?;
+    let mut clamped = Sampler::default();
+    clamped.wrap = [Wrap::Clamp; 2];
+    light.projector = resources.map(&mut section, "projector", Encoding::Srgb, clamped)?;
     section.finish()?;
     let missing =
         || section.fault("kind", format_args!("is required: {}", LightKind::names().join(", ")));

@@ -1,4 +1,4 @@
-//! A map in a scene file: a path, or a table of a path and options.
+//! Reads a texture map in a scene file, which is a path or a table of a path and sampler options.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -16,7 +16,7 @@ use crate::asset::uv_transform;
 use crate::scenes;
 use crate::textures::{Encoding, NOT_AN_IMAGE, Textures};
 
-/// The three usual samplers.
+/// The values of `filter`, each a preset for the magnification, minification and mip filters.
 #[derive(Clone, Copy, PartialEq)]
 enum Filtering {
     Nearest,

@@ -1,4 +1,4 @@
-//! The `[materials]` of a scene file.
+//! Reads the `[materials.NAME]` tables of a scene file.
 
 use glam::DMat2;
 use lighting_core::scene::{Maps, Material, Sampler, Wood};
@@ -35,7 +35,7 @@ pub fn read(
     section.finish()?;
 
     let is_physical = material.roughness.is_some();
-    let idle = [
+    let unused = [
         ("specular", is_physical, "beside `roughness`"),
         ("shininess", is_physical, "beside `roughness`"),
         (
@@ -50,7 +50,8 @@ pub fn read(
             "while `alpha` is \"opaque\"",
         ),
     ];
-    for (key, _, when) in idle.iter().filter(|(key, is_idle, _)| *is_idle && section.has(key)) {
+    for (key, _, when) in unused.iter().filter(|(key, is_unused, _)| *is_unused && section.has(key))
+    {
         warnings.push(format!("`materials.{name}.{key}` has no effect {when}"));
     }
     Ok(material)
@@ -58,7 +59,7 @@ pub fn read(
 
 fn read_maps(section: &mut Section, maps: &mut Maps, resources: &mut Resources) -> Result<()> {
     let usual = Sampler::default();
-    // The smaller levels of an atlas would mix its charts.
+    // The coarser mip levels of an atlas would mix its charts.
     let mut atlas = usual;
     atlas.mip = None;
     let slots = [

@@ -1,4 +1,7 @@
-//! From a built-in name, a scene file or a model to a valid scene.
+//! Loads a valid scene from a built-in name, a scene file or a model file.
+//!
+//! Every source first becomes a `document::Document`, to which the `--set` overrides are applied.
+//! `scene_file` then reads it table by table.
 
 #[macro_use]
 mod section;
@@ -7,15 +10,15 @@ mod baked;
 mod bare;
 mod document;
 mod framing;
+mod instancer;
+mod lenient;
 mod lighting;
 mod loaded;
 mod maps;
 mod materials;
 mod objects;
-mod placer;
 mod scene_file;
 mod techniques;
-mod typing;
 mod write;
 
 use std::collections::HashSet;
@@ -30,7 +33,7 @@ pub use write::SceneText;
 
 use crate::asset::Asset;
 use crate::formats;
-use crate::scenes::{self};
+use crate::scenes;
 
 const SCENE_FILE_BYTES: u64 = 16 << 20;
 

@@ -1,4 +1,5 @@
-//! The `[[objects]]` of a scene file. Each mesh is built or read once, however often it is drawn.
+//! Reads the `[[objects]]` of a scene file. Each mesh is built or read once, however often it is
+//! drawn.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -9,8 +10,8 @@ use lighting_core::technique::Choice;
 use lightlab_common::error::{Error, Result, suggestion};
 use lightlab_common::files;
 
+use super::instancer::Instancer;
 use super::maps::Resources;
-use super::placer::Placer;
 use super::section::{Scale, Section};
 use super::{Loaded, techniques};
 use crate::asset::Asset;
@@ -56,30 +57,30 @@ pub fn read(
         }
     }
 
-    let mut sources: HashMap<Source, Placer> = HashMap::new();
+    let mut sources: HashMap<Source, Instancer> = HashMap::new();
     if let Some(asset) = bare {
-        sources.insert(Source::File(asset.path.clone()), Placer::new(asset, None, loaded));
+        sources.insert(Source::File(asset.path.clone()), Instancer::new(asset, None, loaded));
     }
     for (section, entry) in sections.iter().zip(entries) {
         let blame = |cause: Error| match section.from_command_line {
-            // A model opened by itself has no key to blame.
+            // A bare model has no scene key for the error to name.
             true => cause,
             false => section.fault("mesh", format_args!("cannot be loaded: {cause}")),
         };
         if !sources.contains_key(&entry.source) {
-            let placer = open(&entry.source, resources, loaded).map_err(blame)?;
-            sources.insert(entry.source.clone(), placer);
+            let instancer = open(&entry.source, resources, loaded).map_err(blame)?;
+            sources.insert(entry.source.clone(), instancer);
         }
-        let Some(placer) = sources.get_mut(&entry.source) else { continue };
+        let Some(instancer) = sources.get_mut(&entry.source) else { continue };
         if matches!(entry.source, Source::File(_)) {
-            count(section, "mesh", placer.asset.triangle_count() as u128)?;
+            count(section, "mesh", instancer.asset.triangle_count() as u128)?;
         }
-        if loaded.scene.objects.len() + placer.asset.instances.len() > limits::OBJECTS {
+        if loaded.scene.objects.len() + instancer.asset.instances.len() > limits::OBJECTS {
             let cause = format!("brings the scene past the limit of {} objects", limits::OBJECTS);
             return Err(section.fault("mesh", cause));
         }
         let objects: Vec<Object> =
-            placer.objects(entry.material, &mut resources.textures, loaded).map_err(blame)?;
+            instancer.objects(entry.material, &mut resources.textures, loaded).map_err(blame)?;
         for mut object in objects {
             object.transform = entry.transform * object.transform;
             object.techniques = entry.techniques.clone();
@@ -90,17 +91,17 @@ pub fn read(
     Ok(())
 }
 
-fn open(source: &Source, resources: &mut Resources, loaded: &mut Loaded) -> Result<Placer> {
+fn open(source: &Source, resources: &mut Resources, loaded: &mut Loaded) -> Result<Instancer> {
     Ok(match *source {
         Source::Shape(shape, segments) => {
-            Placer::new(Asset::of_mesh(shape.name(), shape.mesh(segments)?), Some(shape), loaded)
+            Instancer::new(Asset::of_mesh(shape.name(), shape.mesh(segments)?), Some(shape), loaded)
         }
         Source::File(ref path) => {
             let mut asset = crate::formats::read(path, &mut resources.textures)?;
             if !asset.lights.is_empty() || asset.camera.is_some() {
                 asset.warn("its lights and cameras are ignored, since a scene file places it");
             }
-            Placer::new(asset, None, loaded)
+            Instancer::new(asset, None, loaded)
         }
     })
 }
@@ -116,7 +117,7 @@ fn read_entry(
     let scale = section.get("scale")?.map_or(DVec3::ONE, |Scale(scale)| scale);
     let [x, y, z] = section.get("rotate")?.unwrap_or(DVec3::ZERO).to_array().map(f64::to_radians);
     let translation = section.get("translate")?.unwrap_or(DVec3::ZERO);
-    let techniques = section.list("techniques")?.into_iter().map(techniques::read_distant);
+    let techniques = section.list("techniques")?.into_iter().map(techniques::read_lod_technique);
     let techniques = techniques.collect::<Result<_>>()?;
     section.finish()?;
 

@@ -1,4 +1,5 @@
-//! The top level of a scene file, and its small tables.
+//! Reads the top level of a scene file and its small tables, and hands the larger tables to their
+//! own modules.
 
 use lighting_core::scene::{Camera, Scene};
 use lighting_core::technique::Space;
@@ -18,7 +19,7 @@ pub fn read(document: &Document, mut resources: Resources, bare: Option<Asset>) 
     let mut root = Section::root(document)?;
     let mut loaded = Loaded::default();
     let Loaded { scene, warnings, .. } = &mut loaded;
-    // First, because a newer file is likely to hold keys that would otherwise be blamed.
+    // The version is read first, since a newer file would otherwise fail on an unknown key.
     match root.get("version")?.unwrap_or(VERSION) {
         VERSION => {}
         0 => return Err(root.fault("version", "must be at least 1")),
@@ -46,7 +47,7 @@ pub fn read(document: &Document, mut resources: Resources, bare: Option<Asset>) 
     let is_framed = camera.as_ref().is_none_or(|c| c.from_command_line) && !has_own_camera;
     let validate =
         |scene: &Scene| scene.validate().map_err(|error| document.fault(&error.key, &error));
-    // What is wrong already is refused before any mesh is read.
+    // Errors so far are reported before any mesh is read, which may be slow.
     validate(scene)?;
 
     objects::read(objects, &mut resources, bare, &mut loaded)?;
@@ -87,8 +88,8 @@ fn read_settings(root: &mut Section, scene: &mut Scene) -> Result<()> {
     scene.hemisphere = root.table("hemisphere")?.map(lighting::read_hemisphere).transpose()?;
     let technique = root.table("technique")?.map(techniques::read_technique);
     scene.technique = technique.transpose()?.unwrap_or_default();
-    let preferences = root.list("techniques")?.into_iter().map(techniques::read_preference);
-    scene.preferences = preferences.collect::<Result<_>>()?;
+    let fallbacks = root.list("techniques")?.into_iter().map(techniques::read_fallback);
+    scene.preferences = fallbacks.collect::<Result<_>>()?;
     Ok(())
 }
 

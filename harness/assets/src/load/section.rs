@@ -1,4 +1,5 @@
-//! Typed access to one table of a [`Document`], which notices the keys that nobody asked for.
+//! Typed access to one table of a [`Document`]. It records the keys that are read, so that any
+//! other key can be reported as unknown.
 
 use std::fmt::Display;
 
@@ -41,7 +42,7 @@ impl FromValue for u32 {
             Value::Number(number) if number > f64::from(u32::MAX) => {
                 Err(format!("is {number}, far past its limit"))
             }
-            _ => expected("a whole number that is not negative", value),
+            _ => expected("an integer that is not negative", value),
         }
     }
 }
@@ -64,7 +65,7 @@ impl FromValue for String {
     }
 }
 
-/// `false` is nothing, so that `--set` can take a value away.
+/// `false` reads as `None`, so that `--set` can remove a value.
 impl<T: FromValue> FromValue for Option<T> {
     fn from_value(value: &Value) -> Result<Self, String> {
         match value {

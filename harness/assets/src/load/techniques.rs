@@ -1,4 +1,5 @@
-//! `[technique]`, and the lists of changes to it: `[[techniques]]` and `[[objects.techniques]]`.
+//! Reads `[technique]`, and the two lists of changes to it: the fallbacks in `[[techniques]]`, and
+//! the level-of-detail (LOD) techniques in `[[objects.techniques]]`.
 
 use lighting_core::scene::{Changes, Fallback, LodTechnique};
 use lighting_core::technique::Technique;
@@ -35,21 +36,21 @@ pub fn read_technique(mut section: Section) -> Result<Technique> {
     })
 }
 
-pub fn read_preference(mut section: Section) -> Result<Fallback> {
-    let mut preference = Fallback::default();
-    read_keys!(section, preference: name requires);
-    preference.changes = read_changes(&mut section)?;
-    if preference.name.is_empty() {
-        let changes = preference.changes.iter().map(|(key, value)| format!("{key}={value}"));
+pub fn read_fallback(mut section: Section) -> Result<Fallback> {
+    let mut fallback = Fallback::default();
+    read_keys!(section, fallback: name requires);
+    fallback.changes = read_changes(&mut section)?;
+    if fallback.name.is_empty() {
+        let changes = fallback.changes.iter().map(|(key, value)| format!("{key}={value}"));
         let name = changes.reduce(|name, change| format!("{name} {change}"));
-        preference.name = name.unwrap_or_else(|| "unchanged".into());
+        fallback.name = name.unwrap_or_else(|| "unchanged".into());
     }
-    Ok(preference)
+    Ok(fallback)
 }
 
-pub fn read_distant(mut section: Section) -> Result<LodTechnique> {
-    let (mut distant, beyond) = (LodTechnique::default(), section.get("beyond")?);
-    distant.changes = read_changes(&mut section)?;
-    distant.beyond = beyond.ok_or_else(|| section.fault("beyond", "is required"))?;
-    Ok(distant)
+pub fn read_lod_technique(mut section: Section) -> Result<LodTechnique> {
+    let (mut lod, beyond) = (LodTechnique::default(), section.get("beyond")?);
+    lod.changes = read_changes(&mut section)?;
+    lod.beyond = beyond.ok_or_else(|| section.fault("beyond", "is required"))?;
+    Ok(lod)
 }

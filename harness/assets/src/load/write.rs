@@ -1,4 +1,5 @@
-//! A scene file as it was loaded, with every `--set`, to be changed and saved in another folder.
+//! Keeps a loaded scene file, with every `--set` applied, so that `bake` can edit it and save it in
+//! another folder.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -22,7 +23,7 @@ fn converted(node: &Node) -> toml::Value {
         &Value::Number(number) => number.into(),
         Value::Text(text) => text.as_str().into(),
         &Value::Flag(flag) => flag.into(),
-        // No key takes one.
+        // No scene key takes a date.
         Value::Date => "".into(),
         Value::List(items) => toml::Value::Array(items.iter().map(converted).collect()),
         Value::Table(entries) => toml::Value::Table(
@@ -31,7 +32,7 @@ fn converted(node: &Node) -> toml::Value {
     }
 }
 
-/// From the root, with links followed as far as the path exists.
+/// The absolute path, with symbolic links resolved as far as the path exists.
 fn real(path: &Path) -> PathBuf {
     let path = std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.into());
     let known = path
@@ -47,7 +48,7 @@ fn real(path: &Path) -> PathBuf {
     real
 }
 
-/// The way from a folder to a file; or, from another drive, the whole path.
+/// The path of `file` relative to `folder`, or its absolute path if they are on different drives.
 fn relative(folder: &Path, file: &Path) -> String {
     // A model's materials lie beside the name that it was opened by, even if that is a link.
     let file = real(file.parent().unwrap_or(file)).join(file.file_name().unwrap_or_default());
@@ -113,7 +114,8 @@ impl SceneText {
         }
     }
 
-    /// In full, since a camera that `--set` changed is framed, and one in a file is not.
+    /// Writes every camera key, since loading frames a camera that only `--set` changed, and not
+    /// one in a file.
     pub fn set_camera(&mut self, camera: &Camera) {
         for (key, vector) in
             [("position", camera.position), ("target", camera.target), ("up", camera.up)]

@@ -1,4 +1,5 @@
-//! The built-in scenes and shapes.
+//! The scenes that are compiled into lightlab, and the shapes and textures that any scene file can
+//! name.
 
 mod shapes;
 pub(crate) mod textures;

@@ -1,4 +1,5 @@
-//! Shapes at any tessellation. Each is centred on the origin, with +Y as its axis.
+//! The meshes that `shape = "NAME"` stands for, at any tessellation. Each is centred on the origin,
+//! with +Y as its axis.
 
 use std::f64::consts::{PI, TAU};
 
@@ -77,14 +78,14 @@ impl Shape {
         let square = |right: DVec3, up: DVec3, u: f64, v: f64| {
             right * (2.0 * u - 1.0) + up * (2.0 * v - 1.0)
         };
-        // A picture stands upright, with its seam at +Z.
+        // A texture stands upright, with its seam at +Z.
         let wrapped = |u: f64, v: f64, position, normal| Point {
             position,
             normal,
             tangent: around(u + 0.25),
             uv: DVec2::new(u, 1.0 - v),
         };
-        // A picture lies flat on the square from −1 to 1 along `right` and `up`.
+        // A texture lies flat on the square from −1 to 1 along `right` and `up`.
         let flat = |right: DVec3, up: DVec3, position: DVec3| {
             let uv = DVec2::new(1.0 + position.dot(right), 1.0 - position.dot(up)) / 2.0;
             Point { position, normal: right.cross(up), tangent: right, uv }

@@ -12,9 +12,9 @@ const SIDE: u32 = 256;
 /// How far the bricks stand out, in widths of the texture: the default `bump_height`.
 const RELIEF: f32 = 0.02;
 
-type Picture = fn(Vec2) -> Vec4;
+type Pattern = fn(Vec2) -> Vec4;
 
-const TEXTURES: [(&str, Picture); 9] = [
+const TEXTURES: [(&str, Pattern); 9] = [
     ("checker", checker),
     ("bricks", bricks),
     ("bricks-height", |uv| Vec3::splat(brick_height(uv)).extend(1.0)),
@@ -31,16 +31,16 @@ pub fn names() -> Vec<&'static str> {
 }
 
 pub fn builtin(name: &str) -> Option<Texture> {
-    let &(_, picture) = TEXTURES.iter().find(|texture| texture.0 == name)?;
+    let &(_, pattern) = TEXTURES.iter().find(|texture| texture.0 == name)?;
     let width = if name == "sky" { 2 * SIDE } else { SIDE };
     let centre = |at: u32| {
         (Vec2::new((at % width) as f32, (at / width) as f32) + 0.5)
             / Vec2::new(width as f32, SIDE as f32)
     };
-    Texture::new(width, SIDE, (0..width * SIDE).map(|at| picture(centre(at)).to_array())).ok()
+    Texture::new(width, SIDE, (0..width * SIDE).map(|at| pattern(centre(at)).to_array())).ok()
 }
 
-fn eased(from: f32, to: f32, x: f32) -> f32 {
+fn smoothstep(from: f32, to: f32, x: f32) -> f32 {
     let t = ((x - from) / (to - from)).clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)
 }
@@ -63,21 +63,21 @@ fn checker(uv: Vec2) -> Vec4 {
 /// A brick's column and row, and how far inside it the point lies, in brick heights.
 fn brick(uv: Vec2) -> (Vec2, f32) {
     let row = (uv.y * 8.0).floor();
-    let place = Vec2::new((uv.x * 4.0 + row / 2.0).rem_euclid(4.0), uv.y * 8.0);
-    let inside = (0.5 - (place.fract_gl() - 0.5).abs()) * Vec2::new(2.0, 1.0);
-    (place.floor(), inside.min_element())
+    let position = Vec2::new((uv.x * 4.0 + row / 2.0).rem_euclid(4.0), uv.y * 8.0);
+    let inside = (0.5 - (position.fract_gl() - 0.5).abs()) * Vec2::new(2.0, 1.0);
+    (position.floor(), inside.min_element())
 }
 
 fn brick_height(uv: Vec2) -> f32 {
     let uv = uv.fract_gl();
-    0.45 + 0.5 * eased(0.03, 0.2, brick(uv).1) + 0.035 * tiling_noise(uv, 40.0)
+    0.45 + 0.5 * smoothstep(0.03, 0.2, brick(uv).1) + 0.035 * tiling_noise(uv, 40.0)
 }
 
 fn bricks(uv: Vec2) -> Vec4 {
     let (which, inside) = brick(uv);
     let clay = Vec3::new(0.5, 0.15, 0.08)
         .lerp(Vec3::new(0.62, 0.3, 0.16), 0.5 + 0.5 * noise(which.extend(3.0)));
-    let color = Vec3::new(0.5, 0.48, 0.44).lerp(clay, eased(0.04, 0.09, inside));
+    let color = Vec3::new(0.5, 0.48, 0.44).lerp(clay, smoothstep(0.04, 0.09, inside));
     (color * (1.0 + 0.12 * tiling_noise(uv, 60.0))).extend(1.0)
 }
 
@@ -94,12 +94,12 @@ fn lattice(uv: Vec2) -> Vec4 {
     let diagonals = Vec2::new(uv.x + uv.y, uv.x - uv.y) * 4.0;
     let from_a_lath = (diagonals.fract_gl() - 0.5).abs().min_element();
     let from_the_frame = (0.5 - (uv - 0.5).abs()).min_element() * 3.0;
-    Vec3::ONE.extend(1.0 - eased(0.1, 0.16, from_a_lath.min(from_the_frame)))
+    Vec3::ONE.extend(1.0 - smoothstep(0.1, 0.16, from_a_lath.min(from_the_frame)))
 }
 
 /// Roughness in green and metal in blue: patches of dull paint on polished metal.
 fn scuffs(uv: Vec2) -> Vec4 {
-    let paint = eased(0.0, 0.25, tiling_noise(uv, 14.0) + 0.3 * tiling_noise(uv, 50.0));
+    let paint = smoothstep(0.0, 0.25, tiling_noise(uv, 14.0) + 0.3 * tiling_noise(uv, 50.0));
     Vec4::new(1.0, 0.35 + 0.55 * paint, 1.0 - paint, 1.0)
 }
 
@@ -115,7 +115,8 @@ fn ripples(uv: Vec2) -> Vec4 {
 fn window(uv: Vec2) -> Vec4 {
     let point = uv - 0.5;
     let outside = Vec2::new(point.x, point.y.min(0.0)).length().max(point.y - 0.04) - 0.36;
-    let glass = eased(0.0, 0.012, -outside) * eased(0.014, 0.026, point.abs().min_element());
+    let glass =
+        smoothstep(0.0, 0.012, -outside) * smoothstep(0.014, 0.026, point.abs().min_element());
     let panes = [[1.0, 0.25, 0.15], [1.0, 0.8, 0.25], [0.2, 0.4, 1.0], [0.25, 0.9, 0.4]];
     (Vec3::from(panes[usize::from(point.x > 0.0) + 2 * usize::from(point.y > 0.0)]) * glass)
         .extend(1.0)
@@ -124,15 +125,18 @@ fn window(uv: Vec2) -> Vec4 {
 /// A panorama: a low sun to the left, clouds, hills and grass.
 fn sky(uv: Vec2) -> Vec4 {
     let toward = panorama_direction(uv.as_dvec2()).as_vec3();
-    let air =
-        Vec3::new(0.75, 0.8, 0.85).lerp(Vec3::new(0.12, 0.28, 0.75), eased(-0.1, 0.6, toward.y));
+    let air = Vec3::new(0.75, 0.8, 0.85)
+        .lerp(Vec3::new(0.12, 0.28, 0.75), smoothstep(-0.1, 0.6, toward.y));
     let overhead = toward / (toward.y.abs() + 0.25) * 2.0;
-    let cloud = eased(0.1, 0.8, noise(overhead) + 0.4 * noise(overhead * 2.7));
+    let cloud = smoothstep(0.1, 0.8, noise(overhead) + 0.4 * noise(overhead * 2.7));
     let sunward = toward.dot(Vec3::new(-0.75, 0.45, 0.48).normalize());
-    let sun =
-        Vec3::new(1.0, 0.8, 0.55) * (60.0 * eased(0.99, 0.995, sunward) + eased(0.8, 1.0, sunward));
+    let sun = Vec3::new(1.0, 0.8, 0.55)
+        * (60.0 * smoothstep(0.99, 0.995, sunward) + smoothstep(0.8, 1.0, sunward));
     let horizon = 0.05 + 0.06 * noise(toward.with_y(0.0) * 4.0);
     let land = Vec3::new(0.1, 0.14, 0.05) * (1.0 + 0.4 * noise(toward * 7.0));
-    land.lerp(air.lerp(Vec3::ONE, cloud) + sun, eased(horizon - 0.01, horizon + 0.01, toward.y))
-        .extend(1.0)
+    land.lerp(
+        air.lerp(Vec3::ONE, cloud) + sun,
+        smoothstep(horizon - 0.01, horizon + 0.01, toward.y),
+    )
+    .extend(1.0)
 }

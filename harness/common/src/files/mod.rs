@@ -1,4 +1,5 @@
-//! Reading files as people save them, and writing files whole or not at all.
+//! File input and output: reads with a size limit, text in any usual encoding, paths as other
+//! systems write them, and atomic writes.
 
 mod paths;
 mod text;
@@ -22,7 +23,7 @@ pub fn read(path: &Path, limit_bytes: u64) -> Result<Vec<u8>> {
     if length > limit_bytes {
         return Err(too_large());
     }
-    // A pipe has no length to ask for.
+    // A pipe reports no length, so the read itself is limited too.
     let mut bytes = Vec::with_capacity(length as usize);
     if file.take(limit_bytes + 1).read_to_end(&mut bytes).map_err(fault)? as u64 > limit_bytes {
         return Err(too_large());
@@ -35,7 +36,7 @@ pub fn read_text(path: &Path, limit_bytes: u64) -> Result<String> {
     decode_text(read(path, limit_bytes)?).map_err(|cause| Error::in_file(path, cause))
 }
 
-/// The file's ending, in lower case.
+/// The file's extension, in lower case.
 pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
@@ -52,7 +53,7 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     write_all([(path.to_owned(), bytes)])
 }
 
-/// Replaces no file until every one has been written beside its place.
+/// Writes each file to a temporary beside it, and renames them only when all have been written.
 pub fn write_all<'a>(files: impl IntoIterator<Item = (PathBuf, &'a [u8])>) -> Result<()> {
     let fault =
         |path: &Path, error| Error::in_file(path, format_args!("cannot be written: {error}"));

@@ -1,4 +1,6 @@
-//! Paths as other people's machines write them. None of them is ever opened as a URL.
+//! Finds the file that a path in a scene or a model refers to. The path may have been written on
+//! another system, with backslashes, percent-encoding or another letter case. URLs are never
+//! opened.
 
 use std::ffi::OsStr;
 use std::fs;
@@ -56,7 +58,8 @@ fn is_url(written: &str) -> bool {
         .is_some_and(|(start, _)| start.len() > 1 && start.chars().all(in_scheme))
 }
 
-/// As written; percent-decoded; and with the backslashes back that TOML or JSON took for escapes.
+/// The path as written, percent-decoded, and with the backslashes restored that TOML or JSON read
+/// as escapes.
 fn spellings(written: &str) -> Vec<String> {
     const ESCAPES: [(char, &str); 6] = [
         ('\t', "\\t"),

@@ -1,4 +1,5 @@
-//! Typed arrays within buffers. One is checked when it is opened, and then read in any order.
+//! glTF accessors: typed arrays within buffers. Bounds are checked once, when an accessor is
+//! opened.
 
 use std::ops::RangeInclusive;
 
@@ -97,7 +98,7 @@ pub struct Accessor<'a> {
     component: Component,
     width: usize,
     pub normalized: bool,
-    /// Without them, every element is zero.
+    /// The elements in the buffer view. Without a view, every element is zero.
     dense: Option<Elements<'a>>,
     /// The rising indices of the elements that are replaced, and what replaces them.
     sparse: Option<(Vec<u32>, Elements<'a>)>,
@@ -128,7 +129,7 @@ impl<'a> Accessor<'a> {
         let (component, count) = (Component::of(accessor.component_type)?, accessor.count);
         let size = width * component.size();
         let dense = accessor.buffer_view.map(|view| (view, accessor.byte_offset));
-        let dense = dense.map(|place| Elements::new(container, place, count, size)).transpose()?;
+        let dense = dense.map(|start| Elements::new(container, start, count, size)).transpose()?;
         let sparse = accessor.sparse.as_ref();
         let sparse = sparse.map(|sparse| replaced(container, sparse, count, size)).transpose()?;
         let stored = sparse.as_ref().map_or(0, |(indices, _)| indices.len());

@@ -27,8 +27,8 @@ pub const EXTENSIONS: [&str; 8] = [
     "EXT_mesh_gpu_instancing",
 ];
 
-/// Without one of these the shape is still right, so a file that requires it is drawn.
-const ONLY_LOOKS: [&str; 3] = ["KHR_materials_", "KHR_texture_", "EXT_texture_"];
+/// Prefixes of extensions that affect only appearance. A file that requires one is still drawn.
+const APPEARANCE_ONLY: [&str; 3] = ["KHR_materials_", "KHR_texture_", "EXT_texture_"];
 
 pub struct Container<'a> {
     pub root: Root,
@@ -49,7 +49,8 @@ impl<'a> Container<'a> {
             true => format!("is truncated: {error}"),
             false => format!("is not valid glTF: {error}"),
         };
-        // First, because another version or an extension may give the rest another form.
+        // The header is parsed first, since another version or an extension may change the form of
+        // the rest.
         let header: Header = parse(&json).map_err(invalid)?;
         // Some old files have a number there.
         match header.asset.version.to_string().trim_matches('"') {
@@ -58,7 +59,8 @@ impl<'a> Container<'a> {
             version => return Err(format!("is glTF {version}; only version 2 can be read")),
         }
         let is_needed = |name: &&String| {
-            !EXTENSIONS.contains(&name.as_str()) && !ONLY_LOOKS.iter().any(|s| name.starts_with(s))
+            !EXTENSIONS.contains(&name.as_str())
+                && !APPEARANCE_ONLY.iter().any(|s| name.starts_with(s))
         };
         if let Some(name) = header.extensions_required.iter().find(is_needed) {
             return Err(unsupported(name));

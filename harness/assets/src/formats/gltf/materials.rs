@@ -1,4 +1,4 @@
-//! glTF's materials, textures and samplers.
+//! Converts glTF's materials, textures and samplers to lightlab's.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -10,14 +10,14 @@ use lighting_core::technique::{AlphaMode, Choice, Filter, Wrap};
 use super::container::{Container, data_uri};
 use super::schema::{self, TextureUse, entry};
 use crate::asset::{Asset, Draft, MapRequest, Slot, uv_transform};
-use crate::textures::{Picture, Textures};
+use crate::textures::{ImageFile, Textures};
 
 /// Adds each material to the model when it is first used.
 pub struct Materials<'a> {
     container: &'a Container<'a>,
     textures: &'a mut Textures,
     indices: HashMap<Option<usize>, usize>,
-    pictures: HashMap<usize, Option<Arc<Picture>>>,
+    pictures: HashMap<usize, Option<Arc<ImageFile>>>,
 }
 
 impl<'a> Materials<'a> {
@@ -99,7 +99,11 @@ impl<'a> Materials<'a> {
         Ok(Some(request))
     }
 
-    fn picture(&mut self, index: usize, asset: &mut Asset) -> Result<Option<Arc<Picture>>, String> {
+    fn picture(
+        &mut self,
+        index: usize,
+        asset: &mut Asset,
+    ) -> Result<Option<Arc<ImageFile>>, String> {
         if let Some(known) = self.pictures.get(&index) {
             return Ok(known.clone());
         }
@@ -121,13 +125,16 @@ impl<'a> Materials<'a> {
     }
 }
 
-/// Exporters round a share to just past 0 or 1, so shares are clamped and not refused.
+/// The material without its maps. Exporters round factors to just past 0 or 1, so those are clamped
+/// and not refused.
 fn factors(source: &schema::Material) -> Result<Material, String> {
     let (pbr, extensions) = (&source.pbr_metallic_roughness, &source.extensions);
-    let share = |value: Option<f64>| value.unwrap_or(1.0).clamp(0.0, 1.0);
+    let fraction = |value: Option<f64>| value.unwrap_or(1.0).clamp(0.0, 1.0);
     let (color, metallic, roughness) = match &extensions.specular_glossiness {
-        Some(older) => (older.diffuse_factor, 0.0, 1.0 - share(older.glossiness_factor)),
-        None => (pbr.base_color_factor, share(pbr.metallic_factor), share(pbr.roughness_factor)),
+        Some(older) => (older.diffuse_factor, 0.0, 1.0 - fraction(older.glossiness_factor)),
+        None => {
+            (pbr.base_color_factor, fraction(pbr.metallic_factor), fraction(pbr.roughness_factor))
+        }
     };
     let color = DVec4::from(color.unwrap_or([1.0; 4])).max(DVec4::ZERO);
     let mut material = Material::default();
@@ -145,14 +152,14 @@ fn factors(source: &schema::Material) -> Result<Material, String> {
         (color.w.min(1.0), source.alpha_cutoff.unwrap_or(0.5));
     material.normal_scale = source.normal_texture.as_ref().and_then(|map| map.scale).unwrap_or(1.0);
     material.occlusion_strength =
-        share(source.occlusion_texture.as_ref().and_then(|map| map.strength));
-    material.transmission = share(Some(extensions.transmission.transmission_factor));
+        fraction(source.occlusion_texture.as_ref().and_then(|map| map.strength));
+    material.transmission = fraction(Some(extensions.transmission.transmission_factor));
     material.ior = extensions.ior.ior.unwrap_or(1.5).clamp(1.0, 10.0);
     material.validate().map_err(|error| error.to_string())?;
     Ok(material)
 }
 
-/// The numbers are OpenGL's.
+/// glTF stores filters and wrap modes as OpenGL's enum values.
 fn sampler(source: &schema::Sampler) -> Result<Sampler, String> {
     use Filter::{Linear, Nearest};
     let filter = |code: Option<u32>| match code {

@@ -1,12 +1,13 @@
-//! glTF 2.0, as JSON or as GLB.
+//! Reads glTF 2.0, as JSON or as GLB. `container` and `accessor` give the bytes, `nodes` the
+//! instances, `primitive` the meshes and `materials` the materials.
 
 mod accessor;
 mod container;
+mod lights_and_cameras;
 mod materials;
 mod nodes;
 mod primitive;
 mod schema;
-mod staging;
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -36,7 +37,7 @@ pub fn read(bytes: &[u8], asset: &mut Asset, textures: &mut Textures) -> Result<
     let tree = Tree::new(&container.root)?;
     asset.is_physical = true;
     warn_of_ignored(&container.root, asset);
-    staging::read(&container.root, &tree, asset)?;
+    lights_and_cameras::read(&container.root, &tree, asset)?;
 
     let parts = parts(&container, &tree, asset)?;
     let (mut materials, mut renumbered) = (Materials::new(&container, textures), Vec::new());

@@ -1,4 +1,4 @@
-//! The node tree: where each node is, and which nodes are drawn.
+//! Walks glTF's node tree, to find which nodes are drawn and their world transforms.
 
 use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4};
 use lighting_core::scene::limits;
@@ -44,7 +44,8 @@ impl Tree {
         }
         let tops: Vec<usize> = (0..nodes.len()).filter(|&index| parents[index] == 0).collect();
 
-        // A node is placed once all its parents are, which never happens within a cycle.
+        // A node's transform is final once all its parents' are, which never happens within a
+        // cycle.
         let mut world: Vec<DAffine3> = nodes.iter().map(local).collect();
         let mut ready = tops.clone();
         while let Some(parent) = ready.pop() {
@@ -107,15 +108,15 @@ impl Tree {
         Ok((0..count).map(copy).collect())
     }
 
-    /// Joints place a skinned mesh, and its own node does not. At rest they all agree, so the
-    /// first speaks for them.
+    /// The transform of a skinned mesh, which comes from its joints and not from its node. In the
+    /// bind pose all joints give the same one, so the first is used.
     fn skin_at_rest(&self, container: &Container, node: &Node) -> Result<Option<DAffine3>, String> {
         let Some(skin) = node.skin else { return Ok(None) };
         let skin = entry(&container.root.skins, skin, "skin")?;
         let Some(&joint) = skin.joints.first() else { return Ok(None) };
         let open = |index| Accessor::open(container, index, "inverseBindMatrices", 16..=16);
         let matrices = skin.inverse_bind_matrices.map(open).transpose()?.filter(|m| m.count > 0);
-        let unbind = matrices.map_or(DAffine3::IDENTITY, |m| from_columns(&m.get(0)));
-        Ok(Some(*entry(&self.world, joint, "joint node")? * unbind))
+        let inverse_bind = matrices.map_or(DAffine3::IDENTITY, |m| from_columns(&m.get(0)));
+        Ok(Some(*entry(&self.world, joint, "joint node")? * inverse_bind))
     }
 }

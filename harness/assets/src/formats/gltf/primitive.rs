@@ -1,4 +1,4 @@
-//! One primitive's triangles and vertices.
+//! Reads the triangles and the vertex attributes of one glTF mesh primitive.
 
 use std::ops::RangeInclusive;
 

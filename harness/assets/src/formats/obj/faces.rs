@@ -9,7 +9,7 @@ use crate::asset::polygons::{Corner, FACE_CORNERS, Face, NONE};
 /// The positions, the texture coordinates or the normals, as faces refer to them.
 #[derive(Default)]
 struct List {
-    /// So far.
+    /// How many have been read so far.
     count: i64,
     /// The greatest index that a face uses, from 1, and that face's line.
     furthest: (i64, usize),
@@ -18,7 +18,7 @@ struct List {
 impl List {
     /// The index from 0.
     fn index(&mut self, word: &[u8], line: usize) -> Result<u32, String> {
-        let index = match whole(word) {
+        let index = match integer(word) {
             Some(relative @ ..=-1) if self.count + relative >= 0 => self.count + 1 + relative,
             Some(absolute @ 1..) => absolute,
             number => return Err(bad_index(word, number.is_some())),
@@ -48,7 +48,7 @@ fn bad_index(word: &[u8], is_number: bool) -> String {
     }
 }
 
-fn whole(word: &[u8]) -> Option<i64> {
+fn integer(word: &[u8]) -> Option<i64> {
     let (sign, digits) = match word {
         [b'-', digits @ ..] => (-1, digits),
         [b'+', digits @ ..] | digits => (1, digits),

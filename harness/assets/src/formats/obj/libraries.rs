@@ -1,4 +1,4 @@
-//! Finding the MTL files of a model, and a material within them.
+//! Finds the MTL files that an OBJ file names, and looks up materials in them.
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};

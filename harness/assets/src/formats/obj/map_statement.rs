@@ -1,4 +1,5 @@
-//! What follows `map_Kd` and its like: options, and then a file name that may have spaces in it.
+//! Parses the arguments of an MTL texture statement such as `map_Kd`: options, and then a file name
+//! that may contain spaces.
 
 use glam::{DAffine2, DVec2};
 use lighting_core::technique::Wrap;
@@ -91,7 +92,7 @@ impl MapStatement {
     }
 
     pub fn apply(&self, request: &mut MapRequest) {
-        // The file's v runs up the picture, and ours down.
+        // The file's v runs up the image, and ours down.
         let offset = DVec2::new(self.offset.x, 1.0 - self.scale.y - self.offset.y);
         request.transform = DAffine2::from_scale_angle_translation(self.scale, 0.0, offset);
         request.sampler.wrap = [if self.is_clamped { Wrap::Clamp } else { Wrap::Repeat }; 2];

@@ -1,4 +1,4 @@
-//! Wavefront OBJ, and its MTL libraries.
+//! Reads Wavefront OBJ files and their MTL material libraries.
 
 mod faces;
 mod libraries;

@@ -1,4 +1,4 @@
-//! The statements of an MTL library.
+//! Parses an MTL library, and turns each of its definitions into a material.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -88,26 +88,28 @@ impl Definition {
             [red, green, blue, ..] => Ok(DVec3::new(red, green, blue)),
             _ => Err("a colour needs one number or three"),
         };
-        let (material, share) = (&mut self.material, first.clamp(0.0, 1.0));
+        let (material, fraction) = (&mut self.material, first.clamp(0.0, 1.0));
         match keyword {
             "ke" => material.emissive = color()?,
             "ka" => material.ambient = color()?,
             "kd" => material.diffuse = color()?,
             "ks" => material.specular = color()?,
             "ns" => material.shininess = first,
-            "d" => material.opacity = share,
+            "d" => material.opacity = fraction,
             // Some exporters write `Tr 1` for an opaque surface; nobody means an invisible one.
-            "tr" if !self.given.contains("d") && share < 1.0 => material.opacity = 1.0 - share,
+            "tr" if !self.given.contains("d") && fraction < 1.0 => {
+                material.opacity = 1.0 - fraction
+            }
             "ni" if (0.1..=10.0).contains(&first) => material.ior = first,
-            "pr" => material.roughness = Some(share),
-            "pm" => material.metallic = share,
+            "pr" => material.roughness = Some(fraction),
+            "pm" => material.metallic = fraction,
             _ => {}
         }
         self.given.insert(keyword);
         material.validate().map_err(|error| error.to_string())
     }
 
-    /// Finds its pictures, from the folder of its library.
+    /// The material with its image files, which are looked for from `folder`, the library's folder.
     pub fn draft(
         &self,
         folder: &Path,

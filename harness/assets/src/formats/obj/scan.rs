@@ -1,4 +1,5 @@
-//! From the text of an OBJ file to polygons.
+//! Parses the text of an OBJ file into polygons, in three parallel passes: faces, positions and the
+//! other vertex attributes.
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
@@ -11,7 +12,7 @@ use crate::asset::polygons::Polygons;
 
 pub struct Scanned {
     pub polygons: Polygons,
-    /// As in [`Faces`].
+    /// The names given to `usemtl`, as in [`Faces`].
     pub materials: Vec<String>,
     pub libraries: Vec<String>,
     pub warnings: Vec<String>,

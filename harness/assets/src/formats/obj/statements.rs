@@ -42,7 +42,7 @@ fn trimmed(text: &str) -> &str {
 
 fn without_comment(line: &str) -> &str {
     let keyword = keyword_and_rest(line).0.to_lowercase();
-    // Within a name, # is a letter: 3ds Max writes "Material #25".
+    // Within a name, # starts no comment: 3ds Max writes "Material #25".
     let has_name = ["usemtl", "newmtl", "mtllib", "map_", "bump", "norm"]
         .iter()
         .any(|start| keyword.starts_with(start));
@@ -84,8 +84,8 @@ pub fn quoted(word: &str) -> String {
     format!("`{}`", word.chars().take(40).collect::<String>())
 }
 
-/// Most numbers, sooner than `parse` and with its result: up to 15 digits and a power of ten
-/// are both exact, so their quotient is rightly rounded (Clinger, 1990).
+/// A fast path for most numbers, with the same result as `parse`: up to 15 digits and a power of
+/// ten are both exact, so their quotient is correctly rounded (Clinger, 1990).
 #[inline]
 fn short_decimal(word: &str) -> Option<f64> {
     const POWERS: [f64; 15] =
@@ -94,18 +94,18 @@ fn short_decimal(word: &str) -> Option<f64> {
     if digits.len() > POWERS.len() || matches!(digits, "" | ".") {
         return None;
     }
-    let (mut whole, mut decimals) = (0i64, None);
+    let (mut integer, mut decimals) = (0i64, None);
     for (at, byte) in digits.bytes().enumerate() {
         match byte {
-            b'0'..=b'9' => whole = 10 * whole + i64::from(byte - b'0'),
+            b'0'..=b'9' => integer = 10 * integer + i64::from(byte - b'0'),
             b'.' if decimals.is_none() => decimals = Some(digits.len() - 1 - at),
             _ => return None,
         }
     }
-    Some(sign * whole as f64 / POWERS[decimals.unwrap_or(0)])
+    Some(sign * integer as f64 / POWERS[decimals.unwrap_or(0)])
 }
 
-/// Reads numbers, and remembers a spelling that the user should hear of.
+/// Reads numbers, and remembers a decimal comma so that it can be warned of.
 #[derive(Default)]
 pub struct Numbers {
     decimal_comma: Option<String>,
@@ -132,7 +132,7 @@ impl Numbers {
         if word.contains("1.#") || word.contains("nan(") {
             return Some(f64::NAN);
         }
-        // As in a list, in C and in Fortran.
+        // Accepts a trailing separator, C's `f` suffix and Fortran's `d` exponent.
         let word = word.trim_end_matches([',', ';']).trim_end_matches('f').replace('d', "e");
         let number = word.replace(',', ".").parse().ok()?;
         if word.contains(',') {

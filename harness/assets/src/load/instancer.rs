@@ -1,4 +1,5 @@
-//! Brings a model's meshes and materials into a scene, each once and only when it is drawn.
+//! Adds a model's instances to a scene as objects. Each mesh and material is added once, and only
+//! if it is drawn.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -11,10 +12,10 @@ use crate::load::Loaded;
 use crate::scenes::Shape;
 use crate::textures::Textures;
 
-/// What generated tangents depend on: a set of coordinates, and the bits of its matrix.
+/// What generated tangents depend on: a UV set, and the bits of the map's UV matrix.
 type TangentKey = (usize, [u64; 4]);
 
-pub struct Placer {
+pub struct Instancer {
     pub asset: Asset,
     shape: Option<Shape>,
     /// From the model's indices to the scene's.
@@ -23,7 +24,7 @@ pub struct Placer {
     first_material: Option<usize>,
 }
 
-impl Placer {
+impl Instancer {
     pub fn new(mut asset: Asset, shape: Option<Shape>, loaded: &mut Loaded) -> Self {
         loaded.warnings.append(&mut asset.warnings);
         Self { asset, shape, meshes: HashMap::new(), first_material: None }
@@ -68,7 +69,7 @@ impl Placer {
                 material.name
             ));
         }
-        // A shape's own tangents suit a map only while that is neither turned nor mirrored.
+        // A shape's own tangents suit a map only while that is neither rotated nor mirrored.
         let needs_tangents = |map: &&Map| {
             let [a, b, c, d] = map.transform.matrix2.to_cols_array();
             let is_upright = a > 0.0 && d > 0.0 && b == 0.0 && c == 0.0;

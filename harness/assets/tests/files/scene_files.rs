@@ -2,10 +2,9 @@
 
 use glam::DVec3;
 use lighting_core::technique::{LightKind, Shading, Technique};
-use lightlab::backend::Backend;
 use lightlab_assets::load;
 
-use crate::support::{Folder, WALL, centre, fixture, scene};
+use crate::support::{Folder, WALL, fixture, scene};
 
 #[test]
 fn every_key_of_version_1_still_loads() {
@@ -29,7 +28,7 @@ fn every_key_of_version_1_still_loads() {
 
 #[test]
 fn the_defaults_are_the_documented_ones() {
-    let page = include_str!("../../docs/scene-file.md").replace("\r\n", "\n");
+    let page = include_str!("../../../../docs/scene-file.md").replace("\r\n", "\n");
     let blocks = page.split("```toml\n").skip(1).filter_map(|rest| rest.split("```").next());
     let written = blocks.collect::<String>();
     let written = written
@@ -103,21 +102,6 @@ fn scale_comes_first_and_then_x_y_and_z_rotations() {
             .transform_point3(DVec3::ONE)
             .abs_diff_eq(DVec3::new(7.0, 4.0, -2.0), 1e-12)
     );
-}
-
-#[test]
-fn a_camera_may_look_straight_down_or_up() {
-    for (height, tilt) in [(5, 0), (-5, 180)] {
-        let floor = format!(
-            "objects.0.rotate={tilt},0,0 objects.0.scale=1 objects.0.translate=0.9,0,-0.9 camera.position=0,{height},0"
-        );
-        let image = Backend::cpu().render(&scene(WALL, &floor)).unwrap();
-        // +X stays on the right. −Z is at the top from above, and at the bottom from below.
-        assert_eq!(
-            (centre(&image)[3], image.pixel(24, if height > 0 { 8 } else { 24 })[3]),
-            (1.0, 1.0)
-        );
-    }
 }
 
 #[test]

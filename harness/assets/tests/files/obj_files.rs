@@ -6,8 +6,7 @@ use lighting_core::scene::Material;
 use lighting_core::technique::{AlphaMode, Wrap};
 use lightlab_assets::load::Loaded;
 
-use crate::support::Folder;
-use crate::textures::png;
+use crate::support::{Folder, png};
 
 const OBJ: &str = "# modèle\nmtllib é.mtl\nv 0 0 0\nv 1.5 0 0\nv 0 0.5 -1\nvt 0 0\nvt 1 0\nvt 0 1\n\
                    usemtl crème\nf 1/1 2/2 3/3\n";

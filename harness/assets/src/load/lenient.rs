@@ -1,33 +1,34 @@
-//! What people type into a scene file that TOML refuses, though it can mean only one thing.
+//! Rewrites spellings that TOML refuses but that have one clear meaning, such as `.5`, curly quotes
+//! and Windows paths. It runs only on a scene file that failed to parse.
 
 /// The text with such spellings made into TOML. Every line stays where it was.
-pub fn mend(text: &str) -> String {
-    let (mut mended, mut rest) = (String::new(), text);
+pub fn normalize(text: &str) -> String {
+    let (mut normalized, mut rest) = (String::new(), text);
     while let Some(first) = rest.chars().next() {
         let length = match first {
             '#' => {
                 let line = rest.find('\n').unwrap_or(rest.len());
-                mended += &rest[..line];
+                normalized += &rest[..line];
                 line
             }
-            '"' | '“' | '„' | '”' => string(rest, &['"', '”', '“'], &mut mended),
-            '\'' | '‘' | '’' => string(rest, &['\'', '’', '‘'], &mut mended),
+            '"' | '“' | '„' | '”' => string(rest, &['"', '”', '“'], &mut normalized),
+            '\'' | '‘' | '’' => string(rest, &['\'', '’', '‘'], &mut normalized),
             _ if is_in_word(first) => {
                 let length = rest.find(|c| !is_in_word(c)).unwrap_or(rest.len());
                 let is_key = rest[length..].trim_start().starts_with('=');
                 let word = &rest[..length];
-                mended += value(word).filter(|_| !is_key).as_deref().unwrap_or(word);
+                normalized += value(word).filter(|_| !is_key).as_deref().unwrap_or(word);
                 length
             }
             _ => {
                 let is_blank = first != '\n' && first.is_whitespace() || first == '\u{feff}';
-                mended.push(if is_blank { ' ' } else { first });
+                normalized.push(if is_blank { ' ' } else { first });
                 first.len_utf8()
             }
         };
         rest = &rest[length..];
     }
-    mended
+    normalized
 }
 
 fn is_in_word(letter: char) -> bool {
@@ -36,18 +37,18 @@ fn is_in_word(letter: char) -> bool {
 
 /// Copies the string that `text` starts with, and returns its length. Its quotes may be curly, and
 /// a backslash in it is a Windows path's.
-fn string(text: &str, closers: &[char], mended: &mut String) -> usize {
+fn string(text: &str, closers: &[char], normalized: &mut String) -> usize {
     let start = text.chars().next().map_or(0, char::len_utf8);
     let closers = if text.starts_with(closers[0]) { &closers[..1] } else { closers };
     let mut ends = text[start..].match_indices(|c| c == '\n' || closers.contains(&c));
     match ends.next() {
         Some((length, closer)) if closer != "\n" => {
             let inner = text[start..start + length].replace("\\\\", "\\");
-            mended.extend(["\"", &inner.replace('\\', "\\\\").replace('"', "\\\""), "\""]);
+            normalized.extend(["\"", &inner.replace('\\', "\\\\").replace('"', "\\\""), "\""]);
             start + length + closer.len()
         }
         _ => {
-            *mended += text;
+            *normalized += text;
             text.len()
         }
     }

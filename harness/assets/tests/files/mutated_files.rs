@@ -1,6 +1,6 @@
 //! Our own files, damaged at random: each loads as a valid scene or is refused, and none panics.
 
-#[path = "../../fuzz/sandbox.rs"]
+#[path = "../../../../fuzz/sandbox.rs"]
 mod sandbox;
 
 use std::ops::Range;
@@ -8,7 +8,7 @@ use std::ops::Range;
 use fastrand::Rng;
 use sandbox::Sandbox;
 
-use crate::support::fixture;
+use crate::support::in_repository;
 
 const MUTANTS: u64 = 400;
 
@@ -55,6 +55,7 @@ fn mutate(random: &mut Rng, bytes: &mut Vec<u8>) {
 
 #[test]
 fn no_mutant_panics_and_both_outcomes_occur() {
+    let samples = in_repository("tests/fixtures/models");
     for name in [
         "tiles.obj",
         "tiles.mtl",
@@ -65,7 +66,7 @@ fn no_mutant_panics_and_both_outcomes_occur() {
         "holes.png",
     ] {
         let (sandbox, original) =
-            (Sandbox::new(name), std::fs::read(fixture("models").join(name)).unwrap());
+            (Sandbox::new(&samples, name), std::fs::read(samples.join(name)).unwrap());
         assert!(sandbox.load(&original).unwrap().is_ok(), "{name}");
         let (mut loaded, mut refused) = (0, 0);
         for seed in 0..MUTANTS {

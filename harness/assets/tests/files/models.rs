@@ -3,7 +3,6 @@
 use approx::assert_relative_eq;
 use glam::{DVec3, Vec3};
 use lighting_core::technique::Choice;
-use lightlab::backend::Backend;
 use lightlab_assets::load::{self, Loaded};
 use lightlab_assets::scenes::Shape;
 
@@ -77,22 +76,6 @@ fn each_material_keeps_its_own_faces_and_normals() {
     assert_eq!(loaded.scene.materials[1].shininess, 96.1);
     assert_eq!(loaded.scene.meshes[0].normals(), [[Vec3::Z; 3], [Vec3::NEG_Z; 3]].concat());
     assert_eq!(loaded.scene.meshes[1].normals(), [Vec3::new(0.0, 0.6, 0.8); 3]);
-}
-
-#[test]
-fn a_model_of_any_size_or_place_is_framed_and_lit() {
-    for (size, place) in [(1.0, 0.0), (1e-4, 0.0), (1e5, 0.0), (0.3, 5e6)] {
-        let obj = format!("v {place} 0 0\nv {} 0 0\nv {place} {size} 0\nf 1 2 3\n", place + size);
-        let scene = Folder::new().with("model.obj", obj).load("model.obj").scene;
-        assert_relative_eq!(scene.area(), size * size / 2.0, max_relative = 1e-6);
-        let image = Backend::cpu().render(&scene).unwrap();
-        assert!(
-            image.pixels.iter().filter(|pixel| pixel[3] == 1.0 && pixel[0] > 0.3).count()
-                > image.pixels.len() / 10
-        );
-        let border = (0..image.width).flat_map(|x| [(x, 0), (x, image.height - 1)]);
-        assert!(border.into_iter().all(|(x, y)| image.pixel(x, y)[3] == 0.0));
-    }
 }
 
 #[test]

@@ -32,16 +32,16 @@ impl Gltf {
 
     /// Sets the value at a path such as `nodes/0/scale`, making what is missing.
     pub fn set(mut self, path: &str, value: Value) -> Self {
-        let place = path.split('/').fold(&mut self.json, |place, key| match key.parse::<usize>() {
+        let node = path.split('/').fold(&mut self.json, |node, key| match key.parse::<usize>() {
             Ok(index) => {
-                let mut items = place.as_array().cloned().unwrap_or_default();
+                let mut items = node.as_array().cloned().unwrap_or_default();
                 items.resize(items.len().max(index + 1), json!({}));
-                *place = items.into();
-                &mut place[index]
+                *node = items.into();
+                &mut node[index]
             }
-            Err(_) => &mut place[key],
+            Err(_) => &mut node[key],
         });
-        *place = value;
+        *node = value;
         self
     }
 

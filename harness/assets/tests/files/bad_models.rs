@@ -1,4 +1,4 @@
-//! A bad model or image gets exit 2 and its cause, and what is merely missing gets a warning.
+//! A bad model or image is refused with its cause, and what is merely missing gets a warning.
 
 use std::net::TcpListener;
 
@@ -6,15 +6,11 @@ use image::{ImageBuffer, ImageFormat, Rgb};
 use serde_json::json;
 
 use crate::gltf_builder::{Gltf, data_uri};
-use crate::support::Folder;
-use crate::textures::{encoded, png};
+use crate::support::{Folder, assert_says, encoded, png};
 
 #[track_caller]
 fn refused(name: &str, bytes: impl AsRef<[u8]>, words: &[&str]) {
-    Folder::new()
-        .with(name, bytes)
-        .run(&format!("inspect {name}"))
-        .expect(2, &[words, &[name]].concat());
+    Folder::new().with(name, bytes).assert_refused(name, &[words, &[name]].concat());
 }
 
 /// A PNG that declares this size, and holds one texel.
@@ -90,13 +86,13 @@ fn a_truncated_model_says_so() {
 
 #[test]
 fn a_vast_or_damaged_image_is_refused() {
-    let whole = png(1, &[[9; 4]; 64]);
+    let complete = png(1, &[[9; 4]; 64]);
     let jpeg = encoded(ImageBuffer::from_pixel(64, 64, Rgb([9u8; 3])), ImageFormat::Jpeg);
     let cases: [(&[u8], &[&str]); 5] = [
         (&declared(60_000, 60_000), &["60000×60000", "limit"]),
         (b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 99999 +X 99999\n", &["limit"]),
         (&declared(8192, 8192), &["truncated"]),
-        (&whole[..whole.len() - 20], &["truncated"]),
+        (&complete[..complete.len() - 20], &["truncated"]),
         (&jpeg[..jpeg.len() - 20], &["truncated"]),
     ];
     for (bytes, words) in cases {
@@ -104,9 +100,7 @@ fn a_vast_or_damaged_image_is_refused() {
         refused("bad.glb", gltf.glb(), &[words, &["image 0"]].concat());
         let folder =
             Folder::new().with("a.png", bytes).with("a.toml", "materials.a.normal_map = 'a.png'");
-        folder
-            .run("inspect a.toml")
-            .expect(2, &[words, &["`materials.a.normal_map`", "a.png"]].concat());
+        folder.assert_refused("a.toml", &[words, &["`materials.a.normal_map`", "a.png"]].concat());
     }
 }
 
@@ -119,11 +113,7 @@ fn the_texels_of_all_textures_are_counted_before_any_is_decoded() {
         mtl += &format!("newmtl {index}\nmap_Kd {index}.png\n");
         folder = folder.with(&format!("{index}.png"), declared(8192, 8192));
     }
-    folder
-        .with("a.obj", obj)
-        .with("a.mtl", mtl)
-        .run("inspect a.obj")
-        .expect(2, &["limit is 1073741824"]);
+    folder.with("a.obj", obj).with("a.mtl", mtl).assert_refused("a.obj", &["limit is 1073741824"]);
 }
 
 #[test]
@@ -135,10 +125,12 @@ fn a_url_is_never_opened() {
         .with("image.glb", Gltf::triangle().textured(json!({ "uri": url })).glb())
         .with("library.obj", format!("mtllib {url}.mtl\nv 0 0 0\nf 1 1 1"))
         .with("mesh.toml", format!("objects = [{{ mesh = '{url}.obj' }}]"));
-    for (name, status) in
-        [("buffer.gltf", 2), ("image.glb", 0), ("library.obj", 0), ("mesh.toml", 2)]
-    {
-        folder.run(&format!("inspect {name}")).expect(status, &[&url, "only local files"]);
+    let words = [&url, "only local files"];
+    for name in ["buffer.gltf", "mesh.toml"] {
+        folder.assert_refused(name, &words);
+    }
+    for name in ["image.glb", "library.obj"] {
+        assert_says(&folder.load(name).warnings.concat(), &words);
     }
     server.set_nonblocking(true).unwrap();
     assert_eq!(server.accept().unwrap_err().kind(), std::io::ErrorKind::WouldBlock);
@@ -173,5 +165,5 @@ fn a_vast_fan_that_needs_tangents_is_refused() {
         objects = [{ mesh = 'fan.obj', material = 'bumpy' }]";
     let model = format!("vn 0 0 1\nv 0 0 0\nvt 0 0\n{rim}{faces}");
     let folder = Folder::new().with("fan.obj", model).with("scene.toml", scene);
-    folder.run("inspect scene.toml").expect(2, &["more than 2048 triangles", "tangents"]);
+    folder.assert_refused("scene.toml", &["more than 2048 triangles", "tangents"]);
 }

@@ -1,4 +1,4 @@
-//! A glTF scene's cameras, and the lights of KHR_lights_punctual.
+//! Reads a glTF scene's cameras, and the lights of KHR_lights_punctual.
 
 use std::f64::consts::{FRAC_PI_4, PI};
 

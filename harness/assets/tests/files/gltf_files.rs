@@ -9,8 +9,7 @@ use lighting_core::technique::{AlphaMode, Filter, RangeEdge, Specular, Spot, Wra
 use serde_json::json;
 
 use crate::gltf_builder::{Gltf, PRIMITIVE, data_uri, float_bytes};
-use crate::support::Folder;
-use crate::textures::png;
+use crate::support::{Folder, png};
 
 /// A quarter turn about Y, which takes −Z to −X.
 const QUARTER_TURN: [f64; 4] = [0.0, 0.5, 0.0, 0.5];
