@@ -11,8 +11,7 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
         [9..127, 0, 9..127, 0, ..] => UTF_16LE.decode(&bytes).0.into(),
         [0, 9..127, 0, 9..127, ..] => UTF_16BE.decode(&bytes).0.into(),
         _ if Encoding::for_bom(&bytes).is_some() => UTF_8.decode(&bytes).0.into(),
-        _ => String::from_utf8(bytes)
-            .unwrap_or_else(|not| WINDOWS_1252.decode(not.as_bytes()).0.into()),
+        _ => String::from_utf8(bytes).unwrap_or_else(|not| with_windows_1252(not.as_bytes())),
     };
     // Some programs end a file with a NUL, or with the end-of-file mark of DOS.
     let length = text.trim_end_matches(['\0', '\x1a']).len();
@@ -23,6 +22,12 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
     let mut bytes = text.into_bytes();
     unify_line_ends(&mut bytes);
     String::from_utf8(bytes).map_err(|_| "is not a text file")
+}
+
+/// Keeps what is valid UTF-8, since a file that two editors saved holds both encodings.
+fn with_windows_1252(bytes: &[u8]) -> String {
+    let invalid = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), invalid(chunk.invalid())]).collect()
 }
 
 fn utf32(marked: &[u8], unit: fn([u8; 4]) -> u32) -> String {
