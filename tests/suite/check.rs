@@ -82,7 +82,7 @@ fn an_override_with_a_default_is_a_constant_on_the_gpu() {
 #[test]
 fn well_known_slips_are_wrong_and_named_on_the_gpu() {
     let Some(_) = gpu() else { return };
-    let slips = [
+    let mistakes = [
         (
             "blinn",
             "return pow(max(dot(n, normalize(l + v)), 0.0), shininess);".into(),
@@ -138,7 +138,7 @@ fn well_known_slips_are_wrong_and_named_on_the_gpu() {
             "straight for premultiplied",
         ),
     ];
-    for (formula, code, slip) in slips {
+    for (formula, code, slip) in mistakes {
         let finding = body(formula, &code);
         assert!(
             finding.verdict == Verdict::Wrong

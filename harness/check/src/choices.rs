@@ -3,7 +3,7 @@
 //! A generator turns any such list into a valid input. So shrinking a failure only has to make the
 //! list simpler, and can never leave the formula's domain.
 
-/// Numbers from 0 up to 1. Zeros give the plainest case.
+/// Uniform numbers from 0 up to 1. Zeros give the simplest case.
 pub type Choices = [f64; 32];
 
 /// `count` cases that depend only on the seed.
@@ -27,7 +27,7 @@ impl<'a> ChoiceStream<'a> {
         self.choices.next().copied().unwrap_or(0.0)
     }
 
-    /// A whole number below `count`.
+    /// An integer below `count`.
     pub fn pick(&mut self, count: u32) -> u32 {
         ((self.next() * f64::from(count)) as u32).min(count - 1)
     }

@@ -31,7 +31,7 @@ pub struct Counterexample {
     pub allowed: Vec<(f64, f64)>,
     /// For a hazard, what is degenerate about the input.
     pub degenerate: Option<String>,
-    /// For a hazard, how to mend it.
+    /// For a hazard, how to fix it.
     pub guard: Option<String>,
     /// Whether the result depends on an operation that WGSL leaves undefined, so that `got` is only
     /// this adapter's luck.
@@ -44,7 +44,7 @@ pub struct Counterexample {
 pub struct Finding {
     /// Its name in the shader; for a closure, the formula's name.
     pub function: String,
-    /// The formula that it was held against.
+    /// The formula that it was compared with.
     pub formula: String,
     /// The outcome.
     pub verdict: Verdict,
@@ -54,11 +54,11 @@ pub struct Finding {
     pub failures: usize,
     /// Those whose bound was too wide to say anything.
     pub too_wide: usize,
-    /// The greatest share of the tolerance that a case used; above 1 is wrong.
+    /// The greatest fraction of the tolerance that a case used; above 1 is wrong.
     pub tolerance_used: f64,
     /// If it is wrong, a plain input that shows it.
     pub counterexample: Option<Counterexample>,
-    /// If it is wrong in a well-known way, which.
+    /// The known mistake that it matches, if any.
     pub slip: Option<String>,
     /// If it is a hazard, an example of each kind.
     pub hazards: Vec<Counterexample>,
@@ -196,9 +196,9 @@ impl fmt::Display for Counterexample {
         let input: Vec<_> =
             self.input.iter().map(|(name, parts)| format!("{name} = {}", floats(parts))).collect();
         writeln!(out, "    input    {}", input.join(", "))?;
-        let luck =
+        let caveat =
             if self.undefined { " on this adapter; another may return anything" } else { "" };
-        writeln!(out, "    got      {}{luck}", floats(&self.got))?;
+        writeln!(out, "    got      {}{caveat}", floats(&self.got))?;
         let range = |&(low, high): &(f64, f64)| match high as f32 {
             f32::MAX => "any finite value".to_owned(),
             high => format!("{:?} to {high:?}", low as f32),

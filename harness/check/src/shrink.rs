@@ -1,4 +1,4 @@
-//! Makes a failing input as plain as it can be while it still fails.
+//! Shrinks a failing input: makes it as simple as it can be while it still fails.
 
 use lighting_core::registry::Formula;
 use lightlab_common::error::Result;
@@ -22,7 +22,7 @@ pub fn simplest(
     };
     let (first, mut example) =
         judged(&inputs::one(formula, InputRange::Ordinary, &choices, None), result);
-    // A case that only just fails would be plain, and would convince nobody.
+    // A case that only just fails would be simple, but would convince nobody.
     let least_error = if first.error.is_finite() { first.error / 4.0 } else { 0.0 };
     let mut still_fails = |choices: &Choices, digits| -> Result<bool> {
         let input = inputs::one(formula, InputRange::Ordinary, choices, digits);

@@ -43,7 +43,7 @@ impl Side {
 #[derive(Clone, Debug)]
 pub struct Allowed {
     pub exact: f64,
-    /// Two where the input lies on a discontinuity, else one.
+    /// Two ranges where the input lies on a discontinuity, else one.
     pub sides: Vec<Side>,
 }
 
@@ -103,9 +103,9 @@ impl Tolerance {
     /// With `rounded_inputs`, each input counts as known to one rounding. That is what regrouping
     /// costs, as when `(c − a) / w` becomes `c·scale + offset`.
     pub fn for_any_form(formula: Formula, input: &[f32], rounded_inputs: bool) -> Self {
-        let doubt = if rounded_inputs { f64::from(f32::EPSILON) / 4.0 } else { 0.0 };
+        let uncertainty = if rounded_inputs { f64::from(f32::EPSILON) / 4.0 } else { 0.0 };
         let mut tolerance = Self::from_intervals(formula, input, |x| {
-            Interval::new(x - doubt * x.abs(), x + doubt * x.abs())
+            Interval::new(x - uncertainty * x.abs(), x + uncertainty * x.abs())
         });
         let finest = if specs::of(formula).has_full_scale { FULL_SCALE_ERROR } else { 0.0 };
         for side in tolerance.0.iter_mut().flat_map(|allowed| &mut allowed.sides) {

@@ -63,12 +63,12 @@ impl Axis {
         }
     }
 
-    /// The value moved along the axis by a share of its length.
-    pub fn nudged(&self, value: f64, share: f64) -> f64 {
+    /// The value moved along the axis by a fraction of its length.
+    pub fn nudged(&self, value: f64, fraction: f64) -> f64 {
         if self.logarithmic {
-            value * (self.range.end / self.range.start).powf(share)
+            value * (self.range.end / self.range.start).powf(fraction)
         } else {
-            value + (self.range.end - self.range.start) * share
+            value + (self.range.end - self.range.start) * fraction
         }
     }
 }
@@ -80,8 +80,9 @@ impl Ranged for Axis {
     fn map(&self, value: &f64, (first, last): (i32, i32)) -> i32 {
         let scale = |value: f64| if self.logarithmic { value.ln() } else { value };
         let Range { start, end } = self.range;
-        let share = (scale(value.clamp(start, end)) - scale(start)) / (scale(end) - scale(start));
-        first + (share * f64::from(last - first)).round() as i32
+        let fraction =
+            (scale(value.clamp(start, end)) - scale(start)) / (scale(end) - scale(start));
+        first + (fraction * f64::from(last - first)).round() as i32
     }
 
     fn key_points<Hint: KeyPointHint>(&self, _: Hint) -> Vec<f64> {

@@ -249,13 +249,13 @@ impl Chart {
         };
         for (index, series) in self.series.iter().enumerate() {
             let offset = spacing * (index as f64 - (self.series.len() - 1) as f64 / 2.0);
-            let place = |point: &Point| (x_axis.nudged(point.x, offset), point.y);
-            let (color, places) = (series.color(), series.points.iter().map(place));
+            let position = |point: &Point| (x_axis.nudged(point.x, offset), point.y);
+            let (color, positions) = (series.color(), series.points.iter().map(position));
             if self.front.is_none() {
-                chart.draw_series(LineSeries::new(places.clone(), color.stroke_width(2)))?;
+                chart.draw_series(LineSeries::new(positions.clone(), color.stroke_width(2)))?;
             }
             let bar = |point: &Point| {
-                let ((x, y), (low, high)) = (place(point), point.interval?);
+                let ((x, y), (low, high)) = (position(point), point.interval?);
                 let ends = if self.front.is_some() {
                     [(low, y), (high, y)]
                 } else {
@@ -264,7 +264,9 @@ impl Chart {
                 Some(PathElement::new(ends, color.stroke_width(2)))
             };
             chart.draw_series(series.points.iter().filter_map(bar))?;
-            chart.draw_series(places.map(|place| EmptyElement::at(place) + series.mark((0, 0))))?;
+            chart.draw_series(
+                positions.map(|position| EmptyElement::at(position) + series.mark((0, 0))),
+            )?;
         }
         Ok(())
     }

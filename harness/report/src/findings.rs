@@ -75,7 +75,7 @@ pub fn of_sweep(rows: &[&Row], emphasis: Option<Emphasis>) -> Vec<String> {
 }
 
 /// Where some consecutive cases lie on their sweep.
-fn place(first: &Row, last: &Row) -> String {
+fn range_of(first: &Row, last: &Row) -> String {
     let values = if first.x == last.x {
         plain(first.x)
     } else {
@@ -96,7 +96,7 @@ fn costs(variant: &[&Row]) -> String {
         } else {
             rows[0].verdict.name()
         };
-        format!("{verdict} {} ({})", place(rows[0], rows[rows.len() - 1]), ratio_range(rows))
+        format!("{verdict} {} ({})", range_of(rows[0], rows[rows.len() - 1]), ratio_range(rows))
     };
     listed(&variant.chunk_by(|a, b| a.verdict == b.verdict).map(stretch).collect::<Vec<_>>())
 }
@@ -145,7 +145,7 @@ fn host_work(rows: &[&Row]) -> Option<String> {
     Some(format!(
         "On {} {}, the host's per-object work is {}.",
         backend_label(last),
-        place(last, last),
+        range_of(last, last),
         listed(&parts)
     ))
 }
@@ -166,7 +166,7 @@ fn looks(rows: &[&Row]) -> Option<String> {
                 if looks_the_same(&rows[0]) { "looks the same" } else { "differs" },
                 if rows.len() > 1 { "up to " } else { "" },
             );
-            format!("{verdict} {} ({bound}{worst:.3})", place(rows[0], rows[rows.len() - 1]))
+            format!("{verdict} {} ({bound}{worst:.3})", range_of(rows[0], rows[rows.len() - 1]))
         };
         let stretches: Vec<_> =
             cases.chunk_by(|a, b| looks_the_same(a) == looks_the_same(b)).map(stretch).collect();
@@ -212,11 +212,11 @@ pub fn noise(results: &Results) -> Option<String> {
     let false_alarms = controls.iter().filter(|row| row.verdict != Verdict::Same).count();
     if let [only] = controls[..] {
         let Row { ratio, ratio_low, ratio_high, rounds, .. } = only;
-        let doubt = ", so this machine is too noisy to trust a difference of that size";
+        let warning = ", so this machine is too noisy to trust a difference of that size";
         return Some(format!(
             "The control, which times the first variant against itself, came out at {ratio:.2}× \
              (95%: {ratio_low:.2} to {ratio_high:.2}) in {rounds} rounds{}.",
-            if false_alarms > 0 { doubt } else { "" }
+            if false_alarms > 0 { warning } else { "" }
         ));
     }
     Some(format!(

@@ -29,19 +29,19 @@ pub fn merge(sources: &[PathBuf]) -> Result<Merged> {
         let folder = source.parent().filter(|_| source.is_file()).unwrap_or(source);
         for mut run in std::iter::once(first).chain(others) {
             (run.version, run.files, run.checksums) = (VERSION, Vec::new(), Default::default());
-            let whole = runs.iter_mut().find(|whole| is_a_part_of(&run, whole));
+            let joined = runs.iter_mut().find(|joined| is_a_part_of(&run, joined));
             // Every part checks parity, and one check is enough to show unless another failed.
             let replaces_parity =
-                whole.as_ref().is_none_or(|whole| whole.parity.passed() && !run.parity.passed());
-            if whole.is_some() {
+                joined.as_ref().is_none_or(|joined| joined.parity.passed() && !run.parity.passed());
+            if joined.is_some() {
                 run.pictures.retain(|picture| picture.study != PARITY);
             }
             if !replaces_parity {
                 run.parity.frames.clear();
             }
             merged.fetch_pictures(&mut run, folder);
-            match whole {
-                Some(whole) => join(whole, run, replaces_parity),
+            match joined {
+                Some(joined) => join(joined, run, replaces_parity),
                 None => runs.push(run),
             }
         }
@@ -58,26 +58,27 @@ pub fn merge(sources: &[PathBuf]) -> Result<Merged> {
     Ok(merged)
 }
 
-fn is_a_part_of(part: &Results, whole: &Results) -> bool {
-    (&part.machine, &part.build, &part.lightlab) == (&whole.machine, &whole.build, &whole.lightlab)
-        && (&part.scene, &part.effort) == (&whole.scene, &whole.effort)
-        && !part.studies.iter().any(|study| whole.studies.contains(study))
+fn is_a_part_of(part: &Results, joined: &Results) -> bool {
+    (&part.machine, &part.build, &part.lightlab)
+        == (&joined.machine, &joined.build, &joined.lightlab)
+        && (&part.scene, &part.effort) == (&joined.scene, &joined.effort)
+        && !part.studies.iter().any(|study| joined.studies.contains(study))
 }
 
-fn join(whole: &mut Results, mut part: Results, replaces_parity: bool) {
+fn join(joined: &mut Results, mut part: Results, replaces_parity: bool) {
     if replaces_parity {
-        whole.parity = part.parity;
+        joined.parity = part.parity;
     }
-    part.notes.retain(|note| !whole.notes.contains(note));
-    whole.notes.extend(part.notes);
-    whole.remarks.extend(part.remarks);
-    whole.stand_ins.extend(part.stand_ins);
-    whole.studies.extend(part.studies);
-    whole.rows.extend(part.rows);
-    whole.readings.extend(part.readings);
-    whole.precision.extend(part.precision);
-    whole.banding.extend(part.banding);
-    whole.pictures.extend(part.pictures);
+    part.notes.retain(|note| !joined.notes.contains(note));
+    joined.notes.extend(part.notes);
+    joined.remarks.extend(part.remarks);
+    joined.stand_ins.extend(part.stand_ins);
+    joined.studies.extend(part.studies);
+    joined.rows.extend(part.rows);
+    joined.readings.extend(part.readings);
+    joined.precision.extend(part.precision);
+    joined.banding.extend(part.banding);
+    joined.pictures.extend(part.pictures);
 }
 
 impl Merged {

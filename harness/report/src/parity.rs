@@ -62,9 +62,9 @@ pub fn formula_table(parity: &Parity) -> Table {
         let error = row.worst_error.map_or("not finite".into(), |error| {
             if error == 0.0 { "0".into() } else { format!("{error:.1e}") }
         });
-        let share =
-            row.tolerance_used.map_or("∞".into(), |share| format!("{:.0}%", 100.0 * share));
-        format!("{error} ({share}){}", if row.passed { "" } else { " FAIL" })
+        let fraction =
+            row.tolerance_used.map_or("∞".into(), |fraction| format!("{:.0}%", 100.0 * fraction));
+        format!("{error} ({fraction}){}", if row.passed { "" } else { " FAIL" })
     };
     let row = |rows: &Vec<&FormulaParity>| {
         [rows[0].formula.clone(), count(rows[0].cases), count(rows[0].too_wide)]

@@ -360,7 +360,7 @@ pub struct FormulaParity {
     pub cases: usize,
     /// `None` if a result was not finite.
     pub worst_error: Option<f64>,
-    /// The greatest share of a tolerance that a case used; `None` if that was infinite.
+    /// The greatest fraction of a tolerance that a case used; `None` if that was infinite.
     pub tolerance_used: Option<f64>,
     pub failures: usize,
     /// Cases whose bound was too wide to say anything.

@@ -11,13 +11,13 @@ use crate::statistics::{Estimate, LEAST_SAMPLES};
 /// exactly on one machine; this leaves room for another compiler's rounding.
 const LEAST_GROWTH: f64 = 0.05;
 
-/// Load slows no two workloads quite alike. So of the factor by which the calibration's own time
-/// moved, this power stays in doubt.
-const CALIBRATION_DOUBT: f64 = 0.25;
+/// Load slows no two workloads quite alike. So if the calibration's own time moved by some factor, a
+/// row's interval is widened by this power of that factor.
+const CALIBRATION_UNCERTAINTY: f64 = 0.25;
 
-/// Luck can slow one workload by this factor through all its rounds. So a smaller slowdown must
+/// Chance can slow one workload by this factor through all its rounds. So a smaller slowdown must
 /// show in two cases of its sweep.
-const LONE_LUCK: f64 = 1.5;
+const LONE_OUTLIER: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -63,18 +63,18 @@ struct Change<'a> {
     /// The new time over the old, with the least and the most that it may be.
     time: Estimate,
     /// The factor by which that range is wider than the two intervals make it.
-    doubt: f64,
+    uncertainty: f64,
 }
 
 fn entries(results: &Results) -> Vec<Entry<'_>> {
-    let place = |study: &str, sweep: &str, x: f64| match sweep {
+    let case_name = |study: &str, sweep: &str, x: f64| match sweep {
         "" => study.to_owned(),
         _ => format!("{study}, {sweep} = {x}"),
     };
     let rows = results.rows.iter().filter(|row| row.variant != CONTROL).map(|row| Entry {
         name: format!(
             "{}: {} on {}",
-            place(&row.study, &row.sweep, row.x),
+            case_name(&row.study, &row.sweep, row.x),
             row.variant,
             row.backend
         ),
@@ -86,7 +86,7 @@ fn entries(results: &Results) -> Vec<Entry<'_>> {
         results.readings.iter().filter(|reading| reading.is_error).map(|reading| Entry {
             name: format!(
                 "{}: {} of {}",
-                place(&reading.study, &reading.sweep, reading.x),
+                case_name(&reading.study, &reading.sweep, reading.x),
                 reading.quantity,
                 reading.variant
             ),
@@ -132,16 +132,21 @@ impl<'a> Change<'a> {
     /// `noise` is what the two controls showed.
     fn new(name: &'a str, old: &Row, row: &'a Row, noise: f64) -> Self {
         let load = row.calibration_ms.zip(old.calibration_ms).map_or(1.0, |(new, old)| new / old);
-        let doubt = noise * load.max(1.0 / load).powf(CALIBRATION_DOUBT);
+        let uncertainty = noise * load.max(1.0 / load).powf(CALIBRATION_UNCERTAINTY);
         let ratio =
             |row: &Row| Estimate { median: row.ratio, low: row.ratio_low, high: row.ratio_high };
         let (was, is) = calibrated(old).zip(calibrated(row)).unwrap_or((ratio(old), ratio(row)));
-        let (low, high) = (is.low / was.high / doubt, is.high / was.low * doubt);
-        Self { name, row, time: Estimate { median: is.median / was.median, low, high }, doubt }
+        let (low, high) = (is.low / was.high / uncertainty, is.high / was.low * uncertainty);
+        Self {
+            name,
+            row,
+            time: Estimate { median: is.median / was.median, low, high },
+            uncertainty,
+        }
     }
 }
 
-/// `allowance` is the slowdown, as a share, that is put down to the machine.
+/// `allowance` is the slowdown, as a fraction, that is put down to the machine.
 pub fn regress(old: &Results, new: &Results, allowance: f64) -> Outcome {
     let mut outcome = Outcome::default();
     for run in new.runs() {
@@ -211,7 +216,7 @@ impl Outcome {
         }) {
             let slower: Vec<_> = series.iter().filter(|change| change.time.low > limit).collect();
             for Change { name, time, .. } in &slower {
-                if slower.len() >= series.len().min(2) || time.low > limit * LONE_LUCK {
+                if slower.len() >= series.len().min(2) || time.low > limit * LONE_OUTLIER {
                     self.add(Kind::Slower, name, detail(*time));
                 } else {
                     let detail = detail(*time);
@@ -224,9 +229,9 @@ impl Outcome {
         // Rows too noisy to tell one by one may still all have moved.
         for group in grouped(changes, |Change { row, .. }| (&row.study, &row.backend)) {
             let all = Estimate::of(group.iter().map(|change| change.time.median));
-            let doubt = Estimate::of(group.iter().map(|change| change.doubt)).median;
-            let time = Estimate { low: all.low / doubt, high: all.high * doubt, ..all };
-            // The rows of one case share its luck.
+            let uncertainty = Estimate::of(group.iter().map(|change| change.uncertainty)).median;
+            let time = Estimate { low: all.low / uncertainty, high: all.high * uncertainty, ..all };
+            // The rows of one case share its noise.
             let cases = grouped(&group, |change| (&change.row.sweep, change.row.x)).len();
             if cases >= 3 && group.len() >= LEAST_SAMPLES && time.low > limit {
                 let row = group[0].row;

@@ -1,3 +1,5 @@
+//! The `check` command's options and output.
+
 use std::path::PathBuf;
 
 use clap::Args;

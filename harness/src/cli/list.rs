@@ -1,3 +1,5 @@
+//! The `list` command's options and output.
+
 use lighting_core::registry::Formula;
 use lighting_core::technique::Technique;
 use lightlab_assets::scenes;

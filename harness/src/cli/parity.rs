@@ -1,3 +1,5 @@
+//! The `parity` command's options and output.
+
 use std::path::PathBuf;
 
 use clap::Args;

@@ -1,3 +1,5 @@
+//! The `report` command's options and output.
+
 use std::path::PathBuf;
 
 use clap::Args;

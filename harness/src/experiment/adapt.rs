@@ -76,22 +76,22 @@ impl Adapted {
         settings.iter().try_fold(self, |adapted, (key, value)| adapted.set_if(true, key, value))
     }
 
-    /// Without what cannot be lit at the vertices, or only there.
-    pub fn at_any_rate(self) -> Result<Self> {
+    /// Switches off whatever rules out a shading rate: normal maps, toon ramps and clamping.
+    pub fn for_any_shading_rate(self) -> Result<Self> {
         let needs_pixels = materials(self.scene()).any(is_bumpy)
             && self.scene().technique.normal_mapping != NormalMapping::Emboss;
         self.set_if(needs_pixels, "normal_mapping", "none")?
             .set(&[("toon", "off"), ("clamp", "none")])
     }
 
-    /// Without what suits only some lobes.
+    /// Switches off whatever rules out a specular lobe.
     pub fn for_any_lobe(self) -> Result<Self> {
         let embosses = self.scene().technique.normal_mapping == NormalMapping::Emboss;
         self.set_if(embosses, "normal_mapping", "none")?
             .set(&[("exponent", "pow"), ("toon", "off")])
     }
 
-    /// With a highlight that is a plain power.
+    /// Takes a lobe that raises a cosine to a power, so that the exponent's method matters.
     pub fn with_a_power(self) -> Result<Self> {
         let technique = self.scene().technique;
         self.set_if(technique.specular != Specular::Phong, "specular", "blinn")?.set_if(

@@ -80,8 +80,8 @@ fn rebuilt(
     if let Some(colors) = mesh.colors() {
         out = out.with_colors(midway(colors, parents))?;
     }
-    if let Some(shares) = mesh.occlusion() {
-        out = out.with_occlusion(midway(shares, parents))?;
+    if let Some(fractions) = mesh.occlusion() {
+        out = out.with_occlusion(midway(fractions, parents))?;
     }
     Ok(out)
 }
@@ -198,22 +198,22 @@ mod tests {
     fn cutting_a_mesh_keeps_every_attribute() {
         let plane = Shape::Plane.mesh(2).unwrap();
         // Each attribute is linear in the position, so it is known at any new vertex.
-        let share = |position: &glam::Vec3| (position.x + 2.0 * position.z + 3.0) / 6.0;
-        let shares = || plane.positions().iter().map(share);
+        let fraction = |position: &glam::Vec3| (position.x + 2.0 * position.z + 3.0) / 6.0;
+        let fractions = || plane.positions().iter().map(fraction);
         let mut scene = Scene::default();
-        let mesh = (plane.clone().with_occlusion(shares().collect()))
-            .and_then(|mesh| mesh.with_uvs(shares().map(glam::Vec2::splat).collect()))
+        let mesh = (plane.clone().with_occlusion(fractions().collect()))
+            .and_then(|mesh| mesh.with_uvs(fractions().map(glam::Vec2::splat).collect()))
             .and_then(|mesh| {
-                mesh.with_second_uvs(shares().map(|s| glam::Vec2::splat(2.0 * s)).collect())
+                mesh.with_second_uvs(fractions().map(|s| glam::Vec2::splat(2.0 * s)).collect())
             })
-            .and_then(|mesh| mesh.with_colors(shares().map(glam::Vec4::splat).collect()))
+            .and_then(|mesh| mesh.with_colors(fractions().map(glam::Vec4::splat).collect()))
             .and_then(|mesh| {
-                mesh.with_tangents(shares().map(|_| glam::vec4(0.0, 0.0, 1.0, -1.0)).collect())
+                mesh.with_tangents(fractions().map(|_| glam::vec4(0.0, 0.0, 1.0, -1.0)).collect())
             });
         scene.meshes.push(Arc::new(subdivided(&mesh.unwrap()).unwrap()));
         scene.objects.push(Object::new(0, 0, Default::default()));
         for piece in split(&scene, 5).unwrap().meshes {
-            for (at, expected) in piece.positions().iter().map(share).enumerate() {
+            for (at, expected) in piece.positions().iter().map(fraction).enumerate() {
                 let uv = |set| piece.uvs(set).unwrap()[at].y;
                 let found = [
                     piece.occlusion().unwrap()[at],

@@ -17,7 +17,7 @@ use super::picture_check::{self, VISIBLE};
 use crate::backend::{Backend, Workload};
 use crate::measure::{Measurement, Rounds, Stopwatch};
 
-/// A backend, ready to be timed and judged.
+/// A backend, with the stopwatch that times it and the precision that its frames are judged by.
 pub struct BackendRunner {
     pub backend: Backend,
     pub precision: RasterPrecision,

@@ -49,11 +49,11 @@ impl Stopwatch {
         let repeats = (LEAST_SAMPLE_MS / baseline_ms).ceil().clamp(1.0, 100.0) as usize;
         let units = self.units_lasting(baseline_ms.clamp(CALIBRATION_MS.0, CALIBRATION_MS.1));
 
-        // The calibration takes its turn like any workload, and has the last place in these.
+        // The calibration takes its turn like any workload, and has the last index in these.
         let mut order: Vec<usize> = (0..=workloads.len()).collect();
         let mut samples = vec![Vec::new(); order.len()];
         let (mut random, mut spent_ms) = (fastrand::Rng::new(), 0.0);
-        let (mut round, mut next_look) = (0, rounds.least.max(LEAST_SAMPLES));
+        let (mut round, mut next_check) = (0, rounds.least.max(LEAST_SAMPLES));
         loop {
             random.shuffle(&mut order);
             for &index in &order {
@@ -68,13 +68,13 @@ impl Stopwatch {
             }
             round += 1;
             let is_over = spent_ms >= rounds.budget_ms || round >= rounds.most;
-            if round >= next_look || is_over && round >= rounds.least.max(LEAST_SAMPLES) {
+            if round >= next_check || is_over && round >= rounds.least.max(LEAST_SAMPLES) {
                 let measured = self.summarize(&samples, repeats, units);
                 if is_over || measured.iter().all(|measured| is_narrow(measured.ratio)) {
                     return Ok(measured);
                 }
-                // Each look is a chance to stop on a lucky interval, so there are few.
-                next_look += next_look / 2;
+                // Each check is a chance to stop on a lucky interval, so there are few.
+                next_check += next_check / 2;
             }
         }
     }

@@ -163,18 +163,18 @@ fn occluded(given: &Scene, effort: Effort) -> Result<Case> {
     let (scene, mut remarks) = (sized(scene, effort), vec![remark]);
     let mut variants = unoccluded(&scene)?;
     let [cosine, irradiance] =
-        [1, 3].map(|place| variants[place].scene().cloned().unwrap_or_default());
+        [1, 3].map(|site| variants[site].scene().cloned().unwrap_or_default());
     let settings = Settings {
         size: Some(effort.pick(192, 384, 1024)),
         samples: Some(effort.pick(32, 64, 256)),
         ..Settings::default()
     };
     let cosine_name = HemisphereWeight::Cosine.name();
-    for (kind, place) in [(Kind::VertexOcclusion, "vertex"), (Kind::Occlusion, "texel")] {
+    for (kind, site) in [(Kind::VertexOcclusion, "vertex"), (Kind::Occlusion, "texel")] {
         match bake::bake(&scene, kind, &settings, &ProgressMode::hidden()) {
             Ok(baked) => {
                 variants.push(Variant::new(
-                    format!("{cosine_name} with {place} occlusion"),
+                    format!("{cosine_name} with {site} occlusion"),
                     baked.applied_to(&cosine)?,
                 ));
                 if kind == Kind::Occlusion {
@@ -185,7 +185,7 @@ fn occluded(given: &Scene, effort: Effort) -> Result<Case> {
                 }
             }
             Err(error) => {
-                remarks.push(format!("Occlusion per {place} is left out, because {error}."))
+                remarks.push(format!("Occlusion per {site} is left out, because {error}."))
             }
         }
     }
@@ -231,7 +231,7 @@ fn room(effort: Effort) -> Result<Case> {
 }
 
 fn findings(results: &Results) -> Vec<String> {
-    let ranking = |(sweep, place): (Sweep, &str)| {
+    let ranking = |(sweep, site): (Sweep, &str)| {
         let is_ranked =
             |row: &&Row| row.sweep == sweep.name && row.backend == "cpu" && row.variant != CONTROL;
         let mut rows: Vec<&Row> =
@@ -242,7 +242,7 @@ fn findings(results: &Results) -> Vec<String> {
             .map(|row| format!("{} ({})", short_name(&row.variant), plain(row.flip_mean)))
             .collect();
         Some(format!(
-            "{place}, by mean FLIP against {}: {}.",
+            "{site}, by mean FLIP against {}: {}.",
             rows.first()?.against,
             listed(&errors)
         ))

@@ -39,7 +39,7 @@ const TABLE_SHININESS: f64 = 128.0;
 const LARGEST_SQUARE: u32 = 1024;
 
 fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
-    // A fraction, which multiplying must round; 127, its dearest case; and powers of two, its best.
+    // A fraction, which multiplying must round; 127, its costliest case; and powers of two, its best.
     let exponents: &[f64] = effort.pick(
         &[8.0, 127.0],
         &[2.5, 8.0, 32.0, 127.0, 512.0],

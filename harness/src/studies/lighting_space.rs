@@ -63,7 +63,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         add(VERTICES, finer.vertex_count(), finer);
     }
     // Object space was made for per-vertex lighting, so it gets its chance there too.
-    let per_vertex = Adapted::new(loaded).at_any_rate()?;
+    let per_vertex = Adapted::new(loaded).for_any_shading_rate()?;
     if effort != Effort::Quick {
         for mut finer in reshape::tessellations(&per_vertex.loaded, segments)? {
             finer.technique.shading = Shading::Vertex;

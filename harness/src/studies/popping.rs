@@ -1,7 +1,7 @@
 //! How much a technique's error changes from one frame to the next, as the camera circles.
 //!
 //! A steady error is easily missed, and one that jumps is not. The truth of a frame is the same
-//! look, lit at each pixel and supersampled. Silhouettes and textures alias under any lighting, so
+//! shading, lit at each pixel and supersampled. Silhouettes and textures alias under any lighting, so
 //! the pixels where they do are left out.
 
 use glam::DQuat;
@@ -52,7 +52,7 @@ fn adapted(loaded: &Loaded) -> Result<Adapted> {
     )?;
     // An outline's width is in pixels, so supersampling would change it.
     adapted
-        .at_any_rate()?
+        .for_any_shading_rate()?
         .for_any_lobe()?
         .with_a_power()?
         .set(&[("shading", "fragment"), ("outline", "none")])
@@ -74,7 +74,7 @@ fn follow_the_path(loaded: &Loaded, effort: Effort, recorder: &mut Recorder) -> 
     let scene = at_most(adapted(loaded)?.scene(), effort.pick(160 * 120, 320 * 240, 640 * 480));
     recorder.remark(&format!(
         "The camera circles its target by {DEGREES_A_FRAME}° a frame, drawn by cpu at {}×{}. A pixel's \
-         error is against the same look, lit per fragment at {SAMPLES}×{SAMPLES} samples a pixel; pixels that \
+         error is against the same shading, lit per fragment at {SAMPLES}×{SAMPLES} samples a pixel; pixels that \
          alias under smooth lighting too are left out. A ramp's truth is that same ramp.",
         scene.width, scene.height
     ));

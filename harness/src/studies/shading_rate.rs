@@ -39,7 +39,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         &[8, 16, 32, 64, 128, 256, 384],
         &[8, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768],
     );
-    let adapted = Adapted::new(loaded).at_any_rate()?;
+    let adapted = Adapted::new(loaded).for_any_shading_rate()?;
     let scenes = reshape::tessellations(&adapted.loaded, segments)?;
     let case = |(index, scene): (usize, &Scene)| {
         let variants =

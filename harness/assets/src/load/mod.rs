@@ -32,8 +32,7 @@ use maps::Resources;
 pub use write::SceneText;
 
 use crate::asset::Asset;
-use crate::formats;
-use crate::scenes;
+use crate::{formats, scenes};
 
 const SCENE_FILE_BYTES: u64 = 16 << 20;
 

@@ -152,11 +152,11 @@ fn highlights(exponents: &[u32], lobe: impl Fn(u32) -> Lobe) -> Image {
     let side = HIGHLIGHT_SIDE as usize;
     let mut image =
         Image::filled(HIGHLIGHT_SIDE * exponents.len() as u32, HIGHLIGHT_SIDE, [0.0; 4]);
-    for (place, &exponent) in exponents.iter().enumerate() {
+    for (index, &exponent) in exponents.iter().enumerate() {
         let lobe = lobe(exponent);
         for (pixel, radius) in radii(HIGHLIGHT_SIDE).enumerate() {
             let grey = decode(lobe(highlight_base(exponent.into(), radius)) as f32);
-            image.pixels[(pixel / side * exponents.len() + place) * side + pixel % side] =
+            image.pixels[(pixel / side * exponents.len() + index) * side + pixel % side] =
                 [grey, grey, grey, 1.0];
         }
     }
