@@ -2,6 +2,12 @@
 //!
 //! Each option is an enum that can list its values and their names in a scene file. A [`Technique`]
 //! holds one value of every option.
+//!
+//! Every value also declares how accurate it is, so that `lightlab compare` can take the most
+//! accurate of the values that it is given as the ground truth.
+
+#[macro_use]
+mod macros;
 
 /// An option with a fixed set of named values.
 pub trait Choice: Copy + PartialEq + 'static {
@@ -22,383 +28,287 @@ pub trait Choice: Copy + PartialEq + 'static {
     }
 }
 
-macro_rules! choices {
-    ($($(#[$doc:meta])* $choice:ident { $($(#[$about:meta])* $value:ident = $name:literal,)* })*) => {
-    /// Exhaustive copies of the public enums. See [`crate::pipeline::exhaustive`].
-    #[allow(missing_docs, reason = "the public enums have them")]
-    pub(crate) mod twins {$(
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum $choice {
-            $($value,)*
-        }
+/// A value that changes the look, and is neither more nor less accurate than the others.
+const LOOK: Option<f64> = None;
 
-        impl From<$choice> for super::$choice {
-                fn from(value: $choice) -> Self {
-                    match value {
-                        $($choice::$value => Self::$value,)*
-                    }
-                }
-            }
-
-            impl From<super::$choice> for $choice {
-            fn from(value: super::$choice) -> Self {
-                match value {
-                    $(super::$choice::$value => Self::$value,)*
-                }
-            }
-        }
-    )*}
-    $(
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
-        pub enum $choice {
-            $($(#[$about])* $value,)*
-        }
-
-        impl Choice for $choice {
-            const ALL: &'static [Self] = &[$(Self::$value),*];
-
-            fn name(self) -> &'static str {
-                match self {
-                    $(Self::$value => $name,)*
-                }
-            }
-        }
-    )*};
+/// A value's accuracy among the values of its option. Greater is more accurate.
+fn rank(rank: u8) -> Option<f64> {
+    Some(rank.into())
 }
+
+/// The accuracy of a number whose greater values are the more accurate.
+fn increasing(value: impl Into<f64>) -> Option<f64> {
+    Some(value.into())
+}
+
+const NO_TABLES: [(&str, &str); 2] = [("exponent", "pow"), ("fog_function", "formula")];
 
 choices! {
     /// How often lighting is evaluated.
     Shading {
         /// At each pixel, from the interpolated position and normal.
         #[default]
-        Fragment = "fragment",
+        Fragment = "fragment" => rank(2),
         /// At each vertex; the colour is interpolated, unclamped.
-        Vertex = "vertex",
+        Vertex = "vertex" => rank(0),
         /// Specular at each pixel, and all the rest at each vertex.
-        Mixed = "mixed",
+        Mixed = "mixed" => rank(1),
     }
     /// The coordinates in which lighting is evaluated.
     Space {
         /// Vertices are transformed to world space.
         #[default]
-        World = "world",
+        World = "world" => rank(1),
         /// Lights and eye are transformed to object space. Wrong under non-uniform scale.
-        Object = "object",
+        Object = "object" => rank(0),
         /// Vertices and lights are transformed to eye space.
-        Eye = "eye",
+        Eye = "eye" => rank(1),
     }
     /// The shape of the highlight.
     Specular {
         /// Blinn-Phong: a power of N·H.
         #[default]
-        Blinn = "blinn",
+        Blinn = "blinn" => rank(1),
         /// Phong: a power of R·V.
-        Phong = "phong",
+        Phong = "phong" => rank(1),
         /// glTF's metallic-roughness microfacet model.
-        Ggx = "ggx",
+        Ggx = "ggx" => rank(2),
         /// Fibres along the tangent.
-        Anisotropic = "anisotropic",
+        Anisotropic = "anisotropic" => rank(1),
         /// Tables fitted to an analytic lobe.
-        Factored = "factored",
+        Factored = "factored" => rank(0),
     }
     /// The analytic lobe that a factored one is fitted to.
     FactoredFrom {
         /// As [`Specular::Ggx`].
         #[default]
-        Ggx = "ggx",
+        Ggx = "ggx" => LOOK,
         /// As [`Specular::Anisotropic`].
-        Anisotropic = "anisotropic",
+        Anisotropic = "anisotropic" => LOOK,
     }
     /// How a lobe is raised to its exponent.
     Exponent {
         /// By logarithm and exponential.
         #[default]
-        Pow = "pow",
+        Pow = "pow" => rank(3),
         /// By repeated squaring, with the shininess rounded to an integer.
-        Multiply = "multiply",
+        Multiply = "multiply" => rank(2),
         /// From a filtered table.
-        Table = "table",
+        Table = "table" => rank(1),
         /// From a table over N·L and the lobe's base, which holds the diffuse term too.
-        Table2d = "table-2d",
+        Table2d = "table-2d" => rank(0),
     }
     /// Where the view vector points.
     Viewer {
         /// From each point to the eye.
         #[default]
-        Local = "local",
+        Local = "local" => rank(1),
         /// Along the camera's backward axis.
-        Infinite = "infinite",
+        Infinite = "infinite" => rank(0),
     }
     /// The edge of a spotlight's cone.
     Spot {
         /// An eased ramp between the two angles.
         #[default]
-        Smoothstep = "smoothstep",
+        Smoothstep = "smoothstep" => LOOK,
         /// A straight ramp between their cosines.
-        Linear = "linear",
+        Linear = "linear" => LOOK,
         /// A step at the outer angle.
-        Hard = "hard",
+        Hard = "hard" => LOOK,
         /// OpenGL's: the cosine to the light's `exponent`, cut at the outer angle.
-        Exponent = "exponent",
+        Exponent = "exponent" => LOOK,
         /// Direct3D's: the straight ramp to the light's `falloff`.
-        Falloff = "falloff",
+        Falloff = "falloff" => LOOK,
         /// glTF's: the straight ramp, squared.
-        Squared = "squared",
+        Squared = "squared" => LOOK,
     }
     /// How a normal map or a height map perturbs the normal.
     NormalMapping {
         /// The map's normal is transformed to the lighting space, at each pixel.
         #[default]
-        World = "world",
+        World = "world" => rank(3),
         /// L and H are transformed to tangent space, at each vertex.
-        Tangent = "tangent",
+        Tangent = "tangent" => rank(2),
         /// The height map, minus itself shifted toward the light.
-        Emboss = "emboss",
+        Emboss = "emboss" => rank(1),
         /// The maps are left out.
-        None = "none",
+        None = "none" => rank(0),
     }
     /// How a hemisphere's sky and ground are weighted.
     HemisphereWeight {
         /// `½ + ½cos θ`.
         #[default]
-        Cosine = "cosine",
+        Cosine = "cosine" => rank(1),
         /// `1 − ½sin θ` above the horizon, and `½sin θ` below.
-        Sine = "sine",
+        Sine = "sine" => rank(0),
     }
     /// The ramps of toon shading.
     ToonRamp {
         /// No toon shading.
         #[default]
-        Off = "off",
+        Off = "off" => LOOK,
         /// Steps.
-        Hard = "hard",
+        Hard = "hard" => LOOK,
         /// Steps with sloped edges.
-        Filtered = "filtered",
+        Filtered = "filtered" => LOOK,
         /// Both filtered ramps from one 2D table.
-        Square = "2d",
+        Square = "2d" => LOOK,
     }
     /// How outlines are found.
     OutlineKind {
         /// No outlines.
         #[default]
-        None = "none",
+        None = "none" => LOOK,
         /// Where N·V is small. Fails on flat faces.
-        Normal = "normal",
+        Normal = "normal" => LOOK,
         /// The back faces of an expanded copy of each object.
-        Shell = "shell",
+        Shell = "shell" => LOOK,
         /// Where the depth buffer has a step or a crease.
-        Image = "image",
+        Image = "image" => LOOK,
     }
     /// What is clamped to 1 at each vertex, as fixed-function hardware does.
     Clamp {
         /// Nothing.
         #[default]
-        None = "none",
+        None = "none" => rank(2),
         /// The whole colour, which a texture then multiplies.
-        Sum = "sum",
+        Sum = "sum" => rank(0),
         /// The highlight apart from the rest; it is added after the texture.
-        Separate = "separate",
+        Separate = "separate" => rank(1),
     }
     /// How a shadow map is read.
     ShadowFilter {
         /// Percentage-closer, over three by three texels.
         #[default]
-        Pcf = "pcf",
+        Pcf = "pcf" => rank(1),
         /// One comparison.
-        OneTap = "one-tap",
+        OneTap = "one-tap" => rank(0),
     }
     /// How often an object is drawn.
     Passes {
         /// Once, under all lights.
         #[default]
-        Single = "single",
+        Single = "single" => rank(1),
         /// Once without lights, then once more for each, added.
-        PerLight = "per-light",
+        PerLight = "per-light" => rank(0),
     }
     /// Which objects are left out.
     Cull {
         /// None.
         #[default]
-        None = "none",
+        None = "none" => rank(1),
         /// Those that fog hides completely.
-        Fogged = "fogged",
+        Fogged = "fogged" => rank(0),
     }
     /// How a light ends at its range.
     RangeEdge {
         /// Direct3D's: cut off.
         #[default]
-        Hard = "hard",
+        Hard = "hard" => LOOK,
         /// glTF's: faded by `1 − (d/range)⁴`.
-        Smooth = "smooth",
+        Smooth = "smooth" => LOOK,
     }
     /// What a material's alpha means.
     AlphaMode {
         /// Nothing.
         #[default]
-        Opaque = "opaque",
+        Opaque = "opaque" => LOOK,
         /// Below the cutoff, there is no surface.
-        Mask = "mask",
+        Mask = "mask" => LOOK,
         /// The fraction of the pixel that the surface covers.
-        Blend = "blend",
+        Blend = "blend" => LOOK,
     }
     /// How texels are combined within a mip level.
     Filter {
         /// The four nearest, weighted.
         #[default]
-        Linear = "linear",
+        Linear = "linear" => rank(1),
         /// The nearest alone.
-        Nearest = "nearest",
+        Nearest = "nearest" => rank(0),
     }
     /// What lies beyond the edge of a texture.
     Wrap {
         /// The texture again.
         #[default]
-        Repeat = "repeat",
+        Repeat = "repeat" => LOOK,
         /// Its mirror image.
-        Mirror = "mirror",
+        Mirror = "mirror" => LOOK,
         /// Its last texel.
-        Clamp = "clamp",
+        Clamp = "clamp" => LOOK,
     }
     /// The distance that fog depends on.
     FogDistance {
         /// To the eye, at each pixel.
         #[default]
-        Fragment = "fragment",
+        Fragment = "fragment" => rank(2),
         /// To the eye, at each vertex, and interpolated.
-        Vertex = "vertex",
+        Vertex = "vertex" => rank(1),
         /// Along the view axis.
-        Planar = "planar",
+        Planar = "planar" => rank(0),
     }
     /// Where the fog factor comes from.
     FogFunction {
         /// The mode's formula.
         #[default]
-        Formula = "formula",
+        Formula = "formula" => rank(1),
         /// A filtered table of that formula.
-        Table = "table",
+        Table = "table" => rank(0),
     }
     /// How fog thickens with distance.
     FogMode {
         /// `e^(−density·z)`.
         #[default]
-        Exponential = "exponential",
+        Exponential = "exponential" => LOOK,
         /// `e^(−(density·z)²)`.
-        ExponentialSquared = "exponential-squared",
+        ExponentialSquared = "exponential-squared" => LOOK,
         /// A straight ramp from `start` to `end`.
-        Linear = "linear",
+        Linear = "linear" => LOOK,
     }
     /// What a light is.
     LightKind {
         /// Parallel rays, unattenuated.
-        Directional = "directional",
+        Directional = "directional" => LOOK,
         /// Shines every way from a position.
         #[default]
-        Point = "point",
+        Point = "point" => LOOK,
         /// Shines in a cone from a position.
-        Spot = "spot",
+        Spot = "spot" => LOOK,
     }
 }
 
-macro_rules! technique {
-    (
-        choices { $($choice:ident: $type:ident,)* }
-        numbers { $($(#[$about:meta])* $number:ident: $kind:ty = $default:expr,)* }
-    ) => {
-        /// One value for every choice. The default is the most accurate. A field's name is its key
-        /// in a scene file's `[technique]`.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
-        #[allow(missing_docs, reason = "the types say it")]
-        pub struct Technique {
-            $(pub $choice: $type,)*
-            $($(#[$about])* pub $number: $kind,)*
-        }
-
-        #[allow(missing_docs, reason = "the public struct has them")]
-        pub(crate) mod twin_technique {
-            #[derive(Clone, Copy, Debug)]
-            pub struct Technique {
-                $(pub $choice: super::twins::$type,)*
-                $(pub $number: $kind,)*
-            }
-
-            impl From<super::Technique> for Technique {
-                fn from(technique: super::Technique) -> Self {
-                    Self {
-                        $($choice: technique.$choice.into(),)*
-                        $($number: technique.$number,)*
-                    }
-                }
-            }
-        }
-
-        impl Default for Technique {
-            fn default() -> Self {
-                Self { $($choice: $type::default(),)* $($number: $default,)* }
-            }
-        }
-
-        impl Technique {
-            /// Each choice's key in a scene file, with the names of its values.
-            pub fn choices() -> Vec<(&'static str, Vec<&'static str>)> {
-                vec![$((stringify!($choice), $type::names())),*]
-            }
-
-            /// Every key with its value, as a scene file spells them.
-            pub fn settings(&self) -> Vec<(&'static str, String)> {
-                vec![
-                    $((stringify!($choice), self.$choice.name().into()),)*
-                    $((stringify!($number), self.$number.to_string()),)*
-                ]
-            }
-
-            /// The technique with one key changed, or `None` if there is no such key or value.
-            #[must_use]
-            pub fn with(mut self, key: &str, value: &str) -> Option<Self> {
-                match key {
-                    $(stringify!($choice) => self.$choice = $type::named(value)?,)*
-                    $(stringify!($number) => self.$number = value.parse().ok()?,)*
-                    _ => return None,
-                }
-                Some(self)
-            }
-        }
-    };
-}
-
+// After each `=>` come the settings that remove the key's approximation, and before those, for a
+// number, how its accuracy follows from its value.
 technique! {
     choices {
-        shading: Shading,
-        space: Space,
-        specular: Specular,
-        exponent: Exponent,
-        viewer: Viewer,
-        spot: Spot,
-        fog_distance: FogDistance,
-        fog_function: FogFunction,
-        factored_from: FactoredFrom,
-        normal_mapping: NormalMapping,
-        hemisphere: HemisphereWeight,
-        toon: ToonRamp,
-        outline: OutlineKind,
-        clamp: Clamp,
-        shadow_filter: ShadowFilter,
-        passes: Passes,
-        cull: Cull,
+        shading: Shading => [("shading", "fragment")],
+        space: Space => [("space", "world")],
+        specular: Specular => [],
+        exponent: Exponent => [("exponent", "pow")],
+        viewer: Viewer => [("viewer", "local")],
+        spot: Spot => [],
+        fog_distance: FogDistance => [("fog_distance", "fragment")],
+        fog_function: FogFunction => [("fog_function", "formula")],
+        factored_from: FactoredFrom => [],
+        normal_mapping: NormalMapping => [("normal_mapping", "world")],
+        hemisphere: HemisphereWeight => [("hemisphere", "cosine")],
+        toon: ToonRamp => [],
+        outline: OutlineKind => [],
+        clamp: Clamp => [("clamp", "none")],
+        shadow_filter: ShadowFilter => [("shadow_filter", "pcf")],
+        passes: Passes => [("passes", "single")],
+        cull: Cull => [("cull", "none")],
     }
     numbers {
         /// Entries in a table, along each of its axes.
-        table_size: u32 = 256,
+        table_size: u32 = 256 => increasing, NO_TABLES,
         /// Bits in an entry: 1 to 16 for unsigned normalised integers, or 32 for floats.
-        table_bits: u32 = 32,
+        table_bits: u32 = 32 => increasing, NO_TABLES,
         /// Entries along each axis of a factored lobe's two tables.
-        factored_size: u32 = 65,
+        factored_size: u32 = 65 => increasing, [],
         /// Texels along each side of a shadow map.
-        shadow_size: u32 = 1024,
+        shadow_size: u32 = 1024 => increasing, [],
         /// Whether the ray tracer casts a shadow ray to every light.
-        shadow_rays: bool = true,
+        shadow_rays: bool = true => increasing, [],
     }
 }
 

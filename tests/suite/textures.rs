@@ -42,8 +42,8 @@ fn integers_are_srgb_in_a_colour_map_and_floats_never_are() {
         (encoded(ImageBuffer::from_pixel(1, 1, Rgb([8f32; 3])), Hdr), 8.0, 8.0, 1.0),
         (
             encoded(ImageBuffer::from_pixel(1, 1, Rgba([2f32, 2.0, 2.0, 0.5])), OpenExr),
-            4.0,
-            4.0,
+            2.0,
+            2.0,
             0.5,
         ),
     ];

@@ -2,6 +2,7 @@
 //! coordinates for each object, and the code that applies such a file to a scene.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use glam::{Vec2, Vec4};
@@ -12,6 +13,9 @@ use serde::{Deserialize, Serialize};
 
 /// The format version that this release writes and reads.
 pub const VERSION: u32 = 1;
+
+/// The limit on the size of the file.
+pub(crate) const RECORD_BYTES: u64 = 2 << 30;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Record {
@@ -54,6 +58,10 @@ pub enum Data {
         map: String,
     },
 }
+
+/// The mesh of each side that has its own, by the side's index, the address of the mesh that it
+/// was copied from, and the UV set of its map. The original meshes must outlive this.
+pub(crate) type SideMeshes = HashMap<(usize, usize, usize), Option<Arc<Mesh>>>;
 
 fn fingerprint(scene: &Scene) -> String {
     let corners = scene.objects.iter().flat_map(|object| {
@@ -118,7 +126,17 @@ impl Record {
     pub fn apply(
         &self,
         scene: &mut Scene,
+        texture: impl FnMut(&str) -> Result<Arc<Texture>>,
+    ) -> Result<()> {
+        self.apply_sharing(scene, texture, &mut SideMeshes::new())
+    }
+
+    /// As [`Self::apply`], but reuses the meshes that earlier calls on this record left in `made`.
+    pub(crate) fn apply_sharing(
+        &self,
+        scene: &mut Scene,
         mut texture: impl FnMut(&str) -> Result<Arc<Texture>>,
+        made: &mut SideMeshes,
     ) -> Result<()> {
         if self.triangles != triangle_counts(scene)
             || self.sides.iter().any(|side| side.object >= scene.objects.len())
@@ -127,13 +145,18 @@ impl Record {
         }
         let mut objects: Vec<Vec<Object>> = vec![Vec::new(); scene.objects.len()];
         let mut materials: HashMap<usize, usize> = HashMap::new();
-        for side in &self.sides {
+        for (index, side) in self.sides.iter().enumerate() {
             let mut object = scene.objects[side.object].clone();
             let (mesh, mut material) =
                 (&scene.meshes[object.mesh], scene.materials[object.material].clone());
-            if let Some(mesh) = side.attach(mesh, &mut material, &mut texture)? {
+            let uv_set = side.attach_map(&mut material, &mut texture)?;
+            let baked = match made.entry((index, Arc::as_ptr(mesh).addr(), uv_set)) {
+                Entry::Occupied(known) => known.get().clone(),
+                Entry::Vacant(new) => new.insert(side.mesh(mesh, uv_set)?.map(Arc::new)).clone(),
+            };
+            if let Some(baked) = baked {
                 object.mesh = scene.meshes.len();
-                scene.meshes.push(Arc::new(mesh));
+                scene.meshes.push(baked);
                 material.double_sided &= !has_back(&material);
             }
             object.material = *materials.entry(object.material).or_insert_with(|| {
@@ -173,41 +196,58 @@ pub fn free_uv_set(material: &Material, replaced: &str) -> Result<usize> {
 }
 
 impl Side {
-    /// Gives the material its map. Returns the side's own mesh, if it needs one.
-    fn attach(
+    /// The name of the map's file, if the side has one.
+    pub(crate) fn map_file(&self) -> Option<&str> {
+        match &self.data {
+            Data::Occlusion { map, .. }
+            | Data::LightMap { map, .. }
+            | Data::HeightOcclusion { map } => Some(map),
+            Data::VertexOcclusion { .. } => None,
+        }
+    }
+
+    /// Gives the material its map, if the side has one. Returns the UV set that an atlas takes.
+    fn attach_map(
         &self,
-        mesh: &Mesh,
         material: &mut Material,
         texture: &mut impl FnMut(&str) -> Result<Arc<Texture>>,
-    ) -> Result<Option<Mesh>> {
-        let (name, uvs, key) = match &self.data {
+    ) -> Result<usize> {
+        let (name, set, slot) = match &self.data {
+            Data::VertexOcclusion { .. } => return Ok(0),
             Data::HeightOcclusion { map } => {
                 let mut occlusion = material.maps.height.clone().ok_or_else(mismatch)?;
                 occlusion.texture = texture(map)?;
                 material.maps.occlusion = Some(occlusion);
-                return Ok(None);
+                return Ok(0);
             }
+            Data::Occlusion { map, .. } => {
+                (map, free_uv_set(material, "occlusion_map")?, &mut material.maps.occlusion)
+            }
+            Data::LightMap { map, .. } => {
+                (map, free_uv_set(material, "light_map")?, &mut material.maps.light)
+            }
+        };
+        let map = slot.insert(Map::new(texture(name)?));
+        // The coarser mip levels of an atlas would mix its charts.
+        (map.uv_set, map.sampler.mip, map.sampler.wrap) = (set, None, [Wrap::Clamp; 2]);
+        Ok(set)
+    }
+
+    /// The side's own mesh, if it needs one: with occlusion, or with the atlas's UVs in `set`.
+    fn mesh(&self, mesh: &Mesh, set: usize) -> Result<Option<Mesh>> {
+        let uvs = match &self.data {
+            Data::HeightOcclusion { .. } => return Ok(None),
             Data::VertexOcclusion { shares } if shares.len() == mesh.positions().len() => {
                 let vertices: Vec<u32> = (0..shares.len() as u32).collect();
                 let copy = copied(mesh, &vertices, mesh.triangles().to_vec(), self.back)?;
                 return Ok(Some(copy.with_occlusion(shares.clone())?));
             }
             Data::VertexOcclusion { .. } => return Err(mismatch()),
-            Data::Occlusion { map, uvs } => (map, uvs, "occlusion_map"),
-            Data::LightMap { map, uvs } => (map, uvs, "light_map"),
+            Data::Occlusion { uvs, .. } | Data::LightMap { uvs, .. } => uvs,
         };
         if uvs.len() != 3 * mesh.triangles().len() {
             return Err(mismatch());
         }
-        let set = free_uv_set(material, key)?;
-        let mut map = Map::new(texture(name)?);
-        // The coarser mip levels of an atlas would mix its charts.
-        (map.uv_set, map.sampler.mip, map.sampler.wrap) = (set, None, [Wrap::Clamp; 2]);
-        *(if key == "light_map" {
-            &mut material.maps.light
-        } else {
-            &mut material.maps.occlusion
-        }) = Some(map);
 
         let (mut known, mut vertices, mut atlas_uvs) = (HashMap::new(), Vec::new(), Vec::new());
         let index = |(&vertex, uv): (&u32, &[f32; 2])| {

@@ -4,17 +4,23 @@
 //! overrides. A model is read by one of `formats` (OBJ, glTF, FBX) into an `asset::Asset`, which is
 //! the same whatever the format, and is then placed in the scene. Its images become `textures`.
 //!
+//! A [`load::Loader`] loads many variants of a scene, which then share their meshes and textures.
+//!
 //! [`picture`] reads and writes image files, [`scenes`] holds the built-in scenes and shapes, and
 //! [`baked`] is the format of `baked.json`.
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
 
 mod asset;
+mod budget;
+mod float_image;
 mod formats;
 mod textures;
 
 #[doc(hidden)]
 pub mod baked;
+#[doc(hidden)]
+pub mod baked_folder;
 #[doc(hidden)]
 pub mod load;
 #[doc(hidden)]

@@ -7,12 +7,18 @@ use std::path::Path;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{
     DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageFormat, ImageReader,
+    Rgba32FImage,
 };
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::limits::IMAGE_SIDE;
 use lightlab_common::color::{encode, on_color};
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
+
+use crate::float_image::{Header, exr};
+
+/// The limit on an image file. An uncompressed EXR of the largest texture fits.
+pub(crate) const IMAGE_BYTES: u64 = 3 << 30;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -34,38 +40,15 @@ impl Format {
 
 /// The values as the file holds them, and the format that says how to interpret them.
 pub fn read(path: &Path) -> Result<(Image, Format)> {
-    let fault = |error: &dyn std::fmt::Display| {
-        Error::in_file(
-            path,
-            format_args!("cannot be read as a PNG, JPEG, TGA, BMP, EXR or HDR image: {error}"),
-        )
+    let in_file = |cause: String| Error::in_file(path, cause);
+    let bytes = files::read(path, IMAGE_BYTES)?;
+    let (decoded, format) = match Header::read(&bytes).map_err(in_file)? {
+        Some(header) => {
+            check_size(header.size()).map_err(in_file)?;
+            (header.decode(&bytes).map_err(in_file)?, Format::Exr)
+        }
+        None => (decode_integers(path, &bytes).map_err(in_file)?, Format::Png),
     };
-    let mut reader = ImageReader::open(path)
-        .and_then(ImageReader::with_guessed_format)
-        .map_err(|e| fault(&e))?;
-    let kind = reader.format();
-    let is_linear = matches!(kind, Some(ImageFormat::OpenExr | ImageFormat::Hdr));
-    let format = if is_linear { Format::Exr } else { Format::Png };
-    // The size is checked below, before any pixel is read.
-    reader.no_limits();
-    let mut decoder = reader.into_decoder().map_err(|e| fault(&e))?;
-    let (width, height) = decoder.dimensions();
-    if width.max(height) > IMAGE_SIDE {
-        return Err(Error::in_file(
-            path,
-            format_args!("is {width}×{height}; the limit is {IMAGE_SIDE} a side"),
-        ));
-    }
-    let pixels = width as usize * height as usize;
-    if kind == Some(ImageFormat::Jpeg)
-        && is_truncated_jpeg(&files::read(path, u32::MAX.into())?, pixels)
-    {
-        return Err(fault(&"it is truncated"));
-    }
-    let orientation = decoder.orientation().map_err(|e| fault(&e))?;
-    let mut decoded = DynamicImage::from_decoder(decoder).map_err(|e| fault(&e))?;
-    decoded.apply_orientation(orientation);
-    let decoded = decoded.into_rgba32f();
     if let Some((x, y, _)) = decoded
         .enumerate_pixels()
         .find(|(_, _, pixel)| pixel.0.iter().any(|value| !value.is_finite()))
@@ -79,45 +62,56 @@ pub fn read(path: &Path) -> Result<(Image, Format)> {
     Ok((Image { width: decoded.width(), height: decoded.height(), pixels }, format))
 }
 
+fn check_size([width, height]: [u32; 2]) -> Result<(), String> {
+    match width.min(height) > 0 && width.max(height) <= IMAGE_SIDE {
+        true => Ok(()),
+        false => Err(format!("is {width}×{height}; the limit is 1 to {IMAGE_SIDE} a side")),
+    }
+}
+
+/// Decodes a format with integer samples, which become fractions from 0 to 1.
+fn decode_integers(path: &Path, bytes: &[u8]) -> Result<Rgba32FImage, String> {
+    fn unreadable(error: impl std::fmt::Display) -> String {
+        format!("cannot be read as a PNG, JPEG, TGA, BMP, EXR or HDR image: {error}")
+    }
+    // TGA has no signature.
+    let kind = image::guess_format(bytes).or_else(|_| ImageFormat::from_path(path));
+    let kind = kind.map_err(unreadable)?;
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), kind);
+    // The size is checked below, before any pixel is read.
+    reader.no_limits();
+    let mut decoder = reader.into_decoder().map_err(unreadable)?;
+    let (width, height) = decoder.dimensions();
+    check_size([width, height])?;
+    if kind == ImageFormat::Jpeg && is_truncated_jpeg(bytes, width as usize * height as usize) {
+        return Err(unreadable("it is truncated"));
+    }
+    let orientation = decoder.orientation().map_err(unreadable)?;
+    let mut decoded = DynamicImage::from_decoder(decoder).map_err(unreadable)?;
+    decoded.apply_orientation(orientation);
+    Ok(decoded.into_rgba32f())
+}
+
 /// A file that holds these values unconverted. A PNG clamps them to 8 bits.
 pub fn stored(image: &Image, format: Format, with_alpha: bool) -> Result<Vec<u8>> {
-    let mut file = Cursor::new(Vec::new());
-    let written = match format {
-        Format::Exr => {
-            let bytes: Vec<u8> =
-                image.pixels.as_flattened().iter().flat_map(|value| value.to_ne_bytes()).collect();
-            image::write_buffer_with_format(
-                &mut file,
-                &bytes,
-                image.width,
-                image.height,
-                ExtendedColorType::Rgba32F,
-                ImageFormat::OpenExr,
-            )
-        }
-        Format::Png => {
-            let (channels, kind) = if with_alpha {
-                (4, ExtendedColorType::Rgba8)
-            } else {
-                (3, ExtendedColorType::Rgb8)
-            };
-            let values = image.pixels.iter().flat_map(|pixel| &pixel[..channels]);
-            let bytes: Vec<u8> = values.map(|value| (value * 255.0).round() as u8).collect();
-            // The best compression is too slow for a large image.
-            let compression = if image.pixels.len() <= 1 << 20 {
-                CompressionType::Best
-            } else {
-                CompressionType::Default
-            };
-            PngEncoder::new_with_quality(&mut file, compression, FilterType::Adaptive).write_image(
-                &bytes,
-                image.width,
-                image.height,
-                kind,
-            )
-        }
-    };
-    written.map(|()| file.into_inner()).map_err(Error::new)
+    match format {
+        Format::Exr => exr::encode(image).map_err(Error::new),
+        Format::Png => encode_png(image, with_alpha).map_err(Error::new),
+    }
+}
+
+fn encode_png(image: &Image, with_alpha: bool) -> image::ImageResult<Vec<u8>> {
+    let (channels, kind) =
+        if with_alpha { (4, ExtendedColorType::Rgba8) } else { (3, ExtendedColorType::Rgb8) };
+    let values = image.pixels.iter().flat_map(|pixel| &pixel[..channels]);
+    let bytes: Vec<u8> = values.map(|value| (value * 255.0).round() as u8).collect();
+    // The best compression is too slow for a large image.
+    let is_small = image.pixels.len() <= 1 << 20;
+    let compression = if is_small { CompressionType::Best } else { CompressionType::Default };
+    let mut file = Vec::new();
+    let encoder = PngEncoder::new_with_quality(&mut file, compression, FilterType::Adaptive);
+    encoder.write_image(&bytes, image.width, image.height, kind)?;
+    Ok(file)
 }
 
 /// Encodes a rendered frame. With `transparent`, the background that the frame was drawn over, a

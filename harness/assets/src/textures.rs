@@ -8,17 +8,14 @@ use std::sync::Arc;
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 use lighting_core::scene::{SceneError, Texture};
 use lighting_core::technique::Choice;
+use lightlab_common::color;
 use lightlab_common::error::{Error, Result};
-use lightlab_common::{color, files};
+use lightlab_common::files::{self, Inputs};
 use rayon::prelude::*;
 
-use crate::picture;
-
-/// An uncompressed EXR of the largest texture fits.
-const TEXTURE_BYTES: u64 = 3 << 30;
-
-/// The limit on the texels of all textures of a scene: sixteen textures of 8192².
-const SCENE_TEXELS: usize = 1 << 30;
+use crate::budget::Budget;
+use crate::float_image::Header;
+use crate::picture::{self, IMAGE_BYTES};
 
 /// The transfer function of an image with integer samples. Floats are always linear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,50 +37,67 @@ pub struct ImageFile {
     /// For messages.
     pub name: String,
     bytes: Vec<u8>,
-    format: ImageFormat,
+    format: Format,
     texels: usize,
+}
+
+enum Format {
+    Float(Header),
+    Integer(ImageFormat),
 }
 
 impl ImageFile {
     /// `None` if the bytes are in a format that is not read.
     pub fn new(name: String, bytes: Vec<u8>) -> Result<Option<Arc<Self>>> {
-        use ImageFormat::{Bmp, Hdr, Jpeg, OpenExr, Png, Tga};
-        let format = match image::guess_format(&bytes) {
-            Ok(format @ (Png | Jpeg | OpenExr | Hdr | Bmp)) => format,
+        use ImageFormat::{Bmp, Jpeg, Png, Tga};
+        let fault = |cause: String| Error::new(format_args!("{name} {cause}"));
+        let format = match (Header::read(&bytes).map_err(fault)?, image::guess_format(&bytes)) {
+            (Some(header), _) => Format::Float(header),
+            (_, Ok(format @ (Png | Jpeg | Bmp))) => Format::Integer(format),
             // TGA has no signature.
-            _ if files::extension(Path::new(&name)) == "tga" => Tga,
+            _ if files::extension(Path::new(&name)) == "tga" => Format::Integer(Tga),
             _ => return Ok(None),
         };
-        let mut picture = Self { name, bytes, format, texels: 0 };
-        let (width, height) = picture.decoder()?.dimensions();
-        Texture::check_size(width, height).map_err(|error| picture.fault(error.cause))?;
-        picture.texels = width as usize * height as usize;
-        if format == Jpeg && picture::is_truncated_jpeg(&picture.bytes, picture.texels) {
-            return Err(picture.fault(format_args!("is truncated, for a {width}×{height} JPEG")));
+        let [width, height] = match &format {
+            Format::Float(header) => header.size(),
+            Format::Integer(format) => decoder(&bytes, *format).map_err(fault)?.dimensions().into(),
+        };
+        Texture::check_size(width, height).map_err(|error| fault(error.cause))?;
+        let texels = width as usize * height as usize;
+        if matches!(format, Format::Integer(Jpeg)) && picture::is_truncated_jpeg(&bytes, texels) {
+            return Err(fault(format!("is truncated, for a {width}×{height} JPEG")));
         }
-        Ok(Some(Arc::new(picture)))
-    }
-
-    fn fault(&self, cause: impl std::fmt::Display) -> Error {
-        Error::new(format_args!("{} {cause}", self.name))
-    }
-
-    fn damaged(&self, error: image::ImageError) -> Error {
-        self.fault(format_args!("is a damaged or truncated image: {error}"))
-    }
-
-    fn decoder(&self) -> Result<impl ImageDecoder> {
-        let mut reader = ImageReader::with_format(Cursor::new(&self.bytes), self.format);
-        let mut limits = image::Limits::no_limits();
-        limits.max_alloc = Some(TEXTURE_BYTES);
-        reader.limits(limits);
-        reader.into_decoder().map_err(|error| self.damaged(error))
+        Ok(Some(Arc::new(Self { name, bytes, format, texels })))
     }
 
     fn decode(&self, encoding: Encoding) -> Result<Texture> {
-        let image = DynamicImage::from_decoder(self.decoder()?).map_err(|e| self.damaged(e))?;
-        texture_of(image, encoding).map_err(|error| self.fault(error.cause))
+        let fault = |cause: String| Error::new(format_args!("{} {cause}", self.name));
+        let texture = match &self.format {
+            // The colour is the light, whatever the alpha, so it is not divided by that.
+            Format::Float(header) => {
+                let image = header.decode(&self.bytes).map_err(fault)?;
+                Texture::new(image.width(), image.height(), image.pixels().map(|texel| texel.0))
+            }
+            Format::Integer(format) => {
+                let decoder = decoder(&self.bytes, *format).map_err(fault)?;
+                let image = DynamicImage::from_decoder(decoder).map_err(damaged).map_err(fault)?;
+                texture_of(image, encoding)
+            }
+        };
+        texture.map_err(|error| fault(error.cause))
     }
+}
+
+fn damaged(error: image::ImageError) -> String {
+    format!("is a damaged or truncated image: {error}")
+}
+
+fn decoder(bytes: &[u8], format: ImageFormat) -> Result<impl ImageDecoder, String> {
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
+    let mut limits = image::Limits::no_limits();
+    limits.max_alloc = Some(IMAGE_BYTES);
+    reader.limits(limits);
+    reader.into_decoder().map_err(damaged)
 }
 
 fn texture_of(image: DynamicImage, encoding: Encoding) -> Result<Texture, SceneError> {
@@ -104,39 +118,72 @@ fn texture_of(image: DynamicImage, encoding: Encoding) -> Result<Texture, SceneE
     let (width, height, kind) = (image.width(), image.height(), image.color());
     match kind.bytes_per_pixel() / kind.channel_count() {
         1 => Texture::new(width, height, integers(&image.into_rgba8(), encoding)),
-        2 => Texture::new(width, height, integers(&image.into_rgba16(), encoding)),
-        _ => {
-            let image = image.into_rgba32f();
-            Texture::new(width, height, image.pixels().map(|texel| picture::straight(texel.0)))
-        }
+        _ => Texture::new(width, height, integers(&image.into_rgba16(), encoding)),
     }
 }
 
-/// The textures of one scene.
+/// For each channel of a packed texture, the texture and the channel that it is copied from.
+/// A channel without a source is 1.
+pub type Sources<T> = [Option<(T, usize)>; 4];
+
+/// Every texture that a loader has made, so that its scenes share them.
 #[derive(Default)]
 pub struct Textures {
-    files: HashMap<PathBuf, Option<Arc<ImageFile>>>,
+    pub budget: Budget,
+    /// Each with the hash of its bytes.
+    files: HashMap<PathBuf, (u64, Option<Arc<ImageFile>>)>,
     /// Keyed by the file's address. The entry holds the file, so that the address is not reused.
     decoded: HashMap<(usize, Encoding), (Arc<ImageFile>, Arc<Texture>)>,
-    texels: usize,
+    /// Keyed by the addresses of textures in `decoded`.
+    packed: HashMap<Sources<usize>, Arc<Texture>>,
 }
 
 impl Textures {
-    /// `None` if the file is in a format that is not read.
-    pub fn open(&mut self, path: &Path) -> Result<Option<Arc<ImageFile>>> {
+    /// Adds the file to `inputs`. `None` if it is in a format that is not read.
+    pub fn open(&mut self, path: &Path, inputs: &mut Inputs) -> Result<Option<Arc<ImageFile>>> {
         if !self.files.contains_key(path) {
-            let bytes = files::read(path, TEXTURE_BYTES)?;
-            self.files.insert(path.into(), ImageFile::new(path.display().to_string(), bytes)?);
+            let bytes = files::read(path, IMAGE_BYTES)?;
+            let hash = files::content_hash(&bytes);
+            self.files
+                .insert(path.into(), (hash, ImageFile::new(path.display().to_string(), bytes)?));
         }
-        Ok(self.files[path].clone())
+        let (hash, file) = &self.files[path];
+        inputs.add(path, *hash);
+        Ok(file.clone())
     }
 
-    /// Counts texels against the scene's limit.
-    pub fn reserve(&mut self, texels: usize) -> Result<()> {
-        self.texels += texels;
-        let total = self.texels;
-        let cause = format_args!("the textures have {total} texels; the limit is {SCENE_TEXELS}");
-        if total > SCENE_TEXELS { Err(Error::new(cause)) } else { Ok(()) }
+    /// The texture of a file that must be an image.
+    pub fn load(
+        &mut self,
+        path: &Path,
+        encoding: Encoding,
+        inputs: &mut Inputs,
+    ) -> Result<Arc<Texture>> {
+        let file = self.open(path, inputs)?.ok_or_else(|| Error::in_file(path, NOT_AN_IMAGE))?;
+        Ok(self.decode(&[(file, encoding)])?.remove(0))
+    }
+
+    /// A texture from channels of decoded ones, at the size of the largest.
+    pub fn pack(&mut self, sources: Sources<&Arc<Texture>>) -> Result<Arc<Texture>> {
+        let key =
+            sources.map(|source| source.map(|(it, channel)| (Arc::as_ptr(it).addr(), channel)));
+        if let Some(packed) = self.packed.get(&key) {
+            return Ok(packed.clone());
+        }
+        let sizes = sources.iter().flatten().map(|(texture, _)| texture.size());
+        let [width, height] = sizes.max_by_key(|[width, height]| width * height).unwrap_or([1, 1]);
+        self.budget.reserve_texels((width * height) as usize)?;
+        let texel = |at: u32| {
+            sources.map(|source| {
+                source.map_or(1.0, |(texture, channel)| {
+                    let [across, down] = texture.size();
+                    texture.texel(at % width * across / width, at / width * down / height)[channel]
+                })
+            })
+        };
+        let texture = Arc::new(Texture::new(width, height, (0..width * height).map(texel))?);
+        self.packed.insert(key, texture.clone());
+        Ok(texture)
     }
 
     /// Decodes in parallel. The texels are counted first, so that too many are refused before they
@@ -148,7 +195,7 @@ impl Textures {
         let is_new =
             |entry: &&_| !self.decoded.contains_key(&key(entry)) && seen.insert(key(entry));
         let new: Vec<_> = wanted.iter().filter(is_new).collect();
-        self.reserve(new.iter().map(|(picture, _)| picture.texels).sum())?;
+        self.budget.reserve_texels(new.iter().map(|(picture, _)| picture.texels).sum())?;
         let decoded = new.into_par_iter().map(|entry @ (picture, encoding)| {
             Ok((key(entry), (picture.clone(), Arc::new(picture.decode(*encoding)?))))
         });

@@ -3,6 +3,7 @@
 //! - [`error`]: the one error type, whose message names the cause in the user's terms.
 //! - [`files`]: reading files as people save them, and writing files atomically.
 //! - [`numbers`] and [`progress`]: how figures and long jobs are shown.
+//! - [`stderr`]: printing that survives a closed pipe.
 //! - [`color`]: the sRGB transfer function.
 //! - [`bounds`]: when an error bound is too wide to prove anything.
 //!
@@ -20,5 +21,7 @@ pub mod files;
 pub mod numbers;
 #[doc(hidden)]
 pub mod progress;
+#[doc(hidden)]
+pub mod stderr;
 
 pub use error::Error;

@@ -19,7 +19,8 @@ impl Progress {
         let (done, total) = (self.0.position(), self.0.length().unwrap_or(0).max(1));
         if self.0.is_hidden() && 10 * (done + weight as u64) / total > 10 * done / total {
             let filled = (30 * done / total) as usize;
-            eprintln!("[{:<30}] {:>3}% {what}", "#".repeat(filled), 100 * done / total);
+            let (bar, percent) = ("#".repeat(filled), 100 * done / total);
+            crate::stderr::line(format_args!("[{bar:<30}] {percent:>3}% {what}"));
         }
         self.0.set_message(what);
         self.0.inc(weight as u64);

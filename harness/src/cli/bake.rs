@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use lighting_core::scene::Scene;
 use lighting_core::technique::Clamp;
+use lightlab_assets::baked_folder::{BakedFolder, IRRADIANCE_FILE, RECORD_FILE, SCENE_FILE};
 use lightlab_assets::load::{self, Loaded, SceneText};
 use lightlab_assets::picture::{self, Format};
 use lightlab_common::error::{Error, Result};
@@ -16,11 +17,6 @@ use serde_json::json;
 
 use super::options::Overrides;
 use super::outcome::{Outcome, warn};
-
-const SCENE_FILE: &str = "scene.toml";
-const RECORD_FILE: &str = "baked.json";
-/// The first line of a baked scene file, by which a later bake recognises the folder.
-const HEADER: &str = "# Written by `lightlab bake`, which may write over this folder.\n";
 
 /// The scenes that are used when a height map or a panorama is baked by itself.
 const TILE: &str = "version = 1\nambient = [1, 1, 1]\nmaterials.tile.ambient = [0.8, 0.8, 0.8]
@@ -59,9 +55,9 @@ fn positive(text: &str) -> Result<f64, &'static str> {
 
 impl Bake {
     pub fn run(self) -> Result<Outcome> {
-        files::check_writable(&self.output)?;
-        self.check_free(SCENE_FILE)?;
-        let Loaded { scene, text, mut warnings, .. } = self.load()?;
+        let folder = BakedFolder::open(&self.output)?;
+        let Loaded { scene, text, mut warnings, files: inputs, .. } = self.load()?;
+        self.expected_files().iter().try_for_each(|name| folder.check(name, &inputs))?;
         let settings = Settings {
             size: self.size,
             samples: self.samples,
@@ -73,10 +69,7 @@ impl Bake {
         baked.warnings.extend(self.unused_options().into_iter().chain(self.caveats(&scene)));
         warnings.extend(baked.warnings.drain(..).inspect(|warning| warn(warning)));
 
-        let mut contents = vec![(
-            SCENE_FILE,
-            (HEADER.to_owned() + &self.scene_file(text, &scene, &baked.maps)?).into_bytes(),
-        )];
+        let mut contents = Vec::new();
         if let Some(record) = &baked.record {
             contents.push((RECORD_FILE, serde_json::to_vec(record).map_err(Error::new)?));
         }
@@ -84,12 +77,10 @@ impl Bake {
             contents
                 .push((name, picture::stored(image, Format::to_write(Path::new(name))?, false)?));
         }
-        contents.iter().try_for_each(|(name, _)| self.check_free(name))?;
-        files::write_all(
-            contents.iter().map(|(name, bytes)| (self.output.join(name), &bytes[..])),
-        )?;
+        folder.write(&self.scene_file(text, &scene, &baked.maps)?, &contents, &inputs)?;
 
-        let names: Vec<String> = contents.iter().map(|&(name, _)| name.into()).collect();
+        let names = contents.iter().map(|&(name, _)| name);
+        let names: Vec<String> = [SCENE_FILE].into_iter().chain(names).map(String::from).collect();
         let (folder, scene) =
             (self.output.display(), self.output.join(SCENE_FILE).display().to_string());
         Ok(Outcome::fine(
@@ -106,19 +97,14 @@ impl Bake {
         self.kind.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
     }
 
-    /// Refuses to write over anything but an earlier bake.
-    fn check_free(&self, name: &str) -> Result<()> {
-        let path = self.output.join(name);
-        let is_ours = || {
-            files::read_text(&self.output.join(SCENE_FILE), 16 << 20)
-                .is_ok_and(|text| text.starts_with(HEADER))
-        };
-        match !path.exists() || is_ours() {
-            true => Ok(()),
-            false => Err(Error::in_file(
-                &path,
-                "is not from an earlier bake, and would be lost; give -o another folder",
-            )),
+    /// The files that are checked before the work. All are checked again when they are written.
+    fn expected_files(&self) -> &[&str] {
+        match self.kind {
+            Kind::Occlusion => &[RECORD_FILE, "occlusion.png"],
+            Kind::VertexOcclusion => &[RECORD_FILE],
+            Kind::HeightOcclusion => &[RECORD_FILE, "occlusion-1.png"],
+            Kind::LightMap => &[RECORD_FILE, "light.exr"],
+            Kind::Irradiance => &[IRRADIANCE_FILE],
         }
     }
 
@@ -131,6 +117,10 @@ impl Bake {
             _ => None,
         };
         let mut assignments = self.overrides.assignments.clone();
+        if self.kind == Kind::Irradiance {
+            // The bake replaces any earlier irradiance map, which is therefore not an input.
+            assignments.push("environment.irradiance=false".into());
+        }
         let mut loaded = match around {
             Some((text, key)) => {
                 assignments.insert(0, format!("{key}={}", json!(self.scene)));

@@ -59,8 +59,8 @@ impl Check {
             warn(&format!("`{}` has a hazard; --strict makes that a failure", finding.function));
         }
         if !report.unchecked.is_empty() {
-            eprintln!(
-                "error: a function could not be checked; fix it, or leave it out with --skip FN"
+            lightlab_common::stderr::line(
+                "error: a function could not be checked; fix it, or leave it out with --skip FN",
             );
         }
         let status = match report.verdict() {

@@ -82,6 +82,7 @@ fn transform(text: &str) -> Result<DAffine2, String> {
 impl Composite {
     pub fn run(self, adapter: Option<&str>) -> Result<Outcome> {
         let format = Format::to_write(&self.output)?;
+        files::check_output(&self.output, &[&self.a, &self.b])?;
         let operator = OPERATORS
             .iter()
             .find(|(name, _)| *name == self.operator)

@@ -36,7 +36,9 @@ pub struct Render {
 impl Render {
     pub fn run(self, adapter: Option<&str>) -> Result<Outcome> {
         let format = Format::to_write(&self.output)?;
+        files::check_writable(self.output.parent().unwrap_or(&self.output))?;
         let mut loaded = self.scene.load()?;
+        files::check_output(&self.output, &loaded.files)?;
         let backend = self.backend.open(adapter)?;
         loaded.warnings.extend(backend.ignored(&loaded.scene).into_iter().inspect(|it| warn(it)));
         let chosen = backend.choose(&loaded.scene)?;

@@ -20,5 +20,5 @@ impl Outcome {
 }
 
 pub fn warn(message: &str) {
-    eprintln!("warning: {message}");
+    lightlab_common::stderr::line(format_args!("warning: {message}"));
 }

@@ -2,7 +2,6 @@
 //! are decoded, and packed into the channels that the renderer expects, only if the material is
 //! drawn.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::{DAffine2, DVec2, DVec3};
@@ -39,6 +38,7 @@ pub enum Channel {
     Alpha,
 }
 
+#[derive(Clone)]
 pub struct MapRequest {
     pub slot: Slot,
     pub picture: Arc<ImageFile>,
@@ -63,13 +63,33 @@ impl MapRequest {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Draft {
     pub material: Material,
     pub maps: Vec<MapRequest>,
 }
 
 impl Draft {
+    /// Accounts for a map that cannot be read, and returns a warning if that changes a factor.
+    ///
+    /// Exporters set a factor to 1 and let the map decide. By itself, that factor would make the
+    /// whole surface glow white, or turn it all to metal.
+    pub fn leave_out(&mut self, slot: Slot) -> Option<String> {
+        let material = &mut self.material;
+        let change = match slot {
+            Slot::Emissive if material.emissive != DVec3::ZERO => {
+                material.emissive = DVec3::ZERO;
+                "emits no light, since its emissive"
+            }
+            Slot::MetallicRoughness | Slot::Metallic if material.metallic == 1.0 => {
+                material.metallic = 0.0;
+                "is not drawn as metal, since its metallic"
+            }
+            _ => return None,
+        };
+        Some(format!("material `{}` {change} map is left out", material.name))
+    }
+
     /// Exporters of OBJ and FBX leave a colour black when they mean the map to replace it.
     pub fn whiten_under_maps(&mut self) {
         for request in &self.maps {
@@ -95,10 +115,10 @@ pub fn finish(drafts: &[Draft], textures: &mut Textures) -> Result<Vec<Material>
     };
     let wanted: Vec<_> = drafts.iter().flat_map(|draft| &draft.maps).map(wanted).collect();
     let decoded = textures.decode(&wanted)?;
-    let (mut decoded, mut packer) = (decoded.iter(), Packer { textures, made: HashMap::new() });
+    let mut decoded = decoded.iter();
     let finish = |draft: &Draft| {
         let maps: Vec<_> = draft.maps.iter().zip(&mut decoded).collect();
-        let material = with_maps(draft.material.clone(), &maps, &mut packer)?;
+        let material = with_maps(draft.material.clone(), &maps, textures)?;
         material.validate()?;
         Ok(material)
     };
@@ -108,11 +128,12 @@ pub fn finish(drafts: &[Draft], textures: &mut Textures) -> Result<Vec<Material>
 fn with_maps(
     mut material: Material,
     decoded: &[(&MapRequest, &Arc<Texture>)],
-    packer: &mut Packer,
+    textures: &mut Textures,
 ) -> Result<Material> {
     let find = |slot| decoded.iter().rfind(|(request, _)| request.slot == slot).copied();
     let map = |slot| find(slot).map(|(request, texture)| request.map(texture.clone()));
-    let value = |slot| find(slot).map(|(r, texture)| (texture, r.channel.unwrap_or(Channel::Red)));
+    let value =
+        |slot| find(slot).map(|(r, texture)| (texture, r.channel.unwrap_or(Channel::Red) as usize));
     let maps = &mut material.maps;
     (maps.diffuse, maps.specular) = (map(Slot::Diffuse), map(Slot::Specular));
     (maps.emissive, maps.occlusion) = (map(Slot::Emissive), map(Slot::Occlusion));
@@ -125,13 +146,15 @@ fn with_maps(
         } else {
             maps.height = Some(request.map(match request.channel {
                 None | Some(Channel::Red) => texture.clone(),
-                Some(channel) => packer.pack([Some((texture, channel)), None, None, None])?,
+                Some(channel) => {
+                    textures.pack([Some((texture, channel as usize)), None, None, None])?
+                }
             }));
             material.bump_height = Material::default().bump_height * request.strength;
         }
     }
     if let Some((request, _)) = find(Slot::Roughness).or(find(Slot::Metallic)) {
-        let packed = packer.pack([None, value(Slot::Roughness), value(Slot::Metallic), None])?;
+        let packed = textures.pack([None, value(Slot::Roughness), value(Slot::Metallic), None])?;
         maps.metallic_roughness = Some(request.map(packed));
     }
     if let Some((request, texture)) = find(Slot::Opacity) {
@@ -140,8 +163,8 @@ fn with_maps(
             request.channel.unwrap_or(if has_alpha { Channel::Alpha } else { Channel::Red });
         let diffuse = find(Slot::Diffuse);
         let color = |channel| diffuse.map(|(_, texture)| (texture, channel));
-        let [red, green, blue] = [Channel::Red, Channel::Green, Channel::Blue].map(color);
-        let packed = packer.pack([red, green, blue, Some((texture, channel))])?;
+        let [red, green, blue] = [0, 1, 2].map(color);
+        let packed = textures.pack([red, green, blue, Some((texture, channel as usize))])?;
         if material.alpha == AlphaMode::Opaque {
             material.alpha = if is_cut_out(&packed) { AlphaMode::Mask } else { AlphaMode::Blend };
         }
@@ -164,39 +187,6 @@ fn is_cut_out(texture: &Texture) -> bool {
         |at| texture.texel(at % SAMPLES * width / SAMPLES, at / SAMPLES * height / SAMPLES)[3];
     let partial = (0..SAMPLES * SAMPLES).map(alpha).filter(|alpha| (0.05..0.95).contains(alpha));
     partial.count() < (SAMPLES * SAMPLES / 10) as usize
-}
-
-/// For each channel of a new texture, where it comes from. Without a source it is 1.
-type Sources<T> = [Option<(T, Channel)>; 4];
-
-/// Makes textures from the channels of others, each combination once.
-struct Packer<'a> {
-    textures: &'a mut Textures,
-    made: HashMap<Sources<*const Texture>, Arc<Texture>>,
-}
-
-impl Packer<'_> {
-    fn pack(&mut self, sources: Sources<&Arc<Texture>>) -> Result<Arc<Texture>> {
-        let key = sources.map(|source| source.map(|(texture, at)| (Arc::as_ptr(texture), at)));
-        if let Some(made) = self.made.get(&key) {
-            return Ok(made.clone());
-        }
-        let sizes = sources.iter().flatten().map(|(texture, _)| texture.size());
-        let [width, height] = sizes.max_by_key(|[width, height]| width * height).unwrap_or([1, 1]);
-        self.textures.reserve((width * height) as usize)?;
-        let texel = |at: u32| {
-            sources.map(|source| {
-                source.map_or(1.0, |(texture, channel)| {
-                    let [across, down] = texture.size();
-                    texture.texel(at % width * across / width, at / width * down / height)
-                        [channel as usize]
-                })
-            })
-        };
-        let texture = Arc::new(Texture::new(width, height, (0..width * height).map(texel))?);
-        self.made.insert(key, texture.clone());
-        Ok(texture)
-    }
 }
 
 /// A UV transform as in glTF: v runs down the image, so a counter-clockwise rotation has a negative

@@ -16,7 +16,7 @@ pub use geometry::Geometry;
 use glam::{DAffine3, DVec3};
 use lighting_core::scene::{Camera, Light, Mesh, Object, limits};
 use lightlab_common::error::Result;
-use lightlab_common::files;
+use lightlab_common::files::{self, Inputs};
 
 use super::textures::{ImageFile, NOT_AN_IMAGE, Textures};
 
@@ -31,9 +31,11 @@ pub struct Instance {
     pub transform: DAffine3,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Asset {
     pub path: PathBuf,
+    /// The model file, and the files that it refers to.
+    pub inputs: Inputs,
     pub meshes: Vec<Arc<Mesh>>,
     pub materials: Vec<Draft>,
     pub instances: Vec<Instance>,
@@ -46,10 +48,10 @@ pub struct Asset {
 }
 
 impl Asset {
-    pub fn of_mesh(name: &str, mesh: Mesh) -> Self {
+    pub fn of_mesh(name: &str, mesh: Arc<Mesh>) -> Self {
         Self {
             path: name.into(),
-            meshes: vec![Arc::new(mesh)],
+            meshes: vec![mesh],
             materials: vec![Draft::default()],
             instances: vec![Instance { mesh: 0, material: 0, transform: DAffine3::IDENTITY }],
             ..Self::default()
@@ -111,10 +113,12 @@ impl Asset {
         textures: &mut Textures,
     ) -> Result<Option<Arc<ImageFile>>, String> {
         let cause = match files::locate(folder, written) {
-            Ok(path) => match textures.open(&path).map_err(|error| error.to_string())? {
-                Some(picture) => return Ok(Some(picture)),
-                None => format!("{written} {NOT_AN_IMAGE}"),
-            },
+            Ok(path) => {
+                match textures.open(&path, &mut self.inputs).map_err(|error| error.to_string())? {
+                    Some(picture) => return Ok(Some(picture)),
+                    None => format!("{written} {NOT_AN_IMAGE}"),
+                }
+            }
             Err(cause) => cause,
         };
         self.warn(format_args!("a texture is left out: {cause}"));

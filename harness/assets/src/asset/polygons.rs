@@ -35,7 +35,8 @@ pub struct Face {
 #[derive(Default)]
 pub struct Polygons {
     pub positions: Vec<DVec3>,
-    pub uvs: Vec<Vec2>,
+    /// Two sets, which one index addresses. The second may be empty.
+    pub uvs: [Vec<Vec2>; 2],
     /// A zero normal counts as missing.
     pub normals: Vec<Vec3>,
     pub colors: Vec<Vec4>,
@@ -142,7 +143,7 @@ impl Polygons {
         Geometry {
             positions: corners.clone().map(|c| (self.position(c) - origin).as_vec3()).collect(),
             normals: gather(&self.normals, corners.clone().map(|c| c.normal), Vec3::ZERO),
-            uvs: [gather(&self.uvs, corners.clone().map(|c| c.uv), Vec2::Y), Vec::new()],
+            uvs: self.uvs.each_ref().map(|uvs| gather(uvs, corners.clone().map(|c| c.uv), Vec2::Y)),
             colors: gather(&self.colors, corners.map(|c| c.color), Vec4::ONE),
             triangles,
             ..Geometry::default()

@@ -43,7 +43,7 @@ pub fn document(source: &str, file_name: &str, asset: &mut Asset) -> Result<Docu
         table("camera", camera_keys(camera, centre, radius));
     }
     for (key, value) in keys {
-        document.put(&key, value).map_err(Error::new)?;
+        document.put(&super::key::parts(&key), value).map_err(Error::new)?;
     }
     Ok(document)
 }

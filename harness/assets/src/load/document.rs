@@ -1,11 +1,14 @@
 //! A parsed TOML file as a tree. Each node knows its line, for error messages, and `--set` edits
 //! the tree before the scene is read from it.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::fmt::Display;
 
 use lightlab_common::error::{Error, Result};
 use toml::de::{DeTable, DeValue};
 
+use super::key::{MATERIALS, MODEL_MATERIALS};
 use super::lenient;
 
 #[derive(Clone, Debug)]
@@ -64,7 +67,7 @@ impl Value {
     }
 
     /// Parses a value from the command line, where quotes and brackets may be left out.
-    fn typed(text: &str) -> Self {
+    pub fn typed(text: &str) -> Self {
         DeValue::parse(text)
             .ok()
             .map(|value| Self::convert(value.get_ref(), &|_| None))
@@ -88,7 +91,7 @@ impl Node {
         Self { value: Value::Table(Vec::new()), line: None }
     }
 
-    fn child(&self, key: &str) -> Option<&Self> {
+    pub fn child(&self, key: &str) -> Option<&Self> {
         match &self.value {
             Value::Table(entries) => {
                 entries.iter().find(|(name, _)| name == key).map(|(_, node)| node)
@@ -111,8 +114,11 @@ impl Node {
     }
 
     /// The child, made if it is missing. A list grows only by its next index.
-    fn child_mut(&mut self, key: &str) -> Result<&mut Self, String> {
-        if key == "0" && matches!(&self.value, Value::Table(entries) if entries.is_empty()) {
+    fn child_mut(&mut self, key: &str, is_name: bool) -> Result<&mut Self, String> {
+        if key == "0"
+            && !is_name
+            && matches!(&self.value, Value::Table(entries) if entries.is_empty())
+        {
             self.value = Value::List(Vec::new());
         }
         match &mut self.value {
@@ -139,6 +145,8 @@ impl Node {
 pub struct Document {
     name: String,
     pub root: Node,
+    /// How accurate the value of each key is, as its reader has declared. See `Section::rank`.
+    pub accuracy: RefCell<HashMap<String, f64>>,
 }
 
 impl Document {
@@ -149,7 +157,7 @@ impl Document {
                 text.lines().nth(line - 1).unwrap_or("").trim().chars().take(120).collect();
             Error::new(format_args!("{name}: line {line}: not valid TOML: {cause}, in `{shown}`"))
         })?;
-        Ok(Self { name: name.into(), root })
+        Ok(Self { name: name.into(), root, accuracy: RefCell::default() })
     }
 
     /// An error is a line and a cause.
@@ -163,24 +171,18 @@ impl Document {
         Ok(Node { value, line: None })
     }
 
-    /// Applies `KEY=VALUE`. An entry of a list is `lights.0` or `lights[0]`.
-    pub fn set(&mut self, assignment: &str) -> Result<()> {
-        let fault = |cause: String| Error::new(format_args!("--set {assignment}: {cause}"));
-        let (key, value) =
-            assignment.split_once('=').ok_or_else(|| fault("expected KEY=VALUE".into()))?;
-        self.put(key.trim(), Value::typed(value.trim())).map_err(fault)
-    }
-
-    pub fn put(&mut self, key: &str, value: Value) -> Result<(), String> {
+    /// Sets the value at a path of keys and indices, making the tables that are missing.
+    pub fn put(&mut self, parts: &[&str], value: Value) -> Result<(), String> {
         const DEEPEST_KEY: usize = 8;
-        let parts: Vec<_> = key.split(['.', '[', ']']).filter(|part| !part.is_empty()).collect();
         if !(1..=DEEPEST_KEY).contains(&parts.len()) {
-            return Err(format!("`{key}` is not a key of a scene"));
+            return Err(format!("`{}` is not a key of a scene", parts.join(".")));
         }
         let (mut node, mut parent) = (&mut self.root, "");
-        for part in parts {
+        for (depth, &part) in parts.iter().enumerate() {
             node.expand_shorthand(parent);
-            (node, parent) = (node.child_mut(part)?, part);
+            // An unnamed glTF material is called by its number, which is no index into a list.
+            let is_name = depth == 1 && [MATERIALS, MODEL_MATERIALS].contains(&parent);
+            (node, parent) = (node.child_mut(part, is_name)?, part);
         }
         *node = Node { value, line: None };
         Ok(())

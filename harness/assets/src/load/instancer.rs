@@ -7,19 +7,17 @@ use std::sync::Arc;
 use lighting_core::scene::{Map, Object};
 use lightlab_common::error::{Error, Result};
 
-use crate::asset::{Asset, draft, tangents};
-use crate::load::Loaded;
+use super::cache::{Cache, Resources};
+use super::loaded::Loaded;
+use super::materials::ModelMaterials;
+use crate::asset::{Asset, draft};
 use crate::scenes::Shape;
-use crate::textures::Textures;
-
-/// What generated tangents depend on: a UV set, and the bits of the map's UV matrix.
-type TangentKey = (usize, [u64; 4]);
 
 pub struct Instancer {
     pub asset: Asset,
     shape: Option<Shape>,
-    /// From the model's indices to the scene's.
-    meshes: HashMap<(usize, Option<TangentKey>), usize>,
+    /// From the address of a mesh to its index in the scene.
+    meshes: HashMap<usize, usize>,
     /// Where the model's own materials start in the scene.
     first_material: Option<usize>,
 }
@@ -30,27 +28,42 @@ impl Instancer {
         Self { asset, shape, meshes: HashMap::new(), first_material: None }
     }
 
+    /// Adds the model's own materials to the scene, unless they are there already.
+    pub fn add_materials(
+        &mut self,
+        changes: &mut ModelMaterials,
+        resources: &mut Resources,
+        loaded: &mut Loaded,
+        blame: impl Fn(Error) -> Error,
+    ) -> Result<()> {
+        if self.first_material.is_some() {
+            return Ok(());
+        }
+        self.first_material = Some(loaded.scene.materials.len());
+        let materials = draft::finish(&self.asset.materials, &mut resources.cache.textures);
+        for material in materials.map_err(|cause| blame(Error::in_file(&self.asset.path, cause)))? {
+            loaded.scene.materials.push(changes.apply(
+                material,
+                resources,
+                &mut loaded.warnings,
+            )?);
+        }
+        Ok(())
+    }
+
     /// One object for each instance, with a material of the scene or else the model's own.
     pub fn objects(
         &mut self,
         material: Option<usize>,
-        textures: &mut Textures,
+        cache: &mut Cache,
         loaded: &mut Loaded,
     ) -> Result<Vec<Object>> {
-        if material.is_none() && self.first_material.is_none() {
-            self.first_material = Some(loaded.scene.materials.len());
-            let materials = draft::finish(&self.asset.materials, textures);
-            loaded
-                .scene
-                .materials
-                .extend(materials.map_err(|e| Error::in_file(&self.asset.path, e))?);
-        }
         let (first, count) = (self.first_material.unwrap_or(0), self.asset.instances.len());
         let object = |at: usize| {
             let instance = self.asset.instances[at];
             let material = material.unwrap_or(first + instance.material);
             Ok(Object::new(
-                self.mesh(instance.mesh, material, loaded)?,
+                self.mesh(instance.mesh, material, cache, loaded)?,
                 material,
                 instance.transform,
             ))
@@ -59,7 +72,13 @@ impl Instancer {
     }
 
     /// The scene's copy of a mesh, with tangents if the material needs them.
-    fn mesh(&mut self, index: usize, material: usize, loaded: &mut Loaded) -> Result<usize> {
+    fn mesh(
+        &mut self,
+        index: usize,
+        material: usize,
+        cache: &mut Cache,
+        loaded: &mut Loaded,
+    ) -> Result<usize> {
         let (mesh, material) = (&self.asset.meshes[index], &loaded.scene.materials[material]);
         let is_unmapped = |(_, map): &(&str, &Map)| mesh.uvs(map.uv_set).is_none();
         if let Some((key, _)) = material.maps.iter().find(is_unmapped) {
@@ -76,21 +95,15 @@ impl Instancer {
             mesh.tangents().is_none() || self.shape.is_some() && !is_upright
         };
         let bumps = material.maps.normal.as_ref().or(material.maps.height.as_ref());
-        let bumps = bumps.filter(needs_tangents).and_then(|map| Some((map, mesh.uvs(map.uv_set)?)));
-        let key = |map: &Map| (map.uv_set, map.transform.matrix2.to_cols_array().map(f64::to_bits));
-        let key = (index, bumps.map(|(map, _)| key(map)));
-        if let Some(&placed) = self.meshes.get(&key) {
-            return Ok(placed);
-        }
-        let (mesh, shape) = match bumps {
-            Some((map, uvs)) => {
-                (Arc::new(tangents::generate(mesh, uvs, map.transform.matrix2.as_mat2())?), None)
-            }
+        let generated = bumps.filter(needs_tangents).map(|map| cache.with_tangents(mesh, map));
+        let (mesh, shape) = match generated.transpose()?.flatten() {
+            Some(generated) => (generated, None),
             None => (mesh.clone(), self.shape),
         };
-        self.meshes.insert(key, loaded.scene.meshes.len());
-        loaded.scene.meshes.push(mesh);
-        loaded.shapes.push(shape);
-        Ok(loaded.scene.meshes.len() - 1)
+        Ok(*self.meshes.entry(Arc::as_ptr(&mesh).addr()).or_insert_with(|| {
+            loaded.scene.meshes.push(mesh);
+            loaded.shapes.push(shape);
+            loaded.scene.meshes.len() - 1
+        }))
     }
 }

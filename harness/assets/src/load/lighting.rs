@@ -5,8 +5,9 @@ use lighting_core::scene::{Environment, Fog, Hemisphere, Irradiance, Light, Samp
 use lighting_core::technique::{Choice, FogMode, LightKind, Wrap};
 use lightlab_common::error::Result;
 
+use super::cache::Resources;
 use super::document::Value;
-use super::maps::Resources;
+use super::maps;
 use super::section::Section;
 use crate::textures::Encoding;
 
@@ -16,11 +17,18 @@ pub fn read_light(mut section: Section, resources: &mut Resources) -> Result<Lig
     read_keys!(section, light: color specular ambient position direction attenuation range);
     section.choose("range_edge", &mut light.range_edge)?;
     read_keys!(section, light: outer_angle exponent falloff shadow projector_fov);
+    section.rank("shadow", light.shadow);
     light.inner_angle =
         section.get("inner_angle")?.unwrap_or(light.inner_angle.min(light.outer_angle));
     let mut clamped = Sampler::default();
     clamped.wrap = [Wrap::Clamp; 2];
-    light.projector = resources.map(&mut section, "projector", Encoding::Srgb, clamped)?;
+    maps::read(
+        &mut section,
+        "projector",
+        &mut light.projector,
+        (Encoding::Srgb, clamped),
+        resources,
+    )?;
     section.finish()?;
     let missing =
         || section.fault("kind", format_args!("is required: {}", LightKind::names().join(", ")));
@@ -38,7 +46,8 @@ pub fn read_environment(mut section: Section, resources: &mut Resources) -> Resu
     let mut environment = Environment::default();
     let (map, irradiance) = (section.get::<String>("map")?, section.value("irradiance"));
     section.finish()?;
-    let mut panorama = |key, path: &str| resources.texture(&section, key, path, Encoding::Srgb);
+    let mut panorama =
+        |key, path: &str| maps::texture(&section, key, path, Encoding::Srgb, resources);
     environment.map = map.map(|path| panorama("map", &path)).transpose()?;
     environment.irradiance = match irradiance {
         None | Some(Value::Flag(false)) => None,

@@ -1,20 +1,19 @@
 //! Reads a texture map in a scene file, which is a path or a table of a path and sampler options.
 
-use std::collections::HashMap;
-use std::path::Path;
 use std::sync::Arc;
 
-use glam::DVec2;
+use glam::{DAffine2, DVec2};
 use lighting_core::scene::{Map, Sampler, Texture};
 use lighting_core::technique::{Choice, Filter, Wrap};
-use lightlab_common::error::{Error, Result};
+use lightlab_common::error::{Result, suggestion};
 use lightlab_common::files;
 
+use super::cache::Resources;
 use super::document::Value;
 use super::section::{FromValue, Named, Pair, Section};
 use crate::asset::uv_transform;
 use crate::scenes;
-use crate::textures::{Encoding, NOT_AN_IMAGE, Textures};
+use crate::textures::Encoding;
 
 /// The values of `filter`, each a preset for the magnification, minification and mip filters.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,81 +42,111 @@ impl FromValue for Mip {
     }
 }
 
-/// The files that one scene file refers to.
-pub struct Resources<'a> {
-    pub folder: &'a Path,
-    pub textures: Textures,
-    built_in: HashMap<String, Arc<Texture>>,
+/// The texture that `key` names with the path `written`.
+pub fn texture(
+    section: &Section,
+    key: &str,
+    written: &str,
+    encoding: Encoding,
+    resources: &mut Resources,
+) -> Result<Arc<Texture>> {
+    if let Some(name) = written.strip_prefix("builtin:") {
+        return resources.cache.built_in_texture(name).ok_or_else(|| {
+            let hint = suggestion(name, scenes::textures::names());
+            section.fault(key, format_args!("names no built-in texture: {name:?}; {hint}"))
+        });
+    }
+    let path = files::resolve(resources.folder, written).map_err(|e| section.fault(key, e))?;
+    let texture = resources.cache.textures.load(&path, encoding, &mut resources.inputs);
+    texture.map_err(|e| section.fault(key, format_args!("cannot be loaded: {e}")))
 }
 
-impl<'a> Resources<'a> {
-    pub fn new(folder: &'a Path) -> Self {
-        Self { folder, textures: Textures::default(), built_in: HashMap::new() }
-    }
-
-    /// The texture that `key` names.
-    pub fn texture(
-        &mut self,
-        section: &Section,
-        key: &str,
-        written: &str,
-        encoding: Encoding,
-    ) -> Result<Arc<Texture>> {
-        if let Some(name) = written.strip_prefix("builtin:") {
-            let unknown = || {
-                let hint = lightlab_common::error::suggestion(name, scenes::textures::names());
-                section.fault(key, format_args!("names no built-in texture: {name:?}; {hint}"))
-            };
-            let made = || scenes::textures::builtin(name).map(Arc::new);
-            let texture = self.built_in.get(name).cloned().or_else(made).ok_or_else(unknown)?;
-            self.built_in.insert(name.into(), texture.clone());
-            return Ok(texture);
+/// Reads the map at `key` into `slot`. `false` removes it. A map that is already in the slot, from
+/// a model, keeps whatever the key does not change. `defaults` are for a new one.
+pub fn read<'d>(
+    section: &mut Section<'d>,
+    key: &'d str,
+    slot: &mut Option<Map>,
+    defaults: (Encoding, Sampler),
+    resources: &mut Resources,
+) -> Result<()> {
+    match section.value(key) {
+        None => {}
+        Some(Value::Flag(false)) => *slot = None,
+        Some(Value::Text(written)) => {
+            let texture = texture(section, key, written, defaults.0, resources)?;
+            *slot = Some(with_texture(slot.take(), texture, defaults.1));
         }
-        let path = files::resolve(self.folder, written).map_err(|e| section.fault(key, e))?;
-        let mut decode = || {
-            let picture = self.textures.open(&path)?;
-            let picture = picture.ok_or_else(|| Error::in_file(&path, NOT_AN_IMAGE))?;
-            Ok(self.textures.decode(&[(picture, encoding)])?.remove(0))
-        };
-        decode().map_err(|e: Error| section.fault(key, format_args!("cannot be loaded: {e}")))
+        Some(Value::Table(_)) => {
+            *slot =
+                Some(read_table(section.table_or_empty(key)?, slot.take(), defaults, resources)?);
+        }
+        Some(other) => {
+            let cause = format!("must be a path in quotes or a table, not {}", other.describe());
+            return Err(section.fault(key, cause));
+        }
     }
+    slot.iter().for_each(|map| rank_sampler(&section.empty(key), map.sampler, defaults.1));
+    Ok(())
+}
 
-    /// The map at `key`. `false` is no map, so that `--set` can take one away.
-    pub fn map<'d>(
-        &mut self,
-        section: &mut Section<'d>,
-        key: &'d str,
-        mut encoding: Encoding,
-        mut sampler: Sampler,
-    ) -> Result<Option<Map>> {
-        let mut map = match section.value(key) {
-            None | Some(Value::Flag(false)) => return Ok(None),
-            Some(Value::Text(written)) => Map::new(self.texture(section, key, written, encoding)?),
-            Some(Value::Table(_)) => {
-                let Some(mut options) = section.table(key)? else { return Ok(None) };
-                let file = options.get::<String>("file")?;
-                options.choose("encoding", &mut encoding)?;
-                read_sampler(&mut options, &mut sampler)?;
-                let uv_set = options.get::<u32>("uv_set")?.unwrap_or(0) as usize;
-                let pair = |pair: Option<Pair<f64>>| pair.map(|Pair(pair)| DVec2::from(pair));
-                let scale = pair(options.get("scale")?).unwrap_or(DVec2::ONE);
-                let angle = options.get::<f64>("rotate")?.unwrap_or(0.0).to_radians();
-                let offset = pair(options.get("offset")?).unwrap_or(DVec2::ZERO);
-                options.finish()?;
-                let file = file.ok_or_else(|| options.fault("file", "is required"))?;
-                let mut map = Map::new(self.texture(&options, "file", &file, encoding)?);
-                (map.uv_set, map.transform) = (uv_set, uv_transform(scale, angle, offset));
-                map
-            }
-            Some(other) => {
-                let cause =
-                    format!("must be a path in quotes or a table, not {}", other.describe());
-                return Err(section.fault(key, cause));
-            }
-        };
-        map.sampler = sampler;
-        Ok(Some(map))
+fn with_texture(map: Option<Map>, texture: Arc<Texture>, sampler: Sampler) -> Map {
+    let mut new = Map::new(texture);
+    new.sampler = sampler;
+    if let Some(old) = map {
+        (new.sampler, new.uv_set, new.transform) = (old.sampler, old.uv_set, old.transform);
     }
+    new
+}
+
+fn read_table(
+    mut options: Section,
+    old: Option<Map>,
+    (encoding, sampler): (Encoding, Sampler),
+    resources: &mut Resources,
+) -> Result<Map> {
+    let (file, own_encoding) = (options.get::<String>("file")?, options.get_choice("encoding")?);
+    let mut sampler = old.as_ref().map_or(sampler, |map| map.sampler);
+    read_sampler(&mut options, &mut sampler)?;
+    let (uv_set, transform) = (options.get::<u32>("uv_set")?, read_transform(&mut options)?);
+    options.finish()?;
+    let mut map = match (file, old) {
+        (Some(file), old) => {
+            let texture =
+                texture(&options, "file", &file, own_encoding.unwrap_or(encoding), resources)?;
+            with_texture(old, texture, sampler)
+        }
+        (None, Some(old)) if own_encoding.is_none() => old,
+        (None, Some(_)) => return Err(options.fault("encoding", "needs `file` beside it")),
+        (None, None) => return Err(options.fault("file", "is required")),
+    };
+    map.sampler = sampler;
+    map.uv_set = uv_set.map_or(map.uv_set, |set| set as usize);
+    map.transform = transform.unwrap_or(map.transform);
+    Ok(map)
+}
+
+/// `None` if the table has none of `scale`, `rotate` and `offset`.
+fn read_transform(options: &mut Section) -> Result<Option<DAffine2>> {
+    let pair = |Pair(pair): Pair<f64>| DVec2::from(pair);
+    let scale = options.get("scale")?.map_or(DVec2::ONE, pair);
+    let angle = options.get("rotate")?.map_or(0.0, f64::to_radians);
+    let offset = options.get("offset")?.map_or(DVec2::ZERO, pair);
+    let is_given = ["scale", "rotate", "offset"].into_iter().any(|key| options.has(key));
+    Ok(is_given.then(|| uv_transform(scale, angle, offset)))
+}
+
+/// Linear filtering is more accurate than nearest. So are mip levels, except in an atlas, where
+/// they mix the charts. The default sampler of an atlas has none.
+fn rank_sampler(options: &Section, sampler: Sampler, default: Sampler) {
+    let rank = |filter: Filter| filter.accuracy().unwrap_or_default();
+    let (magnify, minify) = (rank(sampler.magnify), rank(sampler.minify));
+    let mip = sampler.mip.map_or(0.0, |filter| 1.0 + rank(filter));
+    let mip = if default.mip.is_some() { mip } else { -mip };
+    options.rank("magnify", magnify);
+    options.rank("minify", minify);
+    options.rank("mip", mip);
+    options.rank("filter", 2.0 * (magnify + minify) + mip);
 }
 
 fn read_sampler(options: &mut Section, sampler: &mut Sampler) -> Result<()> {

@@ -8,15 +8,18 @@ mod section;
 
 mod baked;
 mod bare;
+mod cache;
 mod document;
 mod framing;
 mod instancer;
+mod key;
 mod lenient;
 mod lighting;
 mod loaded;
 mod maps;
 mod materials;
 mod objects;
+mod overrides;
 mod scene_file;
 mod techniques;
 mod write;
@@ -24,33 +27,77 @@ mod write;
 use std::collections::HashSet;
 use std::path::Path;
 
+pub(crate) use cache::SCENE_FILE_BYTES;
+use cache::{Cache, Resources};
 use document::Document;
 use lightlab_common::error::{Error, Result, suggestion};
-use lightlab_common::files;
+use lightlab_common::files::{self, Inputs};
 pub use loaded::Loaded;
-use maps::Resources;
 pub use write::SceneText;
 
 use crate::asset::Asset;
 use crate::{formats, scenes};
-
-const SCENE_FILE_BYTES: u64 = 16 << 20;
 
 /// A model may lack thousands of textures.
 const MOST_WARNINGS: usize = 50;
 
 /// Opens a scene, with each `KEY=VALUE` of `overrides` applied.
 pub fn scene(source: &str, overrides: &[String]) -> Result<Loaded> {
-    let path = Path::new(source);
-    let name = path.file_name().map_or(source.into(), |name| name.to_string_lossy());
-    let mut resources = Resources::new(path.parent().unwrap_or(Path::new("")));
-    let mut bare = None;
+    Loader::default().scene(source, overrides)
+}
+
+/// Reads a scene from text. Its paths are relative to the current folder.
+pub fn scene_text(text: &str, overrides: &[String]) -> Result<Loaded> {
+    let mut resources = Resources {
+        folder: Path::new(""),
+        cache: &mut Cache::default(),
+        inputs: Inputs::default(),
+    };
+    resources.inputs.add_text(text);
+    finish(Document::parse("scene", text)?, "scene", resources, None, overrides)
+}
+
+/// Loads many scenes, such as the variants of one, which then share their meshes and textures.
+///
+/// Each file is read and decoded once, so a later change to it is not seen. What the later scenes
+/// add to the memory of the first is limited to 4 GiB, and is refused before it is decoded.
+#[derive(Default)]
+pub struct Loader {
+    cache: Cache,
+}
+
+impl Loader {
+    /// Opens a scene, as [`scene`] does.
+    pub fn scene(&mut self, source: &str, overrides: &[String]) -> Result<Loaded> {
+        let path = Path::new(source);
+        let name = path.file_name().map_or(source.into(), |name| name.to_string_lossy());
+        self.cache.textures.budget.start_scene();
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let mut resources = Resources { folder, cache: &mut self.cache, inputs: Inputs::default() };
+        let (document, bare) = open(source, &name, &mut resources)?;
+        let loaded = finish(document, &name, resources, bare, overrides)?;
+        self.cache.textures.budget.finish_scene();
+        Ok(loaded)
+    }
+}
+
+/// The document of a source, and the model if the source is one.
+fn open(source: &str, name: &str, resources: &mut Resources) -> Result<(Document, Option<Asset>)> {
+    let (path, mut bare) = (Path::new(source), None);
     let document = match (scenes::built_in(source), files::extension(path).as_str()) {
-        (Some(text), _) => Document::parse(source, text)?,
-        (_, "toml") => Document::parse(source, &files::read_text(path, SCENE_FILE_BYTES)?)?,
+        (Some(text), _) => {
+            resources.inputs.add_text(text);
+            Document::parse(source, text)?
+        }
+        (_, "toml") => {
+            let text = resources.cache.scene_file(path)?;
+            resources.inputs.add(path, files::content_hash(text.as_bytes()));
+            Document::parse(source, text)?
+        }
         (_, extension) if formats::EXTENSIONS.contains(&extension) => {
-            let asset = bare.insert(formats::read(path, &mut resources.textures)?);
-            bare::document(source, &name, asset)?
+            let asset = bare.insert(resources.cache.model(path)?);
+            resources.inputs.extend(&asset.inputs);
+            bare::document(source, name, asset)?
         }
         (_, "") => {
             let hint = suggestion(source, scenes::names());
@@ -63,25 +110,36 @@ pub fn scene(source: &str, overrides: &[String]) -> Result<Loaded> {
             return Err(Error::in_file(path, cause));
         }
     };
-    finish(document, &name, resources, bare, overrides)
-}
-
-/// Reads a scene from text. Its paths are relative to the current folder.
-pub fn scene_text(text: &str, overrides: &[String]) -> Result<Loaded> {
-    finish(Document::parse("scene", text)?, "scene", Resources::new(Path::new("")), None, overrides)
+    Ok((document, bare))
 }
 
 fn finish(
     mut document: Document,
     name: &str,
-    resources: Resources,
+    mut resources: Resources,
     bare: Option<Asset>,
-    overrides: &[String],
+    assignments: &[String],
 ) -> Result<Loaded> {
-    overrides.iter().try_for_each(|assignment| document.set(assignment))?;
-    let text = SceneText::new(&document.root, resources.folder);
-    let mut loaded =
-        Loaded { name: name.into(), text, ..scene_file::read(&document, resources, bare)? };
+    let unmatched = overrides::apply(&mut document, assignments, &mut resources)?;
+    let is_bare_model = bare.is_some();
+    // A misspelled name makes a new, empty material, and that may be the cause of an error.
+    let with_hint = |error: Error| match unmatched.first() {
+        Some(hint) if error.to_string().contains("`materials.") => {
+            Error::new(format_args!("{error}. {hint}"))
+        }
+        _ => error,
+    };
+    let read = scene_file::read(&document, &mut resources, bare).map_err(with_hint)?;
+    let mut loaded = Loaded {
+        name: name.into(),
+        text: SceneText::new(&document.root, resources.folder),
+        files: resources.inputs.paths(),
+        fingerprint: resources.inputs.fingerprint(),
+        is_bare_model,
+        accuracies: document.accuracy.take(),
+        ..read
+    };
+    loaded.warnings.splice(..0, unmatched);
     let (warnings, mut said) = (&mut loaded.warnings, HashSet::new());
     warnings.retain(|warning| said.insert(warning.clone()));
     if warnings.len() > MOST_WARNINGS {

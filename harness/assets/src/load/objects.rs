@@ -10,8 +10,9 @@ use lighting_core::technique::Choice;
 use lightlab_common::error::{Error, Result, suggestion};
 use lightlab_common::files;
 
+use super::cache::Resources;
 use super::instancer::Instancer;
-use super::maps::Resources;
+use super::materials::ModelMaterials;
 use super::section::{Scale, Section};
 use super::{Loaded, techniques};
 use crate::asset::Asset;
@@ -33,6 +34,7 @@ struct Entry {
 /// `bare` is a model that has been read already.
 pub fn read(
     mut sections: Vec<Section>,
+    model_materials: &mut ModelMaterials,
     resources: &mut Resources,
     bare: Option<Asset>,
     loaded: &mut Loaded,
@@ -79,8 +81,11 @@ pub fn read(
             let cause = format!("brings the scene past the limit of {} objects", limits::OBJECTS);
             return Err(section.fault("mesh", cause));
         }
+        if entry.material.is_none() {
+            instancer.add_materials(model_materials, resources, loaded, blame)?;
+        }
         let objects: Vec<Object> =
-            instancer.objects(entry.material, &mut resources.textures, loaded).map_err(blame)?;
+            instancer.objects(entry.material, resources.cache, loaded).map_err(blame)?;
         for mut object in objects {
             object.transform = entry.transform * object.transform;
             object.techniques = entry.techniques.clone();
@@ -94,10 +99,12 @@ pub fn read(
 fn open(source: &Source, resources: &mut Resources, loaded: &mut Loaded) -> Result<Instancer> {
     Ok(match *source {
         Source::Shape(shape, segments) => {
-            Instancer::new(Asset::of_mesh(shape.name(), shape.mesh(segments)?), Some(shape), loaded)
+            let mesh = resources.cache.shape(shape, segments)?;
+            Instancer::new(Asset::of_mesh(shape.name(), mesh), Some(shape), loaded)
         }
         Source::File(ref path) => {
-            let mut asset = crate::formats::read(path, &mut resources.textures)?;
+            let mut asset = resources.cache.model(path)?;
+            resources.inputs.extend(&asset.inputs);
             if !asset.lights.is_empty() || asset.camera.is_some() {
                 asset.warn("its lights and cameras are ignored, since a scene file places it");
             }
@@ -144,6 +151,9 @@ fn read_entry(
             }
         }
     };
+    if let Source::Shape(_, segments) = source {
+        section.rank("segments", segments);
+    }
     let find = |name: String| {
         materials.get(&name).copied().ok_or_else(|| {
             let mut known: Vec<_> = materials.keys().collect();

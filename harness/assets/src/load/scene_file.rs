@@ -5,8 +5,10 @@ use lighting_core::scene::{Camera, Scene};
 use lighting_core::technique::Space;
 use lightlab_common::error::Result;
 
+use super::cache::Resources;
 use super::document::Document;
-use super::maps::Resources;
+use super::key::{MATERIALS, MODEL_MATERIALS};
+use super::materials::ModelMaterials;
 use super::section::Section;
 use super::{Loaded, baked, framing, lighting, materials, objects, techniques};
 use crate::asset::Asset;
@@ -15,7 +17,7 @@ use crate::asset::Asset;
 const VERSION: u32 = 1;
 
 /// `bare` is a model that was opened without a scene file, and is the document's first object.
-pub fn read(document: &Document, mut resources: Resources, bare: Option<Asset>) -> Result<Loaded> {
+pub fn read(document: &Document, resources: &mut Resources, bare: Option<Asset>) -> Result<Loaded> {
     let mut root = Section::root(document)?;
     let mut loaded = Loaded::default();
     let Loaded { scene, warnings, .. } = &mut loaded;
@@ -28,20 +30,21 @@ pub fn read(document: &Document, mut resources: Resources, bare: Option<Asset>) 
     read_keys!(root, scene: ambient background);
     read_settings(&mut root, scene)?;
     let (mut camera, fog) = (root.table("camera")?, root.table("fog")?);
-    let (environment, materials) = (root.table("environment")?, root.table("materials")?);
+    let (environment, materials) = (root.table("environment")?, root.table_or_empty(MATERIALS)?);
+    let mut model_materials = ModelMaterials::new(root.table_or_empty(MODEL_MATERIALS)?)?;
     let (lights, objects) = (root.list("lights")?, root.list("objects")?);
     let baked = baked::file(&mut root)?;
     root.finish()?;
 
     scene.fog = fog.map(|fog| lighting::read_fog(fog, warnings)).transpose()?;
     if let Some(environment) = environment {
-        scene.environment = lighting::read_environment(environment, &mut resources)?;
+        scene.environment = lighting::read_environment(environment, resources)?;
     }
     for light in lights {
-        scene.lights.push(lighting::read_light(light, &mut resources)?);
+        scene.lights.push(lighting::read_light(light, resources)?);
     }
-    for (name, material) in materials.map(Section::named_tables).transpose()?.unwrap_or_default() {
-        scene.materials.push(materials::read(name, material, &mut resources, warnings)?);
+    for (name, material) in materials.named_tables()? {
+        scene.materials.push(materials::read(name, material, resources, warnings)?);
     }
     let has_own_camera = bare.as_ref().is_some_and(|asset| asset.camera.is_some());
     let is_framed = camera.as_ref().is_none_or(|c| c.from_command_line) && !has_own_camera;
@@ -50,8 +53,9 @@ pub fn read(document: &Document, mut resources: Resources, bare: Option<Asset>) 
     // Errors so far are reported before any mesh is read, which may be slow.
     validate(scene)?;
 
-    objects::read(objects, &mut resources, bare, &mut loaded)?;
-    baked.iter().try_for_each(|file| baked::apply(&root, file, &mut resources, &mut loaded))?;
+    objects::read(objects, &mut model_materials, resources, bare, &mut loaded)?;
+    loaded.warnings.extend(model_materials.unmatched());
+    baked.iter().try_for_each(|file| baked::apply(&root, file, resources, &mut loaded))?;
     let scene = &mut loaded.scene;
     let mut read_camera = |scene: &mut Scene| {
         camera.iter_mut().try_for_each(|camera| read_camera(camera, &mut scene.camera))
@@ -70,24 +74,29 @@ pub fn read(document: &Document, mut resources: Resources, bare: Option<Asset>) 
 
 /// The tables that name no file.
 fn read_settings(root: &mut Section, scene: &mut Scene) -> Result<()> {
+    // After `=>` come the keys that have a more accurate end, each with a figure that grows
+    // toward it. The other keys only change the look.
     macro_rules! read_table {
-        ($key:literal, $target:expr, $($field:ident)*) => {
-            if let Some(mut section) = root.table($key)? {
-                let target = &mut $target;
-                read_keys!(section, target: $($field)*);
-                section.finish()?;
-            }
+        ($key:literal, $target:expr, $($field:ident)* $(=> $($ranked:ident: $rank:expr),*)?) => {
+            let (mut section, target) = (root.table_or_empty($key)?, &mut $target);
+            read_keys!(section, target: $($field)*);
+            $($($rank(target.$ranked).into_iter().for_each(|it| section.rank(stringify!($ranked), it));)*)?
+            section.finish()?;
         };
     }
-    read_table!("image", *scene, width height);
+    let greater = |count: u32| Some(f64::from(count));
+    let smaller = |size: f64| Some(-size);
+    let smaller_if_given = |size: Option<f64>| size.and_then(smaller);
+    read_table!("image", *scene, width height => width: greater, height: greater);
     read_table!("shadows", scene.shadows, bias slope_bias);
     read_table!("toon", scene.toon, steps softness);
     read_table!("outline", scene.outline, color width cosine bend);
-    read_table!("raytrace", scene.raytrace, depth supersample seed);
-    read_table!("radiosity", scene.radiosity, patch_size hemicube lamp_samples residual seed);
+    read_table!("raytrace", scene.raytrace, depth supersample seed
+        => depth: greater, supersample: greater);
+    read_table!("radiosity", scene.radiosity, patch_size hemicube lamp_samples residual seed
+        => patch_size: smaller_if_given, hemicube: greater, lamp_samples: greater, residual: smaller);
     scene.hemisphere = root.table("hemisphere")?.map(lighting::read_hemisphere).transpose()?;
-    let technique = root.table("technique")?.map(techniques::read_technique);
-    scene.technique = technique.transpose()?.unwrap_or_default();
+    scene.technique = techniques::read_technique(root.table_or_empty("technique")?)?;
     let fallbacks = root.list("techniques")?.into_iter().map(techniques::read_fallback);
     scene.preferences = fallbacks.collect::<Result<_>>()?;
     Ok(())

@@ -143,6 +143,7 @@ impl FromValue for Scale {
     }
 }
 
+#[derive(Clone)]
 pub struct Section<'a> {
     document: &'a Document,
     /// The dotted key of this table with a dot after it, or nothing for the root.
@@ -179,6 +180,15 @@ impl<'a> Section<'a> {
     pub fn fault(&self, key: &str, cause: impl Display) -> Error {
         let key = format!("{}{key}", self.prefix);
         self.document.fault(&key, format_args!("`{key}` {cause}"))
+    }
+
+    /// Declares how accurate the value of `key` is, whether the table gives it or it is the
+    /// default. Greater is more accurate. A key that is never ranked only changes the look.
+    pub fn rank(&self, key: &str, accuracy: impl Into<f64>) {
+        self.document
+            .accuracy
+            .borrow_mut()
+            .insert(format!("{}{key}", self.prefix), accuracy.into());
     }
 
     pub fn has(&self, key: &str) -> bool {
@@ -222,6 +232,17 @@ impl<'a> Section<'a> {
             .transpose()
     }
 
+    /// The table at `key`, or an empty one in its place.
+    pub fn table_or_empty(&mut self, key: &'a str) -> Result<Self> {
+        Ok(self.table(key)?.unwrap_or_else(|| self.empty(key)))
+    }
+
+    /// An empty table, as if it were at `key`.
+    pub fn empty(&self, key: &str) -> Self {
+        let prefix = format!("{}{key}.", self.prefix);
+        Self { prefix, entries: &[], known: Vec::new(), from_command_line: false, ..*self }
+    }
+
     /// The tables of `[[key]]`.
     pub fn list(&mut self, key: &'a str) -> Result<Vec<Self>> {
         match self.node(key).map(|node| &node.value) {
@@ -242,7 +263,7 @@ impl<'a> Section<'a> {
     }
 
     /// The tables in this one, whose names the user chose.
-    pub fn named_tables(self) -> Result<Vec<(&'a str, Self)>> {
+    pub fn named_tables(&self) -> Result<Vec<(&'a str, Self)>> {
         let named = |(name, node): &'a (String, Node)| {
             Ok((name.as_str(), Self::new(self.document, &format!("{}{name}", self.prefix), node)?))
         };

@@ -24,6 +24,9 @@ fn read_changes(section: &mut Section) -> Result<Changes> {
             }
             None => section.get::<u32>(key)?.map(|number| number.to_string()),
         };
+        // The accuracy of each value is declared with the value, in `lighting_core::technique`.
+        let technique = Technique::default().with(key, value.as_ref().unwrap_or(&default));
+        technique.and_then(|it| it.accuracy(key)).into_iter().for_each(|it| section.rank(key, it));
         changes.extend(value.map(|value| (key.to_owned(), value)));
     }
     section.finish().map(|()| changes)
@@ -52,5 +55,7 @@ pub fn read_lod_technique(mut section: Section) -> Result<LodTechnique> {
     let (mut lod, beyond) = (LodTechnique::default(), section.get("beyond")?);
     lod.changes = read_changes(&mut section)?;
     lod.beyond = beyond.ok_or_else(|| section.fault("beyond", "is required"))?;
+    // An LOD technique is a shortcut, so the later it starts the better.
+    section.rank("beyond", lod.beyond);
     Ok(lod)
 }

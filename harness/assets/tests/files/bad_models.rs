@@ -6,20 +6,11 @@ use image::{ImageBuffer, ImageFormat, Rgb};
 use serde_json::json;
 
 use crate::gltf_builder::{Gltf, data_uri};
-use crate::support::{Folder, assert_says, encoded, png};
+use crate::support::{Folder, assert_says, declared, encoded, png};
 
 #[track_caller]
 fn refused(name: &str, bytes: impl AsRef<[u8]>, words: &[&str]) {
     Folder::new().with(name, bytes).assert_refused(name, &[words, &[name]].concat());
-}
-
-/// A PNG that declares this size, and holds one texel.
-fn declared(width: u32, height: u32) -> Vec<u8> {
-    let mut file = Vec::new();
-    let mut writer = png::Encoder::new(&mut file, width, height).write_header().unwrap();
-    writer.write_chunk(png::chunk::IDAT, &[0x78, 0x9c, 0x63, 0x60, 0, 0, 0, 2, 0, 1]).unwrap();
-    drop(writer);
-    file
 }
 
 #[test]

@@ -6,10 +6,11 @@ use approx::assert_relative_eq;
 use glam::{DVec2, DVec3, Vec3, Vec4};
 use lighting_core::scene::Scene;
 use lighting_core::technique::{AlphaMode, Filter, RangeEdge, Specular, Spot, Wrap};
+use lightlab_assets::load::Loaded;
 use serde_json::json;
 
 use crate::gltf_builder::{Gltf, PRIMITIVE, data_uri, float_bytes};
-use crate::support::{Folder, png};
+use crate::support::{Folder, fixture, png};
 
 /// A quarter turn about Y, which takes −Z to −X.
 const QUARTER_TURN: [f64; 4] = [0.0, 0.5, 0.0, 0.5];
@@ -248,7 +249,7 @@ fn a_material_brings_its_factors_its_sampler_and_its_transform() {
 }
 
 #[test]
-fn skins_and_morphs_rest_and_each_ignored_thing_is_said_once() {
+fn skins_rest_and_each_ignored_thing_is_said_once() {
     let unbind = glam::Mat4::from_translation(Vec3::NEG_Y).to_cols_array();
     let gltf = Gltf::triangle()
         .set("nodes/0", json!({ "mesh": 0, "skin": 0, "translation": [100, 0, 0] }))
@@ -266,7 +267,7 @@ fn skins_and_morphs_rest_and_each_ignored_thing_is_said_once() {
         .set("extensionsRequired", json!(["KHR_materials_sheen"]));
     let loaded = gltf.load();
     assert_near(world_positions(&loaded.scene, 0)[1], [1.0, 0.0, 3.0]);
-    let ignored = ["KHR_materials_sheen", "animations", "skins", "morph", "lines"];
+    let ignored = ["KHR_materials_sheen", "animations", "skins", "lines"];
     assert_eq!(loaded.warnings.len(), ignored.len(), "{:?}", loaded.warnings);
     assert!(loaded.warnings.iter().zip(ignored).all(|(warning, what)| warning.contains(what)));
 }
@@ -276,4 +277,53 @@ fn an_empty_scene_is_empty_and_no_scene_shows_every_node() {
     let empty = Gltf::triangle().set("scenes/0", json!({})).load();
     assert!(empty.scene.objects.is_empty() && empty.warnings[0].contains("no objects"));
     assert_eq!(Gltf::triangle().set("scenes", json!([])).load().scene.triangle_count(), 1);
+}
+
+fn stored(name: &str) -> Scene {
+    lightlab_assets::load::scene(fixture("unusual").join(name).to_str().unwrap(), &[])
+        .unwrap()
+        .scene
+}
+
+#[test]
+fn morph_targets_take_the_weights_of_the_node_or_else_the_mesh() {
+    assert_eq!(stored("morph.gltf").meshes[0].bounds()[1].x, 3.0);
+
+    let target = |index: usize, name: &str| format!("{PRIMITIVE}/targets/{index}/{name}");
+    let gltf = Gltf::triangle()
+        .attribute("NORMAL", 3, &[0.0, 0.0, 1.0].repeat(3))
+        .attribute("TANGENT", 4, &[1.0, 0.0, 0.0, -1.0].repeat(3))
+        .floats(&target(0, "POSITION"), 3, &[4.0, 0.0, 0.0].repeat(3))
+        .floats(&target(1, "POSITION"), 3, &[0.0, 2.0, 0.0].repeat(3))
+        .floats(&target(1, "NORMAL"), 3, &[0.0, 1.0, -1.0].repeat(3))
+        .floats(&target(1, "TANGENT"), 3, &[0.0; 9])
+        .set("meshes/0/weights", json!([0.5, 1]))
+        .set("scenes/0/nodes/1", json!(1))
+        .set("nodes/1", json!({ "mesh": 0, "weights": [-1, 0] }));
+    let loaded = gltf.load();
+    assert_near(world_positions(&loaded.scene, 0)[0], [2.0, 2.0, 0.0]);
+    assert_near(world_positions(&loaded.scene, 1)[0], [-4.0, 0.0, 0.0]);
+    let mesh = &loaded.scene.meshes[0];
+    assert_eq!((mesh.normals()[0], mesh.tangent(0)), (Vec3::Y, Vec4::X - Vec4::W));
+    assert_eq!(loaded.warnings, [""; 0]);
+}
+
+#[test]
+fn a_hidden_node_hides_the_meshes_and_lights_below_it_but_not_a_camera() {
+    assert!(stored("hidden.gltf").objects.is_empty());
+
+    let visibility = |node: usize| format!("nodes/{node}/extensions/KHR_node_visibility/visible");
+    let gltf = lit(json!({ "type": "point" }))
+        .set("extensionsRequired", json!(["KHR_node_visibility"]))
+        .set("cameras/0/perspective", json!({ "yfov": PI / 6.0, "znear": 0.25 }))
+        .set("nodes/1/camera", json!(0))
+        .set("nodes/1/mesh", json!(0))
+        .set(&visibility(1), json!(true))
+        .set("nodes/2/children", json!([1]))
+        .set(&visibility(2), json!(false))
+        .set("scenes/0/nodes", json!([0, 2]));
+    let Loaded { scene, warnings, .. } = gltf.load();
+    // With no light of its own, the model gets the two default ones.
+    assert_eq!((scene.objects.len(), scene.lights.len(), scene.camera.near), (1, 2, 0.25));
+    assert_eq!(warnings, [""; 0]);
 }

@@ -1,8 +1,14 @@
 //! Tests that load files and draw nothing, so they build without a rendering backend.
 
+mod accuracy;
 mod bad_models;
+mod baked_folders;
+mod fbx_files;
+mod float_images;
 mod gltf_builder;
 mod gltf_files;
+mod loader;
+mod model_materials;
 mod models;
 mod mutated_files;
 mod obj_files;

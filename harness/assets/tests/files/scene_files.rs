@@ -36,7 +36,10 @@ fn the_defaults_are_the_documented_ones() {
         .replace("bricks.png", "builtin:checker");
     let bare = "camera = {}\nfog = {}\nhemisphere = {}\nlights = [{ kind = 'point' }]
         materials.NAME.diffuse_map.file = 'builtin:checker'\nobjects = [{ shape = 'box' }]";
-    assert_eq!(format!("{:?}", scene(&written, "")), format!("{:?}", scene(bare, "")));
+    // A rotation by 0 has a sine of −0, which is equal to 0 but is not printed as it.
+    let printed =
+        |text| format!("{:?}", scene(text, "")).replace("-0.0,", "0.0,").replace("-0.0)", "0.0)");
+    assert_eq!(printed(&written), printed(bare));
     for (key, values) in Technique::choices() {
         let line = written.lines().find(|line| line.starts_with(&format!("{key} = "))).unwrap();
         assert!(values.iter().all(|value| line.contains(value)), "{line}");

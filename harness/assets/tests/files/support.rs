@@ -86,3 +86,12 @@ impl Folder {
 pub fn assert_says(message: &str, words: &[&str]) {
     words.iter().for_each(|word| assert!(message.contains(word), "no {word:?} in {message:?}"));
 }
+
+/// A PNG that declares this size, and holds one texel.
+pub fn declared(width: u32, height: u32) -> Vec<u8> {
+    let mut file = Vec::new();
+    let mut writer = png::Encoder::new(&mut file, width, height).write_header().unwrap();
+    writer.write_chunk(png::chunk::IDAT, &[0x78, 0x9c, 0x63, 0x60, 0, 0, 0, 2, 0, 1]).unwrap();
+    drop(writer);
+    file
+}

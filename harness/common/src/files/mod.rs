@@ -1,6 +1,7 @@
 //! File input and output: reads with a size limit, text in any usual encoding, paths as other
 //! systems write them, and atomic writes.
 
+mod inputs;
 mod paths;
 mod text;
 
@@ -8,6 +9,7 @@ use std::fs;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
+pub use inputs::{Inputs, content_hash};
 pub use paths::{locate, resolve};
 pub use text::decode as decode_text;
 
@@ -75,6 +77,45 @@ pub fn write_all<'a>(files: impl IntoIterator<Item = (PathBuf, &'a [u8])>) -> Re
 pub fn check_writable(folder: &Path) -> Result<()> {
     let existing = folder.ancestors().find(|folder| folder.exists()).unwrap_or(Path::new(""));
     temporary_in(existing).map(drop)
+}
+
+/// Fails now if `path` could not be written later, or if writing it would replace one of `inputs`.
+/// A command calls this before its work.
+pub fn check_output(path: &Path, inputs: &[impl AsRef<Path>]) -> Result<()> {
+    let refusal = |cause: &str| Err(Error::in_file(path, cause));
+    check_writable(path.parent().unwrap_or(Path::new("")))?;
+    let existing = match fs::metadata(path) {
+        Ok(existing) => existing,
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(()),
+        Err(error) => return refusal(&format!("cannot be written: {error}")),
+    };
+    // Links and other spellings of one file have the same canonical path.
+    let real = path.canonicalize().ok();
+    if inputs.iter().any(|input| input.as_ref().canonicalize().ok() == real) {
+        refusal("is an input of this command, and would be lost; give the output another name")
+    } else if existing.is_dir() {
+        refusal("cannot be written: it is a folder")
+    } else if existing.permissions().readonly() {
+        refusal("cannot be written: it is read-only")
+    } else {
+        Ok(())
+    }
+}
+
+/// As [`check_output`], for a file whose name the command chose. The user never asked to replace
+/// such a file, so one that exists must be from an earlier run, which `is_earlier_output` tells.
+pub fn check_generated(
+    path: &Path,
+    inputs: &[impl AsRef<Path>],
+    command: &str,
+    is_earlier_output: bool,
+) -> Result<()> {
+    if !is_earlier_output && path.symlink_metadata().is_ok() {
+        let cause =
+            format!("is not from an earlier {command}, and would be lost; give -o another folder");
+        return Err(Error::in_file(path, cause));
+    }
+    check_output(path, inputs)
 }
 
 fn temporary_in(folder: &Path) -> Result<tempfile::NamedTempFile> {

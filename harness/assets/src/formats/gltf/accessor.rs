@@ -96,7 +96,8 @@ impl<'a> Elements<'a> {
 pub struct Accessor<'a> {
     pub count: usize,
     component: Component,
-    width: usize,
+    /// The number of components in an element.
+    pub width: usize,
     pub normalized: bool,
     /// The elements in the buffer view. Without a view, every element is zero.
     dense: Option<Elements<'a>>,

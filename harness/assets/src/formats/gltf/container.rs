@@ -1,11 +1,11 @@
 //! The bytes of a glTF file: its JSON, a GLB's chunks, and the buffers that it refers to.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::path::Path;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
-use lightlab_common::files;
+use lightlab_common::files::{self, Inputs};
 use percent_encoding::percent_decode_str;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -16,7 +16,8 @@ use crate::asset::MODEL_BYTES;
 pub const DRACO: &str = "KHR_draco_mesh_compression";
 
 /// The extensions that are read.
-pub const EXTENSIONS: [&str; 8] = [
+pub const EXTENSIONS: [&str; 9] = [
+    "KHR_node_visibility",
     "KHR_lights_punctual",
     "KHR_mesh_quantization",
     "KHR_texture_transform",
@@ -37,6 +38,8 @@ pub struct Container<'a> {
     /// Each is read when it is first needed.
     buffers: Vec<OnceCell<Vec<u8>>>,
     bytes_read: Cell<u64>,
+    /// The buffer files that have been read.
+    pub inputs: RefCell<Inputs>,
 }
 
 impl<'a> Container<'a> {
@@ -68,7 +71,14 @@ impl<'a> Container<'a> {
         let mut root: Root = parse(&json).map_err(invalid)?;
         root.extensions_used.extend(header.extensions_required);
         let buffers = root.buffers.iter().map(|_| OnceCell::new()).collect();
-        Ok(Self { root, folder, binary_chunk, buffers, bytes_read: Cell::new(0) })
+        Ok(Self {
+            root,
+            folder,
+            binary_chunk,
+            buffers,
+            bytes_read: Cell::new(0),
+            inputs: RefCell::default(),
+        })
     }
 
     /// The bytes of a buffer view, and its stride.
@@ -114,8 +124,9 @@ impl<'a> Container<'a> {
     }
 
     fn file(&self, uri: &str) -> Result<Vec<u8>, String> {
-        let bytes = files::read(&files::locate(self.folder, uri)?, MODEL_BYTES);
-        let bytes = bytes.map_err(|error| error.to_string())?;
+        let path = files::locate(self.folder, uri)?;
+        let bytes = files::read(&path, MODEL_BYTES).map_err(|error| error.to_string())?;
+        self.inputs.borrow_mut().add(&path, files::content_hash(&bytes));
         self.bytes_read.update(|total| total + bytes.len() as u64);
         if self.bytes_read.get() > MODEL_BYTES {
             return Err(format!("the buffers pass the limit of {} MiB", MODEL_BYTES >> 20));

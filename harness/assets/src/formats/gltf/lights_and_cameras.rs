@@ -6,14 +6,14 @@ use glam::{DAffine3, DVec3};
 use lighting_core::scene::{Camera, Light, direction_of, limits};
 use lighting_core::technique::{Choice, LightKind, RangeEdge};
 
-use super::nodes::Tree;
+use super::nodes::{SceneNode, Tree};
 use super::schema::{self, Root, entry};
 use crate::asset::Asset;
 
 pub fn read(root: &Root, tree: &Tree, asset: &mut Asset) -> Result<(), String> {
-    for &(index, transform) in &tree.shown {
+    for &SceneNode { index, transform, is_visible } in &tree.shown {
         let (node, in_node) = (&root.nodes[index], |cause| format!("node {index}: {cause}"));
-        if let Some(used) = &node.extensions.punctual {
+        if let Some(used) = node.extensions.punctual.as_ref().filter(|_| is_visible) {
             let light = entry(&root.extensions.punctual.lights, used.light, "light");
             asset
                 .lights

@@ -33,7 +33,8 @@ impl<'a> Materials<'a> {
         let draft = match index {
             Some(index) => {
                 let source = entry(&self.container.root.materials, index, "material")?;
-                let name = source.name.clone().unwrap_or_else(|| index.to_string());
+                let name = source.name.clone().filter(|name| !name.is_empty());
+                let name = name.unwrap_or_else(|| index.to_string());
                 self.draft(name, source, asset).map_err(|e| format!("material {index}: {e}"))?
             }
             None => self.draft("default".into(), &schema::Material::default(), asset)?,
@@ -62,10 +63,13 @@ impl<'a> Materials<'a> {
             (Slot::Occlusion, &source.occlusion_texture),
             (Slot::Emissive, &source.emissive_texture),
         ];
-        let lit = lit.into_iter().filter(|_| !draft.material.unlit);
+        let is_lit = !draft.material.unlit;
+        let lit = lit.into_iter().filter(|_| is_lit);
         for (slot, used) in std::iter::once((Slot::Diffuse, diffuse)).chain(lit) {
-            if let Some(used) = used {
-                draft.maps.extend(self.request(slot, used, asset)?);
+            let Some(used) = used else { continue };
+            match self.request(slot, used, asset)? {
+                Some(request) => draft.maps.push(request),
+                None => draft.leave_out(slot).into_iter().for_each(|warning| asset.warn(warning)),
             }
         }
         Ok(draft)

@@ -15,7 +15,7 @@ use std::collections::hash_map::Entry;
 use container::Container;
 use glam::DAffine3;
 use materials::Materials;
-use nodes::Tree;
+use nodes::{SceneNode, Tree};
 use primitive::Triangles;
 use schema::{Root, entry};
 
@@ -50,6 +50,7 @@ pub fn read(bytes: &[u8], asset: &mut Asset, textures: &mut Textures) -> Result<
             asset.add_instance(Instance { mesh, material, transform }).map_err(in_part)?;
         }
     }
+    asset.inputs.extend(&container.inputs.borrow());
     Ok(())
 }
 
@@ -62,15 +63,18 @@ fn parts<'a>(
     let root = &container.root;
     let (mut parts, mut parts_of_mesh) = (Vec::<Part>::new(), HashMap::new());
     let (mut objects, mut triangles) = (0, 0usize);
-    for &(index, transform) in &tree.shown {
+    for &SceneNode { index, transform, .. } in tree.shown.iter().filter(|node| node.is_visible) {
         let (node, in_node) = (&root.nodes[index], |cause| format!("node {index}: {cause}"));
         let Some(mesh) = node.mesh else { continue };
-        let range = match parts_of_mesh.entry(mesh) {
+        // A node with morph weights of its own needs its own copy of the mesh.
+        let own_weights = node.weights.as_ref().filter(|weights| !weights.is_empty());
+        let bits = |weights: &Vec<f64>| weights.iter().map(|it| it.to_bits()).collect::<Vec<_>>();
+        let range = match parts_of_mesh.entry((mesh, own_weights.map(bits))) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 let first = parts.len();
-                entry(&root.meshes, mesh, "mesh").map_err(in_node)?;
-                open_mesh(container, mesh, &mut parts, asset)?;
+                let weights = &entry(&root.meshes, mesh, "mesh").map_err(in_node)?.weights;
+                open_mesh(container, mesh, own_weights.unwrap_or(weights), &mut parts, asset)?;
                 new.insert(first..parts.len())
             }
         };
@@ -92,15 +96,15 @@ fn parts<'a>(
 fn open_mesh<'a>(
     container: &'a Container,
     mesh: usize,
+    weights: &'a [f64],
     parts: &mut Vec<Part<'a>>,
     asset: &mut Asset,
 ) -> Result<(), String> {
     for (index, primitive) in container.root.meshes[mesh].primitives.iter().enumerate() {
         let name = format!("mesh {mesh}, primitive {index}");
-        if !primitive.targets.is_empty() {
-            asset.warn("morph targets are ignored, so their meshes are drawn at rest");
-        }
-        match Triangles::open(container, primitive).map_err(|cause| format!("{name}: {cause}"))? {
+        match Triangles::open(container, primitive, weights)
+            .map_err(|cause| format!("{name}: {cause}"))?
+        {
             Some(triangles) if triangles.count() > 0 => {
                 parts.push(Part {
                     name,

@@ -25,10 +25,20 @@ fn local(node: &Node) -> DAffine3 {
     })
 }
 
+/// One occurrence of a node in the scene.
+#[derive(Clone, Copy)]
+pub struct SceneNode {
+    pub index: usize,
+    /// To the world.
+    pub transform: DAffine3,
+    /// False if KHR_node_visibility hides it or a node above it. That does not affect a camera.
+    pub is_visible: bool,
+}
+
 pub struct Tree {
-    /// The nodes of the scene that is shown, depth first, each with its transform to the world.
-    pub shown: Vec<(usize, DAffine3)>,
-    /// The same transform for every node of the file, by way of its last parent.
+    /// The nodes of the scene that is shown, depth first.
+    pub shown: Vec<SceneNode>,
+    /// The transform to the world of every node of the file, by way of its last parent.
     world: Vec<DAffine3>,
 }
 
@@ -65,16 +75,19 @@ impl Tree {
             None if root.scenes.is_empty() => &tops,
             scene => &entry(&root.scenes, scene.unwrap_or(0), "scene")?.nodes,
         };
-        let mut waiting: Vec<_> = first.iter().rev().map(|&n| (n, DAffine3::IDENTITY)).collect();
+        let top = |&index| SceneNode { index, transform: DAffine3::IDENTITY, is_visible: true };
+        // A waiting node has its parent's transform and visibility.
+        let mut waiting: Vec<_> = first.iter().rev().map(top).collect();
         let (mut shown, limit) = (Vec::new(), nodes.len() + REPEATED_NODES);
-        while let Some((index, parent)) = waiting.pop() {
-            let node = entry(nodes, index, "node")?;
-            let transform = parent * local(node);
-            shown.push((index, transform));
+        while let Some(mut next) = waiting.pop() {
+            let node = entry(nodes, next.index, "node")?;
+            next.transform *= local(node);
+            next.is_visible &= node.extensions.visibility.visible.unwrap_or(true);
+            shown.push(next);
             if shown.len() + waiting.len() + node.children.len() > limit {
                 return Err(format!("repeats nodes more than the limit of {REPEATED_NODES} times"));
             }
-            waiting.extend(node.children.iter().rev().map(|&child| (child, transform)));
+            waiting.extend(node.children.iter().rev().map(|&index| SceneNode { index, ..next }));
         }
         Ok(Self { shown, world })
     }

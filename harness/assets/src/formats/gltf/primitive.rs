@@ -11,6 +11,28 @@ use crate::asset::Geometry;
 
 const UNUSED: u32 = u32::MAX;
 
+/// The limit on morph targets with a weight. Each costs a pass over the vertices, and a small file
+/// could list one accessor a million times.
+const WEIGHTED_TARGETS: usize = 256;
+
+/// A vertex attribute, and the displacements that morph targets add to it, with their weights.
+struct Attribute<'a> {
+    base: Accessor<'a>,
+    displacements: Vec<(f64, Accessor<'a>)>,
+}
+
+impl Attribute<'_> {
+    fn get<const N: usize>(&self, index: usize) -> [f64; N] {
+        let mut value = self.base.get(index);
+        for (weight, accessor) in &self.displacements {
+            // A tangent's displacement has no fourth component.
+            let parts = value.iter_mut().zip(accessor.get::<N>(index)).take(accessor.width);
+            parts.for_each(|(part, displacement)| *part += weight * displacement);
+        }
+        value
+    }
+}
+
 #[derive(Clone, Copy)]
 enum Topology {
     List,
@@ -22,6 +44,8 @@ enum Topology {
 pub struct Triangles<'a> {
     container: &'a Container<'a>,
     primitive: &'a Primitive,
+    /// The weight of each morph target.
+    weights: &'a [f64],
     topology: Topology,
     positions: Accessor<'a>,
     indices: Option<Accessor<'a>>,
@@ -32,6 +56,7 @@ impl<'a> Triangles<'a> {
     pub fn open(
         container: &'a Container,
         primitive: &'a Primitive,
+        weights: &'a [f64],
     ) -> Result<Option<Self>, String> {
         let topology = match primitive.mode.unwrap_or(4) {
             0..=3 => return Ok(None),
@@ -53,7 +78,7 @@ impl<'a> Triangles<'a> {
         if indices.as_ref().is_some_and(|indices| !indices.is_unsigned() || indices.normalized) {
             return Err("its indices are not unsigned integers".into());
         }
-        Ok(Some(Self { container, primitive, topology, positions, indices }))
+        Ok(Some(Self { container, primitive, weights, topology, positions, indices }))
     }
 
     pub fn count(&self) -> usize {
@@ -78,26 +103,51 @@ impl<'a> Triangles<'a> {
         &self,
         name: &str,
         widths: RangeInclusive<usize>,
-    ) -> Result<Option<Accessor<'a>>, String> {
+    ) -> Result<Option<Attribute<'a>>, String> {
         let Some(&index) = self.primitive.attributes.get(name) else { return Ok(None) };
-        let accessor = Accessor::open(self.container, index, name, widths)?;
+        let base = self.per_vertex(index, name, widths.clone())?;
+        let mut displacements = Vec::new();
+        let widths = 3.min(*widths.start())..=*widths.end();
+        for (target, &weight) in self.primitive.targets.iter().zip(self.weights) {
+            if let Some(&index) = target.get(name).filter(|_| weight != 0.0) {
+                let role = format!("a morph target's {name}");
+                displacements.push((weight, self.per_vertex(index, &role, widths.clone())?));
+            }
+            if displacements.len() > WEIGHTED_TARGETS {
+                return Err(format!(
+                    "it has more than the limit of {WEIGHTED_TARGETS} morph targets with a weight"
+                ));
+            }
+        }
+        Ok(Some(Attribute { base, displacements }))
+    }
+
+    /// An accessor that must have an element for each vertex.
+    fn per_vertex(
+        &self,
+        index: usize,
+        role: &str,
+        widths: RangeInclusive<usize>,
+    ) -> Result<Accessor<'a>, String> {
+        let accessor = Accessor::open(self.container, index, role, widths)?;
         let (count, positions) = (accessor.count, self.positions.count);
         if count < positions {
-            return Err(format!("{name} has {count} elements, and POSITION has {positions}"));
+            return Err(format!("{role} has {count} elements, and POSITION has {positions}"));
         }
-        Ok(Some(accessor))
+        Ok(accessor)
     }
 
     /// Reads only the vertices that are used: many primitives may share one long list.
     ///
     /// `renumbered` is working space, kept between calls.
     pub fn read(&self, renumbered: &mut Vec<u32>) -> Result<Geometry, String> {
+        let positions = self.attribute("POSITION", 3..=3)?;
         let normals = self.attribute("NORMAL", 3..=3)?;
         // Tangents mean nothing without the normals that they were made for.
         let tangents = self.attribute("TANGENT", 4..=4)?.filter(|_| normals.is_some());
         let uvs = [self.attribute("TEXCOORD_0", 2..=2)?, self.attribute("TEXCOORD_1", 2..=2)?];
         let mut colors = self.attribute("COLOR_0", 3..=4)?;
-        colors.iter_mut().for_each(|colors| colors.normalized = true);
+        colors.iter_mut().for_each(|colors| colors.base.normalized = true);
 
         let count = self.positions.count;
         renumbered.resize(renumbered.len().max(count), UNUSED);
@@ -122,7 +172,7 @@ impl<'a> Triangles<'a> {
         let vec3 = |v: [f64; 3]| DVec3::from(v).as_vec3();
         let vec4 = |v: [f64; 4]| DVec4::from(v.map(finite)).as_vec4();
         Ok(Geometry {
-            positions: gather(Some(&self.positions), &used, vec3),
+            positions: gather(positions.as_ref(), &used, vec3),
             normals: gather(normals.as_ref(), &used, |v| vec3(v.map(finite))),
             uvs: uvs
                 .map(|uvs| gather(uvs.as_ref(), &used, |v| DVec2::from(v.map(finite)).as_vec2())),
@@ -134,11 +184,12 @@ impl<'a> Triangles<'a> {
 }
 
 fn gather<const N: usize, T>(
-    accessor: Option<&Accessor>,
+    attribute: Option<&Attribute>,
     used: &[u32],
     convert: impl Fn([f64; N]) -> T,
 ) -> Vec<T> {
-    let read =
-        |accessor: &Accessor| used.iter().map(|&at| convert(accessor.get(at as usize))).collect();
-    accessor.map(read).unwrap_or_default()
+    let read = |attribute: &Attribute| {
+        used.iter().map(|&at| convert(attribute.get(at as usize))).collect()
+    };
+    attribute.map(read).unwrap_or_default()
 }

@@ -83,6 +83,7 @@ objects! {
         mesh: Option<usize>,
         camera: Option<usize>,
         skin: Option<usize>,
+        weights: Option<Vec<f64>>,
         extensions: NodeExtensions,
     }
     NodeExtensions {
@@ -90,6 +91,11 @@ objects! {
         punctual: Option<NodeLight>,
         #[serde(rename = "EXT_mesh_gpu_instancing")]
         instancing: Option<Instancing>,
+        #[serde(rename = "KHR_node_visibility")]
+        visibility: Visibility,
+    }
+    Visibility {
+        visible: Option<bool>,
     }
     Instancing {
         attributes: BTreeMap<String, usize>,
@@ -100,13 +106,14 @@ objects! {
     }
     Mesh {
         primitives: Vec<Primitive>,
+        weights: Vec<f64>,
     }
     Primitive {
         attributes: BTreeMap<String, usize>,
         indices: Option<usize>,
         material: Option<usize>,
         mode: Option<u32>,
-        targets: Vec<IgnoredAny>,
+        targets: Vec<BTreeMap<String, usize>>,
         extensions: BTreeMap<String, IgnoredAny>,
     }
     Buffer {

@@ -42,6 +42,7 @@ impl Libraries {
 
     fn add(&mut self, path: &Path, asset: &mut Asset) -> Result<(), String> {
         let text = files::read_text(path, MTL_BYTES).map_err(|error| error.to_string())?;
+        asset.inputs.add(path, files::content_hash(text.as_bytes()));
         let in_file = |cause: String| format!("{}: {cause}", path.display());
         let (definitions, warning) = mtl::read(&text).map_err(in_file)?;
         asset.warnings.extend(warning.map(in_file));

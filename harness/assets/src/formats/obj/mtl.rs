@@ -117,9 +117,12 @@ impl Definition {
         textures: &mut Textures,
     ) -> Result<Draft, String> {
         let mut draft = Draft { material: self.material.clone(), maps: Vec::new() };
-        let material = &mut draft.material;
         for (slot, statement) in &self.maps {
-            let Some(picture) = asset.picture(folder, &statement.file, textures)? else { continue };
+            let Some(picture) = asset.picture(folder, &statement.file, textures)? else {
+                draft.leave_out(*slot).into_iter().for_each(|warning| asset.warn(warning));
+                continue;
+            };
+            let material = &mut draft.material;
             let mut request = MapRequest::new(*slot, picture);
             statement.apply(&mut request);
             draft.maps.push(request);
@@ -130,8 +133,8 @@ impl Definition {
                 _ => {}
             }
         }
-        if material.opacity < 1.0 {
-            material.alpha = AlphaMode::Blend;
+        if draft.material.opacity < 1.0 {
+            draft.material.alpha = AlphaMode::Blend;
         }
         draft.whiten_under_maps();
 

@@ -40,7 +40,7 @@ pub fn scan(text: &str) -> Result<Scanned, String> {
     let polygons = Polygons {
         colors: positions.take_linear_colors(),
         positions: positions.positions,
-        uvs: attributes.uvs,
+        uvs: [attributes.uvs, Vec::new()],
         normals: attributes.normals,
         corners: faces.corners,
         faces: faces.faces,
