@@ -8,8 +8,8 @@
 
 pub mod check;
 
-mod comparison;
 mod composite;
+mod difference;
 
 pub use lightlab_common::Error;
 
@@ -18,6 +18,8 @@ pub use lightlab_common::Error;
 pub mod backend;
 #[doc(hidden)]
 pub mod cli;
+#[doc(hidden)]
+pub mod comparison;
 #[doc(hidden)]
 pub mod experiment;
 #[doc(hidden)]

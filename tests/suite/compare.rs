@@ -88,11 +88,10 @@ fn the_ray_tracer_as_truth_sees_a_shadow_that_is_missing() {
     let floor =
         "--set objects.1.shape=plane --set objects.1.scale=4 --set objects.1.translate=0,-1,0";
     let options =
-        format!("{floor} --set camera.position=-3,3,3 --vary technique.space=world --truth");
+        format!("{floor} --set camera.position=-3,3,3 --vary lights.0.shadow=false,true --truth");
     let folder = tiny();
     let error = |truth: &str| errors(&answer(&folder, &format!("{options} {truth}")))[0];
-    assert!(error("reference") < 1e-3 && error("raytrace") > 0.01);
-    assert!(error("raytrace --set technique.shadow_rays=false") < 1e-3);
+    assert!(error("first") < 1e-3 && error("raytrace") > 0.01);
     assert!(error("radiosity --set radiosity.patch_size=2") > 0.01);
 }
 

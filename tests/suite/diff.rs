@@ -77,3 +77,40 @@ fn bad_input_is_refused_and_nothing_is_lost() {
     folder.run("diff a.png a.png --map map.gif").expect(2, &[".png or .exr"]);
     folder.run("diff a.png a.png --map ./a.png").expect(2, &["one of the two images"]);
 }
+
+#[test]
+fn a_small_strong_defect_shows_in_a_picture_of_any_size() {
+    let wall = Image::filled(400, 400, [0.6, 0.6, 0.6, 1.0]);
+    let with_square = |side: usize| {
+        let mut image = wall.clone();
+        image
+            .pixels
+            .chunks_mut(400)
+            .skip(90)
+            .take(side)
+            .for_each(|row| row[90..90 + side].fill([0.0, 0.0, 0.0, 1.0]));
+        picture::stored(&image, Format::Png, false).unwrap()
+    };
+    let folder = Folder::new()
+        .with("wall.png", with_square(0))
+        .with("dot.png", with_square(1))
+        .with("box.png", with_square(7));
+    assert_eq!(diff(&folder, "wall.png dot.png").1["looks_the_same"], true);
+    let json = diff(&folder, "wall.png box.png").1;
+    assert!(json["flip_p999"].as_f64().unwrap() < 0.1 && json["looks_the_same"] == false, "{json}");
+    folder.run("diff wall.png box.png").expect(0, &["connected pixels have a strong error"]);
+}
+
+#[test]
+fn alpha_counts_and_hides_no_colour_in_silence() {
+    let folder = flat(&[
+        ("black.png", 0.0, 1.0),
+        ("clear.png", 0.0, 0.0),
+        ("hidden.png", 1.0, 0.0),
+        ("a.exr", 0.5, 1.0),
+        ("b.exr", 0.5, 0.5),
+    ]);
+    folder.run("diff black.png clear.png").expect(0, &["look different: their alpha differs"]);
+    folder.run("diff a.exr b.exr").expect(0, &["look different: their alpha differs"]);
+    folder.run("diff clear.png hidden.png").expect(0, &["look different", "alpha is 0 everywhere"]);
+}

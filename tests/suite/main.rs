@@ -40,6 +40,8 @@ mod surfaces;
 mod textures;
 mod truth_backends;
 mod truth_studies;
+mod verdict_laws;
+mod verdicts;
 
 /// `scripts/test` runs this one first, to learn whether to install a driver.
 #[test]

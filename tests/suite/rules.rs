@@ -111,6 +111,7 @@ fn a_study_that_the_report_has_never_met_gets_its_answer_rule_and_chart() {
         parity: lightlab::parity::Plan { subjects: Vec::new(), seed: 0, cases: 1000 },
         gpu: None,
         notes: Vec::new(),
+        overrides: Vec::new(),
     };
     let (mut results, pictures) = experiment::run(job, |_, _| Ok(())).unwrap();
     experiment::interpret(&mut results, &studies);

@@ -2,79 +2,140 @@
 
 use lightlab_common::numbers::{listed, plain};
 
-use crate::perception::LOOKS_THE_SAME;
 use crate::records::{CONTROL, Decision, PictureCheck, Row};
 use crate::statistics::{LEAST_DIFFERENCE, Verdict};
+
+/// Two mean FLIP errors this close, absolutely or relative to the lesser, are equally accurate.
+const NEGLIGIBLE: (f64, f64) = (1e-3, 0.05);
+
+/// What a choice depends on besides the rows.
+#[derive(Default)]
+pub struct Criteria {
+    /// Without a budget, a variant must look the same.
+    pub max_error: Option<f64>,
+    /// For each row, in how many varied keys it departs from the truth.
+    pub departures: Vec<usize>,
+    /// The variants that draw the truth itself. Their error is their backend's rounding, and no
+    /// budget rejects them.
+    pub exact: Vec<String>,
+    /// Why the comparison shows nothing, if it does not.
+    pub obstacles: Vec<String>,
+}
 
 /// The variants that may be chosen, the cheapest first.
 fn candidates<'a>(rows: &[&'a Row]) -> Vec<&'a Row> {
     let mut rows = rows.to_vec();
     rows.retain(|row| row.variant != CONTROL && row.picture != PictureCheck::Wrong);
-    rows.sort_by(|a, b| a.ratio.total_cmp(&b.ratio).then(a.flip_mean.total_cmp(&b.flip_mean)));
+    rows.sort_by(|a, b| {
+        a.ratio.total_cmp(&b.ratio).then(a.budgeted_error().total_cmp(&b.budgeted_error()))
+    });
     rows
 }
 
 /// The variants that no other beats on both time and mean error, the cheapest first.
 pub fn pareto_front<'a>(rows: &[&'a Row]) -> Vec<&'a Row> {
     let mut front = candidates(rows);
-    front.dedup_by(|dearer, cheaper| dearer.flip_mean >= cheaper.flip_mean);
+    front.dedup_by(|dearer, cheaper| dearer.budgeted_error() >= cheaper.budgeted_error());
     front
 }
 
 /// The first of the rows is the baseline.
-pub fn decide(rows: &[&Row], max_error: Option<f64>) -> Decision {
+pub fn decide(rows: &[&Row], criteria: &Criteria) -> Decision {
+    let max_error = criteria.max_error;
+    if !criteria.obstacles.is_empty() {
+        let reason = format!("No choice can be made. {}", criteria.obstacles.join(" "));
+        return Decision { max_error, reason, ..Decision::default() };
+    }
     let all = candidates(rows);
-    let fits = |row: &&Row| match max_error {
-        Some(budget) => row.flip_mean <= budget,
-        None => row.flip_p999 < LOOKS_THE_SAME,
+    let fits = |row: &&Row| {
+        criteria.exact.contains(&row.variant)
+            || max_error.map_or(row.looks_the_same, |budget| row.budgeted_error() <= budget)
     };
     let within: Vec<&Row> = all.iter().copied().filter(fits).collect();
-    // Against the baseline there is a paired verdict; any other two go by their intervals.
-    let is_tied = |row: &&Row| match [*row, within[0]].map(|row| row.variant == rows[0].variant) {
-        [true, false] => within[0].verdict != Verdict::Faster,
-        [false, true] => row.verdict != Verdict::Slower,
-        _ => row.ratio_low <= within[0].ratio_high * (1.0 + LEAST_DIFFERENCE),
+    let tied = tied_with_the_cheapest(&within, rows[0]);
+    let equals = most_accurate(&tied);
+    // Between equals the one with fewer shortcuts is the safer, and then the one listed first.
+    let index = |row: &Row| {
+        rows.iter().position(|listed| listed.variant == row.variant).unwrap_or_default()
     };
-    let tied: Vec<&Row> = within.iter().copied().filter(is_tied).collect();
-    let choice = most_accurate(&tied);
-    let is_other = |row: &&&Row| choice.is_some_and(|choice| choice.variant != row.variant);
-    let others: Vec<_> = tied.iter().filter(is_other).map(|row| row.variant.clone()).collect();
+    let choice =
+        equals.iter().copied().min_by_key(|row| (criteria.departures.get(index(row)), index(row)));
+    let names = |rows: &[&Row]| -> Vec<String> {
+        let is_other = |row: &&&Row| choice.is_some_and(|choice| choice.variant != row.variant);
+        rows.iter().filter(is_other).map(|row| row.variant.clone()).collect()
+    };
 
     let budget = max_error.map_or("with no visible error".into(), |budget| {
-        format!("within a mean FLIP of {}", plain(budget))
+        format!("within a mean FLIP of {} on objects", plain(budget))
     });
-    let reason = match (choice, most_accurate(&all)) {
-        (None, None) => "No variant drew the right picture, so none is chosen.".into(),
-        (None, Some(best)) => format!(
-            "There is no variant {budget}. The most accurate is {}, with a mean FLIP of {}.",
-            best.variant,
-            plain(best.flip_mean)
-        ),
-        (Some(choice), _) => {
-            let why = match (within.len(), &others[..]) {
-                (1, _) => format!("It is the only variant {budget}."),
-                (_, []) => format!("It is the cheapest variant {budget}."),
-                _ => format!(
-                    "Of the cheapest variants {budget}, it is the most accurate: the timings \
-                     cannot tell it from {}.",
-                    some_of(&others)
-                ),
+    let reason = match choice {
+        None => no_choice(&all, &budget),
+        Some(choice) => {
+            let warning = if choice.looks_the_same {
+                ""
+            } else {
+                ", which is within the budget but visibly different from the truth"
             };
-            format!("Choose {}. {why} {}", choice.variant, figures(choice, rows[0]))
+            let why = why(within.len(), &names(&tied), &names(&equals), &budget);
+            format!("Choose {}{warning}. {why} {}", choice.variant, figures(choice, rows[0]))
         }
     };
     Decision {
         max_error,
         choice: choice.map(|row| row.variant.clone()),
-        tied: others,
+        tied: names(&tied),
         pareto: pareto_front(rows).iter().map(|row| row.variant.clone()).collect(),
         reason,
+        coverage: None,
     }
 }
 
-/// Of equals, the first.
-fn most_accurate<'a>(rows: &[&'a Row]) -> Option<&'a Row> {
-    rows.iter().copied().min_by(|a, b| a.flip_mean.total_cmp(&b.flip_mean))
+/// Of rows sorted by cost. Against the baseline there is a paired verdict; any other two go by their
+/// intervals.
+fn tied_with_the_cheapest<'a>(rows: &[&'a Row], baseline: &Row) -> Vec<&'a Row> {
+    let is_tied = |row: &&Row| match [*row, rows[0]].map(|row| row.variant == baseline.variant) {
+        [true, false] => rows[0].verdict != Verdict::Faster,
+        [false, true] => row.verdict != Verdict::Slower,
+        _ => row.ratio_low <= rows[0].ratio_high * (1.0 + LEAST_DIFFERENCE),
+    };
+    rows.iter().copied().filter(is_tied).collect()
+}
+
+/// Those that no other is noticeably more accurate than.
+fn most_accurate<'a>(rows: &[&'a Row]) -> Vec<&'a Row> {
+    let (mut rows, any_looks_the_same) = (rows.to_vec(), rows.iter().any(|row| row.looks_the_same));
+    rows.retain(|row| row.looks_the_same == any_looks_the_same);
+    let least = rows.iter().map(|row| row.budgeted_error()).fold(f64::INFINITY, f64::min);
+    rows.retain(|row| row.budgeted_error() - least <= NEGLIGIBLE.0.max(NEGLIGIBLE.1 * least));
+    rows
+}
+
+fn no_choice(all: &[&Row], budget: &str) -> String {
+    match all.iter().min_by(|a, b| a.budgeted_error().total_cmp(&b.budgeted_error())) {
+        None => "No variant drew the right picture, so none is chosen.".into(),
+        Some(best) => format!(
+            "There is no variant {budget}. The most accurate is {}, with a mean FLIP of {} on objects.",
+            best.variant,
+            plain(best.budgeted_error())
+        ),
+    }
+}
+
+/// `tied` are the others that cost the same, and `equals` those of them that are as accurate.
+fn why(within: usize, tied: &[String], equals: &[String], budget: &str) -> String {
+    match (tied, equals) {
+        _ if within == 1 => format!("It is the only variant {budget}."),
+        ([], _) => format!("It is the cheapest variant {budget}."),
+        (_, []) => format!(
+            "Of the cheapest variants {budget}, it is the most accurate: the timings cannot tell it from {}.",
+            some_of(tied)
+        ),
+        _ => format!(
+            "It is among the cheapest variants {budget}. Neither time nor error tells it from {}, so {} would do.",
+            some_of(equals),
+            if equals.len() == 1 { "either" } else { "any of them" }
+        ),
+    }
 }
 
 fn some_of(names: &[String]) -> String {
@@ -96,9 +157,9 @@ fn figures(row: &Row, baseline: &Row) -> String {
         ),
     };
     format!(
-        "A frame takes {} ms{relative}, and its mean FLIP is {}.",
+        "A frame takes {} ms{relative}, and its mean FLIP on objects is {}.",
         plain(row.median_ms),
-        plain(row.flip_mean)
+        plain(row.budgeted_error())
     )
 }
 
@@ -108,7 +169,10 @@ mod tests {
     use crate::rows::made_up;
 
     fn decision(rows: &[Row], budget: Option<f64>) -> Decision {
-        decide(&rows.iter().collect::<Vec<_>>(), budget)
+        decide(
+            &rows.iter().collect::<Vec<_>>(),
+            &Criteria { max_error: budget, ..Criteria::default() },
+        )
     }
 
     fn rows() -> Vec<Row> {
@@ -140,6 +204,33 @@ mod tests {
         assert_eq!((tie.choice.unwrap(), tie.tied), ("close".into(), vec!["rough".into()]));
         let near = [made_up("exact", 1.0, 1.0, 0.001), made_up("rough", 1.0, 0.96, 0.05)];
         assert_eq!(decision(&near, Some(0.1)).choice.unwrap(), "exact");
+    }
+
+    #[test]
+    fn a_negligible_difference_in_error_breaks_no_tie() {
+        let rows = [made_up("table", 1.0, 1.0, 0.015_986), made_up("pow", 1.0, 1.0, 0.016)];
+        let criteria =
+            Criteria { max_error: Some(0.02), departures: vec![1, 0], ..Criteria::default() };
+        let decided = decide(&rows.each_ref(), &criteria);
+        assert_eq!(decided.choice.unwrap(), "pow");
+        assert!(decided.reason.contains("from table, so either would do"), "{}", decided.reason);
+    }
+
+    #[test]
+    fn a_visible_difference_is_said_in_the_first_sentence() {
+        let first =
+            |budget| decision(&rows(), Some(budget)).reason.split(". ").next().unwrap().to_owned();
+        assert!(first(0.3).contains("visibly different") && first(0.02) == "Choose close");
+    }
+
+    #[test]
+    fn the_truth_is_never_rejected_and_nothing_shown_is_no_choice() {
+        let rows = rows();
+        let mut criteria =
+            Criteria { max_error: Some(0.0), exact: vec!["exact".into()], ..Criteria::default() };
+        assert_eq!(decide(&rows.iter().collect::<Vec<_>>(), &criteria).choice.unwrap(), "exact");
+        criteria.obstacles.push("The view is empty.".into());
+        assert_eq!(decide(&rows.iter().collect::<Vec<_>>(), &criteria).choice, None);
     }
 
     #[test]

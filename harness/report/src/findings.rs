@@ -151,19 +151,27 @@ fn host_work(rows: &[&Row]) -> Option<String> {
 }
 
 fn looks_the_same(row: &&Row) -> bool {
-    row.flip_p999 < LOOKS_THE_SAME
+    row.looks_the_same
 }
 
 /// A case looks the same only if it does on every backend.
 fn looks(rows: &[&Row]) -> Option<String> {
     let clause = |variant: &Vec<&Row>| {
         let mut cases = variant.clone();
-        cases.sort_by(|a, b| a.x.total_cmp(&b.x).then(b.flip_p999.total_cmp(&a.flip_p999)));
+        cases.sort_by(|a, b| {
+            a.x.total_cmp(&b.x)
+                .then(a.looks_the_same.cmp(&b.looks_the_same))
+                .then(b.flip_p999.total_cmp(&a.flip_p999))
+        });
         cases.dedup_by(|a, b| a.x == b.x);
         let stretch = |rows: &[&Row]| {
             let worst = rows.iter().map(|row| row.flip_p999).fold(0.0, f64::max);
             let (verdict, bound) = (
-                if looks_the_same(&rows[0]) { "looks the same" } else { "differs" },
+                match (rows[0].looks_the_same, worst < LOOKS_THE_SAME) {
+                    (true, _) => "looks the same",
+                    (false, true) => "has a small, strong defect",
+                    (false, false) => "differs",
+                },
                 if rows.len() > 1 { "up to " } else { "" },
             );
             format!("{verdict} {} ({bound}{worst:.3})", range_of(rows[0], rows[rows.len() - 1]))

@@ -95,9 +95,17 @@ fn replace(
     Ok(())
 }
 
+fn not_ours(path: &Path) -> Error {
+    let cause = "is not part of a report that this lightlab can read, and would be overwritten; \
+                 move it, or choose another folder with -o";
+    Error::in_file(path, cause)
+}
+
 /// A folder that a report is about to be written into.
 pub struct Output {
     folder: PathBuf,
+    /// The files of the report that is there now.
+    earlier: Vec<String>,
     /// How many pictures this run has saved, once it has saved a study.
     saved: Option<usize>,
 }
@@ -107,27 +115,59 @@ impl Output {
     /// overwrite a file of someone else's.
     pub fn claim(folder: &Path, studies: &[&str]) -> Result<Self> {
         files::check_writable(folder)?;
-        let tables = studies.iter().map(|study| slug(study) + ".csv");
-        let names = [PAGE.into(), MARKDOWN.into()].into_iter().chain(tables).collect();
-        for (folder, mut names) in
-            [(folder.to_owned(), names), (folder.join(UNFINISHED), Vec::new())]
-        {
-            let names: &mut Vec<String> = &mut names;
-            match read(&folder) {
-                Ok(earlier) => names.retain(|name| !earlier.files.contains(name)),
-                Err(_) => names.insert(0, RESULTS.into()),
-            }
-            if let Some(path) =
-                names.iter().map(|name| folder.join(name)).find(|path| path.exists())
-            {
-                return Err(Error::in_file(
-                    &path,
-                    "is not part of a report that this lightlab can read, and would be \
-                     overwritten; move it, or choose another folder with -o",
-                ));
+        let earlier = read(folder).map(|earlier| earlier.files);
+        for folder in [folder.to_owned(), folder.join(UNFINISHED)] {
+            if read(&folder).is_err() && folder.join(RESULTS).exists() {
+                return Err(not_ours(&folder.join(RESULTS)));
             }
         }
-        Ok(Self { folder: folder.into(), saved: None })
+        let output =
+            Self { folder: folder.into(), earlier: earlier.unwrap_or_default(), saved: None };
+        let tables: Vec<_> = studies.iter().map(|study| slug(study) + ".csv").collect();
+        output.check_free(tables.iter().map(String::as_str).chain([PAGE, MARKDOWN]))?;
+        Ok(output)
+    }
+
+    /// Fails if a file of one of these names is there, and is no part of the last report.
+    pub fn check_free<'a>(&self, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
+        let is_foreign = |name: &&str| {
+            !self.earlier.iter().any(|own| own == name) && self.folder.join(name).exists()
+        };
+        names
+            .into_iter()
+            .find(is_foreign)
+            .map_or(Ok(()), |name| Err(not_ours(&self.folder.join(name))))
+    }
+
+    /// The same for every picture, chart or table that these studies might come to write.
+    pub fn check_free_for(&self, studies: &[&str]) -> Result<()> {
+        let is_like_ours = |name: &String| {
+            let is_of = |study: &&str| name.starts_with(&format!("{study}-"));
+            studies.iter().any(is_of)
+                && ["png", "jpg", "svg", "csv"].contains(&&*files::extension(name.as_ref()))
+        };
+        let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let names: Vec<_> = entries
+            .filter_map(|entry| entry.file_name().into_string().ok())
+            .filter(is_like_ours)
+            .collect();
+        self.check_free(names.iter().map(String::as_str))
+    }
+
+    /// Fails if the run reads a file of the last report, which the new one would replace or remove.
+    pub fn check_inputs(&self, inputs: &[PathBuf]) -> Result<()> {
+        let own: Vec<_> =
+            self.earlier.iter().flat_map(|name| self.folder.join(name).canonicalize()).collect();
+        match inputs
+            .iter()
+            .find(|input| input.canonicalize().is_ok_and(|input| own.contains(&input)))
+        {
+            Some(input) => Err(Error::in_file(
+                input,
+                "is read by this run, and belongs to the report that it would replace; copy it elsewhere, or choose another folder with -o",
+            )),
+            None => Ok(()),
+        }
     }
 
     /// Keeps what has been measured so far, apart from the last report.
@@ -138,6 +178,15 @@ impl Output {
 
     /// Replaces the last report, and removes what that had and this has not.
     pub fn commit(self, results: &mut Results, files: &[Attachment]) -> Result<()> {
+        // `parity` leaves a failed frame's images under the same names, and lists them nowhere.
+        let failures: Vec<_> = results
+            .runs()
+            .flat_map(|run| &run.parity.frames)
+            .flat_map(|frame| &frame.images)
+            .collect();
+        self.check_free(
+            files.iter().filter(|file| !failures.contains(&&file.name)).map(|file| &*file.name),
+        )?;
         replace(&self.folder, results, files, 0)?;
         let unfinished = self.folder.join(UNFINISHED);
         if let (Some(_), Ok(saved)) = (self.saved, read(&unfinished)) {

@@ -28,6 +28,7 @@ pub mod regress;
 pub mod rows;
 pub mod rules;
 pub mod section;
+pub mod setup;
 pub mod statistics;
 mod svg;
 pub mod table;

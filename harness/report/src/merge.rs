@@ -61,7 +61,8 @@ pub fn merge(sources: &[PathBuf]) -> Result<Merged> {
 fn is_a_part_of(part: &Results, joined: &Results) -> bool {
     (&part.machine, &part.build, &part.lightlab)
         == (&joined.machine, &joined.build, &joined.lightlab)
-        && (&part.scene, &part.effort) == (&joined.scene, &joined.effort)
+        && (&part.scene, &part.effort, &part.setup)
+            == (&joined.scene, &joined.effort, &joined.setup)
         && !part.studies.iter().any(|study| joined.studies.contains(study))
 }
 
@@ -71,6 +72,7 @@ fn join(joined: &mut Results, mut part: Results, replaces_parity: bool) {
     }
     part.notes.retain(|note| !joined.notes.contains(note));
     joined.notes.extend(part.notes);
+    joined.commands.extend(part.commands);
     joined.remarks.extend(part.remarks);
     joined.stand_ins.extend(part.stand_ins);
     joined.studies.extend(part.studies);

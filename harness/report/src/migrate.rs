@@ -1,5 +1,6 @@
 //! Fills in the fields that older `results.json` files hold only as words.
 
+use crate::perception::LOOKS_THE_SAME;
 use crate::records::{Against, REVISION, Results};
 
 pub fn upgrade(results: &mut Results) {
@@ -9,6 +10,7 @@ pub fn upgrade(results: &mut Results) {
     }
     results.revision = REVISION;
     for row in &mut results.rows {
+        row.looks_the_same = row.flip_p999 < LOOKS_THE_SAME;
         row.against_kind = match row.against.as_str() {
             "the first variant on the reference" => Against::First,
             "the same variant on the reference" => Against::Itself,

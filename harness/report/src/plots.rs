@@ -108,7 +108,7 @@ fn errors(rows: &[&Row]) -> [Chart; 2] {
         let point = |row: &Row| Point { x: row.x, y: value(row), interval: None };
         let mut chart = chart(rows, kind, title, "FLIP (0 to 1)".into(), point);
         chart.series.retain(|series| shown.contains(&series.name));
-        let hint = if guide.is_some() { "; below the dashes it looks the same" } else { "" };
+        let hint = if guide.is_some() { "; above the dashes it looks different" } else { "" };
         Chart {
             shows: guide.map(|_| Evidence::Error),
             subtitle: format!("against {against}{hint}"),
@@ -134,7 +134,7 @@ pub fn trade_off(rows: &[&Row], budget: Option<f64>) -> Chart {
     });
     let point = |row: &&Row| Point {
         x: row.ratio,
-        y: row.flip_mean,
+        y: row.budgeted_error(),
         interval: Some((row.ratio_low, row.ratio_high)),
     };
     let others = (!others.is_empty()).then(|| Series {
@@ -149,10 +149,14 @@ pub fn trade_off(rows: &[&Row], budget: Option<f64>) -> Chart {
     };
     // Steps, since nothing was measured between two variants.
     let steps = front.iter().enumerate().flat_map(|(index, row)| {
-        [(row.ratio, front[index.saturating_sub(1)].flip_mean), (row.ratio, row.flip_mean)]
+        [
+            (row.ratio, front[index.saturating_sub(1)].budgeted_error()),
+            (row.ratio, row.budgeted_error()),
+        ]
     });
     // A budget far above every error would flatten them all.
-    let guide = budget.filter(|&budget| variants.iter().any(|row| budget <= 4.0 * row.flip_mean));
+    let guide =
+        budget.filter(|&budget| variants.iter().any(|row| budget <= 4.0 * row.budgeted_error()));
     Chart {
         file: file(rows[0], "pareto"),
         title: format!("Cost against error on {}", backend_label(rows[0])),
@@ -161,7 +165,8 @@ pub fn trade_off(rows: &[&Row], budget: Option<f64>) -> Chart {
             if guide.is_some() { ", the dashes are the budget" } else { "" }
         ),
         x_label: "time over the first variant's (×)".into(),
-        y_label: "mean FLIP".into(),
+        y_label: if rows[0].flip_covered.is_some() { "mean FLIP on objects" } else { "mean FLIP" }
+            .into(),
         series: others.into_iter().chain(named.iter().enumerate().map(series)).collect(),
         guide,
         front: Some(steps.collect()),

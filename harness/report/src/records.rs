@@ -6,6 +6,7 @@ pub use lightlab_common::bounds::FrameCounts;
 use serde::{Deserialize, Serialize};
 
 use crate::section::{Emphasis, Section};
+use crate::setup::Setup;
 use crate::statistics::Verdict;
 
 /// The format version of `results.json`.
@@ -35,6 +36,12 @@ pub struct Results {
     pub scene: String,
     /// `quick`, `default` or `full`.
     pub effort: String,
+    /// `None` in results from before it was recorded.
+    #[serde(default)]
+    pub setup: Option<Setup>,
+    /// The command lines that measured these results: several if they were merged.
+    #[serde(default)]
+    pub commands: Vec<String>,
     pub machine: Machine,
     /// Anything that a reader must know, such as what was left out and why.
     pub notes: Vec<String>,
@@ -183,6 +190,18 @@ pub struct Row {
     pub calibration_high_ms: Option<f64>,
     #[serde(default)]
     pub against_kind: Against,
+    /// The mean FLIP over the pixels that objects cover.
+    #[serde(default)]
+    pub flip_covered: Option<f64>,
+    #[serde(default)]
+    pub looks_the_same: bool,
+}
+
+impl Row {
+    /// The error that a budget limits. Older results have only the mean over the whole picture.
+    pub fn budgeted_error(&self) -> f64 {
+        self.flip_covered.unwrap_or(self.flip_mean)
+    }
 }
 
 /// What a row's errors are measured against.
@@ -287,7 +306,7 @@ impl Standing {
 /// Which variant to ship.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Decision {
-    /// The budget in mean FLIP. Without one, a variant must look the same.
+    /// The budget in mean FLIP over covered pixels. Without one, a variant must look the same.
     pub max_error: Option<f64>,
     pub choice: Option<String>,
     /// The others within the budget that the timings cannot tell from the cheapest.
@@ -295,6 +314,9 @@ pub struct Decision {
     /// The variants that no other beats on both time and error, the cheapest first.
     pub pareto: Vec<String>,
     pub reason: String,
+    /// The fraction of the first view's pixels that objects cover.
+    #[serde(default)]
+    pub coverage: Option<f64>,
 }
 
 /// The error of one formula at one precision: absolute, or relative where the value exceeds 1.

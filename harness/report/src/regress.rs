@@ -1,5 +1,8 @@
 //! What became slower or less accurate between two sets of results.
 
+use std::cmp::Reverse;
+use std::collections::HashSet;
+
 use lightlab_common::numbers::{listed, plain};
 use serde::Serialize;
 
@@ -80,7 +83,10 @@ fn entries(results: &Results) -> Vec<Entry<'_>> {
         ),
         study: Some(&row.study),
         row: Some(row),
-        errors: vec![("mean FLIP", row.flip_mean, 2e-4), ("99.9% FLIP", row.flip_p999, 0.01)],
+        errors: [("mean FLIP", row.flip_mean, 2e-4), ("99.9% FLIP", row.flip_p999, 0.01)]
+            .into_iter()
+            .chain(row.flip_covered.map(|error| ("mean FLIP on objects", error, 1e-3)))
+            .collect(),
     });
     let readings =
         results.readings.iter().filter(|reading| reading.is_error).map(|reading| Entry {
@@ -150,12 +156,28 @@ impl<'a> Change<'a> {
 pub fn regress(old: &Results, new: &Results, allowance: f64) -> Outcome {
     let mut outcome = Outcome::default();
     for run in new.runs() {
-        let same_machine = old.runs().filter(|old| old.machine == run.machine);
-        let baseline = same_machine.max_by_key(|old| old.scene == run.scene).unwrap_or(old);
+        let baseline = baseline_for(run, old);
         outcome.warnings.extend(differences(baseline, run));
         outcome.compare(baseline, run, allowance);
     }
     outcome
+}
+
+/// The run of a merged baseline that is most like this one; of equals, the first.
+fn baseline_for<'a>(run: &Results, merged: &'a Results) -> &'a Results {
+    let names: HashSet<String> = entries(run).into_iter().map(|entry| entry.name).collect();
+    let unlikeness = |old: &&Results| {
+        let shared = entries(old).iter().filter(|entry| names.contains(&entry.name)).count();
+        (
+            shared == 0,
+            old.machine != run.machine,
+            old.scene != run.scene,
+            old.setup != run.setup,
+            Reverse(shared),
+            differences(old, run).len(),
+        )
+    };
+    merged.runs().min_by_key(unlikeness).unwrap_or(merged)
 }
 
 impl Outcome {
@@ -267,6 +289,20 @@ fn differences(old: &Results, new: &Results) -> Vec<String> {
         (was != is).then(|| format!("{what}: `{}` before, and `{}` now", was.trim(), is.trim()))
     };
     let mut warnings: Vec<_> = aspects.iter().filter_map(differs).collect();
+    match (&old.setup, &new.setup) {
+        (Some(was), Some(is)) => {
+            let changed = was.aspects().into_iter().zip(is.aspects()).filter(|(was, is)| was != is);
+            warnings.extend(
+                changed.map(|((what, was), (_, is))| {
+                    format!("{what}: `{was}` before, and `{is}` now")
+                }),
+            );
+        }
+        _ => warnings.push(
+            "some results do not record their overrides, truth and files, so those may differ"
+                .into(),
+        ),
+    }
     if old.rows.iter().chain(&new.rows).any(|row| calibrated(row).is_none()) {
         warnings.push(
             "some rows have no calibration, so only their ratios to the first variant are compared"
@@ -290,6 +326,7 @@ mod tests {
         let case = |x: u32| ["a", "b", CONTROL].map(|name| made_up(name, x.into(), 1.0, 0.02));
         Results {
             studies: vec!["example".into()],
+            setup: Some(Default::default()),
             rows: (1..=4).flat_map(case).collect(),
             ..Results::default()
         }

@@ -113,6 +113,8 @@ pub fn made_up(variant: &str, x: f64, ratio: f64, error: f64) -> Row {
         software_adapter: true,
         against: AGAINST_FIRST.into(),
         against_kind: Against::First,
+        flip_covered: Some(error),
+        looks_the_same: crate::perception::looks_the_same(error, 0),
         picture: records::PictureCheck::Right,
         calibration_ms: Some(1.0),
         calibration_low_ms: Some(0.95),

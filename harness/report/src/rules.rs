@@ -3,7 +3,6 @@
 use super::plots;
 use super::rows::{backend_label, by_backend};
 use crate::chart::{Chart, Evidence};
-use crate::perception::LOOKS_THE_SAME;
 use crate::records::Standing::{self, Fails, Holds, Undecided};
 use crate::records::{PictureCheck, Results, Row, RuleVerdict};
 use crate::statistics::{LEAST_DIFFERENCE, Verdict};
@@ -49,7 +48,7 @@ pub fn standing(holds: bool, fails: bool) -> Standing {
 }
 
 pub fn is_visible(row: &Row) -> bool {
-    row.flip_p999 >= LOOKS_THE_SAME
+    !row.looks_the_same
 }
 
 pub fn error_text(row: &Row) -> String {

@@ -44,9 +44,24 @@ pub fn of_comparison(results: &Results) -> Table {
             () if decision.pareto.contains(&row.variant) => "on the front",
             () => "",
         });
-        [row.variant.clone()].into_iter().chain(measured(row)).chain([standing.into()]).collect()
+        let [time, ratio, verdict, mean, _, largest] = measured(row);
+        let covered = row.flip_covered.map_or("not measured".into(), plain);
+        let looks = if row.looks_the_same { "the same" } else { "different" };
+        vec![
+            row.variant.clone(),
+            time,
+            ratio,
+            verdict,
+            covered,
+            looks.into(),
+            mean,
+            largest,
+            standing.into(),
+        ]
     };
-    let header = ["variant"].into_iter().chain(MEASURED).chain(["standing"]);
+    let [time, ratio, verdict, mean, _, largest] = MEASURED;
+    let header =
+        ["variant", time, ratio, verdict, "FLIP on objects", "looks", mean, largest, "standing"];
     let rows = results.rows.iter().filter(|_| results.decision.is_some());
     Table::new(header, rows.clone().map(cells)).failing(1 + VERDICT, rows.map(is_wrong))
 }

@@ -12,7 +12,7 @@ use serde_json::json;
 
 use super::options::{BackendChoice, Overrides, build_warning, not_negative};
 use super::outcome::{CHECK_FAILED, Outcome, warn};
-use crate::comparison::{COMPARE, Comparison, Vary, cautions, combinations, vary};
+use crate::comparison::{COMPARE, Comparison, Request, Vary, vary};
 
 const TEMPLATE: &str = include_str!("light_response.wgsl");
 
@@ -37,13 +37,18 @@ pub struct Compare {
     shader_template: bool,
     #[command(flatten)]
     backend: BackendChoice,
-    /// The greatest mean FLIP that a choice may have [default: it must look the same]
+    /// The greatest mean FLIP, over the pixels that objects cover, that a choice may have [default:
+    /// it must look the same]
     #[arg(long, value_name = "FLIP", value_parser = not_negative, allow_negative_numbers = true)]
     max_error: Option<f64>,
     /// What error is measured against: reference, first, raytrace, radiosity, an image file, or
-    /// KEY=VALUE words for the reference to apply to the first variant
-    #[arg(long, value_name = "WHAT", default_value = "reference")]
-    truth: String,
+    /// KEY=VALUE words for the reference to apply to the first variant [default: the most accurate
+    /// values listed, on the reference or on a tracing backend itself]
+    #[arg(long, value_name = "WHAT")]
+    truth: Option<String>,
+    /// Cameras around the subject; a variant's error is its worst view's [default: 1; a bare model: 4]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=64))]
+    views: Option<u32>,
     /// Stop timing after this long, if the intervals are still wide [default: 5 a variant, at most 60]
     #[arg(long, value_name = "SECONDS", value_parser = not_negative, allow_negative_numbers = true)]
     budget: Option<f64>,
@@ -54,29 +59,29 @@ pub struct Compare {
 
 impl Compare {
     pub fn run(self, adapter: Option<&str>) -> Result<Outcome> {
-        let Some(scene) = &self.scene else {
+        let Some(scene) = self.scene else {
             return Ok(Outcome::fine(TEMPLATE.into(), json!({ "template": TEMPLATE })));
         };
-        let (combinations, mut notes) =
-            combinations(scene, &self.overrides.assignments, &self.vary)?;
         let output = Output::claim(&self.output, &[COMPARE])?;
-        let backend = self.backend.open(adapter)?;
-        notes.extend(cautions(&combinations, &backend));
-        notes.iter().for_each(|note| warn(note));
-        notes.extend(build_warning());
-        let comparison = Comparison {
+        let request = Request {
             scene,
-            overrides: &self.overrides.assignments,
-            combinations: &combinations,
-            shaders: &self.shader,
-            truth: &self.truth,
+            overrides: self.overrides.assignments,
+            vary: self.vary,
+            shaders: self.shader,
+            truth: self.truth,
+            views: self.views,
             max_error: self.max_error,
             seconds: self.budget,
         };
-        let (mut results, attachments) = comparison.run(backend, notes, warn)?;
+        let comparison = Comparison::new(request, self.backend.open(adapter)?)?;
+        let (mut results, attachments) = comparison.run(&output, warn)?;
+        results.notes.extend(build_warning());
         lightlab_report::write(output, &mut results, attachments)?;
         let decision = results.decision.clone().unwrap_or_default();
-        let against = format!("Error is against {}.", results.rows[0].against);
+        let views = results.setup.as_ref().map_or(1, |setup| setup.views);
+        let worst =
+            if views > 1 { format!(", in the worst of {views} views") } else { String::new() };
+        let against = format!("Error is against {}{worst}.", results.rows[0].against);
         let text = format!(
             "{}\n{}\n\n{against} Times are of {} ({}).\n{}wrote {}\n",
             tables::of_comparison(&results).to_text(|cell| cell.replace('|', "\\|")),
@@ -94,6 +99,7 @@ impl Compare {
             "truth": results.rows[0].against,
             "rows": results.rows,
             "warnings": results.notes,
+            "coverage": decision.coverage, "views": views, "setup": results.setup,
         });
         Ok(Outcome { text, json, status: if results.passed() { 0 } else { CHECK_FAILED } })
     }

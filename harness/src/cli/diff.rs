@@ -1,3 +1,5 @@
+//! The `diff` command's options and output.
+
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -5,13 +7,12 @@ use lighting_core::pipeline::image::Image;
 use lightlab_assets::picture::{self, Format};
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
-use lightlab_common::numbers::plain;
+use lightlab_common::numbers::{count, plain};
 use lightlab_report::perception::LOOKS_THE_SAME;
-use lightlab_truth::metrics::{self, Truth};
 use serde_json::json;
 
-use super::outcome::Outcome;
-use crate::comparison::read_light;
+use super::outcome::{Outcome, warn};
+use crate::difference::{self, Measured, Shown};
 
 #[derive(Args)]
 pub struct Diff {
@@ -31,33 +32,27 @@ impl Diff {
             .as_deref()
             .map(|path| self.map_format(path).map(|format| (path, format)))
             .transpose()?;
-        let (reference, reference_format) = read_light(&self.reference)?;
-        let (test, test_format) = read_light(&self.test)?;
-        let Image { width, height, .. } = reference;
-        if (width, height) != (test.width, test.height) {
+        let (reference, test) = (Shown::read(&self.reference)?, Shown::read(&self.test)?);
+        let Image { width, height, .. } = reference.light;
+        if (width, height) != (test.light.width, test.light.height) {
             return Err(Error::new(format_args!(
                 "the sizes differ: {} is {width}×{height} and {} is {}×{}",
                 self.reference.display(),
                 self.test.display(),
-                test.width,
-                test.height
+                test.light.width,
+                test.light.height
             )));
         }
-        // An image that has been clamped for a display can only be judged as a display shows it.
-        let (reference, test) = match reference_format == test_format {
-            true => (reference, test),
-            false => [reference, test]
-                .map(|image| image.map(|pixel| pixel.map(|value| value.clamp(0.0, 1.0))))
-                .into(),
+        let measured = difference::measure(&reference, &test)?;
+        let looks_the_same = measured.looks_the_same();
+        let Measured { difference, rmse, exposures, defect, alpha_differs, warnings } = measured;
+        warnings.iter().for_each(|warning| warn(warning));
+        let verdict = match () {
+            () if looks_the_same => "look the same".into(),
+            () if difference.flip_p999 >= LOOKS_THE_SAME => "look different".into(),
+            () if alpha_differs => "look different: their alpha differs".into(),
+            () => format!("look different: {} connected pixels have a strong error", count(defect)),
         };
-        let rmse = metrics::rmse(&reference, &test);
-        let (difference, exposures) = match (reference_format, test_format) {
-            (Format::Exr, Format::Exr) => metrics::hdr_difference(&reference, &test)
-                .map(|(difference, range)| (difference, Some(range)))?,
-            _ => (Truth::new(reference)?.difference(&test, &[])?, None),
-        };
-
-        let looks_the_same = difference.flip_p999 < LOOKS_THE_SAME;
         let metric = if exposures.is_some() { "HDR-FLIP" } else { "FLIP" };
         let mut text = format!(
             "{metric}: mean {}, 99.9th percentile {}{}\nin linear units: largest error {}, RMSE {}\nthe images {}\n",
@@ -68,7 +63,7 @@ impl Diff {
             )),
             plain(difference.max_error),
             plain(rmse),
-            if looks_the_same { "look the same" } else { "look different" },
+            verdict,
         );
         if let Some((path, format)) = map {
             let bytes = match format {
@@ -84,6 +79,7 @@ impl Diff {
             "max_error": difference.max_error,
             "rmse": rmse,
             "looks_the_same": looks_the_same,
+            "defect_pixels": defect, "alpha_differs": alpha_differs, "warnings": warnings,
             "metric": metric,
             "exposures": exposures,
             "width": width,
@@ -95,9 +91,9 @@ impl Diff {
     fn map_format(&self, map: &Path) -> Result<Format> {
         let is_the_map =
             |input: &&PathBuf| map.exists() && input.canonicalize().ok() == map.canonicalize().ok();
-        match [&self.reference, &self.test].iter().any(is_the_map) {
-            true => Err(Error::in_file(map, "is one of the two images; give --map another file")),
-            false => Format::to_write(map),
+        if [&self.reference, &self.test].iter().any(is_the_map) {
+            return Err(Error::in_file(map, "is one of the two images; give --map another file"));
         }
+        Format::to_write(map)
     }
 }

@@ -93,7 +93,9 @@ pub fn main() -> ExitCode {
             let text = if json { format!("{:#}\n", outcome.json) } else { outcome.text };
             match std::io::stdout().write_all(text.as_bytes()) {
                 Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-                    lightlab_common::stderr::line(format_args!("error: standard output cannot be written: {error}"));
+                    lightlab_common::stderr::line(format_args!(
+                        "error: standard output cannot be written: {error}"
+                    ));
                     BAD_INPUT
                 }
                 _ => outcome.status,

@@ -104,6 +104,8 @@ impl Report {
         }
         let names: Vec<_> = studies.iter().map(|study| study.name).collect();
         let mut output = Output::claim(&self.output, &names)?;
+        output.check_free_for(&names)?;
+        output.check_inputs(&loaded.files)?;
         let mut subjects = vec![Subject::of(&loaded)];
         if self.scene.is_none() && !self.quick {
             subjects.extend(Subject::built_in(self.full, &[])?);
@@ -119,7 +121,15 @@ impl Report {
             .collect();
         let parity = Plan { subjects, seed: 0, cases: effort.pick(2000, 20_000, 100_000) };
 
-        let job = Job { loaded, studies, effort, parity, gpu, notes };
+        let job = Job {
+            loaded,
+            studies,
+            effort,
+            parity,
+            gpu,
+            notes,
+            overrides: self.overrides.assignments.clone(),
+        };
         let (results, pictures) =
             experiment::run(job, |results, pictures| output.save_unfinished(results, pictures))?;
         Ok((output, results, pictures))

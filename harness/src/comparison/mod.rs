@@ -1,133 +1,137 @@
 //! `compare`: times variants of the user's scene, measures each against a truth, and picks one.
+//!
+//! `variants` loads the scene under each combination of values, and `truth` decides what they are
+//! measured against. `judge` draws them from each of the `views`, and `timing` times them. If
+//! `evidence` finds that the pictures show nothing, no choice is made.
 
+mod evidence;
+mod judge;
+mod timing;
 mod truth;
 mod variants;
+mod vary;
+mod views;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use lighting_core::scene::Scene;
-use lightlab_assets::load;
-use lightlab_common::error::{Error, Result};
-use lightlab_common::files;
-use lightlab_report::decision::decide;
-use lightlab_report::records::{Attachment, Results};
+use lightlab_common::error::Result;
+use lightlab_report::decision::{Criteria, decide};
+use lightlab_report::folder::Output;
+use lightlab_report::records::{Attachment, Decision, Results};
 use lightlab_report::rows::distinct;
-pub use truth::read_light;
-pub use variants::{Combination, Vary, combinations, vary};
+use lightlab_report::setup::Setup;
+pub use timing::SECONDS_A_VARIANT;
+use truth::TruthSource;
+use variants::Variants;
+pub use vary::{Vary, vary};
 
 use crate::backend::Backend;
-use crate::experiment::{Recorder, Subject, Sweep, Variant, blank_results};
-use crate::measure::Rounds;
+use crate::experiment::{BackendRunner, Sweep, blank_results};
 
 /// What a comparison's rows have in place of a study's name.
 pub const COMPARE: &str = "compare";
 
-pub struct Comparison<'a> {
-    pub scene: &'a str,
-    pub overrides: &'a [String],
-    pub combinations: &'a [Combination],
-    pub shaders: &'a [PathBuf],
-    pub truth: &'a str,
+/// The command's options.
+#[derive(Clone, Default)]
+pub struct Request {
+    pub scene: String,
+    pub overrides: Vec<String>,
+    pub vary: Vec<Vary>,
+    pub shaders: Vec<PathBuf>,
+    pub truth: Option<String>,
+    pub views: Option<u32>,
     pub max_error: Option<f64>,
     pub seconds: Option<f64>,
 }
 
-impl Comparison<'_> {
-    pub fn run(
-        &self,
-        backend: Backend,
-        notes: Vec<String>,
-        warn: fn(&str),
-    ) -> Result<(Results, Vec<Attachment>)> {
-        let first = &self.combinations[0].assignments;
-        let first_with = |changes: &[String]| {
-            let varied = [first, changes].concat();
-            let loaded = load::scene(self.scene, &[self.overrides, &varied].concat())?;
-            settled(&loaded.scene, &varied, &backend)
-        };
-        let exact = truth::without_shortcuts(first);
-        let reference = truth::error_reference(self.truth, warn, &exact, first_with)?;
-        let mut variants = Vec::new();
-        for Combination { name, assignments, loaded } in self.combinations {
-            variants.push(Variant::new(name, settled(&loaded.scene, assignments, &backend)?));
+/// Variants that are loaded and valid, with their truth.
+pub struct Comparison {
+    request: Request,
+    backend: Backend,
+    variants: Variants,
+    truth: TruthSource,
+}
+
+impl Comparison {
+    pub fn new(request: Request, backend: Backend) -> Result<Self> {
+        let mut variants =
+            Variants::load(&request.scene, &request.overrides, &request.vary, &backend)?;
+        let truth = TruthSource::new(request.truth.as_deref(), &mut variants, &backend)?;
+        for path in distinct(&request.shaders) {
+            variants.add_shader(path, truth.most_accurate.clone())?;
         }
-        for path in distinct(self.shaders) {
-            variants.push(shaded(path, first_with(&exact)?, &backend)?);
-        }
+        Ok(Self { request, backend, variants, truth })
+    }
 
-        let seconds = (SECONDS_A_VARIANT * (variants.len() + 1) as f64).min(MOST_SECONDS);
-        let every: Vec<_> = (0..variants.len()).collect();
-        let case =
-            Sweep { name: "", axis: "" }.case(1.0, variants).against(reference).showing(&every);
-        let name = &self.combinations[0].loaded.name;
-        let blank = match &backend {
-            Backend::Gpu(gpu) => blank_results(name, COMPARE, &Backend::cpu(), Some(gpu)),
-            other => blank_results(name, COMPARE, other, None),
+    /// `say` gets each warning before the timing starts.
+    pub fn run(&self, output: &Output, say: impl Fn(&str)) -> Result<(Results, Vec<Attachment>)> {
+        let Self { request, backend, variants, truth } = self;
+        output.check_inputs(&variants.files)?;
+        let views = views::choose(request.views, &request.overrides, variants, truth)?;
+        let mut runner = BackendRunner::new(backend.clone())?;
+        let judged = judge::judge(COMPARE, &runner, &variants.list, truth, &views)?;
+        output.check_free(judged.attachments.iter().map(|file| &*file.name))?;
+
+        let obstacles = evidence::obstacles(variants, &judged, backend);
+        let mut notes = distinct([&variants.notes[..], &truth.notes].concat());
+        let reason_ends = if obstacles.is_empty() { truth.look_only.clone() } else { None };
+        notes.extend(reason_ends.iter().chain(&obstacles).cloned());
+        notes.iter().for_each(|note| say(note));
+
+        let all = variants.list.iter().map(|entry| entry.variant.clone()).collect();
+        let case = Sweep { name: "", axis: "" }.case(1.0, all);
+        let times = timing::time(&mut runner, &case, request.seconds)?;
+        let row = |(index, timed)| {
+            let quality = judged.variants.get(index).unwrap_or(&judged.variants[0]).quality;
+            let mut row = runner.row(COMPARE, &case, index, timed, quality);
+            (row.against, row.against_kind) = (truth.name.clone(), truth.kind);
+            row
         };
-        let mut recorder =
-            Recorder::new(Results { notes, studies: vec![COMPARE.into()], ..blank }, [backend])?;
-        recorder.study = COMPARE;
-        recorder.measure(&case, Rounds::within(self.seconds.unwrap_or(seconds)))?;
-        let Recorder { mut results, attachments, .. } = recorder;
-        results.decision = Some(decide(&results.rows_of(COMPARE), self.max_error));
-        Ok((results, attachments))
+        let rows: Vec<_> = times.into_iter().enumerate().map(row).collect();
+
+        let exact =
+            variants.list.iter().zip(&judged.variants).filter(|(_, judged)| judged.is_exact);
+        let criteria = Criteria {
+            max_error: request.max_error,
+            departures: variants
+                .list
+                .iter()
+                .map(|entry| entry.departures_from(&truth.most_accurate))
+                .collect(),
+            exact: exact.map(|(entry, _)| entry.variant.name.clone()).collect(),
+            obstacles,
+        };
+        let mut decision = decide(&rows.iter().collect::<Vec<_>>(), &criteria);
+        decision.reason.extend(reason_ends.map(|sentence| format!(" {sentence}")));
+        let decision = Some(Decision { coverage: Some(judged.views[0].coverage), ..decision });
+        let results = Results {
+            notes,
+            rows,
+            decision,
+            pictures: judged.pictures,
+            ..self.blank_results(views.len())
+        };
+        Ok((results, judged.attachments))
     }
-}
 
-/// Seconds of timing for each variant, the control included.
-pub const SECONDS_A_VARIANT: f64 = 5.0;
-
-const MOST_SECONDS: f64 = 60.0;
-
-const SHADER_BYTES: u64 = 1 << 20;
-
-/// The scene under the fallback that the backend takes, which may not overrule a varied key.
-fn settled(scene: &Scene, varied: &[String], backend: &Backend) -> Result<Scene> {
-    let mut scene = backend.choose(scene)?.scene.into_owned();
-    for (key, value) in
-        varied.iter().filter_map(|word| word.strip_prefix("technique.")?.split_once('='))
-    {
-        scene.technique = scene.technique.with(key, value).unwrap_or(scene.technique);
+    fn blank_results(&self, views: usize) -> Results {
+        let Self { request, backend, variants, truth } = self;
+        let first = &variants.list[0].loaded;
+        let blank = match backend {
+            Backend::Gpu(gpu) => blank_results(&first.name, COMPARE, &Backend::cpu(), Some(gpu)),
+            other => blank_results(&first.name, COMPARE, other, None),
+        };
+        let shaders = request.shaders.iter().map(|path| format!("shader={}", path.display()));
+        let setup = Setup {
+            overrides: request.overrides.clone(),
+            varied: request.vary.iter().map(Vary::to_string).chain(shaders).collect(),
+            truth: Some(truth.name.clone()),
+            width: first.scene.width,
+            height: first.scene.height,
+            views: views as u32,
+            fingerprint: variants.fingerprint(),
+        };
+        let remarks = [(COMPARE.into(), vec![format!("Error is against {}.", truth.name)])].into();
+        Results { studies: vec![COMPARE.into()], setup: Some(setup), remarks, ..blank }
     }
-    scene.validate()?;
-    Ok(scene)
-}
-
-/// The scene under the user's own lighting function.
-fn shaded(path: &Path, scene: Scene, backend: &Backend) -> Result<Variant> {
-    let Backend::Gpu(gpu) = backend else {
-        return Err(Error::new(format_args!(
-            "--shader runs on gpu, and not on --backend {}",
-            backend.name()
-        )));
-    };
-    let name = path.display().to_string();
-    let wgsl = files::read_text(path, SHADER_BYTES)?;
-    let formulas = gpu_impl::Shaders::default().formulas(gpu_impl::Float::F32);
-    lightlab_shader::validate_light_response(&wgsl, &name, &formulas)?;
-    let gpu = gpu.with_light_response(&wgsl);
-    let frame =
-        Backend::Gpu(gpu.clone()).render(&scene).map_err(|error| Error::in_file(path, error))?;
-    if let Some(at) = frame.pixels.iter().position(|pixel| pixel.iter().any(|value| value.is_nan()))
-    {
-        let (x, y) = (at as u32 % frame.width, at as u32 / frame.width);
-        let usual = "the usual causes are pow of a negative number, and normalize of zero";
-        return Err(Error::in_file(path, format_args!("gives NaN at pixel ({x}, {y}); {usual}")));
-    }
-    Ok(Variant { name: format!("shader={name}"), subject: Subject::Shaded(Box::new(scene), gpu) })
-}
-
-pub fn cautions(combinations: &[Combination], backend: &Backend) -> Vec<String> {
-    let size = |each: &Combination| (each.loaded.scene.width, each.loaded.scene.height);
-    let is_resized = combinations.iter().any(|each| size(each) != size(&combinations[0]));
-    let resized =
-        "The variants differ in size, so each is stretched to the truth's before it is judged.";
-    let warnings = combinations.iter().flat_map(|Combination { loaded, .. }| {
-        [loaded.warnings.clone(), backend.ignored(&loaded.scene)].concat()
-    });
-    distinct(
-        warnings
-            .map(|warning| format!("Scene warning: {warning}."))
-            .chain(is_resized.then(|| resized.into())),
-    )
 }

@@ -4,95 +4,216 @@ use std::path::Path;
 
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
-use lightlab_assets::picture::{self, Format};
-use lightlab_common::color::decode;
+use lighting_core::technique::Technique;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
+use lightlab_common::numbers::listed;
+use lightlab_report::records::{AGAINST_FIRST, Against};
 use lightlab_report::rows::distinct;
+use lightlab_truth::ProgressMode;
+use lightlab_truth::raytrace::Tracer;
 
+use super::variants::{Entry, Variants};
 use crate::backend::Backend;
-use crate::experiment::ErrorReference;
+use crate::difference::Shown;
 
-/// The light of an image file, as it shows over black.
-pub fn read_light(path: &Path) -> Result<(Image, Format)> {
-    let premultiplied = |[red, green, blue, alpha]: [f32; 4]| {
-        [decode(red) * alpha, decode(green) * alpha, decode(blue) * alpha, alpha]
-    };
-    Ok(match picture::read(path)? {
-        (image, Format::Exr) => (image, Format::Exr),
-        (image, Format::Png) => (image.map(premultiplied), Format::Png),
-    })
+enum Painter {
+    Backend(Backend),
+    /// The ray tracer, with shadow rays only to the lights that have a shadow map.
+    ShadowRays,
+    File(Image),
 }
 
-/// For each key whose values only approximate one answer, the settings that give it exactly.
-const EXACT: [(&str, &[&str]); 9] = [
-    ("shading", &["shading=fragment"]),
-    ("space", &["space=world"]),
-    ("exponent", &["exponent=pow"]),
-    ("viewer", &["viewer=local"]),
-    ("fog_distance", &["fog_distance=fragment"]),
-    ("fog_function", &["fog_function=formula"]),
-    ("normal_mapping", &["normal_mapping=world"]),
-    ("table_size", &["exponent=pow", "fog_function=formula"]),
-    ("table_bits", &["exponent=pow", "fog_function=formula"]),
-];
+pub struct TruthSource {
+    /// As it reads after "against".
+    pub name: String,
+    pub kind: Against,
+    /// The scene that the truth shows.
+    pub scene: Scene,
+    /// The scene under the most accurate value listed for each key.
+    pub most_accurate: Entry,
+    /// Each way in which the truth shows something other than the variants.
+    pub notes: Vec<String>,
+    /// The sentence that says which keys have no more accurate end.
+    pub look_only: Option<String>,
+    painter: Painter,
+}
 
-/// `exact` are the changes that undo the first variant's shortcuts.
-pub fn error_reference(
-    truth: &str,
-    warn: fn(&str),
-    exact: &[String],
-    first_with: impl Fn(&[String]) -> Result<Scene>,
-) -> Result<ErrorReference> {
-    let drawn = |backend: Backend, changes: &[String]| {
-        let scene = first_with(changes)?;
-        backend.ignored(&scene).iter().for_each(|part| warn(&format!("--truth: {part}")));
-        let with = if changes.is_empty() { "" } else { " with " };
-        let name =
-            format!("the first variant{with}{}, drawn by {}", changes.join(" "), backend.name());
-        Ok(ErrorReference::picture(&name, move || backend.render(&scene)))
-    };
-    let path = Path::new(truth);
-    match truth {
-        "first" => Ok(ErrorReference::First),
-        "reference" if exact.is_empty() => Ok(ErrorReference::First),
-        "reference" => drawn(Backend::Reference, exact),
-        "raytrace" => drawn(Backend::Raytrace, exact),
-        "radiosity" => drawn(Backend::Radiosity, exact),
-        words if words.contains('=') && !path.exists() => drawn(
-            Backend::Reference,
-            &words.split_whitespace().map(String::from).collect::<Vec<_>>(),
-        )
-        .map_err(|error: Error| Error::new(format_args!("--truth {words}: {error}"))),
-        name if files::extension(path).is_empty() && !path.exists() => {
-            Err(Error::new(format_args!(
-                "--truth {name}: expected reference, first, raytrace, radiosity, an image file or KEY=VALUE"
-            )))
-        }
-        _ => {
-            let (image, scene) = (read_light(path)?.0, first_with(&[])?);
-            let (width, height) = (image.width, image.height);
-            if (width, height) != (scene.width, scene.height) {
-                return Err(Error::in_file(
-                    path,
-                    format_args!(
-                        "is {width}×{height}, and the first variant {}×{}; add --set image.width={width} --set image.height={height}",
-                        scene.width, scene.height
-                    ),
-                ));
+impl TruthSource {
+    /// `option` is the value of `--truth`.
+    pub fn new(option: Option<&str>, variants: &mut Variants, backend: &Backend) -> Result<Self> {
+        let (assignments, look_only) = most_accurate_values(variants);
+        let most_accurate = variants.entry(&assignments)?;
+        let is_traced = matches!(backend, Backend::Raytrace | Backend::Radiosity);
+        let on_reference = Painter::Backend(Backend::Reference);
+        let first = variants.list[0].clone();
+        let option = option.unwrap_or(if is_traced { backend.name() } else { "reference" });
+        let path = Path::new(option);
+        let (entry, painter, look_only) = match option {
+            "reference" => (most_accurate.clone(), on_reference, look_only),
+            "raytrace" if !is_traced => (most_accurate.clone(), Painter::ShadowRays, look_only),
+            "raytrace" => (most_accurate.clone(), Painter::Backend(Backend::Raytrace), look_only),
+            "radiosity" => (most_accurate.clone(), Painter::Backend(Backend::Radiosity), look_only),
+            "first" => (first.clone(), on_reference, None),
+            words if words.contains('=') && !path.exists() => {
+                let changes = first
+                    .assignments
+                    .iter()
+                    .cloned()
+                    .chain(words.split_whitespace().map(String::from));
+                let entry = variants.entry(&changes.collect::<Vec<_>>());
+                (
+                    entry.map_err(|error| Error::new(format_args!("--truth {words}: {error}")))?,
+                    on_reference,
+                    None,
+                )
             }
-            let name = path.file_name().unwrap_or_default().to_string_lossy();
-            Ok(ErrorReference::picture(&name, move || Ok(image)))
+            name if files::extension(path).is_empty() && !path.exists() => {
+                return Err(Error::new(format_args!(
+                    "--truth {name}: expected reference, first, raytrace, radiosity, an image file or KEY=VALUE"
+                )));
+            }
+            _ => (first.clone(), Painter::File(read(path, variants)?), None),
+        };
+
+        let drawn_by = |painter: &str| {
+            let with = if entry.assignments.is_empty() { "" } else { " with " };
+            format!(
+                "the scene{with}{}, drawn by {painter}",
+                last_of_each_key(&entry.assignments).join(" ")
+            )
+        };
+        let (name, kind) = match &painter {
+            Painter::Backend(Backend::Reference) if entry.assignments == first.assignments => {
+                (AGAINST_FIRST.into(), Against::First)
+            }
+            Painter::Backend(backend) => (drawn_by(backend.name()), Against::Picture),
+            Painter::ShadowRays => (drawn_by("raytrace"), Against::Picture),
+            Painter::File(_) => {
+                (path.file_name().unwrap_or_default().to_string_lossy().into(), Against::Picture)
+            }
+        };
+        let mut scene = entry.loaded.scene;
+        if matches!(painter, Painter::ShadowRays) {
+            for variant in &variants.list {
+                let lights = scene.lights.iter_mut().zip(&variant.loaded.scene.lights);
+                lights.for_each(|(light, listed)| light.shadow |= listed.shadow);
+            }
+        }
+        let mut notes = differences(&painter, &scene, backend);
+        if !entry.concessions.is_empty() {
+            notes.push(format!("The truth is drawn {}.", listed(&entry.concessions)));
+        } else if variants.list.iter().any(|variant| !variant.concessions.is_empty())
+            && !matches!(painter, Painter::File(_))
+        {
+            notes.push(
+                "The truth keeps what those variants give up, so that counts in their error."
+                    .into(),
+            );
+        }
+        Ok(Self { name, kind, scene, most_accurate, notes, look_only, painter })
+    }
+
+    pub fn is_a_file(&self) -> bool {
+        matches!(self.painter, Painter::File(_))
+    }
+
+    /// `scene` is [`Self::scene`] from some view, and `exact` the reference's picture of it.
+    pub fn draw(&self, scene: &Scene, exact: &Image) -> Result<Image> {
+        match &self.painter {
+            Painter::Backend(Backend::Reference) => Ok(exact.clone()),
+            Painter::Backend(backend) => backend.render(scene),
+            Painter::ShadowRays => {
+                Ok(Tracer::in_place_of_shadow_maps(scene)?.draw(&ProgressMode::hidden()).image)
+            }
+            Painter::File(image) => Ok(image.clone()),
         }
     }
 }
 
-/// What undoes the shortcuts among these, so that listing one first does not make it the truth.
-pub fn without_shortcuts(assignments: &[String]) -> Vec<String> {
-    let keys =
-        assignments.iter().filter_map(|word| word.strip_prefix("technique.")?.split('=').next());
-    let exact =
-        keys.filter_map(|key| EXACT.iter().find(|exact| exact.0 == key)).flat_map(|exact| exact.1);
-    let changes = exact.map(|setting| format!("technique.{setting}"));
-    distinct(changes.filter(|change| !assignments.contains(change)))
+/// For each varied key its most accurate value, or its first if none is the more accurate; then what
+/// removes any shortcut that even those take. Also says which keys only change the look.
+fn most_accurate_values(variants: &Variants) -> (Vec<String>, Option<String>) {
+    let (mut best, mut exact, mut look_only) = (Vec::new(), Vec::new(), Vec::new());
+    for (index, vary) in variants.varied.iter().enumerate() {
+        let accuracy = |entry: &Entry| entry.loaded.accuracy(&vary.key).unwrap_or(0.0);
+        let highest = variants.list.iter().map(accuracy).fold(f64::NEG_INFINITY, f64::max);
+        let leaders = variants.list.iter().filter(|entry| accuracy(entry) == highest);
+        let leaders = distinct(leaders.map(|entry| &entry.assignments[index]));
+        let settings = vary.key.strip_prefix("technique.").map_or(&[][..], Technique::exact_for);
+        if leaders.len() > 1 && settings.is_empty() {
+            look_only.push(leaders[0].clone());
+        }
+        best.push(leaders[0].clone());
+        exact.extend(settings.iter().map(|(key, value)| format!("technique.{key}={value}")));
+    }
+    let sentence = (!look_only.is_empty()).then(|| {
+        let keys: Vec<_> = look_only.iter().filter_map(|word| word.split('=').next()).map(String::from).collect();
+        format!(
+            "The variants of {} differ in look and not in accuracy, so the first ({}) stands as the truth.",
+            listed(&keys),
+            listed(&look_only)
+        )
+    });
+    (last_of_each_key(&[best, exact].concat()), sentence)
+}
+
+/// Each key once, where it first stands and with the value that it last has.
+fn last_of_each_key(assignments: &[String]) -> Vec<String> {
+    let groups = lightlab_report::rows::grouped(assignments, |word| {
+        word.split('=').next().map(String::from)
+    });
+    groups.iter().map(|same| same[same.len() - 1].clone()).collect()
+}
+
+fn read(path: &Path, variants: &mut Variants) -> Result<Image> {
+    let (image, scene) = (Shown::read(path)?.light, &variants.list[0].loaded.scene);
+    let (width, height) = (image.width, image.height);
+    if (width, height) != (scene.width, scene.height) {
+        let sizes =
+            format!("is {width}×{height}, and the first variant {}×{}", scene.width, scene.height);
+        return Err(Error::in_file(
+            path,
+            format_args!("{sizes}; add --set image.width={width} --set image.height={height}"),
+        ));
+    }
+    variants.note_input(path, &files::read(path, u64::MAX >> 1)?);
+    Ok(image)
+}
+
+/// How a traced truth differs from what `backend` draws, beyond the approximation being measured.
+fn differences(painter: &Painter, scene: &Scene, backend: &Backend) -> Vec<String> {
+    let tracer = match painter {
+        Painter::File(_) => return Vec::new(),
+        Painter::Backend(own) if own.name() == backend.name() => return Vec::new(),
+        Painter::Backend(own) => own,
+        Painter::ShadowRays => &Backend::Raytrace,
+    };
+    let (is_raytrace, is_traced) = (
+        matches!(tracer, Backend::Raytrace),
+        matches!(backend, Backend::Raytrace | Backend::Radiosity),
+    );
+    if matches!(tracer, Backend::Reference) {
+        let note =
+            format!("The truth is rasterised, and lacks what only {} draws.", backend.name());
+        return is_traced.then_some(note).into_iter().collect();
+    }
+    let mut materials = scene.objects.iter().map(|object| &scene.materials[object.material]);
+    let facts = [
+        (
+            is_raytrace && materials.any(|it| it.reflectivity > 0.0 || it.transmission > 0.0),
+            "The truth shows mirrors and glass, which no variant can.",
+        ),
+        (
+            is_raytrace && scene.raytrace.supersample > 1,
+            "The truth is supersampled, and the variants are not.",
+        ),
+        (
+            is_raytrace && !is_traced && !scene.lights.iter().any(|light| light.shadow),
+            "No light casts a shadow in any variant, so none does in the truth; --set lights.0.shadow=true gives one.",
+        ),
+        (!is_raytrace, "The truth adds bounced light, and shadows every light."),
+    ];
+    let ignored = tracer.ignored(scene).into_iter().map(|part| format!("In the truth, {part}."));
+    facts.into_iter().filter(|fact| fact.0).map(|fact| fact.1.into()).chain(ignored).collect()
 }

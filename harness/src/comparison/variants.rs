@@ -1,125 +1,251 @@
-//! From `--vary` to the variants of a comparison.
+//! Loads the scene under each combination of the varied values, sharing meshes and textures.
 
-use lightlab_assets::load::{self, Loaded};
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use gpu_impl::{Float, Shaders};
+use lighting_core::scene::Scene;
+use lightlab_assets::load::{Loaded, Loader};
 use lightlab_common::error::{Error, Result};
-use lightlab_common::numbers::plain;
+use lightlab_common::files;
+use lightlab_common::numbers::{listed, plain};
 
-/// Every variant stays loaded while the rounds run.
-const MOST_VARIANTS: usize = 256;
+use super::vary::{Vary, product};
+use crate::backend::Backend;
+use crate::experiment::{Subject, Variant};
+
 const MOST_PIXELS: u64 = 150_000_000;
+const SHADER_BYTES: u64 = 1 << 20;
 
+/// What a variant may give up if its values have no meaning otherwise: a key, its new value, and
+/// what is then said of the variant.
+const CONCESSIONS: [(&str, &str, &str); 5] = [
+    ("technique.normal_mapping", "none", "without normal maps"),
+    ("technique.toon", "off", "without toon ramps"),
+    ("technique.clamp", "none", "without clamping"),
+    ("technique.exponent", "pow", "with pow for its exponent"),
+    ("technique.passes", "per-light", "in one pass a light"),
+];
+
+/// The scene under some assignments.
 #[derive(Clone)]
-pub struct Vary {
-    key: String,
-    values: Vec<String>,
-}
-
-/// Reads `KEY=A,B…`. A comma inside brackets or quotes belongs to its value.
-pub fn vary(text: &str) -> Result<Vary, String> {
-    let (key, list) = text.split_once('=').ok_or("expected KEY=A,B…")?;
-    let (mut depth, mut quote) = (0, None);
-    let mut previous = ',';
-    let ends_a_value = |character: char| {
-        // A quote within a word is an apostrophe.
-        let opens = ", [{=".contains(std::mem::replace(&mut previous, character));
-        match (quote, character) {
-            (Some(open), _) if character == open => quote = None,
-            (None, '"' | '\'') if opens => quote = Some(character),
-            (None, '[' | '{') => depth += 1,
-            (None, ']' | '}') => depth -= 1,
-            _ => {}
-        }
-        character == ',' && depth == 0 && quote.is_none()
-    };
-    let values: Vec<String> = list.split(ends_a_value).map(|value| value.trim().into()).collect();
-    match () {
-        () if depth != 0 || quote.is_some() => Err("a bracket or a quote is not closed".into()),
-        () if key.trim().is_empty() => Err("the key is empty".into()),
-        () if values.iter().any(String::is_empty) => Err("a value is empty".into()),
-        () => Ok(Vary { key: key.trim().into(), values }),
-    }
-}
-
-/// One value for each key, and the scene under them.
-pub struct Combination {
-    pub name: String,
+pub struct Entry {
+    pub variant: Variant,
+    /// `KEY=VALUE`, first for each varied key in order.
     pub assignments: Vec<String>,
+    /// With the fallback that the backend takes.
     pub loaded: Loaded,
+    /// What it had to give up, as phrases.
+    pub concessions: Vec<String>,
 }
 
-/// Every list of assignments, with the last key changing fastest.
-fn product(varied: &[Vary]) -> Result<Vec<Vec<String>>> {
-    let mut product = vec![Vec::new()];
-    for (index, Vary { key, values }) in varied.iter().enumerate() {
-        if varied[..index].iter().any(|earlier| earlier.key == *key) {
-            return Err(Error::new(format_args!(
-                "--vary names {key} twice; list its values in one"
-            )));
+impl Entry {
+    /// How many of its assignments the other does not have.
+    pub fn departures_from(&self, other: &Self) -> usize {
+        let is_shader = matches!(self.variant.subject, Subject::Shaded(..));
+        usize::from(is_shader)
+            + self.assignments.iter().filter(|own| !other.assignments.contains(own)).count()
+    }
+}
+
+pub struct Variants {
+    pub list: Vec<Entry>,
+    pub varied: Vec<Vary>,
+    pub notes: Vec<String>,
+    /// Every file that was read.
+    pub files: Vec<PathBuf>,
+    fingerprints: BTreeSet<String>,
+    source: String,
+    fixed: Vec<String>,
+    backend: Backend,
+    loader: Loader,
+}
+
+impl Variants {
+    /// A combination without a meaning is left out with a note. A value that fits no combination
+    /// is a mistake, and an error.
+    pub fn load(
+        source: &str,
+        fixed: &[String],
+        varied: &[Vary],
+        backend: &Backend,
+    ) -> Result<Self> {
+        let (list, notes, files, fingerprints, loader) = Default::default();
+        let (source, fixed, backend) = (source.into(), fixed.into(), backend.clone());
+        let mut variants = Self {
+            list,
+            varied: varied.into(),
+            notes,
+            files,
+            fingerprints,
+            source,
+            fixed,
+            backend,
+            loader,
+        };
+        let (mut refused, mut pixels) = (Vec::new(), 0);
+        for assignments in product(varied)? {
+            match variants.entry(&assignments) {
+                Ok(entry) => {
+                    pixels += u64::from(entry.loaded.scene.width * entry.loaded.scene.height);
+                    variants.add(entry);
+                }
+                Err(error) => refused.push((assignments, error)),
+            }
+            if pixels > MOST_PIXELS {
+                let limit = plain(MOST_PIXELS as f64);
+                return Err(Error::new(format_args!(
+                    "the variants have more than {limit} pixels in all, which is the limit"
+                )));
+            }
         }
-        if product.len() * values.len() > MOST_VARIANTS {
-            return Err(Error::new(format_args!(
-                "--vary makes more than {MOST_VARIANTS} variants, which is the limit"
-            )));
+        for (assignments, error) in refused {
+            let is_used = |assignment| {
+                variants.list.iter().any(|entry| entry.assignments.contains(assignment))
+            };
+            let name = assignments.join(" ");
+            match assignments.iter().all(is_used) {
+                _ if variants.list.is_empty() => return Err(error),
+                true => variants.notes.push(format!("{name} is left out: {error}")),
+                false => return Err(Error::new(format_args!("--vary {name}: {error}"))),
+            }
         }
-        let extended = |start: &Vec<String>| -> Vec<_> {
-            values
+        Ok(variants)
+    }
+
+    /// The scene under these assignments, giving up as few features as gives them a meaning.
+    pub fn entry(&mut self, assignments: &[String]) -> Result<Entry> {
+        let error = match self.conceding(assignments, 0) {
+            Ok(entry) => return Ok(entry),
+            Err(error) => error,
+        };
+        // A scene that is wrong by itself is the user's to fix.
+        if self.loader.scene(&self.source, &self.fixed).is_err() {
+            return Err(error);
+        }
+        let is_assigned =
+            |key: &str| assignments.iter().any(|word| word.split('=').next() == Some(key));
+        let is_open = |set: &usize| {
+            CONCESSIONS
                 .iter()
-                .map(|value| [start.clone(), vec![format!("{key}={value}")]].concat())
-                .collect()
+                .enumerate()
+                .all(|(bit, (key, ..))| set >> bit & 1 == 0 || !is_assigned(key))
         };
-        product = product.iter().flat_map(extended).collect();
+        let mut sets: Vec<usize> = (1..1 << CONCESSIONS.len()).filter(is_open).collect();
+        sets.sort_by_key(|set| set.count_ones());
+        sets.into_iter().find_map(|set| self.conceding(assignments, set).ok()).ok_or(error)
     }
-    Ok(product)
-}
 
-/// The combinations that make a scene, and a note for each that does not. A value that is in none
-/// of the first is a mistake, and an error.
-pub fn combinations(
-    scene: &str,
-    fixed: &[String],
-    varied: &[Vary],
-) -> Result<(Vec<Combination>, Vec<String>)> {
-    let (mut valid, mut refused) = (Vec::<Combination>::new(), Vec::new());
-    for assignments in product(varied)? {
-        let words = if assignments.is_empty() { "built-in".into() } else { assignments.join(" ") };
-        let name = match valid.iter().filter(|other| other.assignments == assignments).count() {
-            0 => words,
-            repeats => format!("{words} ({})", repeats + 1),
-        };
-        match load::scene(scene, &[fixed, &assignments].concat()) {
-            Ok(loaded) => valid.push(Combination { name, assignments, loaded }),
-            Err(error) => refused.push((name, assignments, error)),
+    /// `set` has a bit for each of the [`CONCESSIONS`] that is made.
+    fn conceding(&mut self, assignments: &[String], set: usize) -> Result<Entry> {
+        let made = CONCESSIONS
+            .iter()
+            .enumerate()
+            .filter(|(bit, _)| set >> bit & 1 == 1)
+            .map(|(_, made)| made);
+        let mut changes = assignments.to_vec();
+        changes.extend(made.clone().map(|(key, value, _)| format!("{key}={value}")));
+        let mut loaded = self.loader.scene(&self.source, &[&self.fixed[..], &changes].concat())?;
+        loaded.scene = settled(&loaded.scene, &changes, &self.backend)?;
+        self.fingerprints.insert(loaded.fingerprint.clone());
+        self.files.extend(
+            loaded
+                .files
+                .iter()
+                .filter(|file| !self.files.contains(file))
+                .cloned()
+                .collect::<Vec<_>>(),
+        );
+        let name = if assignments.is_empty() { "built-in".into() } else { assignments.join(" ") };
+        Ok(Entry {
+            variant: Variant::new(name, loaded.scene.clone()),
+            assignments: assignments.into(),
+            loaded,
+            concessions: made.map(|&(.., phrase)| phrase.into()).collect(),
+        })
+    }
+
+    fn add(&mut self, mut entry: Entry) {
+        let (name, loaded) = (&mut entry.variant.name, &entry.loaded);
+        if !entry.concessions.is_empty() {
+            self.notes.push(format!(
+                "{name} cannot be drawn as the scene is, so it is drawn {}.",
+                listed(&entry.concessions)
+            ));
         }
-        let pixels =
-            |each: &Combination| u64::from(each.loaded.scene.width * each.loaded.scene.height);
-        if valid.iter().map(pixels).sum::<u64>() > MOST_PIXELS {
-            let limit = plain(MOST_PIXELS as f64);
+        match self.list.iter().filter(|other| other.assignments == entry.assignments).count() {
+            0 => {}
+            repeats => *name += &format!(" ({})", repeats + 1),
+        }
+        let warnings = loaded.warnings.iter().cloned().chain(self.backend.ignored(&loaded.scene));
+        self.notes.extend(warnings.map(|warning| format!("Scene warning: {warning}.")));
+        let size = |loaded: &Loaded| (loaded.scene.width, loaded.scene.height);
+        if self.list.first().is_some_and(|first| size(&first.loaded) != size(loaded)) {
+            self.notes.push("The variants differ in size, so each is stretched to the truth's before it is judged.".into());
+        }
+        self.list.push(entry);
+    }
+
+    /// Counts a file that is no part of the scene among the inputs.
+    pub fn note_input(&mut self, path: &Path, contents: &[u8]) {
+        self.files.push(path.into());
+        self.fingerprints.insert(files::content_hash(contents).to_string());
+    }
+
+    /// Of the contents of all those files.
+    pub fn fingerprint(&self) -> String {
+        format!(
+            "{:016x}",
+            files::content_hash(self.fingerprints.iter().cloned().collect::<String>().as_bytes())
+        )
+    }
+
+    /// Adds `entry` again, lit by the user's own function.
+    pub fn add_shader(&mut self, path: &Path, entry: Entry) -> Result<()> {
+        let Backend::Gpu(gpu) = &self.backend else {
             return Err(Error::new(format_args!(
-                "the variants have more than {limit} pixels in all, which is the limit"
+                "--shader runs on gpu, and not on --backend {}",
+                self.backend.name()
             )));
+        };
+        let (name, wgsl) = (path.display().to_string(), files::read_text(path, SHADER_BYTES)?);
+        lightlab_shader::validate_light_response(
+            &wgsl,
+            &name,
+            &Shaders::default().formulas(Float::F32),
+        )?;
+        let (gpu, scene) = (gpu.with_light_response(&wgsl), entry.loaded.scene.clone());
+        let frame = Backend::Gpu(gpu.clone())
+            .render(&scene)
+            .map_err(|error| Error::in_file(path, error))?;
+        if let Some(at) =
+            frame.pixels.iter().position(|pixel| pixel.iter().any(|value| value.is_nan()))
+        {
+            let (x, y) = (at as u32 % frame.width, at as u32 / frame.width);
+            let usual = "the usual causes are pow of a negative number, and normalize of zero";
+            return Err(Error::in_file(
+                path,
+                format_args!("gives NaN at pixel ({x}, {y}); {usual}"),
+            ));
         }
+        self.note_input(path, wgsl.as_bytes());
+        let variant = Variant {
+            name: format!("shader={name}"),
+            subject: Subject::Shaded(Box::new(scene), gpu),
+        };
+        self.list.push(Entry { variant, ..entry });
+        Ok(())
     }
-    let is_used =
-        |assignment: &String| valid.iter().any(|valid| valid.assignments.contains(assignment));
-    let note = |(name, assignments, error): (String, Vec<String>, Error)| match () {
-        () if valid.is_empty() => Err(error),
-        () if assignments.iter().all(is_used) => Ok(format!("{name} is left out: {error}")),
-        () => Err(Error::new(format_args!("--vary {name}: {error}"))),
-    };
-    let notes = refused.into_iter().map(note).collect::<Result<_>>()?;
-    Ok((valid, notes))
 }
 
-#[test]
-fn commas_split_values_except_inside_one() {
-    let values = |text: &str| vary(text).map(|vary| vary.values);
-    assert_eq!(values("a=x, y").unwrap(), ["x", "y"]);
-    assert_eq!(values("a=[1,0,0],[0, 1, 0]").unwrap(), ["[1,0,0]", "[0, 1, 0]"]);
-    assert_eq!(
-        values("a='x,y.obj',it's.obj,{b=1,c='}'}").unwrap(),
-        ["'x,y.obj'", "it's.obj", "{b=1,c='}'}"]
-    );
-    for wrong in ["a", "a=", "=x", "a=x,,y", "a=[1,2", "a='x,y"] {
-        assert!(values(wrong).is_err(), "{wrong}");
+/// The scene under the fallback that the backend takes, which may not overrule a varied key.
+fn settled(scene: &Scene, varied: &[String], backend: &Backend) -> Result<Scene> {
+    let mut scene = backend.choose(scene)?.scene.into_owned();
+    for (key, value) in
+        varied.iter().filter_map(|word| word.strip_prefix("technique.")?.split_once('='))
+    {
+        scene.technique = scene.technique.with(key, value).unwrap_or(scene.technique);
     }
+    scene.validate()?;
+    Ok(scene)
 }

@@ -17,7 +17,7 @@ pub struct Gallery {
 
 impl Gallery {
     /// Adds a picture's file to `attachments`, and its FLIP map if it has a difference.
-    pub(super) fn add(
+    pub fn add(
         &self,
         study: &str,
         name: &str,

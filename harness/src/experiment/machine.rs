@@ -18,6 +18,7 @@ pub fn blank_results(scene: &str, effort: &str, cpu: &Backend, gpu: Option<&Gpu>
             compiler: env!("LIGHTLAB_COMPILER").into(),
             target: env!("LIGHTLAB_TARGET").into(),
         },
+        commands: vec![command_line()],
         scene: scene.into(),
         effort: effort.into(),
         machine: Machine {
@@ -28,6 +29,14 @@ pub fn blank_results(scene: &str, effort: &str, cpu: &Backend, gpu: Option<&Gpu>
         },
         ..Results::default()
     }
+}
+
+/// This process's own, quoted for a shell.
+fn command_line() -> String {
+    let arguments = std::env::args_os().skip(1);
+    let quoted =
+        arguments.map(|argument| shell_escape::escape(argument.to_string_lossy()).into_owned());
+    ["lightlab".into()].into_iter().chain(quoted).collect::<Vec<_>>().join(" ")
 }
 
 pub fn adapter_record(adapter: &gpu_impl::Adapter) -> records::Adapter {

@@ -116,7 +116,9 @@ impl Recorder {
         {
             let runner = &mut self.runners[index];
             let outcomes = runner.measure(case, workloads, &expected, rounds)?;
-            let row = |(index, outcome)| runner.row(self.study, case, index, outcome);
+            let row = |(index, outcome): (_, &Outcome)| {
+                runner.row(self.study, case, index, outcome.timed, outcome.quality)
+            };
             self.results.rows.extend(outcomes.iter().enumerate().map(row));
             if index == 0 && !case.pictured.is_empty() {
                 self.show_case(case, &expected, &outcomes)?;
@@ -132,12 +134,9 @@ impl Recorder {
         outcomes: &[Outcome],
     ) -> Result<()> {
         let (Sweep { name, axis }, backend) = (case.sweep, self.runners[0].backend.name());
-        let gallery = match axis {
-            "" => Gallery { title: format!("Drawn by {backend}"), stem: String::new() },
-            _ => Gallery {
-                title: format!("{axis} = {}, drawn by {backend}", plain(case.x)),
-                stem: format!("{name} {}", case.x),
-            },
+        let gallery = Gallery {
+            title: format!("{axis} = {}, drawn by {backend}", plain(case.x)),
+            stem: format!("{name} {}", case.x),
         };
         let is_itself = matches!(case.error_reference, ErrorReference::Itself);
         if !is_itself {

@@ -7,6 +7,7 @@ use lightlab_common::error::Result;
 use lightlab_common::numbers::{plain, rounded};
 use lightlab_common::progress::Progress;
 use lightlab_report::records::{Attachment, Parity, Results};
+use lightlab_report::setup::Setup;
 
 use super::case::Case;
 use super::recorder::Recorder;
@@ -24,6 +25,8 @@ pub struct Job {
     pub parity: parity::Plan,
     pub gpu: Option<Gpu>,
     pub notes: Vec<String>,
+    /// What `loaded` was loaded with.
+    pub overrides: Vec<String>,
 }
 
 /// `save` gets all that has been measured, each time a study ends.
@@ -31,7 +34,10 @@ pub fn run(
     job: Job,
     mut save: impl FnMut(&Results, &[Attachment]) -> Result<()>,
 ) -> Result<(Results, Vec<Attachment>)> {
-    let Job { mut loaded, studies, effort, parity, gpu, mut notes } = job;
+    let Job { mut loaded, studies, effort, parity, gpu, mut notes, overrides } = job;
+    let (width, height, fingerprint) =
+        (loaded.scene.width, loaded.scene.height, loaded.fingerprint.clone());
+    let setup = Some(Setup { overrides, width, height, views: 1, fingerprint, ..Setup::default() });
     notes.extend(drop_alternatives(&mut loaded.scene));
     let progress = Progress::new(parity.steps() + STUDY_WEIGHT * studies.len());
     let (mut parity, failures) = parity.run(gpu.as_ref(), &progress)?;
@@ -39,7 +45,7 @@ pub fn run(
     let effort_name = effort.pick("quick", "default", "full");
     let blank = blank_results(&loaded.name, effort_name, &Backend::cpu(), gpu.as_ref());
     let backends = std::iter::once(Backend::cpu()).chain(gpu.map(Backend::Gpu));
-    let mut recorder = Recorder::new(Results { notes, parity, ..blank }, backends)?;
+    let mut recorder = Recorder::new(Results { notes, parity, setup, ..blank }, backends)?;
     recorder.attachments = failures;
     recorder.picture_each_backend(&loaded.scene)?;
 

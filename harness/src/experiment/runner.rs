@@ -14,6 +14,7 @@ use rayon::prelude::*;
 use super::case::{Case, Subject, Variant};
 use super::error_reference::ErrorReference;
 use super::picture_check::{self, VISIBLE};
+use super::quality::{Quality, covered};
 use crate::backend::{Backend, Workload};
 use crate::measure::{Measurement, Rounds, Stopwatch};
 
@@ -24,11 +25,17 @@ pub struct BackendRunner {
     stopwatch: Stopwatch,
 }
 
+/// A variant's time, and how it compares with the baseline's.
+#[derive(Clone, Copy)]
+pub struct Timed {
+    pub measured: Measurement,
+    pub verdict: Verdict,
+}
+
 /// What one backend made of one variant.
 pub struct Outcome {
-    measured: Measurement,
-    verdict: Verdict,
-    picture: PictureCheck,
+    pub timed: Timed,
+    pub quality: Quality,
     pub image: Image,
     pub difference: Difference,
 }
@@ -104,7 +111,22 @@ impl BackendRunner {
         indices(case).filter(|_| case.runs_on(&self.backend)).map(load).collect()
     }
 
-    /// An outcome for each of those workloads.
+    /// Times workloads of which the first is the baseline and the last its control.
+    pub fn time(
+        &mut self,
+        workloads: &mut [Box<dyn Workload>],
+        rounds: Rounds,
+    ) -> Result<Vec<Timed>> {
+        let measurements = self.stopwatch.compare(workloads, rounds)?;
+        let last = measurements.len() - 1;
+        let timed = |(index, &measured): (usize, &Measurement)| {
+            let control = if index == last { 1.0 } else { measurements[last].ratio.median };
+            Timed { measured, verdict: Verdict::of(measured.ratio, control) }
+        };
+        Ok(measurements.iter().enumerate().map(timed).collect())
+    }
+
+    /// An outcome for each workload that [`Self::load`] gave.
     pub fn measure(
         &mut self,
         case: &Case,
@@ -112,12 +134,11 @@ impl BackendRunner {
         expected: &Expectation,
         rounds: Rounds,
     ) -> Result<Vec<Outcome>> {
-        let measurements = self.stopwatch.compare(&mut workloads, rounds)?;
-        let control = measurements[case.variants.len()].ratio.median;
+        let times = self.time(&mut workloads, rounds)?;
 
         let mut outcomes: Vec<Outcome> = Vec::new();
         let mut coverage = Vec::new();
-        for ((index, mut workload), measured) in indices(case).zip(workloads).zip(measurements) {
+        for ((index, mut workload), timed) in indices(case).zip(workloads).zip(times) {
             let image = workload.picture()?;
             if let (true, Some(reference)) = (outcomes.is_empty(), &expected.reference) {
                 coverage =
@@ -133,14 +154,14 @@ impl BackendRunner {
                 }
                 None => expected.truth(case)?.difference(&image, &coverage)?,
             };
-            let is_control = outcomes.len() == case.variants.len();
-            let verdict = Verdict::of(measured.ratio, if is_control { 1.0 } else { control });
-            outcomes.push(Outcome { measured, verdict, picture, image, difference });
+            let quality = Quality { picture, ..Quality::of(&difference, &covered(&image)) };
+            outcomes.push(Outcome { timed, quality, image, difference });
         }
         Ok(outcomes)
     }
 
-    fn check(
+    /// `expected` is what the reference makes of the variant.
+    pub fn check(
         &self,
         variant: &Variant,
         expected: &Image,
@@ -159,8 +180,14 @@ impl BackendRunner {
         Ok(if is_right { PictureCheck::Right } else { PictureCheck::Wrong })
     }
 
-    pub fn row(&self, study: &str, case: &Case, index: usize, outcome: &Outcome) -> Row {
-        let Outcome { measured, difference, .. } = outcome;
+    pub fn row(
+        &self,
+        study: &str,
+        case: &Case,
+        index: usize,
+        Timed { measured, verdict }: Timed,
+        quality: Quality,
+    ) -> Row {
         let variant = case.variants.get(index);
         let scene = variant.unwrap_or(&case.variants[0]).scene();
         let calibration = |units: f64| rounded(measured.ms.median / units);
@@ -179,11 +206,14 @@ impl BackendRunner {
             ratio: rounded(measured.ratio.median),
             ratio_low: rounded(measured.ratio.low),
             ratio_high: rounded(measured.ratio.high),
-            verdict: outcome.verdict,
-            flip_mean: rounded(difference.flip_mean),
-            flip_p999: rounded(difference.flip_p999),
-            max_error: rounded(difference.max_error),
-            pixels: outcome.image.pixels.len(),
+            verdict,
+            flip_mean: rounded(quality.flip_mean),
+            flip_p999: rounded(quality.flip_p999),
+            max_error: rounded(quality.max_error),
+            flip_covered: Some(rounded(quality.flip_covered)),
+            looks_the_same: quality.looks_the_same,
+            pixels: scene
+                .map_or(quality.pixels, |scene| scene.width as usize * scene.height as usize),
             triangles: scene.map(Scene::triangle_count),
             vertices: scene.map(Scene::vertex_count),
             objects: scene.map(|scene| scene.objects.len()),
@@ -194,7 +224,7 @@ impl BackendRunner {
             software_adapter: self.backend.is_software_adapter(),
             against: case.error_reference.name().into(),
             against_kind: case.error_reference.kind(),
-            picture: outcome.picture,
+            picture: quality.picture,
             calibration_ms: measured.calibrated.map(|units| calibration(units.median)),
             calibration_low_ms: measured.calibrated.map(|units| calibration(units.high)),
             calibration_high_ms: measured.calibrated.map(|units| calibration(units.low)),

@@ -23,9 +23,9 @@ pub struct Difference {
     map: ErrorMap,
 }
 
-/// The value that this share of them stay within. There must be at least one.
-pub fn percentile(mut values: Vec<f32>, share: f64) -> f32 {
-    let rank = ((values.len() as f64 * share).ceil() as usize).min(values.len() - 1);
+/// The value that this fraction of them stay within. There must be at least one.
+pub fn percentile(mut values: Vec<f32>, fraction: f64) -> f32 {
+    let rank = ((values.len() as f64 * fraction).ceil() as usize).min(values.len() - 1);
     *values.select_nth_unstable_by(rank, f32::total_cmp).1
 }
 
@@ -104,6 +104,41 @@ pub fn rmse(a: &Image, b: &Image) -> f64 {
 }
 
 impl Difference {
+    /// The mean and the 99.9th percentile of the FLIP error over the marked pixels; 0 if there are none.
+    pub fn over(&self, pixels: &[bool]) -> [f64; 2] {
+        let marked = self.map.pixels().iter().zip(pixels).filter(|(_, is_marked)| **is_marked);
+        let errors: Vec<f32> = marked.map(|(&error, _)| error).collect();
+        match errors.len() {
+            0 => [0.0; 2],
+            count => [
+                errors.iter().map(|&error| f64::from(error)).sum::<f64>() / count as f64,
+                percentile(errors, 0.999).into(),
+            ],
+        }
+    }
+
+    /// The size of the largest 4-connected region of pixels whose FLIP error is at least `threshold`.
+    pub fn largest_region(&self, threshold: f64) -> usize {
+        let width = self.map.width();
+        let mut is_open: Vec<bool> =
+            self.map.pixels().iter().map(|&error| f64::from(error) >= threshold).collect();
+        let (mut largest, mut stack) = (0, Vec::new());
+        for seed in 0..is_open.len() {
+            let mut size = 0;
+            stack.push(seed);
+            while let Some(pixel) = stack.pop() {
+                if is_open.get_mut(pixel).is_some_and(std::mem::take) {
+                    size += 1;
+                    stack.extend((pixel % width > 0).then(|| pixel - 1));
+                    stack.extend((pixel % width + 1 < width).then_some(pixel + 1));
+                    stack.extend(pixel.checked_sub(width).into_iter().chain([pixel + width]));
+                }
+            }
+            largest = largest.max(size);
+        }
+        largest
+    }
+
     fn new(map: ErrorMap, errors: impl Iterator<Item = f32>) -> Self {
         let total: f64 = map.pixels().iter().map(|&error| f64::from(error)).sum();
         Self {
@@ -157,4 +192,13 @@ fn a_small_wrong_highlight_shows_although_the_mean_is_low() {
     let spot = truth.difference(&spotted, &[]).unwrap();
     assert!(spot.flip_mean < 0.01 && spot.flip_p999 > 0.1);
     approx::assert_abs_diff_eq!(spot.max_error, 1.5, epsilon = 1e-6);
+}
+
+#[test]
+fn regions_are_counted_apart_and_do_not_wrap_around() {
+    let errors = [1, 0, 0, 1, 1, 0, 1, 1, 0, 0, 0, 1].map(|error: u8| f32::from(error));
+    let difference =
+        Difference::new(ErrorMap::new(4, 3, errors.into()).unwrap(), std::iter::empty());
+    assert_eq!(difference.largest_region(0.5), 4);
+    assert_eq!(difference.over(&[true, true, true, true]), [0.5, 1.0]);
 }

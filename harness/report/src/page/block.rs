@@ -25,6 +25,8 @@ pub enum Block {
     Answer(String),
     /// A link to the section with this heading.
     SeeAlso(String),
+    /// A command line, to be copied.
+    Command(String),
     List(Vec<String>),
     Table(Table),
     /// A long table, which HTML shows on request and Markdown leaves to the CSV.

@@ -75,6 +75,7 @@ fn block(block: &Block, files: &[Attachment]) -> Markup {
             Block::Heading(2, text) => h2 id=(anchor(text)) { (text) },
             Block::Heading(_, text) => h3 { (text) },
             Block::Paragraph(text) => p { (text) },
+            Block::Command(text) => pre { code { (text) } },
             Block::Notice(text) => p.notice { (text) },
             Block::Answer(text) => p.answer { (text) },
             Block::SeeAlso(heading) => p { a href={ "#" (anchor(heading)) } { "More in " (heading) } },

@@ -71,6 +71,11 @@ pub fn render(blocks: &[Block]) -> String {
     let block = |block: &Block| match block {
         Block::Heading(level, text) => format!("{} {}\n", "#".repeat(*level), escape(text)),
         Block::Paragraph(text) => escape(text) + "\n",
+        Block::Command(text) => {
+            // As HTML, in which no text can end the block or pass for a link.
+            let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+            format!("<pre><code>{}</code></pre>\n", text.replace("](", "]&#40;"))
+        }
         Block::Notice(text) => format!("> {}\n", escape(text)),
         Block::Answer(text) => format!("**{}**\n", escape(text)),
         Block::SeeAlso(heading) => format!("[More in {}](#{})\n", escape(heading), anchor(heading)),

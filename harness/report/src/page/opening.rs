@@ -7,6 +7,7 @@ use super::builder::Page;
 use crate::findings::{SOFTWARE_NOTICE, wrong_pictures};
 use crate::records::{Results, RuleVerdict};
 use crate::rows::grouped;
+use crate::setup::Setup;
 use crate::{findings, parity, rules};
 
 fn machine(results: &Results) -> String {
@@ -29,6 +30,12 @@ fn machine(results: &Results) -> String {
     )
 }
 
+fn setup(results: &Results) -> String {
+    results.setup.as_ref().map_or(String::new(), |Setup { width, height, fingerprint, .. }| {
+        format!(" The image is {width}×{height}, and the files' fingerprint is {fingerprint}. To repeat it:")
+    })
+}
+
 impl Page<'_> {
     pub fn opening(&mut self) {
         let runs = self.runs.clone();
@@ -36,7 +43,8 @@ impl Page<'_> {
         let scenes: Vec<_> = scenes.iter().map(|same| same[0].clone()).collect();
         self.heading(1, format!("lightlab report: {}", listed(&scenes)));
         for run in &runs {
-            self.paragraph(run.tag(&machine(run.results)));
+            self.paragraph(run.tag(&(machine(run.results) + &setup(run.results))));
+            self.blocks.extend(run.results.commands.iter().cloned().map(Block::Command));
         }
         self.notices(|results| {
             let is_software =

@@ -1,0 +1,219 @@
+//! Draws each variant from each view and measures it against the truth, one picture at a time.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use lighting_core::pipeline::image::Image;
+use lighting_core::scene::Scene;
+use lightlab_common::error::Result;
+use lightlab_common::progress::Progress;
+use lightlab_report::perception::{STRONG, looks_the_same};
+use lightlab_report::records::{Against, Attachment, Picture, PictureCheck, short_name};
+use lightlab_truth::metrics::{Difference, Truth, resized};
+use lightlab_truth::reference::{self, Reference};
+
+use super::truth::TruthSource;
+use super::variants::Entry;
+use super::views::View;
+use crate::backend::Backend;
+use crate::experiment::{
+    BackendRunner, Gallery, Quality, Subject, Variant, coverage_differences, covered,
+};
+
+/// In linear units: less shows as black.
+const BLACK: f32 = 1e-3;
+
+#[derive(Default)]
+pub struct Judged {
+    pub variants: Vec<JudgedVariant>,
+    pub views: Vec<ViewContents>,
+    pub pictures: Vec<Picture>,
+    pub attachments: Vec<Attachment>,
+}
+
+#[derive(Clone)]
+pub struct JudgedVariant {
+    /// Its worst over the views.
+    pub quality: Quality,
+    /// Whether the variant, free of its backend's rounding, draws the truth to the bit.
+    pub is_exact: bool,
+    /// Of its pictures, to tell which variants drew the same.
+    pub hash: u64,
+}
+
+/// What the truth shows from one view.
+pub struct ViewContents {
+    pub covered: usize,
+    /// As a fraction of all pixels.
+    pub coverage: f64,
+    /// As fractions of the covered pixels.
+    pub clipped: f64,
+    pub black: f64,
+}
+
+/// The truth from one view.
+struct Target {
+    truth: Truth,
+    covered: Vec<bool>,
+    /// Where the backend and the reference see different triangles beside an edge.
+    edges: Vec<bool>,
+}
+
+/// `study` names the pictures.
+pub fn judge(
+    study: &str,
+    runner: &BackendRunner,
+    entries: &[Entry],
+    source: &TruthSource,
+    views: &[View],
+) -> Result<Judged> {
+    let (mut judged, progress) = (Judged::default(), Progress::new(views.len() * entries.len()));
+    for (number, &view) in views.iter().enumerate() {
+        let target = Target::new(runner, source, &view.of(&source.scene))?;
+        judged.views.push(target.contents());
+        let gallery = Gallery {
+            title: format!("Drawn by {}, from {}", runner.backend.name(), view.name()),
+            stem: if number == 0 { String::new() } else { format!("view {}", number + 1) },
+        };
+        let mut truth_name =
+            Some(if source.kind == Against::First { "reference" } else { "truth" });
+        for (index, entry) in entries.iter().enumerate() {
+            progress.step(format!("measuring {}", entry.variant.name), 1);
+            let scene = view.of(&entry.loaded.scene);
+            let (new, image, difference) =
+                target.measure(runner, &entry.variant, scene, number == 0)?;
+            // A further view is shown only for the variants that it shows to be worse.
+            let is_shown = judged.variants.get(index).is_none_or(|old| {
+                !new.quality.looks_the_same
+                    && (old.quality.looks_the_same
+                        || new.quality.flip_covered > old.quality.flip_covered)
+            });
+            if is_shown {
+                let truth = truth_name.take().map(|name| (name.into(), &target.truth.image, None));
+                let own = (short_name(&entry.variant.name), &image, Some(&difference));
+                for (name, image, difference) in truth.into_iter().chain([own]) {
+                    judged.pictures.push(gallery.add(
+                        study,
+                        &name,
+                        image,
+                        difference,
+                        &mut judged.attachments,
+                    )?);
+                }
+            }
+            match judged.variants.get_mut(index) {
+                Some(old) => *old = old.and(&new),
+                None => judged.variants.push(new),
+            }
+        }
+    }
+    Ok(judged)
+}
+
+impl JudgedVariant {
+    fn and(&self, other: &Self) -> Self {
+        Self {
+            quality: self.quality.worst(other.quality),
+            is_exact: self.is_exact && other.is_exact,
+            hash: self.hash.rotate_left(1) ^ other.hash,
+        }
+    }
+}
+
+fn rasterises(backend: &Backend) -> bool {
+    matches!(backend, Backend::Cpu(_) | Backend::Gpu(_))
+}
+
+impl Target {
+    fn new(runner: &BackendRunner, source: &TruthSource, scene: &Scene) -> Result<Self> {
+        let reference = Reference::new(scene)?;
+        let exact = reference.image();
+        // The truth's scene may be past the adapter's limits, although no variant is.
+        let frame =
+            rasterises(&runner.backend).then(|| runner.backend.render(scene).ok()).flatten();
+        let edges =
+            frame.map(|frame| coverage_differences(&reference, &exact, &frame, runner.precision));
+        let truth = Truth::new(source.draw(scene, &exact)?)?;
+        Ok(Self { truth, covered: covered(&exact), edges: edges.unwrap_or_default() })
+    }
+
+    fn contents(&self) -> ViewContents {
+        let all = self.truth.image.pixels.iter().zip(&self.covered);
+        let colors =
+            || all.clone().filter(|(_, is_covered)| **is_covered).map(|(pixel, _)| &pixel[..3]);
+        let covered = colors().count();
+        let fraction = |test: fn(&[f32]) -> bool| {
+            colors().filter(|color| test(color)).count() as f64 / covered.max(1) as f64
+        };
+        ViewContents {
+            covered,
+            coverage: covered as f64 / self.covered.len() as f64,
+            // A saturated colour hides as much as white does.
+            clipped: fraction(|color| {
+                color.iter().all(|&it| !(BLACK..1.0).contains(&it))
+                    && color.iter().any(|&it| it >= 1.0)
+            }),
+            black: fraction(|color| color.iter().all(|&it| it < BLACK)),
+        }
+    }
+
+    /// The pixels that an object covers in the truth or in the frame.
+    fn subject(&self, frame: &Image) -> Vec<bool> {
+        let Image { width, height, .. } = self.truth.image;
+        let own = if (frame.width, frame.height) == (width, height) {
+            covered(frame)
+        } else {
+            covered(&resized(frame, width, height))
+        };
+        own.iter().zip(&self.covered).map(|(own, truths)| own | truths).collect()
+    }
+
+    fn measure(
+        &self,
+        runner: &BackendRunner,
+        variant: &Variant,
+        scene: Scene,
+        is_timed: bool,
+    ) -> Result<(JudgedVariant, Image, Difference)> {
+        let subject = match &variant.subject {
+            Subject::Shaded(_, gpu) => Subject::Shaded(Box::new(scene.clone()), gpu.clone()),
+            _ => Subject::Frame(Box::new(scene.clone())),
+        };
+        let variant = Variant { name: String::new(), subject };
+        let mut workload = variant.workload(&runner.backend)?;
+        workload.run()?;
+        let image = workload.picture()?;
+        let mut ideal =
+            if rasterises(&runner.backend) { reference::render(&scene)? } else { image.clone() };
+        let picture = if is_timed {
+            runner.check(&variant, &ideal, workload.as_mut(), &image)?
+        } else {
+            PictureCheck::Unchecked
+        };
+        if matches!(variant.subject, Subject::Shaded(..)) {
+            // The reference cannot run a shader, so it gets the shader's effect on the adapter's frame.
+            let built_in = runner.backend.render(&scene)?;
+            for (ideal, (own, built_in)) in
+                ideal.pixels.iter_mut().zip(image.pixels.iter().zip(&built_in.pixels))
+            {
+                *ideal = std::array::from_fn(|channel| {
+                    ideal[channel] + (own[channel] - built_in[channel])
+                });
+            }
+        }
+
+        let (difference, subject) =
+            (self.truth.difference(&image, &self.edges)?, self.subject(&image));
+        let is_alike = |difference: &Difference| {
+            looks_the_same(difference.over(&subject)[1], difference.largest_region(STRONG))
+        };
+        let is_exact = ideal == self.truth.image;
+        // Snapped edges and a sampler's own errors are the backend's, and no fault of the variant.
+        let looks_the_same =
+            is_exact || is_alike(&difference) || is_alike(&self.truth.difference(&ideal, &[])?);
+        let quality = Quality { looks_the_same, picture, ..Quality::of(&difference, &subject) };
+
+        let mut hasher = DefaultHasher::new();
+        image.pixels.as_flattened().iter().for_each(|value| value.to_bits().hash(&mut hasher));
+        Ok((JudgedVariant { quality, is_exact, hash: hasher.finish() }, image, difference))
+    }
+}
