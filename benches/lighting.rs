@@ -17,7 +17,7 @@ use lightlab::studies;
 use lightlab_assets::{load, scenes};
 
 fn backends() -> Vec<Backend> {
-    let gpu = Gpu::open(None).inspect_err(|error| eprintln!("SKIPPED the gpu benchmarks: {error}"));
+    let gpu = Gpu::open(None).inspect_err(|error| println!("SKIPPED the gpu benchmarks: {error}"));
     std::iter::once(Backend::cpu()).chain(gpu.map(Backend::Gpu)).collect()
 }
 

@@ -88,7 +88,7 @@ fn main() {
     compare("dense: ten times the triangles", rounds, cpu("dense", &[most]), cpu("dense", &[]));
 
     match Gpu::open(None) {
-        Err(error) => eprintln!("SKIPPED the gpu: {error}"),
+        Err(error) => println!("SKIPPED the gpu: {error}"),
         Ok(gpu) => workloads::NAMES.into_iter().for_each(|name| {
             let on_gpu = frames(&Backend::Gpu(gpu.clone()), &scene(name, &[]), 1);
             compare(&format!("{name}: gpu over cpu"), rounds.div_ceil(3), on_gpu, cpu(name, &[]));

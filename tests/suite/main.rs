@@ -26,6 +26,7 @@ mod judging;
 mod known_answers;
 mod laws;
 mod lights;
+mod losing_work;
 mod manual;
 mod model_pictures;
 mod page;

@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 
 use lighting_core::scene::Camera;
 use lightlab_common::error::{Error, Result};
-use lightlab_common::files;
+use lightlab_common::files::{self, real};
 use toml::Table;
 
 use super::document::{Node, Value};
@@ -30,22 +30,6 @@ fn converted(node: &Node) -> toml::Value {
             entries.iter().map(|(key, node)| (key.clone(), converted(node))).collect(),
         ),
     }
-}
-
-/// The absolute path, with symbolic links resolved as far as the path exists.
-fn real(path: &Path) -> PathBuf {
-    let path = std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.into());
-    let known = path
-        .ancestors()
-        .find_map(|start| Some((start.canonicalize().ok()?, path.strip_prefix(start).ok()?)));
-    let (mut real, rest) = known.unwrap_or((PathBuf::new(), &path));
-    for part in rest.components() {
-        match part {
-            Component::ParentDir => _ = real.pop(),
-            _ => real.push(part),
-        }
-    }
-    real
 }
 
 /// The path of `file` relative to `folder`, or its absolute path if they are on different drives.

@@ -10,7 +10,7 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 pub use inputs::{Inputs, content_hash};
-pub use paths::{locate, resolve};
+pub use paths::{locate, real, resolve};
 pub use text::decode as decode_text;
 
 use crate::error::{Error, Result};
@@ -84,14 +84,14 @@ pub fn check_writable(folder: &Path) -> Result<()> {
 pub fn check_output(path: &Path, inputs: &[impl AsRef<Path>]) -> Result<()> {
     let refusal = |cause: &str| Err(Error::in_file(path, cause));
     check_writable(path.parent().unwrap_or(Path::new("")))?;
-    let existing = match fs::metadata(path) {
+    // Links and other spellings of one file have the same real path.
+    let target = real(path);
+    let existing = match fs::metadata(&target) {
         Ok(existing) => existing,
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(()),
         Err(error) => return refusal(&format!("cannot be written: {error}")),
     };
-    // Links and other spellings of one file have the same canonical path.
-    let real = path.canonicalize().ok();
-    if inputs.iter().any(|input| input.as_ref().canonicalize().ok() == real) {
+    if inputs.iter().any(|input| real(input.as_ref()) == real(&target)) {
         refusal("is an input of this command, and would be lost; give the output another name")
     } else if existing.is_dir() {
         refusal("cannot be written: it is a folder")
@@ -110,7 +110,7 @@ pub fn check_generated(
     command: &str,
     is_earlier_output: bool,
 ) -> Result<()> {
-    if !is_earlier_output && path.symlink_metadata().is_ok() {
+    if !is_earlier_output && real(path).symlink_metadata().is_ok() {
         let cause =
             format!("is not from an earlier {command}, and would be lost; give -o another folder");
         return Err(Error::in_file(path, cause));

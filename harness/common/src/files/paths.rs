@@ -4,7 +4,7 @@
 
 use std::ffi::OsStr;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use percent_encoding::percent_decode;
 
@@ -96,4 +96,20 @@ fn existing(folder: &Path, written: &str) -> Option<PathBuf> {
         }
     }
     Some(found)
+}
+
+/// The absolute path, with symbolic links resolved as far as the path exists.
+pub fn real(path: &Path) -> PathBuf {
+    let path = std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.into());
+    let known = path
+        .ancestors()
+        .find_map(|start| Some((start.canonicalize().ok()?, path.strip_prefix(start).ok()?)));
+    let (mut real, rest) = known.unwrap_or((PathBuf::new(), &path));
+    for part in rest.components() {
+        match part {
+            Component::ParentDir => _ = real.pop(),
+            _ => real.push(part),
+        }
+    }
+    real
 }
