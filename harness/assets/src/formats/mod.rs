@@ -26,7 +26,7 @@ pub fn read(path: &Path, textures: &mut Textures) -> Result<Asset> {
     asset.inputs.add(path, files::content_hash(&bytes));
     let outcome = match extension.as_str() {
         "obj" => obj::read(bytes, &mut asset, textures),
-        "fbx" => fbx::read(&bytes, &mut asset, textures),
+        "fbx" => fbx::read(bytes, &mut asset, textures),
         _ => gltf::read(&bytes, &mut asset, textures),
     };
     outcome.map_err(|cause| Error::in_file(path, cause))?;

@@ -7,6 +7,7 @@ use glam::DMat2;
 use lighting_core::scene::{Maps, Material, Sampler, Wood};
 use lighting_core::technique::AlphaMode;
 use lightlab_common::error::Result;
+use lightlab_common::numbers::plain;
 
 use super::cache::Resources;
 use super::document::Value;
@@ -67,6 +68,7 @@ fn flat_highlight(material: &Material) -> Option<String> {
     let specular = material.specular.max_element();
     let is_flat = material.roughness.is_none() && !material.unlit && *shininess < 1.0;
     (is_flat && specular >= STRONG).then(|| {
+let (shininess, specular) = (plain(*shininess), plain(specular));
         format!(
             "material `{name}` has a shininess (`Ns`) of {shininess} under a specular colour (`Ks`) \
              of {specular}, so its highlight covers every lit surface and draws it toward white; \

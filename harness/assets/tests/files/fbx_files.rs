@@ -90,3 +90,12 @@ fn each_property_that_is_left_out_is_warned_of() {
         assert_says(&loaded.warnings.concat(), &[words]);
     }
 }
+
+#[test]
+fn a_text_file_may_have_any_line_ending() {
+    let text = std::fs::read_to_string(fixture("unusual/hidden-parent.fbx")).unwrap();
+    for ending in ["\r", "\r\n"] {
+        let folder = Folder::new().with("a.fbx", text.replace('\n', ending));
+        assert_eq!(folder.load("a.fbx").scene.triangle_count(), 2);
+    }
+}

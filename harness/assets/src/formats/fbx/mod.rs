@@ -16,8 +16,14 @@ use crate::textures::Textures;
 const MEMORY_PER_BYTE: usize = 256;
 const LEAST_MEMORY: usize = 64 << 20;
 
-pub fn read(bytes: &[u8], asset: &mut Asset, textures: &mut Textures) -> Result<(), String> {
-    let scene = parse(bytes)?;
+pub fn read(mut bytes: Vec<u8>, asset: &mut Asset, textures: &mut Textures) -> Result<(), String> {
+    if !bytes.starts_with(b"Kaydara FBX Binary") {
+        // ufbx ends a comment only at LF, and would read a file with other line ends as empty.
+        let text = lightlab_common::files::decode_text(bytes);
+        bytes =
+            text.map_err(|_| "is not a valid FBX file: it is neither binary FBX nor text")?.into();
+    }
+    let scene = parse(&bytes)?;
     let hidden = hidden_nodes(&scene);
     let shown = scene.nodes.iter().filter(|node| !hidden.contains(&node.element.typed_id));
     let shown: Vec<_> = shown.filter_map(|node| Some((node, node.mesh.as_deref()?))).collect();
