@@ -99,14 +99,13 @@ fn a_variants_error_is_its_worst_views() {
 }
 
 #[test]
-fn a_bare_model_is_seen_from_several_views_and_close_up() {
+fn a_bare_model_is_seen_from_several_views() {
     let folder = files();
     let shadows = "post.obj --set lights.0.shadow=true --vary technique.shadow_size=2048,128";
     let [several, one] =
         ["", "--views 1 -o one"].map(|views| compare(&folder, &format!("{shadows} {views}")));
     assert_eq!((&several["views"], &one["views"]), (&4.into(), &1.into()));
     assert!(error(&several, "128") > error(&one, "128"));
-    assert!(folder.read("reports/compare/report.md").contains("close up"));
 }
 
 #[test]

@@ -121,8 +121,8 @@ impl Output {
                 return Err(not_ours(&folder.join(RESULTS)));
             }
         }
-        let output =
-            Self { folder: folder.into(), earlier: earlier.unwrap_or_default(), saved: None };
+        let earlier = earlier.into_iter().flatten().filter(|name| is_plain(name)).collect();
+        let output = Self { folder: folder.into(), earlier, saved: None };
         let tables: Vec<_> = studies.iter().map(|study| slug(study) + ".csv").collect();
         output.check_free(tables.iter().map(String::as_str).chain([PAGE, MARKDOWN]))?;
         Ok(output)

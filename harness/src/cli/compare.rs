@@ -73,8 +73,9 @@ impl Compare {
             max_error: self.max_error,
             seconds: self.budget,
         };
-        let comparison = Comparison::new(request, self.backend.open(adapter)?)?;
-        let (mut results, attachments) = comparison.run(&output, warn)?;
+        // The scenes are freed before the page is built.
+        let (mut results, attachments) =
+            Comparison::new(request, self.backend.open(adapter)?)?.run(&output, warn)?;
         results.notes.extend(build_warning());
         lightlab_report::write(output, &mut results, attachments)?;
         let decision = results.decision.clone().unwrap_or_default();

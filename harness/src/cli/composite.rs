@@ -82,7 +82,8 @@ fn transform(text: &str) -> Result<DAffine2, String> {
 impl Composite {
     pub fn run(self, adapter: Option<&str>) -> Result<Outcome> {
         let format = Format::to_write(&self.output)?;
-        files::check_output(&self.output, &[&self.a, &self.b])?;
+        // Writing the result over one of the two images is how layers are stacked, so that is allowed.
+        files::check_output(&self.output, &[] as &[PathBuf])?;
         let operator = OPERATORS
             .iter()
             .find(|(name, _)| *name == self.operator)

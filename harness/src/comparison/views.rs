@@ -94,3 +94,15 @@ fn close_view(scene: &Scene) -> Result<Option<View>> {
         View::Close { target: scene.camera.position + offset, fraction }
     }))
 }
+
+#[test]
+fn the_close_view_fills_the_picture_with_a_subject_that_was_small_and_off_centre() {
+    let text = "image = { width = 80, height = 60 }\ncamera.position = [0, 0, 20]
+        objects = [{ shape = 'sphere', translate = [5, -3, 0] }]";
+    let scene = lightlab_assets::load::scene_text(text, &[]).unwrap().scene;
+    let coverage = |view: View| {
+        let scene = view.of(&scene);
+        Reference::new(&scene).unwrap().visible.iter().flatten().count() as f64 / 4800.0
+    };
+    assert!(coverage(View::Own) < 0.02 && coverage(close_view(&scene).unwrap().unwrap()) > 0.3);
+}
