@@ -82,7 +82,7 @@ fn idleness(
         None => (is_unchanged && !only_changes_cost(key)).then(|| {
             format!(
                 "`{key}` changes no pixel: the scene does not use it, or what it changes is out of view. \
-                 Vary another key, or look from elsewhere with --views 4."
+                 Vary another key, or add cameras with --views."
             )
         }),
     }
