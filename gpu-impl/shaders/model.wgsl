@@ -23,10 +23,10 @@ struct Traits {
 struct Light {
     // The position; for a directional light, the unit vector toward it.
     position: vec3f,
-    cos_inner: f32,
+    inner_edge: f32,
     // A spot's axis, reversed; for a directional light, its half vector with an infinite viewer.
     axis: vec3f,
-    cos_outer: f32,
+    outer_edge: f32,
     color: vec3f,
     cone_power: f32,
     attenuation: vec3f,
@@ -135,28 +135,32 @@ fn light_weight(light: Light, traits: Traits, distance: f32) -> f32 {
         weight *= range_smooth(distance, light.range);
     }
     if traits.kind == SPOTLIGHT {
-        weight *= cone(light, dot(unit_or_zero(light.position - at.position), light.axis));
+        weight *= cone(light, unit_or_zero(light.position - at.position));
     }
     return weight;
 }
 
-fn cone(light: Light, cos_angle: f32) -> f32 {
+// A cosine has too few steps within a narrow cone. The ramps get 2·(cos − 1) in its place, as the
+// light's edges are given, and this form of it keeps full precision.
+fn cone(light: Light, l: vec3f) -> f32 {
+    let chord = l - light.axis;
+    let angle = -dot(chord, chord);
     if SPOT == SPOT_HARD {
-        return spot_hard(cos_angle, light.cos_outer);
+        return spot_hard(angle, light.outer_edge);
     }
     if SPOT == SPOT_LINEAR {
-        return spot_linear(cos_angle, light.cos_inner, light.cos_outer);
+        return spot_linear(angle, light.inner_edge, light.outer_edge);
     }
     if SPOT == SPOT_SQUARED {
-        return spot_squared(cos_angle, light.cos_inner, light.cos_outer);
+        return spot_squared(angle, light.inner_edge, light.outer_edge);
     }
     if SPOT == SPOT_FALLOFF {
-        return spot_falloff(cos_angle, light.cos_inner, light.cos_outer, light.cone_power);
+        return spot_falloff(angle, light.inner_edge, light.outer_edge, light.cone_power);
     }
     if SPOT == SPOT_EXPONENT {
-        return spot_exponent(cos_angle, light.cos_outer, light.cone_power);
+        return spot_hard(angle, light.outer_edge) * power_pow(dot(l, light.axis), light.cone_power);
     }
-    return spot_smoothstep(cos_angle, light.cos_inner, light.cos_outer);
+    return spot_smoothstep(angle, light.inner_edge, light.outer_edge);
 }
 
 fn add_ambient(light: Light, traits: Traits, weight: f32) {

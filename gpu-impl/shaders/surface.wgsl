@@ -43,7 +43,8 @@ struct Material {
     to_inverse_depth: vec2f,
     // How far from a point the farthest texel that the shadow filter reads can be.
     filter_reach: f32,
-    // The texture transform of each map that the shader variant reads, by rows.
+    // The texture transform of each map that the shader variant reads, by rows. Each row's w is the
+    // factor by which a wide texture's colours were divided for the upload.
     placements: array<mat2x4f, MOST_MAPS>,
 }
 

@@ -1,9 +1,12 @@
-//! The layouts and render pipelines that a device has made, kept so that each is compiled once.
+//! What a device has made and keeps for reuse: layouts and render pipelines, so that each is
+//! compiled once, and the uploads of meshes and textures, so that renderers share them.
 
 use std::collections::HashMap;
 use std::sync::Mutex;
 
+use lighting_core::pipeline::cache::WeakCache;
 use lighting_core::pipeline::plan::Blend;
+use lighting_core::scene::{Mesh, Texture};
 use wgpu::{BindingType, TextureFormat};
 
 use crate::shaders::Constant;
@@ -18,6 +21,7 @@ pub struct Key {
     pub attributes: Vec<wgpu::VertexFormat>,
     pub winding: Winding,
     pub blend: Blend,
+    pub writes_depth: bool,
     /// `None` in a depth-only pass.
     pub format: Option<TextureFormat>,
 }
@@ -32,4 +36,23 @@ pub struct PipelineCache {
 pub struct Layout {
     pub group: wgpu::BindGroupLayout,
     pub pipeline: wgpu::PipelineLayout,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Attribute {
+    Position,
+    Normal,
+    Tangent,
+    Uv(usize),
+    Color,
+    Occlusion,
+}
+
+/// Each upload lives as long as a renderer that uses it.
+#[derive(Default)]
+pub struct UploadCache {
+    /// Keyed by the attribute; `None` is the indices.
+    pub buffers: WeakCache<Mesh, Option<Attribute>, wgpu::Buffer>,
+    /// Keyed by whether it has mip levels.
+    pub textures: WeakCache<Texture, bool, wgpu::TextureView>,
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use pollster::block_on;
 use wgpu::{Backend, DeviceType, ErrorFilter, Features};
 
-use crate::cache::PipelineCache;
+use crate::cache::{PipelineCache, UploadCache};
 use crate::limits::FEATURES;
 use crate::{Error, Limit, Shaders};
 
@@ -89,6 +89,7 @@ pub struct Gpu {
     pub(crate) queue: wgpu::Queue,
     pub(crate) shaders: Arc<Shaders>,
     pub(crate) pipelines: Arc<PipelineCache>,
+    pub(crate) uploads: Arc<UploadCache>,
     /// The user's WGSL for one light, which replaces the lobe.
     pub(crate) light_response: Option<Arc<str>>,
     adapter: Arc<Adapter>,
@@ -145,6 +146,7 @@ impl Gpu {
             queue,
             shaders: Arc::default(),
             pipelines: Arc::default(),
+            uploads: Arc::default(),
             light_response: None,
             adapter: Arc::new(Adapter { f16, ..Adapter::of(adapter) }),
             turn: Arc::default(),

@@ -45,7 +45,10 @@ impl Parity<'_> {
             let mut frames = self.frames.borrow_mut();
             for index in 0..frames.len() {
                 let (subject, expected) = &frames[index];
-                if !expected.compare(&backend.render(&subject.scene)?, self.precision).counts.passed
+                if !expected
+                    .compare(&backend.render(&subject.scene)?, self.precision)
+                    .counts
+                    .passed_in_full()
                 {
                     frames[..=index].rotate_right(1);
                     return Ok(false);

@@ -166,7 +166,7 @@ fn a_frame_that_cannot_be_judged_fails_and_writes_its_images() {
     let folder = Folder::new().with("wall.toml", crate::support::WALL);
     folder
         .run(&format!("parity wall.toml {far} --cpu-only --cases 1000 -o failed"))
-        .expect(1, &["Parity FAILED", "technique.space"]);
+        .expect(1, &["Parity FAILED", "could not judge", "no fault", "technique.space"]);
     for role in ["expected", "actual", "difference"] {
         assert_eq!(
             lightlab_assets::picture::read(
@@ -181,4 +181,15 @@ fn a_frame_that_cannot_be_judged_fails_and_writes_its_images() {
     folder
         .run(&format!("parity wall.toml {far} --cpu-only --cases 1000 --set technique.space=eye"))
         .expect(0, &["Parity holds"]);
+}
+
+#[test]
+fn a_few_bounds_that_are_too_wide_are_reported_and_are_no_fault() {
+    // f32 cannot resolve this highlight. It covers about a tenth of the picture.
+    let sharp = "--set lights.0.kind=directional --set lights.0.direction=0,0,-1 --set camera.fov=3 \
+        --set materials.wall.specular=1,1,1 --set materials.wall.shininess=100000";
+    Folder::new()
+        .with("wall.toml", crate::support::WALL)
+        .run(&format!("parity wall.toml {sharp} --cpu-only --cases 1000"))
+        .expect(0, &["Parity holds", "Judged only in part"]);
 }

@@ -134,7 +134,7 @@ pub fn evaluate(backend: &Backend, formula: Formula, input: &[f32]) -> [f32; 4] 
 pub fn assert_shows(backend: &Backend, scene: &Scene, actual: &Image) {
     let expected = Expected::new(scene).unwrap();
     let comparison = expected.compare(actual, backend.raster_precision().unwrap());
-    if !comparison.counts.passed {
+    if !comparison.counts.passed_in_full() {
         let test = std::thread::current().name().unwrap_or("test").replace("::", "-");
         let stem = Path::new(env!("CARGO_TARGET_TMPDIR")).join(test).display().to_string();
         for (role, png) in expected.failure_images(actual, &comparison).unwrap() {

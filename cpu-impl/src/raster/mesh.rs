@@ -1,7 +1,9 @@
 //! Meshes in structure-of-arrays form, which the vertex phase loads straight into SIMD lanes.
 
 use std::ops::Range;
+use std::sync::Arc;
 
+use lighting_core::pipeline::cache::{Cached, WeakCache};
 use lighting_core::pipeline::plan::{Pass, Plan, ShaderVariant, Varying};
 use lighting_core::scene::Mesh;
 
@@ -11,25 +13,41 @@ use crate::simd::MAX_LANES;
 /// Vertices are stored in blocks of this many, one component after another.
 pub const BLOCK: usize = MAX_LANES;
 
-/// One attribute: for each block, a row for each component.
-struct Blocks<const N: usize>(Vec<[[f32; BLOCK]; N]>);
+/// The blocks of every mesh that some renderer holds, by the first column of their attribute.
+static BLOCKS: WeakCache<Mesh, usize, Vec<[f32; BLOCK]>> = WeakCache::new();
+
+/// One attribute, if it is needed: for each block, a row for each component.
+struct Blocks<const N: usize>(Option<Cached<Mesh, Vec<[f32; BLOCK]>>>);
 
 impl<const N: usize> Blocks<N> {
-    fn new(mesh: &Mesh, is_needed: bool, value: impl Fn(usize) -> [f32; N]) -> Self {
-        let count = if is_needed { mesh.positions().len() } else { 0 };
-        let mut blocks = vec![[[0.0; BLOCK]; N]; count.div_ceil(BLOCK)];
-        for vertex in 0..count {
-            for (row, value) in blocks[vertex / BLOCK].iter_mut().zip(value(vertex)) {
-                row[vertex % BLOCK] = value;
+    fn new(
+        mesh: &Arc<Mesh>,
+        column: usize,
+        is_needed: bool,
+        value: impl Fn(usize) -> [f32; N],
+    ) -> Self {
+        let make = || {
+            let count = mesh.positions().len();
+            let mut blocks = vec![[[0.0; BLOCK]; N]; count.div_ceil(BLOCK)];
+            for vertex in 0..count {
+                for (row, value) in blocks[vertex / BLOCK].iter_mut().zip(value(vertex)) {
+                    row[vertex % BLOCK] = value;
+                }
             }
-        }
-        Self(blocks)
+            blocks.into_flattened()
+        };
+        Self(is_needed.then(|| BLOCKS.get(mesh, column, make)))
+    }
+
+    #[inline(always)]
+    fn all(&self) -> &[[[f32; BLOCK]; N]] {
+        self.0.as_ref().map_or(&[], |rows| rows.as_chunks().0)
     }
 
     /// Copies some blocks into columns from `first` on; nothing if the attribute was not needed.
     #[inline(always)]
     fn load(&self, blocks: Range<usize>, first: usize, columns: &mut Columns) {
-        for (block, rows) in self.0.get(blocks).unwrap_or_default().iter().enumerate() {
+        for (block, rows) in self.all().get(blocks).unwrap_or_default().iter().enumerate() {
             for (column, row) in columns.0[first..first + N].iter_mut().zip(rows) {
                 column[block * BLOCK..][..BLOCK].copy_from_slice(row);
             }
@@ -50,11 +68,11 @@ pub struct MeshColumns {
 impl MeshColumns {
     /// Each mesh of the plan, with the attributes that its shader variants read.
     pub fn all(plan: &Plan) -> Vec<Self> {
-        let columns = |(mesh, variants): (&std::sync::Arc<Mesh>, Vec<&ShaderVariant>)| {
+        let columns = |(mesh, variants): (&Arc<Mesh>, Vec<&ShaderVariant>)| {
             let uvs = |set: usize| {
                 let is_read =
                     variants.iter().any(|variant| variant.varyings.contains(&Varying::Uv(set)));
-                Blocks::new(mesh, is_read, |at| {
+                Blocks::new(mesh, UV + 2 * set, is_read, |at| {
                     mesh.uvs(set).map_or([0.0; 2], |uvs| uvs[at].into())
                 })
             };
@@ -62,20 +80,27 @@ impl MeshColumns {
                 (mesh.colors().unwrap_or_default(), mesh.occlusion().unwrap_or_default());
             let needs_tangents = variants.iter().any(|variant| variant.needs_tangents());
             Self {
-                positions: Blocks::new(mesh, true, |at| mesh.positions()[at].into()),
-                normals: Blocks::new(mesh, true, |at| mesh.normals()[at].into()),
-                tangents: Blocks::new(mesh, needs_tangents, |at| mesh.tangent(at).into()),
+                positions: Blocks::new(mesh, POSITION, true, |at| mesh.positions()[at].into()),
+                normals: Blocks::new(mesh, NORMAL, true, |at| mesh.normals()[at].into()),
+                tangents: Blocks::new(mesh, TANGENT, needs_tangents, |at| mesh.tangent(at).into()),
                 uvs: [uvs(0), uvs(1)],
-                tints: Blocks::new(mesh, !colors.is_empty(), |at| colors[at].truncate().into()),
-                alphas: Blocks::new(mesh, !colors.is_empty(), |at| [colors[at].w]),
-                occlusion: Blocks::new(mesh, !occlusion.is_empty(), |at| [occlusion[at]]),
+                tints: Blocks::new(mesh, TINT, !colors.is_empty(), |at| {
+                    colors[at].truncate().into()
+                }),
+                alphas: Blocks::new(mesh, ALPHA, !colors.is_empty(), |at| [colors[at].w]),
+                occlusion: Blocks::new(
+                    mesh,
+                    OCCLUSION,
+                    !occlusion.is_empty(),
+                    |at| [occlusion[at]],
+                ),
             }
         };
         plan.scene.meshes.iter().zip(plan.variants_of_meshes()).map(columns).collect()
     }
 
     pub fn blocks(&self) -> usize {
-        self.positions.0.len()
+        self.positions.all().len()
     }
 
     #[inline(always)]
@@ -95,4 +120,20 @@ impl MeshColumns {
             self.positions.load(blocks, OBJECT_POSITION, columns);
         }
     }
+}
+
+#[test]
+fn plans_of_one_mesh_share_its_columns() {
+    use glam::{DAffine3, Vec3};
+    use lighting_core::scene::{Material, Object, Scene};
+
+    let mesh = Mesh::new(Vec3::AXES.into(), Vec3::AXES.into(), vec![[0, 1, 2]]).unwrap();
+    let mut scene = Scene::default();
+    (scene.meshes, scene.materials) = (vec![mesh.clone().into()], vec![Material::default()]);
+    scene.objects.push(Object::new(0, 0, DAffine3::IDENTITY));
+    let mut copied = scene.clone();
+    copied.meshes[0] = mesh.into();
+    let loaded = [&scene, &scene, &copied].map(|scene| MeshColumns::all(&Plan::new(scene)));
+    let [first, second, third] = loaded.each_ref().map(|meshes| meshes[0].normals.all().as_ptr());
+    assert!(first == second && first != third);
 }

@@ -3,9 +3,10 @@
 use fearless_simd::Simd;
 use glam::DVec3;
 use lighting_core::Real;
+use lighting_core::num::WideTexel;
 use lighting_core::pipeline::model::{ShadingContext, image_outline};
 use lighting_core::pipeline::sampling;
-use lighting_core::scene::{Map, Scene};
+use lighting_core::scene::{Map, Scene, Texels};
 use lighting_core::shadow::projector_coordinate;
 use lighting_core::vector::Vector;
 
@@ -32,9 +33,20 @@ stages! {
 
     /// From [`LOOKUP`] to [`TEXEL`].
     pub fn sample(run, map: &Map) {
+        match map.texture.texels() {
+            Texels::Half(texels) => each!(at in run => {
+                let [u, v, level] = run.get_all(LOOKUP, at);
+                run.set_all(TEXEL, at, sampling::sample_texels(map, texels, [u, v], level));
+            }),
+            Texels::Wide(texels) => sample_wide(run, map, texels),
+        }
+    }
+
+    /// A stage of its own, so that the rare format does not crowd the usual one's loop.
+    fn sample_wide(run, map: &Map, texels: &[WideTexel]) {
         each!(at in run => {
             let [u, v, level] = run.get_all(LOOKUP, at);
-            run.set_all(TEXEL, at, sampling::sample(map, [u, v], level));
+            run.set_all(TEXEL, at, sampling::sample_texels(map, texels, [u, v], level));
         });
     }
 

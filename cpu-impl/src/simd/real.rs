@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::*;
 use lighting_core::Real;
-use lighting_core::num::{EXTRA_BITS, REBIAS, Texel};
+use lighting_core::num::{EXTRA_BITS, REBIAS, Texel, WideTexel};
 
 use super::gather::{gather, gather_columns};
 use super::lanes::{Lanes, MAX_LANES};
@@ -93,6 +93,16 @@ impl<S: Simd> Real for Lanes<S> {
             Self::from_half(blue_alpha & 0xffff),
             Self::from_half(blue_alpha >> 16),
         ]
+    }
+    #[inline(always)]
+    fn wide_texel(
+        self,
+        column: Self,
+        [width, start]: [Self; 2],
+        texels: &[WideTexel],
+    ) -> [Self; 4] {
+        let indices = self.integers() * width.integers() + column.integers() + start.integers();
+        self.neighbours(indices * 4, texels.as_flattened())
     }
 }
 

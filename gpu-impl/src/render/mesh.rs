@@ -1,22 +1,15 @@
 //! Meshes on the device, with a vertex buffer for each attribute that a shader variant reads.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
+use lighting_core::pipeline::cache::Cached;
 use lighting_core::pipeline::plan::{Pass, ShaderVariant, Varying};
 use lighting_core::scene::Mesh;
 use wgpu::{BufferUsages, VertexFormat};
 
 use crate::Gpu;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Attribute {
-    Position,
-    Normal,
-    Tangent,
-    Uv(usize),
-    Color,
-    Occlusion,
-}
+use crate::cache::Attribute;
 
 impl Attribute {
     /// The attributes that a variant reads, in the order of their locations and buffer slots.
@@ -77,23 +70,30 @@ impl Attribute {
 }
 
 pub struct MeshBuffers {
-    attributes: HashMap<Attribute, wgpu::Buffer>,
-    indices: wgpu::Buffer,
+    attributes: HashMap<Attribute, Cached<Mesh, wgpu::Buffer>>,
+    indices: Cached<Mesh, wgpu::Buffer>,
     pub index_count: u32,
 }
 
 impl MeshBuffers {
-    pub fn new(gpu: &Gpu, mesh: &Mesh, variants: &[&ShaderVariant]) -> Self {
+    pub fn new(gpu: &Gpu, mesh: &Arc<Mesh>, variants: &[&ShaderVariant]) -> Self {
         let mut attributes = HashMap::new();
         for attribute in variants.iter().flat_map(|variant| Attribute::read_by(variant)) {
             let upload = || gpu.buffer_of(&attribute.floats(mesh), BufferUsages::VERTEX);
-            attributes.entry(attribute).or_insert_with(upload);
+            attributes
+                .entry(attribute)
+                .or_insert_with(|| gpu.uploads.buffers.get(mesh, Some(attribute), upload));
         }
+        let upload = || gpu.buffer_of(mesh.triangles(), BufferUsages::INDEX);
         Self {
             attributes,
-            indices: gpu.buffer_of(mesh.triangles(), BufferUsages::INDEX),
+            indices: gpu.uploads.buffers.get(mesh, None, upload),
             index_count: 3 * mesh.triangles().len() as u32,
         }
+    }
+
+    pub fn buffers(&self) -> impl Iterator<Item = &wgpu::Buffer> {
+        self.attributes.values().chain([&self.indices]).map(|buffer| &**buffer)
     }
 
     pub fn bind(&self, variant: &ShaderVariant, pass: &mut wgpu::RenderPass) {

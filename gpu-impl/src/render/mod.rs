@@ -4,6 +4,7 @@ mod choices;
 mod mesh;
 mod needs;
 mod pipeline;
+mod range;
 mod source;
 mod target;
 mod textures;
@@ -12,10 +13,11 @@ mod uniforms;
 use std::collections::HashMap;
 
 use bytemuck::bytes_of;
+use lighting_core::pipeline::cache::Cached;
 use lighting_core::pipeline::image::Image;
 use lighting_core::pipeline::plan::{Plan, Rate, ShaderVariant};
 use lighting_core::pipeline::setup::{Draw, Setup, View};
-use lighting_core::scene::Scene;
+use lighting_core::scene::{Scene, Texture};
 use mesh::MeshBuffers;
 use source::Textures;
 use target::Target;
@@ -26,6 +28,10 @@ use wgpu::{BindingResource, BufferUsages, FrontFace};
 use crate::timing::Timer;
 use crate::{Error, Gpu, Timing};
 
+/// The ratio of a shadow map's far plane to its near one beyond which GL's own depths cause acne.
+/// The fragment shader then writes them, which is slower.
+const DEEP: f64 = 1e4;
+
 /// A scene on the device: meshes, textures and pipelines. Each frame redoes everything else.
 pub struct Renderer {
     gpu: Gpu,
@@ -33,6 +39,7 @@ pub struct Renderer {
     meshes: Vec<MeshBuffers>,
     /// For each draw of each view.
     states: Vec<(wgpu::RenderPipeline, wgpu::BindGroup)>,
+    pictures: Vec<Cached<Texture, wgpu::TextureView>>,
     buffers: Buffers,
     target: Target,
     timer: Timer,
@@ -130,19 +137,32 @@ impl Renderer {
                     .map(|(mesh, variants)| MeshBuffers::new(gpu, mesh, &variants))
                     .collect(),
                 states: Vec::new(),
+                pictures: Vec::new(),
                 buffers: Buffers::new(gpu, &plan, &prepared),
                 target: Target::new(gpu, &plan),
                 timer: Timer::new(gpu),
                 plan,
             };
-            renderer.states = renderer.states(&prepared);
+            let mut uploads = Uploads::default();
+            renderer.states = renderer.states(&prepared, &mut uploads);
+            renderer.pictures = uploads.pictures;
             Ok(renderer)
         })
     }
 
-    fn states(&self, prepared: &Prepared) -> Vec<(wgpu::RenderPipeline, wgpu::BindGroup)> {
-        let (mut pipelines, mut groups, mut uploads) =
-            (HashMap::new(), HashMap::new(), Uploads::default());
+    /// Whether every mesh and texture of this renderer is the same upload as one of `other`'s.
+    pub fn shares_uploads_with(&self, other: &Self) -> bool {
+        let buffers: Vec<_> = other.meshes.iter().flat_map(MeshBuffers::buffers).collect();
+        self.meshes.iter().flat_map(MeshBuffers::buffers).all(|own| buffers.contains(&own))
+            && self.pictures.iter().all(|own| other.pictures.iter().any(|it| **it == **own))
+    }
+
+    fn states(
+        &self,
+        prepared: &Prepared,
+        uploads: &mut Uploads,
+    ) -> Vec<(wgpu::RenderPipeline, wgpu::BindGroup)> {
+        let (mut pipelines, mut groups) = (HashMap::new(), HashMap::new());
         let state = |(view, draw): (&View, &Draw)| {
             let (gpu, variant) = (&self.gpu, &self.plan.variants[draw.variant]);
             let winding = (!view.both_sides).then_some(if draw.clockwise {
@@ -150,15 +170,16 @@ impl Renderer {
             } else {
                 FrontFace::Ccw
             });
+            let is_deep = view.both_sides && !view.orthographic && view.far > DEEP * view.near;
+            let (writes_depth, format) =
+                (is_deep && gpu.adapter().api == "gl", self.target.format());
             let make =
-                || gpu.pipelines.get(gpu, (&self.plan, variant), winding, self.target.format());
-            let pipeline = pipelines.entry((draw.variant, winding)).or_insert_with(make).clone();
+                || gpu.pipelines.get(gpu, (&self.plan, variant), winding, format, writes_depth);
+            let key = (draw.variant, winding, writes_depth);
+            let pipeline = pipelines.entry(key).or_insert_with(make).clone();
             (
                 pipeline,
-                groups
-                    .entry(draw.variant)
-                    .or_insert_with(|| self.bind(variant, &mut uploads))
-                    .clone(),
+                groups.entry(draw.variant).or_insert_with(|| self.bind(variant, uploads)).clone(),
             )
         };
         prepared.draws().map(state).collect()

@@ -1,7 +1,11 @@
 //! Compares what a scene needs with the device's limits, so that a refusal can name the cause.
 
+use std::collections::HashSet;
+
+use lighting_core::pipeline::exhaustive::Exponent;
 use lighting_core::pipeline::plan::{Plan, ShaderVariant};
 use lighting_core::scene::Scene;
+use lighting_core::specular::integer_exponent;
 use lighting_core::technique::{Choice, Shading};
 
 use super::source::Textures;
@@ -10,6 +14,9 @@ use crate::{Error, Gpu};
 
 /// The power table and the fog table are bound whether or not they are read.
 const TABLES: usize = 2;
+
+/// Each exponent that is multiplied out is a pipeline, which takes about 0.1 s to compile.
+const MOST_EXPONENTS: usize = 2048;
 
 fn needs(plan: &Plan) -> Needs {
     let scene = &plan.scene;
@@ -52,6 +59,20 @@ fn needs(plan: &Plan) -> Needs {
 /// What a scene needs of each of [`LIMITS`], and a description of the part that needs it.
 type Needs = [(usize, String); LIMITS.len()];
 
+fn check_exponents(plan: &Plan) -> Result<(), Error> {
+    let multiplied = plan.variants.iter().filter(|it| it.technique.exponent == Exponent::Multiply);
+    let exponents: HashSet<_> =
+        multiplied.map(|it| integer_exponent(it.params.shininess)).collect();
+    if exponents.len() <= MOST_EXPONENTS {
+        return Ok(());
+    }
+    Err(Error::Limit(format!(
+        "`technique.exponent` = \"multiply\" compiles a pipeline for each of the scene's {} \
+         shininesses; the limit is {MOST_EXPONENTS}",
+        exponents.len()
+    )))
+}
+
 impl Gpu {
     /// Whether the scene is valid and within the device's limits.
     pub fn admits(&self, scene: &Scene) -> Result<(), Error> {
@@ -60,6 +81,7 @@ impl Gpu {
     }
 
     pub(crate) fn check_limits(&self, plan: &Plan) -> Result<(), Error> {
+        check_exponents(plan)?;
         let mut limits = self.device.limits();
         for ((name, field), (needed, what)) in LIMITS.into_iter().zip(needs(plan)) {
             let most = *field(&mut limits);

@@ -6,11 +6,11 @@ use lighting_core::pipeline::plan::{Blend, Pass, Plan, ShaderVariant};
 use wgpu::{BindingType, BufferBindingType, ShaderStages, TextureFormat, TextureViewDimension};
 
 use super::choices;
-use super::mesh::Attribute;
-use super::source::{Textures, generated};
+
+use super::source::{Output, Textures, generated};
 use super::uniforms::lights_fit_a_uniform;
 use crate::Gpu;
-use crate::cache::{Key, Layout, PipelineCache, Winding};
+use crate::cache::{Attribute, Key, Layout, PipelineCache, Winding};
 use crate::resources::{READ_ONLY, TABLE_BINDING, buffer_binding};
 
 pub const BITS_FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
@@ -56,14 +56,21 @@ impl PipelineCache {
         (plan, variant): (&Plan, &ShaderVariant),
         winding: Winding,
         format: TextureFormat,
+        writes_depth: bool,
     ) -> wgpu::RenderPipeline {
+        let output = match format {
+            _ if writes_depth => Output::Depth,
+            BITS_FORMAT => Output::Bits,
+            _ => Output::Floats,
+        };
         let has_response = gpu.light_response.is_some();
         let key = Key {
-            generated: generated(plan, variant, format == BITS_FORMAT, has_response),
+            generated: generated(plan, variant, output, has_response),
             constants: choices::overrides(plan, variant, has_response),
             attributes: Attribute::read_by(variant).map(Attribute::format).collect(),
             winding,
             blend: variant.blend(),
+            writes_depth,
             format: (variant.pass != Pass::Depth).then_some(format),
         };
         let layout = self.layout(gpu, plan, variant);
@@ -91,6 +98,7 @@ fn create(gpu: &Gpu, key: &Key, layout: &Layout) -> wgpu::RenderPipeline {
     let is_blended = key.blend >= Blend::Add;
     let blend = is_blended.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
     let target = key.format.map(|format| Some(wgpu::ColorTargetState { blend, ..format.into() }));
+    let has_fragment_stage = target.is_some() || key.blend == Blend::Cutout || key.writes_depth;
     gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         label: None,
         layout: Some(&layout.pipeline),
@@ -116,7 +124,7 @@ fn create(gpu: &Gpu, key: &Key, layout: &Layout) -> wgpu::RenderPipeline {
             bias: Default::default(),
         }),
         multisample: Default::default(),
-        fragment: (target.is_some() || key.blend == Blend::Cutout).then_some(wgpu::FragmentState {
+        fragment: has_fragment_stage.then_some(wgpu::FragmentState {
             module,
             entry_point: None,
             compilation_options: Default::default(),

@@ -11,8 +11,8 @@ use lighting_core::pipeline::plan::{Blend, Pass, Plan, Rate, ShaderVariant, Vary
 use lighting_core::scene::{Light, Map};
 
 use super::choices::Branch;
-use super::mesh::Attribute;
 use super::uniforms::lights_fit_a_uniform;
+use crate::cache::Attribute;
 
 /// The binding after the tables and the buffers.
 pub const FIRST_TEXTURE: usize = 6;
@@ -27,6 +27,18 @@ macro_rules! put {
     ($text:expr, $($format:tt)*) => {{
         let _ = writeln!($text, $($format)*);
     }};
+}
+
+/// What a fragment shader writes.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Output {
+    /// A colour as floats. In a depth-only pass, nothing.
+    Floats,
+    /// A colour's bits: every adapter renders to 32-bit integers, and not all to floats.
+    Bits,
+    /// The depth, in a depth-only pass with perspective. GL maps the rasteriser's depths to −1..1
+    /// and back, which rounds away those that are far smaller than the near plane's.
+    Depth,
 }
 
 /// The textures that a shader variant binds from [`FIRST_TEXTURE`] on, in this order.
@@ -50,12 +62,17 @@ impl<'a> Textures<'a> {
         self.maps.iter().position(|&own| std::ptr::eq(own, map)).unwrap_or_default()
     }
 
+    /// What follows a lookup to undo the scale of a wide texture's upload.
+    fn rescale(&self, index: usize) -> String {
+        let scale = format!(" * vec4f(material.placements[{index}][0].www, 1.0)");
+        self.maps[index].texture.half_scale().map_or(String::new(), |_| scale)
+    }
+
     /// A lookup in the largest level.
     fn read_at(&self, map: Option<&Map>, uv: &str) -> String {
         map.map(|map| self.index(map)).map_or("vec4f(1.0)".into(), |index| {
-            format!(
-                "textureSampleLevel(picture_{index}, sampler_{index}, placed({index}u, {uv}), 0.0)"
-            )
+            let (at, rescale) = (format!("placed({index}u, {uv})"), self.rescale(index));
+            format!("(textureSampleLevel(picture_{index}, sampler_{index}, {at}, 0.0){rescale})")
         })
     }
 
@@ -77,7 +94,8 @@ impl<'a> Textures<'a> {
                 if name == "height_map" { ("shift: vec2f", " + shift") } else { ("", "") };
             let value = map.map_or("vec4f(1.0)".into(), |map| {
                 let (index, set) = (self.index(map), ["xy", "zw"][map.uv_set]);
-                format!("textureSample(picture_{index}, sampler_{index}, placed({index}u, at.uv.{set}){shift})")
+                let (at, rescale) = (format!("placed({index}u, at.uv.{set})"), self.rescale(index));
+                format!("textureSample(picture_{index}, sampler_{index}, {at}{shift}){rescale}")
             });
             put!(text, "fn {name}({parameter}) -> vec4f {{ return {value}; }}");
         }
@@ -206,7 +224,7 @@ fn varying_floats(variant: &ShaderVariant) -> Vec<String> {
     variant.varyings.iter().flat_map(floats).collect()
 }
 
-fn write_entry_points(variant: &ShaderVariant, writes_bits: bool, text: &mut String) {
+fn write_entry_points(variant: &ShaderVariant, output: Output, text: &mut String) {
     let [mut fields, mut packing, mut unpacking, mut inputs, mut loads] =
         [(); 5].map(|()| String::new());
     for (location, floats) in varying_floats(variant).chunks(4).enumerate() {
@@ -232,11 +250,16 @@ fn write_entry_points(variant: &ShaderVariant, writes_bits: bool, text: &mut Str
     put!(text, "struct Packed {{ @builtin(position) {invariant} clip: vec4f,\n{fields}}}");
     put!(text, "@vertex fn vertex({inputs}) -> Packed {{\n{start}\n{loads}");
     put!(text, "vertex_stage(); return Packed(at.clip,\n{packing}); }}");
-    // Every adapter renders to 32-bit integers, and not all to floats.
     let (result, body) = match variant.pass {
+        Pass::Depth if output == Output::Depth => (
+            "-> @builtin(frag_depth) f32",
+            "covering(vec3f(), diffuse_map().a); return at.clip.w * draw.depth.z + draw.depth.x;",
+        ),
         Pass::Depth if variant.blend() == Blend::Opaque => return,
         Pass::Depth => ("", "covering(vec3f(), diffuse_map().a);"),
-        _ if writes_bits => ("-> @location(0) vec4u", "return bitcast<vec4u>(pixel_stage());"),
+        _ if output == Output::Bits => {
+            ("-> @location(0) vec4u", "return bitcast<vec4u>(pixel_stage());")
+        }
         _ => ("-> @location(0) vec4f", "return pixel_stage();"),
     };
     put!(text, "@fragment fn fragment(given: Packed) {result} {{");
@@ -247,7 +270,7 @@ fn write_entry_points(variant: &ShaderVariant, writes_bits: bool, text: &mut Str
 pub fn generated(
     plan: &Plan,
     variant: &ShaderVariant,
-    writes_bits: bool,
+    output: Output,
     has_response: bool,
 ) -> String {
     let textures = Textures::of(plan, variant);
@@ -255,6 +278,6 @@ pub fn generated(
     text += if has_response { "" } else { NO_RESPONSE };
     textures.write(variant, &mut text);
     write_lights(plan, variant, &textures, &mut text);
-    write_entry_points(variant, writes_bits, &mut text);
+    write_entry_points(variant, output, &mut text);
     text
 }

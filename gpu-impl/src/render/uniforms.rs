@@ -43,9 +43,9 @@ macro_rules! uniforms {
 uniforms! {
     struct Light {
         position: Vec3,
-        cos_inner: f32,
+        inner_edge: f32,
         axis: Vec3,
-        cos_outer: f32,
+        outer_edge: f32,
         color: Vec3,
         cone_power: f32,
         attenuation: Vec3,
@@ -156,9 +156,9 @@ impl Light {
     pub fn new(light: &PreparedLight) -> Self {
         Self {
             position: floats(light.position),
-            cos_inner: light.cos_inner as f32,
+            inner_edge: light.inner_edge as f32,
             axis: floats(light.axis),
-            cos_outer: light.cos_outer as f32,
+            outer_edge: light.outer_edge as f32,
             color: floats(light.color),
             cone_power: light.cone_power as f32,
             attenuation: floats(light.attenuation),
@@ -241,7 +241,8 @@ impl Material {
         let mut placements = [[[0.0; 4]; 2]; MOST_MAPS];
         for (slot, map) in placements.iter_mut().zip(variant.maps(scene)) {
             let (matrix, offset) = (map.transform.matrix2, map.transform.translation);
-            *slot = [0, 1].map(|axis| floats(matrix.row(axis).extend(offset[axis]).extend(0.0)));
+            let scale = map.texture.half_scale().map_or(1.0, f64::from);
+            *slot = [0, 1].map(|axis| floats(matrix.row(axis).extend(offset[axis]).extend(scale)));
         }
         Self {
             emissive: floats(params.emissive),
@@ -299,7 +300,7 @@ mod tests {
         scene.materials.push(scene::Material::default());
         scene.objects.push(Object::new(0, 0, DAffine3::IDENTITY));
         let plan = Plan::new(&scene);
-        let generated = source::generated(&plan, &plan.variants[0], false, false);
+        let generated = source::generated(&plan, &plan.variants[0], source::Output::Floats, false);
         let constants = choices::overrides(&plan, &plan.variants[0], false);
         let wgsl = Shaders::default().frame(&generated, &constants);
         let module = naga::front::wgsl::parse_str(&wgsl).unwrap();

@@ -22,3 +22,14 @@ pub struct FrameCounts {
     pub too_wide: usize,
     pub passed: bool,
 }
+
+impl FrameCounts {
+    pub fn faults(&self) -> usize {
+        self.shading_faults + self.coverage_faults
+    }
+
+    /// Whether the frame has no fault, and nearly all of its bounds are narrow enough to show one.
+    pub fn passed_in_full(&self) -> bool {
+        self.passed && self.too_wide as f64 <= MOST_TOO_WIDE * self.covered as f64
+    }
+}

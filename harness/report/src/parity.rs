@@ -20,8 +20,19 @@ pub fn summary(parity: &Parity) -> String {
         .iter()
         .filter(|row| !row.passed)
         .map(|row| format!("{} on {}", row.formula, row.backend));
-    let frames = parity.frames.iter().filter(|row| !row.counts.passed).map(|row| {
+    let name = |row: &FrameParity| {
         format!("{} on {}", format!("the frame {} {}", row.scene, row.changes).trim(), row.backend)
+    };
+    let unjudged = |row: &FrameParity| {
+        let (wide, covered) = (count(row.counts.too_wide), count(row.counts.covered));
+        format!("{} (no fault, but {wide} of {covered} pixels have too wide a bound)", name(row))
+    };
+    let frames = parity.frames.iter().filter(|row| !row.counts.passed).map(|row| {
+        if row.counts.faults() > 0 {
+            name(row)
+        } else {
+            format!("it could not judge {}", unjudged(row))
+        }
     });
     let failed: Vec<_> = formulas.chain(frames).collect();
     if !failed.is_empty() {
@@ -31,9 +42,12 @@ pub fn summary(parity: &Parity) -> String {
         .iter()
         .map(|rows| rows[0].backend.clone())
         .collect();
+    let partly = parity.frames.iter().filter(|row| !row.counts.passed_in_full());
+    let partly: String =
+        partly.map(|row| format!(" Judged only in part: {}.", unjudged(row))).collect();
     format!(
         "Parity holds: {} formulas on {} stay within their derived tolerances in {} cases, and \
-         {} frames agree with the reference.",
+         {} frames agree with the reference.{partly}",
         parity.formulas.len() / backends.len().max(1),
         listed(&backends),
         count(parity.formulas.iter().map(|row| row.cases).sum()),
@@ -105,7 +119,11 @@ pub fn frame_table(parity: &Parity) -> Table {
         ];
         let end = [
             format!("{:.1e}", counts.worst_error),
-            if counts.passed { "pass" } else { "FAIL" }.into(),
+            match (counts.passed, counts.faults()) {
+                (true, _) => "pass".into(),
+                (false, 0) => "not judged".into(),
+                (false, _) => "FAIL".into(),
+            },
         ];
         start.into_iter().chain(pixels.map(count)).chain(end).collect()
     };

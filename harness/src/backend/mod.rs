@@ -12,6 +12,7 @@ use lighting_core::pipeline::image::Image;
 use lighting_core::registry::Formula;
 use lighting_core::scene::Scene;
 use lightlab_common::error::{Error, Result};
+
 pub use render::{Drawn, draw};
 pub use workload::{Sample, Workload, on_the_clock};
 
@@ -54,12 +55,25 @@ impl Backend {
         }
     }
 
-    /// A warning for each part of the scene that this backend leaves out.
+    /// A warning for each part of the scene that this backend leaves out or cannot hold.
     pub fn ignored(&self, scene: &Scene) -> Vec<String> {
         match self {
             Self::Raytrace => lightlab_truth::ignored_by_raytrace(scene),
             Self::Radiosity => lightlab_truth::ignored_by_radiosity(scene),
-            _ => lightlab_truth::ignored_by_rasterisers(scene),
+            Self::Reference | Self::Cpu(_) => lightlab_truth::ignored_by_rasterisers(scene),
+            Self::Gpu(gpu) => {
+                let lost = self.choose(scene).map(|chosen| gpu.lost_range(&chosen.scene));
+                [lightlab_truth::ignored_by_rasterisers(scene), lost.unwrap_or_default()].concat()
+            }
+        }
+    }
+
+    /// A warning for each way in which [`Self::truth`] shows another scene than a rasteriser.
+    pub fn differences(&self, scene: &Scene) -> Vec<String> {
+        match self {
+            Self::Raytrace => lightlab_truth::differences_of_raytrace(scene),
+            Self::Radiosity => lightlab_truth::differences_of_radiosity(scene),
+            Self::Reference | Self::Cpu(_) | Self::Gpu(_) => Vec::new(),
         }
     }
 

@@ -1,4 +1,5 @@
-//! Draws one frame for the `render` command, with a progress bar and a summary of the work.
+//! Draws single frames: for the `render` command, with a progress bar and a summary of the work, and
+//! as the truth of a comparison.
 
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
@@ -37,4 +38,16 @@ pub fn draw(backend: &Backend, scene: &Scene) -> Result<Drawn> {
         }
         _ => Drawn { image: backend.render(scene)?, text: String::new(), json: json!({}) },
     })
+}
+
+impl Backend {
+    /// A picture to measure rasterisers against: only the lights with `shadow` cast shadows.
+    pub fn truth(&self, scene: &Scene) -> Result<Image> {
+        let (scene, progress) = (&*self.choose(scene)?.scene, &ProgressMode::hidden());
+        Ok(match self {
+            Self::Raytrace => Tracer::in_place_of_shadow_maps(scene)?.draw(progress).image,
+            Self::Radiosity => Solution::in_place_of_shadow_maps(scene, progress)?.image(progress),
+            Self::Reference | Self::Cpu(_) | Self::Gpu(_) => self.render(scene)?,
+        })
+    }
 }

@@ -21,6 +21,7 @@ pub const CPU_PRECISION: RasterPrecision = RasterPrecision {
     subpixel_bits: cpu_impl::SUBPIXEL_BITS,
     has_hardware_sampler: false,
     blends_in_half_precision: false,
+    filters_in_half_precision: false,
     // It drops a lobe below 2^−60, which colours of up to 2^20 together then multiply.
     faintest: 1.0 / (1u64 << 40) as f64,
 };
@@ -32,6 +33,7 @@ impl Backend {
             subpixel_bits: subpixel_bits(self)?,
             has_hardware_sampler: true,
             blends_in_half_precision: !gpu.has_feature("float32-blendable"),
+            filters_in_half_precision: !gpu.has_feature("float32-filterable"),
             faintest: 0.0,
         })
     }

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::differential::RayDifferential;
 use super::geometry::{Ray, Triangle};
 use super::sampling::{cosine_directions, frame, stream};
-use super::sky;
+use super::sunlight::SplitSky;
 use super::world::{Point, World};
 
 /// The rays that are cast from each point.
@@ -58,12 +58,14 @@ pub fn arriving(scene: &Scene, samples: u32) -> Result<Image> {
     scene.validate()?;
     let (world, fan) =
         (World::new(scene, Triangle::all(scene)), Fan::new(samples, f64::INFINITY, 0));
-    let sky = |direction| sky::light(scene, direction).unwrap_or(scene.ambient);
+    let sky = SplitSky::new(scene, samples);
+    let smooth = |direction| sky.smooth(scene, direction).unwrap_or(scene.ambient);
     let pixel = |index: usize| {
         let differential = RayDifferential::from_camera(&world, world.pixel_centre(index), 1.0);
         differential.first_drawn(&world).map_or([0.0; 4], |hit| {
             let point = world.point(hit.triangle, hit.back, hit.barycentrics);
-            fan.mean(&world, &point, index, sky).as_vec3().extend(1.0).to_array()
+            let light = fan.mean(&world, &point, index, smooth) + sky.sunlight(&world, &point);
+            light.as_vec3().extend(1.0).to_array()
         })
     };
     let pixels =

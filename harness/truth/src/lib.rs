@@ -17,6 +17,7 @@ mod ignored;
 mod progress;
 mod sampling;
 mod shader;
+mod sunlight;
 mod world;
 
 #[doc(hidden)]
@@ -38,6 +39,9 @@ pub mod sky;
 
 #[doc(hidden)]
 pub use {
-    ignored::{ignored_by_radiosity, ignored_by_rasterisers, ignored_by_raytrace},
+    ignored::{
+        differences_of_radiosity, differences_of_raytrace, ignored_by_radiosity,
+        ignored_by_rasterisers, ignored_by_raytrace,
+    },
     progress::ProgressMode,
 };

@@ -117,7 +117,7 @@ impl World {
             let (material, shape) = (self.material(triangle), self.triangle(triangle));
             material.alpha != AlphaMode::Mask
                 || attributes::alpha(&self.scene, shape, barycentrics, footprint())
-                    >= material.alpha_cutoff
+                    >= material.alpha_threshold()
         }
     }
 
@@ -154,6 +154,11 @@ impl World {
             LightKind::Directional => (-direction_of(light.direction), f64::INFINITY),
             _ => (light.position - point.position).normalize_and_length(),
         };
+        self.ray_to_light(point, direction, distance)
+    }
+
+    /// The same, for a light in this unit direction and at this distance.
+    pub fn ray_to_light(&self, point: &Point, direction: DVec3, distance: f64) -> Option<Ray> {
         let mut ray = Ray {
             far: distance - self.geometry.epsilon,
             ..self.geometry.leaving(point.position, direction)

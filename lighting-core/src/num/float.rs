@@ -1,6 +1,11 @@
 //! [`Real`] for `f32` and `f64`. On `f64`, the formulas are the reference.
 
-use super::{Real, Texel, unpack};
+use super::{Real, Texel, WideTexel, unpack};
+
+#[inline]
+fn read<T: Copy>(texels: &[T], [row, column, width, start]: [usize; 4]) -> T {
+    texels[(start + row * width + column).min(texels.len() - 1)]
+}
 
 macro_rules! real_float {
     ($float:ty) => {
@@ -61,9 +66,14 @@ macro_rules! real_float {
                 std::array::from_fn(|step| grid[first + step].into())
             }
             #[inline]
-            fn texel(self, column: Self, [width, start]: [Self; 2], texels: &[Texel]) -> [Self; 4] {
-                let index = start as usize + self as usize * width as usize + column as usize;
-                unpack(texels[index.min(texels.len() - 1)]).map(Self::from)
+            fn texel(self, column: Self, level: [Self; 2], texels: &[Texel]) -> [Self; 4] {
+                unpack(read(texels, [self, column, level[0], level[1]].map(|at| at as usize)))
+                    .map(Self::from)
+            }
+            #[inline]
+            fn wide_texel(self, column: Self, level: [Self; 2], texels: &[WideTexel]) -> [Self; 4] {
+                read(texels, [self, column, level[0], level[1]].map(|at| at as usize))
+                    .map(Self::from)
             }
         }
     };

@@ -3,7 +3,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Real, Texel};
+use super::{Real, Texel, WideTexel};
 
 const SMALLEST_NORMAL: f64 = f32::MIN_POSITIVE as f64;
 
@@ -126,6 +126,19 @@ impl Interval {
             .map(|(row, column)| cell(row, column).map(Self::around))
             .reduce(|a, b| std::array::from_fn(|part| a[part].hull(b[part])))
             .unwrap_or([Self::UNBOUNDED; N])
+    }
+
+    /// As [`Self::over_cells`], in a mip level. An uncertain level gives no bound.
+    fn over_texels(
+        self,
+        columns: Self,
+        [width, start]: [Self; 2],
+        texel: impl Fn(f64, f64, [f64; 2]) -> [f64; 4],
+    ) -> [Self; 4] {
+        if start.low != start.high {
+            return [Self::UNBOUNDED; 4];
+        }
+        self.over_cells(columns, |row, column| texel(row, column, [width.low, start.low]))
     }
 
     fn exponential(self, function: fn(f64) -> f64) -> Self {
@@ -272,11 +285,11 @@ impl Real for Interval {
         self.over_cells(column, |row, column| row.fetch(column, width, grid))
     }
 
-    fn texel(self, column: Self, [width, start]: [Self; 2], texels: &[Texel]) -> [Self; 4] {
-        if start.low != start.high {
-            return [Self::UNBOUNDED; 4];
-        }
-        self.over_cells(column, |row, column| row.texel(column, [width.low, start.low], texels))
+    fn texel(self, column: Self, level: [Self; 2], texels: &[Texel]) -> [Self; 4] {
+        self.over_texels(column, level, |row, column, level| row.texel(column, level, texels))
+    }
+    fn wide_texel(self, column: Self, level: [Self; 2], texels: &[WideTexel]) -> [Self; 4] {
+        self.over_texels(column, level, |row, column, level| row.wide_texel(column, level, texels))
     }
 
     fn gather<const N: usize>(self, rows: &[[f32; N]]) -> [Self; N] {

@@ -4,11 +4,11 @@ mod float;
 mod interval;
 pub(crate) mod real;
 mod rounded;
-mod texel;
+pub(crate) mod texel;
 pub(crate) mod vector;
 
 pub use interval::{Interval, Maybe};
 pub use real::Real;
 pub use rounded::{Precision, Rounded};
 #[doc(hidden)]
-pub use texel::{EXTRA_BITS, REBIAS, Texel, pack, unpack};
+pub use texel::{EXTRA_BITS, HALF_RANGE, REBIAS, Texel, WideTexel, pack, unpack};

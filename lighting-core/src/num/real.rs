@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::texel::Texel;
+use super::texel::{Texel, WideTexel};
 
 /// A number, several of them in SIMD lanes, or a range of them.
 ///
@@ -54,6 +54,9 @@ pub trait Real:
     /// first texel. All four must be integers.
     #[doc(hidden)]
     fn texel(self, column: Self, width_and_start: [Self; 2], texels: &[Texel]) -> [Self; 4];
+    /// The same as [`Real::texel`], for a texture of wide texels.
+    #[doc(hidden)]
+    fn wide_texel(self, column: Self, level: [Self; 2], texels: &[WideTexel]) -> [Self; 4];
 
     /// The absolute value.
     #[inline(always)]

@@ -5,7 +5,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use half::f16;
 
-use super::{Real, Texel};
+use super::{Real, Texel, WideTexel};
 
 /// A number format to emulate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -132,6 +132,10 @@ impl Real for Rounded {
     }
     fn texel(self, column: Self, level: [Self; 2], texels: &[Texel]) -> [Self; 4] {
         self.value.texel(column.value, level.map(Self::value), texels).map(|part| self.lit(part))
+    }
+    fn wide_texel(self, column: Self, level: [Self; 2], texels: &[WideTexel]) -> [Self; 4] {
+        let texel = self.value.wide_texel(column.value, level.map(Self::value), texels);
+        texel.map(|part| self.lit(part))
     }
     fn at_least(self, floor: f64) -> Self {
         self.max(self.lit(floor.max(self.precision.least())))

@@ -3,6 +3,7 @@
 //! A [`plan`] is made once, when a scene is loaded. A [`setup`] is the host's work for one frame.
 //! [`model`] composes the formulas into a vertex stage and a pixel stage, in the plainest form.
 
+pub mod cache;
 pub mod exhaustive;
 pub mod factored;
 pub mod image;

@@ -3,12 +3,33 @@
 use glam::DAffine2;
 
 use crate::Real;
-use crate::scene::Map;
+use crate::num::{Texel, WideTexel};
+use crate::scene::{Map, Texels};
 use crate::technique::{Filter, Wrap};
 use crate::vector::TINY;
 
 /// How texture coordinates change from one pixel to the next: across the screen, then down it.
 pub type UvDerivatives<R> = [[R; 2]; 2];
+
+/// A format of texels, so that the filters are written once for both.
+pub trait Fetch: Sized {
+    /// As [`Real::texel`].
+    fn fetch<R: Real>(texels: &[Self], row: R, column: R, level: [R; 2]) -> [R; 4];
+}
+
+impl Fetch for Texel {
+    #[inline(always)]
+    fn fetch<R: Real>(texels: &[Self], row: R, column: R, level: [R; 2]) -> [R; 4] {
+        row.texel(column, level, texels)
+    }
+}
+
+impl Fetch for WideTexel {
+    #[inline(always)]
+    fn fetch<R: Real>(texels: &[Self], row: R, column: R, level: [R; 2]) -> [R; 4] {
+        row.wide_texel(column, level, texels)
+    }
+}
 
 #[inline(always)]
 fn transform_vector<R: Real>(transform: &DAffine2, [u, v]: [R; 2]) -> [R; 2] {
@@ -72,8 +93,14 @@ fn mix<R: Real>([a, b, c, d]: [R; 4], [e, f, g, h]: [R; 4], t: R) -> [R; 4] {
 /// Samples one mip level at wrapped coordinates. `detail` chooses between the magnification and
 /// minification filters.
 #[inline(always)]
-fn within_level<R: Real>(map: &Map, [u, v]: [R; 2], index: Option<R>, detail: R) -> [R; 4] {
-    let (sampler, texels, levels) = (&map.sampler, map.texture.texels(), map.texture.levels());
+fn within_level<R: Real, T: Fetch>(
+    map: &Map,
+    texels: &[T],
+    [u, v]: [R; 2],
+    index: Option<R>,
+    detail: R,
+) -> [R; 4] {
+    let (sampler, levels) = (&map.sampler, map.texture.levels());
     let [width, height, start] = match index {
         Some(index) => index.gather(levels),
         None => [u.lit(levels[0][0].into()), u.lit(levels[0][1].into()), u.lit(0.0)],
@@ -81,7 +108,7 @@ fn within_level<R: Real>(map: &Map, [u, v]: [R; 2], index: Option<R>, detail: R)
     let (level, one) = ([width, start], u.lit(1.0));
     if (sampler.magnify, sampler.minify) == (Filter::Nearest, Filter::Nearest) {
         let column = (u * width).floor().min(width - one);
-        return (v * height).floor().min(height - one).texel(column, level, texels);
+        return T::fetch(texels, (v * height).floor().min(height - one), column, level);
     }
     let ([left, right], mut across) = neighbours(sampler.wrap[0], u, width);
     let ([top, bottom], mut down) = neighbours(sampler.wrap[1], v, height);
@@ -92,14 +119,29 @@ fn within_level<R: Real>(map: &Map, [u, v]: [R; 2], index: Option<R>, detail: R)
         across = R::select(is_nearest, u.one_if(across.ge(half)), across);
         down = R::select(is_nearest, u.one_if(down.ge(half)), down);
     }
-    let upper = mix(top.texel(left, level, texels), top.texel(right, level, texels), across);
-    let lower = mix(bottom.texel(left, level, texels), bottom.texel(right, level, texels), across);
+    let upper =
+        mix(T::fetch(texels, top, left, level), T::fetch(texels, top, right, level), across);
+    let lower =
+        mix(T::fetch(texels, bottom, left, level), T::fetch(texels, bottom, right, level), across);
     mix(upper, lower, down)
 }
 
 /// The filtered RGBA at the texture's own coordinates and a [`level`] of detail.
+pub fn sample<R: Real>(map: &Map, uv: [R; 2], detail: R) -> [R; 4] {
+    match map.texture.texels() {
+        Texels::Half(texels) => sample_texels(map, texels, uv, detail),
+        Texels::Wide(texels) => sample_texels(map, texels, uv, detail),
+    }
+}
+
+/// [`sample`], for a caller that has matched the format of the map's `texels` outside its loop.
 #[inline(always)]
-pub fn sample<R: Real>(map: &Map, [u, v]: [R; 2], detail: R) -> [R; 4] {
+pub fn sample_texels<R: Real, T: Fetch>(
+    map: &Map,
+    texels: &[T],
+    [u, v]: [R; 2],
+    detail: R,
+) -> [R; 4] {
     let uv = [wrapped(map.sampler.wrap[0], u), wrapped(map.sampler.wrap[1], v)];
     let (zero, last) = (u.lit(0.0), u.lit((map.texture.levels().len() - 1) as f64));
     let level = detail.max(zero).min(last);
@@ -108,10 +150,10 @@ pub fn sample<R: Real>(map: &Map, [u, v]: [R; 2], detail: R) -> [R; 4] {
         Some(Filter::Nearest) => Some((level + u.lit(0.5)).floor()),
         Some(Filter::Linear) => Some(level.floor()),
     };
-    let color = within_level(map, uv, first, detail);
+    let color = within_level(map, texels, uv, first, detail);
     match first {
         Some(first) if map.sampler.mip == Some(Filter::Linear) && R::any(level.gt(first)) => {
-            let second = within_level(map, uv, Some(first + u.lit(1.0)), detail);
+            let second = within_level(map, texels, uv, Some(first + u.lit(1.0)), detail);
             mix(color, second, level - first)
         }
         _ => color,

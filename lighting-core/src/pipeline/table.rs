@@ -30,7 +30,8 @@ impl Table {
                 _ => ((exact * levels).round() / levels) as f32,
             }
         };
-        Self { size, cells: (0..size).map(|i| [entry(i), entry(i + 1) - entry(i)]).collect() }
+        let entries: Vec<f32> = (0..=size).map(entry).collect();
+        Self { size, cells: entries.windows(2).map(|pair| [pair[0], pair[1] - pair[0]]).collect() }
     }
 
     /// The table of `x^shininess` that the technique asks for.

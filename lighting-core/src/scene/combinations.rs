@@ -1,6 +1,7 @@
 //! Validates the scene's techniques: which ones can be combined, and the limits of each.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use super::error::{Checked, at_most, number, require};
 use super::{Light, Material, Object, Scene, SceneError, limits};
@@ -171,15 +172,59 @@ impl Scene {
         let texels = maps * (technique.shadow_size as usize).pow(2);
         at_most("shadow_size", texels, limits::SHADOW_TEXELS, "texels in shadow maps")?;
 
-        let lobes_of = |is_tabled: fn(&Technique) -> bool| {
-            let tabled = self.objects.iter().filter(|object| is_tabled(&self.technique_of(object)));
-            let lobes = tabled.map(|object| self.materials[object.material].lobe_shininess());
-            lobes.map(f64::to_bits).collect::<HashSet<_>>().len()
+        if technique.outline == OutlineKind::Shell {
+            at_most("outline", self.vertex_count(), limits::SHELL_VERTICES, "vertices in shells")?;
+        }
+        self.validate_derived()
+    }
+
+    /// Limits the totals of what the plan makes at load time, before it makes any of it.
+    fn validate_derived(&self) -> Checked {
+        let (mut tables, mut normal_maps) = (HashSet::new(), HashMap::new());
+        for object in &self.objects {
+            let (technique, material) =
+                (self.technique_of(object), &self.materials[object.material]);
+            if material.unlit {
+                continue;
+            }
+            tables.insert((technique, material.lobe_shininess().to_bits()));
+            let bumps =
+                matches!(technique.normal_mapping, NormalMapping::World | NormalMapping::Tangent);
+            if let (true, None, Some(map)) = (bumps, &material.maps.normal, &material.maps.height) {
+                let [width, height] = map.texture.size();
+                let key =
+                    (Arc::as_ptr(&map.texture), map.sampler.wrap, material.bump_height.to_bits());
+                normal_maps.insert(key, width as usize * height as usize);
+            }
+        }
+        let count = |is_of_kind: fn(&Technique) -> bool| {
+            tables.iter().filter(|(technique, _)| is_of_kind(technique)).count()
         };
-        let squares = lobes_of(|t| t.exponent == Exponent::Table2d || t.toon == ToonRamp::Square);
-        let cells = squares * (technique.table_size as usize).pow(2);
-        at_most("table_size", cells, limits::SQUARE_TABLE_CELLS, "cells in 2D tables")?;
-        let fits = lobes_of(|technique| technique.specular == Specular::Factored);
-        at_most("specular", fits, limits::FACTORED_LOBES, "lobes to factor")
+        let (size, side) =
+            (self.technique.table_size as usize, self.technique.factored_size as usize);
+        let entries = size * count(|technique| technique.exponent == Exponent::Table);
+        at_most(
+            "table_size",
+            entries,
+            limits::TABLE_ENTRIES,
+            "table entries, with a table for each shininess",
+        )?;
+        let squares = count(|t| t.exponent == Exponent::Table2d || t.toon == ToonRamp::Square);
+        at_most(
+            "table_size",
+            squares * size * size,
+            limits::SQUARE_TABLE_CELLS,
+            "cells in 2D tables",
+        )?;
+        let fits = count(|technique| technique.specular == Specular::Factored);
+        at_most("specular", fits, limits::FACTORED_LOBES, "lobes to factor")?;
+        at_most(
+            "factored_size",
+            fits * side * side,
+            limits::FACTORED_ENTRIES,
+            "entries to fit, with a fit for each roughness",
+        )?;
+        let what = "texels of normal maps, with a map for each `height_map` and `bump_height`";
+        at_most("normal_mapping", normal_maps.values().sum(), limits::DERIVED_TEXELS, what)
     }
 }

@@ -33,6 +33,14 @@ pub const OBJECT_SPACE_LIGHTS: usize = 1_000_000;
 pub const TABLE_SIZE: u32 = 8192;
 /// Cells in all square tables together; each distinct shininess has one table.
 pub const SQUARE_TABLE_CELLS: usize = 1 << 24;
+/// Entries in all tables of one variable together; each distinct shininess has one table.
+pub const TABLE_ENTRIES: usize = 1 << 26;
+/// `factored_size` squared, summed over the lobes. The time that fitting takes is in proportion.
+pub const FACTORED_ENTRIES: usize = 1 << 21;
+/// Texels in all the maps that are derived from height maps: one for each `bump_height` of each.
+pub const DERIVED_TEXELS: usize = 1 << 29;
+/// Vertices in all outline shells, each of which is a copy of its object's mesh.
+pub const SHELL_VERTICES: usize = 3 * TRIANGLES;
 /// The exponent of a lobe. The GPU multiplies through 20 bits of it.
 pub const SHININESS: f64 = 1e6;
 /// The size of any coordinate, scale, colour or coefficient, so that no `f32` product overflows.

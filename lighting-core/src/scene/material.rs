@@ -4,6 +4,7 @@ use glam::{DMat2, DVec3};
 
 use super::error::{ANY, Checked, FRACTION, NOT_NEGATIVE, number, vector};
 use super::{Map, limits};
+use crate::num::{pack, unpack};
 use crate::technique::AlphaMode;
 
 /// How a surface reflects and emits light. A field's name is its key in a scene file.
@@ -197,6 +198,22 @@ impl Material {
             map.validate().map_err(|error| error.within(key))?;
         }
         self.wood.iter().try_for_each(Wood::validate).map_err(|error| error.within("wood"))
+    }
+
+    /// The value that a cutout's alpha is tested against. It lies just below `alpha_cutoff`, so that
+    /// an alpha which equals the cutoff still passes after it has been stored and interpolated.
+    #[doc(hidden)]
+    pub fn alpha_threshold(&self) -> f64 {
+        /// Far above the rounding of interpolation, and far below one step of an 8-bit alpha.
+        const MARGIN: f64 = 1.0 / 16_384.0;
+        let mut cutoff = self.alpha_cutoff;
+        if self.maps.diffuse.is_some() && cutoff < self.opacity {
+            let [stored, ..] = unpack(pack([(cutoff / self.opacity) as f32; 4]));
+            if stored > 0.0 {
+                cutoff = cutoff.min(self.opacity * f64::from(stored));
+            }
+        }
+        cutoff * (1.0 - MARGIN)
     }
 
     pub(crate) fn is_bumpy(&self) -> bool {

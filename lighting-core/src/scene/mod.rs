@@ -28,6 +28,8 @@ pub use light::{Light, Shadows};
 pub use material::{Maps, Material, Wood};
 pub use mesh::Mesh;
 pub use style::{Outline, Toon};
+#[doc(hidden)]
+pub use texture::Texels;
 pub use texture::{Map, Sampler, Texture};
 pub use truth::{Radiosity, Raytrace};
 

@@ -7,7 +7,7 @@ use glam::{DAffine2, Vec4};
 
 use super::error::{ANY, Checked, number, require};
 use super::{SceneError, limits};
-use crate::num::{Texel, pack, unpack};
+use crate::num::texel::{HALF_RANGE, Texel, WideTexel, is_wide, pack, unpack, widen};
 use crate::technique::{Filter, Wrap};
 
 /// A level starts at a multiple of this, so that `f32` holds its start exactly.
@@ -15,13 +15,57 @@ const LEVEL_ALIGNMENT: usize = 32;
 
 /// A linear RGBA picture with straight alpha, and its mip levels.
 ///
-/// Texels are half-precision floats, which every GPU filters, so all backends read the same
-/// values. Anything below 2^−14 becomes 0, and anything above 65504 becomes that.
+/// Texels have the precision of half floats, which every GPU filters, so all backends read the same
+/// values. A picture with a colour outside the range of halves, 2^−14 to 65504, takes twice the
+/// memory and keeps every colour from 2^−60 to 2^60.
 #[derive(PartialEq)]
 pub struct Texture {
     /// Width, height and first texel.
     levels: Vec<[f32; 3]>,
-    texels: Vec<Texel>,
+    texels: Texels,
+    /// The least colour above 0, and the greatest.
+    range: [f32; 2],
+}
+
+/// The texels of all mip levels.
+#[doc(hidden)]
+#[derive(PartialEq)]
+pub enum Texels {
+    Half(Vec<Texel>),
+    Wide(Vec<WideTexel>),
+}
+
+impl Texels {
+    /// Halves, unless a colour needs more range. The capacity leaves room for the mip levels.
+    fn collect(count: usize, mut colors: impl Iterator<Item = [f32; 4]>) -> Self {
+        let capacity = count + count / 3 + 16 * LEVEL_ALIGNMENT;
+        let mut halves = Vec::with_capacity(capacity);
+        while let Some(color @ [red, green, blue, _]) = colors.next() {
+            if is_wide(red) | is_wide(green) | is_wide(blue) {
+                let mut wide = Vec::with_capacity(capacity);
+                wide.extend(halves.into_iter().map(unpack));
+                wide.extend([color].into_iter().chain(colors).map(widen));
+                return Self::Wide(wide);
+            }
+            halves.push(pack(color));
+        }
+        Self::Half(halves)
+    }
+
+    fn len(&self) -> usize {
+        match self {
+            Self::Half(texels) => texels.len(),
+            Self::Wide(texels) => texels.len(),
+        }
+    }
+
+    #[inline]
+    fn get(&self, index: usize) -> [f32; 4] {
+        match self {
+            Self::Half(texels) => unpack(texels[index]),
+            Self::Wide(texels) => texels[index],
+        }
+    }
 }
 
 impl fmt::Debug for Texture {
@@ -51,8 +95,7 @@ impl Texture {
     ) -> Result<Self, SceneError> {
         Self::check_size(width, height)?;
         let count = width as usize * height as usize;
-        let mut packed = Vec::with_capacity(count + count / 3 + 16 * LEVEL_ALIGNMENT);
-        packed.extend(texels.into_iter().take(count + 1).map(pack));
+        let packed = Texels::collect(count, texels.into_iter().take(count + 1));
         require(packed.len() == count, "texture", format_args!("must have {count} texels"))?;
         Ok(Self::with_levels([width, height], packed))
     }
@@ -60,32 +103,22 @@ impl Texture {
     /// A texture of a size within the limits, from a function of the column and the row.
     pub(crate) fn from_fn(size: [u32; 2], texel: impl Fn(u32, u32) -> Vec4) -> Self {
         let positions = (0..size[1]).flat_map(|y| (0..size[0]).map(move |x| (x, y)));
-        Self::with_levels(size, positions.map(|(x, y)| pack(texel(x, y).to_array())).collect())
+        let colors = positions.map(|(x, y)| texel(x, y).to_array());
+        Self::with_levels(size, Texels::collect(size[0] as usize * size[1] as usize, colors))
     }
 
-    fn with_levels(size: [u32; 2], mut texels: Vec<Texel>) -> Self {
-        let ([mut width, mut height], mut start) = (size.map(|side| side as usize), 0);
-        let mut levels = vec![[width as f32, height as f32, 0.0]];
-        while width.max(height) > 1 {
-            let (across, down) = (footprints(width), footprints(height));
-            let next = texels.len().next_multiple_of(LEVEL_ALIGNMENT);
-            texels.resize(next + across.len() * down.len(), [0; 4]);
-            let (above, below) = texels[start..].split_at_mut(next - start);
-            for (out, rows) in below.chunks_mut(across.len()).zip(&down) {
-                for (out, columns) in out.iter_mut().zip(&across) {
-                    let mut sum = Vec4::ZERO;
-                    for &(y, tall) in rows {
-                        for &(x, wide) in columns {
-                            sum += Vec4::from(unpack(above[y * width + x])) * (tall * wide);
-                        }
-                    }
-                    *out = pack(sum.to_array());
-                }
-            }
-            (width, height, start) = (across.len(), down.len(), next);
-            levels.push([width as f32, height as f32, start as f32]);
+    fn with_levels(size: [u32; 2], mut texels: Texels) -> Self {
+        let (mut least, mut most) = (Vec4::INFINITY, Vec4::ZERO);
+        for color in (0..texels.len()).map(|index| Vec4::from(texels.get(index))) {
+            least = Vec4::select(color.cmpgt(Vec4::ZERO), least.min(color), least);
+            most = most.max(color);
         }
-        Self { levels, texels }
+        let levels = match &mut texels {
+            Texels::Half(texels) => add_levels(size, texels, pack, unpack),
+            Texels::Wide(texels) => add_levels(size, texels, widen, |texel| texel),
+        };
+        let range = [least.truncate().min_element(), most.truncate().max_element()];
+        Self { levels, texels, range }
     }
 
     /// The width and the height.
@@ -95,12 +128,12 @@ impl Texture {
 
     /// One texel of the largest level.
     pub fn texel(&self, x: u32, y: u32) -> [f32; 4] {
-        unpack(self.texels[y as usize * self.size()[0] as usize + x as usize])
+        self.texels.get(y as usize * self.size()[0] as usize + x as usize)
     }
 
     /// The mean of all texels.
     pub fn mean(&self) -> [f32; 4] {
-        unpack(self.texels[self.texels.len() - 1])
+        self.texels.get(self.texels.len() - 1)
     }
 
     /// Each level's width, height and first texel, the largest first.
@@ -110,9 +143,54 @@ impl Texture {
     }
 
     #[doc(hidden)]
-    pub fn texels(&self) -> &[Texel] {
+    pub fn texels(&self) -> &Texels {
         &self.texels
     }
+
+    /// The least colour above 0, and the greatest.
+    #[doc(hidden)]
+    pub fn range(&self) -> [f32; 2] {
+        self.range
+    }
+
+    /// For wide texels, the power of two that brings the greatest colour just within the range of
+    /// halves. An adapter that filters only halves stores the colours divided by it.
+    #[doc(hidden)]
+    pub fn half_scale(&self) -> Option<f32> {
+        let scale = || (f64::from(self.range[1]) / f64::from(HALF_RANGE[1])).log2().ceil().exp2();
+        matches!(self.texels, Texels::Wide(_)).then(|| scale() as f32)
+    }
+}
+
+/// Appends the box-filtered mip levels. Returns each level's width, height and first texel.
+fn add_levels<T: Copy + Default>(
+    size: [u32; 2],
+    texels: &mut Vec<T>,
+    encode: impl Fn([f32; 4]) -> T,
+    decode: impl Fn(T) -> [f32; 4],
+) -> Vec<[f32; 3]> {
+    let ([mut width, mut height], mut start) = (size.map(|side| side as usize), 0);
+    let mut levels = vec![[width as f32, height as f32, 0.0]];
+    while width.max(height) > 1 {
+        let (across, down) = (footprints(width), footprints(height));
+        let next = texels.len().next_multiple_of(LEVEL_ALIGNMENT);
+        texels.resize(next + across.len() * down.len(), T::default());
+        let (above, below) = texels[start..].split_at_mut(next - start);
+        for (out, rows) in below.chunks_mut(across.len()).zip(&down) {
+            for (out, columns) in out.iter_mut().zip(&across) {
+                let mut sum = Vec4::ZERO;
+                for &(y, tall) in rows {
+                    for &(x, wide) in columns {
+                        sum += Vec4::from(decode(above[y * width + x])) * (tall * wide);
+                    }
+                }
+                *out = encode(sum.to_array());
+            }
+        }
+        (width, height, start) = (across.len(), down.len(), next);
+        levels.push([width as f32, height as f32, start as f32]);
+    }
+    levels
 }
 
 /// For each texel of the next mip level, the texels under it and their weights. An odd side gives

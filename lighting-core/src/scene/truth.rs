@@ -36,7 +36,7 @@ pub struct Radiosity {
     pub patch_size: Option<f64>,
     /// Cells along the side of a hemicube's top.
     pub hemicube: u32,
-    /// The points on emissive surfaces that each pixel casts a shadow ray to.
+    /// The shadow rays from each pixel to emissive surfaces, and again to the sky's bright parts.
     pub lamp_samples: u32,
     /// The fraction of the emitted power that may be left unshot.
     pub residual: f64,

@@ -3,6 +3,7 @@
 use std::f32::consts::TAU;
 
 use glam::{Vec2, Vec3, Vec4};
+use lighting_core::num::{pack, unpack};
 use lighting_core::pipeline::plan::panorama_direction;
 use lighting_core::scene::Texture;
 use lighting_core::vector::Vector;
@@ -37,7 +38,9 @@ pub fn builtin(name: &str) -> Option<Texture> {
         (Vec2::new((at % width) as f32, (at / width) as f32) + 0.5)
             / Vec2::new(width as f32, SIDE as f32)
     };
-    Texture::new(width, SIDE, (0..width * SIDE).map(|at| pattern(centre(at)).to_array())).ok()
+    // Rounded to halves, so that the tail of a smooth edge does not ask for a wide texture.
+    let texel = |at| unpack(pack(pattern(centre(at)).to_array()));
+    Texture::new(width, SIDE, (0..width * SIDE).map(texel)).ok()
 }
 
 fn smoothstep(from: f32, to: f32, x: f32) -> f32 {

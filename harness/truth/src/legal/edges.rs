@@ -8,7 +8,7 @@ use super::error_bound::{CoverageBound, RasterErrorBound};
 use super::precision::RasterPrecision;
 use super::sampler_error::{CORNERS, PerturbedLookups, SamplerError};
 use crate::reference::Reference;
-use crate::reference::coverage::{Face, Screen};
+use crate::reference::coverage::{Face, QuadDifferences, Screen};
 use crate::reference::shaded::{Exact, ShadedFace};
 
 /// Calls `visit` for each wanted pixel that the face may cover.
@@ -27,7 +27,11 @@ fn for_each_possible_pixel(
         let Some(mut coverage) = bound.at(screen, face, point) else { continue };
         if screen.draw(face.id).blend == Blend::Cutout {
             let shaded = cutout.get_or_insert_with(|| ShadedFace::new(screen, face.clone(), 0.0));
-            let (least, most) = alpha_range(shaded, point, coverage.reach, precision);
+            let quads = screen.quad_differences(pixel).into_iter();
+            let quads = quads.filter(|_| precision.has_hardware_sampler).map(Some);
+            let range = |quad| alpha_range(shaded, point, quad, coverage.reach, precision);
+            let (least, most) =
+                quads.map(range).fold(range(None), |a, b| (a.0.min(b.0), a.1.max(b.1)));
             let cutoff = shaded.context.variant.material.alpha_cutoff;
             if most < cutoff {
                 continue;
@@ -42,12 +46,13 @@ fn for_each_possible_pixel(
 fn alpha_range(
     face: &ShadedFace<f64>,
     point: DVec2,
+    quad: Option<QuadDifferences>,
     reach: f64,
     precision: RasterPrecision,
 ) -> (f64, f64) {
     let alpha = |offset: DVec2, sampler_error: SamplerError| {
         face.context.alpha(
-            &face.at(point + offset * reach),
+            &face.at(point + offset * reach, quad),
             &PerturbedLookups::new(Exact::default(), sampler_error),
         )
     };

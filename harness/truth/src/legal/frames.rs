@@ -4,7 +4,7 @@ use glam::Vec4;
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
 use lightlab_assets::picture;
-use lightlab_common::bounds::{FrameCounts, MOST_TOO_WIDE};
+use lightlab_common::bounds::FrameCounts;
 use lightlab_common::error::Result;
 use rayon::prelude::*;
 
@@ -85,8 +85,8 @@ impl<'a> Expected<'a> {
             coverage_faults,
             beside_an_edge: count(Outcome::BesideAnEdge),
             too_wide,
-            passed: shading_faults + coverage_faults == 0
-                && too_wide as f64 <= MOST_TOO_WIDE * covered as f64,
+            // A bound that is too wide is no fault, but a frame that is mostly such bounds shows nothing.
+            passed: shading_faults + coverage_faults == 0 && 2 * too_wide <= covered,
         };
         Comparison { outcomes, counts }
     }

@@ -16,8 +16,8 @@ use super::edges::depth_bounds;
 use super::error_bound::RasterErrorBound;
 use super::precision::RasterPrecision;
 use super::sampler_error::{CORNERS, PerturbedLookups, SamplerError};
-use crate::reference::coverage::Screen;
-use crate::reference::shaded::{Exact, column_and_row};
+use crate::reference::coverage::{QuadDifferences, Screen};
+use crate::reference::shaded::{Exact, ShadedFace, column_and_row};
 use crate::reference::{Reference, Stack};
 
 /// In pixels. If the sample may have moved further than this, the bound is too wide to mean
@@ -110,8 +110,8 @@ impl<'a> Judge<'a> {
         [Some(factor.low()), Some(factor.high())]
     }
 
-    /// Adds the terms of the tolerance one by one, the cheapest first, until the pixel is within it.
-    /// Most pixels need only the first two.
+    /// Judges a pixel under exact derivatives. If that fails on a GPU, it may still agree under one
+    /// of the differences that the GPU may have taken in their place.
     pub fn judge(
         &self,
         pixel: usize,
@@ -119,11 +119,43 @@ impl<'a> Judge<'a> {
         thorough: bool,
         cache: &mut Cache<'a>,
     ) -> Outcome {
-        let reference = self.reference;
-        let layers = reference.hits(pixel).count() - reference.visible[pixel].iter().count();
-        if layers == 0 && actual[3] != expected[3] {
+        let (reference, screen) = (self.reference, self.reference.screen());
+        if self.layers(pixel) == 0 && actual[3] != expected[3] {
             return Outcome::CoverageFault;
         }
+        let exact = self.judge_shading(pixel, None, [expected, actual], thorough, cache);
+        let has_maps = |face: &ShadedFace<f64>| face.context.variant.has_textured_surface();
+        if exact != Outcome::ShadingFault
+            || !self.precision.has_hardware_sampler
+            || !cache.0.0.iter().any(has_maps)
+        {
+            return exact;
+        }
+        let (centre, lookups) = (screen.pixel_centre(pixel), reference.lookups(pixel));
+        let mut outcomes = screen.quad_differences(pixel).into_iter().map(|quad| {
+            let expected = reference.color(&cache.0, |_| centre, Some(quad), 0.0, &lookups);
+            let pair = [expected.map(|channel| channel as f32), actual];
+            self.judge_shading(pixel, Some(quad), pair, thorough, cache)
+        });
+        outcomes.find(|&outcome| outcome != Outcome::ShadingFault).unwrap_or(exact)
+    }
+
+    /// The blended faces at a pixel.
+    fn layers(&self, pixel: usize) -> usize {
+        self.reference.hits(pixel).count() - self.reference.visible[pixel].iter().count()
+    }
+
+    /// Adds the terms of the tolerance one by one, the cheapest first, until the pixel is within
+    /// it. Most pixels need only the first two.
+    fn judge_shading(
+        &self,
+        pixel: usize,
+        quad: Option<QuadDifferences>,
+        [expected, actual]: [[f32; 4]; 2],
+        thorough: bool,
+        cache: &mut Cache<'a>,
+    ) -> Outcome {
+        let (reference, layers) = (self.reference, self.layers(pixel));
         let color = Vec4::from(expected).as_dvec4();
         let error = (Vec4::from(actual).as_dvec4() - color).abs();
         let within = |radius: DVec4| error.is_finite() && error.cmple(radius).all();
@@ -134,7 +166,7 @@ impl<'a> Judge<'a> {
         }
 
         reference.restack(pixel, 0.0, &mut cache.0);
-        let terms = Terms::new(self, pixel, color, &cache.0);
+        let terms = Terms::new(self, pixel, quad, color, &cache.0);
         let agrees = if terms.reach > MOST_REACH { Outcome::TooWide } else { Outcome::Agrees };
         allowed += scale_of_rounding(color, layers) * terms.interpolation;
         let (snapping, reads) = terms.snapping();
@@ -154,7 +186,10 @@ impl<'a> Judge<'a> {
 
         allowed += terms.level_of_detail();
         reference.restack(pixel, Interval::UNBOUNDED, &mut cache.1);
-        let arithmetic = terms.arithmetic(&cache.1, &terms.lookups);
+        let mut arithmetic = terms.arithmetic(&cache.1, &terms.lookups);
+        if self.precision.filters_in_half_precision {
+            arithmetic += terms.dim_texels(reads);
+        }
         allowed += arithmetic;
         if thorough {
             allowed += terms.interior_extremes(reads);
@@ -190,6 +225,7 @@ struct Terms<'a, 'b> {
     stack: &'b Stack<'a, f64>,
     lookups: Exact<'a>,
     centre: DVec2,
+    quad: Option<QuadDifferences>,
     color: DVec4,
     /// In pixels: how far the sample may in effect have moved.
     reach: f64,
@@ -200,7 +236,13 @@ struct Terms<'a, 'b> {
 }
 
 impl<'a, 'b> Terms<'a, 'b> {
-    fn new(judge: &Judge<'a>, pixel: usize, color: DVec4, stack: &'b Stack<'a, f64>) -> Self {
+    fn new(
+        judge: &Judge<'a>,
+        pixel: usize,
+        quad: Option<QuadDifferences>,
+        color: DVec4,
+        stack: &'b Stack<'a, f64>,
+    ) -> Self {
         let (reference, screen) = (judge.reference, judge.reference.screen());
         let (centre, lookups) = (screen.pixel_centre(pixel), reference.lookups(pixel));
         let (mut reach, mut level_error, mut interpolation) = (0.0f64, 0.0f64, 0.0);
@@ -210,7 +252,7 @@ impl<'a, 'b> Terms<'a, 'b> {
             level_error = level_error.max(bound.level_error(&face.face, centre, inverse_depth));
             interpolation += bound.perspective_error(&face.face, inverse_depth);
         }
-        Self { reference, stack, lookups, centre, color, reach, level_error, interpolation }
+        Self { reference, stack, lookups, centre, quad, color, reach, level_error, interpolation }
     }
 
     fn with_error(&self, sampler_error: SamplerError) -> PerturbedLookups<'a> {
@@ -220,7 +262,7 @@ impl<'a, 'b> Terms<'a, 'b> {
     /// The change in colour when the sample moves by `offset` times its reach.
     fn change(&self, offset: DVec2, lookups: &PerturbedLookups) -> DVec4 {
         let point = |_| self.centre + offset * self.reach;
-        DVec4::from(self.reference.color(self.stack, point, 0.0, lookups)) - self.color
+        DVec4::from(self.reference.color(self.stack, point, self.quad, 0.0, lookups)) - self.color
     }
 
     /// The change in colour when one texture read errs.
@@ -236,7 +278,8 @@ impl<'a, 'b> Terms<'a, 'b> {
                 let point = |layer| {
                     self.centre + if layer == moved { corner * self.reach } else { DVec2::ZERO }
                 };
-                DVec4::from(self.reference.color(self.stack, point, 0.0, &exact)) - self.color
+                DVec4::from(self.reference.color(self.stack, point, self.quad, 0.0, &exact))
+                    - self.color
             }))
         };
         let sum = (0..layers).map(of_layer).sum();
@@ -246,6 +289,12 @@ impl<'a, 'b> Terms<'a, 'b> {
     /// A hardware sampler's error in one read.
     fn sampler(&self, read: usize, errors: [SamplerError; 4]) -> DVec4 {
         largest(errors.map(|error| self.change_of_read(read, error)))
+    }
+
+    /// The texels that an adapter which filters only halves cannot hold.
+    fn dim_texels(&self, reads: usize) -> DVec4 {
+        let error = SamplerError { drops_dim_texels: true, ..SamplerError::default() };
+        (0..reads).map(|read| self.change_of_read(read, error).abs()).sum()
     }
 
     /// The rounding of the derivatives that a level of detail comes from.
@@ -258,7 +307,8 @@ impl<'a, 'b> Terms<'a, 'b> {
 
     /// The rounding of the lighting itself: the width of the whole model run on intervals.
     fn arithmetic(&self, stack: &Stack<Interval>, lookups: &Exact) -> DVec4 {
-        let bounds = self.reference.color(stack, |_| self.centre, Interval::UNBOUNDED, lookups);
+        let bounds =
+            self.reference.color(stack, |_| self.centre, self.quad, Interval::UNBOUNDED, lookups);
         DVec4::from(bounds.map(|interval| interval.high() - interval.low()))
     }
 

@@ -4,9 +4,12 @@
 pub struct RasterPrecision {
     /// How finely it snaps vertices.
     pub subpixel_bits: u32,
-    /// Whether it may be a mip level and a sixteenth of a texel off.
+    /// Whether it takes derivatives within 2×2 quads, and may then be a mip level and a sixteenth of
+    /// a texel off.
     pub has_hardware_sampler: bool,
     pub blends_in_half_precision: bool,
+    /// Whether it drops the texels that are more than 2^30 times dimmer than a texture's brightest.
+    pub filters_in_half_precision: bool,
     /// The brightest colour that it may drop as too faint to compute.
     pub faintest: f64,
 }

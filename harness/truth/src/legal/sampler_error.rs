@@ -4,6 +4,7 @@
 use std::cell::Cell;
 
 use glam::DVec2;
+use lighting_core::num::HALF_RANGE;
 use lighting_core::pipeline::model::{Lookups, ShadingContext};
 use lighting_core::pipeline::sampling;
 use lighting_core::scene::Map;
@@ -23,6 +24,8 @@ pub struct SamplerError {
     pub to_integer_level: bool,
     /// The offset of the coordinates, from −1 to 1, in units of [`TEXEL_FRACTION_ERROR`].
     pub shift: DVec2,
+    /// Whether the texels that half precision cannot hold are black.
+    pub drops_dim_texels: bool,
 }
 
 impl SamplerError {
@@ -35,11 +38,11 @@ impl SamplerError {
     pub const SHIFTS: [Self; 4] = [Self::shift(0), Self::shift(1), Self::shift(2), Self::shift(3)];
 
     const fn level(level: f64, to_integer_level: bool) -> Self {
-        Self { level, to_integer_level, shift: DVec2::ZERO }
+        Self { level, to_integer_level, shift: DVec2::ZERO, drops_dim_texels: false }
     }
 
     const fn shift(corner: usize) -> Self {
-        Self { level: 0.0, to_integer_level: false, shift: CORNERS[corner] }
+        Self { shift: CORNERS[corner], ..Self::level(0.0, false) }
     }
 
     fn sample(self, map: &Map, uv: [f64; 2], level: f64) -> [f64; 4] {
@@ -52,7 +55,12 @@ impl SamplerError {
         let coarsest = if map.sampler.mip.is_some() { level.ceil() as usize } else { 0 };
         let [width, height, _] = levels[coarsest.min(levels.len() - 1)].map(f64::from);
         let uv = DVec2::from(uv) + self.shift * TEXEL_FRACTION_ERROR / DVec2::new(width, height);
-        sampling::sample(map, uv.to_array(), level)
+        let mut color = sampling::sample(map, uv.to_array(), level);
+        if let (true, Some(scale)) = (self.drops_dim_texels, map.texture.half_scale()) {
+            let floor = f64::from(scale * HALF_RANGE[0]);
+            color[..3].iter_mut().for_each(|channel| *channel = (*channel - floor).max(0.0));
+        }
+        color
     }
 }
 

@@ -41,9 +41,7 @@ impl Matte {
             *real = white;
         }
         bare.lights = scene.lights.clone();
-        bare.lights
-            .iter_mut()
-            .for_each(|light| (light.ambient, light.shadow) = (DVec3::ZERO, true));
+        bare.lights.iter_mut().for_each(|light| light.ambient = DVec3::ZERO);
         bare.technique.spot = scene.technique.spot;
         if scene.technique.normal_mapping != NormalMapping::None {
             bare.technique.normal_mapping = NormalMapping::World;
@@ -65,7 +63,7 @@ impl Matte {
         })
     }
 
-    /// The light that arrives directly from the scene's lights, with shadow rays.
+    /// The light that arrives directly from the scene's lights. Those with `shadow` get a ray.
     pub fn direct(&self, world: &World, point: &Point, sight: &Sight) -> DVec3 {
         let passed = |light: &Light| {
             f64::from(world.shadow_ray(point, light).is_some_and(|ray| !world.is_blocked(&ray)))

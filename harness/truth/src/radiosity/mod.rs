@@ -25,6 +25,7 @@ use serde_json::json;
 use super::geometry::Triangle;
 use super::sampling::{frame, lattice, stream};
 use super::shader::Sight;
+use super::sunlight::SplitSky;
 use super::world::{Point, World};
 use super::{ProgressMode, sky};
 
@@ -40,6 +41,7 @@ pub struct Solution {
     matte: Matte,
     patches: Patches,
     lamps: Lamps,
+    sky: SplitSky,
     /// One hemicube for all nodes, so that neighbours have the same error and show no noise.
     cells: Vec<Cell>,
     emission: Vec<DVec3>,
@@ -59,8 +61,21 @@ struct Gathered {
 }
 
 impl Solution {
+    /// Solves the scene with every light casting shadows.
     pub fn new(scene: &Scene, progress: &ProgressMode) -> Result<Self> {
         scene.validate()?;
+        let mut scene = scene.clone();
+        scene.lights.iter_mut().for_each(|light| light.shadow = true);
+        Self::of_valid(&scene, progress)
+    }
+
+    /// Casts shadows only from the lights that have `shadow`, as a rasteriser has maps for those.
+    pub fn in_place_of_shadow_maps(scene: &Scene, progress: &ProgressMode) -> Result<Self> {
+        scene.validate()?;
+        Self::of_valid(scene, progress)
+    }
+
+    fn of_valid(scene: &Scene, progress: &ProgressMode) -> Result<Self> {
         patches::check_faces(scene.triangle_count())?;
         let triangles = Triangle::all(scene);
         let patches = Patches::new(scene, &triangles)?;
@@ -70,6 +85,7 @@ impl Solution {
         let mut this = Self {
             lamps: Lamps::new(&world, &matte, &patches),
             cells: hemicube::cells(settings.hemicube, &mut random),
+            sky: SplitSky::new(scene, settings.lamp_samples),
             emission: Vec::new(),
             reflected: Vec::new(),
             residual: 0.0,
@@ -93,7 +109,7 @@ impl Solution {
         let direct = this.each(progress, "radiosity: direct light", |patch| {
             let centre = has_sky.then(|| this.patches.point(&this.world, patch, DVec2::splat(0.5)));
             let sky = centre.map_or(DVec3::ZERO, |centre| this.gather(&centre, &sweep).light);
-            sky + this.mean(patch, |point| matte.direct(world, point, &sharp))
+            sky + this.mean(patch, |point| this.first_light(point, &sharp))
         });
 
         let area = |patch: usize| this.patches.all[patch].area;
@@ -185,7 +201,7 @@ impl Solution {
     /// All the light that arrives at the part of a patch that can be seen.
     fn arriving(&self, patch: usize, cells: &[Cell]) -> DVec3 {
         let (world, exposed) = (&self.world, self.exposed(patch));
-        let direct = exposed.iter().map(|point| self.matte.direct(world, point, &Sight::default()));
+        let direct = exposed.iter().map(|point| self.first_light(point, &Sight::default()));
         let centre = self.patches.point(world, patch, DVec2::splat(0.5));
         let point = if world.is_buried(&centre) { &exposed[0] } else { &centre };
         direct.sum::<DVec3>() / exposed.len() as f64
@@ -205,8 +221,8 @@ impl Solution {
             }
             total += cell.form_factor;
             let Some(hit) = self.world.first_solid(point.position, direction) else {
-                light +=
-                    sky::light(&self.world.scene, direction).unwrap_or_default() * cell.form_factor;
+                light += self.sky.smooth(&self.world.scene, direction).unwrap_or_default()
+                    * cell.form_factor;
                 continue;
             };
             let Some(patch) = self.patches.at(&hit) else {
@@ -224,9 +240,14 @@ impl Solution {
         Gathered { light: light / total, backs: backs / total }
     }
 
-    /// The light that comes straight from the lights and lamps, whose shadows need no patches.
+    /// The light that comes straight from the lights, the sun and the lamps, whose shadows need no patches.
     fn direct(&self, Query { point, sight, .. }: &Query) -> DVec3 {
-        self.matte.direct(&self.world, point, sight) + self.lamps.light(&self.world, point)
+        self.first_light(point, sight) + self.lamps.light(&self.world, point)
+    }
+
+    /// The light that no hemicube can see: from the scene's lights, and from the sky's sun.
+    fn first_light(&self, point: &Point, sight: &Sight) -> DVec3 {
+        self.matte.direct(&self.world, point, sight) + self.sky.sunlight(&self.world, point)
     }
 
     /// The form factor from one object to another, by the hemicubes that the solver shoots through.

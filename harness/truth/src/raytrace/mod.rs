@@ -23,6 +23,12 @@ use crate::reference::{self};
 
 /// A ray with less weight in its pixel is not traced.
 const LEAST_WEIGHT: f64 = 1e-6;
+
+/// A ray with less weight no longer splits in two, once it is [`SPLITTING_DEPTH`] deep.
+const SPLITTING_WEIGHT: f64 = 1.0 / 256.0;
+
+/// Up to this depth a tree is small, and is traced in full. It is the default `raytrace.depth`.
+const SPLITTING_DEPTH: u32 = 6;
 /// Rows are traced together, a column at a time, so that neighbouring rays share the cache.
 const BAND_ROWS: usize = 8;
 
@@ -69,7 +75,7 @@ impl Tracer {
         if technique.outline != OutlineKind::Normal {
             technique.outline = OutlineKind::None;
         }
-        if technique.shadow_rays {
+        if technique.shadow_rays && scene.lights.iter().any(|light| light.shadow) {
             technique.clamp = Clamp::None;
             let changes = scene.objects.iter_mut().flat_map(|object| &mut object.techniques);
             changes.for_each(|lod| lod.changes.retain(|(key, _)| key != "clamp"));
@@ -181,8 +187,19 @@ impl Tracer {
         // Fog and blending dim the reflected and refracted light as they dim the surface.
         let Some((normal, kept)) = onward else { return color };
         let ratio = if hit.back { material.ior } else { 1.0 / material.ior };
-        for (weight, ratio) in [(material.reflectivity, None), (material.transmission, Some(ratio))]
-        {
+        let mut weights = [material.reflectivity, material.transmission];
+        let is_faint = branch.depth >= SPLITTING_DEPTH && branch.weight * kept < SPLITTING_WEIGHT;
+        if optics::is_totally_reflected(
+            differential.ray.direction,
+            normal,
+            point.face_normal,
+            ratio,
+        ) {
+            weights = [weights[0] + weights[1], 0.0];
+        } else if is_faint {
+            weights = self.one_of(weights, &point);
+        }
+        for (weight, ratio) in weights.into_iter().zip([None, Some(ratio)]) {
             let next = Branch { depth: branch.depth + 1, weight: branch.weight * weight * kept };
             if next.weight >= LEAST_WEIGHT && next.depth <= scene.raytrace.depth {
                 let onward = self.scattered(differential, &point, normal, sight.footprint, ratio);
@@ -190,6 +207,16 @@ impl Tracer {
             }
         }
         color
+    }
+
+    /// Russian roulette: gives both rays' weight to one, chosen in proportion to its own. Faint rays
+    /// are so many that dropping them all would darken the pixel; this keeps its expected value.
+    fn one_of(&self, [reflected, refracted]: [f64; 2], point: &Point) -> [f64; 2] {
+        let [x, y, z] = point.position.to_array().map(f64::to_bits);
+        let item = x ^ y.rotate_left(21) ^ z.rotate_left(42);
+        let sum = reflected + refracted;
+        let reflects = stream(self.world.scene.raytrace.seed, item).f64() * sum < reflected;
+        if reflects { [sum, 0.0] } else { [0.0, sum] }
     }
 
     /// The reflected ray or, given a ratio of indices, the refracted one, with its differentials.

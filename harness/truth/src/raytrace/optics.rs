@@ -10,10 +10,24 @@ fn refracted(direction: DVec3, normal: DVec3, ratio: f64) -> Option<DVec3> {
     (squared >= 0.0).then(|| direction * ratio + normal * (ratio * cosine - squared.sqrt()))
 }
 
+/// Whether a ray lies beyond the critical angle.
+pub fn is_totally_reflected(
+    direction: DVec3,
+    normal: DVec3,
+    face_normal: DVec3,
+    ratio: f64,
+) -> bool {
+    refracted(direction, facing(direction, normal, face_normal), ratio).is_none()
+}
+
+fn facing(direction: DVec3, normal: DVec3, face_normal: DVec3) -> DVec3 {
+    if direction.dot(normal) < 0.0 { normal } else { face_normal }
+}
+
 /// The direction refracted by `ratio`. It is reflected if there is no ratio, or on total internal
 /// reflection.
 pub fn scattered(direction: DVec3, normal: DVec3, face_normal: DVec3, ratio: Option<f64>) -> DVec3 {
-    let normal = if direction.dot(normal) < 0.0 { normal } else { face_normal };
+    let normal = facing(direction, normal, face_normal);
     let (onward, side) = match ratio.and_then(|ratio| refracted(direction, normal, ratio)) {
         Some(through) => (through, -face_normal),
         None => (direction.reflect(normal), face_normal),

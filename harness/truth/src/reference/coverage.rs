@@ -28,6 +28,14 @@ pub struct Face {
     unnormalized: [DVec3; 3],
 }
 
+/// One way for a GPU to find derivatives: by differences within the pixel's 2×2 quad. Near a
+/// surface's horizon they are far from the true derivatives, and so is the mip level.
+#[derive(Clone, Copy)]
+pub struct QuadDifferences {
+    /// For across and for down, the offset from the pixel to the first of the two that are subtracted.
+    starts: [DVec2; 2],
+}
+
 /// One view of a frame: the camera's, or a light's.
 #[derive(Clone, Copy)]
 pub struct Screen<'a> {
@@ -48,6 +56,15 @@ impl<'a> Screen<'a> {
     pub fn pixel_centre(self, pixel: usize) -> DVec2 {
         let width = self.view.width as usize;
         DVec2::new((pixel % width) as f64, (pixel / width) as f64) + 0.5 - self.size() / 2.0
+    }
+
+    /// The APIs let a pixel take either row of its quad, and either column.
+    pub fn quad_differences(self, pixel: usize) -> [QuadDifferences; 4] {
+        let width = self.view.width as usize;
+        let corner = -DVec2::new((pixel % width % 2) as f64, (pixel / width % 2) as f64);
+        [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]].map(|[row, column]| QuadDifferences {
+            starts: [corner + DVec2::Y * row, corner + DVec2::X * column],
+        })
     }
 
     pub fn draw(self, id: FaceId) -> &'a Draw {
@@ -140,6 +157,14 @@ impl Face {
     /// A point exactly on an edge belongs to the triangle whose top or left edge that is.
     fn covers(&self, point: DVec3) -> bool {
         self.edges.iter().all(|edge| (edge.dot(point), edge.x, edge.y) > (0.0, 0.0, 0.0))
+    }
+
+    /// The differences of the barycentrics across and down the screen.
+    pub fn differences(&self, point: DVec2, quad: QuadDifferences) -> [DVec3; 2] {
+        [0, 1].map(|axis| {
+            let start = point + quad.starts[axis];
+            self.barycentrics(start + DVec2::AXES[axis]).0 - self.barycentrics(start).0
+        })
     }
 
     /// The perspective-correct barycentrics, and their derivatives across and down the screen.

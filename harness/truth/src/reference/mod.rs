@@ -5,7 +5,7 @@ pub mod shaded;
 
 use std::collections::HashMap;
 
-use coverage::{FaceId, Screen};
+use coverage::{FaceId, QuadDifferences, Screen};
 use glam::DVec2;
 use lighting_core::Real;
 use lighting_core::composite::over;
@@ -136,12 +136,13 @@ impl<'a> Reference<'a> {
         &self,
         stack: &Stack<R>,
         point: impl Fn(usize) -> DVec2,
+        quad: Option<QuadDifferences>,
         like: R,
         lookups: &impl Lookups<R>,
     ) -> [R; 4] {
         let background = self.scene.background.extend(0.0).to_array().map(|part| like.lit(part));
         stack.0.iter().enumerate().fold(background, |behind, (layer, face)| {
-            let color = face.context.fragment(&face.at(point(layer)), lookups);
+            let color = face.context.fragment(&face.at(point(layer), quad), lookups);
             if face.context.draw.blend == Blend::Over { over(color, behind) } else { color }
         })
     }
@@ -150,7 +151,8 @@ impl<'a> Reference<'a> {
         let shade = |stack: &mut _, pixel| {
             self.restack(pixel, 0.0, stack);
             let point = self.screen().pixel_centre(pixel);
-            self.color(stack, |_| point, 0.0, &self.lookups(pixel)).map(|channel| channel as f32)
+            self.color(stack, |_| point, None, 0.0, &self.lookups(pixel))
+                .map(|channel| channel as f32)
         };
         let pixels =
             (0..self.visible.len()).into_par_iter().map_init(Stack::default, shade).collect();

@@ -9,7 +9,7 @@ use lighting_core::pipeline::model::{
 use lighting_core::scene::Scene;
 use lighting_core::vector::Vector;
 
-use super::coverage::{Face, Screen};
+use super::coverage::{Face, QuadDifferences, Screen};
 
 /// One face with its vertices lit, in any number type.
 pub struct ShadedFace<'a, R> {
@@ -31,16 +31,18 @@ impl<'a, R: Real> ShadedFace<'a, R> {
     }
 
     /// What the pixel stage gets at a point of the screen, which may lie outside the face.
-    pub fn at(&self, point: DVec2) -> Varyings<R> {
+    /// Without a `quad`, its derivatives are exact.
+    pub fn at(&self, point: DVec2, quad: Option<QuadDifferences>) -> Varyings<R> {
         let lift = |values: glam::DVec3| Vector::lit(self.like, values).0;
-        let (barycentrics, derivatives) = self.face.barycentrics(point);
+        let (barycentrics, exact) = self.face.barycentrics(point);
+        let derivatives = quad.map_or(exact, |quad| self.face.differences(point, quad));
         Varyings::interpolate(&self.vertices, lift(barycentrics), derivatives.map(lift))
     }
 
     /// Whether a cutout has any surface at the point.
     pub fn is_solid(&self, point: DVec2, lookups: &impl Lookups<R>) -> R::Mask {
         let cutoff = self.like.lit(self.context.variant.material.alpha_cutoff);
-        self.context.alpha(&self.at(point), lookups).ge(cutoff)
+        self.context.alpha(&self.at(point, None), lookups).ge(cutoff)
     }
 }
 

@@ -1,6 +1,8 @@
 //! The ground truth against answers that are known in closed form, as one test program.
 
 mod bake;
+mod differences;
 mod radiosity;
 mod raytrace;
+mod sun;
 mod support;

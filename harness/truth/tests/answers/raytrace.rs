@@ -209,3 +209,22 @@ fn supersampling_measures_coverage_and_repeats_with_its_seed() {
     };
     assert!(seeded(1) == seeded(1) && seeded(1) != seeded(2));
 }
+
+#[test]
+fn nested_glass_takes_few_rays_and_loses_no_light() {
+    // Every surface glows and passes on all of its light, so each step of depth adds 1 while the
+    // ray is within the outermost box, which is a mirror.
+    let mut settings = "image.width=4 image.height=3 raytrace.depth=16 materials.wall.emissive=1,1,1 \
+        materials.wall.reflectivity=1 materials.wall.double_sided=true objects.0.shape=box objects.0.scale=9 \
+        materials.glass.emissive=1,1,1 materials.glass.reflectivity=0.5 materials.glass.transmission=0.5".to_owned();
+    for index in 1..=8 {
+        let scale = 0.8 + 0.2 * f64::from(index);
+        settings += &format!(
+            " objects.{index}.shape=box objects.{index}.material=glass objects.{index}.scale={scale}"
+        );
+    }
+    let Traced { image, rays } = trace(&scene(WALL, &settings));
+    image.pixels.iter().for_each(|pixel| assert_abs_diff_eq!(pixel[0], 17.0, epsilon = 1e-4));
+    // The full tree has up to 131,071 rays a pixel.
+    assert!(rays < 12 * 5000, "{rays}");
+}

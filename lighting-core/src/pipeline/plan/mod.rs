@@ -1,6 +1,7 @@
 //! The plan: everything that is worked out once when a scene is loaded, and that no frame changes.
 //! It holds a shader variant for each material and pass, with their tables and derived maps.
 
+mod clearance;
 mod derived;
 mod fog;
 mod params;
@@ -9,6 +10,8 @@ mod variant;
 
 use std::collections::{HashMap, HashSet};
 
+pub use clearance::clearance;
+use derived::Derived;
 pub use derived::{integrated, panorama_direction};
 pub use fog::PreparedFog;
 pub use params::MaterialParams;
@@ -42,6 +45,9 @@ pub struct Plan {
     pub fog_table: Option<Table>,
     /// Each material whose lobe was factored, with the error of the fit.
     pub fit_errors: Vec<(String, f64)>,
+    /// The clearance of each light, for a shadow map with a near plane; otherwise 0.
+    pub clearances: Vec<f64>,
+    _derived: Derived,
 }
 
 impl Plan {
@@ -59,14 +65,20 @@ impl Plan {
             (!light.has_visibility(), light.kind as u8, extras)
         });
         scene.lights = light_order.iter().map(|&index| scene.lights[index].clone()).collect();
-        let first_shell = scene.objects.len();
+        let clearance_of =
+            |light: &Light| match light.shadow && light.kind != LightKind::Directional {
+                true => clearance(&scene, light.position),
+                false => 0.0,
+            };
+        let clearances = scene.lights.iter().map(clearance_of).collect();
+        let (first_shell, mut derived) = (scene.objects.len(), Derived::default());
         match scene.technique.outline {
-            OutlineKind::Shell => derived::add_shells(&mut scene),
+            OutlineKind::Shell => derived.add_shells(&mut scene),
             OutlineKind::None | OutlineKind::Normal | OutlineKind::Image => {}
         }
 
-        let (environment, irradiance) = derived::environment_maps(&scene);
-        let mut shared = Shared { environment, irradiance, ..Shared::default() };
+        let (environment, irradiance) = derived.environment_maps(&scene);
+        let mut shared = Shared { environment, irradiance, derived, ..Shared::default() };
         let (mut variants, mut made) = (Vec::new(), HashMap::new());
         let variants_of = |object: &crate::scene::Object| {
             let (mesh, technique) = (&scene.meshes[object.mesh], scene.technique_of(object));
@@ -106,6 +118,8 @@ impl Plan {
             variants_of_object,
             fog_table,
             fit_errors,
+            clearances,
+            _derived: shared.derived,
         }
     }
 

@@ -1,9 +1,10 @@
 //! The tables and derived maps that several shader variants share, so that each is made once.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::MaterialParams;
+use super::derived::Derived;
 use crate::pipeline::exhaustive::Lobe;
 use crate::pipeline::factored;
 use crate::pipeline::table::Table;
@@ -16,9 +17,10 @@ pub struct Shared {
     pub irradiance: Option<Map>,
     /// Keyed by the technique and the bits of the shininess.
     pub tables: HashMap<(Technique, u64), (Arc<Table>, Option<f64>)>,
-    /// Keyed by the material's index.
-    pub derived_normals: HashMap<usize, Map>,
+    pub derived: Derived,
     pub fit_errors: Vec<(String, f64)>,
+    /// The names and the bits of those errors, so that each is listed once.
+    pub reported: HashSet<(String, u64)>,
 }
 
 impl Shared {
@@ -47,8 +49,11 @@ impl Shared {
         };
         let (table, error) =
             self.tables.entry((*technique, params.shininess.to_bits())).or_insert_with(make);
-        let reported = error.map(|error| (name.to_owned(), error));
-        self.fit_errors.extend(reported.filter(|entry| !self.fit_errors.contains(entry)));
+        if let Some(error) = *error
+            && self.reported.insert((name.into(), error.to_bits()))
+        {
+            self.fit_errors.push((name.into(), error));
+        }
         Some(table.clone())
     }
 }

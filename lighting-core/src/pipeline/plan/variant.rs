@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
+use super::MaterialParams;
 use super::shared::Shared;
-use super::{MaterialParams, derived};
 use crate::pipeline::exhaustive::{self, Lobe};
 use crate::pipeline::table::Table;
 use crate::scene::{Hemisphere, Map, Maps, Material, Object, Scene};
@@ -102,7 +102,8 @@ pub struct ShaderVariant {
     pub pass: Pass,
     pub rate: Rate,
     pub reflection: Reflection,
-    /// The material, without the maps that this pass does not use.
+    /// The material, without the maps that this pass does not use. Its `alpha_cutoff` is the
+    /// [threshold](Material::alpha_threshold) that alpha is tested against.
     pub material: Material,
     pub params: MaterialParams,
     /// The range of the plan's lights that this pass evaluates.
@@ -150,7 +151,7 @@ impl ShaderVariant {
         };
         let lobe = Lobe::of(&technique);
         let mut params = MaterialParams::new(given, lobe);
-        let material = used_part(given, object.material, &technique, pass, shared);
+        let material = used_part(given, &technique, pass, shared);
         let ambient = match (&scene.hemisphere, &shared.irradiance) {
             _ if !is_lit => Ambient::Constant(DVec3::ONE),
             _ if matches!(pass, Pass::Light(_)) => Ambient::Constant(DVec3::ZERO),
@@ -336,13 +337,7 @@ impl ShaderVariant {
 }
 
 /// The material without the maps and terms that this pass or technique leaves out.
-fn used_part(
-    given: &Material,
-    index: usize,
-    technique: &Technique,
-    pass: Pass,
-    shared: &mut Shared,
-) -> Material {
+fn used_part(given: &Material, technique: &Technique, pass: Pass, shared: &mut Shared) -> Material {
     let mut material = given.clone();
     let maps = &mut material.maps;
     if given.unlit || pass == Pass::Depth {
@@ -354,8 +349,7 @@ fn used_part(
         (NormalMapping::Emboss, _) => maps.normal = None,
         (NormalMapping::None, _) => (maps.normal, maps.height) = (None, None),
         (_, Some(height)) if maps.normal.is_none() => {
-            let derive = || derived::normals_from_heights(height, given.bump_height);
-            maps.normal = Some(shared.derived_normals.entry(index).or_insert_with(derive).clone());
+            maps.normal = Some(shared.derived.normals(height, given.bump_height));
             maps.height = None;
         }
         (NormalMapping::World | NormalMapping::Tangent, _) => maps.height = None,
@@ -376,6 +370,7 @@ fn used_part(
             }
         }
     }
+    material.alpha_cutoff = material.alpha_threshold();
     material
 }
 

@@ -4,6 +4,7 @@ use glam::{DAffine3, DVec3};
 
 use crate::Real;
 use crate::formulas::attenuation::{attenuation, range_hard, range_smooth};
+use crate::formulas::specular::power_pow;
 use crate::formulas::spot::*;
 use crate::pipeline::exhaustive::{LightKind, RangeEdge, Spot};
 use crate::scene::{Light, direction_of};
@@ -22,8 +23,9 @@ pub struct PreparedLight {
     /// Constant, linear and quadratic, for distances in the lighting space.
     pub attenuation: DVec3,
     pub range: Option<(RangeEdge, f64)>,
-    pub cos_inner: f64,
-    pub cos_outer: f64,
+    /// The cone's edges, each as 2·(cos − 1). See [`Self::cone`].
+    pub inner_edge: f64,
+    pub outer_edge: f64,
     /// The exponent or the falloff, whichever the cone uses.
     pub cone_power: f64,
 }
@@ -33,6 +35,7 @@ impl PreparedLight {
     pub fn new(light: &Light, spot: Spot, backward: DVec3) -> Self {
         let toward = -direction_of(light.direction);
         let kind = light.kind.into();
+        let edge = |degrees: f64| -(2.0 * (degrees.to_radians() / 2.0).sin()).powi(2);
         let (position, axis) = match kind {
             LightKind::Directional => (toward, (toward + backward).normalize_or_zero()),
             LightKind::Point | LightKind::Spot => (light.position, toward),
@@ -46,8 +49,8 @@ impl PreparedLight {
             ambient: light.ambient,
             attenuation: light.attenuation,
             range: light.range.map(|range| (light.range_edge.into(), range)),
-            cos_inner: light.inner_angle.to_radians().cos(),
-            cos_outer: light.outer_angle.to_radians().cos(),
+            inner_edge: edge(light.inner_angle),
+            outer_edge: edge(light.outer_angle),
             cone_power: if spot == Spot::Exponent { light.exponent } else { light.falloff },
         }
     }
@@ -85,20 +88,24 @@ impl PreparedLight {
     }
 
     /// The factor of a spot light's cone along `-l`.
+    ///
+    /// An `f32` cosine has only a few steps within a narrow cone: 25 at 0.1°. So the ramps get
+    /// `−|l − axis|²`, which is 2·(cos − 1) at full precision. Shifting and scaling all three of a
+    /// ramp's cosines does not change it.
     #[inline(always)]
     pub fn cone<R: Real>(&self, spot: Spot, l: Vector<R>) -> R {
-        let cosine = l.dot(Vector::lit(l.0[0], self.axis));
-        let (inner, outer) = (cosine.lit(self.cos_inner), cosine.lit(self.cos_outer));
+        let (like, axis) = (l.0[0], Vector::lit(l.0[0], self.axis));
+        let (at, power) = (-(l - axis).dot(l - axis), like.lit(self.cone_power));
+        let (inner, outer) = (like.lit(self.inner_edge), like.lit(self.outer_edge));
         match spot {
-            Spot::Exponent => spot_exponent(cosine, outer, cosine.lit(self.cone_power)),
-            // Tested here in f64, because intervals around two equal cosines do not compare as
-            // equal.
-            _ if self.cos_inner <= self.cos_outer => spot_hard(cosine, outer),
-            Spot::Smoothstep => spot_smoothstep(cosine, inner, outer),
-            Spot::Linear => spot_linear(cosine, inner, outer),
-            Spot::Hard => spot_hard(cosine, outer),
-            Spot::Squared => spot_squared(cosine, inner, outer),
-            Spot::Falloff => spot_falloff(cosine, inner, outer, cosine.lit(self.cone_power)),
+            Spot::Exponent => spot_hard(at, outer) * power_pow(l.dot(axis), power),
+            // Tested here in f64, because intervals around two equal edges do not compare as equal.
+            _ if self.inner_edge <= self.outer_edge => spot_hard(at, outer),
+            Spot::Smoothstep => spot_smoothstep(at, inner, outer),
+            Spot::Linear => spot_linear(at, inner, outer),
+            Spot::Hard => spot_hard(at, outer),
+            Spot::Squared => spot_squared(at, inner, outer),
+            Spot::Falloff => spot_falloff(at, inner, outer, power),
         }
     }
 }

@@ -18,9 +18,8 @@ use crate::vector::Vector;
 
 /// The margin of texels around the light's cone, which the filter may read.
 const BORDER: f64 = 3.0;
-/// The least near plane, as a fraction of the far one, for a light that is inside some object's
-/// box.
-const NEAREST: f64 = 1e-4;
+/// The least near plane, as a fraction of the far one.
+const NEAREST: f64 = 1e-9;
 
 #[derive(Clone, Debug)]
 pub struct LightVisibility {
@@ -60,18 +59,11 @@ fn seen_from(scene: &Scene, light: &Light, turn: DMat3) -> DAffine3 {
     DAffine3::from_mat3(turn) * DAffine3::from_translation(scene.camera.position - light.position)
 }
 
-/// The distance to the nearest object's box; a quarter of it is less than any depth in a map. The
-/// near plane goes that far out because GL shifts depths about, which costs small ones their digits.
-fn clearance(scene: &Scene, light: &Light) -> f64 {
-    let distance = |object| scene.distance_to(object, light.position);
-    scene.objects.iter().map(distance).fold(f64::MAX, f64::min)
-}
-
 impl LightVisibility {
     pub(super) fn all(plan: &Plan) -> Vec<Self> {
         let (scene, mut first_layer) = (&plan.scene, 0);
-        let visibility = |light: &Light| {
-            let shadow = light.shadow.then(|| ShadowMap::new(plan, light, first_layer));
+        let visibility = |(light, &clearance): (&Light, &f64)| {
+            let shadow = light.shadow.then(|| ShadowMap::new(scene, light, clearance, first_layer));
             first_layer += light.shadow_maps();
             let to_picture = light.projector.as_ref().map(|map| {
                 let [width, height] = map.texture.size().map(f64::from);
@@ -82,13 +74,14 @@ impl LightVisibility {
             });
             Self { shadow, to_picture }
         };
-        scene.lights.iter().take_while(|light| light.has_visibility()).map(visibility).collect()
+        let lights = scene.lights.iter().take_while(|light| light.has_visibility());
+        lights.zip(&plan.clearances).map(visibility).collect()
     }
 }
 
 impl ShadowMap {
-    fn new(plan: &Plan, light: &Light, first_layer: usize) -> Self {
-        let (scene, layers) = (&plan.scene, light.shadow_maps());
+    fn new(scene: &Scene, light: &Light, clearance: f64, first_layer: usize) -> Self {
+        let layers = light.shadow_maps();
         let size = scene.technique.shadow_size;
         let half_side = f64::from(size) / 2.0 - BORDER;
         let turn = if layers == 6 { DMat3::IDENTITY } else { frame(light.direction) };
@@ -106,7 +99,9 @@ impl ShadowMap {
             to_view,
             scale: half_side / half_angle.to_radians().tan(),
             orthographic: None,
-            near: (clearance(scene, light) / 4.0).clamp(far * NEAREST, far / 2.0),
+            // Every depth in a map is more than a quarter of its distance. The plane goes no nearer
+            // than it must, because GL's depths lose precision in proportion to depth / near.
+            near: (clearance / 4.0).clamp(far * NEAREST, far / 2.0),
             far,
             size,
             first_layer,
