@@ -7,6 +7,8 @@
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
 
 mod fault;
+#[doc(hidden)]
+pub mod front;
 mod glsl;
 mod module;
 mod response;
