@@ -6,6 +6,8 @@
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
 
+#[doc(hidden)]
+pub mod eval;
 mod fault;
 #[doc(hidden)]
 pub mod front;
