@@ -30,6 +30,16 @@ impl Skip {
     pub(crate) fn new(message: impl fmt::Display, location: Option<Location>) -> Self {
         Self { message: message.to_string(), location }
     }
+
+    pub(crate) fn undeclared(name: &str, location: Option<Location>) -> Self {
+        let advice =
+            "give its folder with -I, its value with -D, or its declaration with --prelude";
+        Self::new(format!("`{name}` is not declared in any file in view; {advice}"), location)
+    }
+
+    pub(crate) fn switched_off() -> Self {
+        Self::new("the conditions around it do not hold; choose its branch with -D", None)
+    }
 }
 
 impl fmt::Display for Skip {
@@ -72,6 +82,8 @@ pub struct Program {
     pub parameters: Vec<Parameter>,
     /// What had to be defined to compile it, beyond the settings, as `NAME` or `NAME=VALUE`.
     pub assumed: Vec<String>,
+    /// The files from which it took symbols that its own file neither declares nor includes.
+    pub borrowed: Vec<std::path::PathBuf>,
     pub(crate) map: SourceMap,
     pub(crate) half: HalfDeclarations,
 }

@@ -1,0 +1,182 @@
+//! Lets one compiler read every dialect. All GLSL is compiled as Vulkan's 4.60, which keeps
+//! `mediump`; Cg is compiled as HLSL. Only names are changed, never arithmetic.
+
+use std::borrow::Cow;
+
+use super::compiler::{Stage, Syntax};
+use super::outline::Outline;
+use crate::front::conditions::Defines;
+use crate::front::source::Language;
+use crate::front::tokens::{Token, text_at, tokenize};
+
+/// Ends a name of the user's that is a keyword in GLSL 4.60.
+pub const SUFFIX: &str = "_lightlab";
+
+/// What a shader may use without declaring it, in Shadertoy or in an older GLSL.
+const IMPLIED: [(&str, &str); 12] = [
+    ("gl_FragColor", "vec4 FragColor_lightlab;"),
+    ("gl_FragData", "vec4 FragData_lightlab[8];"),
+    ("iResolution", "uniform vec3 iResolution;"),
+    ("iTime", "uniform float iTime;"),
+    ("iTimeDelta", "uniform float iTimeDelta;"),
+    ("iFrame", "uniform int iFrame;"),
+    ("iMouse", "uniform vec4 iMouse;"),
+    ("iDate", "uniform vec4 iDate;"),
+    ("iChannel0", "uniform sampler2D iChannel0;"),
+    ("iChannel1", "uniform sampler2D iChannel1;"),
+    ("iChannel2", "uniform sampler2D iChannel2;"),
+    ("iChannel3", "uniform sampler2D iChannel3;"),
+];
+
+/// Built-in functions that engines define for themselves where a platform lacks them.
+const BUILT_IN: &str = "abs acos all any asin atan ceil clamp cos cosh cross degrees determinant \
+    distance dot exp exp2 floor fma fwidth length log log2 max min normalize pow radians reflect \
+    refract round sign sin sinh smoothstep sqrt step tan tanh transpose trunc isnan isinf main \
+    float int uint bool const in out uniform define";
+const GLSL_ONLY: &str = "inverse inversesqrt mix mod fract texture textureLod texelFetch texture2D \
+    textureCube texture2DLodEXT textureCubeLodEXT varying attribute highp mediump lowp vec2 vec3 \
+    vec4 mat2 mat3 mat4 gl_FragColor";
+const HLSL_ONLY: &str =
+    "saturate lerp frac rcp rsqrt mul mad half half2 half3 half4 float2 float3 float4";
+
+pub fn is_built_in(name: &str, language: Language) -> bool {
+    let own = if language == Language::Hlsl { HLSL_ONLY } else { GLSL_ONLY };
+    BUILT_IN.split(' ').chain(own.split(' ')).any(|word| word == name)
+}
+
+pub fn implied_declaration(name: &str) -> Option<&'static str> {
+    IMPLIED.iter().find(|(implied, _)| *implied == name).map(|(_, declaration)| *declaration)
+}
+
+/// The number after `#version`, and whether it is one of OpenGL ES.
+pub fn version(outline: &Outline) -> Option<(u32, bool)> {
+    let rest = outline.directives("version").next()?;
+    let number = rest.split_whitespace().next()?.parse().ok()?;
+    Some((number, number == 100 || rest.ends_with("es")))
+}
+
+/// What goes before a file, for the preprocessor.
+pub fn macros(outline: &Outline, defines: &Defines) -> String {
+    let mut text = String::new();
+    if outline.unit.language == Language::Glsl {
+        // Without a `#version`, a file that asks after ES is WebGL's.
+        let is_webgl = outline.unit.code.contains("GL_ES");
+        let (number, is_es) =
+            version(outline).unwrap_or((if is_webgl { 100 } else { 330 }, is_webgl));
+        text += "#version 460\n#extension GL_GOOGLE_include_directive : enable\n#undef VULKAN\n";
+        text += &format!("#define LL_VERSION_ {number}\n");
+        text += if is_es { "#define LL_ES 1\n" } else { "" };
+    }
+    text.extend(defines.iter().map(|(name, value)| format!("#define {name} {value}\n")));
+    text
+}
+
+/// The file's text, without the directives that would stop or mislead the preprocessor.
+pub fn for_preprocessor(outline: &Outline) -> String {
+    let mut text = outline.unit.code.replace('\u{feff}', "   ");
+    for token in &outline.directives {
+        let is_dropped = |(name, _)| {
+            ["version", "extension", "error", "warning", "pragma", "line"].contains(&name)
+        };
+        let with = match token.directive().is_some_and(is_dropped) {
+            true => token.text.bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect(),
+            // The compiler owns these two names.
+            false => token.text.replace("GL_ES", "LL_ES").replace("__VERSION__", "LL_VERSION_"),
+        };
+        text.replace_range(token.range(), &with);
+    }
+    text
+}
+
+/// How to compile a function of this file, which uses these words.
+pub fn syntax(outline: &Outline, uses: impl Fn(&[&str]) -> bool) -> Syntax {
+    let ending = lightlab_common::files::extension(&outline.unit.file.path);
+    match outline.unit.language {
+        Language::Hlsl if uses(&["sampler2D", "sampler3D", "samplerCUBE"]) => Syntax::Cg,
+        Language::Hlsl => Syntax::Hlsl,
+        _ if uses(&["dFdx", "dFdy", "fwidth", "discard", "gl_FragCoord"]) => {
+            Syntax::Glsl(Stage::Fragment)
+        }
+        _ if outline.has_word(&["EmitVertex"]) => Syntax::Glsl(Stage::Geometry),
+        _ if outline.has_word(&["gl_TessCoord"]) => Syntax::Glsl(Stage::TesselationEvaluation),
+        _ if outline.has_word(&["gl_TessLevelOuter"]) => Syntax::Glsl(Stage::TesselationControl),
+        _ if outline.has_word(&["local_size_x", "gl_GlobalInvocationID"]) => {
+            Syntax::Glsl(Stage::Compute)
+        }
+        _ if outline.has_word(&["gl_Position", "attribute"])
+            || uses(&["gl_Position"])
+            || ["vert", "vs"].contains(&&*ending) =>
+        {
+            Syntax::Glsl(Stage::Vertex)
+        }
+        _ => Syntax::Glsl(Stage::Fragment),
+    }
+}
+
+/// The lines before a function and what it uses.
+pub fn header<'a>(syntax: Syntax, extensions: impl Iterator<Item = &'a str>) -> String {
+    let Syntax::Glsl(_) = syntax else { return String::new() };
+    let own = extensions.filter_map(|rest| Some(tokenize(rest, false).first()?.text));
+    let names =
+        own.chain(["GL_EXT_control_flow_attributes", "GL_EXT_samplerless_texture_functions"]);
+    names
+        .fold("#version 460\n".into(), |text, name| text + &format!("#extension {name} : enable\n"))
+}
+
+/// What to write for the token at `at` of a declaration.
+pub fn respelled<'a>(
+    tokens: &[Token<'a>],
+    at: usize,
+    syntax: Syntax,
+    in_function: bool,
+) -> Cow<'a, str> {
+    let word = tokens[at].text;
+    let Syntax::Glsl(stage) = syntax else { return respelled_hlsl(word, in_function) };
+    let is_called = text_at(tokens, at + 1) == "(";
+    let is_name = !is_called && !tokens.get(at + 1).is_some_and(Token::is_word);
+    let later_keywords = "texture sampler sample buffer shared patch filter common partition active \
+        resource precise smooth flat centroid subroutine input output half noperspective";
+    match word {
+        "attribute" => "in".into(),
+        "varying" => if stage == Stage::Vertex { "out" } else { "in" }.into(),
+        "gl_FragColor" | "gl_FragData" => format!("{}{SUFFIX}", &word[3..]).into(),
+        "gl_FragDepthEXT" => "gl_FragDepth".into(),
+        _ if is_name
+            && !in_layout(tokens, at)
+            && later_keywords.split(' ').any(|keyword| keyword == word) =>
+        {
+            format!("{word}{SUFFIX}").into()
+        }
+        _ if is_called => old_texture_function(word).map_or(word.into(), Cow::Owned),
+        _ => word.into(),
+    }
+}
+
+fn in_layout(tokens: &[Token], at: usize) -> bool {
+    tokens[..at]
+        .iter()
+        .rev()
+        .take_while(|token| token.text != ")")
+        .take(16)
+        .any(|token| token.text == "layout")
+}
+
+/// `texture2DLodEXT` is `textureLod`, and so on.
+fn old_texture_function(word: &str) -> Option<String> {
+    let rest = word.strip_prefix("texture")?;
+    let rest = ["1D", "2D", "3D", "Cube"].iter().find_map(|shape| rest.strip_prefix(shape))?;
+    let rest = rest.trim_end_matches("EXT").trim_end_matches("ARB");
+    ["", "Lod", "Proj", "ProjLod", "Grad"].contains(&rest).then(|| format!("texture{rest}"))
+}
+
+/// glslang reads `half` as `float`, and keeps the relaxed precision only of `min16float`.
+fn respelled_hlsl(word: &str, in_function: bool) -> Cow<'_, str> {
+    let shape = word.strip_prefix("half").or_else(|| word.strip_prefix("fixed"));
+    match shape.map(str::as_bytes) {
+        Some([] | [b'1'..=b'4'] | [b'1'..=b'4', b'x', b'1'..=b'4']) => {
+            format!("min16float{}", shape.unwrap_or("")).into()
+        }
+        _ if word == "uniform" && in_function => "".into(),
+        _ => word.into(),
+    }
+}

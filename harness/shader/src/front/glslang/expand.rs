@@ -1,0 +1,210 @@
+//! Runs glslang's preprocessor on one file, and keeps the file and line of each token that comes out.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::compiler::{self, Stage, Syntax};
+use super::dialect;
+use super::files::Files;
+use super::items::{self, Item};
+use super::outline::Outline;
+use crate::front::conditions::Defines;
+use crate::front::library::Unit;
+use crate::front::program::Skip;
+use crate::front::source::{Language, Location};
+use crate::front::tokens::{Kind, Token, tokenize, words};
+
+/// Of `#include` lines followed for one file. A header without a guard may include itself.
+const MOST_INCLUDES: usize = 500;
+/// Of tokens that one macro may stand for.
+const LONGEST_MACRO: usize = 1 << 16;
+
+struct Placed {
+    kind: Kind,
+    range: Range<usize>,
+    /// An index of the family.
+    file: usize,
+    line: usize,
+}
+
+/// A file after preprocessing, with all that it includes.
+pub struct Expanded<'a> {
+    pub family: Vec<Arc<Outline<'a>>>,
+    /// The macros that were taken from neighbours.
+    pub borrowed: Vec<(&'a str, Arc<Outline<'a>>)>,
+    pub items: Vec<Item>,
+    pub by_name: HashMap<String, Vec<usize>>,
+    /// The preprocessor's errors, and headers that were not found.
+    pub faults: Vec<Skip>,
+    text: String,
+    placed: Vec<Placed>,
+}
+
+impl<'a> Expanded<'a> {
+    pub fn new(files: &Files<'a>, unit: &'a Arc<Unit>, defines: &Defines) -> Self {
+        let family = files.family(unit);
+        let mut borrowed = files.missing_macros(&family);
+        borrowed.retain(|(name, _)| !defines.contains_key(*name));
+        let (items, by_name, faults, text, placed) = Default::default();
+        let mut expanded = Self { family, borrowed, items, by_name, faults, text, placed };
+        match expanded.endless_macro() {
+            Some(name) => expanded.faults.push(Skip::new(
+                format!(
+                    "the macro `{name}` stands for more than the limit of {LONGEST_MACRO} tokens"
+                ),
+                None,
+            )),
+            None => expanded.preprocess(files, defines),
+        }
+        let tokens = expanded.tokens(0..expanded.placed.len());
+        let items = items::split(&tokens);
+        let mut by_name = HashMap::<String, Vec<usize>>::new();
+        for (index, item) in items.iter().enumerate() {
+            item.names
+                .iter()
+                .for_each(|&at| by_name.entry(tokens[at].text.into()).or_default().push(index));
+        }
+        Self { items, by_name, ..expanded }
+    }
+
+    fn preprocess(&mut self, files: &Files<'a>, defines: &Defines) {
+        let unit = self.family[0].unit;
+        let mut code = dialect::macros(&self.family[0], defines);
+        code.extend(self.borrowed.iter().map(|(name, lender)| lender.definition(name)));
+        // The family starts with the file and then its preludes.
+        for index in (1..=files.preludes(unit).count()).chain([0]) {
+            code += &format!(
+                "#line 1 \"{index}\"\n{}\n",
+                dialect::for_preprocessor(&self.family[index])
+            );
+        }
+        let mut included = vec![0];
+        let mut includer = |name: &str, from: &str| {
+            let from = &self.family[from.parse().unwrap_or(0)];
+            let header = files.header(from.unit, name);
+            let is_it =
+                |outline: &Arc<Outline>| header.is_some_and(|unit| unit.id() == outline.unit.id());
+            let Some(index) = self.family.iter().position(is_it) else {
+                let line = from.directives.iter().find(|line| line.text.contains(name));
+                let place = line.map(|line| Location::new(&from.unit.file, line.range()));
+                self.faults.push(Skip::new(
+                    format!("`{name}` was not found; give its folder with -I"),
+                    place,
+                ));
+                return ("missing".into(), String::new());
+            };
+            let is_once = self.family[index].directives("pragma").any(|rest| rest == "once");
+            let is_done = is_once && included.contains(&index) || included.len() > MOST_INCLUDES;
+            included.push(index);
+            let text = if is_done {
+                String::new()
+            } else {
+                dialect::for_preprocessor(&self.family[index])
+            };
+            (index.to_string(), text + "\n")
+        };
+        let syntax = if unit.language == Language::Hlsl {
+            Syntax::Hlsl
+        } else {
+            Syntax::Glsl(Stage::Fragment)
+        };
+        let (text, log) = compiler::preprocess(&code, syntax, &mut includer);
+        for complaint in compiler::complaints(&log) {
+            let file = complaint.file.parse().ok().and_then(|index: usize| self.family.get(index));
+            let place =
+                file.map(|outline| Location::whole_line(&outline.unit.file, complaint.line));
+            self.faults
+                .push(Skip::new(format!("`{}`: {}", complaint.token, complaint.message), place));
+        }
+        self.placed = place(&text, self.family.len());
+        self.text = text;
+    }
+
+    /// A macro that doubles and doubles again would fill the memory.
+    fn endless_macro(&self) -> Option<&'a str> {
+        let lenders = self.borrowed.iter().map(|(_, lender)| lender);
+        let macros = self.family.iter().chain(lenders).flat_map(|outline| &outline.macros);
+        let bodies: HashMap<_, Vec<_>> = macros
+            .map(|(&name, lines)| (name, words(&lines[0].text[1..]).skip(2).collect()))
+            .collect();
+        fn size<'a>(
+            name: &'a str,
+            bodies: &HashMap<&str, Vec<&'a str>>,
+            sizes: &mut HashMap<&'a str, usize>,
+            depth: usize,
+        ) -> usize {
+            let Some(body) = bodies.get(name).filter(|_| !sizes.contains_key(name)) else {
+                return sizes.get(name).copied().unwrap_or(1);
+            };
+            sizes.insert(name, 1);
+            let parts = body.iter().map(|word| {
+                if depth < 200 { size(word, bodies, sizes, depth + 1) } else { LONGEST_MACRO }
+            });
+            let total = parts.fold(1, usize::saturating_add);
+            sizes.insert(name, total);
+            total
+        }
+        let mut sizes = HashMap::new();
+        let used = self.family.iter().flat_map(|outline| &outline.tokens).map(|token| token.text);
+        used.into_iter().find(|name| size(name, &bodies, &mut sizes, 0) > LONGEST_MACRO)
+    }
+
+    pub fn tokens(&self, range: Range<usize>) -> Vec<Token<'_>> {
+        let token = |placed: &Placed| Token {
+            kind: placed.kind,
+            text: &self.text[placed.range.clone()],
+            start: placed.range.start,
+        };
+        self.placed[range].iter().map(token).collect()
+    }
+
+    /// The file and the line that a token came from.
+    pub fn origin(&self, token: usize) -> (&Arc<Outline<'a>>, usize) {
+        (&self.family[self.placed[token].file], self.placed[token].line)
+    }
+
+    /// The token's own place in the user's file, unless a macro on its line makes that uncertain.
+    pub fn locate(&self, token: usize) -> Option<Location> {
+        let (outline, line) = self.origin(token);
+        let text = |placed: &Placed| &self.text[placed.range.clone()];
+        let own = &self.placed[token];
+        let on_line = |other: &&Placed| (other.file, other.line) == (own.file, own.line);
+        let is_alike = |other: &&Placed| text(other) == text(own);
+        let before = self.placed[..token].iter().rev().take_while(on_line).filter(is_alike).count();
+        let after = self.placed[token..].iter().take_while(on_line).filter(is_alike).count();
+        let bytes = outline.unit.file.line_range(line);
+        let first = outline.tokens.partition_point(|token| token.start < bytes.start);
+        let written = outline.tokens[first..].iter().take_while(|token| token.start < bytes.end);
+        let alike: Vec<_> = written.filter(|token| token.text == text(own)).collect();
+        (alike.len() == before + after)
+            .then(|| Location::new(&outline.unit.file, alike[before].range()))
+    }
+
+    pub fn locate_or_line(&self, token: usize) -> Location {
+        let (outline, line) = self.origin(token);
+        self.locate(token).unwrap_or_else(|| Location::whole_line(&outline.unit.file, line))
+    }
+}
+
+/// Follows the `#line` directives that the preprocessor writes around each header.
+fn place(text: &str, files: usize) -> Vec<Placed> {
+    let (mut file, mut line, mut counted) = (0, 1, 0);
+    let mut placed = Vec::new();
+    for token in tokenize(text, false) {
+        line += text[counted..token.start].matches('\n').count();
+        counted = token.start;
+        match token.directive() {
+            Some(("line", rest)) => {
+                let mut numbers = rest
+                    .split_whitespace()
+                    .map(|word| word.trim_matches('"').parse::<usize>().ok());
+                line = numbers.next().flatten().map_or(line, |next| next.saturating_sub(1));
+                file = numbers.next().flatten().filter(|&index| index < files).unwrap_or(file);
+            }
+            Some(_) => {}
+            None => placed.push(Placed { kind: token.kind, range: token.range(), file, line }),
+        }
+    }
+    placed
+}

@@ -1,0 +1,120 @@
+//! The GLSL and HLSL files in view, and which of them a missing symbol is taken from.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::{Arc, OnceLock};
+
+use super::dialect;
+use super::items::Role;
+use super::outline::Outline;
+use crate::front::library::{Cache, Library, Unit};
+use crate::front::source::Language;
+use crate::front::tokens::words;
+
+pub struct Files<'a> {
+    pub library: &'a Library<'a>,
+    outlines: Cache<usize, Arc<Outline<'a>>>,
+    headers: Cache<(usize, String), Option<&'a Arc<Unit>>>,
+    /// The neighbours that declare or define each name.
+    declaring: OnceLock<HashMap<&'a str, Vec<Arc<Outline<'a>>>>>,
+}
+
+impl<'a> Files<'a> {
+    pub fn new(library: &'a Library<'a>) -> Self {
+        let (outlines, headers, declaring) = Default::default();
+        Self { library, outlines, headers, declaring }
+    }
+
+    pub fn outline(&self, unit: &'a Arc<Unit>) -> Arc<Outline<'a>> {
+        self.outlines.get(unit.id(), || Arc::new(Outline::new(unit)))
+    }
+
+    pub fn header(&self, from: &Unit, name: &str) -> Option<&'a Arc<Unit>> {
+        self.headers.get((from.id(), name.into()), || self.library.include(from, name))
+    }
+
+    /// The preludes that go before this file.
+    pub fn preludes(&self, unit: &Unit) -> impl Iterator<Item = &'a Arc<Unit>> {
+        let fits = move |prelude: &&Arc<Unit>| {
+            prelude.language != Language::Wgsl && prelude.id() != unit.id()
+        };
+        self.library.preludes.iter().filter(fits)
+    }
+
+    /// The file, its preludes, and all that they include under any condition.
+    pub fn family(&self, unit: &'a Arc<Unit>) -> Vec<Arc<Outline<'a>>> {
+        let mut units: Vec<_> = std::iter::once(unit).chain(self.preludes(unit)).collect();
+        let mut family = Vec::new();
+        while let Some(&unit) = units.get(family.len()) {
+            let outline = self.outline(unit);
+            for header in outline.includes().filter_map(|name| self.header(unit, name)) {
+                if units.iter().all(|known| known.id() != header.id()) {
+                    units.push(header);
+                }
+            }
+            family.push(outline);
+        }
+        family
+    }
+
+    /// The neighbour to take a name from. One that includes the file knows best; then one that is
+    /// `in_use` already; then the nearest, a header before a whole shader.
+    pub fn lender(&self, name: &str, to: &Unit, in_use: &[&Arc<Unit>]) -> Option<Arc<Outline<'a>>> {
+        let declaring = self.declaring.get_or_init(|| self.index()).get(name)?;
+        let others = declaring
+            .iter()
+            .filter(|other| other.unit.language == to.language && other.unit.id() != to.id());
+        let rank = |other: &&Arc<Outline<'a>>| {
+            let mut headers = other.includes().filter_map(|name| self.header(other.unit, name));
+            let is_header = other.declared.iter().all(|(name, _)| name.text != "main");
+            (
+                is_header && other.unit.nearness(to) % 2 == 1 && to.language == Language::Glsl,
+                headers.any(|header| header.id() == to.id()),
+                in_use.iter().any(|unit| unit.id() == other.unit.id()),
+                other.unit.nearness(to),
+                is_header,
+            )
+        };
+        others.rev().max_by_key(rank).filter(|_| !dialect::is_built_in(name, to.language)).cloned()
+    }
+
+    fn index(&self) -> HashMap<&'a str, Vec<Arc<Outline<'a>>>> {
+        let mut index = HashMap::<_, Vec<_>>::new();
+        for unit in self.library.neighbors.iter().filter(|unit| unit.language != Language::Wgsl) {
+            let outline = self.outline(unit);
+            let lends = |role| role != Role::Variable || unit.language == Language::Hlsl;
+            let declared = outline.declared.iter().filter(|(_, role)| lends(*role));
+            let names: HashSet<_> =
+                declared.map(|(name, _)| name.text).chain(outline.macros.keys().copied()).collect();
+            names.into_iter().for_each(|name| index.entry(name).or_default().push(outline.clone()));
+        }
+        index
+    }
+
+    /// The macros that the family uses and only a neighbour defines, each with that neighbour.
+    pub fn missing_macros(&self, family: &[Arc<Outline<'a>>]) -> Vec<(&'a str, Arc<Outline<'a>>)> {
+        let mut seen: HashSet<_> = family.iter().flat_map(|outline| outline.own_names()).collect();
+        let mut names = Vec::new();
+        for outline in family {
+            let is_member = |at: usize| at > 0 && outline.tokens[at - 1].text == ".";
+            let used = outline
+                .tokens
+                .iter()
+                .enumerate()
+                .filter(|(at, token)| token.is_word() && !is_member(*at));
+            names.extend(
+                used.map(|(_, token)| token.text)
+                    .chain(outline.directives("define").flat_map(words)),
+            );
+        }
+        let mut found = Vec::new();
+        while let Some(name) = names.pop() {
+            let lender =
+                seen.insert(name).then(|| self.lender(name, family[0].unit, &[])).flatten();
+            if let Some(lender) = lender.filter(|lender| lender.macros.contains_key(name)) {
+                names.extend(lender.macros[name].iter().flat_map(|line| words(&line.text[1..])));
+                found.push((name, lender));
+            }
+        }
+        found
+    }
+}

@@ -1,0 +1,229 @@
+//! Splits GLSL or HLSL into its top-level declarations, and tells what each declares and uses.
+
+use std::ops::Range;
+
+use crate::front::tokens::{Token, closing, text_at};
+
+/// Words that may stand before a name without declaring it.
+const STATEMENTS: [&str; 6] = ["return", "else", "case", "do", "if", "in"];
+/// Words whose brackets are not a function's parameters.
+const NOT_FUNCTIONS: [&str; 8] =
+    ["layout", "register", "packoffset", "if", "for", "while", "switch", "catch"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Function,
+    Struct,
+    /// A constant, a uniform, an input or an output.
+    Qualified,
+    /// A bare variable. In a chunk that is pasted into a function, it is a local.
+    Variable,
+    /// `precision mediump float;`, or `layout(…) in;`.
+    Setting,
+}
+
+#[derive(Debug)]
+pub struct Item {
+    /// Indices of tokens.
+    pub tokens: Range<usize>,
+    pub names: Vec<usize>,
+    pub role: Role,
+}
+
+/// A function's prototype is left out: definitions are put in order of use.
+pub fn split(tokens: &[Token]) -> Vec<Item> {
+    let (mut items, mut start) = (Vec::new(), 0);
+    while start < tokens.len() {
+        let (item, end) = item_at(tokens, start);
+        items.extend(item);
+        start = end.max(start + 1);
+    }
+    items
+}
+
+/// Whether the token is the name in `TYPE NAME(`.
+fn names_function(tokens: &[Token], at: usize) -> bool {
+    let before = tokens.get(at.wrapping_sub(1));
+    tokens[at].is_word()
+        && text_at(tokens, at + 1) == "("
+        && !NOT_FUNCTIONS.contains(&tokens[at].text)
+        && before.is_some_and(|before| {
+            before.is_word() && !STATEMENTS.contains(&before.text)
+                || ["]", ">"].contains(&before.text)
+        })
+}
+
+/// The brace that opens the body of the function named at `name`, past any HLSL semantic.
+fn body(tokens: &[Token], name: usize) -> Option<usize> {
+    let after = closing(tokens, name + 1) + 1;
+    let open = if text_at(tokens, after) == ":" { after + 2 } else { after };
+    (text_at(tokens, open) == "{").then_some(open)
+}
+
+fn item_at(tokens: &[Token], mut start: usize) -> (Option<Item>, usize) {
+    let (mut at, mut has_value, mut is_prototype) = (start, false, false);
+    while at < tokens.len() && tokens[at].text != ";" {
+        if !has_value && names_function(tokens, at) {
+            if let Some(open) = body(tokens, at) {
+                let end = function_end(tokens, open);
+                return (
+                    Some(Item { tokens: start..end, names: vec![at], role: Role::Function }),
+                    end,
+                );
+            }
+            is_prototype = true;
+        }
+        has_value |= tokens[at].text == "=";
+        if tokens[at].nesting() > 0 {
+            let (open, before) = (tokens[at].text, text_at(tokens, at.wrapping_sub(1)));
+            // A macro that nobody defined stands for a whole declaration.
+            let is_stray = open == "(" && at == start + 1 && before != "layout";
+            at = closing(tokens, at);
+            if is_stray {
+                start = at + 1;
+            } else if open == "{" && !has_value && !takes_semicolon(&tokens[start..at]) {
+                break;
+            }
+        }
+        at += 1;
+    }
+    let range = start.min(at)..(at + 1).min(tokens.len());
+    ((!is_prototype).then(|| declaration(tokens, range)), at + 1)
+}
+
+/// A struct or a GLSL block does. A `cbuffer`, a `technique` or a chunk's `if` does not.
+fn takes_semicolon(head: &[Token]) -> bool {
+    let words = ["struct", "uniform", "buffer", "in", "out", "class"];
+    head.iter().take_while(|token| token.text != "{").any(|token| words.contains(&token.text))
+}
+
+/// One past the closing brace; or the start of the next function, if a brace was lost.
+fn function_end(tokens: &[Token], open: usize) -> usize {
+    let mut depth = 0;
+    for at in open..tokens.len() {
+        depth += isize::from(tokens[at].text == "{") - isize::from(tokens[at].text == "}");
+        if depth == 0 {
+            return at + 1;
+        }
+        if names_function(tokens, at) && tokens[at - 1].is_word() && body(tokens, at).is_some() {
+            return at - 1;
+        }
+    }
+    tokens.len()
+}
+
+fn declaration(tokens: &[Token], range: Range<usize>) -> Item {
+    let own = &tokens[range.clone()];
+    let has = |words: &[&str]| own.iter().any(|token| words.contains(&token.text));
+    let is_block = has(&["{"]) && !has(&["struct", "="]);
+    let qualifiers = [
+        "const",
+        "uniform",
+        "varying",
+        "attribute",
+        "in",
+        "out",
+        "buffer",
+        "static",
+        "cbuffer",
+        "tbuffer",
+        "shared",
+        "groupshared",
+        "register",
+        "typedef",
+    ];
+    let is_bare_layout = text_at(own, 0) == "layout" && own.len() == closing(own, 1) + 3;
+    let role = match () {
+        () if text_at(own, 0) == "precision" || is_bare_layout => Role::Setting,
+        () if text_at(own, 0) == "struct" => Role::Struct,
+        () if has(&qualifiers) => Role::Qualified,
+        () => Role::Variable,
+    };
+    // The members of a block that has no name of its own are globals.
+    let is_anonymous = is_block && own.iter().rev().take(2).any(|token| token.text == "}");
+    let (mut depth, mut in_value) = (0, false);
+    let declares = |&at: &usize| {
+        depth += own[at].nesting();
+        let is_outermost = depth == 0 || is_anonymous && depth == 1;
+        in_value = own[at].text == "=" && is_outermost
+            || in_value && !(is_outermost && [",", ";"].contains(&own[at].text));
+        let before = own.get(at.wrapping_sub(1));
+        own[at].is_word()
+            && is_outermost
+            && !in_value
+            && before.is_some_and(|before| {
+                before.is_word() || [",", "]", ">", "}"].contains(&before.text)
+            })
+            && [";", ",", "=", "[", ":", "{"].contains(&text_at(own, at + 1))
+            && !is_type(own[at].text)
+    };
+    let names = (0..own.len()).filter(declares).map(|at| at + range.start);
+    Item {
+        names: if role == Role::Setting { Vec::new() } else { names.collect() },
+        tokens: range,
+        role,
+    }
+}
+
+/// As in `const float[3] weights`.
+fn is_type(word: &str) -> bool {
+    ["float", "int", "uint", "bool", "vec2", "vec3", "vec4", "mat3", "mat4"].contains(&word)
+}
+
+/// Whether the word at `at` is the name in `TYPE NAME`.
+pub fn is_declared_at(tokens: &[Token], at: usize) -> bool {
+    let before = tokens.get(at.wrapping_sub(1));
+    before.is_some_and(|before| before.is_word() && !STATEMENTS.contains(&before.text))
+        && !tokens.get(at + 1).is_some_and(Token::is_word)
+}
+
+/// The words that name something outside these tokens, each once, and whether each is called.
+pub fn uses<'a>(tokens: &[Token<'a>]) -> Vec<(&'a str, bool)> {
+    let (mut locals, mut found) = (Vec::<(&str, isize)>::new(), Vec::new());
+    let (mut depth, mut pending) = (0, Vec::new());
+    for (at, token) in tokens.iter().enumerate() {
+        let before = text_at(tokens, at.wrapping_sub(1));
+        match token.text {
+            "{" | ";" => {
+                depth += token.nesting();
+                locals.append(&mut pending);
+            }
+            "}" => {
+                depth -= 1;
+                locals.retain(|&(_, block)| block <= depth);
+            }
+            _ if !token.is_word() || before == "." => {}
+            name if is_declared_at(tokens, at) => pending.push((name, depth.max(1))),
+            name => {
+                let entry = (name, text_at(tokens, at + 1) == "(");
+                let is_local = !entry.1 && locals.iter().any(|&(local, _)| local == name);
+                if !is_local && !found.contains(&entry) {
+                    found.push(entry);
+                }
+            }
+        }
+    }
+    found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::front::tokens::tokenize;
+
+    #[test]
+    fn each_kind_of_declaration_gives_its_names() {
+        let text = "precision highp float; uniform vec3 a, b[2]; const float c = f(1., d), e = 2.;
+            struct S { float m; }; layout(std140) uniform B { float g; }; uniform C { float n; } h;
+            cbuffer P : register(b0) { float3 i : packoffset(c0); } Texture2D<float4> j : register(t0);
+            float proto(float x); STRAY(x) float lost() { if (a) { return 1.; }
+            float4 k(float x) : SV_Target { return x; }";
+        let tokens = tokenize(text, false);
+        let names: Vec<_> = split(&tokens)
+            .into_iter()
+            .flat_map(|item| item.names)
+            .map(|at| tokens[at].text)
+            .collect();
+        assert_eq!(names.join(" "), "a b c e S B g C h P i j lost k");
+    }
+}

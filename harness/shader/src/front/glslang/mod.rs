@@ -1,0 +1,184 @@
+//! Reads GLSL of any dialect, HLSL and Cg, through glslang.
+//!
+//! A file is preprocessed whole. Each function is then compiled with only the declarations that it
+//! uses, so a mistake elsewhere does not stop it, and a chunk needs no `main`.
+
+mod compiler;
+mod dialect;
+mod expand;
+mod files;
+mod items;
+mod link;
+mod listing;
+mod outline;
+
+use std::sync::Arc;
+
+use files::Files;
+use items::Role;
+pub(crate) use link::Expansions;
+use link::{Linker, Part};
+use listing::Listing;
+
+use super::conditions::{self, Defines, MOST_GUESSES};
+use super::library::{Library, Unit};
+use super::program::{Passing, Program, Skip};
+use super::source::{Language, Location};
+use super::spirv;
+use super::tokens::{Token, closing};
+
+pub(super) fn expansions<'a>(library: &'a Library<'a>) -> Expansions<'a> {
+    Expansions { files: Files::new(library), expanded: Default::default() }
+}
+
+/// The name of each function that is written in the unit, under any condition.
+pub(super) fn functions<'a>(
+    expansions: &Expansions<'a>,
+    unit: &'a Arc<Unit>,
+) -> lightlab_common::error::Result<Vec<Location>> {
+    let outline = expansions.files.outline(unit);
+    let functions = outline.declared.iter().filter(|(_, role)| *role == Role::Function);
+    Ok(functions.map(|(name, _)| Location::new(&unit.file, name.range())).collect())
+}
+
+/// Whether the file is for OpenGL: it names an older version, or has what only OpenGL allows.
+pub(super) fn is_opengl<'a>(expansions: &Expansions<'a>, unit: &'a Arc<Unit>) -> bool {
+    let outline = expansions.files.outline(unit);
+    let words = [
+        "varying",
+        "attribute",
+        "gl_FragColor",
+        "sampler2D",
+        "samplerCube",
+        "iResolution",
+        "iTime",
+    ];
+    let is_loose = |declaration: &[Token]| {
+        let has = |word| declaration.iter().any(|token| token.text == word);
+        has("uniform") && !has("binding") && !has("push_constant")
+    };
+    dialect::version(&outline).is_some_and(|(number, _)| number < 440)
+        || outline.has_word(&words)
+        || outline.tokens.split(|token| token.text == ";").any(is_loose)
+}
+
+/// Compiles the function of that name, defining what it turns out to need.
+pub(super) fn compile<'a>(
+    expansions: &Expansions<'a>,
+    unit: &'a Arc<Unit>,
+    name: &Location,
+) -> Result<Program, Skip> {
+    let given = &expansions.files.library.defines;
+    let mut defines = given.clone();
+    if find(expansions, unit, name, given).is_err() {
+        defines =
+            conditions::reaching(&expansions.files.outline(unit).branches, name.range.start, given);
+    }
+    let (mut left_out, mut guesses) = (Vec::new(), 0);
+    // An overload's own fault says more than the call that then finds no overload.
+    let mut overload_fault = None;
+    loop {
+        let function = find(expansions, unit, name, &defines)?;
+        let mut linker = Linker::new(expansions, &defines, &left_out);
+        linker.link(function.clone())?;
+        let listing = Listing::new(&linker);
+        let (skip, missing, culprit) = match compiler::compile(&listing.text, listing.syntax) {
+            Ok(words) => {
+                let mut program = program(words, &listing, &function, unit.language)?;
+                program.assumed = conditions::assumed(&defines, given);
+                program.borrowed = linker.borrowed.iter().cloned().collect();
+                return Ok(program);
+            }
+            Err(log) => listing.explain(&log),
+        };
+        guesses += 1;
+        let is_spare =
+            |part: &Part| unit.language == Language::Glsl && is_overload(part, &function);
+        match (guess(&linker, &missing, &defines), culprit.filter(is_spare)) {
+            _ if guesses == MOST_GUESSES => return Err(skip),
+            (Some(more), _) => defines = more,
+            (None, Some(overload)) => {
+                overload_fault.get_or_insert(skip);
+                left_out.push(overload);
+            }
+            (None, None) => return Err(with_causes(overload_fault.unwrap_or(skip), &function)),
+        }
+    }
+}
+
+/// The function in the preprocessed file.
+fn find<'a>(
+    expansions: &Expansions<'a>,
+    unit: &'a Arc<Unit>,
+    name: &Location,
+    defines: &Defines,
+) -> Result<Part<'a>, Skip> {
+    let file = expansions.of(unit, defines);
+    let on_its_line = |&index: &usize| {
+        let item = &file.items[index];
+        let origin = item.names.first().map(|&name| file.origin(name));
+        item.role == Role::Function
+            && origin
+                .is_some_and(|(outline, line)| outline.unit.id() == unit.id() && line == name.line)
+    };
+    let found: Vec<_> = (0..file.items.len()).filter(on_its_line).collect();
+    let is_it = |&&index: &&usize| {
+        file.locate(file.items[index].names[0]).is_some_and(|place| place.range == name.range)
+    };
+    match (found.iter().find(is_it), &found[..]) {
+        (Some(&index), _) | (None, &[index]) => Ok(Part { file, index }),
+        _ => Err(file.faults.first().cloned().unwrap_or_else(Skip::switched_off)),
+    }
+}
+
+fn is_overload(part: &Part, function: &Part) -> bool {
+    let mut overloads = part.file.by_name.values().filter(|found| found.contains(&part.index));
+    part.item().role == Role::Function
+        && part.identity() != function.identity()
+        && overloads.any(|found| found.len() > 1)
+}
+
+/// Defines under which the name that is missing would be declared.
+fn guess(linker: &Linker, missing: &str, defines: &Defines) -> Option<Defines> {
+    let mut outlines = linker.sources.iter().flat_map(|file| &file.family).chain(&linker.dormant);
+    outlines.find_map(|outline| {
+        conditions::reaching_any(&outline.branches, outline.declarations_of(missing), defines)
+    })
+}
+
+/// A header that was not found, or a directive that failed, is the likely cause of a missing name.
+fn with_causes(skip: Skip, function: &Part) -> Skip {
+    match function.file.faults.first() {
+        Some(cause) => Skip::new(format!("{} (and {cause})", skip.message), skip.location),
+        None => skip,
+    }
+}
+
+fn program(
+    words: Vec<u32>,
+    listing: &Listing,
+    function: &Part,
+    language: Language,
+) -> Result<Program, Skip> {
+    let binary = spirv::Binary::new(words)?;
+    let tokens = function.tokens();
+    let name = function.item().names[0] - function.item().tokens.start;
+    // It comes after any overload that it calls.
+    let is_it = |found: &&spirv::FunctionInfo| found.name == tokens[name].text;
+    let root = binary.functions.iter().rfind(is_it).ok_or_else(Skip::switched_off)?;
+    let locate = |_, line, operation| listing.locate(line as usize, operation);
+    let mut program = spirv::program(&binary, root, language, &locate)?;
+
+    let list = &tokens[name + 2..closing(&tokens, name + 1)];
+    for parameter in &mut program.parameters {
+        let mut declarations = list.split(|token| token.text == ",");
+        let own = declarations.find(|words| words.iter().any(|word| word.text == parameter.name));
+        let has = |word| own.unwrap_or_default().iter().any(|token| token.text == word);
+        parameter.passing = match (has("in"), has("out"), has("inout")) {
+            (_, _, true) | (true, true, _) => Passing::InOut,
+            (_, true, _) => Passing::Out,
+            _ => Passing::In,
+        };
+    }
+    Ok(program)
+}

@@ -1,0 +1,161 @@
+//! The files in view: those to be audited, and those in which includes and symbols are looked for.
+
+use std::collections::{HashMap, HashSet};
+use std::hash::Hash;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use elsa::sync::FrozenMap;
+use lightlab_common::error::{Error, Result};
+use lightlab_common::files;
+use walkdir::WalkDir;
+
+use super::conditions::{self, Defines};
+use super::embedded::{self, Format};
+use super::settings::Settings;
+use super::source::{Language, SourceFile};
+
+pub const LARGEST_FILE: u64 = 4 << 20;
+
+/// One shader: a whole file, or one of the strings of a JavaScript file.
+#[derive(Debug)]
+pub struct Unit {
+    pub file: Arc<SourceFile>,
+    /// The shader's text, at the positions that it has in the file.
+    pub code: String,
+    pub language: Language,
+    /// The file's path with no links or `..`.
+    pub real_path: PathBuf,
+}
+
+impl Unit {
+    pub fn all_in(path: &Path, text: &str, format: Option<Format>) -> Vec<Arc<Self>> {
+        let file = SourceFile::new(path, text);
+        let real_path = path.canonicalize().unwrap_or_else(|_| path.into());
+        let unit = |(language, range)| {
+            let code = embedded::code(format, text, range);
+            Arc::new(Self { file: file.clone(), code, language, real_path: real_path.clone() })
+        };
+        embedded::shaders(format, text).into_iter().map(unit).collect()
+    }
+
+    /// Tells units apart, for as long as the library keeps them.
+    pub fn id(&self) -> usize {
+        std::ptr::from_ref(self).addr()
+    }
+
+    /// How many folders the two paths start with in common.
+    pub fn nearness(&self, other: &Self) -> usize {
+        let folders = [self, other].map(|unit| unit.real_path.parent().unwrap_or(Path::new("")));
+        let shared = folders[0].iter().zip(folders[1]).take_while(|(a, b)| a == b).count();
+        2 * shared + usize::from(folders[0] == folders[1])
+    }
+}
+
+/// Computes each value once, whichever thread asks first.
+pub struct Cache<K, V>(Mutex<HashMap<K, Arc<OnceLock<V>>>>);
+
+impl<K, V> Default for Cache<K, V> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<K: Hash + Eq, V: Clone> Cache<K, V> {
+    pub fn get(&self, key: K, compute: impl FnOnce() -> V) -> V {
+        let cell =
+            self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
+        cell.get_or_init(compute).clone()
+    }
+}
+
+pub struct Library<'a> {
+    pub settings: &'a Settings,
+    pub defines: Defines,
+    pub preludes: Vec<Arc<Unit>>,
+    /// Where a missing symbol is looked for.
+    pub neighbors: Vec<Arc<Unit>>,
+    /// It only grows, so tokens can borrow from a file while others are being opened.
+    opened: FrozenMap<PathBuf, Box<Result<Vec<Arc<Unit>>>>>,
+}
+
+impl<'a> Library<'a> {
+    /// With the preludes, and the files under each `-I`.
+    pub fn new(settings: &'a Settings) -> Result<Self> {
+        let defines = settings.defines.iter().map(|text| conditions::define(text)).collect();
+        let (preludes, neighbors, opened) = Default::default();
+        let mut library = Self { settings, defines, preludes, neighbors, opened };
+        for path in &settings.preludes {
+            let units = library.open(path)?.to_vec();
+            library.preludes.extend(units);
+        }
+        for folder in &settings.include_dirs {
+            if !folder.is_dir() {
+                return Err(Error::in_file(folder, "is to be searched, but is not a folder"));
+            }
+            library.add_neighbors(&shader_files(folder, usize::MAX));
+        }
+        Ok(library)
+    }
+
+    /// A file that cannot be read has no symbols to give, and is passed over.
+    pub fn add_neighbors(&mut self, paths: &[PathBuf]) {
+        let mut known: HashSet<_> = self.neighbors.iter().map(|unit| unit.id()).collect();
+        for path in paths.iter().filter(|path| files::extension(path) != "spv") {
+            let units = self.open(path).unwrap_or_default().to_vec();
+            self.neighbors.extend(units.into_iter().filter(|unit| known.insert(unit.id())));
+        }
+    }
+
+    pub fn open(&self, path: &Path) -> Result<&[Arc<Unit>]> {
+        let key = path.canonicalize().unwrap_or_else(|_| path.into());
+        let units = self.opened.get(&key).unwrap_or_else(|| {
+            let format = Format::of_extension(&files::extension(path));
+            let text = files::read_text(path, LARGEST_FILE);
+            self.opened.insert(key, Box::new(text.map(|text| Unit::all_in(path, &text, format))))
+        });
+        units.as_deref().map_err(Error::clone)
+    }
+
+    /// The first shader of the file, if there is such a file.
+    pub fn first_in(&self, path: &Path) -> Option<&Arc<Unit>> {
+        path.is_file().then(|| self.open(path).ok()?.first())?
+    }
+
+    /// The folders in which a path that `from` names may start: its own, each `-I`, and those above.
+    pub fn roots<'s>(&'s self, from: &'s Unit) -> impl Iterator<Item = &'s Path> {
+        let own = from.file.path.parent().into_iter();
+        let given = self.settings.include_dirs.iter().map(PathBuf::as_path);
+        own.chain(given).chain(from.real_path.ancestors().skip(2))
+    }
+
+    /// The file that `#include` or `#import` names. three.js leaves out the folder and the ending.
+    pub fn include(&self, from: &Unit, name: &str) -> Option<&Arc<Unit>> {
+        let name = name.replace('\\', "/");
+        let by_path = self.roots(from).find_map(|root| self.first_in(&root.join(&name)));
+        by_path.or_else(|| {
+            let wanted = name.rsplit('/').next()?.to_lowercase();
+            let named = self.neighbors.iter().filter(|unit| {
+                let name = unit.real_path.file_name().unwrap_or_default().to_string_lossy();
+                let name = name.to_lowercase();
+                let ending = name.strip_prefix(&wanted);
+                unit.id() != from.id() && ending.is_some_and(|e| e.is_empty() || e.starts_with('.'))
+            });
+            named.rev().max_by_key(|unit| unit.nearness(from))
+        })
+    }
+}
+
+/// The shader files under a folder, by name. Hidden folders and other projects' files are left out.
+pub fn shader_files(folder: &Path, depth: usize) -> Vec<PathBuf> {
+    let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+    let walk = WalkDir::new(folder).max_depth(depth).follow_links(true).sort_by_file_name();
+    let entries = walk.into_iter().filter_entry(|entry| {
+        let name = entry.file_name().to_string_lossy();
+        entry.depth() == 0 || !(name.starts_with('.') || name == "node_modules" || name == "target")
+    });
+    let found = entries.flatten().filter(|entry| entry.file_type().is_file());
+    let paths =
+        found.map(|entry| entry.path().strip_prefix(".").unwrap_or(entry.path()).to_owned());
+    paths.filter(|path| Format::of_extension(&files::extension(path)).is_some()).collect()
+}

@@ -1,0 +1,185 @@
+//! A SPIR-V module as instructions, with its names, lines and precisions gathered.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+
+use spirv::{Decoration, Op};
+
+use crate::front::program::Skip;
+
+/// A name of the user's ends here. glslang adds the parameters' types, and a keyword gets a suffix.
+const ENDS_OF_NAMES: [&str; 2] = ["(", "_lightlab"];
+
+#[derive(Clone)]
+pub struct Instruction {
+    pub op: Op,
+    pub operands: Vec<u32>,
+    /// The id of the file's name, and the line. Both are 0 where there is none.
+    pub line: (u32, u32),
+}
+
+impl Instruction {
+    /// An operand, or 0, which is no id, if the instruction is too short.
+    pub fn word(&self, index: usize) -> u32 {
+        self.operands.get(index).copied().unwrap_or(0)
+    }
+
+    pub fn words_from(&self, index: usize) -> &[u32] {
+        self.operands.get(index..).unwrap_or_default()
+    }
+
+    pub fn string_from(&self, index: usize) -> String {
+        let bytes = self.words_from(index).iter().flat_map(|word| word.to_le_bytes());
+        String::from_utf8_lossy(&bytes.take_while(|&byte| byte != 0).collect::<Vec<_>>())
+            .into_owned()
+    }
+
+    fn name_from(&self, index: usize) -> String {
+        let name = self.string_from(index);
+        let end = ENDS_OF_NAMES.iter().filter_map(|end| name.find(end)).min();
+        name[..end.unwrap_or(name.len())].trim_start_matches('@').into()
+    }
+}
+
+pub struct FunctionInfo {
+    pub id: u32,
+    pub name: String,
+    /// Indices of instructions.
+    pub body: Range<usize>,
+}
+
+#[derive(Default)]
+pub struct Binary {
+    /// Types, constants, globals and functions.
+    pub instructions: Vec<Instruction>,
+    pub functions: Vec<FunctionInfo>,
+    /// One more than the largest id.
+    pub bound: u32,
+    pub names: HashMap<u32, String>,
+    pub member_names: HashMap<(u32, u32), String>,
+    pub relaxed: HashSet<u32>,
+    pub relaxed_members: HashSet<(u32, u32)>,
+    /// Each file's name, and its text if the module holds it.
+    pub files: HashMap<u32, (String, String)>,
+    /// The id of the instruction set GLSL.std.450.
+    pub standard_set: u32,
+    /// The sets of debug instructions, which have no effect.
+    debug_sets: HashSet<u32>,
+    last_file: u32,
+}
+
+impl Binary {
+    pub fn new(mut words: Vec<u32>) -> Result<Self, Skip> {
+        let fault = |message: &str| Skip::new(format!("it is not valid SPIR-V: {message}"), None);
+        if words.first() == Some(&spirv::MAGIC_NUMBER.swap_bytes()) {
+            words.iter_mut().for_each(|word| *word = word.swap_bytes());
+        }
+        // The specification limits the bound to 4,194,303.
+        let [spirv::MAGIC_NUMBER, _, _, bound @ ..0x40_0000, _, ref rest @ ..] = words[..] else {
+            return Err(fault("its header is wrong"));
+        };
+        let (mut binary, mut rest, mut line) = (Self { bound, ..Self::default() }, rest, (0, 0));
+        while let Some(&first) = rest.first() {
+            let operands =
+                rest.get(1..(first >> 16) as usize).ok_or_else(|| fault("it is cut short"))?;
+            let op =
+                Op::from_u32(first & 0xffff).ok_or_else(|| fault("an instruction is unknown"))?;
+            rest = &rest[1 + operands.len()..];
+            let instruction = Instruction { op, operands: operands.to_vec(), line };
+            match op {
+                Op::Line => line = (instruction.word(0), instruction.word(1)),
+                _ => binary.add(instruction),
+            }
+        }
+        Ok(binary)
+    }
+
+    fn add(&mut self, instruction: Instruction) {
+        let [first, second, third] = [0, 1, 2].map(|index| instruction.word(index));
+        let relaxed = Decoration::RelaxedPrecision as u32;
+        match instruction.op {
+            Op::Name => drop(self.names.insert(first, instruction.name_from(1))),
+            Op::EntryPoint => drop(self.names.insert(second, instruction.name_from(2))),
+            Op::MemberName => {
+                drop(self.member_names.insert((first, second), instruction.name_from(2)))
+            }
+            Op::Decorate if second == relaxed => drop(self.relaxed.insert(first)),
+            Op::MemberDecorate if third == relaxed => {
+                drop(self.relaxed_members.insert((first, second)))
+            }
+            Op::String => {
+                drop(self.files.insert(first, (instruction.string_from(1), String::new())))
+            }
+            Op::Source | Op::SourceContinued => {
+                let is_first = instruction.op == Op::Source;
+                self.last_file = if is_first { third } else { self.last_file };
+                if let Some((_, text)) = self.files.get_mut(&self.last_file) {
+                    *text += &instruction.string_from(if is_first { 3 } else { 0 });
+                }
+            }
+            Op::ExtInstImport => match &instruction.string_from(1)[..] {
+                "GLSL.std.450" => self.standard_set = first,
+                name if name.starts_with("NonSemantic.") || name.contains("DebugInfo") => {
+                    drop(self.debug_sets.insert(first))
+                }
+                _ => {}
+            },
+            Op::ExtInst if self.debug_sets.contains(&third) => {}
+            Op::Capability
+            | Op::Extension
+            | Op::MemoryModel
+            | Op::ExecutionMode
+            | Op::ExecutionModeId
+            | Op::SourceExtension
+            | Op::ModuleProcessed
+            | Op::NoLine
+            | Op::Nop
+            | Op::Decorate
+            | Op::MemberDecorate
+            | Op::DecorateId
+            | Op::DecorateString
+            | Op::MemberDecorateString => {}
+            op => {
+                let index = self.instructions.len();
+                if op == Op::Function {
+                    let name =
+                        self.names.entry(second).or_insert_with(|| format!("function_{second}"));
+                    self.functions.push(FunctionInfo {
+                        id: second,
+                        name: name.clone(),
+                        body: index..index,
+                    });
+                }
+                self.functions
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|function| function.body.end = index + 1);
+                self.instructions.push(instruction);
+            }
+        }
+    }
+
+    /// The types, constants and global variables.
+    pub fn globals(&self) -> &[Instruction] {
+        let end = self.functions.first().map_or(self.instructions.len(), |first| first.body.start);
+        &self.instructions[..end]
+    }
+
+    pub fn body(&self, function: &FunctionInfo) -> &[Instruction] {
+        &self.instructions[function.body.clone()]
+    }
+
+    /// The function, and all that it calls.
+    pub fn with_callees<'a>(&'a self, function: &'a FunctionInfo) -> Vec<&'a FunctionInfo> {
+        let (mut found, mut done) = (vec![function], 0);
+        while let Some(&caller) = found.get(done) {
+            for call in self.body(caller).iter().filter(|call| call.op == Op::FunctionCall) {
+                if found.iter().all(|known| known.id != call.word(2)) {
+                    found.extend(self.functions.iter().find(|callee| callee.id == call.word(2)));
+                }
+            }
+            done += 1;
+        }
+        found
+    }
+}

@@ -1,0 +1,100 @@
+//! The WGSL files in view, each read once for each set of defines.
+
+use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
+
+use super::imports::find_module;
+use super::module::{Module, Outline};
+use crate::front::conditions::Defines;
+use crate::front::library::{Cache, Library, Unit};
+use crate::front::source::Language;
+
+/// A file under one set of defines.
+#[derive(Clone)]
+pub struct Opened<'a> {
+    pub outline: Arc<Outline<'a>>,
+    pub module: Arc<Module<'a>>,
+}
+
+impl<'a> Opened<'a> {
+    pub fn unit(&self) -> &'a Arc<Unit> {
+        self.outline.unit
+    }
+}
+
+pub struct Files<'a> {
+    pub library: &'a Library<'a>,
+    outlines: Cache<usize, Arc<Outline<'a>>>,
+    modules: Cache<(usize, Vec<bool>), Arc<Module<'a>>>,
+    paths: Cache<(usize, String), Option<&'a Arc<Unit>>>,
+    /// The preludes and neighbours that declare each name.
+    declaring: OnceLock<HashMap<&'a str, Vec<&'a Arc<Unit>>>>,
+}
+
+impl<'a> Files<'a> {
+    pub fn new(library: &'a Library<'a>) -> Self {
+        let (outlines, modules, paths, declaring) = Default::default();
+        Self { library, outlines, modules, paths, declaring }
+    }
+
+    pub fn outline(&self, unit: &'a Arc<Unit>) -> Arc<Outline<'a>> {
+        self.outlines.get(unit.id(), || Arc::new(Outline::new(unit)))
+    }
+
+    pub fn open(&self, unit: &'a Arc<Unit>, defines: &Defines) -> Opened<'a> {
+        let outline = self.outline(unit);
+        let taken: Vec<_> =
+            outline.branches.iter().map(|branch| branch.is_taken(defines)).collect();
+        let module = self
+            .modules
+            .get((unit.id(), taken.clone()), || Arc::new(Module::new(&outline, &taken)));
+        Opened { outline, module }
+    }
+
+    fn find(&self, from: &Unit, path: &[&str]) -> Option<&'a Arc<Unit>> {
+        self.paths.get((from.id(), path.join("::")), || find_module(self.library, from, path))
+    }
+
+    pub fn import(&self, from: &Unit, path: &[&str], defines: &Defines) -> Option<Opened<'a>> {
+        Some(self.open(self.find(from, path)?, defines))
+    }
+
+    /// The file to take a name from: a prelude, a file that is imported whole, or the nearest.
+    pub fn lender(&self, file: &Opened<'a>, name: &str, defines: &Defines) -> Option<Opened<'a>> {
+        let declaring = self.declaring.get_or_init(|| self.index()).get(name)?;
+        let imported: Vec<_> =
+            file.module.imports.values().filter_map(|path| self.find(file.unit(), path)).collect();
+        let rank = |unit: &&Arc<Unit>| {
+            let is_prelude = self.library.preludes.iter().any(|other| other.id() == unit.id());
+            let is_imported = imported.iter().any(|other| other.id() == unit.id());
+            (is_prelude, is_imported, unit.nearness(file.unit()))
+        };
+        let others = declaring.iter().copied().filter(|unit| unit.id() != file.unit().id());
+        let best = others.rev().max_by_key(rank)?;
+        // A name that this file declares under another condition is not missing.
+        let is_own = declaring.iter().any(|unit| unit.id() == file.unit().id());
+        let (is_prelude, is_imported, _) = rank(&best);
+        (is_prelude || is_imported || !is_own && !is_built_in(name))
+            .then(|| self.open(best, defines))
+    }
+
+    fn index(&self) -> HashMap<&'a str, Vec<&'a Arc<Unit>>> {
+        let mut index = HashMap::<_, Vec<_>>::new();
+        let units = self.library.preludes.iter().chain(&self.library.neighbors);
+        for unit in units.filter(|unit| unit.language == Language::Wgsl) {
+            let outline = self.outline(unit);
+            let everything = Module::new(&outline, &vec![true; outline.branches.len()]);
+            everything.by_name.keys().for_each(|&name| index.entry(name).or_default().push(unit));
+        }
+        index
+    }
+}
+
+/// Whether WGSL itself gives the name a meaning, which a neighbour's must not replace.
+fn is_built_in(name: &str) -> bool {
+    let is_unknown = |text: String| {
+        let error = naga::front::wgsl::parse_str(&text).err();
+        error.is_some_and(|error| error.message().starts_with("no definition in scope"))
+    };
+    !is_unknown(format!("fn {name}_() {{ _ = {name}(); }}"))
+}

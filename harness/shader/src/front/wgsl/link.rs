@@ -1,0 +1,188 @@
+//! Writes one function, and every declaration that it uses from any file, as one WGSL text.
+//!
+//! Each module-scope name gets a suffix, so that two files' names cannot clash. A source map leads
+//! back from the text to the files.
+
+use std::collections::{BTreeSet, HashMap};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::files::{Files, Opened};
+use crate::front::conditions::Defines;
+use crate::front::library::Unit;
+use crate::front::program::Skip;
+use crate::front::source::{Location, Piece, SourceMap};
+use crate::front::tokens::{Token, past_limits, text_at};
+
+/// Stands between a name and the number that makes it unique.
+pub const SUFFIX: &str = "_lightlab";
+
+/// Of declarations in one function's text.
+const MOST_ITEMS: usize = 5000;
+
+pub struct Linker<'f, 'a> {
+    files: &'f Files<'a>,
+    pub defines: Defines,
+    /// The declarations to write, each as its file and its index there. The function is the first.
+    queue: Vec<(Opened<'a>, usize)>,
+    numbers: HashMap<(usize, usize), usize>,
+    pub text: String,
+    pub map: SourceMap,
+    pub borrowed: BTreeSet<PathBuf>,
+    /// Files in which a name was looked for.
+    pub searched: Vec<Opened<'a>>,
+}
+
+impl<'f, 'a> Linker<'f, 'a> {
+    pub fn new(files: &'f Files<'a>, defines: Defines) -> Self {
+        let (queue, numbers, text, map, borrowed, searched) = Default::default();
+        Self { files, defines, queue, numbers, text, map, borrowed, searched }
+    }
+
+    pub fn link(&mut self, file: &Opened<'a>, item: usize) -> Result<(), Skip> {
+        self.require(file, item);
+        let mut done = 0;
+        while let Some((file, item)) = self.queue.get(done).cloned() {
+            if done == MOST_ITEMS {
+                return Err(Skip::new(
+                    format!("it uses more than the limit of {MOST_ITEMS} declarations"),
+                    None,
+                ));
+            }
+            self.write_item(&file, item)?;
+            done += 1;
+        }
+        // Directives come first in WGSL, and are known last.
+        let extensions: BTreeSet<_> =
+            self.searched.iter().flat_map(|file| &file.module.extensions).collect();
+        let mut header: String = extensions.iter().map(|name| format!("enable {name};")).collect();
+        // Engines written before these directives existed leave them out.
+        for (word, name) in [("binding_array", "wgpu_binding_array"), ("f16", "f16")] {
+            if self.text.contains(word) {
+                header += &format!("enable {name};");
+            }
+        }
+        self.map.0.iter_mut().for_each(|piece| piece.start += header.len());
+        self.text.insert_str(0, &header);
+        Ok(())
+    }
+
+    fn search(&mut self, file: &Opened<'a>) {
+        if !self.searched.iter().any(|seen| seen.unit().id() == file.unit().id()) {
+            self.searched.push(file.clone());
+        }
+    }
+
+    /// Queues the declaration, and returns its name in the text.
+    fn require(&mut self, file: &Opened<'a>, item: usize) -> String {
+        self.search(file);
+        let number = *self.numbers.entry((file.unit().id(), item)).or_insert_with(|| {
+            self.queue.push((file.clone(), item));
+            self.queue.len() - 1
+        });
+        format!("{}{SUFFIX}{number}", file.module.tokens[file.module.items[item].name].text)
+    }
+
+    fn write_item(&mut self, file: &Opened<'a>, index: usize) -> Result<(), Skip> {
+        let item = &file.module.items[index];
+        let tokens = &file.module.tokens[item.tokens.clone()];
+        let source = &file.unit().file;
+        if let Some((at, message)) = past_limits(tokens) {
+            return Err(Skip::new(message, Some(Location::new(source, tokens[at].range()))));
+        }
+        let is_global = super::scopes::global_names(tokens);
+        let mut at = 0;
+        while at < tokens.len() {
+            let mut last = at;
+            let replacement = if at + item.tokens.start == item.name {
+                Some(self.require(file, index))
+            } else if at == 0 && tokens[0].text == "let" {
+                // WGSL's first name for a module-scope constant.
+                Some("const".into())
+            } else if tokens[at].text == "#" {
+                // naga_oil's `#{NAME}` and `#NAME`.
+                let is_braced = text_at(tokens, at + 1) == "{";
+                last = (at + if is_braced { 3 } else { 1 }).min(tokens.len() - 1);
+                Some(self.constant(text_at(tokens, at + 1 + usize::from(is_braced))))
+            } else if is_global[at] {
+                while text_at(tokens, last + 1) == "::" && last + 2 < tokens.len() {
+                    last += 2;
+                }
+                let path: Vec<_> = tokens[at..=last].iter().step_by(2).map(|t| t.text).collect();
+                let place = Location::new(source, tokens[at].start..tokens[last].range().end);
+                self.resolve(file, &path).map_err(|message| Skip::new(message, Some(place)))?
+            } else {
+                None
+            };
+            self.write(file.unit(), &tokens[at..=last], replacement);
+            at = last + 1;
+        }
+        self.text.push('\n');
+        Ok(())
+    }
+
+    /// A value that the engine fills in. One that the user has not given is taken to be 1.
+    fn constant(&mut self, name: &str) -> String {
+        self.defines.entry(name.into()).or_insert_with(|| "1".into()).clone()
+    }
+
+    /// What to write for a path, or nothing for a name that may be WGSL's own.
+    fn resolve(&mut self, file: &Opened<'a>, path: &[&'a str]) -> Result<Option<String>, String> {
+        if let ([_], Some(&item)) = (path, file.module.by_name.get(path[0])) {
+            return Ok(Some(self.require(file, item)));
+        }
+        let imported = file.module.imports.get(path[0]).map_or(&path[..1], Vec::as_slice);
+        let full = [imported, &path[1..]].concat();
+        let (name, module) = full.split_last().map_or(("", &[][..]), |(name, rest)| (*name, rest));
+        match module {
+            [] => return Ok(self.borrow(file, name)),
+            ["constants"] => return Ok(Some(self.constant(name))),
+            _ => {}
+        }
+        let Some(target) = self.files.import(file.unit(), module, &self.defines) else {
+            return Err(format!(
+                "the module `{}` was not found; give its folder with -I",
+                module.join("::")
+            ));
+        };
+        self.search(&target);
+        match target.module.by_name.get(name) {
+            Some(&item) => Ok(Some(self.require(&target, item))),
+            None => Err(format!("there is no `{name}` in {}", target.unit().file.path.display())),
+        }
+    }
+
+    /// A name that is neither declared nor imported: a define, or a neighbour's declaration.
+    fn borrow(&mut self, file: &Opened<'a>, name: &str) -> Option<String> {
+        let Some(lender) = self.files.lender(file, name, &self.defines) else {
+            return self.files.library.defines.get(name).cloned();
+        };
+        self.search(&lender);
+        let item = *lender.module.by_name.get(name)?;
+        self.borrowed.insert(lender.unit().file.path.clone());
+        Some(self.require(&lender, item))
+    }
+
+    /// Writes the tokens, or what replaces them. Copies keep their spacing, to share one piece.
+    fn write(&mut self, unit: &Arc<Unit>, tokens: &[Token], replacement: Option<String>) {
+        let range = tokens[0].start..tokens[tokens.len() - 1].range().end;
+        let is_copy = replacement.is_none();
+        let previous = self.map.0.last_mut().filter(|piece| {
+            Arc::ptr_eq(&piece.from.file, &unit.file) && piece.from.range.end <= range.start
+        });
+        let gap = previous.as_ref().map_or(1, |piece| range.start - piece.from.range.end);
+        let continued = previous.filter(|piece| {
+            let is_last = piece.start + piece.from.range.len() == self.text.len();
+            is_copy && piece.is_copy && gap < 200 && is_last
+        });
+        self.text.extend(std::iter::repeat_n(' ', gap.min(200)));
+        match continued {
+            Some(piece) => piece.from.range.end = range.end,
+            None => {
+                let from = Location::new(&unit.file, range.clone());
+                self.map.0.push(Piece { start: self.text.len(), from, is_copy, is_half: false });
+            }
+        }
+        self.text += replacement.as_deref().unwrap_or(&unit.code[range]);
+    }
+}

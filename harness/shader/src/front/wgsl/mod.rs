@@ -1,0 +1,140 @@
+//! Reads WGSL, with the imports and conditions of naga_oil and of WESL.
+//!
+//! Each function is linked with only what it uses, and naga compiles that. So a mistake elsewhere in
+//! the file does not stop it, and every span leads back to the user's text.
+
+mod branches;
+mod files;
+mod imports;
+mod link;
+mod module;
+mod scopes;
+
+use std::sync::Arc;
+
+use naga::Module;
+
+pub(super) use files::Files;
+use link::{Linker, SUFFIX};
+
+use super::conditions::{self, Defines, MOST_GUESSES};
+use super::library::Unit;
+use super::program::{self, Parameter, Passing, Program, Skip};
+use super::source::{Language, Location};
+
+/// The name of each function in the unit.
+pub(super) fn functions<'a>(files: &Files<'a>, unit: &'a Arc<Unit>) -> Vec<Location> {
+    files.outline(unit).functions().map(|name| Location::new(&unit.file, name.range())).collect()
+}
+
+/// Compiles the function of that name, defining what it turns out to need.
+pub(super) fn compile<'a>(
+    files: &Files<'a>,
+    unit: &'a Arc<Unit>,
+    name: &Location,
+) -> Result<Program, Skip> {
+    let outline = files.outline(unit);
+    let mut given = files.library.defines.clone();
+    for (directive, rest) in outline.tokens.iter().filter_map(|token| token.directive()) {
+        if directive == "define" {
+            let (name, value) = conditions::define(&rest.replacen(' ', "=", 1));
+            given.entry(name).or_insert(value);
+        }
+    }
+    let mut defines = conditions::reaching(&outline.branches, name.range.start, &given);
+    let mut guesses = 0;
+    loop {
+        let file = files.open(unit, &defines);
+        let is_it = |item: &module::Item| file.module.tokens[item.name].start == name.range.start;
+        let item = file.module.items.iter().position(is_it).ok_or_else(Skip::switched_off)?;
+        let mut linker = Linker::new(files, defines.clone());
+        let skip = match linker.link(&file, item).and_then(|()| program(&linker, &given)) {
+            Ok(program) => return Ok(program),
+            Err(skip) => skip,
+        };
+        guesses += 1;
+        defines = guess(&linker, &skip, &defines).filter(|_| guesses < MOST_GUESSES).ok_or(skip)?;
+    }
+}
+
+/// Defines under which the name that is missing would be declared.
+fn guess(linker: &Linker, skip: &Skip, defines: &Defines) -> Option<Defines> {
+    let place = skip.location.as_ref()?;
+    let path: Vec<_> = super::tokens::words(place.text()).collect();
+    let mut files: Vec<_> = linker.searched.iter().map(|file| &file.outline).collect();
+    files.sort_by_key(|outline| !Arc::ptr_eq(&outline.unit.file, &place.file));
+    let names = [path.last()?, path.first()?];
+    files.iter().flat_map(|outline| names.map(|name| (outline, name))).find_map(
+        |(outline, name)| {
+            conditions::reaching_any(&outline.branches, outline.declarations_of(name), defines)
+        },
+    )
+}
+
+fn program(linker: &Linker, given: &Defines) -> Result<Program, Skip> {
+    let mut module = crate::wgsl::parse(&linker.text).map_err(|(span, message)| {
+        let location = span.and_then(|span| linker.map.locate(span));
+        match message.strip_prefix("no definition in scope for identifier: ") {
+            Some(name) => Skip::undeclared(name.trim_matches('`'), location),
+            None => Skip::new(unsuffixed(&message), location),
+        }
+    })?;
+    for entry in std::mem::take(&mut module.entry_points) {
+        let mut function = entry.function;
+        function.arguments.iter_mut().for_each(|argument| argument.binding = None);
+        function.result.iter_mut().for_each(|result| result.binding = None);
+        // The linker writes the function first, and its name is the first that it replaces.
+        let name = linker.map.0.iter().find(|piece| !piece.is_copy).map_or(0, |piece| piece.start);
+        module.functions.append(function, (name..name + 1).into());
+    }
+    let is_root = |name: &String| name.ends_with(&format!("{SUFFIX}0"));
+    let root = module.functions.iter().find(|(_, function)| function.name.iter().any(is_root));
+    let (function, root) = root.ok_or_else(Skip::switched_off)?;
+    let parameter = |argument: &naga::FunctionArgument| Parameter {
+        name: argument.name.clone().unwrap_or_default(),
+        passing: match module.types[argument.ty].inner.pointer_space() {
+            Some(_) => Passing::InOut,
+            None => Passing::In,
+        },
+        is_half: false,
+    };
+    let parameters = root.arguments.iter().map(parameter).collect();
+    restore_names(&mut module);
+    let info = program::validate(&module, &linker.map)
+        .map_err(|skip| Skip::new(unsuffixed(&skip.message), skip.location))?;
+    Ok(Program {
+        module,
+        info,
+        function,
+        language: Language::Wgsl,
+        parameters,
+        assumed: conditions::assumed(&linker.defines, given),
+        borrowed: linker.borrowed.iter().cloned().collect(),
+        map: linker.map.clone(),
+        half: Default::default(),
+    })
+}
+
+fn unsuffixed(text: &str) -> String {
+    let mut parts = text.split(SUFFIX);
+    let first = parts.next().unwrap_or("").to_owned();
+    parts.fold(first, |text, part| text + part.trim_start_matches(|c: char| c.is_ascii_digit()))
+}
+
+/// A type keeps its suffix only if another of that name and shape exists.
+fn restore_names(module: &mut Module) {
+    let functions = module.functions.iter_mut().map(|(_, function)| &mut function.name);
+    let globals = module.global_variables.iter_mut().map(|(_, global)| &mut global.name);
+    let constants = module.constants.iter_mut().map(|(_, constant)| &mut constant.name);
+    let overrides = module.overrides.iter_mut().map(|(_, constant)| &mut constant.name);
+    for name in functions.chain(globals).chain(constants).chain(overrides).flatten() {
+        *name = unsuffixed(name);
+    }
+    let types: Vec<_> = module.types.iter().map(|(handle, ty)| (handle, ty.clone())).collect();
+    for (handle, mut ty) in types {
+        ty.name = ty.name.as_deref().map(unsuffixed);
+        if module.types.get(&ty).is_none() {
+            module.types.replace(handle, ty);
+        }
+    }
+}
