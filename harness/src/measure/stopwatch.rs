@@ -1,9 +1,12 @@
 //! Interleaved rounds, until the intervals are narrow or the time is up.
 
 use lightlab_common::error::Result;
+use lightlab_report::records::Timer;
+use lightlab_report::statistics::{Estimate, LEAST_SAMPLES, PRECISION};
 
 use super::calibration::{self, Calibration, MOST_UNITS};
-use super::{Estimate, LEAST_SAMPLES, Measurement, PRECISION, Rounds, Timer};
+use super::timer::{self, trusted_timer};
+use super::{Measurement, Rounds};
 use crate::backend::{Backend, Sample, Workload};
 
 /// A shorter run is repeated until a sample lasts this long.
@@ -46,11 +49,11 @@ impl Stopwatch {
         let repeats = (LEAST_SAMPLE_MS / baseline_ms).ceil().clamp(1.0, 100.0) as usize;
         let units = self.units_lasting(baseline_ms.clamp(CALIBRATION_MS.0, CALIBRATION_MS.1));
 
-        // The calibration takes its turn like any workload, and has the last place in these.
+        // The calibration takes its turn like any workload, and has the last index in these.
         let mut order: Vec<usize> = (0..=workloads.len()).collect();
         let mut samples = vec![Vec::new(); order.len()];
         let (mut random, mut spent_ms) = (fastrand::Rng::new(), 0.0);
-        let (mut round, mut next_look) = (0, rounds.least.max(LEAST_SAMPLES));
+        let (mut round, mut next_check) = (0, rounds.least.max(LEAST_SAMPLES));
         loop {
             random.shuffle(&mut order);
             for &index in &order {
@@ -65,13 +68,13 @@ impl Stopwatch {
             }
             round += 1;
             let is_over = spent_ms >= rounds.budget_ms || round >= rounds.most;
-            if round >= next_look || is_over && round >= rounds.least.max(LEAST_SAMPLES) {
+            if round >= next_check || is_over && round >= rounds.least.max(LEAST_SAMPLES) {
                 let measured = self.summarize(&samples, repeats, units);
                 if is_over || measured.iter().all(|measured| is_narrow(measured.ratio)) {
                     return Ok(measured);
                 }
-                // Each look is a chance to stop on a lucky interval, so there are few.
-                next_look += next_look / 2;
+                // Each check is a chance to stop on a lucky interval, so there are few.
+                next_check += next_check / 2;
             }
         }
     }
@@ -128,11 +131,12 @@ fn round_trip_ms(backend: &Backend) -> Result<Option<f64>> {
 }
 
 fn timer_for(workloads: &[Vec<Sample>], round_trip_ms: Option<f64>) -> Timer {
-    round_trip_ms.map_or(Timer::WallClock, |ms| Timer::trusted(workloads, ms))
+    round_trip_ms.map_or(Timer::WallClock, |ms| trusted_timer(workloads, ms))
 }
 
 fn by_round(samples: &[Sample], repeats: usize, timer: Timer) -> Vec<f64> {
-    let median = |runs: &[Sample]| Estimate::of(runs.iter().map(|run| timer.read(run))).median;
+    let median =
+        |runs: &[Sample]| Estimate::of(runs.iter().map(|run| timer::read(timer, run))).median;
     samples.chunks(repeats).map(median).collect()
 }
 
@@ -159,9 +163,9 @@ mod tests {
     use std::rc::Rc;
 
     use lighting_core::pipeline::image::Image;
+    use lightlab_report::statistics::Verdict;
 
     use super::*;
-    use crate::measure::Verdict;
 
     /// How slow a made-up machine is at each run.
     type Machine = Rc<RefCell<dyn FnMut() -> f64>>;

@@ -6,14 +6,14 @@ use lighting_core::technique::{AlphaMode, Choice, HemisphereWeight};
 use lightlab_assets::load::{self, Loaded};
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{listed, plain};
+use lightlab_report::records::{CONTROL, Results, Row, short_name};
+use lightlab_report::rules::{Judge, Rule, error_text, is_visible, standing, with_technique};
 use lightlab_truth::bake::{self, Kind, Settings};
 use lightlab_truth::radiosity::Solution;
 use lightlab_truth::{ProgressMode, ambient, reference, sky};
 
-use super::adapt::at_most;
-use super::case::{Case, Sweep, Variant};
-use super::{Effort, ErrorReference, Study};
-use crate::records::{CONTROL, Results, Row, short_name};
+use crate::experiment::adapt::at_most;
+use crate::experiment::{Case, Effort, ErrorReference, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "ambient",
@@ -21,7 +21,24 @@ pub const STUDY: Study = Study::new(
      occlusion, an irradiance map or a light map?",
     cases,
 )
-.with_findings(findings);
+.with_findings(findings)
+.with_rules(RULES);
+
+const RULES: &[Rule] = &[Rule {
+    number: 10,
+    claim: "The cosine hemisphere is only an approximation",
+    test: "against the ray-traced integral, cosine does not look the same; it fails if cosine does, and is also nearer than sine",
+    judge: Judge::Error(HEMISPHERE.name, |rows| {
+        let (cosine, sine) = (
+            with_technique(rows, "hemisphere=cosine").pop()?,
+            with_technique(rows, "hemisphere=sine").pop()?,
+        );
+        let is_exact = !is_visible(cosine) && cosine.flip_mean < sine.flip_mean;
+        let evidence =
+            format!("{} for cosine, and {:.3} for sine", error_text(cosine), sine.flip_p999);
+        Some((standing(is_visible(cosine), is_exact), evidence))
+    }),
+}];
 
 /// Each has one case, whose `x` is its triangles.
 const HEMISPHERE: Sweep = Sweep { name: "hemisphere", axis: "triangles" };
@@ -146,18 +163,18 @@ fn occluded(given: &Scene, effort: Effort) -> Result<Case> {
     let (scene, mut remarks) = (sized(scene, effort), vec![remark]);
     let mut variants = unoccluded(&scene)?;
     let [cosine, irradiance] =
-        [1, 3].map(|place| variants[place].scene().cloned().unwrap_or_default());
+        [1, 3].map(|site| variants[site].scene().cloned().unwrap_or_default());
     let settings = Settings {
         size: Some(effort.pick(192, 384, 1024)),
         samples: Some(effort.pick(32, 64, 256)),
         ..Settings::default()
     };
     let cosine_name = HemisphereWeight::Cosine.name();
-    for (kind, place) in [(Kind::VertexOcclusion, "vertex"), (Kind::Occlusion, "texel")] {
+    for (kind, site) in [(Kind::VertexOcclusion, "vertex"), (Kind::Occlusion, "texel")] {
         match bake::bake(&scene, kind, &settings, &ProgressMode::hidden()) {
             Ok(baked) => {
                 variants.push(Variant::new(
-                    format!("{cosine_name} with {place} occlusion"),
+                    format!("{cosine_name} with {site} occlusion"),
                     baked.applied_to(&cosine)?,
                 ));
                 if kind == Kind::Occlusion {
@@ -168,7 +185,7 @@ fn occluded(given: &Scene, effort: Effort) -> Result<Case> {
                 }
             }
             Err(error) => {
-                remarks.push(format!("Occlusion per {place} is left out, because {error}."))
+                remarks.push(format!("Occlusion per {site} is left out, because {error}."))
             }
         }
     }
@@ -214,7 +231,7 @@ fn room(effort: Effort) -> Result<Case> {
 }
 
 fn findings(results: &Results) -> Vec<String> {
-    let ranking = |(sweep, place): (Sweep, &str)| {
+    let ranking = |(sweep, site): (Sweep, &str)| {
         let is_ranked =
             |row: &&Row| row.sweep == sweep.name && row.backend == "cpu" && row.variant != CONTROL;
         let mut rows: Vec<&Row> =
@@ -225,7 +242,7 @@ fn findings(results: &Results) -> Vec<String> {
             .map(|row| format!("{} ({})", short_name(&row.variant), plain(row.flip_mean)))
             .collect();
         Some(format!(
-            "{place}, by mean FLIP against {}: {}.",
+            "{site}, by mean FLIP against {}: {}.",
             rows.first()?.against,
             listed(&errors)
         ))

@@ -1,7 +1,7 @@
 //! How much a technique's error changes from one frame to the next, as the camera circles.
 //!
 //! A steady error is easily missed, and one that jumps is not. The truth of a frame is the same
-//! look, lit at each pixel and supersampled. Silhouettes and textures alias under any lighting, so
+//! shading, lit at each pixel and supersampled. Silhouettes and textures alias under any lighting, so
 //! the pixels where they do are left out.
 
 use glam::DQuat;
@@ -12,14 +12,14 @@ use lightlab_assets::load::Loaded;
 use lightlab_common::color::encode;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{listed, plain};
+use lightlab_report::records::{Reading, Results, short_name};
+use lightlab_report::rows::grouped;
 use lightlab_truth::metrics::percentile;
 use rayon::prelude::*;
 
-use super::adapt::{Adapted, at_most};
-use super::{Case, Effort, ErrorReference, Quantity, Recorder, Study, Sweep, Variant};
 use crate::backend::Backend;
-use crate::records::{Reading, Results, short_name};
-use crate::report::rows::grouped;
+use crate::experiment::adapt::{Adapted, at_most};
+use crate::experiment::{Case, Effort, ErrorReference, Quantity, Recorder, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "popping",
@@ -33,8 +33,10 @@ const RAMPS: Sweep = Sweep { name: "ramps", axis: "toon steps" };
 const SHADING: Sweep = Sweep { name: "shading", axis: "frame" };
 const TOON: Sweep = Sweep { name: "toon", axis: "toon frame" };
 
-const CHANGE: Quantity = Quantity { name: "RMS change in error (levels of 255)", is_error: true };
-const JUMP: Quantity = Quantity { name: "99.9% change in error (levels of 255)", is_error: true };
+const CHANGE: Quantity =
+    Quantity { name: "RMS change in error", unit: "levels of 255", is_error: true };
+const JUMP: Quantity =
+    Quantity { name: "99.9% change in error", unit: "levels of 255", is_error: true };
 
 const DEGREES_A_FRAME: f64 = 1.0;
 /// Samples along each side of a pixel of the truth. Odd, so that one is the pixel's own.
@@ -50,7 +52,7 @@ fn adapted(loaded: &Loaded) -> Result<Adapted> {
     )?;
     // An outline's width is in pixels, so supersampling would change it.
     adapted
-        .at_any_rate()?
+        .for_any_shading_rate()?
         .for_any_lobe()?
         .with_a_power()?
         .set(&[("shading", "fragment"), ("outline", "none")])
@@ -72,7 +74,7 @@ fn follow_the_path(loaded: &Loaded, effort: Effort, recorder: &mut Recorder) -> 
     let scene = at_most(adapted(loaded)?.scene(), effort.pick(160 * 120, 320 * 240, 640 * 480));
     recorder.remark(&format!(
         "The camera circles its target by {DEGREES_A_FRAME}° a frame, drawn by cpu at {}×{}. A pixel's \
-         error is against the same look, lit per fragment at {SAMPLES}×{SAMPLES} samples a pixel; pixels that \
+         error is against the same shading, lit per fragment at {SAMPLES}×{SAMPLES} samples a pixel; pixels that \
          alias under smooth lighting too are left out. A ramp's truth is that same ramp.",
         scene.width, scene.height
     ));
@@ -160,7 +162,7 @@ fn findings(results: &Results) -> Vec<String> {
             let values = |quantity: Quantity| {
                 track
                     .iter()
-                    .filter(move |reading| reading.quantity == quantity.name)
+                    .filter(move |reading| reading.quantity_name() == quantity.name)
                     .map(|reading| reading.value)
             };
             let mean = values(CHANGE).sum::<f64>() / values(CHANGE).count() as f64;
