@@ -1,4 +1,4 @@
-//! The judges themselves: each must fail what is wrong.
+//! Tests of parity's own tolerances: each must reject a result that is wrong.
 
 use glam::{DAffine3, DVec3, Vec3};
 use gpu_impl::Shaders;
@@ -8,8 +8,8 @@ use lighting_core::scene::{Material, Mesh, Object, Scene};
 use lighting_core::technique::AlphaMode;
 use lightlab::backend::Backend;
 use lightlab::parity::formulas::{Implementation, Suite};
-use lightlab::records::FrameCounts;
 use lightlab_check::tolerance::Tolerance;
+use lightlab_report::records::FrameCounts;
 use lightlab_truth::legal::{Expected, RasterPrecision};
 
 use crate::common::gpu;
@@ -125,8 +125,8 @@ fn blended_layers_may_each_be_snapped_their_own_way() {
             (material.unlit, material.opacity) = (true, [1.0, 0.5][index]);
             material.alpha = [AlphaMode::Opaque, AlphaMode::Blend][index];
             scene.materials.push(material);
-            let place = DVec3::new(f64::from(side) * shift, 0.0, 1e-3 * index as f64);
-            scene.objects.push(Object::new(index, index, DAffine3::from_translation(place)));
+            let position = DVec3::new(f64::from(side) * shift, 0.0, 1e-3 * index as f64);
+            scene.objects.push(Object::new(index, index, DAffine3::from_translation(position)));
         }
         scene
     };

@@ -1,3 +1,5 @@
+//! The `composite` command: combines two image files with a Porter-Duff operator.
+
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
@@ -9,8 +11,8 @@ use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
 use serde_json::json;
 
-use super::Outcome;
 use super::options::BackendChoice;
+use super::outcome::Outcome;
 use crate::composite::{Compositor, OPERATORS};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

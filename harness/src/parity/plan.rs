@@ -1,4 +1,4 @@
-//! Parity on this machine: every formula on every implementation, then whole frames.
+//! Runs parity on this machine: every formula on every implementation, then complete frames.
 
 use gpu_impl::Gpu;
 use lighting_core::registry::Formula;
@@ -6,12 +6,12 @@ use lighting_core::scene::Scene;
 use lightlab_assets::{load, scenes};
 use lightlab_common::error::Result;
 use lightlab_common::progress::Progress;
+use lightlab_report::records::{Attachment, FrameParity, Parity};
 use lightlab_truth::legal::Expected;
 
 use super::formulas::{Implementation, Suite};
 use super::{precision, variations};
 use crate::backend::Backend;
-use crate::records::{Attachment, FrameParity, Parity};
 
 /// A scene whose frames are to be compared.
 pub struct Subject {
@@ -84,7 +84,8 @@ impl Plan {
             let scenes = backends.iter().map(scene_for).collect::<Result<Vec<_>>>()?;
             let mut expected = Expected::new(&scenes[0])?;
             for (&(ref backend, precision), scene) in backends.iter().zip(&scenes) {
-                // Each backend is held to the technique that it took.
+                // Each backend is compared with the reference under the fallback technique that it
+                // took.
                 if scene.technique != scenes[0].technique {
                     expected = Expected::new(scene)?;
                 }
