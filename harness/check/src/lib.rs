@@ -19,6 +19,7 @@
 
 #![warn(missing_docs)]
 
+pub mod audit;
 mod closure;
 mod generator;
 mod judge;

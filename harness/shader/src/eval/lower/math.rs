@@ -110,7 +110,7 @@ impl Builder {
         let clamped = self.clamp(a, low, high);
         match (self.known(low), self.known(high)) {
             (Some(low), Some(high)) if low <= high => clamped,
-            _ if language == Language::Glsl | Language::SpirV => {
+            _ if matches!(language, Language::Glsl | Language::SpirV) => {
                 self.node(Op::IfLessEqual, self.format(clamped), &[clamped, low, high])
             }
             _ => clamped,

@@ -1,0 +1,141 @@
+//! Looks for inputs on which rounding alone moves a result visibly, and for the operation to blame.
+
+use lightlab_shader::eval::{Arithmetic, Node, NodeId, Op, Program, Trace};
+
+use super::defaults::Shape;
+use super::domain::Domain;
+use super::finding::Kind;
+use super::sampler::Sampler;
+use super::search::{ROUNDINGS, Witness};
+
+/// A result is inaccurate if it is off by more than both of these.
+const RELATIVE_LIMIT: f64 = 0.01;
+const ABSOLUTE_LIMIT: f64 = 1.0 / 255.0;
+
+/// A run in exact arithmetic beside a rounded one.
+#[derive(Default)]
+pub struct Comparison {
+    pub exact: Trace,
+    pub rounded: Trace,
+}
+
+impl Comparison {
+    /// The greatest error of an output as a multiple of what is allowed, and that output.
+    pub fn run(&mut self, program: &Program, point: &[f64], arithmetic: Arithmetic) -> (f64, NodeId) {
+        self.exact.run(program, point, Arithmetic::Exact);
+        self.rounded.run(program, point, arithmetic);
+        let size = |id: &NodeId| self.exact.value(*id).abs();
+        // The size of a returned vector is that of its largest component.
+        let vector = &program.outputs[..if program.returned <= 4 { program.returned } else { 0 }];
+        let vector_size = vector.iter().map(size).fold(0.0, f64::max);
+        let mut worst = (0.0, 0);
+        for (at, id) in program.outputs.iter().enumerate() {
+            let size = if at < vector.len() { vector_size } else { size(id) };
+            let excess = self.error(*id) / (RELATIVE_LIMIT * size).max(ABSOLUTE_LIMIT);
+            if excess > worst.0 {
+                worst = (excess, *id);
+            }
+        }
+        let is_void = worst.0 > 0.01 && (self.has_jumped(program) || !self.exact.is_finished(program));
+        if is_void { (0.0, 0) } else { worst }
+    }
+
+    fn error(&self, id: NodeId) -> f64 {
+        (self.rounded.value(id) - self.exact.value(id)).abs()
+    }
+
+    /// Whether the runs are on two sides of a step. Any function with a step has such inputs, and
+    /// either side is right.
+    fn has_jumped(&self, program: &Program) -> bool {
+        (0..).zip(&program.nodes).any(|(id, node)| {
+            let whole = |trace: &Trace| {
+                let [a, b, _] = trace.operands(node);
+                if node.op == Op::Rem { (a / b).trunc() } else { a.floor() }
+            };
+            match node.op {
+                Op::Fract | Op::Rem => whole(&self.exact) != whole(&self.rounded),
+                Op::Atan2 => self.error(id) > 3.0,
+                op => (op.is_discrete() || !node.format.is_float()) && self.error(id) > 0.0,
+            }
+        })
+    }
+
+    /// The node on the way to `output` that multiplies the relative error the most. `None` if the
+    /// way leads through a hash, as `fract(sin(x) * 43758.5)`, whose digits nobody wants.
+    pub fn blame(&self, program: &Program, output: NodeId) -> Option<NodeId> {
+        let relative = |id| {
+            let size = self.exact.value(id).abs().max(self.rounded.value(id).abs());
+            self.error(id) / size.max(f64::MIN_POSITIVE)
+        };
+        let (mut id, mut worst) = (output, (0.0, output));
+        while self.error(id) > 0.0 {
+            let node @ Node { op, operands: [a, b, c], format, .. } = program.node(id);
+            let greater = |measure: &dyn Fn(NodeId) -> f64| if measure(*a) < measure(*b) { *b } else { *a };
+            let source = match op {
+                Op::Fract if self.exact.value(*a).abs() > 100.0 => return None,
+                Op::Select => *if self.exact.value(*a) == 0.0 { c } else { b },
+                Op::Min | Op::Max if self.error(*a) == 0.0 => *b,
+                Op::After | Op::IfLess | Op::IfLessEqual => *a,
+                Op::Add | Op::Sub => greater(&|id| self.error(id)),
+                _ => greater(&relative),
+            };
+            let gain = relative(id) / relative(source).max(format.epsilon() / 2.0);
+            if gain > worst.0 && !matches!(node.op, Op::Select | Op::Min | Op::Max | Op::Constant) {
+                worst = (gain, id);
+            }
+            id = source;
+        }
+        Some(worst.1)
+    }
+
+    /// The node to blame, if an output is inaccurate.
+    pub fn culprit(&mut self, program: &Program, point: &[f64], arithmetic: Arithmetic) -> Option<NodeId> {
+        let (excess, output) = self.run(program, point, arithmetic);
+        (excess > 1.0).then(|| self.blame(program, output)).flatten()
+    }
+}
+
+/// An input for each operation that is found to make a result inaccurate, within about `work`
+/// operations. Those in `explained` are not looked at.
+pub fn search(program: &Program, domain: &Domain, explained: &[bool], seed: u64, work: usize) -> Vec<Witness> {
+    let (mut sampler, mut comparison) = (Sampler::new(program, seed), Comparison::default());
+    let (mut point, mut witnesses) = (domain.typical(), Vec::<Witness>::new());
+    let rounds = (work / (2 * program.nodes.len() + 8 * point.len())).clamp(8, 4000);
+    let mut nearest = (0.0, point.clone(), Arithmetic::Strict);
+    for round in 0..rounds + rounds / 4 {
+        let mut arithmetic = ROUNDINGS[[0, 0, 0, 1, 0, 2][round % 6]];
+        if round < rounds {
+            sampler.draw(domain, &mut point);
+        } else if nearest.0 > 0.05 && witnesses.is_empty() && !domain.variables.is_empty() {
+            arithmetic = nearest.2;
+            point.clone_from(&nearest.1);
+            nudge(domain, &mut sampler, &mut point);
+        } else {
+            break;
+        }
+        let (excess, output) = comparison.run(program, &point, arithmetic);
+        if excess <= nearest.0 {
+            continue;
+        }
+        let Some(node) = comparison.blame(program, output).filter(|&id| !explained[id as usize]) else {
+            continue;
+        };
+        let site = program.node(node).site;
+        if excess <= 1.0 {
+            nearest = (excess, point.clone(), arithmetic);
+        } else if !witnesses.iter().any(|known| program.node(known.node).site == site) {
+            witnesses.push(Witness { kind: Kind::Inaccurate, node, point: point.clone(), arithmetic });
+        }
+    }
+    witnesses
+}
+
+/// Moves one component by a random amount of a random scale.
+fn nudge(domain: &Domain, sampler: &mut Sampler, point: &mut [f64]) {
+    let variable = &domain.variables[sampler.rng.usize(..domain.variables.len())];
+    if variable.shape != Shape::Transform {
+        let slot = sampler.rng.usize(variable.slots.clone());
+        point[slot] *= 1.0 + (sampler.rng.f64() - 0.5) * (-12.0 * sampler.rng.f64()).exp();
+        variable.settle(point);
+    }
+}

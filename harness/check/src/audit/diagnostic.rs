@@ -1,0 +1,68 @@
+//! A finding as rustc would show it: the line, the input, why, and what to do.
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+use super::finding::{Finding, Likelihood, number};
+
+/// The most inputs that a diagnostic lists. The JSON has them all.
+const MOST_SHOWN: usize = 6;
+
+fn value(components: &[f64]) -> String {
+    let numbers: Vec<_> = components.iter().map(|&component| number(component)).collect();
+    if numbers.len() == 1 { numbers.concat() } else { format!("({})", numbers.join(", ")) }
+}
+
+impl Finding {
+    /// Its diagnostic, with terminal colours or without.
+    pub fn render(&self, color: bool) -> String {
+        let level = match self.likelihood {
+            _ if self.is_doubtful() => Level::NOTE,
+            Likelihood::Ordinary => Level::ERROR,
+            Likelihood::Edge => Level::WARNING,
+            Likelihood::Degenerate => Level::NOTE,
+        };
+        let title = format!("{} in `{}`", self.message, self.function);
+        let group = Group::with_title(level.primary_title(title).id(self.kind.name()));
+        let (file, at) = (&self.location.file, &self.location.range);
+        let lines = file.line_range(self.location.line).start..file.line_range(file.line_of(at.end)).end;
+        let group = match file.text.get(lines.clone()).filter(|_| !self.code.is_empty()) {
+            Some(text) => {
+                let span = at.start - lines.start..at.end.min(lines.end) - lines.start;
+                let snippet = Snippet::source(text).line_start(self.location.line).path(&self.file);
+                group.element(snippet.annotation(AnnotationKind::Primary.span(span).label(&self.detail.label)))
+            }
+            None => {
+                let origin = Origin::path(&self.file);
+                let origin = if self.line > 0 { origin.line(self.location.line) } else { origin };
+                group.element(origin).element(Level::NOTE.message(&self.detail.label))
+            }
+        };
+        let notes = self.notes().into_iter().map(|(name, text)| Level::NOTE.with_name(name).message(text));
+        let group = group.elements(notes).element(Level::HELP.message(&self.advice));
+        if color { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+    }
+
+    fn notes(&self) -> Vec<(&'static str, String)> {
+        let involved = &self.detail.involved;
+        let shown = &involved[..involved.len().min(MOST_SHOWN)];
+        let given = |name: &str| self.input.iter().find(|(input, _)| input == name);
+        let values = shown.iter().filter_map(|range| given(&range.name));
+        let mut input: Vec<_> = values.map(|(name, of)| format!("{name} = {}", value(of))).collect();
+        if involved.len() > shown.len() {
+            input.push(format!("and {} more, which the JSON lists", involved.len() - shown.len()));
+        }
+        let mut input = if input.is_empty() { "any".into() } else { input.join(", ") };
+        if self.detail.audited != self.function {
+            input += &format!(", given to `{}`", self.detail.audited);
+        }
+        let mut notes = vec![("input", input)];
+        let ranges: Vec<_> = shown.iter().map(ToString::to_string).collect();
+        notes.extend((!ranges.is_empty()).then(|| ("ranges", ranges.join(", "))));
+        notes.extend(self.detail.notes.iter().map(|note| ("note", note.clone())));
+        if let Some(range) = involved.iter().find(|range| range.is_guess && self.detail.rests_on_guess) {
+            let name = super::defaults::bare(&range.name);
+            notes.push(("note", format!("if the guess is wrong, pass `--range {name}=LOW..HIGH`")));
+        }
+        notes
+    }
+}

@@ -1,0 +1,234 @@
+//! Audits one function, from its compiled form to its verdict.
+
+use std::time::Instant;
+
+use lightlab_common::numbers::listed;
+use lightlab_shader::eval::{self, Enclosure, FALSE, Format, Limits, Op, Program, Refusal};
+use lightlab_shader::front::{self, Location};
+
+use super::defaults::Shape;
+use super::domain::{Domain, Variable};
+use super::example::{Example, shortest};
+use super::finding::{Definition, Detail, Finding, Function, Kind, Range, Verdict, number};
+use super::limit::{self, Limit};
+use super::options::{Options, Precision};
+use super::search::{self, Witness};
+use super::wording::wording;
+use super::{accuracy, proof};
+
+/// The operations that a search may evaluate. Work is counted and not timed, so that a report is
+/// the same on every machine.
+const WORK: usize = 9_000_000;
+
+/// How far a loop whose end depends on an input is unrolled, each tried after the one before.
+const ITERATIONS: [usize; 5] = [1, 8, 32, 128, 1100];
+
+/// Loops are not unrolled further once that would pass this many operations.
+const COMFORTABLE_NODES: usize = 30_000;
+
+/// The result for `function`, and which of the user's ranges it took.
+pub fn examine(function: &front::Function, options: &Options) -> (Function, Vec<usize>) {
+    let start = Instant::now();
+    let mut result = Function {
+        file: function.location.file.path.display().to_string(),
+        function: function.name.clone(),
+        line: function.location.line as u32,
+        verdict: Verdict::Skipped,
+        reason: None,
+        ranges: Vec::new(),
+        findings: Vec::new(),
+        safe_ranges: Vec::new(),
+        assumed: Vec::new(), borrowed: Vec::new(),
+        seconds: 0.0,
+        callees: Vec::new(),
+    };
+    let mut given = Vec::new();
+    let audited = function.program.as_ref().map_err(ToString::to_string).and_then(|source| {
+        let (program, domain) = lower(source, &function.name, options).map_err(|why| why.to_string())?;
+        given.extend(domain.variables.iter().filter_map(|variable| variable.given));
+        Audit { function, source, program, domain, seed: options.seed }.fill(&mut result)
+    });
+    result.reason = audited.err();
+    result.seconds = start.elapsed().as_secs_f64();
+    (result, given)
+}
+
+/// Unrolls loops until they are seen to end for every input in the domain, or grow too long.
+fn lower(source: &front::Program, name: &str, options: &Options) -> Result<(Program, Domain), Refusal> {
+    let unrolled = |iterations, nodes| {
+        let limits = Limits { iterations, nodes, ..Limits::default() };
+        let program = eval::lower(source, options.precision == Precision::F16, limits)?;
+        let domain = Domain::new(&program, name, &options.ranges);
+        Ok((program, domain))
+    };
+    let mut best = unrolled(ITERATIONS[0], Limits::default().nodes)?;
+    for &iterations in &ITERATIONS[1..] {
+        let ((program, domain), mut enclosure) = (&best, Enclosure::default());
+        if program.unfinished == FALSE {
+            break;
+        }
+        let whole = proof::whole(program, domain);
+        enclosure.run(program, &whole.input, &whole.assumptions);
+        let may_run_on = enclosure.bounds(program.unfinished).high > 0.0;
+        match may_run_on.then(|| unrolled(iterations, COMFORTABLE_NODES)) {
+            Some(Ok(longer)) => best = longer,
+            _ => break,
+        }
+    }
+    Ok(best)
+}
+
+fn range(variable: &Variable) -> Range {
+    let (stated, format) = (variable.stated, variable.format);
+    let [low, high] = [stated.low, stated.high].map(|end| match variable.shape {
+        Shape::Free => end,
+        _ => shortest(format.round(end), format),
+    });
+    let is_unit = variable.shape == Shape::Unit;
+    Range { name: variable.name.clone(), low, high, is_unit, is_guess: variable.is_guess }
+}
+
+struct Audit<'a> {
+    function: &'a front::Function,
+    source: &'a front::Program,
+    program: Program,
+    domain: Domain,
+    seed: u64,
+}
+
+impl Audit<'_> {
+    /// An error is the reason to skip the function.
+    fn fill(&self, result: &mut Function) -> Result<(), String> {
+        let Self { program, domain, seed, .. } = self;
+        result.ranges = domain.variables.iter().map(range).collect();
+        result.assumed.clone_from(&self.source.assumed);
+        result.borrowed = self.source.borrowed.iter().map(|path| path.display().to_string()).collect();
+let outcome = search::search(program, domain, *seed, WORK);
+        if !outcome.has_finished && !outcome.is_proved {
+            return Err("it is endless or too long: a loop did not end on any input tried".into());
+        }
+        let mut witnesses = self.distinct(outcome.witnesses);
+        let is_half = witnesses.iter().any(|witness| program.node(witness.node).format == Format::F16);
+        // Near a fault its operands have few digits left: that is the same cause.
+        let explained = program.cone(witnesses.iter().map(|witness| witness.node));
+        witnesses.extend(accuracy::search(program, domain, &explained, *seed, WORK / 4));
+        let work = WORK / 2 / witnesses.len().max(3);
+        result.findings = witnesses.into_iter().filter_map(|witness| self.finding(witness, work)).collect();
+        result.findings.sort_by_key(Finding::rank);
+        let mut causes = std::collections::HashSet::new();
+        result.findings.retain(|finding| causes.insert(finding.cause()));
+        if is_half {
+            self.add_safe_ranges(result);
+        }
+        let others = self.source.module.functions.iter().filter(|(id, _)| *id != self.source.function);
+        result.callees = others.map(|(id, _)| self.definition(id)).collect();
+        result.verdict = match (result.findings.is_empty(), outcome.is_proved) {
+            (false, _) => Verdict::Hazard,
+            (true, true) => Verdict::Proved,
+            (true, false) => Verdict::Pass,
+        };
+        Ok(())
+    }
+
+    /// Keeps the first of the witnesses that have the same bad operand.
+    fn distinct(&self, mut witnesses: Vec<Witness>) -> Vec<Witness> {
+        let mut operands = std::collections::HashSet::new();
+        witnesses.sort_by_key(|witness| (witness.kind, witness.node));
+        witnesses.retain(|witness| {
+            let node = self.program.node(witness.node);
+            operands.insert(match node.op {
+                Op::Div | Op::Unit | Op::Rem => (Op::Div, node.operands[1]),
+                Op::Sqrt | Op::Pow => (Op::Sqrt, node.operands[0]),
+                op => (op, witness.node),
+            })
+        });
+        witnesses
+    }
+
+    fn definition(&self, id: eval::FunctionHandle) -> Definition {
+        let functions = &self.source.module.functions;
+        let location = self.source.locate(functions.get_span(id));
+        let file = location.map(|at| at.file.path.display().to_string());
+        (file.unwrap_or_default(), functions[id].name.clone().unwrap_or_default())
+    }
+
+    fn locate(&self, site: &eval::Site) -> Location {
+        let functions = &self.source.module.functions;
+        let span = site.expression.map(|id| functions[site.function].expressions.get_span(id));
+        let mut spans = span.into_iter().chain([functions.get_span(site.function)]);
+        spans.find_map(|span| self.source.locate(span)).unwrap_or_else(|| self.function.location.clone())
+    }
+
+    fn finding(&self, witness: Witness, work: usize) -> Option<Finding> {
+        let Self { program, domain, .. } = self;
+        let mut example = Example::new(program, domain, witness, work / 2)?;
+        let limit = limit::removing(&mut example, domain, work);
+        let (words, site) = (wording(program, &example.witness), program.site(example.witness.node));
+        let (location, holder) = (self.locate(site), self.definition(site.function));
+        let involved: Vec<_> = example.involved.iter().map(|&at| range(&domain.variables[at])).collect();
+        let needed = if example.essential > 0 { &involved[..example.essential] } else { &involved[..] };
+        let rests_on_guess = needed.iter().any(|range| range.is_guess);
+        let share = (example.frequency >= 0.01 && !involved.is_empty())
+            .then(|| format!("about {:.0}% of the inputs in these ranges show it", 100.0 * example.frequency));
+        Some(Finding {
+            kind: example.witness.kind,
+            likelihood: example.likelihood(domain),
+            file: location.file.path.display().to_string(),
+            line: location.line as u32,
+            column: location.column() as u32,
+            function: holder.1.clone(),
+            operation: words.operation,
+            code: location.line_text().trim().into(),
+            message: words.message,
+            advice: words.guard + &limit.map(|limit| self.advice(limit)).unwrap_or_default(),
+            input: domain.variables.iter().map(|of| printed(of, &example.witness.point)).collect(),
+            accepted: None,
+            location,
+            detail: Detail {
+                audited: self.function.name.clone(),
+                holder,
+                label: words.label,
+                involved,
+                rests_on_guess,
+                notes: share.into_iter().collect(),
+                is_guarded_by_callers: false,
+            },
+        })
+    }
+
+    fn advice(&self, Limit { variable, range }: Limit) -> String {
+        let Variable { name, stated, .. } = &self.domain.variables[variable];
+        let (low, high) = (number(range.low), number(range.high));
+        match (range.low > stated.low, range.high < stated.high) {
+            (true, false) => format!("; or keep `{name}` at {low} or more"),
+            (false, true) => format!("; or keep `{name}` at {high} or less"),
+            _ => format!("; or keep `{name}` within {low}..{high}"),
+        }
+    }
+
+    fn add_safe_ranges(&self, result: &mut Function) {
+        let Some((safe, is_proved)) = limit::safe_domain(&self.program, &self.domain, self.seed, WORK) else {
+            return;
+        };
+        result.safe_ranges = safe.variables.iter().map(range).collect();
+        let changed = safe.variables.iter().zip(&self.domain.variables).filter(|(a, b)| a.bounds != b.bounds);
+        let limits: Vec<_> = changed.map(|(safe, _)| Range { is_guess: false, ..range(safe) }.to_string()).collect();
+        if limits.is_empty() {
+            return result.safe_ranges.clear();
+        }
+        let claim = if is_proved { "is proved safe" } else { "was found safe" };
+        let sentence = format!(". In f16, `{}` {claim} for {}", result.function, listed(&limits));
+        let faults = result.findings.iter_mut().filter(|finding| finding.kind != Kind::Inaccurate);
+        faults.for_each(|finding| finding.advice += &sentence);
+    }
+}
+
+/// A variable's name and components, each as the shortest decimal that reads as its value.
+fn printed(variable: &Variable, point: &[f64]) -> (String, Vec<f64>) {
+    let decimal = |&value: &f64| {
+        let short = shortest(value, variable.format);
+        let inside = short.clamp(variable.stated.low, variable.stated.high);
+        if variable.format.round(inside) == value { inside } else { short }
+    };
+    (variable.name.clone(), point[variable.slots.clone()].iter().map(decimal).collect())
+}

@@ -1,0 +1,210 @@
+//! Turns a witness into an example for a reader: a plain input, and which parts of it matter.
+
+use lightlab_shader::eval::{Arithmetic, Format, Program};
+
+use super::accuracy::Comparison;
+use super::defaults::Shape;
+use super::descent::{GROUND, Target};
+use super::domain::{Domain, Variable};
+use super::finding::{Kind, Likelihood};
+use super::sampler::Sampler;
+use super::search::{Witness, kind_of};
+
+/// `value` to so many significant digits.
+fn to_digits(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// The shortest decimal that `format` reads as `value`.
+pub fn shortest(value: f64, format: Format) -> f64 {
+    let mut decimals = (1..10).map(|digits| to_digits(value, digits));
+    decimals.find(|&decimal| format.is_float() && format.round(decimal) == value).unwrap_or(value)
+}
+
+pub struct Example {
+    pub witness: Witness,
+    pub target: Target,
+    /// The variables that the fault depends on: first those that it needs just so.
+    pub involved: Vec<usize>,
+    /// How many of them it needs just so.
+    pub essential: usize,
+    /// The fraction of evenly drawn inputs that show the fault.
+    pub frequency: f64,
+}
+
+/// Tells whether an input shows a witness's fault.
+struct Judge<'a> {
+    program: &'a Program,
+    witness: Witness,
+    target: Target,
+    comparison: Comparison,
+}
+
+impl Judge<'_> {
+    /// Runs the whole function.
+    fn replays(&mut self, point: &[f64], arithmetic: Arithmetic) -> bool {
+        let (program, Witness { kind, node, .. }) = (self.program, &self.witness);
+        self.target.work += 2 * program.nodes.len();
+        if *kind == Kind::Inaccurate {
+            return self.comparison.culprit(program, point, arithmetic) == Some(*node);
+        }
+        let trace = &mut self.comparison.rounded;
+        trace.run(program, point, arithmetic);
+        trace.faults(program).contains(node) && kind_of(program, trace, *node) == *kind
+    }
+
+    /// Runs only what the fault depends on, where that is known.
+    fn shows(&mut self, point: &[f64]) -> bool {
+        match self.witness.kind {
+            Kind::Inaccurate => self.replays(point, self.witness.arithmetic),
+            _ => self.target.height(point) == GROUND,
+        }
+    }
+
+    /// Takes `point` as the witness's input, if it has the fault.
+    fn adopt(&mut self, point: Vec<f64>) -> bool {
+        let is_same = point == self.witness.point;
+        let holds = is_same || (self.shows(&point) && self.replays(&point, self.witness.arithmetic));
+        if holds {
+            self.witness.point = point;
+        }
+        holds
+    }
+
+    /// Gives one variable the plainest value that keeps the fault.
+    fn simplify(&mut self, domain: &Domain, variable: &Variable, others: &[usize]) {
+        let old = self.witness.point[variable.slots.clone()].to_vec();
+        for plainer in plainer_values(variable, &self.witness.point) {
+            let mut point = self.witness.point.clone();
+            point[variable.slots.clone()].copy_from_slice(&plainer);
+            variable.settle(&mut point);
+            if self.adopt(point.clone()) {
+                return;
+            }
+            // Inputs that were equal or opposite may have to stay so.
+            for other in others.iter().map(|&index| &domain.variables[index]) {
+                let theirs = &self.witness.point[other.slots.clone()];
+                let is_scaled = |sign: &f64| {
+                    theirs.len() == old.len() && theirs.iter().zip(&old).all(|(a, b)| (a - sign * b).abs() <= 1e-3 * b.abs())
+                };
+                if let Some(sign) = [1.0, -1.0].into_iter().find(is_scaled) {
+                    other.slots.clone().zip(&plainer).for_each(|(at, value)| point[at] = sign * value);
+                    other.settle(&mut point);
+                }
+            }
+            if self.adopt(point) {
+                return;
+            }
+        }
+    }
+}
+
+/// Values to try for a variable, the plainest first.
+fn plainer_values(variable: &Variable, point: &[f64]) -> Vec<Vec<f64>> {
+    let (mut typical, old) = (point.to_vec(), &point[variable.slots.clone()]);
+    variable.reset(&mut typical);
+    let mut values = vec![typical[variable.slots.clone()].to_vec()];
+    let map = |change: &dyn Fn(f64) -> f64| old.iter().map(|&value| change(value)).collect();
+    if variable.shape == Shape::Unit {
+        let past_one = 1.0 + variable.format.epsilon();
+        let directions = [[0.0, 0.0, -1.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.6, 0.0, 0.8], [0.0, 0.0, past_one]];
+        values.extend(directions.map(|[x, y, z]| [x, y, z, 1.0][..old.len()].to_vec()));
+    } else if variable.shape == Shape::Transform {
+        return values;
+    } else {
+        values.extend([map(&|_| 1.0), map(&|_| 0.0)]);
+    }
+    values.extend([1.0, 10.0].map(|scale| map(&|value| (value * scale).round() / scale)));
+    values.extend((1..8).map(|digits| map(&|value| to_digits(value, digits))));
+    values
+}
+
+impl Example {
+    /// `None` unless the witness replays. Simplifying it stops after about `work` operations.
+    pub fn new(program: &Program, domain: &Domain, witness: Witness, work: usize) -> Option<Self> {
+        let mut comparison = Comparison::default();
+        comparison.rounded.run(program, &witness.point, witness.arithmetic);
+        let target = Target::new(program, &comparison.rounded, witness.node);
+        let mut judge = Judge { program, witness, target, comparison };
+        let found = judge.witness.point.clone();
+        if judge.replays(&found, Arithmetic::Strict) {
+            judge.witness.arithmetic = Arithmetic::Strict;
+        }
+        judge.target.arithmetic = judge.witness.arithmetic;
+        let read = match judge.witness.kind {
+            Kind::Inaccurate => (0..domain.variables.len()).collect(),
+            _ => domain.read_by(&judge.target.slice),
+        };
+        reset_where_possible(&mut judge, domain, &(0..domain.variables.len()).collect::<Vec<_>>(), work);
+        let typical = domain.typical();
+        for variable in read.iter().map(|&index| &domain.variables[index]) {
+            let slots = variable.slots.clone();
+            if judge.target.work < work && judge.witness.point[slots.clone()] != typical[slots] {
+                judge.simplify(domain, variable, &read);
+            }
+        }
+        let point = judge.witness.point.clone();
+        judge.replays(&point, judge.witness.arithmetic).then(|| Self::measured(judge, domain, read, 2 * work))
+    }
+
+    /// Redraws each variable, and then all of them, to see how much the fault needs.
+    fn measured(mut judge: Judge, domain: &Domain, read: Vec<usize>, work: usize) -> Self {
+        const TRIES: usize = 8;
+        let (mut sampler, mut point) = (Sampler::new(&judge.target.slice, 0), judge.witness.point.clone());
+        let (typical, mut cures) = (domain.typical(), Vec::new());
+        for &index in &read {
+            let (variable, slots) = (&domain.variables[index], domain.variables[index].slots.clone());
+            if judge.target.work > work && point[slots.clone()] == typical[slots.clone()] {
+                continue;
+            }
+            let is_cured = |_: &usize| {
+                sampler.draw_evenly(variable, &mut point);
+                !judge.shows(&point)
+            };
+            cures.push(((0..TRIES).filter(is_cured).count(), index));
+            point[slots.clone()].copy_from_slice(&judge.witness.point[slots]);
+        }
+        cures.sort_by_key(|&(count, index)| (count < TRIES - 1, index));
+        let draws = (work / 4 / judge.target.slice.nodes.len()).clamp(16, 400);
+        let draws = if judge.witness.kind == Kind::Inaccurate { draws.min(100) } else { draws };
+        let shows = |_: &usize| {
+            read.iter().for_each(|&index| sampler.draw_evenly(&domain.variables[index], &mut point));
+            judge.shows(&point)
+        };
+        let frequency = (0..draws).filter(shows).count() as f64 / draws as f64;
+        let essential = cures.iter().filter(|(count, _)| *count >= TRIES - 1).count();
+        if cures.iter().any(|(count, _)| *count > 0) {
+            cures.retain(|(count, _)| *count > 0);
+        }
+        let involved = cures.into_iter().map(|(_, index)| index).collect();
+        Self { witness: judge.witness, target: judge.target, involved, essential, frequency }
+    }
+
+    pub fn likelihood(&self, domain: &Domain) -> Likelihood {
+        let needed = self.involved[..self.essential].iter().map(|&index| &domain.variables[index]);
+        // A vector that is no direction has three numbers to get just so.
+        let coincidences: usize = needed
+            .map(|variable| match variable.shape {
+                Shape::Free if variable.slots.len() > 1 && variable.bounds.low < 0.0 => 3,
+                Shape::Free if variable.slots.len() > 1 => 2,
+                _ => 1,
+            })
+            .sum();
+        match coincidences {
+            _ if self.frequency >= 0.01 => Likelihood::Ordinary,
+            0..=2 => Likelihood::Edge,
+            _ => Likelihood::Degenerate,
+        }
+    }
+}
+
+/// Gives as many of these variables as possible their typical values, by halving the list.
+fn reset_where_possible(judge: &mut Judge, domain: &Domain, variables: &[usize], work: usize) {
+    let mut point = judge.witness.point.clone();
+    variables.iter().for_each(|&index| domain.variables[index].reset(&mut point));
+    if !judge.adopt(point) && variables.len() > 1 && judge.target.work < work {
+        let (first, second) = variables.split_at(variables.len() / 2);
+        reset_where_possible(judge, domain, second, work);
+        reset_where_possible(judge, domain, first, work);
+    }
+}

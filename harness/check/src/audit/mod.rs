@@ -1,0 +1,105 @@
+//! Finds the input on which a shader function is undefined, overflows or loses its digits, or
+//! proves that there is none. It needs no GPU.
+//!
+//! ```
+//! use lightlab_check::audit::{self, Options, Verdict};
+//!
+//! let shader = "fn falloff(distance: f32) -> f32 { return 1.0 / (distance * distance); }";
+//! let report = audit::source("light.wgsl", shader, &Options::default())?;
+//! assert_eq!(report.functions[0].findings[0].input, [("distance".to_owned(), vec![0.0])]);
+//!
+//! let report = audit::source("light.wgsl", shader, &Options::default().range("distance", 0.01, 100.0))?;
+//! assert_eq!(report.functions[0].verdict, Verdict::Proved);
+//! report.assert_clean();
+//! # Ok::<(), lightlab_check::Error>(())
+//! ```
+
+mod accepted;
+mod accuracy;
+mod callers;
+mod defaults;
+mod descent;
+mod diagnostic;
+mod domain;
+mod examine;
+mod example;
+mod finding;
+mod limit;
+mod options;
+mod proof;
+mod report;
+mod sampler;
+mod search;
+mod split;
+mod wording;
+
+use std::path::{Path, PathBuf};
+
+use lightlab_common::error::{Error, Result, suggestion};
+use lightlab_common::progress::Progress;
+use lightlab_shader::front::{self, Settings};
+use rayon::prelude::*;
+
+pub use accepted::Accepted;
+pub use finding::{Finding, Function, Kind, Likelihood, Range, Verdict};
+pub use options::{Options, Precision, parse_range};
+pub use report::Report;
+
+/// Audits every function of these files and folders.
+///
+/// # Errors
+///
+/// If a path cannot be read, a range is not valid or a function that was asked for is not there.
+/// A function that does not compile is no error: it is skipped, with the reason.
+pub fn paths(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: &Options) -> Result<Report> {
+    let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
+    run(|settings| front::read(&paths, settings), options)
+}
+
+/// Audits every function of one file or folder.
+///
+/// # Errors
+///
+/// As for [`paths`].
+pub fn file(path: impl AsRef<Path>, options: &Options) -> Result<Report> {
+    paths([path], options)
+}
+
+/// Audits every function of a shader that is in memory. The ending of `name` gives the language.
+///
+/// # Errors
+///
+/// As for [`paths`].
+pub fn source(name: &str, text: &str, options: &Options) -> Result<Report> {
+    run(|settings| front::read_source(name, text, settings), options)
+}
+
+fn run(read: impl Fn(&Settings) -> Result<Vec<front::Function>>, options: &Options) -> Result<Report> {
+    options.validate()?;
+    let sources = read(&options.settings)?;
+    let is_missing = |name: &&String| !sources.iter().any(|source| source.name == **name);
+    if let Some(name) = options.settings.functions.iter().find(is_missing) {
+        let all = read(&Settings { functions: Vec::new(), ..options.settings.clone() })?;
+        let hint = suggestion(name, all.iter().map(|source| &source.name));
+        return Err(Error::new(format_args!("there is no function `{name}`; {hint}")));
+    }
+    let progress = options.progress.then(|| Progress::new(sources.len()));
+    let examine = |source: &front::Function| {
+        progress.iter().for_each(|progress| progress.step(source.name.clone(), 1));
+        examine::examine(source, options)
+    };
+    let (mut functions, taken): (Vec<_>, Vec<_>) = sources.par_iter().with_max_len(1).map(examine).unzip();
+    callers::note_callers(&mut functions);
+    let mut warnings = unused_ranges(options, &taken.concat(), &functions);
+warnings.extend(options.accepted.iter().filter_map(|accepted| accepted.mark(&mut functions)));
+    Ok(Report { functions, warnings })
+}
+
+/// A warning for each range that no input took, which is most often a slip in its name.
+fn unused_ranges(options: &Options, taken: &[usize], functions: &[Function]) -> Vec<String> {
+    let inputs = functions.iter().flat_map(|function| &function.ranges);
+    let known: std::collections::BTreeSet<_> = inputs.map(|range| defaults::bare(&range.name)).collect();
+    let is_taken = |name: &String| taken.iter().any(|&index| options.ranges[index].0 == *name);
+    let unused = options.ranges.iter().map(|(name, ..)| name).filter(|name| !is_taken(name));
+    unused.map(|name| format!("no input is named `{name}`; {}", suggestion(name, &known))).collect()
+}

@@ -1,0 +1,122 @@
+//! What to audit, and over which ranges.
+
+use std::path::PathBuf;
+
+use lightlab_common::error::{Error, Result};
+use lightlab_shader::front::Settings;
+
+use super::accepted::Accepted;
+
+/// The precision that floats are computed in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Precision {
+    /// As the source declares: `f32`, but `f16` for what is `f16`, `mediump` or `half`.
+    #[default]
+    F32,
+    /// Everything in `f16`.
+    F16,
+}
+
+/// What to audit, and over which ranges.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub(crate) settings: Settings,
+    pub(crate) ranges: Vec<(String, f64, f64)>,
+    pub(crate) precision: Precision,
+    pub(crate) accepted: Vec<Accepted>,
+pub(crate) seed: u64,
+    pub(crate) progress: bool,
+}
+
+impl Options {
+    /// Looks for includes and imports in this folder too.
+    #[must_use]
+    pub fn include(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.settings.include_dirs.push(folder.into());
+        self
+    }
+
+    /// Defines `NAME` or `NAME=VALUE` for the preprocessor.
+    #[must_use]
+    pub fn define(mut self, definition: &str) -> Self {
+        self.settings.defines.push(definition.into());
+        self
+    }
+
+    /// Puts this file before every shader, as the engine does.
+    #[must_use]
+    pub fn prelude(mut self, file: impl Into<PathBuf>) -> Self {
+        self.settings.preludes.push(file.into());
+        self
+    }
+
+    /// Audits only the functions that are named so.
+    #[must_use]
+    pub fn function(mut self, name: &str) -> Self {
+        self.settings.functions.push(name.into());
+        self
+    }
+
+    /// Sets the closed range of every component of a parameter, a uniform or a field
+    /// (`light.range`). `function:name` sets it for one function. A later range wins.
+    #[must_use]
+    pub fn range(mut self, name: &str, low: f64, high: f64) -> Self {
+        self.ranges.push((name.into(), low, high));
+        self
+    }
+
+    /// Sets the precision that floats are computed in.
+    #[must_use]
+    pub fn precision(self, precision: Precision) -> Self {
+        Self { precision, ..self }
+    }
+
+    /// Lets the findings that `accepted` describes fail nothing.
+    #[must_use]
+    pub fn accept(mut self, accepted: Accepted) -> Self {
+        self.accepted.push(accepted);
+        self
+    }
+
+    /// Searches other inputs. The same seed always gives the same report; the default is 0.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Shows a progress bar on standard error.
+    #[must_use]
+    pub fn progress(self, progress: bool) -> Self {
+        Self { progress, ..self }
+    }
+
+    pub(super) fn validate(&self) -> Result<()> {
+        self.ranges.iter().try_for_each(|(name, low, high)| validate_range(name, *low, *high))
+    }
+}
+
+fn validate_range(name: &str, low: f64, high: f64) -> Result<()> {
+    let fault = if !((low as f32).is_finite() && (high as f32).is_finite()) {
+        "must have ends that are finite in f32"
+    } else if low > high {
+        "must have its lower end first"
+    } else {
+        return Ok(());
+    };
+    Err(Error::new(format_args!("the range of `{name}`, {low:?}..{high:?}, {fault}")))
+}
+
+/// Reads `NAME=LOW..HIGH`.
+#[doc(hidden)]
+pub fn parse_range(text: &str) -> Result<(String, f64, f64)> {
+    let parts = text.split_once('=').and_then(|(name, ends)| {
+        let (low, high) = ends.split_once("..")?;
+        let high = high.strip_prefix('=').unwrap_or(high);
+        Some((name.trim().to_owned(), low.trim().parse().ok()?, high.trim().parse().ok()?))
+    });
+    let (name, low, high) = parts.filter(|(name, ..)| !name.is_empty()).ok_or_else(|| {
+        Error::new(format_args!("`{text}` is not NAME=LOW..HIGH, such as roughness=0.045..1"))
+    })?;
+    validate_range(&name, low, high).map(|()| (name, low, high))
+}
