@@ -1,6 +1,9 @@
 //! What to check, and how.
 
+use std::path::PathBuf;
+
 use lighting_core::registry::Formula;
+use lightlab_shader::front::Settings;
 use lightlab_common::error::{Error, Result, suggestion};
 
 /// What to check, and how.
@@ -10,6 +13,7 @@ pub struct Options {
     pub(crate) maps: Vec<(String, String)>,
     pub(crate) skips: Vec<String>,
     pub(crate) adapter: Option<String>,
+pub(crate) sources: Settings,
 }
 
 impl Options {
@@ -33,7 +37,28 @@ impl Options {
         self
     }
 
-    /// Runs on the adapter whose description contains this text.
+    /// Looks for includes, imports and missing symbols in this folder too.
+#[must_use]
+pub fn include(mut self, folder: impl Into<PathBuf>) -> Self {
+    self.sources.include_dirs.push(folder.into());
+    self
+}
+
+/// Defines a macro, given as `NAME` or `NAME=VALUE`.
+#[must_use]
+pub fn define(mut self, definition: &str) -> Self {
+    self.sources.defines.push(definition.into());
+    self
+}
+
+/// Reads this file before the shader.
+#[must_use]
+pub fn prelude(mut self, file: impl Into<PathBuf>) -> Self {
+    self.sources.preludes.push(file.into());
+    self
+}
+
+/// Runs on the adapter whose description contains this text.
     #[must_use]
     pub fn adapter(self, text: &str) -> Self {
         Self { adapter: Some(text.into()), ..self }

@@ -22,7 +22,7 @@ pub fn file(path: impl AsRef<Path>, options: &Options) -> Result<Report> {
     let path = path.as_ref();
     let source = files::read_text(path, SHADER_BYTES)?;
     let language = match files::extension(path).as_str() {
-        "wgsl" => Language::Wgsl,
+        "wgsl" | "wesl" => Language::Wgsl,
         "glsl" | "frag" | "vert" | "comp" | "fs" | "vs" | "fsh" | "vsh" | "glslf" | "glslv" => {
             Language::Glsl
         }
@@ -46,7 +46,8 @@ pub fn glsl(source: &str, options: &Options) -> Result<Report> {
 }
 
 fn shader(path: &str, source: &str, language: Language, options: &Options) -> Result<Report> {
-    let shader = UserShader::compile(path, source.trim_start_matches('\u{feff}'), language)?;
+    let source = source.trim_start_matches('\u{feff}');
+let shader = UserShader::compile(path, source, language, &options.sources)?;
     let pairs = pair_with_formulas(path, &shader, options)?;
     let mut report = Report {
         functions: Vec::new(),

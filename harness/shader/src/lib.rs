@@ -1,7 +1,7 @@
 //! Reads the user's own shaders, with no GPU.
 //!
-//! [`UserShader`] compiles WGSL or GLSL to naga's IR, and reports a mistake with its line. It then
-//! cuts one function out, with all that it calls, as WGSL that `lightlab-check` can run.
+//! `front` reads an engine's files as they ship, and gives each function as a naga module.
+//! [`UserShader`] cuts one function out, with all that it calls, as WGSL that `check` can run.
 //! [`validate_light_response`] checks the function that `compare --shader` draws with.
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
@@ -9,14 +9,17 @@
 mod fault;
 #[doc(hidden)]
 pub mod front;
-mod glsl;
+mod isolate;
 mod module;
 mod response;
 mod undefined;
+mod validate;
 mod wgsl;
 
 #[doc(hidden)]
 pub use {
-    module::{Language, SUBJECT, UserFunction, UserShader},
+    front::Language,
+    isolate::SUBJECT,
+    module::{UserFunction, UserShader},
     response::validate_light_response,
 };

@@ -1,33 +1,33 @@
 //! A user's shader as a naga module, and one of its functions cut out for a check.
 
 use std::collections::HashSet;
-use std::error::Error as _;
+use std::sync::Arc;
 
 use lighting_core::registry::{Formula, Type};
 use lightlab_common::Error;
 use naga::back::wgsl::WriterFlags;
-use naga::valid::{Capabilities, ModuleInfo, ShaderStages, ValidationFlags, Validator};
-use naga::{AddressSpace, Expression, Function, Handle, Module, Scalar, Span, TypeInner};
+use naga::valid::ShaderStages;
+use naga::{AddressSpace, Function, Handle, Module, Scalar, TypeInner};
 
-use crate::fault::{Fault, located};
-use crate::{glsl, undefined, wgsl};
-
-/// What the function under test is renamed to, so that no name of the user's can clash.
-pub const SUBJECT: &str = "lightlab_subject";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Language {
-    Wgsl,
-    Glsl,
-}
+use crate::fault::located;
+use crate::front::{self, Language, Location, Settings, Skip, SourceFile};
+use crate::isolate::{by_value, isolate};
+use crate::validate::validate;
+use crate::{undefined, wgsl};
 
 /// A shader file that compiles.
 pub struct UserShader {
     path: String,
-    source: String,
     language: Language,
-    module: Module,
+    functions: Vec<Candidate>,
     warning: Option<String>,
+}
+
+/// A function that is not an entry point.
+struct Candidate {
+    name: String,
+    location: Location,
+    code: Result<(Arc<Module>, Handle<Function>), Skip>,
 }
 
 /// One function and what it calls, as WGSL.
@@ -37,65 +37,109 @@ pub struct UserFunction {
     pub exposed: String,
 }
 
-fn validate(module: &Module) -> Result<ModuleInfo, Fault> {
-    // Bindings are the user's own affair: the probe uses none of them.
-    let flags = ValidationFlags::all() - ValidationFlags::BINDINGS;
-    Validator::new(flags, Capabilities::all()).validate(module).map_err(|error| {
-        let causes = std::iter::successors(error.as_inner().source(), |&cause| cause.source());
-        let message =
-            causes.fold(error.as_inner().to_string(), |text, cause| format!("{text}: {cause}"));
-        (error.spans().last().map(|(span, _)| *span), message)
-    })
-}
-
 impl UserShader {
-    /// `path` is only for messages.
-    pub fn compile(path: &str, source: &str, language: Language) -> Result<Self, Error> {
-        let fault = |(span, message): Fault| Error::new(located(path, source, span, &message));
-        let (module, left_out) = match language {
-            Language::Glsl => glsl::parse(source).map_err(fault)?,
-            Language::Wgsl => (wgsl::parse(source).map_err(fault)?, None),
-        };
-        validate(&module).map_err(fault)?;
-        let warning = left_out.map(|(span, message)| {
-            let message = format!(
-                "{message}; so inputs, outputs, uniforms and the \
-                 functions that use them were left out"
-            );
-            located(path, source, span, &message)
-        });
-        Ok(Self { path: path.into(), source: source.into(), language, module, warning })
+    /// `path` is for messages, and is where includes and imports are looked for.
+    pub fn compile(
+        path: &str,
+        source: &str,
+        language: Language,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
+        let mut shader = Self { path: path.into(), language, functions: Vec::new(), warning: None };
+        let is_alone =
+            settings.include_dirs.len() + settings.defines.len() + settings.preludes.len() == 0;
+        match language {
+            Language::Wgsl if is_alone && front::is_plain_wgsl(source) => {
+                shader.add_whole(source)?
+            }
+            _ => shader.add_each(source, settings)?,
+        }
+        Ok(shader)
     }
 
-    /// What had to be left out for the file to compile.
+    fn add_whole(&mut self, source: &str) -> Result<(), Error> {
+        let file = SourceFile::new(&self.path, source);
+        let place = |span: naga::Span| Some(Location::new(&file, span.to_range()?));
+        let fault = |(span, message): (Option<_>, String)| {
+            located(&self.path, span.and_then(place).as_ref(), &message)
+        };
+        let module = Arc::new(wgsl::parse(source).map_err(fault)?);
+        validate(&module).map_err(fault)?;
+        self.functions.extend(module.functions.iter().filter_map(|(handle, function)| {
+            let location = place(module.functions.get_span(handle))?;
+            Some(Candidate {
+                name: function.name.clone()?,
+                location,
+                code: Ok((module.clone(), handle)),
+            })
+        }));
+        self.functions.sort_by_key(|function| function.location.range.start);
+        Ok(())
+    }
+
+    /// OpenGL's shaders read loose uniforms freely, and lean on what their engine declares. There, a
+    /// function that cannot stand alone is left out, and stops no other.
+    fn add_each(&mut self, source: &str, settings: &Settings) -> Result<(), Error> {
+        let (functions, is_opengl) =
+            front::read_shader(&self.path, source, self.language, settings)?;
+        let (mut left_out, mut warnings) = (Vec::new(), Vec::new());
+        for front::Function { name, location, program } in functions {
+            match &program {
+                Ok(program) if is_opengl && program.has_outside_inputs() => {
+                    left_out.push(format!("`{name}`"));
+                    continue;
+                }
+                Err(skip) if is_opengl => {
+                    warnings.push(format!("`{name}` does not compile: {skip}"))
+                }
+                Err(skip) => return Err(self.fault(skip)),
+                Ok(_) => {}
+            }
+            if name != "main" || self.language == Language::Wgsl {
+                let code = program.map(by_value).map(|(module, handle)| (Arc::new(module), handle));
+                self.functions.push(Candidate { name, location, code });
+            }
+        }
+        if !left_out.is_empty() {
+            let names = left_out.join(", ");
+            warnings.push(format!(
+                "{}: the functions that use inputs, outputs or uniforms were left out: {names}",
+                self.path
+            ));
+        }
+        self.warning = (!warnings.is_empty()).then(|| warnings.join("\n"));
+        Ok(())
+    }
+
+    fn fault(&self, skip: &Skip) -> Error {
+        located(&self.path, skip.location.as_ref(), &skip.message)
+    }
+
+    /// What had to be left out.
     pub fn warning(&self) -> Option<&str> {
         self.warning.as_deref()
     }
 
     /// The functions that are not entry points, in order, each once.
     pub fn functions(&self) -> Vec<&str> {
-        let mut functions: Vec<_> = self.module.functions.iter().collect();
-        functions.sort_by_key(|&(handle, _)| {
-            self.module.functions.get_span(handle).to_range().map(|r| r.start)
-        });
         let mut seen = HashSet::new();
-        let names = functions.into_iter().filter_map(|(_, function)| function.name.as_deref());
-        names
-            .filter(|&name| {
-                !(self.language == Language::Glsl && name == "main") && seen.insert(name)
-            })
-            .collect()
+        let names = self.functions.iter().map(|function| function.name.as_str());
+        names.filter(|&name| seen.insert(name)).collect()
     }
 
     /// The function, if it has the formula's signature and needs nothing but its arguments.
     pub fn function(&self, function: &str, formula: Formula) -> Result<UserFunction, Error> {
-        let handle = self.find(function, formula)?;
-        let fault = |message: String| self.fault_at(handle, &format!("`{function}` {message}"));
-        let mut module = self.isolate(handle);
-        let bound = module
-            .global_variables
-            .iter()
-            .find(|(_, global)| global.space != AddressSpace::Private);
+        let found = self.find(function, formula)?;
+        let fault = |message: String| {
+            located(&self.path, Some(&found.location), &format!("`{function}` {message}"))
+        };
+        let (module, handle) = found.code.as_ref().map_err(|skip| self.fault(skip))?;
+        let mut module = isolate(module, *handle);
+        let is_supplied = |global: &naga::GlobalVariable| {
+            global.space != AddressSpace::Private
+                || self.language != Language::Wgsl && global.init.is_none()
+        };
+        let bound = module.global_variables.iter().find(|(_, global)| is_supplied(global));
         let unset = module.overrides.iter().min_by_key(|(_, constant)| constant.init.is_some());
         if let Some(name) =
             bound.map(|(_, global)| &global.name).or(unset.map(|(_, constant)| &constant.name))
@@ -126,85 +170,40 @@ impl UserShader {
         Ok(UserFunction { plain, exposed })
     }
 
-    fn fault_at(&self, function: Handle<Function>, message: &str) -> Error {
-        let span = self.module.functions.get_span(function);
-        Error::new(located(&self.path, &self.source, Some(span), message))
-    }
-
-    /// The overload of that name which has the formula's signature.
-    fn find(&self, name: &str, formula: Formula) -> Result<Handle<Function>, Error> {
+    /// The overload of that name which has the formula's signature; or else one that does not compile.
+    fn find(&self, name: &str, formula: Formula) -> Result<&Candidate, Error> {
         let expected: Vec<_> = formula.parameters().iter().map(|&(_, kind)| Some(kind)).collect();
-        let fits = |function: &Function| {
-            function
-                .arguments
-                .iter()
-                .map(|argument| self.type_of(argument.ty))
-                .eq(expected.iter().copied())
-                && function.result.as_ref().and_then(|result| self.type_of(result.ty))
-                    == Some(formula.result())
+        let fits = |(module, handle): &(Arc<Module>, Handle<Function>)| {
+            let function = &module.functions[*handle];
+            let arguments = function.arguments.iter().map(|argument| type_of(module, argument.ty));
+            let result = function.result.as_ref().and_then(|result| type_of(module, result.ty));
+            arguments.eq(expected.iter().copied()) && result == Some(formula.result())
         };
-        let named = || {
-            self.module
-                .functions
-                .iter()
-                .filter(|(_, function)| function.name.as_deref() == Some(name))
-        };
-        match (named().find(|(_, function)| fits(function)), named().next()) {
-            (Some((handle, _)), _) => Ok(handle),
-            (None, Some((handle, _))) => {
-                let signature = match self.language {
-                    Language::Wgsl => formula.wgsl_signature(name),
-                    Language::Glsl => formula.glsl_signature(name),
-                };
-                Err(self.fault_at(
-                    handle,
-                    &format!("`{name}` has the wrong signature; expected `{signature}`"),
-                ))
-            }
-            (None, None) => {
-                Err(Error::new(format!("{}: there is no function `{name}`", self.path)))
-            }
-        }
+        let named = || self.functions.iter().filter(|function| function.name == name);
+        let found = named().find(|function| function.code.as_ref().is_ok_and(fits));
+        found.or_else(|| named().find(|function| function.code.is_err())).ok_or_else(|| {
+            let signature = match self.language {
+                Language::Wgsl => formula.wgsl_signature(name),
+                _ => formula.glsl_signature(name),
+            };
+            let first = named().next().map(|function| &function.location);
+            let message = match first {
+                Some(_) => format!("`{name}` has the wrong signature; expected `{signature}`"),
+                None => format!("there is no function `{name}`"),
+            };
+            located(&self.path, first, &message)
+        })
     }
+}
 
-    fn type_of(&self, handle: Handle<naga::Type>) -> Option<Type> {
-        match self.module.types[handle].inner {
-            TypeInner::Scalar(Scalar::F32) => Some(Type::Float),
-            TypeInner::Scalar(Scalar::U32) => Some(Type::Uint),
-            TypeInner::Vector { size, scalar: Scalar::F32 } => {
-                Some([Type::Vec2, Type::Vec3, Type::Vec4][size as usize - 2])
-            }
-            _ => None,
+fn type_of(module: &Module, handle: Handle<naga::Type>) -> Option<Type> {
+    match module.types[handle].inner {
+        TypeInner::Scalar(Scalar::F32) => Some(Type::Float),
+        TypeInner::Scalar(Scalar::U32) => Some(Type::Uint),
+        TypeInner::Vector { size, scalar: Scalar::F32 } => {
+            Some([Type::Vec2, Type::Vec3, Type::Vec4][size as usize - 2])
         }
-    }
-
-    /// The function, renamed to [`SUBJECT`], with only what it uses.
-    fn isolate(&self, function: Handle<Function>) -> Module {
-        let mut module = self.module.clone();
-        module.functions[function].name = Some(SUBJECT.into());
-
-        // Compaction keeps what entry points use, so a temporary one calls the function.
-        let mut caller = Function::default();
-        let mut add = |expression| caller.expressions.append(expression, Span::UNDEFINED);
-        let parameters = &module.functions[function].arguments;
-        let arguments =
-            parameters.iter().map(|parameter| add(Expression::ZeroValue(parameter.ty))).collect();
-        let result = Some(add(Expression::CallResult(function)));
-        caller.body.push(naga::Statement::Call { function, arguments, result }, Span::UNDEFINED);
-        module.entry_points = vec![naga::EntryPoint {
-            name: String::new(),
-            stage: naga::ShaderStage::Compute,
-            early_depth_test: None,
-            workgroup_size: [1; 3],
-            workgroup_size_overrides: None,
-            function: caller,
-            mesh_info: None,
-            task_payload: None,
-            incoming_ray_payload: None,
-        }];
-        naga::compact::compact(&mut module, naga::compact::KeepUnused::No);
-        module.entry_points.clear();
-        module
+        _ => None,
     }
 }
 
@@ -213,20 +212,26 @@ mod tests {
     use super::*;
 
     #[test]
+    #[cfg(feature = "glslang")]
     fn a_function_is_cut_out_with_only_what_it_calls() {
         let source = "uniform float gain;\nfloat clamped(float x) { return max(x, 0.0); }
             float lambert(vec3 n, vec3 l) { return clamped(dot(n, l)); }
             float other(float x) { return x * gain; }";
-        let shader = UserShader::compile("a.glsl", source, Language::Glsl).unwrap();
+        let shader =
+            UserShader::compile("a.glsl", source, Language::Glsl, &Settings::default()).unwrap();
         let wgsl = shader.function("lambert", Formula::DiffuseLambert).unwrap().plain;
-        assert!(wgsl.contains(SUBJECT) && wgsl.contains("fn clamped") && !wgsl.contains("other"));
+        assert!(
+            wgsl.contains(crate::SUBJECT) && wgsl.contains("fn clamped") && !wgsl.contains("other")
+        );
     }
 
     #[test]
     fn a_mistake_is_shown_on_its_own_line() {
         let source = "fn a() {}\nfn b() -> f32 { return missing; }";
-        let error =
-            UserShader::compile("a.wgsl", source, Language::Wgsl).err().unwrap().to_string();
+        let error = UserShader::compile("a.wgsl", source, Language::Wgsl, &Settings::default())
+            .err()
+            .unwrap()
+            .to_string();
         assert!(error.starts_with("a.wgsl:2:24: ") && error.contains("return missing"), "{error}");
     }
 }

@@ -4,7 +4,7 @@
 use naga::Module;
 use naga::proc::ExpressionKindTracker;
 
-use crate::fault::Fault;
+use crate::validate::Fault;
 
 /// Of overrides whose defaults depend on each other. Each link costs a pass over the file.
 const LONGEST_CHAIN: usize = 16;

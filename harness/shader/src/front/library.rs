@@ -72,6 +72,8 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
 pub struct Library<'a> {
     pub settings: &'a Settings,
     pub defines: Defines,
+    /// Whether names may be defined, beyond the user's, to reach a function or make it compile.
+    pub may_guess: bool,
     pub preludes: Vec<Arc<Unit>>,
     /// Where a missing symbol is looked for.
     pub neighbors: Vec<Arc<Unit>>,
@@ -84,7 +86,7 @@ impl<'a> Library<'a> {
     pub fn new(settings: &'a Settings) -> Result<Self> {
         let defines = settings.defines.iter().map(|text| conditions::define(text)).collect();
         let (preludes, neighbors, opened) = Default::default();
-        let mut library = Self { settings, defines, preludes, neighbors, opened };
+        let mut library = Self { settings, defines, may_guess: true, preludes, neighbors, opened };
         for path in &settings.preludes {
             let units = library.open(path)?.to_vec();
             library.preludes.extend(units);

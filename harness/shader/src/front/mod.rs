@@ -74,30 +74,34 @@ pub fn read(paths: &[PathBuf], settings: &Settings) -> Result<Vec<Function>> {
 /// As [`read`], for a file that is in memory. The ending of `name` gives the language.
 pub fn read_source(name: &str, text: &str, settings: &Settings) -> Result<Vec<Function>> {
     let format = Format::of_extension(&files::extension(name.as_ref()));
-    Ok(read_text(name, text, format, settings)?.0)
+    let (library, units) = (Library::new(settings)?, Unit::all_in(name.as_ref(), text, format));
+    with_large_stacks(|| Compilers::new(&library).functions(&units))?
 }
 
-/// The functions of a shader in a known language, and whether it is in OpenGL's dialect of GLSL.
+/// The functions of a shader under the user's defines alone, and whether it is in OpenGL's GLSL.
 pub(crate) fn read_shader(
     name: &str,
     text: &str,
     language: Language,
     settings: &Settings,
 ) -> Result<(Vec<Function>, bool)> {
-    read_text(name, text, Some(Format::Plain(language)), settings)
+    let units = Unit::all_in(name.as_ref(), text, Some(Format::Plain(language)));
+    let mut library = Library::new(settings)?;
+    library.may_guess = false;
+    let compilers = Compilers::new(&library);
+    let mut functions = with_large_stacks(|| compilers.functions(&units))??;
+    functions.retain(|function| !function.program.as_ref().is_err_and(Skip::is_switched_off));
+    let is_opengl =
+        |unit| language == Language::Glsl && glslang::is_opengl(&compilers.glslang, unit);
+    Ok((functions, units.iter().any(is_opengl)))
 }
 
-fn read_text(
-    name: &str,
-    text: &str,
-    format: Option<Format>,
-    settings: &Settings,
-) -> Result<(Vec<Function>, bool)> {
-    let (library, units) = (Library::new(settings)?, Unit::all_in(name.as_ref(), text, format));
-    let compilers = Compilers::new(&library);
-    let functions = with_large_stacks(|| compilers.functions(&units))??;
-    let is_opengl = |unit| glslang::is_opengl(&compilers.glslang, unit);
-    Ok((functions, units.iter().filter(|unit| unit.language == Language::Glsl).any(is_opengl)))
+/// Whether naga can read the text as it is: it has no directive, import or condition.
+pub(crate) fn is_plain_wgsl(text: &str) -> bool {
+    let tokens = tokens::tokenize(text, true);
+    let is_condition = |pair: &[tokens::Token]| pair[0].text == "@" && pair[1].text == "if";
+    !tokens.iter().any(|token| token.text.starts_with('#') || token.text == "::")
+        && !tokens.windows(2).any(is_condition)
 }
 
 struct Compilers<'a> {

@@ -1,10 +1,9 @@
 //! What the front ends hand over: each of the user's functions as a naga module of its own.
 
 use std::collections::HashSet;
-use std::error::Error as _;
 use std::fmt;
 
-use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+use naga::valid::ModuleInfo;
 use naga::{GlobalVariable, Handle, Module, Span, Type};
 
 use super::source::{Language, Location, SourceMap};
@@ -35,6 +34,10 @@ impl Skip {
         let advice =
             "give its folder with -I, its value with -D, or its declaration with --prelude";
         Self::new(format!("`{name}` is not declared in any file in view; {advice}"), location)
+    }
+
+    pub(crate) fn is_switched_off(&self) -> bool {
+        self.message == Self::switched_off().message
     }
 
     pub(crate) fn switched_off() -> Self {
@@ -118,6 +121,15 @@ impl Program {
         names.is_some_and(|names| self.half.members.contains(&names))
     }
 
+    /// Whether it uses anything but plain parameters and constants: a global input, or a texture.
+    pub(crate) fn has_outside_inputs(&self) -> bool {
+        let (own, arguments) =
+            (&self.info[self.function], &self.module.functions[self.function].arguments);
+        let mut globals = self.module.global_variables.iter();
+        globals.any(|(global, _)| self.is_input(global) && !own[global].is_empty())
+            || arguments.iter().any(|argument| self.module.types[argument.ty].inner.is_handle())
+    }
+
     /// Whether the global's value comes from outside the function: a uniform, a buffer, a texture,
     /// a stage's input, or a variable that other functions set. The rest have an initialiser.
     pub fn is_input(&self, global: Handle<GlobalVariable>) -> bool {
@@ -125,13 +137,7 @@ impl Program {
     }
 }
 
-/// Validates all but the bindings, which are the engine's affair.
 pub(crate) fn validate(module: &Module, map: &SourceMap) -> Result<ModuleInfo, Skip> {
-    let flags = ValidationFlags::all() - ValidationFlags::BINDINGS;
-    Validator::new(flags, Capabilities::all()).validate(module).map_err(|error| {
-        let causes = std::iter::successors(error.as_inner().source(), |&cause| cause.source());
-        let message =
-            causes.fold(error.as_inner().to_string(), |text, cause| format!("{text}: {cause}"));
-        Skip::new(message, error.spans().last().and_then(|(span, _)| map.locate(*span)))
-    })
+    crate::validate::validate(module)
+        .map_err(|(span, message)| Skip::new(message, span.and_then(|span| map.locate(span))))
 }

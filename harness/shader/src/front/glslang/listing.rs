@@ -3,6 +3,9 @@
 //! glslang records only the line of an operation. So each token gets a line of its own here, and a
 //! line number then leads back to the very operator or call in the user's file.
 
+use std::cell::RefCell;
+use std::collections::HashSet;
+
 use super::compiler::{self, HLSL_ENTRY, Syntax};
 use super::dialect;
 use super::items::Role;
@@ -10,13 +13,15 @@ use super::link::{Linker, Part};
 use crate::front::program::Skip;
 use crate::front::source::Location;
 use crate::front::spirv::Operation;
-use crate::front::tokens::{Token, closing, text_at};
+use crate::front::tokens::{Kind, Token, closing, text_at};
 
 pub struct Listing<'l, 'a> {
     pub text: String,
     pub syntax: Syntax,
     /// Each part with its tokens, and the line of its first token.
     parts: Vec<(&'l Part<'a>, Vec<Token<'l>>, usize)>,
+    /// The lines of the operators and calls that have been matched with an instruction.
+    claimed: RefCell<HashSet<usize>>,
 }
 
 impl<'l, 'a> Listing<'l, 'a> {
@@ -34,13 +39,21 @@ impl<'l, 'a> Listing<'l, 'a> {
             let is_function = part.item().role == Role::Function;
             has_main |= is_function
                 && tokens[part.item().names[0] - part.item().tokens.start].text == "main";
-            if is_never_changed(part, tokens, linker) {
-                text += "const ";
+            let has = |word| tokens.iter().any(|token| token.text == word);
+            let is_constant = !is_function && has("const") && has("=") && !has("uniform");
+            let is_constant = is_constant || is_never_changed(part, tokens, linker);
+            // glslang takes an HLSL constant for one only with these two words in this order.
+            text += match syntax {
+                _ if !is_constant => "",
+                Syntax::Glsl(_) => "const ",
+                _ => "static const ",
+            };
+            for (at, token) in tokens.iter().enumerate() {
+                if !(is_constant && ["static", "const"].contains(&token.text)) {
+                    text += &dialect::respelled(tokens, at, syntax, is_function);
+                }
+                text.push('\n');
             }
-            text.extend(
-                (0..tokens.len())
-                    .map(|at| dialect::respelled(tokens, at, syntax, is_function) + "\n"),
-            );
             (*first_line, line) = (line, line + tokens.len());
         }
         match syntax {
@@ -48,7 +61,7 @@ impl<'l, 'a> Listing<'l, 'a> {
             Syntax::Glsl(_) => text += "void main() {}\n",
             _ => text += &format!("void {}() {{}}\n", HLSL_ENTRY.to_string_lossy()),
         }
-        Self { text, syntax, parts }
+        Self { text, syntax, parts, claimed: RefCell::default() }
     }
 
     /// The part that holds a line, its tokens, and the index among them of that line's.
@@ -66,18 +79,15 @@ impl<'l, 'a> Listing<'l, 'a> {
             let (outline, line) = part.file.origin(start + at);
             Location::whole_line(&outline.unit.file, line)
         };
-        let (first, last) = match operation {
-            Operation::Function => (part.item().names.first()? - start, None),
-            Operation::Call(names) => match call_around(tokens, at, names) {
-                Some(name) => (name, Some(closing(tokens, name + 1))),
-                None => return Some(whole_line(at)),
-            },
-            Operation::Division => match division_near(tokens, at) {
-                Some(slash) => (slash, None),
-                None => return Some(whole_line(at)),
-            },
-            Operation::Other => return Some(whole_line(at)),
+        let first = match operation {
+            Operation::Function => part.item().names.first().map(|name| name - start),
+            Operation::Call(names) => self.claim(tokens, at, line - at, names),
+            Operation::Division => self.claim(tokens, at, line - at, &["/", "/=", "rcp"]),
+            Operation::Other => None,
         };
+        let Some(first) = first else { return Some(whole_line(at)) };
+        let is_call = operation != Operation::Function && tokens[first].is_word();
+        let last = is_call.then(|| closing(tokens, first + 1));
         let Some(mut place) = part.file.locate(start + first) else {
             return Some(whole_line(first));
         };
@@ -88,6 +98,29 @@ impl<'l, 'a> Listing<'l, 'a> {
             place.range.end = end.range.end;
         }
         Some(place)
+    }
+
+    /// The operator or call that an instruction stands for. glslang gives it the line of its last
+    /// variable, `at`. Instructions come innermost first, so it is the first free one to end after that.
+    fn claim(
+        &self,
+        tokens: &[Token],
+        at: usize,
+        first_line: usize,
+        names: &[&str],
+    ) -> Option<usize> {
+        let mut claimed = self.claimed.borrow_mut();
+        let start = tokens[..at].iter().rposition(|token| token.text == ";").map_or(0, |at| at + 1);
+        let end = (at..tokens.len()).find(|&at| tokens[at].text == ";").unwrap_or(at);
+        let free = (start..=end).filter(|index| {
+            names.contains(&tokens[*index].text) && !claimed.contains(&(first_line + index))
+        });
+        let ends = free.map(|index| (operand_end(tokens, index), index));
+        let (_, index) = ends
+            .filter(|&(end, _)| end >= at)
+            .min_by_key(|&(end, index)| (end, usize::MAX - index))?;
+        claimed.insert(first_line + index);
+        Some(index)
     }
 
     /// glslang's first error in the user's terms, the name that it is about, and the part at fault.
@@ -166,20 +199,23 @@ fn is_assigned(tokens: &[Token], name: usize) -> bool {
     }
 }
 
-/// The innermost call to one of these functions that holds the token.
-fn call_around(tokens: &[Token], at: usize, names: &[&str]) -> Option<usize> {
-    let mut statement =
-        (0..=at).rev().take_while(|&index| index == at || tokens[index].text != ";");
-    statement.find(|&name| {
-        names.contains(&tokens[name].text)
-            && text_at(tokens, name + 1) == "("
-            && closing(tokens, name + 1) + 1 >= at
-    })
-}
-
-/// The division at this token, or the last one before it in its statement.
-fn division_near(tokens: &[Token], at: usize) -> Option<usize> {
-    let mut statement =
-        (0..=at).rev().take_while(|&index| index == at || tokens[index].text != ";");
-    statement.find(|&index| ["/", "/=", "rcp"].contains(&tokens[index].text))
+/// The last token of a call, or of an operator's right operand.
+fn operand_end(tokens: &[Token], operator: usize) -> usize {
+    let mut at = operator + 1;
+    if tokens[operator].is_word() {
+        return closing(tokens, at);
+    }
+    while ["-", "+"].contains(&text_at(tokens, at)) {
+        at += 1;
+    }
+    while let Some(token) = tokens.get(at) {
+        let is_operator = token.kind == Kind::Punctuation && token.text != ".";
+        match token.nesting() {
+            1 => at = closing(tokens, at),
+            0 if !is_operator || tokens[operator].text == "/=" && token.text != ";" => {}
+            _ => break,
+        }
+        at += 1;
+    }
+    at - 1
 }

@@ -38,7 +38,18 @@ pub(super) fn functions<'a>(
 ) -> lightlab_common::error::Result<Vec<Location>> {
     let outline = expansions.files.outline(unit);
     let functions = outline.declared.iter().filter(|(_, role)| *role == Role::Function);
-    Ok(functions.map(|(name, _)| Location::new(&unit.file, name.range())).collect())
+    let mut names: Vec<_> =
+        functions.map(|(name, _)| Location::new(&unit.file, name.range())).collect();
+    // Those that a macro writes show only after preprocessing.
+    if !names.is_empty() || !outline.macros.is_empty() {
+        let file = expansions.of(unit, &expansions.files.library.defines);
+        let functions = file.items.iter().filter(|item| item.role == Role::Function);
+        let own = functions.filter(|item| file.origin(item.names[0]).0.unit.id() == unit.id());
+        names.extend(own.filter_map(|item| file.locate(item.names[0])));
+    }
+    names.sort_by_key(|name| name.range.start);
+    names.dedup_by_key(|name| name.range.start);
+    Ok(names)
 }
 
 /// Whether the file is for OpenGL: it names an older version, or has what only OpenGL allows.
@@ -70,7 +81,8 @@ pub(super) fn compile<'a>(
 ) -> Result<Program, Skip> {
     let given = &expansions.files.library.defines;
     let mut defines = given.clone();
-    if find(expansions, unit, name, given).is_err() {
+    let may_guess = expansions.files.library.may_guess;
+    if may_guess && find(expansions, unit, name, given).is_err() {
         defines =
             conditions::reaching(&expansions.files.outline(unit).branches, name.range.start, given);
     }
@@ -94,7 +106,8 @@ pub(super) fn compile<'a>(
         guesses += 1;
         let is_spare =
             |part: &Part| unit.language == Language::Glsl && is_overload(part, &function);
-        match (guess(&linker, &missing, &defines), culprit.filter(is_spare)) {
+        let keeps_it = |more: &Defines| may_guess && find(expansions, unit, name, more).is_ok();
+        match (guess(&linker, &missing, &defines).filter(keeps_it), culprit.filter(is_spare)) {
             _ if guesses == MOST_GUESSES => return Err(skip),
             (Some(more), _) => defines = more,
             (None, Some(overload)) => {
@@ -127,7 +140,11 @@ fn find<'a>(
     };
     match (found.iter().find(is_it), &found[..]) {
         (Some(&index), _) | (None, &[index]) => Ok(Part { file, index }),
-        _ => Err(file.faults.first().cloned().unwrap_or_else(Skip::switched_off)),
+        _ => {
+            let mut branches = conditions::around(&file.family[0].branches, name.range.start);
+            let is_off = branches.any(|branch| !branch.is_taken(defines));
+            Err(file.faults.first().filter(|_| !is_off).cloned().unwrap_or_else(Skip::switched_off))
+        }
     }
 }
 
@@ -160,7 +177,10 @@ fn program(
     function: &Part,
     language: Language,
 ) -> Result<Program, Skip> {
-    let binary = spirv::Binary::new(words)?;
+    let mut binary = spirv::Binary::new(words)?;
+    if language == Language::Hlsl {
+        spirv::promote_mixed_precision(&mut binary);
+    }
     let tokens = function.tokens();
     let name = function.item().names[0] - function.item().tokens.start;
     // It comes after any overload that it calls.

@@ -103,9 +103,9 @@ impl Binary {
             Op::MemberName => {
                 drop(self.member_names.insert((first, second), instruction.name_from(2)))
             }
-            Op::Decorate if second == relaxed => drop(self.relaxed.insert(first)),
+            Op::Decorate if second == relaxed => _ = self.relaxed.insert(first),
             Op::MemberDecorate if third == relaxed => {
-                drop(self.relaxed_members.insert((first, second)))
+                _ = self.relaxed_members.insert((first, second))
             }
             Op::String => {
                 drop(self.files.insert(first, (instruction.string_from(1), String::new())))
@@ -120,7 +120,7 @@ impl Binary {
             Op::ExtInstImport => match &instruction.string_from(1)[..] {
                 "GLSL.std.450" => self.standard_set = first,
                 name if name.starts_with("NonSemantic.") || name.contains("DebugInfo") => {
-                    drop(self.debug_sets.insert(first))
+                    _ = self.debug_sets.insert(first)
                 }
                 _ => {}
             },

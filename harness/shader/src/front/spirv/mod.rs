@@ -4,6 +4,7 @@
 //! source map over those offsets brings both back.
 
 mod binary;
+mod precision;
 mod rewrite;
 
 use std::collections::{HashMap, HashSet};
@@ -16,6 +17,7 @@ use spirv::{GlslStd450Op, Op};
 
 use binary::Instruction;
 pub(super) use binary::{Binary, FunctionInfo};
+pub(super) use precision::promote_mixed_precision;
 use rewrite::Rewriter;
 
 use super::library::LARGEST_FILE;
@@ -128,11 +130,7 @@ pub(super) fn program(
             }
         };
     let parameters = own.arguments.iter().zip(declared).enumerate().map(parameter).collect();
-    // naga wants a binding on each texture even where it checks no bindings.
-    for (index, (_, global)) in module.global_variables.iter_mut().enumerate() {
-        let binding = naga::ResourceBinding { group: 0, binding: index as u32 };
-        global.binding = (global.space == naga::AddressSpace::Handle).then_some(binding);
-    }
+    complete(&mut module);
     let info = program::validate(&module, &map)?;
     let (assumed, borrowed) = Default::default();
     Ok(Program {
@@ -146,6 +144,30 @@ pub(super) fn program(
         map,
         half: half_declarations(binary),
     })
+}
+
+/// Adds what naga's validator asks for, and its reader leaves out.
+fn complete(module: &mut naga::Module) {
+    use naga::{MathFunction::*, PredeclaredType, Scalar, VectorSize::*};
+    for (index, (_, global)) in module.global_variables.iter_mut().enumerate() {
+        let binding = naga::ResourceBinding { group: 0, binding: index as u32 };
+        global.binding = (global.space == naga::AddressSpace::Handle).then_some(binding);
+    }
+    let mut expressions =
+        module.functions.iter().flat_map(|(_, function)| function.expressions.iter());
+    if expressions.any(|(_, it)| matches!(it, naga::Expression::Math { fun: Modf | Frexp, .. })) {
+        drop(expressions);
+        for size in [None, Some(Bi), Some(Tri), Some(Quad)] {
+            module.generate_predeclared_type(PredeclaredType::ModfResult {
+                size,
+                scalar: Scalar::F32,
+            });
+            module.generate_predeclared_type(PredeclaredType::FrexpResult {
+                size,
+                scalar: Scalar::F32,
+            });
+        }
+    }
 }
 
 /// The words of the module, and where each of its functions' instructions came from.
@@ -182,7 +204,7 @@ fn passing(body: &[Instruction], parameter: u32) -> Passing {
     for instruction in body {
         match instruction.op {
             Op::AccessChain if pointers.contains(&instruction.word(2)) => {
-                drop(pointers.insert(instruction.word(1)))
+                _ = pointers.insert(instruction.word(1))
             }
             Op::Load => is_read |= pointers.contains(&instruction.word(2)),
             Op::Store => is_written |= pointers.contains(&instruction.word(0)),

@@ -41,8 +41,12 @@ pub(super) fn compile<'a>(
             given.entry(name).or_insert(value);
         }
     }
-    let mut defines = conditions::reaching(&outline.branches, name.range.start, &given);
-    let mut guesses = 0;
+    let reached = conditions::reaching(&outline.branches, name.range.start, &given);
+    let mut defines = if files.library.may_guess { reached } else { given.clone() };
+    let keeps_it = |more: &Defines| {
+        conditions::around(&outline.branches, name.range.start).all(|branch| branch.is_taken(more))
+    };
+    let mut tries = 0;
     loop {
         let file = files.open(unit, &defines);
         let is_it = |item: &module::Item| file.module.tokens[item.name].start == name.range.start;
@@ -52,23 +56,38 @@ pub(super) fn compile<'a>(
             Ok(program) => return Ok(program),
             Err(skip) => skip,
         };
-        guesses += 1;
-        defines = guess(&linker, &skip, &defines).filter(|_| guesses < MOST_GUESSES).ok_or(skip)?;
+        tries += 1;
+        let place =
+            skip.location.as_ref().filter(|_| files.library.may_guess && tries < MOST_GUESSES);
+        let more =
+            place.and_then(|place| guesses(&linker, place, &defines).into_iter().find(keeps_it));
+        defines = more.ok_or(skip)?;
     }
 }
 
-/// Defines under which the name that is missing would be declared.
-fn guess(linker: &Linker, skip: &Skip, defines: &Defines) -> Option<Defines> {
-    let place = skip.location.as_ref()?;
+/// Defines that may cure the fault: under which the missing name is declared, the nearest place
+/// first; or else which switch on more of the declaration at fault.
+fn guesses(linker: &Linker, place: &Location, defines: &Defines) -> Vec<Defines> {
     let path: Vec<_> = super::tokens::words(place.text()).collect();
     let mut files: Vec<_> = linker.searched.iter().map(|file| &file.outline).collect();
     files.sort_by_key(|outline| !Arc::ptr_eq(&outline.unit.file, &place.file));
-    let names = [path.last()?, path.first()?];
-    files.iter().flat_map(|outline| names.map(|name| (outline, name))).find_map(
-        |(outline, name)| {
-            conditions::reaching_any(&outline.branches, outline.declarations_of(name), defines)
-        },
-    )
+    let mut found = Vec::new();
+    for outline in files {
+        let names = path.last().into_iter().chain(path.first());
+        let mut places: Vec<_> = names.flat_map(|name| outline.declarations_of(name)).collect();
+        if Arc::ptr_eq(&outline.unit.file, &place.file) {
+            places.sort_by_key(|&at| place.range.start.wrapping_sub(at));
+            let inside =
+                outline.branches.iter().filter(|branch| place.range.contains(&branch.range.start));
+            places.extend(inside.map(|branch| branch.range.end.saturating_sub(1)));
+        }
+        found.extend(
+            places
+                .into_iter()
+                .filter_map(|at| conditions::reaching_any(&outline.branches, vec![at], defines)),
+        );
+    }
+    found
 }
 
 fn program(linker: &Linker, given: &Defines) -> Result<Program, Skip> {
