@@ -1,0 +1,84 @@
+//! The adapter's results lie within the evaluator's intervals.
+
+use std::io::Write;
+
+use fastrand::Rng;
+use gpu_impl::{Float, Gpu, Probe, Shaders};
+use lighting_core::registry::Formula;
+use lightlab_check::choices;
+use lightlab_check::inputs::{self, InputRange};
+use lightlab_shader::eval::{Arithmetic, Bounds, Enclosure, Program};
+
+use crate::support::{lowered, outputs, random_expression, random_input};
+
+/// The adapter. With none the test fails, unless `LIGHTLAB_SKIP_GPU=1` asks to skip it.
+fn gpu() -> Option<Gpu> {
+    if std::env::var("LIGHTLAB_SKIP_GPU").is_ok_and(|value| value == "1") {
+        // Past the test runner's capture, so that a skip is never silent.
+        let test = std::thread::current().name().unwrap_or("a GPU test").to_owned();
+        writeln!(std::io::stderr(), "SKIPPED by LIGHTLAB_SKIP_GPU=1: {test}").unwrap();
+        return None;
+    }
+    static GPU: std::sync::OnceLock<Gpu> = std::sync::OnceLock::new();
+    Some(GPU.get_or_init(|| Gpu::open(None).unwrap_or_else(|error| panic!("{error}"))).clone())
+}
+
+/// Asserts that the adapter's result and the evaluator's own lie within the bounds for one input.
+/// It gives whether these were narrow enough to mean something.
+fn agrees(program: &Program, input: &[f32], results: &[f32], what: &str) -> bool {
+    let input: Vec<f64> = input.iter().map(|&value| value.into()).collect();
+    let (mut enclosure, points) = (Enclosure::default(), input.iter().map(|&at| Bounds::point(at)));
+    assert!(enclosure.run(program, &points.collect::<Vec<_>>(), &[]));
+    if !enclosure.suspects(program).is_empty() || enclosure.bounds(program.unfinished).high > 0.0 {
+        return false;
+    }
+    let mut is_narrow = true;
+    for ((&id, &theirs), ours) in program.outputs.iter().zip(results).zip(outputs(program, &input, Arithmetic::Strict)) {
+        let bounds = enclosure.bounds(id);
+        let holds = bounds.contains(ours) && bounds.contains(theirs.into());
+        assert!(holds, "{what} at {input:?}: {theirs} on the adapter, {ours} here, {bounds:?}");
+        is_narrow &= bounds.width() <= 0.01 * ours.abs().max(0.1);
+    }
+    is_narrow
+}
+
+#[test]
+fn the_gpu_agrees_on_our_own_wgsl() {
+    let Some(gpu) = gpu() else { return };
+    let (text, cases) = (Shaders::default().formulas(Float::F32), choices::draw(0, 200));
+    for &formula in Formula::ALL {
+        let program = lowered("formulas.wgsl", &text, formula.name());
+        let inputs = inputs::many(formula, InputRange::Ordinary, &cases);
+        let results = Probe::new(&gpu, formula, Float::F32).unwrap().evaluate(&inputs).unwrap();
+        let pairs = inputs.chunks(formula.input_width()).zip(&results);
+        let narrow = pairs.filter(|(input, result)| agrees(&program, input, *result, formula.name())).count();
+        assert!(narrow >= cases.len() / 4, "{}: only {narrow} cases say anything", formula.name());
+    }
+}
+
+#[test]
+fn the_gpu_agrees_on_random_expressions() {
+    let Some(gpu) = gpu() else { return };
+    let (mut rng, mut narrow) = (Rng::with_seed(4), 0);
+    // It lends its signature: four scalars to one. The first chooses among a shader's expressions.
+    let formula = Formula::Attenuation;
+    for _ in 0..8 {
+        let expressions = [(); 40].map(|()| random_expression(&mut rng, 3));
+        let cases = (0..).zip(&expressions).map(|(at, of)| format!("case {at}: {{ return {of}; }}\n"));
+        let text = format!(
+            "fn f(k: f32, x: f32, y: f32, z: f32) -> f32 {{
+                 let w = -abs(z);
+                 switch i32(k) {{ {} default: {{ return 0.0; }} }}
+             }}",
+            cases.collect::<String>()
+        );
+        let mut inputs: Vec<f32> = (0..4 * 2000).map(|_| random_input(&mut rng) as f32).collect();
+        inputs.iter_mut().step_by(4).zip((0..40u8).cycle()).for_each(|(k, at)| *k = at.into());
+        let probe = Probe::of_source(&gpu, &text, "f", formula, Float::F32).unwrap();
+        let program = lowered("a.wgsl", &text, "f");
+        for (input, result) in inputs.chunks(4).zip(probe.evaluate(&inputs).unwrap()) {
+            narrow += usize::from(agrees(&program, input, &result, &expressions[input[0] as usize]));
+        }
+    }
+    assert!(narrow > 8000, "only {narrow} of 16,000 cases say anything");
+}

@@ -1,0 +1,11 @@
+//! `audit` and the evaluator under it, on shaders written for these tests.
+
+mod evaluator;
+mod findings;
+#[cfg(feature = "glslang")]
+mod glsl;
+#[cfg(feature = "gpu")]
+mod gpu;
+mod intervals;
+mod proofs;
+mod support;
