@@ -27,7 +27,8 @@ fn main() {
         let (options, start) = (Options::default().precision(precision), Instant::now());
         let functions = pool.install(|| audit::file(folder.path(), &options)).unwrap().functions;
         let all = start.elapsed().as_secs_f64();
-        let count = |verdict| functions.iter().filter(|function| function.verdict == verdict).count();
+        let count =
+            |verdict| functions.iter().filter(|function| function.verdict == verdict).count();
         assert_eq!((functions.len(), count(Verdict::Skipped)), (20 * copies, 0));
         let mut seconds: Vec<_> = functions.iter().map(|function| function.seconds).collect();
         seconds.sort_by(f64::total_cmp);

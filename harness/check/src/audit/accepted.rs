@@ -43,7 +43,8 @@ impl Accepted {
 
     fn matches(&self, finding: &Finding) -> bool {
         let squeezed = |code: &str| code.split_whitespace().collect::<String>();
-        let is_in = |file: &String| Path::new(&finding.file).ends_with(file.trim_start_matches("./"));
+        let is_in =
+            |file: &String| Path::new(&finding.file).ends_with(file.trim_start_matches("./"));
         self.function == finding.function
             && self.file.as_ref().is_none_or(is_in)
             && self.kind.is_none_or(|kind| kind == finding.kind)
@@ -58,11 +59,17 @@ impl Accepted {
         let marked = findings.filter(|finding| self.matches(finding));
         let count = marked.map(|finding| finding.accepted = Some(self.reason.clone())).count();
         let was_examined = |of: &Function| {
-            let is_in = |file: &String| Path::new(&of.file).ends_with(file.trim_start_matches("./"));
-            of.function == self.function && of.reason.is_none() && self.file.as_ref().is_none_or(is_in)
+            let is_in =
+                |file: &String| Path::new(&of.file).ends_with(file.trim_start_matches("./"));
+            of.function == self.function
+                && of.reason.is_none()
+                && self.file.as_ref().is_none_or(is_in)
         };
         (count == 0 && functions.iter().any(was_examined)).then(|| {
-            format!("an accepted finding in `{}` is no longer found, and can be removed", self.function)
+            format!(
+                "an accepted finding in `{}` is no longer found, and can be removed",
+                self.function
+            )
         })
     }
 }

@@ -21,7 +21,12 @@ pub struct Comparison {
 
 impl Comparison {
     /// The greatest error of an output as a multiple of what is allowed, and that output.
-    pub fn run(&mut self, program: &Program, point: &[f64], arithmetic: Arithmetic) -> (f64, NodeId) {
+    pub fn run(
+        &mut self,
+        program: &Program,
+        point: &[f64],
+        arithmetic: Arithmetic,
+    ) -> (f64, NodeId) {
         self.exact.run(program, point, Arithmetic::Exact);
         self.rounded.run(program, point, arithmetic);
         let size = |id: &NodeId| self.exact.value(*id).abs();
@@ -36,7 +41,8 @@ impl Comparison {
                 worst = (excess, *id);
             }
         }
-        let is_void = worst.0 > 0.01 && (self.has_jumped(program) || !self.exact.is_finished(program));
+        let is_void =
+            worst.0 > 0.01 && (self.has_jumped(program) || !self.exact.is_finished(program));
         if is_void { (0.0, 0) } else { worst }
     }
 
@@ -70,9 +76,10 @@ impl Comparison {
         let (mut id, mut worst) = (output, (0.0, output));
         while self.error(id) > 0.0 {
             let node @ Node { op, operands: [a, b, c], format, .. } = program.node(id);
-            let greater = |measure: &dyn Fn(NodeId) -> f64| if measure(*a) < measure(*b) { *b } else { *a };
+            let greater =
+                |measure: &dyn Fn(NodeId) -> f64| if measure(*a) < measure(*b) { *b } else { *a };
             let source = match op {
-                Op::Fract if self.exact.value(*a).abs() > 100.0 => return None,
+                Op::Fract if self.is_magnified(program, *a) => return None,
                 Op::Select => *if self.exact.value(*a) == 0.0 { c } else { b },
                 Op::Min | Op::Max if self.error(*a) == 0.0 => *b,
                 Op::After | Op::IfLess | Op::IfLessEqual => *a,
@@ -88,16 +95,36 @@ impl Comparison {
         Some(worst.1)
     }
 
+    /// Whether a value is large, or a product with something large.
+    fn is_magnified(&self, program: &Program, id: NodeId) -> bool {
+        let factors = |id| {
+            let Node { op, operands: [a, b, _], .. } = *program.node(id);
+            if op == Op::Mul { [id, a, b] } else { [id; 3] }
+        };
+        factors(id).into_iter().flat_map(factors).any(|id| self.exact.value(id).abs() > 100.0)
+    }
+
     /// The node to blame, if an output is inaccurate.
-    pub fn culprit(&mut self, program: &Program, point: &[f64], arithmetic: Arithmetic) -> Option<NodeId> {
+    pub fn culprit(
+        &mut self,
+        program: &Program,
+        point: &[f64],
+        arithmetic: Arithmetic,
+    ) -> Option<NodeId> {
         let (excess, output) = self.run(program, point, arithmetic);
         (excess > 1.0).then(|| self.blame(program, output)).flatten()
     }
 }
 
 /// An input for each operation that is found to make a result inaccurate, within about `work`
-/// operations. Those in `explained` are not looked at.
-pub fn search(program: &Program, domain: &Domain, explained: &[bool], seed: u64, work: usize) -> Vec<Witness> {
+/// operations. Those whose site is `explained` are not looked at.
+pub fn search(
+    program: &Program,
+    domain: &Domain,
+    explained: &[bool],
+    seed: u64,
+    work: usize,
+) -> Vec<Witness> {
     let (mut sampler, mut comparison) = (Sampler::new(program, seed), Comparison::default());
     let (mut point, mut witnesses) = (domain.typical(), Vec::<Witness>::new());
     let rounds = (work / (2 * program.nodes.len() + 8 * point.len())).clamp(8, 4000);
@@ -117,14 +144,20 @@ pub fn search(program: &Program, domain: &Domain, explained: &[bool], seed: u64,
         if excess <= nearest.0 {
             continue;
         }
-        let Some(node) = comparison.blame(program, output).filter(|&id| !explained[id as usize]) else {
+        let is_new = |&id: &NodeId| !explained[program.node(id).site as usize];
+        let Some(node) = comparison.blame(program, output).filter(is_new) else {
             continue;
         };
         let site = program.node(node).site;
         if excess <= 1.0 {
             nearest = (excess, point.clone(), arithmetic);
         } else if !witnesses.iter().any(|known| program.node(known.node).site == site) {
-            witnesses.push(Witness { kind: Kind::Inaccurate, node, point: point.clone(), arithmetic });
+            witnesses.push(Witness {
+                kind: Kind::Inaccurate,
+                node,
+                point: point.clone(),
+                arithmetic,
+            });
         }
     }
     witnesses

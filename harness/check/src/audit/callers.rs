@@ -31,7 +31,8 @@ pub fn note_callers(functions: &mut [Function]) {
             showing.entry(finding.cause()).or_default().push(function);
         }
     }
-    let is_outermost = |of: &Function| !callers.contains_key(&(of.file.clone(), of.function.clone()));
+    let is_outermost =
+        |of: &Function| !callers.contains_key(&(of.file.clone(), of.function.clone()));
     for function in functions {
         for finding in &mut function.findings {
             let mut others = showing[&finding.cause()].clone();
@@ -42,7 +43,10 @@ pub fn note_callers(functions: &mut [Function]) {
             if !others.is_empty() {
                 finding.detail.notes.push(format!("also found through {}", names(&others)));
             } else if is_guarded {
-                finding.detail.notes.push(format!("not found through any caller in view: {}", names(callers)));
+                finding
+                    .detail
+                    .notes
+                    .push(format!("not found through any caller in view: {}", names(callers)));
             }
         }
         function.findings.sort_by_key(Finding::rank);

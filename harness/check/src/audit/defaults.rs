@@ -58,9 +58,10 @@ const WORDS: &[(&str, Implied)] = &[
         RADIANCE,
     ),
     ("resolution dimensions dims width height viewport size", EXTENT),
-    ("distance dist range radius thickness length", free(0.0, 100.0, 5.0)),
+    ("distance dist radius thickness length", free(0.0, 100.0, 5.0)),
+    ("range", free(0.01, 100.0, 5.0)),
     ("shininess", free(1.0, 1024.0, 32.0)),
-    ("exponent power", free(1.0, 128.0, 2.0)),
+    ("exponent power", free(1.0, 16.0, 2.0)),
     ("ior", free(1.0, 3.0, 1.5)),
     ("eta", free(0.33, 3.0, 1.5)),
     ("gamma", free(1.0, 3.0, 2.2)),
@@ -106,8 +107,14 @@ pub fn bare(name: &str) -> String {
 fn is_among(list: &str, word: &str) -> bool {
     let stem = word.trim_end_matches(|letter: char| letter.is_ascii_digit());
     list.split(' ').any(|known| {
-        known == word || (known.len() > 2 && (known == stem || stem.strip_suffix('s') == Some(known)))
+        known == word
+            || (known.len() > 2 && (known == stem || stem.strip_suffix('s') == Some(known)))
     })
+}
+
+/// Whether one of the words of an input's name is in `list`.
+pub fn has_word(name: &str, list: &str) -> bool {
+    words(&bare(name).replace('.', "_")).iter().any(|word| is_among(list, word))
 }
 
 /// `NoL`, `NdotL`, `dotNL`, `n_dot_l`, `nl`, `cosTheta`, also after or before other words.
@@ -117,7 +124,12 @@ fn cosine(words: &[String]) -> Option<Implied> {
         let letters = run.replacen("dot", "", 1);
         let pair = match *letters.as_bytes() {
             [a, b] if run.len() > 2 || (words.len() == 1 && b"nlv".contains(&a)) => [a, b],
-            [a, b'o', b] if a != b && !["not", "rot", "top", "hot", "lot", "bot", "nor"].contains(&&*run) => [a, b],
+            [a, b'o', b]
+                if a != b
+                    && !["not", "rot", "top", "hot", "lot", "bot", "nor"].contains(&&*run) =>
+            {
+                [a, b]
+            }
             _ => return None,
         };
         pair.iter().all(|letter| b"nlvhtbrexy".contains(letter)).then_some(pair)
@@ -127,13 +139,17 @@ fn cosine(words: &[String]) -> Option<Implied> {
         Some(pair) if pair.iter().any(|letter| b"tbxy".contains(letter)) => Some(SIGNED_COSINE),
         Some([b'l', b'v'] | [b'v', b'l']) => Some(SIGNED_COSINE),
         Some(_) => Some(COSINE),
-        None => words.iter().any(|word| word.starts_with("cos") && word != "cost" || word == "mu").then_some(COSINE),
+        None => words
+            .iter()
+            .any(|word| word.starts_with("cos") && word != "cost" || word == "mu")
+            .then_some(COSINE),
     }
 }
 
 fn is_direction(words: &[String], size: usize) -> bool {
     const SPACES: &str = "u in a world ws vs ts local vec vector unit";
-    let named: Vec<_> = words.iter().filter(|word| words.len() == 1 || !is_among(SPACES, word)).collect();
+    let named: Vec<_> =
+        words.iter().filter(|word| words.len() == 1 || !is_among(SPACES, word)).collect();
     let is_lone = matches!(named[..], [only] if is_among(LONE_DIRECTIONS, only));
     let last_known = words.iter().rev().find_map(|word| match is_among(DIRECTIONS, word) {
         true => Some(size != 2 || word.starts_with("dir")),
@@ -151,12 +167,23 @@ fn by_name(path: &str, size: usize) -> Option<Implied> {
     if let Some(cosine) = cosine(&words) {
         return Some(cosine);
     }
-    let found = words.iter().rev().find_map(|word| WORDS.iter().find(|(list, _)| is_among(list, word)));
+    let found =
+        words.iter().rev().find_map(|word| WORDS.iter().find(|(list, _)| is_among(list, word)));
     let of_light = path.to_lowercase().contains("light");
     Some(match found?.1 {
-        RADIANCE if has("base diffuse specular albedo sheen attenuation fog vertex") && !of_light => FRACTION,
+        RADIANCE
+            if has("base diffuse specular albedo sheen attenuation fog vertex") && !of_light =>
+        {
+            FRACTION
+        }
+        // Nothing says which values of w are meant, or what a `radianceVec` holds.
+        implied if size == 4 && has("coord position pos") => Implied { is_guess: true, ..implied },
+        _ if has("vec vector") => return None,
         FRACTION if has("frag pixel screen") && has("coord") => free(0.5, 4096.0, 100.5),
         FRACTION if has("diffuse specular") && of_light => RADIANCE,
+        implied if has("specular spec gloss") && has("exponent power") => {
+            Implied { high: 1024.0, ..implied }
+        }
         EXTENT if has("texel inv inverse rcp") => free(1.0 / 4096.0, 1.0, 1.0 / 512.0),
         implied => implied,
     })
@@ -165,12 +192,14 @@ fn by_name(path: &str, size: usize) -> Option<Implied> {
 /// What is taken for an input that the user gave no range.
 pub fn implied(input: &Input) -> Implied {
     let (name, size) = (bare(&input.name), input.slots.len());
-    let has = |list: &str| words(&name.replace('.', "_")).iter().any(|word| is_among(list, word));
+    let has = |list: &str| has_word(&name, list);
     match (input.origin, input.format) {
         (_, Format::Bool) => free(0.0, 1.0, 1.0),
         (Origin::Size, _) if size == 1 => free(1.0, 12.0, 4.0),
         (Origin::Size, _) => EXTENT,
-        (_, Format::U32) if has("flags bits mask packed seed hash") => free(0.0, u32::MAX.into(), 0.0),
+        (_, Format::U32) if has("flags bits mask packed seed hash") => {
+            free(0.0, u32::MAX.into(), 0.0)
+        }
         (_, Format::I32 | Format::U32) if has("size width height resolution") => EXTENT,
         (_, Format::I32 | Format::U32) if has("count num samples steps n") => free(1.0, 8.0, 2.0),
         (_, Format::I32 | Format::U32) => guess(0.0, 8.0, 1.0),
@@ -184,11 +213,13 @@ pub fn implied(input: &Input) -> Implied {
 
 #[test]
 fn usual_spellings_are_known() {
-    let scalars = ["NoL", "NdotL", "dotNL", "n_dot_l", "nDotV", "cosTheta", "clearcoat_NdotH", "nh"];
+    let scalars =
+        ["NoL", "NdotL", "dotNL", "n_dot_l", "nDotV", "cosTheta", "clearcoat_NdotH", "nh"];
     for name in scalars {
         assert_eq!(by_name(name, 1), Some(COSINE), "{name}");
     }
-    for name in ["n", "V", "lightDir", "in.world_normal", "light.direction", "normalWS", "uViewVec"] {
+    for name in ["n", "V", "lightDir", "in.world_normal", "light.direction", "normalWS", "uViewVec"]
+    {
         assert_eq!(by_name(name, 3), Some(UNIT), "{name}");
     }
     for name in ["perceptualRoughness", "F0", "material.base_color", "u_Metallic", "normal_uv"] {

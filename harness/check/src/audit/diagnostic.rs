@@ -24,12 +24,16 @@ impl Finding {
         let title = format!("{} in `{}`", self.message, self.function);
         let group = Group::with_title(level.primary_title(title).id(self.kind.name()));
         let (file, at) = (&self.location.file, &self.location.range);
-        let lines = file.line_range(self.location.line).start..file.line_range(file.line_of(at.end)).end;
+        let lines =
+            file.line_range(self.location.line).start..file.line_range(file.line_of(at.end)).end;
         let group = match file.text.get(lines.clone()).filter(|_| !self.code.is_empty()) {
             Some(text) => {
                 let span = at.start - lines.start..at.end.min(lines.end) - lines.start;
                 let snippet = Snippet::source(text).line_start(self.location.line).path(&self.file);
-                group.element(snippet.annotation(AnnotationKind::Primary.span(span).label(&self.detail.label)))
+                group.element(
+                    snippet
+                        .annotation(AnnotationKind::Primary.span(span).label(&self.detail.label)),
+                )
             }
             None => {
                 let origin = Origin::path(&self.file);
@@ -37,7 +41,8 @@ impl Finding {
                 group.element(origin).element(Level::NOTE.message(&self.detail.label))
             }
         };
-        let notes = self.notes().into_iter().map(|(name, text)| Level::NOTE.with_name(name).message(text));
+        let notes =
+            self.notes().into_iter().map(|(name, text)| Level::NOTE.with_name(name).message(text));
         let group = group.elements(notes).element(Level::HELP.message(&self.advice));
         if color { Renderer::styled() } else { Renderer::plain() }.render(&[group])
     }
@@ -47,7 +52,8 @@ impl Finding {
         let shown = &involved[..involved.len().min(MOST_SHOWN)];
         let given = |name: &str| self.input.iter().find(|(input, _)| input == name);
         let values = shown.iter().filter_map(|range| given(&range.name));
-        let mut input: Vec<_> = values.map(|(name, of)| format!("{name} = {}", value(of))).collect();
+        let mut input: Vec<_> =
+            values.map(|(name, of)| format!("{name} = {}", value(of))).collect();
         if involved.len() > shown.len() {
             input.push(format!("and {} more, which the JSON lists", involved.len() - shown.len()));
         }
@@ -59,9 +65,13 @@ impl Finding {
         let ranges: Vec<_> = shown.iter().map(ToString::to_string).collect();
         notes.extend((!ranges.is_empty()).then(|| ("ranges", ranges.join(", "))));
         notes.extend(self.detail.notes.iter().map(|note| ("note", note.clone())));
-        if let Some(range) = involved.iter().find(|range| range.is_guess && self.detail.rests_on_guess) {
-            let name = super::defaults::bare(&range.name);
-            notes.push(("note", format!("if the guess is wrong, pass `--range {name}=LOW..HIGH`")));
+        if self.detail.rests_on_guess {
+            let guessed = involved.iter().find(|range| range.is_guess).or(involved.first());
+            let name = super::defaults::bare(guessed.map_or("NAME", |range| &range.name));
+            notes.push((
+                "note",
+                format!("if such an input cannot occur, pass `--range {name}=LOW..HIGH`"),
+            ));
         }
         notes
     }

@@ -64,8 +64,10 @@ impl Variable {
         let ends = if format.is_float() || inner.is_empty() { range } else { inner };
         let [low, high] = [ends.low, ends.high].map(|end| format.round(end.clamp(least, most)));
         let (bounds, middle) = (Bounds::new(low, high), (low + high) / 2.0);
-        let typical = format.round(if bounds.contains(self.typical) { self.typical } else { middle });
-        let stated = if low <= least || high >= most || !format.is_float() { bounds } else { range };
+        let typical =
+            format.round(if bounds.contains(self.typical) { self.typical } else { middle });
+        let stated =
+            if low <= least || high >= most || !format.is_float() { bounds } else { range };
         Self { shape: Shape::Free, stated, bounds, typical, ..self.clone() }
     }
 
@@ -129,7 +131,9 @@ impl Domain {
         let mut is_read = vec![false; program.slot_count()];
         program.slots_read().into_iter().for_each(|slot| is_read[slot] = true);
         let (mut variables, mut owners) = (Vec::new(), vec![None; is_read.len()]);
-        for input in program.inputs.iter().filter(|input| is_read[input.slots.clone()].contains(&true)) {
+        for input in
+            program.inputs.iter().filter(|input| is_read[input.slots.clone()].contains(&true))
+        {
             let index = ranges.iter().rposition(|(name, ..)| applies(name, function, &input.name));
             let given = index.map(|index| (index, Bounds::new(ranges[index].1, ranges[index].2)));
             owners[input.slots.clone()].fill(Some(variables.len()));
@@ -145,14 +149,17 @@ impl Domain {
 
     /// The variables that a slice of the function reads, in order.
     pub fn read_by(&self, slice: &Program) -> Vec<usize> {
-        let mut read: Vec<_> = slice.slots_read().into_iter().map(|slot| self.owner(slot)).collect();
+        let mut read: Vec<_> =
+            slice.slots_read().into_iter().map(|slot| self.owner(slot)).collect();
         read.dedup();
         read
     }
 
     /// The bounds of every slot.
     pub fn bounds(&self) -> Vec<Bounds> {
-        let of = |owner: &Option<usize>| owner.map_or(Bounds::point(0.0), |at| self.variables[at].bounds);
+        let of = |owner: &Option<usize>| {
+            owner.map_or(Bounds::point(0.0), |at| self.variables[at].bounds)
+        };
         self.owners.iter().map(of).collect()
     }
 

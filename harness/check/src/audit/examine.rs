@@ -8,8 +8,10 @@ use lightlab_shader::front::{self, Location};
 
 use super::defaults::Shape;
 use super::domain::{Domain, Variable};
-use super::example::{Example, shortest};
-use super::finding::{Definition, Detail, Finding, Function, Kind, Range, Verdict, number};
+use super::example::{Example, ORDINARY, shortest};
+use super::finding::{
+    Definition, Detail, Finding, Function, Kind, Likelihood, Range, Verdict, number,
+};
 use super::limit::{self, Limit};
 use super::options::{Options, Precision};
 use super::search::{self, Witness};
@@ -38,13 +40,15 @@ pub fn examine(function: &front::Function, options: &Options) -> (Function, Vec<
         ranges: Vec::new(),
         findings: Vec::new(),
         safe_ranges: Vec::new(),
-        assumed: Vec::new(), borrowed: Vec::new(),
+        assumed: Vec::new(),
+        borrowed: Vec::new(),
         seconds: 0.0,
         callees: Vec::new(),
     };
     let mut given = Vec::new();
     let audited = function.program.as_ref().map_err(ToString::to_string).and_then(|source| {
-        let (program, domain) = lower(source, &function.name, options).map_err(|why| why.to_string())?;
+        let (program, domain) =
+            lower(source, &function.name, options).map_err(|why| why.to_string())?;
         given.extend(domain.variables.iter().filter_map(|variable| variable.given));
         Audit { function, source, program, domain, seed: options.seed }.fill(&mut result)
     });
@@ -54,7 +58,11 @@ pub fn examine(function: &front::Function, options: &Options) -> (Function, Vec<
 }
 
 /// Unrolls loops until they are seen to end for every input in the domain, or grow too long.
-fn lower(source: &front::Program, name: &str, options: &Options) -> Result<(Program, Domain), Refusal> {
+fn lower(
+    source: &front::Program,
+    name: &str,
+    options: &Options,
+) -> Result<(Program, Domain), Refusal> {
     let unrolled = |iterations, nodes| {
         let limits = Limits { iterations, nodes, ..Limits::default() };
         let program = eval::lower(source, options.precision == Precision::F16, limits)?;
@@ -102,25 +110,39 @@ impl Audit<'_> {
         let Self { program, domain, seed, .. } = self;
         result.ranges = domain.variables.iter().map(range).collect();
         result.assumed.clone_from(&self.source.assumed);
-        result.borrowed = self.source.borrowed.iter().map(|path| path.display().to_string()).collect();
-let outcome = search::search(program, domain, *seed, WORK);
+        result.borrowed =
+            self.source.borrowed.iter().map(|path| path.display().to_string()).collect();
+        let outcome = search::search(program, domain, *seed, WORK);
         if !outcome.has_finished && !outcome.is_proved {
             return Err("it is endless or too long: a loop did not end on any input tried".into());
         }
         let mut witnesses = self.distinct(outcome.witnesses);
-        let is_half = witnesses.iter().any(|witness| program.node(witness.node).format == Format::F16);
+        let is_half =
+            witnesses.iter().any(|witness| program.node(witness.node).format == Format::F16);
         // Near a fault its operands have few digits left: that is the same cause.
-        let explained = program.cone(witnesses.iter().map(|witness| witness.node));
+        let cone = program.cone(witnesses.iter().map(|witness| witness.node));
+        let mut explained = vec![false; program.sites.len()];
+        program
+            .nodes
+            .iter()
+            .zip(cone)
+            .for_each(|(node, is_in)| explained[node.site as usize] |= is_in);
+        let has_undefined = witnesses.iter().any(|witness| witness.kind == Kind::Undefined);
         witnesses.extend(accuracy::search(program, domain, &explained, *seed, WORK / 4));
         let work = WORK / 2 / witnesses.len().max(3);
-        result.findings = witnesses.into_iter().filter_map(|witness| self.finding(witness, work)).collect();
+        result.findings = (witnesses.into_iter())
+            .filter_map(|witness| Example::new(program, domain, witness, work / 2))
+            .filter(|example| !self.is_noise(example, has_undefined))
+            .map(|example| self.finding(example, work))
+            .collect();
         result.findings.sort_by_key(Finding::rank);
         let mut causes = std::collections::HashSet::new();
         result.findings.retain(|finding| causes.insert(finding.cause()));
         if is_half {
             self.add_safe_ranges(result);
         }
-        let others = self.source.module.functions.iter().filter(|(id, _)| *id != self.source.function);
+        let others =
+            self.source.module.functions.iter().filter(|(id, _)| *id != self.source.function);
         result.callees = others.map(|(id, _)| self.definition(id)).collect();
         result.verdict = match (result.findings.is_empty(), outcome.is_proved) {
             (false, _) => Verdict::Hazard,
@@ -156,21 +178,50 @@ let outcome = search::search(program, domain, *seed, WORK);
         let functions = &self.source.module.functions;
         let span = site.expression.map(|id| functions[site.function].expressions.get_span(id));
         let mut spans = span.into_iter().chain([functions.get_span(site.function)]);
-        spans.find_map(|span| self.source.locate(span)).unwrap_or_else(|| self.function.location.clone())
+        spans
+            .find_map(|span| self.source.locate(span))
+            .unwrap_or_else(|| self.function.location.clone())
     }
 
-    fn finding(&self, witness: Witness, work: usize) -> Option<Finding> {
+    /// Whether an example only shows the edge of another fault, or digits lost on a contrived input.
+    fn is_noise(&self, example: &Example, has_undefined: bool) -> bool {
+        let (domain, Witness { kind, node, .. }) = (&self.domain, &example.witness);
+        let is_given = example.involved.iter().any(|&at| domain.variables[at].given.is_some());
+        let is_degenerate = example.likelihood(domain) == Likelihood::Degenerate;
+        match kind {
+            _ if self.program.node(*node).format == Format::F16 || is_given => false,
+            Kind::Undefined => false,
+            Kind::Overflow => has_undefined && example.needs_tiny_input(domain),
+            Kind::Inaccurate => is_degenerate,
+        }
+    }
+
+    /// A limit on one input that removes the fault. None removes a coincidence of several.
+    fn limit(&self, example: &mut Example, work: usize) -> Option<Limit> {
         let Self { program, domain, .. } = self;
-        let mut example = Example::new(program, domain, witness, work / 2)?;
-        let limit = limit::removing(&mut example, domain, work);
-        let (words, site) = (wording(program, &example.witness), program.site(example.witness.node));
+        let is_scalar = |&at: &usize| domain.variables[at].slots.len() == 1;
+        match example.witness.kind {
+            Kind::Inaccurate => return None,
+            Kind::Undefined => example.involved.iter().any(is_scalar).then_some(())?,
+            Kind::Overflow => (),
+        }
+        let (limit, node) = (limit::removing(example, domain, work)?, example.witness.node);
+        limit::holds(program, domain, limit, node, work / 2).then_some(limit)
+    }
+
+    fn finding(&self, mut example: Example, work: usize) -> Finding {
+        let Self { program, domain, .. } = self;
+        let limit = self.limit(&mut example, work);
+        let (words, site) =
+            (wording(program, &example.witness), program.site(example.witness.node));
         let (location, holder) = (self.locate(site), self.definition(site.function));
-        let involved: Vec<_> = example.involved.iter().map(|&at| range(&domain.variables[at])).collect();
-        let needed = if example.essential > 0 { &involved[..example.essential] } else { &involved[..] };
-        let rests_on_guess = needed.iter().any(|range| range.is_guess);
-        let share = (example.frequency >= 0.01 && !involved.is_empty())
-            .then(|| format!("about {:.0}% of the inputs in these ranges show it", 100.0 * example.frequency));
-        Some(Finding {
+        let involved: Vec<_> =
+            example.involved.iter().map(|&at| range(&domain.variables[at])).collect();
+        let rests_on_guess = example.rests_on_guess(program, domain);
+        let share = (example.frequency >= ORDINARY && !involved.is_empty()).then(|| {
+            format!("about {:.0}% of the inputs in these ranges show it", 100.0 * example.frequency)
+        });
+        Finding {
             kind: example.witness.kind,
             likelihood: example.likelihood(domain),
             file: location.file.path.display().to_string(),
@@ -193,7 +244,7 @@ let outcome = search::search(program, domain, *seed, WORK);
                 notes: share.into_iter().collect(),
                 is_guarded_by_callers: false,
             },
-        })
+        }
     }
 
     fn advice(&self, Limit { variable, range }: Limit) -> String {
@@ -207,12 +258,16 @@ let outcome = search::search(program, domain, *seed, WORK);
     }
 
     fn add_safe_ranges(&self, result: &mut Function) {
-        let Some((safe, is_proved)) = limit::safe_domain(&self.program, &self.domain, self.seed, WORK) else {
+        let Some((safe, is_proved)) =
+            limit::safe_domain(&self.program, &self.domain, self.seed, WORK)
+        else {
             return;
         };
         result.safe_ranges = safe.variables.iter().map(range).collect();
-        let changed = safe.variables.iter().zip(&self.domain.variables).filter(|(a, b)| a.bounds != b.bounds);
-        let limits: Vec<_> = changed.map(|(safe, _)| Range { is_guess: false, ..range(safe) }.to_string()).collect();
+        let changed =
+            safe.variables.iter().zip(&self.domain.variables).filter(|(a, b)| a.bounds != b.bounds);
+        let limits: Vec<_> =
+            changed.map(|(safe, _)| Range { is_guess: false, ..range(safe) }.to_string()).collect();
         if limits.is_empty() {
             return result.safe_ranges.clear();
         }
@@ -228,7 +283,11 @@ fn printed(variable: &Variable, point: &[f64]) -> (String, Vec<f64>) {
     let decimal = |&value: &f64| {
         let short = shortest(value, variable.format);
         let inside = short.clamp(variable.stated.low, variable.stated.high);
-        if variable.format.round(inside) == value { inside } else { short }
+        if variable.given.is_some() && variable.format.round(inside) == value {
+            inside
+        } else {
+            short
+        }
     };
     (variable.name.clone(), point[variable.slots.clone()].iter().map(decimal).collect())
 }

@@ -3,12 +3,15 @@
 use lightlab_shader::eval::{Arithmetic, Format, Program};
 
 use super::accuracy::Comparison;
-use super::defaults::Shape;
+use super::defaults::{Shape, has_word};
 use super::descent::{GROUND, Target};
 use super::domain::{Domain, Variable};
 use super::finding::{Kind, Likelihood};
 use super::sampler::Sampler;
-use super::search::{Witness, kind_of};
+use super::search::{Witness, has_free_edges, kind_of};
+
+/// The fraction of evenly drawn inputs from which a fault counts as an ordinary one.
+pub const ORDINARY: f64 = 0.01;
 
 /// `value` to so many significant digits.
 fn to_digits(value: f64, digits: usize) -> f64 {
@@ -64,7 +67,8 @@ impl Judge<'_> {
     /// Takes `point` as the witness's input, if it has the fault.
     fn adopt(&mut self, point: Vec<f64>) -> bool {
         let is_same = point == self.witness.point;
-        let holds = is_same || (self.shows(&point) && self.replays(&point, self.witness.arithmetic));
+        let holds =
+            is_same || (self.shows(&point) && self.replays(&point, self.witness.arithmetic));
         if holds {
             self.witness.point = point;
         }
@@ -85,10 +89,18 @@ impl Judge<'_> {
             for other in others.iter().map(|&index| &domain.variables[index]) {
                 let theirs = &self.witness.point[other.slots.clone()];
                 let is_scaled = |sign: &f64| {
-                    theirs.len() == old.len() && theirs.iter().zip(&old).all(|(a, b)| (a - sign * b).abs() <= 1e-3 * b.abs())
+                    theirs.len() == old.len()
+                        && theirs
+                            .iter()
+                            .zip(&old)
+                            .all(|(a, b)| (a - sign * b).abs() <= 1e-3 * b.abs())
                 };
                 if let Some(sign) = [1.0, -1.0].into_iter().find(is_scaled) {
-                    other.slots.clone().zip(&plainer).for_each(|(at, value)| point[at] = sign * value);
+                    other
+                        .slots
+                        .clone()
+                        .zip(&plainer)
+                        .for_each(|(at, value)| point[at] = sign * value);
                     other.settle(&mut point);
                 }
             }
@@ -107,7 +119,13 @@ fn plainer_values(variable: &Variable, point: &[f64]) -> Vec<Vec<f64>> {
     let map = |change: &dyn Fn(f64) -> f64| old.iter().map(|&value| change(value)).collect();
     if variable.shape == Shape::Unit {
         let past_one = 1.0 + variable.format.epsilon();
-        let directions = [[0.0, 0.0, -1.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.6, 0.0, 0.8], [0.0, 0.0, past_one]];
+        let directions = [
+            [0.0, 0.0, -1.0],
+            [1.0, 0.0, 0.0],
+            [0.0, 1.0, 0.0],
+            [0.6, 0.0, 0.8],
+            [0.0, 0.0, past_one],
+        ];
         values.extend(directions.map(|[x, y, z]| [x, y, z, 1.0][..old.len()].to_vec()));
     } else if variable.shape == Shape::Transform {
         return values;
@@ -135,7 +153,12 @@ impl Example {
             Kind::Inaccurate => (0..domain.variables.len()).collect(),
             _ => domain.read_by(&judge.target.slice),
         };
-        reset_where_possible(&mut judge, domain, &(0..domain.variables.len()).collect::<Vec<_>>(), work);
+        reset_where_possible(
+            &mut judge,
+            domain,
+            &(0..domain.variables.len()).collect::<Vec<_>>(),
+            work,
+        );
         let typical = domain.typical();
         for variable in read.iter().map(|&index| &domain.variables[index]) {
             let slots = variable.slots.clone();
@@ -144,16 +167,20 @@ impl Example {
             }
         }
         let point = judge.witness.point.clone();
-        judge.replays(&point, judge.witness.arithmetic).then(|| Self::measured(judge, domain, read, 2 * work))
+        judge
+            .replays(&point, judge.witness.arithmetic)
+            .then(|| Self::measured(judge, domain, read, 2 * work))
     }
 
     /// Redraws each variable, and then all of them, to see how much the fault needs.
     fn measured(mut judge: Judge, domain: &Domain, read: Vec<usize>, work: usize) -> Self {
         const TRIES: usize = 8;
-        let (mut sampler, mut point) = (Sampler::new(&judge.target.slice, 0), judge.witness.point.clone());
+        let (mut sampler, mut point) =
+            (Sampler::new(&judge.target.slice, 0), judge.witness.point.clone());
         let (typical, mut cures) = (domain.typical(), Vec::new());
         for &index in &read {
-            let (variable, slots) = (&domain.variables[index], domain.variables[index].slots.clone());
+            let (variable, slots) =
+                (&domain.variables[index], domain.variables[index].slots.clone());
             if judge.target.work > work && point[slots.clone()] == typical[slots.clone()] {
                 continue;
             }
@@ -168,7 +195,8 @@ impl Example {
         let draws = (work / 4 / judge.target.slice.nodes.len()).clamp(16, 400);
         let draws = if judge.witness.kind == Kind::Inaccurate { draws.min(100) } else { draws };
         let shows = |_: &usize| {
-            read.iter().for_each(|&index| sampler.draw_evenly(&domain.variables[index], &mut point));
+            read.iter()
+                .for_each(|&index| sampler.draw_evenly(&domain.variables[index], &mut point));
             judge.shows(&point)
         };
         let frequency = (0..draws).filter(shows).count() as f64 / draws as f64;
@@ -180,18 +208,50 @@ impl Example {
         Self { witness: judge.witness, target: judge.target, involved, essential, frequency }
     }
 
+    fn variables<'a>(&self, domain: &'a Domain, count: usize) -> Vec<&'a Variable> {
+        self.involved[..count].iter().map(|&index| &domain.variables[index]).collect()
+    }
+
+    /// Whether the fault needs an input that is tiny but not 0, in a range that nobody chose.
+    pub fn needs_tiny_input(&self, domain: &Domain) -> bool {
+        self.variables(domain, self.essential).iter().any(|variable| {
+            let values = &self.witness.point[variable.slots.clone()];
+            let size = values.iter().fold(0.0, |size, value| value.abs().max(size));
+            variable.given.is_none() && size > 0.0 && size < 1e-5
+        })
+    }
+
+    /// Whether the fault needs a value from a guessed range, or two limits in the wrong order.
+    pub fn rests_on_guess(&self, program: &Program, domain: &Domain) -> bool {
+        // Every factor has a part in an overflow.
+        let is_shared = self.essential == 0 || self.witness.kind == Kind::Overflow;
+        let count = if is_shared { self.involved.len() } else { self.essential };
+        let is_limit = |of: &Variable| {
+            has_free_edges(program, self.witness.node)
+                || (self.frequency >= ORDINARY
+                    && has_word(&of.name, "inner outer min max start end"))
+        };
+        self.variables(domain, count)
+            .iter()
+            .any(|of| of.is_guess || (of.given.is_none() && is_limit(of)))
+    }
+
     pub fn likelihood(&self, domain: &Domain) -> Likelihood {
-        let needed = self.involved[..self.essential].iter().map(|&index| &domain.variables[index]);
-        // A vector that is no direction has three numbers to get just so.
-        let coincidences: usize = needed
-            .map(|variable| match variable.shape {
-                Shape::Free if variable.slots.len() > 1 && variable.bounds.low < 0.0 => 3,
-                Shape::Free if variable.slots.len() > 1 => 2,
-                _ => 1,
-            })
-            .sum();
-        match coincidences {
-            _ if self.frequency >= 0.01 => Likelihood::Ordinary,
+        let coincidences = |variable: &&Variable| match variable.shape {
+            _ if !variable.format.is_float() => 0,
+            // Two points coincide, or a vector that is no direction has each component just so.
+            Shape::Free
+                if variable.given.is_none() && has_word(&variable.name, "distance dist") =>
+            {
+                3
+            }
+            Shape::Free if variable.slots.len() > 1 && variable.bounds.low < 0.0 => 3,
+            Shape::Free if variable.slots.len() > 1 => 2,
+            _ => 1,
+        };
+        match self.variables(domain, self.essential).iter().map(coincidences).sum() {
+            _ if self.frequency >= ORDINARY => Likelihood::Ordinary,
+            _ if self.needs_tiny_input(domain) => Likelihood::Degenerate,
             0..=2 => Likelihood::Edge,
             _ => Likelihood::Degenerate,
         }

@@ -56,7 +56,9 @@ impl Kind {
 
     /// The kind with this [`name`](Self::name).
     pub fn named(name: &str) -> Option<Self> {
-        [Self::Undefined, Self::Overflow, Self::Inaccurate].into_iter().find(|kind| kind.name() == name)
+        [Self::Undefined, Self::Overflow, Self::Inaccurate]
+            .into_iter()
+            .find(|kind| kind.name() == name)
     }
 }
 
@@ -86,7 +88,11 @@ impl Likelihood {
 /// A number in the fewest characters that give it exactly.
 pub(super) fn number(value: f64) -> String {
     let size = value.abs();
-    if size != 0.0 && !(1e-4..1e10).contains(&size) { format!("{value:e}") } else { format!("{}", value + 0.0) }
+    if size != 0.0 && !(1e-4..1e10).contains(&size) {
+        format!("{value:e}")
+    } else {
+        format!("{}", value + 0.0)
+    }
 }
 
 /// The values that were tried for one input.

@@ -1,12 +1,12 @@
 //! Finds the limit on one input that removes a fault, and the ranges in which a function is safe.
 
-use lightlab_shader::eval::{Bounds, Format, Program};
+use lightlab_shader::eval::{Bounds, Format, NodeId, Program};
 
 use super::defaults::Shape;
 use super::descent::GROUND;
 use super::domain::{Domain, Variable};
 use super::example::Example;
-use super::finding::Kind;
+
 use super::sampler::Sampler;
 use super::search::{self, ROUNDINGS};
 
@@ -21,7 +21,9 @@ pub struct Limit {
 fn ladder(variable: &Variable) -> Vec<f64> {
     let sizes = (-5..9).flat_map(|power: i32| {
         let scale = 10f64.powi(power.abs());
-        (10..100).map(f64::from).map(move |digits| if power < 0 { digits / scale } else { digits * scale })
+        (10..100)
+            .map(f64::from)
+            .map(move |digits| if power < 0 { digits / scale } else { digits * scale })
     });
     let mut rungs: Vec<_> = sizes.flat_map(|size| [size, -size]).chain([0.0]).collect();
     let Bounds { low, high } = variable.bounds;
@@ -40,7 +42,13 @@ fn narrowings(variable: &Variable) -> [Vec<Bounds>; 3] {
     let mut ways = [
         rungs.iter().map(|&rung| Bounds::new(rung, high)).collect(),
         rungs.iter().rev().map(|&rung| Bounds::new(low, rung)).collect(),
-        Vec::from_iter(rungs.iter().rev().filter(|&&rung| rung > 0.0 && -rung > low).map(|&rung| Bounds::new(-rung, rung))),
+        Vec::from_iter(
+            rungs
+                .iter()
+                .rev()
+                .filter(|&&rung| rung > 0.0 && -rung > low)
+                .map(|&rung| Bounds::new(-rung, rung)),
+        ),
     ];
     // A limit that rules out the usual values is no advice.
     if variable.given.is_none() {
@@ -56,7 +64,8 @@ fn persists(example: &mut Example, domain: &Domain, sampler: &mut Sampler) -> bo
     let roundings = if has_half { &ROUNDINGS[..] } else { &[example.witness.arithmetic] };
     roundings.iter().any(|&arithmetic| {
         target.arithmetic = arithmetic;
-        let (mut near, until) = (example.witness.point.clone(), target.work + 400 * target.slice.nodes.len());
+        let (mut near, until) =
+            (example.witness.point.clone(), target.work + 400 * target.slice.nodes.len());
         domain.variables.iter().for_each(|variable| variable.settle(&mut near));
         let (mut point, mut best) = (near.clone(), (target.height(&near), near.clone()));
         for _ in 0..48 {
@@ -78,17 +87,29 @@ fn persists(example: &mut Example, domain: &Domain, sampler: &mut Sampler) -> bo
 pub fn removing(example: &mut Example, domain: &Domain, work: usize) -> Option<Limit> {
     let (mut sampler, until) = (Sampler::new(&example.target.slice, 0), example.target.work + work);
     let mut best: Option<(f64, Limit)> = None;
-    let is_free = |index: &usize| matches!(domain.variables[*index].shape, Shape::Free | Shape::Cosine);
+    let is_free =
+        |index: &usize| matches!(domain.variables[*index].shape, Shape::Free | Shape::Cosine);
     let candidates: Vec<_> = example.involved.iter().copied().filter(is_free).take(4).collect();
-    for variable in candidates.into_iter().filter(|_| example.witness.kind != Kind::Inaccurate).collect::<Vec<_>>() {
+    for variable in candidates {
         let of = &domain.variables[variable];
-        for way in narrowings(of) {
-            let Some(narrowest) = way.last().filter(|_| example.target.work < until) else { continue };
-            let mut fails = |range: &Bounds| persists(example, &domain.limited(variable, *range), &mut sampler);
+        for mut way in narrowings(of) {
+            let values = &example.witness.point[of.slots.clone()];
+            way.retain(|range| {
+                !values.iter().all(|&value| of.within(*range).bounds.contains(value))
+            });
+            let Some(narrowest) = way.last().filter(|_| example.target.work < until) else {
+                continue;
+            };
+            let mut fails =
+                |range: &Bounds| persists(example, &domain.limited(variable, *range), &mut sampler);
             if fails(narrowest) {
                 continue;
             }
-            let range = if fails(&way[0]) { way[way[..way.len() - 1].partition_point(fails)] } else { way[0] };
+            let range = if fails(&way[0]) {
+                way[way[..way.len() - 1].partition_point(fails)]
+            } else {
+                way[0]
+            };
             let kept = range.width() / of.stated.width();
             if best.is_none_or(|(most, _)| kept > most) {
                 best = Some((kept, Limit { variable, range }));
@@ -98,9 +119,20 @@ pub fn removing(example: &mut Example, domain: &Domain, work: usize) -> Option<L
     best.map(|(_, limit)| limit)
 }
 
+/// Whether a search of the whole function, within `limit`, finds no fault at the site of `node`.
+pub fn holds(program: &Program, domain: &Domain, limit: Limit, node: NodeId, work: usize) -> bool {
+    let outcome = search::search(program, &domain.limited(limit.variable, limit.range), 1, work);
+    outcome.witnesses.iter().all(|other| program.node(other.node).site != program.node(node).site)
+}
+
 /// Limits under which a whole search finds nothing undefined and no overflow, and whether that was
 /// proved. They are found one fault at a time, so other limits may do as well.
-pub fn safe_domain(program: &Program, domain: &Domain, seed: u64, work: usize) -> Option<(Domain, bool)> {
+pub fn safe_domain(
+    program: &Program,
+    domain: &Domain,
+    seed: u64,
+    work: usize,
+) -> Option<(Domain, bool)> {
     const MOST_LIMITS: usize = 10;
     let mut domain = domain.clone();
     for _ in 0..=MOST_LIMITS {
@@ -108,9 +140,14 @@ pub fn safe_domain(program: &Program, domain: &Domain, seed: u64, work: usize) -
         if outcome.witnesses.is_empty() {
             return Some((domain, outcome.is_proved));
         }
-        let Limit { variable, range } = outcome.witnesses.into_iter().take(3).find_map(|witness| {
-            removing(&mut Example::new(program, &domain, witness, work / 16)?, &domain, work / 4)
-        })?;
+        let Limit { variable, range } =
+            outcome.witnesses.into_iter().take(3).find_map(|witness| {
+                removing(
+                    &mut Example::new(program, &domain, witness, work / 16)?,
+                    &domain,
+                    work / 4,
+                )
+            })?;
         domain = domain.limited(variable, range);
     }
     None

@@ -51,7 +51,10 @@ pub use report::Report;
 ///
 /// If a path cannot be read, a range is not valid or a function that was asked for is not there.
 /// A function that does not compile is no error: it is skipped, with the reason.
-pub fn paths(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: &Options) -> Result<Report> {
+pub fn paths(
+    paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    options: &Options,
+) -> Result<Report> {
     let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
     run(|settings| front::read(&paths, settings), options)
 }
@@ -74,7 +77,10 @@ pub fn source(name: &str, text: &str, options: &Options) -> Result<Report> {
     run(|settings| front::read_source(name, text, settings), options)
 }
 
-fn run(read: impl Fn(&Settings) -> Result<Vec<front::Function>>, options: &Options) -> Result<Report> {
+fn run(
+    read: impl Fn(&Settings) -> Result<Vec<front::Function>>,
+    options: &Options,
+) -> Result<Report> {
     options.validate()?;
     let sources = read(&options.settings)?;
     let is_missing = |name: &&String| !sources.iter().any(|source| source.name == **name);
@@ -88,17 +94,19 @@ fn run(read: impl Fn(&Settings) -> Result<Vec<front::Function>>, options: &Optio
         progress.iter().for_each(|progress| progress.step(source.name.clone(), 1));
         examine::examine(source, options)
     };
-    let (mut functions, taken): (Vec<_>, Vec<_>) = sources.par_iter().with_max_len(1).map(examine).unzip();
+    let (mut functions, taken): (Vec<_>, Vec<_>) =
+        sources.par_iter().with_max_len(1).map(examine).unzip();
     callers::note_callers(&mut functions);
     let mut warnings = unused_ranges(options, &taken.concat(), &functions);
-warnings.extend(options.accepted.iter().filter_map(|accepted| accepted.mark(&mut functions)));
+    warnings.extend(options.accepted.iter().filter_map(|accepted| accepted.mark(&mut functions)));
     Ok(Report { functions, warnings })
 }
 
 /// A warning for each range that no input took, which is most often a slip in its name.
 fn unused_ranges(options: &Options, taken: &[usize], functions: &[Function]) -> Vec<String> {
     let inputs = functions.iter().flat_map(|function| &function.ranges);
-    let known: std::collections::BTreeSet<_> = inputs.map(|range| defaults::bare(&range.name)).collect();
+    let known: std::collections::BTreeSet<_> =
+        inputs.map(|range| defaults::bare(&range.name)).collect();
     let is_taken = |name: &String| taken.iter().any(|&index| options.ranges[index].0 == *name);
     let unused = options.ranges.iter().map(|(name, ..)| name).filter(|name| !is_taken(name));
     unused.map(|name| format!("no input is named `{name}`; {}", suggestion(name, &known))).collect()

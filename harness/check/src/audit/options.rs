@@ -25,7 +25,7 @@ pub struct Options {
     pub(crate) ranges: Vec<(String, f64, f64)>,
     pub(crate) precision: Precision,
     pub(crate) accepted: Vec<Accepted>,
-pub(crate) seed: u64,
+    pub(crate) seed: u64,
     pub(crate) progress: bool,
 }
 

@@ -77,7 +77,9 @@ pub fn prove(
         let next = if starts_afresh { cases.pop_front() } else { cases.pop_back() };
         let Some(case) = next else { break };
         starts_afresh = false;
-        if !meets_spheres(domain, &case.input) || !enclosure.run(program, &case.input, &case.assumptions) {
+        if !meets_spheres(domain, &case.input)
+            || !enclosure.run(program, &case.input, &case.assumptions)
+        {
             continue;
         }
         is_provable &= enclosure.bounds(program.unfinished).high == 0.0;

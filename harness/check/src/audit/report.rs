@@ -22,11 +22,35 @@ fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// Shows a line that was copied to several files once, with a note of where the copies are.
+fn with_copies_folded(findings: &[&Finding]) -> Vec<Finding> {
+    let mut groups: Vec<(Finding, Vec<String>)> = Vec::new();
+    for &finding in findings {
+        let is_copy = |first: &Finding| {
+            (&first.function, &first.code, &first.message, first.column)
+                == (&finding.function, &finding.code, &finding.message, finding.column)
+                && first.file != finding.file
+        };
+        match groups.iter_mut().find(|(first, _)| is_copy(first)) {
+            Some((_, copies)) => copies.push(format!("{}:{}", finding.file, finding.line)),
+            None => groups.push((finding.clone(), Vec::new())),
+        }
+    }
+    let noted = groups.into_iter().map(|(mut first, copies)| {
+        let note = format!("the same line, with the same fault, is at\n{}", copies.join("\n"));
+        first.detail.notes.extend((!copies.is_empty()).then_some(note));
+        first
+    });
+    noted.collect()
+}
+
 impl Report {
     /// One finding for each cause, worst first. Those that are accepted come last.
     pub fn causes(&self) -> Vec<&Finding> {
         let mut findings: Vec<_> = self.functions.iter().flat_map(|of| &of.findings).collect();
-        findings.sort_by_cached_key(|finding| (finding.accepted.is_some(), finding.rank(), finding.cause()));
+        findings.sort_by_cached_key(|finding| {
+            (finding.accepted.is_some(), finding.rank(), finding.cause())
+        });
         let mut seen = HashSet::new();
         findings.retain(|finding| seen.insert(finding.cause()));
         findings
@@ -59,8 +83,9 @@ impl Report {
     /// The diagnostics, the functions that were skipped and a summary.
     pub fn render(&self, color: bool) -> String {
         let (mut text, causes) = (String::new(), self.causes());
-        let (open, accepted): (Vec<_>, Vec<_>) = causes.into_iter().partition(|of| of.accepted.is_none());
-        for finding in &open {
+        let (open, accepted): (Vec<_>, Vec<_>) =
+            causes.into_iter().partition(|of| of.accepted.is_none());
+        for finding in with_copies_folded(&open) {
             _ = writeln!(text, "{}\n", finding.render(color));
         }
         for Function { file, line, function, reason, .. } in &self.functions {
@@ -76,20 +101,32 @@ impl Report {
 
     fn summary(&self, open: &[&Finding], accepted: usize) -> String {
         let [proved, passed, hazards, skipped] =
-            [Verdict::Proved, Verdict::Pass, Verdict::Hazard, Verdict::Skipped].map(|of| self.count(of));
-        let sure = |likelihood| open.iter().filter(|of| !of.is_doubtful() && of.likelihood == likelihood).count();
+            [Verdict::Proved, Verdict::Pass, Verdict::Hazard, Verdict::Skipped]
+                .map(|of| self.count(of));
+        let sure = |likelihood| {
+            open.iter().filter(|of| !of.is_doubtful() && of.likelihood == likelihood).count()
+        };
         let groups = [
             (sure(Likelihood::Ordinary), "on ordinary inputs"),
             (sure(Likelihood::Edge), "on edge cases"),
             (sure(Likelihood::Degenerate), "on degenerate inputs"),
-            (open.iter().filter(|of| of.is_doubtful()).count(), "in a guessed range or avoided by every caller"),
+            (
+                open.iter().filter(|of| of.is_doubtful()).count(),
+                "in a guessed range or avoided by every caller",
+            ),
         ];
-        let groups = groups.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}"));
+        let groups = groups
+            .iter()
+            .filter(|(count, _)| *count > 0)
+            .map(|(count, what)| format!("{count} {what}"));
         let findings = match open.len() {
             0 => "No findings".into(),
-            count => format!("{}: {}", counted(count, "finding"), groups.collect::<Vec<_>>().join(", ")),
+            count => {
+                format!("{}: {}", counted(count, "finding"), groups.collect::<Vec<_>>().join(", "))
+            }
         };
-        let accepted = if accepted > 0 { format!(", besides {accepted} accepted") } else { String::new() };
+        let accepted =
+            if accepted > 0 { format!(", besides {accepted} accepted") } else { String::new() };
         format!(
             "Audited {} of {}: {proved} proved, {passed} passed, {hazards} with a hazard, {skipped} skipped.\n\
              {findings}{accepted}.\n",
@@ -108,7 +145,14 @@ impl Report {
             }
             terms.extend(of.assumed.iter().map(|define| format!("assuming -D {define}")));
             let terms = if terms.is_empty() { "no inputs".into() } else { terms.join(", ") };
-            _ = writeln!(text, "{:6} {} ({}:{}): {terms}", of.verdict.name(), of.function, of.file, of.line);
+            _ = writeln!(
+                text,
+                "{:6} {} ({}:{}): {terms}",
+                of.verdict.name(),
+                of.function,
+                of.file,
+                of.line
+            );
         }
         text
     }
@@ -144,7 +188,7 @@ fn function_json(function: &Function) -> Value {
         "unit_vectors": names(|range| range.is_unit),
         "guessed": names(|range| range.is_guess),
         "assumed": function.assumed,
-"borrowed": function.borrowed,
+    "borrowed": function.borrowed,
         "safe_ranges": (!function.safe_ranges.is_empty()).then(|| ranges_json(&function.safe_ranges)),
         "findings": function.findings.iter().map(finding_json).collect::<Vec<_>>(),
     })

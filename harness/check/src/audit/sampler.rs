@@ -109,7 +109,8 @@ impl Sampler {
 
     /// Along an axis or in a coordinate plane; or parallel, opposite or perpendicular to `other`.
     fn special_direction(&mut self, other: Option<DVec3>) -> DVec3 {
-        let (sign, axis, any) = (self.pick(&[-1.0, 1.0]), self.pick(&DVec3::AXES), self.direction());
+        let (sign, axis, any) =
+            (self.pick(&[-1.0, 1.0]), self.pick(&DVec3::AXES), self.direction());
         match (other, self.rng.u8(..8)) {
             (Some(other), 0..3) => sign * other,
             (Some(other), 3) => sign * other + any * self.small(),

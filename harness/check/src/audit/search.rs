@@ -57,14 +57,34 @@ fn cause(program: &Program, trace: &Trace, fault: NodeId) -> NodeId {
             Op::Div if size(b) * size(a) < 1.0 || size(b) == 0.0 => return id,
             Op::Select if trace.value(a) == 0.0 => c,
             Op::Select => b,
-            Op::Min => if size(a) < size(b) { a } else { b },
+            Op::Min => {
+                if size(a) < size(b) {
+                    a
+                } else {
+                    b
+                }
+            }
             op if op.is_partial() && op != Op::Div && !(size(a) > huge) => return id,
-            _ => if size(a) < size(b) { b } else { a },
+            _ => {
+                if size(a) < size(b) {
+                    b
+                } else {
+                    a
+                }
+            }
         };
         if !(size(id) > huge) {
             return fault;
         }
     }
+}
+
+/// Whether a node needs two inputs to be in order. Callers are likelier to make them equal than to
+/// reverse them.
+pub fn has_free_edges(program: &Program, id: NodeId) -> bool {
+    let node = program.node(id);
+    matches!(node.op, Op::IfLess | Op::IfLessEqual)
+        && node.operands[1..].iter().all(|&edge| program.node(edge).op == Op::Input)
 }
 
 struct Search<'a> {
@@ -120,8 +140,10 @@ impl Search<'_> {
         self.has_finished |= self.trace.is_finished(program);
         for node in self.trace.faults(program) {
             let kind = kind_of(program, &self.trace, node);
-            let cause = if kind == Kind::Overflow { cause(program, &self.trace, node) } else { node };
-            let flaws = [arithmetic != Arithmetic::Strict, kind != Kind::Undefined, cause != node];
+            let cause =
+                if kind == Kind::Overflow { cause(program, &self.trace, node) } else { node };
+            let is_indirect = cause != node || has_free_edges(program, node);
+            let flaws = [arithmetic != Arithmetic::Strict, kind != Kind::Undefined, is_indirect];
             let site = program.node(cause).site;
             if self.found.get(&site).is_none_or(|(known, _)| flaws < *known) {
                 let witness = Witness { kind, node, point: point.to_vec(), arithmetic };
@@ -139,7 +161,8 @@ impl Search<'_> {
     fn sample(&mut self, suspects: &[NodeId], work: usize) -> Vec<Lead> {
         let (program, mut point) = (self.program, self.domain.typical());
         // A loop or a vector repeats a site: its last node has had the most time to grow.
-        let by_site: BTreeMap<_, _> = suspects.iter().map(|&id| (program.node(id).site, id)).collect();
+        let by_site: BTreeMap<_, _> =
+            suspects.iter().map(|&id| (program.node(id).site, id)).collect();
         let lead = |node| Lead { node, distance: f64::INFINITY, point: Vec::new() };
         let mut leads: Vec<_> = by_site.into_values().map(lead).collect();
         for round in 0..(work / (program.nodes.len() + 8 * point.len())).clamp(12, 6000) {

@@ -80,7 +80,8 @@ impl Splitter<'_> {
     fn weights(&self, suspect: NodeId) -> Vec<f64> {
         let mut weights = vec![0.0; self.program.nodes.len()];
         let node = self.program.node(suspect);
-        let is_pole = self.enclosure.bounds(node.operands[1]).abs().low < node.format.least_normal();
+        let is_pole =
+            self.enclosure.bounds(node.operands[1]).abs().low < node.format.least_normal();
         match node.op {
             Op::Div | Op::Unit | Op::Rem if is_pole => weights[node.operands[1] as usize] = 1.0,
             _ => weights[suspect as usize] = 1.0,
@@ -106,7 +107,8 @@ impl Splitter<'_> {
     /// In which proportion a node's width comes from each operand.
     fn shares(&self, node: &Node) -> [f64; 3] {
         let [a, b, c] = node.operands.map(|id| self.enclosure.bounds(id));
-        let widths = |used: [bool; 3]| [0, 1, 2].map(|at| f64::from(used[at]) * [a, b, c][at].width());
+        let widths =
+            |used: [bool; 3]| [0, 1, 2].map(|at| f64::from(used[at]) * [a, b, c][at].width());
         match node.op {
             Op::Mul | Op::Div | Op::Unit | Op::Pow => {
                 [a, b, c].map(|of| of.width() / of.abs().high.max(f64::MIN_POSITIVE))
@@ -125,7 +127,8 @@ impl Splitter<'_> {
             () if low > 0.0 && high > 64.0 * low => (low * high).sqrt(),
             () => (low + high) / 2.0,
         });
-        let above = if middle == low || !format.is_float() { format.next_up(middle) } else { middle };
+        let above =
+            if middle == low || !format.is_float() { format.next_up(middle) } else { middle };
         let half = |bounds| {
             let mut case = self.case.clone();
             case.input[slot] = bounds;
@@ -136,7 +139,9 @@ impl Splitter<'_> {
 
     /// The cases in which the first undecided comparison within `condition` is true, and false.
     fn split_condition(&self, mut id: NodeId) -> Vec<Case> {
-        while let Node { op: Op::Not | Op::And | Op::Or | Op::Select, operands, .. } = self.program.node(id) {
+        while let Node { op: Op::Not | Op::And | Op::Or | Op::Select, operands, .. } =
+            self.program.node(id)
+        {
             let uses = self.enclosure.uses(self.program.node(id));
             match (0..3).find(|&at| uses[at] && self.is_open(operands[at])) {
                 Some(at) => id = operands[at],
@@ -147,7 +152,9 @@ impl Splitter<'_> {
         let [no, yes] = [0.0, 1.0].map(|truth| self.case.assuming(id, Bounds::point(truth)));
         match op {
             Op::Less => [self.ordered(yes, a, b, true), self.ordered(no, b, a, false)].concat(),
-            Op::LessEqual => [self.ordered(yes, a, b, false), self.ordered(no, b, a, true)].concat(),
+            Op::LessEqual => {
+                [self.ordered(yes, a, b, false), self.ordered(no, b, a, true)].concat()
+            }
             Op::Equal => {
                 let both = self.enclosure.bounds(a).intersection(self.enclosure.bounds(b));
                 let equal = vec![yes.assuming(a, both).assuming(b, both)];
@@ -171,12 +178,15 @@ impl Splitter<'_> {
     }
 
     fn narrowed(&self, case: Case, id: NodeId, bounds: Bounds) -> Vec<Case> {
-        let (node, bounds) = (self.program.node(id), bounds.intersection(self.enclosure.bounds(id)));
+        let (node, bounds) =
+            (self.program.node(id), bounds.intersection(self.enclosure.bounds(id)));
         let (case, inner) = (case.assuming(id, bounds), node.operands[0]);
         let mirrored = Bounds::new(-bounds.high, -bounds.low);
         let is_exact = self.program.node(inner).format == node.format;
         match node.op {
-            Op::Abs if is_exact => vec![case.assuming(inner, bounds), case.assuming(inner, mirrored)],
+            Op::Abs if is_exact => {
+                vec![case.assuming(inner, bounds), case.assuming(inner, mirrored)]
+            }
             Op::Neg if is_exact => vec![case.assuming(inner, mirrored)],
             _ => vec![case],
         }

@@ -85,7 +85,9 @@ fn undefined(program: &Program, runs: &Comparison, id: NodeId) -> [String; 3] {
         (Op::Div | Op::Rem, _) => (
             "division by zero".into(),
             format!("this is {a} / 0"),
-            format!("keep the divisor from 0, as with `max(divisor, {least})` if it is never negative"),
+            format!(
+                "keep the divisor from 0, as with `max(divisor, {least})` if it is never negative"
+            ),
         ),
         (Op::Pow, _) if values[0] < 0.0 => (
             "`pow` of a negative base".into(),
@@ -107,10 +109,16 @@ fn undefined(program: &Program, runs: &Comparison, id: NodeId) -> [String; 3] {
                 Op::Sqrt => ("a negative number", "max(x, 0.0)".into()),
                 Op::Asin | Op::Acos => ("a number outside -1..1", "clamp(x, -1.0, 1.0)".into()),
                 Op::Acosh => ("a number below 1", "max(x, 1.0)".into()),
-                Op::Atanh => ("a number that is not between -1 and 1", "clamp(x, -0.999, 0.999)".into()),
+                Op::Atanh => {
+                    ("a number that is not between -1 and 1", "clamp(x, -0.999, 0.999)".into())
+                }
                 _ => ("a number that is not positive", format!("max(x, {least})")),
             };
-            (format!("`{name}` of {what}"), format!("this is {name}({a})"), format!("clamp the argument: `{name}({guard})`"))
+            (
+                format!("`{name}` of {what}"),
+                format!("this is {name}({a})"),
+                format!("clamp the argument: `{name}({guard})`"),
+            )
         }
     };
     if runs.exact.value(id).is_finite() {
@@ -121,7 +129,8 @@ fn undefined(program: &Program, runs: &Comparison, id: NodeId) -> [String; 3] {
 
 fn overflow(program: &Program, runs: &Comparison, id: NodeId) -> [String; 3] {
     let (node, name) = (program.node(id), &*program.site(id).operation);
-    let (format, value) = (format_name(node.format), node.op.apply(node.format, runs.rounded.operands(node)));
+    let (format, value) =
+        (format_name(node.format), node.op.apply(node.format, runs.rounded.operands(node)));
     let is_squared_length = matches!(name, "length" | "distance" | "normalize");
     let what = match node.op {
         Op::Convert => "an operand",
@@ -156,7 +165,9 @@ fn inaccurate(program: &Program, runs: &Comparison, id: NodeId, output: NodeId) 
         _ if runs.rounded.value(id).abs() < node.format.least_normal() => {
             ("the value underflows", "keep the operands further from 0, or scale them up")
         }
-        _ => ("this magnifies the rounding of its operands", "keep the operands in a narrower range"),
+        _ => {
+            ("this magnifies the rounding of its operands", "keep the operands in a narrower range")
+        }
     };
     let wider = if node.format == Format::F16 { ", or compute this in f32" } else { "" };
     let subject = if name.ends_with("ion") { name.into() } else { format!("`{name}`") };

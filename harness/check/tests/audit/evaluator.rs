@@ -101,17 +101,24 @@ fn only_a_choice_discards_an_undefined_value() {
 
 #[test]
 fn endless_vast_and_deep_functions_are_skipped() {
-    let doubling = (0..40).map(|n| format!("fn g{}(x: f32) -> f32 {{ return g{n}(g{n}(x)); }}", n + 1));
+    let doubling =
+        (0..40).map(|n| format!("fn g{}(x: f32) -> f32 {{ return g{n}(g{n}(x)); }}", n + 1));
     let chain = (0..200).map(|n| format!("fn g{}(x: f32) -> f32 {{ return g{n}(x); }}", n + 1));
     let cases = [
-        (String::new(), "var r = x; for (var i = 3u; i >= 0u; i--) { r = x; } return r;", "endless"),
+        (
+            String::new(),
+            "var r = x; for (var i = 3u; i >= 0u; i--) { r = x; } return r;",
+            "endless",
+        ),
         (String::new(), "var r = x; while r > -1.0 { r = r * 0.5; } return r;", "endless"),
         (String::new(), "var a: array<f32, 100000000>; a[u32(x)] = x; return a[1];", "too long"),
         (doubling.collect(), "return g40(x);", "too long"),
         (chain.collect(), "return g200(x);", "nested more than 128 deep"),
     ];
     for (others, body, reason) in cases {
-        let text = format!("fn g0(x: f32) -> f32 {{ return x * x; }} {others} fn f(x: f32) -> f32 {{ {body} }}");
+        let text = format!(
+            "fn g0(x: f32) -> f32 {{ return x * x; }} {others} fn f(x: f32) -> f32 {{ {body} }}"
+        );
         let function = audited("a.wgsl", &text, Options::default());
         assert_eq!(function.verdict, Verdict::Skipped, "{body}");
         assert!(function.reason.as_ref().unwrap().contains(reason), "{:?}", function.reason);

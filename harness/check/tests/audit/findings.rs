@@ -50,7 +50,8 @@ fn a_branch_that_one_input_in_a_million_takes_is_found() {
     for [x, _] in needles(body) {
         assert!((x - (1.1f64 / 3.0).sqrt()).abs() < 1e-6, "{x}");
     }
-    let body = "if u32(x * 1000.0) == 731u && u32(y * 1000.0) == 209u { return log(-x); } return 0.0;";
+    let body =
+        "if u32(x * 1000.0) == 731u && u32(y * 1000.0) == 209u { return log(-x); } return 0.0;";
     for point in needles(body) {
         assert_eq!(point.map(|value| (value as f32 * 1000.0) as u32), [731, 209]);
     }
@@ -80,9 +81,15 @@ Audited 1 of 1 function: 0 proved, 0 passed, 1 with a hazard, 0 skipped.
 fn the_json_names_the_operation_and_every_input() {
     let json = audit::source("a.wgsl", GGX, &Options::default()).unwrap().to_json();
     let (function, finding) = (&json["functions"][0], &json["functions"][0]["findings"][0]);
-    assert_eq!([&function["file"], &function["function"], &function["verdict"]], ["a.wgsl", "f", "hazard"]);
+    assert_eq!(
+        [&function["file"], &function["function"], &function["verdict"]],
+        ["a.wgsl", "f", "hazard"]
+    );
     assert_eq!(function["ranges"]["roughness"], serde_json::json!([0.0, 1.0]));
-    assert_eq!([&finding["kind"], &finding["file"], &finding["operation"]], ["undefined", "a.wgsl", "division"]);
+    assert_eq!(
+        [&finding["kind"], &finding["file"], &finding["operation"]],
+        ["undefined", "a.wgsl", "division"]
+    );
     assert_eq!(finding["line"], 4);
     assert_eq!(finding["input"], serde_json::json!({ "n_dot_h": [1.0], "roughness": [0.0] }));
     assert!(finding["advice"].as_str().unwrap().contains("keep `roughness` at"), "{finding}");
@@ -93,8 +100,14 @@ fn lost_digits_are_blamed_on_the_cancellation_and_a_step_is_no_loss() {
     let function = audited("a.wgsl", GGX, options("roughness=0.001..1 n_dot_h=0..1"));
     let finding = only_finding(&function);
     assert_eq!((finding.kind, finding.line), (Kind::Inaccurate, 3));
-    assert_eq!(scalars("return step(0.3, x * y + z) + floor(7.0 * w);", UNIT_BOX).verdict, Verdict::Proved);
-    assert_eq!(scalars("return fract(sin(x * 78.2) * 43758.5);", UNIT_BOX).verdict, Verdict::Proved);
+    assert_eq!(
+        scalars("return step(0.3, x * y + z) + floor(7.0 * w);", UNIT_BOX).verdict,
+        Verdict::Proved
+    );
+    assert_eq!(
+        scalars("return fract(sin(x * 78.2) * 43758.5);", UNIT_BOX).verdict,
+        Verdict::Proved
+    );
 }
 
 #[test]
@@ -108,9 +121,14 @@ fn an_overflow_in_f16_comes_with_the_safe_range() {
     assert_eq!((function.safe_ranges[0].low, function.safe_ranges[0].high), (-140.0, 140.0));
 
     let function = audited("a.wgsl", GGX, options("n_dot_h=0..1").precision(Precision::F16));
-    let safe = function.safe_ranges.iter().map(|of| format!("{}={}..{} ", of.name, of.low, of.high));
-    let within = audited("a.wgsl", GGX, options(&safe.collect::<String>()).precision(Precision::F16));
-    assert!(!function.safe_ranges.is_empty() && within.findings.iter().all(|of| of.kind == Kind::Inaccurate));
+    let safe =
+        function.safe_ranges.iter().map(|of| format!("{}={}..{} ", of.name, of.low, of.high));
+    let within =
+        audited("a.wgsl", GGX, options(&safe.collect::<String>()).precision(Precision::F16));
+    assert!(
+        !function.safe_ranges.is_empty()
+            && within.findings.iter().all(|of| of.kind == Kind::Inaccurate)
+    );
 }
 
 #[test]
@@ -133,12 +151,22 @@ fn each_cause_is_told_once_and_the_worst_first() {
 }
 
 #[test]
+fn a_limit_is_advised_only_if_it_removes_the_fault() {
+    let advice = |body| scalars(body, "x=0..1 y=0..1").findings[0].advice.clone();
+    assert!(advice("return sqrt(x - 0.245);").ends_with("keep `x` at 0.25 or more"));
+    assert!(!advice("return 1.0 / (x - y);").contains("keep `"));
+}
+
+#[test]
 fn ranges_reach_fields_and_a_stray_one_is_warned_of() {
     let text = "struct Light { range: f32 }
         @group(0) @binding(0) var<storage> lights: array<Light>;
         fn f(i: u32) -> f32 { return 1.0 / lights[i].range; }";
     for name in ["range", "lights.range", "f:range"] {
-        assert_eq!(audited("a.wgsl", text, options(&format!("{name}=1..2"))).verdict, Verdict::Proved);
+        assert_eq!(
+            audited("a.wgsl", text, options(&format!("{name}=1..2"))).verdict,
+            Verdict::Proved
+        );
     }
     let report = audit::source("a.wgsl", text, &options("lights.rnage=1..2")).unwrap();
     assert!(!report.is_clean() && report.warnings[0].contains("did you mean `lights.range`"));
@@ -147,7 +175,8 @@ fn ranges_reach_fields_and_a_stray_one_is_warned_of() {
 #[test]
 fn an_accepted_finding_fails_nothing_and_a_new_one_does() {
     let report = audit::source("a.wgsl", GGX, &Options::default()).unwrap();
-    let options = Options::default().accept(Accepted::of(report.causes()[0], "clamped on the host"));
+    let options =
+        Options::default().accept(Accepted::of(report.causes()[0], "clamped on the host"));
     audit::source("a.wgsl", &format!("\n\n{GGX}"), &options).unwrap().assert_clean();
     let changed = GGX.replace("return a2 /", "return 2.0 * a2 /");
     let report = audit::source("a.wgsl", &changed, &options).unwrap();

@@ -30,7 +30,8 @@ fn a_variable_that_is_not_set_on_every_path_is_undefined() {
         assert_eq!((&*finding.message, finding.line), ("`s` is read before it is set", 4));
         assert_eq!(audited(file, text, options("x=0.6..1")).verdict, Verdict::Proved);
     }
-    let unwritten = "bool f(float x, out float t) { if (x < 0.5) return false; t = x; return true; }";
+    let unwritten =
+        "bool f(float x, out float t) { if (x < 0.5) return false; t = x; return true; }";
     assert_eq!(audited("a.glsl", unwritten, Options::default()).verdict, Verdict::Proved);
 }
 

@@ -33,7 +33,9 @@ fn agrees(program: &Program, input: &[f32], results: &[f32], what: &str) -> bool
         return false;
     }
     let mut is_narrow = true;
-    for ((&id, &theirs), ours) in program.outputs.iter().zip(results).zip(outputs(program, &input, Arithmetic::Strict)) {
+    for ((&id, &theirs), ours) in
+        program.outputs.iter().zip(results).zip(outputs(program, &input, Arithmetic::Strict))
+    {
         let bounds = enclosure.bounds(id);
         let holds = bounds.contains(ours) && bounds.contains(theirs.into());
         assert!(holds, "{what} at {input:?}: {theirs} on the adapter, {ours} here, {bounds:?}");
@@ -51,7 +53,9 @@ fn the_gpu_agrees_on_our_own_wgsl() {
         let inputs = inputs::many(formula, InputRange::Ordinary, &cases);
         let results = Probe::new(&gpu, formula, Float::F32).unwrap().evaluate(&inputs).unwrap();
         let pairs = inputs.chunks(formula.input_width()).zip(&results);
-        let narrow = pairs.filter(|(input, result)| agrees(&program, input, *result, formula.name())).count();
+        let narrow = pairs
+            .filter(|(input, result)| agrees(&program, input, *result, formula.name()))
+            .count();
         assert!(narrow >= cases.len() / 4, "{}: only {narrow} cases say anything", formula.name());
     }
 }
@@ -64,7 +68,8 @@ fn the_gpu_agrees_on_random_expressions() {
     let formula = Formula::Attenuation;
     for _ in 0..8 {
         let expressions = [(); 40].map(|()| random_expression(&mut rng, 3));
-        let cases = (0..).zip(&expressions).map(|(at, of)| format!("case {at}: {{ return {of}; }}\n"));
+        let cases =
+            (0..).zip(&expressions).map(|(at, of)| format!("case {at}: {{ return {of}; }}\n"));
         let text = format!(
             "fn f(k: f32, x: f32, y: f32, z: f32) -> f32 {{
                  let w = -abs(z);
@@ -77,7 +82,8 @@ fn the_gpu_agrees_on_random_expressions() {
         let probe = Probe::of_source(&gpu, &text, "f", formula, Float::F32).unwrap();
         let program = lowered("a.wgsl", &text, "f");
         for (input, result) in inputs.chunks(4).zip(probe.evaluate(&inputs).unwrap()) {
-            narrow += usize::from(agrees(&program, input, &result, &expressions[input[0] as usize]));
+            narrow +=
+                usize::from(agrees(&program, input, &result, &expressions[input[0] as usize]));
         }
     }
     assert!(narrow > 8000, "only {narrow} of 16,000 cases say anything");

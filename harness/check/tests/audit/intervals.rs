@@ -26,12 +26,16 @@ fn check_containment(op: Op, from: Format, to: Format) {
         bounded += 1;
         for _ in 0..12 {
             let values = operands.map(|of| {
-                let inside = [of.low, of.high, 0.0, of.low + of.width() * rng.f64()][rng.usize(..4)];
+                let inside =
+                    [of.low, of.high, 0.0, of.low + of.width() * rng.f64()][rng.usize(..4)];
                 from.round(inside).clamp(of.low, of.high)
             });
             let exact = op.apply(to, values);
             let holds = bounds.contains(exact) && bounds.contains(to.round(exact));
-            assert!(holds && !op.is_undefined(values), "{op:?} in {to:?} of {values:?} is {exact}: {bounds:?}");
+            assert!(
+                holds && !op.is_undefined(values),
+                "{op:?} in {to:?} of {values:?} is {exact}: {bounds:?}"
+            );
         }
     }
     assert!(bounded > 50, "{op:?} in {to:?} was bounded only {bounded} times");
@@ -41,20 +45,70 @@ fn check_containment(op: Op, from: Format, to: Format) {
 fn each_float_operation_stays_within_its_bounds() {
     use Op::*;
     let ops = [
-        Add, Sub, Mul, Div, Rem, Neg, Abs, Min, Max, Sign, Floor, Trunc, Round, Fract, Sqrt,
-        InverseSqrt, Exp, Exp2, Log, Log2, Pow, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh,
-        Tanh, Asinh, Acosh, Atanh, After, IfLess, IfLessEqual,
+        Add,
+        Sub,
+        Mul,
+        Div,
+        Rem,
+        Neg,
+        Abs,
+        Min,
+        Max,
+        Sign,
+        Floor,
+        Trunc,
+        Round,
+        Fract,
+        Sqrt,
+        InverseSqrt,
+        Exp,
+        Exp2,
+        Log,
+        Log2,
+        Pow,
+        Sin,
+        Cos,
+        Tan,
+        Asin,
+        Acos,
+        Atan,
+        Atan2,
+        Sinh,
+        Cosh,
+        Tanh,
+        Asinh,
+        Acosh,
+        Atanh,
+        After,
+        IfLess,
+        IfLessEqual,
     ];
     for format in [Format::F32, Format::F16] {
         ops.into_iter().for_each(|op| check_containment(op, format, format));
-        [Less, LessEqual, Equal].into_iter().for_each(|op| check_containment(op, format, Format::Bool));
+        [Less, LessEqual, Equal]
+            .into_iter()
+            .for_each(|op| check_containment(op, format, Format::Bool));
     }
 }
 
 #[test]
 fn each_integer_operation_and_conversion_stays_within_its_bounds() {
     use IntegerOp::*;
-    let ops = [Add, Sub, Mul, Div, Rem, And, Or, Xor, ShiftLeft, ShiftRight, CountOnes, LeadingZeros, Reverse];
+    let ops = [
+        Add,
+        Sub,
+        Mul,
+        Div,
+        Rem,
+        And,
+        Or,
+        Xor,
+        ShiftLeft,
+        ShiftRight,
+        CountOnes,
+        LeadingZeros,
+        Reverse,
+    ];
     for format in [Format::I32, Format::U32] {
         ops.into_iter().for_each(|op| check_containment(Op::Integer(op), format, format));
         for float in [Format::F32, Format::F16] {

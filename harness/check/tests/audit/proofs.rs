@@ -39,7 +39,11 @@ fn microfacet_terms_are_proved_above_a_least_roughness() {
          return (z + (1.0 - z) * pow(1.0 - x, 5.0)) * 0.5 / max(v, 1e-6);",
     ];
     for body in bodies {
-        assert_eq!(scalars(body, "x=0..1 y=0..1 z=0..1 w=0.02..1").verdict, Verdict::Proved, "{body}");
+        assert_eq!(
+            scalars(body, "x=0..1 y=0..1 z=0..1 w=0.02..1").verdict,
+            Verdict::Proved,
+            "{body}"
+        );
     }
 }
 
@@ -55,10 +59,13 @@ fn a_cosine_of_unit_vectors_is_bounded_but_may_pass_one() {
 
 #[test]
 fn what_only_an_allowed_rounding_breaks_is_not_proved() {
-    for body in ["return sqrt(1.0 - sin(x));", "return sqrt(1.0 - x / x);", "return acos(exp(-abs(y)));"] {
+    for body in
+        ["return sqrt(1.0 - sin(x));", "return sqrt(1.0 - x / x);", "return acos(exp(-abs(y)));"]
+    {
         assert_eq!(scalars(body, "x=1..2 y=-1..1").verdict, Verdict::Pass, "{body}");
     }
-    let fused = scalars("if x * y <= z { return sqrt(z - x * y); } return 0.0;", "x=1..2 y=1..2 z=1..4");
+    let fused =
+        scalars("if x * y <= z { return sqrt(z - x * y); } return 0.0;", "x=1..2 y=1..2 z=1..4");
     assert_ne!(fused.verdict, Verdict::Proved);
 }
 

@@ -48,16 +48,53 @@ pub fn input<'a>(finding: &'a Finding, name: &str) -> &'a [f64] {
 /// A WGSL expression of the scalars `x`, `y`, `z` and `w`, with built-ins of every family.
 pub fn random_expression(rng: &mut Rng, depth: u32) -> String {
     const FORMS: &[&str] = &[
-        "(@ + @)", "(@ - @)", "(@ * @)", "(@ / @)", "(@ * 0.375 + @)", "(1.0 - @)", "(-@)",
-        "abs(@)", "min(@, @)", "max(@, @)", "max(@, 0.125)", "saturate(@)", "clamp(@, -0.5, 2.0)",
-        "sqrt(@)", "sqrt(abs(@))", "inverseSqrt(@)", "exp(@)", "exp2(@)", "log(@)", "log2(@)",
-        "pow(abs(@), @)", "sin(@)", "cos(@)", "atan(@)", "atan2(@, @)", "tanh(@)", "floor(@)",
-        "ceil(@)", "round(@)", "trunc(@)", "fract(@)", "sign(@)", "step(@, @)", "mix(@, @, @)",
-        "fma(@, @, @)", "smoothstep(-1.0, 2.0, @)", "select(@, @, @ < @)", "select(@, @, @ >= 0.25)",
-        "length(vec2f(@, @))", "normalize(vec3f(@, @, y)).x", "dot(vec2f(@, z), vec2f(w, @))",
-        "cross(vec3f(@, y, z), vec3f(w, @, x)).z", "reflect(vec2f(@, y), vec2f(z, @)).y",
-        "determinant(mat2x2f(@, y, z, @))", "(mat2x2f(@, y, z, w) * vec2f(x, @)).y",
-        "(vec2f(x, @) * mat2x2f(@, y, z, w)).y", "f32((i32(@ * 9.0) * 3) >> 1)",
+        "(@ + @)",
+        "(@ - @)",
+        "(@ * @)",
+        "(@ / @)",
+        "(@ * 0.375 + @)",
+        "(1.0 - @)",
+        "(-@)",
+        "abs(@)",
+        "min(@, @)",
+        "max(@, @)",
+        "max(@, 0.125)",
+        "saturate(@)",
+        "clamp(@, -0.5, 2.0)",
+        "sqrt(@)",
+        "sqrt(abs(@))",
+        "inverseSqrt(@)",
+        "exp(@)",
+        "exp2(@)",
+        "log(@)",
+        "log2(@)",
+        "pow(abs(@), @)",
+        "sin(@)",
+        "cos(@)",
+        "atan(@)",
+        "atan2(@, @)",
+        "tanh(@)",
+        "floor(@)",
+        "ceil(@)",
+        "round(@)",
+        "trunc(@)",
+        "fract(@)",
+        "sign(@)",
+        "step(@, @)",
+        "mix(@, @, @)",
+        "fma(@, @, @)",
+        "smoothstep(-1.0, 2.0, @)",
+        "select(@, @, @ < @)",
+        "select(@, @, @ >= 0.25)",
+        "length(vec2f(@, @))",
+        "normalize(vec3f(@, @, y)).x",
+        "dot(vec2f(@, z), vec2f(w, @))",
+        "cross(vec3f(@, y, z), vec3f(w, @, x)).z",
+        "reflect(vec2f(@, y), vec2f(z, @)).y",
+        "determinant(mat2x2f(@, y, z, @))",
+        "(mat2x2f(@, y, z, w) * vec2f(x, @)).y",
+        "(vec2f(x, @) * mat2x2f(@, y, z, w)).y",
+        "f32((i32(@ * 9.0) * 3) >> 1)",
     ];
     if depth == 0 {
         return ["x", "y", "z", "w"][rng.usize(..4)].into();
@@ -72,5 +109,9 @@ pub fn random_expression(rng: &mut Rng, depth: u32) -> String {
 
 /// An `f32` from -2 to 2, which is often a round one.
 pub fn random_input(rng: &mut Rng) -> f64 {
-    f64::from(if rng.u8(..4) == 0 { f32::from(rng.i8(-4..=4)) / 2.0 } else { 4.0 * rng.f32() - 2.0 })
+    f64::from(if rng.u8(..4) == 0 {
+        f32::from(rng.i8(-4..=4)) / 2.0
+    } else {
+        4.0 * rng.f32() - 2.0
+    })
 }

@@ -170,7 +170,8 @@ pub fn bound(op: Op, format: Format, [a, b, c]: [Bounds; 3]) -> Option<Bounds> {
 
 fn quotient(format: Format, a: Bounds, b: Bounds) -> Option<Bounds> {
     let (size, normal) = (b.abs(), format.least_normal());
-    let ratio = (size.low >= normal).then(|| a.corners(b, |a, b| a / b).within_ulps(format, 2.5))?;
+    let ratio =
+        (size.low >= normal).then(|| a.corners(b, |a, b| a / b).within_ulps(format, 2.5))?;
     // A GPU multiplies by the reciprocal, which for a huge divisor is subnormal.
     Some(match size.high > 1.0 / normal {
         true => ratio.within_ulps(format, 8.0).hull(Bounds::point(0.0)),

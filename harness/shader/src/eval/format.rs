@@ -72,7 +72,11 @@ impl Format {
     pub fn round_down(self, value: f64) -> f64 {
         if self == Self::F32 {
             let nearest = value as f32;
-            return f64::from(if f64::from(nearest) > value { nearest.next_down() } else { nearest });
+            return f64::from(if f64::from(nearest) > value {
+                nearest.next_down()
+            } else {
+                nearest
+            });
         }
         let ulp = self.ulp(value);
         if value.is_finite() { (value / ulp).floor() * ulp } else { value }

@@ -27,8 +27,6 @@ pub struct Node {
     pub value: f64,
 }
 
-
-
 /// A function of the module that was lowered.
 pub type FunctionHandle = Handle<Function>;
 

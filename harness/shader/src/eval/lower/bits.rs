@@ -60,7 +60,8 @@ impl Builder {
             }
             _ => a,
         };
-        let (zeros, last) = (self.unary_bits(IntegerOp::LeadingZeros, bits), self.constant(format, 31.0));
+        let (zeros, last) =
+            (self.unary_bits(IntegerOp::LeadingZeros, bits), self.constant(format, 31.0));
         let from_top = self.integer(IntegerOp::Sub, last, zeros);
         match function {
             FirstLeadingBit => from_top,
@@ -113,8 +114,10 @@ impl Builder {
                     self.node(Op::Integer(IntegerOp::ToHalfBits), Format::U32, &[half])
                 }
                 Field::Unorm | Field::Snorm => {
-                    let (low, most) = if field == Field::Unorm { (0.0, mask) } else { (-1.0, mask / 2) };
-                    let [low, one, most, half] = [low, 1.0, most.into(), 0.5].map(|x| self.number(x));
+                    let (low, most) =
+                        if field == Field::Unorm { (0.0, mask) } else { (-1.0, mask / 2) };
+                    let [low, one, most, half] =
+                        [low, 1.0, most.into(), 0.5].map(|x| self.number(x));
                     let clamped = self.clamp(component, low, one);
                     let scaled = self.apply(Op::Mul, &[clamped, most]);
                     let raised = self.apply(Op::Add, &[scaled, half]);
@@ -137,7 +140,9 @@ impl Builder {
             let bits = self.integer_with(IntegerOp::ShiftRight, raised, 32 - width);
             match field {
                 Field::Integer(_) => bits,
-                Field::Half => self.node(Op::Integer(IntegerOp::FromHalfBits), Format::F32, &[bits]),
+                Field::Half => {
+                    self.node(Op::Integer(IntegerOp::FromHalfBits), Format::F32, &[bits])
+                }
                 Field::Unorm | Field::Snorm => {
                     let most = (1u32 << (width - u32::from(is_signed))) - 1;
                     let [low, one, most] = [-1.0, 1.0, most.into()].map(|x| self.number(x));

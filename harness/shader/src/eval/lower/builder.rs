@@ -66,7 +66,9 @@ impl Builder {
 
     fn leaf(&mut self, op: Op, format: Format, value: f64) -> NodeId {
         let node = Node { op, format, operands: [FALSE; 3], site: self.site, value };
-        self.add(node, value.to_bits(), (op == Op::Constant).then_some(value))
+        // A round number's low bits are all 0, and this hash needs them to differ.
+        let bits = value.to_bits();
+        self.add(node, bits ^ (bits >> 20) ^ (bits >> 40), (op == Op::Constant).then_some(value))
     }
 
     /// An infinite constant is a deliberate sentinel, and becomes the largest finite value.

@@ -8,8 +8,8 @@ use super::builder::Builder;
 use super::limits::{Limits, Lowered, Refusal};
 use super::value::Value;
 use crate::eval::format::Format;
-use crate::front;
 use crate::eval::program::{FALSE, Input, NodeId, Origin, Site};
+use crate::front;
 
 pub struct Context<'a> {
     pub subject: &'a front::Program,
@@ -61,7 +61,9 @@ impl<'a> Context<'a> {
     pub fn new(subject: &'a front::Program, all_half: bool, limits: Limits) -> Self {
         let site = Site { function: subject.function, expression: None, operation: "".into() };
         Self {
-            subject, all_half, limits,
+            subject,
+            all_half,
+            limits,
             builder: Builder::new(site),
             inputs: Vec::new(),
             named: FxHashMap::default(),

@@ -4,13 +4,13 @@ use naga::{AddressSpace, Expression, Handle, Literal, RelationalFunction, TypeIn
 
 use super::builder::TRUE;
 use super::context::{Context, Frame, State};
-use super::names::operation_name;
 use super::limits::{Lowered, Refusal};
+use super::names::operation_name;
 use super::value::{Value, zip};
 use crate::eval::format::Format;
-use crate::front::Language;
 use crate::eval::op::Op;
 use crate::eval::program::{FALSE, Origin, Site};
+use crate::front::Language;
 
 type Id = Handle<Expression>;
 
@@ -63,7 +63,9 @@ impl<'a> Context<'a> {
         }
         match *expression {
             Expression::FunctionArgument(index) => Ok(frame.arguments[index as usize].clone()),
-            Expression::LocalVariable(local) => Ok(Value::pointer_to(frame.base + 1 + local.index())),
+            Expression::LocalVariable(local) => {
+                Ok(Value::pointer_to(frame.base + 1 + local.index()))
+            }
             Expression::GlobalVariable(global) => Ok(match module.global_variables[global].space {
                 AddressSpace::Handle => state.variables[global.index()].clone(),
                 _ => Value::pointer_to(global.index()),
@@ -91,11 +93,11 @@ impl<'a> Context<'a> {
             pointer = base;
         }
         let name = match function.expressions[pointer] {
-    Expression::LocalVariable(local) => &function.local_variables[local].name,
-    Expression::FunctionArgument(index) => &function.arguments[index as usize].name,
-    _ => return,
-};
-if let Some(name) = name
+            Expression::LocalVariable(local) => &function.local_variables[local].name,
+            Expression::FunctionArgument(index) => &function.arguments[index as usize].name,
+            _ => return,
+        };
+        if let Some(name) = name
             && self.subject.language != Language::Wgsl
         {
             let (builder, operation) = (&mut self.builder, name.as_str().into());
@@ -135,10 +137,14 @@ if let Some(name) = name
             }
             Expression::Swizzle { size, pattern, .. } => {
                 let components = operands[0].components()?;
-                Ok(Value::vector(pattern[..size as usize].iter().map(|&at| components[at as usize])))
+                Ok(Value::vector(
+                    pattern[..size as usize].iter().map(|&at| components[at as usize]),
+                ))
             }
             Expression::Unary { op, .. } => zip(operands, &mut |x| self.builder.unary(op, x[0])),
-            Expression::Binary { op, .. } => self.builder.binary(op, operands, self.subject.language),
+            Expression::Binary { op, .. } => {
+                self.builder.binary(op, operands, self.subject.language)
+            }
             Expression::Select { .. } => match operands[0] {
                 Value::Scalar(condition) => self.merge(condition, &operands[1], &operands[2]),
                 _ => zip(operands, &mut |x| self.builder.select(x[0], x[1], x[2])),
@@ -152,7 +158,8 @@ if let Some(name) = name
             Expression::Bitcast { ty, .. } => {
                 let scalar = module.types[ty].inner.scalar();
                 let scalar = scalar.filter(|scalar| scalar.width == 4);
-                let format = self.format(scalar.ok_or(Refusal::Unsupported("a 16-bit bitcast"))?)?;
+                let format =
+                    self.format(scalar.ok_or(Refusal::Unsupported("a 16-bit bitcast"))?)?;
                 zip(operands, &mut |x| self.builder.bitcast(x[0], format))
             }
             _ => Err(Refusal::Unsupported("a ray query or a subgroup operation")),
@@ -176,8 +183,12 @@ if let Some(name) = name
     fn relational(&mut self, function: RelationalFunction, operands: &[Value]) -> Lowered<Value> {
         let (builder, components) = (&mut self.builder, operands[0].components()?.into_iter());
         Ok(match function {
-            RelationalFunction::All => Value::Scalar(components.fold(TRUE, |a, b| builder.and(a, b))),
-            RelationalFunction::Any => Value::Scalar(components.fold(FALSE, |a, b| builder.or(a, b))),
+            RelationalFunction::All => {
+                Value::Scalar(components.fold(TRUE, |a, b| builder.and(a, b)))
+            }
+            RelationalFunction::Any => {
+                Value::Scalar(components.fold(FALSE, |a, b| builder.or(a, b)))
+            }
             RelationalFunction::IsNan | RelationalFunction::IsInf => {
                 Value::of(components.map(|x| builder.compare(Op::IsFaulty, x, FALSE)).collect())
             }
@@ -211,7 +222,13 @@ fn operands(expression: &Expression) -> Vec<Id> {
             some(&[Some(image), Some(coordinate), array_index, sample, level])
         }
         Expression::ImageSample {
-            image, coordinate, array_index, offset, level, depth_ref, ..
+            image,
+            coordinate,
+            array_index,
+            offset,
+            level,
+            depth_ref,
+            ..
         } => {
             let [x, y] = match level {
                 Auto | Zero => [None, None],

@@ -70,7 +70,8 @@ impl Builder {
         let sine_squared = self.apply(Op::Sub, &[one, squares[0]]);
         let bent = self.apply(Op::Mul, &[squares[1], sine_squared]);
         let k = self.apply(Op::Sub, &[one, bent]);
-        let (is_reflected, safe) = (self.compare(Op::Less, k, zero), self.apply(Op::Max, &[k, zero]));
+        let (is_reflected, safe) =
+            (self.compare(Op::Less, k, zero), self.apply(Op::Max, &[k, zero]));
         let terms = [self.apply(Op::Mul, &[eta, cosine]), self.apply(Op::Sqrt, &[safe])];
         let scale = self.apply(Op::Add, &terms);
         let (a, b) = (self.each(Op::Mul, incident, &[eta]), self.each(Op::Mul, normal, &[scale]));
@@ -112,14 +113,16 @@ impl Builder {
         if columns.len() == 1 {
             return columns[0][0];
         }
-        let cofactors: Vector = (0..columns.len()).map(|row| self.cofactor(columns, 0, row)).collect();
+        let cofactors: Vector =
+            (0..columns.len()).map(|row| self.cofactor(columns, 0, row)).collect();
         self.dot(&columns[0], &cofactors)
     }
 
     pub fn inverse(&mut self, columns: &[Vector]) -> Value {
         let (determinant, size) = (self.determinant(columns), columns.len());
         Value::matrix((0..size).map(|column| {
-            let cofactors: Vector = (0..size).map(|row| self.cofactor(columns, row, column)).collect();
+            let cofactors: Vector =
+                (0..size).map(|row| self.cofactor(columns, row, column)).collect();
             self.each(Op::Div, &cofactors, &[determinant])
         }))
     }

@@ -7,9 +7,9 @@ use super::geometry::transposed;
 use super::limits::Lowered;
 use super::value::{Value, zip};
 use crate::eval::format::Format;
-use crate::front::Language;
 use crate::eval::op::Op;
 use crate::eval::program::NodeId;
+use crate::front::Language;
 
 /// The operation that is the same as a built-in function, if there is one.
 fn primitive(function: MathFunction) -> Option<Op> {
@@ -28,7 +28,12 @@ fn primitive(function: MathFunction) -> Option<Op> {
 }
 
 impl Builder {
-    pub fn math(&mut self, function: MathFunction, of: &[Value], language: Language) -> Lowered<Value> {
+    pub fn math(
+        &mut self,
+        function: MathFunction,
+        of: &[Value],
+        language: Language,
+    ) -> Lowered<Value> {
         use MathFunction::*;
         if let Some(op) = primitive(function) {
             return zip(of, &mut |x| self.apply(op, x));
@@ -49,7 +54,8 @@ impl Builder {
             QuantizeToF16 => zip(of, &mut |x| self.convert(x[0], Format::F16))?,
             Modf => {
                 let whole = zip(of, &mut |x| self.apply(Op::Trunc, x))?;
-                let fraction = zip(&[of[0].clone(), whole.clone()], &mut |x| self.apply(Op::Sub, x))?;
+                let fraction =
+                    zip(&[of[0].clone(), whole.clone()], &mut |x| self.apply(Op::Sub, x))?;
                 Value::Composite([fraction, whole].into())
             }
             Frexp => {
@@ -106,7 +112,13 @@ impl Builder {
         self.apply(Op::Min, &[raised, high])
     }
 
-    fn checked_clamp(&mut self, a: NodeId, low: NodeId, high: NodeId, language: Language) -> NodeId {
+    fn checked_clamp(
+        &mut self,
+        a: NodeId,
+        low: NodeId,
+        high: NodeId,
+        language: Language,
+    ) -> NodeId {
         let clamped = self.clamp(a, low, high);
         match (self.known(low), self.known(high)) {
             (Some(low), Some(high)) if low <= high => clamped,
@@ -129,7 +141,8 @@ impl Builder {
 
     fn mix(&mut self, a: NodeId, b: NodeId, weight: NodeId) -> NodeId {
         let one = self.number(1.0);
-        let (rest, second) = (self.apply(Op::Sub, &[one, weight]), self.apply(Op::Mul, &[b, weight]));
+        let (rest, second) =
+            (self.apply(Op::Sub, &[one, weight]), self.apply(Op::Mul, &[b, weight]));
         self.multiply_add(a, rest, second)
     }
 
@@ -143,11 +156,14 @@ impl Builder {
         let differences = self.each(Op::Sub, &[a, high], &[low]);
         let ratio = self.apply(Op::Div, &differences);
         let t = self.saturate(ratio);
-        let (square, slope, three) = (self.apply(Op::Mul, &[t, t]), self.number(-2.0), self.number(3.0));
+        let (square, slope, three) =
+            (self.apply(Op::Mul, &[t, t]), self.number(-2.0), self.number(3.0));
         let factor = self.multiply_add(slope, t, three);
         let eased = self.apply(Op::Mul, &[square, factor]);
         match language {
-            Language::Glsl | Language::SpirV => self.node(Op::IfLess, self.float, &[eased, low, high]),
+            Language::Glsl | Language::SpirV => {
+                self.node(Op::IfLess, self.float, &[eased, low, high])
+            }
             Language::Wgsl | Language::Hlsl => eased,
         }
     }

@@ -71,7 +71,9 @@ impl Context<'_> {
         };
         self.nested(|this| match this.subject.module.types[ty].inner {
             TypeInner::Scalar(of) | TypeInner::Atomic(of) => scalar(this, of),
-            TypeInner::Vector { size, scalar: of } => Ok(repeated(scalar(this, of)?, size as usize)),
+            TypeInner::Vector { size, scalar: of } => {
+                Ok(repeated(scalar(this, of)?, size as usize))
+            }
             TypeInner::Matrix { columns, rows, scalar: of } => {
                 Ok(repeated(repeated(scalar(this, of)?, rows as usize), columns as usize))
             }
@@ -112,7 +114,9 @@ impl Context<'_> {
     /// All members or elements. `None` for a scalar, a texture or a long outside array.
     fn parts(&mut self, value: &Value) -> Lowered<Option<Vec<Value>>> {
         let of = match value {
-            Value::Composite(parts) => return self.spend(parts.len()).map(|()| Some(parts.to_vec())),
+            Value::Composite(parts) => {
+                return self.spend(parts.len()).map(|()| Some(parts.to_vec()));
+            }
             Value::External(of) => of,
             _ => return Ok(None),
         };
@@ -165,7 +169,12 @@ impl Context<'_> {
     }
 
     /// `whole` with `new` at `path`, or `None` if that lies in an array that is not tracked.
-    pub fn replace(&mut self, whole: &Value, path: &[NodeId], new: &Value) -> Lowered<Option<Value>> {
+    pub fn replace(
+        &mut self,
+        whole: &Value,
+        path: &[NodeId],
+        new: &Value,
+    ) -> Lowered<Option<Value>> {
         let Some((&index, rest)) = path.split_first() else { return Ok(Some(new.clone())) };
         let Some(mut parts) = self.parts(whole)? else { return Ok(None) };
         let count = parts.len();
@@ -195,7 +204,8 @@ impl Context<'_> {
                 Ok(Value::Scalar(self.builder.select(condition, accept, reject)))
             }
             _ => self.nested(|this| {
-                let (Some(accept), Some(reject)) = (this.parts(accept)?, this.parts(reject)?) else {
+                let (Some(accept), Some(reject)) = (this.parts(accept)?, this.parts(reject)?)
+                else {
                     return Err(Refusal::Unsupported("a choice between textures or long arrays"));
                 };
                 let merged = accept.iter().zip(&reject).map(|(a, b)| this.merge(condition, a, b));
@@ -207,7 +217,9 @@ impl Context<'_> {
     /// Appends the scalars of `value`, but for outside values that are passed on whole.
     pub fn flatten(&mut self, value: &Value, scalars: &mut Vec<NodeId>) -> Lowered<()> {
         self.nested(|this| match value {
-            Value::Composite(parts) => parts.iter().try_for_each(|part| this.flatten(part, scalars)),
+            Value::Composite(parts) => {
+                parts.iter().try_for_each(|part| this.flatten(part, scalars))
+            }
             _ => {
                 scalars.extend(value.scalar());
                 Ok(())

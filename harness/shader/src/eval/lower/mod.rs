@@ -38,7 +38,8 @@ pub fn lower(subject: &front::Program, all_half: bool, limits: Limits) -> Result
     let mut after = end.map_or_else(Vec::new, |state| state.variables);
     let mut result = Vec::new();
     context.flatten(&after.pop().unwrap_or(Value::Void), &mut result)?;
-    let changed = visible.into_iter().filter(|&at| after.get(at).is_some_and(|v| !v.is(&before[at])));
+    let changed =
+        visible.into_iter().filter(|&at| after.get(at).is_some_and(|v| !v.is(&before[at])));
     context.written.extend(changed.map(|at| (TRUE, after[at].clone())));
     let returned = result.len();
     let outputs = outputs(&mut context, result)?;
@@ -110,7 +111,9 @@ fn set_globals(context: &mut Context, variables: &mut [Value]) -> Lowered<()> {
         variables[handle.index()] = match global.init {
             _ if is_unused && global.space == AddressSpace::Uniform => continue,
             Some(init) => context.constant(init)?,
-            None => declared(context, name, global.ty, Origin::Global, subject.is_half_global(handle))?,
+            None => {
+                declared(context, name, global.ty, Origin::Global, subject.is_half_global(handle))?
+            }
         };
     }
     Ok(())

@@ -6,9 +6,9 @@ use super::builder::Builder;
 use super::limits::Lowered;
 use super::value::{Value, zip};
 use crate::eval::format::Format;
-use crate::front::Language;
 use crate::eval::op::{IntegerOp, Op};
 use crate::eval::program::{FALSE, NodeId};
+use crate::front::Language;
 
 impl Builder {
     /// An integer operation in the format of `a`.
@@ -30,7 +30,12 @@ impl Builder {
         }
     }
 
-    pub fn binary(&mut self, op: BinaryOperator, sides: &[Value], language: Language) -> Lowered<Value> {
+    pub fn binary(
+        &mut self,
+        op: BinaryOperator,
+        sides: &[Value],
+        language: Language,
+    ) -> Lowered<Value> {
         if let (BinaryOperator::Multiply, [left @ Value::Composite(_), right @ Value::Composite(_)]) =
             (op, sides)
             && (left.is_matrix() || right.is_matrix())
@@ -40,7 +45,13 @@ impl Builder {
         zip(sides, &mut |x| self.scalar_binary(op, x[0], x[1], language))
     }
 
-    fn scalar_binary(&mut self, op: BinaryOperator, a: NodeId, b: NodeId, language: Language) -> NodeId {
+    fn scalar_binary(
+        &mut self,
+        op: BinaryOperator,
+        a: NodeId,
+        b: NodeId,
+        language: Language,
+    ) -> NodeId {
         use BinaryOperator::*;
         let format = self.format(a);
         let (float, integer) = match op {
@@ -70,7 +81,8 @@ impl Builder {
             return self.apply(float, &[a, b]);
         }
         let result = self.integer(integer, a, b);
-        if language == Language::Wgsl || !matches!(op, Divide | Modulo) || self.known(b) > Some(0.0) {
+        if language == Language::Wgsl || !matches!(op, Divide | Modulo) || self.known(b) > Some(0.0)
+        {
             return result;
         }
         let (zero, size) = (self.constant(format, 0.0), self.node(Op::Abs, Format::U32, &[b]));

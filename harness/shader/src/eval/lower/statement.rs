@@ -6,9 +6,9 @@ use super::builder::TRUE;
 use super::context::{Context, Frame, State};
 use super::limits::{Lowered, Refusal};
 use super::value::Value;
-use crate::front::Language;
 use crate::eval::op::Op;
 use crate::eval::program::{FALSE, NodeId, Origin, Site};
+use crate::front::Language;
 
 /// The state after a statement, or `None` if no input gets past it.
 type Flow = Lowered<Option<State>>;
@@ -83,7 +83,8 @@ impl<'a> Context<'a> {
             Statement::Call { function, ref arguments, result } => {
                 let arguments = self.values(frame, &state, arguments.iter().copied())?;
                 let called = self.reached(frame, &state);
-let Some(mut after) = self.call(function, arguments, called, state.variables)? else {
+                let Some(mut after) = self.call(function, arguments, called, state.variables)?
+                else {
                     return Ok(None);
                 };
                 if let (Some(value), Some(result)) = (after.variables.pop(), result) {
@@ -182,7 +183,12 @@ let Some(mut after) = self.call(function, arguments, called, state.variables)? e
         Ok(State { path: self.builder.and(state.path, condition), ..state.clone() })
     }
 
-    fn merge_states(&mut self, condition: NodeId, accept: State, mut rest: State) -> Lowered<State> {
+    fn merge_states(
+        &mut self,
+        condition: NodeId,
+        accept: State,
+        mut rest: State,
+    ) -> Lowered<State> {
         for (accept, reject) in accept.variables.iter().zip(&mut rest.variables) {
             if !accept.is(reject) {
                 *reject = self.merge(condition, accept, reject)?;
