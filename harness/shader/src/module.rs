@@ -77,9 +77,9 @@ impl UserShader {
         Ok(())
     }
 
-    /// OpenGL's shaders read loose uniforms freely, and lean on what their engine declares. There, a
-    /// function that cannot stand alone is left out, and stops no other.
-    fn add_each(&mut self, source: &str, settings: &Settings) -> Result<(), Error> {
+    /// Shaders for OpenGL, and WGSL modules, lean on what their engine declares. There, a function that
+/// cannot stand alone stops no other.
+fn add_each(&mut self, source: &str, settings: &Settings) -> Result<(), Error> {
         let (functions, is_opengl) =
             front::read_shader(&self.path, source, self.language, settings)?;
         let (mut left_out, mut warnings) = (Vec::new(), Vec::new());
@@ -89,7 +89,7 @@ impl UserShader {
                     left_out.push(format!("`{name}`"));
                     continue;
                 }
-                Err(skip) if is_opengl => {
+                Err(skip) if is_opengl || self.language == Language::Wgsl => {
                     warnings.push(format!("`{name}` does not compile: {skip}"))
                 }
                 Err(skip) => return Err(self.fault(skip)),

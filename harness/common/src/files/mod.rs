@@ -36,6 +36,13 @@ pub fn read_text(path: &Path, limit_bytes: u64) -> Result<String> {
     decode_text(read(path, limit_bytes)?).map_err(|cause| Error::in_file(path, cause))
 }
 
+/// The path as a message shows it: with no `..`, and from the current folder if it is inside it.
+pub fn shown(path: &Path) -> PathBuf {
+    let Ok(real) = path.canonicalize() else { return path.into() };
+    let here = Path::new(".").canonicalize().unwrap_or_default();
+    real.strip_prefix(here).unwrap_or(&real).into()
+}
+
 /// The file's extension, in lower case.
 pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::source::Language;
+use super::tokens::{blank, words};
 
 /// How a file holds its code.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -110,9 +111,6 @@ fn string_end(bytes: &[u8], mut at: usize, ends: &[u8]) -> usize {
 /// JavaScript's `${NAME}` on a line of its own pastes a chunk, whose symbols are found as any
 /// others are. Within a line it becomes the macro `NAME`, for the user to define.
 pub fn code(format: Option<Format>, text: &str, range: Range<usize>) -> String {
-    let blank = |text: &str| -> String {
-        text.bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect()
-    };
     let mut code = blank(&text[..range.start]) + &text[range];
     while let Some(start) = code.find("${").filter(|_| format == Some(Format::JavaScript)) {
         let end = code[start..].find('}').map_or(code.len(), |length| start + length + 1);
@@ -120,7 +118,7 @@ pub fn code(format: Option<Format>, text: &str, range: Range<usize>) -> String {
         let after = code[end..].split('\n').next().unwrap_or("");
         let mut with = blank(&code[start..end]);
         if !(before.trim().is_empty() && after.trim().is_empty()) {
-            let name = super::tokens::words(&code[start + 2..end]).next().unwrap_or("");
+            let name = words(&code[start + 2..end]).next().unwrap_or("");
             with.replace_range(..name.len(), name);
         }
         code.replace_range(start..end, &with);

@@ -17,6 +17,9 @@ use super::source::{Language, SourceFile};
 
 pub const LARGEST_FILE: u64 = 4 << 20;
 
+/// In one JavaScript file. Each costs as much memory as the file.
+const MOST_SHADERS: usize = 200;
+
 /// One shader: a whole file, or one of the strings of a JavaScript file.
 #[derive(Debug)]
 pub struct Unit {
@@ -29,14 +32,18 @@ pub struct Unit {
 }
 
 impl Unit {
-    pub fn all_in(path: &Path, text: &str, format: Option<Format>) -> Vec<Arc<Self>> {
+    pub fn all_in(path: &Path, text: &str, format: Option<Format>) -> Result<Vec<Arc<Self>>> {
+let shaders = embedded::shaders(format, text);
+if shaders.len() > MOST_SHADERS {
+    return Err(Error::in_file(path, format_args!("holds more than the limit of {MOST_SHADERS} shaders; if it is a bundle, audit its sources")));
+}
         let file = SourceFile::new(path, text);
         let real_path = path.canonicalize().unwrap_or_else(|_| path.into());
         let unit = |(language, range)| {
             let code = embedded::code(format, text, range);
             Arc::new(Self { file: file.clone(), code, language, real_path: real_path.clone() })
         };
-        embedded::shaders(format, text).into_iter().map(unit).collect()
+        Ok(shaders.into_iter().map(unit).collect())
     }
 
     /// Tells units apart, for as long as the library keeps them.
@@ -114,14 +121,14 @@ impl<'a> Library<'a> {
         let units = self.opened.get(&key).unwrap_or_else(|| {
             let format = Format::of_extension(&files::extension(path));
             let text = files::read_text(path, LARGEST_FILE);
-            self.opened.insert(key, Box::new(text.map(|text| Unit::all_in(path, &text, format))))
-        });
+self.opened.insert(key, Box::new(text.and_then(|text| Unit::all_in(path, &text, format))))
+});
         units.as_deref().map_err(Error::clone)
     }
 
     /// The first shader of the file, if there is such a file.
     pub fn first_in(&self, path: &Path) -> Option<&Arc<Unit>> {
-        path.is_file().then(|| self.open(path).ok()?.first())?
+        path.is_file().then(|| self.open(&files::shown(path)).ok()?.first())?
     }
 
     /// The folders in which a path that `from` names may start: its own, each `-I`, and those above.

@@ -74,7 +74,7 @@ pub fn read(paths: &[PathBuf], settings: &Settings) -> Result<Vec<Function>> {
 /// As [`read`], for a file that is in memory. The ending of `name` gives the language.
 pub fn read_source(name: &str, text: &str, settings: &Settings) -> Result<Vec<Function>> {
     let format = Format::of_extension(&files::extension(name.as_ref()));
-    let (library, units) = (Library::new(settings)?, Unit::all_in(name.as_ref(), text, format));
+    let (library, units) = (Library::new(settings)?, Unit::all_in(name.as_ref(), text, format)?);
     with_large_stacks(|| Compilers::new(&library).functions(&units))?
 }
 
@@ -85,7 +85,7 @@ pub(crate) fn read_shader(
     language: Language,
     settings: &Settings,
 ) -> Result<(Vec<Function>, bool)> {
-    let units = Unit::all_in(name.as_ref(), text, Some(Format::Plain(language)));
+    let units = Unit::all_in(name.as_ref(), text, Some(Format::Plain(language)))?;
     let mut library = Library::new(settings)?;
     library.may_guess = false;
     let compilers = Compilers::new(&library);

@@ -111,6 +111,11 @@ pub fn words(text: &str) -> impl Iterator<Item = &str> {
     tokenize(text, false).into_iter().filter(Token::is_word).map(|token| token.text)
 }
 
+/// Spaces in place of the text, with its length in bytes and its line breaks.
+pub fn blank(text: &str) -> String {
+    text.bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect()
+}
+
 fn word_length(text: &str) -> usize {
     text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len())
 }

@@ -7,7 +7,7 @@ use super::compiler::{Stage, Syntax};
 use super::outline::Outline;
 use crate::front::conditions::Defines;
 use crate::front::source::Language;
-use crate::front::tokens::{Token, text_at, tokenize};
+use crate::front::tokens::{Token, blank, text_at, tokenize};
 
 /// Ends a name of the user's that is a keyword in GLSL 4.60.
 pub const SUFFIX: &str = "_lightlab";
@@ -79,7 +79,7 @@ pub fn for_preprocessor(outline: &Outline) -> String {
             ["version", "extension", "error", "warning", "pragma", "line"].contains(&name)
         };
         let with = match token.directive().is_some_and(is_dropped) {
-            true => token.text.bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect(),
+            true => blank(token.text),
             // The compiler owns these two names.
             false => token.text.replace("GL_ES", "LL_ES").replace("__VERSION__", "LL_VERSION_"),
         };

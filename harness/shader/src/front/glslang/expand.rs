@@ -8,17 +8,16 @@ use super::compiler::{self, Stage, Syntax};
 use super::dialect;
 use super::files::Files;
 use super::items::{self, Item};
+use super::macros::{LONGEST_EXPANSION, Macros};
 use super::outline::Outline;
 use crate::front::conditions::Defines;
 use crate::front::library::Unit;
 use crate::front::program::Skip;
 use crate::front::source::{Language, Location};
-use crate::front::tokens::{Kind, Token, tokenize, words};
+use crate::front::tokens::{Kind, Token, blank, tokenize};
 
 /// Of `#include` lines followed for one file. A header without a guard may include itself.
 const MOST_INCLUDES: usize = 500;
-/// Of tokens that one macro may stand for.
-const LONGEST_MACRO: usize = 1 << 16;
 
 struct Placed {
     kind: Kind,
@@ -48,15 +47,7 @@ impl<'a> Expanded<'a> {
         borrowed.retain(|(name, _)| !defines.contains_key(*name));
         let (items, by_name, faults, text, placed) = Default::default();
         let mut expanded = Self { family, borrowed, items, by_name, faults, text, placed };
-        match expanded.endless_macro() {
-            Some(name) => expanded.faults.push(Skip::new(
-                format!(
-                    "the macro `{name}` stands for more than the limit of {LONGEST_MACRO} tokens"
-                ),
-                None,
-            )),
-            None => expanded.preprocess(files, defines),
-        }
+        expanded.preprocess(files, defines);
         let tokens = expanded.tokens(0..expanded.placed.len());
         let items = items::split(&tokens);
         let mut by_name = HashMap::<String, Vec<usize>>::new();
@@ -72,12 +63,10 @@ impl<'a> Expanded<'a> {
         let unit = self.family[0].unit;
         let mut code = dialect::macros(&self.family[0], defines);
         code.extend(self.borrowed.iter().map(|(name, lender)| lender.definition(name)));
+        let texts = self.texts();
         // The family starts with the file and then its preludes.
         for index in (1..=files.preludes(unit).count()).chain([0]) {
-            code += &format!(
-                "#line 1 \"{index}\"\n{}\n",
-                dialect::for_preprocessor(&self.family[index])
-            );
+            code += &format!("#line 1 \"{index}\"\n{}\n", texts[index]);
         }
         let mut included = vec![0];
         let mut includer = |name: &str, from: &str| {
@@ -97,12 +86,7 @@ impl<'a> Expanded<'a> {
             let is_once = self.family[index].directives("pragma").any(|rest| rest == "once");
             let is_done = is_once && included.contains(&index) || included.len() > MOST_INCLUDES;
             included.push(index);
-            let text = if is_done {
-                String::new()
-            } else {
-                dialect::for_preprocessor(&self.family[index])
-            };
-            (index.to_string(), text + "\n")
+            (index.to_string(), if is_done { String::new() } else { format!("{}\n", texts[index]) })
         };
         let syntax = if unit.language == Language::Hlsl {
             Syntax::Hlsl
@@ -121,33 +105,34 @@ impl<'a> Expanded<'a> {
         self.text = text;
     }
 
-    /// A macro that doubles and doubles again would fill the memory.
-    fn endless_macro(&self) -> Option<&'a str> {
-        let lenders = self.borrowed.iter().map(|(_, lender)| lender);
-        let macros = self.family.iter().chain(lenders).flat_map(|outline| &outline.macros);
-        let bodies: HashMap<_, Vec<_>> = macros
-            .map(|(&name, lines)| (name, words(&lines[0].text[1..]).skip(2).collect()))
-            .collect();
-        fn size<'a>(
-            name: &'a str,
-            bodies: &HashMap<&str, Vec<&'a str>>,
-            sizes: &mut HashMap<&'a str, usize>,
-            depth: usize,
-        ) -> usize {
-            let Some(body) = bodies.get(name).filter(|_| !sizes.contains_key(name)) else {
-                return sizes.get(name).copied().unwrap_or(1);
-            };
-            sizes.insert(name, 1);
-            let parts = body.iter().map(|word| {
-                if depth < 200 { size(word, bodies, sizes, depth + 1) } else { LONGEST_MACRO }
-            });
-            let total = parts.fold(1, usize::saturating_add);
-            sizes.insert(name, total);
-            total
-        }
-        let mut sizes = HashMap::new();
-        let used = self.family.iter().flat_map(|outline| &outline.tokens).map(|token| token.text);
-        used.into_iter().find(|name| size(name, &bodies, &mut sizes, 0) > LONGEST_MACRO)
+    /// The text of each file of the family. A macro that would expand past the limit is taken out, so
+    /// that only the function which uses it fails.
+    fn texts(&mut self) -> Vec<String> {
+        let mut macros = Macros::default();
+        self.family
+            .iter()
+            .chain(self.borrowed.iter().map(|(_, lender)| lender))
+            .for_each(|outline| macros.add(outline));
+        let text_of = |outline: &Arc<Outline<'a>>| {
+            let mut text = dialect::for_preprocessor(outline);
+            for (first, last) in macros.vast_uses(&outline.tokens) {
+                let (name, end) = (outline.tokens[first], outline.tokens[last].range().end);
+                text.replace_range(
+                    name.start..end,
+                    &("@".to_owned() + &blank(&text[name.start..end])[1..]),
+                );
+                let message = format!(
+                    "`{}` expands to more than the limit of {LONGEST_EXPANSION} tokens",
+                    name.text
+                );
+                self.faults.push(Skip::new(
+                    message,
+                    Some(Location::new(&outline.unit.file, name.range())),
+                ));
+            }
+            text
+        };
+        self.family.iter().map(text_of).collect()
     }
 
     pub fn tokens(&self, range: Range<usize>) -> Vec<Token<'_>> {

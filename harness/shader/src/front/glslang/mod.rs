@@ -10,6 +10,7 @@ mod files;
 mod items;
 mod link;
 mod listing;
+mod macros;
 mod outline;
 
 use std::sync::Arc;
@@ -201,4 +202,46 @@ fn program(
         };
     }
     Ok(program)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::compiler::{Stage, Syntax, compile};
+    use crate::front::{self, Passing, Settings};
+
+    #[test]
+    fn a_spir_v_file_gives_its_functions_with_names_lines_and_precisions() {
+        let code = "#version 460\nlayout(binding = 0) uniform U { mat2 turn; };\n\
+            mediump float f(mediump float x, out vec2 y) {\n y = turn[0];\n return sqrt(x);\n}\nvoid main() {}";
+        let words = compile(code, Syntax::Glsl(Stage::Fragment)).unwrap();
+        let bytes: Vec<_> = words.iter().flat_map(|word| word.to_le_bytes()).collect();
+        let folder = tempfile::tempdir().unwrap();
+        let read = |bytes: &[u8]| {
+            std::fs::write(folder.path().join("a.spv"), bytes).unwrap();
+            front::read(&[folder.path().join("a.spv")], &Settings::default())
+        };
+
+        let functions = read(&bytes).unwrap();
+        let program = functions.iter().find(|it| it.name == "f").unwrap().program.as_ref().unwrap();
+        let parameters: Vec<_> =
+            program.parameters.iter().map(|it| (&it.name[..], it.passing, it.is_half)).collect();
+        assert_eq!(parameters, [("x", Passing::In, true), ("y", Passing::Out, false)]);
+        let expressions = &program.module.functions[program.function].expressions;
+        let (root, _) =
+            expressions.iter().find(|(_, it)| matches!(it, naga::Expression::Math { .. })).unwrap();
+        assert_eq!(program.locate(expressions.get_span(root)).unwrap().line, 5);
+        assert!(program.is_half(expressions.get_span(root)));
+
+        assert!(
+            read(b"not SPIR-V at all, but text")
+                .unwrap_err()
+                .to_string()
+                .contains("not valid SPIR-V")
+        );
+        // Wherever it is cut, `f` is refused or skipped. It is never half read.
+        for length in (0..bytes.len() - 4).step_by(4) {
+            let functions = read(&bytes[..length]).unwrap_or_default();
+            assert!(functions.iter().all(|it| it.name != "f" || it.program.is_err()), "{length}");
+        }
+    }
 }

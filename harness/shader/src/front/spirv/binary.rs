@@ -91,7 +91,14 @@ impl Binary {
                 _ => binary.add(instruction),
             }
         }
-        Ok(binary)
+        let is_whole = |function: &FunctionInfo| {
+            binary.body(function).last().is_some_and(|last| last.op == Op::FunctionEnd)
+        };
+        if binary.functions.iter().all(is_whole) {
+            Ok(binary)
+        } else {
+            Err(fault("it is cut short"))
+        }
     }
 
     fn add(&mut self, instruction: Instruction) {
