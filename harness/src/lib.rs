@@ -1,11 +1,12 @@
 //! lightlab tests lighting implementations against each other, and measures what each technique
 //! costs and does to the picture.
 //!
-//! Most of it is the `lightlab` command. As a library it offers [`check`], which tests your own
-//! shader or Rust function from your own `cargo test`.
+//! Most of it is the `lightlab` command. As a library it offers [`audit`] and [`check`], which test
+//! your own shaders or Rust functions from your own `cargo test`.
 
 #![warn(missing_docs)]
 
+pub mod audit;
 pub mod check;
 
 mod comparison;

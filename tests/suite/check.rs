@@ -263,6 +263,21 @@ fn glsl_is_checked_in_either_dialect_on_the_gpu() {
 }
 
 #[test]
+fn includes_imports_and_defines_are_followed_on_the_gpu() {
+    let Some(_) = gpu() else { return };
+    let folder = Folder::new()
+        .with("lib/base.h", "float decay(float x) { return exp2(-BASE * x); }")
+        .with("lib/base.wgsl", "#define_import_path base\nfn decay(x: f32) -> f32 { return exp2(-#{BASE} * x); }")
+        .with("a.glsl", "#include <base.h>\nfloat fog_exponential(float z, float d) { return decay(z * d); }")
+        .with("a.wgsl", "#import base\nfn fog_exponential(z: f32, d: f32) -> f32 { return base::decay(z * d); }");
+    for file in ["a.glsl", "a.wgsl"] {
+        folder.run(&format!("check {file} -I lib -D BASE=1.442695")).expect(0, &[]);
+        folder.run(&format!("check {file} -I lib -D BASE=1.44")).expect(1, &["1.44 for log2(e)"]);
+    }
+    folder.run("check a.glsl").expect(2, &["`base.h` was not found"]);
+}
+
+#[test]
 fn a_file_that_cannot_be_checked_says_where_and_why() {
     let cases: [(&str, &str, &str, &[&str]); 10] = [
         (

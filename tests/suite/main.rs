@@ -6,6 +6,7 @@ mod common;
 mod support;
 
 mod alternatives;
+mod audit;
 mod bad_input;
 mod bake;
 mod cameras;

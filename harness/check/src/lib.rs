@@ -1,8 +1,8 @@
 //! Tests your own lighting functions, in a shader or in Rust, against lightlab's formulas.
 //!
-//! This is `lightlab::check` on its own, for use as a dev-dependency: it
-//! needs no C compiler. Without the default `gpu` feature it needs no wgpu either, and checks
-//! closures alone.
+//! This is `lightlab::check` and `lightlab::audit` on their own, for use as a dev-dependency. Without
+//! the default `glslang` feature it reads only WGSL, and needs no C++ compiler. Without the default
+//! `gpu` feature it needs no wgpu: it still audits shaders, but checks closures alone.
 //!
 //! ```
 //! use lightlab_check::Options;
@@ -25,6 +25,7 @@ mod generator;
 mod judge;
 mod mistakes;
 mod options;
+pub mod project;
 mod report;
 #[cfg(feature = "gpu")]
 mod shaders;

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use lighting_core::registry::Formula;
-use lightlab_shader::front::Settings;
 use lightlab_common::error::{Error, Result, suggestion};
+use lightlab_shader::front::Settings;
 
 /// What to check, and how.
 #[derive(Clone, Debug, Default)]
@@ -13,7 +13,7 @@ pub struct Options {
     pub(crate) maps: Vec<(String, String)>,
     pub(crate) skips: Vec<String>,
     pub(crate) adapter: Option<String>,
-pub(crate) sources: Settings,
+    pub(crate) sources: Settings,
 }
 
 impl Options {
@@ -38,27 +38,27 @@ impl Options {
     }
 
     /// Looks for includes, imports and missing symbols in this folder too.
-#[must_use]
-pub fn include(mut self, folder: impl Into<PathBuf>) -> Self {
-    self.sources.include_dirs.push(folder.into());
-    self
-}
+    #[must_use]
+    pub fn include(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.sources.include_dirs.push(folder.into());
+        self
+    }
 
-/// Defines a macro, given as `NAME` or `NAME=VALUE`.
-#[must_use]
-pub fn define(mut self, definition: &str) -> Self {
-    self.sources.defines.push(definition.into());
-    self
-}
+    /// Defines a macro, given as `NAME` or `NAME=VALUE`.
+    #[must_use]
+    pub fn define(mut self, definition: &str) -> Self {
+        self.sources.defines.push(definition.into());
+        self
+    }
 
-/// Reads this file before the shader.
-#[must_use]
-pub fn prelude(mut self, file: impl Into<PathBuf>) -> Self {
-    self.sources.preludes.push(file.into());
-    self
-}
+    /// Reads this file before the shader.
+    #[must_use]
+    pub fn prelude(mut self, file: impl Into<PathBuf>) -> Self {
+        self.sources.preludes.push(file.into());
+        self
+    }
 
-/// Runs on the adapter whose description contains this text.
+    /// Runs on the adapter whose description contains this text.
     #[must_use]
     pub fn adapter(self, text: &str) -> Self {
         Self { adapter: Some(text.into()), ..self }

@@ -47,7 +47,7 @@ pub fn glsl(source: &str, options: &Options) -> Result<Report> {
 
 fn shader(path: &str, source: &str, language: Language, options: &Options) -> Result<Report> {
     let source = source.trim_start_matches('\u{feff}');
-let shader = UserShader::compile(path, source, language, &options.sources)?;
+    let shader = UserShader::compile(path, source, language, &options.sources)?;
     let pairs = pair_with_formulas(path, &shader, options)?;
     let mut report = Report {
         functions: Vec::new(),

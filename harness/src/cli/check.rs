@@ -7,6 +7,7 @@ use lightlab_common::error::Result;
 use serde_json::json;
 
 use super::outcome::{BAD_INPUT, CHECK_FAILED, Outcome, warn};
+use super::sources::Sources;
 use crate::check::{self, Options, TEMPLATE, Verdict};
 
 #[derive(Args)]
@@ -20,6 +21,8 @@ pub struct Check {
     /// Leave out a function that only happens to have a formula's name
     #[arg(long, value_name = "FN")]
     skip: Vec<String>,
+    #[command(flatten)]
+    sources: Sources,
     /// Fail on a hazard too
     #[arg(long)]
     strict: bool,
@@ -48,6 +51,9 @@ impl Check {
             .iter()
             .fold(options, |options, (function, formula)| options.map(function, formula));
         let options = self.skip.iter().fold(options, |options, function| options.skip(function));
+        let options = self.sources.include.iter().fold(options, Options::include);
+        let options = self.sources.prelude.iter().fold(options, Options::prelude);
+        let options = self.sources.define.iter().map(String::as_str).fold(options, Options::define);
         let report = check::file(file, &options)?;
 
         report.warnings.iter().for_each(|warning| warn(warning));

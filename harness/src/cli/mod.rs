@@ -1,5 +1,6 @@
 //! The command line.
 
+mod audit;
 mod bake;
 mod check;
 mod compare;
@@ -14,6 +15,7 @@ mod outcome;
 mod parity;
 mod regress;
 mod report;
+mod sources;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -50,6 +52,8 @@ enum Command {
     Noise(noise::Noise),
     /// Fail if new results are slower or less accurate than old ones
     Regress(regress::Regress),
+    /// Find where your own shaders are undefined, overflow or lose their digits, with no GPU
+    Audit(audit::Audit),
     /// Test the lighting functions of your own WGSL or GLSL file
     Check(check::Check),
     /// Compare cpu and gpu with the reference on this machine
@@ -75,6 +79,7 @@ fn execute(command: Command, adapter: Option<&str>) -> Result<Outcome> {
         Command::Diff(command) => command.run(),
         Command::Noise(command) => command.run(adapter),
         Command::Regress(command) => command.run(),
+        Command::Audit(command) => command.run(),
         Command::Check(command) => command.run(adapter),
         Command::Parity(command) => command.run(adapter),
         Command::Render(command) => command.run(adapter),

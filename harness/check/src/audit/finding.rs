@@ -181,7 +181,7 @@ impl Finding {
     }
 
     /// Whether only a guess, or a call that no caller makes, leads to the fault.
-    pub(super) fn is_doubtful(&self) -> bool {
+    pub(crate) fn is_doubtful(&self) -> bool {
         self.detail.rests_on_guess || self.detail.is_guarded_by_callers
     }
 

@@ -1,0 +1,136 @@
+//! The audit of a project: `lightlab.toml`, the command's options laid over it, and the files that
+//! the command writes for CI.
+
+mod baseline;
+mod config;
+mod junit;
+mod sarif;
+
+use std::path::{Path, PathBuf};
+
+use lightlab_common::error::{Error, Result};
+use lightlab_common::files;
+
+use crate::audit::{self, Options, Report};
+use config::{Config, FILE_NAME, Stored};
+
+/// Audits a project as its `lightlab.toml` says, with the findings that the file accepts marked so.
+///
+/// # Errors
+///
+/// If the file is not valid, or a path in it cannot be read.
+pub fn project(lightlab_toml: impl AsRef<Path>) -> Result<Report> {
+    let stored = Stored::read(lightlab_toml.as_ref())?;
+    let options = stored.config.apply(Options::default(), stored.folder())?;
+    audit::paths(stored.config.paths_from(stored.folder()), &options)
+}
+
+/// What `lightlab audit` was asked to do.
+#[doc(hidden)]
+#[derive(Debug, Default)]
+pub struct Request {
+    pub paths: Vec<PathBuf>,
+    pub include: Vec<PathBuf>,
+    pub defines: Vec<String>,
+    pub preludes: Vec<PathBuf>,
+    pub functions: Vec<String>,
+    /// Each is `NAME=LOW..HIGH`.
+    pub ranges: Vec<String>,
+    pub precision: Option<String>,
+    pub seed: u64,
+    pub config: Option<PathBuf>,
+    pub init: bool,
+    pub sarif: Option<PathBuf>,
+    pub junit: Option<PathBuf>,
+}
+
+/// The report, and what `--init` did.
+#[doc(hidden)]
+pub struct Audited {
+    pub report: Report,
+    pub note: Option<String>,
+}
+
+impl Request {
+    /// Audits, and then writes every file that was asked for, or none.
+    pub fn run(&self) -> Result<Audited> {
+        let (stored, given) = (self.stored()?, self.as_config()?);
+        let mut options = Options::default().seed(self.seed).progress(true);
+        if let Some(stored) = &stored {
+            options = stored.config.apply(options, stored.folder())?;
+        }
+        options = given.apply(options, Path::new(""))?;
+        options = self.functions.iter().fold(options, |options, name| options.function(name));
+        let paths = match &stored {
+            _ if !self.paths.is_empty() => self.paths.clone(),
+            Some(stored) => stored.config.paths_from(stored.folder()),
+            None => vec![".".into()],
+        };
+        for path in self.sarif.iter().chain(&self.junit) {
+            files::check_writable(path.parent().unwrap_or(Path::new("")))?;
+        }
+        let mut audited = Audited { report: audit::paths(paths, &options)?, note: None };
+        if audited.report.examined() > 0 {
+            self.write(&mut audited, stored.as_ref(), &given)?;
+        }
+        Ok(audited)
+    }
+
+    /// The file that `--config` names; or the nearest above the first path, or above here.
+    fn stored(&self) -> Result<Option<Stored>> {
+        let path = match &self.config {
+            Some(path) => Some(path.clone()).filter(|path| !self.init || path.exists()),
+            None => self
+                .paths
+                .first()
+                .and_then(|path| Stored::find(path))
+                .or_else(|| Stored::find(Path::new("."))),
+        };
+        path.as_deref().map(Stored::read).transpose()
+    }
+
+    fn as_config(&self) -> Result<Config> {
+        let mut ranges = toml::Table::new();
+        for range in &self.ranges {
+            let (name, low, high) = audit::parse_range(range)?;
+            ranges.insert(name, vec![low, high].into());
+        }
+        Ok(Config {
+            paths: self.paths.clone(),
+            include: self.include.clone(),
+            defines: self.defines.clone(),
+            preludes: self.preludes.clone(),
+            precision: self.precision.clone(),
+            ranges,
+            ..Config::default()
+        })
+    }
+
+    fn write(&self, audited: &mut Audited, stored: Option<&Stored>, given: &Config) -> Result<()> {
+        let (report, mut outputs) = (&mut audited.report, Vec::new());
+        if self.init {
+            let path = stored.map(|stored| &stored.path).or(self.config.as_ref());
+            let path = path.map_or(FILE_NAME.into(), Clone::clone);
+            let (text, count) = baseline::text(&path, stored, given, report)?;
+            for finding in report.functions.iter_mut().flat_map(|function| &mut function.findings) {
+                finding.accepted.get_or_insert_with(|| baseline::REASON.into());
+            }
+            audited.note = Some(match count {
+                0 => format!("{} has no finding to add.", path.display()),
+                _ => format!(
+                    "{} gained {count} [[accept]]. Review each: fix it, or give it its own reason.",
+                    path.display()
+                ),
+            });
+            outputs.push((path, text.into_bytes()));
+        }
+        if let Some(path) = &self.sarif {
+            let document = serde_json::to_vec_pretty(&sarif::document(report));
+            outputs.push((path.clone(), document.map_err(Error::new)?));
+        }
+        if let Some(path) = &self.junit {
+            outputs.push((path.clone(), junit::document(report)?));
+        }
+        files::write_all(outputs.iter().map(|(path, bytes)| (path.clone(), &bytes[..])))
+    }
+}
