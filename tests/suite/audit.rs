@@ -87,7 +87,7 @@ fn the_options_and_the_project_file_say_the_same() {
         .with("game/lib/floor.h", "#define FLOOR 0.0")
         .with("game/engine.txt", "struct Light { float range; };");
     let options = "-I game/lib -D SCALE=2.0 --prelude game/engine.txt";
-    folder.run(&format!("audit game/shaders {options}")).expect(1, &["light.range = 0"]);
+    folder.run(&format!("audit game/shaders {options} --range light.range=0..1")).expect(1, &["light.range = 0"]);
     folder
         .run(&format!("audit game/shaders {options} --range light.range=1..9"))
         .expect(0, &["proved"]);
@@ -117,7 +117,7 @@ fn init_accepts_today_s_findings_wherever_they_move_and_no_new_ones() {
     let commented = format!("# Ours.\n{written}");
     let added = moved.replace(
         "    return 1.0/",
-        "    let r = sqrt(distance - 1.0);\n    if r > 2.0 { return r; }\n    return 1.0/",
+        "    let r = sqrt(50.0 - distance);\n    if r > 2.0 { return r; }\n    return 1.0/",
     );
     let folder = folder.with("shaders/a.wgsl", added).with("lightlab.toml", &commented);
     folder.run("audit").expect(1, &["sqrt"]);

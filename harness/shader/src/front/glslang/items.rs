@@ -115,7 +115,7 @@ fn function_end(tokens: &[Token], open: usize) -> usize {
 fn declaration(tokens: &[Token], range: Range<usize>) -> Item {
     let own = &tokens[range.clone()];
     let has = |words: &[&str]| own.iter().any(|token| words.contains(&token.text));
-    let is_block = has(&["{"]) && !has(&["struct", "="]);
+    let is_block = opens_block(own) && !has(&["struct"]);
     let qualifiers = [
         "const",
         "uniform",
@@ -163,6 +163,11 @@ fn declaration(tokens: &[Token], range: Range<usize>) -> Item {
         tokens: range,
         role,
     }
+}
+
+/// Whether a declaration has members: its first brace does not start a value.
+pub fn opens_block(tokens: &[Token]) -> bool {
+    tokens.iter().position(|token| token.text == "{").is_some_and(|at| text_at(tokens, at.wrapping_sub(1)) != "=")
 }
 
 /// As in `const float[3] weights`.
@@ -214,7 +219,7 @@ mod tests {
     #[test]
     fn each_kind_of_declaration_gives_its_names() {
         let text = "precision highp float; uniform vec3 a, b[2]; const float c = f(1., d), e = 2.;
-            struct S { float m; }; layout(std140) uniform B { float g; }; uniform C { float n; } h;
+            struct S { float m; }; layout(binding = 0) uniform B { float g; }; uniform C { float n; } h;
             cbuffer P : register(b0) { float3 i : packoffset(c0); } Texture2D<float4> j : register(t0);
             float proto(float x); STRAY(x) float lost() { if (a) { return 1.; }
             float4 k(float x) : SV_Target { return x; }";
