@@ -16,10 +16,9 @@ impl Finding {
     /// Its diagnostic, with terminal colours or without.
     pub fn render(&self, color: bool) -> String {
         let level = match self.likelihood {
-            _ if self.is_doubtful() => Level::NOTE,
-            Likelihood::Ordinary => Level::ERROR,
-            Likelihood::Edge => Level::WARNING,
-            Likelihood::Degenerate => Level::NOTE,
+            _ if self.is_note() => Level::NOTE,
+Likelihood::Ordinary => Level::ERROR,
+_ => Level::WARNING,
         };
         let title = format!("{} in `{}`", self.message, self.function);
         let group = Group::with_title(level.primary_title(title).id(self.kind.name()));
@@ -47,21 +46,36 @@ impl Finding {
         if color { Renderer::styled() } else { Renderer::plain() }.render(&[group])
     }
 
-    fn notes(&self) -> Vec<(&'static str, String)> {
+    /// Whether it ranks below errors and warnings.
+    pub(super) fn is_note(&self) -> bool {
+        self.is_doubtful() || self.likelihood == Likelihood::Degenerate
+    }
+
+    /// Its place, message and input, on one line.
+    pub(super) fn render_briefly(&self) -> String {
+        let Self { location, message, function, .. } = self;
+        format!("note[{}]: {location}: {message} in `{function}`, at {}", self.kind.name(), self.shown_input(3))
+    }
+
+    fn shown_input(&self, most: usize) -> String {
         let involved = &self.detail.involved;
-        let shown = &involved[..involved.len().min(MOST_SHOWN)];
         let given = |name: &str| self.input.iter().find(|(input, _)| input == name);
-        let values = shown.iter().filter_map(|range| given(&range.name));
-        let mut input: Vec<_> =
-            values.map(|(name, of)| format!("{name} = {}", value(of))).collect();
-        if involved.len() > shown.len() {
-            input.push(format!("and {} more, which the JSON lists", involved.len() - shown.len()));
+        let values = involved.iter().take(most).filter_map(|range| given(&range.name));
+        let mut input: Vec<_> = values.map(|(name, of)| format!("{name} = {}", value(of))).collect();
+        if involved.len() > most {
+            input.push(format!("and {} more in the JSON", involved.len() - most));
         }
-        let mut input = if input.is_empty() { "any".into() } else { input.join(", ") };
+        let mut input = if input.is_empty() { "any input".into() } else { input.join(", ") };
         if self.detail.audited != self.function {
             input += &format!(", given to `{}`", self.detail.audited);
         }
-        let mut notes = vec![("input", input)];
+        input
+    }
+
+    fn notes(&self) -> Vec<(&'static str, String)> {
+        let involved = &self.detail.involved;
+        let shown = &involved[..involved.len().min(MOST_SHOWN)];
+        let mut notes = vec![("input", self.shown_input(MOST_SHOWN))];
         let ranges: Vec<_> = shown.iter().map(ToString::to_string).collect();
         notes.extend((!ranges.is_empty()).then(|| ("ranges", ranges.join(", "))));
         notes.extend(self.detail.notes.iter().map(|note| ("note", note.clone())));

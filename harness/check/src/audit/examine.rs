@@ -12,11 +12,11 @@ use super::example::{Example, ORDINARY, shortest};
 use super::finding::{
     Definition, Detail, Finding, Function, Kind, Likelihood, Range, Verdict, number,
 };
-use super::limit::{self, Limit};
+
 use super::options::{Options, Precision};
 use super::search::{self, Witness};
 use super::wording::wording;
-use super::{accuracy, proof};
+use super::{accuracy, limit, proof};
 
 /// The operations that a search may evaluate. Work is counted and not timed, so that a report is
 /// the same on every machine.
@@ -88,10 +88,11 @@ fn lower(
 
 fn range(variable: &Variable) -> Range {
     let (stated, format) = (variable.stated, variable.format);
-    let [low, high] = [stated.low, stated.high].map(|end| match variable.shape {
-        Shape::Free => end,
-        _ => shortest(format.round(end), format),
-    });
+    let tidy = |end: f64| match variable.given {
+        Some(_) => end,
+        None => shortest(format.round(end), format),
+    };
+    let [low, high] = [stated.low, stated.high].map(tidy);
     let is_unit = variable.shape == Shape::Unit;
     Range { name: variable.name.clone(), low, high, is_unit, is_guess: variable.is_guess }
 }
@@ -196,22 +197,25 @@ impl Audit<'_> {
         }
     }
 
-    /// A limit on one input that removes the fault. None removes a coincidence of several.
-    fn limit(&self, example: &mut Example, work: usize) -> Option<Limit> {
+    /// Limits on inputs that remove the fault, in words. None removes a coincidence of vectors.
+    fn limits(&self, example: &mut Example, work: usize) -> Option<String> {
         let Self { program, domain, .. } = self;
-        let is_scalar = |&at: &usize| domain.variables[at].slots.len() == 1;
+        let mut involved = example.involved.iter().map(|&at| &domain.variables[at]);
+let has_scalar = involved.any(|of| of.slots.len() == 1 && of.format != Format::Bool);
         match example.witness.kind {
             Kind::Inaccurate => return None,
-            Kind::Undefined => example.involved.iter().any(is_scalar).then_some(())?,
-            Kind::Overflow => (),
+            Kind::Undefined if !has_scalar => return None,
+Kind::Undefined | Kind::Overflow => (),
         }
-        let (limit, node) = (limit::removing(example, domain, work)?, example.witness.node);
-        limit::holds(program, domain, limit, node, work / 2).then_some(limit)
+        let limited = limit::without(program, domain, example, work)?;
+        let pairs = domain.variables.iter().zip(&limited.variables);
+        let limits: Vec<_> = pairs.filter_map(|(old, new)| limit_in_words(old, new)).collect();
+        Some(format!("; or keep {}", listed(&limits)))
     }
 
     fn finding(&self, mut example: Example, work: usize) -> Finding {
         let Self { program, domain, .. } = self;
-        let limit = self.limit(&mut example, work);
+        let limits = self.limits(&mut example, work).unwrap_or_default();
         let (words, site) =
             (wording(program, &example.witness), program.site(example.witness.node));
         let (location, holder) = (self.locate(site), self.definition(site.function));
@@ -231,7 +235,7 @@ impl Audit<'_> {
             operation: words.operation,
             code: location.line_text().trim().into(),
             message: words.message,
-            advice: words.guard + &limit.map(|limit| self.advice(limit)).unwrap_or_default(),
+            advice: words.guard + &limits,
             input: domain.variables.iter().map(|of| printed(of, &example.witness.point)).collect(),
             accepted: None,
             location,
@@ -244,16 +248,6 @@ impl Audit<'_> {
                 notes: share.into_iter().collect(),
                 is_guarded_by_callers: false,
             },
-        }
-    }
-
-    fn advice(&self, Limit { variable, range }: Limit) -> String {
-        let Variable { name, stated, .. } = &self.domain.variables[variable];
-        let (low, high) = (number(range.low), number(range.high));
-        match (range.low > stated.low, range.high < stated.high) {
-            (true, false) => format!("; or keep `{name}` at {low} or more"),
-            (false, true) => format!("; or keep `{name}` at {high} or less"),
-            _ => format!("; or keep `{name}` within {low}..{high}"),
         }
     }
 
@@ -275,6 +269,17 @@ impl Audit<'_> {
         let sentence = format!(". In f16, `{}` {claim} for {}", result.function, listed(&limits));
         let faults = result.findings.iter_mut().filter(|finding| finding.kind != Kind::Inaccurate);
         faults.for_each(|finding| finding.advice += &sentence);
+    }
+}
+
+/// How the range of `new` is narrower than that of `old`, if it is.
+fn limit_in_words(old: &Variable, new: &Variable) -> Option<String> {
+    let (name, low, high) = (&new.name, number(range(new).low), number(range(new).high));
+    match (new.bounds.low > old.bounds.low, new.bounds.high < old.bounds.high) {
+        (false, false) => None,
+        (true, false) => Some(format!("`{name}` at {low} or more")),
+        (false, true) => Some(format!("`{name}` at {high} or less")),
+        (true, true) => Some(format!("`{name}` within {low}..{high}")),
     }
 }
 

@@ -249,7 +249,11 @@ impl Example {
             Shape::Free if variable.slots.len() > 1 => 2,
             _ => 1,
         };
-        match self.variables(domain, self.essential).iter().map(coincidences).sum() {
+        let needed = self.variables(domain, self.essential);
+        // Of several directions, the first may be any.
+        let is_relative =
+            needed.iter().filter(|variable| variable.shape == Shape::Unit).count() > 1;
+        match needed.iter().map(coincidences).sum::<usize>() - usize::from(is_relative) {
             _ if self.frequency >= ORDINARY => Likelihood::Ordinary,
             _ if self.needs_tiny_input(domain) => Likelihood::Degenerate,
             0..=2 => Likelihood::Edge,

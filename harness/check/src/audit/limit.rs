@@ -1,6 +1,6 @@
 //! Finds the limit on one input that removes a fault, and the ranges in which a function is safe.
 
-use lightlab_shader::eval::{Bounds, Format, NodeId, Program};
+use lightlab_shader::eval::{Bounds, Format, Program};
 
 use super::defaults::Shape;
 use super::descent::GROUND;
@@ -12,9 +12,9 @@ use super::search::{self, ROUNDINGS};
 
 /// A narrower range for one variable.
 #[derive(Clone, Copy, Debug)]
-pub struct Limit {
-    pub variable: usize,
-    pub range: Bounds,
+struct Limit {
+    variable: usize,
+    range: Bounds,
 }
 
 /// 0 and the numbers of two digits from 0.0001 up, of either sign, that lie inside a range.
@@ -84,7 +84,7 @@ fn persists(example: &mut Example, domain: &Domain, sampler: &mut Sampler) -> bo
 }
 
 /// The mildest limit on one input with which the fault is no longer found.
-pub fn removing(example: &mut Example, domain: &Domain, work: usize) -> Option<Limit> {
+fn removing(example: &mut Example, domain: &Domain, work: usize) -> Option<Limit> {
     let (mut sampler, until) = (Sampler::new(&example.target.slice, 0), example.target.work + work);
     let mut best: Option<(f64, Limit)> = None;
     let is_free =
@@ -119,10 +119,29 @@ pub fn removing(example: &mut Example, domain: &Domain, work: usize) -> Option<L
     best.map(|(_, limit)| limit)
 }
 
-/// Whether a search of the whole function, within `limit`, finds no fault at the site of `node`.
-pub fn holds(program: &Program, domain: &Domain, limit: Limit, node: NodeId, work: usize) -> bool {
-    let outcome = search::search(program, &domain.limited(limit.variable, limit.range), 1, work);
-    outcome.witnesses.iter().all(|other| program.node(other.node).site != program.node(node).site)
+/// The domain, limited until a search of the whole function finds no fault where the example has one.
+pub fn without(
+    program: &Program,
+    domain: &Domain,
+    example: &mut Example,
+    work: usize,
+) -> Option<Domain> {
+    const MOST_LIMITS: usize = 4;
+    // A search that can try fewer inputs than this misses too much to vouch for a limit.
+    const FEWEST_INPUTS: usize = 1000;
+    (work / program.nodes.len() >= FEWEST_INPUTS).then_some(())?;
+    let site = program.node(example.witness.node).site;
+    let (mut limit, mut domain) = (removing(example, domain, work)?, domain.clone());
+    for _ in 0..MOST_LIMITS {
+        domain = domain.limited(limit.variable, limit.range);
+        let mut witnesses = search::search(program, &domain, 1, work / 2).witnesses.into_iter();
+        let Some(witness) = witnesses.find(|other| program.node(other.node).site == site) else {
+            return Some(domain);
+        };
+        limit =
+            removing(&mut Example::new(program, &domain, witness, work / 8)?, &domain, work / 2)?;
+    }
+    None
 }
 
 /// Limits under which a whole search finds nothing undefined and no overflow, and whether that was

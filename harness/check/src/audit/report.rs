@@ -18,6 +18,9 @@ pub struct Report {
     pub warnings: Vec<String>,
 }
 
+/// With more findings than this, a note takes one line, so that errors and warnings stand out.
+const MOST_IN_FULL: usize = 20;
+
 fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
@@ -85,9 +88,17 @@ impl Report {
         let (mut text, causes) = (String::new(), self.causes());
         let (open, accepted): (Vec<_>, Vec<_>) =
             causes.into_iter().partition(|of| of.accepted.is_none());
-        for finding in with_copies_folded(&open) {
-            _ = writeln!(text, "{}\n", finding.render(color));
-        }
+        let is_brief = |of: &&Finding| open.len() > MOST_IN_FULL && of.is_note();
+let (brief, full): (Vec<_>, Vec<_>) = open.iter().copied().partition(is_brief);
+for finding in with_copies_folded(&full) {
+    _ = writeln!(text, "{}\n", finding.render(color));
+}
+for finding in &brief {
+    _ = writeln!(text, "{}", finding.render_briefly());
+}
+if !brief.is_empty() {
+    text += "`--function NAME` shows a note in full.\n\n";
+}
         for Function { file, line, function, reason, .. } in &self.functions {
             if let Some(reason) = reason {
                 _ = writeln!(text, "skipped `{function}` ({file}:{line}): {reason}");

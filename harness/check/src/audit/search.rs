@@ -64,7 +64,7 @@ fn cause(program: &Program, trace: &Trace, fault: NodeId) -> NodeId {
                     b
                 }
             }
-            op if op.is_partial() && op != Op::Div && !(size(a) > huge) => return id,
+            op if op.is_partial() && op != Op::Div && size(a) <= huge => return id,
             _ => {
                 if size(a) < size(b) {
                     b
@@ -73,7 +73,7 @@ fn cause(program: &Program, trace: &Trace, fault: NodeId) -> NodeId {
                 }
             }
         };
-        if !(size(id) > huge) {
+        if size(id).is_nan() || size(id) <= huge {
             return fault;
         }
     }

@@ -151,6 +151,15 @@ fn each_cause_is_told_once_and_the_worst_first() {
 }
 
 #[test]
+fn among_many_findings_a_note_takes_one_line() {
+    let functions = (0..21).map(|n| format!("fn f{n}(q: f32) -> f32 {{ return 1.0 / q; }}\n"));
+    let text = functions.collect::<String>() + "fn g(alpha: f32) -> f32 { return log(alpha); }";
+    let text = audit::source("a.wgsl", &text, &Options::default()).unwrap().to_string();
+    assert!(text.starts_with("warning[undefined]: `log`"), "{text}");
+    assert!(text.contains("\nnote[undefined]: a.wgsl:1:31: division by zero in `f0`, at q = 0\n"), "{text}");
+}
+
+#[test]
 fn a_limit_is_advised_only_if_it_removes_the_fault() {
     let advice = |body| scalars(body, "x=0..1 y=0..1").findings[0].advice.clone();
     assert!(advice("return sqrt(x - 0.245);").ends_with("keep `x` at 0.25 or more"));
@@ -161,7 +170,7 @@ fn a_limit_is_advised_only_if_it_removes_the_fault() {
 fn ranges_reach_fields_and_a_stray_one_is_warned_of() {
     let text = "struct Light { range: f32 }
         @group(0) @binding(0) var<storage> lights: array<Light>;
-        fn f(i: u32) -> f32 { return 1.0 / lights[i].range; }";
+        fn f(i: u32) -> f32 { return 1.0 / (lights[i].range - 0.5); }";
     for name in ["range", "lights.range", "f:range"] {
         assert_eq!(
             audited("a.wgsl", text, options(&format!("{name}=1..2"))).verdict,

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use lightlab_check::audit::{Kind, Options, Verdict};
 use lightlab_shader::eval::Arithmetic::{Flushed, Fused, Strict};
 
-use crate::support::{audited, lowered, outputs, random_expression, random_input, scalars};
+use crate::support::{KEEP, audited, lowered, outputs, random_expression, random_input, scalars};
 
 const WIDE: &str = "x=-2..2 y=-2..2 z=-2..2 w=-2..2";
 
@@ -75,7 +75,7 @@ fn random_expressions_have_no_fault_when_proved_and_show_each_finding() {
     for _ in 0..60 {
         let body = format!("return {};", random_expression(&mut rng, 3));
         let function = scalars(&body, WIDE);
-        let text = format!("fn f(x: f32, y: f32, z: f32, w: f32) -> f32 {{ {body} }}");
+        let text = format!("fn f(x: f32, y: f32, z: f32, w: f32) -> f32 {{ {body} }} {KEEP}");
         let program = lowered("a.wgsl", &text, "f");
         let faults = |input: [f64; 4]| {
             [Strict, Fused, Flushed].iter().any(|&how| outputs(&program, &input, how)[0].is_nan())

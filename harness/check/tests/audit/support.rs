@@ -32,7 +32,7 @@ pub fn audited(file: &str, text: &str, options: Options) -> Function {
 
 /// The audit of a WGSL function of the scalars `x`, `y`, `z` and `w`.
 pub fn scalars(body: &str, ranges: &str) -> Function {
-    let text = format!("fn f(x: f32, y: f32, z: f32, w: f32) -> f32 {{ {body} }}");
+    let text = format!("fn f(x: f32, y: f32, z: f32, w: f32) -> f32 {{ {body} }} {KEEP}");
     audited("a.wgsl", &text, options(ranges))
 }
 
@@ -44,6 +44,9 @@ pub fn only_finding(function: &Function) -> &Finding {
 pub fn input<'a>(finding: &'a Finding, name: &str) -> &'a [f64] {
     &finding.input.iter().find(|(input, _)| input == name).unwrap().1
 }
+
+/// The function that each part of a random expression passes through.
+pub const KEEP: &str = "fn keep(x: f32) -> f32 { return x; }";
 
 /// A WGSL expression of the scalars `x`, `y`, `z` and `w`, with built-ins of every family.
 pub fn random_expression(rng: &mut Rng, depth: u32) -> String {
@@ -103,7 +106,7 @@ pub fn random_expression(rng: &mut Rng, depth: u32) -> String {
     let first = parts.next().unwrap_or_default().to_owned();
     parts.fold(first, |text, part| {
         let depth = rng.u32(depth.saturating_sub(2)..depth);
-        text + &random_expression(rng, depth) + part
+        format!("{text}keep({}){part}", random_expression(rng, depth))
     })
 }
 
