@@ -17,8 +17,8 @@ impl Finding {
     pub fn render(&self, color: bool) -> String {
         let level = match self.likelihood {
             _ if self.is_note() => Level::NOTE,
-Likelihood::Ordinary => Level::ERROR,
-_ => Level::WARNING,
+            Likelihood::Ordinary => Level::ERROR,
+            _ => Level::WARNING,
         };
         let title = format!("{} in `{}`", self.message, self.function);
         let group = Group::with_title(level.primary_title(title).id(self.kind.name()));
@@ -54,14 +54,19 @@ _ => Level::WARNING,
     /// Its place, message and input, on one line.
     pub(super) fn render_briefly(&self) -> String {
         let Self { location, message, function, .. } = self;
-        format!("note[{}]: {location}: {message} in `{function}`, at {}", self.kind.name(), self.shown_input(3))
+        format!(
+            "note[{}]: {location}: {message} in `{function}`, at {}",
+            self.kind.name(),
+            self.shown_input(3)
+        )
     }
 
     fn shown_input(&self, most: usize) -> String {
         let involved = &self.detail.involved;
         let given = |name: &str| self.input.iter().find(|(input, _)| input == name);
         let values = involved.iter().take(most).filter_map(|range| given(&range.name));
-        let mut input: Vec<_> = values.map(|(name, of)| format!("{name} = {}", value(of))).collect();
+        let mut input: Vec<_> =
+            values.map(|(name, of)| format!("{name} = {}", value(of))).collect();
         if involved.len() > most {
             input.push(format!("and {} more in the JSON", involved.len() - most));
         }

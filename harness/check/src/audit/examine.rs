@@ -201,11 +201,11 @@ impl Audit<'_> {
     fn limits(&self, example: &mut Example, work: usize) -> Option<String> {
         let Self { program, domain, .. } = self;
         let mut involved = example.involved.iter().map(|&at| &domain.variables[at]);
-let has_scalar = involved.any(|of| of.slots.len() == 1 && of.format != Format::Bool);
+        let has_scalar = involved.any(|of| of.slots.len() == 1 && of.format != Format::Bool);
         match example.witness.kind {
             Kind::Inaccurate => return None,
             Kind::Undefined if !has_scalar => return None,
-Kind::Undefined | Kind::Overflow => (),
+            Kind::Undefined | Kind::Overflow => (),
         }
         let limited = limit::without(program, domain, example, work)?;
         let pairs = domain.variables.iter().zip(&limited.variables);

@@ -89,16 +89,16 @@ impl Report {
         let (open, accepted): (Vec<_>, Vec<_>) =
             causes.into_iter().partition(|of| of.accepted.is_none());
         let is_brief = |of: &&Finding| open.len() > MOST_IN_FULL && of.is_note();
-let (brief, full): (Vec<_>, Vec<_>) = open.iter().copied().partition(is_brief);
-for finding in with_copies_folded(&full) {
-    _ = writeln!(text, "{}\n", finding.render(color));
-}
-for finding in &brief {
-    _ = writeln!(text, "{}", finding.render_briefly());
-}
-if !brief.is_empty() {
-    text += "`--function NAME` shows a note in full.\n\n";
-}
+        let (brief, full): (Vec<_>, Vec<_>) = open.iter().copied().partition(is_brief);
+        for finding in with_copies_folded(&full) {
+            _ = writeln!(text, "{}\n", finding.render(color));
+        }
+        for finding in &brief {
+            _ = writeln!(text, "{}", finding.render_briefly());
+        }
+        if !brief.is_empty() {
+            text += "`--function NAME` shows a note in full.\n\n";
+        }
         for Function { file, line, function, reason, .. } in &self.functions {
             if let Some(reason) = reason {
                 _ = writeln!(text, "skipped `{function}` ({file}:{line}): {reason}");

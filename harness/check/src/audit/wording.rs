@@ -122,7 +122,9 @@ fn undefined(program: &Program, runs: &Comparison, id: NodeId) -> [String; 3] {
         }
     };
     // An exact divisor that just misses 0 has most often only been rounded less.
-if runs.exact.value(id).is_finite() && (node.format == Format::F16 || values[0] < 0.0 && node.op == Op::Sqrt) {
+    if runs.exact.value(id).is_finite()
+        && (node.format == Format::F16 || values[0] < 0.0 && node.op == Op::Sqrt)
+    {
         label += &format!(", by rounding in {} alone", format_name(node.format));
     }
     [message, label, guard]

@@ -92,7 +92,8 @@ fn the_json_names_the_operation_and_every_input() {
     );
     assert_eq!(finding["line"], 4);
     assert_eq!(finding["input"], serde_json::json!({ "n_dot_h": [1.0], "roughness": [0.0] }));
-    assert!(finding["advice"].as_str().unwrap().contains("keep `roughness` at"), "{finding}");
+    let limits = "keep `n_dot_h` at 1 or less and `roughness` at 0.000";
+    assert!(finding["advice"].as_str().unwrap().contains(limits), "{finding}");
 }
 
 #[test]
@@ -156,7 +157,10 @@ fn among_many_findings_a_note_takes_one_line() {
     let text = functions.collect::<String>() + "fn g(alpha: f32) -> f32 { return log(alpha); }";
     let text = audit::source("a.wgsl", &text, &Options::default()).unwrap().to_string();
     assert!(text.starts_with("warning[undefined]: `log`"), "{text}");
-    assert!(text.contains("\nnote[undefined]: a.wgsl:1:31: division by zero in `f0`, at q = 0\n"), "{text}");
+    assert!(
+        text.contains("\nnote[undefined]: a.wgsl:1:31: division by zero in `f0`, at q = 0\n"),
+        "{text}"
+    );
 }
 
 #[test]
