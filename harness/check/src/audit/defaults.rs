@@ -68,7 +68,7 @@ const WORDS: &[(&str, Implied)] = &[
     ("exposure scale", free(0.01, 10.0, 1.0)),
     ("near", free(0.01, 1.0, 0.1)),
     ("far", free(10.0, 10000.0, 100.0)),
-    ("depth density", FRACTION),
+    ("density", FRACTION),
     ("lod mip level", free(0.0, 12.0, 1.0)),
     ("time", free(0.0, 1000.0, 1.0)),
     ("angle theta", free(0.0, std::f64::consts::PI, 0.5)),

@@ -24,6 +24,8 @@ pub struct Variable {
     pub bounds: Bounds,
     pub typical: f64,
     pub is_guess: bool,
+    /// By its name, whatever its range.
+    pub is_cosine: bool,
     /// Which of the user's ranges it has.
     pub given: Option<usize>,
 }
@@ -41,6 +43,7 @@ impl Variable {
             bounds: Bounds::point(0.0),
             typical: implied.typical,
             is_guess: implied.is_guess && given.is_none(),
+            is_cosine: implied.shape == Shape::Cosine,
             given: given.map(|(index, _)| index),
         };
         if let Some((_, range)) = given {

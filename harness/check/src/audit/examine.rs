@@ -197,6 +197,16 @@ impl Audit<'_> {
         }
     }
 
+    /// Any formula in `f32` loses digits somewhere, so that ranks low unless it is common.
+    fn likelihood(&self, example: &Example) -> Likelihood {
+        let Witness { kind, node, .. } = example.witness;
+        let is_slight = kind == Kind::Inaccurate && self.program.node(node).format == Format::F32;
+        match example.likelihood(&self.domain) {
+            Likelihood::Edge if is_slight => Likelihood::Degenerate,
+            likelihood => likelihood,
+        }
+    }
+
     /// Limits on inputs that remove the fault, in words. None removes a coincidence of vectors.
     fn limits(&self, example: &mut Example, work: usize) -> Option<String> {
         let Self { program, domain, .. } = self;
@@ -219,15 +229,19 @@ impl Audit<'_> {
         let (words, site) =
             (wording(program, &example.witness), program.site(example.witness.node));
         let (location, holder) = (self.locate(site), self.definition(site.function));
-        let involved: Vec<_> =
-            example.involved.iter().map(|&at| range(&domain.variables[at])).collect();
+        // The operands of a short formula are all worth showing, needed just so or not.
+        let mut others = domain.read_by(&example.target.slice);
+        let is_short = others.len() <= 4;
+        others.retain(|at| is_short && !example.involved.contains(at));
+        let shown = example.involved.iter().chain(&others);
+        let involved: Vec<_> = shown.map(|&at| range(&domain.variables[at])).collect();
         let rests_on_guess = example.rests_on_guess(program, domain);
         let share = (example.frequency >= ORDINARY && !involved.is_empty()).then(|| {
             format!("about {:.0}% of the inputs in these ranges show it", 100.0 * example.frequency)
         });
         Finding {
             kind: example.witness.kind,
-            likelihood: example.likelihood(domain),
+            likelihood: self.likelihood(&example),
             file: location.file.path.display().to_string(),
             line: location.line as u32,
             column: location.column() as u32,

@@ -51,9 +51,11 @@ fn narrowings(variable: &Variable) -> [Vec<Bounds>; 3] {
         ),
     ];
     // A limit that rules out the usual values is no advice.
-    if variable.given.is_none() {
-        ways.iter_mut().for_each(|way| way.retain(|range| range.contains(variable.typical)));
-    }
+    let is_usable = |range: &Bounds| match variable.is_cosine {
+        true => range.low <= low.max(0.01) && range.high >= high.min(1.0),
+        false => variable.given.is_some() || range.contains(variable.typical),
+    };
+    ways.iter_mut().for_each(|way| way.retain(is_usable));
     ways
 }
 

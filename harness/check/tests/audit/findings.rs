@@ -122,6 +122,7 @@ fn an_overflow_in_f16_comes_with_the_safe_range() {
     assert_eq!((function.safe_ranges[0].low, function.safe_ranges[0].high), (-140.0, 140.0));
 
     let function = audited("a.wgsl", GGX, options("n_dot_h=0..1").precision(Precision::F16));
+    assert_eq!(function.safe_ranges[0].high, 1.0, "the peak of the lobe is kept");
     let safe =
         function.safe_ranges.iter().map(|of| format!("{}={}..{} ", of.name, of.low, of.high));
     let within =
