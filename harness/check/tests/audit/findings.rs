@@ -92,7 +92,8 @@ fn the_json_names_the_operation_and_every_input() {
     );
     assert_eq!(finding["line"], 4);
     assert_eq!(finding["input"], serde_json::json!({ "n_dot_h": [1.0], "roughness": [0.0] }));
-    assert!(finding["advice"].as_str().unwrap().contains("keep `roughness` at"), "{finding}");
+    let limits = "keep `n_dot_h` at 1 or less and `roughness` at 0.000";
+    assert!(finding["advice"].as_str().unwrap().contains(limits), "{finding}");
 }
 
 #[test]
@@ -121,6 +122,7 @@ fn an_overflow_in_f16_comes_with_the_safe_range() {
     assert_eq!((function.safe_ranges[0].low, function.safe_ranges[0].high), (-140.0, 140.0));
 
     let function = audited("a.wgsl", GGX, options("n_dot_h=0..1").precision(Precision::F16));
+    assert_eq!(function.safe_ranges[0].high, 1.0, "the peak of the lobe is kept");
     let safe =
         function.safe_ranges.iter().map(|of| format!("{}={}..{} ", of.name, of.low, of.high));
     let within =
@@ -151,6 +153,18 @@ fn each_cause_is_told_once_and_the_worst_first() {
 }
 
 #[test]
+fn among_many_findings_a_note_takes_one_line() {
+    let functions = (0..21).map(|n| format!("fn f{n}(q: f32) -> f32 {{ return 1.0 / q; }}\n"));
+    let text = functions.collect::<String>() + "fn g(alpha: f32) -> f32 { return log(alpha); }";
+    let text = audit::source("a.wgsl", &text, &Options::default()).unwrap().to_string();
+    assert!(text.starts_with("warning[undefined]: `log`"), "{text}");
+    assert!(
+        text.contains("\nnote[undefined]: a.wgsl:1:31: division by zero in `f0`, at q = 0\n"),
+        "{text}"
+    );
+}
+
+#[test]
 fn a_limit_is_advised_only_if_it_removes_the_fault() {
     let advice = |body| scalars(body, "x=0..1 y=0..1").findings[0].advice.clone();
     assert!(advice("return sqrt(x - 0.245);").ends_with("keep `x` at 0.25 or more"));
@@ -161,7 +175,7 @@ fn a_limit_is_advised_only_if_it_removes_the_fault() {
 fn ranges_reach_fields_and_a_stray_one_is_warned_of() {
     let text = "struct Light { range: f32 }
         @group(0) @binding(0) var<storage> lights: array<Light>;
-        fn f(i: u32) -> f32 { return 1.0 / lights[i].range; }";
+        fn f(i: u32) -> f32 { return 1.0 / (lights[i].range - 0.5); }";
     for name in ["range", "lights.range", "f:range"] {
         assert_eq!(
             audited("a.wgsl", text, options(&format!("{name}=1..2"))).verdict,
