@@ -44,6 +44,8 @@ fn exit_statuses_follow_the_findings_and_bad_input_is_named() {
     let folder = Folder::new()
         .with("all.wgsl", [FALLOFF, GUARDED, BROKEN].concat())
         .with("broken/a.wgsl", BROKEN)
+        .with("broken/junk.glsl", [0, 159, 1, 0, 0, 0, 7])
+        .with("broken/junk.spv", "not SPIR-V")
         .with("empty/notes.txt", "")
         .with("a.metal", "");
     let all = folder.run("audit all.wgsl --json").expect(1, &[]).json();
@@ -52,6 +54,7 @@ fn exit_statuses_follow_the_findings_and_bad_input_is_named() {
 
     let none = folder.run("audit broken --json --sarif a.sarif").expect(2, &["skipped"]).json();
     assert!(none["functions"][0]["reason"].as_str().unwrap().contains("a.wgsl:1:29: `shine`"));
+    assert_eq!(verdicts(&none), ["broken skipped", "junk.glsl skipped", "junk.spv skipped"]);
     assert!(!folder.path("a.sarif").exists());
     for (arguments, words) in [
         ("empty", "no function was found"),
@@ -87,7 +90,9 @@ fn the_options_and_the_project_file_say_the_same() {
         .with("game/lib/floor.h", "#define FLOOR 0.0")
         .with("game/engine.txt", "struct Light { float range; };");
     let options = "-I game/lib -D SCALE=2.0 --prelude game/engine.txt";
-    folder.run(&format!("audit game/shaders {options} --range light.range=0..1")).expect(1, &["light.range = 0"]);
+    folder
+        .run(&format!("audit game/shaders {options} --range light.range=0..1"))
+        .expect(1, &["light.range = 0"]);
     folder
         .run(&format!("audit game/shaders {options} --range light.range=1..9"))
         .expect(0, &["proved"]);

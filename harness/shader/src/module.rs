@@ -78,8 +78,8 @@ impl UserShader {
     }
 
     /// Shaders for OpenGL, and WGSL modules, lean on what their engine declares. There, a function that
-/// cannot stand alone stops no other.
-fn add_each(&mut self, source: &str, settings: &Settings) -> Result<(), Error> {
+    /// cannot stand alone stops no other.
+    fn add_each(&mut self, source: &str, settings: &Settings) -> Result<(), Error> {
         let (functions, is_opengl) =
             front::read_shader(&self.path, source, self.language, settings)?;
         let (mut left_out, mut warnings) = (Vec::new(), Vec::new());

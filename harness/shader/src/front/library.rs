@@ -33,10 +33,15 @@ pub struct Unit {
 
 impl Unit {
     pub fn all_in(path: &Path, text: &str, format: Option<Format>) -> Result<Vec<Arc<Self>>> {
-let shaders = embedded::shaders(format, text);
-if shaders.len() > MOST_SHADERS {
-    return Err(Error::in_file(path, format_args!("holds more than the limit of {MOST_SHADERS} shaders; if it is a bundle, audit its sources")));
-}
+        let shaders = embedded::shaders(format, text);
+        if shaders.len() > MOST_SHADERS {
+            return Err(Error::in_file(
+                path,
+                format_args!(
+                    "holds more than the limit of {MOST_SHADERS} shaders; if it is a bundle, audit its sources"
+                ),
+            ));
+        }
         let file = SourceFile::new(path, text);
         let real_path = path.canonicalize().unwrap_or_else(|_| path.into());
         let unit = |(language, range)| {
@@ -121,8 +126,9 @@ impl<'a> Library<'a> {
         let units = self.opened.get(&key).unwrap_or_else(|| {
             let format = Format::of_extension(&files::extension(path));
             let text = files::read_text(path, LARGEST_FILE);
-self.opened.insert(key, Box::new(text.and_then(|text| Unit::all_in(path, &text, format))))
-});
+            self.opened
+                .insert(key, Box::new(text.and_then(|text| Unit::all_in(path, &text, format))))
+        });
         units.as_deref().map_err(Error::clone)
     }
 

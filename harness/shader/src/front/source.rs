@@ -44,7 +44,7 @@ impl SourceFile {
     pub fn line_range(&self, line: usize) -> Range<usize> {
         let end = self.text.len();
         let start = self.line_starts.get(line.wrapping_sub(1)).copied().unwrap_or(end);
-        start..self.line_starts.get(line).map_or(end, |next| next - 1).max(start)
+        start..self.line_starts.get(line).map_or(end, |next| next.saturating_sub(1)).max(start)
     }
 }
 

@@ -61,6 +61,12 @@ fn body(tokens: &[Token], name: usize) -> Option<usize> {
 }
 
 fn item_at(tokens: &[Token], mut start: usize) -> (Option<Item>, usize) {
+    // The functions of an HLSL namespace are read as if they stood outside it.
+    match tokens[start].text {
+        "namespace" if text_at(tokens, start + 2) == "{" => return (None, start + 3),
+        "}" => return (None, start + 1),
+        _ => {}
+    }
     let (mut at, mut has_value, mut is_prototype) = (start, false, false);
     while at < tokens.len() && tokens[at].text != ";" {
         if !has_value && names_function(tokens, at) {
@@ -167,7 +173,10 @@ fn declaration(tokens: &[Token], range: Range<usize>) -> Item {
 
 /// Whether a declaration has members: its first brace does not start a value.
 pub fn opens_block(tokens: &[Token]) -> bool {
-    tokens.iter().position(|token| token.text == "{").is_some_and(|at| text_at(tokens, at.wrapping_sub(1)) != "=")
+    tokens
+        .iter()
+        .position(|token| token.text == "{")
+        .is_some_and(|at| text_at(tokens, at.wrapping_sub(1)) != "=")
 }
 
 /// As in `const float[3] weights`.
@@ -222,7 +231,7 @@ mod tests {
             struct S { float m; }; layout(binding = 0) uniform B { float g; }; uniform C { float n; } h;
             cbuffer P : register(b0) { float3 i : packoffset(c0); } Texture2D<float4> j : register(t0);
             float proto(float x); STRAY(x) float lost() { if (a) { return 1.; }
-            float4 k(float x) : SV_Target { return x; }";
+            namespace N { float4 k(float x) : SV_Target { return x; } }";
         let tokens = tokenize(text, false);
         let names: Vec<_> = split(&tokens)
             .into_iter()

@@ -40,7 +40,8 @@ impl<'l, 'a> Listing<'l, 'a> {
             has_main |= is_function
                 && tokens[part.item().names[0] - part.item().tokens.start].text == "main";
             let has = |word| tokens.iter().any(|token| token.text == word);
-            let is_constant = has("const") && has("=") && !has("uniform") && !super::items::opens_block(tokens);
+            let is_constant =
+                has("const") && has("=") && !has("uniform") && !super::items::opens_block(tokens);
             let is_constant = is_constant || is_never_changed(part, tokens, linker);
             // glslang takes an HLSL constant for one only with these two words in this order.
             text += match syntax {
