@@ -122,7 +122,7 @@ fn init_accepts_today_s_findings_wherever_they_move_and_no_new_ones() {
     let commented = format!("# Ours.\n{written}");
     let added = moved.replace(
         "    return 1.0/",
-        "    let r = sqrt(50.0 - distance);\n    if r > 2.0 { return r; }\n    return 1.0/",
+        "    let r = sqrt(50.0 - distance);\n    if r > 20.0 { return r; }\n    return 1.0/",
     );
     let folder = folder.with("shaders/a.wgsl", added).with("lightlab.toml", &commented);
     folder.run("audit").expect(1, &["sqrt"]);

@@ -1,40 +1,34 @@
 //! Takes the place of the GLSL, HLSL and SPIR-V front ends in a build without the `glslang` feature.
 
+use std::path::Path;
+
+use lightlab_common::error::{Error, Result};
+
+use super::library::{Library, Unit};
+use super::program::{Function, Program, Skip};
+use super::settings::Settings;
+use super::source::Location;
+
 const MESSAGE: &str = "GLSL, HLSL and SPIR-V need the `glslang` feature, which this build lacks";
 
-pub mod glslang {
-    use lightlab_common::error::{Error, Result};
+pub type Expansions<'a> = &'a Library<'a>;
 
-    use crate::front::library::{Library, Unit};
-    use crate::front::program::{Program, Skip};
-    use crate::front::source::Location;
-
-    pub type Expansions<'a> = &'a Library<'a>;
-
-    pub fn expansions<'a>(library: &'a Library<'a>) -> Expansions<'a> {
-        library
-    }
-
-    pub fn functions(_: &Expansions, unit: &Unit) -> Result<Vec<Location>> {
-        Err(Error::in_file(&unit.file.path, super::MESSAGE))
-    }
-
-    pub fn is_opengl(_: &Expansions, _: &Unit) -> bool {
-        false
-    }
-
-    pub fn compile(_: &Expansions, _: &Unit, _: &Location) -> Result<Program, Skip> {
-        Err(Skip::new(super::MESSAGE, None))
-    }
+pub fn expansions<'a>(library: &'a Library<'a>) -> Expansions<'a> {
+    library
 }
 
-pub mod spirv {
-    use lightlab_common::error::{Error, Result};
+pub fn functions(_: &Expansions, unit: &Unit) -> Result<Vec<Location>> {
+    Err(Error::in_file(&unit.file.path, MESSAGE))
+}
 
-    use crate::front::program::Function;
-    use crate::front::settings::Settings;
+pub fn is_opengl(_: &Expansions, _: &Unit) -> bool {
+    false
+}
 
-    pub fn read(path: &std::path::Path, _: &Settings) -> Result<Vec<Function>> {
-        Err(Error::in_file(path, super::MESSAGE))
-    }
+pub fn compile(_: &Expansions, _: &Unit, _: &Location) -> Result<Program, Skip> {
+    Err(Skip::new(MESSAGE, None))
+}
+
+pub fn read(path: &Path, _: &Settings) -> Result<Vec<Function>> {
+    Err(Error::in_file(path, MESSAGE))
 }

@@ -20,7 +20,7 @@ mod wgsl;
 #[cfg(not(feature = "glslang"))]
 mod absent;
 #[cfg(not(feature = "glslang"))]
-use absent::{glslang, spirv};
+use self::{absent as glslang, absent as spirv};
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};

@@ -147,10 +147,11 @@ fn declaration(tokens: &[Token], range: Range<usize>) -> Item {
     };
     // The members of a block that has no name of its own are globals.
     let is_anonymous = is_block && own.iter().rev().take(2).any(|token| token.text == "}");
-    let (mut depth, mut in_value) = (0, false);
+    let (mut depth, mut in_block, mut in_value) = (0, false, false);
     let declares = |&at: &usize| {
         depth += own[at].nesting();
-        let is_outermost = depth == 0 || is_anonymous && depth == 1;
+        in_block |= is_anonymous && own[at].text == "{";
+        let is_outermost = depth == 0 || in_block && depth == 1;
         in_value = own[at].text == "=" && is_outermost
             || in_value && !(is_outermost && [",", ";"].contains(&own[at].text));
         let before = own.get(at.wrapping_sub(1));
