@@ -178,6 +178,8 @@ fn by_name(path: &str, size: usize) -> Option<Implied> {
         }
         // Nothing says which values of w are meant, or what a `radianceVec` holds.
         implied if size == 4 && has("coord position pos") => Implied { is_guess: true, ..implied },
+        // One of a pair of limits depends on the other.
+        implied if has("inner outer min max start end") => Implied { is_guess: true, ..implied },
         _ if has("vec vector") => return None,
         FRACTION if has("frag pixel screen") && has("coord") => free(0.5, 4096.0, 100.5),
         FRACTION if has("diffuse specular") && of_light => RADIANCE,

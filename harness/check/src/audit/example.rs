@@ -223,13 +223,14 @@ impl Example {
 
     /// Whether the fault needs a value from a guessed range, or two limits in the wrong order.
     pub fn rests_on_guess(&self, program: &Program, domain: &Domain) -> bool {
-        // Every factor has a part in an overflow.
-        let is_shared = self.essential == 0 || self.witness.kind == Kind::Overflow;
+        // Every input has a part in an overflow, or in a fault that fills a region.
+        let is_shared = self.essential == 0
+            || self.witness.kind == Kind::Overflow
+            || self.frequency >= ORDINARY;
         let count = if is_shared { self.involved.len() } else { self.essential };
         let is_limit = |of: &Variable| {
             has_free_edges(program, self.witness.node)
-                || (self.frequency >= ORDINARY
-                    && has_word(&of.name, "inner outer min max start end"))
+                || (self.frequency >= ORDINARY && has_word(&of.name, "inner outer"))
         };
         self.variables(domain, count)
             .iter()
@@ -246,6 +247,7 @@ impl Example {
                 3
             }
             Shape::Free if variable.slots.len() > 1 && variable.bounds.low < 0.0 => 3,
+            Shape::Free if variable.slots.len() > 3 => 3,
             Shape::Free if variable.slots.len() > 1 => 2,
             _ => 1,
         };
