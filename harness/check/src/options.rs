@@ -1,7 +1,10 @@
 //! What to check, and how.
 
+use std::path::PathBuf;
+
 use lighting_core::registry::Formula;
 use lightlab_common::error::{Error, Result, suggestion};
+use lightlab_shader::front::Settings;
 
 /// What to check, and how.
 #[derive(Clone, Debug, Default)]
@@ -10,6 +13,7 @@ pub struct Options {
     pub(crate) maps: Vec<(String, String)>,
     pub(crate) skips: Vec<String>,
     pub(crate) adapter: Option<String>,
+    pub(crate) sources: Settings,
 }
 
 impl Options {
@@ -30,6 +34,27 @@ impl Options {
     #[must_use]
     pub fn skip(mut self, function: &str) -> Self {
         self.skips.push(function.into());
+        self
+    }
+
+    /// Looks for includes, imports and missing symbols in this folder too.
+    #[must_use]
+    pub fn include(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.sources.include_dirs.push(folder.into());
+        self
+    }
+
+    /// Defines a macro, given as `NAME` or `NAME=VALUE`.
+    #[must_use]
+    pub fn define(mut self, definition: &str) -> Self {
+        self.sources.defines.push(definition.into());
+        self
+    }
+
+    /// Reads this file before the shader.
+    #[must_use]
+    pub fn prelude(mut self, file: impl Into<PathBuf>) -> Self {
+        self.sources.preludes.push(file.into());
         self
     }
 

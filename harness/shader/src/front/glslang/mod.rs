@@ -1,0 +1,247 @@
+//! Reads GLSL of any dialect, HLSL and Cg, through glslang.
+//!
+//! A file is preprocessed whole. Each function is then compiled with only the declarations that it
+//! uses, so a mistake elsewhere does not stop it, and a chunk needs no `main`.
+
+mod compiler;
+mod dialect;
+mod expand;
+mod files;
+mod items;
+mod link;
+mod listing;
+mod macros;
+mod outline;
+
+use std::sync::Arc;
+
+use files::Files;
+use items::Role;
+pub(crate) use link::Expansions;
+use link::{Linker, Part};
+use listing::Listing;
+
+use super::conditions::{self, Defines, MOST_GUESSES};
+use super::library::{Library, Unit};
+use super::program::{Passing, Program, Skip};
+use super::source::{Language, Location};
+use super::spirv;
+use super::tokens::{Token, closing};
+
+pub(super) fn expansions<'a>(library: &'a Library<'a>) -> Expansions<'a> {
+    Expansions { files: Files::new(library), expanded: Default::default() }
+}
+
+/// The name of each function that is written in the unit, under any condition.
+pub(super) fn functions<'a>(
+    expansions: &Expansions<'a>,
+    unit: &'a Arc<Unit>,
+) -> lightlab_common::error::Result<Vec<Location>> {
+    let outline = expansions.files.outline(unit);
+    let functions = outline.declared.iter().filter(|(_, role)| *role == Role::Function);
+    let mut names: Vec<_> =
+        functions.map(|(name, _)| Location::new(&unit.file, name.range())).collect();
+    // Those that a macro writes show only after preprocessing.
+    if !names.is_empty() || !outline.macros.is_empty() {
+        let file = expansions.of(unit, &expansions.files.library.defines);
+        let functions = file.items.iter().filter(|item| item.role == Role::Function);
+        let own = functions.filter(|item| file.origin(item.names[0]).0.unit.id() == unit.id());
+        names.extend(own.filter_map(|item| file.locate(item.names[0])));
+    }
+    names.sort_by_key(|name| name.range.start);
+    names.dedup_by_key(|name| name.range.start);
+    Ok(names)
+}
+
+/// Whether the file is for OpenGL: it names an older version, or has what only OpenGL allows.
+pub(super) fn is_opengl<'a>(expansions: &Expansions<'a>, unit: &'a Arc<Unit>) -> bool {
+    let outline = expansions.files.outline(unit);
+    let words = [
+        "varying",
+        "attribute",
+        "gl_FragColor",
+        "sampler2D",
+        "samplerCube",
+        "iResolution",
+        "iTime",
+    ];
+    let is_loose = |declaration: &[Token]| {
+        let has = |word| declaration.iter().any(|token| token.text == word);
+        has("uniform") && !has("binding") && !has("push_constant")
+    };
+    dialect::version(&outline).is_some_and(|(number, _)| number < 440)
+        || outline.has_word(&words)
+        || outline.tokens.split(|token| token.text == ";").any(is_loose)
+}
+
+/// Compiles the function of that name, defining what it turns out to need.
+pub(super) fn compile<'a>(
+    expansions: &Expansions<'a>,
+    unit: &'a Arc<Unit>,
+    name: &Location,
+) -> Result<Program, Skip> {
+    let given = &expansions.files.library.defines;
+    let mut defines = given.clone();
+    let may_guess = expansions.files.library.may_guess;
+    if may_guess && find(expansions, unit, name, given).is_err() {
+        defines =
+            conditions::reaching(&expansions.files.outline(unit).branches, name.range.start, given);
+    }
+    let (mut left_out, mut guesses) = (Vec::new(), 0);
+    // An overload's own fault says more than the call that then finds no overload.
+    let mut overload_fault = None;
+    loop {
+        let function = find(expansions, unit, name, &defines)?;
+        let mut linker = Linker::new(expansions, &defines, &left_out);
+        linker.link(function.clone())?;
+        let listing = Listing::new(&linker);
+        let (skip, missing, culprit) = match compiler::compile(&listing.text, listing.syntax) {
+            Ok(words) => {
+                let mut program = program(words, &listing, &function, unit.language)?;
+                program.assumed = conditions::assumed(&defines, given);
+                program.borrowed = linker.borrowed.iter().cloned().collect();
+                return Ok(program);
+            }
+            Err(log) => listing.explain(&log),
+        };
+        guesses += 1;
+        let is_spare =
+            |part: &Part| unit.language == Language::Glsl && is_overload(part, &function);
+        let keeps_it = |more: &Defines| may_guess && find(expansions, unit, name, more).is_ok();
+        match (guess(&linker, &missing, &defines).filter(keeps_it), culprit.filter(is_spare)) {
+            _ if guesses == MOST_GUESSES => return Err(skip),
+            (Some(more), _) => defines = more,
+            (None, Some(overload)) => {
+                overload_fault.get_or_insert(skip);
+                left_out.push(overload);
+            }
+            (None, None) => return Err(with_causes(overload_fault.unwrap_or(skip), &function)),
+        }
+    }
+}
+
+/// The function in the preprocessed file.
+fn find<'a>(
+    expansions: &Expansions<'a>,
+    unit: &'a Arc<Unit>,
+    name: &Location,
+    defines: &Defines,
+) -> Result<Part<'a>, Skip> {
+    let file = expansions.of(unit, defines);
+    let on_its_line = |&index: &usize| {
+        let item = &file.items[index];
+        let origin = item.names.first().map(|&name| file.origin(name));
+        item.role == Role::Function
+            && origin
+                .is_some_and(|(outline, line)| outline.unit.id() == unit.id() && line == name.line)
+    };
+    let found: Vec<_> = (0..file.items.len()).filter(on_its_line).collect();
+    let is_it = |&&index: &&usize| {
+        file.locate(file.items[index].names[0]).is_some_and(|place| place.range == name.range)
+    };
+    match (found.iter().find(is_it), &found[..]) {
+        (Some(&index), _) | (None, &[index]) => Ok(Part { file, index }),
+        _ => {
+            let mut branches = conditions::around(&file.family[0].branches, name.range.start);
+            let is_off = branches.any(|branch| !branch.is_taken(defines));
+            Err(file.faults.first().filter(|_| !is_off).cloned().unwrap_or_else(Skip::switched_off))
+        }
+    }
+}
+
+fn is_overload(part: &Part, function: &Part) -> bool {
+    let mut overloads = part.file.by_name.values().filter(|found| found.contains(&part.index));
+    part.item().role == Role::Function
+        && part.identity() != function.identity()
+        && overloads.any(|found| found.len() > 1)
+}
+
+/// Defines under which the name that is missing would be declared.
+fn guess(linker: &Linker, missing: &str, defines: &Defines) -> Option<Defines> {
+    let mut outlines = linker.sources.iter().flat_map(|file| &file.family).chain(&linker.dormant);
+    outlines.find_map(|outline| {
+        conditions::reaching_any(&outline.branches, outline.declarations_of(missing), defines)
+    })
+}
+
+/// A header that was not found, or a directive that failed, is the likely cause of a missing name.
+fn with_causes(skip: Skip, function: &Part) -> Skip {
+    match function.file.faults.first() {
+        Some(cause) => Skip::new(format!("{} (and {cause})", skip.message), skip.location),
+        None => skip,
+    }
+}
+
+fn program(
+    words: Vec<u32>,
+    listing: &Listing,
+    function: &Part,
+    language: Language,
+) -> Result<Program, Skip> {
+    let mut binary = spirv::Binary::new(words)?;
+    if language == Language::Hlsl {
+        spirv::promote_mixed_precision(&mut binary);
+    }
+    let tokens = function.tokens();
+    let name = function.item().names[0] - function.item().tokens.start;
+    // It comes after any overload that it calls.
+    let is_it = |found: &&spirv::FunctionInfo| found.name == tokens[name].text;
+    let root = binary.functions.iter().rfind(is_it).ok_or_else(Skip::switched_off)?;
+    let locate = |_, line, operation| listing.locate(line as usize, operation);
+    let mut program = spirv::program(&binary, root, language, &locate)?;
+
+    let list = &tokens[name + 2..closing(&tokens, name + 1)];
+    for parameter in &mut program.parameters {
+        let mut declarations = list.split(|token| token.text == ",");
+        let own = declarations.find(|words| words.iter().any(|word| word.text == parameter.name));
+        let has = |word| own.unwrap_or_default().iter().any(|token| token.text == word);
+        parameter.passing = match (has("in"), has("out"), has("inout")) {
+            (_, _, true) | (true, true, _) => Passing::InOut,
+            (_, true, _) => Passing::Out,
+            _ => Passing::In,
+        };
+    }
+    Ok(program)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::compiler::{Stage, Syntax, compile};
+    use crate::front::{self, Passing, Settings};
+
+    #[test]
+    fn a_spir_v_file_gives_its_functions_with_names_lines_and_precisions() {
+        let code = "#version 460\nlayout(binding = 0) uniform U { mat2 turn; };\n\
+            mediump float f(mediump float x, out vec2 y) {\n y = turn[0];\n return sqrt(x);\n}\nvoid main() {}";
+        let words = compile(code, Syntax::Glsl(Stage::Fragment)).unwrap();
+        let bytes: Vec<_> = words.iter().flat_map(|word| word.to_le_bytes()).collect();
+        let folder = tempfile::tempdir().unwrap();
+        let read = |bytes: &[u8]| {
+            std::fs::write(folder.path().join("a.spv"), bytes).unwrap();
+            front::read(&[folder.path().join("a.spv")], &Settings::default())
+        };
+
+        let functions = read(&bytes).unwrap();
+        let program = functions.iter().find(|it| it.name == "f").unwrap().program.as_ref().unwrap();
+        let parameters: Vec<_> =
+            program.parameters.iter().map(|it| (&it.name[..], it.passing, it.is_half)).collect();
+        assert_eq!(parameters, [("x", Passing::In, true), ("y", Passing::Out, false)]);
+        let expressions = &program.module.functions[program.function].expressions;
+        let (root, _) =
+            expressions.iter().find(|(_, it)| matches!(it, naga::Expression::Math { .. })).unwrap();
+        assert_eq!(program.locate(expressions.get_span(root)).unwrap().line, 5);
+        assert!(program.is_half(expressions.get_span(root)));
+
+        assert!(
+            read(b"not SPIR-V at all, but text")
+                .unwrap_err()
+                .to_string()
+                .contains("not valid SPIR-V")
+        );
+        // Wherever it is cut, `f` is refused or skipped. It is never half read.
+        for length in (0..bytes.len() - 4).step_by(4) {
+            let functions = read(&bytes[..length]).unwrap_or_default();
+            assert!(functions.iter().all(|it| it.name != "f" || it.program.is_err()), "{length}");
+        }
+    }
+}
