@@ -263,6 +263,14 @@ fn glsl_is_checked_in_either_dialect_on_the_gpu() {
 }
 
 #[test]
+fn a_glsl_variable_starts_at_its_initial_value_on_the_gpu() {
+    let Some(_) = gpu() else { return };
+    let source = "float rate = -1.442695;\nfloat scratch;\n#ifdef OFF\nfloat over() { return absent; }\n#endif
+        float fog_exponential(float z, float d) { rate *= d; scratch = z; return exp2(rate * scratch); }";
+    check::glsl(source, &Options::default()).unwrap().assert_right();
+}
+
+#[test]
 fn includes_imports_and_defines_are_followed_on_the_gpu() {
     let Some(_) = gpu() else { return };
     let folder = Folder::new()

@@ -87,7 +87,7 @@ pub(crate) fn read_shader(
 ) -> Result<(Vec<Function>, bool)> {
     let units = Unit::all_in(name.as_ref(), text, Some(Format::Plain(language)))?;
     let mut library = Library::new(settings)?;
-    library.may_guess = false;
+    library.is_for_check = true;
     let compilers = Compilers::new(&library);
     let mut functions = with_large_stacks(|| compilers.functions(&units))??;
     functions.retain(|function| !function.program.as_ref().is_err_and(Skip::is_switched_off));

@@ -82,8 +82,8 @@ pub(super) fn compile<'a>(
 ) -> Result<Program, Skip> {
     let given = &expansions.files.library.defines;
     let mut defines = given.clone();
-    let may_guess = expansions.files.library.may_guess;
-    if may_guess && find(expansions, unit, name, given).is_err() {
+    let is_for_check = expansions.files.library.is_for_check;
+    if !is_for_check && find(expansions, unit, name, given).is_err() {
         defines =
             conditions::reaching(&expansions.files.outline(unit).branches, name.range.start, given);
     }
@@ -97,7 +97,13 @@ pub(super) fn compile<'a>(
         let listing = Listing::new(&linker);
         let (skip, missing, culprit) = match compiler::compile(&listing.text, listing.syntax) {
             Ok(words) => {
-                let mut program = program(words, &listing, &function, unit.language)?;
+                let mut binary = spirv::Binary::new(words)?;
+                if unit.language == Language::Hlsl {
+                    spirv::promote_mixed_precision(&mut binary);
+                } else if is_for_check && name.text() != "main" {
+                    binary.initialize_variables();
+                }
+                let mut program = program(&binary, &listing, &function, unit.language)?;
                 program.assumed = conditions::assumed(&defines, given);
                 program.borrowed = linker.borrowed.iter().cloned().collect();
                 return Ok(program);
@@ -107,7 +113,7 @@ pub(super) fn compile<'a>(
         guesses += 1;
         let is_spare =
             |part: &Part| unit.language == Language::Glsl && is_overload(part, &function);
-        let keeps_it = |more: &Defines| may_guess && find(expansions, unit, name, more).is_ok();
+        let keeps_it = |more: &Defines| !is_for_check && find(expansions, unit, name, more).is_ok();
         match (guess(&linker, &missing, &defines).filter(keeps_it), culprit.filter(is_spare)) {
             _ if guesses == MOST_GUESSES => return Err(skip),
             (Some(more), _) => defines = more,
@@ -173,22 +179,18 @@ fn with_causes(skip: Skip, function: &Part) -> Skip {
 }
 
 fn program(
-    words: Vec<u32>,
+    binary: &spirv::Binary,
     listing: &Listing,
     function: &Part,
     language: Language,
 ) -> Result<Program, Skip> {
-    let mut binary = spirv::Binary::new(words)?;
-    if language == Language::Hlsl {
-        spirv::promote_mixed_precision(&mut binary);
-    }
     let tokens = function.tokens();
     let name = function.item().names[0] - function.item().tokens.start;
     // It comes after any overload that it calls.
     let is_it = |found: &&spirv::FunctionInfo| found.name == tokens[name].text;
     let root = binary.functions.iter().rfind(is_it).ok_or_else(Skip::switched_off)?;
     let locate = |_, line, operation| listing.locate(line as usize, operation);
-    let mut program = spirv::program(&binary, root, language, &locate)?;
+    let mut program = spirv::program(binary, root, language, &locate)?;
 
     let list = &tokens[name + 2..closing(&tokens, name + 1)];
     for parameter in &mut program.parameters {

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use spirv::{Decoration, Op};
+use spirv::{Decoration, Op, StorageClass};
 
 use crate::front::program::Skip;
 
@@ -63,6 +63,8 @@ pub struct Binary {
     pub files: HashMap<u32, (String, String)>,
     /// The id of the instruction set GLSL.std.450.
     pub standard_set: u32,
+    /// The file that each `DebugSource` names.
+    debug_sources: HashMap<u32, u32>,
     /// The sets of debug instructions, which have no effect.
     debug_sets: HashSet<u32>,
     last_file: u32,
@@ -88,6 +90,9 @@ impl Binary {
             let instruction = Instruction { op, operands: operands.to_vec(), line };
             match op {
                 Op::Line => line = (instruction.word(0), instruction.word(1)),
+                Op::ExtInst if binary.debug_sets.contains(&instruction.word(2)) => {
+                    line = binary.debug_line(&instruction).unwrap_or(line)
+                }
                 _ => binary.add(instruction),
             }
         }
@@ -99,6 +104,64 @@ impl Binary {
         } else {
             Err(fault("it is cut short"))
         }
+    }
+
+    /// Reads NonSemantic.Shader.DebugInfo.100, which some compilers write in place of `OpLine`.
+    fn debug_line(&mut self, instruction: &Instruction) -> Option<(u32, u32)> {
+        const DEBUG_SOURCE: u32 = 35;
+        const DEBUG_LINE: u32 = 103;
+        let [number, first, second] = [3, 4, 5].map(|index| instruction.word(index));
+        if number == DEBUG_SOURCE {
+            self.debug_sources.insert(instruction.word(1), first);
+            let text = self.files.get(&second)?.0.clone();
+            self.files.get_mut(&first)?.1 = text;
+        }
+        let file = *self.debug_sources.get(&first).filter(|_| number == DEBUG_LINE)?;
+        let line =
+            self.globals().iter().find(|it| it.op == Op::Constant && it.word(1) == second)?;
+        Some((file, line.word(2)))
+    }
+
+    /// Gives each of the shader's own variables the value that it has when a shader starts, so that it
+    /// is no input. glslang sets them in `main`, which must hold nothing else.
+    pub fn initialize_variables(&mut self) {
+        let count = self.globals().len();
+        let (mut variables, mut globals): (Vec<_>, Vec<_>) =
+            self.globals().iter().cloned().partition(|it| it.op == Op::Variable);
+        let main = self.functions.iter().find(|function| function.name == "main");
+        let stores =
+            main.map_or(&[][..], |main| self.body(main)).iter().filter(|it| it.op == Op::Store);
+        let values: HashMap<_, _> = stores.map(|store| (store.word(0), store.word(1))).collect();
+        for variable in
+            variables.iter_mut().filter(|it| it.words_from(2) == [StorageClass::Private as u32])
+        {
+            let pointer = globals
+                .iter()
+                .find(|it| it.op == Op::TypePointer && it.word(0) == variable.word(0));
+            match (values.get(&variable.word(1)), pointer.map(|pointer| pointer.word(2))) {
+                (Some(&value), _)
+                    if globals.iter().any(|it| !it.op.is_type() && it.word(1) == value) =>
+                {
+                    variable.operands.push(value)
+                }
+                (None, Some(ty)) => {
+                    globals.push(Instruction {
+                        op: Op::ConstantNull,
+                        operands: vec![ty, self.bound],
+                        line: (0, 0),
+                    });
+                    variable.operands.push(self.bound);
+                    self.bound += 1;
+                }
+                _ => {}
+            }
+        }
+        globals.append(&mut variables);
+        let added = globals.len() - count;
+        self.functions
+            .iter_mut()
+            .for_each(|it| it.body = it.body.start + added..it.body.end + added);
+        self.instructions.splice(..count, globals);
     }
 
     fn add(&mut self, instruction: Instruction) {
@@ -131,7 +194,7 @@ impl Binary {
                 }
                 _ => {}
             },
-            Op::ExtInst if self.debug_sets.contains(&third) => {}
+
             Op::Capability
             | Op::Extension
             | Op::MemoryModel

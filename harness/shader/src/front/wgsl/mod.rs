@@ -41,8 +41,9 @@ pub(super) fn compile<'a>(
             given.entry(name).or_insert(value);
         }
     }
+    let may_guess = !files.library.is_for_check;
     let reached = conditions::reaching(&outline.branches, name.range.start, &given);
-    let mut defines = if files.library.may_guess { reached } else { given.clone() };
+    let mut defines = if may_guess { reached } else { given.clone() };
     let keeps_it = |more: &Defines| {
         conditions::around(&outline.branches, name.range.start).all(|branch| branch.is_taken(more))
     };
@@ -57,8 +58,7 @@ pub(super) fn compile<'a>(
             Err(skip) => skip,
         };
         tries += 1;
-        let place =
-            skip.location.as_ref().filter(|_| files.library.may_guess && tries < MOST_GUESSES);
+        let place = skip.location.as_ref().filter(|_| may_guess && tries < MOST_GUESSES);
         let more =
             place.and_then(|place| guesses(&linker, place, &defines).into_iter().find(keeps_it));
         defines = more.ok_or(skip)?;
