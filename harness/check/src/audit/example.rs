@@ -1,6 +1,6 @@
 //! Turns a witness into an example for a reader: a plain input, and which parts of it matter.
 
-use lightlab_shader::eval::{Arithmetic, Format, Program};
+use lightlab_shader::eval::{Arithmetic, Format, Op, Program};
 
 use super::accuracy::Comparison;
 use super::defaults::{Shape, has_word};
@@ -223,6 +223,17 @@ impl Example {
 
     /// Whether the fault needs a value from a guessed range, or two limits in the wrong order.
     pub fn rests_on_guess(&self, program: &Program, domain: &Domain) -> bool {
+        if program.node(self.witness.node).op == Op::Unset {
+            return false;
+        }
+        // No other value of a float helps if its whole range is wrong.
+        let involved = self.variables(domain, self.involved.len());
+        if self.frequency >= ORDINARY && !involved.iter().any(|of| of.format.is_float()) {
+            return domain
+                .read_by(&self.target.slice)
+                .iter()
+                .any(|&at| domain.variables[at].is_guess);
+        }
         // Every input has a part in an overflow, or in a fault that fills a region.
         let is_shared = self.essential == 0
             || self.witness.kind == Kind::Overflow
