@@ -105,12 +105,14 @@ fn the_gpu_agrees_on_random_expressions() {
             Probe::of_source(&gpu, &(text.clone() + opaque), "f", formula, Float::F32).unwrap();
         let program = lowered("a.wgsl", &(text + KEEP), "f");
         for (input, result) in inputs.chunks(4).zip(probe.evaluate(&inputs).unwrap()) {
+            // What happens inside `mix` cannot be kept: on GL it becomes `a + t * (b - a)`.
+            let expression = &expressions[input[0] as usize];
             narrow += usize::from(agrees(
                 &program,
                 input,
                 &result,
-                &expressions[input[0] as usize],
-                false,
+                expression,
+                expression.contains("mix("),
             ));
         }
     }
