@@ -35,6 +35,7 @@ mod page;
 mod random_scenes;
 mod released_api;
 mod report;
+mod reshaping;
 mod rules;
 mod saved_results;
 mod sharing;

@@ -6,7 +6,6 @@ use lighting_core::pipeline::plan::{Blend, Pass, Plan, ShaderVariant};
 use wgpu::{BindingType, BufferBindingType, ShaderStages, TextureFormat, TextureViewDimension};
 
 use super::choices;
-
 use super::source::{Output, Textures, generated};
 use super::uniforms::lights_fit_a_uniform;
 use crate::Gpu;

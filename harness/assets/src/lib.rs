@@ -6,8 +6,8 @@
 //!
 //! A [`load::Loader`] loads many variants of a scene, which then share their meshes and textures.
 //!
-//! [`picture`] reads and writes image files, [`scenes`] holds the built-in scenes and shapes, and
-//! [`baked`] is the format of `baked.json`.
+//! [`picture`] reads and writes image files, [`scenes`] holds the built-in scenes and shapes,
+//! [`reshape`] changes a scene's triangles or lights, and [`baked`] is the format of `baked.json`.
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
 
@@ -25,5 +25,7 @@ pub mod baked_folder;
 pub mod load;
 #[doc(hidden)]
 pub mod picture;
+#[doc(hidden)]
+pub mod reshape;
 #[doc(hidden)]
 pub mod scenes;

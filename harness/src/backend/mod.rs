@@ -12,7 +12,6 @@ use lighting_core::pipeline::image::Image;
 use lighting_core::registry::Formula;
 use lighting_core::scene::Scene;
 use lightlab_common::error::{Error, Result};
-
 pub use render::{Drawn, draw};
 pub use workload::{Sample, Workload, on_the_clock};
 

@@ -12,7 +12,6 @@ mod machine;
 mod picture_check;
 mod quality;
 mod recorder;
-pub mod reshape;
 mod run;
 mod runner;
 mod study;

@@ -3,10 +3,11 @@
 use lighting_core::scene::Scene;
 use lighting_core::technique::{Choice, LightKind, Passes, Spot};
 use lightlab_assets::load::Loaded;
+use lightlab_assets::reshape;
 use lightlab_common::error::Result;
 
 use crate::experiment::adapt::Adapted;
-use crate::experiment::{Case, Effort, ErrorReference, Study, Sweep, Variant, reshape};
+use crate::experiment::{Case, Effort, ErrorReference, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "falloff",

@@ -5,6 +5,7 @@ use std::f64::consts::LN_2;
 use lighting_core::scene::{Fog, Scene};
 use lighting_core::technique::{Choice, FogDistance, FogFunction, FogMode};
 use lightlab_assets::load::Loaded;
+use lightlab_assets::reshape;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::plain;
 use lightlab_report::records::Row;
@@ -15,7 +16,7 @@ use lightlab_report::rules::{
 use lightlab_report::statistics::Verdict;
 
 use crate::experiment::adapt::Adapted;
-use crate::experiment::{Case, Effort, ErrorReference, Study, Sweep, Variant, reshape};
+use crate::experiment::{Case, Effort, ErrorReference, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "fog",

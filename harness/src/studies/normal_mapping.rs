@@ -3,12 +3,13 @@
 use lighting_core::scene::Scene;
 use lighting_core::technique::NormalMapping::{self, Emboss, Tangent, World};
 use lightlab_assets::load::Loaded;
+use lightlab_assets::reshape;
 use lightlab_common::error::Result;
 use lightlab_report::rules::{Judge, Rule, cost, with_technique};
 use lightlab_report::statistics::Verdict;
 
 use crate::experiment::adapt::{Adapted, is_bumpy, materials};
-use crate::experiment::{Case, Effort, Study, Sweep, Variant, reshape};
+use crate::experiment::{Case, Effort, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "normal-mapping",

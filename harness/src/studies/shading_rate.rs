@@ -3,13 +3,14 @@
 use lighting_core::scene::Scene;
 use lighting_core::technique::{Choice, Shading};
 use lightlab_assets::load::Loaded;
+use lightlab_assets::reshape;
 use lightlab_common::error::Result;
 use lightlab_report::rules::{Judge, Rule, cost, with_technique};
 use lightlab_report::section::Emphasis;
 use lightlab_report::statistics::Verdict;
 
 use crate::experiment::adapt::Adapted;
-use crate::experiment::{Case, Effort, Study, Sweep, Variant, reshape};
+use crate::experiment::{Case, Effort, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "shading-rate",

@@ -3,6 +3,7 @@
 use lighting_core::scene::Scene;
 use lighting_core::technique::{Choice, LightKind, Specular, Viewer};
 use lightlab_assets::load::Loaded;
+use lightlab_assets::reshape;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{listed, plain};
 use lightlab_report::records::Results;
@@ -12,9 +13,7 @@ use lightlab_truth::metrics::{Truth, rmse};
 
 use crate::backend::Backend;
 use crate::experiment::adapt::{Adapted, at_most, shiny};
-use crate::experiment::{
-    Case, Effort, ErrorReference, Quantity, Recorder, Study, Sweep, Variant, reshape,
-};
+use crate::experiment::{Case, Effort, ErrorReference, Quantity, Recorder, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "specular",

@@ -12,7 +12,6 @@ use super::example::{Example, ORDINARY, shortest};
 use super::finding::{
     Definition, Detail, Finding, Function, Kind, Likelihood, Range, Verdict, number,
 };
-
 use super::options::{Options, Precision};
 use super::search::{self, Witness};
 use super::wording::wording;

@@ -6,7 +6,6 @@ use super::defaults::Shape;
 use super::descent::GROUND;
 use super::domain::{Domain, Variable};
 use super::example::Example;
-
 use super::sampler::Sampler;
 use super::search::{self, ROUNDINGS};
 

@@ -35,14 +35,13 @@ mod wording;
 
 use std::path::{Path, PathBuf};
 
+pub use accepted::Accepted;
+pub use finding::{Finding, Function, Kind, Likelihood, Range, Verdict};
 use lightlab_common::error::{Error, Result, suggestion};
 use lightlab_common::progress::Progress;
 use lightlab_shader::front::{self, Settings};
-use rayon::prelude::*;
-
-pub use accepted::Accepted;
-pub use finding::{Finding, Function, Kind, Likelihood, Range, Verdict};
 pub use options::{Options, Precision, parse_range};
+use rayon::prelude::*;
 pub use report::Report;
 
 /// Audits every function of these files and folders.

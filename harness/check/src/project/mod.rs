@@ -8,11 +8,11 @@ mod sarif;
 
 use std::path::{Path, PathBuf};
 
+use config::{Config, FILE_NAME, Stored};
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
 
 use crate::audit::{self, Options, Report};
-use config::{Config, FILE_NAME, Stored};
 
 /// Audits a project as its `lightlab.toml` says, with the findings that the file accepts marked so.
 ///

@@ -19,22 +19,21 @@ mod wgsl;
 
 #[cfg(not(feature = "glslang"))]
 mod absent;
-#[cfg(not(feature = "glslang"))]
-use self::{absent as glslang, absent as spirv};
-
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lightlab_common::error::{Error, Result};
-use lightlab_common::files;
-use rayon::prelude::*;
-
 use embedded::Format;
 use library::{Library, Unit, shader_files};
+use lightlab_common::error::{Error, Result};
+use lightlab_common::files;
 pub use program::{Function, Parameter, Passing, Program, Skip};
+use rayon::prelude::*;
 pub use settings::Settings;
 pub use source::{Language, Location, SourceFile};
+
+#[cfg(not(feature = "glslang"))]
+use self::{absent as glslang, absent as spirv};
 
 /// The compilers recurse over the syntax tree, within the limits in `tokens`.
 const STACK_BYTES: usize = 256 << 20;

@@ -14,12 +14,11 @@ mod outside;
 mod statement;
 mod value;
 
-use naga::{AddressSpace, Handle, Type, TypeInner};
-
 use builder::{Builder, TRUE};
 use context::Context;
 use limits::Lowered;
 pub use limits::{Limits, Refusal};
+use naga::{AddressSpace, Handle, Type, TypeInner};
 use value::Value;
 
 use super::op::Op;

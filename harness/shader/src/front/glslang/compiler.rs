@@ -6,9 +6,8 @@ use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
 use std::sync::LazyLock;
 
-use glslang_sys::*;
-
 pub use glslang_sys::glslang_stage_t as Stage;
+use glslang_sys::*;
 
 /// The entry point that is added to HLSL, so that the user's own is a function like any other.
 pub const HLSL_ENTRY: &CStr = c"lightlab_entry";

@@ -11,14 +11,13 @@ use std::collections::{HashMap, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use lightlab_common::error::{Error, Result};
-use lightlab_common::files;
-use spirv::{GlslStd450Op, Op};
-
 use binary::Instruction;
 pub(super) use binary::{Binary, FunctionInfo};
+use lightlab_common::error::{Error, Result};
+use lightlab_common::files;
 pub(super) use precision::promote_mixed_precision;
 use rewrite::Rewriter;
+use spirv::{GlslStd450Op, Op};
 
 use super::library::LARGEST_FILE;
 use super::program::{self, Function, HalfDeclarations, Parameter, Passing, Program, Skip};
@@ -148,7 +147,9 @@ pub(super) fn program(
 
 /// Adds what naga's validator asks for, and its reader leaves out.
 fn complete(module: &mut naga::Module) {
-    use naga::{MathFunction::*, PredeclaredType, Scalar, VectorSize::*};
+    use naga::MathFunction::*;
+    use naga::VectorSize::*;
+    use naga::{PredeclaredType, Scalar};
     for (index, (_, global)) in module.global_variables.iter_mut().enumerate() {
         let binding = naga::ResourceBinding { group: 0, binding: index as u32 };
         global.binding = (global.space == naga::AddressSpace::Handle).then_some(binding);

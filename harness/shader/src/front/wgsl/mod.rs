@@ -12,10 +12,9 @@ mod scopes;
 
 use std::sync::Arc;
 
-use naga::Module;
-
 pub(super) use files::Files;
 use link::{Linker, SUFFIX};
+use naga::Module;
 
 use super::conditions::{self, Defines, MOST_GUESSES};
 use super::library::Unit;

@@ -9,8 +9,9 @@ use glam::{DVec2, DVec3};
 use lighting_core::scene::limits::MAGNITUDE;
 use lighting_core::scene::{Light, Mesh, Object, Scene, SceneError};
 use lighting_core::technique::LightKind;
-use lightlab_assets::load::Loaded;
-use lightlab_assets::scenes::Shape;
+
+use crate::load::Loaded;
+use crate::scenes::Shape;
 
 /// The scene at each tessellation, leaving out those that add nothing or grow too large.
 ///
@@ -170,29 +171,8 @@ pub fn ring_of_lights(scene: &Scene, kind: LightKind, count: usize) -> Vec<Light
 
 #[cfg(test)]
 mod tests {
-    use lightlab_assets::load;
-    use lightlab_truth::legal::Expected;
-
     use super::*;
-    use crate::backend::Backend;
-
-    #[test]
-    fn splitting_and_sharing_out_lights_keep_the_picture() {
-        let scene = load::scene("gallery", &["image.width=120".into(), "image.height=90".into()])
-            .unwrap()
-            .scene;
-        let reshaped = with_lights(&split(&scene, 500).unwrap(), 10);
-        assert_eq!(
-            (reshaped.triangle_count(), reshaped.lights.len()),
-            (scene.triangle_count(), 10)
-        );
-        assert!((450..550).contains(&reshaped.objects.len()));
-        let counts = Expected::new(&scene)
-            .unwrap()
-            .compare(&Backend::cpu().render(&reshaped).unwrap(), crate::parity::CPU_PRECISION)
-            .counts;
-        assert!(counts.passed, "{counts:?}");
-    }
+    use crate::load;
 
     #[test]
     fn cutting_a_mesh_keeps_every_attribute() {
