@@ -166,7 +166,7 @@ fn a_traced_truth_shadows_the_lights_that_the_variants_do() {
         &folder,
         "far.toml --truth raytrace --set materials.a.reflectivity=0.5 --vary technique.shading=fragment,vertex",
     );
-    assert_warns(&mirror, &["The truth shows mirrors", "none does in the truth"]);
+    assert_warns(&mirror, &["also draws mirror images", "none does in the truth"]);
 }
 
 #[test]

@@ -10,8 +10,6 @@ use lightlab_common::files;
 use lightlab_common::numbers::listed;
 use lightlab_report::records::{AGAINST_FIRST, Against};
 use lightlab_report::rows::distinct;
-use lightlab_truth::ProgressMode;
-use lightlab_truth::raytrace::Tracer;
 
 use super::variants::{Entry, Variants};
 use crate::backend::Backend;
@@ -19,8 +17,8 @@ use crate::difference::Shown;
 
 enum Painter {
     Backend(Backend),
-    /// The ray tracer, with shadow rays only to the lights that have a shadow map.
-    ShadowRays,
+    /// A tracer that shadows only the lights with a shadow map, to judge a rasteriser by.
+    Tracer(Backend),
     File(Image),
 }
 
@@ -51,9 +49,13 @@ impl TruthSource {
         let path = Path::new(option);
         let (entry, painter, look_only) = match option {
             "reference" => (most_accurate.clone(), on_reference, look_only),
-            "raytrace" if !is_traced => (most_accurate.clone(), Painter::ShadowRays, look_only),
-            "raytrace" => (most_accurate.clone(), Painter::Backend(Backend::Raytrace), look_only),
-            "radiosity" => (most_accurate.clone(), Painter::Backend(Backend::Radiosity), look_only),
+            "raytrace" | "radiosity" => {
+                let tracer =
+                    if option == "raytrace" { Backend::Raytrace } else { Backend::Radiosity };
+                let painter =
+                    if is_traced { Painter::Backend(tracer) } else { Painter::Tracer(tracer) };
+                (most_accurate.clone(), painter, look_only)
+            }
             "first" => (first.clone(), on_reference, None),
             words if words.contains('=') && !path.exists() => {
                 let changes = first
@@ -87,14 +89,15 @@ impl TruthSource {
             Painter::Backend(Backend::Reference) if entry.assignments == first.assignments => {
                 (AGAINST_FIRST.into(), Against::First)
             }
-            Painter::Backend(backend) => (drawn_by(backend.name()), Against::Picture),
-            Painter::ShadowRays => (drawn_by("raytrace"), Against::Picture),
+            Painter::Backend(backend) | Painter::Tracer(backend) => {
+                (drawn_by(backend.name()), Against::Picture)
+            }
             Painter::File(_) => {
                 (path.file_name().unwrap_or_default().to_string_lossy().into(), Against::Picture)
             }
         };
         let mut scene = entry.loaded.scene;
-        if matches!(painter, Painter::ShadowRays) {
+        if matches!(painter, Painter::Tracer(_)) {
             for variant in &variants.list {
                 let lights = scene.lights.iter_mut().zip(&variant.loaded.scene.lights);
                 lights.for_each(|(light, listed)| light.shadow |= listed.shadow);
@@ -123,9 +126,7 @@ impl TruthSource {
         match &self.painter {
             Painter::Backend(Backend::Reference) => Ok(exact.clone()),
             Painter::Backend(backend) => backend.render(scene),
-            Painter::ShadowRays => {
-                Ok(Tracer::in_place_of_shadow_maps(scene)?.draw(&ProgressMode::hidden()).image)
-            }
+            Painter::Tracer(tracer) => tracer.truth(scene),
             Painter::File(image) => Ok(image.clone()),
         }
     }
@@ -183,37 +184,29 @@ fn read(path: &Path, variants: &mut Variants) -> Result<Image> {
 
 /// How a traced truth differs from what `backend` draws, beyond the approximation being measured.
 fn differences(painter: &Painter, scene: &Scene, backend: &Backend) -> Vec<String> {
-    let tracer = match painter {
-        Painter::File(_) => return Vec::new(),
-        Painter::Backend(own) if own.name() == backend.name() => return Vec::new(),
-        Painter::Backend(own) => own,
-        Painter::ShadowRays => &Backend::Raytrace,
-    };
-    let (is_raytrace, is_traced) = (
-        matches!(tracer, Backend::Raytrace),
-        matches!(backend, Backend::Raytrace | Backend::Radiosity),
-    );
-    if matches!(tracer, Backend::Reference) {
-        let note =
-            format!("The truth is rasterised, and lacks what only {} draws.", backend.name());
-        return is_traced.then_some(note).into_iter().collect();
+    let in_the_truth =
+        |parts: Vec<String>| parts.into_iter().map(|part| format!("In the truth, {part}."));
+    match painter {
+        Painter::File(_) => Vec::new(),
+        Painter::Backend(Backend::Reference) => {
+            let note =
+                format!("The truth is rasterised, and lacks what only {} draws.", backend.name());
+            let is_traced = matches!(backend, Backend::Raytrace | Backend::Radiosity);
+            is_traced.then_some(note).into_iter().collect()
+        }
+        Painter::Backend(tracer) if tracer.name() == backend.name() => Vec::new(),
+        Painter::Backend(tracer) => {
+            let note = format!(
+                "The truth is drawn by {}, and the variants by {}.",
+                tracer.name(),
+                backend.name()
+            );
+            std::iter::once(note).chain(in_the_truth(tracer.ignored(scene))).collect()
+        }
+        Painter::Tracer(tracer) => {
+            let unshadowed = !scene.lights.iter().any(|light| light.shadow);
+            let note = "No light casts a shadow in any variant, so none does in the truth; --set lights.0.shadow=true gives one.";
+            in_the_truth(tracer.differences(scene)).chain(unshadowed.then(|| note.into())).collect()
+        }
     }
-    let mut materials = scene.objects.iter().map(|object| &scene.materials[object.material]);
-    let facts = [
-        (
-            is_raytrace && materials.any(|it| it.reflectivity > 0.0 || it.transmission > 0.0),
-            "The truth shows mirrors and glass, which no variant can.",
-        ),
-        (
-            is_raytrace && scene.raytrace.supersample > 1,
-            "The truth is supersampled, and the variants are not.",
-        ),
-        (
-            is_raytrace && !is_traced && !scene.lights.iter().any(|light| light.shadow),
-            "No light casts a shadow in any variant, so none does in the truth; --set lights.0.shadow=true gives one.",
-        ),
-        (!is_raytrace, "The truth adds bounced light, and shadows every light."),
-    ];
-    let ignored = tracer.ignored(scene).into_iter().map(|part| format!("In the truth, {part}."));
-    facts.into_iter().filter(|fact| fact.0).map(|fact| fact.1.into()).chain(ignored).collect()
 }
