@@ -223,16 +223,17 @@ impl Example {
 
     /// Whether the fault needs a value from a guessed range, or two limits in the wrong order.
     pub fn rests_on_guess(&self, program: &Program, domain: &Domain) -> bool {
+        let reads_a_guess =
+            || domain.read_by(&self.target.slice).iter().any(|&at| domain.variables[at].is_guess);
         if program.node(self.witness.node).op == Op::Unset {
-            return false;
+            // A variable that is set for each value of a mode is unset only for a mode that is none.
+            let tests_equality = self.target.slice.nodes.iter().any(|node| node.op == Op::Equal);
+            return tests_equality && reads_a_guess();
         }
         // No other value of a float helps if its whole range is wrong.
         let involved = self.variables(domain, self.involved.len());
         if self.frequency >= ORDINARY && !involved.iter().any(|of| of.format.is_float()) {
-            return domain
-                .read_by(&self.target.slice)
-                .iter()
-                .any(|&at| domain.variables[at].is_guess);
+            return reads_a_guess();
         }
         // Every input has a part in an overflow, or in a fault that fills a region.
         let is_shared = self.essential == 0

@@ -36,6 +36,22 @@ fn a_variable_that_is_not_set_on_every_path_is_undefined() {
 }
 
 #[test]
+fn a_variable_is_blamed_on_the_read_that_finds_it_unset() {
+    let text = "vec2 f(float x) {\n vec2 s, t = vec2(0);\n if (x > 0.5) { s = vec2(x); t = s; }\n return s + t;\n}";
+    assert_eq!(only_finding(&audited("a.glsl", text, Options::default())).line, 4);
+}
+
+#[test]
+fn a_variable_that_each_mode_sets_is_unset_only_on_a_guess() {
+    let rank = |condition: &str| {
+        let text = format!("float f(int mode) {{ float s; if ({condition}) s = 1.0; return s; }}");
+        only_finding(&audited("a.glsl", &text, Options::default())).render(false)
+    };
+    assert!(rank("mode == 0 || mode == 1").starts_with("note"));
+    assert!(rank("mode > 1").starts_with("error"));
+}
+
+#[test]
 fn reversed_smoothstep_is_undefined_in_glsl_alone() {
     let text = "float f(float x) { return smoothstep(1.0, 0.0, x); }";
     assert_eq!(only_finding(&audited("a.glsl", text, Options::default())).operation, "smoothstep");

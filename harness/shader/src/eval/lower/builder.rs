@@ -22,6 +22,8 @@ pub struct Builder {
     known: Vec<Option<f64>>,
     shared: FxHashMap<(Op, Format, [NodeId; 3], u64), NodeId>,
     site_ids: FxHashMap<Site, u32>,
+    /// For the value of a variable that may not have been set, the condition under which it is not.
+    unset_when: FxHashMap<NodeId, NodeId>,
 }
 
 impl Builder {
@@ -35,6 +37,7 @@ impl Builder {
             known: Vec::new(),
             shared: FxHashMap::default(),
             site_ids: FxHashMap::default(),
+            unset_when: FxHashMap::default(),
         };
         builder.constant(Format::Bool, 0.0);
         builder.constant(Format::Bool, 1.0);
@@ -91,7 +94,17 @@ impl Builder {
     pub fn unset(&mut self, format: Format, variable: &str) -> NodeId {
         let function = self.sites[self.site as usize].function;
         self.enter_site(Site { function, expression: None, operation: Arc::from(variable) });
-        self.leaf(Op::Unset, format, self.site.into())
+        let id = self.leaf(Op::Unset, format, self.site.into());
+        self.unset_when.insert(id, TRUE);
+        id
+    }
+
+    /// A variable's value as read at the current site, which takes the blame if it was never set.
+    pub fn read(&mut self, id: NodeId) -> NodeId {
+        let Some(&when) = self.unset_when.get(&id) else { return id };
+        let format = self.format(id);
+        let here = self.leaf(Op::Unset, format, self.site.into());
+        if when == TRUE { here } else { self.node(Op::Select, format, &[when, here, id]) }
     }
 
     /// Adds an operation whose operands already have the right formats.
@@ -169,7 +182,13 @@ impl Builder {
             _ => {
                 let is_half = self.format(accept) == Format::F16;
                 let format = self.format(if is_half { reject } else { accept });
-                self.node(Op::Select, format, &[condition, accept, reject])
+                let id = self.node(Op::Select, format, &[condition, accept, reject]);
+                let [a, b] = [accept, reject].map(|of| *self.unset_when.get(&of).unwrap_or(&FALSE));
+                if (a, b) != (FALSE, FALSE) {
+                    let when = self.select(condition, a, b);
+                    self.unset_when.insert(id, when);
+                }
+                id
             }
         }
     }

@@ -71,8 +71,8 @@ impl<'a> Context<'a> {
                 _ => Value::pointer_to(global.index()),
             }),
             Expression::Load { pointer } => {
-                self.note_first_read(frame, pointer, id);
-                self.load(state, &operands[0])
+                let value = self.load(state, &operands[0])?;
+                Ok(self.blame_read(frame, pointer, id, value))
             }
             Expression::ImageSample { .. }
             | Expression::ImageLoad { .. }
@@ -83,9 +83,9 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// A declaration has no position in SPIR-V, so a variable that is not set is shown where it is
-    /// first read.
-    fn note_first_read(&mut self, frame: &Frame, mut pointer: Id, read: Id) {
+    /// Makes this read the place where a scalar or vector that was never set is reported. A
+    /// declaration has no position in SPIR-V, so anything larger is shown where it is first read.
+    fn blame_read(&mut self, frame: &Frame, mut pointer: Id, read: Id, value: Value) -> Value {
         let function = frame.function;
         while let Expression::Access { base, .. } | Expression::AccessIndex { base, .. } =
             function.expressions[pointer]
@@ -95,14 +95,22 @@ impl<'a> Context<'a> {
         let name = match function.expressions[pointer] {
             Expression::LocalVariable(local) => &function.local_variables[local].name,
             Expression::FunctionArgument(index) => &function.arguments[index as usize].name,
-            _ => return,
+            _ => return value,
         };
-        if let Some(name) = name
-            && self.subject.language != Language::Wgsl
-        {
-            let (builder, operation) = (&mut self.builder, name.as_str().into());
-            builder.enter_site(Site { function: frame.id, expression: None, operation });
-            builder.sites[builder.site as usize].expression.get_or_insert(read);
+        let Some(name) = name.as_deref().filter(|_| self.subject.language != Language::Wgsl) else {
+            return value;
+        };
+        let (builder, site) = (
+            &mut self.builder,
+            Site { function: frame.id, expression: None, operation: name.into() },
+        );
+        builder.enter_site(site.clone());
+        builder.sites[builder.site as usize].expression.get_or_insert(read);
+        builder.enter_site(Site { expression: Some(read), ..site });
+        match (&value, value.components()) {
+            (Value::Scalar(id), _) => Value::Scalar(builder.read(*id)),
+            (_, Ok(components)) => Value::vector(components.into_iter().map(|id| builder.read(id))),
+            (_, Err(_)) => value,
         }
     }
 
