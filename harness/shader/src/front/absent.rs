@@ -1,6 +1,7 @@
 //! Takes the place of the GLSL, HLSL and SPIR-V front ends in a build without the `glslang` feature.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use lightlab_common::error::{Error, Result};
 
@@ -21,7 +22,7 @@ pub fn functions(_: &Expansions, unit: &Unit) -> Result<Vec<Location>> {
     Err(Error::in_file(&unit.file.path, MESSAGE))
 }
 
-pub fn is_opengl(_: &Expansions, _: &Unit) -> bool {
+pub fn is_opengl(_: &Expansions, _: &Arc<Unit>) -> bool {
     false
 }
 
