@@ -12,6 +12,7 @@ pub struct Options {
     pub(crate) seed: u64,
     pub(crate) maps: Vec<(String, String)>,
     pub(crate) skips: Vec<String>,
+    #[cfg_attr(not(feature = "gpu"), allow(dead_code, reason = "only shaders need an adapter"))]
     pub(crate) adapter: Option<String>,
     pub(crate) sources: Settings,
 }
