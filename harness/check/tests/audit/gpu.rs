@@ -16,7 +16,7 @@ fn gpu() -> Option<Gpu> {
     if std::env::var("LIGHTLAB_SKIP_GPU").is_ok_and(|value| value == "1") {
         // Past the test runner's capture, so that a skip is never silent.
         let test = std::thread::current().name().unwrap_or("a GPU test").to_owned();
-        writeln!(std::io::stderr(), "SKIPPED by LIGHTLAB_SKIP_GPU=1: {test}").unwrap();
+        _ = writeln!(std::io::stderr(), "SKIPPED by LIGHTLAB_SKIP_GPU=1: {test}");
         return None;
     }
     static GPU: std::sync::OnceLock<Gpu> = std::sync::OnceLock::new();
