@@ -258,6 +258,7 @@ impl Audit<'_> {
                 label: words.label,
                 involved,
                 rests_on_guess,
+                needs_points_to_meet: example.needs_points_to_meet(domain),
                 notes: share.into_iter().collect(),
                 is_guarded_by_callers: false,
             },

@@ -249,30 +249,35 @@ impl Example {
             .any(|of| of.is_guess || (of.given.is_none() && is_limit(of)))
     }
 
+    /// Whether the fault needs two points to meet, as a light that lies on the surface does.
+    pub fn needs_points_to_meet(&self, domain: &Domain) -> bool {
+        self.variables(domain, self.essential).into_iter().any(|of| coincidences(of) > 2)
+    }
+
     pub fn likelihood(&self, domain: &Domain) -> Likelihood {
-        let coincidences = |variable: &&Variable| match variable.shape {
-            _ if !variable.format.is_float() => 0,
-            // Two points coincide, or a vector that is no direction has each component just so.
-            Shape::Free
-                if variable.given.is_none() && has_word(&variable.name, "distance dist") =>
-            {
-                3
-            }
-            Shape::Free if variable.slots.len() > 1 && variable.bounds.low < 0.0 => 3,
-            Shape::Free if variable.slots.len() > 3 => 3,
-            Shape::Free if variable.slots.len() > 1 => 2,
-            _ => 1,
-        };
         let needed = self.variables(domain, self.essential);
         // Of several directions, the first may be any.
         let is_relative =
             needed.iter().filter(|variable| variable.shape == Shape::Unit).count() > 1;
-        match needed.iter().map(coincidences).sum::<usize>() - usize::from(is_relative) {
+        match needed.into_iter().map(coincidences).sum::<usize>() - usize::from(is_relative) {
             _ if self.frequency >= ORDINARY => Likelihood::Ordinary,
             _ if self.needs_tiny_input(domain) => Likelihood::Degenerate,
             0..=2 => Likelihood::Edge,
             _ => Likelihood::Degenerate,
         }
+    }
+}
+
+/// How many numbers must be just so for this variable to be.
+fn coincidences(variable: &Variable) -> usize {
+    match variable.shape {
+        _ if !variable.format.is_float() => 0,
+        // Two points coincide, or a vector that is no direction has each component just so.
+        Shape::Free if variable.given.is_none() && has_word(&variable.name, "distance dist") => 3,
+        Shape::Free if variable.slots.len() > 1 && variable.bounds.low < 0.0 => 3,
+        Shape::Free if variable.slots.len() > 3 => 3,
+        Shape::Free if variable.slots.len() > 1 => 2,
+        _ => 1,
     }
 }
 

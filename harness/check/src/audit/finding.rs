@@ -166,6 +166,8 @@ pub(super) struct Detail {
     /// The ranges of the inputs that the fault depends on.
     pub involved: Vec<Range>,
     pub rests_on_guess: bool,
+    /// Nearly every shader has such a fault, and few maintainers guard against it.
+    pub needs_points_to_meet: bool,
     pub notes: Vec<String>,
     /// Whether the function has callers, and the fault was found in none of the outermost.
     pub is_guarded_by_callers: bool,
@@ -188,7 +190,16 @@ impl Finding {
     /// Lower is worse.
     pub(super) fn rank(&self) -> impl Ord + use<> {
         let Detail { rests_on_guess, is_guarded_by_callers, ref involved, .. } = self.detail;
-        (rests_on_guess, is_guarded_by_callers, self.likelihood, self.kind, involved.len())
+        let is_remote =
+            self.detail.needs_points_to_meet && self.likelihood == Likelihood::Degenerate;
+        (
+            is_remote,
+            rests_on_guess,
+            is_guarded_by_callers,
+            self.likelihood,
+            self.kind,
+            involved.len(),
+        )
     }
 }
 

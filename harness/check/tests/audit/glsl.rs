@@ -52,6 +52,14 @@ fn a_variable_that_each_mode_sets_is_unset_only_on_a_guess() {
 }
 
 #[test]
+fn a_light_that_lies_on_the_surface_ranks_last() {
+    let text = "vec3 f(vec3 lightPos, vec3 position, float x) {\n vec3 l = normalize(lightPos - position);\n return l / x;\n}";
+    let report = lightlab_check::audit::source("a.glsl", text, &Options::default()).unwrap();
+    let lines: Vec<_> = report.causes().iter().map(|finding| finding.line).collect();
+    assert_eq!(lines, [3, 2]);
+}
+
+#[test]
 fn reversed_smoothstep_is_undefined_in_glsl_alone() {
     let text = "float f(float x) { return smoothstep(1.0, 0.0, x); }";
     assert_eq!(only_finding(&audited("a.glsl", text, Options::default())).operation, "smoothstep");
