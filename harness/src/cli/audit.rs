@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use lightlab_check::project::{Audited, Request};
 use lightlab_common::error::Result;
+use lightlab_common::stderr;
 
 use super::outcome::{BAD_INPUT, CHECK_FAILED, Outcome};
 use super::sources::Sources;
@@ -81,11 +82,11 @@ impl Audit {
         text.extend(note.map(|note| note + "\n"));
         let status = match (report.examined(), report.is_clean()) {
             (0, _) if report.functions.is_empty() => {
-                eprintln!("error: no function was found in WGSL, GLSL, HLSL or SPIR-V");
+                stderr::line("error: no function was found in WGSL, GLSL, HLSL or SPIR-V");
                 BAD_INPUT
             }
             (0, _) => {
-                eprintln!("error: every function was skipped");
+                stderr::line("error: every function was skipped");
                 BAD_INPUT
             }
             (_, false) => CHECK_FAILED,
