@@ -161,10 +161,20 @@ impl Audit<'_> {
             operands.insert(match node.op {
                 Op::Div | Op::Unit | Op::Rem => (Op::Div, node.operands[1]),
                 Op::Sqrt | Op::Pow => (Op::Sqrt, node.operands[0]),
+                Op::Unset => (Op::Unset, self.first_site_of_variable(witness.node)),
                 op => (op, witness.node),
             })
         });
         witnesses
+    }
+
+    /// The same for every read of one variable, since one initial value mends them all.
+    fn first_site_of_variable(&self, read: u32) -> u32 {
+        let site = self.program.site(read);
+        let is_same = |other: &eval::Site| {
+            other.function == site.function && other.operation == site.operation
+        };
+        self.program.sites.iter().position(is_same).unwrap_or_default() as u32
     }
 
     fn definition(&self, id: eval::FunctionHandle) -> Definition {

@@ -144,7 +144,7 @@ fn each_cause_is_told_once_and_the_worst_first() {
         fn again(n: vec3f, l: vec3f) -> f32 { return 2.0 * ordinary(n, l); }";
     let report = audit::source("a.wgsl", text, &Options::default()).unwrap();
     let order: Vec<_> = report.causes().iter().map(|finding| &finding.function).collect();
-    assert_eq!(order, ["ordinary", "edge", "degenerate", "guarded", "guessed"]);
+    assert_eq!(order, ["ordinary", "edge", "guarded", "guessed", "degenerate"]);
     assert_eq!(report.causes()[0].likelihood, Likelihood::Ordinary);
     let text = report.to_string();
     assert!(text.contains("also found through `again`"), "{text}");

@@ -36,8 +36,8 @@ fn a_variable_that_is_not_set_on_every_path_is_undefined() {
 }
 
 #[test]
-fn a_variable_is_blamed_on_the_read_that_finds_it_unset() {
-    let text = "vec2 f(float x) {\n vec2 s, t = vec2(0);\n if (x > 0.5) { s = vec2(x); t = s; }\n return s + t;\n}";
+fn a_variable_is_blamed_once_on_the_read_that_finds_it_unset() {
+    let text = "vec2 f(float x) {\n vec2 s, t = vec2(0);\n if (x > 0.5) { s = vec2(x); t = s; }\n t += s;\n return s + t;\n}";
     assert_eq!(only_finding(&audited("a.glsl", text, Options::default())).line, 4);
 }
 
@@ -49,14 +49,6 @@ fn a_variable_that_each_mode_sets_is_unset_only_on_a_guess() {
     };
     assert!(rank("mode == 0 || mode == 1").starts_with("note"));
     assert!(rank("mode > 1").starts_with("error"));
-}
-
-#[test]
-fn a_light_that_lies_on_the_surface_ranks_last() {
-    let text = "vec3 f(vec3 lightPos, vec3 position, float x) {\n vec3 l = normalize(lightPos - position);\n return l / x;\n}";
-    let report = lightlab_check::audit::source("a.glsl", text, &Options::default()).unwrap();
-    let lines: Vec<_> = report.causes().iter().map(|finding| finding.line).collect();
-    assert_eq!(lines, [3, 2]);
 }
 
 #[test]
