@@ -73,7 +73,7 @@ fn a_report_works_alone_on_a_phone() {
 fn a_comparison_with_long_names_works_alone_on_a_phone() {
     let long = format!("<marquee>{}", "m".repeat(90));
     let folder = Folder::new().with("tiny.toml", format!("{TINY}\nmaterials.'{long}' = {{}}"));
-    let vary = format!("--vary objects.0.material=shiny,{long} --vary objects.0.segments=8,64,16");
+    let vary = format!("--vary objects.0.material=shiny,{long} --vary objects.0.segments=64,8,16");
     folder.run(&format!("compare tiny.toml {vary} --budget 0 -o out")).expect(0, &[]);
     let found = inspect(&folder.read("out/index.html"));
     assert_works(&found);

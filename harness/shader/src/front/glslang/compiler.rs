@@ -1,6 +1,6 @@
 //! Calls glslang, Khronos's compiler for GLSL and HLSL. All of this crate's unsafe code is here.
 //!
-//! The safe wrapper on crates.io can keep neither uncalled functions nor line numbers.
+//! The `glslang` crate's safe wrapper can keep neither uncalled functions nor line numbers.
 
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
