@@ -8,6 +8,7 @@
 
 #[doc(hidden)]
 pub mod eval;
+mod export;
 mod fault;
 #[doc(hidden)]
 pub mod front;
@@ -20,6 +21,7 @@ mod wgsl;
 
 #[doc(hidden)]
 pub use {
+    export::to_wgsl,
     front::Language,
     isolate::SUBJECT,
     module::{UserFunction, UserShader},
