@@ -13,7 +13,8 @@ const CASES_A_DISPATCH: usize = 1 << 20;
 
 pub struct Probe {
     gpu: Gpu,
-    formula: Formula,
+    /// The floats in one list of arguments.
+    width: usize,
     layout: Layout,
     pipeline: wgpu::ComputePipeline,
 }
@@ -32,11 +33,25 @@ impl Probe {
         formula: Formula,
         float: Float,
     ) -> Result<Self, Error> {
+        let parameters: Vec<_> = formula.parameters().iter().map(|&(_, kind)| kind).collect();
+        Self::of_signature(gpu, source, function, (&parameters, formula.result()), float)
+    }
+
+    /// As [`Self::of_source`], for a function with any parameters and result.
+    #[doc(hidden)]
+    pub fn of_signature(
+        gpu: &Gpu,
+        source: &str,
+        function: &str,
+        (parameters, result): (&[Type], Type),
+        float: Float,
+    ) -> Result<Self, Error> {
+        let width = parameters.iter().map(|kind| kind.width()).sum();
         gpu.guarded(|| {
             let layout = gpu.layout(ShaderStages::COMPUTE, &[INPUT_BINDING, OUTPUT_BINDING]);
-            let source = format!("{source}\n{}", entry_point(function, formula, float));
+            let source = format!("{source}\n{}", entry_point(function, parameters, result, float));
             let pipeline = gpu.compute_pipeline(&source, &layout, &[]);
-            Ok(Self { gpu: gpu.clone(), formula, layout, pipeline })
+            Ok(Self { gpu: gpu.clone(), width, layout, pipeline })
         })
     }
 
@@ -47,7 +62,7 @@ impl Probe {
 
     /// `undefined` is what the shader reads as `lightlab_input[0]`.
     pub fn evaluate_with(&self, inputs: &[f32], undefined: f32) -> Result<Vec<[f32; 4]>, Error> {
-        let (gpu, width) = (&self.gpu, self.formula.input_width());
+        let (gpu, width) = (&self.gpu, self.width);
         let mut results = Vec::with_capacity(inputs.len() / width);
         for inputs in inputs.chunks(CASES_A_DISPATCH * width) {
             let count = inputs.len() / width;
@@ -70,10 +85,10 @@ impl Probe {
     }
 }
 
-fn entry_point(function: &str, formula: Formula, float: Float) -> String {
+fn entry_point(function: &str, parameters: &[Type], result: Type, float: Float) -> String {
     let scalar = if float == Float::F16 { "f16" } else { "f32" };
     let mut offset = 0..;
-    let argument = |&(_, kind): &(&str, Type)| {
+    let argument = |&kind: &Type| {
         let scalar = if kind == Type::Uint { "u32" } else { scalar };
         let parts = offset.by_ref().take(kind.width());
         let parts: Vec<_> =
@@ -83,8 +98,8 @@ fn entry_point(function: &str, formula: Formula, float: Float) -> String {
             width => format!("vec{width}({})", parts.join(", ")),
         }
     };
-    let arguments = formula.parameters().iter().map(argument).collect::<Vec<_>>().join(", ");
-    let (width, result) = (formula.input_width(), formula.result());
+    let arguments = parameters.iter().map(argument).collect::<Vec<_>>().join(", ");
+    let width = offset.start;
     let (result_type, padding) = (result.wgsl(), ", 0.0".repeat(4 - result.width()));
     format!(
         "@group(0) @binding(0) var<storage, read> lightlab_input: array<f32>;

@@ -8,7 +8,7 @@
 //! # Ok::<(), lightlab::Error>(())
 //! ```
 //!
-//! A shader needs an adapter, and no wgpu code:
+//! A shader needs no adapter either. Where there is one, the function runs there too:
 //!
 //! ```no_run
 //! use lightlab::check::{self, Options};
@@ -19,6 +19,6 @@
 //! ```
 
 pub use lightlab_check::{
-    Counterexample, Finding, Function, Options, Report, TEMPLATE, Verdict, closure, file, glsl,
-    wgsl,
+    Counterexample, Finding, Function, Identification, Identity, Match, Options, Report, TEMPLATE,
+    Verdict, closure, file, glsl, identify, wgsl,
 };

@@ -243,7 +243,7 @@ fn exit_statuses_follow_the_verdicts_and_a_seed_replays_on_the_gpu() {
 fn glsl_is_checked_in_either_dialect_on_the_gpu() {
     let Some(_) = gpu() else { return };
     let opengl = check::file(fixture("shaders/opengl.frag"), &Options::default()).unwrap();
-    assert_eq!((opengl.functions.len(), opengl.warnings.len()), (2, 1));
+    assert_eq!((opengl.functions.len(), opengl.warnings.len()), (2, 0));
     opengl.assert_strict();
 
     let function = "float fog_linear(const in float z, float a, float b) { return clamp((b - z) / (b - a), 0.0, 1.0); }";

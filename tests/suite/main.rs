@@ -31,6 +31,7 @@ mod lights;
 mod losing_work;
 mod manual;
 mod model_pictures;
+mod own_functions;
 mod page;
 mod random_scenes;
 mod released_api;

@@ -7,16 +7,44 @@ use glam::{DQuat, DVec3};
 
 use crate::choices::ChoiceStream;
 
+/// The least roughness that lightlab draws with.
+pub const LEAST_ROUGHNESS: f64 = 0.045;
+
+/// How far the inputs go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InputRange {
+    /// What most pixels of most scenes are.
+    Typical,
+    /// What any correct shader must get right, whatever small guards it has. It adds to the typical
+    /// the sharpest highlights, colours above 1, additive colour, and vectors along the axes.
+    Ordinary,
+    /// The typical, the degenerate and the extreme, on which lightlab's own backends must agree.
+    Everything,
+}
+
 pub struct Generator<'a> {
     pub stream: ChoiceStream<'a>,
-    /// Whether degenerate and extreme values are drawn too.
-    pub everything: bool,
+    pub range: InputRange,
 }
 
 impl Generator<'_> {
+    /// Whether degenerate and extreme values are drawn too.
+    pub fn everything(&self) -> bool {
+        self.range == InputRange::Everything
+    }
+
+    /// True for one ordinary case in `count`, and never in another range.
+    pub fn sometimes(&mut self, count: u32) -> bool {
+        self.range == InputRange::Ordinary && self.stream.pick(count) == count - 1
+    }
+
+    fn axis(&mut self) -> DVec3 {
+        DVec3::AXES[self.stream.pick(3) as usize] * self.stream.sign()
+    }
+
     /// True for one case in `count`, and never for an ordinary one.
     pub fn rarely(&mut self, count: u32) -> bool {
-        self.stream.pick(count) == count - 1 && self.everything
+        self.stream.pick(count) == count - 1 && self.everything()
     }
 
     /// A unit vector whose z is `cosine`.
@@ -31,7 +59,7 @@ impl Generator<'_> {
     }
 
     pub fn any_vector(&mut self) -> Vec<f64> {
-        let extreme = if self.everything { 1e12 } else { 1e2 };
+        let extreme = if self.everything() { 1e12 } else { 1e2 };
         let length =
             if self.rarely(20) { 0.0 } else { self.stream.logarithmic(1.0 / extreme, extreme) };
         (self.any_direction() * length).to_array().into()
@@ -41,6 +69,7 @@ impl Generator<'_> {
         match self.stream.pick(4) {
             _ if self.rarely(30) => 0.0,
             _ if self.rarely(20) => self.stream.logarithmic(1e-4, 1.0),
+            _ if self.sometimes(8) => self.stream.logarithmic(512.0, 8000.0),
             0 => self.stream.logarithmic(1.0, 512.0).round(),
             _ => self.stream.logarithmic(1.0, 512.0),
         }
@@ -49,7 +78,11 @@ impl Generator<'_> {
     /// `n`, `l`, `v` and a shininess.
     pub fn directions(&mut self) -> Vec<f64> {
         let shininess = self.shininess();
-        let (least_cosine, least_sum) = if self.everything { (1e-6, 0.01) } else { (1e-3, 0.25) };
+        self.directions_for(shininess)
+    }
+
+    pub fn directions_for(&mut self, shininess: f64) -> Vec<f64> {
+        let (least_cosine, least_sum) = if self.everything() { (1e-6, 0.01) } else { (1e-3, 0.25) };
         let on_the_horizon = self.rarely(40);
         let cosine = match self.stream.pick(8) {
             _ if on_the_horizon => 0.0,
@@ -61,6 +94,7 @@ impl Generator<'_> {
         let l = self.at_cosine(cosine);
         let mirror = DVec3::new(-l.x, -l.y, l.z);
         let v = match self.stream.pick(8) {
+            _ if self.sometimes(20) => [l, DVec3::Z][self.stream.pick(2) as usize],
             0 => mirror,
             // The lobe is about 1/√s wide, and nothing else tells one highlight from another.
             1..=4 => {
@@ -83,12 +117,16 @@ impl Generator<'_> {
         // Rounding a turned frame would leave the light only near the horizon, and not on it.
         let turn = if on_the_horizon {
             DQuat::IDENTITY
+        } else if self.sometimes(8) {
+            DQuat::from_rotation_arc(DVec3::Z, self.axis())
         } else {
             DQuat::from_rotation_arc(DVec3::Z, self.any_direction())
         };
         [DVec3::Z, l, v]
             .iter()
             .flat_map(|&vector| (turn * vector).to_array())
+            // A quarter turn is not exact, and an axis must be.
+            .map(|part| if part.abs() < 1e-14 { 0.0 } else { part })
             .chain([shininess])
             .collect()
     }
@@ -105,7 +143,8 @@ impl Generator<'_> {
         let shininess = match is_integer {
             // Every bit of the exponent is a step of its own.
             true if self.rarely(25) => self.stream.logarithmic(512.0, 131_071.0).round(),
-            true => self.shininess().round(),
+            // A plain loop over the exponent can be unrolled only so far.
+            true => self.shininess().round().min(1024.0),
             false => self.shininess(),
         };
         let base = match self.stream.pick(8) {
@@ -130,7 +169,7 @@ impl Generator<'_> {
         };
         let (kc, kl, kq) = (term(0.05, 2.0), term(1e-3, 1.0), term(1e-4, 2.0));
         let too_small = kc + distance * (kl + kq * distance) < LEAST_ORDINARY_DENOMINATOR;
-        vec![distance, if too_small && !self.everything { 0.05 } else { kc }, kl, kq]
+        vec![distance, if too_small && !self.everything() { 0.05 } else { kc }, kl, kq]
     }
 
     /// A value before, inside or beyond a range, and often on or just beside one of its ends.
@@ -141,8 +180,8 @@ impl Generator<'_> {
             0..=3 => self.stream.uniform(low, high),
             4 => low - self.stream.uniform(0.1, 2.0) * width,
             5 => high + self.stream.uniform(0.1, 2.0) * width,
-            6 if self.everything => low,
-            7 if self.everything => high,
+            6 if self.everything() => low,
+            7 if self.everything() => high,
             6 | 8 | 9 => low + beside,
             _ => high + beside,
         }
@@ -190,8 +229,9 @@ impl Generator<'_> {
 
     pub fn color(&mut self, premultiplied: bool, may_be_empty: bool) -> Vec<f64> {
         let alpha = self.fraction().max(if may_be_empty { 0.0 } else { 0.02 });
-        let brightest = if self.rarely(4) { 16.0 } else { 1.0 };
-        let scale = if premultiplied { alpha } else { 1.0 };
+        let brightest = if self.rarely(4) || self.sometimes(4) { 16.0 } else { 1.0 };
+        // Premultiplied colour beyond its alpha is light that adds, as from a flame.
+        let scale = if premultiplied && !self.sometimes(4) { alpha } else { 1.0 };
         (0..3).map(|_| self.stream.uniform(0.0, brightest) * scale).chain([alpha]).collect()
     }
 }
@@ -210,17 +250,44 @@ impl Generator<'_> {
     pub fn direction(&mut self) -> Vec<f64> {
         let direction = self.any_direction();
         let on_the_lattice = (direction * 1.5).round().normalize();
-        if self.rarely(200) { on_the_lattice } else { direction }.to_array().into()
+        if self.rarely(200) || self.sometimes(8) { on_the_lattice } else { direction }
+            .to_array()
+            .into()
     }
 
     /// The cosine between two vectors on the same side, often at a grazing angle.
     pub fn cosine(&mut self) -> Vec<f64> {
-        let least = if self.everything { 1e-4 } else { 0.02 };
-        if self.stream.pick(3) == 2 {
+        let least = if self.everything() { 1e-4 } else { 0.02 };
+        if self.sometimes(20) {
+            vec![1.0]
+        } else if self.stream.pick(3) == 2 {
             self.logarithmic(least, 1.0)
         } else {
             self.uniform(1, least, 1.0)
         }
+    }
+
+    /// N·L and N·V. Only one at a time is tiny, to stay clear of the usual floor under their product.
+    pub fn cosines(&mut self) -> Vec<f64> {
+        let mut pair = [self.cosine(), self.cosine()].concat();
+        if self.sometimes(8) {
+            pair[self.stream.pick(2) as usize] = self.stream.logarithmic(2e-3, 0.02);
+        }
+        pair
+    }
+
+    /// The square of a roughness.
+    pub fn alpha(&mut self) -> Vec<f64> {
+        let least = if self.range == InputRange::Ordinary { LEAST_ROUGHNESS.powi(2) } else { 0.02 };
+        match self.sometimes(10) {
+            true => vec![[1.0, least][self.stream.pick(2) as usize]],
+            false => self.logarithmic(least, 1.0),
+        }
+    }
+
+    pub fn roughness(&mut self) -> Vec<f64> {
+        let alpha = self.alpha()[0];
+        vec![self.stream.tidy(alpha.sqrt())]
     }
 
     pub fn position(&mut self) -> Vec<f64> {

@@ -1,8 +1,8 @@
 //! Tests your own lighting functions, in a shader or in Rust, against lightlab's formulas.
 //!
-//! This is `lightlab::check` and `lightlab::audit` on their own, for use as a dev-dependency. Without
-//! the default `glslang` feature it reads only WGSL, and needs no C++ compiler. Without the default
-//! `gpu` feature it needs no wgpu: it still audits shaders, but checks closures alone.
+//! This is `lightlab::check`, `audit`, `equiv` and `furnace` on their own, for use as a dev-dependency.
+//! Without the default `glslang` feature it reads only WGSL, and needs no C++ compiler. Without the
+//! default `gpu` feature it needs no wgpu, and a check does not also run on an adapter.
 //!
 //! ```
 //! use lightlab_check::Options;
@@ -11,26 +11,18 @@
 //! lightlab_check::closure("diffuse_lambert", lambert, &Options::default())?.assert_strict();
 //! # Ok::<(), lightlab_check::Error>(())
 //! ```
-//!
-//! A check draws inputs that aim at where lighting goes wrong, and derives each one's tolerance by
-//! running the formula on intervals. A failing input is shrunk to a plain one, and compared with the
-//! known mistakes. A function that is right is then tried on degenerate inputs. What is known of each
-//! formula stands in one entry of `specs`.
 
 #![warn(missing_docs)]
 
 pub mod audit;
-mod closure;
+mod branches;
+mod check;
+pub mod equiv;
+pub mod furnace;
 mod generator;
-mod judge;
-mod mistakes;
-mod options;
+mod lowered;
 pub mod project;
-mod report;
-#[cfg(feature = "gpu")]
-mod shaders;
-mod shrink;
-mod subject;
+mod roles;
 
 // For lightlab's own parity tests, and free to change with them.
 #[doc(hidden)]
@@ -38,16 +30,11 @@ pub mod choices;
 #[doc(hidden)]
 pub mod inputs;
 #[doc(hidden)]
+pub mod known;
+#[doc(hidden)]
 pub mod specs;
 #[doc(hidden)]
 pub mod tolerance;
 
-pub use closure::{Function, closure};
+pub use check::*;
 pub use lightlab_common::Error;
-pub use options::Options;
-pub use report::{Counterexample, Finding, Report, Verdict};
-#[cfg(feature = "gpu")]
-pub use shaders::{file, glsl, wgsl};
-
-/// A WGSL file to start from, whose functions all pass.
-pub const TEMPLATE: &str = include_str!("template.wgsl");

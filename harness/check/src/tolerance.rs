@@ -1,10 +1,9 @@
 //! What a formula may return for one input, found by running it on intervals.
 
 use lighting_core::num::Interval;
-use lighting_core::registry::Formula;
 use lightlab_common::bounds::TOO_WIDE;
 
-use crate::specs;
+use crate::known::Known;
 
 /// How many times wider than derived a user's function may be, for being written another way.
 pub const MARGIN: f64 = 4.0;
@@ -12,6 +11,12 @@ pub const MARGIN: f64 = 4.0;
 /// The finest tolerance derived for a user's function: 4 ULP of a full-scale value. Another form,
 /// such as `1 − t`, is exact to that and not to the last digits of a tiny result.
 const FULL_SCALE_ERROR: f64 = 4.0 * f32::EPSILON as f64;
+
+/// An input that is known to one rounding.
+pub(crate) fn rounded(input: f64) -> Interval {
+    let uncertainty = f64::from(f32::EPSILON) / 4.0 * input.abs();
+    Interval::new(input - uncertainty, input + uncertainty)
+}
 
 /// An allowed range, and the value in it that errors are measured from.
 #[derive(Clone, Copy, Debug)]
@@ -22,8 +27,13 @@ pub struct Side {
 }
 
 impl Side {
-    fn radius(self) -> f64 {
+    pub(crate) fn radius(self) -> f64 {
         (self.high - self.centre).max(self.centre - self.low)
+    }
+
+    /// Moves both ends to this distance from the centre.
+    pub(crate) fn set_radius(&mut self, radius: f64) {
+        (self.low, self.high) = (self.centre - radius, self.centre + radius);
     }
 
     /// At most 1 inside the range, and more outside it.
@@ -77,8 +87,11 @@ impl Allowed {
         Self { exact, sides: interval.sides().map(side).collect() }
     }
 
-    fn judge(&self, value: f32) -> Judgement {
-        let value = f64::from(value);
+    pub(crate) fn radius(&self) -> f64 {
+        self.sides.iter().map(|side| side.radius()).fold(0.0, f64::max)
+    }
+
+    pub(crate) fn judge(&self, value: f64) -> Judgement {
         let against = |side: &Side| Judgement {
             error: (value - side.centre).abs() / side.centre.abs().max(1.0),
             used: side.used(value),
@@ -94,36 +107,39 @@ pub struct Tolerance(pub Vec<Allowed>);
 
 impl Tolerance {
     /// Exactly what WGSL allows the formula as lightlab writes it.
-    pub fn derived(formula: Formula, input: &[f32]) -> Self {
-        Self::from_intervals(formula, input, Interval::around)
+    pub fn derived(formula: impl Into<Known>, input: &[f32]) -> Self {
+        let formula = formula.into();
+        Self::from_intervals(formula, input, formula.bounds(input, Interval::around))
     }
 
     /// What the formula is allowed in any algebraic form: [`MARGIN`] times the derived tolerance.
     ///
     /// With `rounded_inputs`, each input counts as known to one rounding. That is what regrouping
     /// costs, as when `(c − a) / w` becomes `c·scale + offset`.
-    pub fn for_any_form(formula: Formula, input: &[f32], rounded_inputs: bool) -> Self {
-        let uncertainty = if rounded_inputs { f64::from(f32::EPSILON) / 4.0 } else { 0.0 };
-        let mut tolerance = Self::from_intervals(formula, input, |x| {
-            Interval::new(x - uncertainty * x.abs(), x + uncertainty * x.abs())
-        });
-        let finest = if specs::of(formula).has_full_scale { FULL_SCALE_ERROR } else { 0.0 };
+    pub fn for_any_form(formula: impl Into<Known>, input: &[f32], rounded_inputs: bool) -> Self {
+        let formula = formula.into();
+        let bounds = formula.bounds(input, if rounded_inputs { rounded } else { Interval::around });
+        let mut tolerance = Self::from_intervals(formula, input, bounds);
+        let finest = if formula.spec().has_full_scale { FULL_SCALE_ERROR } else { 0.0 };
         for side in tolerance.0.iter_mut().flat_map(|allowed| &mut allowed.sides) {
-            let radius = MARGIN * side.radius().max(finest);
-            (side.low, side.high) = (side.centre - radius, side.centre + radius);
+            side.set_radius(MARGIN * side.radius().max(finest));
         }
         tolerance
     }
 
-    fn from_intervals(formula: Formula, input: &[f32], interval: impl Fn(f64) -> Interval) -> Self {
+    /// For each component, [`MARGIN`] times the error of the textbook form, if that is another.
+    pub(crate) fn of_textbook_form(formula: Known, input: &[f32]) -> Option<Vec<f64>> {
         let results =
-            formula.run(input, |value| value).into_iter().zip(formula.run(input, interval));
-        Self(
-            results
-                .take(formula.result().width())
-                .map(|(exact, interval)| Allowed::new(exact, interval))
-                .collect(),
-        )
+            formula.textbook_bounds(input, rounded)?.into_iter().zip(formula.exact(input));
+        // From the exact value, which a vector that is not quite of length 1 can put outside the bounds.
+        let error =
+            |(bounds, exact): (Interval, f64)| (bounds.high() - exact).max(exact - bounds.low());
+        Some(results.map(|result| MARGIN * error(result)).collect())
+    }
+
+    fn from_intervals(formula: Known, input: &[f32], bounds: [Interval; 4]) -> Self {
+        let results = formula.exact(input).into_iter().zip(bounds).take(formula.result().width());
+        Self(results.map(|(exact, interval)| Allowed::new(exact, interval)).collect())
     }
 
     /// The worst of the components.
@@ -131,14 +147,13 @@ impl Tolerance {
         self.0
             .iter()
             .zip(result)
-            .map(|(allowed, value)| allowed.judge(value))
+            .map(|(allowed, value)| allowed.judge(value.into()))
             .fold(Judgement::default(), Judgement::worst)
     }
 
     /// The furthest that a result may lie from the exact value.
     pub fn radius(&self) -> f64 {
-        let sides = self.0.iter().flat_map(|allowed| &allowed.sides);
-        sides.map(|side| side.radius()).fold(0.0, f64::max)
+        self.0.iter().map(Allowed::radius).fold(0.0, f64::max)
     }
 
     pub fn is_too_wide(&self) -> bool {

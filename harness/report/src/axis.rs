@@ -15,7 +15,7 @@ pub struct Axis {
 /// Beyond any measurement. It keeps the ticks of a damaged file finite.
 const LARGEST: f64 = 1e40;
 
-fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
+pub fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
     values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
         (low.min(value), high.max(value))
     })
@@ -24,15 +24,21 @@ fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
 impl Axis {
     /// From 0, so that the heights of two points compare truly.
     pub fn from_zero(values: impl Iterator<Item = f64>) -> Self {
-        let high = extent(values).1.clamp(1e-9, LARGEST) * 1.05;
-        let decade = 10f64.powf((high / 8.0).log10().floor());
+        let high = extent(values).1.clamp(1e-12, LARGEST) * 1.05;
+        Self::linear(0.0, high)
+    }
+
+    pub fn linear(low: f64, high: f64) -> Self {
+        let width = high - low;
+        let decade = 10f64.powf((width / 8.0).log10().floor());
         let step = [1.0, 2.0, 5.0]
             .into_iter()
             .map(|step| step * decade)
-            .find(|step| high / step <= 8.0)
+            .find(|step| width / step <= 8.0)
             .unwrap_or(10.0 * decade);
-        let ticks = (0..=(high / step) as u32).map(|index| f64::from(index) * step).collect();
-        Self { range: 0.0..high, logarithmic: false, ticks }
+        let indices = (low / step).ceil() as i64..=(high / step + 1e-9).floor() as i64;
+        let ticks = indices.map(|index| index as f64 * step).collect();
+        Self { range: low..high, logarithmic: false, ticks }
     }
 
     /// Holds every positive value. Zeros are drawn at its foot.
@@ -97,6 +103,7 @@ impl Ranged for Axis {
 impl ValueFormatter<f64> for Axis {
     fn format(value: &f64) -> String {
         match value.abs() {
+            1e9.. => format!("{value:.1e}").replace(".0e", "e"),
             1e6.. => format!("{}M", plain(value / 1e6)),
             1e3.. => format!("{}k", plain(value / 1e3)),
             _ => plain(*value).replace(".0e", "e"),

@@ -6,7 +6,8 @@ use lightlab_common::error::{Error, Result};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::axis::Axis;
+use super::axis::{Axis, extent};
+use super::polar::HalfDisc;
 use super::svg::Svg;
 
 const FONT: &str = "sans-serif";
@@ -96,6 +97,19 @@ pub struct Chart {
     pub side_by_side: bool,
     /// Makes it a scatter, whose only line is this one.
     pub front: Option<Vec<(f64, f64)>>,
+    pub form: Form,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Form {
+    /// Measurements, each with its mark.
+    #[default]
+    Points,
+    /// Functions, with a linear x and a few marks.
+    Curves,
+    /// A half disc: x is the angle from the top in degrees, and y the radius, on a logarithmic scale.
+    /// The guide is an angle.
+    Polar,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -153,7 +167,11 @@ impl Chart {
             for Label { at: (x, y), series, .. } in &labels {
                 series.iter().try_for_each(|series| root.draw(&series.mark((x - 10, y + 6))))?;
             }
-            self.draw_plot(&root.split_vertically(header_height).1)?;
+            let area = root.split_vertically(header_height).1;
+            match self.form {
+                Form::Polar => self.draw_polar(&area)?,
+                Form::Points | Form::Curves => self.draw_plot(&area)?,
+            }
             root.present()
         };
         draw(root).map_err(Error::new)?;
@@ -206,13 +224,34 @@ impl Chart {
         let up =
             points().map(|point| point.y).chain(bounds(self.front.is_none())).chain(self.guide);
         (
-            if points().all(|point| point.x > 0.0) && !self.counts_up() {
+            if let (Form::Curves, (low, high)) = (self.form, extent(points().map(|point| point.x)))
+            {
+                Axis::linear(low, high)
+            } else if points().all(|point| point.x > 0.0) && !self.counts_up() {
                 Axis::logarithmic(across)
             } else {
                 Axis::from_zero(across)
             },
             if self.logarithmic_y { Axis::logarithmic(up) } else { Axis::from_zero(up) },
         )
+    }
+
+    fn draw_polar(&self, area: &Area) -> Drawn {
+        let values = self.series.iter().flat_map(|series| &series.points).map(|point| point.y);
+        let disc = HalfDisc::new((WIDTH / 2, PLOT_HEIGHT - 54), extent(values).1);
+        disc.draw_grid(area, &(FONT, TEXT).into(), &self.y_label)?;
+        if let Some(degrees) = self.guide {
+            let ends = [disc.at(degrees, 0.0), disc.at(degrees, 1.0)];
+            area.draw(&plotters::element::DashedPathElement::new(ends, 8, 6, BLACK))?;
+        }
+        for series in &self.series {
+            let position = |point: &Point| disc.position(point.x, point.y);
+            let outline: Vec<_> = series.points.iter().map(position).collect();
+            area.draw(&PathElement::new(outline, series.color().stroke_width(2)))?;
+            let peak = series.points.iter().max_by(|a, b| a.y.total_cmp(&b.y));
+            peak.iter().try_for_each(|peak| area.draw(&series.mark(position(peak))))?;
+        }
+        Ok(())
     }
 
     fn draw_plot(&self, area: &Area) -> Drawn {
@@ -264,8 +303,12 @@ impl Chart {
                 Some(PathElement::new(ends, color.stroke_width(2)))
             };
             chart.draw_series(series.points.iter().filter_map(bar))?;
+            let stride =
+                if self.form == Form::Curves { series.points.len().div_ceil(12) } else { 1 };
             chart.draw_series(
-                positions.map(|position| EmptyElement::at(position) + series.mark((0, 0))),
+                positions
+                    .step_by(stride.max(1))
+                    .map(|position| EmptyElement::at(position) + series.mark((0, 0))),
             )?;
         }
         Ok(())

@@ -13,7 +13,7 @@
 mod axis;
 pub mod chart;
 mod compact;
-mod csv;
+pub mod csv;
 pub mod decision;
 pub mod findings;
 pub mod folder;
@@ -23,6 +23,7 @@ mod page;
 pub mod parity;
 pub mod perception;
 mod plots;
+mod polar;
 pub mod records;
 pub mod regress;
 pub mod rows;

@@ -1,7 +1,7 @@
 //! Reads the user's own shaders, with no GPU.
 //!
 //! `front` reads an engine's files as they ship, and gives each function as a naga module.
-//! [`UserShader`] cuts one function out, with all that it calls, as WGSL that `check` can run.
+//! `eval` runs such a function on the CPU, and [`to_wgsl`] writes it for an adapter.
 //! [`validate_light_response`] checks the function that `compare --shader` draws with.
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
@@ -12,18 +12,9 @@ mod export;
 mod fault;
 #[doc(hidden)]
 pub mod front;
-mod isolate;
-mod module;
 mod response;
-mod undefined;
 mod validate;
 mod wgsl;
 
 #[doc(hidden)]
-pub use {
-    export::to_wgsl,
-    front::Language,
-    isolate::SUBJECT,
-    module::{UserFunction, UserShader},
-    response::validate_light_response,
-};
+pub use {export::to_wgsl, fault::located, front::Language, response::validate_light_response};

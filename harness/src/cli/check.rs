@@ -3,21 +3,25 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use lightlab_check::project::Reading;
 use lightlab_common::error::Result;
 use serde_json::json;
 
-use super::outcome::{BAD_INPUT, CHECK_FAILED, Outcome, warn};
-use super::sources::Sources;
+use super::outcome::{BAD_INPUT, CHECK_FAILED, Outcome, status_of_functions, warn};
+use super::sources::{Sources, pair};
 use crate::check::{self, Options, TEMPLATE, Verdict};
 
 #[derive(Args)]
 pub struct Check {
-    /// A WGSL or GLSL file
+    /// A shader in any language that audit reads; with --identify, a folder too
     #[arg(required_unless_present = "template")]
     file: Option<PathBuf>,
     /// Check the function FN against a formula of another name
     #[arg(long, value_name = "FN=FORMULA", value_parser = pair)]
     map: Vec<(String, String)>,
+    /// Say which formula or published variant each function is, or is nearest to
+    #[arg(long, conflicts_with = "map")]
+    identify: bool,
     /// Leave out a function that only happens to have a formula's name
     #[arg(long, value_name = "FN")]
     skip: Vec<String>,
@@ -34,11 +38,6 @@ pub struct Check {
     template: bool,
 }
 
-fn pair(text: &str) -> Result<(String, String), &'static str> {
-    let (function, formula) = text.split_once('=').ok_or("expected FN=FORMULA")?;
-    Ok((function.trim().into(), formula.trim().into()))
-}
-
 impl Check {
     pub fn run(self, adapter: Option<&str>) -> Result<Outcome> {
         let Some(file) = self.file else {
@@ -51,9 +50,13 @@ impl Check {
             .iter()
             .fold(options, |options, (function, formula)| options.map(function, formula));
         let options = self.skip.iter().fold(options, |options, function| options.skip(function));
-        let options = self.sources.include.iter().fold(options, Options::include);
-        let options = self.sources.prelude.iter().fold(options, Options::prelude);
-        let options = self.sources.define.iter().map(String::as_str).fold(options, Options::define);
+        let options = options.sources_of(&Reading::from(self.sources).options(&file)?);
+        if self.identify {
+            let found = check::identify([file], &options)?;
+            let is_fine = !(self.strict && found.has_hazard());
+            let status = status_of_functions(found.functions.len(), found.examined(), is_fine);
+            return Ok(Outcome { text: found.to_string(), json: found.to_json(), status });
+        }
         let report = check::file(file, &options)?;
 
         report.warnings.iter().for_each(|warning| warn(warning));

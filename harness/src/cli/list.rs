@@ -3,6 +3,7 @@
 use lighting_core::registry::Formula;
 use lighting_core::technique::Technique;
 use lightlab_assets::scenes;
+use lightlab_check::known::Known;
 use lightlab_report::records::Adapter;
 use serde_json::{Map, json};
 
@@ -12,9 +13,10 @@ use crate::studies;
 pub fn run() -> Outcome {
     let adapters: Vec<Adapter> =
         gpu_impl::Adapter::all().iter().map(crate::experiment::adapter_record).collect();
-    let signature = |formula: &Formula| formula.wgsl_signature(formula.name());
+    let signature = |formula: Known| formula.wgsl_signature(formula.name());
+    let described = |formula: Known| format!("{}\n      {}", signature(formula), formula.about());
     let no_adapter = adapters.is_empty().then(|| format!("none. {}", gpu_impl::NO_ADAPTER_ADVICE));
-    let sections: [(&str, Vec<String>); 5] = [
+    let sections: [(&str, Vec<String>); _] = [
         ("Scenes", scenes::names().into_iter().map(String::from).collect()),
         (
             "Studies",
@@ -23,13 +25,8 @@ pub fn run() -> Outcome {
                 .map(|study| format!("{:<16}{}", study.name, study.question))
                 .collect(),
         ),
-        (
-            "Formulas",
-            Formula::ALL
-                .iter()
-                .map(|formula| format!("{}\n      {}", signature(formula), formula.about()))
-                .collect(),
-        ),
+        ("Formulas", Formula::ALL.iter().map(|&formula| described(formula.into())).collect()),
+        ("Published variants, for check", Known::variants().map(described).collect()),
         (
             "Techniques (the default first)",
             Technique::choices()
@@ -48,16 +45,15 @@ pub fn run() -> Outcome {
     ];
     let text =
         sections.map(|(title, lines)| format!("{title}\n  {}\n", lines.join("\n  "))).join("\n");
-    let signatures: Map<_, _> = Formula::ALL
-        .iter()
-        .map(|formula| (formula.name().into(), json!(signature(formula))))
-        .collect();
+    let signatures: Map<_, _> =
+        Known::all().map(|formula| (formula.name().into(), json!(signature(formula)))).collect();
     let techniques: Map<_, _> =
         Technique::choices().into_iter().map(|(key, values)| (key.into(), json!(values))).collect();
     let json = json!({
         "scenes": scenes::names(),
         "studies": studies::ALL.iter().map(|study| study.name).collect::<Vec<_>>(),
         "formulas": Formula::ALL.iter().map(|formula| formula.name()).collect::<Vec<_>>(),
+        "variants": Known::variants().map(Known::name).collect::<Vec<_>>(),
         "signatures": signatures,
         "techniques": techniques,
         "adapters": adapters,

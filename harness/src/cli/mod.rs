@@ -6,13 +6,16 @@ mod check;
 mod compare;
 mod composite;
 mod diff;
+mod equiv;
 mod frame;
+mod furnace;
 mod inspect;
 mod list;
 mod noise;
 mod options;
 mod outcome;
 mod parity;
+mod plots;
 mod regress;
 mod report;
 mod sources;
@@ -54,8 +57,12 @@ enum Command {
     Regress(regress::Regress),
     /// Find where your own shaders are undefined, overflow or lose their digits, with no GPU
     Audit(audit::Audit),
-    /// Test the lighting functions of your own WGSL or GLSL file
+    /// Test whether the functions of your own shader compute known formulas, and which
     Check(check::Check),
+    /// Test whether an optimised, ported or f16 function is still the same
+    Equiv(equiv::Equiv),
+    /// Test whether your own BRDF conserves energy, is reciprocal and is never negative
+    Furnace(furnace::Furnace),
     /// Compare cpu and gpu with the reference on this machine
     Parity(parity::Parity),
     /// Draw a scene to a .png or .exr file
@@ -81,6 +88,8 @@ fn execute(command: Command, adapter: Option<&str>) -> Result<Outcome> {
         Command::Regress(command) => command.run(),
         Command::Audit(command) => command.run(),
         Command::Check(command) => command.run(adapter),
+        Command::Equiv(command) => command.run(),
+        Command::Furnace(command) => command.run(),
         Command::Parity(command) => command.run(adapter),
         Command::Render(command) => command.run(adapter),
         Command::Time(command) => command.run(adapter),

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use lightlab_check::project::Reading;
 
 #[derive(Args)]
 pub struct Sources {
@@ -15,4 +16,38 @@ pub struct Sources {
     /// Read this file before every shader, as the engine does
     #[arg(long, value_name = "FILE")]
     pub prelude: Vec<PathBuf>,
+}
+
+impl From<Sources> for Reading {
+    fn from(Sources { include, define, prelude }: Sources) -> Self {
+        Self { include, defines: define, preludes: prelude, ..Self::default() }
+    }
+}
+
+/// Which functions to take, and over which inputs.
+#[derive(Args)]
+pub struct Selection {
+    #[command(flatten)]
+    sources: Sources,
+    /// Take only the functions of this name
+    #[arg(long, value_name = "NAME")]
+    function: Vec<String>,
+    /// The range of a parameter, a uniform or a field, such as roughness=0.045..1
+    #[arg(long, value_name = "NAME=LOW..HIGH")]
+    range: Vec<String>,
+    /// The same seed tries the same inputs
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+}
+
+impl From<Selection> for Reading {
+    fn from(Selection { sources, function, range, seed }: Selection) -> Self {
+        Self { functions: function, ranges: range, seed, ..sources.into() }
+    }
+}
+
+/// Reads a value such as `FN=FORMULA`.
+pub fn pair(text: &str) -> Result<(String, String), &'static str> {
+    let (left, right) = text.split_once('=').ok_or("expected two names with = between them")?;
+    Ok((left.trim().into(), right.trim().into()))
 }

@@ -84,7 +84,7 @@ const LONE_DIRECTIONS: &str =
     "n l v h t b r wi wo wh wm ng view light eye half halfway up forward incident";
 
 /// The words of `lightDir`, `light_dir` or `LIGHT_DIR`, in lower case.
-fn words(name: &str) -> Vec<String> {
+pub fn words(name: &str) -> Vec<String> {
     let letters: Vec<char> = name.chars().collect();
     let mut spaced = String::new();
     for (at, letter) in letters.iter().enumerate() {
@@ -104,7 +104,7 @@ pub fn bare(name: &str) -> String {
     name.split('[').map(|part| part.split_once(']').map_or(part, |(_, rest)| rest)).collect()
 }
 
-fn is_among(list: &str, word: &str) -> bool {
+pub fn is_among(list: &str, word: &str) -> bool {
     let stem = word.trim_end_matches(|letter: char| letter.is_ascii_digit());
     list.split(' ').any(|known| {
         known == word
@@ -117,10 +117,10 @@ pub fn has_word(name: &str, list: &str) -> bool {
     words(&bare(name).replace('.', "_")).iter().any(|word| is_among(list, word))
 }
 
-/// `NoL`, `NdotL`, `dotNL`, `n_dot_l`, `nl`, `cosTheta`, also after or before other words.
-fn cosine(words: &[String]) -> Option<Implied> {
+/// The two vectors of `NoL`, `NdotL`, `dotNL`, `n_dot_l` or `nl`, also after or before other words.
+pub fn dotted_pair(words: &[String]) -> Option<[u8; 2]> {
     let runs = (0..words.len()).flat_map(|from| (from..words.len()).map(move |to| (from, to)));
-    let pair = runs.map(|(from, to)| words[from..=to].concat()).find_map(|run| {
+    runs.map(|(from, to)| words[from..=to].concat()).find_map(|run| {
         let letters = run.replacen("dot", "", 1);
         let pair = match *letters.as_bytes() {
             [a, b] if run.len() > 2 || (words.len() == 1 && b"nlv".contains(&a)) => [a, b],
@@ -133,8 +133,12 @@ fn cosine(words: &[String]) -> Option<Implied> {
             _ => return None,
         };
         pair.iter().all(|letter| b"nlvhtbrexy".contains(letter)).then_some(pair)
-    });
-    match pair {
+    })
+}
+
+/// A dot product, or such a name as `cosTheta`.
+fn cosine(words: &[String]) -> Option<Implied> {
+    match dotted_pair(words) {
         // With a tangent, or between the light and the eye, either sign is usual.
         Some(pair) if pair.iter().any(|letter| b"tbxy".contains(letter)) => Some(SIGNED_COSINE),
         Some([b'l', b'v'] | [b'v', b'l']) => Some(SIGNED_COSINE),

@@ -77,6 +77,8 @@ pub struct Target {
     /// For each condition, its distance from being false and from being true.
     distances: Vec<[f64; 2]>,
     trace: Trace,
+    /// Whether the operation must be at fault, or only be used.
+    needs_fault: bool,
     pub arithmetic: Arithmetic,
     /// Operations evaluated so far.
     pub work: usize,
@@ -85,7 +87,31 @@ pub struct Target {
 impl Target {
     /// `trace` is a run of `program` near where the descent is to start.
     pub fn new(program: &Program, trace: &Trace, node: NodeId) -> Self {
-        let (guards, wanted): (Vec<_>, Vec<_>) = guards(program, trace, node).into_iter().unzip();
+        Self::guarded(program, node, guards(program, trace, node), true)
+    }
+
+    /// The ground is where `condition` has the value beside it and `node` is used, fault or none.
+    pub fn branch(
+        program: &Program,
+        trace: &Trace,
+        node: NodeId,
+        condition: (NodeId, bool),
+    ) -> Self {
+        Self::guarded(
+            program,
+            node,
+            [guards(program, trace, node), vec![condition]].concat(),
+            false,
+        )
+    }
+
+    fn guarded(
+        program: &Program,
+        node: NodeId,
+        guards: Vec<(NodeId, bool)>,
+        needs_fault: bool,
+    ) -> Self {
+        let (guards, wanted): (Vec<_>, Vec<_>) = guards.into_iter().unzip();
         let slice = program.slice(&[&[node], &guards[..]].concat(), FALSE);
         let ids = 0..slice.nodes.len() as NodeId;
         Self {
@@ -93,6 +119,7 @@ impl Target {
             distances: vec![[0.0; 2]; slice.nodes.len()],
             slice,
             wanted,
+            needs_fault,
             trace: Trace::default(),
             arithmetic: Arithmetic::Strict,
             work: 4 * program.nodes.len(),
@@ -111,7 +138,9 @@ impl Target {
         let (target, guards) = (self.slice.outputs[0], &self.slice.outputs[1..]);
         let each = guards.iter().zip(&self.wanted);
         let branches = each.map(|(&id, &wanted)| self.distances[id as usize][usize::from(wanted)]);
-        (branches.sum(), distance(&self.trace, target, self.slice.node(target)))
+        let fault =
+            self.needs_fault.then(|| distance(&self.trace, target, self.slice.node(target)));
+        (branches.sum(), fault.unwrap_or(0.0))
     }
 
     fn branch_distances(&self, id: NodeId) -> [f64; 2] {

@@ -7,9 +7,20 @@ use super::finding::{Finding, Likelihood, number};
 /// The most inputs that a diagnostic lists. The JSON has them all.
 const MOST_SHOWN: usize = 6;
 
-fn value(components: &[f64]) -> String {
+/// One number bare, and several in brackets.
+pub fn value(components: &[f64]) -> String {
     let numbers: Vec<_> = components.iter().map(|&component| number(component)).collect();
     if numbers.len() == 1 { numbers.concat() } else { format!("({})", numbers.join(", ")) }
+}
+
+/// Such as `roughness = 0.5, n = (0, 0, 1)`.
+pub fn assignments(input: &[(String, Vec<f64>)]) -> String {
+    let shown = input.iter().take(2 * MOST_SHOWN);
+    let mut parts: Vec<_> = shown.map(|(name, of)| format!("{name} = {}", value(of))).collect();
+    if input.len() > parts.len() {
+        parts.push(format!("and {} more in the JSON", input.len() - parts.len()));
+    }
+    if parts.is_empty() { "any input".into() } else { parts.join(", ") }
 }
 
 impl Finding {

@@ -120,7 +120,7 @@ pub struct Domain {
 }
 
 /// Whether a range given for `pattern` is meant for this input of this function.
-fn applies(pattern: &str, function: &str, input: &str) -> bool {
+pub fn applies(pattern: &str, function: &str, input: &str) -> bool {
     let pattern = match pattern.split_once(':') {
         Some((only, pattern)) if only == function => pattern,
         _ => pattern,
@@ -131,13 +131,19 @@ fn applies(pattern: &str, function: &str, input: &str) -> bool {
 
 impl Domain {
     pub fn new(program: &Program, function: &str, ranges: &[(String, f64, f64)]) -> Self {
-        let mut is_read = vec![false; program.slot_count()];
-        program.slots_read().into_iter().for_each(|slot| is_read[slot] = true);
-        let (mut variables, mut owners) = (Vec::new(), vec![None; is_read.len()]);
-        for input in
-            program.inputs.iter().filter(|input| is_read[input.slots.clone()].contains(&true))
-        {
-            let index = ranges.iter().rposition(|(name, ..)| applies(name, function, &input.name));
+        Self::with(program, ranges, |pattern, input| applies(pattern, function, &input.name))
+    }
+
+    /// `is_for` tells whether the range of that name is meant for that input.
+    pub fn with(
+        program: &Program,
+        ranges: &[(String, f64, f64)],
+        is_for: impl Fn(&str, &Input) -> bool,
+    ) -> Self {
+        let (mut variables, mut owners) = (Vec::new(), vec![None; program.slot_count()]);
+        let inputs = program.inputs.iter().zip(program.inputs_read());
+        for (input, _) in inputs.filter(|&(_, is_read)| is_read) {
+            let index = ranges.iter().rposition(|(name, ..)| is_for(name, input));
             let given = index.map(|index| (index, Bounds::new(ranges[index].1, ranges[index].2)));
             owners[input.slots.clone()].fill(Some(variables.len()));
             variables.push(Variable::new(input, given));

@@ -3,8 +3,8 @@
 use std::time::Instant;
 
 use lightlab_common::numbers::listed;
-use lightlab_shader::eval::{self, Enclosure, FALSE, Format, Limits, Op, Program, Refusal};
-use lightlab_shader::front::{self, Location};
+use lightlab_shader::eval::{self, Enclosure, Format, Op, Program};
+use lightlab_shader::front;
 
 use super::defaults::Shape;
 use super::domain::{Domain, Variable};
@@ -16,26 +16,41 @@ use super::options::{Options, Precision};
 use super::search::{self, Witness};
 use super::wording::wording;
 use super::{accuracy, limit, proof};
+use crate::lowered::Lowered;
 
 /// The operations that a search may evaluate. Work is counted and not timed, so that a report is
 /// the same on every machine.
 const WORK: usize = 9_000_000;
 
-/// How far a loop whose end depends on an input is unrolled, each tried after the one before.
-const ITERATIONS: [usize; 5] = [1, 8, 32, 128, 1100];
-
-/// Loops are not unrolled further once that would pass this many operations.
-const COMFORTABLE_NODES: usize = 30_000;
-
 /// The result for `function`, and which of the user's ranges it took.
 pub fn examine(function: &front::Function, options: &Options) -> (Function, Vec<usize>) {
-    let start = Instant::now();
-    let mut result = Function {
+    let (start, mut given) = (Instant::now(), Vec::new());
+    let mut result = match lower(function, options) {
+        Ok(lowered) => {
+            let domain = Domain::new(&lowered.program, &function.name, &options.ranges);
+            given.extend(domain.variables.iter().filter_map(|variable| variable.given));
+            examine_lowered(&lowered, &domain, options.seed)
+        }
+        Err(reason) => skipped(function, Some(reason)),
+    };
+    result.seconds = start.elapsed().as_secs_f64();
+    (result, given)
+}
+
+pub fn examine_lowered(lowered: &Lowered, domain: &Domain, seed: u64) -> Function {
+    let mut result = skipped(lowered.function, None);
+    let audit = Audit { lowered, source: lowered.source, program: &lowered.program, domain, seed };
+    result.reason = audit.fill(&mut result).err();
+    result
+}
+
+fn skipped(function: &front::Function, reason: Option<String>) -> Function {
+    Function {
         file: function.location.file.path.display().to_string(),
         function: function.name.clone(),
         line: function.location.line as u32,
         verdict: Verdict::Skipped,
-        reason: None,
+        reason,
         ranges: Vec::new(),
         findings: Vec::new(),
         safe_ranges: Vec::new(),
@@ -43,49 +58,24 @@ pub fn examine(function: &front::Function, options: &Options) -> (Function, Vec<
         borrowed: Vec::new(),
         seconds: 0.0,
         callees: Vec::new(),
-    };
-    let mut given = Vec::new();
-    let audited = function.program.as_ref().map_err(ToString::to_string).and_then(|source| {
-        let (program, domain) =
-            lower(source, &function.name, options).map_err(|why| why.to_string())?;
-        given.extend(domain.variables.iter().filter_map(|variable| variable.given));
-        Audit { function, source, program, domain, seed: options.seed }.fill(&mut result)
-    });
-    result.reason = audited.err();
-    result.seconds = start.elapsed().as_secs_f64();
-    (result, given)
-}
-
-/// Unrolls loops until they are seen to end for every input in the domain, or grow too long.
-fn lower(
-    source: &front::Program,
-    name: &str,
-    options: &Options,
-) -> Result<(Program, Domain), Refusal> {
-    let unrolled = |iterations, nodes| {
-        let limits = Limits { iterations, nodes, ..Limits::default() };
-        let program = eval::lower(source, options.precision == Precision::F16, limits)?;
-        let domain = Domain::new(&program, name, &options.ranges);
-        Ok((program, domain))
-    };
-    let mut best = unrolled(ITERATIONS[0], Limits::default().nodes)?;
-    for &iterations in &ITERATIONS[1..] {
-        let ((program, domain), mut enclosure) = (&best, Enclosure::default());
-        if program.unfinished == FALSE {
-            break;
-        }
-        let whole = proof::whole(program, domain);
-        enclosure.run(program, &whole.input, &whole.assumptions);
-        let may_run_on = enclosure.bounds(program.unfinished).high > 0.0;
-        match may_run_on.then(|| unrolled(iterations, COMFORTABLE_NODES)) {
-            Some(Ok(longer)) => best = longer,
-            _ => break,
-        }
     }
-    Ok(best)
 }
 
-fn range(variable: &Variable) -> Range {
+/// Unrolls loops until they are seen to end for every input in the ranges. An error is the reason to
+/// skip the function.
+pub fn lower<'a>(function: &'a front::Function, options: &Options) -> Result<Lowered<'a>, String> {
+    let may_run_on = |program: &Program| {
+        let whole = proof::whole(program, &Domain::new(program, &function.name, &options.ranges));
+        let mut enclosure = Enclosure::default();
+        enclosure.run(program, &whole.input, &whole.assumptions);
+        enclosure.bounds(program.unfinished).high > 0.0
+    };
+    let source = function.program.as_ref().map_err(ToString::to_string)?;
+    Lowered::new(function, source, options.precision == Precision::F16, may_run_on)
+        .map_err(|refusal| refusal.to_string())
+}
+
+pub fn range(variable: &Variable) -> Range {
     let (stated, format) = (variable.stated, variable.format);
     let tidy = |end: f64| match variable.given {
         Some(_) => end,
@@ -97,10 +87,10 @@ fn range(variable: &Variable) -> Range {
 }
 
 struct Audit<'a> {
-    function: &'a front::Function,
+    lowered: &'a Lowered<'a>,
     source: &'a front::Program,
-    program: Program,
-    domain: Domain,
+    program: &'a Program,
+    domain: &'a Domain,
     seed: u64,
 }
 
@@ -184,18 +174,9 @@ impl Audit<'_> {
         (file.unwrap_or_default(), functions[id].name.clone().unwrap_or_default())
     }
 
-    fn locate(&self, site: &eval::Site) -> Location {
-        let functions = &self.source.module.functions;
-        let span = site.expression.map(|id| functions[site.function].expressions.get_span(id));
-        let mut spans = span.into_iter().chain([functions.get_span(site.function)]);
-        spans
-            .find_map(|span| self.source.locate(span))
-            .unwrap_or_else(|| self.function.location.clone())
-    }
-
     /// Whether an example only shows the edge of another fault, or digits lost on a contrived input.
     fn is_noise(&self, example: &Example, has_undefined: bool) -> bool {
-        let (domain, Witness { kind, node, .. }) = (&self.domain, &example.witness);
+        let (domain, Witness { kind, node, .. }) = (self.domain, &example.witness);
         let is_given = example.involved.iter().any(|&at| domain.variables[at].given.is_some());
         let is_degenerate = example.likelihood(domain) == Likelihood::Degenerate;
         match kind {
@@ -210,7 +191,7 @@ impl Audit<'_> {
     fn likelihood(&self, example: &Example) -> Likelihood {
         let Witness { kind, node, .. } = example.witness;
         let is_slight = kind == Kind::Inaccurate && self.program.node(node).format == Format::F32;
-        match example.likelihood(&self.domain) {
+        match example.likelihood(self.domain) {
             Likelihood::Edge if is_slight => Likelihood::Degenerate,
             likelihood => likelihood,
         }
@@ -237,7 +218,8 @@ impl Audit<'_> {
         let limits = self.limits(&mut example, work).unwrap_or_default();
         let (words, site) =
             (wording(program, &example.witness), program.site(example.witness.node));
-        let (location, holder) = (self.locate(site), self.definition(site.function));
+        let (location, holder) =
+            (self.lowered.locate(example.witness.node), self.definition(site.function));
         // The operands of a short formula are all worth showing, needed just so or not.
         let mut others = domain.read_by(&example.target.slice);
         let is_short = others.len() <= 4;
@@ -263,7 +245,7 @@ impl Audit<'_> {
             accepted: None,
             location,
             detail: Detail {
-                audited: self.function.name.clone(),
+                audited: self.lowered.function.name.clone(),
                 holder,
                 label: words.label,
                 involved,
@@ -277,7 +259,7 @@ impl Audit<'_> {
 
     fn add_safe_ranges(&self, result: &mut Function) {
         let Some((safe, is_proved)) =
-            limit::safe_domain(&self.program, &self.domain, self.seed, WORK)
+            limit::safe_domain(self.program, self.domain, self.seed, WORK)
         else {
             return;
         };
@@ -308,7 +290,7 @@ fn limit_in_words(old: &Variable, new: &Variable) -> Option<String> {
 }
 
 /// A variable's name and components, each as the shortest decimal that reads as its value.
-fn printed(variable: &Variable, point: &[f64]) -> (String, Vec<f64>) {
+pub fn printed(variable: &Variable, point: &[f64]) -> (String, Vec<f64>) {
     let decimal = |&value: &f64| {
         let short = shortest(value, variable.format);
         let inside = short.clamp(variable.stated.low, variable.stated.high);

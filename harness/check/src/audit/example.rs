@@ -14,7 +14,7 @@ use super::search::{Witness, has_free_edges, kind_of};
 pub const ORDINARY: f64 = 0.01;
 
 /// `value` to so many significant digits.
-fn to_digits(value: f64, digits: usize) -> f64 {
+pub fn to_digits(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 

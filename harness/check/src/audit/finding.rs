@@ -86,7 +86,7 @@ impl Likelihood {
 }
 
 /// A number in the fewest characters that give it exactly.
-pub(super) fn number(value: f64) -> String {
+pub(crate) fn number(value: f64) -> String {
     let size = value.abs();
     if size != 0.0 && !(1e-4..1e10).contains(&size) {
         format!("{value:e}")

@@ -15,23 +15,23 @@
 //! ```
 
 mod accepted;
-mod accuracy;
+pub(crate) mod accuracy;
 mod callers;
-mod defaults;
-mod descent;
-mod diagnostic;
-mod domain;
-mod examine;
-mod example;
-mod finding;
+pub(crate) mod defaults;
+pub(crate) mod descent;
+pub(crate) mod diagnostic;
+pub(crate) mod domain;
+pub(crate) mod examine;
+pub(crate) mod example;
+pub(crate) mod finding;
 mod limit;
 mod options;
 mod proof;
-mod report;
-mod sampler;
-mod search;
+pub(crate) mod report;
+pub(crate) mod sampler;
+pub(crate) mod search;
 mod split;
-mod wording;
+pub(crate) mod wording;
 
 use std::path::{Path, PathBuf};
 
@@ -40,6 +40,7 @@ pub use finding::{Finding, Function, Kind, Likelihood, Range, Verdict};
 use lightlab_common::error::{Error, Result, suggestion};
 use lightlab_common::progress::Progress;
 use lightlab_shader::front::{self, Settings};
+pub(crate) use options::shader_options;
 pub use options::{Options, Precision, parse_range};
 use rayon::prelude::*;
 pub use report::Report;
@@ -81,13 +82,7 @@ fn run(
     options: &Options,
 ) -> Result<Report> {
     options.validate()?;
-    let sources = read(&options.settings)?;
-    let is_missing = |name: &&String| !sources.iter().any(|source| source.name == **name);
-    if let Some(name) = options.settings.functions.iter().find(is_missing) {
-        let all = read(&Settings { functions: Vec::new(), ..options.settings.clone() })?;
-        let hint = suggestion(name, all.iter().map(|source| &source.name));
-        return Err(Error::new(format_args!("there is no function `{name}`; {hint}")));
-    }
+    let sources = read_named(read, &options.settings)?;
     let progress = options.progress.then(|| Progress::new(sources.len()));
     let examine = |source: &front::Function| {
         progress.iter().for_each(|progress| progress.step(source.name.clone(), 1));
@@ -96,17 +91,39 @@ fn run(
     let (mut functions, taken): (Vec<_>, Vec<_>) =
         sources.par_iter().with_max_len(1).map(examine).unzip();
     callers::note_callers(&mut functions);
-    let mut warnings = unused_ranges(options, &taken.concat(), &functions);
+    let inputs = functions.iter().flat_map(|function| &function.ranges);
+    let mut warnings = unused_ranges(options, &taken.concat(), inputs);
     warnings.extend(options.accepted.iter().filter_map(|accepted| accepted.mark(&mut functions)));
     Ok(Report { functions, warnings })
 }
 
+/// The functions that `settings` asks for. It is an error if one that it names is not there.
+pub(crate) fn read_named(
+    read: impl Fn(&Settings) -> Result<Vec<front::Function>>,
+    settings: &Settings,
+) -> Result<Vec<front::Function>> {
+    let sources = read(settings)?;
+    let is_missing = |name: &&String| !sources.iter().any(|source| source.name == **name);
+    if let Some(name) = settings.functions.iter().find(is_missing) {
+        let all = read(&Settings { functions: Vec::new(), ..settings.clone() })?;
+        let hint = suggestion(name, all.iter().map(|source| &source.name));
+        return Err(Error::new(format_args!("there is no function `{name}`; {hint}")));
+    }
+    Ok(sources)
+}
+
 /// A warning for each range that no input took, which is most often a slip in its name.
-fn unused_ranges(options: &Options, taken: &[usize], functions: &[Function]) -> Vec<String> {
-    let inputs = functions.iter().flat_map(|function| &function.ranges);
+pub(crate) fn unused_ranges<'a>(
+    options: &Options,
+    taken: &[usize],
+    inputs: impl Iterator<Item = &'a Range>,
+) -> Vec<String> {
     let known: std::collections::BTreeSet<_> =
         inputs.map(|range| defaults::bare(&range.name)).collect();
     let is_taken = |name: &String| taken.iter().any(|&index| options.ranges[index].0 == *name);
-    let unused = options.ranges.iter().map(|(name, ..)| name).filter(|name| !is_taken(name));
+    let unused = options.ranges[options.project_ranges..]
+        .iter()
+        .map(|(name, ..)| name)
+        .filter(|name| !is_taken(name));
     unused.map(|name| format!("no input is named `{name}`; {}", suggestion(name, &known))).collect()
 }

@@ -1,7 +1,5 @@
 //! What to audit, and over which ranges.
 
-use std::path::PathBuf;
-
 use lightlab_common::error::{Error, Result};
 use lightlab_shader::front::Settings;
 
@@ -23,48 +21,66 @@ pub enum Precision {
 pub struct Options {
     pub(crate) settings: Settings,
     pub(crate) ranges: Vec<(String, f64, f64)>,
+    /// How many of the ranges, from the first, need not be taken by any input.
+    pub(crate) project_ranges: usize,
     pub(crate) precision: Precision,
     pub(crate) accepted: Vec<Accepted>,
     pub(crate) seed: u64,
     pub(crate) progress: bool,
 }
 
+/// The builder methods that `audit`, `equiv` and `furnace` share. The path leads to this `Options`.
+macro_rules! shader_options {
+    ($($field:ident)?) => {
+        /// Looks for includes and imports in this folder too.
+        #[must_use]
+        pub fn include(mut self, folder: impl Into<std::path::PathBuf>) -> Self {
+            self$(.$field)?.settings.include_dirs.push(folder.into());
+            self
+        }
+
+        /// Defines `NAME` or `NAME=VALUE` for the preprocessor.
+        #[must_use]
+        pub fn define(mut self, definition: &str) -> Self {
+            self$(.$field)?.settings.defines.push(definition.into());
+            self
+        }
+
+        /// Puts this file before every shader, as the engine does.
+        #[must_use]
+        pub fn prelude(mut self, file: impl Into<std::path::PathBuf>) -> Self {
+            self$(.$field)?.settings.preludes.push(file.into());
+            self
+        }
+
+        /// Takes only the functions that are named so.
+        #[must_use]
+        pub fn function(mut self, name: &str) -> Self {
+            self$(.$field)?.settings.functions.push(name.into());
+            self
+        }
+
+        /// Sets the closed range of every component of a parameter, a uniform or a field
+        /// (`light.range`). `function:name` sets it for one function. A later range wins.
+        #[must_use]
+        pub fn range(mut self, name: &str, low: f64, high: f64) -> Self {
+            self$(.$field)?.ranges.push((name.into(), low, high));
+            self
+        }
+
+        /// Tries other inputs. The same seed always gives the same report; the default is 0.
+        #[must_use]
+        pub fn seed(mut self, seed: u64) -> Self {
+            self$(.$field)?.seed = seed;
+            self
+        }
+    };
+}
+
+pub(crate) use shader_options;
+
 impl Options {
-    /// Looks for includes and imports in this folder too.
-    #[must_use]
-    pub fn include(mut self, folder: impl Into<PathBuf>) -> Self {
-        self.settings.include_dirs.push(folder.into());
-        self
-    }
-
-    /// Defines `NAME` or `NAME=VALUE` for the preprocessor.
-    #[must_use]
-    pub fn define(mut self, definition: &str) -> Self {
-        self.settings.defines.push(definition.into());
-        self
-    }
-
-    /// Puts this file before every shader, as the engine does.
-    #[must_use]
-    pub fn prelude(mut self, file: impl Into<PathBuf>) -> Self {
-        self.settings.preludes.push(file.into());
-        self
-    }
-
-    /// Audits only the functions that are named so.
-    #[must_use]
-    pub fn function(mut self, name: &str) -> Self {
-        self.settings.functions.push(name.into());
-        self
-    }
-
-    /// Sets the closed range of every component of a parameter, a uniform or a field
-    /// (`light.range`). `function:name` sets it for one function. A later range wins.
-    #[must_use]
-    pub fn range(mut self, name: &str, low: f64, high: f64) -> Self {
-        self.ranges.push((name.into(), low, high));
-        self
-    }
+    shader_options!();
 
     /// Sets the precision that floats are computed in.
     #[must_use]
@@ -79,19 +95,13 @@ impl Options {
         self
     }
 
-    /// Searches other inputs. The same seed always gives the same report; the default is 0.
-    #[must_use]
-    pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
-    }
-
     /// Shows a progress bar on standard error.
     #[must_use]
     pub fn progress(self, progress: bool) -> Self {
         Self { progress, ..self }
     }
 
-    pub(super) fn validate(&self) -> Result<()> {
+    pub(crate) fn validate(&self) -> Result<()> {
         self.ranges.iter().try_for_each(|(name, low, high)| validate_range(name, *low, *high))
     }
 }

@@ -21,8 +21,18 @@ pub struct Report {
 /// With more findings than this, a note takes one line, so that errors and warnings stand out.
 const MOST_IN_FULL: usize = 20;
 
-fn counted(count: usize, noun: &str) -> String {
+pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The ranges and the defines that a verdict holds for.
+pub fn conditions(ranges: &[Range], assumed: &[String]) -> String {
+    let mut terms: Vec<_> = ranges.iter().take(12).map(Range::to_string).collect();
+    if ranges.len() > terms.len() {
+        terms.push(format!("{} more in the JSON", ranges.len() - terms.len()));
+    }
+    terms.extend(assumed.iter().map(|define| format!("assuming -D {define}")));
+    if terms.is_empty() { "no inputs".into() } else { terms.join(", ") }
 }
 
 /// Shows a line that was copied to several files once, with a note of where the copies are.
@@ -150,12 +160,7 @@ impl Report {
     pub fn render_functions(&self) -> String {
         let mut text = String::new();
         for of in self.functions.iter().filter(|function| function.verdict != Verdict::Skipped) {
-            let mut terms: Vec<_> = of.ranges.iter().take(12).map(Range::to_string).collect();
-            if of.ranges.len() > terms.len() {
-                terms.push(format!("{} more in the JSON", of.ranges.len() - terms.len()));
-            }
-            terms.extend(of.assumed.iter().map(|define| format!("assuming -D {define}")));
-            let terms = if terms.is_empty() { "no inputs".into() } else { terms.join(", ") };
+            let terms = conditions(&of.ranges, &of.assumed);
             _ = writeln!(
                 text,
                 "{:6} {} ({}:{}): {terms}",
@@ -181,7 +186,7 @@ impl fmt::Display for Report {
     }
 }
 
-fn ranges_json(ranges: &[Range]) -> Map<String, Value> {
+pub fn ranges_json(ranges: &[Range]) -> Map<String, Value> {
     ranges.iter().map(|range| (range.name.clone(), json!([range.low, range.high]))).collect()
 }
 
@@ -205,8 +210,11 @@ fn function_json(function: &Function) -> Value {
     })
 }
 
-fn finding_json(finding: &Finding) -> Value {
-    let input = finding.input.iter().map(|(name, components)| (name.clone(), json!(components)));
+pub fn input_json(input: &[(String, Vec<f64>)]) -> Map<String, Value> {
+    input.iter().map(|(name, components)| (name.clone(), json!(components))).collect()
+}
+
+pub fn finding_json(finding: &Finding) -> Value {
     json!({
         "kind": finding.kind.name(),
         "likelihood": finding.likelihood.name(),
@@ -219,7 +227,7 @@ fn finding_json(finding: &Finding) -> Value {
         "operation": finding.operation,
         "message": format!("{}: {}", finding.message, finding.detail.label),
         "advice": finding.advice,
-        "input": input.collect::<Map<_, _>>(),
+        "input": input_json(&finding.input),
         "accepted": finding.accepted,
     })
 }

@@ -62,8 +62,12 @@ impl Stored {
         Ok(Self { path: path.into(), text, config })
     }
 
-    /// The nearest `lightlab.toml` at or above this path.
-    pub fn find(start: &Path) -> Option<PathBuf> {
+    /// The nearest `lightlab.toml` at or above this path, or else the current folder.
+    pub fn nearest(path: Option<&Path>) -> Option<PathBuf> {
+        path.and_then(Self::find).or_else(|| Self::find(Path::new(".")))
+    }
+
+    fn find(start: &Path) -> Option<PathBuf> {
         let start = start.canonicalize().ok()?;
         let found =
             start.ancestors().map(|folder| folder.join(FILE_NAME)).find(|path| path.is_file());

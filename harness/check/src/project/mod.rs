@@ -25,11 +25,10 @@ pub fn project(lightlab_toml: impl AsRef<Path>) -> Result<Report> {
     audit::paths(stored.config.paths_from(stored.folder()), &options)
 }
 
-/// What `lightlab audit` was asked to do.
+/// How a command was told to read shaders. It is laid over their `lightlab.toml`.
 #[doc(hidden)]
 #[derive(Debug, Default)]
-pub struct Request {
-    pub paths: Vec<PathBuf>,
+pub struct Reading {
     pub include: Vec<PathBuf>,
     pub defines: Vec<String>,
     pub preludes: Vec<PathBuf>,
@@ -38,6 +37,50 @@ pub struct Request {
     pub ranges: Vec<String>,
     pub precision: Option<String>,
     pub seed: u64,
+}
+
+impl Reading {
+    /// The options, with those of the nearest `lightlab.toml` above `path`, or above here. Its ranges
+    /// are for all the project's functions, so one that is not taken here is no slip.
+    pub fn options(&self, path: &Path) -> Result<Options> {
+        let stored = Stored::nearest(Some(path)).as_deref().map(Stored::read).transpose()?;
+        let mut options = self.over(stored.as_ref())?;
+        options.project_ranges = options.ranges.len() - self.as_config()?.ranges.len();
+        Ok(options)
+    }
+
+    fn over(&self, stored: Option<&Stored>) -> Result<Options> {
+        let mut options = Options::default().seed(self.seed);
+        if let Some(stored) = stored {
+            options = stored.config.apply(options, stored.folder())?;
+        }
+        options = self.as_config()?.apply(options, Path::new(""))?;
+        Ok(self.functions.iter().fold(options, |options, name| options.function(name)))
+    }
+
+    fn as_config(&self) -> Result<Config> {
+        let mut ranges = toml::Table::new();
+        for range in &self.ranges {
+            let (name, low, high) = audit::parse_range(range)?;
+            ranges.insert(name, vec![low, high].into());
+        }
+        Ok(Config {
+            include: self.include.clone(),
+            defines: self.defines.clone(),
+            preludes: self.preludes.clone(),
+            precision: self.precision.clone(),
+            ranges,
+            ..Config::default()
+        })
+    }
+}
+
+/// What `lightlab audit` was asked to do.
+#[doc(hidden)]
+#[derive(Debug, Default)]
+pub struct Request {
+    pub paths: Vec<PathBuf>,
+    pub reading: Reading,
     pub config: Option<PathBuf>,
     pub init: bool,
     pub sarif: Option<PathBuf>,
@@ -54,13 +97,9 @@ pub struct Audited {
 impl Request {
     /// Audits, and then writes every file that was asked for, or none.
     pub fn run(&self) -> Result<Audited> {
-        let (stored, given) = (self.stored()?, self.as_config()?);
-        let mut options = Options::default().seed(self.seed).progress(true);
-        if let Some(stored) = &stored {
-            options = stored.config.apply(options, stored.folder())?;
-        }
-        options = given.apply(options, Path::new(""))?;
-        options = self.functions.iter().fold(options, |options, name| options.function(name));
+        let stored = self.stored()?;
+        let options = self.reading.over(stored.as_ref())?.progress(true);
+        let given = Config { paths: self.paths.clone(), ..self.reading.as_config()? };
         let paths = match &stored {
             _ if !self.paths.is_empty() => self.paths.clone(),
             Some(stored) => stored.config.paths_from(stored.folder()),
@@ -80,30 +119,9 @@ impl Request {
     fn stored(&self) -> Result<Option<Stored>> {
         let path = match &self.config {
             Some(path) => Some(path.clone()).filter(|path| !self.init || path.exists()),
-            None => self
-                .paths
-                .first()
-                .and_then(|path| Stored::find(path))
-                .or_else(|| Stored::find(Path::new("."))),
+            None => Stored::nearest(self.paths.first().map(PathBuf::as_path)),
         };
         path.as_deref().map(Stored::read).transpose()
-    }
-
-    fn as_config(&self) -> Result<Config> {
-        let mut ranges = toml::Table::new();
-        for range in &self.ranges {
-            let (name, low, high) = audit::parse_range(range)?;
-            ranges.insert(name, vec![low, high].into());
-        }
-        Ok(Config {
-            paths: self.paths.clone(),
-            include: self.include.clone(),
-            defines: self.defines.clone(),
-            preludes: self.preludes.clone(),
-            precision: self.precision.clone(),
-            ranges,
-            ..Config::default()
-        })
     }
 
     fn write(&self, audited: &mut Audited, stored: Option<&Stored>, given: &Config) -> Result<()> {

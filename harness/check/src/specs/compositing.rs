@@ -38,7 +38,7 @@ pub fn alpha_premultiply() -> Spec {
 }
 
 pub fn alpha_divide() -> Spec {
-    Spec::new(|draw| layers(draw, true, draw.everything)).degenerate(
+    Spec::new(|draw| layers(draw, true, draw.everything())).degenerate(
         "alpha 0",
         EMPTY_GUARD,
         &[[0.0; 4]],
@@ -73,7 +73,7 @@ pub fn over() -> Spec {
 }
 
 pub fn over_straight() -> Spec {
-    Spec::new(|draw| layers(draw, false, draw.everything))
+    Spec::new(|draw| layers(draw, false, draw.everything()))
         .degenerate("alpha 0 in both", EMPTY_GUARD, &[[1.0, 0.5, 0.0, 0.0, 0.0, 0.5, 1.0, 0.0]])
         .mistakes(&[
             ("premultiplied for straight alpha", |x| Formula::Over.evaluate(x, 0).into()),

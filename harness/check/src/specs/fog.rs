@@ -6,7 +6,7 @@ const INVERTED_FOG: &str = "the amount of fog, where the factor is wanted: 1 mus
 
 const BASE_TWO: &str = "base 2 for base e: use exp, or multiply the exponent by log2(e) = 1.442695";
 
-fn by_density() -> Spec {
+pub fn by_density() -> Spec {
     Spec::new(|draw| draw.fog_density()).degenerate(
         "zero distance or zero density",
         "multiply the two, and neither divide by one nor take its logarithm",

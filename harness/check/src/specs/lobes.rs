@@ -1,9 +1,8 @@
 //! Diffuse terms, specular lobes and their parts.
 
-use glam::{DVec3, DVec4};
+use glam::{DVec3, DVec4, Vec3};
 
 use super::spec::{NORMALIZE_GUARD, POWER_GUARD, Spec, ZERO, scalar};
-use crate::generator::Generator;
 
 const UP: [f32; 3] = [0.0, 0.0, 1.0];
 
@@ -80,7 +79,16 @@ const NEGATIVE_BASE: &str = "a negative base reaches pow: clamp it with max(base
 const INTEGER_SHININESS: &str = "the shininess is rounded to a whole number";
 
 const OPPOSED: &str = "opposite l and v, whose sum is a zero vector";
-const FACING_GUARD: &str = "return 0 before any other work unless `dot(n, l) > 0.0`";
+pub const FACING_GUARD: &str = "return 0 before any other work unless `dot(n, l) > 0.0`";
+
+/// Of the arguments `(n, l, v, …)`. The margin is for the usual floor under N·V.
+pub fn eye_is_above(x: &[f32]) -> bool {
+    Vec3::from_slice(x).dot(Vec3::from_slice(&x[6..])) >= 1e-3
+}
+
+pub fn albedo() -> Spec {
+    Spec::new(|draw| draw.unit())
+}
 
 pub fn lambert() -> Spec {
     Spec::new(|draw| draw.directions())
@@ -96,7 +104,7 @@ pub fn half_vector() -> Spec {
 
 /// What Blinn and Phong share.
 fn highlight() -> Spec {
-    Spec::new(|draw| draw.directions())
+    Spec { is_physical: eye_is_above, ..Spec::new(|draw| draw.directions()) }
         .curve("shininess", [1.0, 512.0], |input| input[9])
         .degenerate(
             "exponent 0 with a base of 0",
@@ -162,57 +170,9 @@ pub fn power(is_integer: bool) -> Spec {
         .degenerate("exponent 0 with a base of 0", POWER_GUARD, &[[0.0, 0.0], [-0.5, 0.0]])
 }
 
-fn alpha(draw: &mut Generator) -> Vec<f64> {
-    draw.logarithmic(0.02, 1.0)
-}
-
-pub fn ggx_distribution() -> Spec {
-    let inputs = |draw: &mut Generator| {
-        let mut values = [draw.cosine(), alpha(draw)].concat();
-        // The peak is about alpha wide.
-        if draw.stream.pick(2) == 0 {
-            values[0] = (draw.stream.uniform(0.0, 1.5) * values[1]).cos();
-        }
-        values
-    };
-    Spec::new(inputs).pole(
-        "alpha 0 at the peak",
-        "put a floor under the roughness, or under the denominator",
-        &[[1.0, 1e-6]],
-    )
-}
-
-pub fn ggx_visibility() -> Spec {
-    Spec::new(|draw| [draw.cosine(), draw.cosine(), alpha(draw)].concat()).pole(
-        "light and eye both on the horizon",
-        "put a floor under the denominator",
-        &[[0.0, 0.0, 0.5]],
-    )
-}
-
-pub fn fresnel_schlick() -> Spec {
-    Spec::new(|draw| [draw.cosine(), draw.unit()].concat()).degenerate(
-        "a cosine rounded to just above 1",
-        "clamp the base of the power: `saturate(1.0 - v_dot_h)`",
-        &[[1.000_000_1, 0.04]],
-    )
-}
-
-pub fn ggx() -> Spec {
-    let inputs = |draw: &mut Generator| {
-        let mut values = draw.directions();
-        // The roughness whose highlight is as wide as the one that the directions aim at.
-        values[9] = draw.stream.tidy((2.0 / (values[9] + 2.0)).powf(0.25));
-        [values, draw.unit()].concat()
-    };
-    Spec::new(inputs).degenerate(
-        "a light exactly on the horizon, or a zero normal",
-        FACING_GUARD,
-        &[
-            [0.0, 0.0, 1.0, 1.0, 0.0, 0.0, -1.0, 0.0, 0.0, 0.5, 0.04],
-            [0.0, 0.0, 0.0, 0.6, 0.0, 0.8, 0.0, 0.0, 1.0, 0.5, 0.04],
-        ],
-    )
+/// A power whose base is a cosine, and so not negative.
+pub fn normalised_power() -> Spec {
+    Spec::new(|draw| draw.power(false).iter().map(|value| value.abs()).collect())
 }
 
 pub fn anisotropic_specular() -> Spec {

@@ -2,9 +2,10 @@
 //! inputs with their guards, and its known mistakes.
 
 mod compositing;
-mod fog;
-mod lights;
-mod lobes;
+pub(crate) mod fog;
+pub(crate) mod lights;
+pub(crate) mod lobes;
+pub(crate) mod microfacet;
 mod spec;
 mod surfaces;
 
@@ -22,15 +23,16 @@ pub fn of(formula: Formula) -> Spec {
         Phong => lobes::phong(),
         PowerPow => lobes::power(false),
         PowerMultiply => lobes::power(true),
-        GgxDistribution => lobes::ggx_distribution(),
-        GgxVisibility => lobes::ggx_visibility(),
-        FresnelSchlick => lobes::fresnel_schlick(),
-        Ggx => lobes::ggx(),
+        GgxDistribution => microfacet::distribution(),
+        GgxVisibility => microfacet::visibility(),
+        FresnelSchlick => microfacet::fresnel(),
+        Ggx => microfacet::specular(),
         AnisotropicDiffuse => lobes::anisotropic_diffuse(),
         AnisotropicSpecular => lobes::anisotropic_specular(),
 
         Attenuation => lights::attenuation(),
-        RangeHard | RangeSmooth => lights::range(),
+        RangeHard => lights::range_hard(),
+        RangeSmooth => lights::range(),
         SpotHard => lights::spot_hard(),
         SpotLinear => lights::spot_linear(),
         SpotSmoothstep => lights::spot_smoothstep(),
@@ -40,7 +42,8 @@ pub fn of(formula: Formula) -> Spec {
         ProjectorCoordinate => lights::projector_coordinate(),
         ShadowOffset => lights::shadow_offset(),
         ShadowWeights => Spec::new(|draw| draw.unit()),
-        CubeFace | WoodNoise => Spec::new(|draw| draw.position()),
+        CubeFace => surfaces::cube_face(),
+        WoodNoise => Spec::new(|draw| draw.position()),
 
         UnitOrZero => surfaces::unit_or_zero(),
         TableCoordinate => surfaces::table_coordinate(),

@@ -16,6 +16,10 @@ pub struct Spec {
     pub(crate) mistakes: &'static [Mistake],
     /// Whether 1 is a natural size for the result. If not, only relative error has a meaning.
     pub has_full_scale: bool,
+    /// Whether the formula has a physical meaning for these arguments. Elsewhere any value will do.
+    pub(crate) is_physical: fn(&[f32]) -> bool,
+    /// Whether the result jumps along the axes, where either side may be meant.
+    pub(crate) has_seams: bool,
     /// The input along which the report plots the error.
     pub curve: Option<Curve>,
 }
@@ -28,7 +32,19 @@ pub struct Curve {
 
 impl Spec {
     pub(super) fn new(inputs: Inputs) -> Self {
-        Self { inputs, degenerate: Vec::new(), mistakes: &[], has_full_scale: true, curve: None }
+        Self {
+            inputs,
+            degenerate: Vec::new(),
+            mistakes: &[],
+            has_full_scale: true,
+            is_physical: |_| true,
+            has_seams: false,
+            curve: None,
+        }
+    }
+
+    pub(super) fn drawn_by(self, inputs: Inputs) -> Self {
+        Self { inputs, ..self }
     }
 
     /// Adds a kind of degenerate input, with the guard that it needs.

@@ -13,10 +13,18 @@ pub fn table_coordinate() -> Spec {
 }
 
 pub fn octahedral_coordinate() -> Spec {
-    Spec::new(|draw| draw.direction()).degenerate(
+    Spec { has_seams: true, ..Spec::new(|draw| draw.direction()) }.degenerate(
         "a zero vector",
         "put a floor under the sum of the sizes",
         &[ZERO],
+    )
+}
+
+pub fn cube_face() -> Spec {
+    Spec::new(|draw| draw.position()).degenerate(
+        "a point exactly between two faces",
+        "x wins a tie, and then y: compare with `>=`",
+        &[[1.0, 1.0, 0.5], [0.5, 1.0, 1.0], [1.0, 0.5, 1.0], [1.0, 1.0, 1.0]],
     )
 }
 

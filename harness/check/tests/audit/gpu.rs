@@ -68,7 +68,7 @@ fn the_gpu_agrees_on_our_own_wgsl() {
     let (text, cases) = (Shaders::default().formulas(Float::F32), choices::draw(0, 200));
     for &formula in Formula::ALL {
         let program = lowered("formulas.wgsl", &text, formula.name());
-        let inputs = inputs::many(formula, InputRange::Ordinary, &cases);
+        let inputs = inputs::many(formula, InputRange::Typical, &cases);
         let results = Probe::new(&gpu, formula, Float::F32).unwrap().evaluate(&inputs).unwrap();
         let pairs = inputs.chunks(formula.input_width()).zip(&results);
         let narrow = pairs

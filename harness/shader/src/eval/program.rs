@@ -102,6 +102,23 @@ impl Program {
         &self.sites[self.node(id).site as usize]
     }
 
+    /// What the function returns, or else all that it writes.
+    pub fn results(&self) -> &[NodeId] {
+        if self.returned > 0 { &self.outputs[..self.returned] } else { &self.outputs }
+    }
+
+    /// Whether any of it is computed in `f16`.
+    pub fn has_half(&self) -> bool {
+        self.nodes.iter().any(|node| node.format == Format::F16)
+    }
+
+    /// For each input, whether it is read.
+    pub fn inputs_read(&self) -> Vec<bool> {
+        let mut is_read = vec![false; self.slot_count()];
+        self.slots_read().into_iter().for_each(|slot| is_read[slot] = true);
+        self.inputs.iter().map(|input| is_read[input.slots.clone()].contains(&true)).collect()
+    }
+
     /// The slots that are read, in order.
     pub fn slots_read(&self) -> Vec<usize> {
         let inputs = self.nodes.iter().filter(|node| node.op == Op::Input);

@@ -58,6 +58,23 @@ impl Trace {
         self.value(program.unfinished) != 1.0
     }
 
+    /// Runs `program` in `f64` as most hardware would, to see what its author meant: `min`, `max`
+    /// and comparisons drop a NaN, an unset variable is 0, and edges may come in either order.
+    pub fn run_leniently(&mut self, program: &Program, input: &[f64]) {
+        self.values.resize(program.nodes.len(), 0.0);
+        for (id, node) in program.nodes.iter().enumerate() {
+            let operands = self.operands(node);
+            self.values[id] = match node.op {
+                Op::Constant => node.value,
+                Op::Input => input[node.value as usize],
+                Op::Unset => 0.0,
+                Op::IfLess | Op::IfLessEqual => operands[0],
+                Op::IsFaulty => (!operands[0].is_finite()).into(),
+                op => op.apply(node.format, operands),
+            };
+        }
+    }
+
     /// The nodes that were undefined or overflowed, and whose value reached an output.
     pub fn faults(&self, program: &Program) -> Vec<NodeId> {
         let is_faulty = |id: &NodeId| self.value(*id).is_nan();

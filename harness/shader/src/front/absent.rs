@@ -1,7 +1,6 @@
 //! Takes the place of the GLSL, HLSL and SPIR-V front ends in a build without the `glslang` feature.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use lightlab_common::error::{Error, Result};
 
@@ -20,10 +19,6 @@ pub fn expansions<'a>(library: &'a Library<'a>) -> Expansions<'a> {
 
 pub fn functions(_: &Expansions, unit: &Unit) -> Result<Vec<Location>> {
     Err(Error::in_file(&unit.file.path, MESSAGE))
-}
-
-pub fn is_opengl(_: &Expansions, _: &Arc<Unit>) -> bool {
-    false
 }
 
 pub fn compile(_: &Expansions, _: &Unit, _: &Location) -> Result<Program, Skip> {

@@ -84,9 +84,7 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
 pub struct Library<'a> {
     pub settings: &'a Settings,
     pub defines: Defines,
-    /// `check` runs a function once, as the user's defines leave it. So no switch is assumed for it, and
-    /// the shader's own variables are no inputs.
-    pub is_for_check: bool,
+
     pub preludes: Vec<Arc<Unit>>,
     /// Where a missing symbol is looked for.
     pub neighbors: Vec<Arc<Unit>>,
@@ -99,8 +97,7 @@ impl<'a> Library<'a> {
     pub fn new(settings: &'a Settings) -> Result<Self> {
         let defines = settings.defines.iter().map(|text| conditions::define(text)).collect();
         let (preludes, neighbors, opened) = Default::default();
-        let mut library =
-            Self { settings, defines, is_for_check: false, preludes, neighbors, opened };
+        let mut library = Self { settings, defines, preludes, neighbors, opened };
         for path in &settings.preludes {
             let units = library.open(path)?.to_vec();
             library.preludes.extend(units);

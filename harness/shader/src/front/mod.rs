@@ -77,32 +77,6 @@ pub fn read_source(name: &str, text: &str, settings: &Settings) -> Result<Vec<Fu
     with_large_stacks(|| Compilers::new(&library).functions(&units))?
 }
 
-/// The functions of a shader under the user's defines alone, and whether it is in OpenGL's GLSL.
-pub(crate) fn read_shader(
-    name: &str,
-    text: &str,
-    language: Language,
-    settings: &Settings,
-) -> Result<(Vec<Function>, bool)> {
-    let units = Unit::all_in(name.as_ref(), text, Some(Format::Plain(language)))?;
-    let mut library = Library::new(settings)?;
-    library.is_for_check = true;
-    let compilers = Compilers::new(&library);
-    let mut functions = with_large_stacks(|| compilers.functions(&units))??;
-    functions.retain(|function| !function.program.as_ref().is_err_and(Skip::is_switched_off));
-    let is_opengl =
-        |unit| language == Language::Glsl && glslang::is_opengl(&compilers.glslang, unit);
-    Ok((functions, units.iter().any(is_opengl)))
-}
-
-/// Whether naga can read the text as it is: it has no directive, import or condition.
-pub(crate) fn is_plain_wgsl(text: &str) -> bool {
-    let tokens = tokens::tokenize(text, true);
-    let is_condition = |pair: &[tokens::Token]| pair[0].text == "@" && pair[1].text == "if";
-    !tokens.iter().any(|token| token.text.starts_with('#') || token.text == "::")
-        && !tokens.windows(2).any(is_condition)
-}
-
 struct Compilers<'a> {
     settings: &'a Settings,
     wgsl: wgsl::Files<'a>,
@@ -141,6 +115,11 @@ impl<'a> Compilers<'a> {
         };
         Ok(names.into_par_iter().map(compile).collect())
     }
+}
+
+/// Whether a file of this name is read as a shader when its folder is.
+pub fn is_shader(path: &Path) -> bool {
+    Format::of_extension(&files::extension(path)).is_some()
 }
 
 fn with_large_stacks<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {

@@ -36,7 +36,8 @@ impl Skip {
         Self::new(format!("`{name}` is not declared in any file in view; {advice}"), location)
     }
 
-    pub(crate) fn is_switched_off(&self) -> bool {
+    /// Whether the function is left out by the conditions around it.
+    pub fn is_switched_off(&self) -> bool {
         self.message == Self::switched_off().message
     }
 
@@ -81,6 +82,8 @@ pub struct Program {
     pub info: ModuleInfo,
     pub function: Handle<naga::Function>,
     pub language: Language,
+    /// Whether it is GLSL for OpenGL, where most functions read loose uniforms.
+    pub is_opengl: bool,
     /// One for each of the function's arguments.
     pub parameters: Vec<Parameter>,
     /// What had to be defined to compile it, beyond the settings, as `NAME` or `NAME=VALUE`.
@@ -119,15 +122,6 @@ impl Program {
     pub fn is_half_member(&self, structure: Handle<Type>, member: &naga::StructMember) -> bool {
         let names = self.module.types[structure].name.clone().zip(member.name.clone());
         names.is_some_and(|names| self.half.members.contains(&names))
-    }
-
-    /// Whether it uses anything but plain parameters and constants: a global input, or a texture.
-    pub(crate) fn has_outside_inputs(&self) -> bool {
-        let (own, arguments) =
-            (&self.info[self.function], &self.module.functions[self.function].arguments);
-        let mut globals = self.module.global_variables.iter();
-        globals.any(|(global, _)| self.is_input(global) && !own[global].is_empty())
-            || arguments.iter().any(|argument| self.module.types[argument.ty].inner.is_handle())
     }
 
     /// Whether the global's value comes from outside the function: a uniform, a buffer, a texture,

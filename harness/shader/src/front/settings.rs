@@ -13,6 +13,11 @@ pub struct Settings {
     pub preludes: Vec<PathBuf>,
     /// Only the functions of these names are compiled; all of them, if it is empty.
     pub functions: Vec<String>,
+    /// Whether a function that the defines switch off stays off. Otherwise what it needs is assumed.
+    pub assumes_no_switch: bool,
+    /// Whether a GLSL variable outside any function has its initial value. Otherwise it is an input,
+    /// since another function may have set it.
+    pub keeps_initial_values: bool,
 }
 
 impl Settings {

@@ -181,7 +181,7 @@ fn charts(results: &Results) -> Vec<Chart> {
             side_by_side: true,
             series: by_variant(results).iter().enumerate().map(series).collect(),
             guide,
-            front: None,
+            ..Chart::default()
         }
     };
     vec![

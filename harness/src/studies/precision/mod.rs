@@ -84,7 +84,7 @@ fn emulate(_: &Loaded, effort: Effort, recorder: &mut Recorder) -> Result<()> {
 
 /// The formula's error at each emulated precision, and in the adapter's f16 if it has that.
 fn formula_errors(formula: Formula, cases: usize, gpu: Option<&Gpu>) -> Result<Vec<PrecisionRow>> {
-    let inputs = inputs::many(formula, InputRange::Ordinary, &choices::draw(0, cases));
+    let inputs = inputs::many(formula, InputRange::Typical, &choices::draw(0, cases));
     let each_input = || inputs.chunks(formula.input_width());
     let row = |precision: Precision, backend: &str, results: Vec<[f64; 4]>| {
         let error = |(input, result): (&[f32], [f64; 4])| {

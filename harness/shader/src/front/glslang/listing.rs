@@ -151,7 +151,23 @@ impl<'l, 'a> Listing<'l, 'a> {
         ];
         let is_unknown = unknown.iter().any(|text| complaint.message.contains(text));
         let language = self.parts[0].0.file.family[0].unit.language;
+        // A type, the name and a bracket, in a file that does not define it.
+        let is_prototype = |of: &[Token]| {
+            of[0].is_word()
+                && !["return", "else"].contains(&of[0].text)
+                && (of[1].text, of[2].text) == (name, "(")
+        };
+        let has_prototype = || {
+            let mut outlines = self.parts.iter().flat_map(|(part, ..)| &part.file.family);
+            outlines.any(|outline| outline.tokens.windows(3).any(is_prototype))
+        };
         let skip = match name {
+            _ if is_unknown && !is_declared && has_prototype() => Skip::new(
+                format!(
+                    "`{name}` has a prototype, but no body in any file in view; give its folder with -I, or its branch with -D"
+                ),
+                place,
+            ),
             _ if is_unknown && !is_declared && !dialect::is_built_in(name, language) => {
                 Skip::undeclared(name, place)
             }

@@ -54,7 +54,7 @@ pub(super) fn functions<'a>(
 }
 
 /// Whether the file is for OpenGL: it names an older version, or has what only OpenGL allows.
-pub(super) fn is_opengl<'a>(expansions: &Expansions<'a>, unit: &'a Arc<Unit>) -> bool {
+fn is_opengl<'a>(expansions: &Expansions<'a>, unit: &'a Arc<Unit>) -> bool {
     let outline = expansions.files.outline(unit);
     let words = [
         "varying",
@@ -82,8 +82,9 @@ pub(super) fn compile<'a>(
 ) -> Result<Program, Skip> {
     let given = &expansions.files.library.defines;
     let mut defines = given.clone();
-    let is_for_check = expansions.files.library.is_for_check;
-    if !is_for_check && find(expansions, unit, name, given).is_err() {
+    let settings = expansions.files.library.settings;
+    let may_guess = !settings.assumes_no_switch;
+    if may_guess && find(expansions, unit, name, given).is_err() {
         defines =
             conditions::reaching(&expansions.files.outline(unit).branches, name.range.start, given);
     }
@@ -100,10 +101,11 @@ pub(super) fn compile<'a>(
                 let mut binary = spirv::Binary::new(words)?;
                 if unit.language == Language::Hlsl {
                     spirv::promote_mixed_precision(&mut binary);
-                } else if is_for_check && name.text() != "main" {
+                } else if settings.keeps_initial_values && name.text() != "main" {
                     binary.initialize_variables();
                 }
                 let mut program = program(&binary, &listing, &function, unit.language)?;
+                program.is_opengl = unit.language == Language::Glsl && is_opengl(expansions, unit);
                 program.assumed = conditions::assumed(&defines, given);
                 program.borrowed = linker.borrowed.iter().cloned().collect();
                 return Ok(program);
@@ -113,7 +115,7 @@ pub(super) fn compile<'a>(
         guesses += 1;
         let is_spare =
             |part: &Part| unit.language == Language::Glsl && is_overload(part, &function);
-        let keeps_it = |more: &Defines| !is_for_check && find(expansions, unit, name, more).is_ok();
+        let keeps_it = |more: &Defines| may_guess && find(expansions, unit, name, more).is_ok();
         match (guess(&linker, &missing, &defines).filter(keeps_it), culprit.filter(is_spare)) {
             _ if guesses == MOST_GUESSES => return Err(skip),
             (Some(more), _) => defines = more,

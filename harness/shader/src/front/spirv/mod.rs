@@ -137,6 +137,7 @@ pub(super) fn program(
         info,
         function,
         language,
+        is_opengl: false,
         parameters,
         assumed,
         borrowed,

@@ -40,7 +40,7 @@ pub(super) fn compile<'a>(
             given.entry(name).or_insert(value);
         }
     }
-    let may_guess = !files.library.is_for_check;
+    let may_guess = !files.library.settings.assumes_no_switch;
     let reached = conditions::reaching(&outline.branches, name.range.start, &given);
     let mut defines = if may_guess { reached } else { given.clone() };
     let keeps_it = |more: &Defines| {
@@ -125,6 +125,7 @@ fn program(linker: &Linker, given: &Defines) -> Result<Program, Skip> {
         info,
         function,
         language: Language::Wgsl,
+        is_opengl: false,
         parameters,
         assumed: conditions::assumed(&linker.defines, given),
         borrowed: linker.borrowed.iter().cloned().collect(),

@@ -2,8 +2,6 @@
 
 use std::path::PathBuf;
 
-use lighting_core::registry::Formula;
-use lightlab_common::error::{Error, Result, suggestion};
 use lightlab_shader::front::Settings;
 
 /// What to check, and how.
@@ -14,7 +12,7 @@ pub struct Options {
     pub(crate) skips: Vec<String>,
     #[cfg_attr(not(feature = "gpu"), allow(dead_code, reason = "only shaders need an adapter"))]
     pub(crate) adapter: Option<String>,
-    pub(crate) sources: Settings,
+    sources: Settings,
 }
 
 impl Options {
@@ -59,18 +57,24 @@ impl Options {
         self
     }
 
-    /// Runs on the adapter whose description contains this text.
+    /// Takes the includes, defines and preludes of an audit, in place of its own.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn sources_of(self, audit: &crate::audit::Options) -> Self {
+        Self { sources: audit.settings.clone(), ..self }
+    }
+
+    pub(super) fn is_mapped(&self, function: &str) -> bool {
+        self.maps.iter().any(|(mapped, _)| mapped == function)
+    }
+
+    pub(super) fn settings(&self) -> Settings {
+        Settings { keeps_initial_values: true, ..self.sources.clone() }
+    }
+
+    /// Also runs on the adapter whose description contains this text, which must then be there.
     #[must_use]
     pub fn adapter(self, text: &str) -> Self {
         Self { adapter: Some(text.into()), ..self }
     }
-}
-
-pub fn formula_named(name: &str) -> Result<Formula> {
-    Formula::named(name).ok_or_else(|| {
-        let hint = suggestion(name, Formula::ALL.iter().map(|formula| formula.name()));
-        Error::new(format_args!(
-            "there is no formula `{name}`; {hint} `lightlab list` shows them all"
-        ))
-    })
 }

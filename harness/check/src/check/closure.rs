@@ -1,13 +1,14 @@
 //! Rust functions as subjects of a check.
 
-use lighting_core::registry::{Formula, Type};
+use lighting_core::registry::Type;
 use lightlab_common::error::{Error, Result};
 use sealed::{Callable, Value};
 
-use crate::judge;
-use crate::options::{Options, formula_named};
-use crate::report::Report;
-use crate::subject::Subject;
+use super::options::Options;
+use super::report::{Report, Verdict};
+use super::subject::Subject;
+use super::{identify, judge};
+use crate::known::Known;
 
 /// A function of up to five arguments, each an `f32`, a `u32` or an `[f32; N]`.
 pub trait Function<Arguments>: Callable<Arguments> {}
@@ -82,22 +83,19 @@ macro_rules! callable {
 
 callable!((A)(A, B)(A, B, C)(A, B, C, D)(A, B, C, D, E));
 
-fn subject<'a, Arguments, F: Function<Arguments>>(
-    formula: Formula,
-    function: &'a F,
-) -> Result<Subject<'a>> {
-    if !formula.parameters().iter().map(|(_, kind)| kind).eq(F::PARAMETERS)
-        || formula.result() != F::RESULT
-    {
-        let signature = formula.wgsl_signature(formula.name());
-        return Err(Error::new(format_args!(
-            "the closure has the wrong signature; expected `{signature}`, with [f32; N] for a vector"
-        )));
+struct Closure<'a> {
+    width: usize,
+    call: &'a dyn Fn(&[f32]) -> [f32; 4],
+}
+
+impl Subject for Closure<'_> {
+    fn width(&self) -> usize {
+        self.width
     }
-    let run = move |inputs: &[f32]| {
-        Ok(inputs.chunks(formula.input_width()).map(|input| function.call(input)).collect())
-    };
-    Ok(Subject { run: Box::new(run), run_with_undefined: None })
+
+    fn intended(&self, input: &[f32]) -> [f64; 4] {
+        (self.call)(input).map(f64::from)
+    }
 }
 
 /// Checks a Rust function against the named formula. It needs no adapter.
@@ -108,16 +106,21 @@ pub fn closure<Arguments, F: Function<Arguments>>(
     function: F,
     options: &Options,
 ) -> Result<Report> {
-    let formula = formula_named(formula)?;
-    let subject = subject(formula, &function)?;
-    let functions = vec![judge::judge(formula.name(), formula, &subject, options.seed)?];
-    Ok(Report {
-        functions,
-        unchecked: Vec::new(),
-        warnings: Vec::new(),
-        adapter: None,
-        seed: options.seed,
-    })
+    let formula = Known::named(formula)?;
+    if !formula.parameters().iter().map(|(_, kind)| kind).eq(F::PARAMETERS)
+        || formula.result() != F::RESULT
+    {
+        let signature = formula.wgsl_signature(formula.name());
+        return Err(Error::new(format_args!(
+            "the closure has the wrong signature; expected `{signature}`, with [f32; N] for a vector"
+        )));
+    }
+    let subject = Closure { width: F::RESULT.width(), call: &|input| function.call(input) };
+    let mut finding = judge::judge(formula.name(), formula, &subject, options.seed);
+    if finding.verdict == Verdict::Wrong {
+        finding.variant = identify::variant_of(formula, &subject, options.seed);
+    }
+    Ok(Report { functions: vec![finding], ..Report::new(options.seed) })
 }
 
 #[cfg(test)]
@@ -127,13 +130,12 @@ mod tests {
     use lighting_core::vector::Vector;
 
     use super::*;
-    use crate::Verdict;
 
     type V = [f32; 3];
 
     #[test]
     fn formulas_of_five_arguments_are_checked() {
-        assert_eq!(Formula::ALL.iter().map(|formula| formula.parameters().len()).max(), Some(5));
+        assert_eq!(Known::all().map(|formula| formula.parameters().len()).max(), Some(5));
         let verdict = |gain: f32| {
             let brdf = |n: V, l: V, v: V, roughness: f32, f0: f32| {
                 gain * ggx(Vector(n), Vector(l), Vector(v), roughness, f0)

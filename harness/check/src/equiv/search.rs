@@ -1,0 +1,176 @@
+//! Looks for the input on which two functions differ the most.
+//!
+//! Aimed samples find the broad differences. A descent then enters each branch, and each tie, of both
+//! functions. Last, the worst inputs are climbed.
+
+use lightlab_shader::eval::{Enclosure, Op};
+
+use super::difference::{Comparer, Difference};
+use super::joint::Joint;
+use crate::audit::defaults::Shape;
+use crate::audit::descent::GROUND;
+use crate::audit::domain::{Domain, Variable};
+use crate::audit::example::to_digits;
+use crate::audit::sampler::Sampler;
+use crate::branches::{Branches, Goal};
+
+/// The operations that the samples may evaluate; the climb gets as many, and the branches four times.
+const WORK: usize = 2_000_000;
+
+/// How many of the worst inputs are climbed.
+const LEADS: usize = 6;
+
+pub struct Outcome {
+    pub difference: Difference,
+    pub point: Vec<f64>,
+    /// Whether the new function is undefined on some input on which the old one is not.
+    pub has_undefined: bool,
+    /// The fraction of evenly drawn inputs on which they differ by more than rounding.
+    pub frequency: f64,
+    /// The sides of comparisons that no input was found to take, though intervals allow one.
+    pub unreached: usize,
+}
+
+struct Search<'a> {
+    joint: &'a Joint,
+    domain: &'a Domain,
+    comparer: Comparer<'a>,
+    sampler: Sampler,
+    /// The worst first.
+    leads: Vec<(Difference, Vec<f64>)>,
+    has_undefined: bool,
+}
+
+pub fn search(joint: &Joint, domain: &Domain, seed: u64) -> Outcome {
+    let (comparer, sampler) = (Comparer::new(joint, domain), Sampler::new(&joint.program, seed));
+    let mut search =
+        Search { joint, domain, comparer, sampler, leads: Vec::new(), has_undefined: false };
+    let (mut point, cost) =
+        (domain.typical(), joint.program.nodes.len() + 8 * domain.variables.len());
+    let count = (WORK / cost).clamp(200, 30_000);
+    for _ in 0..count {
+        search.try_input(&point);
+        search.sampler.draw(domain, &mut point);
+    }
+    let differs = |_: &usize| {
+        domain.variables.iter().for_each(|of| search.sampler.draw_evenly(of, &mut point));
+        search.try_input(&point) >= Difference::Undefined
+    };
+    let frequency = (0..count / 10).filter(differs).count() as f64 / (count / 10) as f64;
+    let unreached = search.enter_branches();
+    for (_, lead) in search.leads.clone() {
+        search.climb(lead, count / LEADS);
+    }
+    let (difference, point) = search.simplest();
+    Outcome { difference, point, has_undefined: search.has_undefined, frequency, unreached }
+}
+
+impl Search<'_> {
+    fn try_input(&mut self, point: &[f64]) -> Difference {
+        let difference = self.comparer.at(point);
+        self.has_undefined |= difference == Difference::Undefined;
+        let at = self.leads.partition_point(|(known, _)| *known >= difference);
+        if at < LEADS {
+            self.leads.insert(at, (difference, point.to_vec()));
+            self.leads.truncate(LEADS);
+        }
+        difference
+    }
+
+    /// Gives the number of sides that were not reached.
+    fn enter_branches(&mut self) -> usize {
+        let (program, mut enclosure) = (&self.joint.program, Enclosure::default());
+        let branches = Branches::of(program);
+        enclosure.run(program, &self.domain.bounds(), &[]);
+        let work = 4 * WORK / (branches.sides.len() + branches.ties.len()).max(8);
+        for &tie in &branches.ties {
+            self.enter(&branches, tie, work);
+        }
+        let is_missed = |goal: &&Goal| {
+            let is_spelled = !matches!(program.node(goal.node).op, Op::Min | Op::Max);
+            let is_possible =
+                !is_spelled || enclosure.bounds(goal.node).contains(goal.wanted.into());
+            is_possible && !self.enter(&branches, **goal, work) && is_spelled
+        };
+        branches.sides.iter().filter(is_missed).count()
+    }
+
+    /// Compares the functions on several inputs within a branch. False if none was found.
+    fn enter(&mut self, branches: &Branches, goal: Goal, work: usize) -> bool {
+        let (mut point, mut spent, mut is_reached) = (self.domain.typical(), 0, false);
+        for _ in 0..6 {
+            let mut target = branches.target(goal, &point);
+            if target.descend(
+                self.domain,
+                &mut point,
+                &mut self.sampler,
+                work.max(40 * target.work),
+            ) {
+                is_reached = true;
+                self.try_input(&point);
+                // The difference may be 0 for the values that the other inputs happen to have.
+                for variable in self.domain.variables.iter().take(12) {
+                    let mut other = point.clone();
+                    self.sampler.draw_evenly(variable, &mut other);
+                    if target.height(&other) == GROUND {
+                        self.try_input(&other);
+                        spent += 4 * self.joint.program.nodes.len();
+                        point = other;
+                    }
+                }
+            }
+            spent += target.work;
+            if spent > work {
+                break;
+            }
+            self.sampler.draw(self.domain, &mut point);
+        }
+        is_reached
+    }
+
+    /// Random steps of every scale, each kept if it makes the difference greater.
+    fn climb(&mut self, mut point: Vec<f64>, steps: usize) {
+        let movable: Vec<_> =
+            self.domain.variables.iter().filter(|of| of.shape != Shape::Transform).collect();
+        let mut height = self.comparer.at(&point);
+        for _ in 0..if movable.is_empty() { 0 } else { steps } {
+            let (rng, mut next) = (&mut self.sampler.rng, point.clone());
+            let variable = movable[rng.usize(..movable.len())];
+            let slot = rng.usize(variable.slots.clone());
+            let size = if rng.bool() { variable.bounds.width() } else { next[slot].abs() };
+            next[slot] += size * (2.0 * rng.f64() - 1.0) * (-14.0 * rng.f64().powi(2)).exp();
+            variable.settle(&mut next);
+            let difference = self.try_input(&next);
+            if difference > height {
+                (height, point) = (difference, next);
+            }
+        }
+    }
+
+    /// The worst input, in as few digits as keep nearly all of its difference.
+    fn simplest(&mut self) -> (Difference, Vec<f64>) {
+        let (worst, mut point) = self.leads.swap_remove(0);
+        let (mut difference, typical) = (worst, self.domain.typical());
+        let simpler = |variable: &Variable, point: &[f64], digits: usize| {
+            let mut next = point.to_vec();
+            for slot in variable.slots.clone() {
+                next[slot] =
+                    if digits == 0 { typical[slot] } else { to_digits(point[slot], digits) };
+            }
+            variable.settle(&mut next);
+            next
+        };
+        for variable in self.domain.variables.iter().take(50) {
+            for digits in 0..6 {
+                let next = simpler(variable, &point, digits);
+                let found = self.comparer.at(&next);
+                let is_alike = std::mem::discriminant(&found) == std::mem::discriminant(&worst);
+                if is_alike && found.error() >= 0.9999 * worst.error() {
+                    (difference, point) = (found, next);
+                    break;
+                }
+            }
+        }
+        (difference, point)
+    }
+}

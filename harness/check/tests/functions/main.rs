@@ -1,0 +1,13 @@
+//! `check`, `equiv` and `furnace`, through the library.
+
+mod equiv;
+mod fairness;
+mod furnace;
+mod identify;
+
+/// A folder that holds these files.
+fn folder(files: &[(&str, &str)]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    folder
+}
