@@ -12,7 +12,7 @@ override OFFSET_MAP: bool;
 override USER_RESPONSE: bool;
 
 var<private> surface: Surface;
-// The sum of the user's `light_response` over all lights.
+// The sum of `custom_response` over all lights. The files in custom/ define it.
 var<private> responded: vec3f;
 
 fn mapped_normal() -> vec3f {
@@ -94,9 +94,7 @@ fn light_at_pixel(light: Light, traits: Traits, varyings: LightVaryings, visibil
     }
     let ray = incident(light, traits);
     add_ambient(light, traits, ray.w);
-    let diffuse = surface.tint * material.diffuse;
-    let specular = surface.gloss * material.specular * material.specular_gain;
-    responded += light.color * visibility * ray.w * light_response(basis.n, ray.xyz, basis.v, diffuse, specular, material.shininess);
+    responded += light.color * visibility * ray.w * custom_response(ray.xyz);
 }
 
 fn lit(n: vec3f) -> vec3f {

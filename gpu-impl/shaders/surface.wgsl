@@ -74,22 +74,32 @@ fn ambient_light(n: vec3f) -> vec3f {
     return material.ground;
 }
 
-fn reflect_specular(surface: Surface) -> vec3f {
+// The specular colour at normal incidence, before the lobe's gain.
+fn f0_of_surface(surface: Surface) -> vec3f {
     var f0 = surface.gloss * material.specular;
     if METAL {
         f0 = mix(f0, surface.tint * material.base, surface.metallic * material.metallic);
     }
+    return f0;
+}
+
+fn reflect_specular(surface: Surface) -> vec3f {
+    let f0 = f0_of_surface(surface);
     if LOBE == LOBE_GGX {
         return f0 * at.sums.specular + (material.grazing - f0) * at.sums.grazing;
     }
     return f0 * material.specular_gain * at.sums.specular;
 }
 
-fn reflect_matte(surface: Surface) -> vec3f {
+fn albedo_of_surface(surface: Surface) -> vec3f {
     var albedo = surface.tint * material.diffuse;
     if METAL {
         albedo *= 1.0 - surface.metallic * material.metallic;
     }
+    return albedo;
+}
+
+fn reflect_matte(surface: Surface) -> vec3f {
     let ambient = surface.tint * material.ambient * at.sums.ambient * surface.occlusion;
-    return surface.glow * material.emissive + ambient + albedo * at.sums.diffuse;
+    return surface.glow * material.emissive + ambient + albedo_of_surface(surface) * at.sums.diffuse;
 }

@@ -17,6 +17,8 @@ pub type Winding = Option<wgpu::FrontFace>;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Key {
     pub generated: String,
+    /// The user's own WGSL.
+    pub response: Option<String>,
     pub constants: Vec<Constant>,
     pub attributes: Vec<wgpu::VertexFormat>,
     pub winding: Winding,

@@ -18,11 +18,11 @@ fn answer(folder: &Folder, options: &str) -> Value {
     compare(folder, &format!("{options} --json")).expect(0, &[]).json()
 }
 
-fn column(answer: &Value, field: &str) -> Vec<Value> {
+pub fn column(answer: &Value, field: &str) -> Vec<Value> {
     answer["rows"].as_array().unwrap().iter().map(|row| row[field].clone()).collect()
 }
 
-fn errors(answer: &Value) -> Vec<f64> {
+pub fn errors(answer: &Value) -> Vec<f64> {
     column(answer, "flip_mean").iter().map(|error| error.as_f64().unwrap()).collect()
 }
 
@@ -151,12 +151,12 @@ fn a_users_shader_is_one_more_variant_on_the_gpu() {
         ["built-in", "shader=mine.wgsl", "shader=matt.wgsl", "control"]
     );
     assert_eq!(column(&answer, "backend"), ["gpu"; 4]);
-    assert_eq!(column(&answer, "picture"), ["right", "unchecked", "unchecked", "right"]);
+    assert_eq!(column(&answer, "picture"), ["right"; 4]);
     let errors = errors(&answer);
     assert!((errors[1] - errors[0]).abs() < 1e-4 && errors[2] > errors[0] + 0.005, "{errors:?}");
     assert_ne!(answer["choice"], "shader=matt.wgsl");
 
-    compare(&folder, "--shader typo.wgsl").expect(2, &["typo.wgsl:10", "light"]);
+    compare(&folder, "--shader typo.wgsl").expect(2, &["typo.wgsl:11", "light"]);
     compare(&folder, "--shader other.wgsl").expect(2, &["must define `fn light_response(n: vec3f"]);
     compare(&folder, "--shader none.wgsl").expect(2, &["none.wgsl"]);
     compare(&folder, "--shader mine.wgsl --backend cpu").expect(2, &["runs on gpu"]);

@@ -14,6 +14,7 @@ mod check;
 mod combinations;
 mod command_line;
 mod compare;
+mod compare_shaders;
 mod compositing;
 mod diff;
 mod edge_cases;

@@ -15,7 +15,7 @@ use std::collections::HashMap;
 use bytemuck::bytes_of;
 use lighting_core::pipeline::cache::Cached;
 use lighting_core::pipeline::image::Image;
-use lighting_core::pipeline::plan::{Plan, Rate, ShaderVariant};
+use lighting_core::pipeline::plan::{Plan, ShaderVariant};
 use lighting_core::pipeline::setup::{Draw, Setup, View};
 use lighting_core::scene::{Scene, Texture};
 use mesh::MeshBuffers;
@@ -121,12 +121,8 @@ impl Renderer {
         scene.validate()?;
         let plan = Plan::new(scene);
         gpu.check_limits(&plan)?;
-        let is_lit_elsewhere =
-            |variant: &ShaderVariant| variant.rate != Rate::Fragment && !variant.lights.is_empty();
-        if gpu.light_response.is_some() && plan.variants.iter().any(is_lit_elsewhere) {
-            let cause = "a `light_response` runs at each pixel: it needs `technique.shading` = \
-                \"fragment\", and `normal_mapping` = \"world\" or \"none\"";
-            return Err(Error::Shader(cause.into()));
+        if gpu.light_response.is_some() || scene.custom_lighting.is_some() {
+            plan.require_lights_at_pixels().map_err(|error| Error::Shader(error.to_string()))?;
         }
         let prepared = Prepared::new(&plan);
         gpu.guarded(|| {

@@ -6,7 +6,7 @@ use lighting_core::pipeline::plan::{Blend, Pass, Plan, ShaderVariant};
 use wgpu::{BindingType, BufferBindingType, ShaderStages, TextureFormat, TextureViewDimension};
 
 use super::choices;
-use super::source::{Output, Textures, generated};
+use super::source::{Output, Textures, generated, response};
 use super::uniforms::lights_fit_a_uniform;
 use crate::Gpu;
 use crate::cache::{Attribute, Key, Layout, PipelineCache, Winding};
@@ -62,8 +62,10 @@ impl PipelineCache {
             BITS_FORMAT => Output::Bits,
             _ => Output::Floats,
         };
-        let has_response = gpu.light_response.is_some();
+        let response = response(plan, gpu.light_response.as_deref());
+        let has_response = response.is_some();
         let key = Key {
+            response,
             generated: generated(plan, variant, output, has_response),
             constants: choices::overrides(plan, variant, has_response),
             attributes: Attribute::read_by(variant).map(Attribute::format).collect(),
@@ -79,7 +81,7 @@ impl PipelineCache {
 }
 
 fn create(gpu: &Gpu, key: &Key, layout: &Layout) -> wgpu::RenderPipeline {
-    let response = gpu.light_response.as_deref().unwrap_or_default();
+    let response = key.response.as_deref().unwrap_or_default();
     let frame = gpu.shaders.frame(&key.generated, &key.constants);
     let module = &gpu.module(&format!("{response}\n{frame}"));
     let attribute =

@@ -8,7 +8,7 @@ use std::fmt::Write;
 
 use lighting_core::pipeline::exhaustive::{LightKind, OutlineKind, Passes, RangeEdge};
 use lighting_core::pipeline::plan::{Blend, Pass, Plan, Rate, ShaderVariant, Varying};
-use lighting_core::scene::{Light, Map};
+use lighting_core::scene::{Light, Map, Signature};
 
 use super::choices::Branch;
 use super::uniforms::lights_fit_a_uniform;
@@ -19,8 +19,7 @@ pub const FIRST_TEXTURE: usize = 6;
 /// More lights than this go through loops, which compile faster and run slower.
 const MOST_UNROLLED: usize = 16;
 
-const NO_RESPONSE: &str = "fn light_response(n: vec3f, l: vec3f, v: vec3f, diffuse: vec3f, \
-    specular: vec3f, shininess: f32) -> vec3f { return vec3f(); }\n";
+const NO_RESPONSE: &str = "fn custom_response(l: vec3f) -> vec3f { return vec3f(); }\n";
 
 /// Adds a formatted line; writing to a string cannot fail.
 macro_rules! put {
@@ -280,4 +279,18 @@ pub fn generated(
     write_lights(plan, variant, &textures, &mut text);
     write_entry_points(variant, output, &mut text);
     text
+}
+
+/// The user's own function with the call to it, if there is one: the scene's, or else the adapter's
+/// `light_response`. It goes before all other WGSL, since it may start with a directive.
+pub fn response(plan: &Plan, light_response: Option<&str>) -> Option<String> {
+    let (wgsl, signature) = match &plan.scene.custom_lighting {
+        Some(function) => (function.wgsl(), function.signature()),
+        None => (light_response?, Signature::LightResponse),
+    };
+    let call = match signature {
+        Signature::LightResponse => include_str!("../../shaders/custom/light_response.wgsl"),
+        Signature::Brdf => include_str!("../../shaders/custom/brdf.wgsl"),
+    };
+    Some(format!("{wgsl}\n{call}"))
 }

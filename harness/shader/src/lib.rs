@@ -2,7 +2,7 @@
 //!
 //! `front` reads an engine's files as they ship, and gives each function as a naga module.
 //! [`UserShader`] cuts one function out, with all that it calls, as WGSL that `check` can run.
-//! [`validate_light_response`] checks the function that `compare --shader` draws with.
+//! `response` reads the function that `compare --shader` draws with.
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
 
@@ -14,7 +14,8 @@ mod fault;
 pub mod front;
 mod isolate;
 mod module;
-mod response;
+#[doc(hidden)]
+pub mod response;
 mod undefined;
 mod validate;
 mod wgsl;
@@ -25,5 +26,4 @@ pub use {
     front::Language,
     isolate::SUBJECT,
     module::{UserFunction, UserShader},
-    response::validate_light_response,
 };

@@ -76,6 +76,11 @@ impl Backend {
         }
     }
 
+    /// Whether it follows light through the scene, and does not rasterise it.
+    pub fn is_traced(&self) -> bool {
+        matches!(self, Self::Raytrace | Self::Radiosity)
+    }
+
     pub fn is_software_adapter(&self) -> bool {
         matches!(self, Self::Gpu(gpu) if gpu.adapter().software)
     }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use clap::builder::ArgPredicate;
+
 use lightlab_common::error::Result;
 use lightlab_report::folder::{Output, PAGE};
 use lightlab_report::tables;
@@ -12,12 +12,14 @@ use serde_json::json;
 
 use super::options::{BackendChoice, Overrides, build_warning, not_negative};
 use super::outcome::{CHECK_FAILED, Outcome, warn};
+use super::sources::Sources;
 use crate::comparison::{COMPARE, Comparison, Request, Vary, vary};
 
-const TEMPLATE: &str = include_str!("light_response.wgsl");
+const BACKEND_HELP: &str = "What does the work [default: cpu; with --shader: gpu, or reference for \
+    --precision f16 or with no adapter]";
 
 #[derive(Args)]
-#[command(mut_arg("backend", |arg| arg.default_value_if("shader", ArgPredicate::IsPresent, "gpu")))]
+#[command(mut_arg("backend", |arg| arg.help(BACKEND_HELP)))]
 pub struct Compare {
     /// A built-in scene's name, a .toml scene, or a model
     #[arg(required_unless_present = "shader_template")]
@@ -29,21 +31,27 @@ pub struct Compare {
     #[arg(long, value_name = "KEY=A,B", value_parser = vary)]
     #[arg(required_unless_present_any = ["shader", "shader_template"])]
     vary: Vec<Vary>,
-    /// A WGSL file whose `light_response` makes one more variant, on gpu; may be repeated
+    /// A shader whose `brdf` or `light_response` makes one more variant; may be repeated
     #[arg(long, value_name = "FILE")]
     shader: Vec<PathBuf>,
-    /// Print a WGSL file to start from
-    #[arg(long, conflicts_with = "scene")]
-    shader_template: bool,
+    #[command(flatten)]
+    sources: Sources,
+    /// f16 draws each shader once more, with every operation rounded to half precision
+    #[arg(long, value_parser = ["f32", "f16"], requires = "shader")]
+    precision: Option<String>,
+    /// Print a WGSL file to start from [default: light_response]
+    #[arg(long, value_name = "FUNCTION", value_parser = ["brdf", "light_response"])]
+    #[arg(conflicts_with = "scene")]
+    shader_template: Option<Option<String>>,
     #[command(flatten)]
     backend: BackendChoice,
     /// The greatest mean FLIP, over the pixels that objects cover, that a choice may have [default:
     /// it must look the same]
     #[arg(long, value_name = "FLIP", value_parser = not_negative, allow_negative_numbers = true)]
     max_error: Option<f64>,
-    /// What error is measured against: reference, first, raytrace, radiosity, an image file, or
-    /// KEY=VALUE words for the reference to apply to the first variant [default: the most accurate
-    /// values listed, on the reference or on a tracing backend itself]
+    /// What error is measured against: reference, first, raytrace, radiosity, a shader, an image
+    /// file, or KEY=VALUE words for the reference to apply to the first variant [default: the most
+    /// accurate values listed, on the reference or on a tracing backend itself]
     #[arg(long, value_name = "WHAT")]
     truth: Option<String>,
     /// Cameras around the subject; a variant's error is its worst view's [default: 1; a bare model: 4]
@@ -60,22 +68,32 @@ pub struct Compare {
 impl Compare {
     pub fn run(self, adapter: Option<&str>) -> Result<Outcome> {
         let Some(scene) = self.scene else {
-            return Ok(Outcome::fine(TEMPLATE.into(), json!({ "template": TEMPLATE })));
+            let template = match self.shader_template.flatten().as_deref() {
+                Some("brdf") => include_str!("brdf.wgsl"),
+                _ => include_str!("light_response.wgsl"),
+            };
+            return Ok(Outcome::fine(template.into(), json!({ "template": template })));
         };
         let output = Output::claim(&self.output, &[COMPARE])?;
+        let emulates_f16 = self.precision.as_deref() == Some("f16");
+        let backend = match self.shader.is_empty() {
+            true => self.backend.open(adapter)?,
+            false => self.backend.open_for_shader(adapter, emulates_f16)?,
+        };
         let request = Request {
             scene,
             overrides: self.overrides.assignments,
             vary: self.vary,
             shaders: self.shader,
+            shader_settings: self.sources.into(),
+            emulates_f16,
             truth: self.truth,
             views: self.views,
             max_error: self.max_error,
             seconds: self.budget,
         };
         // The scenes are freed before the page is built.
-        let (mut results, attachments) =
-            Comparison::new(request, self.backend.open(adapter)?)?.run(&output, warn)?;
+        let (mut results, attachments) = Comparison::new(request, backend)?.run(&output, warn)?;
         results.notes.extend(build_warning());
         lightlab_report::write(output, &mut results, attachments)?;
         let decision = results.decision.clone().unwrap_or_default();

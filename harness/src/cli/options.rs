@@ -55,9 +55,9 @@ enum BackendName {
 
 #[derive(Args)]
 pub struct BackendChoice {
-    /// What does the work
-    #[arg(long, value_name = "B", default_value = "cpu")]
-    backend: BackendName,
+    /// What does the work [default: cpu]
+    #[arg(long, value_name = "B")]
+    backend: Option<BackendName>,
     /// The instruction set of the cpu backend, such as avx2 [default: the widest]
     #[arg(long, value_name = "LEVEL")]
     simd: Option<String>,
@@ -75,7 +75,19 @@ pub struct Limits {
 
 impl BackendChoice {
     pub fn open(&self, adapter: Option<&str>) -> Result<Backend> {
-        match (self.backend, &self.simd) {
+        self.open_or(BackendName::Cpu, adapter)
+    }
+
+    /// For a user's shader the default is the adapter, or the reference if that is needed or the
+    /// machine has no adapter.
+    pub fn open_for_shader(&self, adapter: Option<&str>, needs_reference: bool) -> Result<Backend> {
+        let is_on_gpu =
+            self.backend.is_none() && !needs_reference && optional_gpu(adapter)?.0.is_some();
+        self.open_or(if is_on_gpu { BackendName::Gpu } else { BackendName::Reference }, adapter)
+    }
+
+    fn open_or(&self, default: BackendName, adapter: Option<&str>) -> Result<Backend> {
+        match (self.backend.unwrap_or(default), &self.simd) {
             (backend, _)
                 if !self.limits.lowered.is_empty() && !matches!(backend, BackendName::Gpu) =>
             {

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use lightlab_shader::front::Settings;
 
 #[derive(Args)]
 pub struct Sources {
@@ -15,4 +16,10 @@ pub struct Sources {
     /// Read this file before every shader, as the engine does
     #[arg(long, value_name = "FILE")]
     pub prelude: Vec<PathBuf>,
+}
+
+impl From<Sources> for Settings {
+    fn from(Sources { include, define, prelude }: Sources) -> Self {
+        Self { include_dirs: include, defines: define, preludes: prelude, ..Self::default() }
+    }
 }

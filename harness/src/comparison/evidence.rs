@@ -7,7 +7,7 @@ use lightlab_report::rows::grouped;
 use super::judge::{Judged, ViewContents};
 use super::variants::Variants;
 use crate::backend::Backend;
-use crate::experiment::Subject;
+
 use crate::experiment::adapt::{is_bumpy, materials, shines};
 
 /// Fewer covered pixels than this cannot even hold a defect.
@@ -62,8 +62,7 @@ fn idleness(
 ) -> Option<String> {
     let key = &variants.varied[index].key;
     let all = variants.list.iter().zip(&judged.variants);
-    let built_in =
-        || all.clone().filter(|(entry, _)| !matches!(entry.variant.subject, Subject::Shaded(..)));
+    let built_in = || all.clone().filter(|(entry, _)| !entry.is_shader());
     let mut groups = grouped(built_in(), |(entry, _)| {
         [&entry.assignments[..index], &entry.assignments[index + 1..]]
     });
@@ -101,11 +100,11 @@ fn unused(key: &str, scene: &Scene, backend: &Backend) -> Option<&'static str> {
     let has_lit_material = materials(scene).any(|material| !material.unlit);
     let is_lit = has_lit_material && !scene.lights.is_empty();
     let has_surroundings = scene.hemisphere.is_some() || scene.environment != Default::default();
-    let is_traced = matches!(backend, Backend::Raytrace | Backend::Radiosity);
+
     let (table, name) = key.split_once('.')?;
     let (is_used, cause) = match (table, name) {
         ("technique", "shadow_size" | "shadow_filter") | ("shadows", _) => (
-            is_traced || scene.lights.iter().any(|light| light.shadow),
+            backend.is_traced() || scene.lights.iter().any(|light| light.shadow),
             "no light casts a shadow. Add --set lights.0.shadow=true",
         ),
         ("technique", "table_size" | "table_bits") => (

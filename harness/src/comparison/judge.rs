@@ -190,7 +190,7 @@ impl Target {
             PictureCheck::Unchecked
         };
         if matches!(variant.subject, Subject::Shaded(..)) {
-            // The reference cannot run a shader, so it gets the shader's effect on the adapter's frame.
+            // The reference cannot run this shader, so it gets the shader's effect on the adapter's frame.
             let built_in = runner.backend.render(&scene)?;
             for (ideal, (own, built_in)) in
                 ideal.pixels.iter_mut().zip(image.pixels.iter().zip(&built_in.pixels))

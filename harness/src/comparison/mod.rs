@@ -2,10 +2,11 @@
 //!
 //! `variants` loads the scene under each combination of values, and `truth` decides what they are
 //! measured against. `judge` draws them from each of the `views`, and `timing` times them. If
-//! `evidence` finds that the pictures show nothing, no choice is made.
+//! `evidence` finds that the pictures show nothing, no choice is made. `shader` reads the user's own.
 
 mod evidence;
 mod judge;
+mod shader;
 mod timing;
 mod truth;
 mod variants;
@@ -20,6 +21,8 @@ use lightlab_report::folder::Output;
 use lightlab_report::records::{Attachment, Decision, Results};
 use lightlab_report::rows::distinct;
 use lightlab_report::setup::Setup;
+use lightlab_shader::front::Settings;
+use lightlab_shader::response::Evaluation;
 pub use timing::SECONDS_A_VARIANT;
 use truth::TruthSource;
 use variants::Variants;
@@ -38,6 +41,9 @@ pub struct Request {
     pub overrides: Vec<String>,
     pub vary: Vec<Vary>,
     pub shaders: Vec<PathBuf>,
+    pub shader_settings: Settings,
+    /// Whether each shader makes a second variant, in emulated `f16`.
+    pub emulates_f16: bool,
     pub truth: Option<String>,
     pub views: Option<u32>,
     pub max_error: Option<f64>,
@@ -56,9 +62,13 @@ impl Comparison {
     pub fn new(request: Request, backend: Backend) -> Result<Self> {
         let mut variants =
             Variants::load(&request.scene, &request.overrides, &request.vary, &backend)?;
-        let truth = TruthSource::new(request.truth.as_deref(), &mut variants, &backend)?;
+        let settings = &request.shader_settings;
+        let truth = TruthSource::new(request.truth.as_deref(), settings, &mut variants, &backend)?;
         for path in distinct(&request.shaders) {
-            variants.add_shader(path, truth.most_accurate.clone())?;
+            let half = request.emulates_f16.then_some(Evaluation::F16);
+            for evaluation in [Evaluation::F32].into_iter().chain(half) {
+                variants.add_shader(path, settings, evaluation, truth.most_accurate.clone())?;
+            }
         }
         Ok(Self { request, backend, variants, truth })
     }
@@ -73,7 +83,8 @@ impl Comparison {
         output.check_free(judged.attachments.iter().map(|file| &*file.name))?;
 
         let obstacles = evidence::obstacles(variants, &judged, backend);
-        let mut notes = distinct([&variants.notes[..], &truth.notes].concat());
+        let mut notes =
+            distinct([&variants.notes[..], &truth.notes, &variants.shader_notes()].concat());
         let reason_ends = if obstacles.is_empty() { truth.look_only.clone() } else { None };
         notes.extend(reason_ends.iter().chain(&obstacles).cloned());
         notes.iter().for_each(|note| say(note));

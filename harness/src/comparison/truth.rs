@@ -1,16 +1,20 @@
 //! The picture that a comparison's errors are measured against.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use lighting_core::pipeline::image::Image;
-use lighting_core::scene::Scene;
+use lighting_core::scene::{CustomLighting, Scene};
 use lighting_core::technique::Technique;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
 use lightlab_common::numbers::listed;
 use lightlab_report::records::{AGAINST_FIRST, Against};
 use lightlab_report::rows::distinct;
+use lightlab_shader::front::{Settings, is_shader_file};
+use lightlab_shader::response::Evaluation;
 
+use super::shader::Shader;
 use super::variants::{Entry, Variants};
 use crate::backend::Backend;
 use crate::difference::Shown;
@@ -19,6 +23,8 @@ enum Painter {
     Backend(Backend),
     /// A tracer that shadows only the lights with a shadow map, to judge a rasteriser by.
     Tracer(Backend),
+    /// The reference, with the user's function and the name of its file.
+    Shader(Arc<dyn CustomLighting>, String),
     File(Image),
 }
 
@@ -38,11 +44,16 @@ pub struct TruthSource {
 }
 
 impl TruthSource {
-    /// `option` is the value of `--truth`.
-    pub fn new(option: Option<&str>, variants: &mut Variants, backend: &Backend) -> Result<Self> {
+    /// `option` is the value of `--truth`, and `settings` are for a shader that it names.
+    pub fn new(
+        option: Option<&str>,
+        settings: &Settings,
+        variants: &mut Variants,
+        backend: &Backend,
+    ) -> Result<Self> {
         let (assignments, look_only) = most_accurate_values(variants);
         let most_accurate = variants.entry(&assignments)?;
-        let is_traced = matches!(backend, Backend::Raytrace | Backend::Radiosity);
+        let is_traced = backend.is_traced();
         let on_reference = Painter::Backend(Backend::Reference);
         let first = variants.list[0].clone();
         let option = option.unwrap_or(if is_traced { backend.name() } else { "reference" });
@@ -57,6 +68,14 @@ impl TruthSource {
                 (most_accurate.clone(), painter, look_only)
             }
             "first" => (first.clone(), on_reference, None),
+            name if name.starts_with("shader=") || is_shader_file(path) => {
+                let file = name.strip_prefix("shader=").unwrap_or(name);
+                let scene = &most_accurate.loaded.scene;
+                let shader = Shader::read(file.as_ref(), settings, Evaluation::Exact, scene)?;
+                let painter = Painter::Shader(shader.lighting()?, file.into());
+                variants.note_shader(shader);
+                (most_accurate.clone(), painter, look_only)
+            }
             words if words.contains('=') && !path.exists() => {
                 let changes = first
                     .assignments
@@ -72,7 +91,7 @@ impl TruthSource {
             }
             name if files::extension(path).is_empty() && !path.exists() => {
                 return Err(Error::new(format_args!(
-                    "--truth {name}: expected reference, first, raytrace, radiosity, an image file or KEY=VALUE"
+                    "--truth {name}: expected reference, first, raytrace, radiosity, a shader, an image file or KEY=VALUE"
                 )));
             }
             _ => (first.clone(), Painter::File(read(path, variants)?), None),
@@ -91,6 +110,9 @@ impl TruthSource {
             }
             Painter::Backend(backend) | Painter::Tracer(backend) => {
                 (drawn_by(backend.name()), Against::Picture)
+            }
+            Painter::Shader(_, file) => {
+                (drawn_by(&format!("reference with {file}")), Against::Picture)
             }
             Painter::File(_) => {
                 (path.file_name().unwrap_or_default().to_string_lossy().into(), Against::Picture)
@@ -127,6 +149,11 @@ impl TruthSource {
             Painter::Backend(Backend::Reference) => Ok(exact.clone()),
             Painter::Backend(backend) => backend.render(scene),
             Painter::Tracer(tracer) => tracer.truth(scene),
+            Painter::Shader(lighting, _) => {
+                let mut scene = scene.clone();
+                scene.custom_lighting = Some(lighting.clone());
+                Backend::Reference.render(&scene)
+            }
             Painter::File(image) => Ok(image.clone()),
         }
     }
@@ -188,11 +215,10 @@ fn differences(painter: &Painter, scene: &Scene, backend: &Backend) -> Vec<Strin
         |parts: Vec<String>| parts.into_iter().map(|part| format!("In the truth, {part}."));
     match painter {
         Painter::File(_) => Vec::new(),
-        Painter::Backend(Backend::Reference) => {
+        Painter::Backend(Backend::Reference) | Painter::Shader(..) => {
             let note =
                 format!("The truth is rasterised, and lacks what only {} draws.", backend.name());
-            let is_traced = matches!(backend, Backend::Raytrace | Backend::Radiosity);
-            is_traced.then_some(note).into_iter().collect()
+            backend.is_traced().then_some(note).into_iter().collect()
         }
         Painter::Backend(tracer) if tracer.name() == backend.name() => Vec::new(),
         Painter::Backend(tracer) => {

@@ -3,19 +3,20 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use gpu_impl::{Float, Shaders};
 use lighting_core::scene::Scene;
 use lightlab_assets::load::{Loaded, Loader};
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
 use lightlab_common::numbers::{listed, plain};
+use lightlab_shader::front::Settings;
+use lightlab_shader::response::Evaluation;
 
+use super::shader::Shader;
 use super::vary::{Vary, product};
 use crate::backend::Backend;
 use crate::experiment::{Subject, Variant};
 
 const MOST_PIXELS: u64 = 150_000_000;
-const SHADER_BYTES: u64 = 1 << 20;
 
 /// What a variant may give up if its values have no meaning otherwise: a key, its new value, and
 /// what is then said of the variant.
@@ -40,10 +41,15 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// Whether the user's own function lights it.
+    pub fn is_shader(&self) -> bool {
+        self.loaded.scene.custom_lighting.is_some()
+            || matches!(self.variant.subject, Subject::Shaded(..))
+    }
+
     /// How many of its assignments the other does not have.
     pub fn departures_from(&self, other: &Self) -> usize {
-        let is_shader = matches!(self.variant.subject, Subject::Shaded(..));
-        usize::from(is_shader)
+        usize::from(self.is_shader())
             + self.assignments.iter().filter(|own| !other.assignments.contains(own)).count()
     }
 }
@@ -54,6 +60,8 @@ pub struct Variants {
     pub notes: Vec<String>,
     /// Every file that was read.
     pub files: Vec<PathBuf>,
+    /// Those of the variants, and the truth's.
+    shaders: Vec<Shader>,
     fingerprints: BTreeSet<String>,
     source: String,
     fixed: Vec<String>,
@@ -70,13 +78,14 @@ impl Variants {
         varied: &[Vary],
         backend: &Backend,
     ) -> Result<Self> {
-        let (list, notes, files, fingerprints, loader) = Default::default();
+        let (list, notes, files, shaders, fingerprints, loader) = Default::default();
         let (source, fixed, backend) = (source.into(), fixed.into(), backend.clone());
         let mut variants = Self {
             list,
             varied: varied.into(),
             notes,
             files,
+            shaders,
             fingerprints,
             source,
             fixed,
@@ -201,40 +210,40 @@ impl Variants {
     }
 
     /// Adds `entry` again, lit by the user's own function.
-    pub fn add_shader(&mut self, path: &Path, entry: Entry) -> Result<()> {
-        let Backend::Gpu(gpu) = &self.backend else {
-            return Err(Error::new(format_args!(
-                "--shader runs on gpu, and not on --backend {}",
-                self.backend.name()
-            )));
+    pub fn add_shader(
+        &mut self,
+        path: &Path,
+        settings: &Settings,
+        evaluation: Evaluation,
+        mut entry: Entry,
+    ) -> Result<()> {
+        let takes = match (&self.backend, evaluation) {
+            (Backend::Reference, _) | (Backend::Gpu(_), Evaluation::F32) => None,
+            (_, Evaluation::F16) => Some("--precision f16 is emulated by reference"),
+            _ => Some("--shader runs on gpu or reference"),
         };
-        let (name, wgsl) = (path.display().to_string(), files::read_text(path, SHADER_BYTES)?);
-        lightlab_shader::validate_light_response(
-            &wgsl,
-            &name,
-            &Shaders::default().formulas(Float::F32),
-        )?;
-        let (gpu, scene) = (gpu.with_light_response(&wgsl), entry.loaded.scene.clone());
-        let frame = Backend::Gpu(gpu.clone())
-            .render(&scene)
-            .map_err(|error| Error::in_file(path, error))?;
-        if let Some(at) =
-            frame.pixels.iter().position(|pixel| pixel.iter().any(|value| value.is_nan()))
-        {
-            let (x, y) = (at as u32 % frame.width, at as u32 / frame.width);
-            let usual = "the usual causes are pow of a negative number, and normalize of zero";
-            return Err(Error::in_file(
-                path,
-                format_args!("gives NaN at pixel ({x}, {y}); {usual}"),
-            ));
+        if let Some(takes) = takes {
+            let backend = self.backend.name();
+            return Err(Error::new(format_args!("{takes}, and not on --backend {backend}")));
         }
-        self.note_input(path, wgsl.as_bytes());
-        let variant = Variant {
-            name: format!("shader={name}"),
-            subject: Subject::Shaded(Box::new(scene), gpu),
-        };
-        self.list.push(Entry { variant, ..entry });
+        let mut shader = Shader::read(path, settings, evaluation, &entry.loaded.scene)?;
+        entry.variant = shader.variant(&entry.loaded.scene, &self.backend)?;
+        entry.loaded.scene.custom_lighting = shader.lighting().ok();
+        self.list.push(entry);
+        self.note_shader(shader);
         Ok(())
+    }
+
+    /// Counts a shader among the inputs, and keeps it for its warnings.
+    pub fn note_shader(&mut self, shader: Shader) {
+        self.note_input(&shader.path, shader.wgsl.as_bytes());
+        self.shaders.push(shader);
+    }
+
+    /// The shaders' warnings, with the faults in the pictures that have been drawn of them.
+    pub fn shader_notes(&self) -> Vec<String> {
+        let notes = |shader: &Shader| [shader.warnings.clone(), shader.faults()].concat();
+        self.shaders.iter().flat_map(notes).collect()
     }
 }
 

@@ -12,7 +12,7 @@ use crate::backend::{Backend, Workload};
 #[derive(Clone)]
 pub enum Subject {
     Frame(Box<Scene>),
-    /// A frame under the user's own lighting function, which this adapter has been given.
+    /// A frame under a user's function that the reference cannot run, and this adapter was given.
     Shaded(Box<Scene>, Gpu),
     Kernel(Kernel),
 }

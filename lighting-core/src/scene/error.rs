@@ -19,7 +19,7 @@ pub struct SceneError {
 }
 
 impl SceneError {
-    pub(super) fn new(key: impl Display, cause: impl Display) -> Self {
+    pub(crate) fn new(key: impl Display, cause: impl Display) -> Self {
         Self { key: key.to_string(), cause: cause.to_string() }
     }
 

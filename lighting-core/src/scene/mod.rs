@@ -4,6 +4,7 @@ mod alternatives;
 mod ambient;
 mod camera;
 mod combinations;
+mod custom;
 mod error;
 mod light;
 pub mod limits;
@@ -22,6 +23,8 @@ pub use alternatives::{Changes, Fallback, LodTechnique};
 pub use alternatives::{Distant, Preference};
 pub use ambient::{Environment, Hemisphere, Irradiance};
 pub use camera::Camera;
+#[doc(hidden)]
+pub use custom::{CustomLighting, Signature};
 pub use error::SceneError;
 use glam::{DAffine3, DVec2, DVec3};
 pub use light::{Light, Shadows};
@@ -79,6 +82,9 @@ pub struct Scene {
     pub meshes: Vec<Arc<Mesh>>,
     /// Drawn in order; at equal depth the first wins.
     pub objects: Vec<Object>,
+    /// Replaces the reflection of each light, on an adapter and in the reference.
+    #[doc(hidden)]
+    pub custom_lighting: Option<Arc<dyn CustomLighting>>,
 }
 
 impl Default for Scene {
@@ -103,6 +109,7 @@ impl Default for Scene {
             materials: Vec::new(),
             meshes: Vec::new(),
             objects: Vec::new(),
+            custom_lighting: None,
         }
     }
 }

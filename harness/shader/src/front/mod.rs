@@ -70,6 +70,11 @@ pub fn read(paths: &[PathBuf], settings: &Settings) -> Result<Vec<Function>> {
     Ok(files.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
 
+/// Whether the path has the ending of a file that [`read`] takes from a folder.
+pub fn is_shader_file(path: &Path) -> bool {
+    Format::of_extension(&files::extension(path)).is_some()
+}
+
 /// As [`read`], for a file that is in memory. The ending of `name` gives the language.
 pub fn read_source(name: &str, text: &str, settings: &Settings) -> Result<Vec<Function>> {
     let format = Format::of_extension(&files::extension(name.as_ref()));

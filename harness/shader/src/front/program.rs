@@ -130,6 +130,13 @@ impl Program {
             || arguments.iter().any(|argument| self.module.types[argument.ty].inner.is_handle())
     }
 
+    /// Makes what is `mediump` or `half` an `f32`, as it is on a desktop GPU.
+    pub(crate) fn ignore_relaxed_precision(&mut self) {
+        self.half = HalfDeclarations::default();
+        self.map.0.iter_mut().for_each(|piece| piece.is_half = false);
+        self.parameters.iter_mut().for_each(|parameter| parameter.is_half = false);
+    }
+
     /// Whether the global's value comes from outside the function: a uniform, a buffer, a texture,
     /// a stage's input, or a variable that other functions set. The rest have an initialiser.
     pub fn is_input(&self, global: Handle<GlobalVariable>) -> bool {

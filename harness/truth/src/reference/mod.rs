@@ -10,7 +10,7 @@ use glam::DVec2;
 use lighting_core::Real;
 use lighting_core::composite::over;
 use lighting_core::pipeline::image::Image;
-use lighting_core::pipeline::model::Lookups;
+use lighting_core::pipeline::model::{Evaluable, Lookups};
 use lighting_core::pipeline::plan::{Blend, Plan};
 use lighting_core::pipeline::setup::{Setup, View};
 use lighting_core::scene::{Scene, SceneError};
@@ -81,6 +81,9 @@ impl<'a> Reference<'a> {
         let mut in_one_pass = scene.clone();
         in_one_pass.technique.passes = Passes::Single;
         let plan = Plan::new(&in_one_pass);
+        if scene.custom_lighting.is_some() {
+            plan.require_lights_at_pixels()?;
+        }
         let setup = Setup::new(&plan);
 
         let screen = Screen { plan: &plan, setup: &setup, view: &setup.camera };
@@ -132,7 +135,7 @@ impl<'a> Reference<'a> {
     }
 
     /// The premultiplied colour of a stack. `point` says where on the screen each layer is sampled.
-    pub fn color<R: Real>(
+    pub fn color<R: Evaluable>(
         &self,
         stack: &Stack<R>,
         point: impl Fn(usize) -> DVec2,

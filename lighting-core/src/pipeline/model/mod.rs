@@ -6,6 +6,7 @@
 //! `#[inline(always)]`, on SIMD lanes.
 
 mod context;
+mod custom;
 mod lobe;
 mod pixel;
 mod surface;
@@ -13,6 +14,7 @@ mod varyings;
 mod vertex;
 
 pub use context::ShadingContext;
+pub use custom::Evaluable;
 pub use lobe::{Basis, Terms};
 pub use pixel::{Lookups, image_outline};
 pub use surface::{Sums, Surface};

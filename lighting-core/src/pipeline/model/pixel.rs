@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Basis, LightVaryings, ShadingContext, Sums, Surface, Terms, Varyings};
+use super::{Basis, Evaluable, LightVaryings, ShadingContext, Sums, Surface, Terms, Varyings};
 use crate::Real;
 use crate::formulas::ambient::{environment_offset, octahedral_coordinate};
 use crate::formulas::bump::*;
@@ -13,7 +13,7 @@ use crate::formulas::toon::{outline_image, outline_normal};
 use crate::pipeline::exhaustive::{FogDistance, OutlineKind};
 use crate::pipeline::plan::{Ambient, Blend, Rate, Reflection};
 use crate::pipeline::sampling;
-use crate::scene::{Map, Scene};
+use crate::scene::{CustomLighting, Map, Scene};
 use crate::vector::{Vector, mirror_image, unit_or_zero};
 
 /// The textures and depth maps that a pixel reads. Parity perturbs these lookups by the sampler
@@ -74,7 +74,7 @@ fn read_at<R: Real>(map: &Map, uv: [R; 2], lookups: &impl Lookups<R>) -> Vector<
 
 impl ShadingContext<'_> {
     /// The pixel's premultiplied colour. The caller applies a cutout's [alpha test](Self::alpha).
-    pub fn fragment<R: Real>(&self, at: &Varyings<R>, lookups: &impl Lookups<R>) -> Rgba<R> {
+    pub fn fragment<R: Evaluable>(&self, at: &Varyings<R>, lookups: &impl Lookups<R>) -> Rgba<R> {
         let (variant, like) = (self.variant, at.occlusion);
         let n = self.shading_normal(at, lookups);
         let mut color = self.lit(at, n, lookups);
@@ -216,7 +216,12 @@ impl ShadingContext<'_> {
         (surface, roughness)
     }
 
-    fn lit<R: Real>(&self, at: &Varyings<R>, n: Vector<R>, lookups: &impl Lookups<R>) -> Vector<R> {
+    fn lit<R: Evaluable>(
+        &self,
+        at: &Varyings<R>,
+        n: Vector<R>,
+        lookups: &impl Lookups<R>,
+    ) -> Vector<R> {
         let (variant, (surface, roughness)) = (self.variant, self.surface(at, lookups));
         if variant.reflection == Reflection::Clamped {
             return at.color * surface.tint + at.sums.specular * surface.gloss;
@@ -227,7 +232,13 @@ impl ShadingContext<'_> {
         } else if !variant.has_vertex_ambient() {
             sums.ambient = self.ambient_light(n);
         }
-        self.add_lights(at, &self.basis(at, n, roughness, lookups), &mut sums, lookups);
+        let basis = self.basis(at, n, roughness, lookups);
+        let custom = self.plan.scene.custom_lighting.as_deref().map(|function| {
+            self.custom_lights(function, at, (&surface, &basis), &mut sums, lookups)
+        });
+        if custom.is_none() {
+            self.add_lights(at, &basis, &mut sums, lookups);
+        }
         if variant.reflection == Reflection::AtVertex {
             return at.color + self.reflect_specular(&surface, &sums);
         }
@@ -238,7 +249,32 @@ impl ShadingContext<'_> {
         if let Some(map) = &variant.material.maps.light {
             sums.diffuse = sums.diffuse + Vector::truncate(read(map, at, lookups));
         }
-        self.reflect_matte(&surface, &sums) + self.reflect_specular(&surface, &sums)
+        self.reflect_matte(&surface, &sums)
+            + custom.unwrap_or_else(|| self.reflect_specular(&surface, &sums))
+    }
+
+    /// The colour that all lights give under the user's function. Only their ambient light goes into
+    /// `sums`.
+    fn custom_lights<R: Evaluable>(
+        &self,
+        function: &dyn CustomLighting,
+        at: &Varyings<R>,
+        (surface, basis): (&Surface<R>, &Basis<R>),
+        sums: &mut Sums<R>,
+        lookups: &impl Lookups<R>,
+    ) -> Vector<R> {
+        let mut color = Vector::lit(basis.roughness, DVec3::ZERO);
+        for (index, light) in self.lights.iter().enumerate() {
+            let (l, weight) = self.incident(light, at.position);
+            sums.add_ambient(light, weight);
+            let mut arriving = Vector::lit(weight, light.color);
+            if index < self.variant.lights_with_visibility {
+                let light = self.variant.lights.start + index;
+                arriving = arriving * self.light_visibility(light, at, lookups);
+            }
+            color = color + arriving * weight * self.custom_response(function, surface, basis, l);
+        }
+        color
     }
 
     fn basis<R: Real>(

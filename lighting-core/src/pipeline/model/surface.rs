@@ -62,15 +62,22 @@ impl<R: Real> Surface<R> {
 }
 
 impl ShadingContext<'_> {
-    /// The specular part of the colour.
+    /// The specular colour at normal incidence, before the lobe's gain.
     #[inline(always)]
-    pub fn reflect_specular<R: Real>(&self, surface: &Surface<R>, sums: &Sums<R>) -> Vector<R> {
+    pub(super) fn f0<R: Real>(&self, surface: &Surface<R>) -> Vector<R> {
         let (params, like) = (&self.variant.params, surface.metallic);
         let mut f0 = surface.gloss * Vector::lit(like, params.specular);
         if params.metallic > 0.0 {
             let base = surface.tint * Vector::lit(like, params.diffuse);
             f0 = f0.mix(base, surface.metallic * like.lit(params.metallic));
         }
+        f0
+    }
+
+    /// The specular part of the colour.
+    #[inline(always)]
+    pub fn reflect_specular<R: Real>(&self, surface: &Surface<R>, sums: &Sums<R>) -> Vector<R> {
+        let (params, like, f0) = (&self.variant.params, surface.metallic, self.f0(surface));
         let head_on = f0 * like.lit(params.specular_gain) * sums.specular;
         if !self.variant.is_microfacet() {
             return head_on;

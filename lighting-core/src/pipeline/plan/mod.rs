@@ -19,7 +19,7 @@ use shared::Shared;
 pub use variant::{Ambient, Blend, Pass, Rate, Reflection, ShaderVariant, Varying};
 
 use crate::pipeline::table::Table;
-use crate::scene::{Light, Scene};
+use crate::scene::{Light, Scene, SceneError};
 use crate::technique::*;
 
 /// Indices into [`Plan::variants`] for one object.
@@ -133,6 +133,17 @@ impl Plan {
             }
         }
         all
+    }
+
+    /// An error unless every light is evaluated at each pixel, as the user's own function must be.
+    pub fn require_lights_at_pixels(&self) -> Result<(), SceneError> {
+        let mut lit = self.variants.iter().filter(|variant| !variant.lights.is_empty());
+        let cause = "must be \"fragment\", and `normal_mapping` \"world\" or \"none\": your own \
+            function runs at each pixel";
+        match lit.all(|variant| variant.rate == Rate::Fragment) {
+            true => Ok(()),
+            false => Err(SceneError::new("technique.shading", cause)),
+        }
     }
 
     /// The layers of all shadow maps together.

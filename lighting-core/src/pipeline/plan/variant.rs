@@ -10,7 +10,7 @@ use super::MaterialParams;
 use super::shared::Shared;
 use crate::pipeline::exhaustive::{self, Lobe};
 use crate::pipeline::table::Table;
-use crate::scene::{Hemisphere, Map, Maps, Material, Object, Scene};
+use crate::scene::{Hemisphere, Map, Maps, Material, Object, Scene, Signature};
 use crate::technique::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -99,6 +99,8 @@ pub struct ShaderVariant {
     pub lobe: Lobe,
     /// Whether fitted tables replace that lobe.
     pub is_factored: bool,
+    /// Which of the user's functions replaces it, if one does.
+    pub custom: Option<Signature>,
     pub pass: Pass,
     pub rate: Rate,
     pub reflection: Reflection,
@@ -173,6 +175,7 @@ impl ShaderVariant {
             technique: technique.into(),
             lobe,
             is_factored: technique.specular == Specular::Factored,
+            custom: scene.custom_lighting.as_ref().map(|function| function.signature()),
             pass,
             rate,
             reflection: Reflection::AtPixel,
@@ -222,8 +225,7 @@ impl ShaderVariant {
 
     /// Whether each pixel takes its roughness from a map, instead of using the map's mean.
     pub fn has_rough_pixels(&self) -> bool {
-        self.is_microfacet()
-            && !self.is_factored
+        (self.is_microfacet() && !self.is_factored || self.custom == Some(Signature::Brdf))
             && self.rate != Rate::Vertex
             && self.material.maps.metallic_roughness.is_some()
     }

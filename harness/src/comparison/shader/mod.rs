@@ -1,0 +1,168 @@
+//! The user's own shaders: each is read, checked, and made a variant or the truth.
+
+mod caveats;
+mod hazards;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use gpu_impl::{Float, Shaders};
+use lighting_core::pipeline::image::Image;
+use lighting_core::pipeline::plan::Plan;
+use lighting_core::scene::{CustomLighting, Scene, Signature};
+use lightlab_common::error::{Error, Result};
+use lightlab_common::files;
+use lightlab_shader::front::Settings;
+use lightlab_shader::response::{Evaluation, Evaluator, Response, declaration};
+use tempfile::TempDir;
+
+use crate::backend::Backend;
+use crate::experiment::{Subject, Variant};
+
+/// The file that holds lightlab's formulas, as a message names it.
+const FORMULAS: &str = "lightlab-formulas.wgsl";
+
+/// A user's function, ready to draw a scene with.
+pub struct Shader {
+    /// As a variant is named.
+    pub name: String,
+    pub path: PathBuf,
+    /// With all that it includes.
+    pub wgsl: String,
+    /// Its hazards, and what it cannot show of the scene.
+    pub warnings: Vec<String>,
+    signature: Signature,
+    /// Or why only an adapter can run it.
+    evaluator: Result<Arc<Evaluator>, String>,
+    /// The front ends and `audit` read files, so the formulas are written to one in here.
+    folder: TempDir,
+}
+
+impl Shader {
+    pub fn read(
+        path: &Path,
+        settings: &Settings,
+        evaluation: Evaluation,
+        scene: &Scene,
+    ) -> Result<Self> {
+        let plan = Plan::new(scene);
+        plan.require_lights_at_pixels().map_err(|error| Error::in_file(path, error))?;
+        let folder = tempfile::tempdir().map_err(|error| {
+            Error::new(format_args!("no temporary folder could be made: {error}"))
+        })?;
+        let formulas = Shaders::default().formulas(Float::F32);
+        files::write(&folder.path().join(FORMULAS), formulas.as_bytes())?;
+        let (response, settings) = find(path, settings, evaluation, folder.path())?;
+
+        let precision = if evaluation == Evaluation::F16 { " precision=f16" } else { "" };
+        let name = format!("shader={}{precision}", path.display());
+        let hazards = hazards::hazards(path, &response, &settings, evaluation, &plan)?;
+        let mut warnings = caveats::of_source(path, &response, &settings);
+        warnings.extend(caveats::of_scene(response.signature, &plan));
+        warnings.extend(hazards.iter().map(|hazard| without_folder(hazard, &folder)));
+        let Response { signature, wgsl, evaluator, .. } = response;
+        let evaluator = evaluator.map(Arc::new);
+        Ok(Self { name, path: path.into(), wgsl, warnings, signature, evaluator, folder })
+    }
+
+    /// The function, for a scene that the reference can draw.
+    pub fn lighting(&self) -> Result<Arc<dyn CustomLighting>> {
+        match &self.evaluator {
+            Ok(evaluator) => Ok(evaluator.clone()),
+            Err(cause) => Err(Error::in_file(
+                &self.path,
+                format_args!("the reference cannot run `{}`: {cause}", self.signature.name()),
+            )),
+        }
+    }
+
+    /// The scene lit by the function, as a variant that `backend` draws.
+    pub fn variant(&mut self, scene: &Scene, backend: &Backend) -> Result<Variant> {
+        let mut scene = Box::new(scene.clone());
+        let subject = match (self.lighting(), backend) {
+            (Ok(lighting), _) => {
+                scene.custom_lighting = Some(lighting);
+                Subject::Frame(scene)
+            }
+            (Err(error), Backend::Gpu(gpu)) if self.signature == Signature::LightResponse => {
+                self.warnings.push(format!("{error}. So its picture is not checked."));
+                Subject::Shaded(scene, gpu.with_light_response(&self.wgsl))
+            }
+            (Err(error), _) => return Err(error),
+        };
+        let variant = Variant { name: self.name.clone(), subject };
+        match backend {
+            Backend::Gpu(gpu) if !gpu.adapter().f16 && self.wgsl.starts_with("enable f16;") => {
+                let cause = "uses f16, which this adapter lacks; --backend reference draws it";
+                return Err(Error::in_file(&self.path, cause));
+            }
+            Backend::Gpu(_) => {
+                let frame = variant.workload(backend).and_then(|mut frames| {
+                    frames.run()?;
+                    frames.picture()
+                });
+                self.refuse_nan(&frame.map_err(|error| Error::in_file(&self.path, error))?)?;
+            }
+            _ => self.warnings.push(
+                "The reference interprets a shader, so its time says nothing of its cost on a GPU."
+                    .into(),
+            ),
+        }
+        Ok(variant)
+    }
+
+    /// No error can be measured in a picture that holds NaN.
+    fn refuse_nan(&self, frame: &Image) -> Result<()> {
+        let has_nan = |pixel: &[f32; 4]| pixel.iter().any(|value| value.is_nan());
+        let Some(at) = frame.pixels.iter().position(has_nan) else { return Ok(()) };
+        let (x, y) = (at as u32 % frame.width, at as u32 / frame.width);
+        let warnings: String = self.warnings.iter().map(|text| format!("\n  {text}")).collect();
+        let cause = format!("gives NaN at pixel ({x}, {y}); --backend reference still draws it");
+        Err(Error::in_file(&self.path, cause + &warnings))
+    }
+
+    /// A warning for each operation that failed in a picture that the reference has drawn.
+    pub fn faults(&self) -> Vec<String> {
+        let faults = self.evaluator.iter().flat_map(|evaluator| evaluator.faults_drawn());
+        let warnings = faults.map(|fault| {
+            format!(
+                "{}:{}: `{}` is undefined or overflows in the picture of {}. The reference draws \
+                 no light there, and a GPU may draw anything.",
+                fault.file, fault.line, fault.operation, self.name
+            )
+        });
+        warnings.map(|warning| without_folder(&warning, &self.folder)).collect()
+    }
+}
+
+/// The file's function, and the settings under which it can call the formulas.
+fn find(
+    path: &Path,
+    given: &Settings,
+    evaluation: Evaluation,
+    folder: &Path,
+) -> Result<(Response, Settings)> {
+    // A `light_response` may have a helper that is named `brdf`.
+    let signatures = [Signature::LightResponse, Signature::Brdf];
+    let stands_alone = given.include_dirs.is_empty() && given.preludes.is_empty();
+    for signature in signatures {
+        let mut settings = given.clone();
+        // A name is looked for in the formulas last. But a `light_response` on its own means the
+        // formula, whatever the files beside it declare.
+        match signature {
+            Signature::LightResponse if stands_alone => {
+                settings.preludes.push(folder.join(FORMULAS));
+            }
+            _ => settings.include_dirs.push(folder.into()),
+        }
+        if let Some(response) = Response::read(path, &settings, signature, evaluation)? {
+            return Ok((response, settings));
+        }
+    }
+    let [response, brdf] = signatures.map(declaration);
+    Err(Error::new(format_args!("{} must define `{response}` or `{brdf}`", path.display())))
+}
+
+fn without_folder(text: &str, folder: &TempDir) -> String {
+    text.replace(&*folder.path().join(FORMULAS).to_string_lossy(), FORMULAS)
+}
