@@ -130,7 +130,7 @@ fn the_users_names_never_meet_ours_on_the_gpu() {
     let own_names = format!(
         "const PI = 0.5; struct Light {{ c: vec3f }} var<private> surface: Light;
         fn if_facing(x: f32) -> f32 {{ return x * PI; }}
-        fn brdf() -> f32 {{ return 2.0; }}
+        fn brdf() -> f32 {{ var users = modf(2.5); return users.whole; }}
         {RESPONSE} {{
             surface.c += specular * if_facing(blinn(n, l, v, shininess)) * brdf();
             return surface.c + diffuse * diffuse_lambert(n, l);
@@ -151,6 +151,7 @@ fn every_language_is_drawn_on_the_gpu_with_its_includes_and_defines() {
         return;
     }
     let glsl = "#include <lambert.glsl>
+        vec3 brdf(float color) { return vec3(1.0 / color); }
         mediump vec3 brdf(in vec3 N, vec3 L, vec3 V, mediump vec3 color, float metal, float rough) {
             return lambert(color) * GAIN;
         }";
@@ -166,8 +167,21 @@ fn every_language_is_drawn_on_the_gpu_with_its_includes_and_defines() {
     let options = format!("{shaders} -I lib -D GAIN=0.5 --prelude engine.hlsl --truth b/mine.glsl");
     let answer = compare(&folder, &options).expect(0, &[]).json();
     assert_eq!(column(&answer, "picture"), ["right"; 5]);
+    assert_eq!(warnings_of(&answer, "b/mine.glsl"), [""; 0]);
     let errors = errors(&answer);
     assert!(errors[0] > 0.01 && errors[1..4].iter().all(|&error| error < 1e-3), "{errors:?}");
+}
+
+#[test]
+fn a_nan_that_the_gpu_draws_in_any_view_is_refused_with_its_line() {
+    if gpu().is_none() {
+        return;
+    }
+    let wgsl = format!("{BRDF} {{\nreturn base_color * sqrt(v.z); }}");
+    let folder = gold().with("mine.wgsl", wgsl);
+    compare(&folder, "--shader mine.wgsl").expect(0, &["mine.wgsl:2: `sqrt`"]);
+    compare(&folder, "--shader mine.wgsl --views 2")
+        .expect(2, &["mine.wgsl:2: `sqrt`", "shader=mine.wgsl gives NaN at pixel"]);
 }
 
 #[test]
@@ -234,7 +248,7 @@ fn emulated_f16_shows_the_digits_that_a_textbook_ggx_loses() {
     );
     let largest = |row: usize| column(&answer, "flip_p999")[row].as_f64().unwrap();
     assert!(largest(1) < 1e-3 && largest(2) > 20.0 * largest(1), "{answer:#}");
-    assert!(warnings_of(&answer, "mine.wgsl:5").iter().any(|text| text.contains("in f16")));
+    assert!(warnings_of(&answer, "mine.wgsl:5").iter().any(|text| text.contains("precision=f16")));
     compare(&folder, &format!("{options} --backend cpu")).expect(2, &["--backend cpu"]);
 }
 

@@ -1,36 +1,63 @@
 //! Writes one of the user's functions as WGSL, for an adapter to run beside lightlab's own code.
 
 use naga::back::wgsl::WriterFlags;
-use naga::{Expression, Function, Handle, Module, Span, Statement, TypeInner};
+use naga::{Expression, Function, Handle, Module, PredeclaredType, Span, Statement, TypeInner};
 
 use crate::front::{Passing, Program};
 use crate::validate::validate;
 
 /// The function under the name `name`, and all that it uses under names that start with `name`, so
-/// that none can clash with the caller's. An error is naga's reason.
+/// that none can clash with the caller's. `name` may not end in a digit. The text starts with any
+/// `enable` that it needs, so it goes before the caller's. An error is naga's reason.
 pub fn to_wgsl(program: &Program, name: &str) -> Result<String, String> {
     let (module, function) = by_value(program);
-    let mut module = isolate(module, function, name);
+    let mut module = isolate(module, function);
     add_prefix(&mut module, name);
+    // A function comes after all that it calls.
+    if let Some((_, function)) = module.functions.iter_mut().next_back() {
+        function.name = Some(name.into());
+    }
     let info = validate(&module).map_err(|(_, message)| message)?;
-    naga::back::wgsl::write_string(&module, &info, WriterFlags::empty())
-        .map_err(|error| error.to_string())
+    let text = naga::back::wgsl::write_string(&module, &info, WriterFlags::empty());
+    Ok(infer_result_types(&module, text.map_err(|error| error.to_string())?))
+}
+
+/// What `modf` and `frexp` return has no name in WGSL, yet naga declares a variable with one. This
+/// gives such a variable an initial value in place of the type.
+fn infer_result_types(module: &Module, text: String) -> String {
+    module.special_types.predeclared_types.iter().fold(text, |text, (kind, &ty)| {
+        let (function, size, scalar) = match *kind {
+            PredeclaredType::ModfResult { size, scalar } => ("modf", size, scalar),
+            PredeclaredType::FrexpResult { size, scalar } => ("frexp", size, scalar),
+            PredeclaredType::AtomicCompareExchangeWeakResult(_) => return text,
+        };
+        let zero = format!("f{}()", 8 * scalar.width);
+        let zero = size.map_or(zero.clone(), |size| format!("vec{}({zero})", size as u8));
+        let name = module.types[ty].name.as_deref().unwrap_or_default();
+        text.replace(&format!(": {name};"), &format!(" = {function}({zero});"))
+    })
 }
 
 fn add_prefix(module: &mut Module, prefix: &str) {
     let prefixed = |name: Option<&str>| Some(format!("{prefix}_{}", name.unwrap_or("unnamed")));
+    // naga keeps even local names unique in the module, so one of them could take the function's.
+    for (_, function) in module.functions.iter_mut() {
+        let arguments = function.arguments.iter_mut().map(|argument| &mut argument.name);
+        let locals = function.local_variables.iter_mut().map(|(_, local)| &mut local.name);
+        arguments.chain(locals).for_each(|name| *name = prefixed(name.as_deref()));
+    }
     let functions = module.functions.iter_mut().map(|(_, function)| &mut function.name);
-    let functions = functions.filter(|name| name.as_deref() != Some(prefix));
     let globals = module.global_variables.iter_mut().map(|(_, global)| &mut global.name);
+    let overrides = module.overrides.iter_mut().map(|(_, constant)| &mut constant.name);
     let constants = module.constants.iter_mut().map(|(_, constant)| &mut constant.name);
-    for name in functions.chain(globals).chain(constants.filter(|name| name.is_some())) {
+    let constants = constants.filter(|name| name.is_some());
+    for name in functions.chain(globals).chain(overrides).chain(constants) {
         *name = prefixed(name.as_deref());
     }
     let types: Vec<_> = module.types.iter().map(|(handle, ty)| (handle, ty.clone())).collect();
     for (handle, ty) in types {
         if matches!(ty.inner, TypeInner::Struct { .. }) {
-            let name =
-                prefixed(Some(&format!("{}{}", ty.name.unwrap_or_default(), handle.index())));
+            let name = prefixed(Some(&format!("struct{}_type", handle.index())));
             module.types.replace(handle, naga::Type { name, inner: ty.inner });
         }
     }
@@ -73,10 +100,8 @@ fn by_value(program: &Program) -> (Module, Handle<Function>) {
     (module, caller)
 }
 
-/// The function, renamed, with only what it uses.
-fn isolate(mut module: Module, function: Handle<Function>, name: &str) -> Module {
-    module.functions[function].name = Some(name.into());
-
+/// The function with only what it uses.
+fn isolate(mut module: Module, function: Handle<Function>) -> Module {
     // Compaction keeps what entry points use, so a temporary one calls the function.
     let mut caller = Function::default();
     let mut add = |expression| caller.expressions.append(expression, Span::UNDEFINED);

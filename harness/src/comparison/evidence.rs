@@ -62,7 +62,7 @@ fn idleness(
 ) -> Option<String> {
     let key = &variants.varied[index].key;
     let all = variants.list.iter().zip(&judged.variants);
-    let built_in = || all.clone().filter(|(entry, _)| !entry.is_shader());
+    let built_in = || all.clone().filter(|(entry, _)| !entry.variant.is_shader());
     let mut groups = grouped(built_in(), |(entry, _)| {
         [&entry.assignments[..index], &entry.assignments[index + 1..]]
     });

@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
-use lightlab_common::error::Result;
+use lightlab_common::error::{Error, Result};
 use lightlab_common::progress::Progress;
 use lightlab_report::perception::{STRONG, looks_the_same};
 use lightlab_report::records::{Against, Attachment, Picture, PictureCheck, short_name};
@@ -123,6 +123,18 @@ fn rasterises(backend: &Backend) -> bool {
     matches!(backend, Backend::Cpu(_) | Backend::Gpu(_))
 }
 
+/// No error can be measured in a picture that holds NaN, which a user's shader may well draw.
+fn refuse_nan(variant: &Variant, frame: &Image) -> Result<()> {
+    let has_nan = |pixel: &[f32; 4]| pixel.iter().any(|value| value.is_nan());
+    let Some(at) = frame.pixels.iter().position(has_nan).filter(|_| variant.is_shader()) else {
+        return Ok(());
+    };
+    let (name, x, y) = (&variant.name, at as u32 % frame.width, at as u32 / frame.width);
+    Err(Error::new(format_args!(
+        "{name} gives NaN at pixel ({x}, {y}); --backend reference still draws it"
+    )))
+}
+
 impl Target {
     fn new(runner: &BackendRunner, source: &TruthSource, scene: &Scene) -> Result<Self> {
         let reference = Reference::new(scene)?;
@@ -178,10 +190,11 @@ impl Target {
             Subject::Shaded(_, gpu) => Subject::Shaded(Box::new(scene.clone()), gpu.clone()),
             _ => Subject::Frame(Box::new(scene.clone())),
         };
-        let variant = Variant { name: String::new(), subject };
+        let variant = Variant { name: variant.name.clone(), subject };
         let mut workload = variant.workload(&runner.backend)?;
         workload.run()?;
         let image = workload.picture()?;
+        refuse_nan(&variant, &image)?;
         let mut ideal =
             if rasterises(&runner.backend) { reference::render(&scene)? } else { image.clone() };
         let picture = if is_timed {

@@ -79,7 +79,9 @@ impl Comparison {
         output.check_inputs(&variants.files)?;
         let views = views::choose(request.views, &request.overrides, variants, truth)?;
         let mut runner = BackendRunner::new(backend.clone())?;
-        let judged = judge::judge(COMPARE, &runner, &variants.list, truth, &views)?;
+        // A shader's hazards are the likely cause of a picture that cannot be judged.
+        let judged = judge::judge(COMPARE, &runner, &variants.list, truth, &views)
+            .inspect_err(|_| distinct(variants.shader_notes()).iter().for_each(|note| say(note)))?;
         output.check_free(judged.attachments.iter().map(|file| &*file.name))?;
 
         let obstacles = evidence::obstacles(variants, &judged, backend);

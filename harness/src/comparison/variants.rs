@@ -14,7 +14,7 @@ use lightlab_shader::response::Evaluation;
 use super::shader::Shader;
 use super::vary::{Vary, product};
 use crate::backend::Backend;
-use crate::experiment::{Subject, Variant};
+use crate::experiment::Variant;
 
 const MOST_PIXELS: u64 = 150_000_000;
 
@@ -41,15 +41,9 @@ pub struct Entry {
 }
 
 impl Entry {
-    /// Whether the user's own function lights it.
-    pub fn is_shader(&self) -> bool {
-        self.loaded.scene.custom_lighting.is_some()
-            || matches!(self.variant.subject, Subject::Shaded(..))
-    }
-
     /// How many of its assignments the other does not have.
     pub fn departures_from(&self, other: &Self) -> usize {
-        usize::from(self.is_shader())
+        usize::from(self.variant.is_shader())
             + self.assignments.iter().filter(|own| !other.assignments.contains(own)).count()
     }
 }

@@ -55,6 +55,12 @@ impl Variant {
         }
     }
 
+    /// Whether the user's own function lights it.
+    pub fn is_shader(&self) -> bool {
+        matches!(self.subject, Subject::Shaded(..))
+            || self.scene().is_some_and(|scene| scene.custom_lighting.is_some())
+    }
+
     /// Whether it has a meaning, and is within the limits.
     pub fn validate(&self) -> Result<(), SceneError> {
         self.scene().map_or(Ok(()), Scene::validate)

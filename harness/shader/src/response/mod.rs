@@ -14,7 +14,7 @@ use naga::{AddressSpace, Expression, Scalar, Span};
 
 use crate::eval::{self, Bounds, Enclosure, Limits, Origin, Refusal};
 use crate::export::to_wgsl;
-use crate::front::{self, Language, Passing, Program, Settings};
+use crate::front::{self, Language, Location, Passing, Program, Settings};
 use crate::validate::validate;
 
 /// The start of every name of the user's in a frame's WGSL.
@@ -23,6 +23,8 @@ const PREFIX: &str = "users";
 /// A function that has one of the signatures, and reads only its parameters.
 pub struct Response {
     pub signature: Signature,
+    /// Of its name, where it is defined.
+    pub location: Location,
     pub program: Program,
     /// Defines the signature's name, and otherwise only names with a prefix.
     pub wgsl: String,
@@ -38,7 +40,7 @@ impl Response {
         signature: Signature,
         evaluation: Evaluation,
     ) -> Result<Option<Self>> {
-        let Some((mut program, scalars)) = find(path, settings, signature)? else {
+        let Some((location, mut program, scalars)) = find(path, settings, signature)? else {
             return Ok(None);
         };
         let refuse = |cause| Error::in_file(path, format_args!("`{}` {cause}", signature.name()));
@@ -56,7 +58,7 @@ impl Response {
         let evaluator = declared.and_then(|declared| {
             Ok(Evaluator::new(&program, signature, wgsl.clone(), [declared, drawn?], evaluation))
         });
-        Ok(Some(Self { signature, program, wgsl, evaluator }))
+        Ok(Some(Self { signature, location, program, wgsl, evaluator }))
     }
 }
 
@@ -92,13 +94,13 @@ fn find(
     path: &Path,
     settings: &Settings,
     signature: Signature,
-) -> Result<Option<(Program, Vec<Scalar>)>> {
+) -> Result<Option<(Location, Program, Vec<Scalar>)>> {
     let settings = Settings { functions: vec![signature.name().into()], ..settings.clone() };
     let mut error = None;
     for function in front::read(&[path.into()], &settings)? {
         match function.program {
             Ok(program) => match scalars(&program, signature) {
-                Some(scalars) => return Ok(Some((program, scalars))),
+                Some(scalars) => return Ok(Some((function.location, program, scalars))),
                 None => {
                     let wanted = format!("must define `{}`", declaration(signature));
                     error.get_or_insert(Error::new(format!("{} {wanted}", path.display())));
@@ -188,6 +190,7 @@ fn lower(
     }
     Ok(match outside.first() {
         Some(input) => Err(format!("it takes the derivative `{}`", input.name)),
+        None if source.info[source.function].may_kill => Err("it discards pixels".into()),
         None if may_run_on(&program, signature) => {
             Err(format!("it has a loop that may run more than {} times", limits.iterations))
         }

@@ -14,6 +14,8 @@ use super::caveats::lit;
 
 /// How far from 1 the length of a direction that `audit` took for a unit vector is, in `f16`.
 const UNIT_ERROR: f64 = 0.01;
+/// How many random directions are tried for a finding whose own no frame has.
+const TRIES: usize = 1000;
 
 /// A warning for each finding, with its line.
 pub fn hazards(
@@ -34,24 +36,32 @@ pub fn hazards(
         options = options.range(&parameter.name, low, high);
     }
 
-    let mut report = audit::file(path, &options)?;
+    // The report also has the function's other overloads.
+    let run = |options: &Options| -> Result<Option<audit::Function>> {
+        let mut functions = audit::file(path, options)?.functions.into_iter();
+        Ok(functions.find(|function| function.line as usize == response.location.line))
+    };
+    let mut audited = run(&options)?;
     // `audit` knows a direction by its name. Any other has to be given both signs.
-    let ranges = report.functions.iter().flat_map(|function| &function.ranges);
+    let ranges = audited.iter().flat_map(|function| &function.ranges);
     let unknown: Vec<_> = ranges
         .filter(|range| !range.is_unit && directions.iter().any(|of| of.name == range.name))
         .collect();
     if !unknown.is_empty() {
         let signed =
             |options: Options, range: &&audit::Range| options.range(&range.name, -1.0, 1.0);
-        report = audit::file(path, &unknown.iter().fold(options, signed))?;
+        audited = run(&unknown.iter().fold(options, signed))?;
     }
 
-    let findings = report.functions.iter().flat_map(|function| &function.findings);
+    let findings = audited.iter().flat_map(|function| &function.findings);
     let warning = |Finding { file, line, message, function, advice, .. }: &Finding| {
-        let precision = if is_half { ", in f16" } else { "" };
+        let precision = if is_half { " (precision=f16)" } else { "" };
         format!("{file}:{line}: {message} in `{function}`{precision}; {advice}.")
     };
-    Ok(findings.filter(|finding| can_be_drawn(finding, response)).map(warning).collect())
+    let warnings = findings.filter(|finding| can_be_drawn(finding, response)).map(warning);
+    let skipped = audited.iter().flat_map(|function| &function.reason);
+    let skipped = skipped.map(|reason| format!("{} was not audited: {reason}.", path.display()));
+    Ok(warnings.chain(skipped).collect())
 }
 
 /// The least and the greatest value of each parameter after the directions. A map only darkens a
@@ -74,7 +84,8 @@ fn ranges(signature: Signature, plan: &Plan) -> [[f64; 2]; 3] {
 }
 
 /// Whether a frame can show the finding: its directions are unit vectors, and a `brdf` has the
-/// light above the surface. An input that is not so is tried again with the directions moved.
+/// light above the surface. An input that is not so is tried again with its directions moved, and
+/// then with random ones.
 fn can_be_drawn(finding: &Finding, response: &Response) -> bool {
     // Every formula loses digits somewhere.
     if finding.kind == Kind::Inaccurate && finding.likelihood == Likelihood::Degenerate {
@@ -84,7 +95,8 @@ fn can_be_drawn(finding: &Finding, response: &Response) -> bool {
     let parameters = response.program.parameters.iter().zip(response.signature.parameters());
     let arguments: Vec<f64> = parameters
         .flat_map(|(own, (_, size))| {
-            let given = finding.input.iter().find(|(name, _)| *name == own.name);
+            let given =
+                finding.input.iter().find(|(name, of)| *name == own.name && of.len() == size);
             // A parameter that is never read is not listed.
             given.map_or(DVec3::Z.to_array()[..size].to_vec(), |(_, values)| values.clone())
         })
@@ -96,7 +108,11 @@ fn can_be_drawn(finding: &Finding, response: &Response) -> bool {
     }
     let [n, l, v] = given.map(|of| of.normalize_or(DVec3::Z));
     let moved = [[n, l, v], [n, v, l], [n, n, v], [-n, l, v], [l, l, v]];
-    moved.into_iter().filter(is_fed).any(|directions| {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let mut direction =
+        move || DVec3::from([(); 3].map(|()| rng.f64() - 0.5)).normalize_or(DVec3::Z);
+    let random = (0..TRIES).map(|_| [(); 3].map(|()| direction()));
+    moved.into_iter().chain(random).filter(is_fed).any(|directions| {
         let arguments =
             [directions.map(Into::<[f64; 3]>::into).as_flattened(), &arguments[9..]].concat();
         let faults = evaluator.faults_at(&arguments);

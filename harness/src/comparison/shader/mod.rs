@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use gpu_impl::{Float, Shaders};
-use lighting_core::pipeline::image::Image;
+
 use lighting_core::pipeline::plan::Plan;
 use lighting_core::scene::{CustomLighting, Scene, Signature};
 use lightlab_common::error::{Error, Result};
@@ -90,35 +90,19 @@ impl Shader {
             }
             (Err(error), _) => return Err(error),
         };
-        let variant = Variant { name: self.name.clone(), subject };
+
         match backend {
             Backend::Gpu(gpu) if !gpu.adapter().f16 && self.wgsl.starts_with("enable f16;") => {
                 let cause = "uses f16, which this adapter lacks; --backend reference draws it";
                 return Err(Error::in_file(&self.path, cause));
             }
-            Backend::Gpu(_) => {
-                let frame = variant.workload(backend).and_then(|mut frames| {
-                    frames.run()?;
-                    frames.picture()
-                });
-                self.refuse_nan(&frame.map_err(|error| Error::in_file(&self.path, error))?)?;
-            }
+            Backend::Gpu(_) => {}
             _ => self.warnings.push(
                 "The reference interprets a shader, so its time says nothing of its cost on a GPU."
                     .into(),
             ),
         }
-        Ok(variant)
-    }
-
-    /// No error can be measured in a picture that holds NaN.
-    fn refuse_nan(&self, frame: &Image) -> Result<()> {
-        let has_nan = |pixel: &[f32; 4]| pixel.iter().any(|value| value.is_nan());
-        let Some(at) = frame.pixels.iter().position(has_nan) else { return Ok(()) };
-        let (x, y) = (at as u32 % frame.width, at as u32 / frame.width);
-        let warnings: String = self.warnings.iter().map(|text| format!("\n  {text}")).collect();
-        let cause = format!("gives NaN at pixel ({x}, {y}); --backend reference still draws it");
-        Err(Error::in_file(&self.path, cause + &warnings))
+        Ok(Variant { name: self.name.clone(), subject })
     }
 
     /// A warning for each operation that failed in a picture that the reference has drawn.
