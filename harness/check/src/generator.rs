@@ -4,11 +4,9 @@
 use std::f64::consts::TAU;
 
 use glam::{DQuat, DVec3};
+use lighting_core::pipeline::plan::MaterialParams;
 
 use crate::choices::ChoiceStream;
-
-/// The least roughness that lightlab draws with.
-pub const LEAST_ROUGHNESS: f64 = 0.045;
 
 /// How far the inputs go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -278,7 +276,11 @@ impl Generator<'_> {
 
     /// The square of a roughness.
     pub fn alpha(&mut self) -> Vec<f64> {
-        let least = if self.range == InputRange::Ordinary { LEAST_ROUGHNESS.powi(2) } else { 0.02 };
+        let least = if self.range == InputRange::Ordinary {
+            MaterialParams::LEAST_ROUGHNESS.powi(2)
+        } else {
+            0.02
+        };
         match self.sometimes(10) {
             true => vec![[1.0, least][self.stream.pick(2) as usize]],
             false => self.logarithmic(least, 1.0),

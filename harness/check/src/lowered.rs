@@ -1,8 +1,6 @@
 //! One of the user's functions in the form that the evaluator runs, with the way back to its source.
 
-use lightlab_shader::eval::{
-    self, Bounds, Enclosure, FALSE, Limits, NodeId, Program, Refusal, Site,
-};
+use lightlab_shader::eval::{self, Bounds, Enclosure, FALSE, Limits, NodeId, Program, Refusal};
 use lightlab_shader::front::{self, Location};
 
 /// How far a loop whose end depends on an input is unrolled, each tried after the one before.
@@ -57,12 +55,9 @@ impl<'a> Lowered<'a> {
 
     /// Where the operation stands in the user's files.
     pub fn locate(&self, node: NodeId) -> Location {
-        let (Site { function, expression, .. }, functions) =
-            (self.program.site(node), &self.source.module.functions);
-        let span = expression.map(|id| functions[*function].expressions.get_span(id));
-        let mut spans = span.into_iter().chain([functions.get_span(*function)]);
-        spans
-            .find_map(|span| self.source.locate(span))
+        self.program
+            .site(node)
+            .locate(self.source)
             .unwrap_or_else(|| self.function.location.clone())
     }
 }

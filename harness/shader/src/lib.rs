@@ -2,7 +2,7 @@
 //!
 //! `front` reads an engine's files as they ship, and gives each function as a naga module.
 //! `eval` runs such a function on the CPU, and [`to_wgsl`] writes it for an adapter.
-//! [`validate_light_response`] checks the function that `compare --shader` draws with.
+//! `response` reads the function that `compare --shader` draws with.
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
 
@@ -12,9 +12,10 @@ mod export;
 mod fault;
 #[doc(hidden)]
 pub mod front;
-mod response;
+#[doc(hidden)]
+pub mod response;
 mod validate;
 mod wgsl;
 
 #[doc(hidden)]
-pub use {export::to_wgsl, fault::located, front::Language, response::validate_light_response};
+pub use {export::to_wgsl, fault::located, front::Language};

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use lightlab_check::project::Reading;
+use lightlab_shader::front::Settings;
 
 #[derive(Args)]
 pub struct Sources {
@@ -50,4 +51,10 @@ impl From<Selection> for Reading {
 pub fn pair(text: &str) -> Result<(String, String), &'static str> {
     let (left, right) = text.split_once('=').ok_or("expected two names with = between them")?;
     Ok((left.trim().into(), right.trim().into()))
+}
+
+impl From<Sources> for Settings {
+    fn from(Sources { include, define, prelude }: Sources) -> Self {
+        Self { include_dirs: include, defines: define, preludes: prelude, ..Self::default() }
+    }
 }

@@ -12,7 +12,7 @@ use crate::backend::{Backend, Workload};
 #[derive(Clone)]
 pub enum Subject {
     Frame(Box<Scene>),
-    /// A frame under the user's own lighting function, which this adapter has been given.
+    /// A frame under a user's function that the reference cannot run, and this adapter was given.
     Shaded(Box<Scene>, Gpu),
     Kernel(Kernel),
 }
@@ -53,6 +53,12 @@ impl Variant {
             Subject::Frame(scene) | Subject::Shaded(scene, _) => Some(scene),
             Subject::Kernel(_) => None,
         }
+    }
+
+    /// Whether the user's own function lights it.
+    pub fn is_shader(&self) -> bool {
+        matches!(self.subject, Subject::Shaded(..))
+            || self.scene().is_some_and(|scene| scene.custom_lighting.is_some())
     }
 
     /// Whether it has a meaning, and is within the limits.

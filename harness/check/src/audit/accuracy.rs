@@ -1,12 +1,12 @@
 //! Looks for inputs on which rounding alone moves a result visibly, and for the operation to blame.
 
-use lightlab_shader::eval::{Arithmetic, Node, NodeId, Op, Program, Trace};
+use lightlab_shader::eval::{Arithmetic, Node, NodeId, Op, Program, ROUNDINGS, Trace};
 
 use super::defaults::Shape;
 use super::domain::Domain;
 use super::finding::Kind;
 use super::sampler::Sampler;
-use super::search::{ROUNDINGS, Witness};
+use super::search::Witness;
 
 /// A result is inaccurate if it is off by more than both of these.
 const RELATIVE_LIMIT: f64 = 0.01;

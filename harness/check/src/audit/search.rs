@@ -8,16 +8,13 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
-use lightlab_shader::eval::{Arithmetic, Enclosure, NodeId, Op, Program, Trace};
+use lightlab_shader::eval::{Arithmetic, Enclosure, NodeId, Op, Program, ROUNDINGS, Trace};
 
 use super::descent::{self, Target};
 use super::domain::Domain;
 use super::finding::Kind;
 use super::proof;
 use super::sampler::Sampler;
-
-/// The ways of rounding that are tried.
-pub const ROUNDINGS: [Arithmetic; 3] = [Arithmetic::Strict, Arithmetic::Fused, Arithmetic::Flushed];
 
 /// The most operations that a descent is made toward.
 const MOST_TARGETS: usize = 48;

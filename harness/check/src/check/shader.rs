@@ -1,14 +1,16 @@
 //! A shader function as the subject of a check, run by the evaluator.
 
 use lightlab_common::numbers::plain;
-use lightlab_shader::eval::{Arithmetic, Bounds, Enclosure, NodeId, Op, Program, Trace, bound};
+use lightlab_shader::eval::{
+    Arithmetic, Bounds, Enclosure, NodeId, Op, Program, ROUNDINGS, Trace, bound,
+};
 
 use super::binding::Binding;
 use super::rare;
 use super::subject::{Cause, Sample, Subject};
 use crate::audit::Kind;
 use crate::audit::accuracy::Comparison;
-use crate::audit::search::{ROUNDINGS, Witness, kind_of};
+use crate::audit::search::{Witness, kind_of};
 use crate::audit::wording::wording;
 use crate::choices::{ChoiceStream, Choices};
 use crate::inputs::{self, InputRange};

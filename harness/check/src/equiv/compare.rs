@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
-use lightlab_shader::eval::{Format, Input};
+use lightlab_shader::eval::{Format, Input, ROUNDINGS};
 use lightlab_shader::front;
 
 use super::difference::{Comparer, Difference};
 use super::joint::Joint;
+use super::options::Options;
 use super::report::{Function, Verdict};
-use super::{Options, curve, search};
+use super::{curve, search};
 use crate::audit::accuracy::Comparison;
 use crate::audit::domain::{Domain, applies};
 use crate::audit::examine::{examine_lowered, lower, printed, range};
 use crate::audit::example::shortest;
-use crate::audit::search::ROUNDINGS;
 use crate::audit::{Finding, Kind};
 use crate::lowered::Lowered;
 

@@ -16,6 +16,7 @@ mod difference;
 mod git;
 mod joint;
 mod matching;
+mod options;
 mod report;
 mod rounding;
 mod search;
@@ -26,49 +27,11 @@ use std::sync::Arc;
 use itertools::Itertools;
 use lightlab_common::error::{Error, Result};
 use lightlab_shader::front::{self, Settings};
+pub use options::Options;
 use rayon::prelude::*;
 pub use report::{Curve, Function, Report, Verdict};
 
-use crate::audit::{self, shader_options};
-
-/// What to compare, and over which ranges.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    shared: audit::Options,
-    maps: Vec<(String, String)>,
-    within: Option<f64>,
-}
-
-/// Takes an audit's includes, defines, ranges and precision.
-impl From<audit::Options> for Options {
-    fn from(shared: audit::Options) -> Self {
-        Self { shared, ..Self::default() }
-    }
-}
-
-impl Options {
-    shader_options!(shared);
-
-    /// Compares the old function with a new one of another name.
-    #[must_use]
-    pub fn map(mut self, old: &str, new: &str) -> Self {
-        self.maps.push((old.into(), new.into()));
-        self
-    }
-
-    /// Calls a function close if its greatest absolute error is at most this.
-    #[must_use]
-    pub fn within(self, error: f64) -> Self {
-        Self { within: Some(error), ..self }
-    }
-
-    /// The names that the new functions may have, for an old one.
-    fn new_names<'a>(&'a self, old: &'a str) -> Vec<&'a str> {
-        let mapped = self.maps.iter().filter(|(from, _)| from == old);
-        let names: Vec<_> = mapped.map(|(_, to)| to.as_str()).collect();
-        if names.is_empty() { vec![old] } else { names }
-    }
-}
+use crate::audit;
 
 /// Compares the functions of the same name in two files or folders, which may be in any two languages.
 ///

@@ -3,17 +3,18 @@
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
 use itertools::Itertools;
+use lighting_core::pipeline::plan::MaterialParams;
 use lightlab_shader::eval::Bounds;
 use lightlab_shader::front;
 
 use super::brdf::{Brdf, direction};
+use super::laws;
+use super::options::Options;
 use super::report::{Fault, Function, Kind, Lobe, Row};
 use super::sweep::{Entry, Sweep, extremes, shapes_the_lobe};
-use super::{Options, laws};
 use crate::audit::defaults::{Shape, has_word};
 use crate::audit::domain::{Domain, Variable};
 use crate::audit::examine::{lower, range};
-use crate::generator::LEAST_ROUGHNESS;
 use crate::lowered::Lowered;
 use crate::roles::{self, Direction};
 
@@ -87,7 +88,7 @@ fn material(brdf: &Brdf, domain: &Domain) -> Result<Vec<Variable>, String> {
             None if is_roughness && has_word(&of.name, "alpha") => {
                 of.within(Bounds::new(0.002, 1.0))
             }
-            None if is_roughness => of.within(Bounds::new(LEAST_ROUGHNESS, 1.0)),
+            None if is_roughness => of.within(Bounds::new(MaterialParams::LEAST_ROUGHNESS, 1.0)),
             None if has_word(&of.name, "color colour col rgb radiance intensity") => {
                 of.within(Bounds::new(0.0, 1.0))
             }

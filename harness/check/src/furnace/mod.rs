@@ -15,6 +15,7 @@ mod albedo;
 mod brdf;
 mod examine;
 mod laws;
+mod options;
 mod quadrature;
 mod report;
 mod sweep;
@@ -23,33 +24,10 @@ use std::path::{Path, PathBuf};
 
 use lightlab_common::error::Result;
 use lightlab_shader::front::{self, Settings};
+pub use options::Options;
 pub use report::{Fault, Function, Kind, Lobe, Report, Row};
 
-use crate::audit::{self, shader_options};
-
-/// What to integrate, and over which ranges.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    shared: audit::Options,
-    with_cosine: bool,
-}
-
-/// Takes an audit's includes, defines and ranges.
-impl From<audit::Options> for Options {
-    fn from(shared: audit::Options) -> Self {
-        Self { shared, ..Self::default() }
-    }
-}
-
-impl Options {
-    shader_options!(shared);
-
-    /// Says that the functions return the BRDF times N·L.
-    #[must_use]
-    pub fn with_cosine(self, with_cosine: bool) -> Self {
-        Self { with_cosine, ..self }
-    }
-}
+use crate::audit;
 
 /// Tests every BRDF and normal distribution of a file or folder.
 ///

@@ -22,4 +22,4 @@ pub use format::Format;
 pub use lower::{Limits, Refusal, lower};
 pub use op::{IntegerOp, Op};
 pub use program::{DotProduct, FALSE, FunctionHandle, Input, Node, NodeId, Origin, Program, Site};
-pub use run::{Arithmetic, Trace};
+pub use run::{Arithmetic, ROUNDINGS, Trace};

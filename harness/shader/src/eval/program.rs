@@ -7,6 +7,7 @@ use naga::{Expression, Function, Handle};
 
 use super::format::Format;
 use super::op::Op;
+use crate::front::{self, Location};
 
 /// An index into [`Program::nodes`].
 pub type NodeId = u32;
@@ -37,6 +38,17 @@ pub struct Site {
     pub expression: Option<Handle<Expression>>,
     /// As a programmer would call it: `division`, `normalize`. For [`Op::Unset`], the variable.
     pub operation: Arc<str>,
+}
+
+impl Site {
+    /// Where it stands in the user's files, or else where its function does.
+    pub fn locate(&self, source: &front::Program) -> Option<Location> {
+        let functions = &source.module.functions;
+        let span = self.expression.map(|id| functions[self.function].expressions.get_span(id));
+        span.into_iter()
+            .chain([functions.get_span(self.function)])
+            .find_map(|span| source.locate(span))
+    }
 }
 
 /// Where an input comes from.

@@ -21,6 +21,9 @@ pub enum Arithmetic {
     Flushed,
 }
 
+/// The ways of rounding that a conforming GPU may take.
+pub const ROUNDINGS: [Arithmetic; 3] = [Arithmetic::Strict, Arithmetic::Fused, Arithmetic::Flushed];
+
 /// The value of every node after a run. It is reused, so that a run allocates nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Trace {

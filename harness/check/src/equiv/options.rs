@@ -1,0 +1,42 @@
+//! What to compare, and over which ranges.
+
+use crate::audit::{self, shader_options};
+
+/// What to compare, and over which ranges.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub(super) shared: audit::Options,
+    pub(super) maps: Vec<(String, String)>,
+    pub(super) within: Option<f64>,
+}
+
+/// Takes an audit's includes, defines, ranges and precision.
+impl From<audit::Options> for Options {
+    fn from(shared: audit::Options) -> Self {
+        Self { shared, ..Self::default() }
+    }
+}
+
+impl Options {
+    shader_options!(shared);
+
+    /// Compares the old function with a new one of another name.
+    #[must_use]
+    pub fn map(mut self, old: &str, new: &str) -> Self {
+        self.maps.push((old.into(), new.into()));
+        self
+    }
+
+    /// Calls a function close if its greatest absolute error is at most this.
+    #[must_use]
+    pub fn within(self, error: f64) -> Self {
+        Self { within: Some(error), ..self }
+    }
+
+    /// The names that the new functions may have, for an old one.
+    pub(super) fn new_names<'a>(&'a self, old: &'a str) -> Vec<&'a str> {
+        let mapped = self.maps.iter().filter(|(from, _)| from == old);
+        let names: Vec<_> = mapped.map(|(_, to)| to.as_str()).collect();
+        if names.is_empty() { vec![old] } else { names }
+    }
+}
