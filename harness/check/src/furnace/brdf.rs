@@ -57,7 +57,12 @@ impl<'a> Brdf<'a> {
     /// Whether it takes this vector, or a cosine with it.
     pub fn involves(&self, direction: Direction) -> bool {
         let has = |role| matches!(role, Role::Cosine(a, b) if a == direction || b == direction);
-        self.takes(direction) || self.geometry.iter().any(|&(_, role)| has(role))
+        // L·H has the role of V·H, which it equals.
+        let is_its_twin = |role| {
+            (direction, role) == (Direction::Light, Role::Cosine(Direction::View, Direction::Half))
+        };
+        self.takes(direction)
+            || self.geometry.iter().any(|&(_, role)| has(role) || is_its_twin(role))
     }
 
     /// How many vectors it takes as the direction to a light.

@@ -72,7 +72,7 @@ fn kind(lowered: &Lowered, is_asked_for: bool) -> Result<Kind, String> {
 }
 
 /// The parameters besides the geometry, in the ranges of a material; the one that shapes the lobe first.
-fn material(brdf: &Brdf, domain: &Domain) -> Result<Vec<Variable>, String> {
+fn material(brdf: &Brdf, kind: Kind, domain: &Domain) -> Result<Vec<Variable>, String> {
     let mut variables = Vec::new();
     for of in domain.variables.iter().filter(|of| !brdf.is_geometry(&of.slots)) {
         if matches!(of.shape, Shape::Unit | Shape::Transform) || of.is_cosine && of.given.is_none()
@@ -82,13 +82,16 @@ fn material(brdf: &Brdf, domain: &Domain) -> Result<Vec<Variable>, String> {
                 of.name
             ));
         }
-        let is_roughness = roles::of_name(&of.name, of.slots.len()) == Some(roles::ROUGHNESS);
+        let is_width = roles::of_name(&of.name, of.slots.len()) == Some(roles::ROUGHNESS)
+            || has_word(&of.name, "a a2 r at ab ax ay") && of.slots.len() == 1
+            || of.is_guess && of.format.is_float() && kind == Kind::Distribution;
         variables.push(match of.given {
             // At 0 a lobe is a mirror, which no function can return.
-            None if is_roughness && has_word(&of.name, "alpha") => {
-                of.within(Bounds::new(0.002, 1.0))
+            None if is_width && has_word(&of.name, "alpha") => of.within(Bounds::new(0.002, 1.0)),
+            None if has_word(&of.name, "smoothness gloss glossiness") && of.stated.high == 1.0 => {
+                of.within(Bounds::new(0.0, 1.0 - MaterialParams::LEAST_ROUGHNESS))
             }
-            None if is_roughness => of.within(Bounds::new(MaterialParams::LEAST_ROUGHNESS, 1.0)),
+            None if is_width => of.within(Bounds::new(MaterialParams::LEAST_ROUGHNESS, 1.0)),
             None if has_word(&of.name, "color colour col rgb radiance intensity") => {
                 of.within(Bounds::new(0.0, 1.0))
             }
@@ -107,7 +110,7 @@ fn fill(
 ) -> Result<(), String> {
     let kind = kind(lowered, !options.shared.settings.functions.is_empty())?;
     let brdf = Brdf::new(&lowered.program, options.with_cosine && kind == Kind::Brdf);
-    let variables = material(&brdf, domain)?;
+    let variables = material(&brdf, kind, domain)?;
     let sweep = Sweep { brdf: &brdf, kind, variables: &variables, typical: domain.typical() };
     let named = |setting: &[f64]| {
         variables.iter().zip(setting).map(|(of, &value)| (of.name.clone(), value)).collect()

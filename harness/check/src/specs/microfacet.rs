@@ -73,6 +73,8 @@ pub fn neubelt() -> Spec {
     )
 }
 
+/// In f32, and in f16.
+const PAST_ONE_COSINES: [f32; 2] = [1.000_000_1, 1.001];
 const PAST_ONE: &str = "a cosine rounded to just above 1";
 const PAST_ONE_GUARD: &str = "clamp the base of the power: `saturate(1.0 - v_dot_h)`";
 
@@ -80,7 +82,7 @@ pub fn fresnel() -> Spec {
     Spec::new(|draw| [draw.cosine(), draw.unit()].concat()).degenerate(
         PAST_ONE,
         PAST_ONE_GUARD,
-        &[[1.000_000_1, 0.04]],
+        &PAST_ONE_COSINES.map(|cosine| [cosine, 0.04]),
     )
 }
 
@@ -89,7 +91,7 @@ pub fn fresnel_with_third() -> Spec {
     Spec::new(|draw| [draw.cosine(), draw.unit(), draw.unit()].concat()).degenerate(
         PAST_ONE,
         PAST_ONE_GUARD,
-        &[[1.000_000_1, 0.04, 0.5]],
+        &PAST_ONE_COSINES.map(|cosine| [cosine, 0.04, 0.5]),
     )
 }
 
@@ -97,7 +99,7 @@ pub fn burley() -> Spec {
     Spec::new(|draw| [draw.cosines(), draw.cosine(), draw.unit()].concat()).degenerate(
         PAST_ONE,
         PAST_ONE_GUARD,
-        &[[1.000_000_1, 1.000_000_1, 1.0, 0.5]],
+        &PAST_ONE_COSINES.map(|cosine| [cosine, cosine, 1.0, 0.5]),
     )
 }
 

@@ -122,6 +122,14 @@ fn a_normal_distribution_must_integrate_to_one() {
     let right = distribution("return ndf(NoH, alpha);");
     assert_near(right.min_albedo, 1.0);
     assert_near(right.max_albedo, 1.0);
+    // Whatever its width is called, a mirror is no fault of a distribution.
+    for (name, alpha) in [("m", "m"), ("a2", "sqrt(a2)"), ("smoothness", "1.0 - smoothness")] {
+        let code = format!("return ndf(NoH, {alpha});");
+        assert!(
+            tested(&format!("NoH: f32, {name}: f32"), &code, Options::default()).faults.is_empty(),
+            "{name}"
+        );
+    }
     assert_eq!(names(&distribution("return min(ndf(NoH, alpha), 1000.0);")), ["not normalised"]);
     assert_near(distribution("return PI * ndf(NoH, alpha);").max_albedo, std::f64::consts::PI);
 }
