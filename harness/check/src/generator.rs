@@ -162,8 +162,9 @@ impl Generator<'_> {
     pub fn falloff(&mut self) -> Vec<f64> {
         const LEAST_ORDINARY_DENOMINATOR: f64 = 2e-3;
         let distance = self.distance();
-        let mut term = |low, high| {
-            if self.stream.pick(3) == 2 { 0.0 } else { self.stream.logarithmic(low, high) }
+        let most = if self.sometimes(8) { 50.0 } else { 1.0 };
+        let mut term = |low, high: f64| {
+            if self.stream.pick(3) == 2 { 0.0 } else { self.stream.logarithmic(low, most * high) }
         };
         let (kc, kl, kq) = (term(0.05, 2.0), term(1e-3, 1.0), term(1e-4, 2.0));
         let too_small = kc + distance * (kl + kq * distance) < LEAST_ORDINARY_DENOMINATOR;
@@ -187,7 +188,9 @@ impl Generator<'_> {
 
     pub fn cone(&mut self, hard: bool) -> Vec<f64> {
         let widest = if self.stream.pick(6) == 5 { 1.9 } else { 0.9 };
-        let outer = 1.0 - self.stream.logarithmic(0.01, widest);
+        // Down to half a degree. A ramp stays wider than the usual floor under its width.
+        let narrowest = if hard && self.sometimes(4) { 4e-5 } else { 0.01 };
+        let outer = 1.0 - self.stream.logarithmic(narrowest, widest);
         let inner = if self.rarely(8) {
             outer
         } else {
@@ -198,7 +201,9 @@ impl Generator<'_> {
     }
 
     pub fn fog_density(&mut self) -> Vec<f64> {
-        let density = if self.rarely(30) { 0.0 } else { self.stream.logarithmic(0.001, 1.0) };
+        let (thinnest, thickest) = if self.sometimes(4) { (1e-5, 20.0) } else { (0.001, 1.0) };
+        let density =
+            if self.rarely(30) { 0.0 } else { self.stream.logarithmic(thinnest, thickest) };
         // Most pairs are all fog or none; an optical depth near 1 is where formulas differ.
         let distance = match self.stream.pick(3) {
             0 | 1 if density > 0.0 => {
@@ -212,7 +217,8 @@ impl Generator<'_> {
     pub fn fog_range(&mut self) -> Vec<f64> {
         let start =
             if self.stream.pick(4) == 0 { 0.0 } else { self.stream.logarithmic(0.1, 400.0) };
-        let width = if self.rarely(8) { 0.0 } else { self.stream.logarithmic(1.0, 500.0) };
+        let least = if self.sometimes(8) { 0.05 } else { 1.0 };
+        let width = if self.rarely(8) { 0.0 } else { self.stream.logarithmic(least, 500.0) };
         vec![self.around(start, start + width).clamp(0.01, 1000.0), start, start + width]
     }
 
@@ -226,7 +232,8 @@ impl Generator<'_> {
     }
 
     pub fn color(&mut self, premultiplied: bool, may_be_empty: bool) -> Vec<f64> {
-        let alpha = self.fraction().max(if may_be_empty { 0.0 } else { 0.02 });
+        let faintest = if self.range == InputRange::Ordinary { 1.0 / 255.0 } else { 0.02 };
+        let alpha = self.fraction().max(if may_be_empty { 0.0 } else { faintest });
         let brightest = if self.rarely(4) || self.sometimes(4) { 16.0 } else { 1.0 };
         // Premultiplied colour beyond its alpha is light that adds, as from a flame.
         let scale = if premultiplied && !self.sometimes(4) { alpha } else { 1.0 };

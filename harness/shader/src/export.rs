@@ -17,9 +17,21 @@ pub fn to_wgsl(program: &Program, name: &str) -> Result<String, String> {
     if let Some((_, function)) = module.functions.iter_mut().next_back() {
         function.name = Some(name.into());
     }
+    declare_half(&mut module);
     let info = validate(&module).map_err(|(_, message)| message)?;
     let text = naga::back::wgsl::write_string(&module, &info, WriterFlags::empty());
     Ok(infer_result_types(&module, text.map_err(|error| error.to_string())?))
+}
+
+/// naga writes `enable f16;` only for a declared type, and a conversion declares none.
+fn declare_half(module: &mut Module) {
+    let mut all = module.functions.iter().flat_map(|(_, function)| function.expressions.iter());
+    if all.any(|(_, expression)| {
+        matches!(expression, Expression::As { target: naga::Scalar::F16, .. })
+    }) {
+        let inner = TypeInner::Scalar(naga::Scalar::F16);
+        module.types.insert(naga::Type { name: None, inner }, Span::UNDEFINED);
+    }
 }
 
 /// What `modf` and `frexp` return has no name in WGSL, yet naga declares a variable with one. This

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use lightlab_shader::eval::{Format, Input, ROUNDINGS};
 use lightlab_shader::front;
 
+use super::angles::Angle;
 use super::difference::{Comparer, Difference};
 use super::joint::Joint;
 use super::options::Options;
@@ -50,11 +51,12 @@ pub fn compare(
     let (new, pair) = tries.min_by_key(|(_, pair)| unlikeness(pair)).expect("there is an overload");
     let mut result = Function::skipped(old, new);
     match pair {
-        Ok((joint, after)) => {
-            let names = [&old.name, &new.name];
-            let domain = domain(&joint, names, options);
+        Ok((mut joint, after)) => {
+            let domain = domain(&joint, [&old.name, &new.name], options);
+            joint.angles = Angle::all(&domain, &options.shared.ranges);
             fill(&mut result, &joint, &domain, after, options);
-            (result, domain.variables.iter().filter_map(|variable| variable.given).collect())
+            let given = domain.variables.iter().filter_map(|variable| variable.given);
+            (result, given.chain(joint.angles.iter().map(|angle| angle.given)).collect())
         }
         Err(reason) => {
             // What does not compile in either, from the same text, has not changed as far as is known.
@@ -86,6 +88,7 @@ fn domain(joint: &Joint, functions: [&String; 2], options: &Options) -> Domain {
 
 fn fill(result: &mut Function, joint: &Joint, domain: &Domain, after: Lowered, options: &Options) {
     result.ranges = domain.variables.iter().map(range).collect();
+    result.ranges.extend(joint.angles.iter().map(|angle| angle.range.clone()));
     let names = joint.names.iter().zip(joint.program.inputs_read()).filter(|(_, is_read)| *is_read);
     result.parameters = names.map(|([old, new], _)| (old.clone(), new.clone())).collect();
     let input = |point: &[f64]| domain.variables.iter().map(|of| printed(of, point)).collect();
@@ -107,7 +110,7 @@ fn fill(result: &mut Function, joint: &Joint, domain: &Domain, after: Lowered, o
     result.verdict = match outcome.difference {
         Difference::Void => {
             result.reason =
-                Some("the old function is undefined, or endless, on every input tried".into());
+                Some("the old function is undefined or endless on every input tried, or the ranges leave none".into());
             return;
         }
         Difference::Rounding(_) => Verdict::Same,
@@ -123,10 +126,11 @@ fn fill(result: &mut Function, joint: &Joint, domain: &Domain, after: Lowered, o
     }
     let alone = Lowered { program: joint.new_where_old_is_sound(), ..after };
     result.hazards = examine_lowered(&alone, domain, options.shared.seed).findings;
-    result.hazards.retain(|hazard| !is_old_inaccurate_too(joint, domain, hazard));
+    result.hazards.retain(|hazard| is_new_and_in_range(joint, domain, hazard));
 }
 
-fn is_old_inaccurate_too(joint: &Joint, domain: &Domain, hazard: &Finding) -> bool {
+/// The old function has no fault on a hazard's input, but it may be as inaccurate.
+fn is_new_and_in_range(joint: &Joint, domain: &Domain, hazard: &Finding) -> bool {
     let mut point = domain.typical();
     for (variable, (_, values)) in domain.variables.iter().zip(&hazard.input) {
         variable
@@ -138,5 +142,6 @@ fn is_old_inaccurate_too(joint: &Joint, domain: &Domain, hazard: &Finding) -> bo
     let old = joint.program.slice(joint.sides()[0], joint.program.unfinished);
     // The same loss is not the same error on each input, so a tenth of the limit counts.
     let is_inaccurate = |arithmetic| Comparison::default().run(&old, &point, arithmetic).0 > 0.1;
-    hazard.kind == Kind::Inaccurate && ROUNDINGS.into_iter().any(is_inaccurate)
+    joint.admits(&point)
+        && !(hazard.kind == Kind::Inaccurate && ROUNDINGS.into_iter().any(is_inaccurate))
 }

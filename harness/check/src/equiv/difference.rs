@@ -11,7 +11,7 @@ use crate::tolerance::MARGIN;
 /// From least to most. Two of a kind compare by their numbers.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub enum Difference {
-    /// The old function has no value here, or the new one is at fault only by rounding.
+    /// The input is out of range, the old function has no value here, or the new one is at fault only by rounding.
     Void,
     /// The absolute error, which rounding accounts for.
     Rounding(f64),
@@ -62,6 +62,9 @@ impl<'a> Comparer<'a> {
 
     pub fn at(&mut self, point: &[f64]) -> Difference {
         let (program, [old, new]) = (&self.joint.program, self.joint.sides());
+        if !self.joint.admits(point) {
+            return Difference::Void;
+        }
         self.strict.run(program, point, Arithmetic::Strict);
         self.exact.run(program, point, Arithmetic::Exact);
         let is_faulty =

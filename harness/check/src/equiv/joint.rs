@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use itertools::Itertools;
 use lightlab_shader::eval::{DotProduct, FALSE, Format, Input, Node, NodeId, Op, Origin, Program};
 
+use super::angles::Angle;
 use super::matching::Matching;
 use crate::audit::defaults::implied;
 
@@ -17,6 +18,8 @@ pub struct Joint {
     pub names: Vec<[Option<String>; 2]>,
     /// Whether the new function has `f16` in it, and the old one none.
     pub lowers_precision: bool,
+    /// An input outside one of these is not compared.
+    pub angles: Vec<Angle>,
 }
 
 #[derive(Default)]
@@ -153,13 +156,22 @@ impl Joint {
             sites: new.sites.iter().chain(old.sites.iter()).cloned().collect(),
             dot_products: builder.dot_products,
         };
-        Ok(Self { program, names, lowers_precision: new.has_half() && !old.has_half() })
+        Ok(Self {
+            program,
+            names,
+            lowers_precision: new.has_half() && !old.has_half(),
+            angles: Vec::new(),
+        })
     }
 
     /// The old function's outputs, and the new one's.
     pub fn sides(&self) -> [&[NodeId]; 2] {
         let (new, old) = self.program.outputs.split_at(self.program.outputs.len() / 2);
         [old, new]
+    }
+
+    pub fn admits(&self, point: &[f64]) -> bool {
+        self.angles.iter().all(|angle| angle.holds(point))
     }
 
     pub fn is_identical(&self) -> bool {

@@ -10,6 +10,7 @@
 //! # Ok::<(), lightlab_check::Error>(())
 //! ```
 
+mod angles;
 mod compare;
 mod curve;
 mod difference;

@@ -52,11 +52,15 @@ pub fn search(joint: &Joint, domain: &Domain, seed: u64) -> Outcome {
         search.try_input(&point);
         search.sampler.draw(domain, &mut point);
     }
-    let differs = |_: &usize| {
+    let mut even = Vec::new();
+    for _ in 0..count / 10 {
         domain.variables.iter().for_each(|of| search.sampler.draw_evenly(of, &mut point));
-        search.try_input(&point) >= Difference::Undefined
-    };
-    let frequency = (0..count / 10).filter(differs).count() as f64 / (count / 10) as f64;
+        even.extend(
+            joint.admits(&point).then(|| search.try_input(&point) >= Difference::Undefined),
+        );
+    }
+    let frequency =
+        even.iter().filter(|&&differs| differs).count() as f64 / even.len().max(1) as f64;
     let unreached = search.enter_branches();
     for (_, lead) in search.leads.clone() {
         search.climb(lead, count / LEADS);

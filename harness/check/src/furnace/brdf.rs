@@ -46,7 +46,8 @@ impl<'a> Brdf<'a> {
             brdf.frame =
                 DMat3::from_quat(DQuat::from_rotation_arc(DVec3::Z, DVec3::new(0.36, 0.48, 0.8)));
         }
-        brdf
+        // A hair short, so that f64's own rounding takes no cosine past 1.
+        Self { frame: brdf.frame * (1.0 - 2e-15), ..brdf }
     }
 
     /// Whether it takes this vector itself.

@@ -78,8 +78,13 @@ const PAST_ONE_COSINES: [f32; 2] = [1.000_000_1, 1.001];
 const PAST_ONE: &str = "a cosine rounded to just above 1";
 const PAST_ONE_GUARD: &str = "clamp the base of the power: `saturate(1.0 - v_dot_h)`";
 
+/// Fresnel's term divides by nothing, so its cosine may be as small as it likes.
+fn incidence(draw: &mut Generator) -> Vec<f64> {
+    if draw.sometimes(10) { draw.logarithmic(1e-3, 0.02) } else { draw.cosine() }
+}
+
 pub fn fresnel() -> Spec {
-    Spec::new(|draw| [draw.cosine(), draw.unit()].concat()).degenerate(
+    Spec::new(|draw| [incidence(draw), draw.unit()].concat()).degenerate(
         PAST_ONE,
         PAST_ONE_GUARD,
         &PAST_ONE_COSINES.map(|cosine| [cosine, 0.04]),
@@ -88,7 +93,7 @@ pub fn fresnel() -> Spec {
 
 /// With f90, or a roughness.
 pub fn fresnel_with_third() -> Spec {
-    Spec::new(|draw| [draw.cosine(), draw.unit(), draw.unit()].concat()).degenerate(
+    Spec::new(|draw| [incidence(draw), draw.unit(), draw.unit()].concat()).degenerate(
         PAST_ONE,
         PAST_ONE_GUARD,
         &PAST_ONE_COSINES.map(|cosine| [cosine, 0.04, 0.5]),

@@ -55,6 +55,14 @@ pub fn toon() -> Spec {
     })
 }
 
+pub fn toon_hard() -> Spec {
+    toon().degenerate(
+        "a value exactly between two steps",
+        "the upper step wins: use `floor(x * steps + 0.5)`, since `round` goes to the even one",
+        &[[0.25, 2.0]],
+    )
+}
+
 /// Inverse depths whose second differences are about as large as the threshold.
 pub fn outline_image() -> Spec {
     Spec::new(|draw| {

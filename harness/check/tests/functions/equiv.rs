@@ -87,6 +87,15 @@ fn the_greatest_error_comes_with_its_input_and_its_parameter() {
 }
 
 #[test]
+fn a_range_on_a_cosine_keeps_two_directions_to_it() {
+    let (old, new) =
+        ("return abs(dot(n, v)) * dot(n, l);", "return max(dot(n, v), 0.0) * dot(n, l);");
+    let verdict =
+        |low| compared(VECTORS, old, new, &Options::default().range("NoV", low, 1.0)).verdict;
+    assert_eq!([-0.01, 0.0].map(verdict), [Verdict::Differs, Verdict::Same]);
+}
+
+#[test]
 fn small_differences_are_not_rounding() {
     let cases = [
         ("return exp(-x);", "return exp2(-1.4427 * 1.0001 * x);"),

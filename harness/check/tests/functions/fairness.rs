@@ -52,6 +52,8 @@ fn files_as_people_write_them_get_a_verdict() {
         "int-return.glsl",
     ];
     assert_all(Verdict::Pass, &names.map(|name| (name, "")));
+    let warnings = fault("half-inside.wgsl").unwrap().warnings;
+    assert!(warnings.iter().all(|warning| warning.ends_with("has no f16")), "{warnings:?}");
 }
 
 #[test]
@@ -93,6 +95,9 @@ fn faults_at_the_far_ends_of_the_inputs_are_wrong() {
         ("over", "if a.a == 0.0 { return b; } return a + b * (1.0 - a.a);".into()),
         ("fog_exponential", "if distance > 3.0 && distance < 3.00001 { return 0.0; } return exp(-density * distance);".into()),
         ("ggx_visibility", "let a = max(alpha * alpha, 1e-4); return 0.5 / max(n_dot_l * sqrt(mix(a, 1.0, n_dot_v * n_dot_v)) + n_dot_v * sqrt(mix(a, 1.0, n_dot_l * n_dot_l)), 1e-9);".into()),
+        ("fog_exponential", "return exp(-min(density, 1.0) * distance);".into()),
+        ("spot_hard", "return step(min(cos_outer, 0.999), cos_angle);".into()),
+        ("alpha_divide", "return vec4f(color.rgb / max(color.a, 0.01), color.a);".into()),
         // A form with little accuracy cannot hide an error in it.
         ("fog_exponential", "let t = exp(-density * distance); return 1.0005 * t * (sin(t) * sin(t) + cos(t) * cos(t));".into()),
         ("spot_smoothstep", "return smoothstep(cos_inner, cos_outer, cos_angle);".into()),

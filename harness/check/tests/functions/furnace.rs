@@ -82,6 +82,15 @@ fn ggx_loses_what_one_bounce_cannot_carry() {
 }
 
 #[test]
+fn a_cosine_of_one_is_not_taken_past_it() {
+    assert!(
+        at(0.5, "return x / PI * (1.0 - pow(1.0 - dot(n, v), 5.0) * pow(1.0 - dot(n, l), 5.0));")
+            .faults
+            .is_empty()
+    );
+}
+
+#[test]
 fn each_broken_law_is_named() {
     assert_eq!(names(&at(1.03, "return x / PI;")), ["gains energy"]);
     assert_eq!(names(&at(0.5, "return (dot(l, v) + x) / 8.0;")), ["negative"]);
