@@ -4,6 +4,7 @@ override MULTIPLY: bool;
 override INTEGER_EXPONENT: u32;
 override TABLE: bool;
 override SQUARE_TABLE: bool;
+override SAMPLED_TABLE: bool;
 override TABLE_SIZE: f32;
 
 @group(0) @binding(0) var power_table: texture_2d<f32>;
@@ -16,6 +17,10 @@ fn response(n_dot_l: f32, base: f32, shininess: f32) -> vec2f {
     let diffuse = max(n_dot_l, 0.0);
     if TABLE {
         return vec2f(diffuse, table_lookup(power_table, TABLE_SIZE, base));
+    }
+    if SAMPLED_TABLE {
+        // The entries lie at the texels' centres.
+        return vec2f(diffuse, sample_power_table((table_coordinate(base, TABLE_SIZE) + 0.5) / TABLE_SIZE));
     }
     if MULTIPLY {
         return vec2f(diffuse, power_multiply(base, INTEGER_EXPONENT));

@@ -1,7 +1,11 @@
 //! Making buffers, textures and bindings, and reading them back.
 
+use bytemuck::cast_slice;
 use lighting_core::pipeline::table::Table;
-use wgpu::{BindingType, BufferBindingType, BufferUsages, TextureFormat, TextureUsages};
+use wgpu::{
+    BindingType, BufferBindingType, BufferUsages, TextureFormat, TextureUsages,
+    TextureViewDimension,
+};
 
 use crate::cache::Layout;
 use crate::{Error, Gpu};
@@ -9,11 +13,8 @@ use crate::{Error, Gpu};
 /// What an output holds before a shader writes it: a NaN, which no comparison accepts.
 const UNWRITTEN: u32 = 0x7fc0_dead;
 
-pub const TABLE_BINDING: BindingType = BindingType::Texture {
-    sample_type: wgpu::TextureSampleType::Float { filterable: false },
-    view_dimension: wgpu::TextureViewDimension::D2,
-    multisampled: false,
-};
+pub const TABLE_BINDING: BindingType = texture_binding(false, TextureViewDimension::D2);
+pub const SAMPLER_BINDING: BindingType = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
 pub const INPUT_BINDING: BindingType = buffer_binding(READ_ONLY, false);
 pub const OUTPUT_BINDING: BindingType =
     buffer_binding(BufferBindingType::Storage { read_only: false }, false);
@@ -21,6 +22,14 @@ pub const READ_ONLY: BufferBindingType = BufferBindingType::Storage { read_only:
 
 pub const fn buffer_binding(ty: BufferBindingType, has_dynamic_offset: bool) -> BindingType {
     BindingType::Buffer { ty, has_dynamic_offset, min_binding_size: None }
+}
+
+pub const fn texture_binding(
+    filterable: bool,
+    view_dimension: TextureViewDimension,
+) -> BindingType {
+    let sample_type = wgpu::TextureSampleType::Float { filterable };
+    BindingType::Texture { sample_type, view_dimension, multisampled: false }
 }
 
 /// Of a 2D texture with one level and one layer.
@@ -58,7 +67,7 @@ impl Gpu {
         usage: BufferUsages,
     ) -> wgpu::Buffer {
         let buffer = self.buffer(size_of_val(data), usage);
-        self.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(data));
+        self.queue.write_buffer(&buffer, 0, cast_slice(data));
         buffer
     }
 
@@ -77,24 +86,38 @@ impl Gpu {
 
     /// The table as a texture; without one, a blank that keeps the layout the same.
     pub(crate) fn table_texture(&self, table: Option<&Table>) -> wgpu::TextureView {
-        let (size, format, floats) = match table {
-            Some(table) if table.is_square() => {
-                ([table.size(), table.rows()], TextureFormat::Rgba32Float, table.floats())
+        let halves: Vec<u16>;
+        let (size, format, bytes): (_, _, &[u8]) = match table {
+            Some(table) if table.is_square() => (
+                [table.size(), table.rows()],
+                TextureFormat::Rgba32Float,
+                cast_slice(table.floats()),
+            ),
+            Some(table) if table.is_sampled() => {
+                halves =
+                    table.entries().map(|entry| half::f16::from_f32(entry).to_bits()).collect();
+                ([table.size(), 1], TextureFormat::R16Float, cast_slice(&halves))
             }
-            Some(table) => ([table.size(), 1], TextureFormat::Rg32Float, table.floats()),
-            None => ([1, 1], TextureFormat::Rg32Float, &[0.0; 2][..]),
+            Some(table) => {
+                ([table.size(), 1], TextureFormat::Rg32Float, cast_slice(table.floats()))
+            }
+            None => ([1, 1], TextureFormat::Rg32Float, &[0; 8]),
         };
         let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
         let texture = self.texture(size, format, usage);
-        let bytes_per_row = Some(size_of_val(floats) as u32 / size[1]);
+        let bytes_per_row = Some(bytes.len() as u32 / size[1]);
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row, ..Default::default() };
-        self.queue.write_texture(
-            texture.as_image_copy(),
-            bytemuck::cast_slice(floats),
-            layout,
-            texture.size(),
-        );
+        self.queue.write_texture(texture.as_image_copy(), bytes, layout, texture.size());
         texture.create_view(&Default::default())
+    }
+
+    /// Filters linearly, and clamps to the edge.
+    pub(crate) fn table_sampler(&self) -> wgpu::Sampler {
+        self.device.create_sampler(&wgpu::SamplerDescriptor {
+            mag_filter: wgpu::FilterMode::Linear,
+            min_filter: wgpu::FilterMode::Linear,
+            ..Default::default()
+        })
     }
 
     /// One group, whose bindings are numbered in order.

@@ -79,9 +79,9 @@ impl Shaders {
         self.assemble(FORMULAS.len(), "", float)
     }
 
-    pub(crate) fn kernel(&self, float: Float) -> String {
-        self.assemble(FORMULAS.len() + 1, include_str!("../shaders/kernel.wgsl"), float)
-            + "alias Stored = f32;"
+    pub(crate) fn kernel(&self, float: Float, sampler_binding: Option<usize>) -> String {
+        let rest = table_sampling(sampler_binding) + include_str!("../shaders/kernel.wgsl");
+        self.assemble(FORMULAS.len() + 1, &rest, float) + "alias Stored = f32;"
     }
 
     /// Every file, with these values for its overrides, followed by the code generated for one
@@ -119,11 +119,12 @@ pub type Constant = (&'static str, u32);
 
 /// The overrides of `exponent.wgsl`.
 pub fn exponent_constants(technique: &Technique, shininess: f64) -> Vec<Constant> {
-    let (multiply, is_table, is_square) = match technique.exponent {
-        Exponent::Pow => (false, false, false),
-        Exponent::Multiply => (true, false, false),
-        Exponent::Table => (false, true, false),
-        Exponent::Table2d => (false, false, true),
+    let (multiply, is_table, is_square, is_sampled) = match technique.exponent {
+        Exponent::Pow => (false, false, false, false),
+        Exponent::Multiply => (true, false, false, false),
+        Exponent::Table => (false, true, false, false),
+        Exponent::Table2d => (false, false, true, false),
+        Exponent::TableSampled => (false, false, false, true),
     };
     let is_square = is_square || technique.toon == ToonRamp::Square;
     vec![
@@ -131,8 +132,22 @@ pub fn exponent_constants(technique: &Technique, shininess: f64) -> Vec<Constant
         ("INTEGER_EXPONENT", if multiply { integer_exponent(shininess) } else { 0 }),
         ("TABLE", is_table.into()),
         ("SQUARE_TABLE", is_square.into()),
+        ("SAMPLED_TABLE", is_sampled.into()),
         ("TABLE_SIZE", technique.table_size),
     ]
+}
+
+/// The function through which `exponent.wgsl` samples its table. A table of `f32` cannot be filtered
+/// everywhere, so a shader that binds one must not even name a sampler with it.
+pub fn table_sampling(sampler_binding: Option<usize>) -> String {
+    let (declaration, value) = match sampler_binding {
+        Some(binding) => (
+            format!("@group(0) @binding({binding}) var power_sampler: sampler;\n"),
+            "f32(textureSampleLevel(power_table, power_sampler, vec2<f32>(vec2f(u, 0.5)), 0.0).x)",
+        ),
+        None => (String::new(), "0.0"),
+    };
+    format!("{declaration}fn sample_power_table(u: f32) -> f32 {{ return {value}; }}\n")
 }
 
 pub fn as_floats(constants: &[Constant]) -> Vec<(&'static str, f64)> {

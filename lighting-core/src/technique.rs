@@ -90,13 +90,15 @@ choices! {
     Exponent {
         /// By logarithm and exponential.
         #[default]
-        Pow = "pow" => rank(3),
+        Pow = "pow" => rank(4),
         /// By repeated squaring, with the shininess rounded to an integer.
-        Multiply = "multiply" => rank(2),
+        Multiply = "multiply" => rank(3),
         /// From a filtered table.
-        Table = "table" => rank(1),
+        Table = "table" => rank(2),
         /// From a table over N·L and the lobe's base, which holds the diffuse term too.
-        Table2d = "table-2d" => rank(0),
+        Table2d = "table-2d" => rank(1),
+        /// From a table of halves, which a GPU reads through a sampler with linear filtering.
+        TableSampled = "table-sampled" => rank(0),
     }
     /// Where the view vector points.
     Viewer {
@@ -324,9 +326,11 @@ impl Technique {
 }
 
 impl Exponent {
-    pub(crate) fn uses_table(self) -> bool {
+    /// Whether `table_size` and `table_bits` apply.
+    #[doc(hidden)]
+    pub fn uses_table(self) -> bool {
         match self {
-            Self::Table | Self::Table2d => true,
+            Self::Table | Self::Table2d | Self::TableSampled => true,
             Self::Pow | Self::Multiply => false,
         }
     }

@@ -31,7 +31,7 @@ on_every_backend!(
             evaluate(backend, Phong, &[0.0, 0.0, 1.0, 0.8, 0.0, 0.6, 0.8, 0.0, 0.6, 0.0])[0],
             1.0
         );
-        for exponent in ["pow", "multiply", "table", "table-2d"] {
+        for exponent in ["pow", "multiply", "table", "table-2d", "table-sampled"] {
             let behind =
                 "camera.position=4,0,3 lights.0.kind=directional lights.0.direction=-4,0,-3";
             let settings = format!(
@@ -251,6 +251,21 @@ on_every_backend!(
         // World-space f32 would make the distance 0.125, and so this 0.8.
         assert_abs_diff_eq!(centre(&image)[0], 1.0, epsilon = CLOSE);
         assert_shows(backend, &near, &image);
+    }
+
+    fn a_sampled_table_has_its_entries_at_the_centres_of_its_texels(backend: &Backend) {
+        let settings = format!(
+            "{ONLY_SPECULAR} materials.wall.shininess=2 technique.exponent=table-sampled technique.table_size=3 technique.viewer=infinite"
+        );
+        assert_abs_diff_eq!(wall(backend, &format!("{settings} {SUN}")), 1.0, epsilon = 1e-3);
+        // N·H = 0.8 lies between the entries ¼ and 1. Without the half texel it would give 0.925.
+        let slanted =
+            format!("{settings} lights.0.kind=directional lights.0.direction=-0.96,0,-0.28");
+        assert_abs_diff_eq!(
+            wall(backend, &slanted),
+            0.7,
+            epsilon = crate::support::sampled(backend, 0.75)
+        );
     }
 
     fn the_last_cell_of_a_table_reaches_its_last_entry(backend: &Backend) {

@@ -13,6 +13,7 @@ use lightlab::parity::formulas::{Implementation, Suite};
 use lightlab_check::choices::{self, Choices};
 use lightlab_check::inputs::{self, InputRange};
 use lightlab_check::tolerance::Tolerance;
+use lightlab_truth::legal::table_errors;
 use proptest::prelude::*;
 
 use crate::common::gpu;
@@ -102,7 +103,7 @@ fn generators_reach_what_uniform_sampling_misses() {
 }
 
 /// The sums that the timed kernels compute, against the same sums on intervals.
-fn assert_kernel_sums(run: impl Fn(&PowerJob) -> Vec<f32>) {
+fn assert_kernel_sums(has_hardware_sampler: bool, run: impl Fn(&PowerJob) -> Vec<f32>) {
     for &exponent in Exponent::ALL {
         let mut technique = Technique::default();
         (technique.exponent, technique.table_size) = (exponent, 64);
@@ -111,6 +112,11 @@ fn assert_kernel_sums(run: impl Fn(&PowerJob) -> Vec<f32>) {
         let table = job.table();
         let power = |base: Interval| match (&table, exponent) {
             (Some(table), Exponent::Table2d) => table.lookup_square(base.lit(1.0), base).1,
+            (Some(table), Exponent::TableSampled) if has_hardware_sampler => {
+                let [least, most] =
+                    table_errors().map(|error| table.lookup_with_error(base, Some(error)));
+                Interval::new(least.low(), most.high())
+            }
             (Some(table), _) => table.lookup(base),
             (None, Exponent::Multiply) => power_multiply(base, integer_exponent(job.shininess)),
             (None, _) => power_pow(base, base.lit(job.shininess)),
@@ -131,14 +137,16 @@ fn assert_kernel_sums(run: impl Fn(&PowerJob) -> Vec<f32>) {
 #[test]
 fn the_timed_kernel_computes_its_powers_on_the_cpu() {
     for level in SimdLevel::available() {
-        assert_kernel_sums(|job| cpu_impl::PowerKernel::new(level, job.clone()).run().to_vec());
+        assert_kernel_sums(false, |job| {
+            cpu_impl::PowerKernel::new(level, job.clone()).run().to_vec()
+        });
     }
 }
 
 #[test]
 fn the_timed_kernel_computes_its_powers_on_the_gpu() {
     let Some(gpu) = gpu() else { return };
-    assert_kernel_sums(|job| {
+    assert_kernel_sums(true, |job| {
         let kernel = gpu_impl::PowerKernel::new(&gpu, job, Float::F32).unwrap();
         kernel.run().unwrap();
         kernel.results().unwrap()

@@ -193,3 +193,28 @@ fn a_few_bounds_that_are_too_wide_are_reported_and_are_no_fault() {
         .run(&format!("parity wall.toml {sharp} --cpu-only --cases 1000"))
         .expect(0, &["Parity holds", "Judged only in part"]);
 }
+
+#[test]
+fn a_sampled_table_may_err_by_a_sixteenth_of_a_cell_and_no_more_on_the_gpu() {
+    let Some(gpu) = gpu() else { return };
+    let shipped = Shaders::default();
+    let (_, source) = shipped.files().find(|(name, _)| *name == "exponent").unwrap();
+    for shading in ["fragment", "vertex"] {
+        let settings = format!(
+            "image.width=96 image.height=72 technique.exponent=table-sampled \
+             technique.table_size=16 technique.shading={shading}"
+        );
+        let scene = scene("highlights", &settings);
+        let passes = |centre: &str| {
+            let shifted = shipped.clone().replacing("exponent", &source.replace("+ 0.5", centre));
+            let backend = Backend::Gpu(gpu.with_shaders(shifted));
+            let (image, precision) = (backend.render(&scene), backend.raster_precision());
+            Expected::new(&scene)
+                .unwrap()
+                .compare(&image.unwrap(), precision.unwrap())
+                .counts
+                .passed
+        };
+        assert_eq!(["+ 0.45", "+ 0.55", "+ 0.65"].map(passes), [true, true, false], "{shading}");
+    }
+}

@@ -29,7 +29,9 @@ pub fn raise<S: Simd>(run: &mut Run<S>, method: Exponent, shininess: f64, table:
         }),
         (_, Some(table)) => each!(at in run => run.set(LOBE, at, table.lookup(run.get(BASE, at)))),
         (Exponent::Multiply, _) => multiply(run, integer_exponent(shininess)),
-        (Exponent::Pow | Exponent::Table | Exponent::Table2d, _) => pow(run, shininess),
+        (Exponent::Pow | Exponent::Table | Exponent::Table2d | Exponent::TableSampled, _) => {
+            pow(run, shininess)
+        }
     }
 }
 

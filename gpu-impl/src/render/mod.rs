@@ -206,6 +206,8 @@ impl Renderer {
         let shadows = self.target.shadow_maps.iter().filter(|_| textures.has_shadows);
         let depths = self.target.camera_depths.iter().filter(|_| textures.has_camera_depth);
         resources.extend(shadows.chain(depths).map(BindingResource::TextureView));
+        let table_sampler = textures.has_table_sampler.then(|| gpu.table_sampler());
+        resources.extend(table_sampler.iter().map(BindingResource::Sampler));
         gpu.bind(&gpu.pipelines.layout(gpu, plan, variant).group, resources)
     }
 

@@ -38,7 +38,7 @@ fn needs(plan: &Plan) -> Needs {
             as usize
     };
     let textures = |variant: &ShaderVariant| {
-        let Textures { maps, has_shadows, has_camera_depth } = Textures::of(plan, variant);
+        let Textures { maps, has_shadows, has_camera_depth, .. } = Textures::of(plan, variant);
         TABLES + maps.len() + usize::from(has_shadows) + usize::from(has_camera_depth)
     };
     let layers = plan.shadow_layers();

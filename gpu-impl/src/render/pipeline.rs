@@ -3,28 +3,25 @@
 use std::sync::PoisonError;
 
 use lighting_core::pipeline::plan::{Blend, Pass, Plan, ShaderVariant};
-use wgpu::{BindingType, BufferBindingType, ShaderStages, TextureFormat, TextureViewDimension};
+use wgpu::{BufferBindingType, ShaderStages, TextureFormat, TextureViewDimension};
 
 use super::choices;
 use super::source::{Output, Textures, generated, response};
 use super::uniforms::lights_fit_a_uniform;
 use crate::Gpu;
 use crate::cache::{Attribute, Key, Layout, PipelineCache, Winding};
-use crate::resources::{READ_ONLY, TABLE_BINDING, buffer_binding};
+use crate::resources::{
+    READ_ONLY, SAMPLER_BINDING, TABLE_BINDING, buffer_binding, texture_binding,
+};
 
 pub const BITS_FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
 pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
-
-fn texture_binding(filterable: bool, view_dimension: TextureViewDimension) -> BindingType {
-    let sample_type = wgpu::TextureSampleType::Float { filterable };
-    BindingType::Texture { sample_type, view_dimension, multisampled: false }
-}
 
 impl PipelineCache {
     pub fn layout(&self, gpu: &Gpu, plan: &Plan, variant: &ShaderVariant) -> Layout {
         let (textures, uniform) = (Textures::of(plan, variant), BufferBindingType::Uniform);
         let mut types = vec![
-            TABLE_BINDING,
+            texture_binding(textures.has_table_sampler, TextureViewDimension::D2),
             TABLE_BINDING,
             buffer_binding(uniform, false),
             buffer_binding(uniform, true),
@@ -34,14 +31,16 @@ impl PipelineCache {
             ),
             buffer_binding(uniform, false),
         ];
-        let sampler = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
+
         types.extend(
-            [texture_binding(true, TextureViewDimension::D2), sampler].repeat(textures.maps.len()),
+            [texture_binding(true, TextureViewDimension::D2), SAMPLER_BINDING]
+                .repeat(textures.maps.len()),
         );
         types.extend(
             textures.has_shadows.then(|| texture_binding(false, TextureViewDimension::D2Array)),
         );
         types.extend(textures.has_camera_depth.then_some(TABLE_BINDING));
+        types.extend(textures.has_table_sampler.then_some(SAMPLER_BINDING));
         let mut layouts = self.layouts.lock().unwrap_or_else(PoisonError::into_inner);
         layouts
             .entry(types)

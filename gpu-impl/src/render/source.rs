@@ -46,6 +46,7 @@ pub struct Textures<'a> {
     pub maps: Vec<&'a Map>,
     pub has_shadows: bool,
     pub has_camera_depth: bool,
+    pub has_table_sampler: bool,
 }
 
 impl<'a> Textures<'a> {
@@ -54,6 +55,7 @@ impl<'a> Textures<'a> {
             maps: variant.maps(&plan.scene).collect(),
             has_shadows: plan.scene.lights[variant.lights.clone()].iter().any(|light| light.shadow),
             has_camera_depth: variant.technique.outline == OutlineKind::Image,
+            has_table_sampler: variant.table.as_ref().is_some_and(|table| table.is_sampled()),
         }
     }
 
@@ -123,6 +125,8 @@ impl<'a> Textures<'a> {
         put!(text, "fn shadow_map(texel: vec2i, layer: i32) -> f32 {{ return {shadow}; }}");
         put!(text, "fn camera_depth(pixel: vec2i) -> f32 {{ return {depth}; }}");
         put!(text, "fn camera_size() -> vec2i {{ return {size}; }}");
+        *text +=
+            &crate::shaders::table_sampling(bindings.next().filter(|_| self.has_table_sampler));
     }
 }
 

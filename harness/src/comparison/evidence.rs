@@ -1,7 +1,7 @@
 //! Finds the comparisons that show nothing, so that no choice is made from them.
 
 use lighting_core::scene::Scene;
-use lighting_core::technique::{Exponent, FogFunction, LightKind, Specular, ToonRamp};
+use lighting_core::technique::{FogFunction, LightKind, Specular, ToonRamp};
 use lightlab_report::rows::grouped;
 
 use super::judge::{Judged, ViewContents};
@@ -108,7 +108,7 @@ fn unused(key: &str, scene: &Scene, backend: &Backend) -> Option<&'static str> {
         ),
         ("technique", "table_size" | "table_bits") => (
             any_technique(|it| {
-                matches!(it.exponent, Exponent::Table | Exponent::Table2d)
+                it.exponent.uses_table()
                     || it.toon == ToonRamp::Square
                     || it.fog_function == FogFunction::Table
             }),

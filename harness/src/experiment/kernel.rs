@@ -3,8 +3,10 @@
 use gpu_impl::{Float, Gpu};
 use lighting_core::pipeline::image::Image;
 use lighting_core::pipeline::kernel::PowerJob;
+use lighting_core::pipeline::table::FilterError;
 use lighting_core::technique::{Exponent, Technique};
 use lightlab_common::error::{Error, Result};
+use lightlab_truth::legal::table_errors;
 use rayon::prelude::*;
 
 use super::picture_check::VISIBLE;
@@ -61,10 +63,14 @@ impl Kernel {
 
     /// What a timed run must leave, by this technique in `f64`.
     pub fn sums(&self) -> Image {
+        self.sums_with(None)
+    }
+
+    fn sums_with(&self, error: Option<FilterError>) -> Image {
         let job = self.job(REPEATS);
         let table = job.table();
         let power = |base: f64| match (&table, self.technique.exponent) {
-            (Some(table), _) => table.lookup(base),
+            (Some(table), _) => table.lookup_with_error(base, error),
             (None, Exponent::Multiply) => base.powi(self.shininess.round() as i32),
             (None, _) => base.powf(self.shininess),
         };
@@ -75,12 +81,21 @@ impl Kernel {
         grey(job.bases.par_iter().map(sum).collect::<Vec<_>>())
     }
 
-    /// The exponent multiplies the few roundings of a base.
-    pub fn is_right(&self, sums: &Image, actual: &Image) -> bool {
+    /// The exponent multiplies the few roundings of a base. An adapter's sampler errs besides.
+    pub fn is_right(&self, backend: &Backend, sums: &Image, actual: &Image) -> bool {
         let rounding = if self.float == Float::F32 { f32::EPSILON } else { 0.5f32.powi(10) };
         let tolerance = VISIBLE + (2.0 * self.shininess as f32 + 4.0) * rounding;
-        let mut errors = sums.errors(actual).zip(&sums.pixels);
-        errors.all(|(error, sum)| error <= tolerance * sum[0].max(1.0))
+        let [least, most] = match (backend, self.technique.exponent) {
+            (Backend::Gpu(_), Exponent::TableSampled) => {
+                table_errors().map(|error| self.sums_with(Some(error)))
+            }
+            _ => [sums.clone(), sums.clone()],
+        };
+        let bounds = least.pixels.iter().zip(&most.pixels);
+        actual.pixels.iter().zip(bounds).all(|(actual, (least, most))| {
+            let margin = tolerance * most[0].max(1.0);
+            (least[0] - margin..=most[0] + margin).contains(&actual[0])
+        })
     }
 
     pub fn workload(&self, backend: &Backend) -> Result<Box<dyn Workload>> {

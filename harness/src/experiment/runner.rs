@@ -171,7 +171,7 @@ impl BackendRunner {
         let timed = workload.timed_output()?;
         let actual = timed.as_ref().unwrap_or(picture);
         let is_right = match (&variant.subject, &self.backend) {
-            (Subject::Kernel(kernel), _) => kernel.is_right(expected, actual),
+            (Subject::Kernel(kernel), backend) => kernel.is_right(backend, expected, actual),
             (Subject::Frame(scene), Backend::Cpu(_) | Backend::Gpu(_)) => {
                 picture_check::is_right(scene, expected, actual, self.precision)?
             }

@@ -47,7 +47,12 @@ pub fn of(scene: &str) -> &'static [&'static str] {
         "shadows" => {
             &["", "shadow_filter=one-tap space=eye shading=vertex", "shading=mixed space=object"]
         }
-        "projector" => &["", "shading=vertex space=eye"],
+        "projector" => &[
+            "",
+            "shading=vertex space=eye",
+            "exponent=table-sampled table_size=16",
+            "exponent=table-sampled shading=vertex",
+        ],
         "sky" => &[
             "materials.masonry.occlusion_strength=0.7",
             "hemisphere=sine shading=vertex space=object",

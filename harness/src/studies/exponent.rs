@@ -2,7 +2,7 @@
 
 use gpu_impl::Float;
 use lighting_core::scene::Scene;
-use lighting_core::technique::Exponent::{self, Multiply, Pow, Table, Table2d};
+use lighting_core::technique::Exponent::{self, Multiply, Pow, Table, Table2d, TableSampled};
 use lighting_core::technique::{Choice, Technique};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
@@ -58,7 +58,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         format!("at shininess {TABLE_SHININESS}"),
     );
     for &shininess in exponents {
-        let methods = [Pow, Multiply, Table];
+        let methods = [Pow, Multiply, Table, TableSampled];
         let frames = frames(&shiny(adapted.scene(), shininess), &methods);
         cases.push(SHININESS.case(shininess, frames).decisive().with_setting(&with_table));
         let kernels = kernels(base, shininess, &methods);
@@ -67,12 +67,15 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     for &size in sizes {
         let mut scene = shiny(adapted.scene(), TABLE_SHININESS);
         scene.technique.table_size = size;
-        let methods: &[Exponent] =
-            if size <= LARGEST_SQUARE { &[Pow, Table, Table2d] } else { &[Pow, Table] };
+        let methods: &[Exponent] = if size <= LARGEST_SQUARE {
+            &[Pow, Table, TableSampled, Table2d]
+        } else {
+            &[Pow, Table, TableSampled]
+        };
         let shown: &[usize] = if size == sizes[0] { &[1] } else { &[] };
         let frame = TABLE_SIZE.case(size.into(), frames(&scene, methods));
         cases.push(frame.with_setting(&at_shininess).showing(shown));
-        let kernels = kernels(scene.technique, TABLE_SHININESS, &[Pow, Table]);
+        let kernels = kernels(scene.technique, TABLE_SHININESS, &[Pow, Table, TableSampled]);
         cases.push(KERNEL_TABLE_SIZE.case(size.into(), kernels).with_setting(&at_shininess));
     }
     Ok(adapted.explain(cases))

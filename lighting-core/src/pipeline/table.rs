@@ -1,11 +1,13 @@
 //! Filtered lookup tables.
 //!
 //! A cell holds its entry and the step to the next one, so a single fetch and a multiply-add
-//! filter exactly, on every GPU. A sampler promises only four bits of filter weight.
+//! filter exactly, on every GPU. A [sampled](Table::is_sampled) table leaves that to the GPU's
+//! sampler, which promises only four bits of filter weight.
 
 use crate::Real;
 use crate::formulas::lookup::table_coordinate;
 use crate::formulas::toon::toon_filtered;
+use crate::num::{pack, unpack};
 use crate::scene::Toon;
 use crate::technique::{Exponent, Technique};
 
@@ -15,6 +17,17 @@ pub struct Table {
     size: u32,
     /// Entry and step. A square table has two of these a cell: diffuse, then the lobe.
     cells: Vec<[f32; 2]>,
+    is_sampled: bool,
+}
+
+/// How a hardware sampler errs in reading a table.
+#[derive(Clone, Copy, Debug)]
+pub struct FilterError {
+    /// Added to the coordinate, in cells.
+    pub shift: f64,
+    /// The result's error as a fraction of itself, and beyond that.
+    pub relative: f64,
+    pub absolute: f64,
 }
 
 impl Table {
@@ -30,17 +43,29 @@ impl Table {
                 _ => ((exact * levels).round() / levels) as f32,
             }
         };
-        let entries: Vec<f32> = (0..=size).map(entry).collect();
-        Self { size, cells: entries.windows(2).map(|pair| [pair[0], pair[1] - pair[0]]).collect() }
+        Self::of_entries((0..=size).map(entry).collect(), false)
+    }
+
+    /// The last entry is given twice.
+    fn of_entries(entries: Vec<f32>, is_sampled: bool) -> Self {
+        let cells: Vec<_> = entries.windows(2).map(|pair| [pair[0], pair[1] - pair[0]]).collect();
+        Self { size: cells.len() as u32, cells, is_sampled }
+    }
+
+    /// The same table in halves, which are the widest floats that every GPU can filter.
+    fn for_a_sampler(&self) -> Self {
+        let halves = self.entries().map(|entry| unpack(pack([entry; 4]))[0]);
+        Self::of_entries(halves.clone().chain(halves.last()).collect(), true)
     }
 
     /// The table of `x^shininess` that the technique asks for.
     pub fn power(technique: &Technique, shininess: f64) -> Self {
         let lobe = Self::new(technique, |x| x.powf(shininess));
-        if technique.exponent != Exponent::Table2d {
-            return lobe;
+        match technique.exponent {
+            Exponent::Table2d => Self::square(&Self::new(technique, |x| x), &lobe),
+            Exponent::TableSampled => lobe.for_a_sampler(),
+            Exponent::Table | Exponent::Pow | Exponent::Multiply => lobe,
         }
-        Self::square(&Self::new(technique, |x| x), &lobe)
     }
 
     /// Both ramps of toon shading, over N·L and the lobe's base.
@@ -58,12 +83,13 @@ impl Table {
             let [a, b, c, d] = [0, right, below, right + below].map(|step| entries[index + step]);
             [[a, b - a], [c - a, a + d - b - c]].map(|pair| pair.map(|value| value as f32))
         };
-        Self { size: size as u32, cells: (0..entries.len()).flat_map(cell).collect() }
+        let cells = (0..entries.len()).flat_map(cell).collect();
+        Self { size: size as u32, cells, is_sampled: false }
     }
 
     fn square(diffuse: &Self, lobe: &Self) -> Self {
         let row = |&diffuse| lobe.cells.iter().flat_map(move |&lobe| [diffuse, lobe]);
-        Self { size: lobe.size, cells: diffuse.cells.iter().flat_map(row).collect() }
+        Self { cells: diffuse.cells.iter().flat_map(row).collect(), ..*lobe }
     }
 
     pub fn size(&self) -> u32 {
@@ -72,6 +98,16 @@ impl Table {
 
     pub fn is_square(&self) -> bool {
         self.cells.len() > self.size as usize
+    }
+
+    /// Whether a GPU holds only the [entries](Self::entries), and filters them with a sampler.
+    pub fn is_sampled(&self) -> bool {
+        self.is_sampled
+    }
+
+    /// Of a table that is not square.
+    pub fn entries(&self) -> impl Iterator<Item = f32> + Clone {
+        self.cells.iter().map(|&[entry, _]| entry)
     }
 
     /// The rows of a square table or of grids, whose cells have four floats.
@@ -95,6 +131,13 @@ impl Table {
         let (cell, fraction) = self.locate(x);
         let [entry, step] = cell.gather(&self.cells);
         step.mul_add(fraction, entry)
+    }
+
+    /// What a sampler with this error reads. Only a sampled table is subject to it.
+    pub fn lookup_with_error<R: Real>(&self, x: R, error: Option<FilterError>) -> R {
+        let Some(error) = error.filter(|_| self.is_sampled) else { return self.lookup(x) };
+        let value = self.lookup(x.saturate() + x.lit(error.shift / f64::from(self.size - 1)));
+        value.mul_add(x.lit(1.0 + error.relative), x.lit(error.absolute)).max(x.lit(0.0))
     }
 
     /// The diffuse term and the lobe, from one cell of a square table.

@@ -202,7 +202,8 @@ impl Scene {
         };
         let (size, side) =
             (self.technique.table_size as usize, self.technique.factored_size as usize);
-        let entries = size * count(|technique| technique.exponent == Exponent::Table);
+        let entries =
+            size * count(|t| matches!(t.exponent, Exponent::Table | Exponent::TableSampled));
         at_most(
             "table_size",
             entries,

@@ -20,7 +20,7 @@ image.width=32,640 image.height=32,480 lights.0.shadow=false,true objects.0.segm
 technique.shading=vertex,mixed,fragment technique.space=object,world technique.space=object,eye
 technique.specular=factored,blinn,ggx technique.specular=factored,anisotropic
 technique.specular=phong,ggx technique.viewer=infinite,local technique.hemisphere=sine,cosine
-technique.exponent=table-2d,table,multiply,pow technique.fog_distance=planar,vertex,fragment
+technique.exponent=table-sampled,table-2d,table,multiply,pow technique.fog_distance=planar,vertex,fragment
 technique.fog_function=table,formula technique.normal_mapping=none,emboss,tangent,world
 technique.clamp=sum,separate,none technique.shadow_filter=one-tap,pcf technique.cull=fogged,none
 technique.passes=per-light,single technique.table_size=8,256 technique.table_bits=4,16,32

@@ -14,3 +14,4 @@ mod sampler_error;
 pub use edges::beside_an_edge;
 pub use frames::{Comparison, Expected};
 pub use precision::RasterPrecision;
+pub use sampler_error::table_errors;

@@ -15,7 +15,9 @@ use rayon::prelude::*;
 use super::edges::depth_bounds;
 use super::error_bound::RasterErrorBound;
 use super::precision::RasterPrecision;
-use super::sampler_error::{CORNERS, PerturbedLookups, SamplerError};
+use super::sampler_error::{
+    CORNERS, HALF_EPSILON, LEAST_HALF, PerturbedLookups, SamplerError, table_errors,
+};
 use crate::reference::coverage::{QuadDifferences, Screen};
 use crate::reference::shaded::{Exact, ShadedFace, column_and_row};
 use crate::reference::{Reference, Stack};
@@ -23,10 +25,6 @@ use crate::reference::{Reference, Stack};
 /// In pixels. If the sample may have moved further than this, the bound is too wide to mean
 /// anything.
 const MOST_REACH: f64 = 0.25;
-/// The spacing of half-precision floats, as a fraction of their value.
-const HALF_EPSILON: f64 = 1.0 / 1024.0;
-/// The least normal half; anything below may be flushed.
-const LEAST_HALF: f64 = 1.0 / 16_384.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
@@ -172,6 +170,9 @@ impl<'a> Judge<'a> {
         let (snapping, reads) = terms.snapping();
         allowed += snapping;
         let reads = if self.precision.has_hardware_sampler { reads } else { 0 };
+        if self.precision.has_hardware_sampler && !within(allowed) {
+            allowed += terms.sampled_table();
+        }
         for errors in [SamplerError::LEVELS, SamplerError::SHIFTS] {
             for read in 0..reads {
                 if within(allowed) {
@@ -289,6 +290,22 @@ impl<'a, 'b> Terms<'a, 'b> {
     /// A hardware sampler's error in one read.
     fn sampler(&self, read: usize, errors: [SamplerError; 4]) -> DVec4 {
         largest(errors.map(|error| self.change_of_read(read, error)))
+    }
+
+    /// A hardware sampler's error in reading the table of the exponent, in either stage. More of the
+    /// lobe is never less light, so the extremes are those where all reads err alike.
+    fn sampled_table(&self) -> DVec4 {
+        let (screen, faces) = (self.reference.screen(), &self.stack.0);
+        if !faces.iter().flat_map(|face| &face.context.variant.table).any(|it| it.is_sampled()) {
+            return DVec4::ZERO;
+        }
+        largest(table_errors().map(|error| {
+            let stack =
+                Stack(faces.iter().map(|face| face.with_filter_error(screen, error)).collect());
+            let color =
+                self.reference.color(&stack, |_| self.centre, self.quad, 0.0, &self.lookups);
+            DVec4::from(color) - self.color
+        }))
     }
 
     /// The texels that an adapter which filters only halves cannot hold.

@@ -7,6 +7,7 @@ use glam::DVec2;
 use lighting_core::num::HALF_RANGE;
 use lighting_core::pipeline::model::{Lookups, ShadingContext};
 use lighting_core::pipeline::sampling;
+use lighting_core::pipeline::table::FilterError;
 use lighting_core::scene::Map;
 use lighting_core::vector::Vector;
 
@@ -14,6 +15,20 @@ use crate::reference::shaded::Exact;
 
 /// Vulkan promises four bits of a texel's fraction.
 const TEXEL_FRACTION_ERROR: f64 = 1.0 / 16.0;
+/// The spacing of half-precision floats, as a fraction of their value.
+pub const HALF_EPSILON: f64 = 1.0 / 1024.0;
+/// The least normal half; anything below may be flushed.
+pub const LEAST_HALF: f64 = 1.0 / 16_384.0;
+
+/// The least and the most that a sampler may read from a table that rises, as a power does: its
+/// weight errs, and its result is rounded to a half.
+pub fn table_errors() -> [FilterError; 2] {
+    [-1.0, 1.0].map(|sign| FilterError {
+        shift: sign * TEXEL_FRACTION_ERROR,
+        relative: sign * HALF_EPSILON,
+        absolute: sign * LEAST_HALF,
+    })
+}
 
 /// One way for a sampler to err.
 #[derive(Clone, Copy, Default)]

@@ -6,6 +6,7 @@ use lighting_core::Real;
 use lighting_core::pipeline::model::{
     Attributes, Lookups, ShadingContext, Varyings, image_outline,
 };
+use lighting_core::pipeline::table::FilterError;
 use lighting_core::scene::Scene;
 use lighting_core::vector::Vector;
 
@@ -21,10 +22,22 @@ pub struct ShadedFace<'a, R> {
 
 impl<'a, R: Real> ShadedFace<'a, R> {
     pub fn new(screen: Screen<'a>, face: Face, like: R) -> Self {
-        let (context, mesh) = (
+        Self::in_context(
+            screen,
             ShadingContext::new(screen.plan, screen.setup, screen.draw(face.id)),
-            screen.mesh(face.id),
-        );
+            face,
+            like,
+        )
+    }
+
+    /// The same face, if a sampler reads its table with this error.
+    pub fn with_filter_error(&self, screen: Screen<'a>, error: FilterError) -> Self {
+        let context = ShadingContext { filter_error: Some(error), ..self.context };
+        Self::in_context(screen, context, self.face.clone(), self.like)
+    }
+
+    fn in_context(screen: Screen<'a>, context: ShadingContext<'a>, face: Face, like: R) -> Self {
+        let mesh = screen.mesh(face.id);
         let vertices =
             face.vertices.map(|index| context.vertex(&Attributes::of(mesh, index, like)));
         Self { face, context, vertices, like }

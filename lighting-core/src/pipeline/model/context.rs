@@ -4,6 +4,7 @@ use crate::Real;
 use crate::pipeline::exhaustive::{LightKind, Viewer};
 use crate::pipeline::plan::{Plan, ShaderVariant};
 use crate::pipeline::setup::{Draw, PreparedLight, Setup};
+use crate::pipeline::table::FilterError;
 use crate::vector::{Vector, unit_or_zero};
 
 /// Everything that stays the same over one draw.
@@ -14,12 +15,14 @@ pub struct ShadingContext<'a> {
     pub draw: &'a Draw,
     pub variant: &'a ShaderVariant,
     pub lights: &'a [PreparedLight],
+    /// Set by parity, to find how far a sampler may change a sampled table's result.
+    pub filter_error: Option<FilterError>,
 }
 
 impl<'a> ShadingContext<'a> {
     pub fn new(plan: &'a Plan, setup: &'a Setup, draw: &'a Draw) -> Self {
         let (variant, lights) = (&plan.variants[draw.variant], &setup.lights[draw.lights.clone()]);
-        Self { plan, setup, draw, variant, lights }
+        Self { plan, setup, draw, variant, lights, filter_error: None }
     }
 
     /// Whether the light's half vector is the same everywhere, and so was computed by the host.

@@ -66,10 +66,10 @@ impl ShadingContext<'_> {
         let (diffuse, shininess) = (n_dot_l.max(n_dot_l.lit(0.0)), self.variant.params.shininess);
         match (self.variant.technique.exponent, self.variant.table.as_deref()) {
             (_, Some(table)) if table.is_square() => table.lookup_square(n_dot_l, base),
-            (_, Some(table)) => (diffuse, table.lookup(base)),
+            (_, Some(table)) => (diffuse, table.lookup_with_error(base, self.filter_error)),
             (Exponent::Multiply, _) => (diffuse, power_multiply(base, integer_exponent(shininess))),
             // A table method has no table only in a pass without lights.
-            (Exponent::Pow | Exponent::Table | Exponent::Table2d, _) => {
+            (Exponent::Pow | Exponent::Table | Exponent::Table2d | Exponent::TableSampled, _) => {
                 (diffuse, power_pow(base, base.lit(shininess)))
             }
         }
