@@ -23,7 +23,7 @@ pub fn hemisphere_sine<R: Real>(n: Vector<R>, up: Vector<R>) -> R {
 pub fn octahedral_coordinate<R: Real>(direction: Vector<R>) -> [R; 2] {
     let [x, y, z] = direction.0;
     let (zero, half) = (x.lit(0.0), x.lit(0.5));
-    let scale = half / (x.abs() + y.abs() + z.abs()).at_least(TINY);
+    let scale = half / Vector([x.abs(), y.abs(), z.abs()]).total().at_least(TINY);
     let fold = (-y).max(zero);
     let x = R::select(x.ge(zero), x + fold, x - fold);
     let z = R::select(z.ge(zero), z + fold, z - fold);

@@ -23,7 +23,7 @@ pub fn from_tangent_space<R: Real>(
     tangent: [R; 4],
 ) -> Vector<R> {
     let [x, y, z] = direction.0;
-    Vector::truncate(tangent).mul_add(x, bitangent(n, tangent).mul_add(y, n * z))
+    Vector::combination([n, bitangent(n, tangent), Vector::truncate(tangent)], [z, y, x])
 }
 
 /// From the space of `n` to tangent space.
@@ -49,7 +49,7 @@ pub fn emboss_diffuse<R: Real>(cosine: R, height: R, shifted_height: R, gain: R)
 /// The highlight minus the depth below the top of the height map, so that hollows stay dull.
 #[inline(always)]
 pub fn emboss_specular<R: Real>(highlight: R, height: R) -> R {
-    (highlight + height - height.lit(1.0)).max(height.lit(0.0))
+    Vector([highlight, height, height.lit(-1.0)]).total().max(height.lit(0.0))
 }
 
 /// Another name for [`orthogonalize_tangent`].

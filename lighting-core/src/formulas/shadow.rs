@@ -26,7 +26,8 @@ pub fn shadow_offset<R: Real>(
     slope_bias: R,
 ) -> Vector<R> {
     let across = n.cross(l);
-    n.mul_add(slope_bias * across.dot(across).root(), l.mul_add(bias, position))
+    let along_normal = slope_bias * across.dot(across).root();
+    Vector::combination([position, l, n], [bias.lit(1.0), bias, along_normal])
 }
 
 /// The weights of three neighbouring comparisons (Reeves et al., 1987), for a point that lies

@@ -28,5 +28,6 @@ pub fn outline_normal<R: Real>(n: Vector<R>, v: Vector<R>, threshold: R) -> R {
 #[inline(always)]
 pub fn outline_image<R: Real>(centre: R, neighbours: [R; 4], bend: R) -> R {
     let ([left, right, above, below], twice) = (neighbours, centre + centre);
-    centre.one_if((bend * centre).ge((left + right - twice).abs() + (above + below - twice).abs()))
+    let (across, down) = (Vector([left, right, -twice]), Vector([above, below, -twice]));
+    centre.one_if((bend * centre).ge(across.total().abs() + down.total().abs()))
 }

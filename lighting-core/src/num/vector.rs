@@ -23,6 +23,24 @@ impl<R: Real> Vector<R> {
         R::dot(self.0, other.0)
     }
 
+    /// The sum of the components. Like a dot product's, it may be taken in any order.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn total(self) -> R {
+        R::dot(self.0, [self.0[0].lit(1.0); 3])
+    }
+
+    /// The sum of three vectors, each times its weight, in any order.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn combination([Self(a), Self(b), Self(c)]: [Self; 3], weights: [R; 3]) -> Self {
+        Self([
+            R::dot([a[0], b[0], c[0]], weights),
+            R::dot([a[1], b[1], c[1]], weights),
+            R::dot([a[2], b[2], c[2]], weights),
+        ])
+    }
+
     /// The cross product.
     #[inline(always)]
     pub fn cross(self, other: Self) -> Self {

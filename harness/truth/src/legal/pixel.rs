@@ -185,7 +185,7 @@ impl<'a> Judge<'a> {
             return agrees;
         }
 
-        allowed += terms.level_of_detail();
+        allowed += terms.level_of_detail() + terms.rounded_texels(reads);
         reference.restack(pixel, Interval::UNBOUNDED, &mut cache.1);
         let mut arithmetic = terms.arithmetic(&cache.1, &terms.lookups);
         if self.precision.filters_in_half_precision {
@@ -306,6 +306,16 @@ impl<'a, 'b> Terms<'a, 'b> {
                 self.reference.color(&stack, |_| self.centre, self.quad, 0.0, &self.lookups);
             DVec4::from(color) - self.color
         }))
+    }
+
+    /// Direct3D lets a sampler round a filtered texel to a half. Each channel rounds on its own.
+    fn rounded_texels(&self, reads: usize) -> DVec4 {
+        let of_channel = |read, channel: DVec4| {
+            largest([-channel, channel].map(|rounding| {
+                self.change_of_read(read, SamplerError { rounding, ..SamplerError::default() })
+            }))
+        };
+        (0..reads).flat_map(|read| DVec4::AXES.map(|channel| of_channel(read, channel))).sum()
     }
 
     /// The texels that an adapter which filters only halves cannot hold.

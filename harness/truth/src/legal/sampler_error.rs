@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 
-use glam::DVec2;
+use glam::{DVec2, DVec4};
 use lighting_core::num::HALF_RANGE;
 use lighting_core::pipeline::model::{Lookups, ShadingContext};
 use lighting_core::pipeline::sampling;
@@ -41,6 +41,8 @@ pub struct SamplerError {
     pub shift: DVec2,
     /// Whether the texels that half precision cannot hold are black.
     pub drops_dim_texels: bool,
+    /// For each channel, the rounding of the filtered result to a half: down at −1, and up at 1.
+    pub rounding: DVec4,
 }
 
 impl SamplerError {
@@ -53,7 +55,13 @@ impl SamplerError {
     pub const SHIFTS: [Self; 4] = [Self::shift(0), Self::shift(1), Self::shift(2), Self::shift(3)];
 
     const fn level(level: f64, to_integer_level: bool) -> Self {
-        Self { level, to_integer_level, shift: DVec2::ZERO, drops_dim_texels: false }
+        Self {
+            level,
+            to_integer_level,
+            shift: DVec2::ZERO,
+            drops_dim_texels: false,
+            rounding: DVec4::ZERO,
+        }
     }
 
     const fn shift(corner: usize) -> Self {
@@ -75,7 +83,10 @@ impl SamplerError {
             let floor = f64::from(scale * HALF_RANGE[0]);
             color[..3].iter_mut().for_each(|channel| *channel = (*channel - floor).max(0.0));
         }
-        color
+        // Wide texels are scaled before they are filtered, and have their own floor above.
+        let least = if map.texture.half_scale().is_some() { 0.0 } else { LEAST_HALF };
+        let step = |value: f64| if value < least { least } else { value * HALF_EPSILON };
+        std::array::from_fn(|at| (color[at] + self.rounding[at] * step(color[at])).max(0.0))
     }
 }
 
