@@ -11,6 +11,7 @@ use crate::shade::run::{BASE, Columns, LOBE, POSITION, RUN, Run, SPECULAR, each}
 use crate::simd::{SimdLevel, Task};
 
 /// Runs a [`PowerJob`] on every core.
+#[derive(Clone)]
 pub struct PowerKernel {
     level: SimdLevel,
     job: PowerJob,

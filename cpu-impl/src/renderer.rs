@@ -48,11 +48,15 @@ impl Phases {
 impl Renderer {
     pub fn new(level: SimdLevel, scene: &Scene) -> Result<Self, SceneError> {
         scene.validate()?;
-        let plan = Plan::new(scene);
+        Ok(Self::of_plan(level, Plan::new(scene)))
+    }
+
+    fn of_plan(level: SimdLevel, plan: Plan) -> Self {
+        let scene = &plan.scene;
         let image = Image::filled(scene.width, scene.height, [0.0; 4]);
         let finds_outlines = scene.technique.outline == OutlineKind::Image;
         let (vertices, bins, tiles) = Default::default();
-        Ok(Self {
+        Self {
             level,
             varyings: plan.variants.iter().map(VaryingColumns::of).collect(),
             setup: Setup::default(),
@@ -64,7 +68,15 @@ impl Renderer {
             outline_depths: vec![0.0; if finds_outlines { image.pixels.len() } else { 0 }],
             image,
             plan,
-        })
+        }
+    }
+
+    /// Moves to newly allocated working memory, and draws a frame to fill it.
+    #[doc(hidden)]
+    pub fn reallocate(&mut self) {
+        let mut moved = Self::of_plan(self.level, self.plan.clone());
+        moved.draw();
+        *self = moved;
     }
 
     /// Draws a whole frame on the current rayon pool. Returns the time that its first part took:

@@ -3,8 +3,7 @@
 
 use wgpu::ShaderStages;
 
-use crate::resources::OUTPUT_BINDING;
-use crate::timing::Timer;
+use crate::resources::{OUTPUT_BINDING, dispatch};
 use crate::{Error, Gpu, Timing};
 
 /// Workgroups in one unit of work.
@@ -31,7 +30,6 @@ pub struct Calibration {
     gpu: Gpu,
     pipeline: wgpu::ComputePipeline,
     bindings: wgpu::BindGroup,
-    timer: Timer,
 }
 
 impl Calibration {
@@ -46,24 +44,14 @@ impl Calibration {
                 gpu: gpu.clone(),
                 pipeline: gpu.compute_pipeline(SOURCE, &layout, &[]),
                 bindings: gpu.bind(&layout.group, vec![out.as_entire_binding()]),
-                timer: Timer::new(gpu),
             })
         })
     }
 
     pub fn run(&self, units: u32) -> Result<Timing, Error> {
         self.gpu.guarded(|| {
-            self.timer.time(&self.gpu, |encoder, queries| {
-                let timestamp_writes = queries.map(|query_set| wgpu::ComputePassTimestampWrites {
-                    query_set,
-                    beginning_of_pass_write_index: Some(0),
-                    end_of_pass_write_index: Some(1),
-                });
-                let descriptor = wgpu::ComputePassDescriptor { label: None, timestamp_writes };
-                let mut pass = encoder.begin_compute_pass(&descriptor);
-                pass.set_pipeline(&self.pipeline);
-                pass.set_bind_group(0, &self.bindings, &[]);
-                pass.dispatch_workgroups(GROUPS, units, 1);
+            self.gpu.time(1, |encoder, timestamps| {
+                dispatch(encoder, &self.pipeline, &self.bindings, [GROUPS, units], timestamps);
             })
         })
     }

@@ -7,6 +7,8 @@ use wgpu::{Backend, DeviceType, ErrorFilter, Features};
 
 use crate::cache::{PipelineCache, UploadCache};
 use crate::limits::FEATURES;
+use crate::lost::Lost;
+use crate::queries::Queries;
 use crate::{Error, Limit, Shaders};
 
 /// What a report says about an adapter.
@@ -92,6 +94,8 @@ pub struct Gpu {
     pub(crate) uploads: Arc<UploadCache>,
     /// The user's WGSL for one light, which replaces the lobe.
     pub(crate) light_response: Option<Arc<str>>,
+    pub(crate) queries: Option<Queries>,
+    lost: Lost,
     adapter: Arc<Adapter>,
     /// Held for each piece of work: GL panics when a thread waits long for its context.
     turn: Arc<Mutex<()>>,
@@ -126,7 +130,9 @@ impl Gpu {
             return Ok(gpu.clone());
         }
         let turn = opened.first().map(|(_, gpu)| gpu.turn.clone()).unwrap_or_default();
-        let gpu = Self { turn, ..Self::request(adapter, limits)? };
+        let mut gpu = Self { turn, ..Self::request(adapter, limits)? };
+        gpu.check_execution()?;
+        gpu.queries = gpu.guarded(|| Ok(Queries::new(&gpu.device)))?;
         opened.push((limits.into(), gpu.clone()));
         Ok(gpu)
     }
@@ -142,6 +148,8 @@ impl Gpu {
         .map_err(Error::device)?;
         let f16 = required_features.contains(Features::SHADER_F16);
         Ok(Self {
+            queries: None,
+            lost: Lost::watch(&device),
             device,
             queue,
             shaders: Arc::default(),
@@ -175,6 +183,8 @@ impl Gpu {
         let scopes = filters.map(|filter| self.device.push_error_scope(filter));
         let result = work();
         let errors: Vec<_> = scopes.into_iter().rev().filter_map(|s| block_on(s.pop())).collect();
+        // Whatever else went wrong follows from a loss.
+        self.lost.check()?;
         errors.first().map_or(result, |error| Err(Error::device(error)))
     }
 
@@ -188,11 +198,9 @@ impl Gpu {
     }
 
     pub(crate) fn wait(&self) -> Result<(), Error> {
-        self.device.poll(wgpu::PollType::wait_indefinitely()).map(drop).map_err(Error::device)
+        self.lost.wait(&self.device)
     }
-}
 
-impl Gpu {
     /// `name` is one of [`Fallback::FEATURES`](lighting_core::scene::Fallback::FEATURES).
     pub fn has_feature(&self, name: &str) -> bool {
         FEATURES

@@ -14,6 +14,17 @@ pub enum Error {
     NoAdapter,
     #[error("no GPU adapter matches \"{wanted}\"; this machine has: {}", found.join("; "))]
     NoSuchAdapter { wanted: String, found: Vec<String> },
+    #[error(
+        "the GPU adapter {0} accepts work but executes nothing, as a stub driver such as Mesa's \
+         drm-shim does. Choose another with --adapter, or check LD_PRELOAD and VK_ICD_FILENAMES"
+    )]
+    ExecutesNothing(String),
+    #[error(
+        "the GPU device was lost: its driver was reset, or it ran out of memory. A watchdog resets \
+         it when one frame runs too long (2 s on Windows): try a smaller image or fewer lights, \
+         and look for an endless loop in any shader of your own"
+    )]
+    Lost,
     #[error(transparent)]
     Scene(#[from] SceneError),
     /// The scene needs more than the adapter has.
@@ -35,7 +46,9 @@ impl Error {
 impl From<Error> for lightlab_common::Error {
     fn from(error: Error) -> Self {
         match error {
-            Error::NoAdapter | Error::NoSuchAdapter { .. } => Self::no_adapter(error),
+            Error::NoAdapter | Error::NoSuchAdapter { .. } | Error::ExecutesNothing(_) => {
+                Self::no_adapter(error)
+            }
             _ => Self::new(error),
         }
     }

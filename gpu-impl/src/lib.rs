@@ -19,9 +19,12 @@ mod device;
 mod error;
 mod kernel;
 mod limits;
+mod lost;
 mod probe;
+mod queries;
 mod render;
 mod resources;
+mod self_test;
 mod shaders;
 mod timing;
 
@@ -35,5 +38,5 @@ pub use {
     probe::Probe,
     render::Renderer,
     shaders::{Float, Shaders},
-    timing::Timing,
+    timing::{Extent, Timing},
 };

@@ -75,8 +75,8 @@ impl Probe {
                     &mut encoder,
                     &self.pipeline,
                     &gpu.bind(&self.layout.group, resources),
-                    count,
-                    None,
+                    [count.div_ceil(64) as u32, 1],
+                    Default::default(),
                 );
                 gpu.read_buffer::<[f32; 4]>(encoder, &output)
             })?);

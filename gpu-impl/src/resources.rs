@@ -8,6 +8,7 @@ use wgpu::{
 };
 
 use crate::cache::Layout;
+use crate::queries::Timestamps;
 use crate::{Error, Gpu};
 
 /// What an output holds before a shader writes it: a NaN, which no comparison accepts.
@@ -194,17 +195,18 @@ impl Gpu {
     }
 }
 
-/// Records one compute pass over `count` items, in workgroups of 64.
+/// Records one compute pass of so many workgroups, across and down.
 pub fn dispatch(
     encoder: &mut wgpu::CommandEncoder,
     pipeline: &wgpu::ComputePipeline,
     bindings: &wgpu::BindGroup,
-    count: usize,
-    timestamp_writes: Option<wgpu::ComputePassTimestampWrites>,
+    [across, down]: [u32; 2],
+    timestamps: Timestamps,
 ) {
+    let timestamp_writes = timestamps.compute();
     let mut pass =
         encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
     pass.set_pipeline(pipeline);
     pass.set_bind_group(0, bindings, &[]);
-    pass.dispatch_workgroups(count.div_ceil(64) as u32, 1, 1);
+    pass.dispatch_workgroups(across, down, 1);
 }

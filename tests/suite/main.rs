@@ -34,6 +34,8 @@ mod manual;
 mod model_pictures;
 mod own_functions;
 mod page;
+#[cfg(target_os = "linux")]
+mod quirks;
 mod random_scenes;
 mod released_api;
 mod report;

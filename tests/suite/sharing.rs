@@ -108,3 +108,27 @@ fn more_pipelines_than_can_be_compiled_are_refused_on_the_gpu() {
         admits(2048).is_ok() && admits(2049).unwrap_err().to_string().contains("2049 shininesses")
     );
 }
+
+#[test]
+fn a_timed_frame_is_the_exact_one_in_halves_on_the_gpu() {
+    let Some(gpu) = crate::common::gpu() else { return };
+    let lit = "lights.0.shadow=true technique.shadow_size=64";
+    for name in ["bricks", "panes"] {
+        let at = |[width, height]: [u32; 2]| {
+            let scene = scene(name, &format!("{lit} image.width={width} image.height={height}"));
+            Renderer::new(&gpu, &scene).unwrap()
+        };
+        let (exact, mut timed) = (at([96, 72]), at([48, 36]));
+        exact.draw().unwrap();
+        timed.use_shipped_format().unwrap();
+        timed.resize(gpu_impl::Extent::Scaled(2)).unwrap();
+        timed.reallocate().unwrap();
+        assert_eq!(timed.draw_many(3).unwrap().runs, 3);
+        let (exact, timed) = (exact.image().unwrap(), timed.image().unwrap());
+        assert_eq!((timed.width, timed.height), (96, 72));
+        // A few blends, each rounded to a half.
+        let pairs = exact.pixels.as_flattened().iter().zip(timed.pixels.as_flattened());
+        let worst = pairs.map(|(a, b)| (a - b).abs() / a.max(1.0)).fold(0.0, f32::max);
+        assert!(worst < 4.0 / 1024.0, "{name}: {worst}");
+    }
+}

@@ -197,7 +197,7 @@ impl Folder {
         self.run_with(arguments, &[("WGPU_BACKEND", "none")])
     }
 
-    fn run_with(&self, arguments: &str, environment: &[(&str, &str)]) -> Ran {
+    pub fn run_with(&self, arguments: &str, environment: &[(&str, &str)]) -> Ran {
         let mut command = Command::new(env!("CARGO_BIN_EXE_lightlab"));
         let output = command
             .args(arguments.split_whitespace())

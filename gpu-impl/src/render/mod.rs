@@ -13,24 +13,31 @@ mod uniforms;
 use std::collections::HashMap;
 
 use bytemuck::bytes_of;
-use lighting_core::pipeline::cache::Cached;
+
 use lighting_core::pipeline::image::Image;
 use lighting_core::pipeline::plan::{Plan, ShaderVariant};
 use lighting_core::pipeline::setup::{Draw, Setup, View};
-use lighting_core::scene::{Scene, Texture};
+use lighting_core::scene::Scene;
 use mesh::MeshBuffers;
 use source::Textures;
-use target::Target;
+use target::{SHIPPED_FORMAT, Target, exact_format};
 use textures::Uploads;
 use uniforms::OFFSET_ALIGNMENT;
 use wgpu::{BindingResource, BufferUsages, FrontFace};
 
-use crate::timing::Timer;
-use crate::{Error, Gpu, Timing};
+use crate::queries::Timestamps;
+use crate::{Error, Extent, Gpu, Timing};
 
 /// The ratio of a shadow map's far plane to its near one beyond which GL's own depths cause acne.
 /// The fragment shader then writes them, which is slower.
 const DEEP: f64 = 1e4;
+
+/// In one submission. wgpu makes command buffers for each pass, and a Metal queue holds only some
+/// thousands.
+const MOST_PASSES: usize = 512;
+
+/// Of all the enlarged targets that are timed together: 768 MiB, with their depth.
+const MOST_TIMED_PIXELS: usize = 1 << 26;
 
 /// A scene on the device: meshes, textures and pipelines. Each frame redoes everything else.
 pub struct Renderer {
@@ -39,10 +46,10 @@ pub struct Renderer {
     meshes: Vec<MeshBuffers>,
     /// For each draw of each view.
     states: Vec<(wgpu::RenderPipeline, wgpu::BindGroup)>,
-    pictures: Vec<Cached<Texture, wgpu::TextureView>>,
+    uploads: Uploads,
     buffers: Buffers,
     target: Target,
-    timer: Timer,
+    extent: Extent,
 }
 
 struct Buffers {
@@ -133,24 +140,70 @@ impl Renderer {
                     .map(|(mesh, variants)| MeshBuffers::new(gpu, mesh, &variants))
                     .collect(),
                 states: Vec::new(),
-                pictures: Vec::new(),
+                uploads: Uploads::default(),
                 buffers: Buffers::new(gpu, &plan, &prepared),
-                target: Target::new(gpu, &plan),
-                timer: Timer::new(gpu),
+                target: Target::new(gpu, &plan, exact_format(gpu, &plan), Extent::Scaled(1)),
+                extent: Extent::Scaled(1),
                 plan,
             };
-            let mut uploads = Uploads::default();
-            renderer.states = renderer.states(&prepared, &mut uploads);
-            renderer.pictures = uploads.pictures;
+            renderer.bind_all(&prepared);
             Ok(renderer)
         })
+    }
+
+    /// From now on, draws into a target like a shipped renderer's. That is for timing: its picture
+    /// has only the precision of halves.
+    pub fn use_shipped_format(&mut self) -> Result<(), Error> {
+        self.retarget(SHIPPED_FORMAT, self.extent)
+    }
+
+    pub fn resize(&mut self, extent: Extent) -> Result<(), Error> {
+        self.retarget(self.target.format(), extent)
+    }
+
+    /// Moves the targets and the uniforms to newly allocated memory.
+    pub fn reallocate(&mut self) -> Result<(), Error> {
+        self.resize(self.extent)
+    }
+
+    /// The most by which each side may grow, if the device must hold so many renderers at once.
+    pub fn largest_scale(&self, renderers: usize) -> u32 {
+        let Scene { width, height, .. } = self.plan.scene;
+        let by_memory = (MOST_TIMED_PIXELS / renderers / width as usize / height as usize).isqrt();
+        let by_side = self.gpu.device.limits().max_texture_dimension_2d / width.max(height);
+        by_side.min(by_memory as u32).max(1)
+    }
+
+    fn retarget(&mut self, format: wgpu::TextureFormat, extent: Extent) -> Result<(), Error> {
+        let (gpu, prepared) = (self.gpu.clone(), Prepared::new(&self.plan));
+        gpu.guarded(|| {
+            self.buffers = Buffers::new(&gpu, &self.plan, &prepared);
+            (self.target, self.extent) = (Target::new(&gpu, &self.plan, format, extent), extent);
+            self.bind_all(&prepared);
+            // New memory is mapped when it is first written, which no timed frame should pay for.
+            let mut encoder = gpu.encoder();
+            self.upload(&prepared);
+            for view in 0..self.target.passes() {
+                self.target.begin(&mut encoder, view, Timestamps::default());
+            }
+            gpu.submit_and_wait(encoder.finish())
+        })
+    }
+
+    fn bind_all(&mut self, prepared: &Prepared) {
+        let mut uploads = std::mem::take(&mut self.uploads);
+        // Binding lists the pictures anew, and these keep them uploaded until it has.
+        let _earlier = std::mem::take(&mut uploads.pictures);
+        self.states = self.states(prepared, &mut uploads);
+        self.uploads = uploads;
     }
 
     /// Whether every mesh and texture of this renderer is the same upload as one of `other`'s.
     pub fn shares_uploads_with(&self, other: &Self) -> bool {
         let buffers: Vec<_> = other.meshes.iter().flat_map(MeshBuffers::buffers).collect();
+        let pictures = &other.uploads.pictures;
         self.meshes.iter().flat_map(MeshBuffers::buffers).all(|own| buffers.contains(&own))
-            && self.pictures.iter().all(|own| other.pictures.iter().any(|it| **it == **own))
+            && self.uploads.pictures.iter().all(|own| pictures.iter().any(|it| **it == **own))
     }
 
     fn states(
@@ -213,8 +266,14 @@ impl Renderer {
 
     /// Draws a whole frame, the per-object setup and uploads included, and waits for it.
     pub fn draw(&self) -> Result<Timing, Error> {
+        self.draw_many(1)
+    }
+
+    /// Draws up to so many whole frames in one submission.
+    pub fn draw_many(&self, frames: u32) -> Result<Timing, Error> {
+        let frames = frames.min((MOST_PASSES / self.target.passes()) as u32).max(1);
         self.gpu.guarded(|| {
-            self.timer.time(&self.gpu, |encoder, queries| {
+            self.gpu.time(frames, |encoder, timestamps| {
                 let prepared = Prepared::new(&self.plan);
                 let light_starts = self.upload(&prepared);
                 let mut first = 0;
@@ -223,7 +282,7 @@ impl Renderer {
                         view,
                         first,
                         &light_starts,
-                        &mut self.target.begin(encoder, index, queries),
+                        &mut self.target.begin(encoder, index, timestamps),
                     );
                     first += view.draws.len();
                 }
@@ -268,7 +327,7 @@ impl Renderer {
             let offsets = [index * size_of::<uniforms::Draw>(), light_starts[index]];
             pass.set_pipeline(pipeline);
             pass.set_bind_group(0, group, &offsets.map(|offset| offset as u32));
-            pass.draw_indexed(0..mesh.index_count, 0, 0..1);
+            pass.draw_indexed(0..mesh.index_count, 0, 0..u32::from(self.extent != Extent::Empty));
         }
     }
 }

@@ -9,8 +9,12 @@ use wgpu::{
 };
 
 use super::pipeline::{BITS_FORMAT, DEPTH_FORMAT};
+use crate::queries::Timestamps;
 use crate::resources::texture_descriptor;
-use crate::{Error, Gpu};
+use crate::{Error, Extent, Gpu};
+
+/// What a shipped renderer lights into: 8 bytes a pixel, where an exact picture takes 16.
+pub const SHIPPED_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 
 /// The widest image, in strips of this many rows, stays within every adapter's buffer size.
 const ROWS_A_COPY: u32 = 512;
@@ -18,35 +22,40 @@ const ROWS_A_COPY: u32 = 512;
 pub struct Target {
     color: TextureView,
     depth: TextureView,
-    background: wgpu::Color,
+    background: [f32; 4],
     /// What each view before the camera's own is drawn into.
     depth_targets: Vec<TextureView>,
     pub shadow_maps: Option<TextureView>,
     pub camera_depths: Option<TextureView>,
 }
 
+/// The most exact format that the adapter can draw the scene into.
+pub fn exact_format(gpu: &Gpu, plan: &Plan) -> TextureFormat {
+    match plan.variants.iter().any(|variant| variant.blend() >= Blend::Add) {
+        false => BITS_FORMAT,
+        true if gpu.has_feature("float32-blendable") => TextureFormat::Rgba32Float,
+        true => TextureFormat::Rgba16Float,
+    }
+}
+
 impl Target {
-    pub fn new(gpu: &Gpu, plan: &Plan) -> Self {
+    pub fn new(gpu: &Gpu, plan: &Plan, format: TextureFormat, extent: Extent) -> Self {
         let scene = &plan.scene;
+        let (size, shadow_size) = match extent {
+            Extent::Scaled(scale) => {
+                ([scene.width * scale, scene.height * scale], scene.technique.shadow_size)
+            }
+            Extent::Empty => ([1, 1], 1),
+        };
         let view = |format, usage| {
             let usage = usage | TextureUsages::RENDER_ATTACHMENT;
-            gpu.texture([scene.width, scene.height], format, usage).create_view(&Default::default())
+            gpu.texture(size, format, usage).create_view(&Default::default())
         };
-        let format = match plan.variants.iter().any(|variant| variant.blend() >= Blend::Add) {
-            false => BITS_FORMAT,
-            true if gpu.has_feature("float32-blendable") => TextureFormat::Rgba32Float,
-            true => TextureFormat::Rgba16Float,
-        };
-        let clear = |channel: f32| {
-            if format == BITS_FORMAT { channel.to_bits().into() } else { channel.into() }
-        };
-        let [r, g, b, a] = scene.background_pixel().map(clear);
 
         let layers = plan.shadow_layers() as u32;
         let shadows = (layers > 0).then(|| {
             let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
-            let mut descriptor =
-                texture_descriptor([scene.technique.shadow_size; 2], DEPTH_FORMAT, usage);
+            let mut descriptor = texture_descriptor([shadow_size; 2], DEPTH_FORMAT, usage);
             descriptor.size.depth_or_array_layers = layers;
             // GL would take one layer for a plain texture, and six for a cube.
             descriptor.texture_binding_view_dimension = Some(TextureViewDimension::D2Array);
@@ -69,7 +78,7 @@ impl Target {
         Self {
             color: view(format, TextureUsages::COPY_SRC),
             depth: view(DEPTH_FORMAT, TextureUsages::empty()),
-            background: wgpu::Color { r, g, b, a },
+            background: scene.background_pixel(),
             depth_targets: each_layer.chain(camera_depths.clone()).collect(),
             shadow_maps: part(TextureViewDimension::D2Array, 0, layers),
             camera_depths,
@@ -80,19 +89,32 @@ impl Target {
         self.color.texture().format()
     }
 
+    pub fn passes(&self) -> usize {
+        self.depth_targets.len() + 1
+    }
+
+    /// Direct3D 12 takes a clear value as `f32`, which cannot hold 32 bits of an integer. So a target
+    /// of bits is cleared to 0, and gets its background when it is read. No drawn pixel is 0 there,
+    /// since nothing is blended and every alpha is 1.
+    fn clear_color(&self) -> wgpu::Color {
+        let color = if self.format() == BITS_FORMAT { [0.0; 4] } else { self.background };
+        let [r, g, b, a] = color.map(f64::from);
+        wgpu::Color { r, g, b, a }
+    }
+
     /// Begins the pass of one view, which first clears its target. The camera's comes last.
     pub fn begin<'a>(
         &self,
         encoder: &'a mut wgpu::CommandEncoder,
         view: usize,
-        queries: Option<&wgpu::QuerySet>,
+        timestamps: Timestamps,
     ) -> wgpu::RenderPass<'a> {
-        let (is_first, is_last) = (view == 0, view == self.depth_targets.len());
+        let is_last = view == self.depth_targets.len();
         let color = is_last.then_some(Some(wgpu::RenderPassColorAttachment {
             view: &self.color,
             depth_slice: None,
             resolve_target: None,
-            ops: Operations { load: LoadOp::Clear(self.background), store: StoreOp::Store },
+            ops: Operations { load: LoadOp::Clear(self.clear_color()), store: StoreOp::Store },
         }));
         let store = if is_last { StoreOp::Discard } else { StoreOp::Store };
         encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
@@ -102,13 +124,7 @@ impl Target {
                 depth_ops: Some(Operations { load: LoadOp::Clear(0.0), store }),
                 stencil_ops: None,
             }),
-            timestamp_writes: queries.filter(|_| is_first || is_last).map(|query_set| {
-                wgpu::RenderPassTimestampWrites {
-                    query_set,
-                    beginning_of_pass_write_index: is_first.then_some(0),
-                    end_of_pass_write_index: is_last.then_some(1),
-                }
-            }),
+            timestamp_writes: timestamps.of_part(view, self.passes()).render(),
             ..Default::default()
         })
     }
@@ -119,7 +135,7 @@ impl Target {
         let is_half = self.format() == TextureFormat::Rgba16Float;
         let pixel_bytes = if is_half { 8 } else { 16 };
         let row_bytes = (width * pixel_bytes).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let mut pixels = Vec::with_capacity(width as usize * height as usize);
+        let mut pixels: Vec<[f32; 4]> = Vec::with_capacity(width as usize * height as usize);
         for top in (0..height).step_by(ROWS_A_COPY as usize) {
             let rows = ROWS_A_COPY.min(height - top);
             let buffer = &gpu.buffer((row_bytes * rows) as usize, BufferUsages::MAP_READ);
@@ -148,6 +164,10 @@ impl Target {
             for row in strip.chunks((row_bytes / pixel_bytes) as usize) {
                 pixels.extend(&row[..width as usize]);
             }
+        }
+        if self.format() == BITS_FORMAT {
+            let cleared = pixels.iter_mut().filter(|pixel| pixel.map(f32::to_bits) == [0; 4]);
+            cleared.for_each(|pixel| *pixel = self.background);
         }
         Ok(Image { width, height, pixels })
     }

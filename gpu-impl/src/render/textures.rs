@@ -19,13 +19,13 @@ pub struct Uploads {
     /// Holding these lets other renderers share them.
     pub pictures: Vec<Cached<Texture, TextureView>>,
     samplers: HashMap<Sampler, wgpu::Sampler>,
-    tables: HashMap<Option<*const Table>, TextureView>,
+    tables: HashMap<Option<usize>, TextureView>,
 }
 
 impl Uploads {
     pub fn table(&mut self, gpu: &Gpu, table: Option<&Table>) -> TextureView {
         self.tables
-            .entry(table.map(std::ptr::from_ref))
+            .entry(table.map(|table| std::ptr::from_ref(table).addr()))
             .or_insert_with(|| gpu.table_texture(table))
             .clone()
     }

@@ -35,6 +35,7 @@ fn candidates<'a>(rows: &[&'a Row]) -> Vec<&'a Row> {
 /// The variants that no other beats on both time and mean error, the cheapest first.
 pub fn pareto_front<'a>(rows: &[&'a Row]) -> Vec<&'a Row> {
     let mut front = candidates(rows);
+    front.retain(|row| row.verdict != Verdict::Undecided);
     front.dedup_by(|dearer, cheaper| dearer.budgeted_error() >= cheaper.budgeted_error());
     front
 }
@@ -52,7 +53,8 @@ pub fn decide(rows: &[&Row], criteria: &Criteria) -> Decision {
             || max_error.map_or(row.looks_the_same, |budget| row.budgeted_error() <= budget)
     };
     let within: Vec<&Row> = all.iter().copied().filter(fits).collect();
-    let tied = tied_with_the_cheapest(&within, rows[0]);
+    let is_untimed = rows.iter().any(|row| row.verdict == Verdict::Undecided);
+    let tied = if is_untimed { within.clone() } else { tied_with_the_cheapest(&within, rows[0]) };
     let equals = most_accurate(&tied);
     // Between equals the one with fewer shortcuts is the safer, and then the one listed first.
     let index = |row: &Row| {
@@ -70,14 +72,23 @@ pub fn decide(rows: &[&Row], criteria: &Criteria) -> Decision {
     });
     let reason = match choice {
         None => no_choice(&all, &budget),
+
         Some(choice) => {
             let warning = if choice.looks_the_same {
                 ""
             } else {
                 ", which is within the budget but visibly different from the truth"
             };
-            let why = why(within.len(), &names(&tied), &names(&equals), &budget);
-            format!("Choose {}{warning}. {why} {}", choice.variant, figures(choice, rows[0]))
+            let why = if is_untimed {
+                format!(
+                    "The overhead dominates the times, so error alone decides: it is among the most \
+                     accurate variants {budget}."
+                )
+            } else {
+                let why = why(within.len(), &names(&tied), &names(&equals), &budget);
+                format!("{why} {}", figures(choice, rows[0]))
+            };
+            format!("Choose {}{warning}. {why}", choice.variant)
         }
     };
     Decision {

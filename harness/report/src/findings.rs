@@ -91,10 +91,10 @@ fn range_of(first: &Row, last: &Row) -> String {
 
 fn costs(variant: &[&Row]) -> String {
     let stretch = |rows: &[&Row]| {
-        let verdict = if rows[0].verdict == Verdict::Same {
-            "not measurably different"
-        } else {
-            rows[0].verdict.name()
+        let verdict = match rows[0].verdict {
+            Verdict::Same => "not measurably different",
+            Verdict::Undecided => "hidden by overhead",
+            different => different.name(),
         };
         format!("{verdict} {} ({})", range_of(rows[0], rows[rows.len() - 1]), ratio_range(rows))
     };
@@ -103,7 +103,7 @@ fn costs(variant: &[&Row]) -> String {
 
 /// Where the costs cross, for a sweep over triangles. Only measured differences bracket it.
 fn crossing(variant: &[&Row]) -> String {
-    let decided: Vec<_> = variant.iter().filter(|row| row.verdict != Verdict::Same).collect();
+    let decided: Vec<_> = variant.iter().filter(|row| row.verdict.is_different()).collect();
     let changes: Vec<_> =
         decided.windows(2).filter(|pair| pair[0].verdict != pair[1].verdict).collect();
     let between = |before: &Row, after: &Row| {
@@ -115,9 +115,10 @@ fn crossing(variant: &[&Row]) -> String {
             per_pixel(after)
         )
     };
-    let last_decided = variant.iter().rposition(|row| row.verdict != Verdict::Same);
+    let last_decided = variant.iter().rposition(|row| row.verdict.is_different());
     match changes[..] {
         _ if variant.len() < 2 => String::new(),
+        [] if variant.iter().any(|row| row.verdict == Verdict::Undecided) => String::new(),
         [] => match last_decided.and_then(|last| variant.get(last..last + 2)) {
             Some(pair) => format!(
                 " The difference sinks into the noise {}; no crossing shows beyond that.",
@@ -199,6 +200,7 @@ fn tally(rows: &[&Row]) -> Option<String> {
             (with(Verdict::Faster), with(Verdict::Slower), short_name(variant[0]));
         let cases = variant.len();
         let outcome = match (faster, slower) {
+            (0, 0) if with(Verdict::Undecided) > 0 => "hidden by overhead".into(),
             (0, 0) => "not measurably different".into(),
             _ if cases == 1 => variant[0].verdict.name().into(),
             (_, 0) => format!("faster in {faster} of {cases} cases"),
@@ -217,7 +219,7 @@ fn tally(rows: &[&Row]) -> Option<String> {
 pub fn noise(results: &Results) -> Option<String> {
     let rows: Vec<_> = results.rows.iter().collect();
     let controls = by_variant(&rows).into_iter().find(|rows| rows[0].variant == CONTROL)?;
-    let false_alarms = controls.iter().filter(|row| row.verdict != Verdict::Same).count();
+    let false_alarms = controls.iter().filter(|row| row.verdict.is_different()).count();
     if let [only] = controls[..] {
         let Row { ratio, ratio_low, ratio_high, rounds, .. } = only;
         let warning = ", so this machine is too noisy to trust a difference of that size";
@@ -227,11 +229,15 @@ pub fn noise(results: &Results) -> Option<String> {
             if false_alarms > 0 { warning } else { "" }
         ));
     }
+    let held =
+        controls.iter().filter(|row| (row.ratio_low..=row.ratio_high).contains(&1.0)).count();
     Some(format!(
-        "The controls, which time a variant against itself, came out at {}; the noise made \
-         {false_alarms} of {} seem faster or slower.",
+        "The controls, which time a variant against itself, came out at {}. Their 95% intervals \
+         hold 1 in {held} of {} cases ({:.1}%), and the noise made {false_alarms} seem faster or \
+         slower.",
         ratio_range(&controls),
-        count(controls.len())
+        count(controls.len()),
+        100.0 * held as f64 / controls.len() as f64
     ))
 }
 

@@ -19,6 +19,7 @@ pub mod findings;
 pub mod folder;
 pub mod merge;
 mod migrate;
+pub mod overhead;
 mod page;
 pub mod parity;
 pub mod perception;

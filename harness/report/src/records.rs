@@ -195,6 +195,19 @@ pub struct Row {
     pub flip_covered: Option<f64>,
     #[serde(default)]
     pub looks_the_same: bool,
+    /// On an adapter, the time without the host's part.
+    #[serde(default)]
+    pub device_ms: Option<f64>,
+    /// On an adapter, the first variant's time when it has nothing to compute.
+    #[serde(default)]
+    pub overhead_ms: Option<f64>,
+    /// Each side of the timed picture was this many times the scene's. `pixels` includes it.
+    #[serde(default = "unscaled")]
+    pub timed_scale: u32,
+}
+
+fn unscaled() -> u32 {
+    1
 }
 
 impl Row {

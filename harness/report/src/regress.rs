@@ -212,6 +212,10 @@ impl Outcome {
                 self.add(Kind::Failed, &entry.name, "it drew the wrong picture");
             }
             is_resized |= was.pixels != is.pixels || was.triangles != is.triangles;
+            if let Some(why) = crate::overhead::incomparable(was, is) {
+                self.warnings.push(format!("{} is not judged on time: {why}", entry.name));
+                continue;
+            }
             let noise = noise_beside(was, old) * noise_beside(is, new);
             changes.push(Change::new(&entry.name, was, is, noise));
         }

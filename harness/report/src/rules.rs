@@ -58,6 +58,7 @@ pub fn error_text(row: &Row) -> String {
 /// Whether one case shows the claimed difference in cost, or rules it out.
 pub fn cost_of(row: &Row, claimed: Verdict) -> Standing {
     let is_ruled_out = match claimed {
+        _ if row.verdict == Verdict::Undecided => false,
         Verdict::Faster => row.ratio_low >= 1.0 - LEAST_DIFFERENCE,
         _ => row.ratio_high <= 1.0 + LEAST_DIFFERENCE,
     };

@@ -1,5 +1,6 @@
 //! Each backend's frames as a workload that can be timed.
 
+use gpu_impl::Extent;
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
 use lightlab_common::error::Result;
@@ -7,7 +8,7 @@ use lightlab_truth::radiosity::Solution;
 use lightlab_truth::raytrace::Tracer;
 use lightlab_truth::{ProgressMode, reference};
 
-use super::workload::{Sample, Workload, on_the_clock};
+use super::workload::{AdapterWork, Sample, Workload, on_the_clock};
 
 pub struct Frames {
     draw: Box<dyn Fn() -> Result<Image>>,
@@ -59,6 +60,11 @@ impl Workload for cpu_impl::Renderer {
     fn picture(&mut self) -> Result<Image> {
         Ok(self.image().clone())
     }
+
+    fn reallocate(&mut self) -> Result<()> {
+        Self::reallocate(self);
+        Ok(())
+    }
 }
 
 impl Workload for gpu_impl::Renderer {
@@ -68,5 +74,31 @@ impl Workload for gpu_impl::Renderer {
 
     fn picture(&mut self) -> Result<Image> {
         Ok(self.image()?)
+    }
+
+    fn run_many(&mut self, runs: u32) -> Result<Sample> {
+        Ok(self.draw_many(runs)?.into())
+    }
+
+    fn reallocate(&mut self) -> Result<()> {
+        Ok(Self::reallocate(self)?)
+    }
+
+    fn on_adapter(&mut self) -> Option<&mut dyn AdapterWork> {
+        Some(self)
+    }
+}
+
+impl AdapterWork for gpu_impl::Renderer {
+    fn use_shipped_format(&mut self) -> Result<()> {
+        Ok(Self::use_shipped_format(self)?)
+    }
+
+    fn resize(&mut self, extent: Extent) -> Result<()> {
+        Ok(Self::resize(self, extent)?)
+    }
+
+    fn largest_scale(&self, workloads: usize) -> u32 {
+        Self::largest_scale(self, workloads)
     }
 }

@@ -13,7 +13,7 @@ use lighting_core::registry::Formula;
 use lighting_core::scene::Scene;
 use lightlab_common::error::{Error, Result};
 pub use render::{Drawn, draw};
-pub use workload::{Sample, Workload, on_the_clock};
+pub use workload::{AdapterWork, Sample, Workload, median_of, on_the_clock};
 
 #[derive(Clone)]
 pub enum Backend {

@@ -11,13 +11,14 @@ use lightlab_common::error::Result;
 use lightlab_common::files;
 use lightlab_common::numbers::plain;
 use lightlab_report::findings::SOFTWARE_NOTICE;
+use lightlab_report::overhead;
 use lightlab_report::statistics::LEAST_SAMPLES;
 use serde_json::json;
 
 use super::options::{BackendChoice, SceneChoice, build_warning};
 use super::outcome::{Outcome, warn};
 use crate::backend::{self, Drawn};
-use crate::measure;
+use crate::measure::{self, Measurement};
 
 #[derive(Args)]
 pub struct Render {
@@ -96,7 +97,7 @@ pub struct Time {
     scene: SceneChoice,
     #[command(flatten)]
     backend: BackendChoice,
-    /// Frames to time, after a warm-up
+    /// Frames to time, after a warm-up. On an adapter, a short one is the mean of a whole submission
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..=100_000))]
     frames: u32,
 }
@@ -108,11 +109,14 @@ impl Time {
         backend.ignored(&scene).iter().for_each(|warning| warn(warning));
         build_warning();
         let chosen = backend.choose(&scene)?;
-        let measured =
-            measure::time(&backend, backend.load(&chosen.scene)?.as_mut(), self.frames as usize)?;
+        let measured = measure::time(&backend, backend.load(&chosen.scene)?, self.frames as usize)?;
+        let [width, height] = [scene.width, scene.height].map(|side| side * measured.scale);
+        let dominated = measured.adapter.filter(|adapter| adapter.overhead_dominates);
+        let warning = dominated.map(|it| overhead::warning_of(it.overhead_ms, measured.ms.median));
+        warning.iter().for_each(|warning| warn(warning));
         let interval = (measured.rounds >= LEAST_SAMPLES).then_some(measured.ms);
         let text = format!(
-            "{} ms a frame{} on {} ({}); median of {}, by {}\n{}",
+            "{} ms a frame{} on {} ({}); median of {}, by {}\n{}{}",
             plain(measured.ms.median),
             interval.map_or(String::new(), |ms| format!(
                 " (95%: {} to {})",
@@ -123,6 +127,7 @@ impl Time {
             backend.device(),
             self.frames,
             measured.timer.name(),
+            breakdown(&measured, [width, height]).unwrap_or_default(),
             if backend.is_software_adapter() {
                 format!("{SOFTWARE_NOTICE}\n")
             } else {
@@ -135,6 +140,14 @@ impl Time {
             "median_high_ms": interval.map(|ms| ms.high),
             "technique": chosen.taken,
             "host_ms": measured.host_ms,
+            "device_ms": measured.adapter.map(|adapter| adapter.device_ms),
+            "overhead_ms": measured.adapter.map(|adapter| adapter.overhead_ms),
+            "overhead_dominates": measured.overhead_dominates(),
+            "frames_per_submission": measured.adapter.map(|adapter| adapter.runs_a_submission),
+            "width": width,
+            "height": height,
+            "timed_scale": measured.scale,
+            "warnings": Vec::from_iter(warning),
             "frames": self.frames,
             "timer": measured.timer,
             "backend": backend.name(),
@@ -143,4 +156,21 @@ impl Time {
         });
         Ok(Outcome::fine(chosen.text() + &text, json))
     }
+}
+
+/// Where a frame's time on an adapter goes, as a line.
+fn breakdown(measured: &Measurement, [width, height]: [u32; 2]) -> Option<String> {
+    let adapter = measured.adapter?;
+    let enlarged = match measured.scale {
+        1 => String::new(),
+        scale => format!(" (the scene's size × {scale}, to outweigh the overhead)"),
+    };
+    Some(format!(
+        "{} ms on the device and {} ms on the host, at {width}×{height}{enlarged}; {} ms with \
+         nothing to draw; frames in a submission: {}\n",
+        plain(adapter.device_ms),
+        plain(measured.host_ms?),
+        plain(adapter.overhead_ms),
+        adapter.runs_a_submission
+    ))
 }

@@ -11,9 +11,9 @@ use serde_json::json;
 
 use super::options::{BackendChoice, Overrides, build_warning, not_negative};
 use super::outcome::{CHECK_FAILED, Outcome};
-use crate::backend::{Sample, Workload};
+use crate::backend::{AdapterWork, Sample, Workload};
 use crate::comparison::SECONDS_A_VARIANT;
-use crate::measure::{Rounds, Stopwatch};
+use crate::measure::{Family, Rounds, Stopwatch, use_shipped_format};
 
 const SLOWDOWN: f64 = 0.1;
 /// Of every 20 runs, how many controls must come out the same, and how many slowdowns be found.
@@ -42,17 +42,30 @@ struct Slowed(Box<dyn Workload>);
 
 impl Workload for Slowed {
     fn run(&mut self) -> Result<Sample> {
-        let Sample { wall_ms, host_ms, timestamp_ms } = self.0.run()?;
+        self.run_many(1)
+    }
+
+    fn run_many(&mut self, runs: u32) -> Result<Sample> {
+        let Sample { wall_ms, host_ms, timestamp_ms, runs } = self.0.run_many(runs)?;
         let slow = |ms: f64| ms * (1.0 + SLOWDOWN);
         Ok(Sample {
             wall_ms: slow(wall_ms),
             host_ms: host_ms.map(slow),
             timestamp_ms: timestamp_ms.map(slow),
+            runs,
         })
     }
 
     fn picture(&mut self) -> Result<Image> {
         self.0.picture()
+    }
+
+    fn reallocate(&mut self) -> Result<()> {
+        self.0.reallocate()
+    }
+
+    fn on_adapter(&mut self) -> Option<&mut dyn AdapterWork> {
+        self.0.on_adapter()
     }
 }
 
@@ -63,23 +76,28 @@ impl Noise {
         build_warning();
         let (runs, mut stopwatch) = (usize::from(self.runs), Stopwatch::new(&backend)?);
         let progress = Progress::new(runs);
-        let (mut planted, mut controls) = (Vec::new(), Vec::new());
+        let (mut planted, mut controls, mut dominated) = (Vec::new(), Vec::new(), 0);
         for run in 1..=runs {
             progress.step(format!("run {run} of {runs}"), 1);
-            let load = || backend.load(&scene);
+            let load = || backend.load(&scene).and_then(|mut frames| frames.run().map(|_| frames));
             let mut workloads = [load()?, Box::new(Slowed(load()?)), load()?];
-            let measured = stopwatch.compare(&mut workloads, Rounds::within(self.budget))?;
+            use_shipped_format(&mut workloads)?;
+            let (rounds, family) = (Rounds::within(self.budget), Family::of(workloads.len()));
+            let measured = stopwatch.compare(&mut workloads, rounds, family)?;
+            dominated += usize::from(measured[0].overhead_dominates());
             planted.push(measured[1].ratio);
             controls.push(measured[2].ratio);
         }
 
         let same =
             controls.iter().filter(|&&ratio| Verdict::of(ratio, 1.0) == Verdict::Same).count();
+        let held = controls.iter().filter(|ratio| (ratio.low..=ratio.high).contains(&1.0)).count();
         let is_found = |(ratio, control): &(&Estimate, &Estimate)| {
             Verdict::of(**ratio, control.median) == Verdict::Slower
         };
         let found = planted.iter().zip(&controls).filter(is_found).count();
-        let passed = 20 * same >= WANTED.0 * runs && 20 * found >= WANTED.1 * runs;
+        let passed =
+            20 * same >= WANTED.0 * runs && 20 * found >= WANTED.1 * runs && dominated == 0;
         let medians =
             |ratios: &[Estimate]| ratios.iter().map(|ratio| ratio.median).collect::<Vec<_>>();
         let range = |ratios: &[Estimate]| {
@@ -88,8 +106,8 @@ impl Noise {
             format!("{:.3}× to {:.3}×", medians[0], medians[runs - 1])
         };
         let text = format!(
-            "On {} ({}):\nthe control was `same` in {same} of {runs} runs ({})\n\
-             a planted {}% slowdown was found in {found} of {runs} ({})\n{}\n",
+            "On {} ({}):\nthe control was `same` in {same} of {runs} runs ({}), and its 95% interval \
+             held 1 in {held}\na planted {}% slowdown was found in {found} of {runs} ({})\n{}\n",
             backend.name(),
             backend.device(),
             range(&controls),
@@ -97,6 +115,8 @@ impl Noise {
             range(&planted),
             if passed {
                 "The timings can be trusted."
+            } else if dominated > 0 {
+                "FAILED: overhead dominates this frame's time. Try a larger image or more lights."
             } else {
                 "FAILED: quieten the machine, or raise --budget."
             },
@@ -105,6 +125,7 @@ impl Noise {
             "passed": passed,
             "runs": runs,
             "control_same": same,
+            "control_held": held,
             "slowdown_found": found,
             "control_ratios": medians(&controls),
             "slowdown_ratios": medians(&planted),

@@ -130,8 +130,11 @@ impl Report {
             notes,
             overrides: self.overrides.assignments.clone(),
         };
-        let (results, pictures) =
+        let (mut results, pictures) =
             experiment::run(job, |results, pictures| output.save_unfinished(results, pictures))?;
+        results
+            .notes
+            .extend(lightlab_report::overhead::notes(&results.rows).inspect(|it| warn(it)));
         Ok((output, results, pictures))
     }
 }

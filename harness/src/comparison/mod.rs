@@ -18,6 +18,7 @@ use std::path::PathBuf;
 use lightlab_common::error::Result;
 use lightlab_report::decision::{Criteria, decide};
 use lightlab_report::folder::Output;
+use lightlab_report::overhead;
 use lightlab_report::records::{Attachment, Decision, Results};
 use lightlab_report::rows::distinct;
 use lightlab_report::setup::Setup;
@@ -73,7 +74,7 @@ impl Comparison {
         Ok(Self { request, backend, variants, truth })
     }
 
-    /// `say` gets each warning before the timing starts.
+    /// `say` gets each warning as soon as it is known.
     pub fn run(&self, output: &Output, say: impl Fn(&str)) -> Result<(Results, Vec<Attachment>)> {
         let Self { request, backend, variants, truth } = self;
         output.check_inputs(&variants.files)?;
@@ -101,6 +102,7 @@ impl Comparison {
             row
         };
         let rows: Vec<_> = times.into_iter().enumerate().map(row).collect();
+        notes.extend(overhead::notes(&rows).inspect(|note| say(note)));
 
         let exact =
             variants.list.iter().zip(&judged.variants).filter(|(_, judged)| judged.is_exact);

@@ -2,9 +2,10 @@
 
 use lighting_core::scene::Scene;
 use lightlab_common::error::Result;
+use lightlab_report::statistics::Verdict;
 
 use crate::experiment::{BackendRunner, Case, Timed, Variant};
-use crate::measure::Rounds;
+use crate::measure::{Family, Rounds, use_shipped_format};
 
 /// Seconds of timing for each variant, the control included.
 pub const SECONDS_A_VARIANT: f64 = 5.0;
@@ -33,16 +34,23 @@ pub fn time(runner: &mut BackendRunner, case: &Case, seconds: Option<f64>) -> Re
     let seconds =
         seconds.unwrap_or((SECONDS_A_VARIANT * (others.len() + 2) as f64).min(MOST_SECONDS));
 
+    let family = Family { variants: others.len(), controls: count };
     let (mut times, mut controls) = (Vec::new(), Vec::new());
     for index in 0..count {
         let batch = &others[index * others.len() / count..(index + 1) * others.len() / count];
         let variants = [baseline].into_iter().chain(batch).cloned().collect();
         let mut workloads = runner.load(&case.sweep.case(case.x, variants))?;
-        let mut timed = runner.time(&mut workloads, Rounds::within(seconds / count as f64))?;
+        use_shipped_format(&mut workloads)?;
+        let rounds = Rounds::within(seconds / count as f64);
+        let mut timed = runner.time(&mut workloads, rounds, family)?;
         controls.extend(timed.pop());
         times.extend(timed.into_iter().skip(usize::from(index > 0)));
     }
     let stray = |control: &Timed| control.measured.ratio.median.ln().abs();
     times.extend(controls.into_iter().max_by(|a, b| stray(a).total_cmp(&stray(b))));
+    // One choice is made from all the batches.
+    if times.iter().any(|timed| timed.verdict == Verdict::Undecided) {
+        times.iter_mut().for_each(|timed| timed.verdict = Verdict::Undecided);
+    }
     Ok(times)
 }

@@ -1,6 +1,6 @@
 //! The bare exponent kernel as a workload. Its input is one highlight, so its output is a picture.
 
-use gpu_impl::{Float, Gpu};
+use gpu_impl::{Extent, Float, Gpu};
 use lighting_core::pipeline::image::Image;
 use lighting_core::pipeline::kernel::PowerJob;
 use lighting_core::pipeline::table::FilterError;
@@ -10,7 +10,7 @@ use lightlab_truth::legal::table_errors;
 use rayon::prelude::*;
 
 use super::picture_check::VISIBLE;
-use crate::backend::{Backend, Sample, Workload, on_the_clock};
+use crate::backend::{AdapterWork, Backend, Sample, Workload, on_the_clock};
 
 const SIDE: u32 = 384;
 
@@ -128,6 +128,11 @@ impl Workload for OnCpu {
     fn timed_output(&mut self) -> Result<Option<Image>> {
         Ok(Some(grey(self.0[0].run().iter().copied())))
     }
+
+    fn reallocate(&mut self) -> Result<()> {
+        self.0[0] = self.0[0].clone();
+        Ok(())
+    }
 }
 
 struct OnGpu {
@@ -150,5 +155,32 @@ impl Workload for OnGpu {
 
     fn timed_output(&mut self) -> Result<Option<Image>> {
         Ok(Some(grey(self.timed.results()?)))
+    }
+
+    fn run_many(&mut self, runs: u32) -> Result<Sample> {
+        Ok(self.timed.run_many(runs)?.into())
+    }
+
+    fn reallocate(&mut self) -> Result<()> {
+        Ok(self.timed.reallocate()?)
+    }
+
+    fn on_adapter(&mut self) -> Option<&mut dyn AdapterWork> {
+        Some(self)
+    }
+}
+
+impl AdapterWork for OnGpu {
+    fn use_shipped_format(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn resize(&mut self, extent: Extent) -> Result<()> {
+        self.timed.resize(extent);
+        Ok(())
+    }
+
+    fn largest_scale(&self, _: usize) -> u32 {
+        gpu_impl::PowerKernel::LARGEST_SCALE
     }
 }

@@ -16,7 +16,7 @@ use super::error_reference::ErrorReference;
 use super::picture_check::{self, VISIBLE};
 use super::quality::{Quality, covered};
 use crate::backend::{Backend, Workload};
-use crate::measure::{Measurement, Rounds, Stopwatch};
+use crate::measure::{Family, Measurement, Rounds, Stopwatch, use_shipped_format};
 
 /// A backend, with the stopwatch that times it and the precision that its frames are judged by.
 pub struct BackendRunner {
@@ -98,14 +98,12 @@ impl BackendRunner {
         Ok(Self { stopwatch: Stopwatch::new(&backend)?, backend, precision })
     }
 
-    /// A workload for each variant, and last for the control, with their pipelines compiled. None if
-    /// the case cannot run here.
+    /// A workload for each variant, and last for the control, each run once. None if the case
+    /// cannot run here.
     pub fn load(&self, case: &Case) -> Result<Vec<Box<dyn Workload>>> {
         let load = |index: usize| {
             let mut workload = case.variants[index].workload(&self.backend)?;
-            if matches!(self.backend, Backend::Gpu(_)) {
-                workload.run()?;
-            }
+            workload.run()?;
             Ok(workload)
         };
         indices(case).filter(|_| case.runs_on(&self.backend)).map(load).collect()
@@ -116,12 +114,17 @@ impl BackendRunner {
         &mut self,
         workloads: &mut [Box<dyn Workload>],
         rounds: Rounds,
+        family: Family,
     ) -> Result<Vec<Timed>> {
-        let measurements = self.stopwatch.compare(workloads, rounds)?;
+        let measurements = self.stopwatch.compare(workloads, rounds, family)?;
         let last = measurements.len() - 1;
         let timed = |(index, &measured): (usize, &Measurement)| {
             let control = if index == last { 1.0 } else { measurements[last].ratio.median };
-            Timed { measured, verdict: Verdict::of(measured.ratio, control) }
+            let verdict = match measured.overhead_dominates() {
+                true => Verdict::Undecided,
+                false => Verdict::of(measured.ratio, control),
+            };
+            Timed { measured, verdict }
         };
         Ok(measurements.iter().enumerate().map(timed).collect())
     }
@@ -134,18 +137,33 @@ impl BackendRunner {
         expected: &Expectation,
         rounds: Rounds,
     ) -> Result<Vec<Outcome>> {
-        let times = self.time(&mut workloads, rounds)?;
+        // Timing may change an adapter's target, so its pictures are taken first.
+        let early = |workload: &mut Box<dyn Workload>| {
+            workload.on_adapter().is_some().then(|| workload.picture()).transpose()
+        };
+        let mut pictures = workloads.iter_mut().map(early).collect::<Result<Vec<_>>>()?.into_iter();
+        // A software adapter would take longer to compile each pipeline again than to time it.
+        if !self.backend.is_software_adapter() {
+            use_shipped_format(&mut workloads)?;
+        }
+        let family = Family::of(workloads.len());
+        let times = self.time(&mut workloads, rounds, family)?;
 
         let mut outcomes: Vec<Outcome> = Vec::new();
         let mut coverage = Vec::new();
         for ((index, mut workload), timed) in indices(case).zip(workloads).zip(times) {
-            let image = workload.picture()?;
+            let image = pictures.next().flatten().map_or_else(|| workload.picture(), Ok)?;
             if let (true, Some(reference)) = (outcomes.is_empty(), &expected.reference) {
                 coverage =
                     coverage_differences(reference, &expected.outputs[0], &image, self.precision);
             }
             let output = &expected.outputs[index];
-            let picture = self.check(&case.variants[index], output, workload.as_mut(), &image)?;
+            let variant = &case.variants[index];
+            let is_frame_again = index == 0 && variant.scene().is_some();
+            let picture = match outcomes.first() {
+                Some(first) if is_frame_again && first.image == image => first.quality.picture,
+                _ => self.check(variant, output, workload.as_mut(), &image)?,
+            };
             // FLIP costs more than the timing does, and a control repeats its baseline's picture.
             let difference = match outcomes.iter().find(|earlier| earlier.image == image) {
                 Some(earlier) => earlier.difference.clone(),
@@ -191,6 +209,7 @@ impl BackendRunner {
         let variant = case.variants.get(index);
         let scene = variant.unwrap_or(&case.variants[0]).scene();
         let calibration = |units: f64| rounded(measured.ms.median / units);
+        let pixels = scene.map_or(quality.pixels, |it| it.width as usize * it.height as usize);
         Row {
             study: study.into(),
             sweep: case.sweep.name.into(),
@@ -203,6 +222,9 @@ impl BackendRunner {
             median_low_ms: rounded(measured.ms.low),
             median_high_ms: rounded(measured.ms.high),
             host_ms: measured.host_ms.map(rounded),
+            device_ms: measured.adapter.map(|adapter| rounded(adapter.device_ms)),
+            overhead_ms: measured.adapter.map(|adapter| rounded(adapter.overhead_ms)),
+            timed_scale: measured.scale,
             ratio: rounded(measured.ratio.median),
             ratio_low: rounded(measured.ratio.low),
             ratio_high: rounded(measured.ratio.high),
@@ -212,8 +234,7 @@ impl BackendRunner {
             max_error: rounded(quality.max_error),
             flip_covered: Some(rounded(quality.flip_covered)),
             looks_the_same: quality.looks_the_same,
-            pixels: scene
-                .map_or(quality.pixels, |scene| scene.width as usize * scene.height as usize),
+            pixels: pixels * (measured.scale as usize).pow(2),
             triangles: scene.map(Scene::triangle_count),
             vertices: scene.map(Scene::vertex_count),
             objects: scene.map(|scene| scene.objects.len()),

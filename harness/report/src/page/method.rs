@@ -14,7 +14,9 @@ pub fn sentences(results: &Results) -> Vec<String> {
     let of_studies = distinct(sections.flat_map(|section| section.method.clone()));
     let timestamps = any_row(|row| row.backend == "gpu").then(|| {
         "The gpu backend is timed by timestamp queries where they agree with the wall clock for \
-         every variant of a case, and else by the wall clock. The CSV says which."
+         every variant of a case, and else by the wall clock. The CSV says which, and gives the \
+         device's time, the host's and the overhead apart. Where overhead is over half of the \
+         time, the verdict is undecided."
             .into()
     });
     let always = [
@@ -22,10 +24,11 @@ pub fn sentences(results: &Results) -> Vec<String> {
          compiling are outside it."
             .into(),
         format!(
-            "After a warm-up, every round runs every variant in a shuffled order, until each ratio \
-             is known to {}% or a time budget ends. A ratio is the median over rounds, and its \
-             interval is the sign test's, at 95%. Cases run one after another, so their absolute \
-             times also differ by the machine's drift.",
+            "After a warm-up, every round runs every variant in new memory and in a shuffled order, \
+             until each ratio is known to {}% or a time budget ends. A ratio is the median over \
+             rounds, and its interval is the sign test's, widened so that those of a case's \
+             variants hold together at 95%. Cases run one after another, so their absolute times \
+             also differ by the machine's drift.",
             plain(100.0 * PRECISION)
         ),
         format!(
