@@ -33,7 +33,7 @@ pub use {
     kernel::PowerKernel,
     limits::Limit,
     probe::Probe,
-    render::Renderer,
+    render::{Renderer, offline},
     shaders::{Float, Shaders},
     timing::Timing,
 };

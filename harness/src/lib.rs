@@ -1,13 +1,14 @@
 //! lightlab tests lighting implementations against each other, and measures what each technique
 //! costs and does to the picture.
 //!
-//! Most of it is the `lightlab` command. As a library it offers [`audit`], [`check`], [`equiv`] and
-//! [`furnace`], which test your own shaders or Rust functions from your own `cargo test`.
+//! Most of it is the `lightlab` command. As a library it offers [`audit`], [`check`], [`equiv`],
+//! [`furnace`] and [`cost`], which test your own shaders or Rust functions from your own `cargo test`.
 
 #![warn(missing_docs)]
 
 pub mod audit;
 pub mod check;
+pub mod cost;
 pub mod equiv;
 pub mod furnace;
 

@@ -16,6 +16,7 @@ mod command_line;
 mod compare;
 mod compare_shaders;
 mod compositing;
+mod cost;
 mod diff;
 mod edge_cases;
 mod example_study;

@@ -197,10 +197,12 @@ impl Folder {
         self.run_with(arguments, &[("WGPU_BACKEND", "none")])
     }
 
-    fn run_with(&self, arguments: &str, environment: &[(&str, &str)]) -> Ran {
+    /// No GPU compiler is looked for unless `environment` says so: each would slow every report.
+    pub fn run_with(&self, arguments: &str, environment: &[(&str, &str)]) -> Ran {
         let mut command = Command::new(env!("CARGO_BIN_EXE_lightlab"));
         let output = command
             .args(arguments.split_whitespace())
+            .env("LIGHTLAB_GPUS", "none")
             .envs(environment.iter().copied())
             .current_dir(&self.0)
             .output()

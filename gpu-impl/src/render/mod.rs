@@ -3,6 +3,7 @@
 mod choices;
 mod mesh;
 mod needs;
+pub mod offline;
 mod pipeline;
 mod range;
 mod source;

@@ -29,3 +29,5 @@ pub mod picture;
 pub mod reshape;
 #[doc(hidden)]
 pub mod scenes;
+
+pub use formats::EXTENSIONS as MODEL_EXTENSIONS;

@@ -4,6 +4,7 @@ use lighting_core::registry::Formula;
 use lighting_core::technique::Technique;
 use lightlab_assets::scenes;
 use lightlab_check::known::Known;
+use lightlab_cost::Compilers;
 use lightlab_report::records::Adapter;
 use serde_json::{Map, json};
 
@@ -16,6 +17,9 @@ pub fn run() -> Outcome {
     let signature = |formula: Known| formula.wgsl_signature(formula.name());
     let described = |formula: Known| format!("{}\n      {}", signature(formula), formula.about());
     let no_adapter = adapters.is_empty().then(|| format!("none. {}", gpu_impl::NO_ADAPTER_ADVICE));
+    let compilers = super::cost::compilers(&[]);
+    let gpus: Vec<_> = compilers.iter().flat_map(Compilers::gpus).collect();
+    let no_gpu = compilers.as_ref().err().map(|error| format!("none: {error}"));
     let sections: [(&str, Vec<String>); _] = [
         ("Scenes", scenes::names().into_iter().map(String::from).collect()),
         (
@@ -42,6 +46,10 @@ pub fn run() -> Outcome {
                 .chain(no_adapter)
                 .collect(),
         ),
+        (
+            "GPUs that `cost` compiles for",
+            gpus.iter().map(ToString::to_string).chain(no_gpu).collect(),
+        ),
     ];
     let text =
         sections.map(|(title, lines)| format!("{title}\n  {}\n", lines.join("\n  "))).join("\n");
@@ -57,6 +65,7 @@ pub fn run() -> Outcome {
         "signatures": signatures,
         "techniques": techniques,
         "adapters": adapters,
+        "gpus": gpus,
     });
     Outcome::fine(text, json)
 }

@@ -5,6 +5,7 @@ mod bake;
 mod check;
 mod compare;
 mod composite;
+mod cost;
 mod diff;
 mod equiv;
 mod frame;
@@ -30,7 +31,7 @@ use outcome::{BAD_INPUT, NO_ADAPTER, Outcome};
 #[derive(Parser)]
 #[command(name = "lightlab", version, about)]
 #[command(
-    after_help = "Exit status: 0 fine; 1 a check failed; 2 bad usage or input; 3 no GPU adapter."
+    after_help = "Exit status: 0 fine; 1 a check failed; 2 bad usage or input; 3 no GPU adapter or compiler."
 )]
 struct Arguments {
     #[command(subcommand)]
@@ -63,6 +64,10 @@ enum Command {
     Equiv(equiv::Equiv),
     /// Test whether your own BRDF conserves energy, is reciprocal and is never negative
     Furnace(furnace::Furnace),
+    /// Compile your own functions, or a scene, for GPUs that need not be present
+    Cost(cost::Cost),
+    #[command(hide = true, name = lightlab_cost::WORKER_ARGUMENT)]
+    CostWorker,
     /// Compare cpu and gpu with the reference on this machine
     Parity(parity::Parity),
     /// Draw a scene to a .png or .exr file
@@ -75,7 +80,7 @@ enum Command {
     Composite(composite::Composite),
     /// Say what was loaded from a scene, and what was ignored
     Inspect(inspect::Inspect),
-    /// List the scenes, studies, formulas, techniques and adapters
+    /// List the scenes, studies, formulas, techniques, adapters and GPU compilers
     List,
 }
 
@@ -90,6 +95,8 @@ fn execute(command: Command, adapter: Option<&str>) -> Result<Outcome> {
         Command::Check(command) => command.run(adapter),
         Command::Equiv(command) => command.run(),
         Command::Furnace(command) => command.run(),
+        Command::Cost(command) => command.run(),
+        Command::CostWorker => cost::serve(),
         Command::Parity(command) => command.run(adapter),
         Command::Render(command) => command.run(adapter),
         Command::Time(command) => command.run(adapter),

@@ -6,7 +6,7 @@ use clap::Args;
 use lightlab_check::project::Reading;
 use lightlab_shader::front::Settings;
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Sources {
     /// Look for includes, imports and missing symbols in this folder too
     #[arg(short = 'I', long, value_name = "DIR")]

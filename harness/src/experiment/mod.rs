@@ -10,6 +10,7 @@ mod gallery;
 pub mod kernel;
 mod machine;
 mod picture_check;
+pub mod pipelines;
 mod quality;
 mod recorder;
 mod run;

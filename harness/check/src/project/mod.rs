@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 use config::{Config, FILE_NAME, Stored};
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
+use lightlab_shader::front;
 
 use crate::audit::{self, Options, Report};
 
@@ -47,6 +48,12 @@ impl Reading {
         let mut options = self.over(stored.as_ref())?;
         options.project_ranges = options.ranges.len() - self.as_config()?.ranges.len();
         Ok(options)
+    }
+
+    /// The functions of these paths, under the options of the first.
+    pub fn read(&self, paths: &[PathBuf]) -> Result<Vec<front::Function>> {
+        let options = self.options(paths.first().map_or(Path::new("."), PathBuf::as_path))?;
+        audit::read_named(|settings| front::read(paths, settings), &options.settings)
     }
 
     fn over(&self, stored: Option<&Stored>) -> Result<Options> {
