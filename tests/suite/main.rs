@@ -15,6 +15,7 @@ mod combinations;
 mod command_line;
 mod compare;
 mod compare_shaders;
+mod compiled_cost;
 mod compositing;
 mod cost;
 mod diff;

@@ -110,6 +110,7 @@ fn a_study_that_the_report_has_never_met_gets_its_answer_rule_and_chart() {
         effort: experiment::Effort::Quick,
         parity: lightlab::parity::Plan { subjects: Vec::new(), seed: 0, cases: 1000 },
         gpu: None,
+        compilers: None,
         notes: Vec::new(),
         overrides: Vec::new(),
     };

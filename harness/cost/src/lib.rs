@@ -30,10 +30,5 @@ pub use figures::Figures;
 pub use report::{Report, Row, Skipped};
 #[doc(hidden)]
 pub use {
-    compilers::Compiled,
-    process::WORKER_ARGUMENT,
-    protocol::Stage,
-    report::{LEAVES_OUT, VERSION},
-    translate::Wgsl,
-    worker::serve,
+    compilers::Compiled, process::WORKER_ARGUMENT, protocol::Stage, translate::Wgsl, worker::serve,
 };

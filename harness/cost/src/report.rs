@@ -1,18 +1,23 @@
 //! What `lightlab cost` finds: a row for each shader and GPU. Its JSON is these types.
 
+use std::path::Path;
+
 use lightlab_common::error::{Error, Result};
+use lightlab_common::files;
 use serde::{Deserialize, Serialize};
 
 use crate::compilers::{Compiled, Gpu};
 use crate::figures::Figures;
 
 /// The format version of the JSON.
-pub const VERSION: u32 = 1;
+const VERSION: u32 = 1;
+const LARGEST_FILE: u64 = 256 << 20;
 
 /// What a reader of any figure must know.
-pub const LEAVES_OUT: &str = "These are static estimates by each compiler, not measurements. They \
-leave out memory: a texture fetch is counted, but its time is not. Both sides of a branch count, and \
-a loop that is not unrolled counts once. Figures compare on one GPU, never between GPUs.";
+const LEAVES_OUT: &str = "These are static estimates by each compiler, not measurements, and compare \
+only on one GPU.\nThey leave out memory: a texture fetch is counted, but its time is not.\nIn \
+instructions, both sides of a branch count, and a loop that is not unrolled counts once. In cycles, \
+the compiler guesses.";
 
 /// The compiled cost of some shaders.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -84,6 +89,28 @@ impl Report {
     pub fn new<'a>(gpus: impl Iterator<Item = &'a Gpu>) -> Self {
         let (gpus, rows, skipped) = (gpus.cloned().collect(), Vec::new(), Vec::new());
         Self { version: VERSION, note: LEAVES_OUT.into(), gpus, rows, skipped }
+    }
+
+    /// The report that a file holds as JSON, or `None` if the path is no such file.
+    pub fn read(path: &Path) -> Result<Option<Self>> {
+        if !path.is_file() {
+            return Ok(None);
+        }
+        let json =
+            serde_json::from_str::<serde_json::Value>(&files::read_text(path, LARGEST_FILE)?);
+        let Some(json) =
+            json.ok().filter(|json| json.get("skipped").and(json.get("gpus")).is_some())
+        else {
+            return Ok(None);
+        };
+        if json["version"] != VERSION {
+            let cause = format!(
+                "has format version {}, and this lightlab reads {VERSION}",
+                json["version"]
+            );
+            return Err(Error::in_file(path, cause));
+        }
+        serde_json::from_value(json).map(Some).map_err(|error| Error::in_file(path, error))
     }
 
     pub fn extend(&mut self, rows: impl IntoIterator<Item = Result<Row, Skipped>>) {

@@ -39,6 +39,41 @@ pub fn pareto_front<'a>(rows: &[&'a Row]) -> Vec<&'a Row> {
     front
 }
 
+/// The cheapest first.
+pub(crate) fn within_budget<'a>(rows: &[&'a Row], criteria: &Criteria) -> Vec<&'a Row> {
+    let fits = |row: &&Row| {
+        criteria.exact.contains(&row.variant)
+            || criteria
+                .max_error
+                .map_or(row.looks_the_same, |budget| row.budgeted_error() <= budget)
+    };
+    candidates(rows).into_iter().filter(fits).collect()
+}
+
+/// Between equals the one with fewer shortcuts is the safer, and then the one listed first in `rows`.
+pub(crate) fn safest<'a>(
+    equals: &[&'a Row],
+    rows: &[&Row],
+    criteria: &Criteria,
+) -> Option<&'a Row> {
+    let index = |row: &Row| {
+        rows.iter().position(|listed| listed.variant == row.variant).unwrap_or_default()
+    };
+    equals.iter().copied().min_by_key(|row| (criteria.departures.get(index(row)), index(row)))
+}
+
+pub(crate) fn budget_phrase(max_error: Option<f64>) -> String {
+    max_error.map_or("with no visible error".into(), |budget| {
+        format!("within a mean FLIP of {} on objects", plain(budget))
+    })
+}
+
+/// The first sentence of a reason.
+pub(crate) fn choose(choice: &Row) -> String {
+    let warning = ", which is within the budget but visibly different from the truth";
+    format!("Choose {}{}.", choice.variant, if choice.looks_the_same { "" } else { warning })
+}
+
 /// The first of the rows is the baseline.
 pub fn decide(rows: &[&Row], criteria: &Criteria) -> Decision {
     let max_error = criteria.max_error;
@@ -46,38 +81,21 @@ pub fn decide(rows: &[&Row], criteria: &Criteria) -> Decision {
         let reason = format!("No choice can be made. {}", criteria.obstacles.join(" "));
         return Decision { max_error, reason, ..Decision::default() };
     }
-    let all = candidates(rows);
-    let fits = |row: &&Row| {
-        criteria.exact.contains(&row.variant)
-            || max_error.map_or(row.looks_the_same, |budget| row.budgeted_error() <= budget)
-    };
-    let within: Vec<&Row> = all.iter().copied().filter(fits).collect();
+    let (all, within) = (candidates(rows), within_budget(rows, criteria));
     let tied = tied_with_the_cheapest(&within, rows[0]);
     let equals = most_accurate(&tied);
-    // Between equals the one with fewer shortcuts is the safer, and then the one listed first.
-    let index = |row: &Row| {
-        rows.iter().position(|listed| listed.variant == row.variant).unwrap_or_default()
-    };
-    let choice =
-        equals.iter().copied().min_by_key(|row| (criteria.departures.get(index(row)), index(row)));
+    let choice = safest(&equals, rows, criteria);
     let names = |rows: &[&Row]| -> Vec<String> {
         let is_other = |row: &&&Row| choice.is_some_and(|choice| choice.variant != row.variant);
         rows.iter().filter(is_other).map(|row| row.variant.clone()).collect()
     };
 
-    let budget = max_error.map_or("with no visible error".into(), |budget| {
-        format!("within a mean FLIP of {} on objects", plain(budget))
-    });
+    let budget = budget_phrase(max_error);
     let reason = match choice {
         None => no_choice(&all, &budget),
         Some(choice) => {
-            let warning = if choice.looks_the_same {
-                ""
-            } else {
-                ", which is within the budget but visibly different from the truth"
-            };
             let why = why(within.len(), &names(&tied), &names(&equals), &budget);
-            format!("Choose {}{warning}. {why} {}", choice.variant, figures(choice, rows[0]))
+            format!("{} {why} {}", choose(choice), figures(choice, rows[0]))
         }
     };
     Decision {
@@ -86,7 +104,7 @@ pub fn decide(rows: &[&Row], criteria: &Criteria) -> Decision {
         tied: names(&tied),
         pareto: pareto_front(rows).iter().map(|row| row.variant.clone()).collect(),
         reason,
-        coverage: None,
+        ..Decision::default()
     }
 }
 
@@ -102,7 +120,7 @@ fn tied_with_the_cheapest<'a>(rows: &[&'a Row], baseline: &Row) -> Vec<&'a Row> 
 }
 
 /// Those that no other is noticeably more accurate than.
-fn most_accurate<'a>(rows: &[&'a Row]) -> Vec<&'a Row> {
+pub(crate) fn most_accurate<'a>(rows: &[&'a Row]) -> Vec<&'a Row> {
     let (mut rows, any_looks_the_same) = (rows.to_vec(), rows.iter().any(|row| row.looks_the_same));
     rows.retain(|row| row.looks_the_same == any_looks_the_same);
     let least = rows.iter().map(|row| row.budgeted_error()).fold(f64::INFINITY, f64::min);
@@ -138,7 +156,7 @@ fn why(within: usize, tied: &[String], equals: &[String], budget: &str) -> Strin
     }
 }
 
-fn some_of(names: &[String]) -> String {
+pub(crate) fn some_of(names: &[String]) -> String {
     const MOST_NAMED: usize = 4;
     match names.split_at_checked(MOST_NAMED - 1) {
         Some((named, rest)) if rest.len() > 1 => {

@@ -6,6 +6,7 @@ use super::rows::{
     backend_label, by_backend, by_sweep, by_variant, challengers, distinct, grouped, judged,
     ratio_range, short_name, work, work_and_setting,
 };
+use crate::cost::show::disagreements;
 use crate::perception::LOOKS_THE_SAME;
 use crate::records::{Against, CONTROL, PictureCheck, Results, Row};
 use crate::section::Emphasis;
@@ -13,6 +14,10 @@ use crate::statistics::Verdict;
 
 /// The short answer to a study's question.
 pub fn answer(results: &Results, study: &str) -> Vec<String> {
+    [measured_answer(results, study), disagreements(&results.costs_of(study))].concat()
+}
+
+fn measured_answer(results: &Results, study: &str) -> Vec<String> {
     let mut sentences =
         results.section(study).map_or(Vec::new(), |section| section.findings.clone());
     let has_its_own = !sentences.is_empty();

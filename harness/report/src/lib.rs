@@ -13,6 +13,8 @@
 mod axis;
 pub mod chart;
 mod compact;
+pub mod cost;
+pub mod cost_row;
 pub mod csv;
 pub mod decision;
 pub mod findings;
@@ -34,6 +36,7 @@ pub mod statistics;
 mod svg;
 pub mod table;
 pub mod tables;
+mod targets;
 pub mod terminal;
 
 pub use compact::shrink_pictures;

@@ -77,6 +77,7 @@ fn join(joined: &mut Results, mut part: Results, replaces_parity: bool) {
     joined.stand_ins.extend(part.stand_ins);
     joined.studies.extend(part.studies);
     joined.rows.extend(part.rows);
+    joined.costs.extend(part.costs);
     joined.readings.extend(part.readings);
     joined.precision.extend(part.precision);
     joined.banding.extend(part.banding);

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 pub use lightlab_common::bounds::FrameCounts;
 use serde::{Deserialize, Serialize};
 
+use crate::cost_row::CostRow;
 use crate::section::{Emphasis, Section};
 use crate::setup::Setup;
 use crate::statistics::Verdict;
@@ -63,6 +64,8 @@ pub struct Results {
     pub parity: Parity,
     pub rows: Vec<Row>,
     #[serde(default)]
+    pub costs: Vec<CostRow>,
+    #[serde(default)]
     pub readings: Vec<Reading>,
     pub precision: Vec<PrecisionRow>,
     pub banding: Vec<BandingRow>,
@@ -85,6 +88,10 @@ impl Results {
 
     pub fn rows_of(&self, study: &str) -> Vec<&Row> {
         self.rows.iter().filter(|row| row.study == study).collect()
+    }
+
+    pub fn costs_of(&self, study: &str) -> Vec<&CostRow> {
+        self.costs.iter().filter(|cost| cost.study == study).collect()
     }
 
     pub fn readings_of(&self, study: &str) -> Vec<&Reading> {
@@ -287,6 +294,12 @@ pub struct RuleVerdict {
     pub study: String,
     /// The files of the charts that show it.
     pub plots: Vec<String>,
+    /// The verdict on each backend, and on each GPU by its compiled cost.
+    #[serde(default)]
+    pub targets: BTreeMap<String, Standing>,
+    /// For each GPU whose compiled cost cannot judge the rule, why not.
+    #[serde(default)]
+    pub left_out: BTreeMap<String, String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -317,6 +330,9 @@ pub struct Decision {
     /// The fraction of the first view's pixels that objects cover.
     #[serde(default)]
     pub coverage: Option<f64>,
+    /// The GPU by whose compiled cost the choice was made, in place of time.
+    #[serde(default)]
+    pub gpu: Option<String>,
 }
 
 /// The error of one formula at one precision: absolute, or relative where the value exceeds 1.

@@ -6,7 +6,8 @@ use std::collections::HashSet;
 use lightlab_common::numbers::{listed, plain};
 use serde::Serialize;
 
-use super::rows::{backend_label, grouped};
+use super::rows::{backend_label, case_name, grouped};
+use crate::cost::growth::{self, Growth};
 use crate::records::{CONTROL, PictureCheck, Results, Row};
 use crate::statistics::{Estimate, LEAST_SAMPLES};
 
@@ -27,6 +28,8 @@ const LONE_OUTLIER: f64 = 1.5;
 pub enum Kind {
     Slower,
     LessAccurate,
+    /// Its shaders compile to more instructions or registers.
+    Costlier,
     /// A check that passed before, or was not made.
     Failed,
     NoBaseline,
@@ -70,10 +73,6 @@ struct Change<'a> {
 }
 
 fn entries(results: &Results) -> Vec<Entry<'_>> {
-    let case_name = |study: &str, sweep: &str, x: f64| match sweep {
-        "" => study.to_owned(),
-        _ => format!("{study}, {sweep} = {x}"),
-    };
     let rows = results.rows.iter().filter(|row| row.variant != CONTROL).map(|row| Entry {
         name: format!(
             "{}: {} on {}",
@@ -159,8 +158,14 @@ pub fn regress(old: &Results, new: &Results, allowance: f64) -> Outcome {
         let baseline = baseline_for(run, old);
         outcome.warnings.extend(differences(baseline, run));
         outcome.compare(baseline, run, allowance);
+        outcome.absorb(growth::of_results(baseline, run));
     }
     outcome
+}
+
+/// Judges compiled cost alone, which has no noise.
+pub fn regress_cost(old: &Results, new: &Results) -> Outcome {
+    Outcome::of_growth(new.runs().map(|run| growth::of_results(baseline_for(run, old), run)))
 }
 
 /// The run of a merged baseline that is most like this one; of equals, the first.
@@ -181,6 +186,25 @@ fn baseline_for<'a>(run: &Results, merged: &'a Results) -> &'a Results {
 }
 
 impl Outcome {
+    /// It is a failure if nothing could be compared, since nothing else is judged.
+    pub fn of_growth(all: impl IntoIterator<Item = Growth>) -> Self {
+        let mut outcome = Self::default();
+        all.into_iter().for_each(|growth| outcome.absorb(growth));
+        if outcome.compared == 0 && outcome.regressions.is_empty() {
+            let why = "the old results have nothing that the same compiler has counted in the new";
+            outcome.add(Kind::NoBaseline, "compiled cost", why);
+        }
+        outcome
+    }
+
+    fn absorb(&mut self, Growth { compared, grown, lost, warnings }: Growth) {
+        self.compared += compared;
+        self.warnings.extend(warnings);
+        for (kind, found) in [(Kind::Costlier, grown), (Kind::NotMeasured, lost)] {
+            found.into_iter().for_each(|(what, detail)| self.add(kind, &what, detail));
+        }
+    }
+
     fn add(&mut self, kind: Kind, what: &str, detail: impl Into<String>) {
         self.regressions.push(Regression { kind, what: what.into(), detail: detail.into() });
     }

@@ -56,11 +56,18 @@ pub fn short_name(row: &Row) -> String {
     records::short_name(&row.variant)
 }
 
+pub fn case_name(study: &str, sweep: &str, x: f64) -> String {
+    if sweep.is_empty() { study.into() } else { format!("{study}, {sweep} = {x}") }
+}
+
 pub fn ratio_range(rows: &[&Row]) -> String {
-    let ratios = || rows.iter().map(|row| row.ratio);
+    range_of_ratios(rows.iter().map(|row| row.ratio))
+}
+
+pub fn range_of_ratios(ratios: impl Iterator<Item = f64> + Clone) -> String {
     let (least, most) = (
-        format!("{:.2}×", ratios().fold(f64::INFINITY, f64::min)),
-        format!("{:.2}×", ratios().fold(0.0, f64::max)),
+        format!("{:.2}×", ratios.clone().fold(f64::INFINITY, f64::min)),
+        format!("{:.2}×", ratios.fold(0.0, f64::max)),
     );
     if least == most { least } else { format!("{least} to {most}") }
 }

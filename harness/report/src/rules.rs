@@ -1,8 +1,11 @@
 //! How a rule of thumb is judged on a study's records. The rules themselves stand in their studies.
 
+use std::collections::BTreeMap;
+
 use super::plots;
-use super::rows::{backend_label, by_backend};
+use super::rows::{backend_label, by_backend, grouped};
 use crate::chart::{Chart, Evidence};
+use crate::cost::judge::{Pair, pairs};
 use crate::records::Standing::{self, Fails, Holds, Undecided};
 use crate::records::{PictureCheck, Results, Row, RuleVerdict};
 use crate::statistics::{LEAST_DIFFERENCE, Verdict};
@@ -86,15 +89,39 @@ pub fn cost(cases: &[&Row], claimed: Verdict) -> Judged {
     (!cases.is_empty()).then(|| (majority(each), ratios(cases)))
 }
 
-fn on_every_backend(rows: &[&Row], judge: fn(&[&Row]) -> Judged) -> Judged {
+/// Each backend's name, standing and evidence.
+fn on_each_backend(rows: &[&Row], judge: fn(&[&Row]) -> Judged) -> Vec<(String, Standing, String)> {
     let judge = |rows: &Vec<&Row>| {
         let (standing, evidence) = match rows.iter().any(|row| row.picture == PictureCheck::Wrong) {
             true => (Undecided, "a variant drew the wrong picture".into()),
             false => judge(rows)?,
         };
-        Some((standing, format!("On {}, {}: {evidence}.", backend_label(rows[0]), standing.name())))
+        let evidence = format!("On {}, {}: {evidence}.", backend_label(rows[0]), standing.name());
+        Some((rows[0].backend.clone(), standing, evidence))
     };
-    let (standings, evidence): (Vec<_>, Vec<_>) = by_backend(rows).iter().filter_map(judge).unzip();
+    by_backend(rows).iter().filter_map(judge).collect()
+}
+
+/// A rule about cost on one GPU, unless a static count cannot judge one of the rule's cases.
+fn by_compiled_cost(
+    pairs: &[Pair],
+    timed: &[&Row],
+    judge: fn(&[&Row]) -> Judged,
+) -> Result<Standing, &'static str> {
+    let rows: Vec<_> =
+        pairs.iter().filter_map(|pair| Some((pair.as_row(timed)?, pair.doubt()))).collect();
+    let standing = |rows: Vec<&Row>| Some(judge(&rows)?.0);
+    let all =
+        standing(rows.iter().map(|(row, _)| row).collect()).ok_or("its case was not compiled")?;
+    // A rule picks its own rows: those of which it has something to say when they stand alone.
+    let doubts = rows.iter().filter(|(row, _)| judge(&[row]).is_some());
+    doubts.filter_map(|(_, doubt)| *doubt).next().map_or(Ok(all), |doubt| Err(doubt.reason()))
+}
+
+fn on_every_backend(rows: &[&Row], judge: fn(&[&Row]) -> Judged) -> Judged {
+    let each = on_each_backend(rows, judge).into_iter();
+    let (standings, evidence): (Vec<_>, Vec<_>) =
+        each.map(|(_, standing, text)| (standing, text)).unzip();
     let first = *standings.first()?;
     Some((
         if standings.iter().all(|&other| other == first) { first } else { Undecided },
@@ -102,11 +129,34 @@ fn on_every_backend(rows: &[&Row], judge: fn(&[&Row]) -> Judged) -> Judged {
     ))
 }
 
+fn rows_in<'a>(results: &'a Results, study: &str, sweep: &str) -> Vec<&'a Row> {
+    results.rows_of(study).into_iter().filter(|row| row.sweep == sweep).collect()
+}
+
 impl Rule {
+    /// For each backend and each compiled GPU, the rule's standing or why it cannot be judged there.
+    fn targets(&self, study: &str, results: &Results) -> Vec<(String, Result<Standing, &str>)> {
+        let (sweep, judge) = match self.judge {
+            Judge::Cost(sweep, judge) | Judge::Error(sweep, judge) => (sweep, judge),
+            // What is not timed is computed on the CPU.
+            Judge::Untimed(judge) => {
+                return judge(results).map(|(it, _)| ("cpu".into(), Ok(it))).into_iter().collect();
+            }
+        };
+        let timed = rows_in(results, study, sweep);
+        let backends =
+            on_each_backend(&timed, judge).into_iter().map(|(name, it, _)| (name, Ok(it)));
+        let mut costs = results.costs_of(study);
+        costs.retain(|cost| cost.sweep == sweep && matches!(self.judge, Judge::Cost(..)));
+        let gpus = grouped(pairs(&costs), |pair| &pair.own.gpu).into_iter();
+        let compiled =
+            gpus.map(|pairs| (pairs[0].own.gpu.clone(), by_compiled_cost(&pairs, &timed, judge)));
+        backends.chain(compiled).collect()
+    }
+
     pub fn verdict(&self, study: &str, results: &Results) -> RuleVerdict {
         let of_sweep = |sweep: &str, judge, wanted| {
-            let mut rows = results.rows_of(study);
-            rows.retain(|row| row.sweep == sweep);
+            let rows = rows_in(results, study, sweep);
             let emphasis = rows.first().and_then(|row| results.emphasis(row));
             (on_every_backend(&rows, judge), plots::of_sweep(&rows, emphasis), wanted)
         };
@@ -134,7 +184,21 @@ impl Rule {
             (Undecided, format!("The {study} study {why}."))
         });
         evidence.extend(results.stand_ins.get(study).map(|remark| format!(" {remark}")));
+        let (mut targets, mut left_out) = (BTreeMap::new(), BTreeMap::new());
+        for (name, standing) in self.targets(study, results) {
+            match standing {
+                Ok(standing) => _ = targets.insert(name, standing),
+                Err(reason) => _ = left_out.insert(name, reason.into()),
+            }
+        }
+        if !matches!(self.judge, Judge::Cost(..)) {
+            let reason = "it is about the picture, and not about cost";
+            left_out
+                .extend(results.costs_of(study).iter().map(|it| (it.gpu.clone(), reason.into())));
+        }
         RuleVerdict {
+            targets,
+            left_out,
             rule: self.claim.into(),
             verdict,
             test: self.test.into(),

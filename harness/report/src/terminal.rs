@@ -2,8 +2,8 @@
 
 use crate::findings::{self, SOFTWARE_NOTICE};
 use crate::page::runs;
-use crate::parity;
 use crate::records::Results;
+use crate::{cost, parity, targets};
 
 /// The summary of each run.
 pub fn summaries(results: &Results) -> String {
@@ -18,6 +18,12 @@ fn summary(results: &Results) -> String {
     text.extend(
         results.rules.iter().map(|rule| format!("  {:<11}{}\n", rule.verdict.name(), rule.rule)),
     );
+    let by_target = targets::table(results);
+    if !by_target.rows.is_empty() {
+        text += &format!("\n{}{}\n", by_target.to_text(str::to_owned), targets::LEGEND);
+        let remarks = targets::reasons(results).into_iter().chain(cost::show::method(results));
+        text.extend(remarks.map(|sentence| sentence + "\n"));
+    }
     for study in results.studies.iter().filter(|_| results.decision.is_none()) {
         text += &format!("\n{study}\n");
         text.extend(

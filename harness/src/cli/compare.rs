@@ -48,6 +48,9 @@ pub struct Compare {
     /// it must look the same]
     #[arg(long, value_name = "FLIP", value_parser = not_negative, allow_negative_numbers = true)]
     max_error: Option<f64>,
+    /// Choose by the compiled cost on this GPU, such as rdna2, in place of time
+    #[arg(long, value_name = "NAME")]
+    gpu: Option<String>,
     /// What error is measured against: reference, first, raytrace, radiosity, a shader, an image
     /// file, or KEY=VALUE words for the reference to apply to the first variant [default: the most
     /// accurate values listed, on the reference or on a tracing backend itself]
@@ -91,9 +94,12 @@ impl Compare {
             max_error: self.max_error,
             seconds: self.budget,
         };
+        let backend = self.backend.open(adapter)?;
+        let (costing, no_compiler) = super::cost::costing(self.gpu, &backend)?;
         // The scenes are freed before the page is built.
-        let (mut results, attachments) = Comparison::new(request, backend)?.run(&output, warn)?;
-        results.notes.extend(build_warning());
+        let (mut results, attachments) =
+            Comparison::new(request, backend)?.run(&output, &costing, warn)?;
+        results.notes.extend(no_compiler.into_iter().chain(build_warning()));
         lightlab_report::write(output, &mut results, attachments)?;
         let decision = results.decision.clone().unwrap_or_default();
         let views = results.setup.as_ref().map_or(1, |setup| setup.views);
@@ -101,8 +107,9 @@ impl Compare {
             if views > 1 { format!(", in the worst of {views} views") } else { String::new() };
         let against = format!("Error is against {}{worst}.", results.rows[0].against);
         let text = format!(
-            "{}\n{}\n\n{against} Times are of {} ({}).\n{}wrote {}\n",
+            "{}\n{}{}\n\n{against} Times are of {} ({}).\n{}wrote {}\n",
             tables::of_comparison(&results).to_text(|cell| cell.replace('|', "\\|")),
+            lightlab_report::cost::show::comparison_text(&results),
             decision.reason,
             results.rows[0].backend,
             results.rows[0].device,
@@ -116,6 +123,8 @@ impl Compare {
             "pareto": decision.pareto,
             "truth": results.rows[0].against,
             "rows": results.rows,
+            "costs": results.costs,
+            "gpu": decision.gpu,
             "warnings": results.notes,
             "coverage": decision.coverage, "views": views, "setup": results.setup,
         });

@@ -7,6 +7,7 @@ use clap::Args;
 use lightlab_assets::{MODEL_EXTENSIONS, scenes};
 use lightlab_check::project::Reading;
 use lightlab_common::error::{Error, Result};
+use lightlab_common::numbers::listed;
 use lightlab_common::progress::Progress;
 use lightlab_common::{files, stderr};
 use lightlab_cost::{Compiled, Compilers, Report, Row};
@@ -15,6 +16,8 @@ use rayon::prelude::*;
 use super::options::Overrides;
 use super::outcome::{BAD_INPUT, Outcome, warn};
 use super::sources::Sources;
+use crate::backend::Backend;
+use crate::comparison::Costing;
 use crate::experiment::pipelines;
 
 /// Of functions.
@@ -50,6 +53,37 @@ pub struct Cost {
 /// The compilers for these GPUs, or for all that have one. They run in this very program.
 pub fn compilers(gpus: &[String]) -> Result<Compilers> {
     Compilers::find(std::env::current_exe().map_err(Error::new)?, gpus)
+}
+
+/// The same; or, if none was named and none is found, why there will be no compiled cost.
+pub fn optional_compilers(gpus: &[String]) -> Result<(Option<Compilers>, Option<String>)> {
+    match compilers(gpus) {
+        Err(error) if gpus.is_empty() && error.is_no_adapter() => {
+            let note = format!("There is no compiled cost, because {error}");
+            warn(&note);
+            Ok((None, Some(note)))
+        }
+        found => Ok((Some(found?), None)),
+    }
+}
+
+/// The compilers for a comparison on this backend, with `--gpu`'s among them; and why there are none.
+pub fn costing(gpu: Option<String>, backend: &Backend) -> Result<(Costing, Option<String>)> {
+    if matches!(backend, Backend::Raytrace | Backend::Radiosity) {
+        let error = format!("--gpu compares shaders, and {} runs none", backend.name());
+        return gpu.map_or(Ok(Default::default()), |_| Err(Error::new(error)));
+    }
+    let Some(name) = gpu else {
+        let (compilers, note) = optional_compilers(&[])?;
+        return Ok((Costing { compilers, gpu: None }, note));
+    };
+    let names = |found: &Compilers| found.gpus().map(|gpu| gpu.name.clone()).collect::<Vec<_>>();
+    let own = compilers(std::slice::from_ref(&name))?;
+    let [gpu] = &names(&own)[..] else {
+        return Err(Error::new(format_args!("--gpu {name}: name one of {}", listed(&names(&own)))));
+    };
+    let all = compilers(&[]).ok().filter(|all| names(all).contains(gpu));
+    Ok((Costing { compilers: all.or(Some(own)), gpu: Some(gpu.clone()) }, None))
 }
 
 /// What the hidden command for a compiler's child process does.

@@ -12,6 +12,7 @@ use lightlab_report::merge::{Merged, merge};
 use lightlab_report::records::{Attachment, Results};
 use lightlab_report::terminal;
 
+use super::cost::optional_compilers;
 use super::options::{Overrides, build_warning, optional_gpu};
 use super::outcome::{CHECK_FAILED, Outcome, warn};
 use crate::experiment::{self, Effort, Job, Study, adapt};
@@ -41,8 +42,11 @@ pub struct Report {
     /// More cases and rounds, and a built-in scene or a model at full size
     #[arg(long)]
     full: bool,
+    /// Give compiled cost only for this GPU or vendor; may be repeated [default: all that `list` shows]
+    #[arg(long, value_name = "NAME")]
+    gpu: Vec<String>,
     /// Redraw these folders' results, merged, and measure nothing
-    #[arg(long, value_name = "DIR", num_args = 1.., conflicts_with_all = ["scene", "assignments", "study", "quick", "full"])]
+    #[arg(long, value_name = "DIR", num_args = 1.., conflicts_with_all = ["scene", "assignments", "study", "quick", "full", "gpu"])]
     from: Vec<PathBuf>,
     /// Reduce the pictures to small JPEGs, for a report that is to be committed or mailed
     #[arg(long)]
@@ -111,9 +115,11 @@ impl Report {
             subjects.extend(Subject::built_in(self.full, &[])?);
         }
         let (gpu, no_gpu) = optional_gpu(adapter)?;
+        let (compilers, no_compiler) = optional_compilers(&self.gpu)?;
         let warnings = loaded.warnings.iter().map(|warning| format!("Scene warning: {warning}."));
         let notes = no_gpu
             .into_iter()
+            .chain(no_compiler)
             .chain(build_warning())
             .chain(warnings)
             .chain(dullness(&loaded))
@@ -127,6 +133,7 @@ impl Report {
             effort,
             parity,
             gpu,
+            compilers,
             notes,
             overrides: self.overrides.assignments.clone(),
         };

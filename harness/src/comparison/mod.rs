@@ -3,7 +3,9 @@
 //! `variants` loads the scene under each combination of values, and `truth` decides what they are
 //! measured against. `judge` draws them from each of the `views`, and `timing` times them. If
 //! `evidence` finds that the pictures show nothing, no choice is made. `shader` reads the user's own.
+//! `cost` compiles the variants for GPUs that are not there.
 
+mod cost;
 mod evidence;
 mod judge;
 mod shader;
@@ -15,8 +17,9 @@ mod views;
 
 use std::path::PathBuf;
 
+pub use cost::Costing;
 use lightlab_common::error::Result;
-use lightlab_report::decision::{Criteria, decide};
+use lightlab_report::decision::Criteria;
 use lightlab_report::folder::Output;
 use lightlab_report::records::{Attachment, Decision, Results};
 use lightlab_report::rows::distinct;
@@ -74,7 +77,12 @@ impl Comparison {
     }
 
     /// `say` gets each warning before the timing starts.
-    pub fn run(&self, output: &Output, say: impl Fn(&str)) -> Result<(Results, Vec<Attachment>)> {
+    pub fn run(
+        &self,
+        output: &Output,
+        costing: &Costing,
+        say: impl Fn(&str),
+    ) -> Result<(Results, Vec<Attachment>)> {
         let Self { request, backend, variants, truth } = self;
         output.check_inputs(&variants.files)?;
         let views = views::choose(request.views, &request.overrides, variants, truth)?;
@@ -93,6 +101,8 @@ impl Comparison {
 
         let all = variants.list.iter().map(|entry| entry.variant.clone()).collect();
         let case = Sweep { name: "", axis: "" }.case(1.0, all);
+        let (costs, failures) = costing.compile(COMPARE, &case)?;
+        notes.extend(failures.into_iter().inspect(|note| say(note)));
         let times = timing::time(&mut runner, &case, request.seconds)?;
         let row = |(index, timed)| {
             let quality = judged.variants.get(index).unwrap_or(&judged.variants[0]).quality;
@@ -114,12 +124,13 @@ impl Comparison {
             exact: exact.map(|(entry, _)| entry.variant.name.clone()).collect(),
             obstacles,
         };
-        let mut decision = decide(&rows.iter().collect::<Vec<_>>(), &criteria);
+        let mut decision = costing.decide(&costs, &rows, &criteria);
         decision.reason.extend(reason_ends.map(|sentence| format!(" {sentence}")));
         let decision = Some(Decision { coverage: Some(judged.views[0].coverage), ..decision });
         let results = Results {
             notes,
             rows,
+            costs,
             decision,
             pictures: judged.pictures,
             ..self.blank_results(views.len())

@@ -48,7 +48,7 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    fn job(&self, repeats: u32) -> PowerJob {
+    pub(super) fn job(&self, repeats: u32) -> PowerJob {
         let Self { technique, shininess, .. } = *self;
         PowerJob { technique, shininess, bases: bases(shininess), repeats }
     }

@@ -5,6 +5,7 @@
 
 pub mod adapt;
 mod case;
+pub mod costs;
 mod error_reference;
 mod gallery;
 pub mod kernel;

@@ -2,13 +2,16 @@
 
 use std::collections::{HashMap, HashSet};
 
-use gpu_impl::offline;
+use gpu_impl::{Gpu, offline};
 use lighting_core::pipeline::plan::{Pass, Plan, ShaderVariant};
 use lighting_core::pipeline::setup::Setup;
 use lighting_core::scene::Scene;
 use lightlab_common::error::{Error, Result};
 use lightlab_cost::{Stage, Wgsl};
 use lightlab_truth::reference::Reference;
+
+use super::case::{Subject, Variant};
+use super::kernel::REPEATS;
 
 /// Each takes each compiler about 0.1 s.
 const MOST_PIPELINES: usize = 256;
@@ -29,8 +32,21 @@ impl Pipeline {
     }
 }
 
-/// `response` is the user's `light_response`. Materials whose shaders are the same share a pipeline.
-pub fn of_frame(scene: &Scene, response: Option<&str>) -> Result<Vec<Pipeline>> {
+pub fn of_variant(variant: &Variant) -> Result<Vec<Pipeline>> {
+    match &variant.subject {
+        Subject::Frame(scene) => of_frame(scene, None),
+        Subject::Shaded(scene, gpu) => of_frame(scene, Some(gpu)),
+        Subject::Kernel(kernel) => {
+            let job = kernel.job(REPEATS);
+            let (source, constants) = offline::kernel_wgsl(&job, kernel.float);
+            let (name, wgsl) = ("kernel".into(), Wgsl { source, constants });
+            Ok(vec![Pipeline { name, wgsl, vertices: 0, pixels: job.bases.len() }])
+        }
+    }
+}
+
+/// `shaded` holds the user's own lighting function. Materials with the same shaders share a pipeline.
+pub fn of_frame(scene: &Scene, shaded: Option<&Gpu>) -> Result<Vec<Pipeline>> {
     let pixels = visible_pixels(scene)?;
     let plan = Plan::new(scene);
     let setup = Setup::new(&plan);
@@ -38,11 +54,11 @@ pub fn of_frame(scene: &Scene, response: Option<&str>) -> Result<Vec<Pipeline>> 
     let draws = [&setup.camera].into_iter().chain(&depth_views).flat_map(|view| &view.draws);
 
     let (mut pipelines, mut indices) = (Vec::<Pipeline>::new(), HashMap::new());
-    let mut shaded = HashSet::new();
+    let mut counted = HashSet::new();
     for draw in draws {
         let variant = &plan.variants[draw.variant];
         let index = *indices.entry(draw.variant).or_insert_with(|| {
-            let source = offline::frame_wgsl(&plan, variant, response);
+            let source = offline::frame_wgsl(&plan, variant, shaded);
             pipelines.iter().position(|known| known.wgsl.source == source).unwrap_or_else(|| {
                 let wgsl = Wgsl { source, constants: Vec::new() };
                 pipelines.push(Pipeline { name: name(variant), wgsl, vertices: 0, pixels: 0 });
@@ -56,7 +72,7 @@ pub fn of_frame(scene: &Scene, response: Option<&str>) -> Result<Vec<Pipeline>> 
         }
         pipelines[index].vertices += plan.scene.meshes[draw.mesh].positions().len();
         // The two sides of an object are two draws, and share its pixels.
-        if variant.pass != Pass::Depth && shaded.insert((draw.object, draw.variant)) {
+        if variant.pass != Pass::Depth && counted.insert((draw.object, draw.variant)) {
             pipelines[index].pixels += pixels[draw.object];
         }
     }

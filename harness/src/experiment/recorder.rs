@@ -5,11 +5,13 @@ use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{plain, rounded};
+use lightlab_cost::Compilers;
 use lightlab_report::records::{Attachment, PARITY, Reading, Results, short_name};
 use lightlab_truth::metrics::{Difference, Truth};
 use lightlab_truth::reference::Reference;
 
 use super::case::{Case, Sweep};
+use super::costs;
 use super::error_reference::ErrorReference;
 use super::gallery::Gallery;
 use super::runner::{BackendRunner, Expectation, Outcome, coverage_differences};
@@ -125,6 +127,13 @@ impl Recorder {
             }
         }
         Ok(())
+    }
+
+    /// Records each variant's compiled cost. A compiler's failure is a remark, and ends nothing.
+    pub fn compile(&mut self, case: &Case, compilers: &Compilers) {
+        let (rows, failures) = costs::of_case(self.study, case, compilers);
+        self.results.costs.extend(rows);
+        failures.iter().for_each(|failure| self.remark(failure));
     }
 
     fn show_case(

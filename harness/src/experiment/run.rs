@@ -6,6 +6,7 @@ use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{plain, rounded};
 use lightlab_common::progress::Progress;
+use lightlab_cost::Compilers;
 use lightlab_report::records::{Attachment, Parity, Results};
 use lightlab_report::setup::Setup;
 
@@ -24,6 +25,7 @@ pub struct Job {
     pub effort: Effort,
     pub parity: parity::Plan,
     pub gpu: Option<Gpu>,
+    pub compilers: Option<Compilers>,
     pub notes: Vec<String>,
     /// What `loaded` was loaded with.
     pub overrides: Vec<String>,
@@ -34,7 +36,7 @@ pub fn run(
     job: Job,
     mut save: impl FnMut(&Results, &[Attachment]) -> Result<()>,
 ) -> Result<(Results, Vec<Attachment>)> {
-    let Job { mut loaded, studies, effort, parity, gpu, mut notes, overrides } = job;
+    let Job { mut loaded, studies, effort, parity, gpu, compilers, mut notes, overrides } = job;
     let (width, height, fingerprint) =
         (loaded.scene.width, loaded.scene.height, loaded.fingerprint.clone());
     let setup = Some(Setup { overrides, width, height, views: 1, fingerprint, ..Setup::default() });
@@ -59,6 +61,7 @@ pub fn run(
             let index = format!("{}: {} = {}", study.name, case.sweep.name, plain(case.x));
             progress.step(index, weight);
             recorder.measure(&case, effort.rounds(case.is_decisive))?;
+            compilers.iter().for_each(|compilers| recorder.compile(&case, compilers));
         }
         if let Some(untimed) = study.untimed {
             progress.step(study.name.into(), weight);

@@ -3,8 +3,9 @@
 use ash::khr::pipeline_executable_properties as executables;
 use ash::vk;
 
-use super::Result;
 use crate::protocol::Device;
+
+pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 pub struct Context {
     pub device: ash::Device,

@@ -11,8 +11,6 @@ use serde::Serialize;
 
 use crate::protocol::{ANSWER, Job};
 
-type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
-
 unsafe extern "C" {
     fn fflush(stream: *mut std::ffi::c_void) -> std::ffi::c_int;
 }
@@ -29,7 +27,7 @@ pub fn serve() -> std::io::Result<()> {
     Ok(())
 }
 
-fn answer(value: std::result::Result<impl Serialize, String>) -> std::io::Result<()> {
+fn answer(value: Result<impl Serialize, String>) -> std::io::Result<()> {
     // What the driver printed about a job must come before the answer to it.
     // SAFETY: a null stream means all streams.
     unsafe { fflush(std::ptr::null_mut()) };

@@ -4,8 +4,8 @@
 
 use ash::vk;
 
-use super::device::Context;
-use super::{Result, statistics};
+use super::device::{Context, Result};
+use super::statistics;
 use crate::protocol::{Executable, Job, Stage};
 
 /// As a shipped renderer's.

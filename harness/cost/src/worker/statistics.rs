@@ -3,7 +3,7 @@
 use ash::khr::pipeline_executable_properties::Device;
 use ash::vk;
 
-use super::Result;
+use super::device::Result;
 use crate::protocol::{Executable, Job, Stage};
 
 pub fn flag(stage: Stage) -> vk::ShaderStageFlags {

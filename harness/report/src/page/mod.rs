@@ -33,5 +33,6 @@ fn compose(results: &Results) -> Result<Page<'_>> {
     page.parity()?;
     page.heading(2, "Method");
     page.list(method::sentences(results));
+    page.sentences(|results| crate::cost::show::method(results).into_iter().collect());
     Ok(page)
 }

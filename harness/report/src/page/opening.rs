@@ -8,7 +8,7 @@ use crate::findings::{SOFTWARE_NOTICE, wrong_pictures};
 use crate::records::{Results, RuleVerdict};
 use crate::rows::grouped;
 use crate::setup::Setup;
-use crate::{findings, parity, rules};
+use crate::{findings, parity, rules, targets};
 
 fn machine(results: &Results) -> String {
     let Results { machine, build, lightlab, effort, scene, .. } = results;
@@ -114,5 +114,11 @@ impl Page<'_> {
         self.heading(2, "Rules of thumb");
         self.blocks.push(Block::Rules(labels, (0..first.results.rules.len()).map(row).collect()));
         self.paragraph(rules::LEGEND);
+        if runs.iter().any(|run| !targets::table(run.results).rows.is_empty()) {
+            self.heading(3, "Each rule on each target");
+            self.tables(None, targets::table);
+            self.paragraph(targets::LEGEND);
+            self.sentences(targets::reasons);
+        }
     }
 }

@@ -6,6 +6,8 @@ use serde::Serialize;
 
 use super::block::Block;
 use super::builder::Page;
+use crate::cost::show;
+use crate::cost_row::CostRow;
 use crate::records::{Attachment, PARITY, Picture, Reading, Results, Row};
 use crate::rows::{grouped, work_and_setting};
 use crate::section::Exhibit;
@@ -14,6 +16,10 @@ use crate::{csv, findings, parity, plots, tables};
 
 fn rows_in<'a>(results: &'a Results, first: &Row) -> Vec<&'a Row> {
     results.rows_of(&first.study).into_iter().filter(|row| row.sweep == first.sweep).collect()
+}
+
+fn costs_in<'a>(results: &'a Results, first: &Row) -> Vec<&'a CostRow> {
+    results.costs_of(&first.study).into_iter().filter(|cost| cost.sweep == first.sweep).collect()
 }
 
 /// Whether the study's rows are the variants that the run chose among.
@@ -48,7 +54,7 @@ impl<'a> Page<'a> {
     }
 
     /// Each run's table, unless it is empty; folded away if there is a `summary` to stand for it.
-    fn tables(&mut self, summary: Option<&str>, of: impl Fn(&Results) -> Table) {
+    pub fn tables(&mut self, summary: Option<&str>, of: impl Fn(&Results) -> Table) {
         for run in &self.runs {
             let table = of(run.results);
             match summary {
@@ -112,6 +118,7 @@ impl<'a> Page<'a> {
         }
         files.extend(self.csv(&stem(&files, "speed"), |results| results.rows_of(study))?);
         files.extend(self.csv(&stem(&files, "readings"), |results| results.readings_of(study))?);
+        files.extend(self.csv(&format!("{study}-cost"), |results| results.costs_of(study))?);
         self.data(files.into_iter().map(Some));
         Ok(())
     }
@@ -125,17 +132,31 @@ impl<'a> Page<'a> {
         }
         self.charts(|results| plots::of_sweep(&rows_in(results, first), results.emphasis(first)))?;
         self.tables(Some("rows"), |results| tables::of_sweep(&rows_in(results, first)));
+        self.sentences(|results| show::sentences(&costs_in(results, first)));
+        self.charts(|results| show::charts(&costs_in(results, first)))?;
+        self.tables(Some("compiled costs, over the first variant's"), |results| {
+            show::table(&costs_in(results, first))
+        });
         Ok(())
     }
 
     fn comparison(&mut self, study: &str) -> Result<()> {
+        let budget = |results: &Results| results.decision.as_ref()?.max_error;
         self.charts(|results| {
             let rows = results.rows_of(study);
-            let budget = results.decision.as_ref().and_then(|decision| decision.max_error);
-            (!rows.is_empty()).then(|| plots::trade_off(&rows, budget)).into_iter().collect()
+            (!rows.is_empty())
+                .then(|| plots::trade_off(&rows, budget(results)))
+                .into_iter()
+                .collect()
         })?;
         self.tables(None, tables::of_comparison);
-        Ok(())
+        if self.runs.iter().any(|run| !run.results.costs_of(study).is_empty()) {
+            self.heading(3, show::RATIOS);
+        }
+        self.tables(None, |results| show::table(&results.costs_of(study)));
+        self.charts(|results| {
+            show::trade_offs(&results.costs_of(study), &results.rows_of(study), budget(results))
+        })
     }
 
     /// `of` finds the same exhibit in each run.

@@ -1,0 +1,106 @@
+//! The compiled cost of a case's variants: each shader's figures, weighted by how often it runs.
+
+use lightlab_common::error::{Error, Result};
+use lightlab_common::numbers::rounded;
+use lightlab_cost::{Compilers, Figures, Stage};
+use lightlab_report::cost_row::{CostRow, Unit};
+use rayon::prelude::*;
+
+use super::case::{Case, Variant};
+use super::pipelines;
+
+/// One stage of one pipeline.
+struct Shader {
+    is_vertex: bool,
+    invocations: usize,
+    figures: Figures,
+}
+
+/// A row for each variant on each GPU, and a sentence for each GPU that has none. A ratio needs its
+/// baseline and a choice needs every variant, so a GPU has all of its rows or none.
+pub fn of_case(study: &str, case: &Case, compilers: &Compilers) -> (Vec<CostRow>, Vec<String>) {
+    let compiled: Vec<_> = case.variants.par_iter().map(|it| compile(it, compilers)).collect();
+    let (mut rows, mut failures) = (Vec::new(), Vec::new());
+    for (index, gpu) in compilers.gpus().enumerate() {
+        let row = |(variant, on_each): (&Variant, &Vec<Result<Vec<Shader>>>)| {
+            Ok(CostRow {
+                study: study.into(),
+                sweep: case.sweep.name.into(),
+                axis: case.sweep.axis.into(),
+                x: case.x,
+                variant: variant.name.clone(),
+                gpu: gpu.name.clone(),
+                compiler: gpu.compiler.clone(),
+                ..weigh(on_each[index].as_ref().map_err(Error::clone)?)?
+            })
+        };
+        match case.variants.iter().zip(&compiled).map(row).collect::<Result<Vec<_>>>() {
+            Ok(own) => {
+                // A frame that draws nothing costs nothing.
+                let first = own[0].cost.max(1.0);
+                let with_ratio =
+                    |row: CostRow| CostRow { ratio: rounded(row.cost.max(1.0) / first), ..row };
+                rows.extend(own.into_iter().map(with_ratio));
+            }
+            Err(error) => {
+                failures.push(format!("Compiled cost is missing on {}: {error}.", gpu.name))
+            }
+        }
+    }
+    (rows, failures)
+}
+
+/// For each GPU, all of the variant's shaders.
+fn compile(variant: &Variant, compilers: &Compilers) -> Vec<Result<Vec<Shader>>> {
+    let pipelines = pipelines::of_variant(variant);
+    let all = pipelines.as_deref().unwrap_or_default();
+    let compiled: Vec<_> = all.par_iter().map(|it| compilers.pipeline(&it.wgsl)).collect();
+    let on_gpu = |index: usize| {
+        let mut shaders = Vec::new();
+        for (pipeline, on_each) in pipelines.as_ref().map_err(Error::clone)?.iter().zip(&compiled) {
+            shaders.extend(on_each[index].as_ref().map_err(Error::clone)?.iter().map(|stage| {
+                Shader {
+                    is_vertex: stage.stage == Stage::Vertex,
+                    invocations: pipeline.invocations(stage.stage),
+                    figures: stage.figures,
+                }
+            }));
+        }
+        Ok(shaders)
+    };
+    (0..compilers.gpus().count()).map(on_gpu).collect()
+}
+
+/// The figures of a row.
+fn weigh(shaders: &[Shader]) -> Result<CostRow> {
+    type Figure = fn(&Figures) -> Option<u32>;
+    let weighted = |figure: Figure| -> Option<u64> {
+        shaders.iter().map(|it| Some(u64::from(figure(&it.figures)?) * it.invocations as u64)).sum()
+    };
+    let (cost, unit) = (weighted(|it| it.cycles).map(|cost| (cost, Unit::Cycles)))
+        .or_else(|| Some((weighted(|it| it.instructions)?, Unit::Instructions)))
+        .ok_or_else(|| Error::new("its compiler gives neither cycles nor instructions"))?;
+    let stage = |is_vertex: bool| {
+        let own = || shaders.iter().filter(move |shader| shader.is_vertex == is_vertex);
+        (
+            own().map(|shader| shader.invocations).sum(),
+            own().filter_map(|shader| shader.figures.instructions).sum(),
+            own().filter_map(|shader| shader.figures.registers).max().unwrap_or(0),
+        )
+    };
+    let (vertices, vertex_instructions, vertex_registers) = stage(true);
+    let (pixels, fragment_instructions, fragment_registers) = stage(false);
+    Ok(CostRow {
+        cost: cost as f64,
+        unit,
+        vertices,
+        pixels,
+        vertex_instructions,
+        fragment_instructions,
+        vertex_registers,
+        fragment_registers,
+        fetches: weighted(|it| it.fetches),
+        loops: weighted(|it| it.loops),
+        ..CostRow::default()
+    })
+}
