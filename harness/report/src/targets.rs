@@ -7,8 +7,8 @@ use crate::records::{Results, RuleVerdict};
 use crate::rows::{backend_label, distinct, grouped};
 use crate::table::Table;
 
-pub const LEGEND: &str = "cpu and gpu are judged by time, and the others by compiled cost, a static \
-estimate. There a claim holds if the gain is one that would count in a time, and fails if not.";
+pub const LEGEND: &str = "cpu and gpu are judged by what was measured, and the other targets by compiled \
+cost, a static estimate. There a claim holds if the gain is one that would count in a time, and else fails.";
 
 /// Empty if no GPU was compiled for, since the rules' own evidence then says it all.
 pub fn table(results: &Results) -> Table {

@@ -94,7 +94,6 @@ impl Compare {
             max_error: self.max_error,
             seconds: self.budget,
         };
-        let backend = self.backend.open(adapter)?;
         let (costing, no_compiler) = super::cost::costing(self.gpu, &backend)?;
         // The scenes are freed before the page is built.
         let (mut results, attachments) =

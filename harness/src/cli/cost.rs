@@ -159,7 +159,7 @@ impl Cost {
         for (pipeline, on_each) in all.iter().zip(compiled) {
             for (gpu, stages) in compilers.gpus().zip(on_each) {
                 let invocations = |stage: &Compiled| pipeline.invocations(stage.stage);
-                report.extend(Row::of_pipeline(&pipeline.name, gpu, stages, invocations));
+                report.extend(Row::of_pipeline(&pipeline.name(), gpu, stages, invocations));
             }
         }
         Ok(report)

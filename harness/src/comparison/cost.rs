@@ -1,6 +1,7 @@
 //! The compiled cost of a comparison's variants, and the choice by it that `--gpu` asks for.
 
 use lightlab_common::error::{Error, Result};
+use lightlab_common::progress::Progress;
 use lightlab_cost::Compilers;
 use lightlab_report::cost;
 use lightlab_report::cost_row::CostRow;
@@ -19,8 +20,9 @@ pub struct Costing {
 impl Costing {
     /// The rows, and a sentence for each GPU that has none. It is an error if the chosen GPU has none.
     pub fn compile(&self, study: &str, case: &Case) -> Result<(Vec<CostRow>, Vec<String>)> {
-        let compiled = self.compilers.as_ref().map(|it| costs::of_case(study, case, it));
-        let (rows, failures) = compiled.unwrap_or_default();
+        let Some(compilers) = &self.compilers else { return Ok(Default::default()) };
+        let progress = Progress::new(case.variants.len());
+        let (rows, failures) = costs::of_case(study, case, compilers, Some(&progress));
         match &self.gpu {
             Some(gpu) if !rows.iter().any(|row| row.gpu == *gpu) => {
                 Err(Error::new(format_args!("--gpu {gpu}: {}", failures.join(" "))))

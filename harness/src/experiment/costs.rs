@@ -2,6 +2,7 @@
 
 use lightlab_common::error::{Error, Result};
 use lightlab_common::numbers::rounded;
+use lightlab_common::progress::Progress;
 use lightlab_cost::{Compilers, Figures, Stage};
 use lightlab_report::cost_row::{CostRow, Unit};
 use rayon::prelude::*;
@@ -18,8 +19,18 @@ struct Shader {
 
 /// A row for each variant on each GPU, and a sentence for each GPU that has none. A ratio needs its
 /// baseline and a choice needs every variant, so a GPU has all of its rows or none.
-pub fn of_case(study: &str, case: &Case, compilers: &Compilers) -> (Vec<CostRow>, Vec<String>) {
-    let compiled: Vec<_> = case.variants.par_iter().map(|it| compile(it, compilers)).collect();
+pub fn of_case(
+    study: &str,
+    case: &Case,
+    compilers: &Compilers,
+    progress: Option<&Progress>,
+) -> (Vec<CostRow>, Vec<String>) {
+    let compile = |variant: &Variant| {
+        let compiled = compile(variant, compilers);
+        progress.inspect(|progress| progress.step(format!("compiling {}", variant.name), 1));
+        compiled
+    };
+    let compiled: Vec<_> = case.variants.par_iter().map(compile).collect();
     let (mut rows, mut failures) = (Vec::new(), Vec::new());
     for (index, gpu) in compilers.gpus().enumerate() {
         let row = |(variant, on_each): (&Variant, &Vec<Result<Vec<Shader>>>)| {

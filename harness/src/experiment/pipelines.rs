@@ -18,7 +18,9 @@ const MOST_PIPELINES: usize = 256;
 
 pub struct Pipeline {
     /// The first material that it draws, and its pass.
-    pub name: String,
+    name: String,
+    /// How many further materials and passes it draws.
+    others: usize,
     pub wgsl: Wgsl,
     pub vertices: usize,
     /// Those that show in the picture, or the elements of a kernel. A depth pass has none.
@@ -26,6 +28,13 @@ pub struct Pipeline {
 }
 
 impl Pipeline {
+    pub fn name(&self) -> String {
+        match self.others {
+            0 => self.name.clone(),
+            others => format!("{} and {others} more", self.name),
+        }
+    }
+
     /// How often a frame runs this stage.
     pub fn invocations(&self, stage: Stage) -> usize {
         if stage == Stage::Vertex { self.vertices } else { self.pixels }
@@ -40,7 +49,7 @@ pub fn of_variant(variant: &Variant) -> Result<Vec<Pipeline>> {
             let job = kernel.job(REPEATS);
             let (source, constants) = offline::kernel_wgsl(&job, kernel.float);
             let (name, wgsl) = ("kernel".into(), Wgsl { source, constants });
-            Ok(vec![Pipeline { name, wgsl, vertices: 0, pixels: job.bases.len() }])
+            Ok(vec![Pipeline { name, others: 0, wgsl, vertices: 0, pixels: job.bases.len() }])
         }
     }
 }
@@ -59,11 +68,13 @@ pub fn of_frame(scene: &Scene, shaded: Option<&Gpu>) -> Result<Vec<Pipeline>> {
         let variant = &plan.variants[draw.variant];
         let index = *indices.entry(draw.variant).or_insert_with(|| {
             let source = offline::frame_wgsl(&plan, variant, shaded);
-            pipelines.iter().position(|known| known.wgsl.source == source).unwrap_or_else(|| {
-                let wgsl = Wgsl { source, constants: Vec::new() };
-                pipelines.push(Pipeline { name: name(variant), wgsl, vertices: 0, pixels: 0 });
-                pipelines.len() - 1
-            })
+            if let Some(index) = pipelines.iter().position(|known| known.wgsl.source == source) {
+                pipelines[index].others += 1;
+                return index;
+            }
+            let (name, wgsl) = (name(variant), Wgsl { source, constants: Vec::new() });
+            pipelines.push(Pipeline { name, others: 0, wgsl, vertices: 0, pixels: 0 });
+            pipelines.len() - 1
         });
         if index == MOST_PIPELINES {
             return Err(Error::new(format_args!(

@@ -131,7 +131,7 @@ impl Recorder {
 
     /// Records each variant's compiled cost. A compiler's failure is a remark, and ends nothing.
     pub fn compile(&mut self, case: &Case, compilers: &Compilers) {
-        let (rows, failures) = costs::of_case(self.study, case, compilers);
+        let (rows, failures) = costs::of_case(self.study, case, compilers, None);
         self.results.costs.extend(rows);
         failures.iter().for_each(|failure| self.remark(failure));
     }

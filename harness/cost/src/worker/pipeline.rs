@@ -34,7 +34,9 @@ pub fn compile(context: &Context, job: &Job) -> Result<Vec<Executable>> {
         let info = vk::GraphicsPipelineCreateInfo::default();
         graphics(device, job, info.flags(flags).layout(layout).stages(&stages).render_pass(pass))
     };
-    let pipeline = created.map_err(|(_, error)| format!("the compiler refused it: {error}"))?[0];
+    let pipeline = created.map_err(|(_, error)| {
+        format!("the compiler refused it, perhaps for a feature that this GPU lacks ({error:?})")
+    })?[0];
     let executables = statistics::of(&context.executables, pipeline, job);
     // SAFETY: nothing was ever submitted, so none of these is in use.
     unsafe {
