@@ -56,38 +56,44 @@ pub struct Model {
     pub driver: &'static Driver,
     /// The variable that chooses it under the shim, and its value.
     pub shim_id: Option<(&'static str, &'static str)>,
-    /// Its `RADV_FORCE_FAMILY`, with which Mesa before 26.0 needs no shim.
-    pub null_family: Option<&'static str>,
+    /// Its `RADV_FORCE_FAMILY`, with which Mesa before 26.0 needs no shim: each name that it has had.
+    pub null_families: &'static [&'static str],
 }
 
 const fn amd(
     name: &'static str,
     description: &'static str,
     chip: &'static str,
-    null_family: Option<&'static str>,
+    null_families: &'static [&'static str],
 ) -> Model {
-    Model { name, description, driver: &AMD, shim_id: Some(("AMDGPU_GPU_ID", chip)), null_family }
+    Model { name, description, driver: &AMD, shim_id: Some(("AMDGPU_GPU_ID", chip)), null_families }
 }
 
 pub const MODELS: [Model; 7] = [
-    amd("gcn", "AMD GCN 5 (Radeon RX Vega)", "vega10", Some("vega10")),
-    amd("rdna2", "AMD RDNA 2 (Radeon RX 6800)", "navi21", Some("navi21")),
-    amd("rdna3", "AMD RDNA 3 (Radeon RX 7900)", "navi31", Some("gfx1100")),
-    amd("rdna4", "AMD RDNA 4 (Radeon RX 9070)", "gfx1201", None),
+    amd("gcn", "AMD GCN 5 (Radeon RX Vega)", "vega10", &["vega10"]),
+    amd("rdna2", "AMD RDNA 2 (Radeon RX 6800)", "navi21", &["navi21"]),
+    amd("rdna3", "AMD RDNA 3 (Radeon RX 7900)", "navi31", &["gfx1100", "navi31"]),
+    amd("rdna4", "AMD RDNA 4 (Radeon RX 9070)", "gfx1201", &[]),
     Model {
         name: "adreno740",
         description: "Qualcomm Adreno 740",
         driver: &ADRENO,
         shim_id: Some(("FD_GPU_ID", "740")),
-        null_family: None,
+        null_families: &[],
     },
-    Model { name: "m1", description: "Apple M1", driver: &APPLE, shim_id: None, null_family: None },
+    Model {
+        name: "m1",
+        description: "Apple M1",
+        driver: &APPLE,
+        shim_id: None,
+        null_families: &[],
+    },
     Model {
         name: "ampere",
         description: "NVIDIA Ampere (GeForce RTX 30)",
         driver: &NVIDIA,
         shim_id: Some(("NOUVEAU_CHIPSET", "174")),
-        null_family: None,
+        null_families: &[],
     },
 ];
 

@@ -31,7 +31,7 @@ pub struct Figures {
     pub occupancy: Option<u32>,
     /// Estimated cycles, without the time that a texture fetch takes.
     pub cycles: Option<u32>,
-    /// Texture fetches, whose time no other figure holds.
+    /// Texture fetches, whose time the other figures leave out.
     pub fetches: Option<u32>,
     /// Loops that the compiler did not unroll.
     pub loops: Option<u32>,
@@ -124,6 +124,26 @@ mod tests {
     fn what_a_compiler_does_not_give_is_not_zero() {
         let figures = read(&executable(&[("Register Count", 16.0)], Vec::new()), false);
         assert_eq!(figures, Figures { registers: Some(16), ..Figures::default() });
+    }
+
+    #[test]
+    fn a_jump_back_is_a_loop() {
+        let nir = "block b0: // preds:\ncon block b1:  // preds: b0 b12, succs: b2\nblock b2: // preds: b1, succs: b3";
+        assert_eq!(read(&executable(&[], vec![("NIR".into(), nir.into())]), false).loops, Some(1));
+    }
+
+    #[test]
+    fn a_difference_is_the_busier_units_and_counts_the_waits_filled() {
+        let of = |values: [f64; 4]| -> Statistics {
+            ["Instructions", "NOPs Count", "FSCIB", "IC"]
+                .map(String::from)
+                .into_iter()
+                .zip(values)
+                .collect()
+        };
+        let own = Figures::default()
+            .with_difference(&of([12.0, 4.0, 13.0, 40.0]), &of([10.0, 5.0, 10.0, 40.0]));
+        assert_eq!((own.instructions, own.cycles), (Some(3), Some(3)));
     }
 
     #[test]

@@ -17,18 +17,26 @@ pub struct Launch {
     words: Vec<OsString>,
     /// All of its environment, or `None` to inherit this process's.
     environment: Option<Vec<(&'static str, OsString)>>,
+    /// What the name of the worker's device must hold.
+    chip: &'static str,
 }
 
 impl Launch {
     /// With whatever drivers the machine has.
     pub fn installed(lightlab: &Path) -> Self {
-        Self { words: vec![lightlab.into()], environment: None }
+        Self { words: vec![lightlab.into()], environment: None, chip: "" }
     }
 
     /// Every way to compile for the model, the newest Mesa first.
     pub fn all_for(model: &Model, lightlab: &Path) -> Vec<Self> {
-        let ways = [unpacked, system_shim, null_device];
-        ways.iter().filter_map(|way| way(model, lightlab)).collect()
+        let shimmed = [unpacked(model, lightlab), system_shim(model, lightlab)];
+        let null = model.null_families.iter().map(|family| null_device(model, family, lightlab));
+        shimmed.into_iter().chain(null).flatten().collect()
+    }
+
+    /// A Mesa that has no null device opens the machine's own GPU instead, if it can.
+    pub fn is_meant_for(&self, device: &str) -> bool {
+        device.to_lowercase().contains(self.chip)
     }
 
     /// A driver's options in the user's environment would change the figures, so few are passed on.
@@ -43,7 +51,7 @@ impl Launch {
             .map(|(name, value)| (name, value.into()))
             .chain(DRIVER_VARIABLES.map(|name| (name, manifest.into())))
             .chain(env::var_os("LD_LIBRARY_PATH").map(|path| ("LD_LIBRARY_PATH", path)));
-        Self { words, environment: Some(environment.collect()) }
+        Self { words, environment: Some(environment.collect()), chip: "" }
     }
 
     pub fn command(&self) -> Command {
@@ -88,9 +96,12 @@ fn system_shim(model: &Model, lightlab: &Path) -> Option<Launch> {
     Some(launch)
 }
 
-fn null_device(model: &Model, lightlab: &Path) -> Option<Launch> {
-    let choice = ("RADV_FORCE_FAMILY", model.null_family?);
-    Some(Launch::isolated(model, &system_manifest(model)?, vec![lightlab.into()], Some(choice)))
+fn null_device(model: &Model, chip: &'static str, lightlab: &Path) -> Option<Launch> {
+    let choice = Some(("RADV_FORCE_FAMILY", chip));
+    Some(Launch {
+        chip,
+        ..Launch::isolated(model, &system_manifest(model)?, vec![lightlab.into()], choice)
+    })
 }
 
 /// If the user has chosen Vulkan's drivers, only the folders that hold those are searched.

@@ -35,7 +35,10 @@ impl Process {
     pub fn start(launch: &Launch, limit: Duration) -> Result<(Self, Device)> {
         let mut process = Self::spawn(launch)
             .map_err(|error| Error::new(format_args!("the compiler did not start: {error}")))?;
-        let device = process.receive(limit)?.value;
+        let device: Device = process.receive(limit)?.value;
+        if !launch.is_meant_for(&device.name) {
+            return Err(Error::new(format_args!("this Mesa compiles only for {}", device.name)));
+        }
         Ok((process, device))
     }
 
