@@ -85,6 +85,17 @@ fn a_texture_fetch_is_never_the_cheap_choice() {
 }
 
 #[test]
+fn a_tie_with_a_table_does_not_save_a_variant_that_another_beats() {
+    let variants = [("exact", 1.0, 0.001), ("cheap", 0.8, 0.01), ("table", 0.7, 0.03)];
+    let rows = variants.map(|(name, _, error)| made_up(name, 1.0, 1.0, error));
+    let mut costs = [0, 1, 2].map(|index| cost_of(&rows[index], "a", variants[index].1));
+    costs[2].fetches = Some(60);
+    let criteria = Criteria { max_error: Some(0.1), ..Criteria::default() };
+    let decision = cost::decide(&costs.each_ref(), &rows.each_ref(), &criteria);
+    assert_eq!((decision.choice.unwrap(), decision.tied), ("cheap".into(), vec!["table".into()]));
+}
+
+#[test]
 fn growth_is_a_regression_and_another_compiler_is_not() {
     let kinds = |change: fn(&mut Results)| {
         let mut new = specular();

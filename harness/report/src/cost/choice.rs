@@ -5,22 +5,18 @@ use crate::cost_row::CostRow;
 use crate::decision::{self, Criteria};
 use crate::records::{Decision, Row};
 
-/// Whether a static count fails to show that `cheapest` beats `other`.
-fn is_tied(cheapest: &CostRow, other: &CostRow) -> bool {
-    let may_be_more = |count: fn(&CostRow) -> Option<u64>| {
-        count(cheapest)
-            .zip(count(other))
-            .is_none_or(|(own, other)| exceeds(own as f64, other as f64))
+/// Whether a static count shows that one variant is cheaper than another.
+fn beats(own: &CostRow, other: &CostRow) -> bool {
+    let has_no_more = |count: fn(&CostRow) -> Option<u64>| {
+        count(own).zip(count(other)).is_some_and(|(own, other)| !exceeds(own as f64, other as f64))
     };
-    !exceeds(other.cost, cheapest.cost)
-        || may_be_more(|it| it.fetches)
-        || may_be_more(|it| it.loops)
+    exceeds(other.cost, own.cost) && has_no_more(|it| it.fetches) && has_no_more(|it| it.loops)
 }
 
 /// `costs` are one GPU's, and `timed` gives the errors. The first of each is the baseline.
 ///
 /// A variant cannot win by trading arithmetic for texture fetches or for loops, whose time is not
-/// counted. It then ties, and a tie goes to the more accurate.
+/// counted. Of the variants that no other beats, the most accurate is chosen.
 pub fn decide(costs: &[&CostRow], timed: &[&Row], criteria: &Criteria) -> Decision {
     let pairs = pairs(costs);
     let rows: Vec<_> = pairs.iter().filter_map(|pair| pair.as_row(timed)).collect();
@@ -32,8 +28,11 @@ pub fn decide(costs: &[&CostRow], timed: &[&Row], criteria: &Criteria) -> Decisi
         .filter_map(|row| Some((row, cost(row)?.own)))
         .collect();
     let (Some(&(_, cheapest)), Some(_)) = (within.first(), &by_time.choice) else { return by_time };
-    let tied: Vec<_> =
-        within.iter().filter(|(_, own)| is_tied(cheapest, own)).map(|it| it.0).collect();
+    let tied: Vec<_> = within
+        .iter()
+        .filter(|(_, own)| !within.iter().any(|(_, other)| beats(other, own)))
+        .map(|it| it.0)
+        .collect();
     let choice =
         decision::safest(&decision::most_accurate(&tied), &rows, criteria).unwrap_or(tied[0]);
     let others: Vec<_> =
