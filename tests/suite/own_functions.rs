@@ -47,6 +47,21 @@ fn equiv_gives_its_verdict_its_input_and_a_plot() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn equiv_shows_what_each_form_costs() {
+    let folder = Folder::new()
+        .with("old.wgsl", "fn f(x: f32) -> f32 { return pow(x, 2.5) * exp2(x); }")
+        .with("new.wgsl", "fn f(x: f32) -> f32 { return x * x; }");
+    folder
+        .run("equiv old.wgsl new.wgsl --gpu rdna2")
+        .expect(1, &["static estimates", "rdna2 (", "instruction"]);
+    let json = folder.run("equiv old.wgsl new.wgsl --gpu rdna2 --json").json();
+    let [old, new] = ["old", "new"]
+        .map(|side| json["functions"][0]["cost"][side][0]["instructions"].as_u64().unwrap());
+    assert!(0 < new && new < old, "{json}");
+}
+
+#[test]
 fn furnace_writes_its_table_and_plots_and_overwrites_only_its_own() {
     let folder = Folder::new()
         .with("a.wgsl", MATTE)

@@ -3,6 +3,7 @@
 mod choices;
 mod mesh;
 mod needs;
+pub mod offline;
 mod pipeline;
 mod range;
 mod source;
@@ -13,7 +14,6 @@ mod uniforms;
 use std::collections::HashMap;
 
 use bytemuck::bytes_of;
-
 use lighting_core::pipeline::image::Image;
 use lighting_core::pipeline::plan::{Plan, ShaderVariant};
 use lighting_core::pipeline::setup::{Draw, Setup, View};

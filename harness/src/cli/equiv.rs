@@ -9,10 +9,12 @@ use lightlab_report::chart::{Chart, Form, Series};
 use lightlab_report::records::Attachment;
 use serde_json::json;
 
+use super::cost::optional_compilers;
 use super::options::not_negative;
 use super::outcome::{BAD_INPUT, Outcome, status_of_functions, warn};
 use super::plots::Plots;
 use super::sources::{Selection, pair};
+use crate::cost;
 use crate::equiv::{self, Curve, Function, Options, Verdict};
 
 #[derive(Args)]
@@ -34,6 +36,10 @@ pub struct Equiv {
     within: Option<f64>,
     #[command(flatten)]
     selection: Selection,
+    /// A GPU or a vendor to show the old and the new cost on; may be repeated [default: all that
+    /// `list` shows]
+    #[arg(long, value_name = "NAME")]
+    gpu: Vec<String>,
     /// The folder to write a plot into, for each function that is not the same
     #[arg(short, long, value_name = "DIR", default_value = "reports/equiv")]
     output: PathBuf,
@@ -47,6 +53,7 @@ impl Equiv {
         let options = self.map.iter().fold(options, |options, (old, new)| options.map(old, new));
         let options = self.within.into_iter().fold(options, Options::within);
         let mut plots = Plots::new(&self.output, "equiv")?;
+        let (compilers, _) = optional_compilers(&self.gpu)?;
         let report = match (&self.since, &paths[..]) {
             (Some(revision), _) => equiv::since(revision, &paths, &options)?,
             (None, [old, new]) => equiv::paths(old, new, &options)?,
@@ -57,6 +64,13 @@ impl Equiv {
         let (mut text, mut json) = (String::new(), report.to_json());
         for (at, function) in report.functions.iter().enumerate() {
             text += &function.to_string();
+            let is_compared = !function.is_unchanged && function.verdict != Verdict::Skipped;
+            if let Some(compilers) = compilers.as_ref().filter(|_| is_compared) {
+                let [old, new] =
+                    function.sources.each_ref().map(|of| compilers.functions([&**of], None));
+                text += &costs_in_words(&old, &new);
+                json["functions"][at]["cost"] = json!({ "old": old.rows, "new": new.rows });
+            }
             if let Some(curve) =
                 function.curve.as_ref().filter(|_| function.verdict != Verdict::Same)
             {
@@ -77,6 +91,28 @@ impl Equiv {
         };
         Ok(Outcome { text, json, status })
     }
+}
+
+/// A line for each GPU that compiles both, and the reason for each that does not.
+fn costs_in_words(old: &cost::Report, new: &cost::Report) -> String {
+    let mut text = String::from("  Compiled cost, as static estimates:\n");
+    for (before, after) in
+        old.rows.iter().filter_map(|of| Some((of, new.rows.iter().find(|it| it.gpu == of.gpu)?)))
+    {
+        let cost::Row { gpu, compiler, figures, .. } = before;
+        text += &format!(
+            "    {gpu} ({compiler})\n      old    {figures}\n      new    {}\n",
+            after.figures
+        );
+    }
+    for (side, skipped) in [("old", old), ("new", new)]
+        .iter()
+        .flat_map(|(side, of)| of.skipped.iter().map(move |it| (side, it)))
+    {
+        let gpu = skipped.gpu.as_ref().map_or(String::new(), |gpu| format!(" on {gpu}"));
+        text += &format!("    none for the {side}{gpu}: {}\n", skipped.reason);
+    }
+    text
 }
 
 fn chart(function: &Function, curve: &Curve, within: Option<f64>) -> Chart {

@@ -5,11 +5,13 @@
 
 pub mod adapt;
 mod case;
+pub mod costs;
 mod error_reference;
 mod gallery;
 pub mod kernel;
 mod machine;
 mod picture_check;
+pub mod pipelines;
 mod quality;
 mod recorder;
 mod run;

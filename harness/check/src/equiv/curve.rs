@@ -11,13 +11,16 @@ use crate::audit::sampler::Sampler;
 
 const STEPS: usize = 64;
 
+/// Gives one number of an input a value.
+type Setter<'a> = dyn Fn(&mut [f64], f64) + 'a;
+
 /// One number of an input that can be swept.
 struct Axis<'a> {
     name: String,
     range: [f64; 2],
     /// Its value in the worst input.
     worst: f64,
-    set: Box<dyn Fn(&mut [f64], f64) + 'a>,
+    set: Box<Setter<'a>>,
 }
 
 /// Each free component; and for a unit vector, its cosine with each other one, or else with +z.
