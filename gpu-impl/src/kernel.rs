@@ -7,7 +7,7 @@ use wgpu::{BindingResource, BufferUsages, ShaderStages};
 use crate::cache::Layout;
 use crate::resources::{INPUT_BINDING, OUTPUT_BINDING, SAMPLER_BINDING, dispatch, texture_binding};
 use crate::shaders::{as_floats, exponent_constants};
-use crate::{Error, Extent, Float, Gpu, Timing};
+use crate::{Error, Extent, Float, Gpu, Shaders, Timing};
 
 /// Runs a [`PowerJob`].
 pub struct PowerKernel {
@@ -41,6 +41,19 @@ impl Memory {
     }
 }
 
+/// The kernel's WGSL, and the values of its overrides.
+pub(crate) fn source(
+    shaders: &Shaders,
+    job: &PowerJob,
+    float: Float,
+) -> (String, Vec<(&'static str, f64)>) {
+    // After the table, the bases and the sums.
+    let sampler_binding = job.table().filter(Table::is_sampled).map(|_| 3);
+    let mut constants = as_floats(&exponent_constants(&job.technique.into(), job.shininess));
+    constants.extend([("REPEATS", job.repeats.into()), ("STEP", PowerJob::STEP)]);
+    (shaders.kernel(float, sampler_binding), constants)
+}
+
 impl PowerKernel {
     /// Its square is within the workgroups that every adapter allows along an axis.
     pub const LARGEST_SCALE: u32 = 128;
@@ -51,12 +64,10 @@ impl PowerKernel {
             let is_sampled = table.as_ref().is_some_and(Table::is_sampled);
             let table_binding = texture_binding(is_sampled, wgpu::TextureViewDimension::D2);
             let mut types = vec![table_binding, INPUT_BINDING, OUTPUT_BINDING];
-            let source = gpu.shaders.kernel(float, is_sampled.then_some(types.len()));
+
             types.extend(is_sampled.then_some(SAMPLER_BINDING));
             let layout = gpu.layout(ShaderStages::COMPUTE, &types);
-            let mut constants =
-                as_floats(&exponent_constants(&job.technique.into(), job.shininess));
-            constants.extend([("REPEATS", job.repeats.into()), ("STEP", PowerJob::STEP)]);
+            let (source, constants) = source(&gpu.shaders, job, float);
             let pipeline = gpu.compute_pipeline(&source, &layout, &constants);
 
             let input = [&[job.shininess as f32], &job.bases[..]].concat();

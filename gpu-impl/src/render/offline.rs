@@ -5,7 +5,6 @@ use lighting_core::pipeline::plan::{Plan, ShaderVariant};
 
 use super::choices;
 use super::source::{Output, generated, response};
-use crate::shaders::{as_floats, exponent_constants};
 use crate::{Float, Gpu, Shaders};
 
 /// The WGSL that draws one of the plan's variants to a float target. `shaded` is a device that has
@@ -20,7 +19,5 @@ pub fn frame_wgsl(plan: &Plan, variant: &ShaderVariant, shaded: Option<&Gpu>) ->
 
 /// The WGSL of the exponent's kernel, and the values of its overrides.
 pub fn kernel_wgsl(job: &PowerJob, float: Float) -> (String, Vec<(&'static str, f64)>) {
-    let mut constants = as_floats(&exponent_constants(&job.technique.into(), job.shininess));
-    constants.extend([("REPEATS", job.repeats.into()), ("STEP", PowerJob::STEP)]);
-    (Shaders::default().kernel(float), constants)
+    crate::kernel::source(&Shaders::default(), job, float)
 }

@@ -69,7 +69,7 @@ pub fn optional_compilers(gpus: &[String]) -> Result<(Option<Compilers>, Option<
 
 /// The compilers for a comparison on this backend, with `--gpu`'s among them; and why there are none.
 pub fn costing(gpu: Option<String>, backend: &Backend) -> Result<(Costing, Option<String>)> {
-    if matches!(backend, Backend::Raytrace | Backend::Radiosity) {
+    if backend.is_traced() {
         let error = format!("--gpu compares shaders, and {} runs none", backend.name());
         return gpu.map_or(Ok(Default::default()), |_| Err(Error::new(error)));
     }
