@@ -152,7 +152,7 @@ mod compiled {
         );
         assert!(table["left_out"]["rdna2"].as_str().unwrap().contains("memory"));
         assert_eq!(folder.read("out/exponent-cost.csv").lines().count(), costs(&results).len() + 1);
-        assert!(folder.read("out/exponent-shininess-cost-table.svg").contains("rdna2"));
+        assert!(folder.read("out/exponent-shininess-cost-multiply.svg").contains("rdna2"));
         let page = folder.read("out/report.md");
         for part in
             ["Each rule on each target", "cannot rank table and pow", "static estimate", "Mesa"]
