@@ -82,7 +82,7 @@ fn with_no_adapter_gpu_work_exits_3_with_advice() {
     for command in [
         "render wall.toml --backend gpu -o a.png",
         "time wall.toml --backend gpu",
-        "check a.wgsl",
+        "check a.wgsl --adapter vulkan",
         "parity wall.toml --cases 1000",
         "report --adapter gl",
     ] {
