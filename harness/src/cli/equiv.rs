@@ -53,7 +53,7 @@ impl Equiv {
         let options = self.map.iter().fold(options, |options, (old, new)| options.map(old, new));
         let options = self.within.into_iter().fold(options, Options::within);
         let mut plots = Plots::new(&self.output, "equiv")?;
-        let (compilers, _) = optional_compilers(&self.gpu)?;
+
         let report = match (&self.since, &paths[..]) {
             (Some(revision), _) => equiv::since(revision, &paths, &options)?,
             (None, [old, new]) => equiv::paths(old, new, &options)?,
@@ -61,11 +61,14 @@ impl Equiv {
         };
         report.warnings.iter().for_each(|warning| warn(warning));
 
+        let has_cost = |of: &Function| !of.is_unchanged && of.verdict != Verdict::Skipped;
+        let is_wanted = report.functions.iter().any(has_cost);
+        let compilers = if is_wanted { optional_compilers(&self.gpu)?.0 } else { None };
         let (mut text, mut json) = (String::new(), report.to_json());
         for (at, function) in report.functions.iter().enumerate() {
             text += &function.to_string();
-            let is_compared = !function.is_unchanged && function.verdict != Verdict::Skipped;
-            if let Some(compilers) = compilers.as_ref().filter(|_| is_compared) {
+
+            if let Some(compilers) = compilers.as_ref().filter(|_| has_cost(function)) {
                 let [old, new] =
                     function.sources.each_ref().map(|of| compilers.functions([&**of], None));
                 text += &costs_in_words(&old, &new);

@@ -35,7 +35,6 @@ impl<'a> Case<'a> {
     ) -> Self {
         let sample = subject.sample(input);
         let used = allowance.judge(subject, &sample).used;
-
         let is_on_an_edge = used > 1.0
             && match allowance.is_physical {
                 true if !is_defined(&sample) => {
