@@ -10,7 +10,6 @@ pub const MOST_ITERATIONS: usize = 1100;
 /// Loops are not unrolled further once that would pass this many operations.
 const COMFORTABLE_NODES: usize = 30_000;
 
-#[derive(Clone)]
 pub struct Lowered<'a> {
     pub function: &'a front::Function,
     pub source: &'a front::Program,

@@ -116,7 +116,8 @@ pub fn closure<Arguments, F: Function<Arguments>>(
         )));
     }
     let subject = Closure { width: F::RESULT.width(), call: &|input| function.call(input) };
-    let mut finding = judge::judge(formula.name(), formula, &subject, options.seed);
+    let drawn = judge::draw(formula, &subject, options.seed);
+    let mut finding = judge::judge(formula.name(), formula, &subject, &drawn);
     if finding.verdict == Verdict::Wrong {
         finding.variant = identify::variant_of(formula, &subject, options.seed);
     }

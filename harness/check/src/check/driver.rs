@@ -3,12 +3,11 @@
 use gpu_impl::{Float, Gpu, Probe};
 use lighting_core::registry::Type;
 use lightlab_common::error::{Error, Result};
-use lightlab_shader::eval::{Arithmetic, Bounds, Format, Input, Origin, Trace};
+use lightlab_shader::eval::{Arithmetic, Bounds, FALSE, Format, Input, Origin, Trace};
 use lightlab_shader::front::Parameter;
 use lightlab_shader::{Language, to_wgsl};
 
 use super::allowance::Allowance;
-use super::judge;
 use super::report::Counterexample;
 use super::shader::Shader;
 use super::subject::Subject;
@@ -56,9 +55,9 @@ fn probe(gpu: &Gpu, shader: &Shader) -> Result<Probe> {
 
 /// An ordinary input on which the adapter leaves the function's own interval. An error is the reason
 /// why the function cannot be run there.
-pub fn first_fault(gpu: &Gpu, shader: &Shader, seed: u64) -> Result<Option<Counterexample>> {
+pub fn first_fault(gpu: &Gpu, shader: &Shader, inputs: &[f32]) -> Result<Option<Counterexample>> {
     let (program, formula) = (&shader.lowered.program, shader.formula);
-    let (_, inputs) = judge::draw(formula, shader, seed);
+
     // A loop that may not end would hang the adapter.
     let mut trace = Trace::default();
     let mut ends = |point: &[f64]| {
@@ -67,7 +66,7 @@ pub fn first_fault(gpu: &Gpu, shader: &Shader, seed: u64) -> Result<Option<Count
     };
     let runs: Vec<_> = (inputs.chunks(formula.input_width()))
         .filter_map(|input| Some((input, shader.runs(input).next()?.0)))
-        .filter(|(_, point)| ends(point))
+        .filter(|(_, point)| program.unfinished == FALSE || ends(point))
         .collect();
     let points: Vec<_> = runs.iter().flat_map(|(_, point)| point).map(|&x| x as f32).collect();
     let theirs = probe(gpu, shader)?.evaluate(&points)?;

@@ -9,10 +9,10 @@ use lightlab_shader::front::{self, Function, Location, Settings};
 use lightlab_shader::{Language, located};
 
 use super::binding::{Binding, Mismatch};
-use super::identify;
 use super::options::Options;
 use super::report::{Finding, Report, Verdict};
 use super::shader::Shader;
+use super::{identify, judge};
 use crate::known::Known;
 use crate::lowered::Lowered;
 
@@ -213,24 +213,30 @@ impl Checker<'_> {
     }
 
     fn judge(&mut self, shader: &Shader) -> Result<()> {
-        let mut finding = identify::judge_shader(shader, self.options.seed);
+        let drawn = judge::draw(shader.formula, shader, self.options.seed);
+        let mut finding = identify::judge_shader(shader, &drawn);
         if finding.verdict == Verdict::Wrong {
             identify::explain(shader, &mut finding, self.options.seed);
         }
         #[cfg(feature = "gpu")]
-        self.run_on_adapter(shader, &mut finding)?;
+        self.run_on_adapter(shader, &drawn.inputs, &mut finding)?;
         self.report.functions.push(finding);
         Ok(())
     }
 
     #[cfg(feature = "gpu")]
-    fn run_on_adapter(&mut self, shader: &Shader, finding: &mut Finding) -> Result<()> {
+    fn run_on_adapter(
+        &mut self,
+        shader: &Shader,
+        inputs: &[f32],
+        finding: &mut Finding,
+    ) -> Result<()> {
         if self.gpu.is_none() {
             self.gpu = Some(super::driver::open(self.options.adapter.as_deref())?);
         }
         let Some(Some(gpu)) = &self.gpu else { return Ok(()) };
         self.report.adapter = Some(gpu.adapter().label());
-        match super::driver::first_fault(gpu, shader, self.options.seed) {
+        match super::driver::first_fault(gpu, shader, inputs) {
             Ok(None) => {}
             Ok(fault) => {
                 (finding.driver, finding.verdict) = (fault, finding.verdict.max(Verdict::Hazard))

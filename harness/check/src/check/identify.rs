@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::binding::Binding;
 use super::identity::{Identification, Identity, Match};
-use super::judge;
+use super::judge::{self, Drawn};
 use super::likeness::{self, ALIKE, FEW_CASES, Likeness};
 use super::options::Options;
 use super::report::{Finding, Verdict};
@@ -46,12 +46,16 @@ pub fn identify(
     Ok(Identification { functions: functions.par_iter().with_max_len(1).map(identity).collect() })
 }
 
-pub fn judge_shader(shader: &Shader, seed: u64) -> Finding {
+fn draw_and_judge(shader: &Shader, seed: u64) -> Finding {
+    judge_shader(shader, &judge::draw(shader.formula, shader, seed))
+}
+
+pub fn judge_shader(shader: &Shader, drawn: &Drawn) -> Finding {
     let Lowered { function, source, program } = shader.lowered;
     Finding {
         arguments: shader.binding.pairs(program),
         assumed: source.assumed.clone(),
-        ..judge::judge(&function.name, shader.formula, shader, seed)
+        ..judge::judge(&function.name, shader.formula, shader, drawn)
     }
 }
 
@@ -77,7 +81,7 @@ fn candidates<'a>(lowered: &'a Lowered<'a>) -> Vec<(Shader<'a>, Likeness)> {
 /// The check of a formula that the function computes, if there is one.
 fn exact_match(candidates: &[(Shader, Likeness)], seed: u64) -> Option<Finding> {
     let alike = candidates.iter().filter(|(_, likeness)| likeness.distance < ALIKE);
-    let mut findings = alike.take(MOST_JUDGED).map(|(shader, _)| judge_shader(shader, seed));
+    let mut findings = alike.take(MOST_JUDGED).map(|(shader, _)| draw_and_judge(shader, seed));
     findings.find(|finding| finding.verdict != Verdict::Wrong)
 }
 
@@ -104,7 +108,7 @@ fn best_match(function: &Function, seed: u64) -> Result<Match, String> {
     let (formula, is_near) = (shader.formula, distance(nearest) < FAR);
     let Likeness { max_error, factor, .. } =
         likeness::measure(formula, shader, (4_000_000 / shader.cost()).clamp(FEW_CASES, 20_000));
-    let finding = is_near.then(|| Box::new(judge_shader(shader, seed)));
+    let finding = is_near.then(|| Box::new(draw_and_judge(shader, seed)));
     Ok(Match::Nearest { formula: formula.name().into(), max_error, factor, finding })
 }
 
@@ -129,7 +133,8 @@ pub fn variant_of(formula: Known, subject: &dyn Subject, seed: u64) -> Option<St
     let is_it = |&other: &Known| {
         signature(other) == signature(formula)
             && likeness::measure(other, subject, FEW_CASES).distance < ALIKE
-            && judge::judge("", other, subject, seed).verdict != Verdict::Wrong
+            && judge::judge("", other, subject, &judge::draw(other, subject, seed)).verdict
+                != Verdict::Wrong
     };
     Known::all().find(is_it).map(|other| other.name().into())
 }

@@ -18,16 +18,23 @@ const CASES: usize = 20_000;
 /// A long function gets fewer cases, so that their operations come to about this.
 const WORK: usize = 12_000_000;
 
-/// The ordinary inputs that the seed draws for a function, flattened, and the choices behind them.
-pub fn draw(formula: Known, subject: &dyn Subject, seed: u64) -> (Vec<choices::Choices>, Vec<f32>) {
-    let mut cases = choices::draw(seed, (WORK / subject.cost()).clamp(200, CASES));
-    cases.extend(subject.rare_branches(&cases));
-    let inputs = inputs::many(formula, InputRange::Ordinary, &cases);
-    (cases, inputs)
+/// The ordinary inputs that a seed draws for a function.
+pub struct Drawn {
+    seed: u64,
+    choices: Vec<choices::Choices>,
+    /// The formula's arguments for each of them, flattened.
+    pub inputs: Vec<f32>,
 }
 
-pub fn judge(function: &str, formula: Known, subject: &dyn Subject, seed: u64) -> Finding {
-    let ((choices, inputs), width) = (draw(formula, subject, seed), formula.input_width());
+pub fn draw(formula: Known, subject: &dyn Subject, seed: u64) -> Drawn {
+    let mut choices = choices::draw(seed, (WORK / subject.cost()).clamp(200, CASES));
+    choices.extend(subject.rare_branches(&choices));
+    let inputs = inputs::many(formula, InputRange::Ordinary, &choices);
+    Drawn { seed, choices, inputs }
+}
+
+pub fn judge(function: &str, formula: Known, subject: &dyn Subject, drawn: &Drawn) -> Finding {
+    let (Drawn { seed, choices, inputs }, width) = (drawn, formula.input_width());
     let allowances: Vec<_> =
         inputs.par_chunks(width).map(|input| Allowance::ordinary(formula, input)).collect();
     let too_wide = allowances.iter().filter(|allowance| allowance.is_too_wide()).count();
@@ -41,11 +48,11 @@ pub fn judge(function: &str, formula: Known, subject: &dyn Subject, seed: u64) -
         failures: cases.iter().filter(|case| case.used > 1.0).count(),
         too_wide,
         tolerance_used: cases[worst].used,
-        ranges: ranges(formula, &inputs),
+        ranges: ranges(formula, inputs),
         ..Finding::new(function, formula)
     };
     let is_wrong = finding.failures > 0;
-    finding.hazards = hazards::find(formula, subject, &cases, is_wrong, seed);
+    finding.hazards = hazards::find(formula, subject, &cases, is_wrong, *seed);
     if is_wrong {
         finding.verdict = Verdict::Wrong;
         finding.counterexample = Some(shrink::simplest(formula, subject, choices[worst]));

@@ -93,11 +93,13 @@ fn side<'a>(
         keeps_initial_values: true,
         ..options.shared.settings.clone()
     };
-    let mapped: Vec<_> = mapped.cloned().collect();
-    if !mapped.is_empty() {
-        audit::read_named(&read, &settings(mapped))?;
+    let functions = audit::read_named(&read, &settings(wanted))?;
+    let is_unseen = |name: &&String| !functions.iter().any(|of| of.name == **name);
+    let unseen: Vec<_> = mapped.filter(is_unseen).cloned().collect();
+    if !unseen.is_empty() {
+        audit::read_named(read, &settings(unseen))?;
     }
-    Ok(audit::read_named(read, &settings(wanted))?.into_iter().map(Arc::new).collect())
+    Ok(functions.into_iter().map(Arc::new).collect())
 }
 
 fn run(
