@@ -202,6 +202,40 @@ choices! {
         /// Those that fog hides completely.
         Fogged = "fogged" => rank(0),
     }
+    /// How a surface's specular lobe reflects the sky.
+    Reflections {
+        /// It does not: ambient light is all diffuse.
+        #[default]
+        None = "none" => rank(0),
+        /// A prefiltered sky, times the lobe's integral from a table.
+        SplitSum = "split-sum" => rank(2),
+        /// The same, with an analytic fit in the table's place.
+        Analytic = "analytic" => rank(1),
+    }
+    /// Which lights are skipped where their range does not reach. The picture stays the same.
+    LightCulling {
+        /// None: every light is evaluated everywhere.
+        #[default]
+        None = "none" => rank(1),
+        /// Each object has a list of the lights that reach it.
+        Objects = "objects" => rank(0),
+        /// Each cell of a grid in the view frustum has such a list.
+        Clustered = "clustered" => rank(0),
+    }
+    /// The curve from scene light to a display's range.
+    ToneMap {
+        /// Whatever is above white is clipped.
+        #[default]
+        None = "none" => LOOK,
+        /// `x / (1 + x)` in each channel.
+        Reinhard = "reinhard" => LOOK,
+        /// Hill's fit of the ACES transforms for an sRGB display.
+        Aces = "aces" => LOOK,
+        /// Wrensch's fit of Sobotka's AgX.
+        Agx = "agx" => LOOK,
+        /// Khronos PBR Neutral.
+        Neutral = "neutral" => LOOK,
+    }
     /// How a light ends at its range.
     RangeEdge {
         /// Direct3D's: cut off.
@@ -299,6 +333,8 @@ technique! {
         shadow_filter: ShadowFilter => [("shadow_filter", "pcf")],
         passes: Passes => [("passes", "single")],
         cull: Cull => [("cull", "none")],
+        reflections: Reflections => [("reflections", "split-sum")],
+        light_culling: LightCulling => [("light_culling", "none")],
     }
     numbers {
         /// Entries in a table, along each of its axes.
@@ -311,6 +347,11 @@ technique! {
         shadow_size: u32 = 1024 => increasing, [],
         /// Whether the ray tracer casts a shadow ray to every light.
         shadow_rays: bool = true => increasing, [],
+        /// Whether GGX gets back the energy that it loses by scattering only once.
+        multiscatter: bool = false => increasing, [],
+        /// Whether Blinn's and Phong's lobes read the roughness map at each pixel, as GGX does, and
+        /// not its mean.
+        roughness_map: bool = false => increasing, [],
     }
 }
 

@@ -62,3 +62,25 @@ pub fn ggx<R: Real>(n: Vector<R>, l: Vector<R>, v: Vector<R>, roughness: R, f0: 
     let lobe = ggx_lobe(n, h, n_dot_l, n.dot(v), roughness * roughness);
     if_facing(n_dot_l, fresnel_schlick(v.dot(h), f0) * lobe)
 }
+
+/// An analytic fit of the split-sum table's scale and bias (Karis, 2014, after Lazarov, 2013).
+#[doc(hidden)]
+#[inline(always)]
+pub fn split_sum_fit<R: Real>(n_dot_v: R, roughness: R) -> [R; 2] {
+    let smoothness = roughness.lit(1.0) - roughness;
+    let grazing = (smoothness * smoothness).min((n_dot_v * n_dot_v.lit(-9.28)).exp2());
+    let offset = roughness.mul_add(roughness.lit(-0.0275), roughness.lit(0.0425));
+    let fresnel = grazing.mul_add(smoothness, offset) * roughness.lit(1.04);
+    let scale = roughness.mul_add(roughness.lit(-0.572), roughness.lit(1.04));
+    let bias = roughness.mul_add(roughness.lit(0.022), roughness.lit(-0.04));
+    [scale - fresnel, bias + fresnel]
+}
+
+/// The factor that restores the light which scatters more than once among the microfacets (Turquin,
+/// 2019). `albedo` is that of the lobe when Fresnel is 1: the split sum's scale plus its bias.
+#[doc(hidden)]
+#[inline(always)]
+pub fn multiscatter_gain<R: Real>(f0: Vector<R>, albedo: R) -> Vector<R> {
+    let one = albedo.lit(1.0);
+    f0.mul_add(one / albedo.at_least(GGX_FLOOR) - one, Vector([one; 3]))
+}

@@ -16,6 +16,7 @@ pub mod registry;
 pub mod shadow;
 pub mod specular;
 pub mod spot;
+pub(crate) mod tone_map;
 pub mod toon;
 pub mod vector;
 pub mod wood;

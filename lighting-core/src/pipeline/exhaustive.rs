@@ -6,8 +6,8 @@
 
 pub use crate::technique::twin_technique::Technique;
 pub use crate::technique::twins::{
-    Clamp, Exponent, Filter, FogDistance, FogMode, HemisphereWeight, LightKind, OutlineKind,
-    Passes, RangeEdge, ShadowFilter, Space, Spot, ToonRamp, Viewer, Wrap,
+    Clamp, Exponent, Filter, FogDistance, FogMode, HemisphereWeight, LightCulling, LightKind,
+    OutlineKind, Passes, RangeEdge, Reflections, ShadowFilter, Space, Spot, ToonRamp, Viewer, Wrap,
 };
 use crate::technique::{self, FactoredFrom, Specular};
 

@@ -8,6 +8,7 @@ pub mod exhaustive;
 pub mod factored;
 pub mod image;
 pub mod kernel;
+pub mod microfacet;
 pub mod model;
 pub mod plan;
 pub mod sampling;

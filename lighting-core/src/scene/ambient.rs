@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DMat3, DVec3};
 
 use super::Texture;
 
@@ -26,13 +26,31 @@ impl Default for Hemisphere {
 
 /// `[environment]`: panoramas in latitude and longitude, with +Y at the top, −Z in the middle and
 /// +X to the right of it.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Environment {
     /// The light from each direction, which materials may mirror.
     pub map: Option<Arc<Texture>>,
     /// Replaces `ambient`.
     pub irradiance: Option<Irradiance>,
+    /// Multiplies both panoramas.
+    pub intensity: f64,
+    /// Turns both about +Y, anticlockwise as seen from above.
+    pub rotate: f64,
+}
+
+impl Default for Environment {
+    fn default() -> Self {
+        Self { map: None, irradiance: None, intensity: 1.0, rotate: 0.0 }
+    }
+}
+
+impl Environment {
+    /// From a direction in the panoramas to one in the world.
+    #[doc(hidden)]
+    pub fn to_world(&self) -> DMat3 {
+        DMat3::from_rotation_y(self.rotate.to_radians())
+    }
 }
 
 /// For each normal, the cosine-weighted mean of the light that arrives.

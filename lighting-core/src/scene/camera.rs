@@ -1,10 +1,10 @@
-//! A scene's perspective camera, and its orientation.
+//! A scene's camera, and its orientation.
 
 use glam::{DMat3, DVec3};
 
 use super::direction_of;
 
-/// A perspective camera.
+/// A perspective or orthographic camera.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Camera {
@@ -16,6 +16,8 @@ pub struct Camera {
     pub up: DVec3,
     /// The vertical field of view.
     pub fov: f64,
+    /// Makes the camera orthographic, with a view of this height in the world, and `fov` unused.
+    pub orthographic_height: Option<f64>,
     /// The least depth drawn.
     pub near: f64,
     /// The greatest depth drawn.
@@ -29,6 +31,7 @@ impl Default for Camera {
             target: DVec3::ZERO,
             up: DVec3::Y,
             fov: 45.0,
+            orthographic_height: None,
             near: 0.1,
             far: 100.0,
         }

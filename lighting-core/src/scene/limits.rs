@@ -2,6 +2,8 @@
 
 /// Pixels along either side of an image: the texture size that every WebGPU adapter has.
 pub const IMAGE_SIDE: u32 = 8192;
+/// Samples along each side of a pixel. A side of the image times this is within [`IMAGE_SIDE`].
+pub const SAMPLES: u32 = 16;
 /// Triangles in a scene, counting every instance.
 pub const TRIANGLES: usize = 16_000_000;
 /// Objects in a scene.

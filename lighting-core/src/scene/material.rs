@@ -27,6 +27,10 @@ pub struct Material {
     pub roughness: Option<f64>,
     /// The fraction of the surface that is metal.
     pub metallic: f64,
+    /// With `roughness`: what the part that is not metal reflects head-on.
+    pub f0: DVec3,
+    /// With `roughness`: scales all that this part reflects, as glTF's `specularFactor` does.
+    pub specular_weight: f64,
     /// Whether the surface shows `diffuse` and `emissive` as they are, under any light.
     pub unlit: bool,
     /// Whether back faces are drawn, with their normal flipped, and not culled.
@@ -55,6 +59,11 @@ pub struct Material {
     pub reflectivity: f64,
     /// The weight of the refracted ray, for the ray tracer.
     pub transmission: f64,
+    /// The fraction of the diffuse light that passes through instead, tinted by the base colour, as
+    /// glTF's `transmissionFactor`. For the ray tracer and the path tracer.
+    pub specular_transmission: f64,
+    /// Whether that light passes unbent, because the surface encloses no volume.
+    pub thin_walled: bool,
     /// The index of refraction.
     pub ior: f64,
 }
@@ -70,6 +79,8 @@ impl Default for Material {
             shininess: 32.0,
             roughness: None,
             metallic: 0.0,
+            f0: DVec3::splat(0.04),
+            specular_weight: 1.0,
             unlit: false,
             double_sided: false,
             opacity: 1.0,
@@ -84,6 +95,8 @@ impl Default for Material {
             wood: None,
             reflectivity: 0.0,
             transmission: 0.0,
+            specular_transmission: 0.0,
+            thin_walled: false,
             ior: 1.5,
         }
     }
@@ -96,8 +109,12 @@ impl Default for Material {
 pub struct Maps {
     /// Multiplies Ka and Kd, and its alpha the opacity.
     pub diffuse: Option<Map>,
-    /// Multiplies Ks.
+    /// Multiplies Ks, or `f0`.
     pub specular: Option<Map>,
+    /// Alpha multiplies `specular_weight`.
+    pub specular_weight: Option<Map>,
+    /// Red multiplies `specular_transmission`.
+    pub specular_transmission: Option<Map>,
     /// Multiplies Ke.
     pub emissive: Option<Map>,
     /// Green multiplies the roughness and blue the metallic factor, as in glTF.
@@ -133,6 +150,8 @@ impl Maps {
             ("occlusion_map", &self.occlusion),
             ("light_map", &self.light),
             ("offset_map", &self.offset),
+            ("specular_weight_map", &self.specular_weight),
+            ("specular_transmission_map", &self.specular_transmission),
         ];
         all.into_iter().map(|(key, map)| (key, map.as_ref()))
     }
@@ -183,6 +202,9 @@ impl Material {
         number("shininess", self.shininess, 0.0..=limits::SHININESS)?;
         number("roughness", self.roughness.unwrap_or(0.0), FRACTION)?;
         number("metallic", self.metallic, FRACTION)?;
+        vector("f0", self.f0, FRACTION)?;
+        number("specular_weight", self.specular_weight, FRACTION)?;
+        number("specular_transmission", self.specular_transmission, FRACTION)?;
         number("opacity", self.opacity, FRACTION)?;
         number("alpha_cutoff", self.alpha_cutoff, NOT_NEGATIVE)?;
         number("normal_scale", self.normal_scale, ANY)?;

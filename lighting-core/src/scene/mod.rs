@@ -14,6 +14,7 @@ mod style;
 mod texture;
 mod truth;
 mod validate;
+mod view_transform;
 
 use std::sync::Arc;
 
@@ -34,7 +35,8 @@ pub use style::{Outline, Toon};
 #[doc(hidden)]
 pub use texture::Texels;
 pub use texture::{Map, Sampler, Texture};
-pub use truth::{Radiosity, Raytrace};
+pub use truth::{Pathtrace, Radiosity, Raytrace};
+pub use view_transform::ViewTransform;
 
 #[doc(hidden)]
 pub use crate::num::vector::direction_of;
@@ -48,6 +50,10 @@ pub struct Scene {
     pub width: u32,
     /// The image's height in pixels.
     pub height: u32,
+    /// Samples along each side of a pixel, on a regular grid. A pixel is their mean.
+    pub samples: u32,
+    /// The exposure and the tone map.
+    pub view_transform: ViewTransform,
     /// The constant ambient light.
     pub ambient: DVec3,
     /// The colour where nothing is drawn. It is never fogged, and has alpha 0.
@@ -72,6 +78,8 @@ pub struct Scene {
     pub raytrace: Raytrace,
     /// The radiosity solver's settings.
     pub radiosity: Radiosity,
+    /// The path tracer's settings.
+    pub pathtrace: Pathtrace,
     /// The fog, if any.
     pub fog: Option<Fog>,
     /// The lights.
@@ -92,6 +100,8 @@ impl Default for Scene {
         Self {
             width: 640,
             height: 480,
+            samples: 1,
+            view_transform: ViewTransform::default(),
             ambient: DVec3::splat(0.2),
             background: DVec3::ZERO,
             camera: Camera::default(),
@@ -104,6 +114,7 @@ impl Default for Scene {
             outline: Outline::default(),
             raytrace: Raytrace::default(),
             radiosity: Radiosity::default(),
+            pathtrace: Pathtrace::default(),
             fog: None,
             lights: Vec::new(),
             materials: Vec::new(),
@@ -158,7 +169,10 @@ impl Scene {
 
     /// The factors from eye space to clip x and y.
     pub fn focal_lengths(&self) -> DVec2 {
-        let vertical = 1.0 / (self.camera.fov.to_radians() / 2.0).tan();
+        let vertical = match self.camera.orthographic_height {
+            Some(height) => 2.0 / height,
+            None => 1.0 / (self.camera.fov.to_radians() / 2.0).tan(),
+        };
         DVec2::new(vertical * f64::from(self.height) / f64::from(self.width), vertical)
     }
 

@@ -1,4 +1,4 @@
-//! The settings of the ground-truth backends: the ray tracer and the radiosity solver.
+//! The settings of the ground-truth backends: the ray tracer, the path tracer and radiosity.
 
 use super::error::{Checked, number, require};
 use super::limits::MAGNITUDE;
@@ -25,6 +25,31 @@ impl Raytrace {
     pub(super) fn validate(&self) -> Checked {
         number("depth", self.depth, 0.0..=16.0)?;
         number("supersample", self.supersample, 1.0..=16.0)
+    }
+}
+
+/// `[pathtrace]`: the path tracer's settings.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Pathtrace {
+    /// Paths from each pixel.
+    pub samples: u32,
+    /// The greatest number of times that a path scatters. At 1 there is only direct light.
+    pub depth: u32,
+    /// The seed of the paths.
+    pub seed: u32,
+}
+
+impl Default for Pathtrace {
+    fn default() -> Self {
+        Self { samples: 256, depth: 6, seed: 0 }
+    }
+}
+
+impl Pathtrace {
+    pub(super) fn validate(&self) -> Checked {
+        number("samples", self.samples, 1.0..=1_048_576.0)?;
+        number("depth", self.depth, 0.0..=256.0)
     }
 }
 

@@ -14,6 +14,10 @@ impl Scene {
         let side = 1.0..=limits::IMAGE_SIDE.into();
         number("image.width", self.width, side.clone())?;
         number("image.height", self.height, side)?;
+        number("image.samples", self.samples, 1.0..=limits::SAMPLES.into())?;
+        let samples = (self.width.max(self.height) * self.samples) as usize;
+        at_most("image.samples", samples, limits::IMAGE_SIDE as usize, "samples along a side")?;
+        number("image.exposure", self.view_transform.exposure, -64.0..=64.0)?;
         vector("ambient", self.ambient, NOT_NEGATIVE)?;
         vector("background", self.background, NOT_NEGATIVE)?;
         if let Some(fog) = &self.fog {
@@ -34,6 +38,7 @@ impl Scene {
         self.outline.validate().map_err(|error| error.within("outline"))?;
         self.raytrace.validate().map_err(|error| error.within("raytrace"))?;
         self.radiosity.validate().map_err(|error| error.within("radiosity"))?;
+        self.pathtrace.validate().map_err(|error| error.within("pathtrace"))?;
         self.validate_alternatives()?;
         self.validate_technique()
     }
@@ -73,6 +78,8 @@ impl Camera {
         require(self.position != self.target, "position", cause)?;
         direction("up", self.up)?;
         number("fov", self.fov, 0.001..=179.0)?;
+        let height = self.orthographic_height.unwrap_or(1.0);
+        number("orthographic_height", height, 1.0 / MAGNITUDE..=MAGNITUDE)?;
         require(self.near > 0.0, "near", format_args!("must be above 0, not {}", self.near))?;
         number("near", self.near, 1.0 / MAGNITUDE..=MAGNITUDE)?;
         number("far", self.far, NOT_NEGATIVE)?;
@@ -94,7 +101,9 @@ impl Fog {
 
 impl Scene {
     pub(super) fn validate_ambient(&self) -> Checked {
-        let Environment { map, irradiance } = &self.environment;
+        let Environment { map, irradiance, intensity, rotate } = &self.environment;
+        number("environment.intensity", *intensity, NOT_NEGATIVE)?;
+        number("environment.rotate", *rotate, ANY)?;
         if let Some(hemisphere) = &self.hemisphere {
             vector("hemisphere.sky", hemisphere.sky, NOT_NEGATIVE)?;
             vector("hemisphere.ground", hemisphere.ground, NOT_NEGATIVE)?;

@@ -69,8 +69,7 @@ macro_rules! technique {
             $number:ident: $kind:ty = $default:expr => $accuracy:ident, $number_exact:expr,
         )*}
     ) => {
-        /// One value for every choice. The default is the most accurate. A field's name is its key
-        /// in a scene file's `[technique]`.
+        /// One value for every choice. A field's name is its key in a scene file's `[technique]`.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         #[allow(missing_docs, reason = "the types say it")]

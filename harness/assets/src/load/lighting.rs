@@ -45,6 +45,7 @@ pub fn read_hemisphere(mut section: Section) -> Result<Hemisphere> {
 pub fn read_environment(mut section: Section, resources: &mut Resources) -> Result<Environment> {
     let mut environment = Environment::default();
     let (map, irradiance) = (section.get::<String>("map")?, section.value("irradiance"));
+    read_keys!(section, environment: intensity rotate);
     section.finish()?;
     let mut panorama =
         |key, path: &str| maps::texture(&section, key, path, Encoding::Srgb, resources);

@@ -96,6 +96,7 @@ fn change(
     warnings: &mut Vec<String>,
 ) -> Result<Material> {
     read_keys!(section, material: emissive ambient diffuse specular shininess roughness metallic);
+    read_keys!(section, material: f0 specular_weight specular_transmission thin_walled);
     read_keys!(section, material: unlit double_sided opacity alpha_cutoff);
     if section.has("opacity") && material.opacity < 1.0 && material.alpha == AlphaMode::Opaque {
         material.alpha = AlphaMode::Blend;
@@ -122,6 +123,9 @@ fn unused_keys(material: &Material, section: &Section) -> Vec<String> {
     let unused = [
         ("specular", is_physical, "beside `roughness`"),
         ("shininess", is_physical, "beside `roughness`"),
+        ("f0", !is_physical, "without `roughness`"),
+        ("specular_weight", !is_physical, "without `roughness`"),
+        ("specular_weight_map", !is_physical, "without `roughness`"),
         (
             "specular_map",
             !is_physical && material.specular.max_element() == 0.0,
@@ -154,6 +158,8 @@ fn read_maps(section: &mut Section, maps: &mut Maps, resources: &mut Resources) 
         ("occlusion_map", &mut maps.occlusion, Linear, usual),
         ("light_map", &mut maps.light, Srgb, atlas),
         ("offset_map", &mut maps.offset, Linear, usual),
+        ("specular_weight_map", &mut maps.specular_weight, Linear, usual),
+        ("specular_transmission_map", &mut maps.specular_transmission, Linear, usual),
     ];
     for (key, slot, encoding, sampler) in slots {
         maps::read(section, key, slot, (encoding, sampler), resources)?;

@@ -87,12 +87,13 @@ fn read_settings(root: &mut Section, scene: &mut Scene) -> Result<()> {
     let greater = |count: u32| Some(f64::from(count));
     let smaller = |size: f64| Some(-size);
     let smaller_if_given = |size: Option<f64>| size.and_then(smaller);
-    read_table!("image", *scene, width height => width: greater, height: greater);
+    read_image(root.table_or_empty("image")?, scene)?;
     read_table!("shadows", scene.shadows, bias slope_bias);
     read_table!("toon", scene.toon, steps softness);
     read_table!("outline", scene.outline, color width cosine bend);
     read_table!("raytrace", scene.raytrace, depth supersample seed
         => depth: greater, supersample: greater);
+    read_table!("pathtrace", scene.pathtrace, samples depth seed => samples: greater, depth: greater);
     read_table!("radiosity", scene.radiosity, patch_size hemicube lamp_samples residual seed
         => patch_size: smaller_if_given, hemicube: greater, lamp_samples: greater, residual: smaller);
     scene.hemisphere = root.table("hemisphere")?.map(lighting::read_hemisphere).transpose()?;
@@ -102,8 +103,21 @@ fn read_settings(root: &mut Section, scene: &mut Scene) -> Result<()> {
     Ok(())
 }
 
+fn read_image(mut section: Section, scene: &mut Scene) -> Result<()> {
+    read_keys!(section, scene: width height samples);
+    for (key, count) in
+        [("width", scene.width), ("height", scene.height), ("samples", scene.samples)]
+    {
+        section.rank(key, f64::from(count));
+    }
+    let view = &mut scene.view_transform;
+    read_keys!(section, view: exposure);
+    section.choose("tone_map", &mut view.tone_map)?;
+    section.finish()
+}
+
 fn read_camera(section: &mut Section, camera: &mut Camera) -> Result<()> {
-    read_keys!(section, camera: position target up fov near far);
+    read_keys!(section, camera: position target up fov orthographic_height near far);
     section.finish()
 }
 

@@ -109,6 +109,9 @@ impl SceneText {
         for (key, number) in [("fov", camera.fov), ("near", camera.near), ("far", camera.far)] {
             self.set(&format!("camera.{key}"), number);
         }
+        if let Some(height) = camera.orthographic_height {
+            self.set("camera.orthographic_height", height);
+        }
     }
 
     pub fn to_toml(&self) -> Result<String> {

@@ -11,8 +11,6 @@ use crate::pipeline::exhaustive::Lobe;
 use crate::scene::Material;
 use crate::vector::Vector;
 
-/// What glTF's dielectrics reflect head-on.
-const DIELECTRIC: f64 = 0.04;
 /// How far embossing shifts the height map under a grazing light.
 const EMBOSS_TEXELS: f64 = 1.5;
 
@@ -69,7 +67,9 @@ impl MaterialParams {
             emboss_gain: material.bump_height * f64::from(size[0]) / EMBOSS_TEXELS,
         };
         if material.roughness.is_some() {
-            (params.specular, params.diffuse_gain) = (DVec3::splat(DIELECTRIC), 1.0 - DIELECTRIC);
+            params.specular = material.f0 * material.specular_weight;
+            params.diffuse_gain = 1.0 - params.specular.max_element();
+            params.grazing = material.specular_weight;
             match lobe {
                 Lobe::Ggx => {}
                 Lobe::Blinn => params.specular_gain = peak,
