@@ -7,6 +7,7 @@ use lighting_core::pipeline::plan::Plan;
 use lighting_core::pipeline::setup::Setup;
 use lighting_core::scene::{Scene, SceneError};
 use lighting_core::technique::OutlineKind;
+use rayon::prelude::*;
 
 use crate::raster::bin::Bins;
 use crate::raster::mesh::MeshColumns;
@@ -26,7 +27,11 @@ pub struct Renderer {
     phases: Phases,
     shadows: Vec<f32>,
     outline_depths: Vec<f32>,
+    /// A pixel for each sample.
     image: Image,
+    /// The samples along a side of a pixel, and with more than one, their means.
+    samples: u32,
+    resolved: Option<Image>,
 }
 
 struct Phases {
@@ -48,10 +53,10 @@ impl Phases {
 impl Renderer {
     pub fn new(level: SimdLevel, scene: &Scene) -> Result<Self, SceneError> {
         scene.validate()?;
-        Ok(Self::of_plan(level, Plan::new(scene)))
+        Ok(Self::of_plan(level, Plan::new(&scene.supersampled()), scene.samples))
     }
 
-    fn of_plan(level: SimdLevel, plan: Plan) -> Self {
+    fn of_plan(level: SimdLevel, plan: Plan, samples: u32) -> Self {
         let scene = &plan.scene;
         let image = Image::filled(scene.width, scene.height, [0.0; 4]);
         let finds_outlines = scene.technique.outline == OutlineKind::Image;
@@ -66,6 +71,8 @@ impl Renderer {
                 plan.shadow_layers() * (scene.technique.shadow_size as usize).pow(2)
             ],
             outline_depths: vec![0.0; if finds_outlines { image.pixels.len() } else { 0 }],
+            resolved: (samples > 1).then(|| image.resolved(samples)),
+            samples,
             image,
             plan,
         }
@@ -74,7 +81,7 @@ impl Renderer {
     /// Moves to newly allocated working memory, and draws a frame to fill it.
     #[doc(hidden)]
     pub fn reallocate(&mut self) {
-        let mut moved = Self::of_plan(self.level, self.plan.clone());
+        let mut moved = Self::of_plan(self.level, self.plan.clone(), self.samples);
         moved.draw();
         *self = moved;
     }
@@ -100,12 +107,18 @@ impl Renderer {
             }
             let depth_maps = DepthMaps { shadows: &self.shadows, camera: &self.outline_depths };
             phases.bin(&Frame { depth_maps, ..frame }).draw_colors(&mut self.image.pixels);
+            if let Some(Image { width, pixels, .. }) = &mut self.resolved {
+                let (width, side) = (*width as usize, self.samples as usize);
+                let rows = pixels.par_chunks_mut(width);
+                rows.zip(self.image.pixels.par_chunks(width * side * side))
+                    .for_each(|(row, samples)| Image::resolve_row(samples, side, row));
+            }
         });
         setup_time
     }
 
     /// The last frame drawn.
     pub fn image(&self) -> &Image {
-        &self.image
+        self.resolved.as_ref().unwrap_or(&self.image)
     }
 }

@@ -4,6 +4,7 @@ override LOBE: u32;
 override FACTORED: bool;
 override FACTORED_SIZE: f32;
 override TOON: u32;
+override MAPPED_EXPONENT: bool;
 
 // The unit vectors at a point, all in one space, and its roughness.
 struct Basis {
@@ -46,7 +47,7 @@ fn grazing_weight(l: vec3f) -> f32 {
 fn diffuse_term(l: vec3f) -> f32 {
     let cosine = diffuse_lambert(basis.n, l);
     if LOBE == LOBE_GGX {
-        return cosine * (1.0 - grazing_weight(l) * material.grazing);
+        return cosine * (1.0 - grazing_weight(l) * material.diffuse_grazing);
     }
     if LOBE == LOBE_ANISOTROPIC {
         return cosine * anisotropic_diffuse(basis.tangent.xyz, l);
@@ -66,12 +67,28 @@ fn ggx_or_anisotropic_lobe(l: vec3f) -> f32 {
     return PI * ggx_lobe(basis.n, h, dot(basis.n, l), dot(basis.n, basis.v), basis.roughness * basis.roughness);
 }
 
+// The exponent of Blinn's or Phong's lobe, and its peak over that for the mean roughness.
+fn lobe_exponent() -> vec2f {
+    if MAPPED_EXPONENT {
+        let alpha = basis.roughness * basis.roughness;
+        let sharpness = 1.0 / (alpha * alpha);
+        return vec2f(sharpness - 1.0, sharpness) * material.to_exponent;
+    }
+    return vec2f(material.shininess, 1.0);
+}
+
+fn raised(l: vec3f, base: f32) -> vec3f {
+    let exponent = lobe_exponent();
+    let plain = response(dot(basis.n, l), base, exponent.x);
+    return vec3f(plain.x, plain.y * exponent.y, f32());
+}
+
 fn smooth_terms(l: vec3f, toward: vec3f) -> vec3f {
     if LOBE == LOBE_BLINN {
-        return vec3f(response(dot(basis.n, l), dot(basis.n, toward), material.shininess), 0.0);
+        return raised(l, dot(basis.n, toward));
     }
     if LOBE == LOBE_PHONG {
-        return vec3f(response(dot(basis.n, l), phong_cosine(basis.n, l, basis.v), material.shininess), 0.0);
+        return raised(l, phong_cosine(basis.n, l, basis.v));
     }
     let specular = diffuse_lambert(basis.n, l) * ggx_or_anisotropic_lobe(l);
     return vec3f(diffuse_term(l), specular, specular * grazing_weight(l));

@@ -5,6 +5,7 @@
 
 override OBJECT_SPACE: bool;
 override INFINITE_VIEWER: bool;
+override ORTHOGRAPHIC: bool;
 override RATE: u32;
 override REFLECTION: u32;
 override SPOT: u32;
@@ -32,7 +33,10 @@ struct Light {
     attenuation: vec3f,
     range: f32,
     specular: vec3f,
+    // These two are read only where one list holds lights of several traits.
+    kind: u32,
     ambient: vec3f,
+    range_edge: u32,
 }
 
 struct Draw {
@@ -49,8 +53,11 @@ struct Draw {
     normal_sign: f32,
     up: vec3f,
     handedness: f32,
-    // The slopes, then the offsets, from the third row of `to_clip` to clip z and w.
-    depth: vec4f,
+    // The slope and the offset from the third row of `to_clip` to clip z.
+    depth: vec2f,
+    // Not an override: one pipeline draws the shadow maps of all lights.
+    is_orthographic: u32,
+    light_list: u32,
 }
 
 struct Frame {
@@ -60,6 +67,11 @@ struct Frame {
     fog_end: f32,
     fog_table_scale: f32,
     visibilities: array<LightVisibility, MASKED_LIGHTS>,
+    // To the depth, and to x and y in clusters from the middle of the screen at depth 1.
+    to_cluster: mat3x4f,
+    cluster_counts: vec3u,
+    // The slope and the offset from the logarithm of a depth to its slice of clusters.
+    to_slice: vec2f,
 }
 
 struct Sums {
@@ -101,6 +113,9 @@ var<private> at: Varyings;
 @group(0) @binding(3) var<uniform> draw: Draw;
 
 fn eye_distance() -> f32 {
+    if ORTHOGRAPHIC {
+        return dot(draw.eye - at.position, draw.backward) * draw.scale;
+    }
     return unit_and_length(draw.eye - at.position).w * draw.scale;
 }
 

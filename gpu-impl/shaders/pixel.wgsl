@@ -10,6 +10,7 @@ override LIGHT_MAP: bool;
 override ENVIRONMENT: bool;
 override OFFSET_MAP: bool;
 override USER_RESPONSE: bool;
+override SPLIT_SUM: bool;
 
 var<private> surface: Surface;
 // The sum of `custom_response` over all lights. The files in custom/ define it.
@@ -30,7 +31,8 @@ fn shading_normal() -> vec3f {
 fn find_surface(diffuse_texel: vec3f) {
     let texel = metallic_roughness_map();
     let occlusion = at.occlusion * (1.0 + (occlusion_map().r - 1.0) * material.occlusion_strength);
-    surface = Surface(at.tint.rgb * diffuse_texel, specular_map().rgb, emissive_map().rgb, min(texel.b, 1.0), occlusion);
+    let weight = min(specular_weight_map().a, 1.0);
+    surface = Surface(at.tint.rgb * diffuse_texel, specular_map().rgb, emissive_map().rgb, min(texel.b, 1.0), occlusion, weight);
     if WOOD {
         let grain = wood_grain(at.object_position * material.wood_rings, material.wood_turbulence);
         surface.tint *= mix(material.wood_light, material.wood_dark, grain);
@@ -114,6 +116,9 @@ fn lit(n: vec3f) -> vec3f {
     }
     if LIGHT_MAP {
         at.sums.diffuse += light_map().rgb;
+    }
+    if SPLIT_SUM {
+        return reflect_matte(surface) + with_reflections(reflect_specular(surface), n) + responded;
     }
     return reflect_matte(surface) + reflect_specular(surface) + responded;
 }

@@ -2,6 +2,8 @@
 
 override METAL: bool;
 override HEMISPHERE: u32;
+override SPECULAR_WEIGHT: bool;
+override DIFFUSE_AMBIENT: bool;
 
 struct Material {
     emissive: vec3f,
@@ -43,6 +45,13 @@ struct Material {
     to_inverse_depth: vec2f,
     // How far from a point the farthest texel that the shadow filter reads can be.
     filter_reach: f32,
+    diffuse_grazing: f32,
+    // The factors from roughness⁻⁴ − 1 to an exponent, and from roughness⁻⁴ to the lobe's peak.
+    to_exponent: vec2f,
+    // What `specular` would be under GGX, which is the lobe that reflects the sky.
+    microfacet_specular: vec3f,
+    // In texels, of the sharpest level of the prefiltered sky.
+    sky_side: f32,
     // The texture transform of each map that the shader variant reads, by rows. Each row's w is the
     // factor by which a wide texture's colours were divided for the upload.
     placements: array<mat2x4f, MOST_MAPS>,
@@ -57,6 +66,7 @@ struct Surface {
     glow: vec3f,
     metallic: f32,
     occlusion: f32,
+    specular_weight: f32,
 }
 
 fn placed(map: u32, uv: vec2f) -> vec2f {
@@ -75,24 +85,35 @@ fn ambient_light(n: vec3f) -> vec3f {
 }
 
 // The specular colour at normal incidence, before the lobe's gain.
-fn f0_of_surface(surface: Surface) -> vec3f {
-    var f0 = surface.gloss * material.specular;
+fn f0_from(surface: Surface, specular: vec3f) -> vec3f {
+    var f0 = surface.gloss * specular * surface.specular_weight;
     if METAL {
         f0 = mix(f0, surface.tint * material.base, surface.metallic * material.metallic);
     }
     return f0;
 }
 
+fn f90_of_surface(surface: Surface) -> f32 {
+    if SPECULAR_WEIGHT {
+        return mix(material.grazing * surface.specular_weight, 1.0, surface.metallic * material.metallic);
+    }
+    return material.grazing;
+}
+
 fn reflect_specular(surface: Surface) -> vec3f {
-    let f0 = f0_of_surface(surface);
+    let f0 = f0_from(surface, material.specular);
     if LOBE == LOBE_GGX {
-        return f0 * at.sums.specular + (material.grazing - f0) * at.sums.grazing;
+        return f0 * at.sums.specular + (f90_of_surface(surface) - f0) * at.sums.grazing;
     }
     return f0 * material.specular_gain * at.sums.specular;
 }
 
 fn albedo_of_surface(surface: Surface) -> vec3f {
     var albedo = surface.tint * material.diffuse;
+    if SPECULAR_WEIGHT {
+        let f0 = surface.gloss * material.specular * surface.specular_weight;
+        albedo = surface.tint * material.base * (1.0 - min(max(max(f0.r, f0.g), f0.b), 1.0));
+    }
     if METAL {
         albedo *= 1.0 - surface.metallic * material.metallic;
     }
@@ -100,6 +121,7 @@ fn albedo_of_surface(surface: Surface) -> vec3f {
 }
 
 fn reflect_matte(surface: Surface) -> vec3f {
-    let ambient = surface.tint * material.ambient * at.sums.ambient * surface.occlusion;
+    let reflectance = select(surface.tint * material.ambient, albedo_of_surface(surface), DIFFUSE_AMBIENT);
+    let ambient = reflectance * at.sums.ambient * surface.occlusion;
     return surface.glow * material.emissive + ambient + albedo_of_surface(surface) * at.sums.diffuse;
 }

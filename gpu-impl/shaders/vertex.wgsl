@@ -5,7 +5,8 @@ override CLAMP_APART: bool;
 fn vertex_stage() {
     let point = vec4f(at.position, 1.0);
     let projected = point * draw.to_clip;
-    at.clip = vec4f(projected.xy, projected.z * draw.depth.xy + draw.depth.zw);
+    let w = select(projected.z, 1.0, bool(draw.is_orthographic));
+    at.clip = vec4f(projected.xy, projected.z * draw.depth.x + draw.depth.y, w);
     at.object_position = at.position;
     if OBJECT_SPACE {
         at.normal *= draw.normal_sign;
@@ -63,7 +64,7 @@ fn light_at_vertex(light: Light, traits: Traits) -> LightVaryings {
 
 fn reflect_at_vertex() {
     const one = vec3f(1.0);
-    let surface = Surface(at.tint.rgb, one, one, one.x, at.occlusion);
+    let surface = Surface(at.tint.rgb, one, one, one.x, at.occlusion, one.x);
     let matte = reflect_matte(surface);
     let specular = reflect_specular(surface);
     at.color = matte + specular;

@@ -32,6 +32,8 @@ pub struct Key {
 pub struct PipelineCache {
     pub layouts: Mutex<HashMap<Vec<BindingType>, Layout>>,
     pub pipelines: Mutex<HashMap<Key, wgpu::RenderPipeline>>,
+    /// Keyed by the samples along a side of a pixel, and the target's format.
+    pub resolves: Mutex<HashMap<(u32, TextureFormat), (Layout, wgpu::RenderPipeline)>>,
 }
 
 #[derive(Clone)]

@@ -31,8 +31,18 @@ const FORMULAS: &[(&str, &str)] = files![
     "wood"
 ];
 /// The files that compose the formulas into the lighting model.
-const COMPOSITION: &[(&str, &str)] =
-    files!["exponent", "model", "lobe", "surface", "visibility", "vertex", "pixel", "output"];
+const COMPOSITION: &[(&str, &str)] = files![
+    "exponent",
+    "model",
+    "lobe",
+    "surface",
+    "visibility",
+    "vertex",
+    "pixel",
+    "reflections",
+    "culling",
+    "output"
+];
 
 /// The precision that a probe or a kernel computes in. Buffers always hold `f32`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,10 +9,6 @@ pub const EQUIVALENT: &[(&str, &str)] = &[
     ),
     ("return vec4f(color.a, vec3f(0.0));", "alpha is 0 in this branch"),
     (
-        "return vec3f(response(dot(basis.n, l), dot(basis.n, toward), material.shininess), 0.01);",
-        "only GGX reads the grazing term",
-    ),
-    (
         "let texels = clamp(vec2f(1.5), seen.xy * visibility.scale + 0.5 * SHADOW_SIZE, vec2f(SHADOW_SIZE - 1.5));",
         "this adapter clamps by a maximum and then a minimum, and the maximum is symmetric",
     ),

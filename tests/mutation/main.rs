@@ -15,8 +15,8 @@ use gpu_impl::{Float, Gpu, Shaders};
 use lighting_core::registry::Formula;
 use lightlab::backend::Backend;
 use lightlab::check::{self, Options, Verdict};
-use lightlab::parity::Subject;
 use lightlab::parity::formulas::{Implementation, Suite};
+use lightlab::parity::{Subject, samples};
 use lightlab_truth::legal::{Expected, RasterPrecision};
 use mutate::Mutant;
 
@@ -46,7 +46,7 @@ impl Parity<'_> {
             for index in 0..frames.len() {
                 let (subject, expected) = &frames[index];
                 if !expected
-                    .compare(&backend.render(&subject.scene)?, self.precision)
+                    .compare(&samples(&backend, &subject.scene)?, self.precision)
                     .counts
                     .passed_in_full()
                 {

@@ -3,7 +3,55 @@
 use approx::assert_relative_eq;
 use lightlab::backend::Backend;
 
-use crate::support::{Folder, WALL, centre, scene};
+use crate::support::{Folder, WALL, assert_agrees, centre, scene, wall};
+
+on_every_backend!(
+    fn an_orthographic_camera_shows_the_same_size_at_any_distance(backend: &Backend) {
+        for distance in [1, 50] {
+            // A pixel is one unit wide, and the wall nine.
+            let settings = format!(
+                "camera.orthographic_height=33 camera.position=0,0,{distance} objects.0.scale=4.5"
+            );
+            let image = backend.render(&scene(WALL, &settings)).unwrap();
+            assert_eq!(image.pixels.iter().filter(|pixel| pixel[3] == 1.0).count(), 81);
+        }
+    }
+
+    fn orthographic_fog_follows_the_depth(backend: &Backend) {
+        let fog = "camera.orthographic_height=4 materials.wall.unlit=true fog.color=0,0,0 fog.density=0.2";
+        for distance in ["fragment", "vertex", "planar"] {
+            let shown = wall(backend, &format!("{fog} technique.fog_distance={distance}"));
+            assert_relative_eq!(shown, (-1f32).exp(), max_relative = 1e-5);
+        }
+    }
+
+    fn orthographic_planes_cut_a_tilted_wall(backend: &Backend) {
+        // The depth is 5 + y, so the planes leave y from −2.5 to 1.5: four rows.
+        let tilted = "camera.orthographic_height=33 objects.0.rotate=45,0,0 objects.0.scale=40 camera.near=2.5 camera.far=6.5";
+        let image = backend.render(&scene(WALL, tilted)).unwrap();
+        let rows: Vec<_> = (0..33).filter(|&y| image.pixel(16, y)[3] == 1.0).collect();
+        assert_eq!(rows, [15, 16, 17, 18]);
+    }
+);
+
+on_cpu_and_gpu!(
+    fn orthographic_frames_agree(backend: &Backend) {
+        for (name, more) in [
+            ("panes", "6"),
+            ("shadows", "7 technique.shadow_size=128"),
+            ("toon", "5 technique.outline=shell"),
+            ("gallery", "0.02"),
+        ] {
+            assert_agrees(
+                backend,
+                &scene(
+                    name,
+                    &format!("image.width=120 image.height=90 camera.orthographic_height={more}"),
+                ),
+            );
+        }
+    }
+);
 
 #[test]
 fn a_model_of_any_size_or_position_is_framed_and_lit() {

@@ -58,6 +58,10 @@ impl ChoiceStream {
         }
         material.roughness = self.one_in(2).then(|| 0.4 + 0.6 * self.random.f64());
         material.metallic = if self.one_in(2) { self.random.f64() } else { 0.0 };
+        if self.one_in(3) {
+            (material.f0, material.specular_weight) = (self.color(), self.random.f64());
+            material.maps.specular_weight = self.map(2, 1..2);
+        }
         (material.bump_height, material.unlit) = (0.005, self.one_in(12));
         material.wood = self.one_in(8).then(Wood::default);
         if self.one_in(3) {
@@ -105,6 +109,9 @@ fn combined(mut scene: Scene, seed: u64, pictures: &[Arc<Texture>]) -> Scene {
             light.projector = choices.map(4, 0..3);
         }
     }
+    scene.environment.rotate = if choices.one_in(8) { 70.0 } else { 0.0 };
+    scene.camera.orthographic_height = choices.one_in(4).then_some(4.0);
+    scene.samples = if choices.one_in(10) { 2 } else { 1 };
     let base = scene.technique;
     loop {
         scene.technique = base;
@@ -114,6 +121,8 @@ fn combined(mut scene: Scene, seed: u64, pictures: &[Arc<Texture>]) -> Scene {
             scene.technique = scene.technique.with(key, value).unwrap();
         }
         (scene.technique.shadow_size, scene.technique.factored_size) = (64, 9);
+        scene.technique.multiscatter = choices.one_in(3);
+        scene.technique.roughness_map = choices.one_in(2);
         match scene.validate() {
             Ok(()) => return scene,
             Err(error) => assert!(

@@ -151,7 +151,7 @@ pub fn assert_shows(backend: &Backend, scene: &Scene, actual: &Image) {
 
 #[track_caller]
 pub fn assert_agrees(backend: &Backend, scene: &Scene) {
-    assert_shows(backend, scene, &backend.render(scene).unwrap());
+    assert_shows(backend, scene, &lightlab::parity::samples(backend, scene).unwrap());
 }
 
 /// An empty folder in which to run the `lightlab` command.

@@ -14,7 +14,8 @@ type Polygon = ([Corner; MOST_CORNERS], usize);
 
 #[derive(Clone, Copy)]
 struct Corner {
-    /// `(x·w, y·w, w)`, with x and y in pixels from the image's centre.
+    /// `(x·w, y·w, w)`, with x and y in pixels from the image's centre. In an orthographic view:
+    /// x, y and the inverse depth.
     position: DVec3,
     /// The barycentrics of the second and third vertex.
     barycentrics: DVec2,
@@ -31,13 +32,13 @@ pub fn pieces(
     vertices: [u32; 3],
     mut emit: impl FnMut(Piece),
 ) {
-    let planes = [
-        (DVec3::Z, frame.view.near),
-        (DVec3::new(1.0, 0.0, GUARD_BAND), 0.0),
-        (DVec3::new(-1.0, 0.0, GUARD_BAND), 0.0),
-        (DVec3::new(0.0, 1.0, GUARD_BAND), 0.0),
-        (DVec3::new(0.0, -1.0, GUARD_BAND), 0.0),
-    ];
+    let (near, is_orthographic) = (frame.view.near, frame.view.orthographic);
+    let side = |x, y| match is_orthographic {
+        true => (DVec3::new(x, y, 0.0), -GUARD_BAND),
+        false => (DVec3::new(x, y, GUARD_BAND), 0.0),
+    };
+    let front = if is_orthographic { (DVec3::NEG_Z, -1.0 / near) } else { (DVec3::Z, near) };
+    let planes = [front, side(1.0, 0.0), side(-1.0, 0.0), side(0.0, 1.0), side(0.0, -1.0)];
     let (about, first) = (&frame.view.draws[draw], all.first_of(draw));
     let (positions, to_screen) =
         (frame.plan.scene.meshes[about.mesh].positions(), frame.to_screen(about));
@@ -55,12 +56,15 @@ pub fn pieces(
     let (polygon, count) = planes.into_iter().fold(unclipped, cut);
     let centre = IVec2::from(frame.centre()).as_dvec2();
     let project = |Corner { position, barycentrics, projected }| {
-        let pixels = (position.truncate() / position.z).clamp_length_max(GUARD_BAND * 1.5);
+        let (w, inverse) =
+            if is_orthographic { (1.0, position.z) } else { (position.z, 1.0 / position.z) };
+        let pixels = (position.truncate() / w).clamp_length_max(GUARD_BAND * 1.5);
         let exact = pixels * f64::from(SUBPIXELS) + centre;
-        let new = (exact.round().as_ivec2().to_array(), exact, 1.0 / position.z);
+        let new = (exact.round().as_ivec2().to_array(), exact, inverse);
         let own = |at: Projected| (at.snapped(), at.exact(), at.inverse_depth().into());
         let (snapped, exact, inverse) = projected.map_or(new, own);
-        (snapped, exact, DVec3::new(1.0, barycentrics.x, barycentrics.y) * inverse)
+        let weighted = if is_orthographic { barycentrics } else { barycentrics * inverse };
+        (snapped, exact, DVec3::new(inverse, weighted.x, weighted.y))
     };
     for last in 2..count {
         let all = [0, last - 1, last].map(|index| project(polygon[index]));

@@ -76,7 +76,7 @@ impl<const IS_COLOR: bool> DrawTile<'_, '_, '_, IS_COLOR> {
         draws.clear();
         let (mut draw, mut count, mut bounds) = (0, 0, Bounds::EMPTY);
         let (mut group, setting) =
-            (Group::default(), Setting { all, area, orthographic: !IS_COLOR && view.orthographic });
+            (Group::default(), Setting { all, area, orthographic: view.orthographic });
         for batch in self.batches {
             let opaque = split(&batch.tiles[self.tile], opaque_draws).0;
             sources.resize(sources.len().max(count + opaque.len()), Source::default());

@@ -237,15 +237,14 @@ impl Group {
         let Setting { all, area: Area { origin, size }, orthographic } = setting;
         let piece = match listed.draw >= Listed::IS_PIECE {
             true => batch.pieces[listed.vertices[0] as usize],
-            false => unclipped_piece(listed.vertices, all),
+            false => unclipped_piece(listed.vertices, all, orthographic),
         };
         let Piece { corners, exact, over_depth, vertices } = piece;
         let flat = screen_barycentrics(&corners, exact, origin);
         let at_corners = |part: usize| over_depth.map(|corner_values| corner_values[part]);
         let mut planes = [0, 0, 1, 2].map(|part| plane_through(flat, at_corners(part)));
-        if orthographic && listed.draw < Listed::IS_PIECE {
-            let [second, third] = flat.map(|plane| plane.as_vec3().to_array());
-            planes = [planes[0], [0.0, 0.0, 1.0], second, third];
+        if orthographic {
+            planes[1] = [0.0, 0.0, 1.0];
         }
         set_lane(self.planes.as_flattened_mut(), lane, planes.into_iter().flatten());
 
@@ -266,13 +265,14 @@ impl Group {
     }
 }
 
-fn unclipped_piece(vertices: [u32; 3], all: &Vertices) -> Piece {
+fn unclipped_piece(vertices: [u32; 3], all: &Vertices, orthographic: bool) -> Piece {
     let points = vertices.map(|vertex| *all.projected(vertex));
     let [a, b, c] = points.map(|point| f64::from(point.inverse_depth()));
+    let [second, third] = if orthographic { [1.0; 2] } else { [b, c] };
     Piece {
         corners: Corners(points.map(Projected::snapped)),
         exact: points.map(Projected::exact),
-        over_depth: [[a, 0.0, 0.0], [b, b, 0.0], [c, 0.0, c]].map(Into::into),
+        over_depth: [[a, 0.0, 0.0], [b, second, 0.0], [c, 0.0, third]].map(Into::into),
         vertices,
     }
 }

@@ -80,7 +80,7 @@ pub struct Piece {
     /// The corners before snapping.
     pub exact: [DVec2; 3],
     /// At each corner: 1 and the barycentrics of the second and third vertex, all divided by the
-    /// depth.
+    /// depth. In an orthographic view the barycentrics are not divided.
     pub over_depth: [DVec3; 3],
     pub vertices: [u32; 3],
 }

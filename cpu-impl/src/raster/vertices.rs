@@ -175,12 +175,15 @@ impl Task for Process<'_> {
 fn project<S: Simd>(run: &mut Run<S>, frame: &Frame, context: &ShadingContext) {
     let (like, centre, to_screen) = (run.zero(), frame.centre(), frame.to_screen(context.draw));
     let (near, is_orthographic) = (like.lit(frame.view.near), frame.view.orthographic);
+    let (one, nearest) = (like.lit(1.0), like.lit(1.0 / frame.view.near));
     each!(at in run => {
         let [x, y, z] = run.get3(POSITION, at).transform_point(&to_screen).0;
         run.set(FOG_DISTANCE, at, z);
-        let w = if is_orthographic { like.lit(1.0) } else { z };
-        let inside = w.ge(near) & (w * like.lit(GUARD_BAND)).ge(x.abs().max(y.abs()));
-        let inverse = like.lit(1.0) / w.max(near);
+        let (w, is_past_near, inverse) = match is_orthographic {
+            true => (one, nearest.ge(z), one),
+            false => (z, z.ge(near), one / z.max(near)),
+        };
+        let inside = is_past_near & (w * like.lit(GUARD_BAND)).ge(x.abs().max(y.abs()));
         let scale = inverse * like.lit(SUBPIXELS.into());
         let ([x, x_rest], [y, y_rest]) = (snap(x * scale), snap(y * scale));
         let x = inside.select(x + centre[0], i32x16::splat(run.simd, NEEDS_CLIPPING));

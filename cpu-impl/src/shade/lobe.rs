@@ -43,7 +43,9 @@ pub fn evaluate<S: Simd>(run: &mut Run<S>, context: &ShadingContext, half: Half)
         }),
         (Lobe::Anisotropic, _) => fibres(run, context),
     }
-    if !context.variant.is_directed() {
+    if context.variant.has_mapped_exponent() {
+        raise_by_roughness(run, context);
+    } else if !context.variant.is_directed() {
         raise(run, context);
     }
     match context.variant.technique.toon {
@@ -58,6 +60,13 @@ stages! {
     pub fn raise(run, context: &ShadingContext) {
         let variant = context.variant;
         power::raise(run, variant.technique.exponent, variant.params.shininess, variant.table.as_deref());
+    }
+
+    fn raise_by_roughness(run, context: &ShadingContext) {
+        each!(at in run => {
+            let (exponent, peak) = context.mapped_exponent(run.get(ROUGHNESS, at));
+            run.set(LOBE, at, power::raised(run.get(BASE, at), exponent) * peak);
+        });
     }
 
     fn ramp(run, context: &ShadingContext) {

@@ -2,12 +2,14 @@
 //! choice is matched outside its loop, so the code grows with the sum of the choices and not with
 //! their product.
 
+mod culling;
 mod fog;
 mod lighting;
 mod lobe;
 mod maps;
 pub mod pixel;
 pub mod power;
+mod reflections;
 pub mod run;
 mod surface;
 pub mod vertex;

@@ -16,7 +16,7 @@ use lighting_core::vector::{Vector, unit_or_zero};
 use super::lobe::{self, Half};
 use super::run::*;
 use super::surface::{self, Uniform};
-use super::{DepthMaps, fog, lighting, maps};
+use super::{DepthMaps, culling, fog, lighting, maps, reflections};
 
 stages! {
     /// From the varyings to [`COLOR`], which is premultiplied by [`ALPHA`] except for a cutout.
@@ -49,6 +49,9 @@ stages! {
         }
         let Some(fog) = &context.setup.fog else { return };
         match variant.technique.fog_distance {
+            FogDistance::Fragment if context.plan.projection.is_orthographic => {
+                each!(at in run => run.set(FOG_DISTANCE, at, context.eye_distance(run.get3(POSITION, at))));
+            }
             FogDistance::Fragment => {
                 let (eye, scale) = (Vector::lit(run.zero(), context.draw.eye), run.zero().lit(context.draw.scale));
                 each!(at in run => run.set(FOG_DISTANCE, at, (eye - run.get3(POSITION, at)).unit_and_length().1 * scale));
@@ -79,11 +82,11 @@ stages! {
     fn light(run, context: &ShadingContext, shadows: &[f32]) {
         let (variant, uniform) = (context.variant, Uniform::of(context));
         let at_pixel = variant.reflection == Reflection::AtPixel;
-        if variant.is_microfacet() {
+        if variant.is_microfacet() || variant.sky.is_some() {
             run.fill(ROUGHNESS, variant.params.roughness);
         }
         if uniform.is_none() {
-            surface::start_plain(run, at_pixel && variant.has_colors, at_pixel && variant.has_occlusion);
+            surface::start_plain(run, variant, at_pixel);
             surface::apply_maps(run, context);
         }
         if variant.rate == Rate::Fragment || variant.varyings.contains(&Varying::Normal) {
@@ -104,6 +107,7 @@ stages! {
                 Some(uniform) if !at_pixel => uniform.add_highlight(run),
                 None if !at_pixel => add_highlight(run, context),
                 Some(uniform) => uniform.reflect(run),
+                None if variant.split_sum().is_some() => reflections::reflect(run, context),
                 None => surface::reflect(run, context),
             }
         }
@@ -205,12 +209,11 @@ fn finish_basis<S: Simd>(run: &mut Run<S>, context: &ShadingContext) {
 #[inline(always)]
 fn add_lights<S: Simd>(run: &mut Run<S>, context: &ShadingContext, shadows: &[f32]) {
     let variant = context.variant;
-    let count = if variant.rate == Rate::Vertex {
-        variant.lights_with_visibility
-    } else {
-        context.lights.len()
+    let (count, has_listed) = match variant.rate {
+        Rate::Vertex => (variant.lights_with_visibility, false),
+        _ => (context.lights.len() - variant.listed_lights, variant.listed_lights > 0),
     };
-    if count == 0 {
+    if count == 0 && !has_listed {
         return;
     }
     finish_basis(run, context);
@@ -245,6 +248,9 @@ fn add_lights<S: Simd>(run: &mut Run<S>, context: &ShadingContext, shadows: &[f3
             continue;
         }
         lighting::accumulate_all(run, context, light);
+    }
+    if has_listed {
+        culling::add_listed_lights(run, context);
     }
 }
 

@@ -52,6 +52,14 @@ fn pow<S: Simd>(run: &mut Run<S>, shininess: f64) {
     });
 }
 
+/// A power whose exponent differs between the lanes.
+#[inline(always)]
+pub fn raised<S: Simd>(base: Lanes<S>, exponent: Lanes<S>) -> Lanes<S> {
+    let logarithm = power_logarithm(base, exponent);
+    let lobe = power_from_logarithm(base, exponent, logarithm);
+    Lanes::select(logarithm.gt(base.lit(NEGLIGIBLE_LOG2)), lobe, base.lit(0.0))
+}
+
 /// Four registers, which share the branches of one loop over the exponent's bits.
 #[derive(Clone, Copy)]
 struct Four<S: Simd>([Lanes<S>; 4]);

@@ -76,6 +76,10 @@ columns! {
     /// At a vertex this is 1, whose plane is the inverse depth. At a pixel it is the depth.
     ONE: 1,
     UNUSED: 1,
+    SPECULAR_WEIGHT: 1,
+    /// The octahedral coordinates of the view's mirror image, and how much of the sky shows there.
+    MIRRORED: 2,
+    SKY_REFLECTANCE: 3,
 }
 
 /// The first column of a light's varyings.

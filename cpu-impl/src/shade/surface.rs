@@ -4,7 +4,7 @@ use fearless_simd::Simd;
 use glam::DVec3;
 use lighting_core::Real;
 use lighting_core::pipeline::model::{ShadingContext, Sums, Surface};
-use lighting_core::pipeline::plan::{Ambient, Reflection};
+use lighting_core::pipeline::plan::{Ambient, Reflection, ShaderVariant};
 use lighting_core::scene::Map;
 use lighting_core::vector::Vector;
 
@@ -25,6 +25,7 @@ impl Uniform {
         if varies
             || variant.has_textured_surface()
             || variant.is_microfacet()
+            || variant.sky.is_some()
             || variant.reflection == Reflection::Clamped
         {
             return None;
@@ -66,6 +67,7 @@ pub fn surface<S: Simd>(run: &Run<S>, at: usize) -> Surface<Lanes<S>> {
         glow: run.get3(GLOW, at),
         metallic: run.get(METALLIC, at),
         occlusion: run.get(OCCLUSION, at),
+        specular_weight: run.get(SPECULAR_WEIGHT, at),
     }
 }
 
@@ -81,16 +83,19 @@ pub fn sums<S: Simd>(run: &Run<S>, at: usize) -> Sums<Lanes<S>> {
 
 stages! {
     /// Fills the columns of [`surface`] with ones, except those that hold varyings.
-    pub fn start_plain(run, keeps_tint: bool, keeps_occlusion: bool) {
-        if !keeps_tint {
+    pub fn start_plain(run, variant: &ShaderVariant, has_varyings: bool) {
+        if !(has_varyings && variant.has_colors) {
             run.fill3(TINT, DVec3::ONE);
         }
-        if !keeps_occlusion {
+        if !(has_varyings && variant.has_occlusion) {
             run.fill(OCCLUSION, 1.0);
         }
         run.fill3(GLOSS, DVec3::ONE);
         run.fill3(GLOW, DVec3::ONE);
         run.fill(METALLIC, 1.0);
+        if variant.params.has_specular_weight {
+            run.fill(SPECULAR_WEIGHT, 1.0);
+        }
     }
 
     fn multiply(run, column: usize, map: &Map) {
@@ -117,6 +122,10 @@ stages! {
         }
         if let Some(map) = &maps.emissive {
             multiply(run, GLOW, map);
+        }
+        if let Some(map) = &maps.specular_weight {
+            maps::read(run, map);
+            each!(at in run => run.set(SPECULAR_WEIGHT, at, run.get(TEXEL + 3, at).min(run.zero().lit(1.0))));
         }
         if let Some(map) = &maps.occlusion {
             maps::read(run, map);

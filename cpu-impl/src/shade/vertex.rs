@@ -10,6 +10,7 @@ use lighting_core::pipeline::model::ShadingContext;
 use lighting_core::pipeline::plan::{Pass, Rate, Reflection};
 use lighting_core::pipeline::setup::PreparedLight;
 
+use super::culling;
 use super::lighting::{self, basis};
 use super::lobe::{self, Half};
 use super::run::*;
@@ -63,7 +64,8 @@ stages! {
         run.fill3(DIFFUSE, DVec3::ZERO);
         run.fill3(SPECULAR, DVec3::ZERO);
 
-        for (index, light) in context.lights.iter().enumerate() {
+        let unlisted = context.lights.len() - variant.listed_lights;
+        for (index, light) in context.lights[..unlisted].iter().enumerate() {
             if matches!(variant.rate, Rate::Tangent | Rate::Emboss) {
                 output_tangent_vectors(run, context, light, index);
                 continue;
@@ -83,6 +85,9 @@ stages! {
                 _ => lighting::accumulate_all(run, context, light),
             }
         }
+        if variant.listed_lights > 0 {
+            culling::add_listed_lights(run, context);
+        }
 
         if variant.rate == Rate::Tangent && variant.lobe != Lobe::Blinn {
             each!(at in run => {
@@ -98,7 +103,7 @@ stages! {
     }
 
     fn reflect(run, context: &ShadingContext) {
-        surface::start_plain(run, context.variant.has_colors, context.variant.has_occlusion);
+        surface::start_plain(run, context.variant, true);
         each!(at in run => {
             let (color, apart) = context.reflect_at_vertex(&surface::surface(run, at), &surface::sums(run, at));
             run.set3(COLOR, at, color);

@@ -1,6 +1,7 @@
 // Calls the user's `light_response`, for the colour that one unit of light from l gives.
 
 fn custom_response(l: vec3f) -> vec3f {
-    let specular = f0_of_surface(surface) * material.specular_gain;
-    return light_response(basis.n, l, basis.v, albedo_of_surface(surface), specular, material.shininess);
+    let exponent = lobe_exponent();
+    let specular = f0_from(surface, material.specular) * material.specular_gain * exponent.y;
+    return light_response(basis.n, l, basis.v, albedo_of_surface(surface), specular, exponent.x);
 }

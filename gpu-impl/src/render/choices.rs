@@ -3,7 +3,9 @@
 //! Every match here is exhaustive. When a new value makes one fail, give the WGSL its branch first.
 
 use lighting_core::pipeline::exhaustive::*;
-use lighting_core::pipeline::plan::{Ambient, Blend, Plan, Rate, Reflection, ShaderVariant};
+use lighting_core::pipeline::plan::{
+    Ambient, Blend, Plan, PrefilteredSky, Rate, Reflection, ShaderVariant, SplitSum,
+};
 use lighting_core::scene::limits::MASKED_LIGHTS;
 
 use super::uniforms::MOST_MAPS;
@@ -70,6 +72,9 @@ pub fn names() -> String {
     let others = [
         ("MASKED_LIGHTS", MASKED_LIGHTS as u32),
         ("MOST_MAPS", MOST_MAPS as u32),
+        ("SKY_LAST_LEVEL", PrefilteredSky::LAST_LEVEL),
+        ("SKY_LEAST_SIDE", PrefilteredSky::LEAST_SIDE),
+        ("SKY_SPARE_COLUMNS", PrefilteredSky::SPARE_COLUMNS),
         ("RANGE_NONE", 0),
         ("SHADOW_PARALLEL", 0),
         ("SHADOW_CONE", 1),
@@ -80,7 +85,7 @@ pub fn names() -> String {
 }
 
 /// The choices that the WGSL takes as booleans.
-fn switches(technique: &Technique) -> [(&'static str, bool); 6] {
+fn switches(technique: &Technique) -> [(&'static str, bool); 8] {
     let object_space = match technique.space {
         Space::Object => true,
         Space::World | Space::Eye => false,
@@ -102,7 +107,13 @@ fn switches(technique: &Technique) -> [(&'static str, bool); 6] {
         Clamp::Separate => true,
         Clamp::None | Clamp::Sum => false,
     };
+    let clustered = match technique.light_culling {
+        LightCulling::Clustered => true,
+        LightCulling::None | LightCulling::Objects => false,
+    };
     [
+        ("CLUSTERED", clustered),
+        ("MULTISCATTER", technique.multiscatter),
         ("OBJECT_SPACE", object_space),
         ("INFINITE_VIEWER", infinite_viewer),
         ("FOG_PER_PIXEL", fog_per_pixel),
@@ -128,6 +139,14 @@ pub fn overrides(plan: &Plan, variant: &ShaderVariant, has_response: bool) -> Ve
         ("ENVIRONMENT", variant.environment.is_some()),
         ("OFFSET_MAP", maps.offset.is_some()),
         ("USER_RESPONSE", has_response),
+        ("ORTHOGRAPHIC", plan.projection.is_orthographic),
+        ("SPECULAR_WEIGHT", variant.params.has_specular_weight),
+        ("DIFFUSE_AMBIENT", variant.params.has_diffuse_ambient),
+        ("MAPPED_EXPONENT", variant.has_mapped_exponent()),
+        ("SPLIT_SUM", variant.split_sum().is_some()),
+        ("FITTED_SPLIT_SUM", variant.split_sum() == Some(SplitSum::Fit)),
+        ("SKY", variant.sky.is_some()),
+        ("COMPENSATED_LIGHTS", variant.compensates_lights),
     ];
     let is_hemisphere = matches!(variant.ambient, Ambient::Hemisphere(_));
     let mut constants = exponent_constants(technique, variant.params.shininess);

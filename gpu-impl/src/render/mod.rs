@@ -1,11 +1,14 @@
 //! The GPU renderer: uploads a scene, makes its pipelines, and draws complete frames.
 
+mod bindings;
 mod choices;
+mod lights;
 mod mesh;
 mod needs;
 pub mod offline;
 mod pipeline;
 mod range;
+mod resolve;
 mod source;
 mod target;
 mod textures;
@@ -13,13 +16,13 @@ mod uniforms;
 
 use std::collections::HashMap;
 
+use bindings::Textures;
 use bytemuck::bytes_of;
 use lighting_core::pipeline::image::Image;
 use lighting_core::pipeline::plan::{Plan, ShaderVariant};
-use lighting_core::pipeline::setup::{Draw, Setup, View};
+use lighting_core::pipeline::setup::{Draw, LightLists, Setup, View};
 use lighting_core::scene::Scene;
 use mesh::MeshBuffers;
-use source::Textures;
 use target::{SHIPPED_FORMAT, Target, exact_format};
 use textures::Uploads;
 use uniforms::OFFSET_ALIGNMENT;
@@ -42,7 +45,9 @@ const MOST_TIMED_PIXELS: usize = 1 << 26;
 /// A scene on the device: meshes, textures and pipelines. Each frame redoes everything else.
 pub struct Renderer {
     gpu: Gpu,
+    /// It has a pixel for each sample.
     plan: Plan,
+    samples: u32,
     meshes: Vec<MeshBuffers>,
     /// For each draw of each view.
     states: Vec<(wgpu::RenderPipeline, wgpu::BindGroup)>,
@@ -56,6 +61,7 @@ struct Buffers {
     frame: wgpu::Buffer,
     draws: wgpu::Buffer,
     lights: wgpu::Buffer,
+    light_lists: Option<wgpu::Buffer>,
 }
 
 /// The host's work for one frame.
@@ -98,6 +104,13 @@ impl Prepared {
         let starts = self.draws().map(start).collect();
         (bytes, starts)
     }
+
+    /// The starts of the lists, as indices into the result, and then their entries.
+    fn light_lists(&self) -> Vec<u32> {
+        let LightLists { starts, entries, .. } = &self.setup.light_lists;
+        let moved = starts.iter().map(|start| start + starts.len() as u32);
+        moved.chain(entries.iter().copied()).collect()
+    }
 }
 
 fn window(buffer: &wgpu::Buffer, bytes: usize) -> BindingResource<'_> {
@@ -119,6 +132,8 @@ impl Buffers {
                 BufferUsages::UNIFORM,
             ),
             lights: buffer(prepared.lights().0.len(), light_usage),
+            light_lists: (plan.variants.iter().any(|variant| variant.listed_lights > 0))
+                .then(|| buffer(size_of_val(&prepared.light_lists()[..]), BufferUsages::STORAGE)),
         }
     }
 }
@@ -126,7 +141,7 @@ impl Buffers {
 impl Renderer {
     pub fn new(gpu: &Gpu, scene: &Scene) -> Result<Self, Error> {
         scene.validate()?;
-        let plan = Plan::new(scene);
+        let (plan, samples) = (Plan::new(&scene.supersampled()), scene.samples);
         gpu.check_limits(&plan)?;
         if gpu.light_response.is_some() || scene.custom_lighting.is_some() {
             plan.require_lights_at_pixels().map_err(|error| Error::Shader(error.to_string()))?;
@@ -142,7 +157,14 @@ impl Renderer {
                 states: Vec::new(),
                 uploads: Uploads::default(),
                 buffers: Buffers::new(gpu, &plan, &prepared),
-                target: Target::new(gpu, &plan, exact_format(gpu, &plan), Extent::Scaled(1)),
+                target: Target::new(
+                    gpu,
+                    &plan,
+                    samples,
+                    exact_format(gpu, &plan),
+                    Extent::Scaled(1),
+                ),
+                samples,
                 extent: Extent::Scaled(1),
                 plan,
             };
@@ -178,14 +200,16 @@ impl Renderer {
         let (gpu, prepared) = (self.gpu.clone(), Prepared::new(&self.plan));
         gpu.guarded(|| {
             self.buffers = Buffers::new(&gpu, &self.plan, &prepared);
-            (self.target, self.extent) = (Target::new(&gpu, &self.plan, format, extent), extent);
+            self.target = Target::new(&gpu, &self.plan, self.samples, format, extent);
+            self.extent = extent;
             self.bind_all(&prepared);
             // New memory is mapped when it is first written, which no timed frame should pay for.
             let mut encoder = gpu.encoder();
             self.upload(&prepared);
-            for view in 0..self.target.passes() {
+            for view in 0..self.target.views() {
                 self.target.begin(&mut encoder, view, Timestamps::default());
             }
+            self.target.finish(&mut encoder, Timestamps::default());
             gpu.submit_and_wait(encoder.finish())
         })
     }
@@ -261,6 +285,8 @@ impl Renderer {
         resources.extend(shadows.chain(depths).map(BindingResource::TextureView));
         let table_sampler = textures.has_table_sampler.then(|| gpu.table_sampler());
         resources.extend(table_sampler.iter().map(BindingResource::Sampler));
+        let lists = self.buffers.light_lists.iter().filter(|_| variant.listed_lights > 0);
+        resources.extend(lists.map(wgpu::Buffer::as_entire_binding));
         gpu.bind(&gpu.pipelines.layout(gpu, plan, variant).group, resources)
     }
 
@@ -286,6 +312,7 @@ impl Renderer {
                     );
                     first += view.draws.len();
                 }
+                self.target.finish(encoder, timestamps);
             })
         })
     }
@@ -304,6 +331,9 @@ impl Renderer {
         write(&self.buffers.frame, bytes_of(&uniforms::Frame::new(&prepared.setup)));
         write(&self.buffers.draws, bytemuck::cast_slice(&draws));
         write(&self.buffers.lights, &lights);
+        if let Some(buffer) = &self.buffers.light_lists {
+            write(buffer, bytemuck::cast_slice(&prepared.light_lists()));
+        }
         starts
     }
 

@@ -8,7 +8,7 @@ use lighting_core::scene::Scene;
 use lighting_core::specular::integer_exponent;
 use lighting_core::technique::{Choice, Shading};
 
-use super::source::Textures;
+use super::bindings::Textures;
 use crate::limits::LIMITS;
 use crate::{Error, Gpu};
 
@@ -77,7 +77,7 @@ impl Gpu {
     /// Whether the scene is valid and within the device's limits.
     pub fn admits(&self, scene: &Scene) -> Result<(), Error> {
         scene.validate()?;
-        self.check_limits(&Plan::new(scene))
+        self.check_limits(&Plan::new(&scene.supersampled()))
     }
 
     pub(crate) fn check_limits(&self, plan: &Plan) -> Result<(), Error> {

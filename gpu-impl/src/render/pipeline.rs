@@ -5,13 +5,14 @@ use std::sync::PoisonError;
 use lighting_core::pipeline::plan::{Blend, Pass, Plan, ShaderVariant};
 use wgpu::{BufferBindingType, ShaderStages, TextureFormat, TextureViewDimension};
 
+use super::bindings::Textures;
 use super::choices;
-use super::source::{Output, Textures, generated, response};
+use super::source::{Output, generated, response};
 use super::uniforms::lights_fit_a_uniform;
 use crate::Gpu;
 use crate::cache::{Attribute, Key, Layout, PipelineCache, Winding};
 use crate::resources::{
-    READ_ONLY, SAMPLER_BINDING, TABLE_BINDING, buffer_binding, texture_binding,
+    INPUT_BINDING, READ_ONLY, SAMPLER_BINDING, TABLE_BINDING, buffer_binding, texture_binding,
 };
 
 pub const BITS_FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
@@ -41,6 +42,7 @@ impl PipelineCache {
         );
         types.extend(textures.has_camera_depth.then_some(TABLE_BINDING));
         types.extend(textures.has_table_sampler.then_some(SAMPLER_BINDING));
+        types.extend((variant.listed_lights > 0).then_some(INPUT_BINDING));
         let mut layouts = self.layouts.lock().unwrap_or_else(PoisonError::into_inner);
         layouts
             .entry(types)

@@ -120,14 +120,21 @@ fn reflected(variant: &ShaderVariant, lit: f64, vertex_tint: f64) -> f64 {
             };
             f0.max(params.grazing) * 0.5 / roughness.powi(6)
         }
+        false if variant.has_mapped_exponent() => {
+            f0 * 0.25 / MaterialParams::LEAST_ROUGHNESS.powi(4)
+        }
         false => f0 * params.specular_gain,
     };
+    let sky = variant.sky.as_ref().map_or(0.0, |sky| f0.max(1.0) * peak(Some(&sky.map)));
+    // The lobe's own albedo is never below 0.3.
+    let compensation = if variant.technique.multiscatter { 1.0 + 2.4 * f0 } else { 1.0 };
+    let reflectance = if params.has_diffuse_ambient { params.diffuse } else { params.ambient };
     params.emissive.max_element() * peak(maps.emissive.as_ref())
         + tint
-            * params.ambient.max_element()
+            * reflectance.max_element()
             * (ambient + lit)
             * peak(maps.occlusion.as_ref()).max(1.0)
         + base * (lit + maps.light.as_ref().map_or(0.0, |map| peak(Some(map))))
-        + highlight * lit
+        + (highlight * lit + sky) * compensation
         + material.environment.max_element() * peak(variant.environment.as_ref())
 }

@@ -1,32 +1,17 @@
 //! Generates the WGSL that differs between shader variants: declarations and calls, but no maths.
 //!
 //! It cannot be written once. Varyings cannot be arrays, and an unused one still costs time. A
-//! binding must exist to be named. A loop that naga has bounded is not unrolled, so its lights'
-//! branches would not fold away.
+//! binding must exist to be named.
 
-use std::fmt::Write;
+use lighting_core::pipeline::exhaustive::Passes;
+use lighting_core::pipeline::plan::{Blend, Pass, Plan, ShaderVariant, Varying};
+use lighting_core::scene::Signature;
 
-use lighting_core::pipeline::exhaustive::{LightKind, OutlineKind, Passes, RangeEdge};
-use lighting_core::pipeline::plan::{Blend, Pass, Plan, Rate, ShaderVariant, Varying};
-use lighting_core::scene::{Light, Map, Signature};
-
-use super::choices::Branch;
-use super::uniforms::lights_fit_a_uniform;
+use super::bindings::{Textures, put};
+use super::lights::write_lights;
 use crate::cache::Attribute;
 
-/// The binding after the tables and the buffers.
-pub const FIRST_TEXTURE: usize = 6;
-/// More lights than this go through loops, which compile faster and run slower.
-const MOST_UNROLLED: usize = 16;
-
 const NO_RESPONSE: &str = "fn custom_response(l: vec3f) -> vec3f { return vec3f(); }\n";
-
-/// Adds a formatted line; writing to a string cannot fail.
-macro_rules! put {
-    ($text:expr, $($format:tt)*) => {{
-        let _ = writeln!($text, $($format)*);
-    }};
-}
 
 /// What a fragment shader writes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -38,163 +23,6 @@ pub enum Output {
     /// The depth, in a depth-only pass with perspective. GL maps the rasteriser's depths to −1..1
     /// and back, which rounds away those that are far smaller than the near plane's.
     Depth,
-}
-
-/// The textures that a shader variant binds from [`FIRST_TEXTURE`] on, in this order.
-pub struct Textures<'a> {
-    /// Each takes two bindings: its texture, then its sampler.
-    pub maps: Vec<&'a Map>,
-    pub has_shadows: bool,
-    pub has_camera_depth: bool,
-    pub has_table_sampler: bool,
-}
-
-impl<'a> Textures<'a> {
-    pub fn of(plan: &'a Plan, variant: &'a ShaderVariant) -> Self {
-        Self {
-            maps: variant.maps(&plan.scene).collect(),
-            has_shadows: plan.scene.lights[variant.lights.clone()].iter().any(|light| light.shadow),
-            has_camera_depth: variant.technique.outline == OutlineKind::Image,
-            has_table_sampler: variant.table.as_ref().is_some_and(|table| table.is_sampled()),
-        }
-    }
-
-    fn index(&self, map: &Map) -> usize {
-        self.maps.iter().position(|&own| std::ptr::eq(own, map)).unwrap_or_default()
-    }
-
-    /// What follows a lookup to undo the scale of a wide texture's upload.
-    fn rescale(&self, index: usize) -> String {
-        let scale = format!(" * vec4f(material.placements[{index}][0].www, 1.0)");
-        self.maps[index].texture.half_scale().map_or(String::new(), |_| scale)
-    }
-
-    /// A lookup in the largest level.
-    fn read_at(&self, map: Option<&Map>, uv: &str) -> String {
-        map.map(|map| self.index(map)).map_or("vec4f(1.0)".into(), |index| {
-            let (at, rescale) = (format!("placed({index}u, {uv})"), self.rescale(index));
-            format!("(textureSampleLevel(picture_{index}, sampler_{index}, {at}, 0.0){rescale})")
-        })
-    }
-
-    fn write(&self, variant: &ShaderVariant, text: &mut String) {
-        let mut bindings = FIRST_TEXTURE..;
-        let mut declare = |text: &mut String, name: &str, kind: &str| {
-            put!(
-                text,
-                "@group(0) @binding({}) var {name}: {kind};",
-                bindings.next().unwrap_or_default()
-            );
-        };
-        for index in 0..self.maps.len() {
-            declare(text, &format!("picture_{index}"), "texture_2d<f32>");
-            declare(text, &format!("sampler_{index}"), "sampler");
-        }
-        for (name, map) in variant.material.maps.slots() {
-            let (parameter, shift) =
-                if name == "height_map" { ("shift: vec2f", " + shift") } else { ("", "") };
-            let value = map.map_or("vec4f(1.0)".into(), |map| {
-                let (index, set) = (self.index(map), ["xy", "zw"][map.uv_set]);
-                let (at, rescale) = (format!("placed({index}u, at.uv.{set})"), self.rescale(index));
-                format!("textureSample(picture_{index}, sampler_{index}, {at}{shift}){rescale}")
-            });
-            put!(text, "fn {name}({parameter}) -> vec4f {{ return {value}; }}");
-        }
-        for (name, map) in
-            [("environment", variant.environment.as_ref()), ("irradiance", variant.irradiance())]
-        {
-            put!(
-                text,
-                "fn {name}_map(uv: vec2f) -> vec4f {{ return {}; }}",
-                self.read_at(map, "uv")
-            );
-        }
-        // Depths are bound as plain floats, since GLSL cannot load from a depth texture.
-        let (mut shadow, mut depth, mut size) = ("0.0", "0.0", "vec2i()");
-        if self.has_shadows {
-            declare(text, "shadow_maps", "texture_2d_array<f32>");
-            shadow = "textureLoad(shadow_maps, texel, layer, 0).x";
-        }
-        if self.has_camera_depth {
-            declare(text, "camera_depths", "texture_2d<f32>");
-            (depth, size) = (
-                "textureLoad(camera_depths, pixel, 0).x",
-                "vec2i(textureDimensions(camera_depths))",
-            );
-        }
-        put!(text, "fn shadow_map(texel: vec2i, layer: i32) -> f32 {{ return {shadow}; }}");
-        put!(text, "fn camera_depth(pixel: vec2i) -> f32 {{ return {depth}; }}");
-        put!(text, "fn camera_size() -> vec2i {{ return {size}; }}");
-        *text +=
-            &crate::shaders::table_sampling(bindings.next().filter(|_| self.has_table_sampler));
-    }
-}
-
-fn traits(light: &Light, has_visibility: bool) -> String {
-    let kind = LightKind::from(light.kind).wgsl();
-    let range = light.range.map_or("RANGE_NONE", |_| RangeEdge::from(light.range_edge).wgsl());
-    format!("Traits({kind}, {range}, {}, {has_visibility})", light.ambient != glam::DVec3::ZERO)
-}
-
-/// The calls for each light, in both stages.
-fn write_lights(plan: &Plan, variant: &ShaderVariant, textures: &Textures, text: &mut String) {
-    let lights = &plan.scene.lights[variant.lights.clone()];
-    let space = if lights_fit_a_uniform(lights.len()) { "uniform" } else { "storage" };
-    put!(text, "@group(0) @binding(4) var<{space}> lights: array<Light, {}>;", lights.len().max(1));
-
-    let (mut at_vertex, mut at_pixel, mut index) = (String::new(), String::new(), 0);
-    while let Some(light) = lights.get(index) {
-        let has_visibility = index < variant.lights_with_visibility;
-        let is_varying = variant
-            .varyings
-            .iter()
-            .any(|q| matches!(q, Varying::Light { index: i, .. } if *i == index));
-        let own = traits(light, has_visibility);
-        let is_looped = lights.len() > MOST_UNROLLED && !has_visibility && !is_varying;
-        let alike = lights[index..].iter().take_while(|light| traits(light, false) == own);
-        let count = if is_looped { alike.count() } else { 1 };
-        let (start, which) = match is_looped {
-            true => (
-                format!("for (var index = {index}u; index < {}u; index++) {{", index + count),
-                "index".into(),
-            ),
-            false => ("{".into(), index.to_string()),
-        };
-        let varyings =
-            if is_varying { format!("light_varyings_{index}") } else { "no_light_varyings".into() };
-        if is_varying {
-            put!(text, "var<private> {varyings}: LightVaryings;");
-        }
-        if variant.rate != Rate::Fragment {
-            put!(at_vertex, "{start} {varyings} = light_at_vertex(lights[{which}], {own}); }}");
-        }
-        if variant.rate == Rate::Fragment || is_varying {
-            put!(at_pixel, "{start} var visibility = vec3f(1.0);");
-            let placement = format!("frame.visibilities[{}]", variant.lights.start + index);
-            if light.shadow {
-                let kind = match (light.kind.into(), light.shadow_maps()) {
-                    (LightKind::Directional, _) => "PARALLEL",
-                    (LightKind::Point | LightKind::Spot, 1) => "CONE",
-                    (LightKind::Point | LightKind::Spot, _) => "CUBE",
-                };
-                put!(at_pixel, "visibility *= shadow_visibility({placement}, SHADOW_{kind});");
-            }
-            if let Some(map) = &light.projector {
-                let picture = textures.read_at(Some(map), "projected.xy");
-                put!(
-                    at_pixel,
-                    "let projected = projector_uv({placement}); visibility *= {picture}.rgb * projected.z;"
-                );
-            }
-            put!(at_pixel, "light_at_pixel(lights[{which}], {own}, {varyings}, visibility); }}");
-        }
-        index += count;
-    }
-    put!(text, "var<private> no_light_varyings: LightVaryings;");
-    put!(
-        text,
-        "fn each_light_at_vertex() {{\n{at_vertex}}}\nfn each_light_at_pixel() {{\n{at_pixel}}}"
-    );
 }
 
 /// The WGSL expression for each float of the varyings.
@@ -256,7 +84,7 @@ fn write_entry_points(variant: &ShaderVariant, output: Output, text: &mut String
     let (result, body) = match variant.pass {
         Pass::Depth if output == Output::Depth => (
             "-> @builtin(frag_depth) f32",
-            "covering(vec3f(), diffuse_map().a); return at.clip.w * draw.depth.z + draw.depth.x;",
+            "covering(vec3f(), diffuse_map().a); return at.clip.w * draw.depth.y + draw.depth.x;",
         ),
         Pass::Depth if variant.blend() == Blend::Opaque => return,
         Pass::Depth => ("", "covering(vec3f(), diffuse_map().a);"),

@@ -9,6 +9,7 @@ use wgpu::{
 };
 
 use super::pipeline::{BITS_FORMAT, DEPTH_FORMAT};
+use super::resolve::Resolve;
 use crate::queries::Timestamps;
 use crate::resources::texture_descriptor;
 use crate::{Error, Extent, Gpu};
@@ -22,6 +23,7 @@ const ROWS_A_COPY: u32 = 512;
 pub struct Target {
     color: TextureView,
     depth: TextureView,
+    resolve: Option<Resolve>,
     background: [f32; 4],
     /// What each view before the camera's own is drawn into.
     depth_targets: Vec<TextureView>,
@@ -39,7 +41,14 @@ pub fn exact_format(gpu: &Gpu, plan: &Plan) -> TextureFormat {
 }
 
 impl Target {
-    pub fn new(gpu: &Gpu, plan: &Plan, format: TextureFormat, extent: Extent) -> Self {
+    /// The plan has a pixel for each sample, and `samples` of them along a side are averaged.
+    pub fn new(
+        gpu: &Gpu,
+        plan: &Plan,
+        samples: u32,
+        format: TextureFormat,
+        extent: Extent,
+    ) -> Self {
         let scene = &plan.scene;
         let (size, shadow_size) = match extent {
             Extent::Scaled(scale) => {
@@ -75,8 +84,14 @@ impl Target {
         let camera_depths =
             finds_outlines.then(|| view(DEPTH_FORMAT, TextureUsages::TEXTURE_BINDING));
         let each_layer = (0..layers).filter_map(|layer| part(TextureViewDimension::D2, layer, 1));
+        let is_resolved = samples > 1;
+        let color = view(
+            format,
+            if is_resolved { TextureUsages::TEXTURE_BINDING } else { TextureUsages::COPY_SRC },
+        );
         Self {
-            color: view(format, TextureUsages::COPY_SRC),
+            resolve: is_resolved.then(|| Resolve::new(gpu, &color, samples)),
+            color,
             depth: view(DEPTH_FORMAT, TextureUsages::empty()),
             background: scene.background_pixel(),
             depth_targets: each_layer.chain(camera_depths.clone()).collect(),
@@ -89,13 +104,24 @@ impl Target {
         self.color.texture().format()
     }
 
-    pub fn passes(&self) -> usize {
+    pub fn views(&self) -> usize {
         self.depth_targets.len() + 1
     }
 
+    pub fn passes(&self) -> usize {
+        self.views() + usize::from(self.resolve.is_some())
+    }
+
+    /// Records what follows the passes of the views.
+    pub fn finish(&self, encoder: &mut wgpu::CommandEncoder, timestamps: Timestamps) {
+        if let Some(resolve) = &self.resolve {
+            resolve.record(encoder, timestamps.of_part(self.views(), self.passes()));
+        }
+    }
+
     /// Direct3D 12 takes a clear value as `f32`, which cannot hold 32 bits of an integer. So a target
-    /// of bits is cleared to 0, and gets its background when it is read. No drawn pixel is 0 there,
-    /// since nothing is blended and every alpha is 1.
+    /// of bits is cleared to 0, and gets its background when it is read. Nothing is blended there, so
+    /// a pixel's alpha is the fraction of its samples that were drawn.
     fn clear_color(&self) -> wgpu::Color {
         let color = if self.format() == BITS_FORMAT { [0.0; 4] } else { self.background };
         let [r, g, b, a] = color.map(f64::from);
@@ -130,7 +156,7 @@ impl Target {
     }
 
     pub fn read(&self, gpu: &Gpu) -> Result<Image, Error> {
-        let texture = self.color.texture();
+        let texture = self.resolve.as_ref().map_or(&self.color, |it| &it.pixels).texture();
         let (width, height) = (texture.width(), texture.height());
         let is_half = self.format() == TextureFormat::Rgba16Float;
         let pixel_bytes = if is_half { 8 } else { 16 };
@@ -166,8 +192,9 @@ impl Target {
             }
         }
         if self.format() == BITS_FORMAT {
-            let cleared = pixels.iter_mut().filter(|pixel| pixel.map(f32::to_bits) == [0; 4]);
-            cleared.for_each(|pixel| *pixel = self.background);
+            for pixel in pixels.iter_mut().filter(|pixel| pixel[3] < 1.0) {
+                *pixel = lighting_core::composite::over(*pixel, self.background);
+            }
         }
         Ok(Image { width, height, pixels })
     }

@@ -2,14 +2,17 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DVec2, DVec3};
+
 use lighting_core::pipeline::plan::{Ambient, MaterialParams, Plan, ShaderVariant};
 use lighting_core::pipeline::setup::{self, PreparedLight, Setup, ShadowMap, View};
 use lighting_core::scene::limits::{MASKED_LIGHTS, PROJECTORS};
 
+use super::choices::Branch;
+
 /// Every adapter accepts dynamic offsets that are multiples of this many bytes.
 pub const OFFSET_ALIGNMENT: usize = 256;
-/// A material's nine, the environment, the irradiance and the projectors.
-pub const MOST_MAPS: usize = 11 + PROJECTORS;
+/// A material's eleven, the environment, the irradiance, the sky with its table, and the projectors.
+pub const MOST_MAPS: usize = 15 + PROJECTORS;
 /// The size of uniform binding that every adapter has. More lights go in a storage buffer.
 const UNIFORM_BYTES: usize = 16_384;
 
@@ -51,9 +54,9 @@ uniforms! {
         attenuation: Vec3,
         range: f32,
         specular: Vec3,
-        _after_specular: f32,
+        kind: u32,
         ambient: Vec3,
-        _after_ambient: f32,
+        range_edge: u32,
     }
 
     struct Draw {
@@ -67,7 +70,9 @@ uniforms! {
         normal_sign: f32,
         up: Vec3,
         handedness: f32,
-        depth: Vec4,
+        depth: Vec2,
+        is_orthographic: u32,
+        light_list: u32,
     }
 
     struct LightVisibility {
@@ -89,6 +94,11 @@ uniforms! {
         fog_table_scale: f32,
         _padding: f32,
         visibilities: [LightVisibility; MASKED_LIGHTS],
+        to_cluster: Rows,
+        cluster_counts: [u32; 3],
+        _after_counts: f32,
+        to_slice: Vec2,
+        _after_slices: Vec2,
     }
 
     struct Material {
@@ -126,7 +136,10 @@ uniforms! {
         least_roughness: f32,
         to_inverse_depth: Vec2,
         filter_reach: f32,
-        _padding: Vec3,
+        diffuse_grazing: f32,
+        to_exponent: Vec2,
+        microfacet_specular: Vec3,
+        sky_side: f32,
         placements: [[Vec4; 2]; MOST_MAPS],
     }
 }
@@ -164,8 +177,9 @@ impl Light {
             attenuation: floats(light.attenuation),
             range: light.range.map_or(0.0, |(_, range)| range as f32),
             specular: floats(light.specular),
+            kind: light.kind.number(),
             ambient: floats(light.ambient),
-            ..Self::zeroed()
+            range_edge: light.range.map_or(0, |(edge, _)| edge.number()),
         }
     }
 }
@@ -184,10 +198,10 @@ impl Draw {
             normal_sign: draw.normal_sign as f32,
             up: floats(draw.up),
             handedness: draw.handedness as f32,
-            depth: floats(match view.orthographic {
-                true => [slope, 0.0, offset, 1.0],
-                false => [offset, 1.0, slope, 0.0],
-            }),
+            // Clip z is divided by w, which under perspective is the depth.
+            depth: floats(if view.orthographic { [slope, offset] } else { [offset, slope] }),
+            is_orthographic: view.orthographic.into(),
+            light_list: draw.light_list as u32,
         }
     }
 }
@@ -224,6 +238,10 @@ impl Frame {
         for (slot, visibility) in frame.visibilities.iter_mut().zip(&setup.visibilities) {
             *slot = LightVisibility::new(visibility);
         }
+        if let Some(grid) = &setup.light_lists.grid {
+            frame.to_cluster = rows(grid.to_view);
+            (frame.cluster_counts, frame.to_slice) = (grid.counts.into(), floats(grid.to_slice));
+        }
         frame
     }
 }
@@ -237,7 +255,7 @@ impl Material {
             Ambient::Hemisphere(hemisphere) => (hemisphere.ground, hemisphere.sky),
             Ambient::Irradiance(_) => (DVec3::ZERO, DVec3::ZERO),
         };
-        let stored = to_stored(scene.camera.near, scene.camera.far);
+        let stored = to_stored(plan.projection.near, plan.projection.far);
         let mut placements = [[[0.0; 4]; 2]; MOST_MAPS];
         for (slot, map) in placements.iter_mut().zip(variant.maps(scene)) {
             let (matrix, offset) = (map.transform.matrix2, map.transform.translation);
@@ -279,7 +297,10 @@ impl Material {
             least_roughness: MaterialParams::LEAST_ROUGHNESS as f32,
             to_inverse_depth: floats([1.0 / stored.x, -stored.y / stored.x]),
             filter_reach: ShadowMap::filter_reach(variant.technique.shadow_filter) as f32,
-            _padding: [0.0; 3],
+            diffuse_grazing: params.diffuse_grazing as f32,
+            to_exponent: floats([2.0 * params.exponent_ratio, params.roughness.powi(4)]),
+            microfacet_specular: floats(params.microfacet_specular),
+            sky_side: variant.sky.as_ref().map_or(0.0, |sky| sky.side() as f32),
             placements,
         }
     }

@@ -56,6 +56,8 @@ pub fn of_variant(variant: &Variant) -> Result<Vec<Pipeline>> {
 
 /// `shaded` holds the user's own lighting function. Materials with the same shaders share a pipeline.
 pub fn of_frame(scene: &Scene, shaded: Option<&Gpu>) -> Result<Vec<Pipeline>> {
+    scene.validate()?;
+    let scene = &*scene.supersampled();
     let pixels = visible_pixels(scene)?;
     let plan = Plan::new(scene);
     let setup = Setup::new(&plan);
@@ -102,7 +104,6 @@ fn name(variant: &ShaderVariant) -> String {
 
 /// For each object, the pixels in which it shows.
 fn visible_pixels(scene: &Scene) -> Result<Vec<usize>> {
-    scene.validate()?;
     let mut unshadowed = scene.clone();
     unshadowed.lights.iter_mut().for_each(|light| light.shadow = false);
     let reference = Reference::new(&unshadowed)?;

@@ -190,6 +190,11 @@ impl BackendRunner {
         let actual = timed.as_ref().unwrap_or(picture);
         let is_right = match (&variant.subject, &self.backend) {
             (Subject::Kernel(kernel), backend) => kernel.is_right(backend, expected, actual),
+            (Subject::Frame(scene), Backend::Cpu(_) | Backend::Gpu(_)) if scene.samples > 1 => {
+                let actual = crate::parity::samples_behind(&self.backend, scene, actual)?;
+                let expected = Reference::of_samples(scene)?.image();
+                picture_check::is_right(scene, &expected, &actual, self.precision)?
+            }
             (Subject::Frame(scene), Backend::Cpu(_) | Backend::Gpu(_)) => {
                 picture_check::is_right(scene, expected, actual, self.precision)?
             }

@@ -10,7 +10,7 @@ use lightlab_report::records::{Attachment, FrameParity, Parity};
 use lightlab_truth::legal::Expected;
 
 use super::formulas::{Implementation, Suite};
-use super::{precision, variations};
+use super::{precision, samples, variations};
 use crate::backend::Backend;
 
 /// A scene whose frames are to be compared.
@@ -89,7 +89,7 @@ impl Plan {
                 if scene.technique != scenes[0].technique {
                     expected = Expected::new(scene)?;
                 }
-                let actual = backend.render(scene)?;
+                let actual = samples(backend, scene)?;
                 let comparison = expected.compare(&actual, precision);
                 let mut images = Vec::new();
                 if !comparison.counts.passed {

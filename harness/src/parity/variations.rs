@@ -37,6 +37,10 @@ pub fn of(scene: &str) -> &'static [&'static str] {
             "shading=mixed materials.worn.metallic=0.7 materials.worn.roughness=0.8",
             "specular=blinn passes=per-light fog.density=0.05",
             "specular=factored factored_size=17",
+            "specular=phong roughness_map=true materials.worn.roughness=0.9",
+            "multiscatter=true materials.floor.f0=0.1,0.3,0.2 materials.floor.specular_weight=0.7 \
+             materials.floor.specular_weight_map=builtin:lattice materials.floor.metallic=0.2 \
+             materials.floor.diffuse=0.8,0.8,0.8 camera.position=0.2,1.6,6",
         ],
         "panes" => &[
             "",
@@ -75,6 +79,19 @@ pub fn of(scene: &str) -> &'static [&'static str] {
             &["spot=exponent clamp=separate", "spot=falloff clamp=sum space=object"]
         }
         "distances" => &["cull=fogged techniques.0.shadow_size=256"],
+        "reflections" => &[
+            "environment.rotate=40 environment.intensity=0.8 materials.worn.occlusion_map=builtin:checker",
+            "reflections=analytic multiscatter=false specular=blinn space=eye image.samples=2 \
+             materials.red-satin.specular=0.5,0.5,0.5 materials.red-satin.roughness=false",
+            "reflections=analytic shading=vertex camera.orthographic_height=5 fog.density=0.05 \
+             camera.near=9.8 lights.0.kind=directional lights.0.direction=-1,-1,-1",
+        ],
+        "lamps" => &[
+            "",
+            "light_culling=objects shading=vertex space=object",
+            "light_culling=objects passes=per-light",
+            "space=eye camera.orthographic_height=9 outline=image",
+        ],
         _ => &[""],
     }
 }

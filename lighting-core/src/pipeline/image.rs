@@ -1,5 +1,7 @@
 //! The picture that every backend returns.
 
+use glam::Vec4;
+
 /// Linear, premultiplied RGBA, top row first.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Image {
@@ -25,6 +27,25 @@ impl Image {
             differences.map(|d| if d.is_nan() { f32::INFINITY } else { d }).fold(0.0, f32::max)
         };
         self.pixels.iter().zip(&other.pixels).map(error)
+    }
+
+    /// The picture whose pixels are the means of this one's blocks of `side` by `side`.
+    pub fn resolved(&self, side: u32) -> Self {
+        let mut image = Self::filled(self.width / side, self.height / side, [0.0; 4]);
+        let blocks = self.pixels.chunks((self.width * side) as usize);
+        for (row, samples) in image.pixels.chunks_mut(image.width as usize).zip(blocks) {
+            Self::resolve_row(samples, side as usize, row);
+        }
+        image
+    }
+
+    /// Fills one row of pixels from its `side` rows of samples.
+    pub fn resolve_row(samples: &[[f32; 4]], side: usize, row: &mut [[f32; 4]]) {
+        let (stride, count) = (row.len() * side, (side * side) as f32);
+        for (x, pixel) in row.iter_mut().enumerate() {
+            let block = (0..side).flat_map(|y| &samples[y * stride + x * side..][..side]);
+            *pixel = (block.map(|&sample| Vec4::from(sample)).sum::<Vec4>() / count).into();
+        }
     }
 
     pub fn pixel(&self, x: u32, y: u32) -> [f32; 4] {

@@ -1,14 +1,13 @@
 //! Integrates the GGX lobe: a sampler of its visible normals, and the split-sum table made with it.
 
 use std::f64::consts::TAU;
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
-use glam::{DAffine2, DVec2, DVec3};
+use glam::{DVec2, DVec3};
 
 use crate::formulas::ggx::{ggx_visibility, schlick_weight};
 use crate::pipeline::sampling::{coordinates, sample};
 use crate::scene::{Map, Texture};
-use crate::technique::Wrap;
 
 const TABLE_SIDE: u32 = 64;
 const TABLE_SAMPLES: u32 = 512;
@@ -55,11 +54,7 @@ pub fn split_sum_table() -> &'static Map {
         let texel = |x: u32, y: u32| {
             integrate(f64::from(x) / last, f64::from(y) / last).as_vec2().extend(0.0).extend(1.0)
         };
-        let mut map = Map::new(Arc::new(Texture::from_fn([TABLE_SIDE; 2], texel)));
-        (map.sampler.mip, map.sampler.wrap) = (None, [Wrap::Clamp; 2]);
-        let texel = DVec2::splat(1.0 / f64::from(TABLE_SIDE));
-        map.transform = DAffine2::from_scale_angle_translation(1.0 - texel, 0.0, texel / 2.0);
-        map
+        Map::from_texel_centres(Texture::from_fn([TABLE_SIDE; 2], texel), last)
     });
     &TABLE
 }

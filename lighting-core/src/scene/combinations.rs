@@ -36,13 +36,46 @@ fn validate_choices(technique: &Technique) -> Checked {
         refuse(shading != Shading::Fragment, "toon", toon, &reason)?;
         refuse(is_microfacet, "toon", toon, &format!("{lobe}: that lobe does not end at 1"))?;
     }
+    if technique.roughness_map {
+        let reason = "with `roughness_map` = true: each pixel has an exponent of its own";
+        refuse(exponent != Exponent::Pow, "exponent", exponent, reason)?;
+        refuse(toon != ToonRamp::Off, "toon", toon, reason)?;
+    }
+    validate_light_culling(technique)?;
     if clamp != Clamp::None {
+        let too_soon = "the sum is clamped before a pixel can add to it";
+        let reason = format!("{}: {too_soon}", with("reflections", technique.reflections));
+        refuse(technique.reflections != Reflections::None, "clamp", clamp, &reason)?;
+        let reason = format!("with `multiscatter` = true: {too_soon}");
+        refuse(technique.multiscatter, "clamp", clamp, &reason)?;
         let reason = format!("{rate}: it clamps colours that were lit at the vertices");
         refuse(shading != Shading::Vertex, "clamp", clamp, &reason)?;
         let reason = format!("{}: no pass has the whole sum", with("passes", passes));
         refuse(passes != Passes::Single, "clamp", clamp, &reason)?;
     }
     Ok(())
+}
+
+fn validate_light_culling(technique: &Technique) -> Checked {
+    let &Technique { light_culling, shading, space, passes, .. } = technique;
+    let refuse = |is_meaningless, other: String, why: &str| {
+        refuse(is_meaningless, "light_culling", light_culling, &format!("{other}: {why}"))
+    };
+    match light_culling {
+        LightCulling::None => Ok(()),
+        LightCulling::Objects => {
+            let why = "every light has varyings of its own";
+            let has_varyings = shading == Shading::Mixed && passes == Passes::Single;
+            refuse(has_varyings, with("shading", shading), why)
+        }
+        LightCulling::Clustered => {
+            let why = "a pixel looks up its cluster, and lights itself";
+            refuse(shading != Shading::Fragment, with("shading", shading), why)?;
+            refuse(passes != Passes::Single, with("passes", passes), "a pass has only one light")?;
+            let why = "all objects share one grid of clusters";
+            refuse(space == Space::Object, with("space", space), why)
+        }
+    }
 }
 
 fn validate_material(technique: &Technique, material: &Material) -> Checked {
@@ -74,7 +107,13 @@ fn validate_material(technique: &Technique, material: &Material) -> Checked {
         }
     }
     if clamp != Clamp::None {
-        let needs_terms = ["emissive_map", "metallic_roughness_map", "occlusion_map", "light_map"];
+        let needs_terms = [
+            "emissive_map",
+            "metallic_roughness_map",
+            "occlusion_map",
+            "light_map",
+            "specular_weight_map",
+        ];
         if let Some((key, _)) = material.maps.iter().find(|(key, _)| needs_terms.contains(key)) {
             let reason =
                 format!("with the `{key}` of material `{name}`: the terms are summed first");
@@ -162,6 +201,10 @@ impl Scene {
         if technique.space == Space::Object {
             let copies = lights * self.objects.len();
             at_most("space", copies, limits::OBJECT_SPACE_LIGHTS, "copies of lights")?;
+        }
+        if technique.light_culling == LightCulling::Objects {
+            let (pairs, what) = (lights * self.objects.len(), "pairs of an object and a light");
+            at_most("light_culling", pairs, limits::OBJECT_LIGHT_PAIRS, what)?;
         }
         if technique.passes == Passes::PerLight {
             at_most("passes", (lights + 1) * self.objects.len(), limits::PASSES, "draws")?;

@@ -77,6 +77,12 @@ impl Light {
         self.shadow || self.projector.is_some()
     }
 
+    /// Whether light culling may skip it where its range does not reach.
+    #[doc(hidden)]
+    pub fn can_be_culled(&self) -> bool {
+        self.range.is_some() && !self.has_visibility()
+    }
+
     /// How many shadow maps it has: none, one, or the six faces of a cube.
     pub fn shadow_maps(&self) -> usize {
         match self.kind {

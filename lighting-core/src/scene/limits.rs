@@ -31,6 +31,8 @@ pub const FACTORED_SIZE: u32 = 257;
 pub const FACTORED_LOBES: usize = 256;
 /// Objects times lights in object space, where each object has its own copy of every light.
 pub const OBJECT_SPACE_LIGHTS: usize = 1_000_000;
+/// Objects times lights under light culling for each object, which tests every pair.
+pub const OBJECT_LIGHT_PAIRS: usize = 1 << 24;
 /// Entries in a table.
 pub const TABLE_SIZE: u32 = 8192;
 /// Cells in all square tables together; each distinct shininess has one table.

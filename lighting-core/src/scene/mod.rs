@@ -16,6 +16,7 @@ mod truth;
 mod validate;
 mod view_transform;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use alternatives::changed;
@@ -174,6 +175,18 @@ impl Scene {
             None => 1.0 / (self.camera.fov.to_radians() / 2.0).tan(),
         };
         DVec2::new(vertical * f64::from(self.height) / f64::from(self.width), vertical)
+    }
+
+    /// The scene with a pixel for each of this one's samples.
+    #[doc(hidden)]
+    pub fn supersampled(&self) -> Cow<'_, Self> {
+        if self.samples == 1 {
+            return Cow::Borrowed(self);
+        }
+        let (width, height) = (self.width * self.samples, self.height * self.samples);
+        let mut scene = Self { width, height, samples: 1, ..self.clone() };
+        scene.outline.width *= self.samples;
+        Cow::Owned(scene)
     }
 
     /// The RGBA of a pixel that nothing covers.

@@ -49,9 +49,11 @@ impl Default for Outline {
 }
 
 impl Outline {
+    /// In samples.
+    pub(super) const WIDEST: u32 = 64;
     pub(super) fn validate(&self) -> Checked {
         vector("color", self.color, NOT_NEGATIVE)?;
-        number("width", self.width, 1.0..=64.0)?;
+        number("width", self.width, 1.0..=Self::WIDEST.into())?;
         number("cosine", self.cosine, FRACTION)?;
         number("bend", self.bend, 1e-4..=1.0)
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use glam::{DAffine2, Vec4};
+use glam::{DAffine2, DVec2, Vec4};
 
 use super::error::{ANY, Checked, number, require};
 use super::{SceneError, limits};
@@ -245,6 +245,17 @@ impl Map {
     /// The texture under the default sampler and the first set of coordinates.
     pub fn new(texture: Arc<Texture>) -> Self {
         Self { texture, sampler: Sampler::default(), uv_set: 0, transform: DAffine2::IDENTITY }
+    }
+
+    /// A table: read from its largest level, at coordinates that are `unit` texels long and start at
+    /// the centre of the first texel.
+    pub(crate) fn from_texel_centres(texture: Texture, unit: f64) -> Self {
+        let size = DVec2::from(texture.size().map(f64::from));
+        Self {
+            sampler: Sampler { mip: None, wrap: [Wrap::Clamp; 2], ..Sampler::default() },
+            transform: DAffine2::from_scale_angle_translation(unit / size, 0.0, 0.5 / size),
+            ..Self::new(Arc::new(texture))
+        }
     }
 
     pub(super) fn validate(&self) -> Checked {

@@ -36,6 +36,8 @@ impl Scene {
         self.shadows.validate().map_err(|error| error.within("shadows"))?;
         self.toon.validate().map_err(|error| error.within("toon"))?;
         self.outline.validate().map_err(|error| error.within("outline"))?;
+        let width = (self.outline.width * self.samples) as usize;
+        at_most("outline.width", width, super::Outline::WIDEST as usize, "samples across a line")?;
         self.raytrace.validate().map_err(|error| error.within("raytrace"))?;
         self.radiosity.validate().map_err(|error| error.within("radiosity"))?;
         self.pathtrace.validate().map_err(|error| error.within("pathtrace"))?;

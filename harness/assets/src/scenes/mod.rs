@@ -36,7 +36,9 @@ const SCENES: &[(&str, &str)] = scenes![
     "fixed-function",
     "distances",
     "room",
-    "mirrors"
+    "mirrors",
+    "reflections",
+    "lamps"
 ];
 
 pub fn names() -> Vec<&'static str> {

@@ -13,7 +13,7 @@ use super::pixel::{Cache, Judge, Outcome};
 use super::precision::RasterPrecision;
 use crate::reference::Reference;
 
-/// The reference's frame, ready to judge others.
+/// The reference's frame, ready to judge others. It has a pixel for each of the scene's samples.
 pub struct Expected<'a> {
     reference: Reference<'a>,
     pub image: Image,
@@ -26,7 +26,7 @@ pub struct Comparison {
 
 impl<'a> Expected<'a> {
     pub fn new(scene: &'a Scene) -> Result<Self> {
-        let reference = Reference::new(scene)?;
+        let reference = Reference::of_samples(scene)?;
         Ok(Self { image: reference.image(), reference })
     }
 

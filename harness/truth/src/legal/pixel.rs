@@ -84,7 +84,7 @@ impl<'a> Judge<'a> {
 
     /// The relative error from storing a pixel after each blend.
     pub fn storage_error(&self, layers: usize) -> f64 {
-        let scene = self.reference.scene;
+        let scene = &*self.reference.scene;
         let passes =
             if scene.technique.passes == Passes::PerLight { scene.lights.len() } else { 0 };
         let blends = self.reference.blends() || passes > 0;
@@ -97,7 +97,7 @@ impl<'a> Judge<'a> {
 
     /// The factors that an image-space outline may have at a pixel.
     fn outline_range(&self, pixel: usize) -> [Option<f64>; 2] {
-        let scene = self.reference.scene;
+        let scene = &*self.reference.scene;
         let Some([least, most]) = &self.outline_depths else { return [None; 2] };
         let depth = |row: Interval, column: Interval| {
             let at = row.low() as usize * scene.width as usize + column.low() as usize;

@@ -3,6 +3,7 @@
 pub mod coverage;
 pub mod shaded;
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use coverage::{FaceId, QuadDifferences, Screen};
@@ -14,16 +15,16 @@ use lighting_core::pipeline::model::{Evaluable, Lookups};
 use lighting_core::pipeline::plan::{Blend, Plan};
 use lighting_core::pipeline::setup::{Setup, View};
 use lighting_core::scene::{Scene, SceneError};
-use lighting_core::technique::Passes;
+use lighting_core::technique::{LightCulling, Passes};
 use rayon::prelude::*;
 use shaded::{Exact, ShadedFace};
 
 /// A face at a pixel, with its inverse depth there.
 pub type Hit = (FaceId, f64);
 
-/// A scene with its visibility resolved.
+/// A scene with its visibility resolved at the centre of each pixel.
 pub struct Reference<'a> {
-    pub scene: &'a Scene,
+    pub scene: Cow<'a, Scene>,
     plan: Plan,
     setup: Setup,
     /// For each pixel, the nearest solid face.
@@ -77,9 +78,20 @@ pub fn shadow_maps(plan: &Plan, setup: &Setup) -> Vec<f32> {
 impl<'a> Reference<'a> {
     pub fn new(scene: &'a Scene) -> Result<Self, SceneError> {
         scene.validate()?;
-        // The reference always draws one pass, which per-light passes must add up to.
-        let mut in_one_pass = scene.clone();
+        Self::of_valid(Cow::Borrowed(scene))
+    }
+
+    /// With a pixel for each of the scene's samples.
+    pub fn of_samples(scene: &'a Scene) -> Result<Self, SceneError> {
+        scene.validate()?;
+        Self::of_valid(scene.supersampled())
+    }
+
+    fn of_valid(scene: Cow<'a, Scene>) -> Result<Self, SceneError> {
+        // The reference draws every light in one pass, which the other ways must add up to.
+        let mut in_one_pass = Scene::clone(&scene);
         in_one_pass.technique.passes = Passes::Single;
+        in_one_pass.technique.light_culling = LightCulling::None;
         let plan = Plan::new(&in_one_pass);
         if scene.custom_lighting.is_some() {
             plan.require_lights_at_pixels()?;
@@ -121,7 +133,7 @@ impl<'a> Reference<'a> {
     }
 
     pub fn lookups(&self, pixel: usize) -> Exact<'_> {
-        Exact { shadows: &self.shadows, outline: Some((self.scene, &self.outline_depths, pixel)) }
+        Exact { shadows: &self.shadows, outline: Some((&self.scene, &self.outline_depths, pixel)) }
     }
 
     /// Fills `stack` with a pixel's faces. Faces that it already holds are kept, so their vertices
@@ -151,6 +163,12 @@ impl<'a> Reference<'a> {
     }
 
     pub fn image(&self) -> Image {
+        // Whatever could refuse the samples has accepted the pixels.
+        if self.scene.samples > 1
+            && let Ok(samples) = Reference::of_valid(self.scene.supersampled())
+        {
+            return samples.image().resolved(self.scene.samples);
+        }
         let shade = |stack: &mut _, pixel| {
             self.restack(pixel, 0.0, stack);
             let point = self.screen().pixel_centre(pixel);

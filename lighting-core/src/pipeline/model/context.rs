@@ -30,10 +30,15 @@ impl<'a> ShadingContext<'a> {
         light.kind == LightKind::Directional && self.variant.technique.viewer == Viewer::Infinite
     }
 
+    /// How far the camera's ray has come, in world units.
     #[inline(always)]
     pub fn eye_distance<R: Real>(&self, position: Vector<R>) -> R {
         let like = position.0[0];
-        let (_, distance) = (Vector::lit(like, self.draw.eye) - position).unit_and_length();
+        let to_eye = Vector::lit(like, self.draw.eye) - position;
+        let distance = match self.plan.projection.is_orthographic {
+            true => to_eye.dot(Vector::lit(like, self.draw.backward)),
+            false => to_eye.unit_and_length().1,
+        };
         distance * like.lit(self.draw.scale)
     }
 

@@ -40,8 +40,13 @@ impl ShadingContext<'_> {
         };
         Vector(match function.signature() {
             Signature::LightResponse => {
-                let specular = self.f0(surface) * like.lit(params.specular_gain);
-                call([&self.albedo(surface).0, &specular.0, &[like.lit(params.shininess)]])
+                let (mut shininess, mut gain) =
+                    (like.lit(params.shininess), like.lit(params.specular_gain));
+                if self.variant.has_mapped_exponent() {
+                    let (exponent, peak) = self.mapped_exponent(roughness);
+                    (shininess, gain) = (exponent, gain * peak);
+                }
+                call([&self.albedo(surface).0, &(self.f0(surface) * gain).0, &[shininess]])
             }
             Signature::Brdf => {
                 let (n_dot_l, zero) = (n.dot(l), like.lit(0.0));

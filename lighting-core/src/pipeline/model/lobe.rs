@@ -75,6 +75,23 @@ impl ShadingContext<'_> {
         }
     }
 
+    /// The exponent for a pixel's roughness, and the lobe's peak over that for the mean roughness.
+    #[inline(always)]
+    pub fn mapped_exponent<R: Real>(&self, roughness: R) -> (R, R) {
+        let (params, alpha, one) =
+            (&self.variant.params, roughness * roughness, roughness.lit(1.0));
+        let sharpness = one / (alpha * alpha);
+        let exponent = (sharpness - one) * one.lit(2.0 * params.exponent_ratio);
+        (exponent, sharpness * one.lit(params.roughness.powi(4)))
+    }
+
+    /// The lobe's base, raised to that exponent.
+    #[inline(always)]
+    pub fn mapped_lobe<R: Real>(&self, base: R, roughness: R) -> R {
+        let (exponent, peak) = self.mapped_exponent(roughness);
+        power_pow(base, exponent) * peak
+    }
+
     /// Applies the toon ramps to the diffuse term and the lobe, unless a table already has.
     #[inline(always)]
     pub fn ramped<R: Real>(&self, (diffuse, lobe): (R, R)) -> (R, R) {
@@ -117,7 +134,7 @@ impl ShadingContext<'_> {
                 ggx_lobe(at.n, h, n_dot_l, at.n.dot(at.v), alpha) * alpha.lit(PI)
             }
         };
-        let let_in = cosine.lit(1.0) - weight * cosine.lit(self.variant.params.grazing);
+        let let_in = cosine.lit(1.0) - weight * cosine.lit(self.variant.params.diffuse_grazing);
         Terms { diffuse: cosine * let_in, specular: cosine * lobe, grazing: cosine * lobe * weight }
     }
 
@@ -135,10 +152,14 @@ impl ShadingContext<'_> {
     /// One light's terms. `toward` is the result of [`Self::lobe_vector`].
     pub fn terms<R: Real>(&self, at: &Basis<R>, l: Vector<R>, toward: Vector<R>) -> Terms<R> {
         let (n_dot_l, t) = (at.n.dot(l), Vector::truncate(at.tangent));
+        let raised = |base: R| match self.variant.has_mapped_exponent() {
+            true => (n_dot_l.max(base.lit(0.0)), self.mapped_lobe(base, at.roughness)),
+            false => self.raised(n_dot_l, base),
+        };
         let (diffuse, specular) = self.ramped(match self.variant.lobe {
             Lobe::Ggx => return self.microfacet_terms(at, l, self.factored(at, l)),
-            Lobe::Blinn => self.raised(n_dot_l, at.n.dot(toward)),
-            Lobe::Phong => self.raised(n_dot_l, phong_cosine(at.n, l, at.v)),
+            Lobe::Blinn => raised(at.n.dot(toward)),
+            Lobe::Phong => raised(phong_cosine(at.n, l, at.v)),
             Lobe::Anisotropic => {
                 let analytic = || self.raised(n_dot_l, anisotropic_cosine(t, l, at.v)).1;
                 let (cosine, lobe) = (diffuse_lambert(at.n, l), self.factored(at, l));

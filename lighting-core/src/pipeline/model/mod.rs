@@ -8,7 +8,9 @@
 mod context;
 mod custom;
 mod lobe;
+mod lookups;
 mod pixel;
+mod reflections;
 mod surface;
 mod varyings;
 mod vertex;
@@ -16,6 +18,6 @@ mod vertex;
 pub use context::ShadingContext;
 pub use custom::Evaluable;
 pub use lobe::{Basis, Terms};
-pub use pixel::{Lookups, image_outline};
+pub use lookups::{Lookups, image_outline};
 pub use surface::{Sums, Surface};
 pub use varyings::{Attributes, LightVaryings, Varyings};

@@ -51,13 +51,21 @@ pub struct Surface<R> {
     pub glow: Vector<R>,
     pub metallic: R,
     pub occlusion: R,
+    pub specular_weight: R,
 }
 
 impl<R: Real> Surface<R> {
     #[inline(always)]
     pub fn plain(like: R) -> Self {
         let (one, white) = (like.lit(1.0), Vector::lit(like, DVec3::ONE));
-        Self { tint: white, gloss: white, glow: white, metallic: one, occlusion: one }
+        Self {
+            tint: white,
+            gloss: white,
+            glow: white,
+            metallic: one,
+            occlusion: one,
+            specular_weight: one,
+        }
     }
 }
 
@@ -65,8 +73,31 @@ impl ShadingContext<'_> {
     /// The specular colour at normal incidence, before the lobe's gain.
     #[inline(always)]
     pub(super) fn f0<R: Real>(&self, surface: &Surface<R>) -> Vector<R> {
+        self.f0_from(surface, self.variant.params.specular)
+    }
+
+    #[inline(always)]
+    fn dielectric_f0<R: Real>(&self, surface: &Surface<R>, specular: DVec3) -> Vector<R> {
+        let f0 = surface.gloss * Vector::lit(surface.metallic, specular);
+        if self.variant.params.has_specular_weight { f0 * surface.specular_weight } else { f0 }
+    }
+
+    /// What GGX reflects at a grazing angle.
+    #[inline(always)]
+    pub(super) fn f90<R: Real>(&self, surface: &Surface<R>) -> R {
         let (params, like) = (&self.variant.params, surface.metallic);
-        let mut f0 = surface.gloss * Vector::lit(like, params.specular);
+        if !params.has_specular_weight {
+            return like.lit(params.grazing);
+        }
+        let metallic = surface.metallic * like.lit(params.metallic);
+        (surface.specular_weight * like.lit(params.grazing)).mix(like.lit(1.0), metallic)
+    }
+
+    /// The same as [`Self::f0`], if the part that is not metal has this `specular` colour.
+    #[inline(always)]
+    pub(super) fn f0_from<R: Real>(&self, surface: &Surface<R>, specular: DVec3) -> Vector<R> {
+        let (params, like) = (&self.variant.params, surface.metallic);
+        let mut f0 = self.dielectric_f0(surface, specular);
         if params.metallic > 0.0 {
             let base = surface.tint * Vector::lit(like, params.diffuse);
             f0 = f0.mix(base, surface.metallic * like.lit(params.metallic));
@@ -82,7 +113,7 @@ impl ShadingContext<'_> {
         if !self.variant.is_microfacet() {
             return head_on;
         }
-        head_on + (Vector([like.lit(params.grazing); 3]) - f0) * sums.grazing
+        head_on + (Vector([self.f90(surface); 3]) - f0) * sums.grazing
     }
 
     /// The fraction of the incoming light that the surface reflects diffusely.
@@ -90,6 +121,11 @@ impl ShadingContext<'_> {
     pub fn albedo<R: Real>(&self, surface: &Surface<R>) -> Vector<R> {
         let (params, like) = (&self.variant.params, surface.metallic);
         let dielectric = like.lit(1.0) - surface.metallic * like.lit(params.metallic);
+        if params.has_specular_weight {
+            let [red, green, blue] = self.dielectric_f0(surface, params.specular).0;
+            let gain = (like.lit(1.0) - red.max(green).max(blue)).max(like.lit(0.0));
+            return surface.tint * Vector::lit(like, params.diffuse) * (gain * dielectric);
+        }
         surface.tint * Vector::lit(like, params.diffuse * params.diffuse_gain) * dielectric
     }
 
@@ -97,9 +133,14 @@ impl ShadingContext<'_> {
     #[inline(always)]
     pub fn reflect_matte<R: Real>(&self, surface: &Surface<R>, sums: &Sums<R>) -> Vector<R> {
         let (params, like) = (&self.variant.params, surface.metallic);
+        let albedo = self.albedo(surface);
+        let ambient = match params.has_diffuse_ambient {
+            true => albedo,
+            false => surface.tint * Vector::lit(like, params.ambient),
+        };
         surface.glow * Vector::lit(like, params.emissive)
-            + surface.tint * Vector::lit(like, params.ambient) * sums.ambient * surface.occlusion
-            + self.albedo(surface) * sums.diffuse
+            + ambient * sums.ambient * surface.occlusion
+            + albedo * sums.diffuse
     }
 
     /// The constant or hemisphere ambient light. It is zero with an irradiance map, which the pixel

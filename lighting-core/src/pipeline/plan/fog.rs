@@ -37,7 +37,10 @@ impl PreparedFog {
             FogMode::ExponentialSquared => (fog.density * rate.sqrt(), Self::OPAQUE_DEPTH.sqrt()),
             FogMode::Linear => (1.0, fog.end),
         };
-        let far_corner = scene.camera.far * scene.focal_lengths().recip().extend(1.0).length();
+        let far_corner = match scene.camera.orthographic_height {
+            Some(_) => scene.camera.far,
+            None => scene.camera.far * scene.focal_lengths().recip().extend(1.0).length(),
+        };
         let reach = (opaque_at / density).clamp(scene.camera.near, far_corner);
         Some(Self { mode, color: fog.color, density, start: fog.start, end: fog.end, reach })
     }
@@ -60,7 +63,8 @@ impl PreparedFog {
     /// Whether less than [`Self::HIDDEN`] of the object's colour is left, at its nearest point.
     pub(crate) fn hides(&self, scene: &Scene, object: &Object) -> bool {
         let camera = &scene.camera;
-        let nearest = if scene.technique_of(object).fog_distance == FogDistance::Planar {
+        let is_planar = scene.technique_of(object).fog_distance == FogDistance::Planar;
+        let nearest = if is_planar || camera.orthographic_height.is_some() {
             let forward = -camera.orientation().row(2);
             let depths = scene.corners_of(object).map(|at| (at - camera.position).dot(forward));
             depths.into_iter().fold(f64::MAX, f64::min).max(0.0)

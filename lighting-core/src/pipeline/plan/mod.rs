@@ -2,21 +2,27 @@
 //! It holds a shader variant for each material and pass, with their tables and derived maps.
 
 mod clearance;
+mod convolution;
 mod derived;
 mod fog;
+mod panorama;
 mod params;
+mod projection;
 mod shared;
+mod sky;
 mod variant;
 
 use std::collections::{HashMap, HashSet};
 
 pub use clearance::clearance;
 use derived::Derived;
-pub use derived::{integrated, panorama_direction};
 pub use fog::PreparedFog;
+pub use panorama::{integrated, panorama_direction};
 pub use params::MaterialParams;
+pub use projection::Projection;
 use shared::Shared;
-pub use variant::{Ambient, Blend, Pass, Rate, Reflection, ShaderVariant, Varying};
+pub use sky::PrefilteredSky;
+pub use variant::{Ambient, Blend, Pass, Rate, Reflection, ShaderVariant, SplitSum, Varying};
 
 use crate::pipeline::table::Table;
 use crate::scene::{Light, Scene, SceneError};
@@ -32,9 +38,10 @@ pub struct ObjectVariants {
 
 #[derive(Clone, Debug)]
 pub struct Plan {
-    /// The scene with its lights sorted, the shadowed and projected ones first, and with any
-    /// outline shells added.
+    /// The scene with any outline shells added, and with its lights sorted: the shadowed and projected
+    /// ones first, and those that can be culled last.
     pub scene: Scene,
+    pub projection: Projection,
     /// For each light, its index in the original scene.
     pub light_order: Vec<usize>,
     /// The objects from this one on are the shells of an outline.
@@ -62,7 +69,7 @@ impl Plan {
             let light = &scene.lights[index];
             let extras =
                 (light.range.map(|_| light.range_edge as u8), light.ambient != glam::DVec3::ZERO);
-            (!light.has_visibility(), light.kind as u8, extras)
+            (!light.has_visibility(), light.can_be_culled(), light.kind as u8, extras)
         });
         scene.lights = light_order.iter().map(|&index| scene.lights[index].clone()).collect();
         let clearance_of =
@@ -111,6 +118,7 @@ impl Plan {
         });
         let fit_errors = shared.fit_errors;
         Self {
+            projection: Projection::new(&scene),
             scene,
             light_order,
             first_shell,

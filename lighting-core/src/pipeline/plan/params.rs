@@ -36,6 +36,16 @@ pub struct MaterialParams {
     pub specular_gain: f64,
     /// What GGX reflects at a grazing angle.
     pub grazing: f64,
+    /// How much of the diffuse term that takes away.
+    pub diffuse_grazing: f64,
+    /// What `specular` would be under GGX, which is the lobe that reflects the sky.
+    pub microfacet_specular: DVec3,
+    /// Whether `grazing` and `diffuse_gain` follow the surface's specular colour, weight and metal.
+    pub has_specular_weight: bool,
+    /// Whether ambient light is reflected as diffuse light is, and not by `ambient`.
+    pub has_diffuse_ambient: bool,
+    /// The lobe's exponent over that of Blinn's for the same roughness.
+    pub exponent_ratio: f64,
     /// The factor from L in tangent space to the height map's offset. `emboss_gain` turns the
     /// difference in height back into a slope.
     pub emboss_shift: DVec2,
@@ -62,32 +72,54 @@ impl MaterialParams {
             diffuse_gain: 1.0,
             specular_gain: 1.0,
             grazing: 1.0,
+            diffuse_grazing: 1.0,
+            microfacet_specular: DVec3::ZERO,
+            has_specular_weight: false,
+            has_diffuse_ambient: false,
+            exponent_ratio: 1.0,
             // The bitangent points up the picture, and v runs down it.
             emboss_shift: DVec2::new(1.0, -1.0) * EMBOSS_TEXELS / DVec2::from(size.map(f64::from)),
             emboss_gain: material.bump_height * f64::from(size[0]) / EMBOSS_TEXELS,
         };
         if material.roughness.is_some() {
-            params.specular = material.f0 * material.specular_weight;
-            params.diffuse_gain = 1.0 - params.specular.max_element();
-            params.grazing = material.specular_weight;
+            params.set_dielectric(material);
             match lobe {
                 Lobe::Ggx => {}
                 Lobe::Blinn => params.specular_gain = peak,
-                Lobe::Phong => (params.shininess, params.specular_gain) = (blinn / 4.0, peak),
+                Lobe::Phong => (params.exponent_ratio, params.specular_gain) = (0.25, peak),
                 // A fibre's highlight is narrow in only one direction, so its peak is lower.
                 Lobe::Anisotropic => {
-                    (params.shininess, params.specular_gain) = (blinn / 4.0, peak.sqrt())
+                    (params.exponent_ratio, params.specular_gain) = (0.25, peak.sqrt())
                 }
             }
-        } else if lobe == Lobe::Ggx {
-            params.specular = (material.specular / peak).min(DVec3::ONE);
+            params.shininess *= params.exponent_ratio;
+        } else {
+            let f0 = (material.specular / peak).min(DVec3::ONE);
             // Nothing real reflects under 2%; such a material is meant to be matte, and stays so.
-            params.grazing = (50.0 * params.specular.max_element()).max(material.metallic).min(1.0);
+            params.grazing = (50.0 * f0.max_element()).max(material.metallic).min(1.0);
+            (params.microfacet_specular, params.diffuse_grazing) = (f0, params.grazing);
+            if lobe == Lobe::Ggx {
+                params.specular = f0;
+            }
         }
         if material.unlit {
             params.ambient = material.diffuse;
         }
         params
+    }
+
+    /// As glTF's `KHR_materials_specular`: the part that is not metal reflects `w·F`, where F is
+    /// Schlick's, and its diffuse term gets `1 − w·max(F)`.
+    fn set_dielectric(&mut self, material: &Material) {
+        let (weight, map) = (material.specular_weight, &material.maps.specular_weight);
+        self.specular = material.f0 * weight;
+        self.microfacet_specular = self.specular;
+        (self.diffuse_gain, self.grazing) = (1.0 - self.specular.max_element(), weight);
+        self.has_specular_weight =
+            weight != 1.0 || map.is_some() || material.f0 != Material::default().f0;
+        let mean = weight * map.as_ref().map_or(1.0, |map| map.texture.mean()[3].min(1.0).into());
+        let head_on = mean * material.f0.max_element();
+        self.diffuse_grazing = (mean - head_on) / (1.0 - head_on).max(f64::EPSILON);
     }
 
     /// The analytic lobe that factored tables are fitted to, for unit vectors in tangent space.

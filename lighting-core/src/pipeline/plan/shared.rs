@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::MaterialParams;
 use super::derived::Derived;
+use super::sky::PrefilteredSky;
 use crate::pipeline::exhaustive::Lobe;
 use crate::pipeline::factored;
 use crate::pipeline::table::Table;
@@ -15,6 +16,8 @@ use crate::technique::{Specular, Technique, ToonRamp};
 pub struct Shared {
     pub environment: Option<Map>,
     pub irradiance: Option<Map>,
+    /// Made when the first variant needs it.
+    pub sky: Option<PrefilteredSky>,
     /// Keyed by the technique and the bits of the shininess.
     pub tables: HashMap<(Technique, u64), (Arc<Table>, Option<f64>)>,
     pub derived: Derived,
@@ -24,6 +27,9 @@ pub struct Shared {
 }
 
 impl Shared {
+    pub fn sky(&mut self, scene: &Scene) -> PrefilteredSky {
+        self.sky.get_or_insert_with(|| self.derived.sky(scene)).clone()
+    }
     pub fn table(
         &mut self,
         scene: &Scene,

@@ -8,7 +8,9 @@ use glam::DVec3;
 
 use super::MaterialParams;
 use super::shared::Shared;
+use super::sky::PrefilteredSky;
 use crate::pipeline::exhaustive::{self, Lobe};
+use crate::pipeline::microfacet::split_sum_table;
 use crate::pipeline::table::Table;
 use crate::scene::{Hemisphere, Map, Maps, Material, Object, Scene, Signature};
 use crate::technique::*;
@@ -52,6 +54,13 @@ pub enum Ambient {
     Hemisphere(Hemisphere),
     /// An octahedral map.
     Irradiance(Map),
+}
+
+/// Where the integral of the GGX lobe comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SplitSum {
+    Table,
+    Fit,
 }
 
 /// A value that is interpolated from the vertices to the pixels.
@@ -112,7 +121,14 @@ pub struct ShaderVariant {
     pub lights: Range<usize>,
     /// How many of those lights have a shadow map or a projector. They come first.
     pub lights_with_visibility: usize,
+    /// How many of them are evaluated only where a [list](crate::pipeline::setup::LightLists) has
+    /// them. They come last.
+    pub listed_lights: usize,
     pub has_light_ambient: bool,
+    /// The sky, if the lobe reflects it.
+    pub sky: Option<PrefilteredSky>,
+    /// Whether the lights' highlights get back the energy of multiple scattering.
+    pub compensates_lights: bool,
     pub ambient: Ambient,
     /// The octahedral environment map, if the material reflects it.
     pub environment: Option<Map>,
@@ -164,6 +180,21 @@ impl ShaderVariant {
         if matches!(pass, Pass::Light(_)) {
             params.emissive = DVec3::ZERO;
         }
+        if scene.camera.orthographic_height.is_some() {
+            // All rays are parallel, so these are exact.
+            technique.viewer = Viewer::Infinite;
+            if technique.fog_distance == FogDistance::Planar {
+                technique.fog_distance = FogDistance::Vertex;
+            }
+        }
+        let has_reflections = is_lit && technique.reflections != Reflections::None;
+        // The lobe now reflects its part of the ambient light, which `ambient` stood in for.
+        params.has_diffuse_ambient = has_reflections && given.roughness.is_some();
+        let has_lobe = params.grazing > 0.0 || params.metallic > 0.0;
+        let reflects_sky = has_reflections && has_lobe && !matches!(pass, Pass::Light(_));
+        let has_lists = technique.light_culling != LightCulling::None
+            && pass == Pass::AllLights
+            && matches!(rate, Rate::Fragment | Rate::Vertex);
         let is_see_through = material.alpha == AlphaMode::Blend;
         if !is_lit || is_see_through && technique.outline == OutlineKind::Image {
             technique.outline = OutlineKind::None;
@@ -183,6 +214,13 @@ impl ShaderVariant {
                 .iter()
                 .filter(|light| light.has_visibility())
                 .count(),
+            listed_lights: own_lights.iter().filter(|it| has_lists && it.can_be_culled()).count(),
+            sky: reflects_sky.then(|| shared.sky(scene)),
+            compensates_lights: technique.multiscatter
+                && lobe == Lobe::Ggx
+                && has_lobe
+                && !lights.is_empty()
+                && scene.custom_lighting.is_none(),
             has_light_ambient: own_lights.iter().any(|light| light.ambient != DVec3::ZERO),
             ambient,
             environment: shared.environment.clone().filter(|_| material.environment != DVec3::ZERO),
@@ -225,9 +263,35 @@ impl ShaderVariant {
 
     /// Whether each pixel takes its roughness from a map, instead of using the map's mean.
     pub fn has_rough_pixels(&self) -> bool {
-        (self.is_microfacet() && !self.is_factored || self.custom == Some(Signature::Brdf))
-            && self.rate != Rate::Vertex
+        let in_lights = (self.is_microfacet() && !self.is_factored
+            || self.custom == Some(Signature::Brdf))
+            && self.rate != Rate::Vertex;
+        (in_lights || self.split_sum().is_some() || self.has_mapped_exponent())
             && self.material.maps.metallic_roughness.is_some()
+    }
+
+    /// Whether Blinn's or Phong's exponent follows that roughness.
+    pub fn has_mapped_exponent(&self) -> bool {
+        self.technique.roughness_map
+            && matches!(self.lobe, Lobe::Blinn | Lobe::Phong)
+            && matches!(self.rate, Rate::Fragment | Rate::Mixed | Rate::Tangent)
+            && self.material.roughness.is_some()
+            && self.material.maps.metallic_roughness.is_some()
+    }
+
+    /// How pixels find the integral of the lobe, if they need it.
+    pub fn split_sum(&self) -> Option<SplitSum> {
+        use exhaustive::Reflections;
+        (self.sky.is_some() || self.compensates_lights).then_some(
+            match self.technique.reflections {
+                Reflections::None | Reflections::SplitSum => SplitSum::Table,
+                Reflections::Analytic => SplitSum::Fit,
+            },
+        )
+    }
+
+    pub fn split_sum_table(&self) -> Option<&'static Map> {
+        (self.split_sum() == Some(SplitSum::Table)).then(split_sum_table)
     }
 
     /// Whether the ambient light is computed at the vertices and varies between them.
@@ -245,6 +309,7 @@ impl ShaderVariant {
     pub fn has_world_lookups(&self) -> bool {
         self.lights_with_visibility > 0
             || self.environment.is_some()
+            || self.split_sum().is_some()
             || matches!(self.ambient, Ambient::Irradiance(_))
     }
 
@@ -260,7 +325,9 @@ impl ShaderVariant {
         let projectors =
             scene.lights[self.lights.clone()].iter().flat_map(|light| &light.projector);
         let own = self.material.maps.iter().map(|(_, map)| map);
-        own.chain(&self.environment).chain(self.irradiance()).chain(projectors)
+        let sky =
+            self.sky.iter().map(|sky| &sky.map).chain(self.split_sum_table().map(|it| it as &Map));
+        own.chain(&self.environment).chain(self.irradiance()).chain(sky).chain(projectors)
     }
 
     pub fn varying_floats(&self) -> usize {
@@ -270,6 +337,7 @@ impl ShaderVariant {
     fn where_to_reflect(&self, is_lit: bool) -> Reflection {
         let is_plain = !self.has_textured_surface()
             && self.lights_with_visibility == 0
+            && self.split_sum().is_none()
             && !matches!(self.ambient, Ambient::Irradiance(_));
         let has_plain_highlight = self.params.metallic == 0.0 && !self.is_microfacet();
         match self.rate {
@@ -347,6 +415,7 @@ fn used_part(given: &Material, technique: &Technique, pass: Pass, shared: &mut S
         *maps = Maps { diffuse, emissive, ..Maps::default() };
         material.environment = DVec3::ZERO;
     }
+    maps.specular_weight.take_if(|_| given.roughness.is_none());
     match (technique.normal_mapping, &maps.height) {
         (NormalMapping::Emboss, _) => maps.normal = None,
         (NormalMapping::None, _) => (maps.normal, maps.height) = (None, None),

@@ -1,18 +1,20 @@
 //! The host's work for one frame: transforms, lights and the list of draws. Everything is composed
 //! in `f64`, and rounded only by the backend.
 
+mod culling;
 mod light;
 mod view;
 mod visibility;
 
+pub use culling::{ClusterGrid, LightLists};
 use glam::{DAffine3, DVec3};
 pub use light::PreparedLight;
 pub use view::{Draw, View};
 pub use visibility::{LightVisibility, ShadowMap};
 
-use crate::pipeline::plan::{Ambient, Blend, Plan, PreparedFog};
+use crate::pipeline::plan::{Ambient, Blend, Pass, Plan, PreparedFog, Projection};
 use crate::scene::direction_of;
-use crate::technique::{Cull, OutlineKind, Space};
+use crate::technique::{Cull, LightCulling, OutlineKind, Space};
 
 #[derive(Clone, Debug, Default)]
 pub struct Setup {
@@ -21,6 +23,7 @@ pub struct Setup {
     /// One for each light with a shadow map or a projector. Those lights come first in the plan.
     pub visibilities: Vec<LightVisibility>,
     pub fog: Option<PreparedFog>,
+    pub light_lists: LightLists,
 }
 
 impl Setup {
@@ -36,7 +39,8 @@ impl Setup {
         let (space, camera, count) = (scene.technique.space, &scene.camera, scene.lights.len());
         let orientation = camera.orientation();
         let backward = orientation.row(2);
-        let projection = DAffine3::from_scale(scene.focal_lengths().extend(-1.0));
+        let Projection { to_clip: projection, near, far, is_orthographic: orthographic } =
+            plan.projection;
         // Subtracting the eye before rotating keeps precision in a scene far from the origin.
         let to_origin = DAffine3::from_translation(-camera.position);
         let to_eye = |transform| DAffine3::from_mat3(orientation) * (to_origin * transform);
@@ -57,6 +61,19 @@ impl Setup {
         let culling_fog = match scene.technique.cull {
             Cull::None => None,
             Cull::Fogged => self.fog,
+        };
+
+        let first_culled = scene.lights.partition_point(|light| !light.can_be_culled());
+        let lists = &mut self.light_lists;
+        lists.clear();
+        let lists_objects = match scene.technique.light_culling {
+            LightCulling::None => false,
+            LightCulling::Objects => true,
+            LightCulling::Clustered => {
+                let to_eye = if space == Space::Eye { DAffine3::IDENTITY } else { view };
+                lists.fill_clusters(scene, &to_eye, lights, first_culled);
+                false
+            }
         };
 
         let mut draws = std::mem::take(&mut self.camera.draws);
@@ -101,8 +118,20 @@ impl Setup {
                 }
             }
             let first = lights.len() - count;
+            if lists_objects {
+                let bounds = scene.meshes[draw.mesh].bounds().map(|corner| corner.as_dvec3());
+                draw.light_list =
+                    lists.add_object(bounds, &draw.to_lighting, &lights[first..], first_culled);
+            }
             for &index in &variants.color {
                 let variant = &plan.variants[index];
+                if lists_objects
+                    && let Pass::Light(light) = variant.pass
+                    && light >= first_culled
+                    && lists.list(draw.light_list).binary_search(&(light as u32)).is_err()
+                {
+                    continue;
+                }
                 (draw.variant, draw.blend) = (index, variant.blend());
                 draw.lights = first + variant.lights.start..first + variant.lights.end;
                 // The back comes first, which is the right order for blending a convex object.
@@ -120,12 +149,13 @@ impl Setup {
             let depth = |draw: &Draw| {
                 let [low, high] = scene.meshes[draw.mesh].bounds();
                 let centre = draw.to_clip.transform_point3(low.midpoint(high).as_dvec3());
-                if draw.blend == Blend::Over { centre.z } else { 0.0 }
+                let depth = if orthographic { -centre.z } else { centre.z };
+                if draw.blend == Blend::Over { depth } else { 0.0 }
             };
             draws.sort_by(|a, b| a.blend.cmp(&b.blend).then_with(|| depth(b).total_cmp(&depth(a))));
         }
-        let (width, height, near, far) = (scene.width, scene.height, camera.near, camera.far);
-        self.camera = View { width, height, near, far, draws, ..View::default() };
+        let (width, height) = (scene.width, scene.height);
+        self.camera = View { width, height, near, far, orthographic, both_sides: false, draws };
     }
 
     /// The view of each layer of the shadow maps.

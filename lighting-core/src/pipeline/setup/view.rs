@@ -37,6 +37,8 @@ pub struct Draw {
     pub scale: f64,
     /// This draw's part of [`Setup::lights`](super::Setup::lights).
     pub lights: Range<usize>,
+    /// The object's own [list of lights](super::LightLists), if it has one.
+    pub light_list: usize,
 }
 
 /// What is drawn into one target.
@@ -74,6 +76,7 @@ impl Draw {
             up: DVec3::Y,
             scale: 1.0,
             lights: 0..0,
+            light_list: 0,
         }
     }
 
