@@ -95,8 +95,11 @@ fn lights_that_reach_everything_make_the_grid_coarser() {
 }
 
 #[test]
-fn culling_that_cannot_work_is_refused_with_the_reason() {
+fn culling_that_cannot_work_says_why() {
     let folder = Folder::new();
+    folder
+        .run("render gallery --set technique.light_culling=objects -o a.png")
+        .expect(0, &["no effect", "`range`"]);
     for (setting, reason) in [
         ("shading=vertex", "its cluster"),
         ("passes=per-light", "one light"),

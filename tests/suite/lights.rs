@@ -252,3 +252,14 @@ on_every_backend!(
         assert_eq!([covered(5.1), covered(4.9)], [1.0, 0.0]);
     }
 );
+
+on_cpu_and_gpu!(
+    fn passes_add_up_under_vertex_colours_and_a_shadow(backend: &Backend) {
+        let settings = "image.width=80 image.height=60 technique.shading=vertex technique.passes=per-light \
+            objects.0.segments=6 lights.0.shadow=true technique.shadow_size=64";
+        let mut scene = scene("gallery", settings);
+        let colors = scene.meshes[0].positions().iter().map(|at| (0.5 + 0.5 * *at).extend(1.0));
+        scene.meshes[0] = (*scene.meshes[0]).clone().with_colors(colors.collect()).unwrap().into();
+        crate::support::assert_agrees(backend, &scene);
+    }
+);

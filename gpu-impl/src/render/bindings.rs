@@ -3,6 +3,10 @@
 use lighting_core::pipeline::exhaustive::OutlineKind;
 use lighting_core::pipeline::plan::{Plan, ShaderVariant};
 use lighting_core::scene::Map;
+use lighting_core::scene::limits::PROJECTORS;
+
+/// A material's eleven, the environment, the irradiance, the sky with its table, and the projectors.
+pub const MOST_MAPS: usize = 15 + PROJECTORS;
 
 /// The binding after the tables and the buffers.
 const FIRST_TEXTURE: usize = 6;

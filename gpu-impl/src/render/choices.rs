@@ -8,7 +8,7 @@ use lighting_core::pipeline::plan::{
 };
 use lighting_core::scene::limits::MASKED_LIGHTS;
 
-use super::uniforms::MOST_MAPS;
+use super::bindings::MOST_MAPS;
 use crate::shaders::{Constant, exponent_constants};
 
 /// An enum that the WGSL branches on, by comparing an override with named constants.

@@ -5,14 +5,14 @@ use glam::{DAffine3, DVec2, DVec3};
 
 use lighting_core::pipeline::plan::{Ambient, MaterialParams, Plan, ShaderVariant};
 use lighting_core::pipeline::setup::{self, PreparedLight, Setup, ShadowMap, View};
-use lighting_core::scene::limits::{MASKED_LIGHTS, PROJECTORS};
+use lighting_core::scene::limits::MASKED_LIGHTS;
 
+use super::bindings::MOST_MAPS;
 use super::choices::Branch;
 
 /// Every adapter accepts dynamic offsets that are multiples of this many bytes.
 pub const OFFSET_ALIGNMENT: usize = 256;
-/// A material's eleven, the environment, the irradiance, the sky with its table, and the projectors.
-pub const MOST_MAPS: usize = 15 + PROJECTORS;
+
 /// The size of uniform binding that every adapter has. More lights go in a storage buffer.
 const UNIFORM_BYTES: usize = 16_384;
 

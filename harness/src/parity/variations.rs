@@ -80,14 +80,15 @@ pub fn of(scene: &str) -> &'static [&'static str] {
         }
         "distances" => &["cull=fogged techniques.0.shadow_size=256"],
         "reflections" => &[
-            "environment.rotate=40 environment.intensity=0.8 materials.worn.occlusion_map=builtin:checker",
+            "reflections=split-sum environment.rotate=40 environment.intensity=0.8 \
+             materials.worn.occlusion_map=builtin:checker",
             "reflections=analytic multiscatter=false specular=blinn space=eye image.samples=2 \
              materials.red-satin.specular=0.5,0.5,0.5 materials.red-satin.roughness=false",
             "reflections=analytic shading=vertex camera.orthographic_height=5 fog.density=0.05 \
              camera.near=9.8 lights.0.kind=directional lights.0.direction=-1,-1,-1",
         ],
         "lamps" => &[
-            "",
+            "light_culling=clustered",
             "light_culling=objects shading=vertex space=object",
             "light_culling=objects passes=per-light",
             "space=eye camera.orthographic_height=9 outline=image",

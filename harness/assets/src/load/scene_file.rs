@@ -2,7 +2,7 @@
 //! own modules.
 
 use lighting_core::scene::{Camera, Scene};
-use lighting_core::technique::Space;
+use lighting_core::technique::{LightCulling, Space};
 use lightlab_common::error::Result;
 
 use super::cache::Resources;
@@ -69,6 +69,7 @@ pub fn read(document: &Document, resources: &mut Resources, bare: Option<Asset>)
     validate(scene)?;
     loaded.warnings.extend(scene.objects.is_empty().then(|| "the scene has no objects".into()));
     loaded.warnings.extend(technique_warning(scene));
+    loaded.warnings.extend(culling_warning(scene));
     Ok(loaded)
 }
 
@@ -119,6 +120,14 @@ fn read_image(mut section: Section, scene: &mut Scene) -> Result<()> {
 fn read_camera(section: &mut Section, camera: &mut Camera) -> Result<()> {
     read_keys!(section, camera: position target up fov orthographic_height near far);
     section.finish()
+}
+
+fn culling_warning(scene: &Scene) -> Option<String> {
+    let is_idle = scene.technique.light_culling != LightCulling::None
+        && !scene.lights.iter().any(|light| light.can_be_culled());
+    let cause = "`technique.light_culling` has no effect: it skips only lights that have a `range`, \
+        and no shadow or projector";
+    is_idle.then(|| cause.into())
 }
 
 fn technique_warning(scene: &Scene) -> Option<String> {

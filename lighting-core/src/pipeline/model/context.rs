@@ -27,7 +27,10 @@ impl<'a> ShadingContext<'a> {
 
     /// Whether the light's half vector is the same everywhere, and so was computed by the host.
     pub fn has_constant_half(&self, light: &PreparedLight) -> bool {
-        light.kind == LightKind::Directional && self.variant.technique.viewer == Viewer::Infinite
+        // An orthographic camera's viewer is infinite only until a tracer follows a reflection.
+        light.kind == LightKind::Directional
+            && self.variant.technique.viewer == Viewer::Infinite
+            && !self.plan.projection.is_orthographic
     }
 
     /// How far the camera's ray has come, in world units.

@@ -18,6 +18,9 @@ const TOP_ROWS: usize = 4;
 /// A larger panorama is read from a mip level, which holds the same energy.
 const MOST_ROWS_READ: f32 = 1024.0;
 
+/// However wide the lobe, its cosine ends at the horizon, which coarse cells would blur.
+const WIDEST_SPREAD: f32 = 0.5;
+
 /// Integrals over the solid angle of a cell.
 #[derive(Clone, Copy, Default)]
 struct Moments {
@@ -105,7 +108,8 @@ impl Pyramid {
         if cell.centre.dot(lobe.axis) < -width {
             return Vec4::ZERO;
         }
-        let is_small = width * width <= lobe.opening_angle.powi(2) * lobe.spread(cell.centre);
+        let scale_squared = lobe.spread(cell.centre).min(WIDEST_SPREAD);
+        let is_small = width * width <= lobe.opening_angle.powi(2) * scale_squared;
         if is_small || level + 1 == self.0.len() {
             let weights = Vec3A::splat(lobe.weight(cell.centre_of_light));
             return cell.energy * weights.extend(lobe.weight(cell.centre));

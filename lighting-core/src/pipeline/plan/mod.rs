@@ -91,19 +91,30 @@ impl Plan {
             let (mesh, technique) = (&scene.meshes[object.mesh], scene.technique_of(object));
             let attributes = (mesh.colors().is_some(), mesh.occlusion().is_some());
             let make = || {
-                let mut add = |pass| {
-                    variants.push(ShaderVariant::new(&scene, object, technique, pass, &mut shared));
-                    variants.len() - 1
-                };
+                let mut of_pass =
+                    |pass| ShaderVariant::new(&scene, object, technique, pass, &mut shared);
                 let material = &scene.materials[object.material];
                 let is_split = match technique.passes {
                     Passes::Single => false,
                     Passes::PerLight => material.alpha != AlphaMode::Blend && !material.unlit,
                 };
-                let mut color = vec![add(if is_split { Pass::Base } else { Pass::AllLights })];
-                let lights = 0..if is_split { scene.lights.len() } else { 0 };
-                color.extend(lights.map(|light| add(Pass::Light(light))));
-                ObjectVariants { color, depth: add(Pass::Depth) }
+                let (first, single) = (variants.len(), of_pass(Pass::AllLights));
+                if is_split {
+                    // A product of two varyings is not the varying of their product, so passes add up
+                    // only if they apply vertex colours in the stage where a single pass would.
+                    let at_pixels =
+                        attributes != (false, false) && single.reflection == Reflection::AtPixel;
+                    let passes =
+                        [Pass::Base].into_iter().chain((0..scene.lights.len()).map(Pass::Light));
+                    variants.extend(passes.map(&mut of_pass).map(|variant| {
+                        if at_pixels { variant.reflecting_at_pixels(&scene) } else { variant }
+                    }));
+                } else {
+                    variants.push(single);
+                }
+                variants.push(of_pass(Pass::Depth));
+                let depth = variants.len() - 1;
+                ObjectVariants { color: (first..depth).collect(), depth }
             };
             made.entry((object.material, attributes, technique)).or_insert_with(make).clone()
         };

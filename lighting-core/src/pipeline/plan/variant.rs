@@ -234,9 +234,15 @@ impl ShaderVariant {
             material,
         };
         variant.reflection = variant.where_to_reflect(is_lit);
-        variant.varyings =
-            variant.needed_varyings(own_lights.iter().any(|l| l.kind == LightKind::Spot));
+        variant.varyings = variant.needed_varyings(scene);
         variant
+    }
+
+    /// The same pass, with its sums of light multiplied by the material only at the pixels.
+    pub(super) fn reflecting_at_pixels(mut self, scene: &Scene) -> Self {
+        self.reflection = Reflection::AtPixel;
+        self.varyings = self.needed_varyings(scene);
+        self
     }
 
     pub fn is_microfacet(&self) -> bool {
@@ -350,8 +356,10 @@ impl ShaderVariant {
         }
     }
 
-    fn needed_varyings(&self, has_spot: bool) -> Vec<Varying> {
+    fn needed_varyings(&self, scene: &Scene) -> Vec<Varying> {
         use Varying::*;
+        let has_spot =
+            scene.lights[self.lights.clone()].iter().any(|it| it.kind == LightKind::Spot);
         let (technique, rate, material) = (&self.technique, self.rate, &self.material);
         let has_color = self.pass != Pass::Depth;
         let at_pixel = has_color && self.reflection == Reflection::AtPixel;
