@@ -1,4 +1,5 @@
-//! `cargo bench --bench truth`: rays a second, the room's time to converge, and memory a patch.
+//! `cargo bench --bench truth`: rays and paths a second, the room's time to converge, and memory a
+//! patch.
 //!
 //! A frame takes seconds here, so each figure is the median of a few runs, and not criterion's.
 
@@ -9,6 +10,7 @@ use lighting_core::scene::Scene;
 use lightlab::backend::on_the_clock;
 use lightlab_assets::load;
 use lightlab_truth::ProgressMode;
+use lightlab_truth::pathtrace::PathTracer;
 use lightlab_truth::radiosity::Solution;
 use lightlab_truth::raytrace::{Traced, Tracer};
 
@@ -50,6 +52,24 @@ impl Bench {
                 "rays, {name}: {:.2} million a second, shaded ({rays} in {seconds:.3} s; {} triangles, BVH in {build:.3} s)",
                 rays as f64 / seconds / 1e6,
                 scene.triangle_count(),
+            );
+        }
+    }
+
+    fn paths(&self) {
+        let small = "image.width=320 image.height=240 pathtrace.samples=64";
+        for (name, settings) in
+            [("room", "ambient=0,0,0"), ("metals", "environment.map=builtin:sky")]
+        {
+            let tracer =
+                PathTracer::new(&self.scene(name, &format!("{small} {settings}"))).unwrap();
+            let (traced, seconds) = self.timed(3, || tracer.draw(&ProgressMode::hidden()));
+            let [noise, mean] = traced.noise_and_mean();
+            println!(
+                "paths, {name}: {:.2} million a second and {:.2} million rays; noise of {:.2}% in {seconds:.2} s",
+                traced.image.pixels.len() as f64 * f64::from(traced.samples) / seconds / 1e6,
+                traced.rays as f64 / seconds / 1e6,
+                100.0 * noise / mean,
             );
         }
     }
@@ -98,9 +118,12 @@ fn main() {
         rayon::current_num_threads(),
         if bench.is_trial { "; a trial, whose figures mean nothing" } else { "" }
     );
-    for (name, part) in
-        [("rays", Bench::rays as fn(&Bench)), ("room", Bench::room), ("memory", Bench::memory)]
-    {
+    for (name, part) in [
+        ("rays", Bench::rays as fn(&Bench)),
+        ("paths", Bench::paths),
+        ("room", Bench::room),
+        ("memory", Bench::memory),
+    ] {
         if filters.is_empty() || filters.iter().any(|filter| name.contains(filter)) {
             part(&bench);
         }

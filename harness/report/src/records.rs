@@ -343,6 +343,9 @@ pub struct Decision {
     /// The fraction of the first view's pixels that objects cover.
     #[serde(default)]
     pub coverage: Option<f64>,
+    /// The mean FLIP over covered pixels that a path-traced truth's own noise makes, in its worst view.
+    #[serde(default)]
+    pub truth_noise: Option<f64>,
     /// The GPU by whose compiled cost the choice was made, in place of time.
     #[serde(default)]
     pub gpu: Option<String>,

@@ -4,6 +4,7 @@ use gpu_impl::Extent;
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
 use lightlab_common::error::Result;
+use lightlab_truth::pathtrace::PathTracer;
 use lightlab_truth::radiosity::Solution;
 use lightlab_truth::raytrace::Tracer;
 use lightlab_truth::{ProgressMode, reference};
@@ -29,6 +30,11 @@ impl Frames {
     /// The BVH is built once, as a rasteriser loads its meshes once.
     pub fn raytrace(scene: &Scene) -> Result<Self> {
         let tracer = Tracer::new(scene)?;
+        Ok(Self::of(move || Ok(tracer.draw(&ProgressMode::hidden()).image)))
+    }
+
+    pub fn pathtrace(scene: &Scene) -> Result<Self> {
+        let tracer = PathTracer::new(scene)?;
         Ok(Self::of(move || Ok(tracer.draw(&ProgressMode::hidden()).image)))
     }
 

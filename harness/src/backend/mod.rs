@@ -22,6 +22,7 @@ pub enum Backend {
     Gpu(Gpu),
     Raytrace,
     Radiosity,
+    Pathtrace,
 }
 
 impl Backend {
@@ -37,6 +38,7 @@ impl Backend {
             Self::Gpu(_) => "gpu",
             Self::Raytrace => "raytrace",
             Self::Radiosity => "radiosity",
+            Self::Pathtrace => "pathtrace",
         }
     }
 
@@ -48,7 +50,7 @@ impl Backend {
                 format!("{}, {} threads", level.name(), rayon::current_num_threads())
             }
             Self::Gpu(gpu) => gpu.adapter().label(),
-            Self::Raytrace | Self::Radiosity => {
+            Self::Raytrace | Self::Radiosity | Self::Pathtrace => {
                 format!("scalar f64, {} threads", rayon::current_num_threads())
             }
         }
@@ -59,6 +61,7 @@ impl Backend {
         match self {
             Self::Raytrace => lightlab_truth::ignored_by_raytrace(scene),
             Self::Radiosity => lightlab_truth::ignored_by_radiosity(scene),
+            Self::Pathtrace => lightlab_truth::ignored_by_pathtrace(scene),
             Self::Reference | Self::Cpu(_) => lightlab_truth::ignored_by_rasterisers(scene),
             Self::Gpu(gpu) => {
                 let lost = self.choose(scene).map(|chosen| gpu.lost_range(&chosen.scene));
@@ -72,13 +75,14 @@ impl Backend {
         match self {
             Self::Raytrace => lightlab_truth::differences_of_raytrace(scene),
             Self::Radiosity => lightlab_truth::differences_of_radiosity(scene),
+            Self::Pathtrace => lightlab_truth::differences_of_pathtrace(scene),
             Self::Reference | Self::Cpu(_) | Self::Gpu(_) => Vec::new(),
         }
     }
 
     /// Whether it follows light through the scene, and does not rasterise it.
     pub fn is_traced(&self) -> bool {
-        matches!(self, Self::Raytrace | Self::Radiosity)
+        matches!(self, Self::Raytrace | Self::Radiosity | Self::Pathtrace)
     }
 
     pub fn is_software_adapter(&self) -> bool {
@@ -94,6 +98,7 @@ impl Backend {
             Self::Gpu(gpu) => Box::new(gpu_impl::Renderer::new(gpu, scene)?),
             Self::Raytrace => Box::new(Frames::raytrace(scene)?),
             Self::Radiosity => Box::new(Frames::radiosity(scene)),
+            Self::Pathtrace => Box::new(Frames::pathtrace(scene)?),
         })
     }
 
@@ -106,7 +111,7 @@ impl Backend {
     /// The formula's result for each of the flattened argument lists in `inputs`.
     pub fn evaluate(&self, formula: Formula, inputs: &[f32]) -> Result<Vec<[f32; 4]>> {
         Ok(match self {
-            Self::Raytrace | Self::Radiosity => {
+            Self::Raytrace | Self::Radiosity | Self::Pathtrace => {
                 return Err(Error::new(format_args!(
                     "--backend {} only draws scenes; use reference, cpu or gpu",
                     self.name()

@@ -6,6 +6,7 @@ use lighting_core::scene::Scene;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::plain;
 use lightlab_truth::ProgressMode;
+use lightlab_truth::pathtrace::PathTracer;
 use lightlab_truth::radiosity::Solution;
 use lightlab_truth::raytrace::{Traced, Tracer};
 use serde_json::json;
@@ -36,6 +37,28 @@ pub fn draw(backend: &Backend, scene: &Scene) -> Result<Drawn> {
             json["solve_ms"] = time.wall_ms.into();
             Drawn { image: solution.image(&progress), text, json }
         }
+        Backend::Pathtrace => {
+            let tracer = PathTracer::new(scene)?;
+            let (traced, time) = on_the_clock(|| tracer.draw(&progress));
+            let ([noise, mean], samples, rays) =
+                (traced.noise_and_mean(), traced.samples, traced.rays);
+            let relative = if mean > 0.0 { noise / mean } else { 0.0 };
+            let text = format!(
+                "{samples} paths a pixel, {} rays in {} ms; the noise on objects is {} RMS, or {}% of their mean\n",
+                plain(rays as f64),
+                plain(time.wall_ms),
+                plain(noise),
+                plain(100.0 * relative),
+            );
+            let json = json!({
+                "samples": samples,
+                "rays": rays,
+                "trace_ms": time.wall_ms,
+                "noise": noise,
+                "relative_noise": relative,
+            });
+            Drawn { image: traced.image, text, json }
+        }
         _ => Drawn { image: backend.render(scene)?, text: String::new(), json: json!({}) },
     })
 }
@@ -47,6 +70,7 @@ impl Backend {
         Ok(match self {
             Self::Raytrace => Tracer::in_place_of_shadow_maps(scene)?.draw(progress).image,
             Self::Radiosity => Solution::in_place_of_shadow_maps(scene, progress)?.image(progress),
+            Self::Pathtrace => PathTracer::in_place_of_shadow_maps(scene)?.draw(progress).image,
             Self::Reference | Self::Cpu(_) | Self::Gpu(_) => self.render(scene)?,
         })
     }

@@ -51,9 +51,9 @@ pub struct Compare {
     /// Choose by the compiled cost on this GPU, such as rdna2, in place of time
     #[arg(long, value_name = "NAME")]
     gpu: Option<String>,
-    /// What error is measured against: reference, first, raytrace, radiosity, a shader, an image
-    /// file, or KEY=VALUE words for the reference to apply to the first variant [default: the most
-    /// accurate values listed, on the reference or on a tracing backend itself]
+    /// What error is measured against: reference, first, raytrace, radiosity, pathtrace, a shader,
+    /// an image file, or KEY=VALUE words for the reference to apply to the first variant [default:
+    /// the most accurate values listed, on the reference or on a tracing backend itself]
     #[arg(long, value_name = "WHAT")]
     truth: Option<String>,
     /// Cameras around the subject; a variant's error is its worst view's [default: 1; a bare model: 4]
@@ -121,6 +121,7 @@ impl Compare {
             "tied": decision.tied,
             "pareto": decision.pareto,
             "truth": results.rows[0].against,
+            "truth_noise": decision.truth_noise,
             "rows": results.rows,
             "costs": results.costs,
             "gpu": decision.gpu,

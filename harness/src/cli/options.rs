@@ -51,6 +51,8 @@ enum BackendName {
     Raytrace,
     /// Diffuse light with every bounce
     Radiosity,
+    /// All light with every bounce, and some noise
+    Pathtrace,
 }
 
 #[derive(Args)]
@@ -96,6 +98,7 @@ impl BackendChoice {
             (BackendName::Reference, _) => Ok(Backend::Reference),
             (BackendName::Raytrace, _) => Ok(Backend::Raytrace),
             (BackendName::Radiosity, _) => Ok(Backend::Radiosity),
+            (BackendName::Pathtrace, _) => Ok(Backend::Pathtrace),
             (BackendName::Gpu, _) => {
                 Ok(Backend::Gpu(Gpu::open_within(adapter, &self.limits.lowered)?))
             }

@@ -88,7 +88,8 @@ fn idleness(
 
 /// These are meant to draw the same picture by other work.
 fn only_changes_cost(key: &str) -> bool {
-    ["technique.passes", "technique.space"].contains(&key) || key.ends_with(".segments")
+    ["technique.passes", "technique.space", "technique.light_culling"].contains(&key)
+        || key.ends_with(".segments")
 }
 
 /// What the scene lacks for a key to matter, and how to give it that.
@@ -149,6 +150,10 @@ fn unused(key: &str, scene: &Scene, backend: &Backend) -> Option<&'static str> {
         ("radiosity", _) => (
             matches!(backend, Backend::Radiosity),
             "only radiosity reads it. Add --backend radiosity",
+        ),
+        ("pathtrace", _) => (
+            matches!(backend, Backend::Pathtrace),
+            "only the path tracer reads it. Add --backend pathtrace",
         ),
         _ => return None,
     };

@@ -16,7 +16,7 @@ use super::variants::Entry;
 use super::views::View;
 use crate::backend::Backend;
 use crate::experiment::{
-    BackendRunner, Gallery, Quality, Subject, Variant, coverage_differences, covered,
+    BackendRunner, Gallery, NoiseFloor, Quality, Subject, Variant, coverage_differences, covered,
 };
 
 /// In linear units: less shows as black.
@@ -36,6 +36,8 @@ pub struct JudgedVariant {
     pub quality: Quality,
     /// Whether the variant, free of its backend's rounding, draws the truth to the bit.
     pub is_exact: bool,
+    /// Whether the truth's noise explains its mean error in every view.
+    pub is_within_noise: bool,
     /// Of its pictures, to tell which variants drew the same.
     pub hash: u64,
 }
@@ -48,6 +50,7 @@ pub struct ViewContents {
     /// As fractions of the covered pixels.
     pub clipped: f64,
     pub black: f64,
+    pub noise: Option<NoiseFloor>,
 }
 
 /// The truth from one view.
@@ -56,6 +59,7 @@ struct Target {
     covered: Vec<bool>,
     /// Where the backend and the reference see different triangles beside an edge.
     edges: Vec<bool>,
+    noise: Option<NoiseFloor>,
 }
 
 /// `study` names the pictures.
@@ -114,6 +118,7 @@ impl JudgedVariant {
         Self {
             quality: self.quality.worst(other.quality),
             is_exact: self.is_exact && other.is_exact,
+            is_within_noise: self.is_within_noise && other.is_within_noise,
             hash: self.hash.rotate_left(1) ^ other.hash,
         }
     }
@@ -144,8 +149,10 @@ impl Target {
             rasterises(&runner.backend).then(|| runner.backend.render(scene).ok()).flatten();
         let edges =
             frame.map(|frame| coverage_differences(&reference, &exact, &frame, runner.precision));
-        let truth = Truth::new(source.draw(scene, &exact)?)?;
-        Ok(Self { truth, covered: covered(&exact), edges: edges.unwrap_or_default() })
+        let (image, half) = source.draw(scene, &exact)?;
+        let truth = Truth::new(image)?;
+        let noise = half.map(|half| NoiseFloor::new(&truth, &half)).transpose()?;
+        Ok(Self { truth, covered: covered(&exact), edges: edges.unwrap_or_default(), noise })
     }
 
     fn contents(&self) -> ViewContents {
@@ -165,6 +172,7 @@ impl Target {
                     && color.iter().any(|&it| it >= 1.0)
             }),
             black: fraction(|color| color.iter().all(|&it| it < BLACK)),
+            noise: self.noise,
         }
     }
 
@@ -218,6 +226,7 @@ impl Target {
             (self.truth.difference(&image, &self.edges)?, self.subject(&image));
         let is_alike = |difference: &Difference| {
             looks_the_same(difference.over(&subject)[1], difference.largest_region(STRONG))
+                || self.noise.is_some_and(|noise| noise.looks_the_same(difference, &subject))
         };
         let is_exact = ideal == self.truth.image;
         // Snapped edges and a sampler's own errors are the backend's, and no fault of the variant.
@@ -225,8 +234,15 @@ impl Target {
             is_exact || is_alike(&difference) || is_alike(&self.truth.difference(&ideal, &[])?);
         let quality = Quality { looks_the_same, picture, ..Quality::of(&difference, &subject) };
 
+        let is_within_noise = !is_exact && self.noise.is_some_and(|noise| noise.hides(&quality));
+        let quality = self.noise.map_or(quality, |noise| noise.discounted(quality));
+
         let mut hasher = DefaultHasher::new();
         image.pixels.as_flattened().iter().for_each(|value| value.to_bits().hash(&mut hasher));
-        Ok((JudgedVariant { quality, is_exact, hash: hasher.finish() }, image, difference))
+        Ok((
+            JudgedVariant { quality, is_exact, is_within_noise, hash: hasher.finish() },
+            image,
+            difference,
+        ))
     }
 }

@@ -3,11 +3,12 @@
 //! `variants` loads the scene under each combination of values, and `truth` decides what they are
 //! measured against. `judge` draws them from each of the `views`, and `timing` times them. If
 //! `evidence` finds that the pictures show nothing, no choice is made. `shader` reads the user's own.
-//! `cost` compiles the variants for GPUs that are not there.
+//! `cost` compiles the variants for GPUs that are not there. `noise` words a path-traced truth's own.
 
 mod cost;
 mod evidence;
 mod judge;
+mod noise;
 mod shader;
 mod timing;
 mod truth;
@@ -27,6 +28,7 @@ use lightlab_report::rows::distinct;
 use lightlab_report::setup::Setup;
 use lightlab_shader::front::Settings;
 use lightlab_shader::response::Evaluation;
+use noise::TruthNoise;
 pub use timing::SECONDS_A_VARIANT;
 use truth::TruthSource;
 use variants::Variants;
@@ -96,8 +98,12 @@ impl Comparison {
         let obstacles = evidence::obstacles(variants, &judged, backend);
         let mut notes =
             distinct([&variants.notes[..], &truth.notes, &variants.shader_notes()].concat());
-        let reason_ends = if obstacles.is_empty() { truth.look_only.clone() } else { None };
-        notes.extend(reason_ends.iter().chain(&obstacles).cloned());
+        let noise = TruthNoise::new(&judged, &variants.list, request.max_error);
+        let caveats = [truth.look_only.clone(), noise.as_ref().and_then(|it| it.caveat.clone())];
+        let reason_ends: Vec<_> =
+            caveats.into_iter().flatten().filter(|_| obstacles.is_empty()).collect();
+        notes
+            .extend(noise.iter().map(|it| &it.note).chain(&reason_ends).chain(&obstacles).cloned());
         notes.iter().for_each(|note| say(note));
 
         let all = variants.list.iter().map(|entry| entry.variant.clone()).collect();
@@ -127,8 +133,10 @@ impl Comparison {
             obstacles,
         };
         let mut decision = costing.decide(&costs, &rows, &criteria);
-        decision.reason.extend(reason_ends.map(|sentence| format!(" {sentence}")));
-        let decision = Some(Decision { coverage: Some(judged.views[0].coverage), ..decision });
+        decision.reason.extend(reason_ends.iter().map(|sentence| format!(" {sentence}")));
+        let (coverage, truth_noise) =
+            (Some(judged.views[0].coverage), noise.map(|it| it.flip_covered));
+        let decision = Some(Decision { coverage, truth_noise, ..decision });
         let results = Results {
             notes,
             rows,

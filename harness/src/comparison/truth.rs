@@ -13,6 +13,8 @@ use lightlab_report::records::{AGAINST_FIRST, Against};
 use lightlab_report::rows::distinct;
 use lightlab_shader::front::{Settings, is_shader_file};
 use lightlab_shader::response::Evaluation;
+use lightlab_truth::ProgressMode;
+use lightlab_truth::pathtrace::PathTracer;
 
 use super::shader::Shader;
 use super::variants::{Entry, Variants};
@@ -58,15 +60,13 @@ impl TruthSource {
         let first = variants.list[0].clone();
         let option = option.unwrap_or(if is_traced { backend.name() } else { "reference" });
         let path = Path::new(option);
+        let traced_by =
+            |tracer| if is_traced { Painter::Backend(tracer) } else { Painter::Tracer(tracer) };
         let (entry, painter, look_only) = match option {
             "reference" => (most_accurate.clone(), on_reference, look_only),
-            "raytrace" | "radiosity" => {
-                let tracer =
-                    if option == "raytrace" { Backend::Raytrace } else { Backend::Radiosity };
-                let painter =
-                    if is_traced { Painter::Backend(tracer) } else { Painter::Tracer(tracer) };
-                (most_accurate.clone(), painter, look_only)
-            }
+            "raytrace" => (most_accurate.clone(), traced_by(Backend::Raytrace), look_only),
+            "radiosity" => (most_accurate.clone(), traced_by(Backend::Radiosity), look_only),
+            "pathtrace" => (most_accurate.clone(), traced_by(Backend::Pathtrace), look_only),
             "first" => (first.clone(), on_reference, None),
             name if name.starts_with("shader=") || is_shader_file(path) => {
                 let file = name.strip_prefix("shader=").unwrap_or(name);
@@ -91,7 +91,7 @@ impl TruthSource {
             }
             name if files::extension(path).is_empty() && !path.exists() => {
                 return Err(Error::new(format_args!(
-                    "--truth {name}: expected reference, first, raytrace, radiosity, a shader, an image file or KEY=VALUE"
+                    "--truth {name}: expected reference, first, raytrace, radiosity, pathtrace, a shader, an image file or KEY=VALUE"
                 )));
             }
             _ => (first.clone(), Painter::File(read(path, variants)?), None),
@@ -143,19 +143,30 @@ impl TruthSource {
         matches!(self.painter, Painter::File(_))
     }
 
-    /// `scene` is [`Self::scene`] from some view, and `exact` the reference's picture of it.
-    pub fn draw(&self, scene: &Scene, exact: &Image) -> Result<Image> {
-        match &self.painter {
-            Painter::Backend(Backend::Reference) => Ok(exact.clone()),
-            Painter::Backend(backend) => backend.render(scene),
-            Painter::Tracer(tracer) => tracer.truth(scene),
+    /// `scene` is [`Self::scene`] from some view, and `exact` the reference's picture of it. A truth
+    /// with noise also gives its picture from half of its paths.
+    pub fn draw(&self, scene: &Scene, exact: &Image) -> Result<(Image, Option<Image>)> {
+        let with_half = |tracer: PathTracer| {
+            let traced = tracer.draw(&ProgressMode::hidden());
+            (traced.image, Some(traced.half))
+        };
+        Ok(match &self.painter {
+            Painter::Backend(Backend::Reference) => (exact.clone(), None),
+            Painter::Backend(tracer @ Backend::Pathtrace) => {
+                with_half(PathTracer::new(&tracer.choose(scene)?.scene)?)
+            }
+            Painter::Tracer(tracer @ Backend::Pathtrace) => {
+                with_half(PathTracer::in_place_of_shadow_maps(&tracer.choose(scene)?.scene)?)
+            }
+            Painter::Backend(backend) => (backend.render(scene)?, None),
+            Painter::Tracer(tracer) => (tracer.truth(scene)?, None),
             Painter::Shader(lighting, _) => {
                 let mut scene = scene.clone();
                 scene.custom_lighting = Some(lighting.clone());
-                Backend::Reference.render(&scene)
+                (Backend::Reference.render(&scene)?, None)
             }
-            Painter::File(image) => Ok(image.clone()),
-        }
+            Painter::File(image) => (image.clone(), None),
+        })
     }
 }
 
@@ -230,7 +241,8 @@ fn differences(painter: &Painter, scene: &Scene, backend: &Backend) -> Vec<Strin
             std::iter::once(note).chain(in_the_truth(tracer.ignored(scene))).collect()
         }
         Painter::Tracer(tracer) => {
-            let unshadowed = !scene.lights.iter().any(|light| light.shadow);
+            let unshadowed =
+                !scene.lights.is_empty() && !scene.lights.iter().any(|light| light.shadow);
             let note = "No light casts a shadow in any variant, so none does in the truth; --set lights.0.shadow=true gives one.";
             in_the_truth(tracer.differences(scene)).chain(unshadowed.then(|| note.into())).collect()
         }

@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3, DVec4};
 use lighting_core::pipeline::model::Attributes;
 use lighting_core::pipeline::sampling;
-use lighting_core::scene::{Mesh, Scene};
+use lighting_core::scene::{Map, Mesh, Scene};
 use lighting_core::vector::Vector;
 
 use crate::geometry::Triangle;
@@ -50,6 +50,21 @@ pub fn blended(mesh: &Mesh, triangle: &Triangle, barycentrics: DVec3) -> Attribu
     }
 }
 
+/// A map's value at a point of a triangle, or 1 if there is no map.
+pub fn texel(
+    mesh: &Mesh,
+    map: &Option<Map>,
+    triangle: &Triangle,
+    barycentrics: DVec3,
+    footprint: [DVec3; 2],
+) -> DVec4 {
+    map.as_ref().map_or(DVec4::ONE, |map| {
+        let uv = |barycentrics| uv(mesh, map.uv_set, triangle, barycentrics);
+        let level = sampling::level(map, footprint.map(uv));
+        sampling::sample(map, sampling::coordinates(map, uv(barycentrics)), level).into()
+    })
+}
+
 /// The pixel stage's alpha alone, which is cheaper for the many hits that are never shaded.
 pub fn alpha(
     scene: &Scene,
@@ -59,10 +74,25 @@ pub fn alpha(
 ) -> f64 {
     let object = &scene.objects[triangle.object as usize];
     let (mesh, material) = (&scene.meshes[object.mesh], &scene.materials[object.material]);
-    let mapped = material.maps.diffuse.as_ref().map_or(1.0, |map| {
-        let uv = |barycentrics| uv(mesh, map.uv_set, triangle, barycentrics);
-        let level = sampling::level(map, footprint.map(uv));
-        sampling::sample(map, sampling::coordinates(map, uv(barycentrics)), level)[3]
-    });
+    let mapped = texel(mesh, &material.maps.diffuse, triangle, barycentrics, footprint).w;
     material.opacity * color(mesh, triangle, barycentrics)[3] * mapped
+}
+
+/// The fraction of a surface that `specular_transmission` makes glass, and that glass's colour.
+pub fn glass(
+    scene: &Scene,
+    triangle: &Triangle,
+    barycentrics: DVec3,
+    footprint: [DVec3; 2],
+) -> (f64, DVec3) {
+    let object = &scene.objects[triangle.object as usize];
+    let (mesh, material) = (&scene.meshes[object.mesh], &scene.materials[object.material]);
+    if material.specular_transmission == 0.0 || material.unlit {
+        return (0.0, DVec3::ZERO);
+    }
+    let (read, maps) = (|map| texel(mesh, map, triangle, barycentrics, footprint), &material.maps);
+    let fraction = material.specular_transmission * read(&maps.specular_transmission).x.min(1.0);
+    let metallic = material.metallic * read(&maps.metallic_roughness).z.min(1.0);
+    let tint = read(&maps.diffuse) * DVec4::from(color(mesh, triangle, barycentrics));
+    (fraction * (1.0 - metallic), material.diffuse * tint.truncate())
 }

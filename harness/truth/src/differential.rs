@@ -17,9 +17,12 @@ impl RayDifferential {
     /// Through a point of the screen, `width` pixels wide.
     pub fn from_camera(world: &World, screen: DVec2, width: f64) -> Self {
         let ray = world.camera_ray(screen);
-        let scale = width * world.scene.camera.near / ray.near;
-        let axes = [world.from_screen.x_axis, world.from_screen.y_axis];
-        Self { ray, spread: axes.map(|axis| (DVec3::ZERO, axis * scale)) }
+        let camera = &world.scene.camera;
+        let spread = |axis: DVec3| match camera.orthographic_height {
+            Some(_) => (axis * width, DVec3::ZERO),
+            None => (DVec3::ZERO, axis * (width * camera.near / ray.near)),
+        };
+        Self { ray, spread: [world.from_screen.x_axis, world.from_screen.y_axis].map(spread) }
     }
 
     /// The first surface that a rasteriser would draw. Cutouts are filtered over the same

@@ -2,8 +2,8 @@
 //!
 //! - [`reference`](mod@reference) rasterises a scene in scalar f64, with exact coverage. [`legal`]
 //!   derives how far a conforming rasteriser may differ from it, pixel by pixel.
-//! - [`raytrace`] and [`radiosity`] draw what a rasteriser only approximates: shadows, mirrors, glass
-//!   and bounced light. They use the same scene and the same formulas.
+//! - [`raytrace`], [`radiosity`] and [`pathtrace`] draw what a rasteriser only approximates: shadows,
+//!   mirrors, glass and bounced light. They use the same scene and the same formulas.
 //! - [`bake`] stores such light in maps, and [`ambient`] integrates the sky.
 //! - [`metrics`] measures perceived error with FLIP.
 //!
@@ -14,6 +14,7 @@ mod bvh;
 mod differential;
 mod geometry;
 mod ignored;
+mod optics;
 mod progress;
 mod sampling;
 mod shader;
@@ -29,6 +30,8 @@ pub mod legal;
 #[doc(hidden)]
 pub mod metrics;
 #[doc(hidden)]
+pub mod pathtrace;
+#[doc(hidden)]
 pub mod radiosity;
 #[doc(hidden)]
 pub mod raytrace;
@@ -40,8 +43,8 @@ pub mod sky;
 #[doc(hidden)]
 pub use {
     ignored::{
-        differences_of_radiosity, differences_of_raytrace, ignored_by_radiosity,
-        ignored_by_rasterisers, ignored_by_raytrace,
+        differences_of_pathtrace, differences_of_radiosity, differences_of_raytrace,
+        ignored_by_pathtrace, ignored_by_radiosity, ignored_by_rasterisers, ignored_by_raytrace,
     },
     progress::ProgressMode,
 };

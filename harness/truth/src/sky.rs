@@ -4,28 +4,47 @@ use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3, Vec4};
-use lighting_core::scene::{Hemisphere, Irradiance, Scene, Texture};
+use lighting_core::pipeline::plan::panorama_direction;
+use lighting_core::scene::{Environment, Hemisphere, Irradiance, Scene, Texture};
 
-/// The bilinear value of a panorama in a direction.
-pub fn panorama(map: &Texture, direction: DVec3) -> DVec3 {
-    filtered(map, direction, |texel| texel)
+/// The light from a direction of the world, in one of the environment's panoramas.
+pub fn panorama(environment: &Environment, map: &Texture, direction: DVec3) -> DVec3 {
+    let light = bilinear(map, coordinates(environment, direction), |texel, _| texel);
+    light.truncate().as_dvec3() * environment.intensity
 }
 
-/// The same, with each texel passed through `adjust` first.
-pub(crate) fn filtered(map: &Texture, direction: DVec3, adjust: impl Fn(Vec4) -> Vec4) -> DVec3 {
+/// A turn about +Y only shifts a panorama sideways.
+fn shift(environment: &Environment) -> DVec2 {
+    DVec2::X * (environment.rotate % 360.0 / 360.0)
+}
+
+/// Where a direction of the world lies in the environment's panoramas. They repeat across.
+pub(crate) fn coordinates(environment: &Environment, direction: DVec3) -> DVec2 {
+    let (across, down) = (direction.x.atan2(-direction.z), direction.y.clamp(-1.0, 1.0).acos());
+    DVec2::new(0.5 + across / TAU, down / PI) + shift(environment)
+}
+
+/// The inverse of [`coordinates`].
+pub(crate) fn direction(environment: &Environment, uv: DVec2) -> DVec3 {
+    panorama_direction(uv - shift(environment))
+}
+
+/// The filter is clamped at the poles, which folds back the part of its tent that lies beyond one.
+pub(crate) fn folded(uv: DVec2) -> DVec2 {
+    uv.with_y(1.0 - (1.0 - uv.y.abs()).abs())
+}
+
+/// Filters a panorama. Each texel passes through `adjust` first, with its row.
+pub(crate) fn bilinear(map: &Texture, uv: DVec2, adjust: impl Fn(Vec4, usize) -> Vec4) -> Vec4 {
     let [width, height] = map.size();
-    let uv = DVec2::new(
-        0.5 + direction.x.atan2(-direction.z) / TAU,
-        direction.y.clamp(-1.0, 1.0).acos() / PI,
-    );
     let position = uv * DVec2::new(width.into(), height.into()) - 0.5;
     let (first, part) = (position.floor().as_ivec2(), (position - position.floor()).as_vec2());
     let texel = |x: i32, y: i32| {
         let (x, y) = (x.rem_euclid(width as i32), y.clamp(0, height as i32 - 1));
-        adjust(map.texel(x as u32, y as u32).into())
+        adjust(map.texel(x as u32, y as u32).into(), y as usize)
     };
     let row = |y| texel(first.x, y).lerp(texel(first.x + 1, y), part.x);
-    row(first.y).lerp(row(first.y + 1), part.y).truncate().as_dvec3()
+    row(first.y).lerp(row(first.y + 1), part.y)
 }
 
 /// The sky that a hemisphere light represents: one colour above the horizon, and another below.
@@ -35,7 +54,7 @@ pub fn two_tones(hemisphere: &Hemisphere, direction: DVec3) -> DVec3 {
 
 /// The light from a direction, in a scene whose ambient term is a hemisphere or an irradiance map.
 pub fn light(scene: &Scene, direction: DVec3) -> Option<DVec3> {
-    let of_map = || map_of(scene).map(|map| panorama(map, direction));
+    let of_map = || map_of(scene).map(|map| panorama(&scene.environment, map, direction));
     scene.hemisphere.as_ref().map(|hemisphere| two_tones(hemisphere, direction)).or_else(of_map)
 }
 
@@ -46,4 +65,13 @@ pub(crate) fn map_of(scene: &Scene) -> Option<&Arc<Texture>> {
         (Some(_), Some(map)) | (Some(Irradiance::Baked(map)), None) => Some(map),
         _ => None,
     }
+}
+
+#[test]
+fn a_panorama_turns_as_the_environment_does() {
+    let (mut environment, uv) = (Environment::default(), DVec2::new(0.3, 0.2));
+    environment.rotate = 400.0;
+    let turned = environment.to_world() * panorama_direction(uv);
+    assert!(direction(&environment, uv).abs_diff_eq(turned, 1e-12));
+    assert!(coordinates(&environment, turned).abs_diff_eq(uv, 1e-12));
 }

@@ -8,10 +8,9 @@
 use std::f64::consts::{PI, TAU};
 
 use glam::{DVec2, DVec3, Vec4};
-use lighting_core::pipeline::plan::panorama_direction;
 use lighting_core::scene::{Scene, Texture};
 
-use crate::sampling::lattice;
+use crate::sampling::{cumulative, lattice, pick_texel};
 use crate::sky;
 use crate::world::{Point, World};
 
@@ -34,25 +33,6 @@ fn solid_angle(map: &Texture, v: f64) -> f64 {
     (PI * v).sin() * TAU / width * PI / height
 }
 
-/// The running sums of `weights`, starting from 0.
-fn cumulative(weights: impl Iterator<Item = f64>) -> Vec<f64> {
-    let add = |sum: &mut f64, weight| {
-        *sum += weight;
-        Some(*sum)
-    };
-    [0.0].into_iter().chain(weights).scan(0.0, add).collect()
-}
-
-/// Inverts running sums at `fraction` of their total. Returns the item there, and an offset from its
-/// centre that is distributed as its bilinear filter weight: a tent from −1 to 1.
-fn pick(sums: &[f64], fraction: f64) -> (usize, f64) {
-    let total = sums[sums.len() - 1];
-    let target = (fraction * total).min(total.next_down());
-    let item = sums.partition_point(|&sum| sum <= target) - 1;
-    let within = 2.0 * (target - sums[item]) / (sums[item + 1] - sums[item]) - 1.0;
-    (item, (1.0 - (1.0 - within.abs()).sqrt()).copysign(within))
-}
-
 impl SplitSky {
     /// Takes `count` samples of the excess, or none if the sky has no texel above the ceiling.
     pub fn new(scene: &Scene, count: u32) -> Self {
@@ -73,15 +53,13 @@ impl SplitSky {
         let rows = rows(ceiling);
         let power = rows[height as usize];
         let sample = |square: DVec2| {
-            let (y, down) = pick(&rows, square.x);
-            let (x, across) = pick(&cumulative(row(ceiling, y as u32)), square.y);
-            let mut uv = (DVec2::new(x as f64 + across, y as f64 + down) + 0.5) / size;
-            // The filter is clamped at the poles, which folds its tent back.
-            uv.y = 1.0 - (1.0 - uv.y.abs()).abs();
+            let (y, down) = pick_texel(&rows, square.x);
+            let (x, across) = pick_texel(&cumulative(row(ceiling, y as u32)), square.y);
+            let uv = sky::folded(DVec2::new(across, down) / size);
             let color = excess(ceiling, x as u32, y as u32);
             let probability = color.max_element() * area(y as u32) / power;
             let light = color * solid_angle(map, uv.y) / (probability * f64::from(count) * PI);
-            (panorama_direction(uv), light)
+            (sky::direction(&scene.environment, uv), light * scene.environment.intensity)
         };
         let squares = lattice(if power > 0.0 { count } else { 0 }, DVec2::splat(0.5));
         Self { ceiling, samples: squares.map(sample).collect() }
@@ -90,7 +68,11 @@ impl SplitSky {
     /// [`sky::light`] without the excess, for a ray that leaves the scene.
     pub fn smooth(&self, scene: &Scene, direction: DVec3) -> Option<DVec3> {
         match sky::map_of(scene) {
-            Some(map) => Some(sky::filtered(map, direction, |texel| below(self.ceiling, texel))),
+            Some(map) => {
+                let uv = sky::coordinates(&scene.environment, direction);
+                let light = sky::bilinear(map, uv, |texel, _| below(self.ceiling, texel));
+                Some(light.truncate().as_dvec3() * scene.environment.intensity)
+            }
             None => sky::light(scene, direction),
         }
     }

@@ -21,12 +21,17 @@ pub struct Point {
     pub normal: DVec3,
 }
 
+/// Whether light passes through the material, and so may meet it from behind.
+pub fn is_glass(material: &Material) -> bool {
+    material.transmission > 0.0 || material.specular_transmission > 0.0
+}
+
 pub struct World {
     pub scene: Scene,
     pub geometry: Geometry,
     /// For each object, from its normals to the world's.
     normal_matrices: Vec<DMat3>,
-    /// From a point of the screen, as (x, y, 1), to a ray that is one unit deep.
+    /// From a point of the screen, as (x, y, 1), to the point of its ray that is one unit deep.
     pub from_screen: DMat3,
     pub has_maps: bool,
     has_holes: bool,
@@ -47,8 +52,7 @@ impl World {
                 * DMat3::from_diagonal(DVec3::new(pixel, -pixel, -1.0)),
             has_maps: materials().any(|material| material.maps.iter().next().is_some()),
             has_holes: materials().any(|material| material.alpha == AlphaMode::Mask),
-            is_all_opaque: materials()
-                .all(|it| it.alpha == AlphaMode::Opaque && it.transmission == 0.0),
+            is_all_opaque: materials().all(|it| it.alpha == AlphaMode::Opaque && !is_glass(it)),
             scene: scene.clone(),
         }
     }
@@ -87,9 +91,26 @@ impl World {
         point_at(pixel % width, pixel / width) + 0.5 - point_at(width, height) / 2.0
     }
 
+    /// The offsets of a pixel's samples from its centre: the regular grid of `image.samples`.
+    pub fn sample_offsets(&self) -> impl Iterator<Item = DVec2> + use<> {
+        let side = self.scene.samples;
+        let cell = move |index: u32| DVec2::new((index % side).into(), (index / side).into());
+        (0..side * side).map(move |index| (cell(index) + 0.5) / f64::from(side) - 0.5)
+    }
+
+    /// The distance between those samples, in pixels.
+    pub fn sample_width(&self) -> f64 {
+        1.0 / f64::from(self.scene.samples)
+    }
+
     /// The ray through a point of the screen, in pixels from its centre with y down.
     pub fn camera_ray(&self, screen: DVec2) -> Ray {
         let camera = &self.scene.camera;
+        if camera.orthographic_height.is_some() {
+            let origin = camera.position + self.from_screen * screen.extend(0.0);
+            let direction = self.from_screen.z_axis;
+            return Ray { origin, direction, near: camera.near, far: camera.far };
+        }
         let (direction, length) = (self.from_screen * screen.extend(1.0)).normalize_and_length();
         Ray {
             origin: camera.position,
@@ -179,34 +200,55 @@ impl World {
         Some(ray)
     }
 
-    /// The transmittance along a ray. Glass dims it at each face, and does not refract it.
-    pub fn passed(&self, ray: &Ray) -> f64 {
+    /// The fraction of a point that its surface covers, by its alpha.
+    #[inline]
+    pub fn coverage(&self, triangle: u32, barycentrics: DVec3, footprint: [DVec3; 2]) -> f64 {
         if self.is_all_opaque {
-            return f64::from(!self.geometry.blocks(ray, |_| true));
+            return 1.0;
         }
-        let (mut passed, mut on_edges) = (1.0, Vec::new());
+        match self.material(triangle).alpha {
+            AlphaMode::Blend => {
+                attributes::alpha(&self.scene, self.triangle(triangle), barycentrics, footprint)
+                    .min(1.0)
+            }
+            _ => f64::from(self.is_solid_over(triangle, barycentrics, || footprint)),
+        }
+    }
+
+    /// The transmittance along a ray. Glass dims it at each face, and does not refract it.
+    pub fn passed(&self, ray: &Ray) -> DVec3 {
+        self.transmittance(ray, |hit| {
+            let shape = self.triangle(hit.triangle);
+            let (fraction, tint) =
+                attributes::glass(&self.scene, shape, hit.barycentrics, [DVec3::ZERO; 2]);
+            tint * fraction + self.material(hit.triangle).transmission
+        })
+    }
+
+    /// The same, if glass stops the ray as any surface does.
+    pub fn uncovered(&self, ray: &Ray) -> f64 {
+        self.transmittance(ray, |_| DVec3::ZERO).x
+    }
+
+    #[inline]
+    fn transmittance(&self, ray: &Ray, through: impl Fn(&Hit) -> DVec3) -> DVec3 {
+        if self.is_all_opaque {
+            return DVec3::splat(f64::from(!self.geometry.blocks(ray, |_| true)));
+        }
+        let (mut passed, mut on_edges) = (DVec3::ONE, Vec::new());
         self.geometry.blocks(ray, |hit| {
-            let material = self.material(hit.triangle);
-            let covered = match material.alpha {
-                AlphaMode::Blend => attributes::alpha(
-                    &self.scene,
-                    self.triangle(hit.triangle),
-                    hit.barycentrics,
-                    [DVec3::ZERO; 2],
-                )
-                .min(1.0),
-                _ => f64::from(self.is_solid(hit.triangle, hit.barycentrics)),
-            };
-            let transmittance = 1.0 - covered * (1.0 - material.transmission);
-            match hit.barycentrics.min_element() > 1e-9 || transmittance == 0.0 {
+            let covered = self.coverage(hit.triangle, hit.barycentrics, [DVec3::ZERO; 2]);
+            let transmittance = 1.0 - covered * (1.0 - through(hit));
+            let is_stopped = transmittance == DVec3::ZERO;
+            match hit.barycentrics.min_element() > 1e-9 || is_stopped {
                 true => passed *= transmittance,
                 false => on_edges.push((hit.distance, transmittance)),
             }
-            transmittance <= 0.0
+            is_stopped
         });
         // A ray through an edge meets both of its triangles.
         on_edges.sort_by(|a, b| a.0.total_cmp(&b.0));
         on_edges.dedup_by(|a, b| (a.0 - b.0).abs() <= self.geometry.epsilon);
-        passed * on_edges.iter().map(|&(_, transmittance)| transmittance).product::<f64>()
+        passed * on_edges.iter().map(|&(_, transmittance)| transmittance).product::<DVec3>()
     }
 }

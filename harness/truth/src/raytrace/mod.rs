@@ -1,14 +1,14 @@
 //! Whitted's ray tracer (1980): the lighting model at each hit, with shadow, reflected and
 //! refracted rays.
 
-mod optics;
+mod glass;
 
 use std::cell::Cell;
 
 use glam::{DVec2, DVec3, DVec4};
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::{Light, Scene};
-use lighting_core::technique::{Clamp, Cull, OutlineKind, Passes};
+use lighting_core::technique::{Clamp, Cull, LightCulling, OutlineKind, Passes};
 use lightlab_common::error::Result;
 use rayon::prelude::*;
 
@@ -16,8 +16,8 @@ use super::differential::RayDifferential;
 use super::geometry::{Hit, Ray, Triangle};
 use super::sampling::{in_square, stream};
 use super::shader::{Shader, Shadowed, Sight};
-use super::world::{Point, World};
-use super::{ProgressMode, sky};
+use super::world::{Point, World, is_glass};
+use super::{ProgressMode, attributes, optics, sky};
 use crate::reference::shaded::Exact;
 use crate::reference::{self};
 
@@ -35,6 +35,8 @@ const BAND_ROWS: usize = 8;
 pub struct Tracer {
     world: World,
     shader: Shader,
+    /// Shades the scene without the diffuse light that `specular_transmission` replaces.
+    clear: Option<Shader>,
     /// Without shadow rays, the shadows are the reference's.
     shadow_maps: Option<Vec<f32>>,
 }
@@ -69,9 +71,11 @@ impl Tracer {
 
     fn of_valid(mut scene: Scene) -> Self {
         // A ray must be able to leave glass.
-        scene.materials.iter_mut().for_each(|it| it.double_sided |= it.transmission > 0.0);
+        scene.materials.iter_mut().for_each(|it| it.double_sided |= is_glass(it));
         let technique = &mut scene.technique;
         (technique.passes, technique.cull) = (Passes::Single, Cull::None);
+        // A reflected ray may meet what lies outside the camera's clusters.
+        technique.light_culling = LightCulling::None;
         if technique.outline != OutlineKind::Normal {
             technique.outline = OutlineKind::None;
         }
@@ -83,7 +87,8 @@ impl Tracer {
         let shader = Shader::new(&scene);
         let shadow_maps = (!scene.technique.shadow_rays)
             .then(|| reference::shadow_maps(&shader.plan, &shader.setup));
-        Self { world: World::new(&scene, Triangle::all(&scene)), shader, shadow_maps }
+        let clear = glass::without_diffuse(&scene).map(|scene| Shader::new(&scene));
+        Self { world: World::new(&scene, Triangle::all(&scene)), shader, clear, shadow_maps }
     }
 
     pub fn draw(&self, progress: &ProgressMode) -> Traced {
@@ -106,21 +111,25 @@ impl Tracer {
     }
 
     fn pixel(&self, index: usize, rays: &mut u64) -> DVec4 {
-        let scene = &self.world.scene;
-        let (centre, side) = (self.world.pixel_centre(index), scene.raytrace.supersample);
-        let width = 1.0 / f64::from(side);
+        let (world, scene) = (&self.world, &self.world.scene);
+        let (centre, side) = (world.pixel_centre(index), scene.raytrace.supersample);
+        let width = world.sample_width() / f64::from(side);
         let mut sample = |screen| {
-            let differential = RayDifferential::from_camera(&self.world, screen, width);
+            let differential = RayDifferential::from_camera(world, screen, width);
             self.trace(differential, Branch { depth: 0, weight: 1.0 }, rays)
         };
+        let mut sum = DVec4::ZERO;
         if side == 1 {
-            return sample(centre);
+            world.sample_offsets().for_each(|offset| sum += sample(centre + offset));
+        } else {
+            let (mut random, side) =
+                (stream(scene.raytrace.seed, index as u64), side * scene.samples);
+            for cell in 0..side * side {
+                let cell = DVec2::new((cell % side).into(), (cell / side).into());
+                sum += sample(centre - 0.5 + (cell + in_square(&mut random)) * width);
+            }
         }
-        let mut random = stream(scene.raytrace.seed, index as u64);
-        let cells =
-            (0..side * side).map(|cell| DVec2::new((cell % side).into(), (cell / side).into()));
-        let positions = cells.map(|cell| centre - 0.5 + (cell + in_square(&mut random)) * width);
-        positions.map(sample).sum::<DVec4>() * (width * width)
+        sum * (width * width)
     }
 
     /// What a ray sees, premultiplied. It goes on through blended surfaces, at no cost in depth.
@@ -133,7 +142,7 @@ impl Tracer {
                 let map = scene.environment.map.as_ref().filter(|_| branch.depth > 0);
                 seen += open
                     * map.map_or(scene.background, |map| {
-                        sky::panorama(map, differential.ray.direction)
+                        sky::panorama(&scene.environment, map, differential.ray.direction)
                     });
                 break;
             };
@@ -164,46 +173,53 @@ impl Tracer {
             footprint: differential.footprint(world, hit),
         };
         let material = world.material(hit.triangle);
-        let (cast, is_specular) =
-            (Cell::new(0), material.reflectivity + material.transmission > 0.0);
+        let (cast, is_specular) = (Cell::new(0), material.reflectivity > 0.0 || is_glass(material));
         let passed = |light: &Light| {
             let ray = world.shadow_ray(&point, light).inspect(|_| cast.set(cast.get() + 1));
-            ray.map_or(0.0, |ray| world.passed(&ray))
+            ray.map_or(0.0, |ray| world.passed(&ray).element_sum() / 3.0)
         };
-        let (mut color, onward) = self.shader.at(world, &point, &sight, |context, at| {
-            let lookups = Shadowed(passed);
-            let color = match &self.shadow_maps {
-                Some(shadows) => context.fragment(at, &Exact { shadows, outline: None }),
-                None => context.fragment(at, &lookups),
-            };
-            let normal = || match context.variant.material.maps.normal {
-                Some(_) => DVec3::from(context.in_world(context.shading_normal(at, &lookups)).0),
-                None => point.normal,
-            };
-            (DVec4::from(color), is_specular.then(|| (normal(), color[3] * context.fog_factor(at))))
-        });
+        let shaded_by = |shader: &Shader| {
+            shader.at(world, &point, &sight, |context, at| {
+                let lookups = Shadowed(passed);
+                let color = match &self.shadow_maps {
+                    Some(shadows) => context.fragment(at, &Exact { shadows, outline: None }),
+                    None => context.fragment(at, &lookups),
+                };
+                let normal = || match context.variant.material.maps.normal {
+                    Some(_) => {
+                        DVec3::from(context.in_world(context.shading_normal(at, &lookups)).0)
+                    }
+                    None => point.normal,
+                };
+                (
+                    DVec4::from(color),
+                    is_specular.then(|| (normal(), color[3] * context.fog_factor(at))),
+                )
+            })
+        };
+        let (mut color, onward) = shaded_by(&self.shader);
+        let shape = world.triangle(hit.triangle);
+        let glass = attributes::glass(scene, shape, hit.barycentrics, sight.footprint);
+        if let Some(clear) = self.clear.as_ref().filter(|_| glass.0 > 0.0) {
+            color = color.lerp(shaded_by(clear).0, glass.0);
+        }
         *rays += cast.get();
 
         // Fog and blending dim the reflected and refracted light as they dim the surface.
         let Some((normal, kept)) = onward else { return color };
-        let ratio = if hit.back { material.ior } else { 1.0 / material.ior };
-        let mut weights = [material.reflectivity, material.transmission];
-        let is_faint = branch.depth >= SPLITTING_DEPTH && branch.weight * kept < SPLITTING_WEIGHT;
-        if optics::is_totally_reflected(
-            differential.ray.direction,
-            normal,
-            point.face_normal,
-            ratio,
-        ) {
-            weights = [weights[0] + weights[1], 0.0];
-        } else if is_faint {
+        let ratio = optics::ratio(material, hit.back);
+        let direction = differential.ray.direction;
+        let cosine = -direction.dot(optics::facing(direction, normal, point.face_normal));
+        let mut weights = glass::ray_weights(scene, material, glass, cosine, ratio);
+        if branch.depth >= SPLITTING_DEPTH && branch.weight * kept < SPLITTING_WEIGHT {
             weights = self.one_of(weights, &point);
         }
         for (weight, ratio) in weights.into_iter().zip([None, Some(ratio)]) {
-            let next = Branch { depth: branch.depth + 1, weight: branch.weight * weight * kept };
+            let most = weight.max_element();
+            let next = Branch { depth: branch.depth + 1, weight: branch.weight * most * kept };
             if next.weight >= LEAST_WEIGHT && next.depth <= scene.raytrace.depth {
                 let onward = self.scattered(differential, &point, normal, sight.footprint, ratio);
-                color += weight * kept * self.trace(onward, next, rays).with_w(0.0);
+                color += (weight * kept).extend(0.0) * self.trace(onward, next, rays).with_w(0.0);
             }
         }
         color
@@ -211,12 +227,19 @@ impl Tracer {
 
     /// Russian roulette: gives both rays' weight to one, chosen in proportion to its own. Faint rays
     /// are so many that dropping them all would darken the pixel; this keeps its expected value.
-    fn one_of(&self, [reflected, refracted]: [f64; 2], point: &Point) -> [f64; 2] {
+    fn one_of(&self, weights: [DVec3; 2], point: &Point) -> [DVec3; 2] {
+        let [reflected, refracted] = weights.map(DVec3::max_element);
+        if reflected.min(refracted) == 0.0 {
+            return weights;
+        }
         let [x, y, z] = point.position.to_array().map(f64::to_bits);
         let item = x ^ y.rotate_left(21) ^ z.rotate_left(42);
         let sum = reflected + refracted;
         let reflects = stream(self.world.scene.raytrace.seed, item).f64() * sum < reflected;
-        if reflects { [sum, 0.0] } else { [0.0, sum] }
+        match reflects {
+            true => [weights[0] * (sum / reflected), DVec3::ZERO],
+            false => [DVec3::ZERO, weights[1] * (sum / refracted)],
+        }
     }
 
     /// The reflected ray or, given a ratio of indices, the refracted one, with its differentials.

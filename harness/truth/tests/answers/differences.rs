@@ -4,20 +4,29 @@ use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
 use lighting_core::technique::Technique;
 use lightlab_assets::load;
+use lightlab_truth::pathtrace::PathTracer;
 use lightlab_truth::radiosity::Solution;
 use lightlab_truth::raytrace::Tracer;
-use lightlab_truth::{ProgressMode, differences_of_radiosity, differences_of_raytrace};
+use lightlab_truth::{
+    ProgressMode, differences_of_pathtrace, differences_of_radiosity, differences_of_raytrace,
+};
 
 use crate::support::{WALL, centre, rasterised, scene};
 
-fn truths(scene: &Scene) -> [(Image, Vec<String>); 2] {
+fn truths(scene: &Scene) -> [(Image, Vec<String>); 3] {
     let progress = &ProgressMode::hidden();
     let traced = Tracer::in_place_of_shadow_maps(scene).unwrap().draw(progress).image;
     let solved = Solution::in_place_of_shadow_maps(scene, progress).unwrap().image(progress);
-    [(traced, differences_of_raytrace(scene)), (solved, differences_of_radiosity(scene))]
+    let paths = PathTracer::in_place_of_shadow_maps(scene).unwrap().draw(progress).image;
+    [
+        (traced, differences_of_raytrace(scene)),
+        (solved, differences_of_radiosity(scene)),
+        (paths, differences_of_pathtrace(scene)),
+    ]
 }
 
-const COARSE: &str = "radiosity.patch_size=4 radiosity.hemicube=4 radiosity.lamp_samples=1";
+const COARSE: &str =
+    "radiosity.patch_size=4 radiosity.hemicube=4 radiosity.lamp_samples=1 pathtrace.samples=1";
 
 #[test]
 fn only_the_lights_with_a_shadow_map_cast_shadows() {
@@ -51,6 +60,7 @@ fn whatever_changes_the_picture_is_named() {
         "materials.wall.opacity=0.5",
         "materials.wall.reflectivity=0.5 background=1,1,1",
         "materials.wall.transmission=0.5 background=1,1,1",
+        "materials.wall.specular_transmission=0.5",
         "materials.wall.light_map=builtin:window",
         "materials.wall.environment=1,1,1 environment.map=builtin:checker",
         "technique.shading=vertex technique.clamp=sum",

@@ -2,7 +2,10 @@
 
 mod bake;
 mod differences;
+mod glass;
+mod pathtrace;
 mod radiosity;
 mod raytrace;
+mod sampling;
 mod sun;
 mod support;

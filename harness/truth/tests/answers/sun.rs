@@ -11,7 +11,7 @@ use lightlab_truth::bake::{self, Kind, Settings};
 use lightlab_truth::radiosity::Solution;
 use lightlab_truth::{ProgressMode, ambient};
 
-use crate::support::{centre, rasterised, scene};
+use crate::support::{by_radiosity, centre, path_traced, rasterised, ray_traced, scene};
 
 const FLOOR: &str = "
     image = { width = 5, height = 5 }
@@ -116,4 +116,44 @@ fn sunlight_bounces_as_a_directional_light_of_the_same_power_does() {
     assert!(f64::from(expected) > 0.1 * power);
     let solution = Solution::new(&under(&[sun], wall), &ProgressMode::hidden()).unwrap();
     assert_near(&solution.image(&ProgressMode::hidden()), DVec3::splat(expected.into()), 0.02);
+}
+
+#[test]
+fn the_path_tracer_finds_each_sun() {
+    let suns = [
+        ([30, 20], DVec3::new(9e4, 6e4, 3e4)),
+        ([150, 35], DVec3::splat(2e4)),
+        ([7, 0], DVec3::splat(5e4)),
+    ];
+    let expected = SKY + suns.iter().map(on_the_floor).sum::<DVec3>();
+    let image = path_traced(&under(&suns, "pathtrace.samples=1024")).image;
+    let mean = image.pixels.iter().map(|pixel| Vec3::from_slice(pixel)).sum::<Vec3>() / 25.0;
+    println!("{}", mean.as_dvec3() / expected - 1.0);
+    assert!((mean.as_dvec3() / expected).abs_diff_eq(DVec3::ONE, 0.01), "{mean} and {expected}");
+}
+
+#[test]
+fn the_sun_turns_and_dims_with_the_environment() {
+    let sun = ([30, 20], DVec3::splat(6e4));
+    // A small black ball hides the sun where it stands after a quarter turn, and little else.
+    let turned = direction(&sun).rotate_y(PI / 2.0);
+    let DVec3 { x, y, z } = 20.0 * turned;
+    let ball = format!(
+        "objects.1.shape=sphere objects.1.material=black objects.1.translate={x},{y},{z} pathtrace.samples=4096"
+    );
+    for (rotate, expected) in [(90.0, SKY), (-90.0, SKY + on_the_floor(&sun).x)] {
+        let mut scene = under(&[sun], &ball);
+        (scene.environment.rotate, scene.environment.intensity) = (rotate, 0.5);
+        for image in [
+            by_radiosity(&scene),
+            ambient::arriving(&scene, 128).unwrap(),
+            path_traced(&scene).image,
+        ] {
+            assert_relative_eq!(f64::from(centre(&image)[0]), 0.5 * expected, max_relative = 0.01);
+        }
+    }
+    let mut mirror = under(&[sun], "materials.white.reflectivity=1 materials.white.ambient=0,0,0");
+    (mirror.environment.rotate, mirror.environment.intensity) = (90.0, 0.5);
+    mirror.camera.position = (-turned).reflect(DVec3::Y) * 3.0;
+    assert_relative_eq!(centre(&ray_traced(&mirror))[0], 3e4, max_relative = 0.01);
 }

@@ -3,6 +3,10 @@
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
 use lightlab_assets::{load, scenes};
+use lightlab_truth::ProgressMode;
+use lightlab_truth::pathtrace::{PathTraced, PathTracer};
+use lightlab_truth::radiosity::Solution;
+use lightlab_truth::raytrace::Tracer;
 
 /// A built-in scene's name or a scene file's text, under `KEY=VALUE` words.
 pub fn scene(source: &str, settings: &str) -> Scene {
@@ -26,4 +30,17 @@ pub const WALL: &str = "
 
 pub fn centre(image: &Image) -> [f32; 4] {
     image.pixel(image.width / 2, image.height / 2)
+}
+
+pub fn path_traced(scene: &Scene) -> PathTraced {
+    PathTracer::new(scene).unwrap().draw(&ProgressMode::hidden())
+}
+
+pub fn ray_traced(scene: &Scene) -> Image {
+    Tracer::new(scene).unwrap().draw(&ProgressMode::hidden()).image
+}
+
+pub fn by_radiosity(scene: &Scene) -> Image {
+    let progress = &ProgressMode::hidden();
+    Solution::new(scene, progress).unwrap().image(progress)
 }

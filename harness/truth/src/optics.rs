@@ -1,26 +1,38 @@
 //! The direction of a ray after reflection or refraction at a smooth surface.
 
 use glam::DVec3;
+use lighting_core::ggx::schlick_weight;
+use lighting_core::scene::Material;
+
+/// The index of refraction that a ray leaves over the one that it enters, at this side of a face.
+pub fn ratio(material: &Material, back: bool) -> f64 {
+    match (material.thin_walled, back) {
+        (true, _) => 1.0,
+        (false, true) => material.ior,
+        (false, false) => 1.0 / material.ior,
+    }
+}
+
+/// Schlick's weight where a ray meets a surface at this cosine. It takes the wider of the angles on
+/// the two sides, and so reaches 1 at the critical angle. Beyond that there is none.
+pub fn fresnel_weight(cosine: f64, ratio: f64) -> Option<f64> {
+    if ratio <= 1.0 {
+        return Some(schlick_weight(cosine));
+    }
+    let squared = 1.0 - ratio * ratio * (1.0 - cosine * cosine);
+    (squared >= 0.0).then(|| schlick_weight(squared.sqrt()))
+}
 
 /// Snell's law. `normal` faces the ray, and `ratio` is the index left over the index entered.
 /// Beyond the critical angle no ray gets through.
-fn refracted(direction: DVec3, normal: DVec3, ratio: f64) -> Option<DVec3> {
+pub fn refracted(direction: DVec3, normal: DVec3, ratio: f64) -> Option<DVec3> {
     let cosine = -direction.dot(normal);
     let squared = 1.0 - ratio * ratio * (1.0 - cosine * cosine);
     (squared >= 0.0).then(|| direction * ratio + normal * (ratio * cosine - squared.sqrt()))
 }
 
-/// Whether a ray lies beyond the critical angle.
-pub fn is_totally_reflected(
-    direction: DVec3,
-    normal: DVec3,
-    face_normal: DVec3,
-    ratio: f64,
-) -> bool {
-    refracted(direction, facing(direction, normal, face_normal), ratio).is_none()
-}
-
-fn facing(direction: DVec3, normal: DVec3, face_normal: DVec3) -> DVec3 {
+/// The normal, or the face's if the other is turned away from the ray.
+pub fn facing(direction: DVec3, normal: DVec3, face_normal: DVec3) -> DVec3 {
     if direction.dot(normal) < 0.0 { normal } else { face_normal }
 }
 
