@@ -3,11 +3,13 @@
 use std::path::Path;
 
 use lighting_core::pipeline::image::Image;
+use lighting_core::scene::ViewTransform;
 use lightlab_assets::picture::{self, Format};
 use lightlab_common::color::{decode, on_color};
 use lightlab_common::error::Result;
+use lightlab_common::numbers::{count, plain};
 use lightlab_report::perception::{STRONG, looks_the_same};
-use lightlab_truth::metrics::{self, Difference, Truth};
+use lightlab_truth::metrics::{self, AboveWhite, Difference, Truth};
 
 /// An image file, as a display shows it.
 pub struct Shown {
@@ -29,6 +31,11 @@ impl Shown {
         })
     }
 
+    /// What it goes through on the way to a display. An 8-bit file has been through that already.
+    pub fn view(&self, of_floats: ViewTransform) -> ViewTransform {
+        if self.format == Format::Exr { of_floats } else { ViewTransform::default() }
+    }
+
     fn has_alpha(&self, wanted: f32) -> bool {
         self.light.pixels.iter().all(|pixel| pixel[3] == wanted)
     }
@@ -47,7 +54,7 @@ pub struct Measured {
     /// The pixels of the largest connected region of strong error.
     pub defect: usize,
     pub alpha_differs: bool,
-    pub warnings: Vec<&'static str>,
+    pub warnings: Vec<String>,
 }
 
 impl Measured {
@@ -64,24 +71,52 @@ fn differ(reference: &Image, test: &Image) -> Result<bool> {
     Ok(!looks_the_same(difference.flip_p999, difference.largest_region(STRONG)))
 }
 
-/// The two must be of one size.
-pub fn measure(reference: &Shown, test: &Shown) -> Result<Measured> {
+fn above_white_warning(hidden: AboveWhite, is_mixed: bool, view: ViewTransform) -> String {
+    let (pixels, peak) = (count(hidden.pixels), plain(hidden.peak));
+    let remedy = match is_mixed {
+        true => "compare two float images, or give the --exposure and --tone-map that the 8-bit one was made with".into(),
+        false => format!("use --exposure={} or --tone-map reinhard, or neither option for HDR-FLIP", hidden.exposure(view)),
+    };
+    format!(
+        "FLIP cannot see a difference above white, in {pixels} pixels at up to {peak} times white; {remedy}"
+    )
+}
+
+/// The two must be of one size. A float image goes through `view`; without one, two of them are
+/// judged by HDR-FLIP.
+pub fn measure(reference: &Shown, test: &Shown, view: Option<ViewTransform>) -> Result<Measured> {
     let (both, mut warnings) = ([reference, test], Vec::new());
     let is_mixed = reference.format != test.format;
+    let are_floats = both.iter().all(|image| image.format == Format::Exr);
+    if view.is_some() && !is_mixed && !are_floats {
+        warnings.push(
+            "--exposure and --tone-map apply only to a float image, and neither is one".into(),
+        );
+    }
+    let (is_hdr, view) = (are_floats && view.is_none(), view.unwrap_or_default());
     // Engines often leave alpha at 0 in a screenshot.
     let is_invisible = both.iter().all(|image| image.has_alpha(0.0));
-    let [expected, actual] = both.map(|image| {
-        let light = if is_invisible { &image.color } else { &image.light };
+    let [mut expected, mut actual] =
+        both.map(|image| if is_invisible { &image.color } else { &image.light }.clone());
+    let mut hidden = None;
+    if is_mixed {
         // An image that has been clamped for a display can only be judged as a display shows it.
-        light.map(|pixel| pixel.map(|value| if is_mixed { value.clamp(0.0, 1.0) } else { value }))
-    });
+        let shown = [(&expected, reference), (&actual, test)]
+            .map(|(light, file)| picture::shown(light, file.view(view)));
+        hidden = AboveWhite::between(&shown[0], &shown[1], &[]);
+        [expected, actual] =
+            shown.map(|image| image.map(|pixel| pixel.map(|value| value.clamp(0.0, 1.0))));
+    }
     let rmse = metrics::rmse(&expected, &actual);
-    let (difference, exposures) = match (reference.format, test.format) {
-        (Format::Exr, Format::Exr) => {
-            metrics::hdr_difference(&expected, &actual).map(|(it, range)| (it, Some(range)))?
-        }
-        _ => (Truth::new(expected)?.difference(&actual, &[])?, None),
+    let (difference, exposures) = if is_hdr {
+        metrics::hdr_difference(&expected, &actual).map(|(it, range)| (it, Some(range)))?
+    } else {
+        let view = if are_floats { view } else { ViewTransform::default() };
+        (Truth::new(expected)?.through(view)?.difference(&actual, &[])?, None)
     };
+    warnings.extend(
+        hidden.or(difference.above_white).map(|it| above_white_warning(it, is_mixed, view)),
+    );
 
     let mut alpha_differs = differ(&reference.alpha(), &test.alpha())?;
     // A frame's EXR has its background at alpha 0, and the same frame's PNG is opaque.
@@ -90,7 +125,7 @@ pub fn measure(reference: &Shown, test: &Shown) -> Result<Measured> {
         && both.iter().any(|image| image.format == Format::Png && image.has_alpha(1.0))
     {
         alpha_differs = false;
-        warnings.push("only the float image has alpha, so alpha was not compared");
+        warnings.push("only the float image has alpha, so alpha was not compared".into());
     }
     let mut measured = Measured {
         defect: difference.largest_region(STRONG),
@@ -103,9 +138,9 @@ pub fn measure(reference: &Shown, test: &Shown) -> Result<Measured> {
     if is_invisible {
         measured
             .warnings
-            .push("alpha is 0 everywhere and would hide the colour, so it was ignored");
+            .push("alpha is 0 everywhere and would hide the colour, so it was ignored".into());
     } else if !is_mixed && measured.looks_the_same() && differ(&reference.color, &test.color)? {
-        measured.warnings.push("the colours differ where alpha hides them");
+        measured.warnings.push("the colours differ where alpha hides them".into());
     }
     Ok(measured)
 }

@@ -50,6 +50,7 @@ mod styles;
 mod surfaces;
 mod textured_scenes;
 mod textures;
+mod tone_mapping;
 mod truth_backends;
 mod truth_studies;
 mod verdict_laws;

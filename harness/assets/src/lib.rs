@@ -15,6 +15,7 @@ mod asset;
 mod budget;
 mod float_image;
 mod formats;
+mod ktx2;
 mod textures;
 
 #[doc(hidden)]

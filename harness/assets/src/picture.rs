@@ -1,19 +1,23 @@
 //! Reads and writes the image files of `render`, `diff` and `composite`. EXR holds linear,
 //! premultiplied floats; PNG holds sRGB with straight alpha.
 
+use std::borrow::Cow;
 use std::io::Cursor;
 use std::path::Path;
 
+use glam::Vec3;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{
     DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageFormat, ImageReader,
     Rgba32FImage,
 };
 use lighting_core::pipeline::image::Image;
+use lighting_core::scene::ViewTransform;
 use lighting_core::scene::limits::IMAGE_SIDE;
 use lightlab_common::color::{encode, on_color};
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
+use rayon::prelude::*;
 
 use crate::float_image::{Header, exr};
 
@@ -24,7 +28,7 @@ pub(crate) const IMAGE_BYTES: u64 = 3 << 30;
 pub enum Format {
     /// Linear and premultiplied. HDR is read this way too.
     Exr,
-    /// Encoded, with straight alpha. JPEG, TGA and BMP are read this way too.
+    /// Encoded, with straight alpha. JPEG, WebP, TGA and BMP are read this way too.
     Png,
 }
 
@@ -72,7 +76,7 @@ fn check_size([width, height]: [u32; 2]) -> Result<(), String> {
 /// Decodes a format with integer samples, which become fractions from 0 to 1.
 fn decode_integers(path: &Path, bytes: &[u8]) -> Result<Rgba32FImage, String> {
     fn unreadable(error: impl std::fmt::Display) -> String {
-        format!("cannot be read as a PNG, JPEG, TGA, BMP, EXR or HDR image: {error}")
+        format!("cannot be read as a PNG, JPEG, WebP, TGA, BMP, EXR or HDR image: {error}")
     }
     // TGA has no signature.
     let kind = image::guess_format(bytes).or_else(|_| ImageFormat::from_path(path));
@@ -114,27 +118,42 @@ fn encode_png(image: &Image, with_alpha: bool) -> image::ImageResult<Vec<u8>> {
     Ok(file)
 }
 
-/// Encodes a rendered frame. With `transparent`, the background that the frame was drawn over, a
-/// PNG has that background removed and gets an alpha channel.
-pub fn frame_file(frame: &Image, format: Format, transparent: Option<[f32; 4]>) -> Result<Vec<u8>> {
+/// The light that a display is given for a linear image: exposed and tone-mapped, and not yet clipped.
+pub fn shown(image: &Image, view: ViewTransform) -> Cow<'_, Image> {
+    if view == ViewTransform::default() {
+        return Cow::Borrowed(image);
+    }
+    let show = |pixel: &[f32; 4]| {
+        view.apply(Vec3::from_slice(pixel).as_dvec3()).as_vec3().extend(pixel[3]).to_array()
+    };
+    Cow::Owned(Image { pixels: image.pixels.par_iter().map(show).collect(), ..*image })
+}
+
+/// Encodes a rendered frame. An EXR stays linear, and a PNG goes through `view`. With `transparent`,
+/// the background that the frame was drawn over, a PNG has that background removed and gets an alpha
+/// channel.
+pub fn frame_file(
+    frame: &Image,
+    format: Format,
+    view: ViewTransform,
+    transparent: Option<[f32; 4]>,
+) -> Result<Vec<u8>> {
+    if format == Format::Exr {
+        return stored(frame, format, true);
+    }
     let uncovered = |mut pixel: [f32; 4], background: [f32; 4]| {
         let behind = 1.0 - pixel[3];
         (0..3).for_each(|at| pixel[at] = (pixel[at] - behind * background[at]).max(0.0));
         straight(pixel)
     };
-    let converted = |pixel| match transparent {
-        Some(background) => on_color(uncovered(pixel, background), encode),
-        None => on_color(pixel, encode),
-    };
-    match format {
-        Format::Exr => stored(frame, format, true),
-        Format::Png => stored(&frame.map(converted), format, transparent.is_some()),
-    }
+    let alone = transparent.map(|background| frame.map(|pixel| uncovered(pixel, background)));
+    let encoded = shown(alone.as_ref().unwrap_or(frame), view).map(|pixel| on_color(pixel, encode));
+    stored(&encoded, format, transparent.is_some())
 }
 
 /// An opaque PNG of a linear image.
 pub fn png(frame: &Image) -> Result<Vec<u8>> {
-    frame_file(frame, Format::Png, None)
+    frame_file(frame, Format::Png, ViewTransform::default(), None)
 }
 
 /// A premultiplied pixel with its alpha divided out.

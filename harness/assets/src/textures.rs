@@ -15,6 +15,7 @@ use rayon::prelude::*;
 
 use crate::budget::Budget;
 use crate::float_image::Header;
+use crate::ktx2;
 use crate::picture::{self, IMAGE_BYTES};
 
 /// The transfer function of an image with integer samples. Floats are always linear.
@@ -44,16 +45,18 @@ pub struct ImageFile {
 enum Format {
     Float(Header),
     Integer(ImageFormat),
+    Ktx2,
 }
 
 impl ImageFile {
     /// `None` if the bytes are in a format that is not read.
     pub fn new(name: String, bytes: Vec<u8>) -> Result<Option<Arc<Self>>> {
-        use ImageFormat::{Bmp, Jpeg, Png, Tga};
+        use ImageFormat::{Bmp, Jpeg, Png, Tga, WebP};
         let fault = |cause: String| Error::new(format_args!("{name} {cause}"));
         let format = match (Header::read(&bytes).map_err(fault)?, image::guess_format(&bytes)) {
             (Some(header), _) => Format::Float(header),
-            (_, Ok(format @ (Png | Jpeg | Bmp))) => Format::Integer(format),
+            (_, Ok(format @ (Png | Jpeg | WebP | Bmp))) => Format::Integer(format),
+            _ if ktx2::is_basis(&bytes) => Format::Ktx2,
             // TGA has no signature.
             _ if files::extension(Path::new(&name)) == "tga" => Format::Integer(Tga),
             _ => return Ok(None),
@@ -61,6 +64,7 @@ impl ImageFile {
         let [width, height] = match &format {
             Format::Float(header) => header.size(),
             Format::Integer(format) => decoder(&bytes, *format).map_err(fault)?.dimensions().into(),
+            Format::Ktx2 => ktx2::size(&bytes).map_err(fault)?,
         };
         Texture::check_size(width, height).map_err(|error| fault(error.cause))?;
         let texels = width as usize * height as usize;
@@ -83,6 +87,7 @@ impl ImageFile {
                 let image = DynamicImage::from_decoder(decoder).map_err(damaged).map_err(fault)?;
                 texture_of(image, encoding)
             }
+            Format::Ktx2 => texture_of(ktx2::decode(&self.bytes).map_err(fault)?, encoding),
         };
         texture.map_err(|error| fault(error.cause))
     }
@@ -136,6 +141,8 @@ pub struct Textures {
     decoded: HashMap<(usize, Encoding), (Arc<ImageFile>, Arc<Texture>)>,
     /// Keyed by the addresses of textures in `decoded`.
     packed: HashMap<Sources<usize>, Arc<Texture>>,
+    /// Keyed by such an address, and the bits of a glossiness.
+    roughness: HashMap<(usize, u32), Arc<Texture>>,
 }
 
 impl Textures {
@@ -186,6 +193,25 @@ impl Textures {
         Ok(texture)
     }
 
+    /// A metallic-roughness map from a decoded texture whose alpha multiplies `glossiness`.
+    pub fn roughness_from_gloss(
+        &mut self,
+        gloss: &Arc<Texture>,
+        glossiness: f32,
+    ) -> Result<Arc<Texture>> {
+        let key = (Arc::as_ptr(gloss).addr(), glossiness.to_bits());
+        if let Some(known) = self.roughness.get(&key) {
+            return Ok(known.clone());
+        }
+        let [width, height] = gloss.size();
+        self.budget.reserve_texels((width * height) as usize)?;
+        let texel =
+            |at: u32| [1.0, 1.0 - glossiness * gloss.texel(at % width, at / width)[3], 1.0, 1.0];
+        let texture = Arc::new(Texture::new(width, height, (0..width * height).map(texel))?);
+        self.roughness.insert(key, texture.clone());
+        Ok(texture)
+    }
+
     /// Decodes in parallel. The texels are counted first, so that too many are refused before they
     /// are allocated.
     pub fn decode(&mut self, wanted: &[(Arc<ImageFile>, Encoding)]) -> Result<Vec<Arc<Texture>>> {
@@ -205,4 +231,4 @@ impl Textures {
 }
 
 /// The end of a sentence about a file for which [`ImageFile::new`] gave `None`.
-pub const NOT_AN_IMAGE: &str = "is not a PNG, JPEG, TGA, BMP, EXR or HDR image";
+pub const NOT_AN_IMAGE: &str = "is not a PNG, JPEG, WebP, Basis KTX2, TGA, BMP, EXR or HDR image";

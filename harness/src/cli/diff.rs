@@ -3,7 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lighting_core::pipeline::image::Image;
+use lighting_core::scene::ViewTransform;
+use lighting_core::technique::{Choice, ToneMap};
 use lightlab_assets::picture::{self, Format};
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
@@ -16,13 +19,29 @@ use crate::difference::{self, Measured, Shown};
 
 #[derive(Args)]
 pub struct Diff {
-    /// The right image: PNG, JPEG, TGA, BMP, EXR or Radiance HDR
+    /// The right image: PNG, JPEG, WebP, TGA, BMP, EXR or Radiance HDR
     reference: PathBuf,
     /// The image to judge, of the same size
     test: PathBuf,
     /// Write the error map: .png is a heat map, and .exr holds the errors themselves
     #[arg(long, value_name = "FILE")]
     map: Option<PathBuf>,
+    /// Show float images at this exposure. Two of them are then judged by FLIP, and not by HDR-FLIP
+    #[arg(long, value_name = "STOPS", allow_negative_numbers = true, value_parser = stops)]
+    exposure: Option<f64>,
+    /// Show float images through this tone map, likewise
+    #[arg(long, value_name = "CURVE", value_parser = tone_maps())]
+    tone_map: Option<ToneMap>,
+}
+
+fn stops(text: &str) -> Result<f64, &'static str> {
+    let stops = text.parse().ok().filter(|stops| (-64.0..=64.0).contains(stops));
+    stops.ok_or("must be a number from -64 to 64")
+}
+
+fn tone_maps() -> impl TypedValueParser<Value = ToneMap> {
+    PossibleValuesParser::new(ToneMap::names())
+        .map(|name| ToneMap::named(&name).unwrap_or_default())
 }
 
 impl Diff {
@@ -43,7 +62,7 @@ impl Diff {
                 test.light.height
             )));
         }
-        let measured = difference::measure(&reference, &test)?;
+        let measured = difference::measure(&reference, &test, self.view())?;
         let looks_the_same = measured.looks_the_same();
         let Measured { difference, rmse, exposures, defect, alpha_differs, warnings } = measured;
         warnings.iter().for_each(|warning| warn(warning));
@@ -86,6 +105,13 @@ impl Diff {
             "height": height,
         });
         Ok(Outcome::fine(text, json))
+    }
+
+    fn view(&self) -> Option<ViewTransform> {
+        let mut view = ViewTransform::default();
+        (view.exposure, view.tone_map) =
+            (self.exposure.unwrap_or(0.0), self.tone_map.unwrap_or_default());
+        (self.exposure.is_some() || self.tone_map.is_some()).then_some(view)
     }
 
     fn map_format(&self, map: &Path) -> Result<Format> {

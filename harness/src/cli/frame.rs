@@ -26,7 +26,7 @@ pub struct Render {
     scene: SceneChoice,
     #[command(flatten)]
     backend: BackendChoice,
-    /// .exr is linear, unclamped f32 RGBA; .png is sRGB
+    /// .exr is linear, unclamped f32 RGBA; .png is sRGB, after the scene's exposure and tone map
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Give a PNG an alpha channel, with the background empty
@@ -47,7 +47,8 @@ impl Render {
         let Drawn { image, text, json } = backend::draw(&backend, &chosen.scene)?;
         let text = format!("{}{fits_text}{text}", chosen.text());
         let transparent = self.transparent.then(|| loaded.scene.background_pixel());
-        files::write(&self.output, &picture::frame_file(&image, format, transparent)?)?;
+        let view = loaded.scene.view_transform;
+        files::write(&self.output, &picture::frame_file(&image, format, view, transparent)?)?;
         let (output, device) = (self.output.display().to_string(), backend.device());
         Ok(Outcome::fine(
             format!(

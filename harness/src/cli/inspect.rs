@@ -34,7 +34,11 @@ impl Inspect {
         text += &format!("area: {}\n", plain(area));
         text.extend(bounds.map(|[low, high]| format!("bounds: {} to {}\n", list(low), list(high))));
         let (position, target) = (list(camera.position), list(camera.target));
-        text += &format!("camera: at {position}, toward {target}, fov {}\n", plain(camera.fov));
+        let lens = match camera.orthographic_height {
+            Some(height) => format!("orthographic height {}", plain(height)),
+            None => format!("fov {}", plain(camera.fov)),
+        };
+        text += &format!("camera: at {position}, toward {target}, {lens}\n");
         text.extend(scene.materials.iter().map(material_text));
 
         let mut json = json!({
@@ -45,6 +49,7 @@ impl Inspect {
                 "target": camera.target.to_array(),
                 "up": camera.up.to_array(),
                 "fov": camera.fov,
+                "orthographic_height": camera.orthographic_height,
                 "near": camera.near,
                 "far": camera.far,
             },
@@ -75,6 +80,16 @@ fn material_text(material: &Material) -> String {
     };
     let alpha = format!("alpha {} at opacity {}", material.alpha.name(), material.opacity as f32);
     let mut parts = vec![format!("diffuse {}", list(material.diffuse)), lobe];
+    let usual = Material::default();
+    parts.extend((material.f0 != usual.f0).then(|| format!("f0 {}", list(material.f0))));
+    let factors = [
+        ("specular_weight", material.specular_weight, usual.specular_weight),
+        ("specular_transmission", material.specular_transmission, usual.specular_transmission),
+        ("ior", material.ior, usual.ior),
+    ];
+    let unusual = factors.into_iter().filter(|(_, value, usual)| value != usual);
+    parts.extend(unusual.map(|(key, value, _)| format!("{key} {}", value as f32)));
+    parts.extend(material.thin_walled.then(|| "thin-walled".into()));
     parts.extend((material.alpha != AlphaMode::Opaque).then_some(alpha));
     parts.extend(material.double_sided.then(|| "double-sided".into()));
     parts.extend(material.unlit.then(|| "unlit".into()));
@@ -96,6 +111,11 @@ fn material_json(material: &Material) -> Value {
         "shininess": material.shininess,
         "metallic": material.metallic,
         "roughness": material.roughness,
+        "f0": material.f0.to_array(),
+        "specular_weight": material.specular_weight,
+        "specular_transmission": material.specular_transmission,
+        "thin_walled": material.thin_walled,
+        "ior": material.ior,
         "opacity": material.opacity,
         "alpha": material.alpha.name(),
         "double_sided": material.double_sided,

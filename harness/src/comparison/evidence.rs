@@ -40,7 +40,7 @@ fn blankness(view: &ViewContents) -> Option<String> {
         }
         _ if view.clipped > MOST_CLIPPED => format!(
             "{:.0}% of what objects cover is clipped to white or to a full colour, which hides any difference. \
-             Dim the lights, as with --set lights.0.color=0.5,0.5,0.5, or the materials.",
+             Lower the exposure, as with --set image.exposure=-2, or dim the lights, as with --set lights.0.color=0.5,0.5,0.5.",
             100.0 * view.clipped
         ),
         _ if view.black > MOST_BLACK => {

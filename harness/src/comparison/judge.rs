@@ -4,11 +4,12 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
+use lightlab_assets::picture::shown;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::progress::Progress;
 use lightlab_report::perception::{STRONG, looks_the_same};
 use lightlab_report::records::{Against, Attachment, Picture, PictureCheck, short_name};
-use lightlab_truth::metrics::{Difference, Truth, resized};
+use lightlab_truth::metrics::{AboveWhite, Difference, Truth, resized};
 use lightlab_truth::reference::{self, Reference};
 
 use super::truth::TruthSource;
@@ -38,6 +39,8 @@ pub struct JudgedVariant {
     pub is_exact: bool,
     /// Of its pictures, to tell which variants drew the same.
     pub hash: u64,
+    /// In the view where it is brightest.
+    pub above_white: Option<AboveWhite>,
 }
 
 /// What the truth shows from one view.
@@ -88,13 +91,16 @@ pub fn judge(
                         || new.quality.flip_covered > old.quality.flip_covered)
             });
             if is_shown {
-                let truth = truth_name.take().map(|name| (name.into(), &target.truth.image, None));
-                let own = (short_name(&entry.variant.name), &image, Some(&difference));
+                let truth = &target.truth;
+                let truth =
+                    truth_name.take().map(|name| (name.into(), truth.show(&truth.image), None));
+                let image = shown(&image, entry.loaded.scene.view_transform);
+                let own = (short_name(&entry.variant.name), image, Some(&difference));
                 for (name, image, difference) in truth.into_iter().chain([own]) {
                     judged.pictures.push(gallery.add(
                         study,
                         &name,
-                        image,
+                        &image,
                         difference,
                         &mut judged.attachments,
                     )?);
@@ -115,6 +121,10 @@ impl JudgedVariant {
             quality: self.quality.worst(other.quality),
             is_exact: self.is_exact && other.is_exact,
             hash: self.hash.rotate_left(1) ^ other.hash,
+            above_white: [self.above_white, other.above_white]
+                .into_iter()
+                .flatten()
+                .max_by(|a, b| a.peak.total_cmp(&b.peak)),
         }
     }
 }
@@ -144,12 +154,13 @@ impl Target {
             rasterises(&runner.backend).then(|| runner.backend.render(scene).ok()).flatten();
         let edges =
             frame.map(|frame| coverage_differences(&reference, &exact, &frame, runner.precision));
-        let truth = Truth::new(source.draw(scene, &exact)?)?;
+        let truth = Truth::new(source.draw(scene, &exact)?)?.through(source.view_transform())?;
         Ok(Self { truth, covered: covered(&exact), edges: edges.unwrap_or_default() })
     }
 
     fn contents(&self) -> ViewContents {
-        let all = self.truth.image.pixels.iter().zip(&self.covered);
+        let image = self.truth.show(&self.truth.image);
+        let all = image.pixels.iter().zip(&self.covered);
         let colors =
             || all.clone().filter(|(_, is_covered)| **is_covered).map(|(pixel, _)| &pixel[..3]);
         let covered = colors().count();
@@ -214,19 +225,27 @@ impl Target {
             }
         }
 
+        let view = scene.view_transform;
         let (difference, subject) =
-            (self.truth.difference(&image, &self.edges)?, self.subject(&image));
+            (self.truth.difference_through(&image, view, &self.edges)?, self.subject(&image));
         let is_alike = |difference: &Difference| {
             looks_the_same(difference.over(&subject)[1], difference.largest_region(STRONG))
         };
-        let is_exact = ideal == self.truth.image;
+        let is_exact = ideal == self.truth.image && view == self.truth.view;
         // Snapped edges and a sampler's own errors are the backend's, and no fault of the variant.
-        let looks_the_same =
-            is_exact || is_alike(&difference) || is_alike(&self.truth.difference(&ideal, &[])?);
+        let looks_the_same = is_exact
+            || is_alike(&difference)
+            || is_alike(&self.truth.difference_through(&ideal, view, &[])?);
         let quality = Quality { looks_the_same, picture, ..Quality::of(&difference, &subject) };
 
         let mut hasher = DefaultHasher::new();
         image.pixels.as_flattened().iter().for_each(|value| value.to_bits().hash(&mut hasher));
-        Ok((JudgedVariant { quality, is_exact, hash: hasher.finish() }, image, difference))
+        (view.exposure.to_bits(), view.tone_map).hash(&mut hasher);
+        let above_white = difference.above_white.filter(|_| !is_exact);
+        Ok((
+            JudgedVariant { quality, is_exact, hash: hasher.finish(), above_white },
+            image,
+            difference,
+        ))
     }
 }

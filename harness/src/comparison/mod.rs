@@ -5,6 +5,7 @@
 //! `evidence` finds that the pictures show nothing, no choice is made. `shader` reads the user's own.
 //! `cost` compiles the variants for GPUs that are not there.
 
+mod above_white;
 mod cost;
 mod evidence;
 mod judge;
@@ -98,6 +99,7 @@ impl Comparison {
             distinct([&variants.notes[..], &truth.notes, &variants.shader_notes()].concat());
         let reason_ends = if obstacles.is_empty() { truth.look_only.clone() } else { None };
         notes.extend(reason_ends.iter().chain(&obstacles).cloned());
+        notes.extend(above_white::note(&variants.list, &judged.variants));
         notes.iter().for_each(|note| say(note));
 
         let all = variants.list.iter().map(|entry| entry.variant.clone()).collect();

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use lighting_core::pipeline::image::Image;
-use lighting_core::scene::{CustomLighting, Scene};
+use lighting_core::scene::{CustomLighting, Scene, ViewTransform};
 use lighting_core::technique::Technique;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
@@ -25,7 +25,7 @@ enum Painter {
     Tracer(Backend),
     /// The reference, with the user's function and the name of its file.
     Shader(Arc<dyn CustomLighting>, String),
-    File(Image),
+    File(Shown),
 }
 
 pub struct TruthSource {
@@ -143,6 +143,14 @@ impl TruthSource {
         matches!(self.painter, Painter::File(_))
     }
 
+    /// What the truth goes through before FLIP. An 8-bit file has been through that already.
+    pub fn view_transform(&self) -> ViewTransform {
+        match &self.painter {
+            Painter::File(file) => file.view(self.scene.view_transform),
+            _ => self.scene.view_transform,
+        }
+    }
+
     /// `scene` is [`Self::scene`] from some view, and `exact` the reference's picture of it.
     pub fn draw(&self, scene: &Scene, exact: &Image) -> Result<Image> {
         match &self.painter {
@@ -154,7 +162,7 @@ impl TruthSource {
                 scene.custom_lighting = Some(lighting.clone());
                 Backend::Reference.render(&scene)
             }
-            Painter::File(image) => Ok(image.clone()),
+            Painter::File(file) => Ok(file.light.clone()),
         }
     }
 }
@@ -194,9 +202,9 @@ fn last_of_each_key(assignments: &[String]) -> Vec<String> {
     groups.iter().map(|same| same[same.len() - 1].clone()).collect()
 }
 
-fn read(path: &Path, variants: &mut Variants) -> Result<Image> {
-    let (image, scene) = (Shown::read(path)?.light, &variants.list[0].loaded.scene);
-    let (width, height) = (image.width, image.height);
+fn read(path: &Path, variants: &mut Variants) -> Result<Shown> {
+    let (image, scene) = (Shown::read(path)?, &variants.list[0].loaded.scene);
+    let Image { width, height, .. } = image.light;
     if (width, height) != (scene.width, scene.height) {
         let sizes =
             format!("is {width}×{height}, and the first variant {}×{}", scene.width, scene.height);

@@ -21,7 +21,8 @@ pub enum View {
     Own,
     /// In radians around the camera's target.
     Orbit(f64),
-    /// Along the line of sight to a point of the subject, at a fraction of its distance.
+    /// Along the line of sight to a point of the subject, at a fraction of its distance. An orthographic
+    /// camera moves sideways to that point, and shows that fraction of its height.
     Close {
         target: DVec3,
         fraction: f64,
@@ -45,6 +46,13 @@ impl View {
             Self::Orbit(angle) => {
                 let turn = DQuat::from_axis_angle(direction_of(camera.up), angle);
                 camera.position = camera.target + turn * (camera.position - camera.target);
+            }
+            Self::Close { target, fraction } if camera.orthographic_height.is_some() => {
+                let aside = (target - camera.target).reject_from(camera.target - camera.position);
+                (camera.position, camera.target) = (camera.position + aside, camera.target + aside);
+                camera.orthographic_height = camera
+                    .orthographic_height
+                    .map(|height| (height * fraction).max(1.0 / MAGNITUDE));
             }
             Self::Close { target, fraction } => {
                 (camera.position, camera.target) = (target.lerp(camera.position, fraction), target);
@@ -89,7 +97,12 @@ fn close_view(scene: &Scene) -> Result<Option<View>> {
     Ok(nearest.map(|&(point, inverse_depth)| {
         // The screen's origin is its centre, and its y runs down.
         let slope = point * DVec2::new(2.0, -2.0) / screen.size() / scene.focal_lengths();
-        let offset = scene.camera.orientation().transpose() * slope.extend(-1.0) / inverse_depth;
+        let camera = &scene.camera;
+        let in_eye_space = match camera.orthographic_height {
+            Some(_) => slope.extend(-camera.position.distance(camera.target)),
+            None => slope.extend(-1.0) / inverse_depth,
+        };
+        let offset = camera.orientation().transpose() * in_eye_space;
         let fraction = CLOSE.min((hits.len() as f64 / pixels as f64).sqrt());
         View::Close { target: scene.camera.position + offset, fraction }
     }))
@@ -99,10 +112,13 @@ fn close_view(scene: &Scene) -> Result<Option<View>> {
 fn the_close_view_fills_the_picture_with_a_subject_that_was_small_and_off_centre() {
     let text = "image = { width = 80, height = 60 }\ncamera.position = [0, 0, 20]
         objects = [{ shape = 'sphere', translate = [5, -3, 0] }]";
-    let scene = lightlab_assets::load::scene_text(text, &[]).unwrap().scene;
-    let coverage = |view: View| {
-        let scene = view.of(&scene);
-        Reference::new(&scene).unwrap().visible.iter().flatten().count() as f64 / 4800.0
-    };
-    assert!(coverage(View::Own) < 0.02 && coverage(close_view(&scene).unwrap().unwrap()) > 0.3);
+    for lens in ["camera.fov=45", "camera.orthographic_height=16"] {
+        let scene = lightlab_assets::load::scene_text(text, &[lens.into()]).unwrap().scene;
+        let coverage = |view: View| {
+            let scene = view.of(&scene);
+            Reference::new(&scene).unwrap().visible.iter().flatten().count() as f64 / 4800.0
+        };
+        let (own, close) = (coverage(View::Own), coverage(close_view(&scene).unwrap().unwrap()));
+        assert!(own < 0.02 && close > 0.3, "{lens}: {own} and {close}");
+    }
 }

@@ -80,8 +80,8 @@ impl Recorder {
         let gallery =
             Gallery { title: "One scene through each backend".into(), stem: String::new() };
         let reference = Reference::new(scene)?;
-        let truth = Truth::new(reference.image())?;
-        self.show(&gallery, "reference", &truth.image, None)?;
+        let truth = Truth::new(reference.image())?.through(scene.view_transform)?;
+        self.show(&gallery, "reference", &truth.show(&truth.image), None)?;
         for index in 0..self.runners.len() {
             let BackendRunner { backend, precision, .. } = &self.runners[index];
             let (name, image) = (backend.name(), backend.render(scene)?);
@@ -90,7 +90,7 @@ impl Recorder {
             self.show(
                 &gallery,
                 name,
-                &image,
+                &truth.show(&image),
                 Some(&truth.difference(&image, &coverage_differences)?),
             )?;
         }
@@ -154,12 +154,13 @@ impl Recorder {
             } else {
                 "truth"
             };
-            self.show(&gallery, name, &expected.truth(case)?.image, None)?;
+            self.show(&gallery, name, &expected.truth.show(&expected.truth.image), None)?;
         }
         for (variant, outcome) in case.variants.iter().zip(outcomes) {
             if case.pictured.contains(&variant.name) {
                 let difference = (!is_itself).then_some(&outcome.difference);
-                self.show(&gallery, &short_name(&variant.name), &outcome.image, difference)?;
+                let image = expected.truth.show(&outcome.image);
+                self.show(&gallery, &short_name(&variant.name), &image, difference)?;
             }
         }
         Ok(())

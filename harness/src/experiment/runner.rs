@@ -57,7 +57,7 @@ pub struct Expectation<'a> {
     reference: Option<Reference<'a>>,
     /// For each variant, what a timed run must leave.
     outputs: Vec<Image>,
-    first: Truth,
+    pub truth: Truth,
 }
 
 impl<'a> Expectation<'a> {
@@ -74,16 +74,12 @@ impl<'a> Expectation<'a> {
             Subject::Kernel(kernel) => kernel.truth(),
             _ => outputs[0].clone(),
         })?;
-        let expected = Self { reference, outputs, first };
-        expected.truth(case)?;
-        Ok(expected)
-    }
-
-    pub fn truth<'s>(&'s self, case: &'s Case) -> Result<&'s Truth> {
-        match &case.error_reference {
-            ErrorReference::Picture { truth, .. } => (***truth).as_ref().map_err(Clone::clone),
-            ErrorReference::First | ErrorReference::Itself => Ok(&self.first),
-        }
+        let truth = match &case.error_reference {
+            ErrorReference::Picture { truth, .. } => (***truth).clone()?,
+            ErrorReference::First | ErrorReference::Itself => first,
+        };
+        let view = case.variants[0].scene().map(|scene| scene.view_transform).unwrap_or_default();
+        Ok(Self { reference, outputs, truth: truth.through(view)? })
     }
 }
 
@@ -168,9 +164,10 @@ impl BackendRunner {
             let difference = match outcomes.iter().find(|earlier| earlier.image == image) {
                 Some(earlier) => earlier.difference.clone(),
                 None if matches!(case.error_reference, ErrorReference::Itself) && index > 0 => {
-                    Truth::new(output.clone())?.difference(&image, &coverage)?
+                    let itself = Truth::new(output.clone())?.through(expected.truth.view)?;
+                    itself.difference(&image, &coverage)?
                 }
-                None => expected.truth(case)?.difference(&image, &coverage)?,
+                None => expected.truth.difference(&image, &coverage)?,
             };
             let quality = Quality { picture, ..Quality::of(&difference, &covered(&image)) };
             outcomes.push(Outcome { timed, quality, image, difference });

@@ -9,6 +9,7 @@ use lighting_core::pipeline::image::Image;
 use lighting_core::scene::{Scene, direction_of};
 use lighting_core::technique::{Shading, ToonRamp};
 use lightlab_assets::load::Loaded;
+use lightlab_assets::picture::shown;
 use lightlab_common::color::encode;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{listed, plain};
@@ -142,6 +143,7 @@ fn errors(scene: &Scene) -> Result<Vec<f32>> {
     (fine.width, fine.height) = (SAMPLES * scene.width, SAMPLES * scene.height);
     fine.technique.shading = Shading::Fragment;
     let (frame, fine) = (Backend::cpu().render(scene)?, Backend::cpu().render(&fine)?);
+    let [frame, fine] = [&frame, &fine].map(|image| shown(image, scene.view_transform));
     let luminance = |image: &Image, x, y| {
         let [red, green, blue, _] = image.pixel(x, y).map(|value| value.clamp(0.0, 1.0));
         0.2126 * red + 0.7152 * green + 0.0722 * blue

@@ -127,7 +127,7 @@ fn fit_exponents(loaded: &Loaded, effort: Effort, recorder: &mut Recorder) -> Re
         &[2.0, 8.0, 32.0, 128.0],
         &[1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 128.0, 256.0],
     ) {
-        let phong = Truth::new(draw(Specular::Phong, shininess)?)?;
+        let phong = Truth::new(draw(Specular::Phong, shininess)?)?.through(scene.view_transform)?;
         let blinn = |ratio: f64| draw(Specular::Blinn, ratio * shininess);
         let best = least_at(|ratio| Ok(rmse(&phong.image, &blinn(ratio)?)))?;
         recorder.read(FIT, shininess, "least squares", BEST_RATIO, best);

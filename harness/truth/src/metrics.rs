@@ -1,15 +1,24 @@
 //! How different two pictures look.
 
+use std::borrow::Cow;
+
 use flip_rs::{DEFAULT_PPD, ErrorMap, HdrOptions, RgbImage};
 use image::{Rgba32FImage, imageops};
 use lighting_core::pipeline::image::Image;
+use lighting_core::scene::ViewTransform;
+use lighting_core::technique::ToneMap;
+use lightlab_assets::picture::shown;
 use lightlab_common::color::encode;
 use lightlab_common::error::{Error, Result};
 use rayon::prelude::*;
 
 /// A picture that others are measured against.
+#[derive(Clone)]
 pub struct Truth {
+    /// Linear, as a backend draws it.
     pub image: Image,
+    /// What it goes through before FLIP, as the pictures that are measured against it do.
+    pub view: ViewTransform,
     displayed: RgbImage<f32>,
 }
 
@@ -20,7 +29,43 @@ pub struct Difference {
     pub flip_p999: f64,
     /// In linear units, unclamped, over the pixels that show the same triangle.
     pub max_error: f64,
+    /// What FLIP missed, because a display clips it.
+    pub above_white: Option<AboveWhite>,
     map: ErrorMap,
+}
+
+/// A difference between two pictures where both are white or brighter.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct AboveWhite {
+    pub pixels: usize,
+    /// The brightest value among those pixels, as a multiple of white.
+    pub peak: f64,
+}
+
+impl AboveWhite {
+    /// Of two pictures of one size, as they are given to a display.
+    pub fn between(a: &Image, b: &Image, excluded: &[bool]) -> Option<Self> {
+        // A step of 5% would show if it were below white. Fewer pixels may be a backend's rounding.
+        const RATIO: f32 = 1.05;
+        const LEAST_PIXELS: usize = 8;
+        let hidden = |(index, (a, b)): (usize, (&[f32; 4], &[f32; 4]))| {
+            let pairs = (0..3).map(|at| (a[at].min(b[at]), a[at].max(b[at])));
+            let clipped = pairs.filter(|&(low, high)| low >= 1.0 && high > RATIO * low);
+            clipped
+                .map(|(_, high)| high)
+                .reduce(f32::max)
+                .filter(|_| excluded.get(index) != Some(&true))
+        };
+        let peaks = a.pixels.iter().zip(&b.pixels).enumerate().filter_map(hidden);
+        let (pixels, peak) =
+            peaks.fold((0, 0.0), |(count, most), peak| (count + 1, peak.max(most)));
+        (pixels >= LEAST_PIXELS).then(|| Self { pixels, peak: peak.min(f32::MAX).into() })
+    }
+
+    /// The exposure that brings all of it below white, if `view` gave this.
+    pub fn exposure(&self, view: ViewTransform) -> f64 {
+        (view.exposure - self.peak.log2()).floor().max(-64.0)
+    }
 }
 
 /// The value that this fraction of them stay within. There must be at least one.
@@ -44,21 +89,54 @@ fn displayed(image: &Image) -> Result<RgbImage<f32>> {
 
 impl Truth {
     pub fn new(image: Image) -> Result<Self> {
-        Ok(Self { displayed: displayed(&image)?, image })
+        Ok(Self { displayed: displayed(&image)?, image, view: ViewTransform::default() })
+    }
+
+    /// The same truth under an exposure and a tone map.
+    pub fn through(self, view: ViewTransform) -> Result<Self> {
+        if view == self.view {
+            return Ok(self);
+        }
+        Ok(Self { displayed: displayed(&shown(&self.image, view))?, view, ..self })
+    }
+
+    /// A picture as this truth's view shows it, for a page.
+    pub fn show<'a>(&self, image: &'a Image) -> Cow<'a, Image> {
+        shown(image, self.view)
     }
 
     /// `excluded` marks the pixels that show another triangle, which would be every largest error. A
     /// picture of another size is stretched to this one's, as a display would.
     pub fn difference(&self, test: &Image, excluded: &[bool]) -> Result<Difference> {
+        self.difference_through(test, self.view, excluded)
+    }
+
+    /// For a picture that has a view of its own. If that is not the truth's, `max_error` is between
+    /// the pictures as shown.
+    pub fn difference_through(
+        &self,
+        test: &Image,
+        view: ViewTransform,
+        excluded: &[bool],
+    ) -> Result<Difference> {
         let Image { width, height, .. } = self.image;
         if (test.width, test.height) != (width, height) {
-            return self.difference(&resized(test, width, height), &[]);
+            return self.difference_through(&resized(test, width, height), view, &[]);
         }
-        let map = flip_rs::ldr_flip(&self.displayed, &displayed(test)?, DEFAULT_PPD)
+        let actual = shown(test, view);
+        let map = flip_rs::ldr_flip(&self.displayed, &displayed(&actual)?, DEFAULT_PPD)
             .map_err(Error::new)?;
-        let errors = self.image.errors(test).enumerate();
-        let errors = errors.filter(|&(pixel, _)| excluded.get(pixel) != Some(&true));
-        Ok(Difference::new(map, errors.map(|(_, error)| error)))
+        // A tone map leaves nothing to clip, and takes time.
+        let is_needed = view != self.view || view.tone_map == ToneMap::None;
+        let expected = is_needed.then(|| self.show(&self.image));
+        let errors = match &expected {
+            Some(expected) if view != self.view => expected.errors(&actual),
+            _ => self.image.errors(test),
+        };
+        let errors = errors.enumerate().filter(|&(pixel, _)| excluded.get(pixel) != Some(&true));
+        let above_white =
+            expected.as_ref().and_then(|it| AboveWhite::between(it, &actual, excluded));
+        Ok(Difference { above_white, ..Difference::new(map, errors.map(|(_, error)| error)) })
     }
 }
 
@@ -146,6 +224,7 @@ impl Difference {
             flip_p999: percentile(map.pixels().to_vec(), 0.999).into(),
             // JSON has no infinity.
             max_error: errors.fold(0.0, f32::max).min(f32::MAX).into(),
+            above_white: None,
             map,
         }
     }

@@ -27,6 +27,10 @@ pub enum Slot {
     /// Roughness and metallic images are packed into one map.
     Roughness,
     Metallic,
+    SpecularWeight,
+    Transmission,
+    /// F0 in the colour, and in alpha what multiplies the glossiness, which is 1 − roughness.
+    SpecularGlossiness,
 }
 
 /// The channel that holds a scalar map.
@@ -85,6 +89,10 @@ impl Draft {
                 material.metallic = 0.0;
                 "is not drawn as metal, since its metallic"
             }
+            Slot::SpecularGlossiness if material.f0 == DVec3::ONE => {
+                material.f0 = Material::default().f0;
+                "is not drawn as metal, since its specular-glossiness"
+            }
             _ => return None,
         };
         Some(format!("material `{}` {change} map is left out", material.name))
@@ -108,7 +116,7 @@ impl Draft {
 
 pub fn finish(drafts: &[Draft], textures: &mut Textures) -> Result<Vec<Material>> {
     let wanted = |request: &MapRequest| match request.slot {
-        Slot::Diffuse | Slot::Specular | Slot::Emissive => {
+        Slot::Diffuse | Slot::Specular | Slot::SpecularGlossiness | Slot::Emissive => {
             (request.picture.clone(), Encoding::Srgb)
         }
         _ => (request.picture.clone(), Encoding::Linear),
@@ -138,6 +146,14 @@ fn with_maps(
     (maps.diffuse, maps.specular) = (map(Slot::Diffuse), map(Slot::Specular));
     (maps.emissive, maps.occlusion) = (map(Slot::Emissive), map(Slot::Occlusion));
     (maps.normal, maps.metallic_roughness) = (map(Slot::Normal), map(Slot::MetallicRoughness));
+    maps.specular_weight = map(Slot::SpecularWeight);
+    maps.specular_transmission = map(Slot::Transmission);
+    if let Some((request, texture)) = find(Slot::SpecularGlossiness) {
+        let glossiness = 1.0 - material.roughness.replace(1.0).unwrap_or(0.0);
+        let roughness = textures.roughness_from_gloss(texture, glossiness as f32)?;
+        maps.specular = Some(request.map(texture.clone()));
+        maps.metallic_roughness = Some(request.map(roughness));
+    }
 
     for &(request, texture) in decoded.iter().filter(|(request, _)| request.slot == Slot::Bump) {
         if request.channel.is_none() && holds_normals(texture) {

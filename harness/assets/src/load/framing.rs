@@ -7,7 +7,8 @@ use lighting_core::scene::limits::MAGNITUDE;
 /// From above and to the right, so that floors, walls and flat models all show.
 const TOWARD_CAMERA: DVec3 = DVec3::new(0.35, 0.4, 1.0);
 
-/// Places the camera so that every object is in view, keeping its field of view.
+/// Places the camera so that every object is in view, keeping its field of view. An orthographic
+/// camera stands where a perspective one would, and keeps its height.
 pub fn frame(scene: &mut Scene) {
     let points = || {
         scene.objects.iter().flat_map(|object| {
@@ -19,7 +20,9 @@ pub fn frame(scene: &mut Scene) {
         points().fold((DVec3::MAX, DVec3::MIN), |(low, high), p| (low.min(p), high.max(p)));
     let centre = (low + high) / 2.0;
     let radius = points().map(|point| point.distance(centre)).fold(0.0, f64::max);
+    let height = scene.camera.orthographic_height.take();
     let half_angle = scene.focal_lengths().max_element().recip().atan();
+    scene.camera.orthographic_height = height;
     if !(radius > 0.0 && half_angle > 0.0) {
         return;
     }

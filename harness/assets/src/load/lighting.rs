@@ -44,7 +44,8 @@ pub fn read_hemisphere(mut section: Section) -> Result<Hemisphere> {
 
 pub fn read_environment(mut section: Section, resources: &mut Resources) -> Result<Environment> {
     let mut environment = Environment::default();
-    let (map, irradiance) = (section.get::<String>("map")?, section.value("irradiance"));
+    let (map, irradiance) =
+        (section.get::<Option<String>>("map")?.flatten(), section.value("irradiance"));
     read_keys!(section, environment: intensity rotate);
     section.finish()?;
     let mut panorama =

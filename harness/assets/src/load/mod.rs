@@ -122,6 +122,7 @@ fn finish(
 ) -> Result<Loaded> {
     let unmatched = overrides::apply(&mut document, assignments, &mut resources)?;
     let is_bare_model = bare.is_some();
+    let of_studio = bare.as_ref().and_then(|asset| bare::add_studio(&mut document, asset));
     // A misspelled name makes a new, empty material, and that may be the cause of an error.
     let with_hint = |error: Error| match unmatched.first() {
         Some(hint) if error.to_string().contains("`materials.") => {
@@ -139,7 +140,7 @@ fn finish(
         accuracies: document.accuracy.take(),
         ..read
     };
-    loaded.warnings.splice(..0, unmatched);
+    loaded.warnings.splice(..0, unmatched.into_iter().chain(of_studio));
     let (warnings, mut said) = (&mut loaded.warnings, HashSet::new());
     warnings.retain(|warning| said.insert(warning.clone()));
     if warnings.len() > MOST_WARNINGS {

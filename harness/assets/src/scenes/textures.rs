@@ -15,7 +15,7 @@ const RELIEF: f32 = 0.02;
 
 type Pattern = fn(Vec2) -> Vec4;
 
-const TEXTURES: [(&str, Pattern); 9] = [
+const TEXTURES: [(&str, Pattern); 10] = [
     ("checker", checker),
     ("bricks", bricks),
     ("bricks-height", |uv| Vec3::splat(brick_height(uv)).extend(1.0)),
@@ -25,6 +25,7 @@ const TEXTURES: [(&str, Pattern); 9] = [
     ("ripples", ripples),
     ("window", window),
     ("sky", sky),
+    ("studio", studio),
 ];
 
 pub fn names() -> Vec<&'static str> {
@@ -33,14 +34,18 @@ pub fn names() -> Vec<&'static str> {
 
 pub fn builtin(name: &str) -> Option<Texture> {
     let &(_, pattern) = TEXTURES.iter().find(|texture| texture.0 == name)?;
-    let width = if name == "sky" { 2 * SIDE } else { SIDE };
+    let [width, height] = match name {
+        "sky" => [2 * SIDE, SIDE],
+        "studio" => [SIDE, SIDE / 2],
+        _ => [SIDE; 2],
+    };
     let centre = |at: u32| {
         (Vec2::new((at % width) as f32, (at / width) as f32) + 0.5)
-            / Vec2::new(width as f32, SIDE as f32)
+            / Vec2::new(width as f32, height as f32)
     };
     // Rounded to halves, so that the tail of a smooth edge does not ask for a wide texture.
     let texel = |at| unpack(pack(pattern(centre(at)).to_array()));
-    Texture::new(width, SIDE, (0..width * SIDE).map(texel)).ok()
+    Texture::new(width, height, (0..width * height).map(texel)).ok()
 }
 
 fn smoothstep(from: f32, to: f32, x: f32) -> f32 {
@@ -142,4 +147,26 @@ fn sky(uv: Vec2) -> Vec4 {
         smoothstep(horizon - 0.01, horizon + 0.01, toward.y),
     )
     .extend(1.0)
+}
+
+/// A panorama without colour: soft boxes around a grey room. Its mean radiance is 1.
+fn studio(uv: Vec2) -> Vec4 {
+    // Each box's direction, its half width and height at a distance of 1, and its radiance.
+    const BOXES: [([f32; 3], [f32; 2], f32); 5] = [
+        ([-0.6, 0.55, 0.6], [0.32, 0.26], 5.5),
+        ([0.9, 0.2, 0.4], [0.16, 0.42], 4.0),
+        ([0.1, 1.0, -0.2], [0.42, 0.3], 2.8),
+        ([-0.8, 0.2, -0.6], [0.14, 0.4], 4.7),
+        ([0.5, 0.3, -0.85], [0.26, 0.22], 4.3),
+    ];
+    let toward = panorama_direction(uv.as_dvec2()).as_vec3();
+    let soft_box = |(axis, half_size, radiance): ([f32; 3], [f32; 2], f32)| {
+        let axis = Vec3::from(axis).normalize();
+        let across = axis.cross(Vec3::Y).normalize();
+        let point = Vec2::new(toward.dot(across), toward.dot(across.cross(axis)));
+        let outside = point.abs() / toward.dot(axis).max(1e-3) - Vec2::from(half_size);
+        radiance * smoothstep(0.03, -0.03, outside.x) * smoothstep(0.03, -0.03, outside.y)
+    };
+    let room = 0.4 + 0.25 * smoothstep(-0.25, 0.05, toward.y);
+    Vec3::splat(room + BOXES.map(soft_box).iter().sum::<f32>()).extend(1.0)
 }

@@ -19,7 +19,7 @@ fn a_bad_gltf_names_its_cause() {
     let no_data = json!({ "componentType": 5126, "type": "VEC3", "count": 4_000_000_000u64 });
     let doubling = (0..40).map(|at| json!({ "children": [at + 1, at + 1] })).chain([json!({})]);
     let sparse = json!({ "count": 1, "indices": { "bufferView": 1, "componentType": 5121 }, "values": { "bufferView": 0 } });
-    let cases: [(Gltf, &[&str]); 22] = [
+    let cases: [(Gltf, &[&str]); _] = [
         (Gltf::triangle().indices(&[0, 1, 3]), &["primitive 0", "index 3 is out of range"]),
         (Gltf::triangle().primitive("attributes/POSITION", json!(9)), &["POSITION", "accessor 9"]),
         (Gltf::triangle().primitive("material", json!(0)), &["material 0 is out of range"]),
@@ -27,7 +27,7 @@ fn a_bad_gltf_names_its_cause() {
         (Gltf::of(&[f32::NAN; 9]), &["position", "NaN"]),
         (with("accessors/0/count", json!(u64::MAX)), &["count of", "past the end"]),
         (with("accessors/0/count", json!(-3)), &["not valid glTF", "line"]),
-        (with("accessors/0", no_data.clone()), &["4000000000", "limit"]),
+        (with("accessors/0", no_data), &["4000000000", "limit"]),
         (with("accessors/0/type", json!("VEC2")), &["POSITION", "VEC2"]),
         (with("accessors/0/sparse", sparse).view(&[3]), &["sparse index 3"]),
         (with("bufferViews/0/byteOffset", json!(u64::MAX)), &["buffer view 0", "past the end"]),
@@ -39,19 +39,7 @@ fn a_bad_gltf_names_its_cause() {
         (with("nodes", doubling.collect()), &["repeats nodes", "limit"]),
         (with("scenes/0/nodes", json!(vec![0; 70_000])), &["limit of 65536 objects"]),
         (with("asset/version", json!(1.0)).set("nodes", json!({})), &["glTF 1.0"]),
-        (
-            with("extensionsRequired", json!(["KHR_draco_mesh_compression"])),
-            &["KHR_draco_mesh_compression"],
-        ),
-        (
-            with("extensionsRequired", json!(["EXT_meshopt_compression"])),
-            &["EXT_meshopt_compression"],
-        ),
-        (
-            with("accessors/0", no_data)
-                .primitive("extensions/KHR_draco_mesh_compression", json!({})),
-            &["Draco"],
-        ),
+        (with("extensionsRequired", json!(["EXT_unheard_of"])), &["EXT_unheard_of"]),
     ];
     for (gltf, words) in cases {
         refused("bad.gltf", gltf.text(), words);

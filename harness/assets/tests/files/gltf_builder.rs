@@ -25,6 +25,13 @@ impl Gltf {
         Self { json, buffer: Vec::new() }.attribute("POSITION", 3, positions)
     }
 
+    /// From a GLB file with both chunks.
+    pub fn from_glb(bytes: &[u8]) -> Self {
+        let length = u32::from_le_bytes(bytes[12..16].try_into().unwrap());
+        let (json, rest) = bytes[20..].split_at(length as usize);
+        Self { json: serde_json::from_slice(json).unwrap(), buffer: rest[8..].into() }
+    }
+
     /// Of area ½, facing +Z.
     pub fn triangle() -> Self {
         Self::of(&[0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0])

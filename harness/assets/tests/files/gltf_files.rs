@@ -146,7 +146,7 @@ fn a_sparse_accessor_replaces_its_view_or_zeros() {
 }
 
 #[test]
-fn the_first_perspective_camera_is_used() {
+fn the_first_possible_camera_is_used() {
     let gltf = Gltf::triangle()
         .set("scenes/0/nodes", json!([0, 1, 2]))
         .set("nodes/1/camera", json!(0))
@@ -159,7 +159,31 @@ fn the_first_perspective_camera_is_used() {
     assert_near((camera.target - camera.position).normalize(), [-1.0, 0.0, 0.0]);
     assert_relative_eq!(camera.fov, 30.0, max_relative = 1e-12);
     assert!(camera.near == 0.25 && camera.far > 9.0);
-    assert!(loaded.warnings.concat().contains("orthographic"));
+    assert!(loaded.warnings.concat().contains("impossible"));
+}
+
+#[test]
+fn an_orthographic_camera_keeps_its_height_and_its_planes() {
+    for znear in [0.5, 0.0] {
+        let lens = json!({ "xmag": 9, "ymag": 1.5, "znear": znear, "zfar": 20 });
+        let gltf = Gltf::triangle()
+            .set("scenes/0/nodes/1", json!(1))
+            .set("nodes/1", json!({ "camera": 0, "translation": [0, 0, 4] }))
+            .set("cameras/0/orthographic", lens);
+        let Loaded { scene: Scene { camera, .. }, warnings, .. } = gltf.load();
+        assert_eq!((camera.orthographic_height, warnings.len()), (Some(3.0), 0));
+        let planes = DVec3::new(camera.near, camera.far, 0.0) - camera.position.z;
+        assert_near(planes.with_z(0.0), [znear - 4.0, 16.0, 0.0]);
+    }
+}
+
+#[test]
+fn an_orthographic_camera_that_is_framed_stands_outside_the_model() {
+    let folder = Folder::new().with("a.glb", Gltf::triangle().glb());
+    let flat = folder.try_load("a.glb", &["camera.orthographic_height=500".into()]).unwrap();
+    let mut expected = folder.load("a.glb").scene.camera;
+    expected.orthographic_height = Some(500.0);
+    assert_eq!(flat.scene.camera, expected);
 }
 
 fn lit(light: serde_json::Value) -> Gltf {

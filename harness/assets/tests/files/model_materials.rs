@@ -124,7 +124,8 @@ fn an_unreadable_map_leaves_no_glow_and_no_metal() {
     assert_eq!((drawn(&loaded).emissive, drawn(&loaded).metallic), (DVec3::ZERO, 0.0));
     assert_says(&loaded.warnings.concat(), &["gone.png", "emits no light", "not drawn as metal"]);
 
-    let glow = load::scene(fixture("unusual/glow.gltf").to_str().unwrap(), &[]).unwrap();
+    let glow = std::fs::read(fixture("unusual/glow.gltf")).unwrap();
+    let glow = Folder::new().with("a.gltf", glow).with("glow.webp", "GIF89a").load("a.gltf");
     assert_eq!((drawn(&glow).emissive, drawn(&glow).diffuse.x), (DVec3::ZERO, 0.8));
 
     let gltf = Gltf::triangle()

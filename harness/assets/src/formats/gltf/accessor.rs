@@ -1,6 +1,7 @@
 //! glTF accessors: typed arrays within buffers. Bounds are checked once, when an accessor is
 //! opened.
 
+use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use super::container::Container;
@@ -10,7 +11,7 @@ use super::schema::{self, entry};
 const ELEMENTS_WITHOUT_DATA: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Component {
+pub enum Component {
     I8,
     U8,
     I16,
@@ -32,7 +33,7 @@ impl Component {
         })
     }
 
-    fn size(self) -> usize {
+    pub fn size(self) -> usize {
         match self {
             Self::I8 | Self::U8 => 1,
             Self::I16 | Self::U16 => 2,
@@ -59,7 +60,7 @@ impl Component {
 
 /// Elements that are known to lie within their bytes.
 struct Elements<'a> {
-    bytes: &'a [u8],
+    bytes: Cow<'a, [u8]>,
     stride: usize,
 }
 
@@ -80,7 +81,7 @@ impl<'a> Elements<'a> {
             _ => (count - 1).saturating_mul(stride).saturating_add(size),
         };
         let elements = bytes.get(offset..).and_then(|rest| rest.get(..needed));
-        elements.map(|bytes| Self { bytes, stride }).ok_or_else(|| {
+        elements.map(|bytes| Self { bytes: bytes.into(), stride }).ok_or_else(|| {
             let length = bytes.len();
             format!(
                 "its count of {count} runs past the end of buffer view {view}, of {length} bytes"
@@ -88,7 +89,7 @@ impl<'a> Elements<'a> {
         })
     }
 
-    fn get(&self, index: usize) -> &'a [u8] {
+    fn get(&self, index: usize) -> &[u8] {
         &self.bytes[index * self.stride..]
     }
 }
@@ -139,6 +140,13 @@ impl<'a> Accessor<'a> {
             return Err(format!("it has a count of {count} and no data; the limit is {limit}"));
         }
         Ok(Self { count, component, width, normalized: accessor.normalized, dense, sparse })
+    }
+
+    /// Over tightly packed elements that a decoder gave.
+    pub fn decoded(bytes: Vec<u8>, component: Component, width: usize) -> Self {
+        let stride = width * component.size();
+        let (count, dense) = (bytes.len() / stride, Some(Elements { bytes: bytes.into(), stride }));
+        Self { count, component, width, normalized: false, dense, sparse: None }
     }
 
     pub fn is_unsigned(&self) -> bool {

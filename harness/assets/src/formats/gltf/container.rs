@@ -10,13 +10,19 @@ use percent_encoding::percent_decode_str;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::schema::{Header, Root, entry};
+use super::meshopt;
+use super::schema::{Header, Meshopt, Root, entry};
 use crate::asset::MODEL_BYTES;
 
-pub const DRACO: &str = "KHR_draco_mesh_compression";
-
 /// The extensions that are read.
-pub const EXTENSIONS: [&str; 9] = [
+pub const EXTENSIONS: [&str; 16] = [
+    "KHR_draco_mesh_compression",
+    "EXT_meshopt_compression",
+    "KHR_meshopt_compression",
+    "EXT_texture_webp",
+    "KHR_texture_basisu",
+    "KHR_materials_specular",
+    "KHR_materials_pbrSpecularGlossiness",
     "KHR_node_visibility",
     "KHR_lights_punctual",
     "KHR_mesh_quantization",
@@ -37,6 +43,9 @@ pub struct Container<'a> {
     binary_chunk: Option<&'a [u8]>,
     /// Each is read when it is first needed.
     buffers: Vec<OnceCell<Vec<u8>>>,
+    /// Likewise, each view that is compressed.
+    decoded_views: Vec<OnceCell<Vec<u8>>>,
+    /// Of buffer files and decoded views.
     bytes_read: Cell<u64>,
     /// The buffer files that have been read.
     pub inputs: RefCell<Inputs>,
@@ -66,12 +75,13 @@ impl<'a> Container<'a> {
                 && !APPEARANCE_ONLY.iter().any(|s| name.starts_with(s))
         };
         if let Some(name) = header.extensions_required.iter().find(is_needed) {
-            return Err(unsupported(name));
+            return Err(format!("needs the extension {name}, which lightlab does not read"));
         }
         let mut root: Root = parse(&json).map_err(invalid)?;
         root.extensions_used.extend(header.extensions_required);
         let buffers = root.buffers.iter().map(|_| OnceCell::new()).collect();
         Ok(Self {
+            decoded_views: root.buffer_views.iter().map(|_| OnceCell::new()).collect(),
             root,
             folder,
             binary_chunk,
@@ -84,17 +94,40 @@ impl<'a> Container<'a> {
     /// The bytes of a buffer view, and its stride.
     pub fn view(&self, index: usize) -> Result<(&[u8], Option<usize>), String> {
         let view = entry(&self.root.buffer_views, index, "buffer view")?;
-        let buffer = self.buffer(view.buffer)?;
-        let bytes = buffer.get(view.byte_offset..).and_then(|rest| rest.get(..view.byte_length));
-        let bytes = bytes.ok_or_else(|| {
+        let compressed =
+            view.extensions.meshopt.as_ref().or(view.extensions.older_meshopt.as_ref());
+        let bytes = match compressed {
+            Some(stream) => self.decoded_view(index, stream)?,
+            None => self.range(index, view.buffer, view.byte_offset, view.byte_length)?,
+        };
+        Ok((bytes, view.byte_stride.filter(|&stride| stride != 0)))
+    }
+
+    fn range(
+        &self,
+        view: usize,
+        buffer: usize,
+        start: usize,
+        length: usize,
+    ) -> Result<&[u8], String> {
+        let buffer = self.buffer(buffer)?;
+        buffer.get(start..).and_then(|rest| rest.get(..length)).ok_or_else(|| {
             format!(
-                "buffer view {index} has {} bytes from byte {}, past the end of its buffer of {}",
-                view.byte_length,
-                view.byte_offset,
+                "buffer view {view} has {length} bytes from byte {start}, past the end of its buffer of {}",
                 buffer.len()
             )
-        })?;
-        Ok((bytes, view.byte_stride.filter(|&stride| stride != 0)))
+        })
+    }
+
+    fn decoded_view(&self, index: usize, stream: &Meshopt) -> Result<&[u8], String> {
+        if let Some(bytes) = self.decoded_views[index].get() {
+            return Ok(bytes);
+        }
+        let fault = |cause| format!("the meshopt stream of buffer view {index} {cause}");
+        let encoded = self.range(index, stream.buffer, stream.byte_offset, stream.byte_length)?;
+        self.count_bytes(meshopt::decoded_length(stream).map_err(fault)?)?;
+        let bytes = meshopt::decode(stream, encoded).map_err(fault)?;
+        Ok(self.decoded_views[index].get_or_init(|| bytes))
     }
 
     fn buffer(&self, index: usize) -> Result<&[u8], String> {
@@ -107,12 +140,7 @@ impl<'a> Container<'a> {
                 cell.get_or_init(|| bytes)
             }
             (None, None, Some(chunk)) if index == 0 => chunk,
-            _ => {
-                let meshopt =
-                    self.root.extensions_used.iter().find(|name| name.contains("meshopt"));
-                let missing = || "it is missing: it has no `uri`, and no binary chunk".into();
-                return Err(fault(meshopt.map_or_else(missing, |name| unsupported(name))));
-            }
+            _ => return Err(fault("it is missing: it has no `uri`, and no binary chunk".into())),
         };
         let (length, declared) = (bytes.len(), buffer.byte_length);
         if length < declared {
@@ -127,11 +155,16 @@ impl<'a> Container<'a> {
         let path = files::locate(self.folder, uri)?;
         let bytes = files::read(&path, MODEL_BYTES).map_err(|error| error.to_string())?;
         self.inputs.borrow_mut().add(&path, files::content_hash(&bytes));
-        self.bytes_read.update(|total| total + bytes.len() as u64);
+        self.count_bytes(bytes.len())?;
+        Ok(bytes)
+    }
+
+    fn count_bytes(&self, length: usize) -> Result<(), String> {
+        self.bytes_read.update(|total| total.saturating_add(length as u64));
         if self.bytes_read.get() > MODEL_BYTES {
             return Err(format!("the buffers pass the limit of {} MiB", MODEL_BYTES >> 20));
         }
-        Ok(bytes)
+        Ok(())
     }
 }
 
@@ -159,15 +192,6 @@ fn parse<T: DeserializeOwned>(json: &str) -> serde_json::Result<T> {
         };
         serde_json::from_value(value).map_err(placed)
     })
-}
-
-pub fn unsupported(extension: &str) -> String {
-    let remedy = match extension {
-        DRACO => "; export it without Draco compression",
-        _ if extension.contains("meshopt") => "; export it without meshopt compression",
-        _ => "",
-    };
-    format!("needs the extension {extension}, which lightlab does not read{remedy}")
 }
 
 /// What a `data:` URI holds, or `None` for any other URI.

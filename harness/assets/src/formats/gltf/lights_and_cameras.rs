@@ -23,14 +23,13 @@ pub fn read(root: &Root, tree: &Tree, asset: &mut Asset) -> Result<(), String> {
             }
         }
         let Some(camera) = node.camera else { continue };
-        match &entry(&root.cameras, camera, "camera").map_err(in_node)?.perspective {
-            None => asset.warn("orthographic cameras are ignored"),
-            Some(_) if asset.camera.is_some() => asset.warn("cameras after the first are ignored"),
-            Some(lens) => match placed_camera(lens, transform) {
-                None => asset
-                    .warn("a camera with an impossible field of view or depth range is ignored"),
-                camera => asset.camera = camera,
-            },
+        let camera = entry(&root.cameras, camera, "camera").map_err(in_node)?;
+        match (placed_camera(camera, transform), &asset.camera) {
+            (_, Some(_)) => asset.warn("cameras after the first are ignored"),
+            (None, _) => {
+                asset.warn("a camera with an impossible field of view or depth range is ignored")
+            }
+            (camera, _) => asset.camera = camera,
         }
     }
     Ok(())
@@ -63,14 +62,27 @@ fn placed_light(source: &schema::Light, transform: DAffine3) -> Result<Light, St
     Ok(light)
 }
 
-fn placed_camera(lens: &schema::Perspective, transform: DAffine3) -> Option<Camera> {
+fn placed_camera(source: &schema::Camera, transform: DAffine3) -> Option<Camera> {
     let mut camera = Camera::default();
     camera.position = transform.translation;
-    camera.target = camera.position + forward(transform);
+
     camera.up = direction_of(transform.matrix3.y_axis).normalize_or(DVec3::Y);
-    camera.fov = lens.yfov.to_degrees();
-    (camera.near, camera.far) = (lens.znear, lens.zfar.unwrap_or(f64::INFINITY));
+    if let Some(lens) = &source.perspective {
+        camera.fov = lens.yfov.to_degrees();
+        (camera.near, camera.far) = (lens.znear, lens.zfar.unwrap_or(f64::INFINITY));
+    } else {
+        let lens = source.orthographic.as_ref()?;
+        let height = 2.0 * lens.ymag.abs();
+        // glTF's near plane may pass through the camera. Stepping back changes nothing that is seen.
+        let back = if lens.znear > 0.0 { 0.0 } else { height / 100.0 - lens.znear };
+        camera.position -= forward(transform) * back;
+        (camera.near, camera.far) = (lens.znear + back, lens.zfar + back);
+        camera.orthographic_height = Some(height);
+    }
+    camera.target = camera.position + forward(transform);
+    let sizes = 1.0 / limits::MAGNITUDE..=limits::MAGNITUDE;
     let is_possible = (0.001..=179.0).contains(&camera.fov)
+        && camera.orthographic_height.is_none_or(|height| sizes.contains(&height))
         && (1.0 / limits::MAGNITUDE..camera.far).contains(&camera.near);
     is_possible.then_some(camera)
 }

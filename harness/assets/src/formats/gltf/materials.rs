@@ -52,17 +52,27 @@ impl<'a> Materials<'a> {
     ) -> Result<Draft, String> {
         let mut draft = Draft { material: factors(source)?, maps: Vec::new() };
         draft.material.name = name;
-        let pbr = &source.pbr_metallic_roughness;
-        let (diffuse, metallic_roughness) = match &source.extensions.specular_glossiness {
-            Some(older) => (&older.diffuse_texture, &None),
-            None => (&pbr.base_color_texture, &pbr.metallic_roughness_texture),
+        let (pbr, extensions) = (&source.pbr_metallic_roughness, &source.extensions);
+        let (diffuse, mut lit) = match &extensions.specular_glossiness {
+            Some(older) => (
+                &older.diffuse_texture,
+                vec![(Slot::SpecularGlossiness, &older.specular_glossiness_texture)],
+            ),
+            None => (
+                &pbr.base_color_texture,
+                vec![
+                    (Slot::MetallicRoughness, &pbr.metallic_roughness_texture),
+                    (Slot::Specular, &extensions.specular.specular_color_texture),
+                    (Slot::SpecularWeight, &extensions.specular.specular_texture),
+                ],
+            ),
         };
-        let lit = [
-            (Slot::MetallicRoughness, metallic_roughness),
+        lit.extend([
             (Slot::Normal, &source.normal_texture),
             (Slot::Occlusion, &source.occlusion_texture),
             (Slot::Emissive, &source.emissive_texture),
-        ];
+            (Slot::Transmission, &extensions.transmission.transmission_texture),
+        ]);
         let is_lit = !draft.material.unlit;
         let lit = lit.into_iter().filter(|_| is_lit);
         for (slot, used) in std::iter::once((Slot::Diffuse, diffuse)).chain(lit) {
@@ -88,8 +98,9 @@ impl<'a> Materials<'a> {
             asset.warn("textures on a third or later set of coordinates are left out");
             return Ok(None);
         }
-        let Some(image) = texture.source else {
-            asset.warn("textures that have no PNG or JPEG image are left out");
+        let others = &texture.extensions;
+        let Some(image) = texture.source.or(others.webp.source).or(others.ktx2.source) else {
+            asset.warn("textures that have no PNG, JPEG, WebP or KTX2 image are left out");
             return Ok(None);
         };
         let Some(picture) = self.picture(image, asset)? else { return Ok(None) };
@@ -157,10 +168,34 @@ fn factors(source: &schema::Material) -> Result<Material, String> {
     material.normal_scale = source.normal_texture.as_ref().and_then(|map| map.scale).unwrap_or(1.0);
     material.occlusion_strength =
         fraction(source.occlusion_texture.as_ref().and_then(|map| map.strength));
-    material.transmission = fraction(Some(extensions.transmission.transmission_factor));
-    material.ior = extensions.ior.ior.unwrap_or(1.5).clamp(1.0, 10.0);
+    if !material.unlit {
+        set_dielectric(&mut material, extensions);
+    }
     material.validate().map_err(|error| error.to_string())?;
     Ok(material)
+}
+
+/// What the part that is not metal reflects and transmits.
+fn set_dielectric(material: &mut Material, extensions: &schema::MaterialExtensions) {
+    let color = |factor: Option<[f64; 3]>| DVec3::from(factor.unwrap_or([1.0; 3]));
+    // An index of 0 stands for an infinite one.
+    let ior =
+        extensions.ior.ior.map_or(1.5, |ior| if ior == 0.0 { f64::MAX } else { ior.max(1.0) });
+    material.ior = ior.min(10.0);
+    let specular = &extensions.specular;
+    let (f0, weight) = match (&extensions.specular_glossiness, extensions.ior.ior) {
+        // That model is a dielectric whose specular colour is its F0, so nothing is lost.
+        (Some(older), _) => (color(older.specular_factor), None),
+        (None, given) => {
+            let f0 = given.map_or(material.f0.x, |_| ((ior - 1.0) / (ior + 1.0)).powi(2));
+            (f0 * color(specular.specular_color_factor), specular.specular_factor)
+        }
+    };
+    material.f0 = f0.clamp(DVec3::ZERO, DVec3::ONE);
+    material.specular_weight = weight.unwrap_or(1.0).clamp(0.0, 1.0);
+    material.specular_transmission = extensions.transmission.transmission_factor.clamp(0.0, 1.0);
+    material.thin_walled =
+        material.specular_transmission > 0.0 && extensions.volume.thickness_factor <= 0.0;
 }
 
 /// glTF stores filters and wrap modes as OpenGL's enum values.

@@ -1,10 +1,13 @@
 //! Reads glTF 2.0, as JSON or as GLB. `container` and `accessor` give the bytes, `nodes` the
-//! instances, `primitive` the meshes and `materials` the materials.
+//! instances, `primitive` the meshes and `materials` the materials. `draco` and `meshopt` decode
+//! compressed geometry.
 
 mod accessor;
 mod container;
+mod draco;
 mod lights_and_cameras;
 mod materials;
+mod meshopt;
 mod nodes;
 mod primitive;
 mod schema;
@@ -84,7 +87,7 @@ fn parts<'a>(
         let copies = tree.copies(container, node, transform).map_err(in_node)?;
         for part in &mut parts[range.clone()] {
             objects += copies.len();
-            triangles = triangles.saturating_add(copies.len() * part.triangles.count());
+            triangles = triangles.saturating_add(copies.len().saturating_mul(part.triangles.count));
             check_counts(objects, triangles)?;
             part.transforms.extend(&copies);
         }
@@ -105,7 +108,7 @@ fn open_mesh<'a>(
         match Triangles::open(container, primitive, weights)
             .map_err(|cause| format!("{name}: {cause}"))?
         {
-            Some(triangles) if triangles.count() > 0 => {
+            Some(triangles) if triangles.count > 0 => {
                 parts.push(Part {
                     name,
                     triangles,
@@ -124,9 +127,8 @@ fn warn_of_ignored(root: &Root, asset: &mut Asset) {
     for name in &root.extensions_used {
         match name.as_str() {
             name if container::EXTENSIONS.contains(&name) => {}
-            "KHR_materials_pbrSpecularGlossiness" => asset.warn(format_args!(
-                "of {name}, only the diffuse colour, its texture and the glossiness are read"
-            )),
+            "KHR_materials_volume" => asset
+                .warn(format_args!("of {name}, only whether a material encloses a volume is read")),
             _ => asset.warn(format_args!("the extension {name} is ignored")),
         }
     }

@@ -5,8 +5,9 @@ use std::ops::RangeInclusive;
 use glam::{DVec2, DVec3, DVec4};
 
 use super::accessor::Accessor;
-use super::container::{Container, DRACO, unsupported};
-use super::schema::Primitive;
+use super::container::Container;
+use super::draco::Decoded;
+use super::schema::{Primitive, entry};
 use crate::asset::Geometry;
 
 const UNUSED: u32 = u32::MAX;
@@ -47,8 +48,19 @@ pub struct Triangles<'a> {
     /// The weight of each morph target.
     weights: &'a [f64],
     topology: Topology,
-    positions: Accessor<'a>,
-    indices: Option<Accessor<'a>>,
+    /// The index of the accessor.
+    positions: usize,
+    /// As the accessors declare it.
+    pub count: usize,
+}
+
+impl Topology {
+    fn triangles(self, corners: usize) -> usize {
+        match self {
+            Self::List => corners / 3,
+            Self::Strip | Self::Fan => corners.saturating_sub(2),
+        }
+    }
 }
 
 impl<'a> Triangles<'a> {
@@ -65,28 +77,75 @@ impl<'a> Triangles<'a> {
             6 => Topology::Fan,
             mode => return Err(format!("{mode} is not a primitive mode")),
         };
-        let Some(&index) = primitive.attributes.get("POSITION") else { return Ok(None) };
-        let has_no_fallback = |a: &super::schema::Accessor| a.buffer_view.is_none();
-        if primitive.extensions.contains_key(DRACO)
-            && container.root.accessors.get(index).is_some_and(has_no_fallback)
-        {
-            return Err(unsupported(DRACO));
+        let Some(&positions) = primitive.attributes.get("POSITION") else { return Ok(None) };
+        let mut triangles = Self { container, primitive, weights, topology, positions, count: 0 };
+        let corners = match primitive.extensions.draco {
+            Some(_) => triangles.declared(primitive.indices.unwrap_or(positions))?,
+            None => Reader::new(&triangles, None)?.corner_count(),
+        };
+        triangles.count = topology.triangles(corners);
+        Ok(Some(triangles))
+    }
+
+    fn declared(&self, accessor: usize) -> Result<usize, String> {
+        Ok(entry(&self.container.root.accessors, accessor, "accessor")?.count)
+    }
+
+    /// `renumbered` is working space, kept between calls.
+    pub fn read(&self, renumbered: &mut Vec<u32>) -> Result<Geometry, String> {
+        let vertices = self.declared(self.positions)?;
+        let decode = |draco| Decoded::new(self.container, draco, self.count, vertices);
+        let decoded = self.primitive.extensions.draco.as_ref().map(decode).transpose()?;
+        Reader::new(self, decoded.as_ref())?.read(renumbered)
+    }
+
+    /// The accessor of an attribute, from the Draco stream if that holds it.
+    fn accessor(
+        &self,
+        decoded: Option<&Decoded>,
+        (name, index): (&str, usize),
+        widths: RangeInclusive<usize>,
+    ) -> Result<Accessor<'a>, String> {
+        let declared = entry(&self.container.root.accessors, index, "accessor");
+        let declared = declared.map_err(|cause| format!("{name}: {cause}"))?;
+        match decoded.map(|it| it.attribute(name, widths.clone())).transpose()?.flatten() {
+            Some(mut accessor) => {
+                accessor.normalized = declared.normalized;
+                Ok(accessor)
+            }
+            None if decoded.is_some() && declared.buffer_view.is_none() && name == "POSITION" => {
+                Err("its Draco stream has no POSITION".into())
+            }
+            None => Accessor::open(self.container, index, name, widths),
         }
-        let positions = Accessor::open(container, index, "POSITION", 3..=3)?;
-        let open = |index| Accessor::open(container, index, "indices", 1..=1);
-        let indices = primitive.indices.map(open).transpose()?;
+    }
+}
+
+/// A primitive whose positions and indices are open.
+struct Reader<'a> {
+    source: &'a Triangles<'a>,
+    decoded: Option<&'a Decoded<'a>>,
+    topology: Topology,
+    vertex_count: usize,
+    indices: Option<Accessor<'a>>,
+}
+
+impl<'a> Reader<'a> {
+    fn new(source: &'a Triangles, decoded: Option<&'a Decoded>) -> Result<Self, String> {
+        let vertex_count = source.accessor(decoded, ("POSITION", source.positions), 3..=3)?.count;
+        let open = |index| Accessor::open(source.container, index, "indices", 1..=1);
+        let (topology, indices) = match decoded {
+            Some(decoded) => (Topology::List, Some(decoded.indices())),
+            None => (source.topology, source.primitive.indices.map(open).transpose()?),
+        };
         if indices.as_ref().is_some_and(|indices| !indices.is_unsigned() || indices.normalized) {
             return Err("its indices are not unsigned integers".into());
         }
-        Ok(Some(Self { container, primitive, weights, topology, positions, indices }))
+        Ok(Self { source, decoded, topology, vertex_count, indices })
     }
 
-    pub fn count(&self) -> usize {
-        let corners = self.indices.as_ref().unwrap_or(&self.positions).count;
-        match self.topology {
-            Topology::List => corners / 3,
-            Topology::Strip | Topology::Fan => corners.saturating_sub(2),
-        }
+    fn corner_count(&self) -> usize {
+        self.indices.as_ref().map_or(self.vertex_count, |indices| indices.count)
     }
 
     fn corners(&self, triangle: usize) -> [usize; 3] {
@@ -104,14 +163,17 @@ impl<'a> Triangles<'a> {
         name: &str,
         widths: RangeInclusive<usize>,
     ) -> Result<Option<Attribute<'a>>, String> {
-        let Some(&index) = self.primitive.attributes.get(name) else { return Ok(None) };
-        let base = self.per_vertex(index, name, widths.clone())?;
+        let Triangles { container, primitive, weights, .. } = *self.source;
+        let Some(&index) = primitive.attributes.get(name) else { return Ok(None) };
+        let base = self.source.accessor(self.decoded, (name, index), widths.clone())?;
+        let base = self.per_vertex(base, name)?;
         let mut displacements = Vec::new();
         let widths = 3.min(*widths.start())..=*widths.end();
-        for (target, &weight) in self.primitive.targets.iter().zip(self.weights) {
+        for (target, &weight) in primitive.targets.iter().zip(weights) {
             if let Some(&index) = target.get(name).filter(|_| weight != 0.0) {
                 let role = format!("a morph target's {name}");
-                displacements.push((weight, self.per_vertex(index, &role, widths.clone())?));
+                let accessor = Accessor::open(container, index, &role, widths.clone())?;
+                displacements.push((weight, self.per_vertex(accessor, &role)?));
             }
             if displacements.len() > WEIGHTED_TARGETS {
                 return Err(format!(
@@ -123,14 +185,8 @@ impl<'a> Triangles<'a> {
     }
 
     /// An accessor that must have an element for each vertex.
-    fn per_vertex(
-        &self,
-        index: usize,
-        role: &str,
-        widths: RangeInclusive<usize>,
-    ) -> Result<Accessor<'a>, String> {
-        let accessor = Accessor::open(self.container, index, role, widths)?;
-        let (count, positions) = (accessor.count, self.positions.count);
+    fn per_vertex(&self, accessor: Accessor<'a>, role: &str) -> Result<Accessor<'a>, String> {
+        let (count, positions) = (accessor.count, self.vertex_count);
         if count < positions {
             return Err(format!("{role} has {count} elements, and POSITION has {positions}"));
         }
@@ -138,9 +194,7 @@ impl<'a> Triangles<'a> {
     }
 
     /// Reads only the vertices that are used: many primitives may share one long list.
-    ///
-    /// `renumbered` is working space, kept between calls.
-    pub fn read(&self, renumbered: &mut Vec<u32>) -> Result<Geometry, String> {
+    fn read(&self, renumbered: &mut Vec<u32>) -> Result<Geometry, String> {
         let positions = self.attribute("POSITION", 3..=3)?;
         let normals = self.attribute("NORMAL", 3..=3)?;
         // Tangents mean nothing without the normals that they were made for.
@@ -149,10 +203,10 @@ impl<'a> Triangles<'a> {
         let mut colors = self.attribute("COLOR_0", 3..=4)?;
         colors.iter_mut().for_each(|colors| colors.base.normalized = true);
 
-        let count = self.positions.count;
+        let count = self.vertex_count;
         renumbered.resize(renumbered.len().max(count), UNUSED);
         let (mut used, mut triangles) = (Vec::<u32>::new(), Vec::new());
-        for triangle in 0..self.count() {
+        for triangle in 0..self.topology.triangles(self.corner_count()) {
             let corners = self.corners(triangle);
             if let Some(index) = corners.iter().find(|&&index| index >= count) {
                 return Err(format!("the index {index} is out of range: it has {count} vertices"));

@@ -65,6 +65,12 @@ objects! {
     }
     Camera {
         perspective: Option<Perspective>,
+        orthographic: Option<Orthographic>,
+    }
+    Orthographic {
+        ymag: f64,
+        znear: f64,
+        zfar: f64,
     }
     Perspective {
         yfov: f64,
@@ -114,7 +120,17 @@ objects! {
         material: Option<usize>,
         mode: Option<u32>,
         targets: Vec<BTreeMap<String, usize>>,
-        extensions: BTreeMap<String, IgnoredAny>,
+        extensions: PrimitiveExtensions,
+    }
+    PrimitiveExtensions {
+        #[serde(rename = "KHR_draco_mesh_compression")]
+        draco: Option<Draco>,
+    }
+    ViewExtensions {
+        #[serde(rename = "KHR_meshopt_compression")]
+        meshopt: Option<Meshopt>,
+        #[serde(rename = "EXT_meshopt_compression")]
+        older_meshopt: Option<Meshopt>,
     }
     Buffer {
         uri: Option<String>,
@@ -150,6 +166,19 @@ objects! {
         transmission: Transmission,
         #[serde(rename = "KHR_materials_ior")]
         ior: Ior,
+        #[serde(rename = "KHR_materials_specular")]
+        specular: Specular,
+        #[serde(rename = "KHR_materials_volume")]
+        volume: Volume,
+    }
+    Specular {
+        specular_factor: Option<f64>,
+        specular_texture: Option<TextureUse>,
+        specular_color_factor: Option<[f64; 3]>,
+        specular_color_texture: Option<TextureUse>,
+    }
+    Volume {
+        thickness_factor: f64,
     }
     EmissiveStrength {
         emissive_strength: Option<f64>,
@@ -157,10 +186,13 @@ objects! {
     SpecularGlossiness {
         diffuse_factor: Option<[f64; 4]>,
         diffuse_texture: Option<TextureUse>,
+        specular_factor: Option<[f64; 3]>,
         glossiness_factor: Option<f64>,
+        specular_glossiness_texture: Option<TextureUse>,
     }
     Transmission {
         transmission_factor: f64,
+        transmission_texture: Option<TextureUse>,
     }
     Ior {
         ior: Option<f64>,
@@ -178,6 +210,16 @@ objects! {
     Texture {
         source: Option<usize>,
         sampler: Option<usize>,
+        extensions: OtherSources,
+    }
+    OtherSources {
+        #[serde(rename = "EXT_texture_webp")]
+        webp: OtherSource,
+        #[serde(rename = "KHR_texture_basisu")]
+        ktx2: OtherSource,
+    }
+    OtherSource {
+        source: Option<usize>,
     }
     Image {
         uri: Option<String>,
@@ -220,6 +262,29 @@ pub struct BufferView {
     pub byte_offset: usize,
     pub byte_length: usize,
     pub byte_stride: Option<usize>,
+    #[serde(default)]
+    pub extensions: ViewExtensions,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Meshopt {
+    pub buffer: usize,
+    #[serde(default)]
+    pub byte_offset: usize,
+    pub byte_length: usize,
+    pub byte_stride: usize,
+    pub count: usize,
+    pub mode: String,
+    pub filter: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Draco {
+    pub buffer_view: usize,
+    /// The id that each has in the stream.
+    pub attributes: BTreeMap<String, u32>,
 }
 
 #[derive(Deserialize)]
