@@ -53,6 +53,7 @@ mod supersampling;
 mod surfaces;
 mod textured_scenes;
 mod textures;
+mod tone_mapping;
 mod truth_backends;
 mod truth_studies;
 mod verdict_laws;

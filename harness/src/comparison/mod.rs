@@ -5,6 +5,7 @@
 //! `evidence` finds that the pictures show nothing, no choice is made. `shader` reads the user's own.
 //! `cost` compiles the variants for GPUs that are not there. `noise` words a path-traced truth's own.
 
+mod above_white;
 mod cost;
 mod evidence;
 mod judge;
@@ -104,6 +105,7 @@ impl Comparison {
             caveats.into_iter().flatten().filter(|_| obstacles.is_empty()).collect();
         notes
             .extend(noise.iter().map(|it| &it.note).chain(&reason_ends).chain(&obstacles).cloned());
+        notes.extend(above_white::note(&variants.list, &judged.variants));
         notes.iter().for_each(|note| say(note));
 
         let all = variants.list.iter().map(|entry| entry.variant.clone()).collect();
