@@ -4,9 +4,10 @@ override CLUSTERED: bool;
 
 fn cluster() -> u32 {
     var seen = vec4f(at.position, 1.0) * frame.to_cluster;
-    let slice = log2(seen.z) * frame.to_slice.x + frame.to_slice.y;
+    let depth = max(seen.z, LEAST_DEPTH);
+    let slice = log2(depth) * frame.to_slice.x + frame.to_slice.y;
     if !ORTHOGRAPHIC {
-        seen /= seen.z;
+        seen /= depth;
     }
     let counts = frame.cluster_counts;
     let cell = vec3u(clamp(vec3f(seen.xy + 0.5 * vec2f(counts.xy), slice), vec3f(), vec3f(counts - 1u)));
