@@ -63,8 +63,8 @@ def converged(binary: str, case: Case, folder: Path) -> tuple[np.ndarray, np.nda
 def difference(name: str, own: np.ndarray, other: np.ndarray) -> float:
     """Prints how the pictures differ, and returns the mean absolute difference over the mean."""
     blocks = (own - other).reshape(scenes.HEIGHT // BLOCK, BLOCK, -1, BLOCK, 3).mean((1, 3))
-    error = float(np.abs(blocks).mean() / other.mean())
-    print(f"{name}: lightlab's mean is {own.mean() / other.mean() - 1:+.2%} from Mitsuba's; blocks differ by {error:.2%}")
+    error, bias = float(np.abs(blocks).mean() / other.mean()), own.mean() / other.mean() - 1
+    print(f"{name}: lightlab's mean is {bias:+.2%} from Mitsuba's; blocks differ by {error:.2%}")
     return error
 
 
@@ -85,7 +85,7 @@ def speedup(binary: str, case: Case, folder: Path, own: np.ndarray, other: np.nd
         error = noise(image, other)
         needed = float(np.exp(np.interp(np.log(error), errors, seconds, left=np.inf)))
         ratios.append(spent / needed)
-        print(f"  to an error of {error:.4f}: Mitsuba's {sampler} {spent:.2f} s, lightlab {needed:.2f} s, {ratios[-1]:.2f}x")
+        print(f"  to {error:.4f} RMS: Mitsuba's {sampler} {spent:.2f} s, lightlab {needed:.2f} s, {ratios[-1]:.2f}x")
     return min(ratios)
 
 

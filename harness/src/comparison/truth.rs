@@ -147,7 +147,7 @@ impl TruthSource {
     /// with noise also gives its picture from half of its paths.
     pub fn draw(&self, scene: &Scene, exact: &Image) -> Result<(Image, Option<Image>)> {
         let with_half = |tracer: PathTracer| {
-            let traced = tracer.draw(&ProgressMode::hidden());
+            let traced = tracer.draw(&ProgressMode::shown());
             (traced.image, Some(traced.half))
         };
         Ok(match &self.painter {

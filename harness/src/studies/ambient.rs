@@ -91,10 +91,14 @@ fn lit_by(scene: &Scene, term: impl FnOnce(&mut Scene)) -> Scene {
 fn unoccluded(scene: &Scene) -> Result<Vec<Variant>> {
     let panorama =
         bake::panorama(256, |direction| sky::light(scene, direction).unwrap_or_default());
-    let map = match (&scene.hemisphere, &scene.environment.map) {
-        (None, Some(map)) => map.clone(),
-        _ => bake::texture(&panorama)?,
-    };
+    let mut placed = Environment::default();
+let map = match (&scene.hemisphere, &scene.environment.map) {
+    (None, Some(map)) => {
+        (placed.intensity, placed.rotate) = (scene.environment.intensity, scene.environment.rotate);
+        map.clone()
+    }
+    _ => bake::texture(&panorama)?,
+};
     let sky = lit_by(scene, |scene| scene.environment.map = Some(map));
     let irradiance =
         bake::bake(&sky, Kind::Irradiance, &Settings::default(), &ProgressMode::hidden())?;
@@ -105,7 +109,7 @@ fn unoccluded(scene: &Scene) -> Result<Vec<Variant>> {
             (0..map.width).map(|x| Vec3::from_slice(&map.pixel(x, y)).as_dvec3()).sum::<DVec3>()
                 / f64::from(map.width)
         };
-        (fitted.sky, fitted.ground) = (row(0), row(map.height - 1));
+        (fitted.sky, fitted.ground) = (row(0) * placed.intensity, row(map.height - 1) * placed.intensity);
         fitted
     });
     let constant =
@@ -115,7 +119,8 @@ fn unoccluded(scene: &Scene) -> Result<Vec<Variant>> {
     variants.extend(Variant::each(&two_tones, "hemisphere", HemisphereWeight::ALL, |it| {
         &mut it.hemisphere
     }));
-    variants.push(Variant::new("irradiance map", irradiance.applied_to(&lit_by(scene, |_| ()))?));
+    let mapped = irradiance.applied_to(&lit_by(scene, |scene| scene.environment = placed))?;
+variants.push(Variant::new("irradiance map", mapped));
     Ok(variants)
 }
 

@@ -65,7 +65,12 @@ pub fn differences_of_pathtrace(scene: &Scene) -> Vec<String> {
     let is_mapped = environment.map.is_some();
     let has_ambient = scene.hemisphere.is_some() || environment.irradiance.is_some();
     let has_sky = is_mapped || has_ambient || scene.ambient != DVec3::ZERO;
-    let added = present([
+    // With `reflections`, a rasteriser too reflects the sky by a metallic-roughness material's colour.
+let reflects = scene.technique.reflections != Reflections::None;
+let has_own_ambient = |it: &Material| {
+    !it.unlit && it.ambient != it.diffuse && !(reflects && it.roughness.is_some())
+};
+let added = present([
         ("light that bounces between surfaces", depth > 1),
         (
             "the light that emissive and unlit surfaces cast",
@@ -83,7 +88,7 @@ pub fn differences_of_pathtrace(scene: &Scene) -> Vec<String> {
         (
             "pathtrace reflects the sky by a material's `diffuse`, and a rasteriser by its `ambient`, \
              which differs",
-            has_sky && any(|it| !it.unlit && it.ambient != it.diffuse),
+            has_sky && drawn(scene).any(has_own_ambient),
         ),
         (
             "pathtrace is lit by `environment.map`, and a rasteriser's diffuse term is not; set \

@@ -16,6 +16,8 @@ use crate::world::{Point, World};
 const SURE_BOUNCES: u32 = 2;
 /// A path whose weight is less goes on at this weight, or ends.
 const ROULETTE_WEIGHT: f64 = 0.25;
+/// Keeps a path finite among surfaces that reflect more than they receive.
+const MOST_WEIGHT: f64 = 1e30;
 
 /// A scene, with each of its sources of light ready to be sampled.
 pub struct Transport {
@@ -151,7 +153,7 @@ impl Transport {
 
             let [x, y, choice, mut luck] = numbers.of(2 * bounce);
             let Some(onward) = vertex.scatter(world, DVec2::new(x, y), choice) else { break };
-            weight *= onward.weight;
+            weight = (weight * onward.weight).min(DVec3::splat(MOST_WEIGHT));
             let survival = weight.max_element() / ROULETTE_WEIGHT;
             if bounce >= SURE_BOUNCES && survival < 1.0 {
                 if luck >= survival {
