@@ -53,6 +53,7 @@ mod textures;
 mod tone_mapping;
 mod truth_backends;
 mod truth_studies;
+mod tutorial;
 mod verdict_laws;
 mod verdicts;
 

@@ -1,0 +1,30 @@
+// fixed.glsl, with two shortcuts.
+const float PI = 3.14159265;
+
+float distribution(float NoH, float roughness) {
+    float a2 = roughness * roughness * roughness * roughness;
+    float d = NoH * NoH * (a2 - 1.0) + 1.0;
+    return a2 / (PI * d * d);
+}
+
+float visibility(float NoV, float NoL, float roughness) {
+    float a = roughness * roughness;
+    float light = NoL * (NoV * (1.0 - a) + a);
+    float view = NoV * (NoL * (1.0 - a) + a);
+    return 0.5 / max(light + view, 1e-7);
+}
+
+vec3 fresnel(float VoH, vec3 f0) {
+    float x = 1.0 - VoH;
+    float x2 = x * x;
+    return f0 + (1.0 - f0) * (x2 * x2 * x);
+}
+
+vec3 brdf(vec3 n, vec3 l, vec3 v, vec3 base_color, float metallic, float roughness) {
+    vec3 h = (l + v) * inversesqrt(max(dot(l + v, l + v), 1e-12));
+    float lobe = distribution(max(dot(n, h), 0.0), roughness)
+        * visibility(abs(dot(n, v)), max(dot(n, l), 0.0), roughness);
+    float VoH = max(dot(v, h), 0.0);
+    vec3 dielectric = mix(base_color / PI, vec3(lobe), fresnel(VoH, vec3(0.04)));
+    return mix(dielectric, lobe * fresnel(VoH, base_color), metallic);
+}
