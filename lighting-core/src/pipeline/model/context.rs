@@ -27,13 +27,21 @@ impl<'a> ShadingContext<'a> {
 
     /// Whether the light's half vector is the same everywhere, and so was computed by the host.
     pub fn has_constant_half(&self, light: &PreparedLight) -> bool {
-        light.kind == LightKind::Directional && self.variant.technique.viewer == Viewer::Infinite
+        // An orthographic camera's viewer is infinite only until a tracer follows a reflection.
+        light.kind == LightKind::Directional
+            && self.variant.technique.viewer == Viewer::Infinite
+            && !self.plan.projection.is_orthographic
     }
 
+    /// How far the camera's ray has come, in world units.
     #[inline(always)]
     pub fn eye_distance<R: Real>(&self, position: Vector<R>) -> R {
         let like = position.0[0];
-        let (_, distance) = (Vector::lit(like, self.draw.eye) - position).unit_and_length();
+        let to_eye = Vector::lit(like, self.draw.eye) - position;
+        let distance = match self.plan.projection.is_orthographic {
+            true => to_eye.dot(Vector::lit(like, self.draw.backward)),
+            false => to_eye.unit_and_length().1,
+        };
         distance * like.lit(self.draw.scale)
     }
 

@@ -2,21 +2,27 @@
 //! It holds a shader variant for each material and pass, with their tables and derived maps.
 
 mod clearance;
+mod convolution;
 mod derived;
 mod fog;
+mod panorama;
 mod params;
+mod projection;
 mod shared;
+mod sky;
 mod variant;
 
 use std::collections::{HashMap, HashSet};
 
 pub use clearance::clearance;
 use derived::Derived;
-pub use derived::{integrated, panorama_direction};
 pub use fog::PreparedFog;
+pub use panorama::{integrated, panorama_direction};
 pub use params::MaterialParams;
+pub use projection::Projection;
 use shared::Shared;
-pub use variant::{Ambient, Blend, Pass, Rate, Reflection, ShaderVariant, Varying};
+pub use sky::PrefilteredSky;
+pub use variant::{Ambient, Blend, Pass, Rate, Reflection, ShaderVariant, SplitSum, Varying};
 
 use crate::pipeline::table::Table;
 use crate::scene::{Light, Scene, SceneError};
@@ -32,9 +38,10 @@ pub struct ObjectVariants {
 
 #[derive(Clone, Debug)]
 pub struct Plan {
-    /// The scene with its lights sorted, the shadowed and projected ones first, and with any
-    /// outline shells added.
+    /// The scene with any outline shells added, and with its lights sorted: the shadowed and projected
+    /// ones first, and those that can be culled last.
     pub scene: Scene,
+    pub projection: Projection,
     /// For each light, its index in the original scene.
     pub light_order: Vec<usize>,
     /// The objects from this one on are the shells of an outline.
@@ -62,7 +69,7 @@ impl Plan {
             let light = &scene.lights[index];
             let extras =
                 (light.range.map(|_| light.range_edge as u8), light.ambient != glam::DVec3::ZERO);
-            (!light.has_visibility(), light.kind as u8, extras)
+            (!light.has_visibility(), light.can_be_culled(), light.kind as u8, extras)
         });
         scene.lights = light_order.iter().map(|&index| scene.lights[index].clone()).collect();
         let clearance_of =
@@ -84,19 +91,30 @@ impl Plan {
             let (mesh, technique) = (&scene.meshes[object.mesh], scene.technique_of(object));
             let attributes = (mesh.colors().is_some(), mesh.occlusion().is_some());
             let make = || {
-                let mut add = |pass| {
-                    variants.push(ShaderVariant::new(&scene, object, technique, pass, &mut shared));
-                    variants.len() - 1
-                };
+                let mut of_pass =
+                    |pass| ShaderVariant::new(&scene, object, technique, pass, &mut shared);
                 let material = &scene.materials[object.material];
                 let is_split = match technique.passes {
                     Passes::Single => false,
                     Passes::PerLight => material.alpha != AlphaMode::Blend && !material.unlit,
                 };
-                let mut color = vec![add(if is_split { Pass::Base } else { Pass::AllLights })];
-                let lights = 0..if is_split { scene.lights.len() } else { 0 };
-                color.extend(lights.map(|light| add(Pass::Light(light))));
-                ObjectVariants { color, depth: add(Pass::Depth) }
+                let (first, single) = (variants.len(), of_pass(Pass::AllLights));
+                if is_split {
+                    // A product of two varyings is not the varying of their product, so passes add up
+                    // only if they apply vertex colours in the stage where a single pass would.
+                    let at_pixels =
+                        attributes != (false, false) && single.reflection == Reflection::AtPixel;
+                    let passes =
+                        [Pass::Base].into_iter().chain((0..scene.lights.len()).map(Pass::Light));
+                    variants.extend(passes.map(&mut of_pass).map(|variant| {
+                        if at_pixels { variant.reflecting_at_pixels(&scene) } else { variant }
+                    }));
+                } else {
+                    variants.push(single);
+                }
+                variants.push(of_pass(Pass::Depth));
+                let depth = variants.len() - 1;
+                ObjectVariants { color: (first..depth).collect(), depth }
             };
             made.entry((object.material, attributes, technique)).or_insert_with(make).clone()
         };
@@ -111,6 +129,7 @@ impl Plan {
         });
         let fit_errors = shared.fit_errors;
         Self {
+            projection: Projection::new(&scene),
             scene,
             light_order,
             first_shell,
