@@ -1,7 +1,7 @@
 //! What lightlab measured, and every way of showing it. Nothing here measures anything.
 //!
 //! [`records`] is the contents of `results.json`. A study adds its own words as a
-//! [`section::Section`], and its [`rules`] are judged on those records. [`write`](fn@write) then draws CSV
+//! [`section::Section`] with its [`advice`], and its [`rules`] are judged on those records. [`write`](fn@write) then draws CSV
 //! files, SVG charts, one self-contained HTML page and the same in Markdown, into a [`folder`].
 //! [`merge`] and [`regress`] work on saved folders, and [`decision`] picks the variant to ship.
 //!
@@ -10,6 +10,7 @@
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
 
+pub mod advice;
 mod axis;
 pub mod chart;
 mod compact;

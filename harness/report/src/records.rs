@@ -57,6 +57,8 @@ pub struct Results {
     #[serde(skip)]
     pub sections: Vec<Section>,
     #[serde(default)]
+    pub advice: Vec<StudyAdvice>,
+    #[serde(default)]
     pub rules: Vec<RuleVerdict>,
     /// Of `lightlab compare`.
     #[serde(default)]
@@ -100,6 +102,10 @@ impl Results {
 
     pub fn section(&self, study: &str) -> Option<&Section> {
         self.sections.iter().find(|section| section.study == study)
+    }
+
+    pub fn advice_of(&self, study: &str) -> Option<&str> {
+        self.advice.iter().find(|advice| advice.study == study).map(|advice| advice.text.as_str())
     }
 
     /// What the row's sweep is there to show.
@@ -295,6 +301,13 @@ impl Reading {
     pub fn quantity_name(&self) -> &str {
         self.quantity.strip_suffix(&format!(" ({})", self.unit)).unwrap_or(&self.quantity)
     }
+}
+
+/// What one study recommends.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct StudyAdvice {
+    pub study: String,
+    pub text: String,
 }
 
 /// What the rows say of one rule of thumb.

@@ -60,6 +60,15 @@ pub fn case_name(study: &str, sweep: &str, x: f64) -> String {
     if sweep.is_empty() { study.into() } else { format!("{study}, {sweep} = {x}") }
 }
 
+/// A place on an axis: "8 lights" if the axis is a plural, and else "shininess 8".
+pub fn amount(axis: &str, value: &str) -> String {
+    match axis.strip_suffix('s').filter(|singular| !singular.ends_with('s')) {
+        None => format!("{axis} {value}"),
+        Some(singular) if value == "1" => format!("1 {singular}"),
+        Some(_) => format!("{value} {axis}"),
+    }
+}
+
 pub fn ratio_range(rows: &[&Row]) -> String {
     range_of_ratios(rows.iter().map(|row| row.ratio))
 }

@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use crate::advice::Advice;
 use crate::chart::Chart;
 use crate::table::Table;
 
@@ -11,6 +12,11 @@ pub struct Section {
     /// Sections are shown in rising order.
     pub order: usize,
     pub question: String,
+    /// The question in a few words, if the report is to open with its answer.
+    pub headline: Option<String>,
+    pub advice: Advice,
+    /// The short name of each variant, with what it means.
+    pub terms: Vec<(String, String)>,
     /// Sentences that go before those that every study gets.
     pub findings: Vec<String>,
     /// By the sweep's name.

@@ -2,7 +2,8 @@
 
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
-use lightlab_report::records::Results;
+use lightlab_report::advice::Advice;
+use lightlab_report::records::{PictureCheck, Results, StudyAdvice};
 use lightlab_report::rules::Rule;
 use lightlab_report::section::{Emphasis, Exhibit, Section};
 
@@ -41,6 +42,8 @@ type Planner = fn(&Loaded, Effort) -> Result<Vec<Case>>;
 type Untimed = fn(&Loaded, Effort, &mut Recorder) -> Result<()>;
 type Exhibits = fn(&Results) -> Vec<Exhibit>;
 type Findings = fn(&Results) -> Vec<String>;
+type Adviser = fn(&Results) -> Option<Advice>;
+type Terms = &'static [(&'static str, &'static str)];
 
 #[derive(Clone, Copy)]
 pub struct Study {
@@ -50,6 +53,9 @@ pub struct Study {
     pub cases: Planner,
     /// Records what is measured without timing: readings and their pictures.
     pub(super) untimed: Option<Untimed>,
+    headline: Option<&'static str>,
+    advice: Adviser,
+    terms: Terms,
     /// Sentences computed from the records, to go before those that every study gets.
     findings: Findings,
     rules: &'static [Rule],
@@ -64,6 +70,9 @@ impl Study {
             question,
             cases,
             untimed: None,
+            headline: None,
+            advice: |_| None,
+            terms: &[],
             findings: |_| Vec::new(),
             rules: &[],
             emphasis: &[],
@@ -73,6 +82,21 @@ impl Study {
 
     pub const fn with_untimed(self, untimed: Untimed) -> Self {
         Self { untimed: Some(untimed), ..self }
+    }
+
+    /// Puts the advice at the top of the report, under these few words.
+    pub const fn with_headline(self, headline: &'static str) -> Self {
+        Self { headline: Some(headline), ..self }
+    }
+
+    /// `advice` gives nothing if the records lack what it needs.
+    pub const fn with_advice(self, advice: Adviser) -> Self {
+        Self { advice, ..self }
+    }
+
+    /// The short name of each variant, with what it means.
+    pub const fn with_terms(self, terms: Terms) -> Self {
+        Self { terms, ..self }
     }
 
     pub const fn with_findings(self, findings: Findings) -> Self {
@@ -92,6 +116,14 @@ impl Study {
         Self { exhibits, ..self }
     }
 
+    fn advise(&self, results: &Results) -> Advice {
+        if results.rows_of(self.name).iter().any(|row| row.picture == PictureCheck::Wrong) {
+            return Advice::withheld("a variant drew the wrong picture, so no time counts");
+        }
+        (self.advice)(results)
+            .unwrap_or_else(|| Advice::withheld("this run lacks the cases to compare"))
+    }
+
     fn section(&self, order: usize, results: &Results) -> Section {
         let times_a_kernel = results.rows_of(self.name).iter().any(|row| row.triangles.is_none());
         let kernel = format!(
@@ -101,6 +133,13 @@ impl Study {
             study: self.name.into(),
             order,
             question: self.question.into(),
+            headline: self.headline.map(Into::into),
+            advice: self.advise(results),
+            terms: self
+                .terms
+                .iter()
+                .map(|&(name, meaning)| (name.into(), meaning.into()))
+                .collect(),
             findings: (self.findings)(results),
             emphasis: self
                 .emphasis
@@ -113,7 +152,7 @@ impl Study {
     }
 }
 
-/// Gives each run the sections of the studies that it holds, and a verdict on every study's rules.
+/// Gives each run the sections and the advice of its studies, and a verdict on every study's rules.
 pub fn interpret(results: &mut Results, studies: &[Study]) {
     results.others.iter_mut().for_each(|run| interpret(run, studies));
     if results.decision.is_some() {
@@ -124,6 +163,11 @@ pub fn interpret(results: &mut Results, studies: &[Study]) {
     let run = studies.iter().enumerate().filter(was_run);
     results.sections = run.map(|(order, study)| study.section(order, results)).collect();
 
+    let advice = |Section { study, advice, .. }: &Section| StudyAdvice {
+        study: study.clone(),
+        text: advice.text(results.stand_ins.get(study).map(String::as_str)),
+    };
+    results.advice = results.sections.iter().map(advice).collect();
     let mut rules: Vec<_> = studies
         .iter()
         .flat_map(|study| study.rules.iter().map(|rule| (rule, study.name)))

@@ -6,6 +6,7 @@ use lighting_core::technique::{AlphaMode, Choice, HemisphereWeight};
 use lightlab_assets::load::{self, Loaded};
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{listed, plain};
+use lightlab_report::advice::{Advice, Shows, Trial};
 use lightlab_report::records::{CONTROL, Results, Row, short_name};
 use lightlab_report::rules::{Judge, Rule, error_text, is_visible, standing, with_technique};
 use lightlab_truth::bake::{self, Kind, Settings};
@@ -21,6 +22,15 @@ pub const STUDY: Study = Study::new(
      occlusion, an irradiance map or a light map?",
     cases,
 )
+.with_advice(advice)
+.with_terms(&[
+    ("constant", "adds one colour everywhere"),
+    ("cosine", "blends a sky and a ground colour by ½ + ½cos θ"),
+    ("sine", "blends them by sin θ"),
+    ("irradiance map", "looks up the sky's light by the normal"),
+    ("occlusion", "darkens by how much of the sky is hidden, baked at each vertex or texel"),
+    ("light map", "reads all of the light from a texture that radiosity baked"),
+])
 .with_findings(findings)
 .with_rules(RULES);
 
@@ -250,4 +260,22 @@ fn findings(results: &Results) -> Vec<String> {
     let sweeps =
         [(HEMISPHERE, "On a lone ball"), (OCCLUSION, "In the scene"), (ROOM, "In the room")];
     sweeps.into_iter().filter_map(ranking).collect()
+}
+
+/// In each setting, the cheapest term that looks right, or else the most accurate.
+fn advice(results: &Results) -> Option<Advice> {
+    let best = |sweep: Sweep, site: &str| {
+        let terms = Trial::each(results, STUDY.name, sweep.name);
+        let right = terms.iter().filter(|term| term.looks_the_same());
+        let cheapest = right.min_by(|a, b| a.cost().ratio().total_cmp(&b.cost().ratio()));
+        let best = cheapest.or(terms.iter().min_by(|a, b| a.error().total_cmp(&b.error())))?;
+        let looks = if cheapest.is_some() { "looks right" } else { "errs least" };
+        let cost = match terms[0].name() {
+            first if first == best.name() => String::new(),
+            first => format!(", and against {first} {}", best.cost()),
+        };
+        Some(format!("{site}, use {}: it {looks}{cost}.", best.name()))
+    };
+    let advice = Advice::new(best(OCCLUSION, "Under a sky")?, Shows::Pictures);
+    Some(advice.and(best(ROOM, "In a static room")).and(best(HEMISPHERE, "For a lone object")))
 }

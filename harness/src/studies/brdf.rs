@@ -4,6 +4,9 @@ use lighting_core::technique::{FactoredFrom, Specular};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
 
+use lightlab_report::advice::{Advice, Shows, Trial, recommend};
+use lightlab_report::records::Results;
+
 use crate::experiment::adapt::Adapted;
 use crate::experiment::{Case, Effort, Study, Sweep, Variant};
 
@@ -12,7 +15,13 @@ pub const STUDY: Study = Study::new(
     "Can a product of small tables stand in for an analytic lobe? How large must they be, and \
      are they any cheaper?",
     cases,
-);
+)
+.with_advice(advice)
+.with_terms(&[
+    ("ggx", "computes glTF's microfacet lobe"),
+    ("anisotropic", "computes a lobe of fibres along the tangent"),
+    ("factored", "multiplies lookups in small tables that were fitted to that lobe"),
+]);
 
 /// Each material's lobe is fitted for each size.
 const MOST_MATERIALS: usize = 16;
@@ -47,4 +56,13 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         }
     }
     Ok(adapted.explain(cases))
+}
+
+fn advice(results: &Results) -> Option<Advice> {
+    let [ggx, fibres] = LOBES.map(|(lobe, ..)| Trial::of(results, STUDY.name, &[lobe], "factored"));
+    let ggx = ggx?;
+    // The size is free to choose, so the largest speaks for the tables.
+    let choice = recommend("compute GGX", &[("factor GGX into tables", ggx.cases().last()?)]);
+    let fibres = fibres.map(|fibres| format!("A factored anisotropic lobe {fibres}."));
+    Some(Advice::new(format!("{choice} Factored, it {ggx}."), Shows::Error(LOBES[0].0)).and(fibres))
 }

@@ -10,6 +10,7 @@ use lightlab_assets::load::Loaded;
 use lightlab_common::color::{decode, on_color};
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{listed, plain};
+use lightlab_report::advice::{Advice, Shows};
 use lightlab_report::records::Results;
 use lightlab_truth::metrics::Truth;
 use rayon::prelude::*;
@@ -23,6 +24,11 @@ pub const STUDY: Study = Study::new(
     |_, _| Ok(Vec::new()),
 )
 .with_untimed(stack)
+.with_advice(advice)
+.with_terms(&[
+    ("8-bit premultiplied", "stores colour times alpha, in 8 bits a channel"),
+    ("8-bit straight", "stores colour and alpha apart; f16 and f32 do the same in floats"),
+])
 .with_findings(findings);
 
 const LAYERS: Sweep = Sweep { name: "layers", axis: "layers" };
@@ -150,4 +156,29 @@ fn findings(results: &Results) -> Vec<String> {
         )
     };
     [(MEAN, "mean"), (LARGEST, "largest")].map(sentence).into()
+}
+
+/// The smallest format that errs by less than a level, whichever way it stores alpha.
+fn advice(results: &Results) -> Option<Advice> {
+    let readings = results.readings_of(STUDY.name);
+    let layers = readings.last()?.x;
+    let worst = |(format, bytes): (&'static str, u32)| {
+        let own = readings.iter().filter(|reading| {
+            reading.quantity_name() == LARGEST.name && reading.variant.starts_with(format)
+        });
+        Some((format, bytes, own.map(|reading| reading.value).reduce(f64::max)?))
+    };
+    let formats: Vec<_> =
+        [("8-bit", 4), ("f16", 8), ("f32", 16)].into_iter().filter_map(worst).collect();
+    let index = formats.iter().position(|&(.., error)| error < 1.0)?;
+    let (format, bytes, error) = formats[index];
+    let text = format!(
+        "Composite in an {format} buffer, at {bytes} bytes a pixel. Through {layers} layers it errs \
+         by at most {} levels of 255, with straight or premultiplied alpha.",
+        plain(error)
+    );
+    let smaller = formats[..index].last().map(|(format, _, error)| {
+        format!("An {format} one is half the size, and errs by up to {}.", plain(*error))
+    });
+    Some(Advice::new(text, Shows::Readings(LAYERS.name)).and(smaller))
 }

@@ -6,6 +6,8 @@ use lighting_core::technique::Exponent::{self, Multiply, Pow, Table, Table2d, Ta
 use lighting_core::technique::{Choice, Technique};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
+use lightlab_report::advice::{Advice, Shows, Trial, recommend};
+use lightlab_report::records::Results;
 use lightlab_report::rules::{Judge, Rule, cost, with_technique};
 use lightlab_report::statistics::Verdict;
 
@@ -17,7 +19,17 @@ pub const STUDY: Study = Study::new(
     "exponent",
     "Raise the highlight with pow, by multiplying, or from a table? And how large must the table be?",
     cases,
-).with_rules(RULES);
+)
+.with_headline("pow, multiply, or a table?")
+.with_advice(advice)
+.with_terms(&[
+    ("pow", "calls the built-in function"),
+    ("multiply", "squares repeatedly, with the exponent rounded to an integer"),
+    ("table", "reads two entries of a table, and blends them"),
+    ("table-sampled", "leaves that blend to the texture sampler"),
+    ("table-2d", "reads the diffuse term and the highlight from one table"),
+])
+.with_rules(RULES);
 
 const RULES: &[Rule] = &[Rule {
     number: 6,
@@ -92,4 +104,18 @@ fn kernels(mut technique: Technique, shininess: f64, methods: &[Exponent]) -> Ve
         Variant::of_kernel(format!("technique.exponent={}", method.name()), kernel)
     };
     methods.iter().map(variant).collect()
+}
+
+fn advice(results: &Results) -> Option<Advice> {
+    let trial = |method| Trial::of(results, STUDY.name, &[SHININESS.name], method);
+    let (multiply, table) = (trial("multiply")?.at(|x| x.fract() == 0.0)?, trial("table")?);
+    let sampled = trial("table-sampled").filter(|it| it.is_worth_it() && !table.is_worth_it());
+    let (name, table) = sampled.map_or(("a table", table), |it| ("a sampled table", it));
+    let use_table = format!("use {name}");
+    let options = [("multiply, if the exponent is an integer", &multiply), (&*use_table, &table)];
+    let choice = recommend("keep pow", &options);
+    let multiply =
+        if multiply.looks_the_same() { multiply.cost().to_string() } else { multiply.to_string() };
+    let text = format!("{choice} Multiplying {multiply}; {name} {table}.");
+    Some(Advice::new(text, Shows::Cost(SHININESS.name)))
 }

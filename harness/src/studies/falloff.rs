@@ -6,6 +6,9 @@ use lightlab_assets::load::Loaded;
 use lightlab_assets::reshape;
 use lightlab_common::error::Result;
 
+use lightlab_report::advice::{Advice, Shows, Trial, recommend};
+use lightlab_report::records::Results;
+
 use crate::experiment::adapt::Adapted;
 use crate::experiment::{Case, Effort, ErrorReference, Study, Sweep, Variant};
 
@@ -14,7 +17,18 @@ pub const STUDY: Study = Study::new(
     "What does a point or a spot light cost over a directional one, and which edge should a \
      cone have? Draw all lights in one pass, or one pass for each?",
     cases,
-);
+)
+.with_advice(advice)
+.with_terms(&[
+    ("directional", "has one direction everywhere"),
+    ("point", "shines from a position, and fades with distance"),
+    ("spot", "is a point light within a cone"),
+    ("smoothstep", "eases the cone's edge"),
+    ("linear", "ramps it"),
+    ("hard", "cuts it off"),
+    ("single", "draws an object once, under all lights"),
+    ("per-light", "draws it again for each light, and adds the passes"),
+]);
 
 const KINDS: Sweep = Sweep { name: "kinds", axis: "lights" };
 const EDGES: Sweep = Sweep { name: "edges", axis: "spot lights" };
@@ -54,4 +68,16 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         ]);
     }
     Ok(adapted.explain(cases))
+}
+
+fn advice(results: &Results) -> Option<Advice> {
+    let trial = |sweep: Sweep, variant| Trial::of(results, STUDY.name, &[sweep.name], variant);
+    let passes = trial(PASSES, "per-light")?;
+    let choice =
+        recommend("draw all lights in one pass", &[("draw each light in a pass", &passes)]);
+    let edge = trial(EDGES, "hard").map(|hard| format!("A hard cone edge {hard}."));
+    let kind =
+        trial(KINDS, "spot").map(|spot| format!("Against a directional light, a spot {spot}."));
+    let text = format!("{choice} A pass for each {passes}.");
+    Some(Advice::new(text, Shows::Cost(PASSES.name)).and(kind).and(edge))
 }

@@ -8,8 +8,9 @@ use lightlab_assets::load::Loaded;
 use lightlab_assets::reshape;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::plain;
-use lightlab_report::records::Row;
+use lightlab_report::advice::{Advice, Shows, Trial, recommend};
 use lightlab_report::records::Standing::Fails;
+use lightlab_report::records::{Results, Row};
 use lightlab_report::rules::{
     Judge, Rule, cost_of, error_text, is_visible, majority, ratios, standing, with_technique,
 };
@@ -24,6 +25,17 @@ pub const STUDY: Study = Study::new(
      along the view axis? And is a table as good as the formula?",
     cases,
 )
+.with_advice(advice)
+.with_terms(&[
+    ("fragment", "measures the distance to the eye at each pixel"),
+    ("vertex", "measures it at each vertex, and interpolates"),
+    ("planar", "takes the depth along the view axis"),
+    ("formula", "computes the fog from the distance"),
+    ("table", "looks it up"),
+    ("exponential", "leaves exp(−density × distance) of the colour"),
+    ("exponential-squared", "squares that product first"),
+    ("linear", "ramps from a start to an end"),
+])
 .with_rules(RULES);
 
 const RULES: &[Rule] = &[
@@ -136,4 +148,21 @@ fn modes(scene: &Scene, distance: f64) -> Case {
     MODES
         .case(lightlab_common::numbers::rounded(distance), modes.map(variant).collect())
         .against(ErrorReference::Itself)
+}
+
+fn advice(results: &Results) -> Option<Advice> {
+    let trial = |sweep: Sweep, variant| Trial::of(results, STUDY.name, &[sweep.name], variant);
+    let (vertex, planar) = (trial(FOV, "vertex")?, trial(FOV, "planar")?);
+    let options = [("measure fog at each vertex", &vertex), ("use planar fog", &planar)];
+    let choice = recommend("measure fog at each pixel", &options);
+    let [vertex, planar] = [format!("Per-vertex fog {vertex}."), format!("Planar fog {planar}.")];
+    // What is recommended comes first, since the rest may find no room.
+    let [first, second] =
+        if options[1].1.is_worth_it() { [planar, vertex] } else { [vertex, planar] };
+    let table = trial(TABLE_SIZE, "table").map(|table| format!("A table {table}."));
+    Some(
+        Advice::new(format!("{choice} {first}"), Shows::Error(FOV.name))
+            .and(Some(second))
+            .and(table),
+    )
 }

@@ -6,6 +6,8 @@ use lighting_core::technique::{Choice, Shading, Space};
 use lightlab_assets::load::Loaded;
 use lightlab_assets::reshape;
 use lightlab_common::error::Result;
+use lightlab_report::advice::{Advice, Shows, Trial, recommend};
+use lightlab_report::records::Results;
 use lightlab_report::rules::{Judge, Rule, cost, with_technique};
 use lightlab_report::section::Emphasis;
 use lightlab_report::statistics::Verdict;
@@ -19,6 +21,13 @@ pub const STUDY: Study = Study::new(
          transforms, and costs the host one for each light of each object.",
     cases,
 )
+.with_headline("Light in which space?")
+.with_advice(advice)
+.with_terms(&[
+    ("world", "moves the vertices into world space"),
+    ("object", "moves the lights into each object's own space"),
+    ("eye", "moves vertices and lights into the camera's space"),
+])
 .with_rules(RULES)
 .with_emphasis(&[(OBJECTS, Emphasis::HostWork)]);
 
@@ -91,4 +100,20 @@ fn stretched(scene: &Scene, ratio: f64) -> Scene {
         object.transform *= DAffine3::from_scale(DVec3::new(1.0, 1.0 / ratio, 1.0));
     }
     scene
+}
+
+fn advice(results: &Results) -> Option<Advice> {
+    let sweeps = [STRETCH, LIGHTS, OBJECTS, VERTICES, LIT_VERTICES].map(|sweep| sweep.name);
+    let trial = |sweeps: &[&str], space| Trial::of(results, STUDY.name, sweeps, space);
+    let (eye, object) = (trial(&sweeps, "eye")?, trial(&sweeps, "object")?);
+    let options = [("light in eye space", &eye), ("light in object space", &object)];
+    let choice = recommend("stay in world space", &options);
+    let eye = if eye.looks_the_same() { eye.cost().to_string() } else { eye.to_string() };
+    let (object, shows) = match trial(&[STRETCH.name], "object") {
+        Some(stretched) if !stretched.looks_the_same() => {
+            (format!("{}, and looks wrong on stretched objects", object.cost()), Shows::Pictures)
+        }
+        _ => (object.to_string(), Shows::Cost(LIGHTS.name)),
+    };
+    Some(Advice::new(format!("{choice} Eye space {eye}; object space {object}."), shows))
 }

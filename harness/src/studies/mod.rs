@@ -1,4 +1,4 @@
-//! The studies. Each file holds one: its question, its cases, its rules of thumb and its findings.
+//! The studies. Each file holds one: its question, its cases, its rules of thumb and its advice.
 
 use lightlab_common::error::{Error, Result, suggestion};
 

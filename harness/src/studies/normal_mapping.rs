@@ -5,6 +5,8 @@ use lighting_core::technique::NormalMapping::{self, Emboss, Tangent, World};
 use lightlab_assets::load::Loaded;
 use lightlab_assets::reshape;
 use lightlab_common::error::Result;
+use lightlab_report::advice::{Advice, Shows, Trial, recommend};
+use lightlab_report::records::Results;
 use lightlab_report::rules::{Judge, Rule, cost, with_technique};
 use lightlab_report::statistics::Verdict;
 
@@ -17,6 +19,12 @@ pub const STUDY: Study = Study::new(
      vertex? And how near does embossing come?",
     cases,
 )
+.with_advice(advice)
+.with_terms(&[
+    ("world", "moves the map's normal into world space, at each pixel"),
+    ("tangent", "moves each light into tangent space, at each vertex"),
+    ("emboss", "subtracts the height map from itself, shifted toward the light"),
+])
 .with_rules(RULES);
 
 const RULES: &[Rule] = &[Rule {
@@ -66,4 +74,15 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         );
     }
     Ok(adapted.explain(cases))
+}
+
+fn advice(results: &Results) -> Option<Advice> {
+    let trial = |sweep: Sweep, variant| Trial::of(results, STUDY.name, &[sweep.name], variant);
+    let tangent = trial(LIGHTS, "tangent")?;
+    let choice = recommend("light in world space", &[("light in tangent space", &tangent)]);
+    let coarse = trial(TRIANGLES, "tangent").filter(|it| !it.looks_the_same());
+    let coarse = coarse.map(|it| format!("Retessellated, it {}.", it.looks()));
+    let emboss = trial(LIGHTS, "emboss").map(|emboss| format!("Embossing {emboss}."));
+    let text = format!("{choice} Tangent space {tangent}.");
+    Some(Advice::new(text, Shows::Cost(LIGHTS.name)).and(coarse).and(emboss))
 }

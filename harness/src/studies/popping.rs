@@ -12,6 +12,7 @@ use lightlab_assets::load::Loaded;
 use lightlab_common::color::encode;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{listed, plain};
+use lightlab_report::advice::{Advice, Shows, Trial};
 use lightlab_report::records::{Reading, Results, short_name};
 use lightlab_report::rows::grouped;
 use lightlab_truth::metrics::percentile;
@@ -27,6 +28,13 @@ pub const STUDY: Study = Study::new(
     cases,
 )
 .with_untimed(follow_the_path)
+.with_advice(advice)
+.with_terms(&[
+    ("fragment", "lights each pixel"),
+    ("vertex", "lights each vertex"),
+    ("hard", "is a toon ramp with sharp steps"),
+    ("filtered", "gives the steps a slope"),
+])
 .with_findings(findings);
 
 const RAMPS: Sweep = Sweep { name: "ramps", axis: "toon steps" };
@@ -43,6 +51,9 @@ const DEGREES_A_FRAME: f64 = 1.0;
 const SAMPLES: u32 = 3;
 /// In levels: a pixel aliases if, under smooth lighting, it is further than this from its truth.
 const ALIASED: f32 = 2.0;
+
+/// In levels: where 99.9% of the pixels change by less from frame to frame, nothing flickers.
+const UNSEEN_JUMP: f64 = 2.0;
 
 fn adapted(loaded: &Loaded) -> Result<Adapted> {
     let adapted = Adapted::new(loaded).or_built_in(
@@ -181,4 +192,32 @@ fn findings(results: &Results) -> Vec<String> {
         .iter()
         .map(sentence)
         .collect()
+}
+
+fn advice(results: &Results) -> Option<Advice> {
+    let readings = results.readings_of(STUDY.name);
+    let jump = |variant: &str| {
+        let own = readings.iter().filter(|reading| {
+            reading.quantity_name() == JUMP.name && short_name(&reading.variant) == variant
+        });
+        own.map(|reading| reading.value).reduce(f64::max)
+    };
+    let pops = |rough: f64, smooth: f64| rough > UNSEEN_JUMP.max(1.5 * smooth);
+    let (vertex, fragment) = (jump("vertex")?, jump("fragment")?);
+    let choice = match pops(vertex, fragment) {
+        true => "Light per pixel if the camera moves.",
+        false => "Motion makes no difference to the choice of lighting.",
+    };
+    let text = format!(
+        "{choice} Between frames, per-vertex lighting jumps by {vertex:.1} levels of 255, and \
+         per-pixel by {fragment:.1}."
+    );
+    let ramps = || {
+        let (hard, filtered) = (jump("hard")?, jump("filtered")?);
+        let cost = Trial::of(results, STUDY.name, &[RAMPS.name], "filtered")?.cost();
+        let choice =
+            if pops(hard, filtered) { "Filter toon ramps" } else { "Toon ramps can stay hard" };
+        Some(format!("{choice}: filtering takes {hard:.0} levels to {filtered:.0}, and {cost}."))
+    };
+    Some(Advice::new(text, Shows::Readings(SHADING.name)).and(ramps()))
 }

@@ -5,6 +5,8 @@ use lighting_core::technique::{Choice, Shading};
 use lightlab_assets::load::Loaded;
 use lightlab_assets::reshape;
 use lightlab_common::error::Result;
+use lightlab_report::advice::{Advice, Effect, Shows, Trial, about, recommend};
+use lightlab_report::records::Results;
 use lightlab_report::rules::{Judge, Rule, cost, with_technique};
 use lightlab_report::section::Emphasis;
 use lightlab_report::statistics::Verdict;
@@ -18,6 +20,13 @@ pub const STUDY: Study = Study::new(
          triangles does per-vertex lighting need to look the same?",
     cases,
 )
+.with_headline("Light each vertex, or each pixel?")
+.with_advice(advice)
+.with_terms(&[
+    ("fragment", "lights each pixel"),
+    ("vertex", "lights each vertex, and interpolates the colour"),
+    ("mixed", "computes the highlight at each pixel, and the rest at each vertex"),
+])
 .with_rules(RULES)
 .with_emphasis(&[(TRIANGLES, Emphasis::Crossing)]);
 
@@ -49,4 +58,32 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         TRIANGLES.case(scene.triangle_count() as f64, variants).showing(shown)
     };
     Ok(adapted.explain(scenes.iter().enumerate().map(case)))
+}
+
+/// Per-vertex lighting pays only where triangles are small enough to hide it, and still outnumbered
+/// by the pixels.
+fn advice(results: &Results) -> Option<Advice> {
+    let vertex = Trial::of(results, STUDY.name, &[TRIANGLES.name], "vertex")?;
+    let cases = vertex.cases();
+    let last_with =
+        |test: fn(&Trial) -> bool| cases.iter().rfind(|it| test(it)).map(|it| it.row().x);
+    let choice = recommend("light per pixel", &[("light per vertex", &vertex)]);
+    let Some(wrong) = last_with(|case| !case.looks_the_same()) else {
+        let text = format!("{choice} At this size, per-vertex lighting {vertex}.");
+        return Some(Advice::new(text, Shows::Cost(TRIANGLES.name)));
+    };
+    let saves = last_with(|case| matches!(case.cost().effect(), Effect::Cheaper | Effect::Mixed));
+    let beyond = vertex.at(|x| x > wrong && Some(x) > saves).map(|rest| about(rest.row().x));
+    let rest = match (vertex.at(|x| x > wrong && Some(x) <= saves), beyond) {
+        (None, None) => format!(", the most tried, though it {}", vertex.cost()),
+        (None, Some(beyond)) => format!(", and shows no saving from {beyond}"),
+        (Some(window), None) => format!("; with more, it {}", window.cost()),
+        (Some(window), Some(beyond)) => {
+            format!(" and shows no saving from {beyond}; in between, it {}", window.cost())
+        }
+    };
+    let wrong = about(wrong);
+    let text =
+        format!("{choice} At this size, per-vertex looks wrong up to {wrong} triangles{rest}.");
+    Some(Advice::new(text, Shows::Pictures))
 }

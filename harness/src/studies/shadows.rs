@@ -6,6 +6,7 @@ use lighting_core::technique::{Choice, LightKind, ShadowFilter};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::plain;
+use lightlab_report::advice::{Advice, Shows, Trial};
 use lightlab_report::records::{CONTROL, Results, Row, short_name};
 use lightlab_truth::ProgressMode;
 use lightlab_truth::raytrace::Tracer;
@@ -19,6 +20,13 @@ pub const STUDY: Study = Study::new(
      and too much parts a shadow from what casts it.",
     cases,
 )
+.with_advice(advice)
+.with_terms(&[
+    ("pcf", "averages 3×3 comparisons with the shadow map"),
+    ("one-tap", "makes one comparison"),
+    ("bias", "moves a surface toward the light before it is compared"),
+    ("slope_bias", "moves it further where the light grazes it"),
+])
 .with_findings(findings);
 
 const MAP_SIZE: Sweep = Sweep { name: "map-size", axis: "map size" };
@@ -120,4 +128,27 @@ fn findings(results: &Results) -> Vec<String> {
         ))
     };
     sizes.iter().filter_map(best_at).collect()
+}
+
+/// The smallest map that looks like shadow rays, or else the most accurate.
+fn advice(results: &Results) -> Option<Advice> {
+    let variants = Trial::each(results, STUDY.name, MAP_SIZE.name);
+    let mapped = variants.iter().filter(|variant| variant.name() != BASELINE);
+    let mut cases: Vec<_> = mapped.flat_map(Trial::cases).collect();
+    cases.sort_by(|a, b| a.error().total_cmp(&b.error()));
+    let alike = cases.iter().filter(|case| case.looks_the_same());
+    let best = alike.min_by_key(|case| case.row().x as u32).or(cases.first())?;
+    let looks = if best.looks_the_same() { "looks the same as" } else { "comes nearest to" };
+    let text = format!(
+        "Use {}, with maps of {} texels a side. That {looks} ray-traced hard shadows, and against \
+         no shadows a frame {}.",
+        best.name(),
+        plain(best.row().x),
+        best.cost()
+    );
+    let smaller = cases.iter().find(|case| case.row().x < best.row().x).map(|case| {
+        let (size, worse) = (plain(case.row().x), case.error() / best.error().max(1e-6));
+        format!("With {size} it {}, at {worse:.1}× the error.", case.cost())
+    });
+    Some(Advice::new(text, Shows::Error(MAP_SIZE.name)).and(smaller))
 }

@@ -6,6 +6,7 @@ use lightlab_assets::load::Loaded;
 use lightlab_assets::reshape;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{listed, plain};
+use lightlab_report::advice::{Advice, Shows, Trial, recommend};
 use lightlab_report::records::Results;
 use lightlab_report::rules::{Judge, Rule, cost, error_text, is_visible, standing, with_technique};
 use lightlab_report::statistics::Verdict;
@@ -22,6 +23,14 @@ pub const STUDY: Study = Study::new(
     cases,
 )
 .with_untimed(fit_exponents)
+.with_advice(advice)
+.with_terms(&[
+    ("blinn", "raises N·H to a power"),
+    ("phong", "raises R·V to a power"),
+    ("ggx", "is glTF's microfacet model"),
+    ("local", "finds the direction to the eye at each point"),
+    ("infinite", "takes one direction to the eye for the whole picture"),
+])
 .with_findings(findings)
 .with_rules(RULES);
 
@@ -172,6 +181,17 @@ fn findings(results: &Results) -> Vec<String> {
         listed(&fits)
     );
     (!fits.is_empty()).then_some(sentence).into_iter().collect()
+}
+
+fn advice(results: &Results) -> Option<Advice> {
+    let trial = |sweep: Sweep, variant| Trial::of(results, STUDY.name, &[sweep.name], variant);
+    let (phong, ggx) = (trial(LIGHTS, "phong")?.cost(), trial(LIGHTS, "ggx")?.cost());
+    let viewer = trial(VIEWER, "infinite").map(|infinite| {
+        let choice = recommend("keep the local viewer", &[("use the infinite viewer", &infinite)]);
+        format!("{choice} An infinite one {infinite}.")
+    });
+    let text = format!("The lobes differ in look: against Blinn, Phong {phong}, while GGX {ggx}.");
+    Some(Advice::new(text, Shows::Cost(LIGHTS.name)).and(viewer))
 }
 
 #[test]

@@ -1,6 +1,7 @@
-//! What the emulated records show: findings, exhibits and the verdict on the rule.
+//! What the emulated records show: advice, findings, exhibits and the verdict on the rule.
 
 use lightlab_common::numbers::{listed, plain};
+use lightlab_report::advice::{Advice, Shows, Trial};
 use lightlab_report::chart::{Chart, Evidence, Series};
 use lightlab_report::perception::LOOKS_THE_SAME;
 use lightlab_report::records::{BandingRow, PrecisionRow, Results};
@@ -32,11 +33,32 @@ fn holds(rows: &[&BandingRow]) -> (Option<u32>, Option<u32>) {
     (rows[..right].last().map(|row| row.exponent), rows.get(right).map(|row| row.exponent))
 }
 
+fn is_coarse(row: &PrecisionRow) -> bool {
+    row.p99_error > ONE_LEVEL || row.not_finite > 0
+}
+
+/// `kernel` is the power in f16 against f32, if an adapter ran it.
+pub fn advice(results: &Results, kernel: Option<Trial>) -> Option<Advice> {
+    let is_half = |row: &&PrecisionRow| row.precision == "f16" && row.backend != "gpu";
+    let halves: Vec<_> = results.precision.iter().filter(is_half).collect();
+    let highlight = halves.iter().find(|row| row.formula == "blinn")?;
+    let choice =
+        if is_coarse(highlight) { "Keep highlights in f32" } else { "Highlights can be in f16" };
+    let text = format!(
+        "{choice}. In f16, Blinn's errs by up to {:.0} levels of 255 on 99% of inputs, while {} of \
+         {} formulas stay within one level.",
+        255.0 * highlight.p99_error,
+        halves.iter().filter(|row| !is_coarse(row)).count(),
+        halves.len()
+    );
+    let cost = kernel.map(|kernel| format!("A bare pow in f16 {}.", kernel.cost()));
+    Some(Advice::new(text, Shows::Pictures).and(cost))
+}
+
 /// How the formulas fare at one precision.
 fn accuracy(rows: &[&PrecisionRow]) -> String {
-    let is_coarse = |row: &&&PrecisionRow| row.p99_error > ONE_LEVEL || row.not_finite > 0;
     let (broken, mut coarse): (Vec<&PrecisionRow>, Vec<_>) =
-        rows.iter().filter(is_coarse).partition(|row| row.p99_error >= WHOLLY_WRONG);
+        rows.iter().filter(|row| is_coarse(row)).partition(|row| row.p99_error >= WHOLLY_WRONG);
     let mut text = format!(
         "In {}, {} of {} formulas stay within 1/255 on 99% of inputs.",
         label(rows[0]),

@@ -17,6 +17,7 @@ use lightlab_check::inputs::{self, InputRange};
 use lightlab_common::color::decode;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::rounded;
+use lightlab_report::advice::Trial;
 use lightlab_report::records::{BandingRow, PrecisionRow};
 use lightlab_report::rules::{Judge, Rule};
 use lightlab_truth::metrics::Truth;
@@ -32,6 +33,16 @@ pub const STUDY: Study = Study::new(
     cases,
 )
 .with_untimed(emulate)
+.with_advice(|results| {
+    findings::advice(results, Trial::of(results, STUDY.name, &[KERNEL.name], "f16"))
+})
+.with_terms(&[
+    ("f16", "is half precision"),
+    ("fixed8", "keeps 8 bits after the point, as fixed12 and fixed16 keep more"),
+    ("multiply", "keeps N·H and each product in an 8-bit register"),
+    ("table", "has 256 entries of 8 bits"),
+    ("table-8-bit-index", "is the same table, indexed from such a register"),
+])
 .with_findings(findings::findings)
 .with_exhibits(findings::exhibits)
 .with_rules(RULES);
@@ -42,6 +53,8 @@ const RULES: &[Rule] = &[Rule {
     test: "the multiplied highlight looks the same as the exact one up to 16, and at no exponent above",
     judge: Judge::Untimed(findings::banding_rule),
 }];
+
+const KERNEL: Sweep = Sweep { name: "kernel-shininess", axis: "shininess" };
 
 const EMULATED: [Precision; 5] = [
     Precision::F32,
@@ -57,7 +70,6 @@ const QUICK_ON_THE_ADAPTER: usize = 16;
 const HIGHLIGHT_SIDE: u32 = 144;
 
 fn cases(_: &Loaded, effort: Effort) -> Result<Vec<Case>> {
-    let sweep = Sweep { name: "kernel-shininess", axis: "shininess" };
     let case = |&shininess: &f64| {
         let variant = |(name, float): (&str, Float)| {
             crate::experiment::Variant::of_kernel(
@@ -66,7 +78,7 @@ fn cases(_: &Loaded, effort: Effort) -> Result<Vec<Case>> {
             )
         };
         let floats = [("precision=f32", Float::F32), ("precision=f16", Float::F16)];
-        sweep.case(shininess, floats.map(variant).into())
+        KERNEL.case(shininess, floats.map(variant).into())
     };
     let exponents: &[f64] =
         effort.pick(&[32.0], &[8.0, 32.0, 128.0, 512.0], &[2.0, 8.0, 32.0, 128.0, 512.0]);
@@ -174,10 +186,7 @@ fn banding(recorder: &mut Recorder) -> Result<()> {
         stem: "highlights".into(),
     };
     recorder.show(&gallery, "exact", &truth.image, None)?;
-    recorder.remark(
-        "At 8 bits, multiply keeps N·H and each product in an 8-bit register; table has 256 \
-         entries of 8 bits; table-8-bit-index is the same table, indexed from such a register.",
-    );
+
     for variant in ["multiply", "table", "table-8-bit-index"] {
         let lobe = |exponent| eight_bit_lobe(variant, exponent);
         let strip = highlights(&EXPONENTS, lobe);

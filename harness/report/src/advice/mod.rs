@@ -1,0 +1,112 @@
+//! What a study recommends, and the means to compute that from its rows.
+//!
+//! A [`Trial`] is one variant against its baseline, and prints as a phrase that joins its cost and its
+//! looks. [`recommend`] picks among trials. A study puts those into sentences:
+//!
+//! ```
+//! # use lightlab_report::advice::{Advice, Shows, Trial, recommend};
+//! # fn advice(results: &lightlab_report::records::Results) -> Option<Advice> {
+//! let table = Trial::of(results, "exponent", &["shininess"], "table")?;
+//! let choice = recommend("keep pow", &[("use a table", &table)]);
+//! Some(Advice::new(format!("{choice} A table {table}."), Shows::Cost("shininess")))
+//! # }
+//! ```
+
+mod cost;
+mod trial;
+
+pub use cost::{Cost, Effect};
+pub use trial::{Trial, about};
+
+use crate::table::Table;
+
+pub const MOST_WORDS: usize = 60;
+
+#[derive(Clone, Debug, Default)]
+pub struct Advice {
+    /// The recommendation with its reason, and then lesser ones.
+    parts: Vec<String>,
+    pub shows: Option<Shows>,
+    /// The options, where sentences cannot hold them all.
+    pub table: Option<Table>,
+}
+
+/// The one figure that stands beside a study's advice.
+#[derive(Clone, Copy, Debug)]
+pub enum Shows {
+    /// The chart of cost over this sweep.
+    Cost(&'static str),
+    /// The chart of error over this sweep.
+    Error(&'static str),
+    /// The first chart of this sweep's readings.
+    Readings(&'static str),
+    /// The first two pictures of the study.
+    Pictures,
+}
+
+impl Advice {
+    pub fn new(text: String, shows: Shows) -> Self {
+        Self { parts: vec![text], shows: Some(shows), table: None }
+    }
+
+    /// In place of advice: why there is none.
+    pub fn withheld(reason: &str) -> Self {
+        Self { parts: vec![format!("Could not tell: {reason}.")], ..Self::default() }
+    }
+
+    /// Adds a lesser recommendation, which is left out if [`MOST_WORDS`] has no room for it.
+    pub fn and(mut self, text: Option<String>) -> Self {
+        self.parts.extend(text);
+        self
+    }
+
+    /// The text ends with `caveat`, which is never left out.
+    pub fn text(&self, caveat: Option<&str>) -> String {
+        let words = |text: &str| text.split_whitespace().count();
+        let mut total = caveat.map_or(0, words);
+        let fits = |&(index, part): &(usize, &String)| {
+            total += words(part);
+            index == 0 || total <= MOST_WORDS
+        };
+        let parts = self.parts.iter().enumerate().take_while(fits).map(|(_, part)| part.as_str());
+        parts.chain(caveat).collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// One sentence that says what to do. `keep` and each option are commands, such as "use a table".
+///
+/// An option is taken if it is cheaper and looks the same in every case.
+pub fn recommend(keep: &str, options: &[(&str, &Trial)]) -> String {
+    let alike = || options.iter().filter(|(_, trial)| trial.looks_the_same());
+    let count = |effect| alike().filter(|(_, trial)| trial.cost().effect() == effect).count();
+    let best = options.iter().filter(|(_, trial)| trial.is_worth_it());
+    let best = best.min_by(|a, b| a.1.cost().ratio().total_cmp(&b.1.cost().ratio()));
+    let (text, is_split) = match best {
+        Some((action, trial)) => (action.to_string(), trial.cost().is_split()),
+        None => {
+            let text = match count(Effect::Same) {
+                same if same == options.len() => "it makes no difference".into(),
+                _ if count(Effect::Mixed) > 0 => {
+                    return sentence(&format!("{keep}, unless your own target shows a gain"));
+                }
+                _ if count(Effect::Unknown) > 0 => {
+                    format!("could not tell which is cheaper, so {keep}")
+                }
+                _ => keep.into(),
+            };
+            (text, alike().any(|(_, trial)| trial.cost().is_split()))
+        }
+    };
+    sentence(&if is_split { format!("on a GPU, {text}") } else { text })
+}
+
+fn sentence(text: &str) -> String {
+    let mut characters = text.chars();
+    characters
+        .next()
+        .into_iter()
+        .flat_map(char::to_uppercase)
+        .chain(characters)
+        .chain(['.'])
+        .collect()
+}
