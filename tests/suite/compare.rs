@@ -62,7 +62,9 @@ fn every_combination_gets_a_row_and_the_choice_keeps_to_the_budget() {
             "{field}"
         );
     }
-    assert!(folder.read("reports/compare/compare-pareto-cpu.svg").contains("Pareto front"));
+    let chart = folder.read("reports/compare/compare-pareto-cpu.svg");
+    assert!(chart.contains("the ring is the choice"));
+    assert_eq!(chart.contains("Pareto"), answer["pareto"].as_array().unwrap().len() > 1);
     assert!(folder.read("reports/compare/report.md").contains(&format!("**Choose {}.", names[0])));
 }
 

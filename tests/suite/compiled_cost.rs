@@ -155,7 +155,7 @@ mod compiled {
         assert!(folder.read("out/exponent-shininess-cost-multiply.svg").contains("rdna2"));
         let page = folder.read("out/report.md");
         for part in
-            ["Each rule on each target", "cannot rank table and pow", "static estimate", "Mesa"]
+            ["Rules of thumb", "cannot rank table and pow", "static estimate", "Mesa"]
         {
             assert!(page.contains(part), "no {part:?} in {page}");
         }

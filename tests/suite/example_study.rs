@@ -4,10 +4,15 @@ use lighting_core::technique::Exponent;
 use lightlab::experiment::{Case, Effort, Study, Sweep, Variant};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
+use lightlab_report::advice::{Advice, Shows, Trial};
+use lightlab_report::records::Results;
 use lightlab_report::rules::{Judge, Rule, error_text, is_visible, standing, with_technique};
 
 pub const STUDY: Study =
-    Study::new("table-bits", "How many bits does a table's entry need?", cases).with_rules(RULES);
+    Study::new("table-bits", "How many bits does a table's entry need?", cases)
+        .with_advice(advice)
+        .with_terms(&[("table", "looks the highlight up")])
+        .with_rules(RULES);
 
 const BITS: Sweep = Sweep { name: "bits", axis: "bits" };
 
@@ -29,4 +34,9 @@ fn cases(loaded: &Loaded, _: Effort) -> Result<Vec<Case>> {
         BITS.case(bits.into(), Variant::each(&scene, "exponent", &methods, |it| &mut it.exponent))
     };
     Ok([2, 8].map(case).into())
+}
+
+fn advice(results: &Results) -> Option<Advice> {
+    let table = Trial::of(results, STUDY.name, &[BITS.name], "table")?;
+    Some(Advice::new(format!("A table {table}."), Shows::Error(BITS.name)))
 }

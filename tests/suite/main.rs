@@ -5,6 +5,7 @@ mod common;
 #[macro_use]
 mod support;
 
+mod advice;
 mod alternatives;
 mod audit;
 mod bad_input;

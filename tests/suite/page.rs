@@ -3,19 +3,20 @@
 
 use std::process::Command;
 
+use lightlab_report::records::short_name;
 use serde_json::{Value, json};
 
-use crate::report::TINY;
+use crate::report::{TINY, results};
 use crate::support::Folder;
 
-/// Opens a copy of the page with no other file beside it, in a frame as wide as a small phone, and
-/// returns what `inspect-page.js` finds there.
-fn inspect(page: &str) -> Value {
+/// Opens a copy of the page with no other file beside it, in a frame of this width, and returns what
+/// `inspect-page.js` finds there.
+fn inspect(page: &str, width: u32, is_dark: bool) -> Value {
     let frame = page.replace('&', "&amp;").replace('"', "&quot;");
     let script = include_str!("../fixtures/inspect-page.js");
     let host = format!(
         "<!DOCTYPE html><meta charset=utf-8><script>{script}</script>\
-         <iframe width=360 height=740 onload='inspect(this)' srcdoc=\"{frame}\"></iframe>"
+         <iframe width={width} height=740 onload='inspect(this)' srcdoc=\"{frame}\"></iframe>"
     );
     let folder = Folder::new().with("host.html", host);
     let is_root = Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout == b"0\n");
@@ -23,6 +24,7 @@ fn inspect(page: &str) -> Value {
         .args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"])
         .args(["--disable-background-networking", "--disable-component-update", "--dump-dom"])
         .args(is_root.then_some("--no-sandbox"))
+        .arg(format!("--blink-settings=preferredColorScheme={}", u8::from(!is_dark)))
         .arg(format!("--user-data-dir={}", folder.path("profile").display()))
         .arg(folder.path("host.html"))
         .output()
@@ -35,8 +37,18 @@ fn inspect(page: &str) -> Value {
     .unwrap()
 }
 
-fn assert_works(found: &Value) {
+/// On a small phone in the dark theme, and on a desk in the light one. Returns what the latter shows.
+fn assert_works(page: &str) -> Value {
+    assert_works_at(page, 360, true);
+    assert_works_at(page, 1280, false)
+}
+
+fn assert_works_at(page: &str, width: u32, is_dark: bool) -> Value {
+    let found = inspect(page, width, is_dark);
     let expected = json!({
+        "isDark": [is_dark, is_dark],
+        "namesStayInView": true,
+        "mapsWithoutAScale": 0,
         "scrollsSideways": false,
         "brokenPictures": 0,
         "deadLinks": 0,
@@ -51,6 +63,8 @@ fn assert_works(found: &Value) {
         assert_eq!(&found[key], value, "{key} in {found}");
     }
     assert!(found["leastChartText"].as_f64().unwrap() >= 8.5, "{found}");
+    assert!(found["wordsBeforeAPicture"].as_u64().unwrap() <= 150, "{found}");
+    found
 }
 
 #[test]
@@ -60,12 +74,9 @@ fn a_report_works_alone_on_a_phone() {
     let folder = Folder::new().with(name, TINY);
     let studies = "--study shading-rate --study exponent --study compositing";
     folder.run_without_adapter(&format!("report {name} --quick {studies} -o out")).expect(0, &[]);
-    let found = inspect(&folder.read("out/index.html"));
-    assert_works(&found);
-    assert_eq!(
-        (&found["firstSection"], &found["verdicts"]),
-        (&json!("Rules of thumb"), &json!(10))
-    );
+    let found = assert_works(&folder.read("out/index.html"));
+    assert_eq!(found["firstSection"], "Light each vertex, or each pixel?");
+    assert_eq!(found["verdicts"], 2);
 }
 
 #[test]
@@ -75,7 +86,8 @@ fn a_comparison_with_long_names_works_alone_on_a_phone() {
     let folder = Folder::new().with("tiny.toml", format!("{TINY}\nmaterials.'{long}' = {{}}"));
     let vary = format!("--vary objects.0.material=shiny,{long} --vary objects.0.segments=64,8,16");
     folder.run(&format!("compare tiny.toml {vary} --budget 0 -o out")).expect(0, &[]);
-    let found = inspect(&folder.read("out/index.html"));
-    assert_works(&found);
-    assert_eq!(found["firstSection"], "Answers");
+    let found = assert_works(&folder.read("out/index.html"));
+    let choice = short_name(results(&folder, "out").choice().unwrap());
+    assert_eq!(found["wipeSides"], json!(["reference", format!("{choice} (the choice)")]));
+    assert_eq!(found["chosenRows"], 1);
 }

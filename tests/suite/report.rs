@@ -44,6 +44,12 @@ fn with_no_adapter_every_study_runs_on_the_cpu() {
         );
     }
 
+    assert!(results.advice.iter().map(|it| &it.study).eq(&results.studies));
+    for advice in &results.advice {
+        let words = advice.text.split_whitespace().count();
+        assert!((8..=60).contains(&words) && !advice.text.contains("lacks the cases"), "{advice:?}");
+    }
+
     for study in ["shading-rate", "lighting-space", "exponent"] {
         assert!(results.files.iter().any(|file| file.starts_with(study) && file.ends_with(".svg")));
         let rows = csv_rows(&folder, &format!("reports/latest/{study}.csv"));
@@ -144,6 +150,19 @@ fn times_are_labelled_and_a_users_text_stays_text_on_the_gpu() {
             "{file}"
         );
     }
+}
+
+#[test]
+fn a_software_gpu_runs_only_the_cases_of_a_rule() {
+    let Some(gpu) = gpu() else { return };
+    let folder = Folder::new().with("tiny.toml", TINY);
+    folder.run("report tiny.toml --quick --study lighting-space -o out").expect(0, &[]);
+    let rows = results(&folder, "out").rows;
+    let count = |backend: &str, is_ruled: bool| {
+        rows.iter().filter(|it| it.backend == backend && (it.sweep == "lights") == is_ruled).count()
+    };
+    let others = if gpu.adapter().software { 0 } else { count("cpu", false) };
+    assert_eq!((count("gpu", true), count("gpu", false)), (count("cpu", true), others));
 }
 
 #[test]

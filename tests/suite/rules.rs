@@ -2,7 +2,7 @@
 
 use lightlab::{experiment, studies};
 use lightlab_report::records::Standing::{self, Fails, Holds, Undecided};
-use lightlab_report::records::{BandingRow, PictureCheck, Results, Row, RuleVerdict};
+use lightlab_report::records::{Answer, BandingRow, PictureCheck, Results, Row, RuleVerdict};
 use lightlab_report::rows::made_up;
 
 /// The study and the sweep of each rule.
@@ -53,9 +53,25 @@ fn every_rule_about_cost_can_go_each_way() {
         let at = |ratio| verdict(rule, variant, &[(1.0, ratio, 0.0), (8.0, ratio, 0.0)]);
         assert_eq!([gain, loss, 1.0].map(at), [Holds, Fails, Undecided], "{variant}");
     }
-    let split = [(1.0, 0.5, 0.0), (2.0, 0.5, 0.0), (3.0, 2.0, 0.0)];
-    assert_eq!(verdict(5, "exponent=table", &split), Undecided);
-    assert_eq!(verdict(7, "fog_distance=vertex", &[(45.0, 0.5, 0.4)]), Fails);
+    assert_eq!(verdict(7, "fog_distance=vertex", &[(20.0, 1.0, 0.0), (45.0, 0.5, 0.4)]), Fails);
+}
+
+#[test]
+fn an_answer_says_how_a_rule_holds_or_fails() {
+    let answer = |cases: &[(f64, f64)]| {
+        let cases: Vec<_> = cases.iter().map(|&(ratio, error)| (ratio, ratio, error)).collect();
+        let rule = verdicts(&judged(5, "exponent=table", &cases)).remove(5);
+        (rule.answers["gpu"], rule.targets["gpu"])
+    };
+    // Each ratio is known to within 0.05.
+    let [gain, unsure, level, loss] = [0.5, 1.0, 1.04, 2.0].map(|ratio| (ratio, 0.0));
+    assert_eq!(answer(&[gain, unsure]), (Answer::Yes, Holds));
+    assert_eq!(answer(&[gain, (0.6, 0.5)]), (Answer::YesButLooksDifferent, Holds));
+    assert_eq!(answer(&[gain, gain, level]), (Answer::OnlySometimes, Fails));
+    assert_eq!(answer(&[level]), (Answer::NoGain, Fails));
+    assert_eq!(answer(&[loss]), (Answer::No, Fails));
+    assert_eq!(answer(&[unsure]), (Answer::CouldNotTell, Undecided));
+    assert_eq!(answer(&[unsure, unsure, loss]), (Answer::CouldNotTell, Undecided));
 }
 
 #[test]
@@ -94,8 +110,11 @@ fn no_rows_a_wrong_picture_or_backends_at_odds_leave_a_rule_undecided() {
     let mut odd = results.clone();
     odd.rows.push(Row {
         backend: "cpu".into(),
+        software_adapter: false,
         ..judged(1, "space=eye", &[(8.0, 2.0, 0.0)]).rows.remove(0)
     });
+    assert_eq!(verdicts(&odd)[1].verdict, Fails, "a software adapter has no say");
+    odd.rows.iter_mut().for_each(|row| row.software_adapter = false);
     results.rows[0].picture = PictureCheck::Wrong;
     assert_eq!([results, odd].map(|results| verdicts(&results)[1].verdict), [Undecided; 2]);
 }
@@ -122,8 +141,10 @@ fn a_study_that_the_report_has_never_met_gets_its_answer_rule_and_chart() {
 
     let page = folder.read("out/report.md");
     for part in [
-        "### How many bits",
-        "| Two bits are enough | **fails** |",
+        "How many bits",
+        "looks the same only from 8 bits.**",
+        "*table* looks the highlight up.",
+        "| Two bits are enough | no  |",
         "(table-bits-bits-error-cpu.svg)",
         "table-bits.csv",
     ] {

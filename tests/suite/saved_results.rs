@@ -67,6 +67,8 @@ fn version_1_is_redrawn_and_serves_as_a_baseline() {
         .with("old/results.json", fs::read(fixture("version-1/results.json")).unwrap());
     folder.run("report --from old -o new").expect(0, &["pictures cannot be read"]);
     assert!(folder.read("new/index.html").contains("Rules of thumb"));
+    let new = results(&folder, "new");
+    assert!(new.advice.iter().map(|it| &it.study).eq(&new.studies));
     folder.run("regress old new").expect(0, &["no calibration"]);
 }
 

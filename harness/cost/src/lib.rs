@@ -19,6 +19,7 @@ mod functions;
 mod mesa;
 mod process;
 mod protocol;
+mod prune;
 mod report;
 mod text;
 mod translate;

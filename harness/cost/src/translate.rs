@@ -32,7 +32,11 @@ pub struct Wgsl {
 
 impl Wgsl {
     pub(crate) fn job(&self) -> Result<Job> {
-        let module = naga::front::wgsl::parse_str(&self.source).map_err(Error::new)?;
+        let mut module = naga::front::wgsl::parse_str(&self.source).map_err(Error::new)?;
+        // Overrides are resolved on a valid module, which a pruned one is only once it is compacted.
+        if module.overrides.is_empty() {
+            crate::prune::constant_branches(&mut module);
+        }
         let constants = self.constants.iter().map(|&(name, value)| (name.into(), value));
         job(module, &constants.collect(), false)
     }

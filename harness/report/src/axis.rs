@@ -69,6 +69,16 @@ impl Axis {
         }
     }
 
+    /// Without the ticks between integers, for an axis of counts.
+    pub fn counting(mut self) -> Self {
+        self.ticks.retain(|tick| (tick - tick.round()).abs() < 1e-6);
+        self
+    }
+
+    pub fn ticks(&self) -> &[f64] {
+        &self.ticks
+    }
+
     /// The value moved along the axis by a fraction of its length.
     pub fn nudged(&self, value: f64, fraction: f64) -> f64 {
         if self.logarithmic {

@@ -1,4 +1,4 @@
-//! Line and point charts with intervals, as SVG.
+//! Line, point and bar charts with intervals, as SVG.
 
 use std::convert::Infallible;
 
@@ -7,6 +7,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use super::axis::{Axis, extent};
+use super::bars::{Bar, Bars};
 use super::polar::HalfDisc;
 use super::svg::Svg;
 
@@ -73,9 +74,12 @@ impl Series {
         self.color.map_or(GREY, |index| PALETTE[index % PALETTE.len()])
     }
 
+    fn corners(&self) -> &'static [(i32, i32)] {
+        self.color.map_or(SMALL_MARK, |index| MARKS[index % MARKS.len()])
+    }
+
     fn mark(&self, (x, y): (i32, i32)) -> Polygon<(i32, i32)> {
-        let corners = self.color.map_or(SMALL_MARK, |index| MARKS[index % MARKS.len()]);
-        let corners: Vec<_> = corners.iter().map(|(right, down)| (x + right, y + down)).collect();
+        let corners: Vec<_> = self.corners().iter().map(|(right, down)| (x + right, y + down)).collect();
         Polygon::new(corners, self.color())
     }
 }
@@ -98,12 +102,16 @@ pub struct Chart {
     pub side_by_side: bool,
     /// Makes it a scatter, whose only line is this one.
     pub front: Option<Vec<(f64, f64)>>,
+    /// A point to put a ring around.
+    pub chosen: Option<(f64, f64)>,
     pub form: Form,
+    /// Of [`Form::Bars`], the name of each x from 0.
+    pub categories: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Form {
-    /// Measurements, each with its mark.
+    /// Measurements, each with its mark. If all have one x, they are drawn as bars.
     #[default]
     Points,
     /// Functions, with a linear x and a few marks.
@@ -111,6 +119,8 @@ pub enum Form {
     /// A half disc: x is the angle from the top in degrees, and y the radius, on a logarithmic scale.
     /// The guide is an angle.
     Polar,
+    /// A group of bars for each category.
+    Bars,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -157,8 +167,10 @@ impl Chart {
         // Only to lay text out: the SVG names a generic font.
         plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
             .map_err(|_| Error::new("the built-in font is damaged"))?;
+        let bars = self.bars();
         let (labels, header_height) = self.header();
-        let (mut svg, size) = (String::new(), (WIDTH as u32, (header_height + PLOT_HEIGHT) as u32));
+        let height = header_height + bars.as_ref().map_or(PLOT_HEIGHT, Bars::height);
+        let (mut svg, size) = (String::new(), (WIDTH as u32, height as u32));
         let root = Svg::new(&mut svg, size, &self.title).into_drawing_area();
         let draw = |root: Area| {
             root.fill(&WHITE)?;
@@ -169,14 +181,39 @@ impl Chart {
                 series.iter().try_for_each(|series| root.draw(&series.mark((x - 10, y + 6))))?;
             }
             let area = root.split_vertically(header_height).1;
-            match self.form {
-                Form::Polar => self.draw_polar(&area)?,
-                Form::Points | Form::Curves => self.draw_plot(&area)?,
+            match bars {
+                Some(bars) => bars.draw(&area, &(FONT, TEXT).into(), &self.y_label, self.guide)?,
+                None if self.form == Form::Polar => self.draw_polar(&area)?,
+                None => self.draw_plot(&area)?,
             }
             root.present()
         };
         draw(root).map_err(Error::new)?;
         Ok(svg.into_bytes())
+    }
+
+    /// Whether it has only one x, so that its series are its categories.
+    fn is_one_case(&self) -> bool {
+        let (low, high) = extent(self.series.iter().flat_map(|it| &it.points).map(|it| it.x));
+        self.form == Form::Points && self.front.is_none() && low == high
+    }
+
+    fn bars(&self) -> Option<Bars> {
+        let of = |series: &Series, category: Option<usize>| -> Vec<Bar> {
+            let points = series.points.iter().filter(|it| category.is_none_or(|x| it.x == x as f64));
+            let (color, mark) = (series.color(), series.corners());
+            points.map(|it| Bar { value: it.y, interval: it.interval, color, mark }).collect()
+        };
+        if self.is_one_case() {
+            let label = |name: &str| {
+                wrapped(name, &(FONT, TEXT).into(), WIDTH - 60).into_iter().next().unwrap_or_default()
+            };
+            return Some(Bars(self.series.iter().map(|it| (label(&it.name), of(it, None))).collect()));
+        }
+        let group = |(x, name): (usize, &String)| {
+            (name.clone(), self.series.iter().flat_map(|series| of(series, Some(x))).collect())
+        };
+        (self.form == Form::Bars).then(|| Bars(self.categories.iter().enumerate().map(group).collect()))
     }
 
     /// The title, the subtitle and the legend, and their height.
@@ -190,6 +227,9 @@ impl Chart {
                 labels.push(Label { text, at: (x, y), style: style.clone(), series: None });
                 y += LINE;
             }
+        }
+        if self.is_one_case() {
+            return (labels, y);
         }
         for series in &self.series {
             let lines = wrapped(&series.name, &style(TEXT), WIDTH - 2 * MARGIN - MARK_ROOM);
@@ -224,17 +264,18 @@ impl Chart {
         let across = points().map(|point| point.x).chain(bounds(self.front.is_some()));
         let up =
             points().map(|point| point.y).chain(bounds(self.front.is_none())).chain(self.guide);
-        (
-            if let (Form::Curves, (low, high)) = (self.form, extent(points().map(|point| point.x)))
-            {
-                Axis::linear(low, high)
-            } else if points().all(|point| point.x > 0.0) && !self.counts_up() {
-                Axis::logarithmic(across)
-            } else {
-                Axis::from_zero(across)
-            },
-            if self.logarithmic_y { Axis::logarithmic(up) } else { Axis::from_zero(up) },
-        )
+        let mut x_axis = if self.form == Form::Curves {
+            let (low, high) = extent(points().map(|point| point.x));
+            Axis::linear(low, high)
+        } else if points().all(|point| point.x > 0.0) && !self.counts_up() {
+            Axis::logarithmic(across)
+        } else {
+            Axis::from_zero(across)
+        };
+        if self.front.is_none() && points().all(|point| point.x.fract() == 0.0) {
+            x_axis = x_axis.counting();
+        }
+        (x_axis, if self.logarithmic_y { Axis::logarithmic(up) } else { Axis::from_zero(up) })
     }
 
     fn draw_polar(&self, area: &Area) -> Drawn {
@@ -282,11 +323,7 @@ impl Chart {
         if let Some(front) = &self.front {
             chart.draw_series(LineSeries::new(front.clone(), GREY.stroke_width(2)))?;
         }
-        let spacing = match self.series.iter().all(|series| series.points.len() == 1) {
-            _ if !self.side_by_side => 0.0,
-            true => 0.5 / self.series.len() as f64,
-            false => 0.008,
-        };
+        let spacing = if self.side_by_side { 0.008 } else { 0.0 };
         for (index, series) in self.series.iter().enumerate() {
             let offset = spacing * (index as f64 - (self.series.len() - 1) as f64 / 2.0);
             let position = |point: &Point| (x_axis.nudged(point.x, offset), point.y);
@@ -312,6 +349,7 @@ impl Chart {
                     .map(|position| EmptyElement::at(position) + series.mark((0, 0))),
             )?;
         }
+        chart.draw_series(self.chosen.map(|at| Circle::new(at, 12, BLACK.stroke_width(2))))?;
         Ok(())
     }
 }

@@ -12,6 +12,7 @@
 
 pub mod advice;
 mod axis;
+mod bars;
 pub mod chart;
 mod compact;
 pub mod cost;
@@ -20,6 +21,7 @@ pub mod csv;
 pub mod decision;
 pub mod findings;
 pub mod folder;
+mod grid;
 pub mod merge;
 mod migrate;
 pub mod overhead;
@@ -35,10 +37,11 @@ pub mod rules;
 pub mod section;
 pub mod setup;
 pub mod statistics;
+mod summary;
 mod svg;
 pub mod table;
 pub mod tables;
-mod targets;
+
 pub mod terminal;
 
 pub use compact::shrink_pictures;

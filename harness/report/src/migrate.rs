@@ -5,6 +5,10 @@ use crate::records::{Against, REVISION, Results};
 
 pub fn upgrade(results: &mut Results) {
     results.others.iter_mut().for_each(upgrade);
+    for picture in results.pictures.iter_mut().filter(|picture| picture.name.is_empty()) {
+        let name = picture.caption.rsplit_once(": mean FLIP");
+        picture.name = name.map_or(&*picture.caption, |(name, _)| name).into();
+    }
     if results.revision > 0 {
         return;
     }

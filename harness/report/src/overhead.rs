@@ -68,7 +68,7 @@ pub(crate) fn incomparable(old: &Row, new: &Row) -> Option<String> {
 mod tests {
     use super::*;
     use crate::decision::{Criteria, decide};
-    use crate::records::Standing;
+    use crate::records::Answer;
     use crate::rows::made_up;
 
     fn dominated(variant: &str, ratio: f64, error: f64) -> Row {
@@ -89,7 +89,7 @@ mod tests {
         assert!(decision.reason.contains("overhead") && !decision.reason.contains("cheapest"));
         assert_eq!((decision.choice.unwrap(), decision.pareto), ("exact".into(), vec![]));
         for claimed in [Verdict::Faster, Verdict::Slower] {
-            assert_eq!(crate::rules::cost_of(&rows[1], claimed), Standing::Undecided);
+            assert_eq!(crate::rules::cost_of(&rows[1], claimed), Answer::CouldNotTell);
         }
         assert!(incomparable(&made_up("rough", 1.0, 0.5, 0.05), &rows[1]).is_some());
     }

@@ -9,11 +9,16 @@ use crate::perception::LOOKS_THE_SAME;
 use crate::records::{self, Against, CONTROL, Reading, Row};
 use crate::section::Emphasis;
 
+const WHISKERS: &str = "whiskers are 95% intervals";
+
 /// The charts of one sweep. A single case makes no line, and gets cost against error instead.
 pub fn of_sweep(rows: &[&Row], emphasis: Option<Emphasis>) -> Vec<Chart> {
-    let (backends, shows_crossing) = (by_backend(rows), emphasis == Some(Emphasis::Crossing));
+    let (mut backends, shows_crossing) = (by_backend(rows), emphasis == Some(Emphasis::Crossing));
+    // A software adapter may have run only one case of the sweep.
+    let most = backends.iter().map(Vec::len).max().unwrap_or(0);
+    backends.retain(|rows| rows.len() == most || !rows[0].software_adapter);
     if rows.iter().all(|row| row.x == rows[0].x && row.against_kind != Against::Itself) {
-        return backends.iter().map(|rows| trade_off(rows, None)).collect();
+        return backends.iter().map(|rows| trade_off(rows, None, None)).collect();
     }
     let mut charts: Vec<_> = backends.iter().map(|rows| ratios(rows)).collect();
     // Where the baseline's time hardly changes, a chart of absolute times would show only drift.
@@ -58,7 +63,7 @@ fn chart(
     Chart {
         file: file(rows[0], kind),
         title,
-        subtitle: "bars are 95% intervals".into(),
+        subtitle: WHISKERS.into(),
         x_label: rows[0].axis.clone(),
         y_label,
         series: by_variant(rows).iter().enumerate().map(series).collect(),
@@ -123,19 +128,19 @@ fn errors(rows: &[&Row]) -> [Chart; 2] {
     ]
 }
 
-/// Cost against error for one case on one backend, with its Pareto front.
-pub fn trade_off(rows: &[&Row], budget: Option<f64>) -> Chart {
+/// Cost against error for one case on one backend, with its Pareto front and the chosen variant.
+pub fn trade_off(rows: &[&Row], budget: Option<f64>, choice: Option<&str>) -> Chart {
     /// With more variants than this, only those on the front are named.
     const MOST_NAMED: usize = 12;
     let front = pareto_front(rows);
     let variants: Vec<&Row> = rows.iter().copied().filter(|row| row.variant != CONTROL).collect();
     let (named, others): (Vec<&Row>, Vec<&Row>) = variants.iter().partition(|row| {
-        variants.len() <= MOST_NAMED || front.iter().any(|best| best.variant == row.variant)
+        variants.len() <= MOST_NAMED || Some(&*row.variant) == choice || front.iter().any(|best| best.variant == row.variant)
     });
     let point = |row: &&Row| Point {
         x: row.ratio,
         y: row.budgeted_error(),
-        interval: Some((row.ratio_low, row.ratio_high)),
+        interval: (row.ratio_low < row.ratio_high).then_some((row.ratio_low, row.ratio_high)),
     };
     let others = (!others.is_empty()).then(|| Series {
         name: "the others".into(),
@@ -157,13 +162,18 @@ pub fn trade_off(rows: &[&Row], budget: Option<f64>) -> Chart {
     // A budget far above every error would flatten them all.
     let guide =
         budget.filter(|&budget| variants.iter().any(|row| budget <= 4.0 * row.budgeted_error()));
+    let chosen = variants.iter().find(|row| Some(&*row.variant) == choice).map(point);
+    let keys = [
+        chosen.map(|_| "the ring is the choice"),
+        (front.len() > 1).then_some("the grey line is the Pareto front"),
+        guide.map(|_| "the dashes are the budget"),
+        variants.iter().find_map(|row| point(row).interval).map(|_| WHISKERS),
+    ];
     Chart {
         file: file(rows[0], "pareto"),
         title: format!("Cost against error on {}", backend_label(rows[0])),
-        subtitle: format!(
-            "the grey line is the Pareto front{}; bars are 95% intervals",
-            if guide.is_some() { ", the dashes are the budget" } else { "" }
-        ),
+        subtitle: keys.into_iter().flatten().collect::<Vec<_>>().join("; "),
+        chosen: chosen.map(|point| (point.x, point.y)),
         x_label: "time over the first variant's (×)".into(),
         y_label: if rows[0].flip_covered.is_some() { "mean FLIP on objects" } else { "mean FLIP" }
             .into(),

@@ -19,6 +19,9 @@ pub const REVISION: u32 = 1;
 /// The variant that is the first one again, measured as if it were another.
 pub const CONTROL: &str = "control";
 
+/// The sweep whose variants were picked by a run's own results, and so differ from run to run.
+pub const FOLLOW_UP: &str = "follow-up";
+
 /// What a row's error is against, unless its case says otherwise.
 pub const AGAINST_FIRST: &str = "the first variant on the reference";
 /// What pictures of the parity check have in place of a study's name.
@@ -106,6 +109,18 @@ impl Results {
 
     pub fn advice_of(&self, study: &str) -> Option<&str> {
         self.advice.iter().find(|advice| advice.study == study).map(|advice| advice.text.as_str())
+    }
+
+    /// The variant that a comparison chose.
+    pub fn choice(&self) -> Option<&str> {
+        self.decision.as_ref()?.choice.as_deref()
+    }
+
+    /// The sections whose advice a report opens with.
+    pub fn headlines(&self) -> Vec<&Section> {
+        let mut sections: Vec<_> = self.sections.iter().filter(|it| it.headline.is_some()).collect();
+        sections.sort_by_key(|section| !section.leads);
+        sections
     }
 
     /// What the row's sweep is there to show.
@@ -326,6 +341,45 @@ pub struct RuleVerdict {
     /// For each GPU whose compiled cost cannot judge the rule, why not.
     #[serde(default)]
     pub left_out: BTreeMap<String, String>,
+    /// For each of `targets`, the verdict in more detail.
+    #[serde(default)]
+    pub answers: BTreeMap<String, Answer>,
+}
+
+/// Whether a rule is true on one target.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Answer {
+    Yes,
+    /// The saving is real, and the picture pays for it.
+    YesButLooksDifferent,
+    /// Shown to be true in some cases, and untrue in others.
+    OnlySometimes,
+    /// A gain that counts is ruled out.
+    NoGain,
+    No,
+    CouldNotTell,
+}
+
+impl Answer {
+    pub fn standing(self) -> Standing {
+        match self {
+            Self::Yes | Self::YesButLooksDifferent => Standing::Holds,
+            Self::OnlySometimes | Self::NoGain | Self::No => Standing::Fails,
+            Self::CouldNotTell => Standing::Undecided,
+        }
+    }
+
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::Yes => "yes",
+            Self::YesButLooksDifferent => "yes, but looks different",
+            Self::OnlySometimes => "only sometimes",
+            Self::NoGain => "no gain",
+            Self::No => "no",
+            Self::CouldNotTell => "could not tell",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -396,6 +450,9 @@ pub struct Picture {
     pub study: String,
     /// Pictures of one group are shown side by side.
     pub group: String,
+    /// Of what it shows: a variant's short name, or the truth's.
+    #[serde(default)]
+    pub name: String,
     pub caption: String,
     pub file: String,
     /// Its FLIP map; a reference has none.

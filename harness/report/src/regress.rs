@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::rows::{backend_label, case_name, grouped};
 use crate::cost::growth::{self, Growth};
-use crate::records::{CONTROL, PictureCheck, Results, Row};
+use crate::records::{CONTROL, FOLLOW_UP, PictureCheck, Results, Row};
 use crate::statistics::{Estimate, LEAST_SAMPLES};
 
 /// An error has grown if it is this much greater, and beyond its quantity's floor. Errors repeat
@@ -73,7 +73,8 @@ struct Change<'a> {
 }
 
 fn entries(results: &Results) -> Vec<Entry<'_>> {
-    let rows = results.rows.iter().filter(|row| row.variant != CONTROL).map(|row| Entry {
+    let is_comparable = |row: &&Row| row.variant != CONTROL && row.sweep != FOLLOW_UP;
+    let rows = results.rows.iter().filter(is_comparable).map(|row| Entry {
         name: format!(
             "{}: {} on {}",
             case_name(&row.study, &row.sweep, row.x),
@@ -250,10 +251,22 @@ impl Outcome {
             Some(study) => new.studies.iter().any(|run| run == study),
             None => !new.precision.is_empty(),
         };
-        for entry in before.iter().filter(was_run) {
-            if !after.iter().any(|new| new.name == entry.name) {
-                self.add(Kind::NotMeasured, &entry.name, "the new results do not have it");
-            }
+        let lost = before.iter().filter(was_run).filter(|old| after.iter().all(|new| new.name != old.name));
+        // A software adapter runs only some cases of a study, where earlier releases ran them all.
+        let is_passed_over = |entry: &&Entry| {
+            entry.row.is_some_and(|old| {
+                let mut own = new.rows_of(&old.study).into_iter().filter(|it| it.software_adapter).peekable();
+                old.software_adapter && own.peek().is_some() && own.all(|it| (&it.sweep, it.x) != (&old.sweep, old.x))
+                    && new.rows_of(&old.study).iter().any(|it| (&it.sweep, it.x) == (&old.sweep, old.x))
+            })
+        };
+        let (passed_over, lost): (Vec<_>, Vec<_>) = lost.partition(is_passed_over);
+        for entry in lost {
+            self.add(Kind::NotMeasured, &entry.name, "the new results do not have it");
+        }
+        if !passed_over.is_empty() {
+            let count = passed_over.len();
+            self.warnings.push(format!("the new results have {count} rows only on cpu, and not on the software adapter"));
         }
     }
 

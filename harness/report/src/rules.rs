@@ -6,12 +6,12 @@ use super::plots;
 use super::rows::{backend_label, by_backend, grouped};
 use crate::chart::{Chart, Evidence};
 use crate::cost::judge::{Pair, pairs};
-use crate::records::Standing::{self, Fails, Holds, Undecided};
-use crate::records::{PictureCheck, Results, Row, RuleVerdict};
+use crate::records::Standing::{Fails, Holds, Undecided};
+use crate::records::{Against, Answer, PictureCheck, Results, Row, RuleVerdict};
 use crate::statistics::{LEAST_DIFFERENCE, Verdict};
 
-/// A standing with its evidence, unless the records lack what the test needs.
-pub type Judged = Option<(Standing, String)>;
+/// An answer with its evidence, unless the records lack what the test needs.
+pub type Judged = Option<(Answer, String)>;
 
 pub struct Rule {
     /// Rules are listed in rising order.
@@ -31,10 +31,10 @@ pub enum Judge {
     Untimed(fn(&Results) -> Judged),
 }
 
-pub const LEGEND: &str = "A rule holds or fails only if it does so on every backend. A claim about \
-     cost holds in a case if the difference is measured, and fails if the whole interval leaves no \
-     gain that counts. Over several cases, half must agree and none disagree. Anything else is \
-     undecided.";
+pub const LEGEND: &str = "A claim about cost is true in a case if a gain of over 2% is measured, and \
+untrue if the whole interval leaves no such gain. Over several cases, half must agree and none \
+disagree; if they are shown to go both ways, the rule is true only sometimes. Compiled GPUs take the \
+same test, with their estimate in place of a time.";
 
 /// The rows of the variant `technique.KEY=VALUE`, given as `KEY=VALUE`.
 pub fn with_technique<'a>(rows: &[&'a Row], technique: &str) -> Vec<&'a Row> {
@@ -42,11 +42,11 @@ pub fn with_technique<'a>(rows: &[&'a Row], technique: &str) -> Vec<&'a Row> {
     rows.iter().copied().filter(is_wanted).collect()
 }
 
-pub fn standing(holds: bool, fails: bool) -> Standing {
+pub fn standing(holds: bool, fails: bool) -> Answer {
     match (holds, fails) {
-        (true, false) => Holds,
-        (false, true) => Fails,
-        _ => Undecided,
+        (true, false) => Answer::Yes,
+        (false, true) => Answer::No,
+        _ => Answer::CouldNotTell,
     }
 }
 
@@ -59,20 +59,30 @@ pub fn error_text(row: &Row) -> String {
 }
 
 /// Whether one case shows the claimed difference in cost, or rules it out.
-pub fn cost_of(row: &Row, claimed: Verdict) -> Standing {
+pub fn cost_of(row: &Row, claimed: Verdict) -> Answer {
     let is_ruled_out = match claimed {
-        _ if row.verdict == Verdict::Undecided => false,
         Verdict::Faster => row.ratio_low >= 1.0 - LEAST_DIFFERENCE,
         _ => row.ratio_high <= 1.0 + LEAST_DIFFERENCE,
     };
-    standing(row.verdict == claimed, is_ruled_out)
+    match row.verdict {
+        verdict if verdict == claimed => Answer::Yes,
+        Verdict::Faster | Verdict::Slower => Answer::No,
+        Verdict::Same if is_ruled_out => Answer::NoGain,
+        Verdict::Same | Verdict::Undecided => Answer::CouldNotTell,
+    }
 }
 
 /// Half of the cases must agree, and none disagree.
-pub fn majority(cases: Vec<Standing>) -> Standing {
-    let count = |wanted| cases.iter().filter(|&&case| case == wanted).count();
-    let wins = |this, other| 2 * count(this) >= cases.len() && count(other) == 0;
-    standing(wins(Holds, Fails), wins(Fails, Holds))
+pub fn majority(cases: Vec<Answer>) -> Answer {
+    let count = |wanted| cases.iter().filter(|case| case.standing() == wanted).count();
+    let is_half = |count: usize| count > 0 && 2 * count >= cases.len();
+    match (count(Holds), count(Fails)) {
+        (1.., 1..) => Answer::OnlySometimes,
+        (holding, _) if is_half(holding) => Answer::Yes,
+        _ if is_half(cases.iter().filter(|&&case| case == Answer::No).count()) => Answer::No,
+        (_, failing) if is_half(failing) => Answer::NoGain,
+        _ => Answer::CouldNotTell,
+    }
 }
 
 pub fn ratios(cases: &[&Row]) -> String {
@@ -86,19 +96,28 @@ pub fn ratios(cases: &[&Row]) -> String {
 }
 
 pub fn cost(cases: &[&Row], claimed: Verdict) -> Judged {
-    let each = cases.iter().map(|row| cost_of(row, claimed)).collect();
-    (!cases.is_empty()).then(|| (majority(each), ratios(cases)))
+    let shows = |row: &&Row| {
+        row.verdict == Verdict::Faster && row.against_kind != Against::Itself && is_visible(row)
+    };
+    let answer = match majority(cases.iter().map(|row| cost_of(row, claimed)).collect()) {
+        Answer::Yes if cases.iter().any(shows) => Answer::YesButLooksDifferent,
+        answer => answer,
+    };
+    (!cases.is_empty()).then(|| (answer, ratios(cases)))
 }
 
-/// Each backend's name, standing and evidence.
-fn on_each_backend(rows: &[&Row], judge: fn(&[&Row]) -> Judged) -> Vec<(String, Standing, String)> {
-    let judge = |rows: &Vec<&Row>| {
-        let (standing, evidence) = match rows.iter().any(|row| row.picture == PictureCheck::Wrong) {
-            true => (Undecided, "a variant drew the wrong picture".into()),
+/// For each backend, one of its rows, its answer and its evidence.
+fn on_each_backend<'a>(
+    rows: &[&'a Row],
+    judge: fn(&[&Row]) -> Judged,
+) -> Vec<(&'a Row, Answer, String)> {
+    let judge = |rows: &Vec<&'a Row>| {
+        let (answer, evidence) = match rows.iter().any(|row| row.picture == PictureCheck::Wrong) {
+            true => (Answer::CouldNotTell, "a variant drew the wrong picture".into()),
             false => judge(rows)?,
         };
-        let evidence = format!("On {}, {}: {evidence}.", backend_label(rows[0]), standing.name());
-        Some((rows[0].backend.clone(), standing, evidence))
+        let evidence = format!("On {}, {}: {evidence}.", backend_label(rows[0]), answer.words());
+        Some((rows[0], answer, evidence))
     };
     by_backend(rows).iter().filter_map(judge).collect()
 }
@@ -108,7 +127,7 @@ fn by_compiled_cost(
     pairs: &[Pair],
     timed: &[&Row],
     judge: fn(&[&Row]) -> Judged,
-) -> Result<Standing, &'static str> {
+) -> Result<Answer, &'static str> {
     let rows: Vec<_> =
         pairs.iter().filter_map(|pair| Some((pair.as_row(timed)?, pair.doubt()))).collect();
     let standing = |rows: Vec<&Row>| Some(judge(&rows)?.0);
@@ -119,15 +138,16 @@ fn by_compiled_cost(
     doubts.filter_map(|(_, doubt)| *doubt).next().map_or(Ok(all), |doubt| Err(doubt.reason()))
 }
 
-fn on_every_backend(rows: &[&Row], judge: fn(&[&Row]) -> Judged) -> Judged {
-    let each = on_each_backend(rows, judge).into_iter();
-    let (standings, evidence): (Vec<_>, Vec<_>) =
-        each.map(|(_, standing, text)| (standing, text)).unzip();
-    let first = *standings.first()?;
-    Some((
-        if standings.iter().all(|&other| other == first) { first } else { Undecided },
-        evidence.join(" "),
-    ))
+/// The answer on which the backends agree. A software adapter has a say on cost only if it is alone.
+fn on_every_backend(rows: &[&Row], judge: fn(&[&Row]) -> Judged, about: Evidence) -> Judged {
+    let mut each = on_each_backend(rows, judge);
+    let evidence = each.iter().map(|(.., text)| text.as_str()).collect::<Vec<_>>().join(" ");
+    if about == Evidence::Cost && each.len() > 1 {
+        each.retain(|(row, ..)| !row.software_adapter);
+    }
+    let first = each.first()?.1;
+    let agree = each.iter().all(|(_, other, _)| other.standing() == first.standing());
+    Some((if agree { first } else { Answer::CouldNotTell }, evidence))
 }
 
 fn rows_in<'a>(results: &'a Results, study: &str, sweep: &str) -> Vec<&'a Row> {
@@ -135,8 +155,8 @@ fn rows_in<'a>(results: &'a Results, study: &str, sweep: &str) -> Vec<&'a Row> {
 }
 
 impl Rule {
-    /// For each backend and each compiled GPU, the rule's standing or why it cannot be judged there.
-    fn targets(&self, study: &str, results: &Results) -> Vec<(String, Result<Standing, &str>)> {
+    /// For each backend and each compiled GPU, the rule's answer or why it cannot be judged there.
+    fn targets(&self, study: &str, results: &Results) -> Vec<(String, Result<Answer, &str>)> {
         let (sweep, judge) = match self.judge {
             Judge::Cost(sweep, judge) | Judge::Error(sweep, judge) => (sweep, judge),
             // What is not timed is computed on the CPU.
@@ -146,7 +166,7 @@ impl Rule {
         };
         let timed = rows_in(results, study, sweep);
         let backends =
-            on_each_backend(&timed, judge).into_iter().map(|(name, it, _)| (name, Ok(it)));
+            on_each_backend(&timed, judge).into_iter().map(|(row, it, _)| (row.backend.clone(), Ok(it)));
         let mut costs = results.costs_of(study);
         costs.retain(|cost| cost.sweep == sweep && matches!(self.judge, Judge::Cost(..)));
         let gpus = grouped(pairs(&costs), |pair| &pair.own.gpu).into_iter();
@@ -159,7 +179,7 @@ impl Rule {
         let of_sweep = |sweep: &str, judge, wanted| {
             let rows = rows_in(results, study, sweep);
             let emphasis = rows.first().and_then(|row| results.emphasis(row));
-            (on_every_backend(&rows, judge), plots::of_sweep(&rows, emphasis), wanted)
+            (on_every_backend(&rows, judge, wanted), plots::of_sweep(&rows, emphasis), wanted)
         };
         let (judged, mut charts, wanted): (_, Vec<Chart>, _) = match self.judge {
             Judge::Cost(sweep, judge) => of_sweep(sweep, judge, Evidence::Cost),
@@ -179,16 +199,17 @@ impl Rule {
         }
         let plots =
             charts.into_iter().map(|chart| chart.file).filter(|_| judged.is_some()).collect();
+        let judged = judged.map(|(answer, evidence)| (answer.standing(), evidence));
         let (verdict, mut evidence) = judged.unwrap_or_else(|| {
             let ran = results.studies.iter().any(|run| run == study);
             let why = if ran { "has no such case on this scene" } else { "was not run" };
             (Undecided, format!("The {study} study {why}."))
         });
         evidence.extend(results.stand_ins.get(study).map(|remark| format!(" {remark}")));
-        let (mut targets, mut left_out) = (BTreeMap::new(), BTreeMap::new());
-        for (name, standing) in self.targets(study, results) {
-            match standing {
-                Ok(standing) => _ = targets.insert(name, standing),
+        let (mut answers, mut left_out) = (BTreeMap::new(), BTreeMap::new());
+        for (name, answer) in self.targets(study, results) {
+            match answer {
+                Ok(answer) => _ = answers.insert(name, answer),
                 Err(reason) => _ = left_out.insert(name, reason.into()),
             }
         }
@@ -198,7 +219,8 @@ impl Rule {
                 .extend(results.costs_of(study).iter().map(|it| (it.gpu.clone(), reason.into())));
         }
         RuleVerdict {
-            targets,
+            targets: answers.iter().map(|(name, it)| (name.clone(), it.standing())).collect(),
+            answers,
             left_out,
             rule: self.claim.into(),
             verdict,

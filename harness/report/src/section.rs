@@ -14,6 +14,8 @@ pub struct Section {
     pub question: String,
     /// The question in a few words, if the report is to open with its answer.
     pub headline: Option<String>,
+    /// Whether that answer is about the scene as it stands, and so goes before all the others.
+    pub leads: bool,
     pub advice: Advice,
     /// The short name of each variant, with what it means.
     pub terms: Vec<(String, String)>,

@@ -6,6 +6,8 @@ pub struct Table {
     pub rows: Vec<Vec<String>>,
     /// The row and the column of each cell that reports a failure.
     pub failed: Vec<[usize; 2]>,
+    /// The row of the variant to ship.
+    pub chosen: Option<usize>,
 }
 
 impl Table {
@@ -16,7 +18,7 @@ impl Table {
         Self {
             header: header.into_iter().map(|cell| cell.to_string()).collect(),
             rows: rows.into_iter().collect(),
-            failed: Vec::new(),
+            ..Self::default()
         }
     }
 

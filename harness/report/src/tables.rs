@@ -63,7 +63,9 @@ pub fn of_comparison(results: &Results) -> Table {
     let header =
         ["variant", time, ratio, verdict, "FLIP on objects", "looks", mean, largest, "standing"];
     let rows = results.rows.iter().filter(|_| results.decision.is_some());
-    Table::new(header, rows.clone().map(cells)).failing(1 + VERDICT, rows.map(is_wrong))
+    let chosen = rows.clone().position(|row| Some(&*row.variant) == results.choice());
+    let table = Table::new(header, rows.clone().map(cells));
+    Table { chosen, ..table.failing(1 + VERDICT, rows.map(is_wrong)) }
 }
 
 pub fn of_readings(readings: &[&Reading]) -> Table {

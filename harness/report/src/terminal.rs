@@ -1,9 +1,10 @@
-//! A report's summary, as the command prints it.
+//! A report's summary, as the command prints it: the advice first, as on the page.
 
 use crate::findings::{self, SOFTWARE_NOTICE};
+use crate::grid::{self, Grid};
 use crate::page::runs;
 use crate::records::Results;
-use crate::{cost, parity, targets};
+use crate::{cost, parity};
 
 /// The summary of each run.
 pub fn summaries(results: &Results) -> String {
@@ -11,35 +12,34 @@ pub fn summaries(results: &Results) -> String {
 }
 
 fn summary(results: &Results) -> String {
-    let mut text = match &results.decision {
-        Some(decision) => decision.reason.clone(),
-        None => parity::summary(&results.parity) + "\n\nRules of thumb",
-    } + "\n";
-    text.extend(
-        results.rules.iter().map(|rule| format!("  {:<11}{}\n", rule.verdict.name(), rule.rule)),
-    );
-    let by_target = targets::table(results);
-    if !by_target.rows.is_empty() {
-        text += &format!("\n{}{}\n", by_target.to_text(str::to_owned), targets::LEGEND);
-        let remarks = targets::reasons(results).into_iter().chain(cost::show::method(results));
-        text.extend(remarks.map(|sentence| sentence + "\n"));
+    if let Some(decision) = &results.decision {
+        return format!("{}\n{}", decision.reason, closing(results));
     }
-    for study in results.studies.iter().filter(|_| results.decision.is_none()) {
-        text += &format!("\n{study}\n");
-        text.extend(
-            findings::answer(results, study).iter().map(|sentence| format!("  - {sentence}\n")),
-        );
+    let mut paragraphs = findings::failures(results);
+    let others = results.sections.iter().filter(|section| section.headline.is_none());
+    for section in results.headlines().into_iter().chain(others) {
+        let title = section.headline.as_ref().unwrap_or(&section.study);
+        paragraphs.extend(results.advice_of(&section.study).map(|it| format!("{title}\n  {it}")));
     }
-    text + &closing(results)
+    let grid = Grid::of(&[("", results)]);
+    if !grid.rules.is_empty() {
+        let table = grid.table().to_text(str::to_owned);
+        paragraphs.push(format!("Rules of thumb\n{table}{}", grid::LEGEND));
+    }
+    paragraphs.extend(cost::show::method(results));
+    paragraphs.extend(results.parity.passed().then(|| parity::summary(&results.parity)));
+    format!("{}\n{}", paragraphs.join("\n\n"), sentences([findings::noise(results), software(results)]))
 }
 
 /// How far the figures above it can be trusted.
 pub fn closing(results: &Results) -> String {
-    let software = results.machine.adapter.as_ref().is_some_and(|adapter| adapter.software);
-    let sentences = [
-        findings::noise(results),
-        software.then(|| SOFTWARE_NOTICE.into()),
-        findings::wrong_pictures(results),
-    ];
-    sentences.iter().flatten().map(|sentence| format!("\n{sentence}\n")).collect::<String>() + "\n"
+    sentences([findings::noise(results), software(results), findings::wrong_pictures(results)])
+}
+
+fn software(results: &Results) -> Option<String> {
+    results.machine.adapter.as_ref().filter(|it| it.software).map(|_| SOFTWARE_NOTICE.into())
+}
+
+fn sentences<const N: usize>(all: [Option<String>; N]) -> String {
+    all.iter().flatten().map(|sentence| format!("\n{sentence}\n")).collect::<String>() + "\n"
 }

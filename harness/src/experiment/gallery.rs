@@ -50,6 +50,7 @@ impl Gallery {
         Ok(Picture {
             study: study.into(),
             group: self.title.clone(),
+            name: name.into(),
             caption,
             file,
             error_map: difference.map(|_| map),

@@ -7,7 +7,7 @@ use lighting_core::pipeline::table::FilterError;
 use lighting_core::technique::{Exponent, Technique};
 use lightlab_common::error::{Error, Result};
 use lightlab_truth::legal::table_errors;
-use rayon::prelude::*;
+
 
 use super::picture_check::VISIBLE;
 use crate::backend::{AdapterWork, Backend, Sample, Workload, on_the_clock};
@@ -22,14 +22,28 @@ pub fn highlight_base(shininess: f64, radius: f64) -> f64 {
     (radius * 3.5 / shininess.sqrt()).min(std::f64::consts::FRAC_PI_2).cos()
 }
 
-/// Each pixel's distance from the centre of a square picture, as 1 at the middle of its sides.
+/// A pixel's distance from the centre of a square picture, as 1 at the middle of its sides.
+fn radius(side: u32, pixel: u32) -> f64 {
+    let from_centre = |index: u32| (2.0 * f64::from(index) + 1.0) / f64::from(side) - 1.0;
+    from_centre(pixel % side).hypot(from_centre(pixel / side))
+}
+
 pub fn radii(side: u32) -> impl Iterator<Item = f64> {
-    let from_centre = move |index: u32| (2.0 * f64::from(index) + 1.0) / f64::from(side) - 1.0;
-    (0..side * side).map(move |pixel| from_centre(pixel % side).hypot(from_centre(pixel / side)))
+    (0..side * side).map(move |pixel| radius(side, pixel))
+}
+
+/// Every pixel's value, for values that depend only on the radius: an eighth of them are computed.
+fn by_symmetry(value: impl Fn(usize) -> f32) -> Vec<f32> {
+    const HALF: usize = SIDE as usize / 2;
+    let wedge: Vec<Vec<f32>> =
+        (0..HALF).map(|y| (0..=y).map(|x| value(y * SIDE as usize + x)).collect()).collect();
+    let folded = || (0..HALF).chain((0..HALF).rev());
+    let wedge = &wedge;
+    folded().flat_map(|y| folded().map(move |x| wedge[x.max(y)][x.min(y)])).collect()
 }
 
 fn bases(shininess: f64) -> Vec<f32> {
-    radii(SIDE).map(|radius| highlight_base(shininess, radius) as f32).collect()
+    by_symmetry(|pixel| highlight_base(shininess, radius(SIDE, pixel as u32)) as f32)
 }
 
 fn grey(values: impl IntoIterator<Item = f32>) -> Image {
@@ -78,7 +92,7 @@ impl Kernel {
             let term = |repeat| power(f64::from(base) * (1.0 - f64::from(repeat) * PowerJob::STEP));
             (0..REPEATS).map(term).sum::<f64>() as f32
         };
-        grey(job.bases.par_iter().map(sum).collect::<Vec<_>>())
+        grey(by_symmetry(|pixel| sum(&job.bases[pixel])))
     }
 
     /// The exponent multiplies the few roundings of a base. An adapter's sampler errs besides.

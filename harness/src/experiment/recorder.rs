@@ -18,6 +18,24 @@ use super::runner::{BackendRunner, Expectation, Outcome, coverage_differences};
 use crate::backend::Backend;
 use crate::measure::Rounds;
 
+/// How long a case is timed.
+#[derive(Clone, Copy)]
+pub struct Schedule {
+    pub rounds: Rounds,
+    /// On a software adapter, if the case is to run there.
+    pub software_rounds: Option<Rounds>,
+}
+
+impl Schedule {
+    fn on(self, backend: &Backend) -> Option<Rounds> {
+        if backend.is_software_adapter() { self.software_rounds } else { Some(self.rounds) }
+    }
+}
+
+fn joined<T>(thread: std::thread::ScopedJoinHandle<T>) -> T {
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
+
 pub struct Recorder {
     pub results: Results,
     pub attachments: Vec<Attachment>,
@@ -97,7 +115,14 @@ impl Recorder {
         Ok(())
     }
 
-    pub fn measure(&mut self, case: &Case, rounds: Rounds) -> Result<()> {
+    /// Records each variant's time, error and compiled cost. A compiler's failure is a remark, and ends
+    /// nothing.
+    pub(super) fn measure(
+        &mut self,
+        case: &Case,
+        schedule: Schedule,
+        compilers: Option<&Compilers>,
+    ) -> Result<()> {
         case.remarks.iter().for_each(|remark| self.remark(remark));
         self.results
             .stand_ins
@@ -106,17 +131,26 @@ impl Recorder {
             let comma = if case.setting.is_empty() { "" } else { ", " };
             self.remark(&format!("Error is against {name}{comma}{}.", case.setting));
         }
-        // A driver compiles on one core, so the reference draws meanwhile. Both end before timing.
-        let (loaded, expected) = std::thread::scope(|scope| {
+        // A driver compiles on one core, so the other work is done meanwhile. All ends before timing.
+        let study = self.study;
+        let (loaded, expected, (costs, failures)) = std::thread::scope(|scope| {
             let expected = scope.spawn(|| Expectation::new(case));
-            let loaded: Result<Vec<_>> =
-                self.runners.iter().map(|runner| runner.load(case)).collect();
-            (loaded, expected.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            let costs = scope.spawn(|| compilers.map(|it| costs::of_case(study, case, it, None)));
+            let load = |runner: &BackendRunner| match schedule.on(&runner.backend) {
+                Some(_) => runner.load(case),
+                None => Ok(Vec::new()),
+            };
+            let loaded: Result<Vec<_>> = self.runners.iter().map(load).collect();
+            (loaded, joined(expected), joined(costs).unwrap_or_default())
         });
+        self.results.costs.extend(costs);
+        failures.iter().for_each(|failure| self.remark(failure));
         let expected = expected?;
-        for (index, workloads) in loaded?.into_iter().enumerate().filter(|(_, all)| !all.is_empty())
-        {
+        for (index, workloads) in loaded?.into_iter().enumerate() {
             let runner = &mut self.runners[index];
+            let Some(rounds) = schedule.on(&runner.backend).filter(|_| !workloads.is_empty()) else {
+                continue;
+            };
             let outcomes = runner.measure(case, workloads, &expected, rounds)?;
             let row = |(index, outcome): (_, &Outcome)| {
                 runner.row(self.study, case, index, outcome.timed, outcome.quality)
@@ -129,12 +163,7 @@ impl Recorder {
         Ok(())
     }
 
-    /// Records each variant's compiled cost. A compiler's failure is a remark, and ends nothing.
-    pub fn compile(&mut self, case: &Case, compilers: &Compilers) {
-        let (rows, failures) = costs::of_case(self.study, case, compilers, None);
-        self.results.costs.extend(rows);
-        failures.iter().for_each(|failure| self.remark(failure));
-    }
+    
 
     fn show_case(
         &mut self,

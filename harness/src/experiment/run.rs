@@ -11,7 +11,7 @@ use lightlab_report::records::{Attachment, Parity, Results};
 use lightlab_report::setup::Setup;
 
 use super::case::Case;
-use super::recorder::Recorder;
+use super::recorder::{Recorder, Schedule};
 use super::{Effort, Study, blank_results};
 use crate::backend::Backend;
 use crate::parity;
@@ -57,11 +57,23 @@ pub fn run(
         let cases = (study.cases)(&loaded, effort)?.into_iter();
         let cases: Vec<_> = cases.filter_map(|case| allowed(study.name, case, notes)).collect();
         let weight = STUDY_WEIGHT / (cases.len() + usize::from(study.untimed.is_some())).max(1);
-        for case in cases {
-            let index = format!("{}: {} = {}", study.name, case.sweep.name, plain(case.x));
-            progress.step(index, weight);
-            recorder.measure(&case, effort.rounds(case.is_decisive))?;
-            compilers.iter().for_each(|compilers| recorder.compile(&case, compilers));
+        // A software adapter is the slowest part of a run, and its times decide nothing.
+        let has_a_rule = cases.iter().any(|case| study.has_rule_on(case.sweep));
+        let measure = |case: Case, is_first: bool, recorder: &mut Recorder| {
+            progress.step(format!("{}: {} = {}", study.name, case.sweep.name, plain(case.x)), weight);
+            let is_sampled = if has_a_rule { study.has_rule_on(case.sweep) } else { is_first };
+            let is_wanted = is_sampled || effort == Effort::Full || !case.runs_on(&Backend::cpu());
+            let schedule = Schedule {
+                rounds: effort.rounds(case.is_decisive),
+                software_rounds: is_wanted.then(|| effort.software_rounds()),
+            };
+            recorder.measure(&case, schedule, compilers.as_ref())
+        };
+        for (index, case) in cases.into_iter().enumerate() {
+            measure(case, index == 0, &mut recorder)?;
+        }
+        if let Some(case) = study.follow_up.and_then(|plan| plan(&loaded, &recorder.results)) {
+            measure(case, false, &mut recorder)?;
         }
         if let Some(untimed) = study.untimed {
             progress.step(study.name.into(), weight);

@@ -85,6 +85,51 @@ impl<'a> Expectation<'a> {
             ErrorReference::First | ErrorReference::Itself => Ok(&self.first),
         }
     }
+
+    /// For each row's picture, with what its timed run left if that is something else.
+    fn judge(
+        &self,
+        case: &Case,
+        backend: &Backend,
+        precision: RasterPrecision,
+        drawn: &[(Image, Option<Image>)],
+    ) -> Result<Vec<(Quality, Difference)>> {
+        let coverage = self.reference.as_ref().map_or(Vec::new(), |reference| {
+            coverage_differences(reference, &self.outputs[0], &drawn[0].0, precision)
+        });
+        let judge = |(index, (image, timed)): (usize, &(Image, Option<Image>))| {
+            let index = index % case.variants.len();
+            let (variant, output) = (&case.variants[index], &self.outputs[index]);
+            let picture = check(variant, backend, precision, output, timed.as_ref().unwrap_or(image))?;
+            let difference = match case.error_reference {
+                ErrorReference::Itself if index > 0 => Truth::new(output.clone())?.difference(image, &coverage)?,
+                _ => self.truth(case)?.difference(image, &coverage)?,
+            };
+            Ok((Quality { picture, ..Quality::of(&difference, &covered(image)) }, difference))
+        };
+        // FLIP costs more than the timing does, and a control repeats its baseline's picture.
+        let distinct = drawn.len() - usize::from(drawn.first() == drawn.last());
+        let mut judged = drawn[..distinct].par_iter().enumerate().map(judge).collect::<Result<Vec<_>>>()?;
+        judged.resize(drawn.len(), judged[0].clone());
+        Ok(judged)
+    }
+}
+
+fn check(
+    variant: &Variant,
+    backend: &Backend,
+    precision: RasterPrecision,
+    expected: &Image,
+    actual: &Image,
+) -> Result<PictureCheck> {
+    let is_right = match (&variant.subject, backend) {
+        (Subject::Kernel(kernel), backend) => kernel.is_right(backend, expected, actual),
+        (Subject::Frame(scene), Backend::Cpu(_) | Backend::Gpu(_)) => {
+            picture_check::is_right(scene, expected, actual, precision)?
+        }
+        _ => return Ok(PictureCheck::Unchecked),
+    };
+    Ok(if is_right { PictureCheck::Right } else { PictureCheck::Wrong })
 }
 
 /// The variant of each row: every one, and then the first again.
@@ -149,33 +194,19 @@ impl BackendRunner {
         let family = Family::of(workloads.len());
         let times = self.time(&mut workloads, rounds, family)?;
 
-        let mut outcomes: Vec<Outcome> = Vec::new();
-        let mut coverage = Vec::new();
-        for ((index, mut workload), timed) in indices(case).zip(workloads).zip(times) {
+        let drawn = |mut workload: Box<dyn Workload>| {
             let image = pictures.next().flatten().map_or_else(|| workload.picture(), Ok)?;
-            if let (true, Some(reference)) = (outcomes.is_empty(), &expected.reference) {
-                coverage =
-                    coverage_differences(reference, &expected.outputs[0], &image, self.precision);
-            }
-            let output = &expected.outputs[index];
-            let variant = &case.variants[index];
-            let is_frame_again = index == 0 && variant.scene().is_some();
-            let picture = match outcomes.first() {
-                Some(first) if is_frame_again && first.image == image => first.quality.picture,
-                _ => self.check(variant, output, workload.as_mut(), &image)?,
-            };
-            // FLIP costs more than the timing does, and a control repeats its baseline's picture.
-            let difference = match outcomes.iter().find(|earlier| earlier.image == image) {
-                Some(earlier) => earlier.difference.clone(),
-                None if matches!(case.error_reference, ErrorReference::Itself) && index > 0 => {
-                    Truth::new(output.clone())?.difference(&image, &coverage)?
-                }
-                None => expected.truth(case)?.difference(&image, &coverage)?,
-            };
-            let quality = Quality { picture, ..Quality::of(&difference, &covered(&image)) };
-            outcomes.push(Outcome { timed, quality, image, difference });
-        }
-        Ok(outcomes)
+            Ok((image, workload.timed_output()?))
+        };
+        let drawn = workloads.into_iter().map(drawn).collect::<Result<Vec<_>>>()?;
+        let judged = expected.judge(case, &self.backend, self.precision, &drawn)?;
+        let outcome = |(((image, _), (quality, difference)), timed)| Outcome {
+            timed,
+            quality,
+            image,
+            difference,
+        };
+        Ok(drawn.into_iter().zip(judged).zip(times).map(outcome).collect())
     }
 
     /// `expected` is what the reference makes of the variant.
@@ -187,15 +218,7 @@ impl BackendRunner {
         picture: &Image,
     ) -> Result<PictureCheck> {
         let timed = workload.timed_output()?;
-        let actual = timed.as_ref().unwrap_or(picture);
-        let is_right = match (&variant.subject, &self.backend) {
-            (Subject::Kernel(kernel), backend) => kernel.is_right(backend, expected, actual),
-            (Subject::Frame(scene), Backend::Cpu(_) | Backend::Gpu(_)) => {
-                picture_check::is_right(scene, expected, actual, self.precision)?
-            }
-            _ => return Ok(PictureCheck::Unchecked),
-        };
-        Ok(if is_right { PictureCheck::Right } else { PictureCheck::Wrong })
+        check(variant, &self.backend, self.precision, expected, timed.as_ref().unwrap_or(picture))
     }
 
     pub fn row(

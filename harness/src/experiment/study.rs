@@ -1,16 +1,18 @@
 //! What a study consists of, and how its records become its part of a report.
 
 use lightlab_assets::load::Loaded;
+use lightlab_assets::scenes;
 use lightlab_common::error::Result;
 use lightlab_report::advice::Advice;
 use lightlab_report::records::{PictureCheck, Results, StudyAdvice};
-use lightlab_report::rules::Rule;
+use lightlab_report::rules::{Judge, Rule};
+use lightlab_report::statistics::LEAST_SAMPLES;
 use lightlab_report::section::{Emphasis, Exhibit, Section};
 
 use super::case::{Case, Sweep};
 use super::kernel::REPEATS;
 use super::recorder::Recorder;
-use crate::measure::Rounds;
+use crate::measure::{Aim, Rounds};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
@@ -30,15 +32,28 @@ impl Effort {
     }
 
     pub(super) fn rounds(self, is_decisive: bool) -> Rounds {
-        let (least, budget_ms) = match is_decisive {
-            false => self.pick((6, 50.0), (9, 300.0), (21, 2000.0)),
-            true => self.pick((9, 120.0), (15, 1200.0), (31, 10_000.0)),
+        let (least, budget_ms, aim) = match (self, is_decisive) {
+            (Self::Quick, false) => (6, 0.0, Aim::Glance),
+            (Self::Quick, true) => (9, 120.0, Aim::Glance),
+            (Self::Default, false) => (9, 100.0, Aim::Verdict),
+            (Self::Default, true) => (15, 2000.0, Aim::Verdict),
+            (Self::Full, false) => (21, 2000.0, Aim::Precision),
+            (Self::Full, true) => (31, 10_000.0, Aim::Precision),
         };
-        Rounds { least, most: 10_000, budget_ms }
+        Rounds { least, most: 10_000, budget_ms, aim }
+    }
+
+    /// A software adapter's times decide nothing, so it gets the fewest rounds that give an interval.
+    pub(super) fn software_rounds(self) -> Rounds {
+        match self {
+            Self::Full => self.rounds(false),
+            _ => Rounds { least: LEAST_SAMPLES, budget_ms: 0.0, ..Self::Default.rounds(false) },
+        }
     }
 }
 
 type Planner = fn(&Loaded, Effort) -> Result<Vec<Case>>;
+type FollowUp = fn(&Loaded, &Results) -> Option<Case>;
 type Untimed = fn(&Loaded, Effort, &mut Recorder) -> Result<()>;
 type Exhibits = fn(&Results) -> Vec<Exhibit>;
 type Findings = fn(&Results) -> Vec<String>;
@@ -53,7 +68,10 @@ pub struct Study {
     pub cases: Planner,
     /// Records what is measured without timing: readings and their pictures.
     pub(super) untimed: Option<Untimed>,
+    /// Plans one more case, from the rows of the others.
+    pub(super) follow_up: Option<FollowUp>,
     headline: Option<&'static str>,
+    leads: bool,
     advice: Adviser,
     terms: Terms,
     /// Sentences computed from the records, to go before those that every study gets.
@@ -70,7 +88,9 @@ impl Study {
             question,
             cases,
             untimed: None,
+            follow_up: None,
             headline: None,
+            leads: false,
             advice: |_| None,
             terms: &[],
             findings: |_| Vec::new(),
@@ -87,6 +107,16 @@ impl Study {
     /// Puts the advice at the top of the report, under these few words.
     pub const fn with_headline(self, headline: &'static str) -> Self {
         Self { headline: Some(headline), ..self }
+    }
+
+    /// Puts the advice before all the others, if the scene is one that the user chose.
+    pub const fn with_lead(self, headline: &'static str) -> Self {
+        Self { leads: true, ..self.with_headline(headline) }
+    }
+
+    /// The case's sweep must be named [`FOLLOW_UP`](lightlab_report::records::FOLLOW_UP).
+    pub const fn with_follow_up(self, follow_up: FollowUp) -> Self {
+        Self { follow_up: Some(follow_up), ..self }
     }
 
     /// `advice` gives nothing if the records lack what it needs.
@@ -116,6 +146,14 @@ impl Study {
         Self { exhibits, ..self }
     }
 
+    /// Whether a rule of thumb is judged on the sweep's rows.
+    pub(super) fn has_rule_on(&self, sweep: Sweep) -> bool {
+        let is_on = |rule: &Rule| {
+            matches!(rule.judge, Judge::Cost(name, _) | Judge::Error(name, _) if name == sweep.name)
+        };
+        self.rules.iter().any(is_on)
+    }
+
     fn advise(&self, results: &Results) -> Advice {
         if results.rows_of(self.name).iter().any(|row| row.picture == PictureCheck::Wrong) {
             return Advice::withheld("a variant drew the wrong picture, so no time counts");
@@ -129,17 +167,20 @@ impl Study {
         let kernel = format!(
             "A bare kernel raises each element of one highlight to {REPEATS} powers, and does nothing else."
         );
+        let is_aside = self.leads && results.scene == scenes::DEFAULT;
+        // An untimed variant has no row to look for.
+        let is_met = |(name, _): &&(&str, &str)| {
+            self.untimed.is_some() || results.rows_of(self.name).iter().any(|it| it.variant.contains(name))
+        };
+        let terms = self.terms.iter().filter(is_met);
         Section {
             study: self.name.into(),
             order,
             question: self.question.into(),
-            headline: self.headline.map(Into::into),
+            headline: self.headline.filter(|_| !is_aside).map(Into::into),
+            leads: self.leads,
             advice: self.advise(results),
-            terms: self
-                .terms
-                .iter()
-                .map(|&(name, meaning)| (name.into(), meaning.into()))
-                .collect(),
+            terms: terms.map(|&(name, meaning)| (name.into(), meaning.into())).collect(),
             findings: (self.findings)(results),
             emphasis: self
                 .emphasis

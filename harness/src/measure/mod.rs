@@ -57,12 +57,24 @@ pub struct Rounds {
     pub least: usize,
     pub most: usize,
     pub budget_ms: f64,
+    pub aim: Aim,
+}
+
+/// What the rounds are for, and so when there have been enough.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Aim {
+    /// Every ratio, the control's too, as a figure.
+    Precision,
+    /// On which side of the least difference that counts each variant lies.
+    Verdict,
+    /// The same, with short samples on the CPU.
+    Glance,
 }
 
 impl Rounds {
     /// For a comparison that stands alone, and so can take its time.
     pub fn within(seconds: f64) -> Self {
-        Self { least: 12, most: 100_000, budget_ms: 1e3 * seconds }
+        Self { least: 12, most: 100_000, budget_ms: 1e3 * seconds, aim: Aim::Precision }
     }
 }
 

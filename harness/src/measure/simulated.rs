@@ -10,7 +10,7 @@ use lightlab_report::statistics::{Estimate, Verdict};
 
 use super::stopwatch::is_narrow;
 use super::warm_up::Pace;
-use super::{Family, Measurement, Rounds, Stopwatch};
+use super::{Aim, Family, Measurement, Rounds, Stopwatch};
 use crate::backend::{AdapterWork, Sample, Workload};
 
 /// How slow a machine is at each run.
@@ -75,7 +75,7 @@ impl Machine {
 }
 
 fn exactly(rounds: usize) -> Rounds {
-    Rounds { least: rounds, most: rounds, budget_ms: 0.0 }
+    Rounds { least: rounds, most: rounds, budget_ms: 0.0, aim: Aim::Precision }
 }
 
 fn holds_one(ratio: Estimate) -> bool {
@@ -97,7 +97,7 @@ fn ratios_survive_drift() {
 
 #[test]
 fn sampling_ends_when_the_interval_is_narrow_or_the_time_is_up() {
-    let rounds = |budget_ms| Rounds { least: 9, most: 100_000, budget_ms };
+    let rounds = |budget_ms| Rounds { least: 9, most: 100_000, budget_ms, aim: Aim::Precision };
     let second = |spread, budget| Machine::noisy(spread).compare(&[10.0; 2], rounds(budget))[1];
     assert_eq!(second(0.001, 1e9).rounds, 9);
 
@@ -105,6 +105,21 @@ fn sampling_ends_when_the_interval_is_narrow_or_the_time_is_up() {
     assert!((500..20_000).contains(&patient.rounds) && is_narrow(patient.ratio), "{patient:?}");
     let hurried = second(0.5, 1000.0);
     assert!((20..45).contains(&hurried.rounds) && !is_narrow(hurried.ratio), "{hurried:?}");
+}
+
+#[test]
+fn rounds_go_where_a_verdict_hangs_on_them_and_bring_few_wrong_ones() {
+    let machine = Machine { placement: 0.04, ..Machine::noisy(0.1) };
+    let rounds = Rounds { least: 15, most: 300, budget_ms: 1e9, aim: Aim::Verdict };
+    let trials = |cost| -> Vec<_> {
+        (0..200).map(|_| machine.compare(&[10.0, cost, 10.0], rounds)[1]).collect()
+    };
+    let count = |cost, test: fn(&Measurement) -> bool| trials(cost).into_iter().filter(test).count();
+    assert!(count(15.0, |it| it.rounds == 15) >= 195);
+    assert!(count(9.6, |it| it.rounds > 50 && it.ratio.high < 0.98) >= 190);
+    assert!(count(10.0, |it| it.ratio.low >= 0.98) >= 190);
+    // Just short of a gain that counts.
+    assert!(count(9.81, |it| it.ratio.high < 0.98) <= 5);
 }
 
 #[test]
@@ -119,7 +134,7 @@ fn a_calibrated_time_follows_the_work_and_not_the_load() {
 fn controls_hold_one_in_95_of_100_cases_only_if_their_memory_moves() {
     let held = |moves| {
         let machine = Machine { placement: 0.04, moves, ..Machine::noisy(0.06) };
-        let until_narrow = Rounds { least: 9, most: 60, budget_ms: 1e9 };
+        let until_narrow = Rounds { least: 9, most: 60, budget_ms: 1e9, aim: Aim::Precision };
         (0..2000).filter(|_| holds_one(machine.compare(&[10.0; 2], until_narrow)[1].ratio)).count()
     };
     let (moving, fixed) = (held(true), held(false));

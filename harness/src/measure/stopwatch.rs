@@ -2,12 +2,12 @@
 
 use lightlab_common::error::Result;
 use lightlab_report::records::Timer;
-use lightlab_report::statistics::{Estimate, LEAST_SAMPLES, PRECISION, extra_samples};
+use lightlab_report::statistics::{Estimate, LEAST_DIFFERENCE, LEAST_SAMPLES, PRECISION, extra_samples};
 
 use super::calibration::{self, Calibration, MOST_UNITS};
 use super::timer::{self, trusted_timer};
 use super::warm_up::{Pace, Sampling, use_shipped_format, warm_up};
-use super::{AdapterTimes, Family, Measurement, Rounds};
+use super::{AdapterTimes, Aim, Family, Measurement, Rounds};
 use crate::backend::{Backend, Sample, Workload, median_of, on_the_clock};
 
 /// A busy machine interrupts a long run more surely than a short one, so the calibration lasts as
@@ -52,7 +52,8 @@ impl Stopwatch {
         rounds: Rounds,
         family: Family,
     ) -> Result<Vec<Measurement>> {
-        let sampling = warm_up(self.pace, workloads)?;
+        let pace = if rounds.aim == Aim::Glance { self.pace.hurried() } else { self.pace };
+        let sampling = warm_up(pace, workloads)?;
         let units =
             self.units_lasting(sampling.baseline_ms.clamp(CALIBRATION_MS.0, CALIBRATION_MS.1));
         let least = rounds.least.max(LEAST_SAMPLES) + extra_samples(family.variants);
@@ -85,7 +86,12 @@ impl Stopwatch {
             let is_over = spent_ms >= rounds.budget_ms || round >= rounds.most;
             if round >= next_check || is_over && round >= least {
                 let measured = self.summarize(&samples, &sampling, units, family);
-                if is_over || measured.iter().all(|measured| is_narrow(measured.ratio)) {
+                let mut ratios = measured.iter().map(|measured| measured.ratio);
+                let is_enough = match rounds.aim {
+                    Aim::Precision => ratios.all(is_narrow),
+                    Aim::Verdict | Aim::Glance => ratios.rev().skip(1).all(is_settled),
+                };
+                if is_over || is_enough {
                     return Ok(measured);
                 }
                 // Each check is a chance to stop on a lucky interval, so there are few.
@@ -199,4 +205,11 @@ fn alone(
 /// A large difference need only be known to a twentieth of itself.
 pub(super) fn is_narrow(ratio: Estimate) -> bool {
     (ratio.high / ratio.low).ln() / 2.0 <= PRECISION.max(ratio.median.ln().abs() / 20.0)
+}
+
+/// Whether the interval is at most half as wide as would just decide the verdict. To stop as soon as
+/// it is decided would favour lucky intervals. A ratio on the very threshold is never decided.
+fn is_settled(ratio: Estimate) -> bool {
+    let from_threshold = (ratio.median.ln().abs() - LEAST_DIFFERENCE).abs();
+    (ratio.high / ratio.low).ln() <= from_threshold.max(PRECISION / 2.0)
 }

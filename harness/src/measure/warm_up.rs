@@ -42,6 +42,11 @@ impl Pace {
         }
     }
 
+    /// A hardware GPU keeps its long samples, which spread the cost of a submission.
+    pub fn hurried(self) -> Self {
+        if self.enlarges { self } else { Self { sample_ms: self.sample_ms / 4.0, ..self } }
+    }
+
     fn runs(self, run_ms: f64) -> u32 {
         ((self.sample_ms / run_ms).ceil() as u32).clamp(1, MOST_RUNS)
     }

@@ -113,9 +113,19 @@ fn advice(results: &Results) -> Option<Advice> {
     let (name, table) = sampled.map_or(("a table", table), |it| ("a sampled table", it));
     let use_table = format!("use {name}");
     let options = [("multiply, if the exponent is an integer", &multiply), (&*use_table, &table)];
-    let choice = recommend("keep pow", &options);
-    let multiply =
-        if multiply.looks_the_same() { multiply.cost().to_string() } else { multiply.to_string() };
-    let text = format!("{choice} Multiplying {multiply}; {name} {table}.");
+    // Each further bit of the exponent takes a product, so multiplying may pay only for small ones.
+    let paying = multiply.cases().into_iter().take_while(Trial::is_worth_it).last();
+    let limit = paying.map(|case| case.row().x).filter(|_| !multiply.is_worth_it() && !table.is_worth_it());
+    let text = match limit.and_then(|limit| Some((limit, multiply.at(|x| x <= limit)?))) {
+        Some((limit, low)) => format!(
+            "Multiply for integer exponents up to {limit}, and keep pow for the rest. There \
+             multiplying {}, while {name} {table}.",
+            low.cost()
+        ),
+        None => {
+            let choice = recommend("keep pow", &options);
+            format!("{choice} Multiplying {}; {name} {table}.", multiply.brief())
+        }
+    };
     Some(Advice::new(text, Shows::Cost(SHININESS.name)))
 }

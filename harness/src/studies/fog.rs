@@ -9,10 +9,9 @@ use lightlab_assets::reshape;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::plain;
 use lightlab_report::advice::{Advice, Shows, Trial, recommend};
-use lightlab_report::records::Standing::Fails;
-use lightlab_report::records::{Results, Row};
+use lightlab_report::records::{Answer, Results, Row};
 use lightlab_report::rules::{
-    Judge, Rule, cost_of, error_text, is_visible, majority, ratios, standing, with_technique,
+    Judge, Rule, cost, error_text, is_visible, standing, with_technique,
 };
 use lightlab_report::statistics::Verdict;
 
@@ -58,14 +57,13 @@ const RULES: &[Rule] = &[
     Rule {
         number: 8,
         claim: "Per-fragment fog is not worth its cost",
-        test: "on the scene's own triangles, vertex fog looks the same and is faster, over the fields of view",
+        test: "on the scene's own triangles, vertex fog looks the same at every field of view, and is faster",
         judge: Judge::Cost(FOV.name, |rows| {
             let cases = with_technique(rows, "fog_distance=vertex");
-            let each =
-                |row: &&Row| if is_visible(row) { Fails } else { cost_of(row, Verdict::Faster) };
+            let (answer, times) = cost(&cases, Verdict::Faster)?;
             let worst = cases.iter().max_by(|a, b| a.flip_p999.total_cmp(&b.flip_p999))?;
-            let evidence = format!("{}; {} at worst", ratios(&cases), error_text(worst));
-            Some((majority(cases.iter().map(each).collect()), evidence))
+            let answer = if cases.iter().any(|row| is_visible(row)) { Answer::No } else { answer };
+            Some((answer, format!("{times}; {} at worst", error_text(worst))))
         }),
     },
 ];

@@ -108,12 +108,12 @@ fn advice(results: &Results) -> Option<Advice> {
     let (eye, object) = (trial(&sweeps, "eye")?, trial(&sweeps, "object")?);
     let options = [("light in eye space", &eye), ("light in object space", &object)];
     let choice = recommend("stay in world space", &options);
-    let eye = if eye.looks_the_same() { eye.cost().to_string() } else { eye.to_string() };
+    let eye = eye.brief();
     let (object, shows) = match trial(&[STRETCH.name], "object") {
         Some(stretched) if !stretched.looks_the_same() => {
-            (format!("{}, and looks wrong on stretched objects", object.cost()), Shows::Pictures)
+            (format!("looks wrong on stretched objects, and {}", object.cost()), Shows::Pictures)
         }
         _ => (object.to_string(), Shows::Cost(LIGHTS.name)),
     };
-    Some(Advice::new(format!("{choice} Eye space {eye}; object space {object}."), shows))
+    Some(Advice::new(format!("{choice} Eye space {eye}. Object space {object}."), shows))
 }

@@ -27,6 +27,7 @@ studies! {
     brdf,
     shadows,
     ambient,
+    settings,
 }
 
 pub fn named(name: &str) -> Result<Study> {

@@ -5,7 +5,7 @@ use lighting_core::technique::{Choice, Shading};
 use lightlab_assets::load::Loaded;
 use lightlab_assets::reshape;
 use lightlab_common::error::Result;
-use lightlab_report::advice::{Advice, Effect, Shows, Trial, about, recommend};
+use lightlab_report::advice::{Advice, Effect, Shows, Trial, about, recommend, size};
 use lightlab_report::records::Results;
 use lightlab_report::rules::{Judge, Rule, cost, with_technique};
 use lightlab_report::section::Emphasis;
@@ -68,22 +68,23 @@ fn advice(results: &Results) -> Option<Advice> {
     let last_with =
         |test: fn(&Trial) -> bool| cases.iter().rfind(|it| test(it)).map(|it| it.row().x);
     let choice = recommend("light per pixel", &[("light per vertex", &vertex)]);
+    let size = size(results);
     let Some(wrong) = last_with(|case| !case.looks_the_same()) else {
-        let text = format!("{choice} At this size, per-vertex lighting {vertex}.");
+        let text = format!("{choice} At {size}, per-vertex lighting {vertex}.");
         return Some(Advice::new(text, Shows::Cost(TRIANGLES.name)));
     };
     let saves = last_with(|case| matches!(case.cost().effect(), Effect::Cheaper | Effect::Mixed));
     let beyond = vertex.at(|x| x > wrong && Some(x) > saves).map(|rest| about(rest.row().x));
     let rest = match (vertex.at(|x| x > wrong && Some(x) <= saves), beyond) {
-        (None, None) => format!(", the most tried, though it {}", vertex.cost()),
+        (None, None) => format!(", the most tried. It {}", vertex.cost()),
         (None, Some(beyond)) => format!(", and shows no saving from {beyond}"),
-        (Some(window), None) => format!("; with more, it {}", window.cost()),
+        (Some(window), None) => format!(". With more, it {}", window.cost()),
         (Some(window), Some(beyond)) => {
-            format!(" and shows no saving from {beyond}; in between, it {}", window.cost())
+            format!(", and shows no saving from {beyond}. In between, it {}", window.cost())
         }
     };
     let wrong = about(wrong);
     let text =
-        format!("{choice} At this size, per-vertex looks wrong up to {wrong} triangles{rest}.");
+        format!("{choice} At {size}, per-vertex looks wrong up to {wrong} triangles{rest}.");
     Some(Advice::new(text, Shows::Pictures))
 }

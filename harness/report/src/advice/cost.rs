@@ -6,8 +6,8 @@
 use std::fmt;
 
 use crate::axis::extent;
-use crate::records::{Row, Standing};
-use crate::rules::cost_of;
+use crate::records::Row;
+use crate::statistics::LEAST_DIFFERENCE;
 use crate::statistics::Verdict::{self, Faster, Slower};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,8 +48,10 @@ impl OnTarget {
         let rows: Vec<_> = rows.collect();
         rows.first()?;
         let any = |verdict: Verdict| rows.iter().any(|row| row.verdict == verdict);
-        let is_same =
-            |row: &&Row| [Faster, Slower].iter().all(|&it| cost_of(row, it) == Standing::Fails);
+        let is_same = |row: &&Row| {
+            let is_near = |ratio: f64| (ratio - 1.0).abs() <= LEAST_DIFFERENCE + f64::EPSILON;
+            row.verdict == Verdict::Same && is_near(row.ratio_low) && is_near(row.ratio_high)
+        };
         let effect = match (any(Faster), any(Slower)) {
             (true, true) => Effect::Mixed,
             (true, false) => Effect::Cheaper,
@@ -75,20 +77,22 @@ impl OnTarget {
     fn phrase(&self) -> (&'static str, String) {
         let (least, most) = self.range;
         let span = |low: String, high: String| match () {
-            () if !self.is_everywhere && self.effect != Effect::Mixed => format!("up to {high}"),
+            () if !self.is_everywhere => format!("up to {high}"),
             () if low == high => high,
             () => format!("{low}–{high}"),
         };
         // No saving is all of the cost.
         let percent = |ratio: f64| format!("{:.0}", 100.0 * (ratio.max(0.01) - 1.0).abs());
-        let times = |digits: usize| span(format!("{least:.digits$}"), format!("{most:.digits$}"));
+        
         let (verb, amount) = match self.effect {
             Effect::Cheaper => ("saves", span(percent(most), percent(least)) + "%"),
             Effect::Dearer if most < 2.0 => {
                 ("costs", span(percent(least), percent(most)) + "% more")
             }
-            Effect::Dearer => ("costs", times(1) + "× as much"),
-            Effect::Mixed => ("costs", times(2) + "× as much"),
+            Effect::Dearer => ("costs", span(format!("{least:.1}"), format!("{most:.1}")) + "× as much"),
+            Effect::Mixed => {
+                ("costs", format!("from {}% less to {}% more", percent(least), percent(most)))
+            }
             Effect::Same => ("costs", "the same".into()),
             Effect::Unknown => ("is", "too close to call".into()),
         };

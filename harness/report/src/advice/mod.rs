@@ -18,7 +18,9 @@ mod trial;
 pub use cost::{Cost, Effect};
 pub use trial::{Trial, about};
 
-use crate::table::Table;
+
+
+use crate::records::Results;
 
 pub const MOST_WORDS: usize = 60;
 
@@ -27,26 +29,25 @@ pub struct Advice {
     /// The recommendation with its reason, and then lesser ones.
     parts: Vec<String>,
     pub shows: Option<Shows>,
-    /// The options, where sentences cannot hold them all.
-    pub table: Option<Table>,
+    
 }
 
 /// The one figure that stands beside a study's advice.
 #[derive(Clone, Copy, Debug)]
 pub enum Shows {
-    /// The chart of cost over this sweep.
+    /// This sweep's cost on each target, as bars.
     Cost(&'static str),
     /// The chart of error over this sweep.
     Error(&'static str),
     /// The first chart of this sweep's readings.
     Readings(&'static str),
-    /// The first two pictures of the study.
+    /// The first two pictures of the study: the truth, and the first variant that a case shows.
     Pictures,
 }
 
 impl Advice {
     pub fn new(text: String, shows: Shows) -> Self {
-        Self { parts: vec![text], shows: Some(shows), table: None }
+        Self { parts: vec![text], shows: Some(shows) }
     }
 
     /// In place of advice: why there is none.
@@ -60,16 +61,18 @@ impl Advice {
         self
     }
 
-    /// The text ends with `caveat`, which is never left out.
+    /// As many sentences as fit in [`MOST_WORDS`], and then `caveat`, which is never left out.
     pub fn text(&self, caveat: Option<&str>) -> String {
         let words = |text: &str| text.split_whitespace().count();
         let mut total = caveat.map_or(0, words);
-        let fits = |&(index, part): &(usize, &String)| {
-            total += words(part);
+        let fits = |&(index, sentence): &(usize, &str)| {
+            total += words(sentence);
             index == 0 || total <= MOST_WORDS
         };
-        let parts = self.parts.iter().enumerate().take_while(fits).map(|(_, part)| part.as_str());
-        parts.chain(caveat).collect::<Vec<_>>().join(" ")
+        // A lesser recommendation makes no sense without its reason, so it stays whole.
+        let first = self.parts.iter().take(1).flat_map(|part| part.split_inclusive(". "));
+        let all = first.map(str::trim_end).chain(self.parts.iter().skip(1).map(String::as_str));
+        all.enumerate().take_while(fits).map(|(_, sentence)| sentence).chain(caveat).collect::<Vec<_>>().join(" ")
     }
 }
 
@@ -98,6 +101,11 @@ pub fn recommend(keep: &str, options: &[(&str, &Trial)]) -> String {
         }
     };
     sentence(&if is_split { format!("on a GPU, {text}") } else { text })
+}
+
+/// "480×360", since what looks the same in a small picture may not in a large one.
+pub fn size(results: &Results) -> String {
+    results.setup.as_ref().map_or("this size".into(), |it| format!("{}×{}", it.width, it.height))
 }
 
 fn sentence(text: &str) -> String {

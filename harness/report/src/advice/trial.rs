@@ -85,6 +85,11 @@ impl<'a> Trial<'a> {
         self.looks_the_same() && self.cost().effect() == Effect::Cheaper
     }
 
+    /// As it prints, but silent on looks that are the same.
+    pub fn brief(&self) -> String {
+        if self.looks_the_same() { self.cost().to_string() } else { self.to_string() }
+    }
+
     /// What follows the variant's name: "looks the same only from 256 table entries".
     pub fn looks(&self) -> String {
         let cases = self.cases();

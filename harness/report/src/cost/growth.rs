@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use lightlab_common::numbers::listed;
 
 use crate::cost_row::CostRow;
-use crate::records::Results;
+use crate::records::{FOLLOW_UP, Results};
 use crate::rows::{case_name, distinct};
 
 /// What one GPU's compiler counted for one thing.
@@ -49,7 +49,8 @@ pub fn of_results(old: &Results, new: &Results) -> Growth {
         new.rows.iter().any(|row| (&row.study, &row.sweep, row.x, &row.variant) == key)
             || new.costs.iter().any(|row| (&row.study, &row.sweep, row.x, &row.variant) == key)
     };
-    let before: Vec<_> = old.costs.iter().filter(is_wanted).map(of_row).collect();
+    let comparable = old.costs.iter().filter(|cost| cost.sweep != FOLLOW_UP);
+    let before: Vec<_> = comparable.filter(is_wanted).map(of_row).collect();
     growth(&before, &new.costs.iter().map(of_row).collect::<Vec<_>>())
 }
 

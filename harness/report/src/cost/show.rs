@@ -62,26 +62,18 @@ fn outcomes(variant: &[Pair]) -> String {
     grouped(by_gpu, outcome).iter().map(clause).collect::<Vec<_>>().join("; ")
 }
 
-/// A sentence for each variant of one sweep.
-pub fn sentences(rows: &[&CostRow]) -> Vec<String> {
+/// A sentence for each variant of one sweep that compiled cost cannot rank in some case.
+pub fn doubts(rows: &[&CostRow]) -> Vec<String> {
     let sentence = |variant: &Vec<Pair>| {
         let Pair { own, baseline } = variant[0];
         let (name, baseline) = (short_name(&own.variant), short_name(&baseline.variant));
-        let (sure, unsure): (Vec<Pair>, Vec<Pair>) =
-            variant.iter().partition(|it| it.doubt().is_none());
-        let reasons =
-            listed(&distinct(unsure.iter().filter_map(|it| Some(it.doubt()?.reason().into()))));
-        if sure.is_empty() {
-            return format!("Compiled cost cannot rank {name} and {baseline}: {reasons}.");
-        }
-        let rest = if unsure.is_empty() {
-            String::new()
-        } else {
-            format!(" In the other cases, {reasons}.")
-        };
-        format!("By compiled cost, against {baseline}, {name} takes {}.{rest}", outcomes(&sure))
+        let reasons = distinct(variant.iter().filter_map(|it| Some(it.doubt()?.reason().into())));
+        let scope = if variant.iter().all(|it| it.doubt().is_some()) { "" } else { " in some cases" };
+        (!reasons.is_empty()).then(|| {
+            format!("Compiled cost cannot rank {name} and {baseline}{scope}: {}.", listed(&reasons))
+        })
     };
-    challengers(rows).iter().map(sentence).collect()
+    challengers(rows).iter().filter_map(sentence).collect()
 }
 
 /// For each variant of a study, the first case in which it wins on one GPU and loses on another.
@@ -184,18 +176,21 @@ pub fn charts(rows: &[&CostRow]) -> Vec<Chart> {
 }
 
 /// A comparison's cost against its error, on each GPU.
-pub fn trade_offs(rows: &[&CostRow], timed: &[&Row], budget: Option<f64>) -> Vec<Chart> {
+pub fn trade_offs(
+    rows: &[&CostRow],
+    timed: &[&Row],
+    budget: Option<f64>,
+    choice: Option<&str>,
+) -> Vec<Chart> {
     let chart = |on_gpu: &Vec<Pair>| {
         let rows: Vec<_> = on_gpu.iter().filter_map(|pair| pair.as_row(timed)).collect();
         rows.first()?;
-        let mut chart = plots::trade_off(&rows.iter().collect::<Vec<_>>(), budget);
-        chart.series.iter_mut().flat_map(|it| &mut it.points).for_each(|it| it.interval = None);
-        let budget = if chart.guide.is_some() { ", the dashes are the budget" } else { "" };
+        let chart = plots::trade_off(&rows.iter().collect::<Vec<_>>(), budget, choice);
+        let subtitle =
+            format!("a static estimate, without the time of texture fetches; {}", chart.subtitle);
         Some(Chart {
             title: format!("Compiled cost against error on {}", on_gpu[0].own.gpu),
-            subtitle: format!(
-                "a static estimate, without the time of texture fetches; the grey line is the Pareto front{budget}"
-            ),
+            subtitle: subtitle.trim_end_matches("; ").into(),
             x_label: "cost over the first variant's (×)".into(),
             ..chart
         })

@@ -1,10 +1,8 @@
 //! A report under construction.
 
-use lightlab_common::error::Result;
-
-use super::block::Block;
+use super::block::{Block, Group};
 use crate::chart::Chart;
-use crate::records::{Attachment, Results};
+use crate::records::{Attachment, Results, short_name};
 use crate::rows::grouped;
 use crate::section::Section;
 
@@ -27,12 +25,18 @@ impl Run<'_> {
     pub fn chart_file(&self, file: &str) -> String {
         format!("{}{}.svg", file.trim_end_matches(".svg"), self.suffix)
     }
+
+    /// A chart may be copied out of its page, so its title says whose it is.
+    pub fn own(&self, study: &str, chart: Chart) -> Chart {
+        let title = self.tag(&format!("{study}: {}", chart.title));
+        Chart { file: self.chart_file(&chart.file), title, ..chart }
+    }
 }
 
 pub struct Page<'a> {
     pub runs: Vec<Run<'a>>,
     pub blocks: Vec<Block>,
-    /// The charts and CSV files that the blocks refer to.
+    /// The CSV files that the blocks refer to.
     pub files: Vec<Attachment>,
 }
 
@@ -65,6 +69,13 @@ impl<'a> Page<'a> {
         self.runs.iter().find_map(|run| run.results.section(study))
     }
 
+    pub fn within<T>(&mut self, group: Group, fill: impl FnOnce(&mut Self) -> T) -> T {
+        self.blocks.push(Block::Open(group.clone()));
+        let result = fill(self);
+        self.blocks.push(Block::Close(group));
+        result
+    }
+
     pub fn heading(&mut self, level: usize, text: impl Into<String>) {
         self.blocks.push(Block::Heading(level, text.into()));
     }
@@ -85,20 +96,11 @@ impl<'a> Page<'a> {
     }
 
     /// Every run's charts, with those of one kind next to each other.
-    pub fn charts(&mut self, of: impl Fn(&Results) -> Vec<Chart>) -> Result<()> {
-        let all = self
-            .runs
-            .iter()
-            .flat_map(|run| of(run.results).into_iter().map(move |chart| (run, chart)));
-        let mut links = Vec::new();
-        for (run, chart) in grouped(all, |(_, chart)| chart.file.clone()).into_iter().flatten() {
-            let chart =
-                Chart { file: run.chart_file(&chart.file), title: run.tag(&chart.title), ..chart };
-            self.files.push(Attachment { name: chart.file.clone(), bytes: chart.to_svg()? });
-            links.push((chart.file, chart.title));
-        }
-        self.blocks.extend((!links.is_empty()).then_some(Block::Charts(links)));
-        Ok(())
+    pub fn charts(&mut self, study: &str, of: impl Fn(&Results) -> Vec<Chart>) {
+        let all = self.runs.iter().flat_map(|run| of(run.results).into_iter().map(move |it| (run, it)));
+        let all = grouped(all, |(_, chart)| chart.file.clone()).into_iter().flatten();
+        let charts: Vec<_> = all.map(|(run, chart)| run.own(study, chart)).collect();
+        self.blocks.extend((!charts.is_empty()).then_some(Block::Charts(charts)));
     }
 
     pub fn pictures(&mut self, study: &str) {
@@ -106,7 +108,7 @@ impl<'a> Page<'a> {
             let pictures = run.results.pictures.iter().filter(|picture| picture.study == study);
             for group in grouped(pictures.cloned(), |picture| picture.group.clone()) {
                 self.heading(3, run.tag(&group[0].group));
-                self.blocks.push(Block::Pictures(group));
+                self.blocks.push(Block::Pictures(group, run.results.choice().map(short_name)));
             }
         }
     }

@@ -1,7 +1,8 @@
 //! The page as Markdown, which links to its charts and pictures.
 
-use super::block::{Block, RuleRow, anchor, plot_name};
-use crate::records::Picture;
+use super::block::{Block, Group, SCALE, anchor, plot_name};
+use crate::chart::Chart;
+use crate::records::{Picture, RuleVerdict};
 
 /// Makes text inert, so that a file's name cannot become a link, a tag or a table cell.
 fn escape(text: &str) -> String {
@@ -44,33 +45,35 @@ fn pictures(pictures: &[Picture]) -> String {
                 .as_ref()
                 .map_or(String::new(), |map| format!("![FLIP error map]({map})"))
         });
+        table += &format!("\n{SCALE}: black is 0, purple 0.3, red 0.6 and pale yellow 1.\n");
     }
     table
 }
 
-fn rules(labels: &[String], rows: &[RuleRow]) -> String {
-    let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-    let row = |row: &RuleRow| {
-        let mut cells = vec![escape(&row[0].rule)];
-        for rule in row {
-            let link = |(index, file)| format!(" [{}]({file})", plot_name(index, rule.plots.len()));
-            let links: String = rule.plots.iter().enumerate().map(link).collect();
-            cells.extend([format!("**{}**", rule.verdict.name()), escape(&rule.evidence) + &links]);
-        }
-        cells.push(escape(&row[0].test));
-        line(cells)
-    };
-    let mut header = vec!["Rule".to_owned()];
-    header.extend(labels.iter().flat_map(|label| [escape(label), "Evidence".into()]));
-    header.push("Test".into());
-    let rule = vec!["---".to_owned(); header.len()];
-    line(header) + &line(rule) + &rows.iter().map(row).collect::<String>()
+fn rule(rule: &RuleVerdict) -> String {
+    let link = |(index, file)| format!(" [{}]({file})", plot_name(index, rule.plots.len()));
+    let links: String = rule.plots.iter().enumerate().map(link).collect();
+    let [claim, test, evidence] = [&rule.rule, &rule.test, &rule.evidence].map(|it| escape(it));
+    format!("- **{claim}.** Test: {test}. {evidence}{links}\n")
+}
+
+fn chart(chart: &Chart) -> String {
+    format!("![{}]({})\n", escape(&chart.title), chart.file)
 }
 
 pub fn render(blocks: &[Block]) -> String {
     let block = |block: &Block| match block {
+        Block::Open(Group::Fold(text)) => format!("<details><summary>{}</summary>\n", escape(text)),
+        Block::Close(Group::Fold(_)) => "</details>\n".into(),
+        Block::Open(_) | Block::Close(_) | Block::Contents => String::new(),
+        Block::Terms(terms) => {
+            let sentence = |(term, meaning): &(String, String)| {
+                format!("*{}* {}.", escape(term), escape(meaning))
+            };
+            terms.iter().map(sentence).collect::<Vec<_>>().join(" ") + "\n"
+        }
         Block::Heading(level, text) => format!("{} {}\n", "#".repeat(*level), escape(text)),
-        Block::Paragraph(text) => escape(text) + "\n",
+        Block::Paragraph(text) | Block::Legend(text) => escape(text) + "\n",
         Block::Command(text) => {
             // As HTML, in which no text can end the block or pass for a link.
             let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
@@ -82,11 +85,15 @@ pub fn render(blocks: &[Block]) -> String {
         Block::List(items) => items.iter().map(|item| format!("- {}\n", escape(item))).collect(),
         Block::Table(table) => table.to_text(escape),
         Block::Details(..) => String::new(),
-        Block::Rules(labels, rows) => rules(labels, rows),
-        Block::Charts(charts) => {
-            charts.iter().map(|(file, title)| format!("![{}]({file})\n", escape(title))).collect()
+        Block::Grid(grid) => grid.table().to_text(escape),
+        Block::Rules(rules) => rules.iter().map(rule).collect(),
+        Block::Charts(charts) => charts.iter().map(chart).collect(),
+        Block::Figure(figure) => chart(figure),
+        Block::Pair { pictures: pair, .. } => {
+            let bare = |it: &Picture| Picture { caption: it.name.clone(), error_map: None, ..it.clone() };
+            pictures(&pair.iter().map(bare).collect::<Vec<_>>())
         }
-        Block::Pictures(all) => pictures(all),
+        Block::Pictures(all, _) => pictures(all),
         Block::Files(files) => format!(
             "Data: {}\n",
             files.iter().map(|file| format!("[{file}]({file})")).collect::<Vec<_>>().join(", ")

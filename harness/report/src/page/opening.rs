@@ -1,14 +1,15 @@
-//! What a report says first: the machine, the rules of thumb or the choice, and the answers.
+//! What a report says first: its answers, what a reader must know about them, and the rules of thumb.
 
 use lightlab_common::numbers::listed;
 
-use super::block::{Block, RuleRow};
-use super::builder::Page;
-use crate::findings::{SOFTWARE_NOTICE, wrong_pictures};
+use super::block::{Block, Group};
+use super::builder::{Page, Run};
+use crate::findings::SOFTWARE_NOTICE;
+use crate::grid::{self, Grid};
 use crate::records::{Results, RuleVerdict};
 use crate::rows::grouped;
 use crate::setup::Setup;
-use crate::{findings, parity, rules, targets};
+use crate::{findings, parity, rules};
 
 fn machine(results: &Results) -> String {
     let Results { machine, build, lightlab, effort, scene, .. } = results;
@@ -42,39 +43,31 @@ impl Page<'_> {
         let scenes = grouped(runs.iter().map(|run| &run.results.scene), |scene| *scene);
         let scenes: Vec<_> = scenes.iter().map(|same| same[0].clone()).collect();
         self.heading(1, format!("lightlab report: {}", listed(&scenes)));
-        for run in &runs {
-            self.paragraph(run.tag(&(machine(run.results) + &setup(run.results))));
-            self.blocks.extend(run.results.commands.iter().cloned().map(Block::Command));
+        self.notices(findings::failures);
+        for (index, run) in runs.iter().enumerate() {
+            self.choice(run, index == 0);
         }
+        self.headlines();
         self.notices(|results| {
-            let is_software =
-                results.machine.adapter.as_ref().is_some_and(|adapter| adapter.software);
-            let parity = (!results.parity.passed()).then(|| parity::summary(&results.parity));
-            let software = is_software.then(|| SOFTWARE_NOTICE.into());
-            [parity, wrong_pictures(results), software].into_iter().flatten().collect()
+            let adapter = results.machine.adapter.as_ref();
+            let software = adapter.filter(|it| it.software).map(|_| SOFTWARE_NOTICE.into());
+            software.into_iter().chain(results.notes.clone()).collect()
         });
+        self.blocks.push(Block::Contents);
         self.rules();
-        self.heading(2, "Answers");
-        for run in &runs {
-            self.blocks.extend(
-                run.results
-                    .decision
-                    .iter()
-                    .map(|decision| Block::Answer(run.tag(&decision.reason))),
-            );
-        }
-        self.notices(|results| results.notes.clone());
+        self.heading(2, "Checks");
         self.sentences(|results| {
             let holds = !results.parity.formulas.is_empty() && results.parity.passed();
             let parity = holds.then(|| parity::summary(&results.parity));
             parity.into_iter().chain(findings::noise(results)).collect()
         });
-        for name in self.studies() {
-            if let Some(section) = self.section(name) {
-                self.heading(3, &section.question);
-                self.sentences(|results| findings::answer(results, name));
-                self.blocks.push(Block::SeeAlso(name.into()));
-            }
+    }
+
+    /// Where each run was made, and how to repeat it.
+    pub fn provenance(&mut self) {
+        for run in self.runs.clone() {
+            self.paragraph(run.tag(&(machine(run.results) + &setup(run.results))));
+            self.blocks.extend(run.results.commands.iter().cloned().map(Block::Command));
         }
     }
 
@@ -96,29 +89,22 @@ impl Page<'_> {
     fn rules(&mut self) {
         let mut runs = self.runs.clone();
         runs.retain(|run| run.results.decision.is_none());
-        let Some(first) = runs.first() else { return };
-        let row = |index: usize| -> RuleRow {
-            let on = |run: &super::builder::Run| {
-                let rule = &run.results.rules[index];
-                RuleVerdict {
-                    plots: rule.plots.iter().map(|file| run.chart_file(file)).collect(),
-                    ..rule.clone()
-                }
-            };
-            runs.iter().map(on).collect()
-        };
-        let label = |label: &String| {
-            if label.is_empty() { "On this machine".into() } else { label.clone() }
-        };
-        let labels = runs.iter().map(|run| label(&run.label)).collect();
-        self.heading(2, "Rules of thumb");
-        self.blocks.push(Block::Rules(labels, (0..first.results.rules.len()).map(row).collect()));
-        self.paragraph(rules::LEGEND);
-        if runs.iter().any(|run| !targets::table(run.results).rows.is_empty()) {
-            self.heading(3, "Each rule on each target");
-            self.tables(None, targets::table);
-            self.paragraph(targets::LEGEND);
-            self.sentences(targets::reasons);
+        let grid = Grid::of(&runs.iter().map(|run| (&*run.label, run.results)).collect::<Vec<_>>());
+        if grid.rules.is_empty() {
+            return;
         }
+        let shown = |run: &Run, rule: &RuleVerdict| RuleVerdict {
+            rule: run.tag(&rule.rule),
+            evidence: [vec![rule.evidence.clone()], grid::reasons(run.results, rule)].concat().join(" "),
+            plots: rule.plots.iter().map(|file| run.chart_file(file)).collect(),
+            ..rule.clone()
+        };
+        let all = runs.iter().flat_map(|run| run.results.rules.iter().map(move |it| shown(run, it)));
+        self.heading(2, "Rules of thumb");
+        self.blocks.extend([Block::Grid(grid), Block::Legend(grid::LEGEND.into())]);
+        self.within(Group::Fold("Each rule's test and evidence".into()), |page| {
+            page.paragraph(rules::LEGEND);
+            page.blocks.push(Block::Rules(all.collect()));
+        });
     }
 }

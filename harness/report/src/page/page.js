@@ -25,23 +25,29 @@ function makeSortable(header) {
   header.replaceChildren(element("button", { onclick }, header.textContent));
 }
 
+// It opens on the truth, against the choice if there is one.
 function addWipe(gallery) {
   const images = [...gallery.querySelectorAll("img:not(.map)"), ...gallery.querySelectorAll("img.map")];
   if (images.length < 2) return;
-  const name = image => (image.classList.contains("map") ? "Error map of " : "") + image.parentNode.firstChild.textContent;
+  const isMap = image => image.classList.contains("map");
+  const isChoice = image => image.parentNode.classList.contains("choice");
+  const name = image => (isMap(image) ? "Error map of " : "") + image.parentNode.dataset.name + (isChoice(image) ? " (the choice)" : "");
+  const scale = gallery.parentNode.querySelector(".scale")?.cloneNode(true) ?? element("div", {});
   const side = (label, selectedIndex) => {
     const select = element("select", {}, ...images.map(image => new Option(name(image))));
-    const shown = element("img", { draggable: false });
+    const shown = element("img", { draggable: false }), tag = element("span", { className: "tag" });
     select.selectedIndex = selectedIndex;
     select.onchange = () => {
       const image = images[select.selectedIndex];
-      Object.assign(shown, { src: image.src, alt: name(image) });
+      Object.assign(shown, { src: image.src, alt: name(image), className: image.className });
+      tag.textContent = name(image);
     };
     select.onchange();
-    return [element("label", {}, label, select), shown];
+    return [element("label", {}, label, select), shown, tag];
   };
-  const [[leftChoice, left], [rightChoice, right]] = [side("Left", 0), side("Right", 1)];
-  const view = element("div", { className: "view" }, left, right);
+  const [leftChoice, left, leftTag] = side("Left", 0);
+  const [rightChoice, right, rightTag] = side("Right", Math.max(1, images.findIndex(isChoice)));
+  const view = element("div", { className: "view" }, left, right, leftTag, rightTag);
   const slider = element("input", { type: "range", step: 0.5, ariaLabel: "Where the two pictures meet" });
   slider.oninput = () => view.style.setProperty("--cut", slider.value + "%");
   view.onpointerdown = view.onpointermove = event => {
@@ -50,8 +56,28 @@ function addWipe(gallery) {
     slider.value = 100 * (event.clientX - box.left) / box.width;
     slider.oninput();
   };
-  gallery.before(element("div", { className: "wipe" }, leftChoice, rightChoice, view, slider));
+  const wipe = element("div", { className: "wipe" }, view, slider, leftChoice, rightChoice, scale);
+  const pair = document.querySelector(".pair.wiped");
+  pair ? pair.replaceWith(wipe) : gallery.before(wipe);
+}
+
+// A link may lead into a fold.
+function unfold() {
+  const target = document.getElementById(decodeURIComponent(location.hash.slice(1)));
+  const fold = target?.closest("details:not([open])");
+  if (!fold) return;
+  fold.open = true;
+  target.scrollIntoView();
+}
+
+// Strips would be too small side by side.
+function stackIfWide(pair) {
+  const image = pair.querySelector("img");
+  pair.classList.toggle("stacked", image.naturalWidth > 3 * image.naturalHeight);
 }
 
 document.querySelectorAll(".sortable th").forEach(makeSortable);
 document.querySelectorAll(".pictures").forEach(addWipe);
+addEventListener("hashchange", unfold);
+addEventListener("load", () => document.querySelectorAll(".pair").forEach(stackIfWide));
+unfold();

@@ -4,7 +4,8 @@ use lightlab_common::error::Result;
 use lightlab_common::files::slug;
 use serde::Serialize;
 
-use super::block::Block;
+use super::answers::trade_offs;
+use super::block::{Block, Group};
 use super::builder::Page;
 use crate::cost::show;
 use crate::cost_row::CostRow;
@@ -12,7 +13,7 @@ use crate::records::{Attachment, PARITY, Picture, Reading, Results, Row};
 use crate::rows::{grouped, work_and_setting};
 use crate::section::Exhibit;
 use crate::table::Table;
-use crate::{csv, findings, parity, plots, tables};
+use crate::{csv, findings, parity, plots, summary, tables};
 
 fn rows_in<'a>(results: &'a Results, first: &Row) -> Vec<&'a Row> {
     results.rows_of(&first.study).into_iter().filter(|row| row.sweep == first.sweep).collect()
@@ -74,33 +75,72 @@ impl<'a> Page<'a> {
 
     pub fn study(&mut self, study: &str) -> Result<()> {
         self.heading(2, study);
+        let section = self.section(study);
+        let exhibits = section.map_or(&[][..], |section| &section.exhibits);
+        self.study_data(study, exhibits)?;
+        if self.runs.iter().any(|run| is_comparison(run.results, study)) {
+            self.comparison(study);
+            return Ok(());
+        }
+        // The CSV links stand beside the fold.
+        let data = self.blocks.pop_if(|block| matches!(block, Block::Files(_)));
+        let has_card = section.is_some_and(|section| section.headline.is_some());
+        match section {
+            Some(section) if has_card => {
+                self.paragraph(&section.question);
+                self.blocks.extend(self.advice(study));
+                self.ranges(study);
+            }
+            Some(section) => self.within(Group::Columns, |page| {
+                page.within(Group::Column, |page| {
+                    page.paragraph(&section.question);
+                    page.blocks.extend(page.advice(study));
+                    page.blocks.push(Block::Terms(section.terms.clone()));
+                });
+                page.within(Group::Column, |page| page.figure(study));
+            }),
+            None => {}
+        }
+        self.blocks.extend(data);
+        self.within(Group::Fold(format!("The detail of {study}")), |page| {
+            page.remarks(study);
+            if !has_card {
+                page.ranges(study);
+            }
+            page.detail(study, exhibits);
+        });
+        Ok(())
+    }
+
+    fn remarks(&mut self, study: &str) {
         self.sentences(|results| results.remarks.get(study).cloned().unwrap_or_default());
-        let exhibits = self.section(study).map_or(&[][..], |section| &section.exhibits);
+    }
+
+    fn ranges(&mut self, study: &str) {
+        let before = self.blocks.len();
+        self.tables(None, |results| summary::table(results, study));
+        if self.blocks.len() > before {
+            self.blocks.push(Block::Legend(summary::LEGEND.into()));
+        }
+    }
+
+    fn detail(&mut self, study: &str, exhibits: &[Exhibit]) {
+        self.sentences(|results| findings::answer(results, study));
         for (index, exhibit) in exhibits.iter().enumerate() {
-            self.exhibit(exhibit, |results| results.section(study)?.exhibits.get(index))?;
+            self.exhibit(study, exhibit, |results| results.section(study)?.exhibits.get(index));
         }
         let runs = self.runs.clone();
         let readings = runs.iter().flat_map(|run| run.results.readings_of(study));
         for sweep in grouped(readings, |reading| &reading.sweep) {
             self.heading(3, format!("Untimed, over {}", sweep[0].axis));
-            self.charts(|results| plots::of_readings(&readings_in(results, sweep[0])))?;
+            self.charts(study, |results| plots::of_readings(&readings_in(results, sweep[0])));
             self.tables(Some("readings"), |results| {
                 tables::of_readings(&readings_in(results, sweep[0]))
             });
         }
-        let sweeps =
-            grouped(runs.iter().flat_map(|run| run.results.rows_of(study)), |row| &row.sweep);
-        let is_comparison = runs.iter().any(|run| is_comparison(run.results, study));
-        for sweep in &sweeps {
-            if is_comparison {
-                self.comparison(study)?
-            } else {
-                self.sweep(sweep[0], !findings::is_short(&sweeps))?
-            }
-        }
+        let rows = runs.iter().flat_map(|run| run.results.rows_of(study));
+        grouped(rows, |row| &row.sweep).iter().for_each(|sweep| self.sweep(sweep[0]));
         self.pictures(study);
-
-        self.study_data(study, exhibits)
     }
 
     /// A CSV file for each exhibit, for the timed rows and for the readings. The first of them takes
@@ -123,55 +163,39 @@ impl<'a> Page<'a> {
         Ok(())
     }
 
-    fn sweep(&mut self, first: &Row, is_untold: bool) -> Result<()> {
+    fn sweep(&mut self, first: &Row) {
         self.heading(3, format!("A {}, over {}", work_and_setting(first), first.axis));
-        if is_untold {
-            self.sentences(|results| {
-                findings::of_sweep(&rows_in(results, first), results.emphasis(first))
-            });
-        }
-        self.charts(|results| plots::of_sweep(&rows_in(results, first), results.emphasis(first)))?;
+        self.charts(&first.study, |results| {
+            let timed = plots::of_sweep(&rows_in(results, first), results.emphasis(first));
+            [timed, show::charts(&costs_in(results, first))].concat()
+        });
+        self.sentences(|results| show::doubts(&costs_in(results, first)));
         self.tables(Some("rows"), |results| tables::of_sweep(&rows_in(results, first)));
-        self.sentences(|results| show::sentences(&costs_in(results, first)));
-        self.charts(|results| show::charts(&costs_in(results, first)))?;
         self.tables(Some("compiled costs, over the first variant's"), |results| {
             show::table(&costs_in(results, first))
         });
-        Ok(())
     }
 
-    fn comparison(&mut self, study: &str) -> Result<()> {
-        let budget = |results: &Results| results.decision.as_ref()?.max_error;
-        self.charts(|results| {
-            let rows = results.rows_of(study);
-            (!rows.is_empty())
-                .then(|| plots::trade_off(&rows, budget(results)))
-                .into_iter()
-                .collect()
-        })?;
+    fn comparison(&mut self, study: &str) {
+        self.remarks(study);
         self.tables(None, tables::of_comparison);
         if self.runs.iter().any(|run| !run.results.costs_of(study).is_empty()) {
             self.heading(3, show::RATIOS);
+            self.tables(None, |results| show::table(&results.costs_of(study)));
+            self.charts(study, |results| trade_offs(results, study));
         }
-        self.tables(None, |results| show::table(&results.costs_of(study)));
-        self.charts(|results| {
-            show::trade_offs(&results.costs_of(study), &results.rows_of(study), budget(results))
-        })
+        self.pictures(study);
     }
 
     /// `of` finds the same exhibit in each run.
-    fn exhibit(
-        &mut self,
-        first: &Exhibit,
-        of: impl Fn(&Results) -> Option<&Exhibit>,
-    ) -> Result<()> {
+    fn exhibit(&mut self, study: &str, first: &Exhibit, of: impl Fn(&Results) -> Option<&Exhibit>) {
         self.heading(3, &first.heading);
         first.legend.iter().for_each(|legend| self.paragraph(legend));
         if let Some((_, what)) = &first.table {
             let table = |results: &Results| Some(of(results)?.table.clone()?.0);
             self.tables(Some(what), |results| table(results).unwrap_or_default());
         }
-        self.charts(|results| of(results).map_or(Vec::new(), |exhibit| exhibit.charts.clone()))
+        self.charts(study, |results| of(results).map_or(Vec::new(), |it| it.charts.clone()));
     }
 
     pub fn parity(&mut self) -> Result<()> {
@@ -179,12 +203,24 @@ impl<'a> Page<'a> {
             return Ok(());
         }
         self.heading(2, "Parity");
+        self.data([
+            self.csv("parity", |results| results.parity.formulas.iter().collect())?,
+            self.csv("parity-frames", |results| results.parity.frames.iter().collect())?,
+        ]);
+        match self.runs.iter().all(|run| run.results.parity.passed()) {
+            true => self.within(Group::Fold("The detail of parity".into()), Self::parity_detail),
+            false => self.parity_detail(),
+        }
+        Ok(())
+    }
+
+    fn parity_detail(&mut self) {
         self.pictures(PARITY);
         self.heading(3, "Single formulas");
         self.paragraph(parity::FORMULA_LEGEND);
         self.sentences(|results| parity::failures(&results.parity));
         self.tables(Some("formulas"), |results| parity::formula_table(&results.parity));
-        self.charts(|results| parity::charts(&results.parity))?;
+        self.charts(PARITY, |results| parity::charts(&results.parity));
         self.heading(3, "Whole frames");
         self.paragraph(parity::FRAME_LEGEND);
         self.tables(Some("frames"), |results| parity::frame_table(&results.parity));
@@ -193,16 +229,12 @@ impl<'a> Page<'a> {
             let picture = |file: &String| Picture {
                 study: PARITY.into(),
                 group: String::new(),
+                name: file.clone(),
                 caption: file.clone(),
                 file: file.clone(),
                 error_map: None,
             };
-            self.blocks.push(Block::Pictures(frame.images.iter().map(picture).collect()));
+            self.blocks.push(Block::Pictures(frame.images.iter().map(picture).collect(), None));
         }
-        self.data([
-            self.csv("parity", |results| results.parity.formulas.iter().collect())?,
-            self.csv("parity-frames", |results| results.parity.frames.iter().collect())?,
-        ]);
-        Ok(())
     }
 }
