@@ -1,7 +1,7 @@
 //! What lightlab measured, and every way of showing it. Nothing here measures anything.
 //!
 //! [`records`] is the contents of `results.json`. A study adds its own words as a
-//! [`section::Section`], and its [`rules`] are judged on those records. [`write`](fn@write) then draws CSV
+//! [`section::Section`] with its [`advice`], and its [`rules`] are judged on those records. [`write`](fn@write) then draws CSV
 //! files, SVG charts, one self-contained HTML page and the same in Markdown, into a [`folder`].
 //! [`merge`] and [`regress`] work on saved folders, and [`decision`] picks the variant to ship.
 //!
@@ -10,7 +10,9 @@
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
 
+pub mod advice;
 mod axis;
+mod bars;
 pub mod chart;
 mod compact;
 pub mod cost;
@@ -19,6 +21,7 @@ pub mod csv;
 pub mod decision;
 pub mod findings;
 pub mod folder;
+mod grid;
 pub mod merge;
 mod migrate;
 pub mod overhead;
@@ -34,10 +37,11 @@ pub mod rules;
 pub mod section;
 pub mod setup;
 pub mod statistics;
+mod summary;
 mod svg;
 pub mod table;
 pub mod tables;
-mod targets;
+
 pub mod terminal;
 
 pub use compact::shrink_pictures;

@@ -19,6 +19,9 @@ pub const REVISION: u32 = 1;
 /// The variant that is the first one again, measured as if it were another.
 pub const CONTROL: &str = "control";
 
+/// The sweep whose variants were picked by a run's own results, and so differ from run to run.
+pub const FOLLOW_UP: &str = "follow-up";
+
 /// What a row's error is against, unless its case says otherwise.
 pub const AGAINST_FIRST: &str = "the first variant on the reference";
 /// What pictures of the parity check have in place of a study's name.
@@ -56,6 +59,8 @@ pub struct Results {
     pub studies: Vec<String>,
     #[serde(skip)]
     pub sections: Vec<Section>,
+    #[serde(default)]
+    pub advice: Vec<StudyAdvice>,
     #[serde(default)]
     pub rules: Vec<RuleVerdict>,
     /// Of `lightlab compare`.
@@ -100,6 +105,23 @@ impl Results {
 
     pub fn section(&self, study: &str) -> Option<&Section> {
         self.sections.iter().find(|section| section.study == study)
+    }
+
+    pub fn advice_of(&self, study: &str) -> Option<&str> {
+        self.advice.iter().find(|advice| advice.study == study).map(|advice| advice.text.as_str())
+    }
+
+    /// The variant that a comparison chose.
+    pub fn choice(&self) -> Option<&str> {
+        self.decision.as_ref()?.choice.as_deref()
+    }
+
+    /// The sections whose advice a report opens with.
+    pub fn headlines(&self) -> Vec<&Section> {
+        let mut sections: Vec<_> =
+            self.sections.iter().filter(|it| it.headline.is_some()).collect();
+        sections.sort_by_key(|section| !section.leads);
+        sections
     }
 
     /// What the row's sweep is there to show.
@@ -297,6 +319,13 @@ impl Reading {
     }
 }
 
+/// What one study recommends.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct StudyAdvice {
+    pub study: String,
+    pub text: String,
+}
+
 /// What the rows say of one rule of thumb.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct RuleVerdict {
@@ -313,6 +342,45 @@ pub struct RuleVerdict {
     /// For each GPU whose compiled cost cannot judge the rule, why not.
     #[serde(default)]
     pub left_out: BTreeMap<String, String>,
+    /// For each of `targets`, the verdict in more detail.
+    #[serde(default)]
+    pub answers: BTreeMap<String, Answer>,
+}
+
+/// Whether a rule is true on one target.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Answer {
+    Yes,
+    /// The saving is real, and the picture pays for it.
+    YesButLooksDifferent,
+    /// Shown to be true in some cases, and untrue in others.
+    OnlySometimes,
+    /// A gain that counts is ruled out.
+    NoGain,
+    No,
+    CouldNotTell,
+}
+
+impl Answer {
+    pub fn standing(self) -> Standing {
+        match self {
+            Self::Yes | Self::YesButLooksDifferent => Standing::Holds,
+            Self::OnlySometimes | Self::NoGain | Self::No => Standing::Fails,
+            Self::CouldNotTell => Standing::Undecided,
+        }
+    }
+
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::Yes => "yes",
+            Self::YesButLooksDifferent => "yes, but looks different",
+            Self::OnlySometimes => "only sometimes",
+            Self::NoGain => "no gain",
+            Self::No => "no",
+            Self::CouldNotTell => "could not tell",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -386,6 +454,9 @@ pub struct Picture {
     pub study: String,
     /// Pictures of one group are shown side by side.
     pub group: String,
+    /// Of what it shows: a variant's short name, or the truth's.
+    #[serde(default)]
+    pub name: String,
     pub caption: String,
     pub file: String,
     /// Its FLIP map; a reference has none.

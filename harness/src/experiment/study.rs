@@ -1,15 +1,18 @@
 //! What a study consists of, and how its records become its part of a report.
 
 use lightlab_assets::load::Loaded;
+use lightlab_assets::scenes;
 use lightlab_common::error::Result;
-use lightlab_report::records::Results;
-use lightlab_report::rules::Rule;
+use lightlab_report::advice::Advice;
+use lightlab_report::records::{PictureCheck, Results, StudyAdvice};
+use lightlab_report::rules::{Judge, Rule};
 use lightlab_report::section::{Emphasis, Exhibit, Section};
+use lightlab_report::statistics::LEAST_SAMPLES;
 
 use super::case::{Case, Sweep};
 use super::kernel::REPEATS;
 use super::recorder::Recorder;
-use crate::measure::Rounds;
+use crate::measure::{Aim, Rounds};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
@@ -29,18 +32,33 @@ impl Effort {
     }
 
     pub(super) fn rounds(self, is_decisive: bool) -> Rounds {
-        let (least, budget_ms) = match is_decisive {
-            false => self.pick((6, 50.0), (9, 300.0), (21, 2000.0)),
-            true => self.pick((9, 120.0), (15, 1200.0), (31, 10_000.0)),
+        let (least, budget_ms, aim) = match (self, is_decisive) {
+            (Self::Quick, false) => (6, 0.0, Aim::Glance),
+            (Self::Quick, true) => (9, 120.0, Aim::Glance),
+            (Self::Default, false) => (9, 100.0, Aim::Verdict),
+            (Self::Default, true) => (15, 2000.0, Aim::Verdict),
+            (Self::Full, false) => (21, 2000.0, Aim::Precision),
+            (Self::Full, true) => (31, 10_000.0, Aim::Precision),
         };
-        Rounds { least, most: 10_000, budget_ms }
+        Rounds { least, most: 10_000, budget_ms, aim }
+    }
+
+    /// A software adapter's times decide nothing, so it gets the fewest rounds that give an interval.
+    pub(super) fn software_rounds(self) -> Rounds {
+        match self {
+            Self::Full => self.rounds(false),
+            _ => Rounds { least: LEAST_SAMPLES, budget_ms: 0.0, ..Self::Default.rounds(false) },
+        }
     }
 }
 
 type Planner = fn(&Loaded, Effort) -> Result<Vec<Case>>;
+type FollowUp = fn(&Loaded, &Results) -> Option<Case>;
 type Untimed = fn(&Loaded, Effort, &mut Recorder) -> Result<()>;
 type Exhibits = fn(&Results) -> Vec<Exhibit>;
 type Findings = fn(&Results) -> Vec<String>;
+type Adviser = fn(&Results) -> Option<Advice>;
+type Terms = &'static [(&'static str, &'static str)];
 
 #[derive(Clone, Copy)]
 pub struct Study {
@@ -50,6 +68,12 @@ pub struct Study {
     pub cases: Planner,
     /// Records what is measured without timing: readings and their pictures.
     pub(super) untimed: Option<Untimed>,
+    /// Plans one more case, from the rows of the others.
+    pub(super) follow_up: Option<FollowUp>,
+    headline: Option<&'static str>,
+    leads: bool,
+    advice: Adviser,
+    terms: Terms,
     /// Sentences computed from the records, to go before those that every study gets.
     findings: Findings,
     rules: &'static [Rule],
@@ -64,6 +88,11 @@ impl Study {
             question,
             cases,
             untimed: None,
+            follow_up: None,
+            headline: None,
+            leads: false,
+            advice: |_| None,
+            terms: &[],
             findings: |_| Vec::new(),
             rules: &[],
             emphasis: &[],
@@ -73,6 +102,31 @@ impl Study {
 
     pub const fn with_untimed(self, untimed: Untimed) -> Self {
         Self { untimed: Some(untimed), ..self }
+    }
+
+    /// Puts the advice at the top of the report, under these few words.
+    pub const fn with_headline(self, headline: &'static str) -> Self {
+        Self { headline: Some(headline), ..self }
+    }
+
+    /// Puts the advice before all the others, if the scene is one that the user chose.
+    pub const fn with_lead(self, headline: &'static str) -> Self {
+        Self { leads: true, ..self.with_headline(headline) }
+    }
+
+    /// The case's sweep must be named [`FOLLOW_UP`](lightlab_report::records::FOLLOW_UP).
+    pub const fn with_follow_up(self, follow_up: FollowUp) -> Self {
+        Self { follow_up: Some(follow_up), ..self }
+    }
+
+    /// `advice` gives nothing if the records lack what it needs.
+    pub const fn with_advice(self, advice: Adviser) -> Self {
+        Self { advice, ..self }
+    }
+
+    /// The short name of each variant, with what it means.
+    pub const fn with_terms(self, terms: Terms) -> Self {
+        Self { terms, ..self }
     }
 
     pub const fn with_findings(self, findings: Findings) -> Self {
@@ -92,15 +146,40 @@ impl Study {
         Self { exhibits, ..self }
     }
 
+    /// Whether a rule of thumb is judged on the sweep's rows.
+    pub(super) fn has_rule_on(&self, sweep: Sweep) -> bool {
+        let is_on = |rule: &Rule| matches!(rule.judge, Judge::Cost(name, _) | Judge::Error(name, _) if name == sweep.name);
+        self.rules.iter().any(is_on)
+    }
+
+    fn advise(&self, results: &Results) -> Advice {
+        if results.rows_of(self.name).iter().any(|row| row.picture == PictureCheck::Wrong) {
+            return Advice::withheld("a variant drew the wrong picture, so no time counts");
+        }
+        (self.advice)(results)
+            .unwrap_or_else(|| Advice::withheld("this run lacks the cases to compare"))
+    }
+
     fn section(&self, order: usize, results: &Results) -> Section {
         let times_a_kernel = results.rows_of(self.name).iter().any(|row| row.triangles.is_none());
         let kernel = format!(
             "A bare kernel raises each element of one highlight to {REPEATS} powers, and does nothing else."
         );
+        let is_aside = self.leads && results.scene == scenes::DEFAULT;
+        // An untimed variant has no row to look for.
+        let is_met = |(name, _): &&(&str, &str)| {
+            self.untimed.is_some()
+                || results.rows_of(self.name).iter().any(|it| it.variant.contains(name))
+        };
+        let terms = self.terms.iter().filter(is_met);
         Section {
             study: self.name.into(),
             order,
             question: self.question.into(),
+            headline: self.headline.filter(|_| !is_aside).map(Into::into),
+            leads: self.leads,
+            advice: self.advise(results),
+            terms: terms.map(|&(name, meaning)| (name.into(), meaning.into())).collect(),
             findings: (self.findings)(results),
             emphasis: self
                 .emphasis
@@ -113,7 +192,7 @@ impl Study {
     }
 }
 
-/// Gives each run the sections of the studies that it holds, and a verdict on every study's rules.
+/// Gives each run the sections and the advice of its studies, and a verdict on every study's rules.
 pub fn interpret(results: &mut Results, studies: &[Study]) {
     results.others.iter_mut().for_each(|run| interpret(run, studies));
     if results.decision.is_some() {
@@ -124,6 +203,11 @@ pub fn interpret(results: &mut Results, studies: &[Study]) {
     let run = studies.iter().enumerate().filter(was_run);
     results.sections = run.map(|(order, study)| study.section(order, results)).collect();
 
+    let advice = |Section { study, advice, .. }: &Section| StudyAdvice {
+        study: study.clone(),
+        text: advice.text(results.stand_ins.get(study).map(String::as_str)),
+    };
+    results.advice = results.sections.iter().map(advice).collect();
     let mut rules: Vec<_> = studies
         .iter()
         .flat_map(|study| study.rules.iter().map(|rule| (rule, study.name)))

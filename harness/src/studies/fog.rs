@@ -8,11 +8,9 @@ use lightlab_assets::load::Loaded;
 use lightlab_assets::reshape;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::plain;
-use lightlab_report::records::Row;
-use lightlab_report::records::Standing::Fails;
-use lightlab_report::rules::{
-    Judge, Rule, cost_of, error_text, is_visible, majority, ratios, standing, with_technique,
-};
+use lightlab_report::advice::{Advice, Shows, Trial, recommend};
+use lightlab_report::records::{Answer, Results, Row};
+use lightlab_report::rules::{Judge, Rule, cost, error_text, is_visible, standing, with_technique};
 use lightlab_report::statistics::Verdict;
 
 use crate::experiment::adapt::Adapted;
@@ -24,6 +22,17 @@ pub const STUDY: Study = Study::new(
      along the view axis? And is a table as good as the formula?",
     cases,
 )
+.with_advice(advice)
+.with_terms(&[
+    ("fragment", "measures the distance to the eye at each pixel"),
+    ("vertex", "measures it at each vertex, and interpolates"),
+    ("planar", "takes the depth along the view axis"),
+    ("formula", "computes the fog from the distance"),
+    ("table", "looks it up"),
+    ("exponential", "leaves exp(−density × distance) of the colour"),
+    ("exponential-squared", "squares that product first"),
+    ("linear", "ramps from a start to an end"),
+])
 .with_rules(RULES);
 
 const RULES: &[Rule] = &[
@@ -46,14 +55,13 @@ const RULES: &[Rule] = &[
     Rule {
         number: 8,
         claim: "Per-fragment fog is not worth its cost",
-        test: "on the scene's own triangles, vertex fog looks the same and is faster, over the fields of view",
+        test: "on the scene's own triangles, vertex fog looks the same at every field of view, and is faster",
         judge: Judge::Cost(FOV.name, |rows| {
             let cases = with_technique(rows, "fog_distance=vertex");
-            let each =
-                |row: &&Row| if is_visible(row) { Fails } else { cost_of(row, Verdict::Faster) };
+            let (answer, times) = cost(&cases, Verdict::Faster)?;
             let worst = cases.iter().max_by(|a, b| a.flip_p999.total_cmp(&b.flip_p999))?;
-            let evidence = format!("{}; {} at worst", ratios(&cases), error_text(worst));
-            Some((majority(cases.iter().map(each).collect()), evidence))
+            let answer = if cases.iter().any(|row| is_visible(row)) { Answer::No } else { answer };
+            Some((answer, format!("{times}; {} at worst", error_text(worst))))
         }),
     },
 ];
@@ -136,4 +144,21 @@ fn modes(scene: &Scene, distance: f64) -> Case {
     MODES
         .case(lightlab_common::numbers::rounded(distance), modes.map(variant).collect())
         .against(ErrorReference::Itself)
+}
+
+fn advice(results: &Results) -> Option<Advice> {
+    let trial = |sweep: Sweep, variant| Trial::of(results, STUDY.name, &[sweep.name], variant);
+    let (vertex, planar) = (trial(FOV, "vertex")?, trial(FOV, "planar")?);
+    let options = [("measure fog at each vertex", &vertex), ("use planar fog", &planar)];
+    let choice = recommend("measure fog at each pixel", &options);
+    let [vertex, planar] = [format!("Per-vertex fog {vertex}."), format!("Planar fog {planar}.")];
+    // What is recommended comes first, since the rest may find no room.
+    let [first, second] =
+        if options[1].1.is_worth_it() { [planar, vertex] } else { [vertex, planar] };
+    let table = trial(TABLE_SIZE, "table").map(|table| format!("A table {table}."));
+    Some(
+        Advice::new(format!("{choice} {first}"), Shows::Error(FOV.name))
+            .and(Some(second))
+            .and(table),
+    )
 }
