@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use lightlab::backend::Backend;
 use lightlab::experiment::Effort;
 use lightlab::studies;
 use lightlab_assets::load;
@@ -12,8 +13,17 @@ use crate::support::Folder;
 
 /// One quick run of the studies that are tested here, on the CPU.
 static RUN: LazyLock<Results> = LazyLock::new(|| {
-    let studies =
-        ["specular", "falloff", "fog", "normal-mapping", "popping", "compositing", "brdf"];
+    let studies = [
+        "specular",
+        "falloff",
+        "fog",
+        "normal-mapping",
+        "popping",
+        "compositing",
+        "brdf",
+        "reflections",
+        "many-lights",
+    ];
     let studies = studies.map(|study| format!("--study {study}")).join(" ");
     let folder = Folder::new().with("tiny.toml", TINY);
     let scene = "tiny.toml --set image.width=96 --set image.height=72 --set objects.0.segments=16";
@@ -58,7 +68,7 @@ fn every_picture_is_checked_and_every_rule_links_to_a_plot() {
     assert!(RUN.rows.iter().all(|row| row.picture == PictureCheck::Right));
     let tested: Vec<_> =
         RUN.rules.iter().filter(|rule| RUN.studies.contains(&rule.study)).collect();
-    assert_eq!(tested.len(), 5);
+    assert_eq!(tested.len(), 7);
     for rule in tested {
         assert!(
             !rule.plots.is_empty() && rule.plots.iter().all(|plot| RUN.files.contains(plot)),
@@ -78,6 +88,48 @@ fn a_sharp_blinn_lobe_needs_about_four_times_phongs_exponent() {
     // A narrow view is nearly an infinite one.
     let viewer = errors("specular", "viewer", "=infinite");
     assert_below(&viewer, &viewer[1..], 2.0);
+}
+
+#[test]
+fn rough_metal_needs_compensation_and_smooth_metal_needs_reflections() {
+    let error = |variant| errors("reflections", "roughness", variant);
+    assert_below(&error("=split-sum")[..1], &error("=none"), 3.0);
+    assert_below(&error("compensated")[1..], &error("=split-sum")[1..], 2.0);
+    assert_eq!(RUN.rules[10].verdict, Standing::Holds);
+    let advice = RUN.advice.iter().find(|advice| advice.study == "reflections").unwrap();
+    assert!(advice.text.starts_with("Use split-sum with multiscatter."), "{advice:?}");
+}
+
+#[test]
+fn culled_lights_look_the_same_and_light_the_scene() {
+    for variant in ["=objects", "=clustered"] {
+        assert_eq!(
+            errors("many-lights", "lights", variant),
+            errors("many-lights", "lights", "=none")
+        );
+    }
+    for camera in ["camera.fov=30", "camera.orthographic_height=3"] {
+        let loaded = load::scene_text(TINY, &[camera.into()]).unwrap();
+        let cases = (studies::named("many-lights").unwrap().cases)(&loaded, Effort::Quick).unwrap();
+        let mut scene = cases[1].variants[2].scene().unwrap().clone();
+        let lit = Backend::cpu().render(&scene).unwrap();
+        assert_eq!(scene.lights.drain(..).count(), 64);
+        let changed =
+            Backend::cpu().render(&scene).unwrap().errors(&lit).filter(|&it| it > 0.01).count();
+        assert!(2 * changed > lit.pixels.iter().filter(|pixel| pixel[3] > 0.0).count(), "{camera}");
+    }
+}
+
+#[test]
+fn blinn_comes_nearer_to_ggx_when_it_reads_the_roughness_map() {
+    let ring =
+        ["camera.target=2.35,0.95,0.3", "camera.fov=10", "image.width=96", "image.height=72"];
+    let loaded = load::scene("metals", &ring.map(String::from)).unwrap();
+    let case =
+        (studies::named("specular").unwrap().cases)(&loaded, Effort::Quick).unwrap().remove(0);
+    let draw = |index: usize| Backend::cpu().render(case.variants[index].scene().unwrap()).unwrap();
+    let [mapped, unmapped] = [1, 3].map(|index| draw(0).errors(&draw(index)).sum::<f32>());
+    assert!(0.0 < mapped && 1.5 * mapped < unmapped, "{mapped} {unmapped}");
 }
 
 #[test]

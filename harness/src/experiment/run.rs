@@ -2,6 +2,7 @@
 
 use gpu_impl::Gpu;
 use lighting_core::scene::Scene;
+use lighting_core::technique::LightCulling;
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{plain, rounded};
@@ -41,6 +42,8 @@ pub fn run(
         (loaded.scene.width, loaded.scene.height, loaded.fingerprint.clone());
     let setup = Some(Setup { overrides, width, height, views: 1, fingerprint, ..Setup::default() });
     notes.extend(drop_alternatives(&mut loaded.scene));
+    let mut unrestricted = loaded.clone();
+    notes.extend(drop_restrictions(&mut unrestricted.scene));
     let progress = Progress::new(parity.steps() + STUDY_WEIGHT * studies.len());
     let (mut parity, failures) = parity.run(gpu.as_ref(), &progress)?;
     round_off(&mut parity);
@@ -53,8 +56,10 @@ pub fn run(
 
     for study in studies {
         recorder.study = study.name;
+        // The leading study is about the scene as it stands.
+        let loaded = if study.leads { &loaded } else { &unrestricted };
         let notes = &mut recorder.results.notes;
-        let cases = (study.cases)(&loaded, effort)?.into_iter();
+        let cases = (study.cases)(loaded, effort)?.into_iter();
         let cases: Vec<_> = cases.filter_map(|case| allowed(study.name, case, notes)).collect();
         let weight = STUDY_WEIGHT / (cases.len() + usize::from(study.untimed.is_some())).max(1);
         // A software adapter is the slowest part of a run, and its times decide nothing.
@@ -73,12 +78,12 @@ pub fn run(
         for (index, case) in cases.into_iter().enumerate() {
             measure(case, index == 0, &mut recorder)?;
         }
-        if let Some(case) = study.follow_up.and_then(|plan| plan(&loaded, &recorder.results)) {
+        if let Some(case) = study.follow_up.and_then(|plan| plan(loaded, &recorder.results)) {
             measure(case, false, &mut recorder)?;
         }
         if let Some(untimed) = study.untimed {
             progress.step(study.name.into(), weight);
-            untimed(&loaded, effort, &mut recorder)?;
+            untimed(loaded, effort, &mut recorder)?;
         }
         recorder.results.studies.push(study.name.into());
         save(&recorder.results, &recorder.attachments)?;
@@ -103,6 +108,15 @@ fn drop_alternatives(scene: &mut Scene) -> Option<String> {
     let distant = scene.objects.iter_mut().map(|object| object.techniques.drain(..).count());
     (distant.sum::<usize>() + scene.preferences.drain(..).count() > 0).then(|| {
         "The studies leave out the scene's lists of techniques, and draw every object alike.".into()
+    })
+}
+
+/// These two keys rule out most shading rates, spaces, passes and exponents.
+fn drop_restrictions(scene: &mut Scene) -> Option<String> {
+    let technique = &mut scene.technique;
+    let is_culled = std::mem::take(&mut technique.light_culling) != LightCulling::None;
+    (std::mem::take(&mut technique.roughness_map) || is_culled).then(|| {
+        "The studies of single techniques start without light_culling and roughness_map.".into()
     })
 }
 

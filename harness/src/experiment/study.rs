@@ -71,7 +71,7 @@ pub struct Study {
     /// Plans one more case, from the rows of the others.
     pub(super) follow_up: Option<FollowUp>,
     headline: Option<&'static str>,
-    leads: bool,
+    pub(super) leads: bool,
     advice: Adviser,
     terms: Terms,
     /// Sentences computed from the records, to go before those that every study gets.

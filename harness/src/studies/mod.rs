@@ -27,6 +27,8 @@ studies! {
     brdf,
     shadows,
     ambient,
+    reflections,
+    many_lights,
     settings,
 }
 

@@ -1,7 +1,7 @@
 //! Blinn, Phong and GGX; the exponent that makes the first two alike; and the infinite viewer.
 
 use lighting_core::scene::Scene;
-use lighting_core::technique::{Choice, LightKind, Specular, Viewer};
+use lighting_core::technique::{Choice, LightKind, Reflections, Specular, Viewer};
 use lightlab_assets::load::Loaded;
 use lightlab_assets::reshape;
 use lightlab_common::error::Result;
@@ -13,7 +13,7 @@ use lightlab_report::statistics::Verdict;
 use lightlab_truth::metrics::{Truth, rmse};
 
 use crate::backend::Backend;
-use crate::experiment::adapt::{Adapted, at_most, shiny};
+use crate::experiment::adapt::{Adapted, at_most, materials, shiny};
 use crate::experiment::{Case, Effort, ErrorReference, Quantity, Recorder, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
@@ -28,6 +28,7 @@ pub const STUDY: Study = Study::new(
     ("blinn", "raises N·H to a power"),
     ("phong", "raises R·V to a power"),
     ("ggx", "is glTF's microfacet model"),
+    (UNMAPPED, "gives all of a material its roughness map's mean"),
     ("local", "finds the direction to the eye at each point"),
     ("infinite", "takes one direction to the eye for the whole picture"),
 ])
@@ -55,10 +56,13 @@ const RULES: &[Rule] = &[
     },
 ];
 
+const LOBES: Sweep = Sweep { name: "lobes", axis: "triangles" };
 const LIGHTS: Sweep = Sweep { name: "lights", axis: "lights" };
 const VIEWER: Sweep = Sweep { name: "viewer", axis: "field of view" };
 const HALF_VECTOR: Sweep = Sweep { name: "half-vector", axis: "directional lights" };
 const FIT: Sweep = Sweep { name: "fit", axis: "Phong's shininess" };
+
+const UNMAPPED: &str = "blinn without the map";
 
 const BEST_RATIO: Quantity =
     Quantity { name: "Blinn's best-fit exponent", unit: "× Phong's", is_error: false };
@@ -76,19 +80,12 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         Variant::each(scene, "viewer", Viewer::ALL, |technique| &mut technique.viewer)
     };
     let counts: &[usize] = effort.pick(&[3], &[1, 3, 8], &[1, 2, 3, 8, 16, 32]);
-    let mut cases = Vec::new();
+    let mut cases = vec![against_ggx(scene)];
     for &count in counts {
         let lobes = [Specular::Blinn, Specular::Phong, Specular::Ggx];
         let lit = reshape::with_lights(scene, count);
         let variants = Variant::each(&lit, "specular", &lobes, |technique| &mut technique.specular);
-        let shown: &[usize] = if count == 3 { &[0, 1, 2] } else { &[] };
-        cases.push(
-            LIGHTS
-                .case(count as f64, variants)
-                .decisive()
-                .against(ErrorReference::Itself)
-                .showing(shown),
-        );
+        cases.push(LIGHTS.case(count as f64, variants).decisive().against(ErrorReference::Itself));
     }
     for &fov in effort.pick::<&[f64]>(
         &[10.0, 45.0],
@@ -107,6 +104,26 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         cases.push(case.with_setting("whose infinite viewer has Blinn's half vector precomputed"));
     }
     Ok(adapted.explain(cases))
+}
+
+/// What the scene loses by a cheaper lobe, with each material's peak and width kept.
+fn against_ggx(scene: &Scene) -> Case {
+    let mut mapped = scene.clone();
+    mapped.technique.roughness_map = true;
+    let lobes = [Specular::Ggx, Specular::Blinn, Specular::Phong];
+    let mut variants =
+        Variant::each(&mapped, "specular", &lobes, |technique| &mut technique.specular);
+    let mut setting = "against GGX on the scene as it stands";
+    if materials(scene).any(|it| it.roughness.is_some() && it.maps.metallic_roughness.is_some()) {
+        (mapped.technique.specular, mapped.technique.roughness_map) = (Specular::Blinn, false);
+        variants.push(Variant::new(UNMAPPED, mapped));
+        setting = "against GGX, with the roughness map read by each lobe";
+    }
+    let remark =
+        "The scene's reflections of the sky are GGX's under every lobe, so only its lights differ.";
+    let has_reflections = scene.technique.reflections != Reflections::None;
+    let case = LOBES.case(scene.triangle_count() as f64, variants).with_setting(setting);
+    case.with_remarks(has_reflections.then(|| remark.into())).showing(&[1, 2, 3])
 }
 
 /// The camera moved along its axis, so that what is at its target keeps its size.
@@ -185,13 +202,15 @@ fn findings(results: &Results) -> Vec<String> {
 
 fn advice(results: &Results) -> Option<Advice> {
     let trial = |sweep: Sweep, variant| Trial::of(results, STUDY.name, &[sweep.name], variant);
-    let (phong, ggx) = (trial(LIGHTS, "phong")?.cost(), trial(LIGHTS, "ggx")?.cost());
+    let (blinn, phong) = (trial(LOBES, "blinn")?, trial(LOBES, "phong")?);
     let viewer = trial(VIEWER, "infinite").map(|infinite| {
         let choice = recommend("keep the local viewer", &[("use the infinite viewer", &infinite)]);
         format!("{choice} An infinite one {infinite}.")
     });
-    let text = format!("The lobes differ in look: against Blinn, Phong {phong}, while GGX {ggx}.");
-    Some(Advice::new(text, Shows::Cost(LIGHTS.name)).and(viewer))
+    let choice = recommend("use GGX", &[("use Blinn", &blinn), ("use Phong", &phong)]);
+    let text =
+        format!("{choice} On this scene, Blinn {blinn}, with a mean FLIP of {:.3}.", blinn.error());
+    Some(Advice::new(text, Shows::Pictures).and(viewer))
 }
 
 #[test]
