@@ -2,6 +2,13 @@
 
 override CLUSTERED: bool;
 
+fn light_list() -> u32 {
+    if CLUSTERED {
+        return cluster();
+    }
+    return draw.light_list;
+}
+
 fn cluster() -> u32 {
     var seen = vec4f(at.position, 1.0) * frame.to_cluster;
     let depth = max(seen.z, LEAST_DEPTH);
@@ -12,11 +19,4 @@ fn cluster() -> u32 {
     let counts = frame.cluster_counts;
     let cell = vec3u(clamp(vec3f(seen.xy + 0.5 * vec2f(counts.xy), slice), vec3f(), vec3f(counts - 1u)));
     return (cell.z * counts.y + cell.y) * counts.x + cell.x;
-}
-
-fn light_list() -> u32 {
-    if CLUSTERED {
-        return cluster();
-    }
-    return draw.light_list;
 }

@@ -14,6 +14,12 @@ fn split_sum_fit(n_dot_v: f32, roughness: f32) -> vec2f {
     return vec2f(1.04 - 0.572 * roughness - fresnel, 0.022 * roughness - 0.04 + fresnel);
 }
 
+// The middle of the lobe (Lagarde and de Rousiers, 2014).
+fn dominant_direction(n: vec3f, v: vec3f, alpha: f32) -> vec3f {
+    let smoothness = 1.0 - alpha;
+    return mix(n, mirror_image(n, v), smoothness * (root(smoothness) + alpha));
+}
+
 // The levels lie side by side in an atlas, whose coordinates are in texels.
 fn sky_at_level(uv: vec2f, level: f32) -> vec3f {
     let halved = material.sky_side * exp2(-level);
@@ -44,7 +50,8 @@ fn with_reflections(highlights: vec3f, n: vec3f) -> vec3f {
     var color = select(highlights, highlights * gain, COMPENSATED_LIGHTS);
     if SKY {
         let reflectance = (f0 * integral.x + f90_of_surface(surface) * integral.y) * gain;
-        color += prefiltered_sky(mirror_image(n, v), basis.roughness) * reflectance * surface.occlusion;
+        let direction = dominant_direction(n, v, basis.roughness * basis.roughness);
+        color += prefiltered_sky(direction, basis.roughness) * reflectance * surface.occlusion;
     }
     return color;
 }

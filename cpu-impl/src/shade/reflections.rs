@@ -37,13 +37,16 @@ stages! {
 
     fn add_sky(run, context: &ShadingContext, sky: &PrefilteredSky) {
         let (one, last) = (run.zero().lit(1.0), run.zero().lit(PrefilteredSky::LAST_LEVEL.into()));
-        each!(at in run => run.set_all(MIRRORED, at, context.mirrored_coordinate(run.get3(POSITION, at), run.get3(UNIT_NORMAL, at))));
+        each!(at in run => {
+            let uv = context.sky_coordinate(run.get3(UNIT_NORMAL, at), run.get3(VIEW, at), run.get(ROUGHNESS, at));
+            run.set_all(SKY_UV, at, uv);
+        });
         for step in [run.zero(), one] {
             each!(at in run => {
                 let level = PrefilteredSky::level(run.get(ROUGHNESS, at));
                 let index = level.floor().max(run.zero()).min(last - one) + step;
                 run.set(WEIGHT, at, one - (level - index).abs());
-                run.set_all(LOOKUP, at, sky.coordinate(run.get_all(MIRRORED, at), index));
+                run.set_all(LOOKUP, at, sky.coordinate(run.get_all(SKY_UV, at), index));
             });
             maps::read_at_lookup(run, &sky.map);
             each!(at in run => {

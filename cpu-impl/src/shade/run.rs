@@ -77,8 +77,8 @@ columns! {
     ONE: 1,
     UNUSED: 1,
     SPECULAR_WEIGHT: 1,
-    /// The octahedral coordinates of the view's mirror image, and how much of the sky shows there.
-    MIRRORED: 2,
+    /// Where the prefiltered sky is read, and how much of it shows.
+    SKY_UV: 2,
     SKY_REFLECTANCE: 3,
 }
 

@@ -66,7 +66,7 @@ pub fn of(scene: &str) -> &'static [&'static str] {
             "space=eye shading=vertex materials.water.offset_matrix=[[0.05,0.1],[-0.02,0.03]]",
         ],
         "toon" => &[
-            "toon=filtered outline=image toon.softness=0.4",
+            "toon=filtered outline=image toon.softness=0.4 materials.red.shininess=8",
             "toon=hard outline=normal",
             "toon=2d outline=shell",
         ],

@@ -208,8 +208,10 @@ fn advice(results: &Results) -> Option<Advice> {
         format!("{choice} An infinite one {infinite}.")
     });
     let choice = recommend("use GGX", &[("use Blinn", &blinn), ("use Phong", &phong)]);
-    let text =
-        format!("{choice} On this scene, Blinn {blinn}, with a mean FLIP of {:.3}.", blinn.error());
+    let text = format!(
+        "{choice} On this scene, Blinn {blinn}: its mean FLIP from GGX is {:.3}.",
+        blinn.error()
+    );
     Some(Advice::new(text, Shows::Pictures).and(viewer))
 }
 

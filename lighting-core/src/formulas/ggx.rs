@@ -84,3 +84,12 @@ pub fn multiscatter_gain<R: Real>(f0: Vector<R>, albedo: R) -> Vector<R> {
     let one = albedo.lit(1.0);
     f0.mul_add(one / albedo.at_least(GGX_FLOOR) - one, Vector([one; 3]))
 }
+
+/// The middle of the lobe, which leans from the mirror direction toward the normal as the surface gets
+/// rougher (Lagarde and de Rousiers, 2014). It is not of unit length.
+#[doc(hidden)]
+#[inline(always)]
+pub fn dominant_direction<R: Real>(n: Vector<R>, mirrored: Vector<R>, alpha: R) -> Vector<R> {
+    let smoothness = alpha.lit(1.0) - alpha;
+    n.mix(mirrored, smoothness * (smoothness.root() + alpha))
+}

@@ -6,9 +6,10 @@ use glam::DVec3;
 use super::lookups::read_at;
 use super::{Lookups, ShadingContext, Surface};
 use crate::Real;
-use crate::formulas::ggx::{multiscatter_gain, split_sum_fit};
+use crate::formulas::ambient::octahedral_coordinate;
+use crate::formulas::ggx::{dominant_direction, multiscatter_gain, split_sum_fit};
 use crate::pipeline::plan::PrefilteredSky;
-use crate::vector::Vector;
+use crate::vector::{Vector, mirror_image};
 
 impl ShadingContext<'_> {
     /// From the lobe's scale and bias: the factor on the lights' highlights, and the fraction of the
@@ -29,6 +30,13 @@ impl ShadingContext<'_> {
         (if variant.compensates_lights { gain } else { one }, once * gain * surface.occlusion)
     }
 
+    /// Where the prefiltered sky is read, in octahedral coordinates.
+    #[inline(always)]
+    pub fn sky_coordinate<R: Real>(&self, n: Vector<R>, v: Vector<R>, roughness: R) -> [R; 2] {
+        let direction = dominant_direction(n, mirror_image(n, v), roughness * roughness);
+        octahedral_coordinate(self.in_world(direction))
+    }
+
     /// The whole specular colour, from the `highlights` of the lights.
     pub(super) fn with_reflections<R: Real>(
         &self,
@@ -40,7 +48,8 @@ impl ShadingContext<'_> {
         if self.variant.split_sum().is_none() {
             return highlights;
         }
-        let n_dot_v = n.dot(self.view(position)).saturate();
+        let v = self.view(position);
+        let n_dot_v = n.dot(v).saturate();
         let integral = match self.variant.split_sum_table() {
             Some(table) => {
                 let [scale, bias, _] = read_at(table, [n_dot_v, roughness], lookups).0;
@@ -51,7 +60,7 @@ impl ShadingContext<'_> {
         let (gain, reflectance) = self.lobe_factors(surface, integral);
         let mut color = highlights * gain;
         let Some(sky) = &self.variant.sky else { return color };
-        let (uv, level) = (self.mirrored_coordinate(position, n), PrefilteredSky::level(roughness));
+        let (uv, level) = (self.sky_coordinate(n, v, roughness), PrefilteredSky::level(roughness));
         // The two nearest levels, found by their weights: an interval may lie across a level.
         for index in (0..=PrefilteredSky::LAST_LEVEL).map(|index| level.lit(index.into())) {
             let weight = (level.lit(1.0) - (level - index).abs()).max(level.lit(0.0));
