@@ -26,6 +26,8 @@ ALLOWED = 0.01
 """Of the mean absolute difference over the mean, where the two renderers solve the same equation."""
 BLOCK = 4
 """Pictures are compared in blocks of this many pixels a side, so that what is left of the noise does not count."""
+EDGE = 0.1
+"""Neighbouring pixels that differ by this much lie on an edge."""
 
 Timed = tuple[np.ndarray, float]
 """A picture, and the seconds of CPU time that it took on all cores together."""
@@ -63,29 +65,41 @@ def converged(binary: str, case: Case, folder: Path) -> tuple[np.ndarray, np.nda
 def difference(name: str, own: np.ndarray, other: np.ndarray) -> float:
     """Prints how the pictures differ, and returns the mean absolute difference over the mean."""
     blocks = (own - other).reshape(scenes.HEIGHT // BLOCK, BLOCK, -1, BLOCK, 3).mean((1, 3))
-    error, bias = float(np.abs(blocks).mean() / other.mean()), own.mean() / other.mean() - 1
-    print(f"{name}: lightlab's mean is {bias:+.2%} from Mitsuba's; blocks differ by {error:.2%}")
-    return error
+    apart, bias = float(np.abs(blocks).mean() / other.mean()), own.mean() / other.mean() - 1
+    print(f"{name}: lightlab's mean is {bias:+.2%} from Mitsuba's; blocks differ by {apart:.2%}")
+    return apart
 
 
-def noise(image: np.ndarray, reference: np.ndarray) -> float:
-    """The RMS error as a display shows it. Otherwise the lamp's edge would be all of it."""
-    return float(np.sqrt(np.mean((image.clip(0, 1) - reference.clip(0, 1)) ** 2)))
+def away_from_edges(image: np.ndarray) -> np.ndarray:
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(image.clip(0, 1).mean(-1), 1, "edge"), (3, 3))
+    return np.ptp(windows, axis=(2, 3)) < EDGE
+
+
+def error(image: np.ndarray, reference: np.ndarray, pixels: np.ndarray) -> float:
+    """The RMS error as a display shows it."""
+    return float(np.sqrt(np.mean((image.clip(0, 1) - reference.clip(0, 1))[pixels] ** 2)))
 
 
 def speedup(binary: str, case: Case, folder: Path, own: np.ndarray, other: np.ndarray) -> float:
-    """Mitsuba's time, with its best sampler, over lightlab's for the same error from its own converged picture."""
+    """Mitsuba's time, with its best sampler, over lightlab's for the same error from its own converged picture.
+
+    On an edge, lightlab's regular grid has aliasing where Mitsuba has noise. So the result is that away from edges.
+    """
     path = scenes.for_lightlab(case, folder)
-    # Two paths from each of the pixel's samples are the fewest, so lightlab shares little of their work.
-    ladder = [ours(binary, path, side, 2 * side**2, 1) for side in (8, 6, 4, 2)]
-    errors, seconds = np.log([(noise(image, own), spent) for image, spent in ladder]).T
+    # A pixel has so many samples that few paths share a camera ray.
+    ladder = [ours(binary, path, side, paths, 1) for side, paths in [(8, 256), (8, 128), (4, 64), (4, 32), (2, 8)]]
+    seconds, smooth = np.log([spent for _, spent in ladder]), away_from_edges(other)
+
+    def needed(image: np.ndarray, pixels: np.ndarray) -> float:
+        errors = np.log([error(step, own, pixels) for step, _ in ladder])
+        return float(np.exp(np.interp(np.log(error(image, other, pixels)), errors, seconds, left=np.inf)))
+
     ratios = []
     for sampler in SAMPLERS:
         image, spent = theirs(case, folder, sampler, TIMED, 1)
-        error = noise(image, other)
-        needed = float(np.exp(np.interp(np.log(error), errors, seconds, left=np.inf)))
-        ratios.append(spent / needed)
-        print(f"  to {error:.4f} RMS: Mitsuba's {sampler} {spent:.2f} s, lightlab {needed:.2f} s, {ratios[-1]:.2f}x")
+        ratios.append(spent / needed(image, smooth))
+        print(f"  Mitsuba's {sampler} takes {spent:.2f} s to a noise of {error(image, other, smooth):.4f}:", end=" ")
+        print(f"{ratios[-1]:.2f}x lightlab's time, or {spent / needed(image, smooth | True):.2f}x with edges")
     return min(ratios)
 
 

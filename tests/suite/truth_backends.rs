@@ -97,8 +97,10 @@ fn the_path_tracer_reports_its_noise() {
     };
     folder.run(&render(3)).expect(0, &["4 paths a pixel", "the noise on objects is"]);
     let [few, many] = [4, 256].map(|samples| folder.run(&(render(samples) + " --json")).json());
-    let noise = |json: &serde_json::Value| json["work"]["noise"].as_f64().unwrap();
-    assert!(0.0 < noise(&many) && noise(&many) < noise(&few) / 2.0, "{few} {many}");
+    for field in ["noise", "relative_noise", "median_noise"] {
+        let noise = |json: &serde_json::Value| json["work"][field].as_f64().unwrap();
+        assert!(0.0 < noise(&many) && noise(&many) < noise(&few) / 2.0, "{few} {many}");
+    }
     assert_eq!(many["warnings"], serde_json::json!([]));
     folder.run(&render(0)).expect(2, &["pathtrace.samples"]);
 }

@@ -43,12 +43,15 @@ pub fn draw(backend: &Backend, scene: &Scene) -> Result<Drawn> {
             let ([noise, mean], samples, rays) =
                 (traced.noise_and_mean(), traced.samples, traced.rays);
             let relative = if mean > 0.0 { noise / mean } else { 0.0 };
+            let median = f64::from(traced.median_noise());
             let text = format!(
-                "{samples} paths a pixel, {} rays in {} ms; the noise on objects is {} RMS, or {}% of their mean\n",
+                "{samples} paths a pixel, {} rays in {} ms\nthe noise on objects is {} RMS, or {}% of \
+                 their mean; the median pixel is off by {}%\n",
                 plain(rays as f64),
                 plain(time.wall_ms),
                 plain(noise),
                 plain(100.0 * relative),
+                plain(100.0 * median),
             );
             let json = json!({
                 "samples": samples,
@@ -56,6 +59,7 @@ pub fn draw(backend: &Backend, scene: &Scene) -> Result<Drawn> {
                 "trace_ms": time.wall_ms,
                 "noise": noise,
                 "relative_noise": relative,
+                "median_noise": median,
             });
             Drawn { image: traced.image, text, json }
         }

@@ -92,13 +92,14 @@ fn unoccluded(scene: &Scene) -> Result<Vec<Variant>> {
     let panorama =
         bake::panorama(256, |direction| sky::light(scene, direction).unwrap_or_default());
     let mut placed = Environment::default();
-let map = match (&scene.hemisphere, &scene.environment.map) {
-    (None, Some(map)) => {
-        (placed.intensity, placed.rotate) = (scene.environment.intensity, scene.environment.rotate);
-        map.clone()
-    }
-    _ => bake::texture(&panorama)?,
-};
+    let map = match (&scene.hemisphere, &scene.environment.map) {
+        (None, Some(map)) => {
+            (placed.intensity, placed.rotate) =
+                (scene.environment.intensity, scene.environment.rotate);
+            map.clone()
+        }
+        _ => bake::texture(&panorama)?,
+    };
     let sky = lit_by(scene, |scene| scene.environment.map = Some(map));
     let irradiance =
         bake::bake(&sky, Kind::Irradiance, &Settings::default(), &ProgressMode::hidden())?;
@@ -109,7 +110,8 @@ let map = match (&scene.hemisphere, &scene.environment.map) {
             (0..map.width).map(|x| Vec3::from_slice(&map.pixel(x, y)).as_dvec3()).sum::<DVec3>()
                 / f64::from(map.width)
         };
-        (fitted.sky, fitted.ground) = (row(0) * placed.intensity, row(map.height - 1) * placed.intensity);
+        (fitted.sky, fitted.ground) =
+            (row(0) * placed.intensity, row(map.height - 1) * placed.intensity);
         fitted
     });
     let constant =
@@ -120,7 +122,7 @@ let map = match (&scene.hemisphere, &scene.environment.map) {
         &mut it.hemisphere
     }));
     let mapped = irradiance.applied_to(&lit_by(scene, |scene| scene.environment = placed))?;
-variants.push(Variant::new("irradiance map", mapped));
+    variants.push(Variant::new("irradiance map", mapped));
     Ok(variants)
 }
 

@@ -66,11 +66,11 @@ pub fn differences_of_pathtrace(scene: &Scene) -> Vec<String> {
     let has_ambient = scene.hemisphere.is_some() || environment.irradiance.is_some();
     let has_sky = is_mapped || has_ambient || scene.ambient != DVec3::ZERO;
     // With `reflections`, a rasteriser too reflects the sky by a metallic-roughness material's colour.
-let reflects = scene.technique.reflections != Reflections::None;
-let has_own_ambient = |it: &Material| {
-    !it.unlit && it.ambient != it.diffuse && !(reflects && it.roughness.is_some())
-};
-let added = present([
+    let reflects = scene.technique.reflections != Reflections::None;
+    let has_own_ambient = |it: &Material| {
+        !it.unlit && it.ambient != it.diffuse && !(reflects && it.roughness.is_some())
+    };
+    let added = present([
         ("light that bounces between surfaces", depth > 1),
         (
             "the light that emissive and unlit surfaces cast",

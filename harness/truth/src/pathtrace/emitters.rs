@@ -28,8 +28,7 @@ impl Emitters {
                 return 0.0;
             }
             let emission = |square| {
-                let point = world.point(triangle, false, in_triangle(square));
-                surfaces.at(world, &point, [DVec3::ZERO; 2]).emission.max_element().max(0.0)
+                surfaces.emission(world, triangle, in_triangle(square)).max_element().max(0.0)
             };
             lattice(PROBES, DVec2::splat(0.5)).map(emission).sum()
         };

@@ -12,7 +12,7 @@ mod sequence;
 mod sky;
 mod surfaces;
 
-use glam::{DVec2, DVec3, DVec4, Vec4};
+use glam::{DVec2, DVec3, DVec4, Vec3, Vec4};
 use lighting_core::pipeline::image::Image;
 use lighting_core::pipeline::plan::PreparedFog;
 use lighting_core::scene::Scene;
@@ -22,6 +22,7 @@ use rayon::prelude::*;
 use crate::ProgressMode;
 use crate::differential::RayDifferential;
 use crate::geometry::Triangle;
+use crate::metrics::percentile;
 use crate::world::{World, is_glass};
 use path::{Transport, Vertex};
 use sequence::Sequence;
@@ -59,6 +60,19 @@ impl PathTraced {
         });
         let [squares, sum, count] = sums.sum::<DVec3>().into();
         [(squares / count.max(1.0)).sqrt(), sum / count.max(1.0)]
+    }
+
+    /// The median of the error over the value, among the covered pixels that are not black. A few very
+    /// bright paths do not move it, as they do a root mean square.
+    pub fn median_noise(&self) -> f32 {
+        let relative = |(pixel, half): (&[f32; 4], &[f32; 4])| {
+            let (color, half) = (Vec3::from_slice(pixel), Vec3::from_slice(half));
+            let size = color.abs().element_sum();
+            (pixel[3] > 0.0 && size > 0.0).then(|| (color - half).abs().element_sum() / size)
+        };
+        let pixels = self.image.pixels.iter().zip(&self.half.pixels);
+        let errors: Vec<f32> = pixels.filter_map(relative).collect();
+        if errors.is_empty() { 0.0 } else { percentile(errors, 0.5) }
     }
 }
 

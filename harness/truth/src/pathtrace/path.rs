@@ -268,15 +268,14 @@ impl Transport {
         let shape = world.triangle(triangle);
         let (direction, distance) =
             (shape.at(barycentrics) - vertex.point.position).normalize_and_length();
-        let back = shape.cross().dot(direction) > 0.0;
-        if back && !world.material(triangle).double_sided {
+        let cosine = -shape.cross().normalize().dot(direction);
+        if cosine < 0.0 && !world.material(triangle).double_sided {
             return None;
         }
-        let (point, sharp) = (world.point(triangle, back, barycentrics), [DVec3::ZERO; 2]);
-        let alpha = world.coverage(triangle, barycentrics, sharp);
+        let alpha = world.coverage(triangle, barycentrics, [DVec3::ZERO; 2]);
         let arriving = Arriving {
-            light: self.surfaces.at(world, &point, sharp).emission * alpha,
-            density: emitters.density(triangle, distance, point.face_normal.dot(direction)),
+            light: self.surfaces.emission(world, triangle, barycentrics) * alpha,
+            density: emitters.density(triangle, distance, cosine),
         };
         // A lamp set into a ceiling lies in its plane only as nearly as `f32` vertices do.
         self.scattered_from(vertex, (direction, distance * (1.0 - 1e-5)), arriving, rays)

@@ -72,6 +72,18 @@ impl Surfaces {
         uniform.unwrap_or_else(|| self.textured(world, point, footprint))
     }
 
+    /// The emission alone, which seldom needs the whole point.
+    #[inline]
+    pub fn emission(&self, world: &World, triangle: u32, barycentrics: DVec3) -> DVec3 {
+        match &self.uniform[world.triangle(triangle).object as usize] {
+            Some(surface) => surface.emission,
+            None => {
+                self.textured(world, &world.point(triangle, false, barycentrics), [DVec3::ZERO; 2])
+                    .emission
+            }
+        }
+    }
+
     fn textured(&self, world: &World, point: &Point, footprint: [DVec3; 2]) -> Surface {
         let (shape, material) = (world.triangle(point.triangle), world.material(point.triangle));
         let mesh = &world.scene.meshes[world.scene.objects[shape.object as usize].mesh];
