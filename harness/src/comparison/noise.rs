@@ -5,6 +5,9 @@ use lightlab_common::numbers::{listed, plain};
 use super::judge::Judged;
 use super::variants::Entry;
 
+/// A mean error this many times the noise's is the variant's own, however noisy the truth is.
+const CLEAR: f64 = 3.0;
+
 pub struct TruthNoise {
     /// The mean FLIP on objects, in the worst view.
     pub flip_covered: f64,
@@ -33,7 +36,9 @@ impl TruthNoise {
             Some(budget) => (flip_covered > budget, "an error beyond the budget"),
             None => (floors().any(|floor| floor.is_visible()), "a visible error"),
         };
-        let caveat = is_too_noisy.then(|| {
+        let mut inexact = judged.variants.iter().filter(|it| !it.is_exact);
+        let matters = inexact.any(|it| it.quality.flip_covered < CLEAR * flip_covered);
+        let caveat = (is_too_noisy && matters).then(|| {
     format!("The truth's noise could hide {error}, or pass for one; raise `pathtrace.samples` to be sure.")
 });
         Some(Self { flip_covered, note, caveat })
