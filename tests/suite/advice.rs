@@ -39,7 +39,7 @@ fn advice_joins_cost_and_looks() {
     assert_eq!(
         advice(vertex(&[(0.4, 0.8), (0.5, 0.3), (0.8, 0.01), (1.3, 0.0)])),
         "Light per pixel. At this size, per-vertex looks wrong up to 1,000 triangles, and shows no \
-         saving from 100,000. In between, it saves 20% on this GPU."
+         saving from 100,000. At 10,000, it looks right and saves 20% on this GPU."
     );
     assert!(advice(vertex(&[(0.4, 0.0), (0.5, 0.0)])).starts_with("Light per vertex."));
     assert!(advice(vertex(&[(1.4, 0.0)])).starts_with("Light per pixel."));
@@ -64,6 +64,18 @@ fn neither_a_software_adapter_nor_a_wrong_picture_earns_a_recommendation() {
         change(&mut rows[0]);
         assert!(advice(rows).starts_with("Could not tell"));
     }
+}
+
+#[test]
+fn a_time_on_the_cpu_is_not_ranked_against_a_gpus() {
+    let ambient = |backend: &str, cases: &[_]| {
+        let rows = rows("ambient", "occlusion", cases).into_iter();
+        rows.map(|row| Row { backend: backend.into(), ..row }).collect::<Vec<_>>()
+    };
+    let constant = ("constant", 1.0, 1.0, 0.5);
+    let cpu = ambient("cpu", &[constant, ("map", 1.0, 1.6, 0.0), ("cosine", 1.0, 1.1, 0.0)]);
+    let gpu = ambient("gpu", &[constant, ("cosine", 1.0, 4.0, 0.0)]);
+    assert!(advice([cpu, gpu].concat()).starts_with("Under a sky, use cosine."));
 }
 
 #[test]

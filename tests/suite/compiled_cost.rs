@@ -154,9 +154,7 @@ mod compiled {
         assert_eq!(folder.read("out/exponent-cost.csv").lines().count(), costs(&results).len() + 1);
         assert!(folder.read("out/exponent-shininess-cost-multiply.svg").contains("rdna2"));
         let page = folder.read("out/report.md");
-        for part in
-            ["Rules of thumb", "cannot rank table and pow", "static estimate", "Mesa"]
-        {
+        for part in ["Rules of thumb", "cannot rank table and pow", "static estimate", "Mesa"] {
             assert!(page.contains(part), "no {part:?} in {page}");
         }
         folder.run("report --from out -o again").expect(0, &["rdna2"]);

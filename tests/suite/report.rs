@@ -47,7 +47,10 @@ fn with_no_adapter_every_study_runs_on_the_cpu() {
     assert!(results.advice.iter().map(|it| &it.study).eq(&results.studies));
     for advice in &results.advice {
         let words = advice.text.split_whitespace().count();
-        assert!((8..=60).contains(&words) && !advice.text.contains("lacks the cases"), "{advice:?}");
+        assert!(
+            (8..=60).contains(&words) && !advice.text.contains("lacks the cases"),
+            "{advice:?}"
+        );
     }
 
     for study in ["shading-rate", "lighting-space", "exponent"] {

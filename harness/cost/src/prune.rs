@@ -13,7 +13,11 @@ pub fn constant_branches(module: &mut Module) {
                 Expression::Constant(constant) => &global_expressions[constants[*constant].init],
                 expression => expression,
             };
-            if let Expression::Literal(Literal::Bool(value)) = expression { Some(*value) } else { None }
+            if let Expression::Literal(Literal::Bool(value)) = expression {
+                Some(*value)
+            } else {
+                None
+            }
         };
         prune(&mut function.body, &value_of);
         // A name would keep its expression alive, without the statement that computes it.
@@ -32,7 +36,9 @@ fn prune(block: &mut Block, value_of: &dyn Fn(Handle<Expression>) -> Option<bool
         match statement {
             Statement::Return { .. } => true,
             Statement::Block(inner) => prune(inner, value_of),
-            Statement::If { accept, reject, .. } => prune(accept, value_of) & prune(reject, value_of),
+            Statement::If { accept, reject, .. } => {
+                prune(accept, value_of) & prune(reject, value_of)
+            }
             _ => false,
         }
     };

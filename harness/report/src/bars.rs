@@ -51,6 +51,7 @@ impl Bars {
         for (name, bars) in &self.0 {
             area.draw_text(name, &text(HPos::Left, VPos::Bottom), (LEFT, y + LABEL_HEIGHT))?;
             y += LABEL_HEIGHT;
+            let top = y;
             for Bar { value, interval, color, mark } in bars {
                 let middle = y + BAR_HEIGHT / 2;
                 let corners = mark.iter().map(|(right, down)| (LEFT - 10 + right, middle + down));
@@ -61,19 +62,25 @@ impl Bars {
                     let ends = [(x(low), middle), (x(high), middle)];
                     area.draw(&PathElement::new(ends, BLACK.stroke_width(2)))?;
                 }
-                let value = if (0.1..10.0).contains(value) { format!("{value:.2}") } else { plain(*value) };
+                let value =
+                    if (0.1..10.0).contains(value) { format!("{value:.2}") } else { plain(*value) };
                 area.draw_text(&value, &text(HPos::Right, VPos::Center), (width - 6, middle))?;
                 y += BAR_HEIGHT;
             }
-        }
-        if let Some(level) = guide {
-            let ends = [(x(level), LABEL_HEIGHT), (x(level), foot)];
-            area.draw(&plotters::element::DashedPathElement::new(ends, 8, 6, BLACK))?;
+            // Only across the bars, and not through their label.
+            if let Some(level) = guide {
+                let ends = [(x(level), top - 2), (x(level), y + 3)];
+                area.draw(&plotters::element::DashedPathElement::new(ends, 5, 3, BLACK))?;
+            }
         }
         area.draw(&PathElement::new([(LEFT, foot), (width - RIGHT, foot)], BLACK))?;
         for &tick in axis.ticks() {
             area.draw(&PathElement::new([(x(tick), foot), (x(tick), foot + 4)], BLACK))?;
-            area.draw_text(&Axis::format(&tick), &text(HPos::Center, VPos::Top), (x(tick), foot + 7))?;
+            area.draw_text(
+                &Axis::format(&tick),
+                &text(HPos::Center, VPos::Top),
+                (x(tick), foot + 7),
+            )?;
         }
         area.draw_text(label, &text(HPos::Center, VPos::Top), (width / 2, foot + 26))
     }

@@ -79,7 +79,8 @@ impl Series {
     }
 
     fn mark(&self, (x, y): (i32, i32)) -> Polygon<(i32, i32)> {
-        let corners: Vec<_> = self.corners().iter().map(|(right, down)| (x + right, y + down)).collect();
+        let corners: Vec<_> =
+            self.corners().iter().map(|(right, down)| (x + right, y + down)).collect();
         Polygon::new(corners, self.color())
     }
 }
@@ -200,20 +201,27 @@ impl Chart {
 
     fn bars(&self) -> Option<Bars> {
         let of = |series: &Series, category: Option<usize>| -> Vec<Bar> {
-            let points = series.points.iter().filter(|it| category.is_none_or(|x| it.x == x as f64));
+            let points =
+                series.points.iter().filter(|it| category.is_none_or(|x| it.x == x as f64));
             let (color, mark) = (series.color(), series.corners());
             points.map(|it| Bar { value: it.y, interval: it.interval, color, mark }).collect()
         };
         if self.is_one_case() {
             let label = |name: &str| {
-                wrapped(name, &(FONT, TEXT).into(), WIDTH - 60).into_iter().next().unwrap_or_default()
+                wrapped(name, &(FONT, TEXT).into(), WIDTH - 60)
+                    .into_iter()
+                    .next()
+                    .unwrap_or_default()
             };
-            return Some(Bars(self.series.iter().map(|it| (label(&it.name), of(it, None))).collect()));
+            return Some(Bars(
+                self.series.iter().map(|it| (label(&it.name), of(it, None))).collect(),
+            ));
         }
         let group = |(x, name): (usize, &String)| {
             (name.clone(), self.series.iter().flat_map(|series| of(series, Some(x))).collect())
         };
-        (self.form == Form::Bars).then(|| Bars(self.categories.iter().enumerate().map(group).collect()))
+        (self.form == Form::Bars)
+            .then(|| Bars(self.categories.iter().enumerate().map(group).collect()))
     }
 
     /// The title, the subtitle and the legend, and their height.

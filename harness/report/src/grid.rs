@@ -30,7 +30,8 @@ impl Grid {
         for &(run, results) in runs {
             let judges = |name: &str| results.rules.iter().any(|it| it.answers.contains_key(name));
             for target in targets(results).into_iter().filter(|target| judges(&target.name)) {
-                let label = format!("{run}{}{}", if run.is_empty() { "" } else { ": " }, target.label);
+                let label =
+                    format!("{run}{}{}", if run.is_empty() { "" } else { ": " }, target.label);
                 columns.push((label, target.name, results));
             }
         }

@@ -135,7 +135,9 @@ pub fn trade_off(rows: &[&Row], budget: Option<f64>, choice: Option<&str>) -> Ch
     let front = pareto_front(rows);
     let variants: Vec<&Row> = rows.iter().copied().filter(|row| row.variant != CONTROL).collect();
     let (named, others): (Vec<&Row>, Vec<&Row>) = variants.iter().partition(|row| {
-        variants.len() <= MOST_NAMED || Some(&*row.variant) == choice || front.iter().any(|best| best.variant == row.variant)
+        variants.len() <= MOST_NAMED
+            || Some(&*row.variant) == choice
+            || front.iter().any(|best| best.variant == row.variant)
     });
     let point = |row: &&Row| Point {
         x: row.ratio,

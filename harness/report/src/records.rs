@@ -118,7 +118,8 @@ impl Results {
 
     /// The sections whose advice a report opens with.
     pub fn headlines(&self) -> Vec<&Section> {
-        let mut sections: Vec<_> = self.sections.iter().filter(|it| it.headline.is_some()).collect();
+        let mut sections: Vec<_> =
+            self.sections.iter().filter(|it| it.headline.is_some()).collect();
         sections.sort_by_key(|section| !section.leads);
         sections
     }

@@ -251,13 +251,22 @@ impl Outcome {
             Some(study) => new.studies.iter().any(|run| run == study),
             None => !new.precision.is_empty(),
         };
-        let lost = before.iter().filter(was_run).filter(|old| after.iter().all(|new| new.name != old.name));
+        let lost = before
+            .iter()
+            .filter(was_run)
+            .filter(|old| after.iter().all(|new| new.name != old.name));
         // A software adapter runs only some cases of a study, where earlier releases ran them all.
         let is_passed_over = |entry: &&Entry| {
             entry.row.is_some_and(|old| {
-                let mut own = new.rows_of(&old.study).into_iter().filter(|it| it.software_adapter).peekable();
-                old.software_adapter && own.peek().is_some() && own.all(|it| (&it.sweep, it.x) != (&old.sweep, old.x))
-                    && new.rows_of(&old.study).iter().any(|it| (&it.sweep, it.x) == (&old.sweep, old.x))
+                let mut own =
+                    new.rows_of(&old.study).into_iter().filter(|it| it.software_adapter).peekable();
+                old.software_adapter
+                    && own.peek().is_some()
+                    && own.all(|it| (&it.sweep, it.x) != (&old.sweep, old.x))
+                    && new
+                        .rows_of(&old.study)
+                        .iter()
+                        .any(|it| (&it.sweep, it.x) == (&old.sweep, old.x))
             })
         };
         let (passed_over, lost): (Vec<_>, Vec<_>) = lost.partition(is_passed_over);
@@ -266,7 +275,9 @@ impl Outcome {
         }
         if !passed_over.is_empty() {
             let count = passed_over.len();
-            self.warnings.push(format!("the new results have {count} rows only on cpu, and not on the software adapter"));
+            self.warnings.push(format!(
+                "the new results have {count} rows only on cpu, and not on the software adapter"
+            ));
         }
     }
 

@@ -165,8 +165,9 @@ impl Rule {
             }
         };
         let timed = rows_in(results, study, sweep);
-        let backends =
-            on_each_backend(&timed, judge).into_iter().map(|(row, it, _)| (row.backend.clone(), Ok(it)));
+        let backends = on_each_backend(&timed, judge)
+            .into_iter()
+            .map(|(row, it, _)| (row.backend.clone(), Ok(it)));
         let mut costs = results.costs_of(study);
         costs.retain(|cost| cost.sweep == sweep && matches!(self.judge, Judge::Cost(..)));
         let gpus = grouped(pairs(&costs), |pair| &pair.own.gpu).into_iter();

@@ -3,7 +3,7 @@
 use crate::findings::{self, SOFTWARE_NOTICE};
 use crate::grid::{self, Grid};
 use crate::page::runs;
-use crate::records::Results;
+use crate::records::{Answer, Results};
 use crate::{cost, parity};
 
 /// The summary of each run.
@@ -23,12 +23,30 @@ fn summary(results: &Results) -> String {
     }
     let grid = Grid::of(&[("", results)]);
     if !grid.rules.is_empty() {
-        let table = grid.table().to_text(str::to_owned);
-        paragraphs.push(format!("Rules of thumb\n{table}{}", grid::LEGEND));
+        paragraphs.push(format!("Rules of thumb\n{}{}", narrow(&grid), grid::LEGEND));
     }
     paragraphs.extend(cost::show::method(results));
     paragraphs.extend(results.parity.passed().then(|| parity::summary(&results.parity)));
-    format!("{}\n{}", paragraphs.join("\n\n"), sentences([findings::noise(results), software(results)]))
+    format!(
+        "{}\n{}",
+        paragraphs.join("\n\n"),
+        sentences([findings::noise(results), software(results)])
+    )
+}
+
+/// The grid, with its longest answer as a footnote.
+fn narrow(grid: &Grid) -> String {
+    let (long, mut table) = (Answer::YesButLooksDifferent, grid.table());
+    let answers = || grid.rules.iter().flat_map(|rule| &rule.answers);
+    let footnote =
+        if answers().any(|it| *it == Some(long)) { "* But it looks different. " } else { "" };
+    for (row, rule) in table.rows.iter_mut().zip(&grid.rules) {
+        let cells = row[1..].iter_mut().zip(&rule.answers);
+        cells
+            .filter(|(_, answer)| **answer == Some(long))
+            .for_each(|(cell, _)| *cell = "yes*".into());
+    }
+    table.to_text(str::to_owned) + footnote
 }
 
 /// How far the figures above it can be trusted.

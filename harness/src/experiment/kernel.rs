@@ -8,7 +8,6 @@ use lighting_core::technique::{Exponent, Technique};
 use lightlab_common::error::{Error, Result};
 use lightlab_truth::legal::table_errors;
 
-
 use super::picture_check::VISIBLE;
 use crate::backend::{AdapterWork, Backend, Sample, Workload, on_the_clock};
 

@@ -148,7 +148,8 @@ impl Recorder {
         let expected = expected?;
         for (index, workloads) in loaded?.into_iter().enumerate() {
             let runner = &mut self.runners[index];
-            let Some(rounds) = schedule.on(&runner.backend).filter(|_| !workloads.is_empty()) else {
+            let Some(rounds) = schedule.on(&runner.backend).filter(|_| !workloads.is_empty())
+            else {
                 continue;
             };
             let outcomes = runner.measure(case, workloads, &expected, rounds)?;
@@ -162,8 +163,6 @@ impl Recorder {
         }
         Ok(())
     }
-
-    
 
     fn show_case(
         &mut self,

@@ -59,12 +59,14 @@ pub fn run(
         let weight = STUDY_WEIGHT / (cases.len() + usize::from(study.untimed.is_some())).max(1);
         // A software adapter is the slowest part of a run, and its times decide nothing.
         let has_a_rule = cases.iter().any(|case| study.has_rule_on(case.sweep));
+        let decisive_cases = cases.iter().filter(|case| case.is_decisive).count();
         let measure = |case: Case, is_first: bool, recorder: &mut Recorder| {
-            progress.step(format!("{}: {} = {}", study.name, case.sweep.name, plain(case.x)), weight);
+            progress
+                .step(format!("{}: {} = {}", study.name, case.sweep.name, plain(case.x)), weight);
             let is_sampled = if has_a_rule { study.has_rule_on(case.sweep) } else { is_first };
             let is_wanted = is_sampled || effort == Effort::Full || !case.runs_on(&Backend::cpu());
             let schedule = Schedule {
-                rounds: effort.rounds(case.is_decisive),
+                rounds: effort.rounds(case.is_decisive, decisive_cases),
                 software_rounds: is_wanted.then(|| effort.software_rounds()),
             };
             recorder.measure(&case, schedule, compilers.as_ref())

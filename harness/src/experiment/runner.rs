@@ -100,16 +100,20 @@ impl<'a> Expectation<'a> {
         let judge = |(index, (image, timed)): (usize, &(Image, Option<Image>))| {
             let index = index % case.variants.len();
             let (variant, output) = (&case.variants[index], &self.outputs[index]);
-            let picture = check(variant, backend, precision, output, timed.as_ref().unwrap_or(image))?;
+            let picture =
+                check(variant, backend, precision, output, timed.as_ref().unwrap_or(image))?;
             let difference = match case.error_reference {
-                ErrorReference::Itself if index > 0 => Truth::new(output.clone())?.difference(image, &coverage)?,
+                ErrorReference::Itself if index > 0 => {
+                    Truth::new(output.clone())?.difference(image, &coverage)?
+                }
                 _ => self.truth(case)?.difference(image, &coverage)?,
             };
             Ok((Quality { picture, ..Quality::of(&difference, &covered(image)) }, difference))
         };
         // FLIP costs more than the timing does, and a control repeats its baseline's picture.
         let distinct = drawn.len() - usize::from(drawn.first() == drawn.last());
-        let mut judged = drawn[..distinct].par_iter().enumerate().map(judge).collect::<Result<Vec<_>>>()?;
+        let mut judged =
+            drawn[..distinct].par_iter().enumerate().map(judge).collect::<Result<Vec<_>>>()?;
         judged.resize(drawn.len(), judged[0].clone());
         Ok(judged)
     }

@@ -6,8 +6,8 @@ use lightlab_common::error::Result;
 use lightlab_report::advice::Advice;
 use lightlab_report::records::{PictureCheck, Results, StudyAdvice};
 use lightlab_report::rules::{Judge, Rule};
-use lightlab_report::statistics::LEAST_SAMPLES;
 use lightlab_report::section::{Emphasis, Exhibit, Section};
+use lightlab_report::statistics::LEAST_SAMPLES;
 
 use super::case::{Case, Sweep};
 use super::kernel::REPEATS;
@@ -31,12 +31,14 @@ impl Effort {
         }
     }
 
-    pub(super) fn rounds(self, is_decisive: bool) -> Rounds {
+    /// `decisive_cases` share a study's extra time.
+    pub(super) fn rounds(self, is_decisive: bool, decisive_cases: usize) -> Rounds {
+        let share = 1.0 / decisive_cases.max(2) as f64;
         let (least, budget_ms, aim) = match (self, is_decisive) {
             (Self::Quick, false) => (6, 0.0, Aim::Glance),
             (Self::Quick, true) => (9, 120.0, Aim::Glance),
             (Self::Default, false) => (9, 100.0, Aim::Verdict),
-            (Self::Default, true) => (15, 2000.0, Aim::Verdict),
+            (Self::Default, true) => (15, 5000.0 * share, Aim::Verdict),
             (Self::Full, false) => (21, 2000.0, Aim::Precision),
             (Self::Full, true) => (31, 10_000.0, Aim::Precision),
         };
@@ -46,8 +48,8 @@ impl Effort {
     /// A software adapter's times decide nothing, so it gets the fewest rounds that give an interval.
     pub(super) fn software_rounds(self) -> Rounds {
         match self {
-            Self::Full => self.rounds(false),
-            _ => Rounds { least: LEAST_SAMPLES, budget_ms: 0.0, ..Self::Default.rounds(false) },
+            Self::Full => self.rounds(false, 0),
+            _ => Rounds { least: LEAST_SAMPLES, budget_ms: 0.0, ..Self::Default.rounds(false, 0) },
         }
     }
 }
@@ -148,9 +150,7 @@ impl Study {
 
     /// Whether a rule of thumb is judged on the sweep's rows.
     pub(super) fn has_rule_on(&self, sweep: Sweep) -> bool {
-        let is_on = |rule: &Rule| {
-            matches!(rule.judge, Judge::Cost(name, _) | Judge::Error(name, _) if name == sweep.name)
-        };
+        let is_on = |rule: &Rule| matches!(rule.judge, Judge::Cost(name, _) | Judge::Error(name, _) if name == sweep.name);
         self.rules.iter().any(is_on)
     }
 
@@ -170,7 +170,8 @@ impl Study {
         let is_aside = self.leads && results.scene == scenes::DEFAULT;
         // An untimed variant has no row to look for.
         let is_met = |(name, _): &&(&str, &str)| {
-            self.untimed.is_some() || results.rows_of(self.name).iter().any(|it| it.variant.contains(name))
+            self.untimed.is_some()
+                || results.rows_of(self.name).iter().any(|it| it.variant.contains(name))
         };
         let terms = self.terms.iter().filter(is_met);
         Section {

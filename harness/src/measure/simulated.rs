@@ -114,7 +114,8 @@ fn rounds_go_where_a_verdict_hangs_on_them_and_bring_few_wrong_ones() {
     let trials = |cost| -> Vec<_> {
         (0..200).map(|_| machine.compare(&[10.0, cost, 10.0], rounds)[1]).collect()
     };
-    let count = |cost, test: fn(&Measurement) -> bool| trials(cost).into_iter().filter(test).count();
+    let count =
+        |cost, test: fn(&Measurement) -> bool| trials(cost).into_iter().filter(test).count();
     assert!(count(15.0, |it| it.rounds == 15) >= 195);
     assert!(count(9.6, |it| it.rounds > 50 && it.ratio.high < 0.98) >= 190);
     assert!(count(10.0, |it| it.ratio.low >= 0.98) >= 190);

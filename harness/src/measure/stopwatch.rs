@@ -2,7 +2,9 @@
 
 use lightlab_common::error::Result;
 use lightlab_report::records::Timer;
-use lightlab_report::statistics::{Estimate, LEAST_DIFFERENCE, LEAST_SAMPLES, PRECISION, extra_samples};
+use lightlab_report::statistics::{
+    Estimate, LEAST_DIFFERENCE, LEAST_SAMPLES, PRECISION, extra_samples,
+};
 
 use super::calibration::{self, Calibration, MOST_UNITS};
 use super::timer::{self, trusted_timer};

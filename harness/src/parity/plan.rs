@@ -64,11 +64,17 @@ impl Plan {
     pub fn run(&self, gpu: Option<&Gpu>, progress: &Progress) -> Result<(Parity, Vec<Attachment>)> {
         let mut parity = Parity { seed: self.seed, ..Parity::default() };
         let implementations = Implementation::all(gpu);
-        for &formula in Formula::ALL {
+        let suite_of = |formula: &Formula| Suite::new(*formula, self.seed, self.cases);
+        let mut next = Formula::ALL.first().map(suite_of);
+        for (index, formula) in Formula::ALL.iter().enumerate() {
             progress.step(format!("parity: {}", formula.name()), 1);
-            let suite = Suite::new(formula, self.seed, self.cases);
-            for implementation in &implementations {
-                let (row, curve) = suite.run(implementation)?;
+            let Some(suite) = next.take() else { break };
+            // A driver compiles on one core, so the next formula's tolerances are derived meanwhile.
+            let checked = rayon::in_place_scope(|scope| {
+                scope.spawn(|_| next = Formula::ALL.get(index + 1).map(suite_of));
+                implementations.iter().map(|it| suite.run(it)).collect::<Result<Vec<_>>>()
+            });
+            for (row, curve) in checked? {
                 parity.formulas.push(row);
                 parity.curves.extend(curve);
             }

@@ -6,7 +6,7 @@ use lighting_core::technique::{AlphaMode, Choice, HemisphereWeight};
 use lightlab_assets::load::{self, Loaded};
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{listed, plain};
-use lightlab_report::advice::{Advice, Shows, Trial};
+use lightlab_report::advice::{Advice, Shows, Trial, sort_by_cost};
 use lightlab_report::records::{CONTROL, Results, Row, short_name};
 use lightlab_report::rules::{Judge, Rule, error_text, is_visible, standing, with_technique};
 use lightlab_truth::bake::{self, Kind, Settings};
@@ -266,15 +266,16 @@ fn findings(results: &Results) -> Vec<String> {
 fn advice(results: &Results) -> Option<Advice> {
     let best = |sweep: Sweep, site: &str| {
         let terms = Trial::each(results, STUDY.name, sweep.name);
-        let right = terms.iter().filter(|term| term.looks_the_same());
-        let cheapest = right.min_by(|a, b| a.cost().ratio().total_cmp(&b.cost().ratio()));
+        let mut right: Vec<_> = terms.iter().filter(|term| term.looks_the_same()).collect();
+        sort_by_cost(&mut right, |term| term.cost());
+        let cheapest = right.first().copied();
         let best = cheapest.or(terms.iter().min_by(|a, b| a.error().total_cmp(&b.error())))?;
         let looks = if cheapest.is_some() { "looks right" } else { "errs least" };
         let cost = match terms[0].name() {
             first if first == best.name() => String::new(),
             first => format!(", and against {first} {}", best.cost()),
         };
-        Some(format!("{site}, use {}: it {looks}{cost}.", best.name()))
+        Some(format!("{site}, use {}. It {looks}{cost}.", best.name()))
     };
     let advice = Advice::new(best(OCCLUSION, "Under a sky")?, Shows::Pictures);
     Some(advice.and(best(ROOM, "In a static room")).and(best(HEMISPHERE, "For a lone object")))

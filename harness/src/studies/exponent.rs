@@ -115,17 +115,20 @@ fn advice(results: &Results) -> Option<Advice> {
     let options = [("multiply, if the exponent is an integer", &multiply), (&*use_table, &table)];
     // Each further bit of the exponent takes a product, so multiplying may pay only for small ones.
     let paying = multiply.cases().into_iter().take_while(Trial::is_worth_it).last();
-    let limit = paying.map(|case| case.row().x).filter(|_| !multiply.is_worth_it() && !table.is_worth_it());
+    let limit =
+        paying.map(|case| case.row().x).filter(|_| !multiply.is_worth_it() && !table.is_worth_it());
     let text = match limit.and_then(|limit| Some((limit, multiply.at(|x| x <= limit)?))) {
         Some((limit, low)) => format!(
-            "Multiply for integer exponents up to {limit}, and keep pow for the rest. There \
-             multiplying {}, while {name} {table}.",
+            "Multiply for integer exponents up to {limit}, and keep pow for the rest. That \
+             {}. Using {name} {table}.",
             low.cost()
         ),
         None => {
             let choice = recommend("keep pow", &options);
-            format!("{choice} Multiplying {}; {name} {table}.", multiply.brief())
+            format!("{choice} Multiplying {}. Using {name} {table}.", multiply.brief())
         }
     };
-    Some(Advice::new(text, Shows::Cost(SHININESS.name)))
+    let untimed = (!table.cost().is_on_a_gpu())
+        .then(|| "Its cost on a GPU needs real hardware to tell.".into());
+    Some(Advice::new(text, Shows::Cost(SHININESS.name)).and(untimed))
 }

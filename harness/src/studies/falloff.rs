@@ -78,6 +78,6 @@ fn advice(results: &Results) -> Option<Advice> {
     let edge = trial(EDGES, "hard").map(|hard| format!("A hard cone edge {hard}."));
     let kind =
         trial(KINDS, "spot").map(|spot| format!("Against a directional light, a spot {spot}."));
-    let text = format!("{choice} A pass for each {passes}.");
+    let text = format!("{choice} A pass for each {}.", passes.brief());
     Some(Advice::new(text, Shows::Cost(PASSES.name)).and(kind).and(edge))
 }

@@ -10,9 +10,7 @@ use lightlab_common::error::Result;
 use lightlab_common::numbers::plain;
 use lightlab_report::advice::{Advice, Shows, Trial, recommend};
 use lightlab_report::records::{Answer, Results, Row};
-use lightlab_report::rules::{
-    Judge, Rule, cost, error_text, is_visible, standing, with_technique,
-};
+use lightlab_report::rules::{Judge, Rule, cost, error_text, is_visible, standing, with_technique};
 use lightlab_report::statistics::Verdict;
 
 use crate::experiment::adapt::Adapted;
@@ -95,7 +93,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     ) {
         let mut scene = scene.clone();
         scene.camera.fov = fov;
-        cases.push(FOV.case(fov, distances(&scene)).decisive().showing(if fov == 100.0 {
+        cases.push(FOV.case(fov, distances(&scene)).showing(if fov == 100.0 {
             &[1, 2]
         } else {
             &[]

@@ -6,7 +6,7 @@ use lighting_core::technique::{Choice, Specular};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::listed;
-use lightlab_report::advice::{Advice, Shows, Trial, size};
+use lightlab_report::advice::{Advice, Shows, Trial, size, sort_by_cost};
 use lightlab_report::records::{FOLLOW_UP, Results};
 use lightlab_report::rows::grouped;
 
@@ -66,7 +66,8 @@ fn shortcuts(scene: &Scene) -> impl Iterator<Item = Setting<'static>> {
 }
 
 fn name(settings: &[Setting]) -> String {
-    let words: Vec<_> = settings.iter().map(|(key, value)| format!("technique.{key}={value}")).collect();
+    let words: Vec<_> =
+        settings.iter().map(|(key, value)| format!("technique.{key}={value}")).collect();
     words.join(" ")
 }
 
@@ -101,15 +102,18 @@ fn cases(loaded: &Loaded, _: Effort) -> Result<Vec<Case>> {
     let scene = &loaded.scene;
     let others = shortcuts(scene).filter_map(|setting| variant(scene, &[setting]));
     let variants = std::iter::once(baseline(scene)).chain(others).collect();
-    let case = ALONE.case(scene.triangle_count() as f64, variants).with_setting("with each shortcut alone");
+    let case = ALONE
+        .case(scene.triangle_count() as f64, variants)
+        .with_setting("with each shortcut alone");
     let remark = "Only the scene's own camera is tried. `lightlab compare --views 8` tries others.";
     Ok(vec![case.with_remarks([remark.into()])])
 }
 
 /// The shortcuts, the cheapest first.
 fn ranked(results: &Results) -> Vec<Trial<'_>> {
-    let mut trials: Vec<_> = Trial::each(results, STUDY.name, ALONE.name).into_iter().skip(1).collect();
-    trials.sort_by(|a, b| a.cost().ratio().total_cmp(&b.cost().ratio()));
+    let mut trials: Vec<_> =
+        Trial::each(results, STUDY.name, ALONE.name).into_iter().skip(1).collect();
+    sort_by_cost(&mut trials, Trial::cost);
     trials
 }
 
@@ -144,7 +148,7 @@ fn advice(results: &Results) -> Option<Advice> {
     let paid = trials.iter().any(Trial::is_worth_it);
     let Some(choice) = (paid && best.is_worth_it()).then_some(&best).or(alone) else {
         let text = format!(
-            "Ship it as it is, with {}. At {size}, no shortcut was shown to save anything unseen. \
+            "Ship it as it is, with {}. At {size}, no shortcut was shown to be cheaper and look the same. \
              The cheapest, {}, {best}.",
             words(&settings_of(&baseline)),
             words(&settings_of(&best)),
@@ -159,5 +163,7 @@ fn advice(results: &Results) -> Option<Advice> {
         choice.cost()
     );
     let shows = if std::ptr::eq(choice, &best) { Shows::Pictures } else { Shows::Cost(ALONE.name) };
-    Some(Advice::new(text, shows).and((!kept.is_empty()).then(|| format!("Keep {}.", words(&kept)))))
+    Some(
+        Advice::new(text, shows).and((!kept.is_empty()).then(|| format!("Keep {}.", words(&kept)))),
+    )
 }

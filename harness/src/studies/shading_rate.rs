@@ -75,16 +75,17 @@ fn advice(results: &Results) -> Option<Advice> {
     };
     let saves = last_with(|case| matches!(case.cost().effect(), Effect::Cheaper | Effect::Mixed));
     let beyond = vertex.at(|x| x > wrong && Some(x) > saves).map(|rest| about(rest.row().x));
-    let rest = match (vertex.at(|x| x > wrong && Some(x) <= saves), beyond) {
-        (None, None) => format!(", the most tried. It {}", vertex.cost()),
-        (None, Some(beyond)) => format!(", and shows no saving from {beyond}"),
-        (Some(window), None) => format!(". With more, it {}", window.cost()),
-        (Some(window), Some(beyond)) => {
-            format!(", and shows no saving from {beyond}. In between, it {}", window.cost())
-        }
+    let window = vertex.at(|x| x > wrong && Some(x) <= saves);
+    let rest = match beyond {
+        Some(beyond) => format!(", and shows no saving from {beyond}"),
+        None if window.is_none() => format!(", the most tried. It {}", vertex.cost()),
+        None => String::new(),
     };
+    let window = window.map(|window| {
+        let first = window.cases().remove(0);
+        format!("At {}, it looks right and {}.", about(first.row().x), first.cost())
+    });
     let wrong = about(wrong);
-    let text =
-        format!("{choice} At {size}, per-vertex looks wrong up to {wrong} triangles{rest}.");
-    Some(Advice::new(text, Shows::Pictures))
+    let text = format!("{choice} At {size}, per-vertex looks wrong up to {wrong} triangles{rest}.");
+    Some(Advice::new(text, Shows::Pictures).and(window))
 }

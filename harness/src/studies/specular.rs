@@ -190,7 +190,8 @@ fn advice(results: &Results) -> Option<Advice> {
         let choice = recommend("keep the local viewer", &[("use the infinite viewer", &infinite)]);
         format!("{choice} An infinite one {infinite}.")
     });
-    let text = format!("The lobes differ in look: against Blinn, Phong {phong}, while GGX {ggx}.");
+    let text =
+        format!("Choose the lobe by its look. Against Blinn, Phong {phong}, while GGX {ggx}.");
     Some(Advice::new(text, Shows::Cost(LIGHTS.name)).and(viewer))
 }
 

@@ -10,6 +10,8 @@ use crate::records::Row;
 use crate::statistics::LEAST_DIFFERENCE;
 use crate::statistics::Verdict::{self, Faster, Slower};
 
+const CPU: &str = "the CPU";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
     /// In some cases, and dearer in none.
@@ -83,13 +85,15 @@ impl OnTarget {
         };
         // No saving is all of the cost.
         let percent = |ratio: f64| format!("{:.0}", 100.0 * (ratio.max(0.01) - 1.0).abs());
-        
+
         let (verb, amount) = match self.effect {
             Effect::Cheaper => ("saves", span(percent(most), percent(least)) + "%"),
             Effect::Dearer if most < 2.0 => {
                 ("costs", span(percent(least), percent(most)) + "% more")
             }
-            Effect::Dearer => ("costs", span(format!("{least:.1}"), format!("{most:.1}")) + "× as much"),
+            Effect::Dearer => {
+                ("costs", span(format!("{least:.1}"), format!("{most:.1}")) + "× as much")
+            }
             Effect::Mixed => {
                 ("costs", format!("from {}% less to {}% more", percent(least), percent(most)))
             }
@@ -110,7 +114,7 @@ impl Cost {
         };
         let gpu = OnTarget::of("this GPU", on(true))
             .or_else(|| OnTarget::of("compiled GPUs", compiled.iter()));
-        let cpu = OnTarget::of("the CPU", on(false));
+        let cpu = OnTarget::of(CPU, on(false));
         Self { deciding: gpu.or(cpu), other: gpu.and(cpu) }
     }
 
@@ -118,7 +122,17 @@ impl Cost {
         self.deciding.map_or(Effect::Unknown, |target| target.effect)
     }
 
-    /// A typical cost over the baseline's, to rank variants by.
+    /// Whether a GPU decides, and not the CPU.
+    pub fn is_on_a_gpu(&self) -> bool {
+        self.deciding.is_some_and(|target| target.name != CPU)
+    }
+
+    pub(super) fn ratio_on_the_cpu(&self) -> f64 {
+        self.other.map_or(self.ratio(), |cpu| cpu.ratio)
+    }
+
+    /// A typical cost over the baseline's. Two variants may have theirs from different targets, so
+    /// rank them by [`sort_by_cost`](super::sort_by_cost).
     pub fn ratio(&self) -> f64 {
         self.deciding.map_or(1.0, |target| target.ratio)
     }

@@ -16,9 +16,7 @@ mod cost;
 mod trial;
 
 pub use cost::{Cost, Effect};
-pub use trial::{Trial, about};
-
-
+pub use trial::{Trial, about, sort_by_cost};
 
 use crate::records::Results;
 
@@ -29,7 +27,6 @@ pub struct Advice {
     /// The recommendation with its reason, and then lesser ones.
     parts: Vec<String>,
     pub shows: Option<Shows>,
-    
 }
 
 /// The one figure that stands beside a study's advice.
@@ -39,7 +36,7 @@ pub enum Shows {
     Cost(&'static str),
     /// The chart of error over this sweep.
     Error(&'static str),
-    /// The first chart of this sweep's readings.
+    /// The chart of the last quantity that this sweep reads.
     Readings(&'static str),
     /// The first two pictures of the study: the truth, and the first variant that a case shows.
     Pictures,
@@ -72,7 +69,12 @@ impl Advice {
         // A lesser recommendation makes no sense without its reason, so it stays whole.
         let first = self.parts.iter().take(1).flat_map(|part| part.split_inclusive(". "));
         let all = first.map(str::trim_end).chain(self.parts.iter().skip(1).map(String::as_str));
-        all.enumerate().take_while(fits).map(|(_, sentence)| sentence).chain(caveat).collect::<Vec<_>>().join(" ")
+        all.enumerate()
+            .take_while(fits)
+            .map(|(_, sentence)| sentence)
+            .chain(caveat)
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 }
 
@@ -82,9 +84,12 @@ impl Advice {
 pub fn recommend(keep: &str, options: &[(&str, &Trial)]) -> String {
     let alike = || options.iter().filter(|(_, trial)| trial.looks_the_same());
     let count = |effect| alike().filter(|(_, trial)| trial.cost().effect() == effect).count();
-    let best = options.iter().filter(|(_, trial)| trial.is_worth_it());
-    let best = best.min_by(|a, b| a.1.cost().ratio().total_cmp(&b.1.cost().ratio()));
-    let (text, is_split) = match best {
+    let mut paying: Vec<_> = options.iter().filter(|(_, trial)| trial.is_worth_it()).collect();
+    sort_by_cost(&mut paying, |(_, trial)| trial.cost());
+    let (text, is_split) = match paying.first() {
+        Some((action, trial)) if !trial.cost().is_on_a_gpu() => {
+            return sentence(&format!("on the CPU, {action}"));
+        }
         Some((action, trial)) => (action.to_string(), trial.cost().is_split()),
         None => {
             let text = match count(Effect::Same) {

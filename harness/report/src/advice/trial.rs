@@ -24,6 +24,13 @@ pub fn about(count: f64) -> String {
     plain(if count < 1e4 { count } else { (count / step).round() * step })
 }
 
+/// The cheapest first: on a GPU if one can rank them all, and else on the CPU.
+pub fn sort_by_cost<T>(items: &mut [T], cost: impl Fn(&T) -> Cost) {
+    let is_on_a_gpu = items.iter().all(|item| cost(item).is_on_a_gpu());
+    let ratio = if is_on_a_gpu { Cost::ratio } else { Cost::ratio_on_the_cpu };
+    items.sort_by(|a, b| ratio(&cost(a)).total_cmp(&ratio(&cost(b))));
+}
+
 impl<'a> Trial<'a> {
     /// `variant` is a short name, such as `vertex`. Nothing, if those sweeps do not have it.
     pub fn of(results: &'a Results, study: &str, sweeps: &[&str], variant: &str) -> Option<Self> {

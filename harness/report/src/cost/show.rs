@@ -68,7 +68,8 @@ pub fn doubts(rows: &[&CostRow]) -> Vec<String> {
         let Pair { own, baseline } = variant[0];
         let (name, baseline) = (short_name(&own.variant), short_name(&baseline.variant));
         let reasons = distinct(variant.iter().filter_map(|it| Some(it.doubt()?.reason().into())));
-        let scope = if variant.iter().all(|it| it.doubt().is_some()) { "" } else { " in some cases" };
+        let scope =
+            if variant.iter().all(|it| it.doubt().is_some()) { "" } else { " in some cases" };
         (!reasons.is_empty()).then(|| {
             format!("Compiled cost cannot rank {name} and {baseline}{scope}: {}.", listed(&reasons))
         })

@@ -22,7 +22,7 @@ fn chart(results: &Results, study: &str, shows: Shows) -> Option<Chart> {
         Shows::Readings(sweep) => {
             let mut readings = results.readings_of(study);
             readings.retain(|reading| reading.sweep == sweep);
-            plots::of_readings(&readings).into_iter().next()
+            plots::of_readings(&readings).pop()
         }
         Shows::Pictures => None,
     }
@@ -31,7 +31,8 @@ fn chart(results: &Results, study: &str, shows: Shows) -> Option<Chart> {
 /// The study's first picture, and from the same group the one of this name, or else the second.
 fn pair(results: &Results, study: &str, name: Option<&str>) -> Option<Vec<Picture>> {
     let first = results.pictures.iter().find(|picture| picture.study == study)?;
-    let group = || results.pictures.iter().filter(|it| it.study == study && it.group == first.group);
+    let group =
+        || results.pictures.iter().filter(|it| it.study == study && it.group == first.group);
     let second = group().skip(1).find(|it| Some(&*it.name) == name).or(group().nth(1))?;
     Some(vec![first.clone(), second.clone()])
 }
@@ -41,7 +42,10 @@ pub fn trade_offs(results: &Results, study: &str) -> Vec<Chart> {
     let (rows, choice) = (results.rows_of(study), results.choice());
     let budget = results.decision.as_ref().and_then(|decision| decision.max_error);
     let timed = (!rows.is_empty()).then(|| plots::trade_off(&rows, budget, choice));
-    timed.into_iter().chain(show::trade_offs(&results.costs_of(study), &rows, budget, choice)).collect()
+    timed
+        .into_iter()
+        .chain(show::trade_offs(&results.costs_of(study), &rows, budget, choice))
+        .collect()
 }
 
 impl Page<'_> {
@@ -55,7 +59,9 @@ impl Page<'_> {
     pub fn figure(&mut self, study: &str) {
         let shown = |run: &Run<'_>| {
             let (results, shows) = (run.results, run.results.section(study)?.advice.shows?);
-            if let Some(pictures) = pair(results, study, None).filter(|_| matches!(shows, Shows::Pictures)) {
+            if let Some(pictures) =
+                pair(results, study, None).filter(|_| matches!(shows, Shows::Pictures))
+            {
                 let legend = Block::Legend(run.tag(&pictures[0].group));
                 return Some(vec![Block::Pair { pictures, is_wiped: false }, legend]);
             }
@@ -68,9 +74,11 @@ impl Page<'_> {
 
     /// The cards that a report opens with.
     pub fn headlines(&mut self) {
-        let mut sections: Vec<_> = self.studies().into_iter().filter_map(|it| self.section(it)).collect();
+        let mut sections: Vec<_> =
+            self.studies().into_iter().filter_map(|it| self.section(it)).collect();
         sections.retain(|section| section.headline.is_some());
-        let (leading, others): (Vec<&Section>, Vec<_>) = sections.into_iter().partition(|it| it.leads);
+        let (leading, others): (Vec<&Section>, Vec<_>) =
+            sections.into_iter().partition(|it| it.leads);
         for cards in [leading, others].into_iter().filter(|cards| !cards.is_empty()) {
             self.within(Group::Cards, |page| {
                 cards.iter().for_each(|it| page.within(Group::Card, |page| page.card(it)));
@@ -84,7 +92,8 @@ impl Page<'_> {
         let mut advice = self.advice(study).into_iter();
         self.blocks.extend(advice.next());
         self.within(Group::Column, |page| page.figure(study));
-        self.blocks.extend(advice.chain([Block::Terms(terms.clone()), Block::SeeAlso(study.clone())]));
+        self.blocks
+            .extend(advice.chain([Block::Terms(terms.clone()), Block::SeeAlso(study.clone())]));
     }
 
     /// The card that a comparison opens with: its choice, against the truth and among the others.
@@ -103,7 +112,8 @@ impl Page<'_> {
         self.within(Group::Card, |page| {
             page.blocks.push(Block::Answer(run.tag(&decision.reason)));
             page.within(Group::Columns, |page| {
-                page.blocks.extend(pictures.map(|pictures| Block::Pair { pictures, is_wiped: is_first }));
+                page.blocks
+                    .extend(pictures.map(|pictures| Block::Pair { pictures, is_wiped: is_first }));
                 page.blocks.extend(chart.map(Block::Figure));
             });
             page.blocks.push(Block::Terms(Vec::new()));

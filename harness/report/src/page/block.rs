@@ -61,7 +61,10 @@ pub enum Block {
     /// The chart beside an answer. It may be among the charts further down too, where links lead.
     Figure(Box<Chart>),
     /// The two pictures beside an answer. If `is_wiped`, the page's first wipe takes their place.
-    Pair { pictures: Vec<Picture>, is_wiped: bool },
+    Pair {
+        pictures: Vec<Picture>,
+        is_wiped: bool,
+    },
     /// Their wipe opens on the first, against the one of this name.
     Pictures(Vec<Picture>, Option<String>),
     Files(Vec<String>),

@@ -97,7 +97,8 @@ impl<'a> Page<'a> {
 
     /// Every run's charts, with those of one kind next to each other.
     pub fn charts(&mut self, study: &str, of: impl Fn(&Results) -> Vec<Chart>) {
-        let all = self.runs.iter().flat_map(|run| of(run.results).into_iter().map(move |it| (run, it)));
+        let all =
+            self.runs.iter().flat_map(|run| of(run.results).into_iter().map(move |it| (run, it)));
         let all = grouped(all, |(_, chart)| chart.file.clone()).into_iter().flatten();
         let charts: Vec<_> = all.map(|(run, chart)| run.own(study, chart)).collect();
         self.blocks.extend((!charts.is_empty()).then_some(Block::Charts(charts)));

@@ -10,7 +10,11 @@ const TERMS: [(&str, &str, &str); 7] = [
     ("flip", "FLIP", "scores how different two pictures look to the eye, from 0 (alike) to 1"),
     ("pareto", "The Pareto front", "joins the variants that no other beats on both cost and error"),
     ("parity", "Parity", "checks that every backend computes the same lighting, within rounding"),
-    ("control", "The control", "is the baseline timed again as if it were a variant, to show the noise"),
+    (
+        "control",
+        "The control",
+        "is the baseline timed again as if it were a variant, to show the noise",
+    ),
     ("bare kernel", "A bare kernel", "times one function alone, outside any frame"),
 ];
 
@@ -23,13 +27,16 @@ fn text_of_chart(chart: &Chart) -> String {
 /// What a reader sees of a block without unfolding it.
 fn text_of(block: &Block) -> String {
     match block {
-        Block::Paragraph(text) | Block::Legend(text) | Block::Notice(text) | Block::Answer(text) => {
-            text.clone()
-        }
+        Block::Paragraph(text)
+        | Block::Legend(text)
+        | Block::Notice(text)
+        | Block::Answer(text) => text.clone(),
         Block::List(items) => items.join(" "),
         Block::Table(table) => table.to_text(str::to_owned),
         Block::Grid(grid) => grid.targets.join(" "),
-        Block::Rules(rules) => rules.iter().map(|it| format!("{} {} ", it.test, it.evidence)).collect(),
+        Block::Rules(rules) => {
+            rules.iter().map(|it| format!("{} {} ", it.test, it.evidence)).collect()
+        }
         Block::Charts(charts) => charts.iter().map(text_of_chart).collect(),
         Block::Figure(chart) => text_of_chart(chart),
         Block::Pair { pictures, .. } => pictures.iter().map(|it| format!("{} ", it.name)).collect(),

@@ -90,7 +90,8 @@ pub fn render(blocks: &[Block]) -> String {
         Block::Charts(charts) => charts.iter().map(chart).collect(),
         Block::Figure(figure) => chart(figure),
         Block::Pair { pictures: pair, .. } => {
-            let bare = |it: &Picture| Picture { caption: it.name.clone(), error_map: None, ..it.clone() };
+            let bare =
+                |it: &Picture| Picture { caption: it.name.clone(), error_map: None, ..it.clone() };
             pictures(&pair.iter().map(bare).collect::<Vec<_>>())
         }
         Block::Pictures(all, _) => pictures(all),

@@ -5,7 +5,7 @@ use lightlab_common::numbers::plain;
 use crate::perception::{DEFECT_PIXELS, LOOKS_THE_SAME, STRONG};
 use crate::records::Results;
 use crate::rows::distinct;
-use crate::statistics::{LEAST_DIFFERENCE, PRECISION};
+use crate::statistics::LEAST_DIFFERENCE;
 
 pub fn sentences(results: &Results) -> Vec<String> {
     let any_row =
@@ -23,14 +23,11 @@ pub fn sentences(results: &Results) -> Vec<String> {
         "A frame is everything from the host's per-object work to the finished image; loading and \
          compiling are outside it."
             .into(),
-        format!(
-            "After a warm-up, every round runs every variant in new memory and in a shuffled order, \
-             until each ratio is known to {}% or a time budget ends. A ratio is the median over \
+        ("After a warm-up, every round runs every variant in new memory and in a shuffled order, \
+             until the intervals are narrow enough or a time budget ends; a software adapter gets few. A ratio is the median over \
              rounds, and its interval is the sign test's, widened so that those of a case's \
              variants hold together at 95%. Cases run one after another, so their absolute times \
-             also differ by the machine's drift.",
-            plain(100.0 * PRECISION)
-        ),
+             also differ by the machine's drift.").into(),
         format!(
             "A variant is faster or slower only if its whole interval is more than {}% from 1, \
              and beyond the control's median. The control is the first variant again, loaded and \

@@ -95,11 +95,14 @@ impl Page<'_> {
         }
         let shown = |run: &Run, rule: &RuleVerdict| RuleVerdict {
             rule: run.tag(&rule.rule),
-            evidence: [vec![rule.evidence.clone()], grid::reasons(run.results, rule)].concat().join(" "),
+            evidence: [vec![rule.evidence.clone()], grid::reasons(run.results, rule)]
+                .concat()
+                .join(" "),
             plots: rule.plots.iter().map(|file| run.chart_file(file)).collect(),
             ..rule.clone()
         };
-        let all = runs.iter().flat_map(|run| run.results.rules.iter().map(move |it| shown(run, it)));
+        let all =
+            runs.iter().flat_map(|run| run.results.rules.iter().map(move |it| shown(run, it)));
         self.heading(2, "Rules of thumb");
         self.blocks.extend([Block::Grid(grid), Block::Legend(grid::LEGEND.into())]);
         self.within(Group::Fold("Each rule's test and evidence".into()), |page| {

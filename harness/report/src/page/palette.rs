@@ -27,7 +27,10 @@ pub fn assign(charts: &mut [&mut Chart]) {
 fn a_name_keeps_its_style_and_shares_it_with_no_neighbour() {
     use crate::chart::Series;
     let chart = |names: &[&str]| Chart {
-        series: names.iter().map(|it| Series::without_intervals(it, Some(0), [].into_iter())).collect(),
+        series: names
+            .iter()
+            .map(|it| Series::without_intervals(it, Some(0), [].into_iter()))
+            .collect(),
         ..Chart::default()
     };
     let mut charts = [chart(&["a"]), chart(&["b", "c"]), chart(&["c", "a", "b"])];

@@ -21,6 +21,7 @@ use lightlab_report::advice::Trial;
 use lightlab_report::records::{BandingRow, PrecisionRow};
 use lightlab_report::rules::{Judge, Rule};
 use lightlab_truth::metrics::Truth;
+use rayon::prelude::*;
 
 use crate::experiment::kernel::{Kernel, highlight_base, radii};
 use crate::experiment::{Case, Effort, Gallery, Recorder, Study, Sweep};
@@ -98,16 +99,16 @@ fn emulate(_: &Loaded, effort: Effort, recorder: &mut Recorder) -> Result<()> {
 fn formula_errors(formula: Formula, cases: usize, gpu: Option<&Gpu>) -> Result<Vec<PrecisionRow>> {
     let inputs = inputs::many(formula, InputRange::Typical, &choices::draw(0, cases));
     let each_input = || inputs.chunks(formula.input_width());
+    let exact: Vec<_> = each_input().map(|input| formula.run(input, |value| value)).collect();
     let row = |precision: Precision, backend: &str, results: Vec<[f64; 4]>| {
-        let error = |(input, result): (&[f32], [f64; 4])| {
-            let errors = formula
-                .run(input, |value| value)
-                .into_iter()
+        let error = |(exact, result): (&[f64; 4], [f64; 4])| {
+            let errors = exact
+                .iter()
                 .zip(result)
                 .map(|(exact, got)| (got - exact).abs() / exact.abs().max(1.0));
             result.iter().all(|value| value.is_finite()).then(|| errors.fold(0.0, f64::max))
         };
-        let mut errors: Vec<f64> = each_input().zip(results).filter_map(error).collect();
+        let mut errors: Vec<f64> = exact.iter().zip(results).filter_map(error).collect();
         errors.sort_by(f64::total_cmp);
         let percentile = |percent: usize| {
             errors.get(errors.len().saturating_sub(1) * percent / 100).copied().map_or(0.0, rounded)
@@ -129,15 +130,16 @@ fn formula_errors(formula: Formula, cases: usize, gpu: Option<&Gpu>) -> Result<V
         };
         row(precision, "emulated", each_input().map(result).collect())
     };
-    let mut rows = EMULATED.map(emulate).to_vec();
-    if let Some(gpu) = gpu.filter(|gpu| gpu.adapter().f16) {
-        let results = Probe::new(gpu, formula, Float::F16)?.evaluate(&inputs)?;
-        rows.push(row(
-            Precision::F16,
-            "gpu",
-            results.into_iter().map(|result| result.map(f64::from)).collect(),
-        ));
-    }
+    // The driver compiles on one core, so the emulation runs meanwhile.
+    let (mut rows, mut own) = (Vec::new(), None);
+    rayon::in_place_scope(|scope| {
+        scope.spawn(|_| rows = EMULATED.into_par_iter().map(emulate).collect());
+        let gpu = gpu.filter(|gpu| gpu.adapter().f16);
+        own = gpu.map(|gpu| Probe::new(gpu, formula, Float::F16)?.evaluate(&inputs));
+    });
+    let widened =
+        |results: Vec<[f32; 4]>| results.into_iter().map(|it| it.map(f64::from)).collect();
+    rows.extend(own.transpose()?.map(|results| row(Precision::F16, "gpu", widened(results))));
     Ok(rows)
 }
 
