@@ -31,12 +31,14 @@ impl Effort {
         }
     }
 
-    pub(super) fn rounds(self, is_decisive: bool) -> Rounds {
+    /// `decisive_cases` share a study's extra time.
+    pub(super) fn rounds(self, is_decisive: bool, decisive_cases: usize) -> Rounds {
+        let share = 1.0 / decisive_cases.max(2) as f64;
         let (least, budget_ms, aim) = match (self, is_decisive) {
             (Self::Quick, false) => (6, 0.0, Aim::Glance),
             (Self::Quick, true) => (9, 120.0, Aim::Glance),
             (Self::Default, false) => (9, 100.0, Aim::Verdict),
-            (Self::Default, true) => (15, 2000.0, Aim::Verdict),
+            (Self::Default, true) => (15, 5000.0 * share, Aim::Verdict),
             (Self::Full, false) => (21, 2000.0, Aim::Precision),
             (Self::Full, true) => (31, 10_000.0, Aim::Precision),
         };
@@ -46,8 +48,8 @@ impl Effort {
     /// A software adapter's times decide nothing, so it gets the fewest rounds that give an interval.
     pub(super) fn software_rounds(self) -> Rounds {
         match self {
-            Self::Full => self.rounds(false),
-            _ => Rounds { least: LEAST_SAMPLES, budget_ms: 0.0, ..Self::Default.rounds(false) },
+            Self::Full => self.rounds(false, 0),
+            _ => Rounds { least: LEAST_SAMPLES, budget_ms: 0.0, ..Self::Default.rounds(false, 0) },
         }
     }
 }

@@ -93,7 +93,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     ) {
         let mut scene = scene.clone();
         scene.camera.fov = fov;
-        cases.push(FOV.case(fov, distances(&scene)).decisive().showing(if fov == 100.0 {
+        cases.push(FOV.case(fov, distances(&scene)).showing(if fov == 100.0 {
             &[1, 2]
         } else {
             &[]

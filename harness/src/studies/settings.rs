@@ -6,7 +6,7 @@ use lighting_core::technique::{Choice, Specular};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::listed;
-use lightlab_report::advice::{Advice, Shows, Trial, size};
+use lightlab_report::advice::{Advice, Shows, Trial, size, sort_by_cost};
 use lightlab_report::records::{FOLLOW_UP, Results};
 use lightlab_report::rows::grouped;
 
@@ -113,7 +113,7 @@ fn cases(loaded: &Loaded, _: Effort) -> Result<Vec<Case>> {
 fn ranked(results: &Results) -> Vec<Trial<'_>> {
     let mut trials: Vec<_> =
         Trial::each(results, STUDY.name, ALONE.name).into_iter().skip(1).collect();
-    trials.sort_by(|a, b| a.cost().ratio().total_cmp(&b.cost().ratio()));
+    sort_by_cost(&mut trials, Trial::cost);
     trials
 }
 
@@ -148,7 +148,7 @@ fn advice(results: &Results) -> Option<Advice> {
     let paid = trials.iter().any(Trial::is_worth_it);
     let Some(choice) = (paid && best.is_worth_it()).then_some(&best).or(alone) else {
         let text = format!(
-            "Ship it as it is, with {}. At {size}, no shortcut was shown to save anything unseen. \
+            "Ship it as it is, with {}. At {size}, no shortcut was shown to be cheaper and look the same. \
              The cheapest, {}, {best}.",
             words(&settings_of(&baseline)),
             words(&settings_of(&best)),

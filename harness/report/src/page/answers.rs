@@ -22,7 +22,7 @@ fn chart(results: &Results, study: &str, shows: Shows) -> Option<Chart> {
         Shows::Readings(sweep) => {
             let mut readings = results.readings_of(study);
             readings.retain(|reading| reading.sweep == sweep);
-            plots::of_readings(&readings).into_iter().next()
+            plots::of_readings(&readings).pop()
         }
         Shows::Pictures => None,
     }
