@@ -121,8 +121,20 @@ fn a_users_scene_opens_with_its_settings_in_every_format() {
     assert!(opening.contains(ship) && opening.split_whitespace().count() <= 150, "{opening}");
     assert!(rest.split_once("## Rules of thumb").unwrap().0.contains(rate));
     for (term, explanation) in [("FLIP", "*FLIP* scores"), ("control", "*The control* is")] {
-        let gap = &markdown[markdown.find(term).unwrap()..markdown.find(explanation).unwrap()];
-        assert!(!gap.contains("\n## "), "{term} is explained only in a later section");
+        let first = markdown.split("\n## ").find(|section| section.contains(term)).unwrap();
+        assert!(first.contains(explanation), "{first}");
     }
     assert!(folder.read("out/shading-rate-triangles-ratio-cpu.svg").contains(">shading-rate: "));
+}
+
+#[test]
+fn empty_background_hides_no_error_from_a_study() {
+    let folder = Folder::new().with("tiny.toml", TINY);
+    let speck = "--set image.width=320 --set image.height=240 --set camera.position=0,0,80 \
+                 --set objects.0.segments=6";
+    let command = format!("report tiny.toml {speck} --quick --study settings -o out");
+    folder.run_without_adapter(&command).expect(0, &[]);
+    let rows = results(&folder, "out").rows;
+    let vertex = rows.iter().find(|row| row.variant == "technique.shading=vertex").unwrap();
+    assert!(rows[0].looks_the_same && vertex.flip_p999 < 0.1 && !vertex.looks_the_same, "{vertex:?}");
 }

@@ -15,8 +15,8 @@ const WHISKERS: &str = "whiskers are 95% intervals";
 pub fn of_sweep(rows: &[&Row], emphasis: Option<Emphasis>) -> Vec<Chart> {
     let (mut backends, shows_crossing) = (by_backend(rows), emphasis == Some(Emphasis::Crossing));
     // A software adapter may have run only one case of the sweep.
-    let most = backends.iter().map(Vec::len).max().unwrap_or(0);
-    backends.retain(|rows| rows.len() == most || !rows[0].software_adapter);
+    let is_series = |rows: &[&Row]| rows.iter().any(|row| row.x != rows[0].x);
+    backends.retain(|own| is_series(own) == is_series(rows) || !own[0].software_adapter);
     if rows.iter().all(|row| row.x == rows[0].x && row.against_kind != Against::Itself) {
         return backends.iter().map(|rows| trade_off(rows, None, None)).collect();
     }

@@ -8,7 +8,7 @@ use crate::chart::{Chart, Form, Point, Series};
 use crate::cost::judge::{Pair, pairs};
 use crate::records::{Against, Results};
 use crate::rows::{by_sweep, distinct, work};
-use crate::statistics::{Estimate, Verdict};
+use crate::statistics::{Estimate, LEAST_DIFFERENCE, Verdict};
 use crate::table::Table;
 
 /// Something that a variant's cost is known on.
@@ -40,7 +40,7 @@ pub fn targets(results: &Results) -> Vec<Target> {
 }
 
 /// A variant's cost over its baseline's in each case of its sweep, unless the target cannot tell.
-fn ratios(results: &Results, costs: &[Pair], trial: &Trial, target: &Target) -> Vec<f64> {
+fn ratios(results: &Results, costs: &[Pair], trial: &Trial, target: &Target) -> Vec<Estimate> {
     let first = trial.row();
     let is_own = |sweep: &str, variant: &str, on: &str| {
         (sweep, variant, on) == (&*first.sweep, &*first.variant, &*target.name)
@@ -52,11 +52,29 @@ fn ratios(results: &Results, costs: &[Pair], trial: &Trial, target: &Target) -> 
     let compiled = costs.iter().filter(|pair| {
         is_own(&pair.own.sweep, &pair.own.variant, &pair.own.gpu) && pair.doubt().is_none()
     });
-    timed.map(|row| row.ratio).chain(compiled.map(|pair| pair.own.ratio)).collect()
+    let timed = timed.map(|row| [row.ratio, row.ratio_low, row.ratio_high]);
+    let all = timed.chain(compiled.map(|pair| [pair.own.ratio; 3]));
+    all.map(|[median, low, high]| Estimate { median, low, high }).collect()
+}
+
+/// Two ratios this close print alike, or nearly.
+const CLOSE: f64 = 0.015;
+
+fn range(ratios: &[Estimate]) -> String {
+    let is_noise = |ratio: &Estimate| {
+        (ratio.median - 1.0).abs() > LEAST_DIFFERENCE && (ratio.low..=ratio.high).contains(&1.0)
+    };
+    let doubt = if ratios.iter().any(is_noise) { " ?" } else { "" };
+    match extent(ratios.iter().map(|ratio| ratio.median)) {
+        (low, high) if low > high => "-".into(),
+        (low, high) if high - low < CLOSE => format!("{:.2}×{doubt}", low.midpoint(high)),
+        (low, high) => format!("{low:.2}–{high:.2}×{doubt}"),
+    }
 }
 
 pub const LEGEND: &str = "Each cell is the variant's cost over its baseline's, from the least case to \
-the greatest. A dash is a target that was not tried, or that cannot rank the two.";
+the greatest. A “?” marks a difference that may be noise. \
+A dash is a target that was not tried, or that cannot rank the two.";
 
 /// A row for each variant of each sweep.
 pub fn table(results: &Results, study: &str) -> Table {
@@ -77,11 +95,7 @@ pub fn table(results: &Results, study: &str) -> Table {
                 Against::Itself => "meant to differ".into(),
                 Against::First | Against::Picture => trial.looks().replacen("looks ", "", 1),
             };
-            let range = |target| match extent(ratios(results, &costs, trial, target).into_iter()) {
-                (low, high) if low > high => "-".into(),
-                (low, high) if high - low < 0.015 => format!("{:.2}×", low.midpoint(high)),
-                (low, high) => format!("{low:.2}–{high:.2}×"),
-            };
+            let range = |target| range(&ratios(results, &costs, trial, target));
             let case = names_cases.then(|| over.clone());
             let words = [trial.name(), trials[0].name()].into_iter().chain(case).chain([looks]);
             rows.push(words.chain(targets.iter().map(range)).collect());
@@ -102,9 +116,10 @@ pub fn chart(results: &Results, study: &str, sweep: &str) -> Option<Chart> {
     let series = |(index, trial): (usize, &Trial)| {
         let bar = |(x, target): (usize, &Target)| {
             let ratios = ratios(results, &costs, trial, target);
-            let (low, high) = extent(ratios.iter().copied());
-            let y = (!ratios.is_empty()).then(|| Estimate::of(ratios).median)?;
-            Some(Point { x: x as f64, y, interval: (high - low >= 0.015).then_some((low, high)) })
+            let (low, high) = extent(ratios.iter().flat_map(|ratio| [ratio.low, ratio.high]));
+            let medians = ratios.iter().map(|ratio| ratio.median);
+            let y = (!ratios.is_empty()).then(|| Estimate::of(medians).median)?;
+            Some(Point { x: x as f64, y, interval: (high - low >= CLOSE).then_some((low, high)) })
         };
         let points = targets.iter().enumerate().filter_map(bar).collect();
         Series { name: trial.name(), color: Some(index), points }
@@ -113,7 +128,7 @@ pub fn chart(results: &Results, study: &str, sweep: &str) -> Option<Chart> {
     let bars = || series.iter().flat_map(|series| &series.points);
     let mut subtitle = format!("the dashes are {}", baseline.name());
     if bars().any(|bar| bar.interval.is_some()) {
-        subtitle += &format!("; whiskers span the cases, over {}", baseline.row().axis);
+        subtitle += "; whiskers span all cases and their noise";
     }
     if bars().count() < series.len() * targets.len() {
         subtitle += "; no bar where a target cannot rank it";
@@ -129,4 +144,12 @@ pub fn chart(results: &Results, study: &str, sweep: &str) -> Option<Chart> {
         categories: targets.into_iter().map(|target| target.label).collect(),
         ..Chart::default()
     })
+}
+
+#[test]
+fn a_range_marks_a_difference_that_may_be_noise() {
+    let ratio = |median, low, high| Estimate { median, low, high };
+    let (sure, level) = (ratio(0.5, 0.4, 0.6), ratio(1.01, 0.9, 1.1));
+    assert_eq!(range(&[sure, level]), "0.50–1.01×");
+    assert_eq!([range(&[ratio(0.7, 0.2, 3.0)]), range(&[])], ["0.70× ?", "-"]);
 }

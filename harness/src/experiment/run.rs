@@ -63,7 +63,10 @@ pub fn run(
         let measure = |case: Case, is_first: bool, recorder: &mut Recorder| {
             progress
                 .step(format!("{}: {} = {}", study.name, case.sweep.name, plain(case.x)), weight);
-            let is_sampled = if has_a_rule { study.has_rule_on(case.sweep) } else { is_first };
+            let is_sampled = match has_a_rule {
+                true => study.has_rule_on(case.sweep) && (is_first || !is_dense(&case)),
+                false => is_first,
+            };
             let is_wanted = is_sampled || effort == Effort::Full || !case.runs_on(&Backend::cpu());
             let schedule = Schedule {
                 rounds: effort.rounds(case.is_decisive, decisive_cases),
@@ -85,6 +88,15 @@ pub fn run(
         save(&recorder.results, &recorder.attachments)?;
     }
     Ok((recorder.results, recorder.attachments))
+}
+
+/// Whether the case is a step of a sweep over triangles that has very many tiny ones.
+fn is_dense(case: &Case) -> bool {
+    case.variants[0].scene().is_some_and(|scene| {
+        let pixels = scene.width as usize * scene.height as usize;
+        let triangles = scene.triangle_count();
+        case.x == triangles as f64 && triangles > (pixels / 4).max(100_000)
+    })
 }
 
 fn round_off(parity: &mut Parity) {

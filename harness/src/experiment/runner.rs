@@ -4,6 +4,7 @@ use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::rounded;
+use lightlab_report::perception::LOOKS_THE_SAME;
 use lightlab_report::records::{CONTROL, PictureCheck, Row};
 use lightlab_report::statistics::Verdict;
 use lightlab_truth::legal::{RasterPrecision, beside_an_edge};
@@ -108,7 +109,16 @@ impl<'a> Expectation<'a> {
                 }
                 _ => self.truth(case)?.difference(image, &coverage)?,
             };
-            Ok((Quality { picture, ..Quality::of(&difference, &covered(image)) }, difference))
+            let subject = covered(image);
+            let mut quality = Quality { picture, ..Quality::of(&difference, &subject) };
+            // Empty background must not dilute an error. Snapped edges are no fault of the variant,
+            // so the reference's picture of it has the last word.
+            let shows = |difference: &Difference| difference.over(&subject)[1] >= LOOKS_THE_SAME;
+            let is_shortcut = variant.scene().is_some() && matches!(case.error_reference, ErrorReference::First);
+            if is_shortcut && quality.looks_the_same && shows(&difference) {
+                quality.looks_the_same = !shows(&self.first.difference(output, &[])?);
+            }
+            Ok((quality, difference))
         };
         // FLIP costs more than the timing does, and a control repeats its baseline's picture.
         let distinct = drawn.len() - usize::from(drawn.first() == drawn.last());

@@ -37,7 +37,7 @@ impl Effort {
         let (least, budget_ms, aim) = match (self, is_decisive) {
             (Self::Quick, false) => (6, 0.0, Aim::Glance),
             (Self::Quick, true) => (9, 120.0, Aim::Glance),
-            (Self::Default, false) => (9, 100.0, Aim::Verdict),
+            (Self::Default, false) => (9, 100.0, Aim::Glance),
             (Self::Default, true) => (15, 5000.0 * share, Aim::Verdict),
             (Self::Full, false) => (21, 2000.0, Aim::Precision),
             (Self::Full, true) => (31, 10_000.0, Aim::Precision),
@@ -49,7 +49,7 @@ impl Effort {
     pub(super) fn software_rounds(self) -> Rounds {
         match self {
             Self::Full => self.rounds(false, 0),
-            _ => Rounds { least: LEAST_SAMPLES, budget_ms: 0.0, ..Self::Default.rounds(false, 0) },
+            _ => Rounds { least: LEAST_SAMPLES, most: 10_000, budget_ms: 0.0, aim: Aim::Verdict },
         }
     }
 }

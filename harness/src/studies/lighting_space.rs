@@ -107,7 +107,11 @@ fn advice(results: &Results) -> Option<Advice> {
     let trial = |sweeps: &[&str], space| Trial::of(results, STUDY.name, sweeps, space);
     let (eye, object) = (trial(&sweeps, "eye")?, trial(&sweeps, "object")?);
     let options = [("light in eye space", &eye), ("light in object space", &object)];
-    let choice = recommend("stay in world space", &options);
+    let unstretched = trial(&sweeps[1..], "object").is_some_and(|it| it.is_worth_it());
+    let choice = match unstretched && !object.looks_the_same() && !eye.is_worth_it() {
+        true => "Stay in world space, unless you never stretch an object.".into(),
+        false => recommend("stay in world space", &options),
+    };
     let eye = eye.brief();
     let (object, shows) = match trial(&[STRETCH.name], "object") {
         Some(stretched) if !stretched.looks_the_same() => {
