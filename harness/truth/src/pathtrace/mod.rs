@@ -108,7 +108,8 @@ impl PathTracer {
         let scene = &self.transport.world.scene;
         let mut image = Image::filled(scene.width, scene.height, [0.0; 4]);
         let (mut half, stage) = (image.clone(), progress.stage("pathtrace", image.pixels.len()));
-        let draw_run = |(run, (pixels, halves)): (usize, (&mut [[f32; 4]], &mut [[f32; 4]]))| {
+        let runs = image.pixels.par_chunks_mut(RUN).zip(half.pixels.par_chunks_mut(RUN));
+        let rays = runs.enumerate().map(|(run, (pixels, halves))| {
             let mut rays = 0;
             for (index, (pixel, half)) in (run * RUN..).zip(pixels.iter_mut().zip(halves)) {
                 let [first, second] = self.pixel(index, &mut rays);
@@ -118,9 +119,8 @@ impl PathTracer {
             }
             stage.advance(pixels.len());
             rays
-        };
-        let runs = image.pixels.par_chunks_mut(RUN).zip(half.pixels.par_chunks_mut(RUN));
-        let rays = runs.enumerate().map(draw_run).sum();
+        });
+        let rays = rays.sum();
         PathTraced { image, half, samples: 2 * scene.samples.pow(2) * self.paths(), rays }
     }
 
