@@ -38,10 +38,10 @@ def children_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def ours(binary: str, path: Path, side: int, paths: int, seed: int) -> Timed:
-    """The time is the whole command's, loading included."""
+def ours(binary: str, path: Path, side: int, paths: int, seed: int, *more: str) -> Timed:
+    """The time is the whole command's."""
     out, start = path.with_suffix(".exr"), children_seconds()
-    keys = f"image.samples={side}", f"pathtrace.samples={paths}", f"pathtrace.seed={seed}"
+    keys = f"image.samples={side}", f"pathtrace.samples={paths}", f"pathtrace.seed={seed}", *more
     command = [binary, "render", str(path), "--backend", "pathtrace", "-o", str(out), *(f"--set={it}" for it in keys)]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
     return images.read(out), children_seconds() - start
@@ -88,7 +88,8 @@ def speedup(binary: str, case: Case, folder: Path, own: np.ndarray, other: np.nd
     path = scenes.for_lightlab(case, folder)
     # A pixel has so many samples that few paths share a camera ray.
     ladder = [ours(binary, path, side, paths, 1) for side, paths in [(8, 256), (8, 128), (4, 64), (4, 32), (2, 8)]]
-    seconds, smooth = np.log([spent for _, spent in ladder]), away_from_edges(other)
+    _, loading = ours(binary, path, 1, 1, 1, "pathtrace.depth=0")
+    seconds, smooth = np.log([spent - loading for _, spent in ladder]), away_from_edges(other)
 
     def needed(image: np.ndarray, pixels: np.ndarray) -> float:
         errors = np.log([error(step, own, pixels) for step, _ in ladder])

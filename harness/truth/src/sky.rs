@@ -9,13 +9,15 @@ use lighting_core::scene::{Environment, Hemisphere, Irradiance, Scene, Texture};
 
 /// The light from a direction of the world, in one of the environment's panoramas.
 pub fn panorama(environment: &Environment, map: &Texture, direction: DVec3) -> DVec3 {
-    let light = bilinear(map, coordinates(environment, direction), |texel, _| texel);
+    let light =
+        bilinear(map.size(), coordinates(environment, direction), |x, y| map.texel(x, y).into());
     light.truncate().as_dvec3() * environment.intensity
 }
 
 /// A turn about +Y only shifts a panorama sideways.
 fn shift(environment: &Environment) -> DVec2 {
-    DVec2::X * (environment.rotate % 360.0 / 360.0)
+    let turns = environment.rotate / 360.0;
+    DVec2::X * if turns.abs() < 1.0 { turns } else { turns.fract() }
 }
 
 /// Where a direction of the world lies in the environment's panoramas. They repeat across.
@@ -34,17 +36,22 @@ pub(crate) fn folded(uv: DVec2) -> DVec2 {
     uv.with_y(1.0 - (1.0 - uv.y.abs()).abs())
 }
 
-/// Filters a panorama. Each texel passes through `adjust` first, with its row.
-pub(crate) fn bilinear(map: &Texture, uv: DVec2, adjust: impl Fn(Vec4, usize) -> Vec4) -> Vec4 {
-    let [width, height] = map.size();
-    let position = uv * DVec2::new(width.into(), height.into()) - 0.5;
-    let (first, part) = (position.floor().as_ivec2(), (position - position.floor()).as_vec2());
-    let texel = |x: i32, y: i32| {
-        let (x, y) = (x.rem_euclid(width as i32), y.clamp(0, height as i32 - 1));
-        adjust(map.texel(x as u32, y as u32).into(), y as usize)
-    };
-    let row = |y| texel(first.x, y).lerp(texel(first.x + 1, y), part.x);
-    row(first.y).lerp(row(first.y + 1), part.y)
+/// Filters a panorama of this size, whose texels are found by column and row.
+#[inline]
+pub(crate) fn bilinear(
+    [width, height]: [u32; 2],
+    uv: DVec2,
+    texel: impl Fn(u32, u32) -> Vec4,
+) -> Vec4 {
+    // Moved on by two turns and a row, so that a cast rounds down.
+    let position =
+        (uv + DVec2::X * 2.0) * DVec2::new(width.into(), height.into()) + DVec2::new(-0.5, 0.5);
+    let whole = position.as_uvec2();
+    let part = (position - whole.as_dvec2()).as_vec2();
+    let left = whole.x % width;
+    let right = if left + 1 == width { 0 } else { left + 1 };
+    let row = |y: u32| texel(left, y.min(height - 1)).lerp(texel(right, y.min(height - 1)), part.x);
+    row(whole.y.saturating_sub(1)).lerp(row(whole.y), part.y)
 }
 
 /// The sky that a hemisphere light represents: one colour above the horizon, and another below.

@@ -70,7 +70,9 @@ impl SplitSky {
         match sky::map_of(scene) {
             Some(map) => {
                 let uv = sky::coordinates(&scene.environment, direction);
-                let light = sky::bilinear(map, uv, |texel, _| below(self.ceiling, texel));
+                let light = sky::bilinear(map.size(), uv, |x, y| {
+                    below(self.ceiling, map.texel(x, y).into())
+                });
                 Some(light.truncate().as_dvec3() * scene.environment.intensity)
             }
             None => sky::light(scene, direction),

@@ -15,7 +15,7 @@ use crate::world::{Point, World};
 /// The bounces that Russian roulette spares.
 const SURE_BOUNCES: u32 = 2;
 /// A path whose weight is less goes on at this weight, or ends.
-const ROULETTE_WEIGHT: f64 = 0.25;
+const ROULETTE_WEIGHT: f64 = 0.4;
 /// Keeps a path finite among surfaces that reflect more than they receive.
 const MOST_WEIGHT: f64 = 1e30;
 

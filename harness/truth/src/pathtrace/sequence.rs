@@ -5,6 +5,8 @@ use crate::sampling::stream;
 
 /// The points in one scrambling of the sequence. Later paths take another.
 const LENGTH: u32 = 1 << 16;
+/// The decisions that take further dimensions of one point. Later ones scramble those anew.
+const DECISIONS: u32 = 16;
 /// Odd and irregular, so that adding its multiples to a seed meets no neighbouring seed's.
 const STRIDE: u32 = 0x9e37_79b9;
 
@@ -31,11 +33,10 @@ impl Sequence {
 }
 
 impl Numbers {
-    /// Four numbers from 0 to below 1. Each `decision` scrambles the first four dimensions anew, as
-    /// they are the most even.
+    /// Four numbers from 0 to below 1, for each of a path's decisions in turn.
     #[inline]
     pub fn of(&self, decision: u32) -> [f64; 4] {
-        let seed = self.seed.wrapping_add(decision.wrapping_mul(STRIDE));
-        sobol_burley::sample_4d(self.index, 0, seed).map(f64::from)
+        let seed = self.seed.wrapping_add((decision / DECISIONS).wrapping_mul(STRIDE));
+        sobol_burley::sample_4d(self.index, decision % DECISIONS, seed).map(f64::from)
     }
 }
