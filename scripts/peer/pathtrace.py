@@ -23,7 +23,7 @@ CONVERGED, TIMED = 1024, 64
 """Paths a pixel."""
 SAMPLERS = "independent", "multijitter", "ldsampler"
 ALLOWED = 0.01
-"""Of the mean absolute difference over the mean, where the two renderers solve the same equation."""
+"""Of the mean absolute difference over the mean."""
 BLOCK = 4
 """Pictures are compared in blocks of this many pixels a side, so that what is left of the noise does not count."""
 EDGE = 0.1
@@ -133,8 +133,7 @@ def compare(binary: str, folder: Path) -> bool:
     passed = []
     for case in scenes.MATTE, scenes.METAL:
         own, other = converged(binary, case, folder)
-        # The metal differs by its Smith term, which the furnace measures.
-        passed.append(difference(case.name, own, other) < ALLOWED or case is scenes.METAL)
+        passed.append(difference(case.name, own, other) < ALLOWED)
         passed.append(speedup(binary, case, folder, own, other) >= 1)
     return smith_term_explains_the_rest(binary, folder) and all(passed)
 
