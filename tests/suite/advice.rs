@@ -136,5 +136,8 @@ fn empty_background_hides_no_error_from_a_study() {
     folder.run_without_adapter(&command).expect(0, &[]);
     let rows = results(&folder, "out").rows;
     let vertex = rows.iter().find(|row| row.variant == "technique.shading=vertex").unwrap();
-    assert!(rows[0].looks_the_same && vertex.flip_p999 < 0.1 && !vertex.looks_the_same, "{vertex:?}");
+    assert!(
+        rows[0].looks_the_same && vertex.flip_p999 < 0.1 && !vertex.looks_the_same,
+        "{vertex:?}"
+    );
 }

@@ -30,6 +30,7 @@ pub mod parity;
 pub mod perception;
 mod plots;
 mod polar;
+mod recommendation;
 pub mod records;
 pub mod regress;
 pub mod rows;

@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-use crate::advice::Advice;
 use crate::chart::Chart;
+use crate::recommendation::Advice;
 use crate::table::Table;
 
 #[derive(Clone, Debug, Default)]

@@ -110,7 +110,8 @@ impl<'a> Expectation<'a> {
             // Empty background must not dilute an error. Snapped edges are no fault of the variant,
             // so the reference's picture of it has the last word.
             let shows = |difference: &Difference| difference.over(&subject)[1] >= LOOKS_THE_SAME;
-            let is_shortcut = variant.scene().is_some() && matches!(case.error_reference, ErrorReference::First);
+            let is_shortcut =
+                variant.scene().is_some() && matches!(case.error_reference, ErrorReference::First);
             if is_shortcut && quality.looks_the_same && shows(&difference) {
                 quality.looks_the_same = !shows(&self.first.difference(output, &[])?);
             }
