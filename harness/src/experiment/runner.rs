@@ -113,7 +113,7 @@ impl<'a> Expectation<'a> {
             let is_shortcut =
                 variant.scene().is_some() && matches!(case.error_reference, ErrorReference::First);
             if is_shortcut && quality.looks_the_same && shows(&difference) {
-                quality.looks_the_same = !shows(&self.first.difference(output, &[])?);
+                quality.looks_the_same = !shows(&self.truth.difference(output, &[])?);
             }
             Ok((quality, difference))
         };
