@@ -1,15 +1,21 @@
 //! The binning phase: culls and clips triangles, and lists each in the tiles that it may touch.
 
-use fearless_simd::Simd;
+use fearless_simd::i32x8;
+use fearless_simd::prelude::*;
 use rayon::prelude::*;
 
 use super::triangle::{Corners, Listed, Piece};
 use super::vertices::{NEEDS_CLIPPING, Vertices};
-use super::{Frame, TILE_HEIGHT, TILE_WIDTH, clip, find_starts, overlaps};
-use crate::simd::Task;
+use super::{
+    Frame, SUBPIXEL_BITS, SUBPIXELS, TILE_HEIGHT, TILE_WIDTH, clip, find_starts, overlaps,
+};
+use crate::simd::{Task, quantities_of};
 
 /// Fewer triangles than this are not worth a task of their own.
 const LEAST_BATCH: usize = 4096;
+
+/// In sub-pixels. In a box with shorter sides than this, a triangle's area fits `i32`.
+const SMALL: i32 = 1 << 15;
 
 /// For each tile, those of one task's triangles that touch it.
 #[derive(Default)]
@@ -75,31 +81,84 @@ impl Task for AddAll<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<S: Simd>(self, _: S) {
+    fn run<S: Simd>(self, simd: S) {
         let Self { batch, frame, all, draw, triangles } = self;
         let (first, clockwise) = (all.first_of(draw), frame.view.draws[draw].clockwise);
         let (grid, both_sides) = (Grid::of(frame), frame.view.both_sides);
-        for &[a, b, c] in triangles {
-            let (a, mut b, mut c) = if clockwise { (a, b, c) } else { (a, c, b) };
-            let snapped = |vertex| all.projected(vertex + first).snapped();
-            let mut corners = Corners([snapped(a), snapped(b), snapped(c)]);
-            if corners.0[0][0].min(corners.0[1][0]).min(corners.0[2][0]) == NEEDS_CLIPPING {
-                batch.add_clipped(frame, all, draw, [a + first, b + first, c + first]);
-                continue;
-            }
-            let area = corners.area();
-            if area <= 0 {
-                if area == 0 || !both_sides {
-                    continue;
+        let order = if clockwise { [0, 1, 2] } else { [0, 2, 1] };
+        let wound = |[a, b, c]: [u32; 3]| match clockwise {
+            true => [a + first, b + first, c + first],
+            false => [a + first, c + first, b + first],
+        };
+        let (groups, rest) = triangles.as_chunks::<8>();
+        for group in groups {
+            let a = snapped(simd, all, first, group, order[0]);
+            let b = snapped(simd, all, first, group, order[1]);
+            let c = snapped(simd, all, first, group, order[2]);
+            let Culled { mut kept, in_one_tile, tiles } = cull([a, b, c], grid, both_sides);
+            while kept != 0 {
+                let lane = kept.trailing_zeros() as usize % 8;
+                let vertices = wound(group[lane]);
+                match in_one_tile >> lane & 1 {
+                    1 => batch.tiles[tiles[lane] as usize]
+                        .push(Listed { vertices, draw: draw as u32 }),
+                    _ => batch.add_any(frame, grid, all, draw, vertices),
                 }
-                (b, c, corners.0) = (c, b, [corners.0[0], corners.0[2], corners.0[1]]);
+                kept &= kept - 1;
             }
-            batch.add(
-                grid,
-                corners,
-                Listed { vertices: [a + first, b + first, c + first], draw: draw as u32 },
-            );
         }
+        for &triangle in rest {
+            batch.add_any(frame, grid, all, draw, wound(triangle));
+        }
+    }
+}
+
+/// The x and y of one corner of eight triangles, in sub-pixels.
+#[inline(always)]
+fn snapped<S: Simd>(
+    simd: S,
+    all: &Vertices,
+    first: u32,
+    triangles: &[[u32; 3]; 8],
+    corner: usize,
+) -> [i32x8<S>; 2] {
+    let mut points = [[0.0; 4]; 8];
+    for (point, triangle) in points.iter_mut().zip(triangles) {
+        *point = all.projected(triangle[corner] + first).0;
+    }
+    let [x, y, ..] = quantities_of(simd, &points);
+    [x.bitcast(), y.bitcast()]
+}
+
+/// What became of eight triangles, with a bit or a lane for each.
+struct Culled {
+    kept: u64,
+    /// Those that face the eye and need no further test.
+    in_one_tile: u64,
+    tiles: [i32; 8],
+}
+
+/// Decides as [`Batch::add_any`] would for small triangles, and keeps all others.
+#[inline(always)]
+fn cull<S: Simd>([a, b, c]: [[i32x8<S>; 2]; 3], grid: Grid, both_sides: bool) -> Culled {
+    let area = (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1]);
+    let mut is_small = a[0].min(b[0]).min(c[0]).simd_gt(NEEDS_CLIPPING);
+    let mut in_one_tile = area.simd_gt(0);
+    let mut is_hidden = if both_sides { area.simd_eq(0) } else { !in_one_tile };
+    let mut tile = a;
+    for (axis, bits) in [TILE_WIDTH.ilog2(), TILE_HEIGHT.ilog2()].into_iter().enumerate() {
+        let (low, high) = (a[axis].min(b[axis]).min(c[axis]), a[axis].max(b[axis]).max(c[axis]));
+        let first = ((low + (SUBPIXELS / 2 - 1)) >> SUBPIXEL_BITS).max(0);
+        let last = ((high - SUBPIXELS / 2) >> SUBPIXEL_BITS).min(grid.size[axis] - 1);
+        tile[axis] = first >> bits;
+        is_small &= (high - low).simd_lt(SMALL);
+        is_hidden |= first.simd_gt(last);
+        in_one_tile &= tile[axis].simd_eq(last >> bits);
+    }
+    Culled {
+        kept: (!(is_small & is_hidden)).to_bitmask(),
+        in_one_tile: (is_small & in_one_tile).to_bitmask(),
+        tiles: (tile[1] * grid.tiles_across as i32 + tile[0]).into(),
     }
 }
 
@@ -127,6 +186,30 @@ fn misses_tile(corners: &Corners, column: usize, row: usize) -> bool {
 }
 
 impl Batch {
+    #[inline(always)]
+    fn add_any(
+        &mut self,
+        frame: &Frame,
+        grid: Grid,
+        all: &Vertices,
+        draw: usize,
+        [a, mut b, mut c]: [u32; 3],
+    ) {
+        let snapped = |vertex| all.projected(vertex).snapped();
+        let mut corners = Corners([snapped(a), snapped(b), snapped(c)]);
+        if corners.0[0][0].min(corners.0[1][0]).min(corners.0[2][0]) == NEEDS_CLIPPING {
+            return self.add_clipped(frame, all, draw, [a, b, c]);
+        }
+        let area = corners.area();
+        if area <= 0 {
+            if area == 0 || !frame.view.both_sides {
+                return;
+            }
+            (b, c, corners.0) = (c, b, [corners.0[0], corners.0[2], corners.0[1]]);
+        }
+        self.add(grid, corners, Listed { vertices: [a, b, c], draw: draw as u32 });
+    }
+
     #[inline(never)]
     fn add_clipped(&mut self, frame: &Frame, all: &Vertices, draw: usize, vertices: [u32; 3]) {
         clip::pieces(frame, all, draw, vertices, |mut piece| {
