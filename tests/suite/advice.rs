@@ -128,6 +128,17 @@ fn a_users_scene_opens_with_its_settings_in_every_format() {
 }
 
 #[test]
+fn a_report_refuses_an_empty_view_and_warns_of_a_blank_one() {
+    let folder = Folder::new().with("tiny.toml", TINY);
+    let report = |set: &str| {
+        folder.run_without_adapter(&format!("report tiny.toml --quick --study settings {set}"))
+    };
+    report("--set camera.target=0,0,900").expect(2, &["nothing to study", "The view is empty"]);
+    report("--set materials.shiny.emissive=9,9,9 -o out").expect(0, &[]);
+    assert!(results(&folder, "out").notes.iter().any(|note| note.contains("clipped to white")));
+}
+
+#[test]
 fn empty_background_hides_no_error_from_a_study() {
     let folder = Folder::new().with("tiny.toml", TINY);
     let speck = "--set image.width=320 --set image.height=240 --set camera.position=0,0,80 \

@@ -135,7 +135,7 @@ fn a_comparison_that_shows_nothing_makes_no_choice() {
         ),
         (
             format!("far.toml {shading} --set materials.a.emissive=9,9,9"),
-            ["clipped to white", "Dim the lights"],
+            ["clipped to white", "dim the lights"],
         ),
         (
             format!("far.toml {shading} --set ambient=0,0,0 --set lights.0.color=0,0,0"),

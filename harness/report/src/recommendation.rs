@@ -14,8 +14,12 @@ pub struct Advice {
 pub enum Shows {
     /// This sweep's cost on each target, as bars.
     Cost(&'static str),
+    /// The chart of relative time over this sweep: on a hardware GPU, or else on the CPU.
+    Trend(&'static str),
     /// The chart of error over this sweep.
     Error(&'static str),
+    /// The same for the mean error, which ranks variants that all look different.
+    MeanError(&'static str),
     /// The chart of the last quantity that this sweep reads.
     Readings(&'static str),
     /// The first two pictures of the study: the truth, and the first variant that a case shows.

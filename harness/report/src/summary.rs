@@ -88,6 +88,7 @@ pub fn table(results: &Results, study: &str) -> Table {
         let over = match sweeps.iter().filter(|other| other[0].axis == first.axis).count() {
             _ if sweep.iter().all(|row| row.x == first.x) => first.sweep.clone(),
             1 => format!("over {}{kernel}", first.axis),
+            _ if first.axis == first.sweep => format!("over {}{kernel}", first.axis),
             _ => format!("over {} ({})", first.axis, first.sweep),
         };
         for trial in trials.iter().skip(1) {

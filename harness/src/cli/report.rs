@@ -15,7 +15,7 @@ use lightlab_report::terminal;
 use super::cost::optional_compilers;
 use super::options::{Overrides, build_warning, optional_gpu};
 use super::outcome::{CHECK_FAILED, Outcome, warn};
-use crate::experiment::{self, Effort, Job, Study, adapt};
+use crate::experiment::{self, Effort, Job, Study, ViewContents, adapt};
 use crate::parity::{Plan, Subject};
 use crate::studies;
 
@@ -106,6 +106,11 @@ impl Report {
                 "{scene}: `objects` is empty, so there is nothing to study"
             )));
         }
+        let view = ViewContents::of_scene(&loaded.scene)?;
+        let blankness = view.blankness();
+        if let (0, Some(cause)) = (view.covered, &blankness) {
+            return Err(Error::new(format_args!("{scene}: there is nothing to study. {cause}")));
+        }
         let names: Vec<_> = studies.iter().map(|study| study.name).collect();
         let mut output = Output::claim(&self.output, &names)?;
         output.check_free_for(&names)?;
@@ -122,6 +127,7 @@ impl Report {
             .chain(no_compiler)
             .chain(build_warning())
             .chain(warnings)
+            .chain(blankness.inspect(|it| warn(it)))
             .chain(dullness(&loaded))
             .chain(self.quick.then(|| QUICK_NOTE.into()))
             .collect();

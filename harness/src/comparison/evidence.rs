@@ -4,52 +4,22 @@ use lighting_core::scene::Scene;
 use lighting_core::technique::{FogFunction, LightKind, Specular, ToonRamp};
 use lightlab_report::rows::grouped;
 
-use super::judge::{Judged, ViewContents};
+use super::judge::Judged;
 use super::variants::Variants;
 use crate::backend::Backend;
+use crate::experiment::ViewContents;
 use crate::experiment::adapt::{is_bumpy, materials, shines};
-
-/// Fewer covered pixels than this cannot even hold a defect.
-const LEAST_COVERED: usize = lightlab_report::perception::DEFECT_PIXELS;
-/// As fractions of the covered pixels.
-const MOST_CLIPPED: f64 = 0.9;
-const MOST_BLACK: f64 = 0.999;
 
 /// For each reason, sentences that give its cause and its remedy.
 pub fn obstacles(variants: &Variants, judged: &Judged, backend: &Backend) -> Vec<String> {
     // In a picture that shows nothing every key seems unused, so that is the one cause to name.
-    let blank: Option<Vec<String>> = judged.views.iter().map(blankness).collect();
+    let blank: Option<Vec<String>> = judged.views.iter().map(ViewContents::blankness).collect();
     match blank {
         Some(mut reasons) => vec![reasons.remove(0)],
         None => (0..variants.varied.len())
             .filter_map(|index| idleness(index, variants, judged, backend))
             .collect(),
     }
-}
-
-fn blankness(view: &ViewContents) -> Option<String> {
-    let aim = "Aim it with --set camera.position=X,Y,Z and --set camera.target=X,Y,Z; `lightlab inspect` gives the scene's bounds.";
-    Some(match view {
-        ViewContents { covered: 0, .. } => {
-            format!("The view is empty: the camera sees no object. {aim}")
-        }
-        ViewContents { covered: covered @ ..LEAST_COVERED, .. } => {
-            format!(
-                "The view is nearly empty: the camera sees only {covered} pixels of objects. {aim}"
-            )
-        }
-        _ if view.clipped > MOST_CLIPPED => format!(
-            "{:.0}% of what objects cover is clipped to white or to a full colour, which hides any difference. \
-             Lower the exposure, as with --set image.exposure=-2, or dim the lights, as with --set lights.0.color=0.5,0.5,0.5.",
-            100.0 * view.clipped
-        ),
-        _ if view.black > MOST_BLACK => {
-            "Every object in view is black, which hides any difference. \
-             Add a light that reaches them, or --set ambient=0.2,0.2,0.2."
-                .into()
-        }
-        _ => return None,
-    })
 }
 
 /// Why the varied key at this index makes no difference, if it makes none.

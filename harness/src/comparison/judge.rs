@@ -17,11 +17,9 @@ use super::variants::Entry;
 use super::views::View;
 use crate::backend::Backend;
 use crate::experiment::{
-    BackendRunner, Gallery, NoiseFloor, Quality, Subject, Variant, coverage_differences, covered,
+    BackendRunner, Gallery, NoiseFloor, Quality, Subject, Variant, ViewContents,
+    coverage_differences, covered,
 };
-
-/// In linear units: less shows as black.
-const BLACK: f32 = 1e-3;
 
 #[derive(Default)]
 pub struct Judged {
@@ -43,17 +41,6 @@ pub struct JudgedVariant {
     pub hash: u64,
     /// In the view where it is brightest.
     pub above_white: Option<AboveWhite>,
-}
-
-/// What the truth shows from one view.
-pub struct ViewContents {
-    pub covered: usize,
-    /// As a fraction of all pixels.
-    pub coverage: f64,
-    /// As fractions of the covered pixels.
-    pub clipped: f64,
-    pub black: f64,
-    pub noise: Option<NoiseFloor>,
 }
 
 /// The truth from one view.
@@ -166,25 +153,7 @@ impl Target {
     }
 
     fn contents(&self) -> ViewContents {
-        let image = self.truth.show(&self.truth.image);
-        let all = image.pixels.iter().zip(&self.covered);
-        let colors =
-            || all.clone().filter(|(_, is_covered)| **is_covered).map(|(pixel, _)| &pixel[..3]);
-        let covered = colors().count();
-        let fraction = |test: fn(&[f32]) -> bool| {
-            colors().filter(|color| test(color)).count() as f64 / covered.max(1) as f64
-        };
-        ViewContents {
-            covered,
-            coverage: covered as f64 / self.covered.len() as f64,
-            // A saturated colour hides as much as white does.
-            clipped: fraction(|color| {
-                color.iter().all(|&it| !(BLACK..1.0).contains(&it))
-                    && color.iter().any(|&it| it >= 1.0)
-            }),
-            black: fraction(|color| color.iter().all(|&it| it < BLACK)),
-            noise: self.noise,
-        }
+        ViewContents { noise: self.noise, ..ViewContents::of(&self.truth, &self.covered) }
     }
 
     /// The pixels that an object covers in the truth or in the frame.

@@ -18,6 +18,7 @@ mod recorder;
 mod run;
 mod runner;
 mod study;
+mod view_contents;
 
 pub use case::{Case, Subject, Sweep, Variant};
 pub use error_reference::ErrorReference;
@@ -29,3 +30,4 @@ pub use recorder::{Quantity, Recorder};
 pub use run::{Job, run};
 pub use runner::{BackendRunner, Timed, coverage_differences};
 pub use study::{Effort, Study, interpret};
+pub use view_contents::ViewContents;

@@ -115,7 +115,7 @@ fn advice(results: &Results) -> Option<Advice> {
     let eye = eye.brief();
     let (object, shows) = match trial(&[STRETCH.name], "object") {
         Some(stretched) if !stretched.looks_the_same() => {
-            (format!("looks wrong on stretched objects, and {}", object.cost()), Shows::Pictures)
+            (format!("{}, and looks wrong on stretched objects", object.cost()), Shows::Pictures)
         }
         _ => (object.to_string(), Shows::Cost(LIGHTS.name)),
     };

@@ -143,5 +143,5 @@ fn advice(results: &Results) -> Option<Advice> {
         }
         None => format!("Culling {other} {other_cost} with {most}."),
     };
-    Some(Advice::new(format!("{choice} {rest}"), Shows::Cost(LIGHTS.name)))
+    Some(Advice::new(format!("{choice} {rest}"), Shows::Trend(LIGHTS.name)))
 }

@@ -131,5 +131,5 @@ fn advice(results: &Results) -> Option<Advice> {
     let limit = |(own, _): (Trial, _)| {
         format!("Split-sum alone is as good up to roughness {}.", plain(own.row().x))
     };
-    Some(Advice::new(text, Shows::Error(ROUGHNESS.name)).and(as_good.map(limit)))
+    Some(Advice::new(text, Shows::MeanError(ROUGHNESS.name)).and(as_good.map(limit)))
 }

@@ -28,7 +28,7 @@ pub const STUDY: Study = Study::new(
     ("world", "lights in the scene's space"),
     ("object", "lights in each object's own"),
     ("ggx", "is glTF's highlight"),
-    ("blinn", "is a simpler one, a power of N·H"),
+    ("blinn", "is a simple highlight, a power of N·H"),
     ("pow", "computes that power with the built-in function"),
     ("multiply", "computes it by squaring"),
     ("table", "looks it up"),

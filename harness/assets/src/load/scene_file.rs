@@ -63,8 +63,10 @@ pub fn read(document: &Document, resources: &mut Resources, bare: Option<Asset>)
     read_camera(scene)?;
     if is_framed {
         // Framing needs the field of view, and must not undo anything else that `--set` gave.
-        framing::frame(scene);
-        read_camera(scene)?;
+        for fit in [framing::frame, framing::extend_far_plane] {
+            fit(scene);
+            read_camera(scene)?;
+        }
     }
     validate(scene)?;
     loaded.warnings.extend(scene.objects.is_empty().then(|| "the scene has no objects".into()));

@@ -32,12 +32,16 @@ radiosity.residual=0.1,0.001 lights.0.projector.filter=nearest,bilinear
 materials.NAME.diffuse_map.filter=nearest,bilinear,trilinear
 materials.NAME.diffuse_map.magnify=nearest,linear materials.NAME.diffuse_map.minify=nearest,linear
 materials.NAME.diffuse_map.mip=none,nearest,linear
-materials.NAME.light_map.filter=nearest,trilinear,bilinear";
+materials.NAME.light_map.filter=nearest,trilinear,bilinear image.samples=1,4
+technique.reflections=none,analytic,split-sum technique.multiscatter=false,true
+technique.light_culling=clustered,none technique.roughness_map=false,true
+pathtrace.samples=16,256 pathtrace.depth=1,8";
 
 /// The documented keys that only change the look, by table.
 const LOOK: &str = "
 : version ambient background
-camera: position target up fov near far
+image: exposure tone_map
+camera: position target up fov orthographic_height near far
 fog: mode color density base start end
 technique: spot factored_from toon outline
 shadows: bias slope_bias
@@ -46,13 +50,15 @@ outline: color width cosine bend
 lights.0: kind color specular ambient position direction attenuation range range_edge
 lights.0: inner_angle outer_angle exponent falloff projector projector_fov
 hemisphere: sky ground up
-environment: map irradiance
+environment: map irradiance intensity rotate
 materials.NAME: emissive ambient diffuse specular shininess roughness metallic unlit double_sided
 materials.NAME: opacity alpha alpha_cutoff normal_scale bump_height occlusion_strength environment
 materials.NAME: offset_matrix wood reflectivity transmission ior
+materials.NAME: f0 specular_weight specular_transmission thin_walled
 materials.NAME.diffuse_map: file encoding wrap uv_set scale rotate offset
 objects.0: mesh material scale rotate translate
 raytrace: seed
+pathtrace: seed
 radiosity: seed";
 
 fn loaded(settings: &str) -> Loaded {
@@ -74,6 +80,7 @@ fn accuracy_rises_toward_the_accurate_end_of_each_key() {
         let needs = match key {
             "technique.clamp" => "technique.shading=vertex lights.0.projector=false",
             "technique.normal_mapping" => "materials.default.height_map=builtin:checker",
+            "technique.reflections" => "environment.map=builtin:sky",
             _ => "",
         };
         let accuracy = |value| loaded(&format!("{needs} {key}={value}")).accuracy(key).unwrap();
@@ -104,7 +111,8 @@ fn every_documented_key_is_ranked_or_only_a_look() {
 fn documented_keys() -> Vec<String> {
     let rows = include_str!("../../../../docs/ground-truth.md").lines();
     let cells = rows.filter_map(|row| row.strip_prefix("| `")?.split('`').next());
-    let is_key = |cell: &&str| cell.starts_with("raytrace.") || cell.starts_with("radiosity.");
+    let tables = ["raytrace.", "pathtrace.", "radiosity."];
+    let is_key = |cell: &&str| tables.iter().any(|table| cell.starts_with(table));
     let mut keys: Vec<String> = cells.filter(is_key).map(String::from).collect();
     let page = include_str!("../../../../docs/scene-file.md");
     for block in page.split("```toml").skip(1).filter_map(|rest| rest.split("```").next()) {

@@ -119,6 +119,13 @@ fn set_reaches_every_key_and_keeps_the_framing() {
 }
 
 #[test]
+fn a_framed_camera_that_is_moved_away_still_reaches_the_objects() {
+    let far = |set| scene("objects = [{ shape = 'box' }]", set).camera.far;
+    assert!(far("camera.position=0,0,900") > 901.0);
+    assert_eq!(far("camera.position=0,0,900 camera.far=7"), 7.0);
+}
+
+#[test]
 fn object_space_warns_only_of_uneven_scale() {
     let warnings = |scale: &str| {
         load::scene_text(

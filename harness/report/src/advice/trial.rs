@@ -107,6 +107,10 @@ impl<'a> Trial<'a> {
         match runs[..] {
             _ if self.looks_the_same() => "looks the same".into(),
             [_] => "looks different".into(),
+            // One odd case is no threshold: multiplying fails only where the exponent is a fraction.
+            [[odd], [first, _, _, ..]] if has_one_axis && first.looks_the_same() => {
+                format!("looks the same except at {}", place(odd))
+            }
             [_, [first, ..]] if has_one_axis && first.looks_the_same() => {
                 format!("looks the same only from {}", place(first))
             }

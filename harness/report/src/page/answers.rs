@@ -10,15 +10,23 @@ use crate::section::Section;
 use crate::{plots, summary};
 
 fn chart(results: &Results, study: &str, shows: Shows) -> Option<Chart> {
+    let of_sweep = |sweep: &str| {
+        let mut rows = results.rows_of(study);
+        rows.retain(|row| row.sweep == sweep && !row.software_adapter);
+        Some(plots::of_sweep(&rows, results.emphasis(rows.first()?)))
+    };
     match shows {
         Shows::Cost(sweep) => summary::chart(results, study, sweep),
+        Shows::Trend(sweep) => {
+            of_sweep(sweep)?.into_iter().rfind(|chart| chart.shows == Some(Evidence::Cost))
+        }
         Shows::Error(sweep) => {
-            let mut rows = results.rows_of(study);
-            rows.retain(|row| row.sweep == sweep);
-            let charts = plots::of_sweep(&rows, results.emphasis(rows.first()?));
+            let charts = of_sweep(sweep)?;
             let of_error = charts.iter().find(|chart| chart.shows == Some(Evidence::Error));
             of_error.or(charts.first()).cloned()
         }
+        // The mean's chart, where there is one, follows the percentile's.
+        Shows::MeanError(sweep) => of_sweep(sweep)?.pop(),
         Shows::Readings(sweep) => {
             let mut readings = results.readings_of(study);
             readings.retain(|reading| reading.sweep == sweep);
