@@ -33,3 +33,4 @@ pub mod parity;
 
 #[doc(hidden)]
 pub mod studies;
+mod threads;

@@ -169,6 +169,21 @@ fn a_software_gpu_runs_only_the_cases_of_a_rule() {
 }
 
 #[test]
+fn a_software_gpu_samples_a_whole_report_and_judges_no_sweep_by_one_case() {
+    let Some(gpu) = gpu() else { return };
+    let folder = Folder::new().with("tiny.toml", TINY);
+    folder.run("report tiny.toml --quick --set objects.0.segments=8 -o out").expect(0, &[]);
+    let (results, software) = (results(&folder, "out"), gpu.adapter().software);
+    let cases = |study: &str| {
+        let own = results.rows.iter().filter(|row| row.study == study && row.backend == "gpu");
+        own.filter(|row| row.variant == "control").count()
+    };
+    assert_eq!([cases("lighting-space") == 1, cases("fog") == 0], [software; 2]);
+    let rule = results.rules.iter().find(|rule| rule.study == "lighting-space").unwrap();
+    assert_eq!(rule.targets.contains_key("gpu"), !software);
+}
+
+#[test]
 fn a_second_report_replaces_the_first_and_leaves_other_files() {
     let many_lights =
         TINY.replace("lights = [", &format!("lights = [{}", "{ kind = 'directional' },".repeat(8)));

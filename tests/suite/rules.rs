@@ -126,6 +126,7 @@ fn a_study_that_the_report_has_never_met_gets_its_answer_rule_and_chart() {
     let job = experiment::Job {
         loaded: lightlab_assets::load::scene_text(crate::report::TINY, &[]).unwrap(),
         studies: studies.clone(),
+        are_named: true,
         effort: experiment::Effort::Quick,
         parity: lightlab::parity::Plan { subjects: Vec::new(), seed: 0, cases: 1000 },
         gpu: None,

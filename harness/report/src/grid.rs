@@ -5,7 +5,7 @@ use lightlab_common::numbers::listed;
 
 use crate::records::{Answer, Results, RuleVerdict};
 use crate::rows::{distinct, grouped};
-use crate::summary::targets;
+use crate::summary::{Target, targets};
 use crate::table::Table;
 
 pub const LEGEND: &str = "“No gain” means that a saving of over 2% was ruled out, and “could not \
@@ -28,8 +28,12 @@ impl Grid {
     pub fn of(runs: &[(&str, &Results)]) -> Self {
         let mut columns = Vec::new();
         for &(run, results) in runs {
-            let judges = |name: &str| results.rules.iter().any(|it| it.answers.contains_key(name));
-            for target in targets(results).into_iter().filter(|target| judges(&target.name)) {
+            let judged = |name: &str| {
+                results.rules.iter().filter(|it| it.answers.contains_key(name)).count()
+            };
+            // A software adapter that ran few of the sweeps would make a column of dashes.
+            let least = |target: &Target| if target.is_software { judged("cpu") / 2 } else { 0 };
+            for target in targets(results).into_iter().filter(|it| judged(&it.name) > least(it)) {
                 let label =
                     format!("{run}{}{}", if run.is_empty() { "" } else { ": " }, target.label);
                 columns.push((label, target.name, results));

@@ -258,10 +258,9 @@ impl Outcome {
         // A software adapter runs only some cases of a study, where earlier releases ran them all.
         let is_passed_over = |entry: &&Entry| {
             entry.row.is_some_and(|old| {
-                let mut own =
-                    new.rows_of(&old.study).into_iter().filter(|it| it.software_adapter).peekable();
+                let mut own = new.rows_of(&old.study).into_iter().filter(|it| it.software_adapter);
                 old.software_adapter
-                    && own.peek().is_some()
+                    && new.rows.iter().any(|it| it.software_adapter)
                     && own.all(|it| (&it.sweep, it.x) != (&old.sweep, old.x))
                     && new
                         .rows_of(&old.study)

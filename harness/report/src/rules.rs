@@ -151,7 +151,15 @@ fn on_every_backend(rows: &[&Row], judge: fn(&[&Row]) -> Judged, about: Evidence
 }
 
 fn rows_in<'a>(results: &'a Results, study: &str, sweep: &str) -> Vec<&'a Row> {
-    results.rows_of(study).into_iter().filter(|row| row.sweep == sweep).collect()
+    let mut rows = results.rows_of(study);
+    rows.retain(|row| row.sweep == sweep);
+    // A software adapter that ran only a sweep's first case would judge another claim.
+    let first = rows.first().map(|row| row.x);
+    let later = || rows.iter().filter(|row| Some(row.x) != first);
+    if later().next().is_some() && !later().any(|row| row.software_adapter) {
+        rows.retain(|row| !row.software_adapter);
+    }
+    rows
 }
 
 impl Rule {

@@ -136,6 +136,7 @@ impl Report {
         let job = Job {
             loaded,
             studies,
+            are_named: !self.study.is_empty(),
             effort,
             parity,
             gpu,

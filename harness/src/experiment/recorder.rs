@@ -17,6 +17,7 @@ use super::gallery::Gallery;
 use super::runner::{BackendRunner, Expectation, Outcome, coverage_differences};
 use crate::backend::Backend;
 use crate::measure::Rounds;
+use crate::threads::joined;
 
 /// How long a case is timed.
 #[derive(Clone, Copy)]
@@ -30,10 +31,6 @@ impl Schedule {
     fn on(self, backend: &Backend) -> Option<Rounds> {
         if backend.is_software_adapter() { self.software_rounds } else { Some(self.rounds) }
     }
-}
-
-fn joined<T>(thread: std::thread::ScopedJoinHandle<T>) -> T {
-    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 pub struct Recorder {

@@ -23,6 +23,8 @@ const STUDY_WEIGHT: usize = 120;
 pub struct Job {
     pub loaded: Loaded,
     pub studies: Vec<Study>,
+    /// Whether the user asked for these studies by name.
+    pub are_named: bool,
     pub effort: Effort,
     pub parity: parity::Plan,
     pub gpu: Option<Gpu>,
@@ -37,7 +39,17 @@ pub fn run(
     job: Job,
     mut save: impl FnMut(&Results, &[Attachment]) -> Result<()>,
 ) -> Result<(Results, Vec<Attachment>)> {
-    let Job { mut loaded, studies, effort, parity, gpu, compilers, mut notes, overrides } = job;
+    let Job {
+        mut loaded,
+        studies,
+        are_named,
+        effort,
+        parity,
+        gpu,
+        compilers,
+        mut notes,
+        overrides,
+    } = job;
     let (width, height, fingerprint) =
         (loaded.scene.width, loaded.scene.height, loaded.fingerprint.clone());
     let setup = Some(Setup { overrides, width, height, views: 1, fingerprint, ..Setup::default() });
@@ -68,9 +80,12 @@ pub fn run(
         let measure = |case: Case, is_first: bool, recorder: &mut Recorder| {
             progress
                 .step(format!("{}: {} = {}", study.name, case.sweep.name, plain(case.x)), weight);
-            let is_sampled = match has_a_rule {
-                true => study.has_rule_on(case.sweep) && (is_first || !is_dense(&case)),
-                false => is_first,
+            let is_sampled = match are_named {
+                true if has_a_rule => {
+                    study.has_rule_on(case.sweep) && (is_first || !is_dense(&case))
+                }
+                true => is_first,
+                false => is_first && (effort != Effort::Quick || study.headline.is_some()),
             };
             let is_wanted = is_sampled || effort == Effort::Full || !case.runs_on(&Backend::cpu());
             let schedule = Schedule {

@@ -72,7 +72,7 @@ pub struct Study {
     pub(super) untimed: Option<Untimed>,
     /// Plans one more case, from the rows of the others.
     pub(super) follow_up: Option<FollowUp>,
-    headline: Option<&'static str>,
+    pub(super) headline: Option<&'static str>,
     pub(super) leads: bool,
     advice: Adviser,
     terms: Terms,

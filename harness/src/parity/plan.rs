@@ -12,6 +12,7 @@ use lightlab_truth::legal::Expected;
 use super::formulas::{Implementation, Suite};
 use super::{precision, samples, variations};
 use crate::backend::Backend;
+use crate::threads::joined;
 
 /// A scene whose frames are to be compared.
 pub struct Subject {
@@ -62,6 +63,16 @@ impl Plan {
 
     /// The results, and the images of each frame that failed.
     pub fn run(&self, gpu: Option<&Gpu>, progress: &Progress) -> Result<(Parity, Vec<Attachment>)> {
+        // Each half spends much of its time waiting for a driver that compiles on one core.
+        let (formulas, frames) = std::thread::scope(|scope| {
+            let frames = scope.spawn(|| self.frames(gpu, progress));
+            (self.formulas(gpu, progress), joined(frames))
+        });
+        let (parity, (frames, attachments)) = (formulas?, frames?);
+        Ok((Parity { frames, ..parity }, attachments))
+    }
+
+    fn formulas(&self, gpu: Option<&Gpu>, progress: &Progress) -> Result<Parity> {
         let mut parity = Parity { seed: self.seed, ..Parity::default() };
         let implementations = Implementation::all(gpu);
         let suite_of = |formula: &Formula| Suite::new(*formula, self.seed, self.cases);
@@ -79,9 +90,16 @@ impl Plan {
                 parity.curves.extend(curve);
             }
         }
+        Ok(parity)
+    }
 
+    fn frames(
+        &self,
+        gpu: Option<&Gpu>,
+        progress: &Progress,
+    ) -> Result<(Vec<FrameParity>, Vec<Attachment>)> {
         let backends = precision::rasterisers(gpu)?;
-        let mut attachments = Vec::new();
+        let (mut frames, mut attachments) = (Vec::new(), Vec::new());
         for (index, subject) in self.subjects.iter().enumerate() {
             progress.step(format!("parity: {}", subject.name), 1);
             let scene_for = |(backend, _): &(Backend, _)| {
@@ -105,7 +123,7 @@ impl Plan {
                         attachments.push(Attachment { name, bytes });
                     }
                 }
-                parity.frames.push(FrameParity {
+                frames.push(FrameParity {
                     scene: subject.name.clone(),
                     changes: subject.changes.clone(),
                     width: actual.width,
@@ -117,6 +135,6 @@ impl Plan {
                 });
             }
         }
-        Ok((parity, attachments))
+        Ok((frames, attachments))
     }
 }

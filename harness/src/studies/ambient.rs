@@ -73,7 +73,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
 
 /// Every pixel of the truth costs hundreds of rays.
 fn sized(scene: Scene, effort: Effort) -> Scene {
-    at_most(&scene, effort.pick(160 * 120, 320 * 240, 640 * 480))
+    at_most(&scene, effort.pick(128 * 96, 240 * 180, 640 * 480))
 }
 
 /// The scene as it would look if the light that arrives were sampled at each pixel.
@@ -182,7 +182,7 @@ fn occluded(given: &Scene, effort: Effort) -> Result<Case> {
     let [cosine, irradiance] =
         [1, 3].map(|site| variants[site].scene().cloned().unwrap_or_default());
     let settings = Settings {
-        size: Some(effort.pick(192, 384, 1024)),
+        size: Some(effort.pick(160, 320, 1024)),
         samples: Some(effort.pick(32, 64, 256)),
         ..Settings::default()
     };
