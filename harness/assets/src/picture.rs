@@ -109,11 +109,9 @@ fn encode_png(image: &Image, with_alpha: bool) -> image::ImageResult<Vec<u8>> {
         if with_alpha { (4, ExtendedColorType::Rgba8) } else { (3, ExtendedColorType::Rgb8) };
     let values = image.pixels.iter().flat_map(|pixel| &pixel[..channels]);
     let bytes: Vec<u8> = values.map(|value| (value * 255.0).round() as u8).collect();
-    // The best compression is too slow for a large image.
-    let is_small = image.pixels.len() <= 1 << 20;
-    let compression = if is_small { CompressionType::Best } else { CompressionType::Default };
     let mut file = Vec::new();
-    let encoder = PngEncoder::new_with_quality(&mut file, compression, FilterType::Adaptive);
+    let encoder =
+        PngEncoder::new_with_quality(&mut file, CompressionType::Default, FilterType::Adaptive);
     encoder.write_image(&bytes, image.width, image.height, kind)?;
     Ok(file)
 }

@@ -85,7 +85,10 @@ pub fn run(
                     study.has_rule_on(case.sweep) && (is_first || !is_dense(&case))
                 }
                 true => is_first,
-                false => is_first && (effort != Effort::Quick || study.headline.is_some()),
+                false => {
+                    is_first
+                        && (effort != Effort::Quick || study.headline.is_some() && !study.leads)
+                }
             };
             let is_wanted = is_sampled || effort == Effort::Full || !case.runs_on(&Backend::cpu());
             let schedule = Schedule {

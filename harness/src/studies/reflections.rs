@@ -63,7 +63,7 @@ const BALL: &str = "
 
 fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     let ball = load::scene_text(BALL, &[])?.scene;
-    let mut ball = at_most(&ball, effort.pick(96 * 72, 192 * 144, 400 * 300));
+    let mut ball = at_most(&ball, effort.pick(96 * 72, 160 * 120, 400 * 300));
     ball.pathtrace.samples = effort.pick(64, 128, 512);
     // A metal ball with the studio's mean of about 1 would be near white, where errors hide.
     ball.view_transform.exposure = -1.0;

@@ -148,7 +148,10 @@ fn advice(results: &Results) -> Option<Advice> {
     );
     let smaller = cases.iter().find(|case| case.row().x < best.row().x).map(|case| {
         let (size, worse) = (plain(case.row().x), case.error() / best.error().max(1e-6));
-        format!("With {size} it {}, at {worse:.1}× the error.", case.cost())
+        format!(
+            "With {size} the error is {worse:.1}× as great, and against no shadows a frame {}.",
+            case.cost()
+        )
     });
     Some(Advice::new(text, Shows::Error(MAP_SIZE.name)).and(smaller))
 }
