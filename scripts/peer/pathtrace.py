@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Compares lightlab's path tracer with Mitsuba 3's, for pictures and for time to equal noise.
 
-Needs `pip install mitsuba`. See docs/ground-truth.md.
+Needs `pip install mitsuba`. See docs/performance.md.
 """
 
 import argparse
