@@ -15,14 +15,14 @@
 #![warn(missing_docs)]
 
 pub mod audit;
-mod branches;
 mod check;
+mod domain;
 pub mod equiv;
 pub mod furnace;
 mod generator;
 mod lowered;
 pub mod project;
-mod roles;
+mod search;
 
 // For lightlab's own parity tests, and free to change with them.
 #[doc(hidden)]

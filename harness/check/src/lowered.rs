@@ -1,7 +1,8 @@
 //! One of the user's functions in the form that the evaluator runs, with the way back to its source.
 
-use lightlab_shader::eval::{self, Bounds, Enclosure, FALSE, Limits, NodeId, Program, Refusal};
+use lightlab_ir::{Bounds, Enclosure, FALSE, NodeId, Program};
 use lightlab_shader::front::{self, Location};
+use lightlab_shader::lower::{Limits, Refusal, lower};
 
 /// How far a loop whose end depends on an input is unrolled, each tried after the one before.
 const ITERATIONS: [usize; 5] = [1, 8, 32, 128, MOST_ITERATIONS];
@@ -12,7 +13,7 @@ const COMFORTABLE_NODES: usize = 30_000;
 
 pub struct Lowered<'a> {
     pub function: &'a front::Function,
-    pub source: &'a front::Program,
+    pub source: &'a front::Compiled,
     pub program: Program,
 }
 
@@ -20,12 +21,12 @@ impl<'a> Lowered<'a> {
     /// Unrolls loops until `may_run_on` sees them all end, or they grow too long.
     pub fn new(
         function: &'a front::Function,
-        source: &'a front::Program,
+        source: &'a front::Compiled,
         all_half: bool,
         may_run_on: impl Fn(&Program) -> bool,
     ) -> Result<Self, Refusal> {
         let unrolled = |iterations, nodes| {
-            eval::lower(source, all_half, Limits { iterations, nodes, ..Limits::default() })
+            lower(source, all_half, Limits { iterations, nodes, ..Limits::default() })
         };
         let mut program = unrolled(ITERATIONS[0], Limits::default().nodes)?;
         for &iterations in &ITERATIONS[1..] {
@@ -41,7 +42,7 @@ impl<'a> Lowered<'a> {
     /// With loops unrolled for any input at all.
     pub fn for_any_input(
         function: &'a front::Function,
-        source: &'a front::Program,
+        source: &'a front::Compiled,
     ) -> Result<Self, Refusal> {
         Self::new(function, source, false, |program| {
             let inputs = program.inputs.iter();
@@ -54,9 +55,6 @@ impl<'a> Lowered<'a> {
 
     /// Where the operation stands in the user's files.
     pub fn locate(&self, node: NodeId) -> Location {
-        self.program
-            .site(node)
-            .locate(self.source)
-            .unwrap_or_else(|| self.function.location.clone())
+        self.program.site(node).location.clone().unwrap_or_else(|| self.function.location.clone())
     }
 }

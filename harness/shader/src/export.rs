@@ -3,13 +3,13 @@
 use naga::back::wgsl::WriterFlags;
 use naga::{Expression, Function, Handle, Module, PredeclaredType, Span, Statement, TypeInner};
 
-use crate::front::{Passing, Program};
+use crate::front::{Compiled, Passing};
 use crate::validate::validate;
 
 /// The function under the name `name`, and all that it uses under names that start with `name`, so
 /// that none can clash with the caller's. `name` may not end in a digit. The text starts with any
 /// `enable` that it needs, so it goes before the caller's. An error is naga's reason.
-pub fn to_wgsl(program: &Program, name: &str) -> Result<String, String> {
+pub fn to_wgsl(program: &Compiled, name: &str) -> Result<String, String> {
     let (module, function) = by_value(program);
     let mut module = isolate(module, function);
     add_prefix(&mut module, name);
@@ -76,7 +76,7 @@ fn add_prefix(module: &mut Module, prefix: &str) {
 }
 
 /// glslang passes even an `in` parameter by pointer. This adds a caller that takes it by value.
-fn by_value(program: &Program) -> (Module, Handle<Function>) {
+fn by_value(program: &Compiled) -> (Module, Handle<Function>) {
     let (mut module, function) = (program.module.clone(), program.function);
     let parameters = &program.parameters;
     let callee = &module.functions[function];

@@ -6,12 +6,11 @@
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
 
-#[doc(hidden)]
-pub mod eval;
 mod export;
 mod fault;
 #[doc(hidden)]
 pub mod front;
+pub mod lower;
 #[doc(hidden)]
 pub mod response;
 mod validate;

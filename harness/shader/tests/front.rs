@@ -1,6 +1,6 @@
 //! The front ends, on small shaders written as engines write theirs.
 
-use lightlab_shader::front::{self, Function, Program, Settings};
+use lightlab_shader::front::{self, Compiled, Function, Settings};
 use naga::{BinaryOperator, Expression};
 
 /// Reads a folder of these files.
@@ -22,7 +22,7 @@ fn read(files: &[(&str, &str)]) -> Vec<Function> {
 }
 
 #[track_caller]
-fn program<'a>(functions: &'a [Function], name: &str) -> &'a Program {
+fn program<'a>(functions: &'a [Function], name: &str) -> &'a Compiled {
     let function = functions.iter().find(|function| function.name == name).unwrap();
     function.program.as_ref().unwrap_or_else(|skip| panic!("`{name}`: {skip}"))
 }
@@ -34,7 +34,7 @@ fn reason(functions: &[Function], name: &str) -> String {
 }
 
 /// Each division and built-in call, callees first, as `FILE:LINE:COLUMN TEXT`, and `half` if it is.
-fn operations(program: &Program) -> Vec<String> {
+fn operations(program: &Compiled) -> Vec<String> {
     let mut found = Vec::new();
     for (_, function) in program.module.functions.iter() {
         for (handle, expression) in function.expressions.iter() {

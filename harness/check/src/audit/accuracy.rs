@@ -1,12 +1,12 @@
 //! Looks for inputs on which rounding alone moves a result visibly, and for the operation to blame.
 
-use lightlab_shader::eval::{Arithmetic, Node, NodeId, Op, Program, ROUNDINGS, Trace};
+use lightlab_ir::{Arithmetic, Node, NodeId, Op, Program, ROUNDINGS, Trace};
 
-use super::defaults::Shape;
-use super::domain::Domain;
 use super::finding::Kind;
-use super::sampler::Sampler;
 use super::search::Witness;
+use crate::domain::Domain;
+use crate::domain::defaults::Shape;
+use crate::search::sampler::Sampler;
 
 /// A result is inaccurate if it is off by more than both of these.
 const RELATIVE_LIMIT: f64 = 0.01;

@@ -97,7 +97,7 @@ impl Finding {
         notes.extend(self.detail.notes.iter().map(|note| ("note", note.clone())));
         if self.detail.rests_on_guess {
             let guessed = involved.iter().find(|range| range.is_guess).or(involved.first());
-            let name = super::defaults::bare(guessed.map_or("NAME", |range| &range.name));
+            let name = crate::domain::defaults::bare(guessed.map_or("NAME", |range| &range.name));
             notes.push((
                 "note",
                 format!("if such an input cannot occur, pass `--range {name}=LOW..HIGH`"),

@@ -3,11 +3,9 @@
 use std::time::Instant;
 
 use lightlab_common::numbers::listed;
-use lightlab_shader::eval::{self, Enclosure, Format, Op, Program};
+use lightlab_ir::{Enclosure, Format, Op, Program};
 use lightlab_shader::front;
 
-use super::defaults::Shape;
-use super::domain::{Domain, Variable};
 use super::example::{Example, ORDINARY, shortest};
 use super::finding::{
     Definition, Detail, Finding, Function, Kind, Likelihood, Range, Verdict, number,
@@ -15,8 +13,11 @@ use super::finding::{
 use super::options::{Options, Precision};
 use super::search::{self, Witness};
 use super::wording::wording;
-use super::{accuracy, limit, proof};
+use super::{accuracy, limit};
+use crate::domain::defaults::Shape;
+use crate::domain::{Domain, Variable};
 use crate::lowered::Lowered;
+use crate::search::proof;
 
 /// The operations that a search may evaluate. Work is counted and not timed, so that a report is
 /// the same on every machine.
@@ -88,7 +89,7 @@ pub fn range(variable: &Variable) -> Range {
 
 struct Audit<'a> {
     lowered: &'a Lowered<'a>,
-    source: &'a front::Program,
+    source: &'a front::Compiled,
     program: &'a Program,
     domain: &'a Domain,
     seed: u64,
@@ -131,9 +132,7 @@ impl Audit<'_> {
         if is_half {
             self.add_safe_ranges(result);
         }
-        let others =
-            self.source.module.functions.iter().filter(|(id, _)| *id != self.source.function);
-        result.callees = others.map(|(id, _)| self.definition(id)).collect();
+        result.callees = program.callees.iter().map(|callee| self.definition(callee)).collect();
         result.verdict = match (result.findings.is_empty(), outcome.is_proved) {
             (false, _) => Verdict::Hazard,
             (true, true) => Verdict::Proved,
@@ -161,17 +160,16 @@ impl Audit<'_> {
     /// The same for every read of one variable, since one initial value mends them all.
     fn first_site_of_variable(&self, read: u32) -> u32 {
         let site = self.program.site(read);
-        let is_same = |other: &eval::Site| {
-            other.function == site.function && other.operation == site.operation
+        let is_same = |other: &lightlab_ir::Site| {
+            std::sync::Arc::ptr_eq(&other.function, &site.function)
+                && other.operation == site.operation
         };
         self.program.sites.iter().position(is_same).unwrap_or_default() as u32
     }
 
-    fn definition(&self, id: eval::FunctionHandle) -> Definition {
-        let functions = &self.source.module.functions;
-        let location = self.source.locate(functions.get_span(id));
-        let file = location.map(|at| at.file.path.display().to_string());
-        (file.unwrap_or_default(), functions[id].name.clone().unwrap_or_default())
+    fn definition(&self, function: &lightlab_ir::Definition) -> Definition {
+        let file = function.location.as_ref().map(|at| at.file.path.display().to_string());
+        (file.unwrap_or_default(), function.name.clone())
     }
 
     /// Whether an example only shows the edge of another fault, or digits lost on a contrived input.
@@ -219,7 +217,7 @@ impl Audit<'_> {
         let (words, site) =
             (wording(program, &example.witness), program.site(example.witness.node));
         let (location, holder) =
-            (self.lowered.locate(example.witness.node), self.definition(site.function));
+            (self.lowered.locate(example.witness.node), self.definition(&site.function));
         // The operands of a short formula are all worth showing, needed just so or not.
         let mut others = domain.read_by(&example.target.slice);
         let is_short = others.len() <= 4;

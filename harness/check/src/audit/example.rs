@@ -1,14 +1,14 @@
 //! Turns a witness into an example for a reader: a plain input, and which parts of it matter.
 
-use lightlab_shader::eval::{Arithmetic, Format, Op, Program};
+use lightlab_ir::{Arithmetic, Format, Op, Program};
 
 use super::accuracy::Comparison;
-use super::defaults::{Shape, has_word};
-use super::descent::{GROUND, Target};
-use super::domain::{Domain, Variable};
 use super::finding::{Kind, Likelihood};
-use super::sampler::Sampler;
 use super::search::{Witness, has_free_edges, kind_of};
+use crate::domain::defaults::{Shape, has_word};
+use crate::domain::{Domain, Variable};
+use crate::search::descent::{GROUND, Target};
+use crate::search::sampler::Sampler;
 
 /// The fraction of evenly drawn inputs from which a fault counts as an ordinary one.
 pub const ORDINARY: f64 = 0.01;

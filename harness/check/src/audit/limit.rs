@@ -1,13 +1,13 @@
 //! Finds the limit on one input that removes a fault, and the ranges in which a function is safe.
 
-use lightlab_shader::eval::{Bounds, Format, Program, ROUNDINGS};
+use lightlab_ir::{Bounds, Format, Program, ROUNDINGS};
 
-use super::defaults::Shape;
-use super::descent::GROUND;
-use super::domain::{Domain, Variable};
 use super::example::Example;
-use super::sampler::Sampler;
 use super::search;
+use crate::domain::defaults::Shape;
+use crate::domain::{Domain, Variable};
+use crate::search::descent::GROUND;
+use crate::search::sampler::Sampler;
 
 /// A narrower range for one variable.
 #[derive(Clone, Copy, Debug)]

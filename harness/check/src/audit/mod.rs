@@ -17,20 +17,14 @@
 mod accepted;
 pub(crate) mod accuracy;
 mod callers;
-pub(crate) mod defaults;
-pub(crate) mod descent;
 pub(crate) mod diagnostic;
-pub(crate) mod domain;
 pub(crate) mod examine;
 pub(crate) mod example;
 pub(crate) mod finding;
 mod limit;
 mod options;
-mod proof;
 pub(crate) mod report;
-pub(crate) mod sampler;
 pub(crate) mod search;
-mod split;
 pub(crate) mod wording;
 
 use std::path::{Path, PathBuf};
@@ -44,6 +38,8 @@ pub(crate) use options::shader_options;
 pub use options::{Options, Precision, parse_range};
 use rayon::prelude::*;
 pub use report::Report;
+
+use crate::domain::defaults;
 
 /// Audits every function of these files and folders.
 ///

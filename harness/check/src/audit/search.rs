@@ -8,13 +8,13 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
-use lightlab_shader::eval::{Arithmetic, Enclosure, NodeId, Op, Program, ROUNDINGS, Trace};
+use lightlab_ir::{Arithmetic, Enclosure, NodeId, Op, Program, ROUNDINGS, Trace};
 
-use super::descent::{self, Target};
-use super::domain::Domain;
 use super::finding::Kind;
-use super::proof;
-use super::sampler::Sampler;
+use crate::domain::Domain;
+use crate::search::descent::{self, Target};
+use crate::search::proof;
+use crate::search::sampler::Sampler;
 
 /// The most operations that a descent is made toward.
 const MOST_TARGETS: usize = 48;

@@ -1,7 +1,7 @@
 //! The words for each fault: what goes wrong, with which operands, and the guard that removes it.
 
 use lightlab_common::numbers::plain;
-use lightlab_shader::eval::{Arithmetic, Format, NodeId, Op, Program};
+use lightlab_ir::{Arithmetic, Format, NodeId, Op, Program};
 
 use super::accuracy::Comparison;
 use super::finding::Kind;

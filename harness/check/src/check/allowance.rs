@@ -1,6 +1,6 @@
 //! The tolerance of one case, with the form of the user's function taken into account.
 
-use lightlab_shader::eval::Format;
+use lightlab_ir::Format;
 
 use super::report::Counterexample;
 use super::subject::{Sample, Subject};

@@ -3,10 +3,10 @@
 
 use itertools::Itertools;
 use lighting_core::registry::Type;
-use lightlab_shader::eval::{Input, Origin, Program};
+use lightlab_ir::{Input, Origin, Program};
 
+use crate::domain::roles::{self, Role};
 use crate::known::Known;
-use crate::roles::{self, Role};
 
 /// Where one of the function's inputs gets its value. The numbers are parameters of the formula.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,7 +3,7 @@
 use gpu_impl::{Float, Gpu, Probe};
 use lighting_core::registry::Type;
 use lightlab_common::error::{Error, Result};
-use lightlab_shader::eval::{Arithmetic, Bounds, FALSE, Format, Input, Origin, Trace};
+use lightlab_ir::{Arithmetic, Bounds, FALSE, Format, Input, Origin, Trace};
 use lightlab_shader::front::Parameter;
 use lightlab_shader::{Language, to_wgsl};
 

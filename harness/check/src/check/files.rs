@@ -4,8 +4,9 @@ use std::path::Path;
 
 use itertools::Itertools;
 use lightlab_common::error::{Error, Result};
-use lightlab_shader::eval::{Origin, Refusal};
+use lightlab_ir::Origin;
 use lightlab_shader::front::{self, Function, Location, Settings};
+use lightlab_shader::lower::Refusal;
 use lightlab_shader::{Language, located};
 
 use super::binding::{Binding, Mismatch};

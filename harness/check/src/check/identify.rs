@@ -14,9 +14,9 @@ use super::options::Options;
 use super::report::{Finding, Verdict};
 use super::shader::Shader;
 use super::subject::Subject;
+use crate::domain::roles::is_same_name;
 use crate::known::Known;
 use crate::lowered::Lowered;
-use crate::roles::is_same_name;
 
 /// Beyond this mean distance, the nearest formula is not near.
 const FAR: f64 = 0.15;

@@ -1,10 +1,10 @@
 //! Finds ordinary inputs that take the branches which random ones miss.
 
-use lightlab_shader::eval::Program;
+use lightlab_ir::Program;
 
-use crate::audit::descent::{GROUND, Height};
-use crate::branches::Branches;
 use crate::choices::Choices;
+use crate::search::branches::Branches;
+use crate::search::descent::{GROUND, Height};
 
 /// The operations that the search may evaluate.
 const WORK: usize = 4_000_000;

@@ -4,15 +4,15 @@ use std::fmt;
 
 use itertools::Itertools;
 use lighting_core::registry::Type;
-use lightlab_shader::eval::Refusal;
 use lightlab_shader::front;
+use lightlab_shader::lower::Refusal;
 use serde_json::{Value, json};
 
 use super::subject::Cause;
 use crate::audit::Range;
 use crate::audit::report::ranges_json;
+use crate::domain::roles::is_same_name;
 use crate::known::Known;
-use crate::roles::is_same_name;
 use crate::tolerance::{Allowed, Tolerance};
 
 /// The outcome for one function, from best to worst.

@@ -1,9 +1,7 @@
 //! A shader function as the subject of a check, run by the evaluator.
 
 use lightlab_common::numbers::plain;
-use lightlab_shader::eval::{
-    Arithmetic, Bounds, Enclosure, NodeId, Op, Program, ROUNDINGS, Trace, bound,
-};
+use lightlab_ir::{Arithmetic, Bounds, Enclosure, NodeId, Op, Program, ROUNDINGS, Trace, bound};
 
 use super::binding::Binding;
 use super::rare;

@@ -2,11 +2,11 @@
 //! range on each component could not keep the light above the surface.
 
 use glam::DVec3;
-use lightlab_shader::eval::Bounds;
+use lightlab_ir::Bounds;
 
 use crate::audit::Range;
-use crate::audit::domain::Domain;
-use crate::roles::{self, Role};
+use crate::domain::Domain;
+use crate::domain::roles::{self, Role};
 
 pub struct Angle {
     /// Which of the user's ranges it is.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lightlab_shader::eval::{Format, Input, ROUNDINGS};
+use lightlab_ir::{Format, Input, ROUNDINGS};
 use lightlab_shader::front;
 
 use super::angles::Angle;
@@ -12,10 +12,10 @@ use super::options::Options;
 use super::report::{Function, Verdict};
 use super::{curve, search};
 use crate::audit::accuracy::Comparison;
-use crate::audit::domain::{Domain, applies};
 use crate::audit::examine::{examine_lowered, lower, printed, range};
 use crate::audit::example::shortest;
 use crate::audit::{Finding, Kind};
+use crate::domain::{Domain, applies};
 use crate::lowered::Lowered;
 
 /// How many of its folders and its name, from the end, two functions' files have in common.

@@ -5,9 +5,9 @@ use glam::DVec3;
 use super::difference::Comparer;
 use super::joint::Joint;
 use super::report::Curve;
-use crate::audit::defaults::Shape;
-use crate::audit::domain::Domain;
-use crate::audit::sampler::Sampler;
+use crate::domain::Domain;
+use crate::domain::defaults::Shape;
+use crate::search::sampler::Sampler;
 
 const STEPS: usize = 64;
 

@@ -1,11 +1,11 @@
 //! How two functions differ on one input, and whether rounding accounts for it.
 
-use lightlab_shader::eval::{Arithmetic, Bounds, Enclosure, Format, NodeId, Trace};
+use lightlab_ir::{Arithmetic, Bounds, Enclosure, Format, NodeId, Trace};
 
 use super::joint::Joint;
 use super::rounding::Rounding;
-use crate::audit::defaults::Shape;
-use crate::audit::domain::Domain;
+use crate::domain::Domain;
+use crate::domain::defaults::Shape;
 use crate::tolerance::MARGIN;
 
 /// From least to most. Two of a kind compare by their numbers.

@@ -4,11 +4,11 @@
 use std::collections::HashMap;
 
 use itertools::Itertools;
-use lightlab_shader::eval::{DotProduct, FALSE, Format, Input, Node, NodeId, Op, Origin, Program};
+use lightlab_ir::{DotProduct, FALSE, Format, Input, Node, NodeId, Op, Origin, Program};
 
 use super::angles::Angle;
 use super::matching::Matching;
-use crate::audit::defaults::implied;
+use crate::domain::defaults::implied;
 
 pub struct Joint {
     /// Its outputs are the new function's, and then as many of the old one's. Its sites begin with the
@@ -154,6 +154,7 @@ impl Joint {
             unfinished,
             inputs: inputs.into(),
             sites: new.sites.iter().chain(old.sites.iter()).cloned().collect(),
+            callees: new.callees.clone(),
             dot_products: builder.dot_products,
         };
         Ok(Self {

@@ -2,9 +2,9 @@
 //! and last by position.
 
 use itertools::Itertools;
-use lightlab_shader::eval::{Input, Origin, Program};
+use lightlab_ir::{Input, Origin, Program};
 
-use crate::roles;
+use crate::domain::roles;
 
 /// For each input of the old function, the new one's that it is.
 pub struct Matching(pub Vec<Option<usize>>);

@@ -3,7 +3,7 @@
 //! It allows each operation one ULP. The languages allow `sin` and `acos` thousands, and within that
 //! a fitted polynomial would pass for the real thing.
 
-use lightlab_shader::eval::{Format, Node, NodeId, Op, Program, Trace};
+use lightlab_ir::{Format, Node, NodeId, Op, Program, Trace};
 
 use crate::tolerance::MARGIN;
 

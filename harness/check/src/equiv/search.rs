@@ -3,16 +3,16 @@
 //! Aimed samples find the broad differences. A descent then enters each branch, and each tie, of both
 //! functions. Last, the worst inputs are climbed.
 
-use lightlab_shader::eval::{Enclosure, Op};
+use lightlab_ir::{Enclosure, Op};
 
 use super::difference::{Comparer, Difference};
 use super::joint::Joint;
-use crate::audit::defaults::Shape;
-use crate::audit::descent::GROUND;
-use crate::audit::domain::{Domain, Variable};
 use crate::audit::example::to_digits;
-use crate::audit::sampler::Sampler;
-use crate::branches::{Branches, Goal};
+use crate::domain::defaults::Shape;
+use crate::domain::{Domain, Variable};
+use crate::search::branches::{Branches, Goal};
+use crate::search::descent::GROUND;
+use crate::search::sampler::Sampler;
 
 /// The operations that the samples may evaluate; the climb gets as many, and the branches four times.
 const WORK: usize = 2_000_000;

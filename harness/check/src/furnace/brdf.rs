@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use glam::{DMat3, DQuat, DVec3};
-use lightlab_shader::eval::{Program, Trace};
+use lightlab_ir::{Program, Trace};
 
-use crate::roles::{self, Direction, Role};
+use crate::domain::roles::{self, Direction, Role};
 
 pub struct Brdf<'a> {
     program: &'a Program,

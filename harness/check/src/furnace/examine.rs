@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
 use itertools::Itertools;
 use lighting_core::pipeline::plan::MaterialParams;
-use lightlab_shader::eval::Bounds;
+use lightlab_ir::Bounds;
 use lightlab_shader::front;
 
 use super::brdf::{Brdf, direction};
@@ -12,11 +12,11 @@ use super::laws;
 use super::options::Options;
 use super::report::{Fault, Function, Kind, Lobe, Row};
 use super::sweep::{Entry, Sweep, extremes, shapes_the_lobe};
-use crate::audit::defaults::{Shape, has_word};
-use crate::audit::domain::{Domain, Variable};
 use crate::audit::examine::{lower, range};
+use crate::domain::defaults::{Shape, has_word};
+use crate::domain::roles::{self, Direction};
+use crate::domain::{Domain, Variable};
 use crate::lowered::Lowered;
-use crate::roles::{self, Direction};
 
 /// An integral may be this far from its limit, which is the accuracy that is promised for it.
 const MARGIN: f64 = 0.01;

@@ -3,14 +3,14 @@
 use std::f64::consts::TAU;
 
 use glam::DVec3;
-use lightlab_shader::eval::Program;
+use lightlab_ir::Program;
 
 use super::brdf::{Brdf, Caller, direction};
 use super::report::Fault;
-use crate::audit::domain::Variable;
 use crate::audit::examine::printed;
 use crate::audit::example::to_digits;
-use crate::audit::sampler::Sampler;
+use crate::domain::Variable;
+use crate::search::sampler::Sampler;
 
 /// The operations that the search may evaluate.
 const WORK: usize = 8_000_000;

@@ -13,9 +13,9 @@ use super::albedo::{albedo, projected_area};
 use super::brdf::{Brdf, Caller};
 use super::quadrature::Integral;
 use super::report::Kind;
-use crate::audit::domain::Variable;
 use crate::audit::example::to_digits;
-use crate::roles::{self, Direction};
+use crate::domain::Variable;
+use crate::domain::roles::{self, Direction};
 
 const VIEW_COSINES: [f64; 12] = [1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02];
 

@@ -1,7 +1,7 @@
 //! The evaluator gives the values that the language says, for every kind of construct.
 
 use lightlab_check::audit::{Options, Verdict};
-use lightlab_shader::eval::Arithmetic::{Exact, Flushed, Fused, Strict};
+use lightlab_ir::Arithmetic::{Exact, Flushed, Fused, Strict};
 
 use crate::support::{audited, lowered, outputs};
 

@@ -1,7 +1,7 @@
 //! What differs in GLSL and HLSL: unset variables, `out` parameters, `mediump` and `smoothstep`.
 
 use lightlab_check::audit::{Kind, Options, Verdict};
-use lightlab_shader::eval::Arithmetic::Strict;
+use lightlab_ir::Arithmetic::Strict;
 
 use crate::support::{audited, lowered, only_finding, options, outputs};
 

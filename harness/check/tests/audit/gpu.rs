@@ -7,7 +7,7 @@ use gpu_impl::{Float, Gpu, Probe, Shaders};
 use lighting_core::registry::Formula;
 use lightlab_check::choices;
 use lightlab_check::inputs::{self, InputRange};
-use lightlab_shader::eval::{Arithmetic, Bounds, Enclosure, Op, Program};
+use lightlab_ir::{Arithmetic, Bounds, Enclosure, Op, Program};
 
 use crate::support::{KEEP, lowered, outputs, random_expression, random_input};
 

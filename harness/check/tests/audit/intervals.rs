@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use lighting_core::num::{Interval, Real};
-use lightlab_shader::eval::{Bounds, Format, IntegerOp, Op, bound};
+use lightlab_ir::{Bounds, Format, IntegerOp, Op, bound};
 
 /// A range of any scale, which often ends on a value where some operation changes.
 fn random_bounds(rng: &mut Rng, format: Format) -> Bounds {

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use lightlab_check::audit::{Kind, Options, Verdict};
-use lightlab_shader::eval::Arithmetic::{Flushed, Fused, Strict};
+use lightlab_ir::Arithmetic::{Flushed, Fused, Strict};
 
 use crate::support::{KEEP, audited, lowered, outputs, random_expression, random_input, scalars};
 

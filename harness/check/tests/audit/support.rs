@@ -2,14 +2,15 @@
 
 use fastrand::Rng;
 use lightlab_check::audit::{self, Finding, Function, Options};
-use lightlab_shader::eval::{self, Arithmetic, Limits, Program, Trace};
+use lightlab_ir::{Arithmetic, Program, Trace};
 use lightlab_shader::front::{self, Settings};
+use lightlab_shader::lower::{Limits, lower};
 
 pub fn lowered(file: &str, text: &str, function: &str) -> Program {
     let settings = Settings { functions: vec![function.into()], ..Settings::default() };
     let functions = front::read_source(file, text, &settings).unwrap();
     let source = functions[0].program.as_ref().unwrap_or_else(|skip| panic!("{skip}\n{text}"));
-    eval::lower(source, false, Limits::default()).unwrap()
+    lower(source, false, Limits::default()).unwrap()
 }
 
 pub fn outputs(program: &Program, input: &[f64], arithmetic: Arithmetic) -> Vec<f64> {

@@ -1,6 +1,6 @@
 //! Readies a function's module for a compiler: its precisions, its overrides and its large globals.
 
-use lightlab_shader::front::Program;
+use lightlab_shader::front::Compiled;
 use naga::back::PipelineConstants;
 use naga::valid::GlobalUse;
 use naga::{AddressSpace, Arena, Block, Expression, Module, Range, Scalar, Statement, TypeInner};
@@ -11,7 +11,7 @@ use crate::translate::precision_span;
 /// A caller would not keep a larger global in registers.
 const MOST_PRIVATE_BYTES: u32 = 128;
 
-pub fn module(program: &Program) -> Module {
+pub fn module(program: &Compiled) -> Module {
     let mut module = program.module.clone();
     for (_, function) in module.functions.iter_mut() {
         mark_precisions(&mut function.body, &function.expressions, program);
@@ -56,7 +56,7 @@ pub fn constants(module: &Module) -> PipelineConstants {
 }
 
 /// Gives each expression a statement of its own, and each statement its [`precision_span`].
-fn mark_precisions(block: &mut Block, expressions: &Arena<Expression>, program: &Program) {
+fn mark_precisions(block: &mut Block, expressions: &Arena<Expression>, program: &Compiled) {
     for (mut statement, _) in std::mem::take(block).span_into_iter() {
         let inner: Vec<&mut Block> = match &mut statement {
             Statement::Emit(range) => {

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use lightlab_common::error::{Error, Result};
 
+use super::compiled::{Compiled, Function, Skip};
 use super::library::{Library, Unit};
-use super::program::{Function, Program, Skip};
 use super::settings::Settings;
 use super::source::Location;
 
@@ -21,7 +21,7 @@ pub fn functions(_: &Expansions, unit: &Unit) -> Result<Vec<Location>> {
     Err(Error::in_file(&unit.file.path, MESSAGE))
 }
 
-pub fn compile(_: &Expansions, _: &Unit, _: &Location) -> Result<Program, Skip> {
+pub fn compile(_: &Expansions, _: &Unit, _: &Location) -> Result<Compiled, Skip> {
     Err(Skip::new(MESSAGE, None))
 }
 

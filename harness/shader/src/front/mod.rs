@@ -4,12 +4,12 @@
 //! what an engine's build does before them: finding imports and includes, and choosing defines. Each
 //! function is compiled with only what it uses, so one that fails takes no other with it.
 
+mod compiled;
 mod conditions;
 mod embedded;
 #[cfg(feature = "glslang")]
 mod glslang;
 mod library;
-mod program;
 mod settings;
 mod source;
 #[cfg(feature = "glslang")]
@@ -23,11 +23,11 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use compiled::{Compiled, Function, Parameter, Passing, Skip};
 use embedded::Format;
 use library::{Library, Unit, shader_files};
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
-pub use program::{Function, Parameter, Passing, Program, Skip};
 use rayon::prelude::*;
 pub use settings::Settings;
 pub use source::{Language, Location, SourceFile};

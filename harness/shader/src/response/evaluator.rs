@@ -8,8 +8,8 @@ use std::sync::{Mutex, PoisonError};
 use lighting_core::num::Interval;
 use lighting_core::scene::{CustomLighting, Signature};
 
-use crate::eval::{Arithmetic, Bounds, Enclosure, NodeId, Op, Program, ROUNDINGS, Trace};
-use crate::front::{self, Location};
+use crate::front::Location;
+use lightlab_ir::{Arithmetic, Bounds, Enclosure, NodeId, Op, Program, ROUNDINGS, Trace};
 
 /// The precision that the reference runs the function in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,8 +39,11 @@ struct Located {
 }
 
 impl Located {
-    fn new(program: Program, source: &front::Program) -> Self {
-        Self { locations: program.sites.iter().map(|site| site.locate(source)).collect(), program }
+    fn new(program: Program) -> Self {
+        Self {
+            locations: program.sites.iter().map(|site| site.location.clone()).collect(),
+            program,
+        }
     }
 
     fn fault(&self, id: NodeId) -> Fault {
@@ -71,13 +74,12 @@ pub struct Evaluator {
 
 impl Evaluator {
     pub(super) fn new(
-        source: &front::Program,
         signature: Signature,
         wgsl: String,
         programs: [Program; 2],
         evaluation: Evaluation,
     ) -> Self {
-        let [declared, drawn] = programs.map(|program| Located::new(program, source));
+        let [declared, drawn] = programs.map(|program| Located::new(program));
         let arithmetic = match evaluation {
             Evaluation::Exact => Arithmetic::Exact,
             Evaluation::F32 | Evaluation::F16 => Arithmetic::Strict,

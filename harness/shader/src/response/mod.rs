@@ -12,10 +12,11 @@ use lighting_core::scene::Signature;
 use lightlab_common::error::{Error, Result};
 use naga::{AddressSpace, Expression, Scalar, Span};
 
-use crate::eval::{self, Bounds, Enclosure, Limits, Origin, Refusal};
 use crate::export::to_wgsl;
-use crate::front::{self, Language, Location, Passing, Program, Settings};
+use crate::front::{self, Compiled, Language, Location, Passing, Settings};
+use crate::lower::{Limits, Refusal};
 use crate::validate::validate;
+use lightlab_ir::{Bounds, Enclosure, Origin, Program};
 
 /// The start of every name of the user's in a frame's WGSL.
 const PREFIX: &str = "users";
@@ -25,7 +26,7 @@ pub struct Response {
     pub signature: Signature,
     /// Of its name, where it is defined.
     pub location: Location,
-    pub program: Program,
+    pub program: Compiled,
     /// Defines the signature's name, and otherwise only names with a prefix.
     pub wgsl: String,
     /// Or why only an adapter can run it.
@@ -56,7 +57,7 @@ impl Response {
             .map_err(|cause| refuse(format!("cannot be written as WGSL: {cause}")))?
             + &entry(signature, &scalars);
         let evaluator = declared.and_then(|declared| {
-            Ok(Evaluator::new(&program, signature, wgsl.clone(), [declared, drawn?], evaluation))
+            Ok(Evaluator::new(signature, wgsl.clone(), [declared, drawn?], evaluation))
         });
         Ok(Some(Self { signature, location, program, wgsl, evaluator }))
     }
@@ -94,7 +95,7 @@ fn find(
     path: &Path,
     settings: &Settings,
     signature: Signature,
-) -> Result<Option<(Location, Program, Vec<Scalar>)>> {
+) -> Result<Option<(Location, Compiled, Vec<Scalar>)>> {
     let settings = Settings { functions: vec![signature.name().into()], ..settings.clone() };
     let mut error = None;
     for function in front::read(&[path.into()], &settings)? {
@@ -116,7 +117,7 @@ fn find(
 }
 
 /// The type of each parameter's components, if the function has the signature.
-fn scalars(program: &Program, signature: Signature) -> Option<Vec<Scalar>> {
+fn scalars(program: &Compiled, signature: Signature) -> Option<Vec<Scalar>> {
     let (types, function) = (&program.module.types, &program.module.functions[program.function]);
     let floats = |ty: naga::Handle<naga::Type>, wanted: usize| {
         let inner = match types[ty].inner {
@@ -135,7 +136,7 @@ fn scalars(program: &Program, signature: Signature) -> Option<Vec<Scalar>> {
 }
 
 /// In WGSL a private variable starts as zero. The evaluator would take it for an input.
-fn zero_private_variables(program: &mut Program) -> Result<(), String> {
+fn zero_private_variables(program: &mut Compiled) -> Result<(), String> {
     let module = &mut program.module;
     for (_, global) in module.global_variables.iter_mut() {
         if program.language == Language::Wgsl && global.space == AddressSpace::Private {
@@ -150,7 +151,7 @@ fn zero_private_variables(program: &mut Program) -> Result<(), String> {
 }
 
 /// A uniform, a buffer or a texture that the function names, even if its result does not need it.
-fn bound_global(program: &Program) -> Option<&str> {
+fn bound_global(program: &Compiled) -> Option<&str> {
     let uses = &program.info[program.function];
     let mut globals = program.module.global_variables.iter();
     let (_, global) = globals.find(|(handle, global)| {
@@ -168,12 +169,12 @@ fn reads(name: &str) -> String {
 
 /// The outer error is why nothing can draw the function, and the inner why the evaluator cannot.
 fn lower(
-    source: &Program,
+    source: &Compiled,
     signature: Signature,
     is_half: bool,
-) -> Result<Result<eval::Program, String>, String> {
+) -> Result<Result<Program, String>, String> {
     let limits = Limits::default();
-    let whole = match eval::lower(source, is_half, limits) {
+    let whole = match crate::lower::lower(source, is_half, limits) {
         Ok(whole) => whole,
         Err(refusal @ Refusal::Unsupported(_)) => return Ok(Err(refusal.to_string())),
         Err(refusal) => return Err(format!("cannot be drawn: {refusal}")),
@@ -199,7 +200,7 @@ fn lower(
 }
 
 /// Whether some pixel may take a loop past the iterations that were unrolled.
-fn may_run_on(program: &eval::Program, signature: Signature) -> bool {
+fn may_run_on(program: &Program, signature: Signature) -> bool {
     let components = signature.parameters().into_iter().flat_map(|(name, size)| {
         let range = match name {
             "n" | "l" | "v" => Bounds::new(-1.01, 1.01),

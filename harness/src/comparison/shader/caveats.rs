@@ -6,7 +6,7 @@ use lighting_core::pipeline::plan::{Plan, ShaderVariant};
 use lighting_core::scene::Signature;
 use lightlab_common::numbers::listed;
 use lightlab_report::rows::distinct;
-use lightlab_shader::front::{Program, Settings};
+use lightlab_shader::front::{Compiled, Settings};
 use lightlab_shader::response::Response;
 
 /// The shader variants that call the function.
@@ -16,7 +16,7 @@ pub fn lit(plan: &Plan) -> impl Iterator<Item = &ShaderVariant> {
 
 /// What lightlab chose by itself in reading the function, and parameters that seem out of order.
 pub fn of_source(path: &Path, response: &Response, settings: &Settings) -> Vec<String> {
-    let Program { assumed, borrowed, parameters, .. } = &response.program;
+    let Compiled { assumed, borrowed, parameters, .. } = &response.program;
     let mut caveats = Vec::new();
     if !assumed.is_empty() {
         caveats.push(format!("compiles only with {} defined, so it is drawn so", listed(assumed)));

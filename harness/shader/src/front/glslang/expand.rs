@@ -10,9 +10,9 @@ use super::files::Files;
 use super::items::{self, Item};
 use super::macros::{LONGEST_EXPANSION, Macros};
 use super::outline::Outline;
+use crate::front::compiled::Skip;
 use crate::front::conditions::Defines;
 use crate::front::library::Unit;
-use crate::front::program::Skip;
 use crate::front::source::{Language, Location};
 use crate::front::tokens::{Kind, Token, blank, tokenize};
 

@@ -10,9 +10,9 @@ use super::expand::Expanded;
 use super::files::Files;
 use super::items::{self, Item, Role};
 use super::outline::Outline;
+use crate::front::compiled::Skip;
 use crate::front::conditions::{self, Defines};
 use crate::front::library::{Cache, Unit};
-use crate::front::program::Skip;
 use crate::front::tokens::{Token, past_limits};
 
 /// Of declarations that use each other in a row.

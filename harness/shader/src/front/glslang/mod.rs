@@ -21,9 +21,9 @@ pub(crate) use link::Expansions;
 use link::{Linker, Part};
 use listing::Listing;
 
+use super::compiled::{Compiled, Passing, Skip};
 use super::conditions::{self, Defines, MOST_GUESSES};
 use super::library::{Library, Unit};
-use super::program::{Passing, Program, Skip};
 use super::source::{Language, Location};
 use super::spirv;
 use super::tokens::{Token, closing};
@@ -79,7 +79,7 @@ pub(super) fn compile<'a>(
     expansions: &Expansions<'a>,
     unit: &'a Arc<Unit>,
     name: &Location,
-) -> Result<Program, Skip> {
+) -> Result<Compiled, Skip> {
     let given = &expansions.files.library.defines;
     let mut defines = given.clone();
     let settings = expansions.files.library.settings;
@@ -185,7 +185,7 @@ fn program(
     listing: &Listing,
     function: &Part,
     language: Language,
-) -> Result<Program, Skip> {
+) -> Result<Compiled, Skip> {
     let tokens = function.tokens();
     let name = function.item().names[0] - function.item().tokens.start;
     // It comes after any overload that it calls.

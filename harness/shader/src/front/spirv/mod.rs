@@ -19,8 +19,8 @@ pub(super) use precision::promote_mixed_precision;
 use rewrite::Rewriter;
 use spirv::{GlslStd450Op, Op};
 
+use super::compiled::{self, Compiled, Function, HalfDeclarations, Parameter, Passing, Skip};
 use super::library::LARGEST_FILE;
-use super::program::{self, Function, HalfDeclarations, Parameter, Passing, Program, Skip};
 use super::settings::Settings;
 use super::source::{Language, Location, Piece, SourceFile, SourceMap};
 
@@ -102,7 +102,7 @@ pub(super) fn program(
     root: &FunctionInfo,
     language: Language,
     locate: &Locate,
-) -> Result<Program, Skip> {
+) -> Result<Compiled, Skip> {
     let (words, map) = assemble(binary, &Rewriter::new(binary, &binary.with_callees(root)), locate);
     let options = naga::front::spv::Options {
         adjust_coordinate_space: false,
@@ -130,9 +130,9 @@ pub(super) fn program(
         };
     let parameters = own.arguments.iter().zip(declared).enumerate().map(parameter).collect();
     complete(&mut module);
-    let info = program::validate(&module, &map)?;
+    let info = compiled::validate(&module, &map)?;
     let (assumed, borrowed) = Default::default();
-    Ok(Program {
+    Ok(Compiled {
         module,
         info,
         function,

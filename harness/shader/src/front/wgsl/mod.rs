@@ -16,9 +16,9 @@ pub(super) use files::Files;
 use link::{Linker, SUFFIX};
 use naga::Module;
 
+use super::compiled::{self, Compiled, Parameter, Passing, Skip};
 use super::conditions::{self, Defines, MOST_GUESSES};
 use super::library::Unit;
-use super::program::{self, Parameter, Passing, Program, Skip};
 use super::source::{Language, Location};
 
 /// The name of each function in the unit.
@@ -31,7 +31,7 @@ pub(super) fn compile<'a>(
     files: &Files<'a>,
     unit: &'a Arc<Unit>,
     name: &Location,
-) -> Result<Program, Skip> {
+) -> Result<Compiled, Skip> {
     let outline = files.outline(unit);
     let mut given = files.library.defines.clone();
     for (directive, rest) in outline.tokens.iter().filter_map(|token| token.directive()) {
@@ -89,7 +89,7 @@ fn guesses(linker: &Linker, place: &Location, defines: &Defines) -> Vec<Defines>
     found
 }
 
-fn program(linker: &Linker, given: &Defines) -> Result<Program, Skip> {
+fn program(linker: &Linker, given: &Defines) -> Result<Compiled, Skip> {
     let mut module = crate::wgsl::parse(&linker.text).map_err(|(span, message)| {
         let location = span.and_then(|span| linker.map.locate(span));
         match message.strip_prefix("no definition in scope for identifier: ") {
@@ -118,9 +118,9 @@ fn program(linker: &Linker, given: &Defines) -> Result<Program, Skip> {
     };
     let parameters = root.arguments.iter().map(parameter).collect();
     restore_names(&mut module);
-    let info = program::validate(&module, &linker.map)
+    let info = compiled::validate(&module, &linker.map)
         .map_err(|skip| Skip::new(unsuffixed(&skip.message), skip.location))?;
-    Ok(Program {
+    Ok(Compiled {
         module,
         info,
         function,

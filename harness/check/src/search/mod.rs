@@ -1,0 +1,8 @@
+//! The ways to look through a domain that every pass shares: drawing inputs, descending toward an
+//! operation or a branch, and splitting the domain for a proof.
+
+pub mod branches;
+pub mod descent;
+pub mod proof;
+pub mod sampler;
+mod split;
