@@ -75,7 +75,7 @@ fn bad_input_is_refused_and_nothing_is_lost() {
     folder.run("diff a.png text.png").expect(2, &["text.png"]);
     folder.run("diff none.png a.png").expect(2, &["none.png"]);
     folder.run("diff a.png a.png --map map.gif").expect(2, &[".png or .exr"]);
-    folder.run("diff a.png a.png --map ./a.png").expect(2, &["one of the two images"]);
+    folder.run("diff a.png a.png --map ./a.png").expect(2, &["is an input"]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Each rule of thumb can go each way, and a study with a rule needs no file but its own.
 
 use lightlab::{experiment, studies};
+use lightlab_report::output::{Output, Target};
 use lightlab_report::records::Standing::{self, Fails, Holds, Undecided};
 use lightlab_report::records::{Answer, BandingRow, PictureCheck, Results, Row, RuleVerdict};
 use lightlab_report::rows::made_up;
@@ -136,8 +137,7 @@ fn a_study_that_the_report_has_never_met_gets_its_answer_rule_and_chart() {
     };
     let (mut results, pictures) = experiment::run(job, |_, _| Ok(())).unwrap();
     experiment::interpret(&mut results, &studies);
-    let output =
-        lightlab_report::folder::Output::claim(&folder.path("out"), &["table-bits"]).unwrap();
+    let output = Output::claim(Target::Named(folder.path("out")), &["table-bits"]).unwrap();
     lightlab_report::write(output, &mut results, pictures).unwrap();
 
     let page = folder.read("out/report.md");

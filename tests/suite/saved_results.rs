@@ -147,8 +147,8 @@ fn no_file_of_anyone_elses_is_removed_replaced_or_read() {
         [folder.read("old/notes.txt"), folder.read("old/compare-vertex.png")],
         ["mine", "retouched"]
     );
-    folder.run(&format!("{compare} site")).expect(2, &["index.html", "would be overwritten"]);
-    folder.run(&format!("{compare} data")).expect(2, &["results.json", "would be overwritten"]);
+    folder.run(&format!("{compare} site")).expect(2, &["index.html", "would be lost"]);
+    folder.run(&format!("{compare} data")).expect(2, &["results.json", "would be lost"]);
     assert_eq!([folder.read("site/index.html"), folder.read("data/results.json")], ["mine", "[1]"]);
 }
 

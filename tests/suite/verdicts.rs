@@ -271,12 +271,12 @@ fn no_picture_of_the_users_is_overwritten() {
     let vary = format!("far.toml --vary technique.shading=vertex,fragment {SMALL}");
     folder
         .run(&format!("compare {vary} -o out"))
-        .expect(2, &["compare-truth.png", "would be overwritten"]);
+        .expect(2, &["compare-truth.png", "would be lost"]);
     folder.run("report far.toml --study fog -o site").expect(2, &["fog-notes.png"]);
     assert_eq!(folder.read("out/compare-truth.png"), "mine");
 
     folder.run(&format!("compare {vary} -o old")).expect(0, &[]);
     folder
         .run(&format!("compare {vary} --truth old/compare-truth.png -o old"))
-        .expect(2, &["is read by this run"]);
+        .expect(2, &["is an input"]);
 }

@@ -11,10 +11,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use lightlab_common::error::Result;
-use lightlab_common::files;
+use lightlab_common::files::{self, Destination};
 
-use crate::baked::{RECORD_BYTES, Record};
-use crate::load::SCENE_FILE_BYTES;
+use crate::baked::Record;
 
 pub const SCENE_FILE: &str = "scene.toml";
 pub const RECORD_FILE: &str = "baked.json";
@@ -34,7 +33,7 @@ pub struct BakedFolder {
 impl BakedFolder {
     /// Fails if the folder cannot be written, or holds a scene file of the user's.
     pub fn open(folder: &Path) -> Result<Self> {
-        let text = files::read_text(&folder.join(SCENE_FILE), SCENE_FILE_BYTES).unwrap_or_default();
+        let text = earlier_text(&folder.join(SCENE_FILE));
         let scene = text.strip_prefix(HEADER);
         let earlier = match scene.and_then(|scene| scene.lines().next()?.strip_prefix(LIST_START)) {
             Some(list) => {
@@ -53,14 +52,23 @@ impl BakedFolder {
 
     /// Fails if writing the file would lose one of `inputs`, or a file that no bake wrote.
     pub fn check(&self, name: &str, inputs: &[PathBuf]) -> Result<()> {
+        self.destination(name, inputs).check()
+    }
+
+    fn destination(&self, name: &str, inputs: &[PathBuf]) -> Destination {
         let path = self.folder.join(name);
-        if name == SCENE_FILE {
-            // A baked scene may be baked again in place: the new file has all its keys.
-            return files::check_generated(&path, &[] as &[&Path], "bake", self.is_baked);
+        let is_earlier = match name {
+            SCENE_FILE => self.is_baked,
+            _ => self.earlier.get(name).is_some_and(|hash| file_hash(&path).as_ref() == Some(hash)),
+        };
+        // A baked scene may be baked again in place. That reads the earlier bake, but the new scene
+        // file has all its keys, and needs only `inputs`.
+        let real = files::real(&path);
+        let is_needed = name != SCENE_FILE && inputs.iter().any(|input| files::real(input) == real);
+        match is_earlier && !is_needed {
+            true => Destination::updating(path),
+            false => Destination::new_file(path, "from an earlier bake"),
         }
-        let is_unchanged = |hash: &String| file_hash(&path).as_ref() == Some(hash);
-        let is_earlier = self.earlier.get(name).is_some_and(is_unchanged);
-        files::check_generated(&path, inputs, "bake", is_earlier)
     }
 
     /// Writes the scene file and the other files, all or none.
@@ -70,15 +78,15 @@ impl BakedFolder {
         others: &[(&str, Vec<u8>)],
         inputs: &[PathBuf],
     ) -> Result<()> {
+        let mut all = Vec::new();
         for (name, bytes) in others {
-            self.check(name, inputs)?;
+            all.push((self.destination(name, inputs), &bytes[..]));
             self.earlier.insert((*name).into(), hash(bytes));
         }
         let entries = self.earlier.iter().map(|(name, hash)| format!(" {name}={hash}"));
         let scene = format!("{HEADER}{LIST_START}{}\n{scene}", entries.collect::<String>());
-        let all = others.iter().map(|(name, bytes)| (*name, &bytes[..]));
-        let all = all.chain([(SCENE_FILE, scene.as_bytes())]);
-        files::write_all(all.map(|(name, bytes)| (self.folder.join(name), bytes)))
+        all.push((self.destination(SCENE_FILE, inputs), scene.as_bytes()));
+        files::write_all(all)
     }
 }
 
@@ -86,8 +94,12 @@ fn hash(bytes: &[u8]) -> String {
     format!("{:016x}", files::content_hash(bytes))
 }
 
+fn earlier_text(path: &Path) -> String {
+    files::earlier_output(path).and_then(|bytes| files::decode_text(bytes).ok()).unwrap_or_default()
+}
+
 fn file_hash(path: &Path) -> Option<String> {
-    path.is_file().then(|| files::read(path, RECORD_BYTES).ok())?.map(|bytes| hash(&bytes))
+    files::earlier_output(path).map(|bytes| hash(&bytes))
 }
 
 /// The files of a baked folder that has no list: those that its scene and its record name.
@@ -95,8 +107,7 @@ fn named_by(scene: &str, folder: &Path) -> Vec<String> {
     let scene: toml::Table = scene.parse().unwrap_or_default();
     let irradiance = scene.get("environment").and_then(|table| table.get("irradiance")?.as_str());
     let mut names: Vec<&str> = irradiance.into_iter().filter(|&it| it == IRRADIANCE_FILE).collect();
-    let text = files::read_text(&folder.join(RECORD_FILE), RECORD_BYTES);
-    let record = text.and_then(|text| Record::parse(&text));
+    let record = Record::parse(&earlier_text(&folder.join(RECORD_FILE)));
     if let Ok(record) = &record {
         names.push(RECORD_FILE);
         names.extend(record.sides.iter().filter_map(|side| side.map_file()));

@@ -1,19 +1,18 @@
-//! A folder of results: reading one, and replacing one without harm to anything else in it.
+//! A folder of results: the names of its files, and reading one. [`crate::output`] writes one.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use lightlab_common::error::{Error, Result};
-use lightlab_common::files::{self, slug};
+use lightlab_common::files;
 
-use crate::records::{Attachment, Results, VERSION};
+use crate::records::{Results, VERSION};
 
 pub const RESULTS: &str = "results.json";
 pub const PAGE: &str = "index.html";
 pub const MARKDOWN: &str = "report.md";
 
 /// Where a run keeps its finished studies until it ends.
-const UNFINISHED: &str = "unfinished";
+pub(crate) const UNFINISHED: &str = "unfinished";
 const RESULTS_BYTES: u64 = 256 << 20;
 
 /// The results of a folder, or of a `results.json` named directly.
@@ -50,152 +49,4 @@ pub fn read(source: &Path) -> Result<Results> {
 pub fn is_plain(name: &str) -> bool {
     let is_safe = |character: char| character.is_ascii_alphanumeric() || "._-".contains(character);
     name.starts_with(char::is_alphanumeric) && name.chars().all(is_safe)
-}
-
-/// Whether a run that listed this file also wrote what is in it now.
-fn is_ours(earlier: &Results, folder: &Path, name: &str) -> bool {
-    let is_unchanged =
-        |&sum| fs::read(folder.join(name)).is_ok_and(|bytes| crc32fast::hash(&bytes) == sum);
-    let is_named_as_ours = || {
-        let mut stems = earlier.studies.iter().map(String::as_str).chain(["parity"]);
-        [PAGE, MARKDOWN].contains(&name) || stems.any(|stem| name.starts_with(stem))
-    };
-    is_plain(name)
-        && match earlier.version {
-            1 => is_named_as_ours(),
-            _ => earlier.checksums.get(name).is_some_and(is_unchanged),
-        }
-}
-
-/// Removes the files of an earlier run, but for those to keep.
-fn remove_stale(earlier: &Results, folder: &Path, keep: &[String]) {
-    for name in &earlier.files {
-        if !keep.contains(name) && is_ours(earlier, folder, name) {
-            // A file that is gone already is what was wanted.
-            fs::remove_file(folder.join(name)).ok();
-        }
-    }
-}
-
-/// Writes the files from `first_new` on, then the results that list them all.
-fn replace(
-    folder: &Path,
-    results: &mut Results,
-    files: &[Attachment],
-    first_new: usize,
-) -> Result<()> {
-    results.files = files.iter().map(|file| file.name.clone()).collect();
-    results.checksums =
-        files.iter().map(|file| (file.name.clone(), crc32fast::hash(&file.bytes))).collect();
-    let json = serde_json::to_vec(results).map_err(Error::new)?;
-    let earlier = read(folder);
-    let new = files[first_new..].iter().map(|file| (folder.join(&file.name), &file.bytes[..]));
-    files::write_all(new.chain([(folder.join(RESULTS), &json[..])]))?;
-    earlier.iter().for_each(|earlier| remove_stale(earlier, folder, &results.files));
-    Ok(())
-}
-
-fn not_ours(path: &Path) -> Error {
-    let cause = "is not part of a report that this lightlab can read, and would be overwritten; \
-                 move it, or choose another folder with -o";
-    Error::in_file(path, cause)
-}
-
-/// A folder that a report is about to be written into.
-pub struct Output {
-    folder: PathBuf,
-    /// The files of the report that is there now.
-    earlier: Vec<String>,
-    /// How many pictures this run has saved, once it has saved a study.
-    saved: Option<usize>,
-}
-
-impl Output {
-    /// Fails now, and not after the measuring, if the report could not be written or would
-    /// overwrite a file of someone else's.
-    pub fn claim(folder: &Path, studies: &[&str]) -> Result<Self> {
-        files::check_writable(folder)?;
-        let earlier = read(folder).map(|earlier| earlier.files);
-        for folder in [folder.to_owned(), folder.join(UNFINISHED)] {
-            if read(&folder).is_err() && folder.join(RESULTS).exists() {
-                return Err(not_ours(&folder.join(RESULTS)));
-            }
-        }
-        let earlier = earlier.into_iter().flatten().filter(|name| is_plain(name)).collect();
-        let output = Self { folder: folder.into(), earlier, saved: None };
-        let tables: Vec<_> = studies.iter().map(|study| slug(study) + ".csv").collect();
-        output.check_free(tables.iter().map(String::as_str).chain([PAGE, MARKDOWN]))?;
-        Ok(output)
-    }
-
-    /// Fails if a file of one of these names is there, and is no part of the last report.
-    pub fn check_free<'a>(&self, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
-        let is_foreign = |name: &&str| {
-            !self.earlier.iter().any(|own| own == name) && self.folder.join(name).exists()
-        };
-        names
-            .into_iter()
-            .find(is_foreign)
-            .map_or(Ok(()), |name| Err(not_ours(&self.folder.join(name))))
-    }
-
-    /// The same for every picture, chart or table that these studies might come to write.
-    pub fn check_free_for(&self, studies: &[&str]) -> Result<()> {
-        let is_like_ours = |name: &String| {
-            let is_of = |study: &&str| name.starts_with(&format!("{study}-"));
-            studies.iter().any(is_of)
-                && ["png", "jpg", "svg", "csv"].contains(&&*files::extension(name.as_ref()))
-        };
-        let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
-        let names: Vec<_> = entries
-            .filter_map(|entry| entry.file_name().into_string().ok())
-            .filter(is_like_ours)
-            .collect();
-        self.check_free(names.iter().map(String::as_str))
-    }
-
-    /// Fails if the run reads a file of the last report, which the new one would replace or remove.
-    pub fn check_inputs(&self, inputs: &[PathBuf]) -> Result<()> {
-        let own: Vec<_> =
-            self.earlier.iter().flat_map(|name| self.folder.join(name).canonicalize()).collect();
-        match inputs
-            .iter()
-            .find(|input| input.canonicalize().is_ok_and(|input| own.contains(&input)))
-        {
-            Some(input) => Err(Error::in_file(
-                input,
-                "is read by this run, and belongs to the report that it would replace; copy it elsewhere, or choose another folder with -o",
-            )),
-            None => Ok(()),
-        }
-    }
-
-    /// Keeps what has been measured so far, apart from the last report.
-    pub fn save_unfinished(&mut self, results: &Results, pictures: &[Attachment]) -> Result<()> {
-        let first_new = self.saved.replace(pictures.len()).unwrap_or(0);
-        replace(&self.folder.join(UNFINISHED), &mut results.clone(), pictures, first_new)
-    }
-
-    /// Replaces the last report, and removes what that had and this has not.
-    pub fn commit(self, results: &mut Results, files: &[Attachment]) -> Result<()> {
-        // `parity` leaves a failed frame's images under the same names, and lists them nowhere.
-        let failures: Vec<_> = results
-            .runs()
-            .flat_map(|run| &run.parity.frames)
-            .flat_map(|frame| &frame.images)
-            .collect();
-        self.check_free(
-            files.iter().filter(|file| !failures.contains(&&file.name)).map(|file| &*file.name),
-        )?;
-        replace(&self.folder, results, files, 0)?;
-        let unfinished = self.folder.join(UNFINISHED);
-        if let (Some(_), Ok(saved)) = (self.saved, read(&unfinished)) {
-            remove_stale(&saved, &unfinished, &[]);
-            // The folder stays if anything else has been put in it.
-            fs::remove_file(unfinished.join(RESULTS))
-                .and_then(|()| fs::remove_dir(&unfinished))
-                .ok();
-        }
-        Ok(())
-    }
 }

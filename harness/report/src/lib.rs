@@ -2,7 +2,7 @@
 //!
 //! [`records`] is the contents of `results.json`. A study adds its own words as a
 //! [`section::Section`] with its [`advice`], and its [`rules`] are judged on those records. [`write`](fn@write) then draws CSV
-//! files, SVG charts, one self-contained HTML page and the same in Markdown, into a [`folder`].
+//! files, SVG charts, one self-contained HTML page and the same in Markdown, into an [`output`] folder.
 //! [`merge`] and [`regress`] work on saved folders, and [`decision`] picks the variant to ship.
 //!
 //! The report knows no study by name, and decides nothing by reading a sentence: whatever it branches
@@ -24,6 +24,7 @@ pub mod folder;
 mod grid;
 pub mod merge;
 mod migrate;
+pub mod output;
 pub mod overhead;
 mod page;
 pub mod parity;

@@ -1,9 +1,9 @@
 //! Saved results, read back with their pictures and put together.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use lightlab_common::error::{Error, Result};
+use lightlab_common::files;
 
 use super::folder;
 use crate::records::{Attachment, PARITY, Results, VERSION};
@@ -110,7 +110,8 @@ impl Merged {
     fn fetch(&mut self, name: &mut String, folder: &Path) -> bool {
         let parts = name.rsplit_once('.').filter(|(_, end)| ["png", "jpg"].contains(end));
         let Some((stem, end)) = parts.filter(|_| folder::is_plain(name)) else { return false };
-        let Ok(bytes) = fs::read(folder.join(&*name)) else { return false };
+        // A report may be redrawn in its own folder, since it keeps the pictures.
+        let Some(bytes) = files::earlier_output(&folder.join(&*name)) else { return false };
         if image::guess_format(&bytes).is_err() {
             return false;
         }

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 use lightlab_common::error::Result;
-use lightlab_report::folder::{Output, PAGE};
+use lightlab_report::folder::PAGE;
+use lightlab_report::output::{Output, Target};
 use lightlab_report::tables;
 use lightlab_report::terminal::closing;
 use serde_json::json;
@@ -62,9 +63,10 @@ pub struct Compare {
     /// Stop timing after this long, if the intervals are still wide [default: 5 a variant, at most 60]
     #[arg(long, value_name = "SECONDS", value_parser = not_negative, allow_negative_numbers = true)]
     budget: Option<f64>,
-    /// The folder to write the page, the plot and the results into
-    #[arg(short, long, value_name = "DIR", default_value = "reports/compare")]
-    output: PathBuf,
+    /// The folder to write the page, the plot and the results into [default: reports/compare, whose
+    /// last report is then kept beside it]
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
 }
 
 impl Compare {
@@ -76,7 +78,9 @@ impl Compare {
             };
             return Ok(Outcome::fine(template.into(), json!({ "template": template })));
         };
-        let output = Output::claim(&self.output, &[COMPARE])?;
+        let target = self.output.map_or(Target::Default("reports/compare".into()), Target::Named);
+        let page = target.folder().join(PAGE);
+        let output = Output::claim(target, &[COMPARE])?;
         let emulates_f16 = self.precision.as_deref() == Some("f16");
         let backend = match self.shader.is_empty() {
             true => self.backend.open(adapter)?,
@@ -113,7 +117,7 @@ impl Compare {
             results.rows[0].backend,
             results.rows[0].device,
             closing(&results),
-            self.output.join(PAGE).display(),
+            page.display(),
         );
         let json = json!({
             "choice": decision.choice,

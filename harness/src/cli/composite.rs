@@ -8,7 +8,7 @@ use glam::DAffine2;
 use lighting_core::registry::Formula;
 use lightlab_assets::picture::{self, Format};
 use lightlab_common::error::{Error, Result};
-use lightlab_common::files;
+use lightlab_common::files::Destination;
 use serde_json::json;
 
 use super::options::BackendChoice;
@@ -83,7 +83,8 @@ impl Composite {
     pub fn run(self, adapter: Option<&str>) -> Result<Outcome> {
         let format = Format::to_write(&self.output)?;
         // Writing the result over one of the two images is how layers are stacked, so that is allowed.
-        files::check_output(&self.output, &[] as &[PathBuf])?;
+        let destination = Destination::updating(&self.output);
+        destination.check()?;
         let operator = OPERATORS
             .iter()
             .find(|(name, _)| *name == self.operator)
@@ -123,7 +124,7 @@ impl Composite {
             a = compositor.place(&a, transform, [b.width, b.height])?;
         }
         let result = compositor.export(&compositor.combine(operator, &a, &b, amount)?, format)?;
-        files::write(&self.output, &picture::stored(&result, format, true)?)?;
+        destination.write(&picture::stored(&result, format, true)?)?;
         let output = self.output.display().to_string();
         Ok(Outcome::fine(
             format!("wrote {output}: {}×{}\n", result.width, result.height),

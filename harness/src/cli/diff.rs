@@ -1,6 +1,6 @@
 //! The `diff` command's options and output.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -9,7 +9,7 @@ use lighting_core::scene::ViewTransform;
 use lighting_core::technique::{Choice, ToneMap};
 use lightlab_assets::picture::{self, Format};
 use lightlab_common::error::{Error, Result};
-use lightlab_common::files;
+use lightlab_common::files::Destination;
 use lightlab_common::numbers::{count, plain};
 use lightlab_report::perception::LOOKS_THE_SAME;
 use serde_json::json;
@@ -49,9 +49,10 @@ impl Diff {
         let map = self
             .map
             .as_deref()
-            .map(|path| self.map_format(path).map(|format| (path, format)))
+            .map(|path| Format::to_write(path).map(|format| (Destination::named(path), format)))
             .transpose()?;
         let (reference, test) = (Shown::read(&self.reference)?, Shown::read(&self.test)?);
+        map.iter().try_for_each(|(destination, _)| destination.check())?;
         let Image { width, height, .. } = reference.light;
         if (width, height) != (test.light.width, test.light.height) {
             return Err(Error::new(format_args!(
@@ -84,13 +85,13 @@ impl Diff {
             plain(rmse),
             verdict,
         );
-        if let Some((path, format)) = map {
+        if let Some((destination, format)) = map {
             let bytes = match format {
                 Format::Png => difference.map_png()?,
                 Format::Exr => picture::stored(&difference.map(), format, true)?,
             };
-            files::write(path, &bytes)?;
-            text += &format!("wrote {}\n", path.display());
+            destination.write(&bytes)?;
+            text += &format!("wrote {}\n", destination.path().display());
         }
         let json = json!({
             "flip_mean": difference.flip_mean,
@@ -112,14 +113,5 @@ impl Diff {
         (view.exposure, view.tone_map) =
             (self.exposure.unwrap_or(0.0), self.tone_map.unwrap_or_default());
         (self.exposure.is_some() || self.tone_map.is_some()).then_some(view)
-    }
-
-    fn map_format(&self, map: &Path) -> Result<Format> {
-        let is_the_map =
-            |input: &&PathBuf| map.exists() && input.canonicalize().ok() == map.canonicalize().ok();
-        if [&self.reference, &self.test].iter().any(is_the_map) {
-            return Err(Error::in_file(map, "is one of the two images; give --map another file"));
-        }
-        Format::to_write(map)
     }
 }

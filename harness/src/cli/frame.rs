@@ -8,7 +8,7 @@ use lighting_core::scene::Scene;
 use lighting_core::technique::Specular;
 use lightlab_assets::picture::{self, Format};
 use lightlab_common::error::Result;
-use lightlab_common::files;
+use lightlab_common::files::Destination;
 use lightlab_common::numbers::plain;
 use lightlab_report::findings::SOFTWARE_NOTICE;
 use lightlab_report::overhead;
@@ -37,9 +37,11 @@ pub struct Render {
 impl Render {
     pub fn run(self, adapter: Option<&str>) -> Result<Outcome> {
         let format = Format::to_write(&self.output)?;
-        files::check_writable(self.output.parent().unwrap_or(&self.output))?;
+        // It is checked before a large model is loaded, and again once the inputs are known.
+        let destination = Destination::named(&self.output);
+        destination.check()?;
         let mut loaded = self.scene.load()?;
-        files::check_output(&self.output, &loaded.files)?;
+        destination.check()?;
         let backend = self.backend.open(adapter)?;
         loaded.warnings.extend(backend.ignored(&loaded.scene).into_iter().inspect(|it| warn(it)));
         let chosen = backend.choose(&loaded.scene)?;
@@ -48,7 +50,7 @@ impl Render {
         let text = format!("{}{fits_text}{text}", chosen.text());
         let transparent = self.transparent.then(|| loaded.scene.background_pixel());
         let view = loaded.scene.view_transform;
-        files::write(&self.output, &picture::frame_file(&image, format, view, transparent)?)?;
+        destination.write(&picture::frame_file(&image, format, view, transparent)?)?;
         let (output, device) = (self.output.display().to_string(), backend.device());
         Ok(Outcome::fine(
             format!(

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use lightlab_common::error::Result;
-use lightlab_common::files;
+use lightlab_common::files::{self, Destination};
 use lightlab_common::progress::Progress;
 use serde_json::json;
 
@@ -47,9 +47,11 @@ impl Parity {
         };
         let plan = Plan { subjects, seed: self.seed, cases: self.cases as usize };
         let (parity, images) = plan.run(gpu.as_ref(), &Progress::new(plan.steps()))?;
-        files::write_all(
-            images.iter().map(|image| (self.output.join(&image.name), &image.bytes[..])),
-        )?;
+        let destination = |name: &str| {
+            let is_png = |bytes: &[u8]| bytes.starts_with(b"\x89PNG");
+            Destination::only_over(self.output.join(name), "a failed frame's image", is_png)
+        };
+        files::write_all(images.iter().map(|image| (destination(&image.name), &image.bytes[..])))?;
 
         let adapter = gpu.as_ref().map(|gpu| crate::experiment::adapter_record(gpu.adapter()));
         let heading = adapter.as_ref().map_or("not checked".into(), |adapter| {

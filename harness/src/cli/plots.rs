@@ -1,10 +1,10 @@
 //! The charts and tables that `equiv` and `furnace` write for each function.
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use lightlab_common::error::Result;
-use lightlab_common::files;
+use lightlab_common::files::{self, Destination};
 use lightlab_report::records::Attachment;
 
 /// A file that begins as the new one does, for this many bytes, is an earlier run's.
@@ -14,7 +14,7 @@ pub struct Plots<'a> {
     folder: &'a Path,
     command: &'a str,
     stems: HashSet<String>,
-    files: Vec<(PathBuf, Vec<u8>)>,
+    files: Vec<(Destination, Vec<u8>)>,
 }
 
 impl<'a> Plots<'a> {
@@ -40,17 +40,20 @@ impl<'a> Plots<'a> {
     /// Gives the path that the file will have.
     pub fn add(&mut self, Attachment { name, bytes }: Attachment) -> Result<String> {
         let path = self.folder.join(name);
-        let is_earlier = |old: Vec<u8>| old.get(..SIGNATURE_BYTES) == bytes.get(..SIGNATURE_BYTES);
-        let is_earlier = files::read(&path, 64 << 20).is_ok_and(is_earlier);
-        files::check_generated(&path, &[] as &[&Path], self.command, is_earlier)?;
-        self.files.push((path.clone(), bytes));
-        Ok(path.display().to_string())
+        let shown = path.display().to_string();
+        let kind = format!("from an earlier {}", self.command);
+        let is_earlier = |old: &[u8]| old.get(..SIGNATURE_BYTES) == bytes.get(..SIGNATURE_BYTES);
+        let destination = Destination::only_over(path, &kind, is_earlier);
+        destination.check()?;
+        self.files.push((destination, bytes));
+        Ok(shown)
     }
 
     /// Writes all the files or none, and gives a line that says so.
     pub fn write(self) -> Result<String> {
-        files::write_all(self.files.iter().map(|(path, bytes)| (path.clone(), &bytes[..])))?;
-        let paths: Vec<_> = self.files.iter().map(|(path, _)| path.display().to_string()).collect();
+        files::write_all(self.files.iter().map(|(file, bytes)| (file.clone(), &bytes[..])))?;
+        let paths: Vec<_> =
+            self.files.iter().map(|(file, _)| file.path().display().to_string()).collect();
         Ok(match paths.len() {
             0 => String::new(),
             1..=3 => format!("wrote {}\n", paths.join(", ")),

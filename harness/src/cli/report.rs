@@ -7,8 +7,9 @@ use lightlab_assets::load::Loaded;
 use lightlab_assets::scenes;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
-use lightlab_report::folder::{Output, PAGE};
+use lightlab_report::folder::PAGE;
 use lightlab_report::merge::{Merged, merge};
+use lightlab_report::output::{Output, Target};
 use lightlab_report::records::{Attachment, Results};
 use lightlab_report::terminal;
 
@@ -51,9 +52,9 @@ pub struct Report {
     /// Reduce the pictures to small JPEGs, for a report that is to be committed or mailed
     #[arg(long)]
     compact: bool,
-    /// The folder to write
-    #[arg(short, long, value_name = "DIR", default_value = "reports/latest")]
-    output: PathBuf,
+    /// The folder to write [default: reports/latest, whose last report is then kept beside it]
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
 }
 
 impl Report {
@@ -67,10 +68,14 @@ impl Report {
         lightlab_report::write(output, &mut results, pictures)?;
         let summaries = terminal::summaries(&results);
         Ok(Outcome {
-            text: format!("{summaries}wrote {}\n", self.output.join(PAGE).display()),
+            text: format!("{summaries}wrote {}\n", self.target().folder().join(PAGE).display()),
             json: serde_json::to_value(&results).map_err(Error::new)?,
             status: if results.runs().all(Results::passed) { 0 } else { CHECK_FAILED },
         })
+    }
+
+    fn target(&self) -> Target {
+        self.output.clone().map_or(Target::Default("reports/latest".into()), Target::Named)
     }
 
     fn read_back(&self) -> Result<(Output, Results, Vec<Attachment>)> {
@@ -78,7 +83,7 @@ impl Report {
         warnings.iter().for_each(|warning| warn(warning));
         let studies: Vec<&str> =
             results.runs().flat_map(|run| &run.studies).map(String::as_str).collect();
-        Ok((Output::claim(&self.output, &studies)?, results, pictures))
+        Ok((Output::claim(self.target(), &studies)?, results, pictures))
     }
 
     fn measure(&mut self, adapter: Option<&str>) -> Result<(Output, Results, Vec<Attachment>)> {
@@ -112,9 +117,9 @@ impl Report {
             return Err(Error::new(format_args!("{scene}: there is nothing to study. {cause}")));
         }
         let names: Vec<_> = studies.iter().map(|study| study.name).collect();
-        let mut output = Output::claim(&self.output, &names)?;
+        let mut output = Output::claim(self.target(), &names)?;
         output.check_free_for(&names)?;
-        output.check_inputs(&loaded.files)?;
+        output.check_inputs()?;
         let mut subjects = vec![Subject::of(&loaded)];
         if self.scene.is_none() && !self.quick {
             subjects.extend(Subject::built_in(self.full, &[])?);

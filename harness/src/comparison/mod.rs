@@ -22,7 +22,7 @@ use std::path::PathBuf;
 pub use cost::Costing;
 use lightlab_common::error::Result;
 use lightlab_report::decision::Criteria;
-use lightlab_report::folder::Output;
+use lightlab_report::output::Output;
 use lightlab_report::overhead;
 use lightlab_report::records::{Attachment, Decision, Results};
 use lightlab_report::rows::distinct;
@@ -88,7 +88,7 @@ impl Comparison {
         say: impl Fn(&str),
     ) -> Result<(Results, Vec<Attachment>)> {
         let Self { request, backend, variants, truth } = self;
-        output.check_inputs(&variants.files)?;
+        output.check_inputs()?;
         let views = views::choose(request.views, &request.overrides, variants, truth)?;
         let mut runner = BackendRunner::new(backend.clone())?;
         // A shader's hazards are the likely cause of a picture that cannot be judged.

@@ -224,7 +224,7 @@ fn read(path: &Path, variants: &mut Variants) -> Result<Shown> {
             format_args!("{sizes}; add --set image.width={width} --set image.height={height}"),
         ));
     }
-    variants.note_input(path, &files::read(path, u64::MAX >> 1)?);
+    variants.note_input(&files::read(path, u64::MAX >> 1)?);
     Ok(image)
 }
 

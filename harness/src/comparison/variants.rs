@@ -1,7 +1,7 @@
 //! Loads the scene under each combination of the varied values, sharing meshes and textures.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use lighting_core::scene::Scene;
 use lightlab_assets::load::{Loaded, Loader};
@@ -52,8 +52,6 @@ pub struct Variants {
     pub list: Vec<Entry>,
     pub varied: Vec<Vary>,
     pub notes: Vec<String>,
-    /// Every file that was read.
-    pub files: Vec<PathBuf>,
     /// Those of the variants, and the truth's.
     shaders: Vec<Shader>,
     fingerprints: BTreeSet<String>,
@@ -72,13 +70,12 @@ impl Variants {
         varied: &[Vary],
         backend: &Backend,
     ) -> Result<Self> {
-        let (list, notes, files, shaders, fingerprints, loader) = Default::default();
+        let (list, notes, shaders, fingerprints, loader) = Default::default();
         let (source, fixed, backend) = (source.into(), fixed.into(), backend.clone());
         let mut variants = Self {
             list,
             varied: varied.into(),
             notes,
-            files,
             shaders,
             fingerprints,
             source,
@@ -151,14 +148,6 @@ impl Variants {
         let mut loaded = self.loader.scene(&self.source, &[&self.fixed[..], &changes].concat())?;
         loaded.scene = settled(&loaded.scene, &changes, &self.backend)?;
         self.fingerprints.insert(loaded.fingerprint.clone());
-        self.files.extend(
-            loaded
-                .files
-                .iter()
-                .filter(|file| !self.files.contains(file))
-                .cloned()
-                .collect::<Vec<_>>(),
-        );
         let name = if assignments.is_empty() { "built-in".into() } else { assignments.join(" ") };
         Ok(Entry {
             variant: Variant::new(name, loaded.scene.clone()),
@@ -189,9 +178,8 @@ impl Variants {
         self.list.push(entry);
     }
 
-    /// Counts a file that is no part of the scene among the inputs.
-    pub fn note_input(&mut self, path: &Path, contents: &[u8]) {
-        self.files.push(path.into());
+    /// Counts a file that is no part of the scene in the fingerprint.
+    pub fn note_input(&mut self, contents: &[u8]) {
         self.fingerprints.insert(files::content_hash(contents).to_string());
     }
 
@@ -230,7 +218,7 @@ impl Variants {
 
     /// Counts a shader among the inputs, and keeps it for its warnings.
     pub fn note_shader(&mut self, shader: Shader) {
-        self.note_input(&shader.path, shader.wgsl.as_bytes());
+        self.note_input(shader.wgsl.as_bytes());
         self.shaders.push(shader);
     }
 

@@ -19,7 +19,7 @@ use crate::scenes::{self, Shape};
 use crate::textures::{Encoding, Textures};
 
 /// The limit on the size of a scene file.
-pub const SCENE_FILE_BYTES: u64 = 16 << 20;
+const SCENE_FILE_BYTES: u64 = 16 << 20;
 
 /// The address of a mesh that the cache holds, a UV set, and the bits of a UV matrix.
 type TangentKey = (usize, usize, [u64; 4]);

@@ -27,7 +27,6 @@ mod write;
 use std::collections::HashSet;
 use std::path::Path;
 
-pub(crate) use cache::SCENE_FILE_BYTES;
 use cache::{Cache, Resources};
 use document::Document;
 use lightlab_common::error::{Error, Result, suggestion};

@@ -3,20 +3,21 @@
 use std::path::{Path, PathBuf};
 
 use lightlab_common::error::{Error, Result};
+use lightlab_common::files;
 
-use super::config::{Config, Entry, Stored, VERSION, relative_to};
+use super::config::{Config, Entry, LARGEST_FILE, Stored, VERSION, relative_to};
 use crate::audit::{Accepted, Finding, Report};
 
 pub const REASON: &str = "Present when the audit was switched on; not yet reviewed";
 
-/// The new text of the file at `path`, and how many findings it newly accepts. A file that exists
-/// keeps every line, and gains entries. A new one also records the command's options.
-pub fn text(
+/// The new bytes of the file at `path` if it changes, and how many findings it newly accepts. A file
+/// that exists keeps every byte, and gains entries. A new one also records the command's options.
+pub fn contents(
     path: &Path,
     stored: Option<&Stored>,
     given: &Config,
     report: &Report,
-) -> Result<(String, usize)> {
+) -> Result<(Option<Vec<u8>>, usize)> {
     let folder = path.parent().unwrap_or(Path::new(""));
     let mut accept = Vec::new();
     let findings = report.functions.iter().flat_map(|function| &function.findings);
@@ -30,10 +31,11 @@ pub fn text(
     let count = accept.len();
     let relative =
         |paths: &[PathBuf]| paths.iter().map(|path| portable(path, folder).into()).collect();
-    let (before, added) = match stored {
-        Some(stored) if count == 0 => return Ok((stored.text.clone(), 0)),
+    let (gap, added) = match stored {
+        Some(_) if count == 0 => return Ok((None, 0)),
         Some(stored) => {
-            (format!("{}\n\n", stored.text.trim_end()), Config { accept, ..Config::default() })
+            let line_ends = stored.text.len() - stored.text.trim_end_matches('\n').len();
+            ("\n".repeat(2 - line_ends.min(2)), Config { accept, ..Config::default() })
         }
         None => {
             let [paths, include, preludes] =
@@ -51,9 +53,11 @@ pub fn text(
             )
         }
     };
-    let text = before + &toml::to_string(&added).map_err(Error::new)?;
+    let addition = gap + &toml::to_string(&added).map_err(Error::new)?;
     let advice = "cannot be added to; write its accepted findings as [[accept]] tables";
-    Config::parse(&text).map(|_| (text, count)).map_err(|_| Error::in_file(path, advice))
+    let Some(stored) = stored else { return Ok((Some(addition.into()), count)) };
+    Config::parse(&(stored.text.clone() + &addition)).map_err(|_| Error::in_file(path, advice))?;
+    Ok((Some(files::appended(path, LARGEST_FILE, &addition)?), count))
 }
 
 fn entry(finding: &Finding, folder: &Path) -> Entry {

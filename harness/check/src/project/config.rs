@@ -12,7 +12,7 @@ use crate::audit::{self, Accepted, Kind, Options, Precision};
 
 pub const FILE_NAME: &str = "lightlab.toml";
 pub const VERSION: u32 = 1;
-const LARGEST_FILE: u64 = 4 << 20;
+pub const LARGEST_FILE: u64 = 4 << 20;
 
 /// The file's keys. The command's options fill in one too, which is laid over the file's.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]

@@ -4,13 +4,14 @@
 mod baseline;
 mod config;
 mod junit;
+mod outputs;
 mod sarif;
 
 use std::path::{Path, PathBuf};
 
 use config::{Config, FILE_NAME, Stored};
 use lightlab_common::error::{Error, Result};
-use lightlab_common::files;
+use lightlab_common::files::{self, Destination};
 use lightlab_shader::front;
 
 use crate::audit::{self, Options, Report};
@@ -112,9 +113,12 @@ impl Request {
             Some(stored) => stored.config.paths_from(stored.folder()),
             None => vec![".".into()],
         };
-        for path in self.sarif.iter().chain(&self.junit) {
-            files::check_writable(path.parent().unwrap_or(Path::new("")))?;
-        }
+        let destinations = [
+            self.init.then(|| Destination::updating(self.config_path(stored.as_ref()))),
+            self.sarif.as_deref().map(outputs::sarif),
+            self.junit.as_deref().map(outputs::junit),
+        ];
+        files::check_all(destinations.iter().flatten())?;
         let mut audited = Audited { report: audit::paths(paths, &options)?, note: None };
         if audited.report.examined() > 0 {
             self.write(&mut audited, stored.as_ref(), &given)?;
@@ -131,12 +135,17 @@ impl Request {
         path.as_deref().map(Stored::read).transpose()
     }
 
+    /// The file that `--init` writes.
+    fn config_path(&self, stored: Option<&Stored>) -> PathBuf {
+        let path = stored.map(|stored| &stored.path).or(self.config.as_ref());
+        path.map_or(FILE_NAME.into(), Clone::clone)
+    }
+
     fn write(&self, audited: &mut Audited, stored: Option<&Stored>, given: &Config) -> Result<()> {
-        let (report, mut outputs) = (&mut audited.report, Vec::new());
+        let (report, mut written) = (&mut audited.report, Vec::new());
         if self.init {
-            let path = stored.map(|stored| &stored.path).or(self.config.as_ref());
-            let path = path.map_or(FILE_NAME.into(), Clone::clone);
-            let (text, count) = baseline::text(&path, stored, given, report)?;
+            let path = self.config_path(stored);
+            let (bytes, count) = baseline::contents(&path, stored, given, report)?;
             for finding in report.functions.iter_mut().flat_map(|function| &mut function.findings) {
                 finding.accepted.get_or_insert_with(|| baseline::REASON.into());
             }
@@ -147,15 +156,15 @@ impl Request {
                     path.display()
                 ),
             });
-            outputs.push((path, text.into_bytes()));
+            written.extend(bytes.map(|bytes| (Destination::updating(path), bytes)));
         }
         if let Some(path) = &self.sarif {
             let document = serde_json::to_vec_pretty(&sarif::document(report));
-            outputs.push((path.clone(), document.map_err(Error::new)?));
+            written.push((outputs::sarif(path), document.map_err(Error::new)?));
         }
         if let Some(path) = &self.junit {
-            outputs.push((path.clone(), junit::document(report)?));
+            written.push((outputs::junit(path), junit::document(report)?));
         }
-        files::write_all(outputs.iter().map(|(path, bytes)| (path.clone(), &bytes[..])))
+        files::write_all(written.iter().map(|(file, bytes)| (file.clone(), &bytes[..])))
     }
 }

@@ -1,5 +1,5 @@
-//! The files that a job has read, with a hash of each. The list keeps an output from replacing an
-//! input, and the hashes tell whether two runs read the same data.
+//! The files that a job has read, with a hash of each. The hashes tell whether two runs read the
+//! same data.
 
 use std::path::{Path, PathBuf};
 

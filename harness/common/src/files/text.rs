@@ -1,11 +1,14 @@
-//! Decodes text files, whatever editor saved them.
+//! The text of scene files, models, `lightlab.toml` and results.
+//!
+//! Here the encoding is part of the file's format, and is never guessed: a stored file must always
+//! give the same names and paths, and an OBJ must agree with its MTL on the name of a material.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The text without its byte-order mark, and with `\n` for every line ending.
 pub fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
-    let mut text = match bytes[..] {
-        // Stored scenes may be in UTF-32, which encoding_rs lacks, or in UTF-16 with no mark.
+    let text = match bytes[..] {
+        // Version 1 of the scene file allows UTF-32, which encoding_rs lacks, and UTF-16 with no mark.
         [0xff, 0xfe, 0, 0, ..] => utf32(&bytes, u32::from_le_bytes),
         [0, 0, 0xfe, 0xff, ..] => utf32(&bytes, u32::from_be_bytes),
         [9..127, 0, 9..127, 0, ..] => UTF_16LE.decode(&bytes).0.into(),
@@ -13,15 +16,24 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
         _ if Encoding::for_bom(&bytes).is_some() => UTF_8.decode(&bytes).0.into(),
         _ => String::from_utf8(bytes).unwrap_or_else(|not| with_windows_1252(not.as_bytes())),
     };
-    // Some programs end a file with a NUL, or with the end-of-file mark of DOS.
-    let length = text.trim_end_matches(['\0', '\x1a']).len();
-    if length == 0 && !text.is_empty() || text[..length].contains('\0') {
-        return Err("is not a text file");
-    }
-    text.truncate(length);
-    let mut bytes = text.into_bytes();
-    unify_line_ends(&mut bytes);
-    String::from_utf8(bytes).map_err(|_| "is not a text file")
+    tidied(text).ok_or("is not a text file")
+}
+
+/// The file's bytes followed by `addition`, in the file's own encoding and line ending.
+pub fn appended(bytes: &[u8], addition: &str) -> Result<Vec<u8>, &'static str> {
+    let expected = decode(bytes.into())? + addition;
+    let significant: Vec<u8> = bytes.iter().copied().filter(|&byte| byte != 0).collect();
+    let has_crlf = memchr::memmem::find(&significant, b"\r\n").is_some();
+    let addition = addition.replace('\n', if has_crlf { "\r\n" } else { "\n" });
+    let utf16 = |unit: fn(u16) -> [u8; 2]| addition.encode_utf16().flat_map(unit).collect();
+    let is_utf8 = str::from_utf8(bytes).is_ok();
+    let windows_1252 = WINDOWS_1252.encode(if is_utf8 { "" } else { &addition }).0.into();
+    // The file's encoding is the first in which the whole reads back right.
+    [windows_1252, addition.clone().into(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]
+        .into_iter()
+        .map(|encoded: Vec<u8>| [bytes, &encoded].concat())
+        .find(|whole| decode(whole.clone()).is_ok_and(|text| text == expected))
+        .ok_or("cannot be added to in its encoding; save it as UTF-8")
 }
 
 /// Keeps what is valid UTF-8, since a file that two editors saved holds both encodings.
@@ -35,18 +47,36 @@ fn utf32(marked: &[u8], unit: fn([u8; 4]) -> u32) -> String {
     units.map(|unit| char::from_u32(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }
 
-/// In place, since a model may be a gigabyte of text.
+/// The text with `\n` for every line ending, or `None` if it is binary data.
+pub(super) fn tidied(mut text: String) -> Option<String> {
+    // Some programs end a file with a NUL, or with the end-of-file mark of DOS.
+    let length = text.trim_end_matches(['\0', '\x1a']).len();
+    if length == 0 && !text.is_empty() || text[..length].contains('\0') {
+        return None;
+    }
+    text.truncate(length);
+    let mut bytes = text.into_bytes();
+    unify_line_ends(&mut bytes);
+    String::from_utf8(bytes).ok()
+}
+
+/// How many bytes the line ending has, in text that starts with CR.
+pub(super) fn line_end_length(text: &[u8]) -> usize {
+    match text {
+        // This is CR LF, written once more through a Windows text stream.
+        [b'\r', b'\r', b'\n', ..] => 3,
+        [b'\r', b'\n', ..] => 2,
+        _ => 1,
+    }
+}
+
+/// It works in place, since a model may be a gigabyte of text.
 fn unify_line_ends(bytes: &mut Vec<u8>) {
     let (mut read, mut written) = (0, 0);
     while let Some(length) = memchr::memchr(b'\r', &bytes[read..]) {
         bytes.copy_within(read..read + length, written);
         (read, written) = (read + length, written + length);
-        read += match bytes[read..] {
-            // CR LF, written once more through a Windows text stream.
-            [b'\r', b'\r', b'\n', ..] => 3,
-            [b'\r', b'\n', ..] => 2,
-            _ => 1,
-        };
+        read += line_end_length(&bytes[read..]);
         bytes[written] = b'\n';
         written += 1;
     }

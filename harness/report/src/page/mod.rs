@@ -16,7 +16,8 @@ use builder::Page;
 pub(crate) use builder::runs;
 use lightlab_common::error::Result;
 
-use crate::folder::{MARKDOWN, Output, PAGE};
+use crate::folder::{MARKDOWN, PAGE};
+use crate::output::Output;
 use crate::records::{Attachment, Results};
 
 /// Writes the whole report.

@@ -124,7 +124,7 @@ impl<'a> Library<'a> {
         let key = path.canonicalize().unwrap_or_else(|_| path.into());
         let units = self.opened.get(&key).unwrap_or_else(|| {
             let format = Format::of_extension(&files::extension(path));
-            let text = files::read_text(path, LARGEST_FILE);
+            let text = files::read_source(path, LARGEST_FILE).map(|(text, _)| text);
             self.opened
                 .insert(key, Box::new(text.and_then(|text| Unit::all_in(path, &text, format))))
         });

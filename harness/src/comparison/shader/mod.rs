@@ -50,7 +50,7 @@ impl Shader {
             Error::new(format_args!("no temporary folder could be made: {error}"))
         })?;
         let formulas = Shaders::default().formulas(Float::F32);
-        files::write(&folder.path().join(FORMULAS), formulas.as_bytes())?;
+        files::Destination::named(folder.path().join(FORMULAS)).write(formulas.as_bytes())?;
         let (response, settings) = find(path, settings, evaluation, folder.path())?;
 
         let precision = if evaluation == Evaluation::F16 { " precision=f16" } else { "" };
