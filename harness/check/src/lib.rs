@@ -16,6 +16,7 @@
 
 pub mod audit;
 mod check;
+pub mod diagnostic;
 mod domain;
 pub mod equiv;
 pub mod furnace;

@@ -24,4 +24,7 @@ pub mod progress;
 #[doc(hidden)]
 pub mod stderr;
 
+mod printable;
+
 pub use error::Error;
+pub use printable::printable;

@@ -22,7 +22,7 @@ impl Progress {
             let (bar, percent) = ("#".repeat(filled), 100 * done / total);
             crate::stderr::line(format_args!("[{bar:<30}] {percent:>3}% {what}"));
         }
-        self.0.set_message(what);
+        self.0.set_message(crate::printable(&what));
         self.0.inc(weight as u64);
     }
 }

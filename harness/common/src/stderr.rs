@@ -8,5 +8,5 @@ use std::io::Write;
 
 /// Prints one line. A failure is ignored, since there is nowhere left to report it.
 pub fn line(text: impl Display) {
-    _ = std::io::stderr().write_all(format!("{text}\n").as_bytes());
+    _ = std::io::stderr().write_all(crate::printable(&format!("{text}\n")).as_bytes());
 }

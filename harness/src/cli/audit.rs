@@ -7,8 +7,8 @@ use clap::Args;
 use lightlab_check::project::{Audited, Reading, Request};
 use lightlab_common::error::Result;
 
-use super::outcome::{Outcome, status_of_functions};
-use super::sources::Selection;
+use super::outcome::Outcome;
+use super::sources::{ForCi, Selection};
 
 /// A longer list of functions would bury the findings.
 const MOST_LISTED: usize = 30;
@@ -23,13 +23,9 @@ pub struct Audit {
     /// f16 computes everything in half precision; f32 only what is declared so
     #[arg(long, value_parser = ["f32", "f16"])]
     precision: Option<String>,
-    /// Write the findings as SARIF
-    #[arg(long, value_name = "FILE")]
-    sarif: Option<PathBuf>,
-    /// Write each function's verdict as JUnit XML
-    #[arg(long, value_name = "FILE")]
-    junit: Option<PathBuf>,
-    /// Write or extend lightlab.toml, accepting today's findings
+    #[command(flatten)]
+    for_ci: ForCi,
+    /// Write or extend lightlab.toml, accepting today's findings and skips
     #[arg(long)]
     init: bool,
     /// Use this file in place of the nearest lightlab.toml
@@ -42,10 +38,10 @@ pub struct Audit {
 
 impl Audit {
     pub fn run(self) -> Result<Outcome> {
-        let Self { paths, selection, precision, sarif, junit, init, config, .. } = self;
+        let Self { paths, selection, precision, for_ci, init, config, .. } = self;
         let reading = Reading { precision, ..selection.into() };
         let Audited { report, note } =
-            Request { paths, reading, config, init, sarif, junit }.run()?;
+            Request { paths, reading, config, init, files: for_ci.checked()? }.run()?;
 
         let is_listed = self.verbose || report.functions.len() <= MOST_LISTED;
         let mut text = if is_listed && report.examined() > 0 {
@@ -55,9 +51,7 @@ impl Audit {
         };
         let color = std::io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none();
         text += &report.render(color);
-        text.extend(note.map(|note| note + "\n"));
-        let status =
-            status_of_functions(report.functions.len(), report.examined(), report.is_clean());
-        Ok(Outcome { text, json: report.to_json(), status })
+        text.extend(note.map(|note| lightlab_common::printable(&note) + "\n"));
+        Ok(Outcome::of_functions(text, report.to_json(), &report.examination()))
     }
 }

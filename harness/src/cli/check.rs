@@ -3,12 +3,14 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use lightlab_check::diagnostic::Examination;
 use lightlab_check::project::Reading;
 use lightlab_common::error::Result;
+use lightlab_common::files;
 use serde_json::json;
 
-use super::outcome::{BAD_INPUT, CHECK_FAILED, Outcome, status_of_functions, warn};
-use super::sources::{Sources, pair};
+use super::outcome::{BAD_INPUT, Outcome, warn};
+use super::sources::{ForCi, Sources, pair};
 use crate::check::{self, Options, TEMPLATE, Verdict};
 
 #[derive(Args)]
@@ -27,6 +29,8 @@ pub struct Check {
     skip: Vec<String>,
     #[command(flatten)]
     sources: Sources,
+    #[command(flatten)]
+    for_ci: ForCi,
     /// Fail on a hazard too
     #[arg(long)]
     strict: bool,
@@ -51,11 +55,15 @@ impl Check {
             .fold(options, |options, (function, formula)| options.map(function, formula));
         let options = self.skip.iter().fold(options, |options, function| options.skip(function));
         let options = options.sources_of(&Reading::from(self.sources).options(&file)?);
+        let for_ci = self.for_ci.checked()?;
+        let finish = |text, json, examination: Examination| {
+            let reports = for_ci.contents(&examination)?;
+            files::write_all(reports.iter().map(|(file, bytes)| (file.clone(), &bytes[..])))?;
+            Ok(Outcome::of_functions(text, json, &examination))
+        };
         if self.identify {
             let found = check::identify([file], &options)?;
-            let is_fine = !(self.strict && found.has_hazard());
-            let status = status_of_functions(found.functions.len(), found.examined(), is_fine);
-            return Ok(Outcome { text: found.to_string(), json: found.to_json(), status });
+            return finish(found.to_string(), found.to_json(), found.examination(self.strict));
         }
         let report = check::file(file, &options)?;
 
@@ -67,17 +75,15 @@ impl Check {
         {
             warn(&format!("`{}` has a hazard; --strict makes that a failure", finding.function));
         }
+        let (text, json) = (report.to_string(), report.to_json());
         if !report.unchecked.is_empty() {
             lightlab_common::stderr::line(
                 "error: a function could not be checked; fix it, or leave it out with --skip FN",
             );
+            if report.verdict() != Verdict::Wrong {
+                return Ok(Outcome { text, json, status: BAD_INPUT });
+            }
         }
-        let status = match report.verdict() {
-            Verdict::Wrong => CHECK_FAILED,
-            _ if !report.unchecked.is_empty() => BAD_INPUT,
-            Verdict::Hazard if self.strict => CHECK_FAILED,
-            _ => 0,
-        };
-        Ok(Outcome { text: report.to_string(), json: report.to_json(), status })
+        finish(text, json, report.examination(self.strict))
     }
 }

@@ -10,7 +10,7 @@ use lightlab_common::error::{Error, Result};
 use lightlab_common::numbers::listed;
 use lightlab_common::progress::Progress;
 use lightlab_common::{files, stderr};
-use lightlab_cost::{Compiled, Compilers, Report, Row};
+use lightlab_cost::{Compiled, Compilers, Report, Row, Skipped};
 use rayon::prelude::*;
 
 use super::options::Overrides;
@@ -20,7 +20,7 @@ use crate::backend::Backend;
 use crate::comparison::Costing;
 use crate::experiment::pipelines;
 
-/// Of functions.
+/// A run of more functions than this shows a progress bar.
 const MOST_WITHOUT_PROGRESS: usize = 20;
 
 #[derive(Args)]
@@ -92,9 +92,15 @@ pub fn serve() -> Result<Outcome> {
     Ok(Outcome::fine(String::new(), serde_json::Value::Null))
 }
 
+/// Whether the `lightlab.toml` above its file accepts that a function is not compiled, or excludes it.
+pub fn is_excused(Skipped { function, file, .. }: &Skipped) -> Result<bool> {
+    let file = file.as_deref().unwrap_or(".");
+    Ok(Reading::default().options(file.as_ref())?.accepted_skip(file, function).is_some())
+}
+
 fn is_scene(path: &Path) -> bool {
     let extension = files::extension(path);
-    // A bare word that names no folder is a built-in scene, or a slip in the name of one.
+    // A bare word that names no folder is a built-in scene, or a typo in the name of one.
     let is_name = extension.is_empty() && path.iter().count() == 1 && !path.exists();
     is_name
         || scenes::built_in(&path.to_string_lossy()).is_some()
@@ -113,15 +119,18 @@ impl Cost {
                 ));
             }
         };
-        let status = match (report.rows.is_empty(), report.skipped.is_empty()) {
-            (false, _) => 0,
-            (true, is_empty) => {
-                let cause =
-                    if is_empty { "there is nothing to compile" } else { "nothing compiled" };
-                stderr::line(format_args!("error: {cause}"));
-                BAD_INPUT
-            }
-        };
+        // This command measures and does not judge, so a skip fails only `regress`.
+        let mut status = 0;
+        if report.rows.is_empty() && !report.skipped.is_empty() {
+            stderr::line("error: nothing compiled");
+            status = BAD_INPUT;
+        } else if report.rows.is_empty() {
+            warn("there is no function to compile");
+        } else if !report.skipped.iter().all(|skipped| is_excused(skipped).unwrap_or(false)) {
+            warn(
+                "not every function was compiled; `regress` fails on that, unless lightlab.toml accepts or excludes it",
+            );
+        }
         if self.isa && report.rows.iter().any(|row| row.isa.is_none()) {
             warn("a compiler gives no assembly");
         }
@@ -154,7 +163,8 @@ impl Cost {
         }
         let all = pipelines::of_frame(&self.overrides.load(scene)?.scene, None)?;
         let compilers = self.compilers()?;
-        let compiled: Vec<_> = all.par_iter().map(|it| compilers.pipeline(&it.wgsl)).collect();
+        let compiled: Vec<_> =
+            all.par_iter().map(|pipeline| compilers.pipeline(&pipeline.wgsl)).collect();
         let mut report = Report::new(compilers.gpus());
         for (pipeline, on_each) in all.iter().zip(compiled) {
             for (gpu, stages) in compilers.gpus().zip(on_each) {

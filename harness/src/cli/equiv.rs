@@ -11,9 +11,9 @@ use serde_json::json;
 
 use super::cost::optional_compilers;
 use super::options::not_negative;
-use super::outcome::{BAD_INPUT, Outcome, status_of_functions, warn};
+use super::outcome::{BAD_INPUT, Outcome, warn};
 use super::plots::Plots;
-use super::sources::{Selection, pair};
+use super::sources::{ForCi, Selection, pair};
 use crate::cost;
 use crate::equiv::{self, Curve, Function, Options, Verdict};
 
@@ -36,6 +36,8 @@ pub struct Equiv {
     within: Option<f64>,
     #[command(flatten)]
     selection: Selection,
+    #[command(flatten)]
+    for_ci: ForCi,
     /// A GPU or a vendor to show the old and the new cost on; may be repeated [default: all that
     /// `list` shows]
     #[arg(long, value_name = "NAME")]
@@ -52,6 +54,7 @@ impl Equiv {
             Options::from(Reading::from(self.selection).options(&paths[paths.len() - 1])?);
         let options = self.map.iter().fold(options, |options, (old, new)| options.map(old, new));
         let options = self.within.into_iter().fold(options, Options::within);
+        let for_ci = self.for_ci.checked()?;
         let mut plots = Plots::new(&self.output, "equiv")?;
 
         let report = match (&self.since, &paths[..]) {
@@ -61,7 +64,8 @@ impl Equiv {
         };
         report.warnings.iter().for_each(|warning| warn(warning));
 
-        let has_cost = |of: &Function| !of.is_unchanged && of.verdict != Verdict::Skipped;
+        let has_cost =
+            |function: &Function| !function.is_unchanged && function.verdict != Verdict::Skipped;
         let is_wanted = report.functions.iter().any(has_cost);
         let compilers = if is_wanted { optional_compilers(&self.gpu)?.0 } else { None };
         let (mut text, mut json) = (String::new(), report.to_json());
@@ -69,8 +73,10 @@ impl Equiv {
             text += &function.to_string();
 
             if let Some(compilers) = compilers.as_ref().filter(|_| has_cost(function)) {
-                let [old, new] =
-                    function.sources.each_ref().map(|of| compilers.functions([&**of], None));
+                let [old, new] = function
+                    .sources
+                    .each_ref()
+                    .map(|source| compilers.functions([&**source], None));
                 text += &costs_in_words(&old, &new);
                 json["functions"][at]["cost"] = json!({ "old": old.rows, "new": new.rows });
             }
@@ -82,38 +88,37 @@ impl Equiv {
                 json["functions"][at]["plot"] = json!(plots.add(Attachment { name, bytes })?);
             }
         }
-        text += &(report.summary() + &plots.write()?);
-        let has_names = !(report.only_old.is_empty() && report.only_new.is_empty());
-        let status = if report.functions.is_empty() && report.unchanged == 0 && has_names {
+        text += &report.summary();
+        let is_unpaired = report.functions.is_empty() && report.unchanged == 0;
+        if self.since.is_none() && is_unpaired && report.only_old.len() + report.only_new.len() > 0
+        {
             lightlab_common::stderr::line(
                 "error: no function has the same name in both; pair two with --map OLD_FN=NEW_FN",
             );
-            BAD_INPUT
-        } else {
-            status_of_functions(report.functions.len(), report.examined(), !report.differs())
-        };
-        Ok(Outcome { text, json, status })
+            return Ok(Outcome { text, json, status: BAD_INPUT });
+        }
+        let examination = report.examination();
+        text += &plots.write(for_ci.contents(&examination)?)?;
+        Ok(Outcome::of_functions(text, json, &examination))
     }
 }
 
 /// A line for each GPU that compiles both, and the reason for each that does not.
 fn costs_in_words(old: &cost::Report, new: &cost::Report) -> String {
     let mut text = String::from("  Compiled cost, as static estimates:\n");
-    for (before, after) in
-        old.rows.iter().filter_map(|of| Some((of, new.rows.iter().find(|it| it.gpu == of.gpu)?)))
-    {
-        let cost::Row { gpu, compiler, figures, .. } = before;
-        text += &format!(
-            "    {gpu} ({compiler})\n      old    {figures}\n      new    {}\n",
-            after.figures
-        );
+    for cost::Row { gpu, compiler, figures, .. } in &old.rows {
+        if let Some(after) = new.rows.iter().find(|row| row.gpu == *gpu) {
+            text += &format!(
+                "    {gpu} ({compiler})\n      old    {figures}\n      new    {}\n",
+                after.figures
+            );
+        }
     }
-    for (side, skipped) in [("old", old), ("new", new)]
-        .iter()
-        .flat_map(|(side, of)| of.skipped.iter().map(move |it| (side, it)))
-    {
-        let gpu = skipped.gpu.as_ref().map_or(String::new(), |gpu| format!(" on {gpu}"));
-        text += &format!("    none for the {side}{gpu}: {}\n", skipped.reason);
+    for (side, report) in [("old", old), ("new", new)] {
+        for skipped in &report.skipped {
+            let gpu = skipped.gpu.as_ref().map_or(String::new(), |gpu| format!(" on {gpu}"));
+            text += &format!("    none for the {side}{gpu}: {}\n", skipped.reason);
+        }
     }
     text
 }

@@ -11,9 +11,9 @@ use lightlab_report::csv;
 use lightlab_report::records::Attachment;
 use serde_json::{Value, json};
 
-use super::outcome::{Outcome, status_of_functions, warn};
+use super::outcome::{Outcome, warn};
 use super::plots::Plots;
-use super::sources::Selection;
+use super::sources::{ForCi, Selection};
 use crate::furnace::{self, Function, Kind, Lobe, Options, Row};
 
 #[derive(Args)]
@@ -25,6 +25,8 @@ pub struct Furnace {
     with_cosine: bool,
     #[command(flatten)]
     selection: Selection,
+    #[command(flatten)]
+    for_ci: ForCi,
     /// The folder to write each function's CSV file and plots into
     #[arg(short, long, value_name = "DIR", default_value = "reports/furnace")]
     output: PathBuf,
@@ -33,13 +35,14 @@ pub struct Furnace {
 impl Furnace {
     pub fn run(self) -> Result<Outcome> {
         let options = Options::from(Reading::from(self.selection).options(&self.file)?);
+        let for_ci = self.for_ci.checked()?;
         let mut plots = Plots::new(&self.output, "furnace")?;
         let report = furnace::file(&self.file, &options.with_cosine(self.with_cosine))?;
         report.warnings.iter().for_each(|warning| warn(warning));
 
         let mut json = report.to_json();
         for (at, function) in
-            report.functions.iter().enumerate().filter(|(_, of)| of.kind.is_some())
+            report.functions.iter().enumerate().filter(|(_, function)| function.kind.is_some())
         {
             let stem = plots.stem(&function.function);
             let records = function.rows.iter().map(|row| ("", record(function, row)));
@@ -55,10 +58,9 @@ impl Furnace {
             let paths = files.into_iter().map(|file| plots.add(file));
             json["functions"][at]["files"] = json!(paths.collect::<Result<Vec<_>>>()?);
         }
-        let text = report.to_string() + &plots.write()?;
-        let status =
-            status_of_functions(report.functions.len(), report.examined(), report.is_physical());
-        Ok(Outcome { text, json, status })
+        let examination = report.examination();
+        let text = report.to_string() + &plots.write(for_ci.contents(&examination)?)?;
+        Ok(Outcome::of_functions(text, json, &examination))
     }
 }
 

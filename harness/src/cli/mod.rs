@@ -109,9 +109,12 @@ fn execute(command: Command, adapter: Option<&str>) -> Result<Outcome> {
 
 pub fn main() -> ExitCode {
     let Arguments { command, json, adapter } = Arguments::parse();
+    // `audit` colours its text, and has made what is between the colours printable itself.
+    let is_coloured = matches!(command, Command::Audit(_)) && !json;
     ExitCode::from(match execute(command, adapter.as_deref()) {
         Ok(outcome) => {
             let text = if json { format!("{:#}\n", outcome.json) } else { outcome.text };
+            let text = if is_coloured { text } else { lightlab_common::printable(&text) };
             match std::io::stdout().write_all(text.as_bytes()) {
                 Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
                     lightlab_common::stderr::line(format_args!(

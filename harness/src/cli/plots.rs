@@ -49,9 +49,11 @@ impl<'a> Plots<'a> {
         Ok(shown)
     }
 
-    /// Writes all the files or none, and gives a line that says so.
-    pub fn write(self) -> Result<String> {
-        files::write_all(self.files.iter().map(|(file, bytes)| (file.clone(), &bytes[..])))?;
+    /// Writes all the plots and `reports` or none, and gives a line that names the plots.
+    pub fn write(self, reports: Vec<(Destination, Vec<u8>)>) -> Result<String> {
+        files::write_all(
+            self.files.iter().chain(&reports).map(|(file, bytes)| (file.clone(), &bytes[..])),
+        )?;
         let paths: Vec<_> =
             self.files.iter().map(|(file, _)| file.path().display().to_string()).collect();
         Ok(match paths.len() {

@@ -1,18 +1,19 @@
 //! The `regress` command's options and output.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::numbers::{count, plain};
-use lightlab_cost::{Report, Row};
+use lightlab_cost::{Report, Row, Skipped};
 use lightlab_report::cost::growth::{Counts, growth};
 use lightlab_report::folder;
 use lightlab_report::regress::{self, Kind, Regression, regress, regress_cost};
 use lightlab_report::rows::grouped;
 use serde_json::json;
 
+use super::cost::is_excused;
 use super::options::not_negative;
 use super::outcome::{CHECK_FAILED, Outcome, warn};
 
@@ -39,7 +40,7 @@ impl Regress {
         let no_baseline = |error| Error::new(format_args!("no baseline: {error}"));
         let no_growth = "none compiles to more instructions or registers";
         match (Report::read(&self.old).map_err(no_baseline)?, Report::read(&self.new)?) {
-            (Some(old), Some(new)) => return Ok((of_cost_reports(&old, &new), no_growth.into())),
+            (Some(old), Some(new)) => return Ok((of_cost_reports(&old, &new)?, no_growth.into())),
             (None, None) => {}
             _ => {
                 return Err(Error::new(
@@ -85,18 +86,30 @@ impl Regress {
     }
 }
 
-/// A function may be added or removed, but one that no longer compiles is lost.
-fn of_cost_reports(old: &Report, new: &Report) -> regress::Outcome {
+/// A function may be added or removed, but one that was not compiled fails, whatever the baseline has.
+fn of_cost_reports(old: &Report, new: &Report) -> Result<regress::Outcome> {
+    let compiled: HashSet<_> = new.rows.iter().map(|row| (identity(row), &row.gpu)).collect();
+    // The rows of a GPU that the new file lacks are kept, so that `growth` says so.
     let is_there = |row: &&Row| {
-        new.rows.iter().any(|other| identity(other) == identity(row))
-            || new.skipped.iter().any(|skipped| {
-                skipped.function == row.name() && file_name(&skipped.file) == file_name(&row.file)
-            })
+        compiled.contains(&(identity(row), &row.gpu))
+            || new.gpus.iter().all(|gpu| gpu.name != row.gpu)
     };
-    regress::Outcome::of_growth([growth(
-        &counts(old.rows.iter().filter(is_there)),
-        &counts(&new.rows),
-    )])
+    let mut found = growth(&counts(old.rows.iter().filter(is_there)), &counts(&new.rows));
+    for skipped in &new.skipped {
+        let Skipped { function, file, gpu, reason, .. } = skipped;
+        let mut what = function.clone();
+        what.extend(file.iter().map(|file| format!(" ({file})")));
+        what.extend(gpu.iter().map(|gpu| format!(" on {gpu}")));
+        let is_its_row =
+            |row: &Row| row.name() == function && file_name(&row.file) == file_name(file);
+        let state = if old.rows.iter().any(is_its_row) { "no longer" } else { "not" };
+        let detail = format!("it is {state} compiled: {reason}");
+        match is_excused(skipped)? {
+            true => found.warnings.push(format!("{what}, which lightlab.toml accepts: {detail}")),
+            false => found.lost.push((what, detail)),
+        }
+    }
+    Ok(regress::Outcome::of_growth([found]))
 }
 
 /// Not the folder or the line, which change while the function does not.
@@ -116,7 +129,8 @@ fn file_name(path: &Option<String>) -> Option<&str> {
 fn counts<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Vec<Counts> {
     let mut seen = HashMap::new();
     let of_row = |row: &'a Row| {
-        let number = *seen.entry((identity(row), &row.gpu)).and_modify(|it| *it += 1).or_insert(1);
+        let number =
+            *seen.entry((identity(row), &row.gpu)).and_modify(|count| *count += 1).or_insert(1);
         Counts {
             name: identity(row) + &if number == 1 { String::new() } else { format!(" #{number}") },
             gpu: row.gpu.clone(),
@@ -137,7 +151,7 @@ fn listing(regressions: &[&Regression]) -> String {
         Kind::Costlier => "More instructions or registers, from the same compiler",
         Kind::Failed => "Failed a check",
         Kind::NoBaseline => "No baseline",
-        Kind::NotMeasured => "No longer measured",
+        Kind::NotMeasured => "Not measured",
     };
     let line = |found: &&Regression| format!("  {}: {}\n", found.what, found.detail);
     let lines: String = regressions.iter().take(MOST_LISTED).map(line).collect();

@@ -1,9 +1,11 @@
-//! The options that say how a user's shaders are put together, shared by the shader commands.
+//! The options that say how a user's shaders are put together and where their reports go, shared by
+//! the shader commands.
 
 use std::path::PathBuf;
 
 use clap::Args;
-use lightlab_check::project::Reading;
+use lightlab_check::project::{Reading, ReportFiles};
+use lightlab_common::files;
 use lightlab_shader::front::Settings;
 
 #[derive(Args, Clone)]
@@ -44,6 +46,25 @@ pub struct Selection {
 impl From<Selection> for Reading {
     fn from(Selection { sources, function, range, seed }: Selection) -> Self {
         Self { functions: function, ranges: range, seed, ..sources.into() }
+    }
+}
+
+/// The reports for CI.
+#[derive(Args)]
+pub struct ForCi {
+    /// Write what is wrong, and what was not examined, as SARIF
+    #[arg(long, value_name = "FILE")]
+    sarif: Option<PathBuf>,
+    /// Write each function's verdict as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+}
+
+impl ForCi {
+    /// Fails now if the files could not be written later.
+    pub fn checked(self) -> Result<ReportFiles, lightlab_common::Error> {
+        let reports = ReportFiles { sarif: self.sarif, junit: self.junit };
+        files::check_all(&reports.destinations()).map(|()| reports)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Says of each finding whether the callers in view keep clear of it.
+//! Says of each finding whether the callers that were audited keep clear of it.
 //!
 //! A function that divides by a roughness which all its callers clamp is at fault, but it is the
 //! last thing that its author needs to hear.
@@ -9,7 +9,8 @@ use super::finding::{Definition, Finding, Function};
 
 /// "`a`", "`a` and `b`", or the first three and a count.
 fn names(functions: &[&Function]) -> String {
-    let mut names: Vec<_> = functions.iter().map(|of| format!("`{}`", of.function)).collect();
+    let mut names: Vec<_> =
+        functions.iter().map(|caller| format!("`{}`", caller.function)).collect();
     names.sort();
     names.dedup();
     if names.len() > 4 {
@@ -31,13 +32,14 @@ pub fn note_callers(functions: &mut [Function]) {
             showing.entry(finding.cause()).or_default().push(function);
         }
     }
-    let is_outermost =
-        |of: &Function| !callers.contains_key(&(of.file.clone(), of.function.clone()));
+    let is_outermost = |function: &Function| {
+        !callers.contains_key(&(function.file.clone(), function.function.clone()))
+    };
     for function in functions {
         for finding in &mut function.findings {
             let mut others = showing[&finding.cause()].clone();
             let callers = callers.get(&finding.detail.holder).map_or(&[][..], Vec::as_slice);
-            let is_guarded = !callers.is_empty() && !others.iter().any(|of| is_outermost(of));
+            let is_guarded = !callers.is_empty() && !others.iter().any(|other| is_outermost(other));
             others.retain(|other| other.function != function.function);
             finding.detail.is_guarded_by_callers = is_guarded && others.is_empty();
             if !others.is_empty() {

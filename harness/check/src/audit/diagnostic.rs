@@ -1,65 +1,34 @@
-//! A finding as rustc would show it: the line, the input, why, and what to do.
+//! A finding as a diagnostic: the line, the input, why, and what to do.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use itertools::Itertools;
 
-use super::finding::{Finding, Likelihood, number};
+use super::finding::{Finding, Kind};
+use crate::diagnostic::words::assignments;
+use crate::diagnostic::{Diagnostic, Note, Rule};
 
 /// The most inputs that a diagnostic lists. The JSON has them all.
 const MOST_SHOWN: usize = 6;
 
-/// One number bare, and several in brackets.
-pub fn value(components: &[f64]) -> String {
-    let numbers: Vec<_> = components.iter().map(|&component| number(component)).collect();
-    if numbers.len() == 1 { numbers.concat() } else { format!("({})", numbers.join(", ")) }
-}
-
-/// Such as `roughness = 0.5, n = (0, 0, 1)`.
-pub fn assignments(input: &[(String, Vec<f64>)]) -> String {
-    let shown = input.iter().take(2 * MOST_SHOWN);
-    let mut parts: Vec<_> = shown.map(|(name, of)| format!("{name} = {}", value(of))).collect();
-    if input.len() > parts.len() {
-        parts.push(format!("and {} more in the JSON", input.len() - parts.len()));
-    }
-    if parts.is_empty() { "any input".into() } else { parts.join(", ") }
-}
-
 impl Finding {
-    /// Its diagnostic, with terminal colours or without.
-    pub fn render(&self, color: bool) -> String {
-        let level = match self.likelihood {
-            _ if self.is_note() => Level::NOTE,
-            Likelihood::Ordinary => Level::ERROR,
-            _ => Level::WARNING,
+    /// What every format shows of it.
+    pub fn diagnostic(&self) -> Diagnostic {
+        let rule = match self.kind {
+            Kind::Undefined => Rule::Undefined,
+            Kind::Overflow => Rule::Overflow,
+            Kind::Inaccurate => Rule::Inaccurate,
         };
-        let title = format!("{} in `{}`", self.message, self.function);
-        let group = Group::with_title(level.primary_title(title).id(self.kind.name()));
-        let (file, at) = (&self.location.file, &self.location.range);
-        let lines =
-            file.line_range(self.location.line).start..file.line_range(file.line_of(at.end)).end;
-        let group = match file.text.get(lines.clone()).filter(|_| !self.code.is_empty()) {
-            Some(text) => {
-                let span = at.start - lines.start..at.end.min(lines.end) - lines.start;
-                let snippet = Snippet::source(text).line_start(self.location.line).path(&self.file);
-                group.element(
-                    snippet
-                        .annotation(AnnotationKind::Primary.span(span).label(&self.detail.label)),
-                )
-            }
-            None => {
-                let origin = Origin::path(&self.file);
-                let origin = if self.line > 0 { origin.line(self.location.line) } else { origin };
-                group.element(origin).element(Level::NOTE.message(&self.detail.label))
-            }
-        };
-        let notes =
-            self.notes().into_iter().map(|(name, text)| Level::NOTE.with_name(name).message(text));
-        let group = group.elements(notes).element(Level::HELP.message(&self.advice));
-        if color { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+        let message = format!("{} in `{}`", self.message, self.function);
+        Diagnostic {
+            label: Some(self.detail.label.clone()),
+            notes: self.notes(),
+            fix: self.fix.clone(),
+            ..Diagnostic::new(self.level(), rule, message, (&self.location).into())
+        }
     }
 
-    /// Whether it ranks below errors and warnings.
-    pub(super) fn is_note(&self) -> bool {
-        self.is_doubtful() || self.likelihood == Likelihood::Degenerate
+    /// Its diagnostic as text, with terminal colours or without.
+    pub fn render(&self, color: bool) -> String {
+        self.diagnostic().render(color)
     }
 
     /// Its place, message and input, on one line.
@@ -73,36 +42,33 @@ impl Finding {
     }
 
     fn shown_input(&self, most: usize) -> String {
-        let involved = &self.detail.involved;
         let given = |name: &str| self.input.iter().find(|(input, _)| input == name);
-        let values = involved.iter().take(most).filter_map(|range| given(&range.name));
-        let mut input: Vec<_> =
-            values.map(|(name, of)| format!("{name} = {}", value(of))).collect();
-        if involved.len() > most {
-            input.push(format!("and {} more in the JSON", involved.len() - most));
-        }
-        let mut input = if input.is_empty() { "any input".into() } else { input.join(", ") };
+        let involved = self.detail.involved.iter().filter_map(|range| given(&range.name));
+        let mut input = assignments(involved, most);
         if self.detail.audited != self.function {
             input += &format!(", given to `{}`", self.detail.audited);
         }
         input
     }
 
-    fn notes(&self) -> Vec<(&'static str, String)> {
+    fn notes(&self) -> Vec<Note> {
         let involved = &self.detail.involved;
-        let shown = &involved[..involved.len().min(MOST_SHOWN)];
-        let mut notes = vec![("input", self.shown_input(MOST_SHOWN))];
-        let ranges: Vec<_> = shown.iter().map(ToString::to_string).collect();
-        notes.extend((!ranges.is_empty()).then(|| ("ranges", ranges.join(", "))));
-        notes.extend(self.detail.notes.iter().map(|note| ("note", note.clone())));
+        let mut notes = vec![Note::new("input", self.shown_input(MOST_SHOWN))];
+        if !involved.is_empty() {
+            notes.push(Note::new("ranges", involved.iter().take(MOST_SHOWN).join(", ")));
+        }
+        if !self.defines.is_empty() {
+            let options = self.defines.iter().map(|define| format!("-D {define}")).join(" ");
+            notes.push(Note::new("defines", options));
+        }
+        notes.extend(self.detail.notes.iter().map(|note| Note::new("note", note)));
         if self.detail.rests_on_guess {
             let guessed = involved.iter().find(|range| range.is_guess).or(involved.first());
             let name = crate::domain::defaults::bare(guessed.map_or("NAME", |range| &range.name));
-            notes.push((
-                "note",
-                format!("if such an input cannot occur, pass `--range {name}=LOW..HIGH`"),
-            ));
+            let advice = format!("if such an input cannot occur, pass `--range {name}=LOW..HIGH`");
+            notes.push(Note::new("note", advice));
         }
+        notes.push(Note::new("help", &self.advice));
         notes
     }
 }

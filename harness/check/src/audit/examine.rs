@@ -32,34 +32,17 @@ pub fn examine(function: &front::Function, options: &Options) -> (Function, Vec<
             given.extend(domain.variables.iter().filter_map(|variable| variable.given));
             examine_lowered(&lowered, &domain, options.seed)
         }
-        Err(reason) => skipped(function, Some(reason)),
+        Err(reason) => Function::skipped(function, Some(reason)),
     };
     result.seconds = start.elapsed().as_secs_f64();
     (result, given)
 }
 
 pub fn examine_lowered(lowered: &Lowered, domain: &Domain, seed: u64) -> Function {
-    let mut result = skipped(lowered.function, None);
+    let mut result = Function::skipped(lowered.function, None);
     let audit = Audit { lowered, source: lowered.source, program: &lowered.program, domain, seed };
     result.reason = audit.fill(&mut result).err();
     result
-}
-
-fn skipped(function: &front::Function, reason: Option<String>) -> Function {
-    Function {
-        file: function.location.file.path.display().to_string(),
-        function: function.name.clone(),
-        line: function.location.line as u32,
-        verdict: Verdict::Skipped,
-        reason,
-        ranges: Vec::new(),
-        findings: Vec::new(),
-        safe_ranges: Vec::new(),
-        assumed: Vec::new(),
-        borrowed: Vec::new(),
-        seconds: 0.0,
-        callees: Vec::new(),
-    }
 }
 
 /// Unrolls loops until they are seen to end for every input in the ranges. An error is the reason to
@@ -133,11 +116,12 @@ impl Audit<'_> {
             self.add_safe_ranges(result);
         }
         result.callees = program.callees.iter().map(|callee| self.definition(callee)).collect();
-        result.verdict = match (result.findings.is_empty(), outcome.is_proved) {
+        let claim = match (result.findings.is_empty(), outcome.is_proved) {
             (false, _) => Verdict::Hazard,
             (true, true) => Verdict::Proved,
             (true, false) => Verdict::Pass,
         };
+        result.conclude(claim, []);
         Ok(())
     }
 
@@ -241,6 +225,8 @@ impl Audit<'_> {
             advice: words.guard + &limits,
             input: domain.variables.iter().map(|of| printed(of, &example.witness.point)).collect(),
             accepted: None,
+            defines: Vec::new(),
+            fix: None,
             location,
             detail: Detail {
                 audited: self.lowered.function.name.clone(),

@@ -1,16 +1,23 @@
 //! What an audit says of one function: its verdict, its ranges and its findings.
 
-use std::fmt;
+use std::ops::Deref;
 
-use lightlab_shader::front::Location;
+use lightlab_shader::front::{self, Location};
+use serde::{Serialize, Serializer};
+
+pub use super::range::Range;
+use super::range::{ends_and_kinds, ends_or_null};
+use crate::diagnostic::json::object;
+pub(crate) use crate::diagnostic::words::number;
+use crate::diagnostic::{Claim, Conclusion, Fix, Level};
 
 /// The outcome for one function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Verdict {
     /// It has a finding.
     Hazard,
-    /// The search found nothing.
+    /// The search found nothing, but there is no proof, or a part of it is unmodelled.
     Pass,
     /// No input in the ranges can give an undefined operation or an overflow, under any rounding
     /// that the specification allows the source as written.
@@ -31,9 +38,18 @@ impl Verdict {
     }
 }
 
+impl Claim for Verdict {
+    fn weakened(self) -> Self {
+        match self {
+            Self::Proved | Self::Pass => Self::Pass,
+            Self::Hazard | Self::Skipped => self,
+        }
+    }
+}
+
 /// What goes wrong, from worst to least.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Kind {
     /// An operation that the language leaves undefined reaches a result, or a variable that was
     /// never set does.
@@ -63,8 +79,8 @@ impl Kind {
 }
 
 /// How special an input has to be to show a finding, from worst to least.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Likelihood {
     /// At least 1% of evenly drawn inputs show it.
     Ordinary,
@@ -74,56 +90,8 @@ pub enum Likelihood {
     Degenerate,
 }
 
-impl Likelihood {
-    /// As the JSON spells it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Ordinary => "ordinary",
-            Self::Edge => "edge",
-            Self::Degenerate => "degenerate",
-        }
-    }
-}
-
-/// A number in the fewest characters that give it exactly.
-pub(crate) fn number(value: f64) -> String {
-    let size = value.abs();
-    if size != 0.0 && !(1e-4..1e10).contains(&size) {
-        format!("{value:e}")
-    } else {
-        format!("{}", value + 0.0)
-    }
-}
-
-/// The values that were tried for one input.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Range {
-    /// The parameter, uniform, field or texture.
-    pub name: String,
-    /// The least value of each component.
-    pub low: f64,
-    /// The greatest value of each component.
-    pub high: f64,
-    /// Whether it is a vector of length 1, to the accuracy of `normalize`.
-    pub is_unit: bool,
-    /// Whether neither the user nor the name gave the range.
-    pub is_guess: bool,
-}
-
-impl fmt::Display for Range {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        if self.is_unit {
-            return write!(out, "{} of length 1", self.name);
-        }
-        let mark = if self.is_guess { " (a guess)" } else { "" };
-        write!(out, "{} in {}..{}{mark}", self.name, number(self.low), number(self.high))
-    }
-}
-
 /// An operation that goes wrong, and an input on which it was seen to.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
+#[derive(Clone, Debug, Serialize)]
 pub struct Finding {
     /// What goes wrong.
     pub kind: Kind,
@@ -140,36 +108,52 @@ pub struct Finding {
     /// Such as `division`, `pow` or `normalize`.
     pub operation: String,
     /// The line of source, without its indentation.
+    #[serde(skip)]
     pub code: String,
     /// One sentence on what goes wrong.
+    #[serde(skip)]
     pub message: String,
     /// The guard or the limit that removes it.
     pub advice: String,
     /// The components of every input of the audited function.
+    #[serde(serialize_with = "object")]
     pub input: Vec<(String, Vec<f64>)>,
     /// The reason for which it is accepted, if it is. An accepted finding fails nothing.
     pub accepted: Option<String>,
-    #[doc(hidden)]
+    /// The switches under which it occurs, each as `NAME` or `NAME=VALUE`.
+    pub defines: Vec<String>,
+    /// The change to the source that removes it, if one is known.
+    pub fix: Option<Fix>,
+    /// The operation's bytes in its file.
+    #[serde(skip)]
     pub location: Location,
+    #[serde(flatten)]
     pub(super) detail: Detail,
 }
 
 /// What only a finding's diagnostic and its rank need.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub(super) struct Detail {
     /// The function that was audited.
+    #[serde(skip)]
     pub audited: String,
     /// Where the function that holds the operation is defined.
+    #[serde(skip)]
     pub holder: Definition,
     /// What the operands were.
+    #[serde(skip)]
     pub label: String,
     /// The ranges of the inputs that the fault depends on.
+    #[serde(skip)]
     pub involved: Vec<Range>,
     pub rests_on_guess: bool,
     /// Nearly every shader has such a fault, and few maintainers guard against it.
+    #[serde(skip)]
     pub needs_points_to_meet: bool,
+    #[serde(skip)]
     pub notes: Vec<String>,
     /// Whether the function has callers, and the fault was found in none of the outermost.
+    #[serde(rename = "avoided_by_callers")]
     pub is_guarded_by_callers: bool,
 }
 
@@ -185,6 +169,16 @@ impl Finding {
     /// Whether only a guess, or a call that no caller makes, leads to the fault.
     pub(crate) fn is_doubtful(&self) -> bool {
         self.detail.rests_on_guess || self.detail.is_guarded_by_callers
+    }
+
+    /// How likely it is to be a bug.
+    pub fn level(&self) -> Level {
+        match self.likelihood {
+            _ if self.is_doubtful() => Level::Note,
+            Likelihood::Ordinary => Level::Error,
+            Likelihood::Edge => Level::Warning,
+            Likelihood::Degenerate => Level::Note,
+        }
     }
 
     /// Lower is worse.
@@ -203,9 +197,27 @@ impl Finding {
     }
 }
 
-/// The result for one function.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
+/// In JSON, a finding also has its level, and its message goes on to give the operands.
+pub(crate) fn findings_json<S: Serializer>(
+    findings: &[Finding],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Json<'a> {
+        level: Level,
+        message: String,
+        #[serde(flatten)]
+        finding: &'a Finding,
+    }
+    serializer.collect_seq(findings.iter().map(|finding| Json {
+        level: finding.level(),
+        message: format!("{}: {}", finding.message, finding.detail.label),
+        finding,
+    }))
+}
+
+/// The result for one function. Its `verdict` and its `unmodelled` are those of its [`Conclusion`].
+#[derive(Clone, Debug, Serialize)]
 pub struct Function {
     /// The file that defines it.
     pub file: String,
@@ -213,22 +225,67 @@ pub struct Function {
     pub function: String,
     /// The line of its definition, from 1.
     pub line: u32,
-    /// The outcome.
-    pub verdict: Verdict,
+    #[serde(flatten)]
+    conclusion: Conclusion<Verdict>,
     /// Why it was skipped.
     pub reason: Option<String>,
+    /// The reason for which it is accepted that it was skipped, if it is.
+    pub accepted: Option<String>,
     /// The range of each input that it reads.
+    #[serde(flatten, serialize_with = "ends_and_kinds")]
     pub ranges: Vec<Range>,
     /// One for each cause, worst first.
+    #[serde(serialize_with = "findings_json")]
     pub findings: Vec<Finding>,
     /// For a function that faults in `f16`, narrower ranges in which it does not, if any were found.
+    #[serde(serialize_with = "ends_or_null")]
     pub safe_ranges: Vec<Range>,
     /// What had to be defined to compile it, as `NAME` or `NAME=VALUE`.
     pub assumed: Vec<String>,
     /// The files from which it took symbols that its own file neither declares nor includes.
     pub borrowed: Vec<String>,
     /// How long its audit took, without compiling.
+    #[serde(skip)]
     pub seconds: f64,
     /// The functions that it calls, directly or not.
+    #[serde(skip)]
     pub(super) callees: Vec<Definition>,
+}
+
+impl Function {
+    /// A function is skipped until it is concluded.
+    pub(super) fn skipped(function: &front::Function, reason: Option<String>) -> Self {
+        Self {
+            file: function.location.file.path.display().to_string(),
+            function: function.name.clone(),
+            line: function.location.line as u32,
+            conclusion: Conclusion::new(Verdict::Skipped, []),
+            reason,
+            accepted: None,
+            ranges: Vec::new(),
+            findings: Vec::new(),
+            safe_ranges: Vec::new(),
+            assumed: Vec::new(),
+            borrowed: Vec::new(),
+            seconds: 0.0,
+            callees: Vec::new(),
+        }
+    }
+
+    /// Sets the verdict. If anything was left out, `Proved` becomes `Pass`.
+    pub(super) fn conclude<'a>(
+        &mut self,
+        claim: Verdict,
+        left_out: impl IntoIterator<Item = &'a lightlab_ir::Unmodelled>,
+    ) {
+        self.conclusion = Conclusion::new(claim, left_out);
+    }
+}
+
+impl Deref for Function {
+    type Target = Conclusion<Verdict>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.conclusion
+    }
 }

@@ -17,13 +17,14 @@
 mod accepted;
 pub(crate) mod accuracy;
 mod callers;
-pub(crate) mod diagnostic;
+mod diagnostic;
 pub(crate) mod examine;
 pub(crate) mod example;
 pub(crate) mod finding;
 mod limit;
 mod options;
-pub(crate) mod report;
+pub(crate) mod range;
+mod report;
 pub(crate) mod search;
 pub(crate) mod wording;
 

@@ -7,7 +7,6 @@ use super::accepted::Accepted;
 
 /// The precision that floats are computed in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Precision {
     /// As the source declares: `f32`, but `f16` for what is `f16`, `mediump` or `half`.
     #[default]
@@ -68,6 +67,13 @@ macro_rules! shader_options {
             self
         }
 
+        /// Lets the findings, or the skip, that `accepted` describes fail nothing.
+        #[must_use]
+        pub fn accept(mut self, accepted: $crate::audit::Accepted) -> Self {
+            self$(.$field)?.accepted.push(accepted);
+            self
+        }
+
         /// Tries other inputs. The same seed always gives the same report; the default is 0.
         #[must_use]
         pub fn seed(mut self, seed: u64) -> Self {
@@ -88,17 +94,16 @@ impl Options {
         Self { precision, ..self }
     }
 
-    /// Lets the findings that `accepted` describes fail nothing.
-    #[must_use]
-    pub fn accept(mut self, accepted: Accepted) -> Self {
-        self.accepted.push(accepted);
-        self
-    }
-
     /// Shows a progress bar on standard error.
     #[must_use]
     pub fn progress(self, progress: bool) -> Self {
         Self { progress, ..self }
+    }
+
+    /// The reason for which it is accepted that this function is not examined, if it is.
+    pub fn accepted_skip(&self, file: &str, function: &str) -> Option<String> {
+        let entry = self.accepted.iter().find(|entry| entry.matches_skip(file, function));
+        entry.map(|entry| entry.reason.clone())
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
@@ -118,7 +123,6 @@ fn validate_range(name: &str, low: f64, high: f64) -> Result<()> {
 }
 
 /// Reads `NAME=LOW..HIGH`.
-#[doc(hidden)]
 pub fn parse_range(text: &str) -> Result<(String, f64, f64)> {
     let parts = text.split_once('=').and_then(|(name, ends)| {
         let (low, high) = ends.split_once("..")?;

@@ -3,13 +3,17 @@
 use std::collections::HashSet;
 use std::fmt::{self, Write};
 
-use serde_json::{Map, Value, json};
+use itertools::Itertools;
+use lightlab_common::printable;
+use serde::Serialize;
 
-use super::finding::{Finding, Function, Likelihood, Range, Verdict};
+use super::finding::{Finding, Function, Likelihood, Verdict};
+use super::range::conditions;
+use crate::diagnostic::words::{counted, first_few};
+use crate::diagnostic::{Case, Diagnostic, Examination, Level, Place, Rule, Status, json};
 
 /// The result of an audit. Its `Display` is what `lightlab audit` prints.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
+#[derive(Clone, Debug, Serialize)]
 #[must_use = "a report fails no test until it is asserted on"]
 pub struct Report {
     /// Every function that was found, in the order of the files.
@@ -20,20 +24,6 @@ pub struct Report {
 
 /// With more findings than this, a note takes one line, so that errors and warnings stand out.
 const MOST_IN_FULL: usize = 20;
-
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// The ranges and the defines that a verdict holds for.
-pub fn conditions(ranges: &[Range], assumed: &[String]) -> String {
-    let mut terms: Vec<_> = ranges.iter().take(12).map(Range::to_string).collect();
-    if ranges.len() > terms.len() {
-        terms.push(format!("{} more in the JSON", ranges.len() - terms.len()));
-    }
-    terms.extend(assumed.iter().map(|define| format!("assuming -D {define}")));
-    if terms.is_empty() { "no inputs".into() } else { terms.join(", ") }
-}
 
 /// Shows a line that was copied to several files once, with a note of where the copies are.
 fn with_copies_folded(findings: &[&Finding]) -> Vec<Finding> {
@@ -57,10 +47,32 @@ fn with_copies_folded(findings: &[&Finding]) -> Vec<Finding> {
     noted.collect()
 }
 
+impl Function {
+    fn place(&self) -> Place {
+        Place::line(&self.file, self.line)
+    }
+
+    fn case(&self) -> Case {
+        if let Some(reason) = &self.reason {
+            return Case::skipped(&self.function, self.place(), reason, self.accepted.as_deref());
+        }
+        let open = self.findings.iter().filter(|finding| finding.accepted.is_none());
+        let mut diagnostics = open.map(Finding::diagnostic).collect_vec();
+        let fails = !diagnostics.is_empty();
+        diagnostics
+            .extend(self.unmodelled.iter().map(|part| part.diagnostic(Level::Note, &self.place())));
+        Case {
+            seconds: self.seconds,
+            ..Case::examined(&self.function, self.place(), fails, diagnostics)
+        }
+    }
+}
+
 impl Report {
     /// One finding for each cause, worst first. Those that are accepted come last.
     pub fn causes(&self) -> Vec<&Finding> {
-        let mut findings: Vec<_> = self.functions.iter().flat_map(|of| &of.findings).collect();
+        let mut findings: Vec<_> =
+            self.functions.iter().flat_map(|function| &function.findings).collect();
         findings.sort_by_cached_key(|finding| {
             (finding.accepted.is_some(), finding.rank(), finding.cause())
         });
@@ -69,9 +81,21 @@ impl Report {
         findings
     }
 
-    /// Whether every finding is accepted.
+    /// What became of each function, for the exit status and the files for CI.
+    pub fn examination(&self) -> Examination {
+        let mut examination = Examination::new(self.functions.iter().map(Function::case).collect());
+        // Functions that reach one fault may word it differently, so the findings are taken by cause.
+        let is_no_finding =
+            |diagnostic: &Diagnostic| matches!(diagnostic.rule, Rule::Skipped | Rule::Unmodelled);
+        let open = self.causes().into_iter().filter(|finding| finding.accepted.is_none());
+        let others = examination.diagnostics.into_iter().filter(is_no_finding);
+        examination.diagnostics = open.map(Finding::diagnostic).chain(others).collect();
+        examination
+    }
+
+    /// Whether the command would exit with 0: every finding and every skip is accepted.
     pub fn is_clean(&self) -> bool {
-        self.functions.iter().flat_map(|of| &of.findings).all(|finding| finding.accepted.is_some())
+        self.examination().status() == Status::Passed
     }
 
     /// How many functions were not skipped.
@@ -83,10 +107,10 @@ impl Report {
     ///
     /// # Panics
     ///
-    /// With the diagnostics, if a finding is not accepted or no function could be examined.
+    /// With the diagnostics, if a finding or a skip is not accepted, or every function was skipped.
     #[track_caller]
     pub fn assert_clean(&self) {
-        assert!(self.is_clean() && self.examined() > 0, "\n{self}");
+        self.examination().assert_passed(self);
     }
 
     fn count(&self, verdict: Verdict) -> usize {
@@ -95,44 +119,72 @@ impl Report {
 
     /// The diagnostics, the functions that were skipped and a summary.
     pub fn render(&self, color: bool) -> String {
-        let (mut text, causes) = (String::new(), self.causes());
         let (open, accepted): (Vec<_>, Vec<_>) =
-            causes.into_iter().partition(|of| of.accepted.is_none());
-        let is_brief = |of: &&Finding| open.len() > MOST_IN_FULL && of.is_note();
+            self.causes().into_iter().partition(|finding| finding.accepted.is_none());
+        let is_brief =
+            |finding: &&Finding| open.len() > MOST_IN_FULL && finding.level() == Level::Note;
         let (brief, full): (Vec<_>, Vec<_>) = open.iter().copied().partition(is_brief);
-        for finding in with_copies_folded(&full) {
-            _ = writeln!(text, "{}\n", finding.render(color));
-        }
-        for finding in &brief {
-            _ = writeln!(text, "{}", finding.render_briefly());
-        }
+        let in_full =
+            with_copies_folded(&full).iter().map(|finding| finding.render(color) + "\n\n").join("");
+
+        let mut text = brief.iter().map(|finding| finding.render_briefly() + "\n").join("");
         if !brief.is_empty() {
             text += "`--function NAME` shows a note in full.\n\n";
         }
-        for Function { file, line, function, reason, .. } in &self.functions {
-            if let Some(reason) = reason {
-                _ = writeln!(text, "skipped `{function}` ({file}:{line}): {reason}");
-            }
-        }
+        text += &self.left_out();
         for warning in &self.warnings {
             _ = writeln!(text, "warning: {warning}");
         }
-        text + &self.summary(&open, accepted.len())
+        text += &self.summary(&open, accepted.len());
+        in_full + &printable(&(text + &self.examination().advice_on_skips()))
+    }
+
+    /// A line for each thing that is unmodelled, and for each function that was skipped.
+    fn left_out(&self) -> String {
+        let mut text = String::new();
+        let parts = || {
+            self.functions
+                .iter()
+                .flat_map(|function| function.unmodelled.iter().map(move |part| (part, function)))
+        };
+        let reaching = parts().into_group_map();
+        for part in parts().map(|(part, _)| part).unique() {
+            let names =
+                reaching[part].iter().map(|function| format!("`{}`", function.function)).unique();
+            _ = writeln!(
+                text,
+                "unmodelled: {part}, so there is no proof of {}",
+                first_few(names, 3)
+            );
+        }
+        for function in &self.functions {
+            let Some(reason) = &function.reason else { continue };
+            let accepted = if function.accepted.is_some() { ", which is accepted" } else { "" };
+            _ = writeln!(
+                text,
+                "skipped `{}` ({}){accepted}: {reason}",
+                function.function,
+                function.place()
+            );
+        }
+        text
     }
 
     fn summary(&self, open: &[&Finding], accepted: usize) -> String {
         let [proved, passed, hazards, skipped] =
             [Verdict::Proved, Verdict::Pass, Verdict::Hazard, Verdict::Skipped]
-                .map(|of| self.count(of));
+                .map(|verdict| self.count(verdict));
         let sure = |likelihood| {
-            open.iter().filter(|of| !of.is_doubtful() && of.likelihood == likelihood).count()
+            open.iter()
+                .filter(|finding| !finding.is_doubtful() && finding.likelihood == likelihood)
+                .count()
         };
         let groups = [
             (sure(Likelihood::Ordinary), "on ordinary inputs"),
             (sure(Likelihood::Edge), "on edge cases"),
             (sure(Likelihood::Degenerate), "on degenerate inputs"),
             (
-                open.iter().filter(|of| of.is_doubtful()).count(),
+                open.iter().filter(|finding| finding.is_doubtful()).count(),
                 "in a guessed range or avoided by every caller",
             ),
         ];
@@ -159,24 +211,19 @@ impl Report {
     /// A line for each function that was examined: its verdict, and the ranges that it holds for.
     pub fn render_functions(&self) -> String {
         let mut text = String::new();
-        for of in self.functions.iter().filter(|function| function.verdict != Verdict::Skipped) {
-            let terms = conditions(&of.ranges, &of.assumed);
-            _ = writeln!(
-                text,
-                "{:6} {} ({}:{}): {terms}",
-                of.verdict.name(),
-                of.function,
-                of.file,
-                of.line
-            );
+        for function in
+            self.functions.iter().filter(|function| function.verdict != Verdict::Skipped)
+        {
+            let (verdict, terms) =
+                (function.verdict.name(), conditions(&function.ranges, &function.assumed));
+            _ = writeln!(text, "{verdict:6} {} ({}): {terms}", function.function, function.place());
         }
-        text
+        printable(&text)
     }
 
     /// What `lightlab audit --json` prints.
-    pub fn to_json(&self) -> Value {
-        let functions: Vec<_> = self.functions.iter().map(function_json).collect();
-        json!({ "functions": functions, "warnings": self.warnings })
+    pub fn to_json(&self) -> serde_json::Value {
+        json::document(self, &self.examination())
     }
 }
 
@@ -184,50 +231,4 @@ impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(&self.render(false))
     }
-}
-
-pub fn ranges_json(ranges: &[Range]) -> Map<String, Value> {
-    ranges.iter().map(|range| (range.name.clone(), json!([range.low, range.high]))).collect()
-}
-
-fn function_json(function: &Function) -> Value {
-    let names = |has: fn(&Range) -> bool| -> Vec<_> {
-        function.ranges.iter().filter(|range| has(range)).map(|range| &range.name).collect()
-    };
-    json!({
-        "file": function.file,
-        "function": function.function,
-        "line": function.line,
-        "verdict": function.verdict.name(),
-        "reason": function.reason,
-        "ranges": ranges_json(&function.ranges),
-        "unit_vectors": names(|range| range.is_unit),
-        "guessed": names(|range| range.is_guess),
-        "assumed": function.assumed,
-    "borrowed": function.borrowed,
-        "safe_ranges": (!function.safe_ranges.is_empty()).then(|| ranges_json(&function.safe_ranges)),
-        "findings": function.findings.iter().map(finding_json).collect::<Vec<_>>(),
-    })
-}
-
-pub fn input_json(input: &[(String, Vec<f64>)]) -> Map<String, Value> {
-    input.iter().map(|(name, components)| (name.clone(), json!(components))).collect()
-}
-
-pub fn finding_json(finding: &Finding) -> Value {
-    json!({
-        "kind": finding.kind.name(),
-        "likelihood": finding.likelihood.name(),
-        "rests_on_guess": finding.detail.rests_on_guess,
-        "avoided_by_callers": finding.detail.is_guarded_by_callers,
-        "file": finding.file,
-        "line": finding.line,
-        "column": finding.column,
-        "function": finding.function,
-        "operation": finding.operation,
-        "message": format!("{}: {}", finding.message, finding.detail.label),
-        "advice": finding.advice,
-        "input": input_json(&finding.input),
-        "accepted": finding.accepted,
-    })
 }

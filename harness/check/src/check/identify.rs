@@ -55,6 +55,7 @@ pub fn judge_shader(shader: &Shader, drawn: &Drawn) -> Finding {
     Finding {
         arguments: shader.binding.pairs(program),
         assumed: source.assumed.clone(),
+        place: (&function.location).into(),
         ..judge::judge(&function.name, shader.formula, shader, drawn)
     }
 }

@@ -3,20 +3,19 @@
 use std::fmt;
 
 use lightlab_common::numbers::plain;
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::report::{Finding, Verdict};
-use crate::audit::report::counted;
+use crate::diagnostic::words::{counted, heading};
+use crate::diagnostic::{Case, Examination, Place, json};
 use crate::known::Known;
 
 /// How a function compares with the known formulas.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub enum Match {
     /// It computes the formula of this check, whose verdict is a pass or a hazard.
     Is(Box<Finding>),
     /// It computes none of them.
-    #[non_exhaustive]
     Nearest {
         /// The one that its values are nearest to.
         formula: String,
@@ -35,7 +34,6 @@ pub enum Match {
 
 /// The result for one function.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Identity {
     /// The file that defines it.
     pub file: String,
@@ -49,63 +47,122 @@ pub struct Identity {
 
 /// The result of [`identify`](crate::identify). Its `Display` is what `lightlab check --identify` prints.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Identification {
     /// Every function that was found, in the order of the files.
     pub functions: Vec<Identity>,
 }
 
+/// A match, as the JSON and the summary class it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Class {
+    Pass,
+    Hazard,
+    Near,
+    Unknown,
+    Skipped,
+}
+
+impl Class {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::Hazard => "hazard",
+            Self::Near => "near",
+            Self::Unknown => "unknown",
+            Self::Skipped => "skipped",
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct IdentityJson<'a> {
+    file: &'a str,
+    function: &'a str,
+    line: u32,
+    verdict: &'static str,
+    formula: Option<&'a str>,
+    #[serde(flatten)]
+    outcome: Option<MatchJson<'a>>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum MatchJson<'a> {
+    Is(&'a Finding),
+    Nearest { nearest: &'a str, max_error: f64, factor: Option<f64>, slip: Option<&'a str> },
+    Skipped { reason: &'a str },
+}
+
 impl Identity {
-    /// As the JSON spells it.
-    fn verdict(&self) -> &'static str {
+    fn class(&self) -> Class {
         match &self.outcome {
-            Match::Is(finding) if finding.verdict == Verdict::Pass => "pass",
-            Match::Is(_) => "hazard",
-            Match::Nearest { finding: Some(_), .. } => "near",
-            Match::Nearest { .. } | Match::NoSignature => "unknown",
-            Match::Skipped(_) => "skipped",
+            Match::Is(finding) if finding.verdict == Verdict::Pass => Class::Pass,
+            Match::Is(_) => Class::Hazard,
+            Match::Nearest { finding: Some(_), .. } => Class::Near,
+            Match::Nearest { .. } | Match::NoSignature => Class::Unknown,
+            Match::Skipped(_) => Class::Skipped,
         }
     }
 
-    fn to_json(&self) -> Value {
-        let mut json = match &self.outcome {
-            Match::Is(finding) => finding.to_json(),
-            Match::Nearest { formula, max_error, factor, finding } => json!({
-                "formula": null,
-                "nearest": formula,
-                "max_error": max_error,
-                "factor": factor,
-                "slip": finding.as_ref().and_then(|finding| finding.slip.as_ref()),
-            }),
-            Match::NoSignature => json!({ "formula": null }),
-            Match::Skipped(reason) => json!({ "formula": null, "reason": reason }),
+    fn place(&self) -> Place {
+        Place::line(&self.file, self.line)
+    }
+
+    /// Identifying vouches for nothing, so a function that was skipped is named and fails nothing.
+    fn case(&self, is_strict: bool) -> Case {
+        match &self.outcome {
+            Match::Is(finding) => finding.case(is_strict),
+            Match::Nearest { .. } | Match::NoSignature => {
+                Case::examined(&self.function, self.place(), false, Vec::new())
+            }
+            Match::Skipped(reason) => Case::excused(&self.function, self.place(), reason.clone()),
+        }
+    }
+
+    fn json(&self) -> IdentityJson<'_> {
+        let (formula, outcome) = match &self.outcome {
+            Match::Is(finding) => (Some(&*finding.formula), Some(MatchJson::Is(finding))),
+            &Match::Nearest { ref formula, max_error, factor, ref finding } => {
+                let slip = finding.as_ref().and_then(|finding| finding.slip.as_deref());
+                (None, Some(MatchJson::Nearest { nearest: formula, max_error, factor, slip }))
+            }
+            Match::NoSignature => (None, None),
+            Match::Skipped(reason) => (None, Some(MatchJson::Skipped { reason })),
         };
-        json["file"] = json!(self.file);
-        json["function"] = json!(self.function);
-        json["line"] = json!(self.line);
-        json["verdict"] = json!(self.verdict());
-        json
+        let Self { file, function, line, .. } = self;
+        IdentityJson { file, function, line: *line, verdict: self.class().name(), formula, outcome }
     }
 }
 
 impl Identification {
-    fn count(&self, verdict: &str) -> usize {
-        self.functions.iter().filter(|identity| identity.verdict() == verdict).count()
+    fn count(&self, class: Class) -> usize {
+        self.functions.iter().filter(|identity| identity.class() == class).count()
     }
 
     /// How many functions were not skipped.
     pub fn examined(&self) -> usize {
-        self.functions.len() - self.count("skipped")
+        self.functions.len() - self.count(Class::Skipped)
     }
 
     /// Whether a function that is a known formula has a hazard.
     pub fn has_hazard(&self) -> bool {
-        self.count("hazard") > 0
+        self.count(Class::Hazard) > 0
+    }
+
+    /// What became of each function, for the exit status and the files for CI. A known formula with a
+    /// hazard fails only if `is_strict`.
+    pub fn examination(&self, is_strict: bool) -> Examination {
+        Examination::new(self.functions.iter().map(|identity| identity.case(is_strict)).collect())
     }
 
     /// What `lightlab check --identify --json` prints.
-    pub fn to_json(&self) -> Value {
-        json!({ "functions": self.functions.iter().map(Identity::to_json).collect::<Vec<_>>() })
+    pub fn to_json(&self) -> serde_json::Value {
+        #[derive(Serialize)]
+        struct Json<'a> {
+            functions: Vec<IdentityJson<'a>>,
+        }
+        let functions = self.functions.iter().map(Identity::json).collect();
+        json::document(Json { functions }, &self.examination(false))
     }
 }
 
@@ -114,23 +171,24 @@ const MOST_LISTED: usize = 30;
 
 impl fmt::Display for Identity {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Self { file, function, line, outcome } = self;
-        write!(out, "{:<8}{function} ({file}:{line}): ", self.verdict().to_uppercase())?;
-        match outcome {
+        let heading =
+            |headline: &str| heading(self.class().name(), &self.function, &self.place(), headline);
+        match &self.outcome {
             Match::Is(finding) => {
                 let about = Known::named(&finding.formula).map_or("", Known::about);
-                writeln!(out, "this is {}\n    which is {about}", finding.formula)?;
-                finding.write_details(out)
-            }
-            Match::Nearest { formula, max_error, finding: None, .. } => {
                 writeln!(
                     out,
-                    "like no formula; nearest to {formula}, at most {} away",
-                    plain(*max_error)
-                )
+                    "{}    which is {about}",
+                    heading(&format!("this is {}", finding.formula))
+                )?;
+                finding.write_details(out)
             }
-            Match::Nearest { formula, max_error, factor, finding: Some(finding) } => {
-                writeln!(out, "nearest to {formula}, at most {} away", plain(*max_error))?;
+            Match::Nearest { formula, max_error, factor, finding } => {
+                let nearest = format!("nearest to {formula}, at most {} away", plain(*max_error));
+                let Some(finding) = finding else {
+                    return out.write_str(&heading(&format!("like no formula; {nearest}")));
+                };
+                out.write_str(&heading(&nearest))?;
                 match factor {
                     Some(factor) => {
                         writeln!(out, "    it is that formula times {}", plain(*factor))?
@@ -141,19 +199,21 @@ impl fmt::Display for Identity {
                 }
                 finding.write_details(out)
             }
-            Match::NoSignature => writeln!(out, "no formula has such a signature"),
-            Match::Skipped(reason) => writeln!(out, "{reason}"),
+            Match::NoSignature => out.write_str(&heading("no formula has such a signature")),
+            Match::Skipped(reason) => out.write_str(&heading(reason)),
         }
     }
 }
 
 impl fmt::Display for Identification {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let is_listed =
-            |of: &&Identity| self.functions.len() <= MOST_LISTED || of.verdict() != "unknown";
+        let is_listed = |identity: &&Identity| {
+            self.functions.len() <= MOST_LISTED || identity.class() != Class::Unknown
+        };
         self.functions.iter().filter(is_listed).try_for_each(|identity| identity.fmt(out))?;
         let [pass, hazard, near, unknown, skipped] =
-            ["pass", "hazard", "near", "unknown", "skipped"].map(|verdict| self.count(verdict));
+            [Class::Pass, Class::Hazard, Class::Near, Class::Unknown, Class::Skipped]
+                .map(|class| self.count(class));
         writeln!(
             out,
             "Of {}: {} identified ({hazard} with a hazard), {near} near a formula, {unknown} like none, {skipped} skipped.",

@@ -58,7 +58,6 @@ impl Options {
     }
 
     /// Takes the includes, defines and preludes of an audit, in place of its own.
-    #[doc(hidden)]
     #[must_use]
     pub fn sources_of(self, audit: &crate::audit::Options) -> Self {
         Self { sources: audit.settings.clone(), ..self }

@@ -6,18 +6,24 @@ use itertools::Itertools;
 use lighting_core::registry::Type;
 use lightlab_shader::front;
 use lightlab_shader::lower::Refusal;
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::subject::Cause;
 use crate::audit::Range;
-use crate::audit::report::ranges_json;
+use crate::audit::range::ends;
+use crate::diagnostic::json::{self, object};
+use crate::diagnostic::words::{indented, tuple};
+use crate::diagnostic::{Case, Diagnostic, Examination, Level, Note, Place, Rule};
 use crate::domain::roles::is_same_name;
 use crate::known::Known;
 use crate::tolerance::{Allowed, Tolerance};
 
+const DRIVER_FAULT: &str =
+    "the adapter leaves this function's own interval: the fault is the driver's";
+
 /// The outcome for one function, from best to worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Verdict {
     /// Right on every input tried.
     Pass,
@@ -29,10 +35,10 @@ pub enum Verdict {
 }
 
 /// An input on which a function fails.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Counterexample {
     /// Each parameter's name and components.
+    #[serde(serialize_with = "object")]
     pub input: Vec<(String, Vec<f32>)>,
     /// The components that the function returned.
     pub got: Vec<f32>,
@@ -49,12 +55,12 @@ pub struct Counterexample {
     pub place: Option<String>,
     /// What goes wrong there.
     pub cause: Option<String>,
+    #[serde(skip)]
     pub(super) is_inexact: bool,
 }
 
 /// The result for one function.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
+#[derive(Clone, Debug, Serialize)]
 pub struct Finding {
     /// Its name in the shader; for a closure, the formula's name.
     pub function: String,
@@ -81,16 +87,20 @@ pub struct Finding {
     /// An input on which the adapter left the function's own interval: a fault of its driver.
     pub driver: Option<Counterexample>,
     /// The values that each of the formula's parameters was given.
+    #[serde(serialize_with = "ends")]
     pub ranges: Vec<Range>,
     /// Each input of a shader's function, and the formula's parameter that it was taken for.
+    #[serde(serialize_with = "object")]
     pub arguments: Vec<(String, String)>,
     /// What had to be defined to compile it, as `NAME` or `NAME=VALUE`.
     pub assumed: Vec<String>,
+    /// Where a shader's function is defined.
+    #[serde(skip)]
+    pub(super) place: Place,
 }
 
 /// The result of a check. Its `Display` is what `lightlab check` prints.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
+#[derive(Clone, Debug, Serialize)]
 #[must_use = "a report fails no test until it is asserted on"]
 pub struct Report {
     /// One for each function checked; never empty.
@@ -103,6 +113,7 @@ pub struct Report {
     pub adapter: Option<String>,
     /// The seed that draws these inputs again.
     pub seed: u64,
+    #[serde(skip)]
     pub(super) is_of_shader: bool,
 }
 
@@ -117,28 +128,34 @@ impl Report {
         self.functions.iter().map(|finding| finding.verdict).max().unwrap_or(Verdict::Pass)
     }
 
+    /// What became of each function, for the exit status and the files for CI. A hazard fails only if
+    /// `is_strict`.
+    pub fn examination(&self, is_strict: bool) -> Examination {
+        let checked = self.functions.iter().map(|finding| finding.case(is_strict));
+        let unchecked = self
+            .unchecked
+            .iter()
+            .map(|reason| Case::skipped("a function", Place::line("", 0), reason, None));
+        Examination::new(checked.chain(unchecked).collect())
+    }
+
     /// For a test: panics with the report if a function is wrong or could not be checked.
     #[track_caller]
     pub fn assert_right(&self) {
-        assert!(self.verdict() < Verdict::Wrong && self.unchecked.is_empty(), "\n{self}");
+        self.examination(false).assert_passed(self);
     }
 
     /// As [`Self::assert_right`], and also panics on a hazard.
     #[track_caller]
     pub fn assert_strict(&self) {
-        assert!(self.verdict() == Verdict::Pass && self.unchecked.is_empty(), "\n{self}");
+        self.examination(true).assert_passed(self);
     }
 
-    #[doc(hidden)]
-    pub fn to_json(&self) -> Value {
-        json!({
-            "verdict": self.verdict().to_string(),
-            "functions": self.functions.iter().map(Finding::to_json).collect::<Vec<_>>(),
-            "unchecked": self.unchecked,
-            "warnings": self.warnings,
-            "adapter": self.adapter,
-            "seed": self.seed,
-        })
+    /// What `lightlab check --json` prints.
+    pub fn to_json(&self) -> serde_json::Value {
+        let mut document = json::document(self, &self.examination(false));
+        document["verdict"] = self.verdict().to_string().into();
+        document
     }
 }
 
@@ -160,6 +177,7 @@ impl Finding {
             ranges: Vec::new(),
             arguments: Vec::new(),
             assumed: Vec::new(),
+            place: Place::line("", 0),
         }
     }
 
@@ -176,29 +194,49 @@ impl Finding {
         Self {
             verdict: Verdict::Hazard,
             hazards: vec![hazard],
+            place: (&function.location).into(),
             ..Self::new(&function.name, formula)
         }
     }
 
-    pub(super) fn to_json(&self) -> Value {
-        let arguments = self.arguments.iter().map(|(own, formulas)| (own.clone(), json!(formulas)));
-        json!({
-            "function": self.function,
-            "formula": self.formula,
-            "verdict": self.verdict.to_string(),
-            "cases": self.cases,
-            "failures": self.failures,
-            "too_wide": self.too_wide,
-            "tolerance_used": self.tolerance_used,
-            "counterexample": self.counterexample.as_ref().map(Counterexample::to_json),
-            "slip": self.slip,
-            "hazards": self.hazards.iter().map(Counterexample::to_json).collect::<Vec<_>>(),
-            "variant": self.variant,
-            "driver": self.driver.as_ref().map(Counterexample::to_json),
-            "ranges": ranges_json(&self.ranges),
-            "arguments": arguments.collect::<serde_json::Map<_, _>>(),
-            "assumed": self.assumed,
-        })
+    pub(super) fn case(&self, is_strict: bool) -> Case {
+        let Self { function, formula, place, .. } = self;
+        let diagnostic = |level, rule, message: &str, example: &Counterexample| Diagnostic {
+            notes: example.notes(),
+            ..Diagnostic::new(
+                level,
+                rule,
+                format!("`{function}`, as {formula}: {message}"),
+                place.clone(),
+            )
+        };
+        let wrong = self
+            .counterexample
+            .iter()
+            .map(|example| diagnostic(Level::Error, Rule::Wrong, &self.headline(), example));
+        let hazards = self.hazards.iter().map(|hazard| {
+            diagnostic(Level::Warning, Rule::Hazard, &hazard.headline().unwrap_or_default(), hazard)
+        });
+        let driver = self
+            .driver
+            .iter()
+            .map(|example| diagnostic(Level::Warning, Rule::Hazard, DRIVER_FAULT, example));
+        let fails = self.verdict >= if is_strict { Verdict::Hazard } else { Verdict::Wrong };
+        Case::examined(function, place.clone(), fails, wrong.chain(hazards).chain(driver).collect())
+    }
+
+    fn headline(&self) -> String {
+        let Self { cases, failures, .. } = self;
+        match self.verdict {
+            Verdict::Wrong => {
+                format!("outside the tolerance on {failures} of {cases} ordinary inputs")
+            }
+            Verdict::Pass | Verdict::Hazard if *cases == 0 => "it could not be compared".into(),
+            Verdict::Pass | Verdict::Hazard => format!(
+                "right on {cases} ordinary inputs, using {:.0}% of the tolerance",
+                100.0 * self.tolerance_used
+            ),
+        }
     }
 
     /// Such as "`roughness` as alpha, `dotNH` as n_dot_h".
@@ -220,13 +258,10 @@ impl Finding {
             ("ranges", self.ranges.iter().join(", ")),
             ("assuming", self.assumed.iter().map(|define| format!("-D {define}")).join(" ")),
         ];
-        for (label, text) in lines.iter().filter(|(_, text)| !text.is_empty()) {
-            writeln!(out, "    {label:<9}{text}")?;
-        }
+        let notes = lines.into_iter().filter(|(_, text)| !text.is_empty());
+        out.write_str(&indented(&notes.map(|(name, text)| Note::new(name, text)).collect_vec()))?;
         self.hazards.iter().try_for_each(|hazard| write!(out, "{hazard}"))?;
-        self.driver.iter().try_for_each(|example| {
-            write!(out, "  the adapter leaves this function's own interval: the fault is the driver's\n{example}")
-        })
+        self.driver.iter().try_for_each(|example| write!(out, "  {DRIVER_FAULT}\n{example}"))
     }
 }
 
@@ -254,27 +289,38 @@ impl Counterexample {
         Self { place: Some(place), cause: Some(message), guard: Some(guard), ..self }
     }
 
-    fn to_json(&self) -> Value {
-        let input: serde_json::Map<_, _> =
-            self.input.iter().map(|(name, parts)| (name.clone(), json!(parts))).collect();
-        json!({
-            "input": input,
-            "got": self.got,
-            "allowed": self.allowed,
-            "degenerate": self.degenerate,
-            "guard": self.guard,
-            "undefined": self.undefined,
-            "place": self.place,
-            "cause": self.cause,
-        })
+    /// For a hazard, what happens on which kind of input.
+    fn headline(&self) -> Option<String> {
+        let what = match (self.undefined, self.is_inexact) {
+            (true, _) => "undefined",
+            (false, true) => "loses its digits",
+            (false, false) => "differs",
+        };
+        self.degenerate.as_ref().map(|degenerate| format!("{what} on {degenerate}"))
     }
-}
 
-/// One value bare, and several in brackets.
-fn tuple(parts: impl Iterator<Item = String>) -> String {
-    match &parts.collect::<Vec<_>>()[..] {
-        [only] => only.clone(),
-        all => format!("({})", all.join(", ")),
+    fn notes(&self) -> Vec<Note> {
+        let mut notes = Vec::new();
+        if let Some((place, cause)) = self.place.as_ref().zip(self.cause.as_ref()) {
+            notes.push(Note::new("at", format!("{place}: {cause}")));
+        }
+        let mut input =
+            self.input.iter().map(|(name, parts)| format!("{name} = {}", floats(parts)));
+        let got = if self.undefined { "any value, or NaN".into() } else { floats(&self.got) };
+        let range = |&(low, high): &(f64, f64)| match high as f32 {
+            1e15.. => "any finite value".to_owned(),
+            high => format!("{:?} to {high:?}", low as f32),
+        };
+        if !self.input.is_empty() {
+            let allowed = tuple(self.allowed.iter().map(range));
+            notes.extend([
+                Note::new("input", input.join(", ")),
+                Note::new("got", got),
+                Note::new("allowed", allowed),
+            ]);
+        }
+        notes.extend(self.guard.iter().map(|guard| Note::new("guard", guard)));
+        notes
     }
 }
 
@@ -290,51 +336,20 @@ impl fmt::Display for Verdict {
 
 impl fmt::Display for Counterexample {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(degenerate) = &self.degenerate {
-            let what = match (self.undefined, self.is_inexact) {
-                (true, _) => "undefined",
-                (_, true) => "loses its digits",
-                _ => "differs",
-            };
-            writeln!(out, "  {what} on {degenerate}")?;
-        }
-        if let Some((place, cause)) = self.place.as_ref().zip(self.cause.as_ref()) {
-            writeln!(out, "    at       {place}: {cause}")?;
-        }
-        let input = self.input.iter().map(|(name, parts)| format!("{name} = {}", floats(parts)));
-        let got = if self.undefined { "any value, or NaN".into() } else { floats(&self.got) };
-        let range = |&(low, high): &(f64, f64)| match high as f32 {
-            1e15.. => "any finite value".to_owned(),
-            high => format!("{:?} to {high:?}", low as f32),
-        };
-        if !self.input.is_empty() {
-            writeln!(out, "    input    {}\n    got      {got}", input.format(", "))?;
-            writeln!(out, "    allowed  {}", tuple(self.allowed.iter().map(range)))?;
-        }
-        self.guard.iter().try_for_each(|guard| writeln!(out, "    guard    {guard}"))
+        self.headline().iter().try_for_each(|headline| writeln!(out, "  {headline}"))?;
+        out.write_str(&indented(&self.notes()))
     }
 }
 
 impl fmt::Display for Finding {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { function, formula, verdict, cases, failures, .. } = self;
+        let Self { function, formula, verdict, .. } = self;
         let name = if function == formula {
             function.clone()
         } else {
             format!("{function} (as {formula})")
         };
-        write!(out, "{:<7}{name}: ", verdict.to_string().to_uppercase())?;
-        match verdict {
-            Verdict::Wrong => {
-                writeln!(out, "outside the tolerance on {failures} of {cases} ordinary inputs")?
-            }
-            _ if *cases == 0 => writeln!(out, "it could not be compared")?,
-            _ => writeln!(
-                out,
-                "right on {cases} ordinary inputs, using {:.0}% of the tolerance",
-                100.0 * self.tolerance_used
-            )?,
-        }
+        writeln!(out, "{:<7}{name}: {}", verdict.to_string().to_uppercase(), self.headline())?;
         self.counterexample.iter().try_for_each(|example| example.fmt(out))?;
         self.write_details(out)
     }

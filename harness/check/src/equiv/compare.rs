@@ -50,6 +50,8 @@ pub fn compare(
     };
     let (new, pair) = tries.min_by_key(|(_, pair)| unlikeness(pair)).expect("there is an overload");
     let mut result = Function::skipped(old, new);
+    let callees = before.iter().flat_map(|before| before.program.callees.iter());
+    result.old_callees = callees.map(|callee| callee.name.clone()).collect();
     match pair {
         Ok((mut joint, after)) => {
             let domain = domain(&joint, [&old.name, &new.name], options);
@@ -61,14 +63,8 @@ pub fn compare(
         Err(reason) => {
             // What does not compile in either, from the same text, has not changed as far as is known.
             let is_same_text = old.location.file.text == new.location.file.text;
-            (
-                Function {
-                    reason: Some(reason),
-                    is_unchanged: before.is_err() && is_same_text,
-                    ..result
-                },
-                Vec::new(),
-            )
+            (result.reason, result.is_unchanged) = (Some(reason), before.is_err() && is_same_text);
+            (result, Vec::new())
         }
     }
 }
@@ -93,8 +89,8 @@ fn fill(result: &mut Function, joint: &Joint, domain: &Domain, after: Lowered, o
     result.parameters = names.map(|([old, new], _)| (old.clone(), new.clone())).collect();
     let input = |point: &[f64]| domain.variables.iter().map(|of| printed(of, point)).collect();
     if joint.is_identical() {
-        (result.verdict, result.is_unchanged, result.input) =
-            (Verdict::Same, true, input(&domain.typical()));
+        (result.is_unchanged, result.input) = (true, input(&domain.typical()));
+        result.conclude(Verdict::Same, []);
         return;
     }
     let outcome = search::search(joint, domain, options.shared.seed);
@@ -107,7 +103,7 @@ fn fill(result: &mut Function, joint: &Joint, domain: &Domain, after: Lowered, o
     (result.has_undefined, result.unreached) = (outcome.has_undefined, outcome.unreached);
     result.frequency = outcome.frequency;
     result.lowers_precision = joint.lowers_precision;
-    result.verdict = match outcome.difference {
+    let claim = match outcome.difference {
         Difference::Void => {
             result.reason =
                 Some("the old function is undefined or endless on every input tried, or the ranges leave none".into());
@@ -121,6 +117,7 @@ fn fill(result: &mut Function, joint: &Joint, domain: &Domain, after: Lowered, o
         }
         Difference::Real(_) | Difference::Undefined => Verdict::Differs,
     };
+    result.conclude(claim, []);
     if result.max_error > 0.0 {
         result.curve = curve::curve(joint, domain, &outcome.point);
     }

@@ -21,6 +21,7 @@ mod options;
 mod report;
 mod rounding;
 mod search;
+mod summary;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -30,7 +31,8 @@ use lightlab_common::error::{Error, Result};
 use lightlab_shader::front::{self, Settings};
 pub use options::Options;
 use rayon::prelude::*;
-pub use report::{Curve, Function, Report, Verdict};
+pub use report::{Curve, Function, Verdict};
+pub use summary::Report;
 
 use crate::audit;
 
@@ -42,6 +44,7 @@ use crate::audit;
 pub fn paths(old: impl AsRef<Path>, new: impl AsRef<Path>, options: &Options) -> Result<Report> {
     let [old, new] = [old.as_ref(), new.as_ref()].map(|path| [path.to_owned()]);
     run(|settings| front::read(&old, settings), |settings| front::read(&new, settings), options)
+        .map(|report| report.requiring_every_old_function(options))
 }
 
 /// As [`paths`], for two shaders in memory: each a name, whose ending gives the language, and a text.
@@ -52,6 +55,7 @@ pub fn paths(old: impl AsRef<Path>, new: impl AsRef<Path>, options: &Options) ->
 pub fn sources(old: (&str, &str), new: (&str, &str), options: &Options) -> Result<Report> {
     let read = |(name, text), settings: &Settings| front::read_source(name, text, settings);
     run(|settings| read(old, settings), |settings| read(new, settings), options)
+        .map(|report| report.requiring_every_old_function(options))
 }
 
 /// Compares each function of these files and folders that has changed since a revision of their git
@@ -141,6 +145,8 @@ fn run(
             &taken.concat(),
             functions.iter().flat_map(|of| &of.ranges),
         ),
+        uncompared: Vec::new(),
         functions,
-    })
+    }
+    .with_accepted_skips(options))
 }

@@ -10,7 +10,7 @@ pub struct Options {
     pub(super) within: Option<f64>,
 }
 
-/// Takes an audit's includes, defines, ranges and precision.
+/// Takes an audit's includes, defines, ranges, precision and accepted skips.
 impl From<audit::Options> for Options {
     fn from(shared: audit::Options) -> Self {
         Self { shared, ..Self::default() }

@@ -1,27 +1,33 @@
-//! The result of comparing old functions with new ones, as data, as text and as JSON.
+//! The result of comparing an old function with a new one, as data, as text and as JSON.
 
 use std::fmt;
+use std::ops::Deref;
 use std::sync::Arc;
 
 use itertools::Itertools;
 use lightlab_common::numbers::plain;
 use lightlab_shader::front;
-use serde_json::{Value, json};
+use serde::{Serialize, Serializer};
 
-use crate::audit::diagnostic::{assignments, value};
-use crate::audit::report::{conditions, counted, finding_json, input_json, ranges_json};
+use crate::audit::finding::findings_json;
+use crate::audit::range::{conditions, ends};
 use crate::audit::{Finding, Range};
+use crate::diagnostic::json::object;
+use crate::diagnostic::words::{assignments, counted, heading, indented, value};
+use crate::diagnostic::{Case, Claim, Conclusion, Diagnostic, Level, Note, Place, Rule};
 
 /// The outcome for one function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Verdict {
     /// Equal but for rounding, in the old function's precision.
     Same,
     /// Different, by no more than [`Options::within`](super::Options::within) allows.
     Close,
-    /// Different, or undefined where the old function is not.
+    /// Different, or one is undefined where the other is not.
     Differs,
+    /// No difference was found, but something was left out.
+    Unknown,
     /// One could not be compiled or evaluated, or their parameters or results do not correspond.
     Skipped,
 }
@@ -33,14 +39,23 @@ impl Verdict {
             Self::Same => "same",
             Self::Close => "close",
             Self::Differs => "differs",
+            Self::Unknown => "unknown",
             Self::Skipped => "skipped",
+        }
+    }
+}
+
+impl Claim for Verdict {
+    fn weakened(self) -> Self {
+        match self {
+            Self::Same | Self::Close | Self::Unknown => Self::Unknown,
+            Self::Differs | Self::Skipped => self,
         }
     }
 }
 
 /// The error along one parameter.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Curve {
     /// The parameter that matters most.
     pub parameter: String,
@@ -48,9 +63,9 @@ pub struct Curve {
     pub points: Vec<(f64, f64)>,
 }
 
-/// The result for one pair of functions.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
+/// The result for one pair of functions. Its `verdict` and its `unmodelled` are those of its
+/// [`Conclusion`].
+#[derive(Clone, Debug, Serialize)]
 pub struct Function {
     /// The old function's name.
     pub function: String,
@@ -62,14 +77,20 @@ pub struct Function {
     pub file: String,
     /// The line of the new one's definition, from 1.
     pub line: u32,
-    /// The outcome.
-    pub verdict: Verdict,
-    /// Why it was skipped.
+    #[serde(flatten)]
+    conclusion: Conclusion<Verdict>,
+    /// Why it was skipped, or why the verdict is unknown.
     pub reason: Option<String>,
+    /// The reason for which it is accepted that it was skipped, if it is.
+    pub accepted: Option<String>,
+    /// Which result or effect differs, such as "whether it discards".
+    pub difference: Option<String>,
     /// The greatest absolute error found, in any component, where both have a value.
+    #[serde(skip)]
     pub max_error: f64,
     /// The input that gives it. If the only difference is that the new function is undefined, an input
     /// on which it is.
+    #[serde(serialize_with = "object")]
     pub input: Vec<(String, Vec<f64>)>,
     /// What the old function gives there.
     pub old: Vec<f64>,
@@ -77,41 +98,38 @@ pub struct Function {
     pub new: Vec<f64>,
     /// The fraction of evenly drawn inputs on which they differ by more than rounding.
     pub frequency: f64,
+    /// The fraction of evenly drawn inputs on which only the old function is undefined.
+    pub old_undefined: f64,
     /// Each input's name in the old function and in the new, where it has one.
     pub parameters: Vec<(Option<String>, Option<String>)>,
     /// The range of each input.
+    #[serde(serialize_with = "ends")]
     pub ranges: Vec<Range>,
     /// The error over the parameter that matters most, unless there is no error.
+    #[serde(skip)]
     pub curve: Option<Curve>,
     /// What [`audit`](crate::audit) finds in the new function on inputs where the old one is sound.
+    #[serde(serialize_with = "findings_json")]
     pub hazards: Vec<Finding>,
     /// Whether the two are the same operations in the same order, and so equal on every input.
+    #[serde(skip)]
     pub is_unchanged: bool,
-    #[doc(hidden)]
+    /// The old function and the new one, as they were compiled.
+    #[serde(skip)]
     pub sources: [Arc<front::Function>; 2],
+    #[serde(rename = "undefined")]
     pub(super) has_undefined: bool,
+    #[serde(skip)]
     pub(super) lowers_precision: bool,
+    #[serde(rename = "unreached_branches")]
     pub(super) unreached: usize,
-}
-
-/// The result of a comparison. Its `Display` is what `lightlab equiv` prints.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-#[must_use = "a report fails no test until it is asserted on"]
-pub struct Report {
-    /// Every old function that has a new one, in the order of the files.
-    pub functions: Vec<Function>,
-    /// The names that only the old files define.
-    pub only_old: Vec<String>,
-    /// The names that only the new files define.
-    pub only_new: Vec<String>,
-    /// For [`since`](super::since), how many functions are left out because they have not changed.
-    pub unchanged: usize,
-    /// What the user should know, such as a range that no input took.
-    pub warnings: Vec<String>,
+    /// The names of the functions that the old one calls, directly or not.
+    #[serde(skip)]
+    pub(super) old_callees: Vec<String>,
 }
 
 impl Function {
+    /// A function is skipped until it is concluded.
     pub(super) fn skipped(old: &Arc<front::Function>, new: &Arc<front::Function>) -> Self {
         Self {
             function: old.name.clone(),
@@ -119,13 +137,16 @@ impl Function {
             old_file: old.location.file.path.display().to_string(),
             file: new.location.file.path.display().to_string(),
             line: new.location.line as u32,
-            verdict: Verdict::Skipped,
+            conclusion: Conclusion::new(Verdict::Skipped, []),
             reason: None,
+            accepted: None,
+            difference: None,
             max_error: 0.0,
             input: Vec::new(),
             old: Vec::new(),
             new: Vec::new(),
             frequency: 0.0,
+            old_undefined: 0.0,
             parameters: Vec::new(),
             ranges: Vec::new(),
             curve: None,
@@ -135,25 +156,94 @@ impl Function {
             has_undefined: false,
             lowers_precision: false,
             unreached: 0,
+            old_callees: Vec::new(),
         }
     }
 
+    /// Sets the verdict. If anything was left out of either function, `Same` and `Close` become `Unknown`.
+    pub(super) fn conclude<'a>(
+        &mut self,
+        claim: Verdict,
+        left_out: impl IntoIterator<Item = &'a lightlab_ir::Unmodelled>,
+    ) {
+        self.conclusion = Conclusion::new(claim, left_out);
+    }
+
+    /// The first line of its entry, after its name.
     fn headline(&self) -> String {
         let error = plain(self.max_error);
         match self.verdict {
-            Verdict::Skipped => self.reason.clone().unwrap_or_default(),
+            Verdict::Skipped | Verdict::Unknown => (self.reason.clone())
+                .unwrap_or_else(|| "no difference was found, but not all of it is modelled".into()),
             Verdict::Same if self.is_unchanged => "the same operations, in the same order".into(),
             Verdict::Same if self.max_error == 0.0 => "equal on every input tried".into(),
             Verdict::Same => format!("equal but for rounding, which moved it by up to {error}"),
-            _ if self.max_error == 0.0 => {
-                "the new one is undefined where the old one is not".into()
-            }
-            _ if self.has_undefined => {
-                format!("off by up to {error}, and undefined where the old one is not")
-            }
-            _ if self.lowers_precision => format!("off by up to {error}, with the new one in f16"),
-            _ => format!("off by up to {error}"),
+            Verdict::Close | Verdict::Differs => match (self.max_error > 0.0, &self.difference) {
+                (false, _) if self.has_undefined => {
+                    "the new one is undefined where the old one is not".into()
+                }
+                (false, None) => {
+                    format!("only the old one is undefined, on {}", share(self.old_undefined))
+                }
+                (false, Some(difference)) => format!("they differ in {difference}"),
+                (true, _) if self.has_undefined => {
+                    format!("off by up to {error}, and undefined where the old one is not")
+                }
+                (true, _) if self.lowers_precision => {
+                    format!("off by up to {error}, with the new one in f16")
+                }
+                (true, _) => format!("off by up to {error}"),
+            },
         }
+    }
+
+    /// The lines under the headline.
+    fn notes(&self) -> Vec<Note> {
+        let mut notes = Vec::new();
+        let mut note =
+            |name, text: String| notes.extend((!text.is_empty()).then(|| Note::new(name, text)));
+        for part in &self.unmodelled {
+            note("left out", part.to_string());
+        }
+        if self.is_unchanged || self.verdict == Verdict::Skipped {
+            return notes;
+        }
+        let shown = |values: &[f64]| match values.iter().any(|value| value.is_nan()) {
+            true => "undefined".into(),
+            false => value(&values[..values.len().min(16)]),
+        };
+        let has_example = self.max_error > 0.0 || self.verdict == Verdict::Differs;
+        if has_example && !self.old.is_empty() {
+            note("input", assignments(&self.input, 12));
+            note("in", self.difference.clone().unwrap_or_default());
+            note("old", shown(&self.old));
+            note("new", shown(&self.new));
+        }
+        let is_different = self.max_error > 0.0 || self.has_undefined || self.frequency > 0.0;
+        if is_different && matches!(self.verdict, Verdict::Close | Verdict::Differs) {
+            let advice = "; if such inputs cannot occur, narrow a --range";
+            let advice = if self.frequency < 0.01 { advice } else { "" };
+            note("extent", format!("{} differ{advice}", share(self.frequency)));
+        }
+        if self.old_undefined > 0.0 {
+            let share = share(self.old_undefined);
+            note(
+                "note",
+                format!(
+                    "on {share} the old one is undefined, so nothing vouches for the new one there"
+                ),
+            );
+        }
+        note("taking", self.parameters_in_words());
+        note("ranges", conditions(&self.ranges, &self.assumed()));
+        if self.unreached > 0 && self.verdict != Verdict::Differs {
+            let sides = counted(self.unreached, "side");
+            note(
+                "note",
+                format!("no input in these ranges was found to take {sides} of its comparisons"),
+            );
+        }
+        notes
     }
 
     /// The inputs whose names differ, and those that only one function has.
@@ -167,156 +257,89 @@ impl Function {
     }
 
     fn assumed(&self) -> Vec<String> {
-        let programs = self.sources.iter().filter_map(|of| of.program.as_ref().ok());
+        let programs = self.sources.iter().filter_map(|source| source.program.as_ref().ok());
         programs.flat_map(|program| program.assumed.clone()).unique().collect()
     }
 
-    /// What `lightlab equiv --json` prints for it.
-    pub fn to_json(&self) -> Value {
-        json!({
-            "function": self.function,
-            "new_function": self.new_function,
-            "old_file": self.old_file,
-            "file": self.file,
-            "line": self.line,
-            "verdict": self.verdict.name(),
-            "reason": self.reason,
-            "max_error": (self.verdict != Verdict::Skipped).then_some(self.max_error),
-            "input": input_json(&self.input),
-            "old": self.old,
-            "new": self.new,
-            "frequency": self.frequency,
-            "undefined": self.has_undefined,
-            "parameters": self.parameters,
-            "ranges": ranges_json(&self.ranges),
-            "assumed": self.assumed(),
-            "matters_most": self.curve.as_ref().map(|curve| &curve.parameter),
-            "unreached_branches": self.unreached,
-            "hazards": self.hazards.iter().map(finding_json).collect::<Vec<_>>(),
-        })
+    fn place(&self) -> Place {
+        Place::line(&self.file, self.line)
+    }
+
+    pub(super) fn case(&self) -> Case {
+        let (name, headline) = (&self.new_function, self.headline());
+        let failure = match self.verdict {
+            Verdict::Skipped => {
+                return Case::skipped(name, self.place(), &headline, self.accepted.as_deref());
+            }
+            Verdict::Same | Verdict::Close => None,
+            Verdict::Differs => Some((Rule::Differs, format!("`{name}` differs: {headline}"))),
+            Verdict::Unknown => {
+                Some((Rule::Unmodelled, format!("`{name}` may differ: {headline}")))
+            }
+        };
+        let fails = failure.is_some();
+        let failure = failure.map(|(rule, message)| Diagnostic {
+            notes: self.notes(),
+            ..Diagnostic::new(Level::Error, rule, message, self.place())
+        });
+        let hazards = self.hazards.iter().map(Finding::diagnostic);
+        Case::examined(name, self.place(), fails, failure.into_iter().chain(hazards).collect())
+    }
+}
+
+/// A fraction of the inputs, in words.
+fn share(fraction: f64) -> String {
+    match 100.0 * fraction {
+        ..1.0 => "under 1% of evenly drawn inputs".into(),
+        percent => format!("about {percent:.0}% of evenly drawn inputs"),
+    }
+}
+
+/// In JSON, a function also has what Rust leaves to its methods and its curve.
+pub(super) fn functions_json<S: Serializer>(
+    functions: &[Function],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Json<'a> {
+        #[serde(flatten)]
+        function: &'a Function,
+        max_error: Option<f64>,
+        assumed: Vec<String>,
+        matters_most: Option<&'a str>,
+    }
+    serializer.collect_seq(functions.iter().map(|function| Json {
+        function,
+        max_error: (function.verdict != Verdict::Skipped).then_some(function.max_error),
+        assumed: function.assumed(),
+        matters_most: function.curve.as_ref().map(|curve| &*curve.parameter),
+    }))
+}
+
+impl Deref for Function {
+    type Target = Conclusion<Verdict>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.conclusion
     }
 }
 
 impl fmt::Display for Function {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Self { function, new_function, file, line, verdict, .. } = self;
-        let renamed =
-            if function == new_function { String::new() } else { format!(", now {new_function}") };
-        writeln!(
-            out,
-            "{:<8}{function}{renamed} ({file}:{line}): {}",
-            verdict.name().to_uppercase(),
-            self.headline()
-        )?;
-        if self.is_unchanged || *verdict == Verdict::Skipped {
-            return Ok(());
+        let mut name = self.function.clone();
+        if self.new_function != name {
+            name += &format!(", now {}", self.new_function);
         }
-        let shown = |values: &[f64]| match values.iter().any(|value| value.is_nan()) {
-            true => "undefined".into(),
-            false => value(&values[..values.len().min(16)]),
-        };
-        if self.max_error > 0.0 || self.has_undefined {
-            writeln!(out, "    input    {}", assignments(&self.input))?;
-            writeln!(out, "    old      {}\n    new      {}", shown(&self.old), shown(&self.new))?;
-        }
-        match (verdict, 100.0 * self.frequency) {
-            (Verdict::Same, _) => {}
-            (_, ..1.0) => writeln!(
-                out,
-                "    extent   under 1% of evenly drawn inputs differ; if such inputs cannot occur, narrow a --range"
-            )?,
-            (_, percent) => {
-                writeln!(out, "    extent   about {percent:.0}% of evenly drawn inputs differ")?
-            }
-        }
-        let taking = self.parameters_in_words();
-        if !taking.is_empty() {
-            writeln!(out, "    taking   {taking}")?;
-        }
-        writeln!(out, "    ranges   {}", conditions(&self.ranges, &self.assumed()))?;
-        if self.unreached > 0 && *verdict != Verdict::Differs {
-            let sides = counted(self.unreached, "side");
-            writeln!(
-                out,
-                "    note     no input in these ranges was found to take {sides} of its comparisons"
-            )?;
-        }
+        let accepted = if self.accepted.is_some() { " (accepted)" } else { "" };
+        out.write_str(&heading(
+            self.verdict.name(),
+            &name,
+            &self.place(),
+            &(self.headline() + accepted),
+        ))?;
+        out.write_str(&indented(&self.notes()))?;
         self.hazards.iter().try_for_each(|hazard| {
             writeln!(out, "  A hazard that only the new one has:\n{}", hazard.render(false))
         })
-    }
-}
-
-impl Report {
-    fn count(&self, verdict: Verdict) -> usize {
-        self.functions.iter().filter(|function| function.verdict == verdict).count()
-    }
-
-    /// How many functions were compared, or found not to have changed.
-    pub fn examined(&self) -> usize {
-        self.functions.len() - self.count(Verdict::Skipped) + self.unchanged
-    }
-
-    /// Whether a function differs.
-    pub fn differs(&self) -> bool {
-        self.count(Verdict::Differs) > 0
-    }
-
-    /// For a test.
-    ///
-    /// # Panics
-    ///
-    /// With the report, if a function differs or was skipped, or there is none.
-    #[track_caller]
-    pub fn assert_equivalent(&self) {
-        assert!(
-            !self.differs() && self.count(Verdict::Skipped) == 0 && self.examined() > 0,
-            "\n{self}"
-        );
-    }
-
-    /// What follows the functions: the names that were not compared, and the counts.
-    pub fn summary(&self) -> String {
-        let mut lines = Vec::new();
-        for (side, names) in [("old", &self.only_old), ("new", &self.only_new)] {
-            let more = if names.len() > 8 {
-                format!(" and {} more", names.len() - 8)
-            } else {
-                String::new()
-            };
-            let listed = names.iter().take(8).join(", ");
-            lines.extend(
-                (!names.is_empty()).then(|| format!("Only in the {side}: {listed}{more}.")),
-            );
-        }
-        let [same, close, differ, skipped] =
-            [Verdict::Same, Verdict::Close, Verdict::Differs, Verdict::Skipped]
-                .map(|of| self.count(of));
-        let unchanged = if self.unchanged > 0 {
-            format!("; {} more unchanged", self.unchanged)
-        } else {
-            String::new()
-        };
-        let all = counted(self.functions.len(), "function");
-        lines.push(format!("Of {all}: {same} same, {close} close, {differ} different, {skipped} skipped{unchanged}.\n"));
-        lines.join("\n")
-    }
-
-    /// What `lightlab equiv --json` prints, but for the files and the costs.
-    pub fn to_json(&self) -> Value {
-        json!({
-            "functions": self.functions.iter().map(Function::to_json).collect::<Vec<_>>(),
-            "only_old": self.only_old,
-            "only_new": self.only_new,
-            "unchanged": self.unchanged,
-            "warnings": self.warnings,
-        })
-    }
-}
-
-impl fmt::Display for Report {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        self.functions.iter().try_for_each(|function| function.fmt(out))?;
-        out.write_str(&self.summary())
     }
 }

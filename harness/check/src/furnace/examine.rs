@@ -8,9 +8,10 @@ use lightlab_ir::Bounds;
 use lightlab_shader::front;
 
 use super::brdf::{Brdf, direction};
+use super::fault::{Fault, Kind, Row};
 use super::laws;
 use super::options::Options;
-use super::report::{Fault, Function, Kind, Lobe, Row};
+use super::report::{Cause, Function, Lobe};
 use super::sweep::{Entry, Sweep, extremes, shapes_the_lobe};
 use crate::audit::examine::{lower, range};
 use crate::domain::defaults::{Shape, has_word};
@@ -27,12 +28,20 @@ const MOST_UNDEFINED: f64 = 0.01;
 /// The result for `function`, and which of the user's ranges it took.
 pub fn examine(function: &front::Function, options: &Options) -> (Function, Vec<usize>) {
     let (mut result, mut given) = (Function::skipped(function), Vec::new());
-    let outcome = lower(function, &options.shared).and_then(|lowered| {
+    let lowered = lower(function, &options.shared).map_err(|reason| (Cause::NotCompiled, reason));
+    let outcome = lowered.and_then(|lowered| {
         let domain = Domain::new(&lowered.program, &function.name, &options.shared.ranges);
         given.extend(domain.variables.iter().filter_map(|variable| variable.given));
-        fill(&mut result, &lowered, &domain, options)
+        let is_asked_for = !options.shared.settings.functions.is_empty();
+        let cause = if is_asked_for { Cause::NotIntegrated } else { Cause::NotABrdf };
+        let kind = kind(&lowered, is_asked_for).map_err(|reason| (cause, reason))?;
+        fill(&mut result, kind, &lowered, &domain, options)
+            .map_err(|reason| (Cause::NotIntegrated, reason))
     });
-    result.reason = outcome.err();
+    if let Err((cause, reason)) = outcome {
+        (result.cause, result.reason) = (Some(cause), Some(reason));
+        result.accepted = options.shared.accepted_skip(&result.file, &result.function);
+    }
     (result, given)
 }
 
@@ -104,11 +113,11 @@ fn material(brdf: &Brdf, kind: Kind, domain: &Domain) -> Result<Vec<Variable>, S
 
 fn fill(
     result: &mut Function,
+    kind: Kind,
     lowered: &Lowered,
     domain: &Domain,
     options: &Options,
 ) -> Result<(), String> {
-    let kind = kind(lowered, !options.shared.settings.functions.is_empty())?;
     let brdf = Brdf::new(&lowered.program, options.with_cosine && kind == Kind::Brdf);
     let variables = material(&brdf, kind, domain)?;
     let sweep = Sweep { brdf: &brdf, kind, variables: &variables, typical: domain.typical() };
@@ -143,6 +152,7 @@ fn fill(
     }
     result.faults.extend(laws::faults(&lowered.program, &brdf, &variables, options.shared.seed));
     result.kind = Some(kind);
+    result.conclude([]);
     result.ranges = variables.iter().map(range).collect();
     result.assumed.clone_from(&lowered.source.assumed);
     result.uncertainty =

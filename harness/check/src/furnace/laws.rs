@@ -6,7 +6,7 @@ use glam::DVec3;
 use lightlab_ir::Program;
 
 use super::brdf::{Brdf, Caller, direction};
-use super::report::Fault;
+use super::fault::Fault;
 use crate::audit::examine::printed;
 use crate::audit::example::to_digits;
 use crate::domain::Variable;

@@ -14,6 +14,7 @@
 mod albedo;
 mod brdf;
 mod examine;
+mod fault;
 mod laws;
 mod options;
 mod quadrature;
@@ -22,10 +23,11 @@ mod sweep;
 
 use std::path::{Path, PathBuf};
 
+pub use fault::{Fault, Kind, Row};
 use lightlab_common::error::Result;
 use lightlab_shader::front::{self, Settings};
 pub use options::Options;
-pub use report::{Fault, Function, Kind, Lobe, Report, Row};
+pub use report::{Cause, Function, Lobe, Report, Verdict};
 
 use crate::audit;
 

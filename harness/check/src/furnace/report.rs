@@ -1,42 +1,70 @@
 //! The result of a furnace test, as data, as text and as JSON.
 
 use std::fmt;
+use std::ops::Deref;
 
 use lightlab_common::numbers::rounded;
 use lightlab_shader::front;
-use serde_json::{Value, json};
+use serde::{Serialize, Serializer};
 
+use super::fault::{Fault, Kind, Row};
 use crate::audit::Range;
-use crate::audit::diagnostic::{assignments, value};
-use crate::audit::report::{conditions, counted, input_json, ranges_json};
+use crate::audit::range::{conditions, ends};
+use crate::diagnostic::json::{self, object};
+use crate::diagnostic::words::{assignments, counted, heading, indented};
+use crate::diagnostic::{
+    Case, Claim, Conclusion, Diagnostic, Examination, Level, Note, Place, Rule, Status,
+};
 
-/// What a function was tested as.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Kind {
-    /// A BRDF, whose directional albedo must not pass 1.
-    Brdf,
-    /// A normal distribution. Its "albedo" is its integral times N·H, which must be 1.
-    Distribution,
+/// The outcome for one function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// It breaks no law.
+    Pass,
+    /// It breaks one.
+    Fail,
+    /// It was seen to break none, but something was left out.
+    Unknown,
+    /// It was not integrated, for a [`Cause`].
+    Skipped,
 }
 
-/// One integral.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Row {
-    /// The function's other parameters. A vector has the value in every component.
-    pub parameters: Vec<(String, f64)>,
-    /// N·V.
-    pub cos_view: f64,
-    /// The view's angle from the tangent, in degrees.
-    pub azimuth: f64,
-    /// In each channel.
-    pub albedo: [f64; 3],
+impl Verdict {
+    /// As the JSON spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::Fail => "fail",
+            Self::Unknown => "unknown",
+            Self::Skipped => "skipped",
+        }
+    }
+}
+
+impl Claim for Verdict {
+    fn weakened(self) -> Self {
+        match self {
+            Self::Pass | Self::Unknown => Self::Unknown,
+            Self::Fail | Self::Skipped => self,
+        }
+    }
+}
+
+/// Why a function was skipped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Cause {
+    /// It is neither a BRDF nor a normal distribution. This alone fails nothing.
+    NotABrdf,
+    /// It could not be compiled or evaluated, so it may be either.
+    NotCompiled,
+    /// It looks like one, or was asked for, and could not be integrated.
+    NotIntegrated,
 }
 
 /// What the plots show for one setting of the parameters, in the brightest channel.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Lobe {
     /// Only the first differs from one lobe of a function to the next.
     pub parameters: Vec<(String, f64)>,
@@ -47,41 +75,8 @@ pub struct Lobe {
     pub section: Vec<(f64, f64)>,
 }
 
-/// A law that a function breaks, with the worst example found.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Fault {
-    /// Its albedo is more than 1% above 1.
-    GainsEnergy(Row),
-    /// A distribution's integral is more than 1% from 1.
-    NotNormalised(Row),
-    /// It is undefined for too many directions to be integrated.
-    Undefined(Row),
-    /// It is below 0.
-    #[non_exhaustive]
-    Negative {
-        /// The directions, in a frame whose normal is +z, and the other parameters.
-        input: Vec<(String, Vec<f64>)>,
-        /// The BRDF there.
-        value: Vec<f64>,
-    },
-    /// Swapping the light and the eye changes it by more than 1%.
-    #[non_exhaustive]
-    NotReciprocal {
-        /// The directions, in a frame whose normal is +z, and the other parameters.
-        input: Vec<(String, Vec<f64>)>,
-        /// The BRDF there.
-        value: Vec<f64>,
-        /// The BRDF with the light and the eye swapped.
-        swapped: Vec<f64>,
-        /// Whether the two would agree if the function's result included N·L.
-        has_cosine: bool,
-    },
-}
-
-/// The result for one function.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
+/// The result for one function. Its `verdict` and its `unmodelled` are those of its [`Conclusion`].
+#[derive(Clone, Debug, Serialize)]
 pub struct Function {
     /// The file that defines it.
     pub file: String,
@@ -91,94 +86,80 @@ pub struct Function {
     pub line: u32,
     /// What it was tested as, unless it was skipped.
     pub kind: Option<Kind>,
+    #[serde(flatten)]
+    conclusion: Conclusion<Verdict>,
     /// Why it was skipped.
+    pub cause: Option<Cause>,
+    /// The same, in words.
     pub reason: Option<String>,
+    /// The reason for which it is accepted that it was skipped, if it is.
+    pub accepted: Option<String>,
     /// The least albedo, in any channel, over the views and the ranges.
+    #[serde(skip)]
     pub min_albedo: f64,
     /// The greatest.
+    #[serde(skip)]
     pub max_albedo: f64,
     /// The laws that it breaks.
+    #[serde(skip)]
     pub faults: Vec<Fault>,
     /// The range of each of its other parameters.
+    #[serde(serialize_with = "ends")]
     pub ranges: Vec<Range>,
     /// What had to be defined to compile it, as `NAME` or `NAME=VALUE`.
     pub assumed: Vec<String>,
     /// Every integral.
+    #[serde(skip)]
     pub rows: Vec<Row>,
     /// What the plots show.
+    #[serde(skip)]
     pub lobes: Vec<Lobe>,
     /// The greatest estimate of an integral's relative error.
+    #[serde(skip)]
     pub(super) uncertainty: f64,
 }
 
 /// The result of a furnace test. Its `Display` is what `lightlab furnace` prints.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
+#[derive(Clone, Debug, Serialize)]
 #[must_use = "a report fails no test until it is asserted on"]
 pub struct Report {
     /// Every function that was found, in the order of the files.
+    #[serde(serialize_with = "functions_json")]
     pub functions: Vec<Function>,
     /// What the user should know, such as a range that no input took.
     pub warnings: Vec<String>,
 }
 
-impl Fault {
-    /// As the JSON spells it.
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::GainsEnergy(_) => "gains energy",
-            Self::NotNormalised(_) => "not normalised",
-            Self::Undefined(_) => "undefined",
-            Self::Negative { .. } => "negative",
-            Self::NotReciprocal { .. } => "not reciprocal",
-        }
-    }
-
-    fn input(&self, kind: Option<Kind>) -> Vec<(String, Vec<f64>)> {
-        match self {
-            Self::GainsEnergy(row) | Self::NotNormalised(row) | Self::Undefined(row) => {
-                let view = (kind == Some(Kind::Brdf)).then(|| ("n_dot_v".to_owned(), row.cos_view));
-                let turn = (row.azimuth != 0.0).then(|| ("azimuth".to_owned(), row.azimuth));
-                let all = view.into_iter().chain(turn).chain(row.parameters.iter().cloned());
-                all.map(|(name, value)| (name, vec![value])).collect()
-            }
-            Self::Negative { input, .. } | Self::NotReciprocal { input, .. } => input.clone(),
-        }
-    }
-
-    fn message(&self) -> String {
-        let greatest = |row: &Row| row.albedo.into_iter().fold(f64::MIN, f64::max);
-        match self {
-            Self::GainsEnergy(row) => {
-                format!("it reflects {:.3} times the light that it receives", greatest(row))
-            }
-            Self::NotNormalised(row) => {
-                format!("its integral is {:.3}, and should be 1", greatest(row))
-            }
-            Self::Undefined(_) => {
-                "it has no value for many directions; `lightlab audit` shows why".into()
-            }
-            Self::Negative { value: of, .. } => format!("it is {}", value(of)),
-            Self::NotReciprocal { value: of, swapped, has_cosine, .. } => {
-                let hint = if *has_cosine {
-                    ". It seems to include N·L: if so, pass --with-cosine"
-                } else {
-                    ""
-                };
-                format!("it is {}, and {} with l and v swapped{hint}", value(of), value(swapped))
-            }
-        }
-    }
-}
-
 impl Function {
+    /// A function is skipped until it is concluded.
     pub(super) fn skipped(function: &front::Function) -> Self {
         Self {
             file: function.location.file.path.display().to_string(),
             function: function.name.clone(),
             line: function.location.line as u32,
-            ..Self::default()
+            kind: None,
+            conclusion: Conclusion::new(Verdict::Skipped, []),
+            cause: None,
+            reason: None,
+            accepted: None,
+            min_albedo: 0.0,
+            max_albedo: 0.0,
+            faults: Vec::new(),
+            ranges: Vec::new(),
+            assumed: Vec::new(),
+            rows: Vec::new(),
+            lobes: Vec::new(),
+            uncertainty: 0.0,
         }
+    }
+
+    /// Sets the verdict from the faults. If anything was left out, it is not `Pass`.
+    pub(super) fn conclude<'a>(
+        &mut self,
+        left_out: impl IntoIterator<Item = &'a lightlab_ir::Unmodelled>,
+    ) {
+        let claim = if self.faults.is_empty() { Verdict::Pass } else { Verdict::Fail };
+        self.conclusion = Conclusion::new(claim, left_out);
     }
 
     /// Whether swapping the light and the eye leaves it as it is.
@@ -186,106 +167,172 @@ impl Function {
         !self.faults.iter().any(|fault| matches!(fault, Fault::NotReciprocal { .. }))
     }
 
-    fn verdict(&self) -> &'static str {
-        match (self.kind, &self.faults[..]) {
-            (None, _) => "skipped",
-            (_, []) => "pass",
-            _ => "fail",
-        }
+    fn place(&self) -> Place {
+        Place::line(&self.file, self.line)
     }
 
-    fn to_json(&self) -> Value {
-        let fault = |fault: &Fault| json!({ "kind": fault.name(), "message": fault.message(), "input": input_json(&fault.input(self.kind)) });
-        json!({
-            "file": self.file,
-            "function": self.function,
-            "line": self.line,
-            "kind": self.kind.map(|kind| if kind == Kind::Brdf { "brdf" } else { "distribution" }),
-            "verdict": self.verdict(),
-            "reason": self.reason,
-            "min_albedo": self.kind.map(|_| rounded(self.min_albedo)),
-            "max_albedo": self.kind.map(|_| rounded(self.max_albedo)),
-            "reciprocal": self.kind.map(|_| self.is_reciprocal()),
-            "faults": self.faults.iter().map(fault).collect::<Vec<_>>(),
-            "ranges": ranges_json(&self.ranges),
-            "assumed": self.assumed,
-        })
+    fn example(&self, fault: &Fault) -> Note {
+        Note::new("at", assignments(&fault.input(self.kind), 12))
+    }
+
+    fn case(&self) -> Case {
+        let (name, reason) = (&self.function, self.reason.as_deref().unwrap_or_default());
+        match self.cause {
+            Some(Cause::NotABrdf) => Case::excused(name, self.place(), reason.into()),
+            Some(Cause::NotCompiled | Cause::NotIntegrated) => {
+                Case::skipped(name, self.place(), reason, self.accepted.as_deref())
+            }
+            None => {
+                let faults = self.faults.iter().map(|fault| {
+                    let message = format!("`{name}`: {}: {}", fault.name(), fault.message());
+                    let diagnostic =
+                        Diagnostic::new(Level::Error, Rule::Unphysical, message, self.place());
+                    Diagnostic { notes: vec![self.example(fault)], ..diagnostic }
+                });
+                let left_out =
+                    self.unmodelled.iter().map(|part| part.diagnostic(Level::Error, &self.place()));
+                Case::examined(
+                    name,
+                    self.place(),
+                    self.verdict != Verdict::Pass,
+                    faults.chain(left_out).collect(),
+                )
+            }
+        }
+    }
+}
+
+/// In JSON, a function's albedos are rounded, or null if it was skipped, and its faults are in words.
+fn functions_json<S: Serializer>(functions: &[Function], serializer: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct FaultJson {
+        kind: &'static str,
+        message: String,
+        #[serde(serialize_with = "object")]
+        input: Vec<(String, Vec<f64>)>,
+    }
+    #[derive(Serialize)]
+    struct Json<'a> {
+        #[serde(flatten)]
+        function: &'a Function,
+        min_albedo: Option<f64>,
+        max_albedo: Option<f64>,
+        reciprocal: Option<bool>,
+        faults: Vec<FaultJson>,
+    }
+    serializer.collect_seq(functions.iter().map(|function| {
+        let kind = function.kind;
+        let fault = |fault: &Fault| FaultJson {
+            kind: fault.name(),
+            message: fault.message(),
+            input: fault.input(kind),
+        };
+        Json {
+            function,
+            min_albedo: kind.map(|_| rounded(function.min_albedo)),
+            max_albedo: kind.map(|_| rounded(function.max_albedo)),
+            reciprocal: kind.map(|_| function.is_reciprocal()),
+            faults: function.faults.iter().map(fault).collect(),
+        }
+    }))
+}
+
+impl Deref for Function {
+    type Target = Conclusion<Verdict>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.conclusion
     }
 }
 
 impl fmt::Display for Function {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Self { file, function, line, min_albedo: least, max_albedo: most, .. } = self;
-        write!(out, "{:<8}{function} ({file}:{line}): ", self.verdict().to_uppercase())?;
-        let laws = if self.faults.is_empty() { "; reciprocal, and never negative" } else { "" };
-        match self.kind {
-            None => return writeln!(out, "{}", self.reason.as_deref().unwrap_or_default()),
-            Some(Kind::Brdf) => writeln!(out, "albedo from {least:.3} to {most:.3}{laws}")?,
-            Some(Kind::Distribution) => writeln!(
-                out,
+        let Self { min_albedo: least, max_albedo: most, .. } = self;
+        let laws =
+            if self.verdict == Verdict::Pass { "; reciprocal, and never negative" } else { "" };
+        let accepted = if self.accepted.is_some() { " (accepted)" } else { "" };
+        let headline = match self.kind {
+            None => self.reason.clone().unwrap_or_default() + accepted,
+            Some(Kind::Brdf) => format!("albedo from {least:.3} to {most:.3}{laws}"),
+            Some(Kind::Distribution) => format!(
                 "as a normal distribution, it integrates to between {least:.3} and {most:.3}"
-            )?,
-        }
+            ),
+        };
+        let mut notes: Vec<_> =
+            self.unmodelled.iter().map(|part| Note::new("left out", part.to_string())).collect();
         if !(self.ranges.is_empty() && self.assumed.is_empty()) {
-            writeln!(out, "    ranges   {}", conditions(&self.ranges, &self.assumed))?;
+            notes.push(Note::new("ranges", conditions(&self.ranges, &self.assumed)));
         }
+        out.write_str(&heading(self.verdict.name(), &self.function, &self.place(), &headline))?;
+        out.write_str(&indented(&notes))?;
         self.faults.iter().try_for_each(|fault| {
-            writeln!(
+            write!(
                 out,
-                "  {}: {}\n    at       {}",
+                "  {}: {}\n{}",
                 fault.name(),
                 fault.message(),
-                assignments(&fault.input(self.kind))
+                indented(&[self.example(fault)])
             )
         })
     }
 }
 
 impl Report {
-    /// How many functions were not skipped.
-    pub fn examined(&self) -> usize {
-        self.functions.iter().filter(|function| function.kind.is_some()).count()
+    fn count(&self, verdict: Verdict) -> usize {
+        self.functions.iter().filter(|function| function.verdict == verdict).count()
     }
 
-    /// Whether no function breaks a law.
+    /// How many functions were not skipped.
+    pub fn examined(&self) -> usize {
+        self.functions.len() - self.count(Verdict::Skipped)
+    }
+
+    /// What became of each function, for the exit status and the files for CI.
+    pub fn examination(&self) -> Examination {
+        Examination::new(self.functions.iter().map(Function::case).collect())
+    }
+
+    /// Whether the command would exit with 0: every function that may be a BRDF passed, or is accepted
+    /// as skipped.
     pub fn is_physical(&self) -> bool {
-        self.functions.iter().all(|function| function.faults.is_empty())
+        self.examination().status() == Status::Passed
     }
 
     /// For a test.
     ///
     /// # Panics
     ///
-    /// With the report, if a function breaks a law or none could be examined.
+    /// With the report, unless it [`is_physical`](Self::is_physical).
     #[track_caller]
     pub fn assert_physical(&self) {
-        assert!(self.is_physical() && self.examined() > 0, "\n{self}");
+        self.examination().assert_passed(self);
     }
 
     /// What `lightlab furnace --json` prints, but for the files.
-    pub fn to_json(&self) -> Value {
-        let functions: Vec<_> = self.functions.iter().map(Function::to_json).collect();
-        json!({ "functions": functions, "warnings": self.warnings })
+    pub fn to_json(&self) -> serde_json::Value {
+        json::document(self, &self.examination())
     }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let (examined, all) = (self.examined(), self.functions.len());
+        let is_other = |function: &&Function| function.cause == Some(Cause::NotABrdf);
+        let others = self.functions.iter().filter(is_other).count();
         // Most functions of a real file are no BRDF, and would bury those that are.
-        let lists_all = examined == 0 || all - examined <= 5;
-        self.functions
-            .iter()
-            .filter(|of| lists_all || of.kind.is_some())
-            .try_for_each(|function| function.fmt(out))?;
-        let failed = self.functions.iter().filter(|function| !function.faults.is_empty()).count();
-        let why = if lists_all { "" } else { " (--json says why)" };
+        let lists_all = self.examined() == 0 || others <= 5;
+        for function in self.functions.iter().filter(|function| lists_all || !is_other(function)) {
+            function.fmt(out)?;
+        }
+        let [passed, failed, unknown, skipped] =
+            [Verdict::Pass, Verdict::Fail, Verdict::Unknown, Verdict::Skipped]
+                .map(|verdict| self.count(verdict));
         writeln!(
             out,
-            "Of {}: {} passed, {failed} failed, {} skipped{why}.",
-            counted(all, "function"),
-            examined - failed,
-            all - examined
-        )
+            "Of {}: {passed} passed, {failed} failed, {unknown} unknown, {} skipped, {others} not a BRDF{}.",
+            counted(self.functions.len(), "function"),
+            skipped - others,
+            if lists_all { "" } else { " (--json says why)" },
+        )?;
+        out.write_str(&self.examination().advice_on_skips())
     }
 }

@@ -11,8 +11,8 @@ use rayon::prelude::*;
 
 use super::albedo::{albedo, projected_area};
 use super::brdf::{Brdf, Caller};
+use super::fault::Kind;
 use super::quadrature::Integral;
-use super::report::Kind;
 use crate::audit::example::to_digits;
 use crate::domain::Variable;
 use crate::domain::roles::{self, Direction};

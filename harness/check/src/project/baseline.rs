@@ -1,17 +1,19 @@
-//! `audit --init`: writes a `lightlab.toml` that accepts today's findings, so that only new ones fail.
+//! `audit --init`: writes a `lightlab.toml` that accepts today's findings and skips, so that only
+//! new ones fail.
 
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
 
-use super::config::{Config, Entry, LARGEST_FILE, Stored, VERSION, relative_to};
-use crate::audit::{Accepted, Finding, Report};
+use super::config::{Config, Entry, LARGEST_FILE, SKIPPED, Stored, VERSION, relative_to};
+use crate::audit::{Accepted, Function, Report};
 
-pub const REASON: &str = "Present when the audit was switched on; not yet reviewed";
+const REASON: &str = "Present when the audit was switched on; not yet reviewed";
 
-/// The new bytes of the file at `path` if it changes, and how many findings it newly accepts. A file
-/// that exists keeps every byte, and gains entries. A new one also records the command's options.
+/// The new bytes of the file at `path` if it changes, and how many entries it gains. A file
+/// that exists keeps every byte. A new one also records the command's options.
 pub fn contents(
     path: &Path,
     stored: Option<&Stored>,
@@ -19,15 +21,12 @@ pub fn contents(
     report: &Report,
 ) -> Result<(Option<Vec<u8>>, usize)> {
     let folder = path.parent().unwrap_or(Path::new(""));
-    let mut accept = Vec::new();
-    let findings = report.functions.iter().flat_map(|function| &function.findings);
-    for entry in
-        findings.filter(|finding| finding.accepted.is_none()).map(|finding| entry(finding, folder))
-    {
-        if !accept.contains(&entry) {
-            accept.push(entry);
-        }
-    }
+    let accept = report
+        .functions
+        .iter()
+        .flat_map(|function| entries(function, folder))
+        .unique()
+        .collect_vec();
     let count = accept.len();
     let relative =
         |paths: &[PathBuf]| paths.iter().map(|path| portable(path, folder).into()).collect();
@@ -60,10 +59,33 @@ pub fn contents(
     Ok((Some(files::appended(path, LARGEST_FILE, &addition)?), count))
 }
 
-fn entry(finding: &Finding, folder: &Path) -> Entry {
-    let Accepted { function, operation, code, reason, .. } = Accepted::of(finding, REASON);
-    let file = Some(portable(Path::new(&finding.file), folder));
-    Entry { file, function, kind: None, operation, code, reason }
+/// What has to be accepted of a function, and is not yet.
+fn entries(function: &Function, folder: &Path) -> Vec<Entry> {
+    let entry = |file: &str, accepted: Accepted| Entry {
+        file: Some(portable(Path::new(file), folder)),
+        function: accepted.function,
+        kind: accepted.is_skip.then(|| SKIPPED.into()),
+        operation: accepted.operation,
+        code: accepted.code,
+        reason: accepted.reason,
+    };
+    let is_open_skip = function.reason.is_some() && function.accepted.is_none();
+    let skip =
+        is_open_skip.then(|| entry(&function.file, Accepted::skipped(&function.function, REASON)));
+    let open = function.findings.iter().filter(|finding| finding.accepted.is_none());
+    open.map(|finding| entry(&finding.file, Accepted::of(finding, REASON))).chain(skip).collect()
+}
+
+/// Makes the report what the next audit will give.
+pub fn accept_all(report: &mut Report) {
+    for function in &mut report.functions {
+        let skip = function.reason.is_some().then_some(&mut function.accepted);
+        for accepted in
+            function.findings.iter_mut().map(|finding| &mut finding.accepted).chain(skip)
+        {
+            accepted.get_or_insert_with(|| REASON.into());
+        }
+    }
 }
 
 /// Relative to the folder, with the slashes that every system reads.

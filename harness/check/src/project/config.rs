@@ -1,5 +1,7 @@
 //! `lightlab.toml`: where a project's shaders are, how they are built, the ranges of their inputs,
-//! and the findings that it has accepted.
+//! and the findings and skips that it has accepted.
+//!
+//! A new key is optional, so it needs no new version. A version is for a key whose meaning changes.
 
 use std::path::{Path, PathBuf};
 
@@ -13,6 +15,9 @@ use crate::audit::{self, Accepted, Kind, Options, Precision};
 pub const FILE_NAME: &str = "lightlab.toml";
 pub const VERSION: u32 = 1;
 pub const LARGEST_FILE: u64 = 4 << 20;
+
+/// The `kind` of an `[[accept]]` that is for a function which is not examined.
+pub const SKIPPED: &str = "skipped";
 
 /// The file's keys. The command's options fill in one too, which is laid over the file's.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
@@ -37,7 +42,7 @@ pub struct Config {
 }
 
 /// One `[[accept]]` table.
-#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Entry {
     pub file: Option<String>,
@@ -151,18 +156,23 @@ fn read_ranges(prefix: &str, table: &Table) -> Result<Vec<(String, f64, f64)>> {
 
 impl Entry {
     fn accepted(&self, folder: &Path) -> Result<Accepted> {
-        let fault = |what: &str| {
-            Error::new(format_args!("the accepted finding in `{}` {what}", self.function))
-        };
+        let fault =
+            |what: &str| Error::new(format_args!("the [[accept]] for `{}` {what}", self.function));
         if self.reason.trim().is_empty() {
             return Err(fault("needs a reason"));
         }
-        let kind = |name| {
-            Kind::named(name)
-                .ok_or_else(|| fault("must have the kind `undefined`, `overflow` or `inaccurate`"))
-        };
         let mut accepted = Accepted::new(&self.function, &self.reason);
-        accepted.kind = self.kind.as_deref().map(kind).transpose()?;
+        match self.kind.as_deref() {
+            None => {}
+            Some(SKIPPED) if self.operation.is_some() || self.code.is_some() => {
+                return Err(fault("is of kind `skipped`, which has no `operation` or `code`"));
+            }
+            Some(SKIPPED) => accepted.is_skip = true,
+            Some(name) => {
+                let kinds = "must have the kind `undefined`, `overflow`, `inaccurate` or `skipped`";
+                accepted.kind = Some(Kind::named(name).ok_or_else(|| fault(kinds))?);
+            }
+        }
         accepted.file = self.file.as_deref().map(|file| ending_from_here(folder, file));
         accepted.operation.clone_from(&self.operation);
         accepted.code.clone_from(&self.code);

@@ -3,18 +3,18 @@
 
 mod baseline;
 mod config;
-mod junit;
 mod outputs;
-mod sarif;
 
 use std::path::{Path, PathBuf};
 
 use config::{Config, FILE_NAME, Stored};
-use lightlab_common::error::{Error, Result};
+use lightlab_common::error::Result;
 use lightlab_common::files::{self, Destination};
 use lightlab_shader::front;
+pub use outputs::ReportFiles;
 
 use crate::audit::{self, Options, Report};
+use crate::diagnostic::Status;
 
 /// Audits a project as its `lightlab.toml` says, with the findings that the file accepts marked so.
 ///
@@ -28,16 +28,21 @@ pub fn project(lightlab_toml: impl AsRef<Path>) -> Result<Report> {
 }
 
 /// How a command was told to read shaders. It is laid over their `lightlab.toml`.
-#[doc(hidden)]
 #[derive(Debug, Default)]
 pub struct Reading {
+    /// `-I`.
     pub include: Vec<PathBuf>,
+    /// `-D`.
     pub defines: Vec<String>,
+    /// `--prelude`.
     pub preludes: Vec<PathBuf>,
+    /// `--function`.
     pub functions: Vec<String>,
     /// Each is `NAME=LOW..HIGH`.
     pub ranges: Vec<String>,
+    /// `f32` or `f16`.
     pub precision: Option<String>,
+    /// `--seed`.
     pub seed: u64,
 }
 
@@ -84,21 +89,25 @@ impl Reading {
 }
 
 /// What `lightlab audit` was asked to do.
-#[doc(hidden)]
 #[derive(Debug, Default)]
 pub struct Request {
+    /// The files and folders that were named.
     pub paths: Vec<PathBuf>,
+    /// How to read them.
     pub reading: Reading,
+    /// The file to use in place of the nearest `lightlab.toml`.
     pub config: Option<PathBuf>,
+    /// Whether to accept today's findings and skips.
     pub init: bool,
-    pub sarif: Option<PathBuf>,
-    pub junit: Option<PathBuf>,
+    /// The reports for CI.
+    pub files: ReportFiles,
 }
 
 /// The report, and what `--init` did.
-#[doc(hidden)]
 pub struct Audited {
+    /// The audit.
     pub report: Report,
+    /// A sentence for the user.
     pub note: Option<String>,
 }
 
@@ -113,14 +122,10 @@ impl Request {
             Some(stored) => stored.config.paths_from(stored.folder()),
             None => vec![".".into()],
         };
-        let destinations = [
-            self.init.then(|| Destination::updating(self.config_path(stored.as_ref()))),
-            self.sarif.as_deref().map(outputs::sarif),
-            self.junit.as_deref().map(outputs::junit),
-        ];
-        files::check_all(destinations.iter().flatten())?;
+        let config = self.init.then(|| Destination::updating(self.config_path(stored.as_ref())));
+        files::check_all(config.iter().chain(&self.files.destinations()))?;
         let mut audited = Audited { report: audit::paths(paths, &options)?, note: None };
-        if audited.report.examined() > 0 {
+        if audited.report.examination().status() != Status::NothingExamined {
             self.write(&mut audited, stored.as_ref(), &given)?;
         }
         Ok(audited)
@@ -146,11 +151,9 @@ impl Request {
         if self.init {
             let path = self.config_path(stored);
             let (bytes, count) = baseline::contents(&path, stored, given, report)?;
-            for finding in report.functions.iter_mut().flat_map(|function| &mut function.findings) {
-                finding.accepted.get_or_insert_with(|| baseline::REASON.into());
-            }
+            baseline::accept_all(report);
             audited.note = Some(match count {
-                0 => format!("{} has no finding to add.", path.display()),
+                0 => format!("{} has nothing to add.", path.display()),
                 _ => format!(
                     "{} gained {count} [[accept]]. Review each: fix it, or give it its own reason.",
                     path.display()
@@ -158,13 +161,7 @@ impl Request {
             });
             written.extend(bytes.map(|bytes| (Destination::updating(path), bytes)));
         }
-        if let Some(path) = &self.sarif {
-            let document = serde_json::to_vec_pretty(&sarif::document(report));
-            written.push((outputs::sarif(path), document.map_err(Error::new)?));
-        }
-        if let Some(path) = &self.junit {
-            written.push((outputs::junit(path), junit::document(report)?));
-        }
+        written.extend(self.files.contents(&report.examination())?);
         files::write_all(written.iter().map(|(file, bytes)| (file.clone(), &bytes[..])))
     }
 }

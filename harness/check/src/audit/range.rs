@@ -1,0 +1,65 @@
+//! The values that were tried for an input, as every shader command reports them.
+
+use std::fmt;
+
+use serde::{Serialize, Serializer};
+
+use crate::diagnostic::words::{first_few, number};
+
+/// The values that were tried for one input.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Range {
+    /// The parameter, uniform, field or texture.
+    pub name: String,
+    /// The least value of each component.
+    pub low: f64,
+    /// The greatest value of each component.
+    pub high: f64,
+    /// Whether it is a vector of length 1, to the accuracy of `normalize`.
+    pub is_unit: bool,
+    /// Whether neither the user nor the name gave the range.
+    pub is_guess: bool,
+}
+
+impl fmt::Display for Range {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        if self.is_unit {
+            return write!(out, "{} of length 1", self.name);
+        }
+        let mark = if self.is_guess { " (a guess)" } else { "" };
+        write!(out, "{} in {}..{}{mark}", self.name, number(self.low), number(self.high))
+    }
+}
+
+/// The ranges and the defines that a verdict holds for.
+pub fn conditions(ranges: &[Range], assumed: &[String]) -> String {
+    let mut terms = Vec::new();
+    terms.extend((!ranges.is_empty()).then(|| first_few(ranges.iter().map(Range::to_string), 12)));
+    terms.extend(assumed.iter().map(|define| format!("assuming -D {define}")));
+    if terms.is_empty() { "no inputs".into() } else { terms.join(", ") }
+}
+
+/// In JSON, ranges are an object from each name to its two ends.
+pub fn ends<S: Serializer>(ranges: &[Range], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(ranges.iter().map(|range| (&range.name, [range.low, range.high])))
+}
+
+/// As [`ends`], but null if there are none.
+pub fn ends_or_null<S: Serializer>(ranges: &[Range], serializer: S) -> Result<S::Ok, S::Error> {
+    if ranges.is_empty() { serializer.serialize_none() } else { ends(ranges, serializer) }
+}
+
+/// The ends, and the names of the unit vectors and of the guesses.
+pub fn ends_and_kinds<S: Serializer>(ranges: &[Range], serializer: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Json<'a> {
+        #[serde(serialize_with = "ends")]
+        ranges: &'a [Range],
+        unit_vectors: Vec<&'a str>,
+        guessed: Vec<&'a str>,
+    }
+    let names =
+        |has: fn(&&Range) -> bool| ranges.iter().filter(has).map(|range| &*range.name).collect();
+    let (unit_vectors, guessed) = (names(|range| range.is_unit), names(|range| range.is_guess));
+    Json { ranges, unit_vectors, guessed }.serialize(serializer)
+}
