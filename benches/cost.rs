@@ -29,7 +29,8 @@ fn main() {
         return;
     }
     let text = format!("const FLOOR = 7e-5;\n{}", include_str!("support/audit.wgsl"));
-    let functions = front::read_source("lighting.wgsl", &text, &Default::default()).unwrap();
+    let functions =
+        front::Project::of_source("lighting.wgsl", &text, &Default::default()).load().unwrap();
     let scene = lightlab_assets::load::scene("gallery", &[]).unwrap().scene;
     let pipelines = pipelines::of_frame(&scene, None).unwrap();
 

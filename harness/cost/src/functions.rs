@@ -4,7 +4,7 @@ use std::path::Path;
 
 use lightlab_common::error::{Error, Result};
 use lightlab_common::progress::Progress;
-use lightlab_shader::front::{self, Function, Settings};
+use lightlab_shader::front::{Function, Project, Settings};
 use rayon::prelude::*;
 
 use crate::compilers::{Compiled, Compilers};
@@ -21,7 +21,7 @@ impl Compilers {
     pub fn file(&self, path: impl AsRef<Path>, defines: &[&str]) -> Result<Report> {
         let defines = defines.iter().map(|&define| define.into()).collect();
         let functions =
-            front::read(&[path.as_ref().into()], &Settings { defines, ..Settings::default() })?;
+            Project::new([path], &Settings { defines, ..Settings::default() }).load()?;
         Ok(self.functions(&functions, None))
     }
 

@@ -5,6 +5,8 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use lightlab_common::files::DiskOffsets;
+
 /// A file as the user saved it.
 #[derive(Debug)]
 pub struct SourceFile {
@@ -12,14 +14,19 @@ pub struct SourceFile {
     /// Empty where SPIR-V names a file and does not hold it.
     pub text: String,
     line_starts: Vec<usize>,
+    offsets: DiskOffsets,
 }
 
 impl SourceFile {
     pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Arc<Self> {
-        let text = text.into();
+        Self::saved(path, text.into(), DiskOffsets::default())
+    }
+
+    /// A file whose encoding or line endings on disk may be other than those of `text`.
+    pub fn saved(path: impl Into<PathBuf>, text: String, offsets: DiskOffsets) -> Arc<Self> {
         let breaks = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Arc::new(Self { path: path.into(), text, line_starts })
+        Arc::new(Self { path: path.into(), text, line_starts, offsets })
     }
 
     /// The line, from 1, that holds this byte.
@@ -62,6 +69,11 @@ impl Location {
     pub fn column(&self) -> usize {
         let start = self.file.line_range(self.line).start;
         self.file.text.get(start..self.range.start).map_or(0, |text| text.chars().count()) + 1
+    }
+
+    /// The same stretch in the file as it was saved, where an edit has to be made.
+    pub fn bytes_on_disk(&self) -> Range<usize> {
+        self.file.offsets.on_disk(self.range.start)..self.file.offsets.on_disk(self.range.end)
     }
 
     pub fn text(&self) -> &str {

@@ -14,7 +14,7 @@ fn read_with(
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();
         std::fs::write(path, text).unwrap();
     }
-    front::read(&[folder.path().into()], &settings(folder.path())).unwrap()
+    front::Project::new([folder.path()], &settings(folder.path())).load().unwrap()
 }
 
 fn read(files: &[(&str, &str)]) -> Vec<Function> {

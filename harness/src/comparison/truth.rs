@@ -11,7 +11,7 @@ use lightlab_common::files;
 use lightlab_common::numbers::listed;
 use lightlab_report::records::{AGAINST_FIRST, Against};
 use lightlab_report::rows::distinct;
-use lightlab_shader::front::{Settings, is_shader_file};
+use lightlab_shader::front::{Settings, is_shader};
 use lightlab_shader::response::Evaluation;
 use lightlab_truth::ProgressMode;
 use lightlab_truth::pathtrace::PathTracer;
@@ -68,7 +68,7 @@ impl TruthSource {
             "radiosity" => (most_accurate.clone(), traced_by(Backend::Radiosity), look_only),
             "pathtrace" => (most_accurate.clone(), traced_by(Backend::Pathtrace), look_only),
             "first" => (first.clone(), on_reference, None),
-            name if name.starts_with("shader=") || is_shader_file(path) => {
+            name if name.starts_with("shader=") || is_shader(path) => {
                 let file = name.strip_prefix("shader=").unwrap_or(name);
                 let scene = &most_accurate.loaded.scene;
                 let shader = Shader::read(file.as_ref(), settings, Evaluation::Exact, scene)?;

@@ -28,13 +28,13 @@ mod report;
 pub(crate) mod search;
 pub(crate) mod wording;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub use accepted::Accepted;
 pub use finding::{Finding, Function, Kind, Likelihood, Range, Verdict};
-use lightlab_common::error::{Error, Result, suggestion};
+use lightlab_common::error::{Result, suggestion};
 use lightlab_common::progress::Progress;
-use lightlab_shader::front::{self, Settings};
+use lightlab_shader::front::{self, Project};
 pub(crate) use options::shader_options;
 pub use options::{Options, Precision, parse_range};
 use rayon::prelude::*;
@@ -52,8 +52,7 @@ pub fn paths(
     paths: impl IntoIterator<Item = impl AsRef<Path>>,
     options: &Options,
 ) -> Result<Report> {
-    let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
-    run(|settings| front::read(&paths, settings), options)
+    run(&Project::new(paths, &options.settings), options)
 }
 
 /// Audits every function of one file or folder.
@@ -71,15 +70,12 @@ pub fn file(path: impl AsRef<Path>, options: &Options) -> Result<Report> {
 ///
 /// As for [`paths`].
 pub fn source(name: &str, text: &str, options: &Options) -> Result<Report> {
-    run(|settings| front::read_source(name, text, settings), options)
+    run(&Project::of_source(name, text, &options.settings), options)
 }
 
-fn run(
-    read: impl Fn(&Settings) -> Result<Vec<front::Function>>,
-    options: &Options,
-) -> Result<Report> {
+fn run(project: &Project, options: &Options) -> Result<Report> {
     options.validate()?;
-    let sources = read_named(read, &options.settings)?;
+    let sources = project.load()?;
     let progress = options.progress.then(|| Progress::new(sources.len()));
     let examine = |source: &front::Function| {
         progress.iter().for_each(|progress| progress.step(source.name.clone(), 1));
@@ -92,21 +88,6 @@ fn run(
     let mut warnings = unused_ranges(options, &taken.concat(), inputs);
     warnings.extend(options.accepted.iter().filter_map(|accepted| accepted.mark(&mut functions)));
     Ok(Report { functions, warnings })
-}
-
-/// The functions that `settings` asks for. It is an error if one that it names is not there.
-pub(crate) fn read_named(
-    read: impl Fn(&Settings) -> Result<Vec<front::Function>>,
-    settings: &Settings,
-) -> Result<Vec<front::Function>> {
-    let sources = read(settings)?;
-    let is_missing = |name: &&String| !sources.iter().any(|source| source.name == **name);
-    if let Some(name) = settings.functions.iter().find(is_missing) {
-        let all = read(&Settings { functions: Vec::new(), ..settings.clone() })?;
-        let hint = suggestion(name, all.iter().map(|source| &source.name));
-        return Err(Error::new(format_args!("there is no function `{name}`; {hint}")));
-    }
-    Ok(sources)
 }
 
 /// A warning for each range that no input took, which is most often a slip in its name.

@@ -5,7 +5,7 @@ use std::path::Path;
 use itertools::Itertools;
 use lightlab_common::error::{Error, Result};
 use lightlab_ir::Origin;
-use lightlab_shader::front::{self, Function, Location, Settings};
+use lightlab_shader::front::{Cause, Function, Location, Project};
 use lightlab_shader::lower::Refusal;
 use lightlab_shader::{Language, located};
 
@@ -23,7 +23,7 @@ use crate::lowered::Lowered;
 /// It is an error if nothing in the file could be checked.
 pub fn file(path: impl AsRef<Path>, options: &Options) -> Result<Report> {
     let path = path.as_ref();
-    check(path, |settings| front::read(&[path.into()], settings), options)
+    check(path, &Project::new([path], &options.settings()), options)
 }
 
 /// As [`file()`], for WGSL source.
@@ -38,15 +38,11 @@ pub fn glsl(source: &str, options: &Options) -> Result<Report> {
 
 fn text(name: &str, source: &str, options: &Options) -> Result<Report> {
     let source = source.trim_start_matches('\u{feff}');
-    check(name.as_ref(), |settings| front::read_source(name, source, settings), options)
+    check(name.as_ref(), &Project::of_source(name, source, &options.settings()), options)
 }
 
-fn check(
-    path: &Path,
-    read: impl Fn(&Settings) -> Result<Vec<Function>>,
-    options: &Options,
-) -> Result<Report> {
-    let functions = read_all(read, options)?;
+fn check(path: &Path, project: &Project, options: &Options) -> Result<Report> {
+    let functions = read_all(project, options)?;
     let mut report = Report { is_of_shader: true, ..Report::new(options.seed) };
     let mut pairs = pair_with_formulas(path, &functions, options)?;
     // An engine may use a variant's name for something else, so it fails no check of other functions.
@@ -75,19 +71,18 @@ fn check(
 }
 
 /// The functions as the user's defines leave them. A mapped one that they switch off is switched on.
-fn read_all(
-    read: impl Fn(&Settings) -> Result<Vec<Function>>,
-    options: &Options,
-) -> Result<Vec<Function>> {
-    let mut functions = read(&Settings { assumes_no_switch: true, ..options.settings() })?;
-    functions.retain(|of| !of.program.as_ref().is_err_and(front::Skip::is_switched_off));
+fn read_all(project: &Project, options: &Options) -> Result<Vec<Function>> {
+    let mut as_given = project.clone();
+    as_given.settings.assumes_no_switch = true;
+    let mut functions = as_given.load()?;
+    functions.retain(|function| function.cause() != Some(Cause::SwitchedOff));
     let compiles =
         |name: &String| functions.iter().any(|of| of.name == *name && of.program.is_ok());
     let missing: Vec<_> =
         options.maps.iter().map(|(name, _)| name).filter(|name| !compiles(name)).cloned().collect();
     if !missing.is_empty() {
         functions.retain(|of| !missing.contains(&of.name));
-        functions.extend(read(&Settings { functions: missing, ..options.settings() })?);
+        functions.extend(project.only(missing).load_found()?);
     }
     Ok(functions)
 }
@@ -129,8 +124,6 @@ fn pair_with_formulas<'a>(
 /// Why a function was not checked.
 struct Unchecked {
     message: String,
-    /// Only a warning: in OpenGL's GLSL, a function that reads uniforms is the usual kind.
-    is_expected: bool,
     is_signature: bool,
 }
 
@@ -154,18 +147,15 @@ impl Checker<'_> {
             reasons.extend(self.check(function, formula)?.err());
         }
         let has_match = self.report.functions.len() > before;
-        match reasons.into_iter().min_by_key(|reason| reason.is_signature).filter(|_| !has_match) {
-            Some(reason) if reason.is_expected => self.report.warnings.push(reason.message),
-            reason => self.report.unchecked.extend(reason.map(|reason| reason.message)),
-        }
+        let reason = reasons.into_iter().min_by_key(|reason| reason.is_signature);
+        self.report.unchecked.extend(reason.filter(|_| !has_match).map(|reason| reason.message));
         Ok(())
     }
 
     fn check(&mut self, function: &Function, formula: Known) -> Result<Result<(), Unchecked>> {
-        let Function { name, location, program } = function;
+        let Function { name, location, program, .. } = function;
         let unchecked = |at: Option<&Location>, message: &str| Unchecked {
             message: located(&location.file.path.display().to_string(), at, message).to_string(),
-            is_expected: false,
             is_signature: false,
         };
         let source = match program {
@@ -203,11 +193,7 @@ impl Checker<'_> {
                     input.name,
                     formula.name()
                 ));
-                let is_mapped = self.options.is_mapped(name);
-                return Ok(Err(Unchecked {
-                    is_expected: source.is_opengl && !is_mapped,
-                    ..reason
-                }));
+                return Ok(Err(reason));
             }
         };
         self.judge(&Shader::new(&lowered, formula, binding)).map(Ok)

@@ -1,9 +1,9 @@
 //! Finds which known formula a function is, or is nearest to.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use lightlab_common::error::Result;
-use lightlab_shader::front::{self, Function};
+use lightlab_shader::front::{Function, Project};
 use rayon::prelude::*;
 
 use super::binding::Binding;
@@ -34,8 +34,7 @@ pub fn identify(
     paths: impl IntoIterator<Item = impl AsRef<Path>>,
     options: &Options,
 ) -> Result<Identification> {
-    let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
-    let mut functions = front::read(&paths, &options.settings())?;
+    let mut functions = Project::new(paths, &options.settings()).load()?;
     functions.retain(|function| !options.skips.contains(&function.name));
     let identity = |function: &Function| Identity {
         file: function.location.file.path.display().to_string(),

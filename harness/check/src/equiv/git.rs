@@ -7,7 +7,7 @@ use std::process::Command;
 
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
-use lightlab_shader::front::{self, Settings};
+use lightlab_shader::front::{self, Project, Settings};
 use tempfile::TempDir;
 
 /// What shaders include, beyond the files that are read as shaders themselves.
@@ -108,14 +108,15 @@ impl Tree {
         Some(self.old.join(self.relative(path).ok()?)).filter(|path| path.exists())
     }
 
-    /// As `front::read`, in the revision. An include folder that git does not hold stays as it is now.
-    pub fn read(&self, paths: &[PathBuf], settings: &Settings) -> Result<Vec<front::Function>> {
+    /// The project as it was in the revision. An include folder that git does not hold stays as it is now.
+    pub fn project(&self, now: &Project) -> Project {
+        let Project { paths, settings, .. } = now;
         let moved = |paths: &[PathBuf]| {
             paths.iter().map(|path| self.then(path).unwrap_or(path.clone())).collect()
         };
         let (include_dirs, preludes) = (moved(&settings.include_dirs), moved(&settings.preludes));
         let paths: Vec<_> = paths.iter().filter_map(|path| self.then(path)).collect();
-        front::read(&paths, &Settings { include_dirs, preludes, ..settings.clone() })
+        Project::new(&paths, &Settings { include_dirs, preludes, ..settings.clone() })
     }
 
     /// The text, with each temporary path written as git would: `REVISION:path`.

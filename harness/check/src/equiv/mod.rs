@@ -28,7 +28,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use lightlab_common::error::{Error, Result};
-use lightlab_shader::front::{self, Settings};
+use lightlab_shader::front::{self, Project};
 pub use options::Options;
 use rayon::prelude::*;
 pub use report::{Curve, Function, Verdict};
@@ -42,8 +42,8 @@ use crate::audit;
 ///
 /// If a path cannot be read, a range is not valid or a function that was asked for is not there.
 pub fn paths(old: impl AsRef<Path>, new: impl AsRef<Path>, options: &Options) -> Result<Report> {
-    let [old, new] = [old.as_ref(), new.as_ref()].map(|path| [path.to_owned()]);
-    run(|settings| front::read(&old, settings), |settings| front::read(&new, settings), options)
+    let settings = &options.shared.settings;
+    run(Project::new([old], settings), Project::new([new], settings), options)
         .map(|report| report.requiring_every_old_function(options))
 }
 
@@ -53,8 +53,8 @@ pub fn paths(old: impl AsRef<Path>, new: impl AsRef<Path>, options: &Options) ->
 ///
 /// As for [`paths`].
 pub fn sources(old: (&str, &str), new: (&str, &str), options: &Options) -> Result<Report> {
-    let read = |(name, text), settings: &Settings| front::read_source(name, text, settings);
-    run(|settings| read(old, settings), |settings| read(new, settings), options)
+    let project = |(name, text)| Project::of_source(name, text, &options.shared.settings);
+    run(project(old), project(new), options)
         .map(|report| report.requiring_every_old_function(options))
 }
 
@@ -71,7 +71,8 @@ pub fn since(
 ) -> Result<Report> {
     let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
     let tree = git::Tree::export(revision, &paths)?;
-    let mut report = run(|of| tree.read(&paths, of), |of| front::read(&paths, of), options)
+    let new = Project::new(&paths, &options.shared.settings);
+    let mut report = run(tree.project(&new), new, options)
         .map_err(|error| Error::new(tree.shown(&error.to_string())))?;
     let count = report.functions.len();
     report.functions.retain(|function| !function.is_unchanged);
@@ -87,39 +88,30 @@ type Functions = Vec<Arc<front::Function>>;
 
 /// The functions of one side. It is an error if one of `wanted` or `mapped` is not there.
 fn side<'a>(
-    read: impl Fn(&Settings) -> Result<Vec<front::Function>>,
+    mut project: Project,
     wanted: Vec<String>,
     mapped: impl Iterator<Item = &'a String>,
-    options: &Options,
 ) -> Result<Functions> {
-    let settings = |functions| Settings {
-        functions,
-        keeps_initial_values: true,
-        ..options.shared.settings.clone()
-    };
-    let functions = audit::read_named(&read, &settings(wanted))?;
+    project.settings.keeps_initial_values = true;
+    let functions = project.only(wanted).load()?;
     let is_unseen = |name: &&String| !functions.iter().any(|of| of.name == **name);
     let unseen: Vec<_> = mapped.filter(is_unseen).cloned().collect();
     if !unseen.is_empty() {
-        audit::read_named(read, &settings(unseen))?;
+        project.only(unseen).load()?;
     }
     Ok(functions.into_iter().map(Arc::new).collect())
 }
 
-fn run(
-    read_old: impl Fn(&Settings) -> Result<Vec<front::Function>>,
-    read_new: impl Fn(&Settings) -> Result<Vec<front::Function>>,
-    options: &Options,
-) -> Result<Report> {
+fn run(old: Project, new: Project, options: &Options) -> Result<Report> {
     options.shared.validate()?;
     if options.within.is_some_and(|error| error.is_nan() || error < 0.0) {
         return Err(Error::new("the error to be within must be 0 or more"));
     }
     let (wanted, maps) = (&options.shared.settings.functions, &options.maps);
-    let old = side(read_old, wanted.clone(), maps.iter().map(|(old, _)| old), options)
+    let old = side(old, wanted.clone(), maps.iter().map(|(old, _)| old))
         .map_err(|error| Error::new(format_args!("in the old: {error}")))?;
     let wanted = wanted.iter().flat_map(|name| options.new_names(name)).map(String::from).collect();
-    let new = side(read_new, wanted, maps.iter().map(|(_, new)| new), options)
+    let new = side(new, wanted, maps.iter().map(|(_, new)| new))
         .map_err(|error| Error::new(format_args!("in the new: {error}")))?;
 
     let named =

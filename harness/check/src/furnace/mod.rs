@@ -21,11 +21,11 @@ mod quadrature;
 mod report;
 mod sweep;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub use fault::{Fault, Kind, Row};
 use lightlab_common::error::Result;
-use lightlab_shader::front::{self, Settings};
+use lightlab_shader::front::Project;
 pub use options::Options;
 pub use report::{Cause, Function, Lobe, Report, Verdict};
 
@@ -38,8 +38,7 @@ use crate::audit;
 /// If the path cannot be read, a range is not valid or a function that was asked for is not there.
 /// A function that is neither, or does not compile, is no error: it is skipped, with the reason.
 pub fn file(path: impl AsRef<Path>, options: &Options) -> Result<Report> {
-    let paths = [PathBuf::from(path.as_ref())];
-    run(|settings| front::read(&paths, settings), options)
+    run(Project::new([path], &options.shared.settings), options)
 }
 
 /// As [`file()`], for a shader that is in memory. The ending of `name` gives the language.
@@ -48,16 +47,13 @@ pub fn file(path: impl AsRef<Path>, options: &Options) -> Result<Report> {
 ///
 /// As for [`file()`].
 pub fn source(name: &str, text: &str, options: &Options) -> Result<Report> {
-    run(|settings| front::read_source(name, text, settings), options)
+    run(Project::of_source(name, text, &options.shared.settings), options)
 }
 
-fn run(
-    read: impl Fn(&Settings) -> Result<Vec<front::Function>>,
-    options: &Options,
-) -> Result<Report> {
+fn run(mut project: Project, options: &Options) -> Result<Report> {
     options.shared.validate()?;
-    let settings = Settings { keeps_initial_values: true, ..options.shared.settings.clone() };
-    let sources = audit::read_named(read, &settings)?;
+    project.settings.keeps_initial_values = true;
+    let sources = project.load()?;
     let (functions, taken): (Vec<_>, Vec<_>) =
         sources.iter().map(|of| examine::examine(of, options)).unzip();
     let ranges = functions.iter().flat_map(|function: &Function| &function.ranges);

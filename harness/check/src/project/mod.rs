@@ -59,7 +59,7 @@ impl Reading {
     /// The functions of these paths, under the options of the first.
     pub fn read(&self, paths: &[PathBuf]) -> Result<Vec<front::Function>> {
         let options = self.options(paths.first().map_or(Path::new("."), PathBuf::as_path))?;
-        audit::read_named(|settings| front::read(paths, settings), &options.settings)
+        front::Project::new(paths, &options.settings).load()
     }
 
     fn over(&self, stored: Option<&Stored>) -> Result<Options> {

@@ -66,7 +66,7 @@ fn junit(path: &Path) -> Destination {
 fn report(path: &Path, kind: &str, is_of_kind: impl Fn(&str) -> bool) -> Destination {
     Destination::only_over(path, kind, |bytes| match bytes {
         // This is what `mktemp` leaves.
-        [] => !front::is_shader_file(path),
+        [] => !front::is_shader(path),
         _ => files::decode_text(bytes.into()).is_ok_and(|text| is_of_kind(&text)),
     })
 }

@@ -8,7 +8,7 @@ use lightlab_shader::lower::{Limits, lower};
 
 pub fn lowered(file: &str, text: &str, function: &str) -> Program {
     let settings = Settings { functions: vec![function.into()], ..Settings::default() };
-    let functions = front::read_source(file, text, &settings).unwrap();
+    let functions = front::Project::of_source(file, text, &settings).load().unwrap();
     let source = functions[0].program.as_ref().unwrap_or_else(|skip| panic!("{skip}\n{text}"));
     lower(source, false, Limits::default()).unwrap()
 }

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use lightlab_common::error::{Error, Result};
 
-use super::compiled::{Compiled, Function, Skip};
+use super::compiled::Compiled;
+use super::function::{Function, Skip};
 use super::library::{Library, Unit};
 use super::settings::Settings;
 use super::source::Location;

@@ -1,59 +1,12 @@
 //! What the front ends hand over: each of the user's functions as a naga module of its own.
 
 use std::collections::HashSet;
-use std::fmt;
 
 use naga::valid::ModuleInfo;
 use naga::{GlobalVariable, Handle, Module, Span, Type};
 
+use super::function::Skip;
 use super::source::{Language, Location, SourceMap};
-
-/// A function that was found in the user's files.
-#[derive(Debug)]
-pub struct Function {
-    /// As the source spells it. Overloads share a name.
-    pub name: String,
-    /// Of its name, where it is defined.
-    pub location: Location,
-    pub program: Result<Compiled, Skip>,
-}
-
-/// Why a function could not be compiled.
-#[derive(Clone, Debug)]
-pub struct Skip {
-    pub message: String,
-    pub location: Option<Location>,
-}
-
-impl Skip {
-    pub(crate) fn new(message: impl fmt::Display, location: Option<Location>) -> Self {
-        Self { message: message.to_string(), location }
-    }
-
-    pub(crate) fn undeclared(name: &str, location: Option<Location>) -> Self {
-        let advice =
-            "give its folder with -I, its value with -D, or its declaration with --prelude";
-        Self::new(format!("`{name}` is not declared in any file in view; {advice}"), location)
-    }
-
-    /// Whether the function is left out by the conditions around it.
-    pub fn is_switched_off(&self) -> bool {
-        self.message == Self::switched_off().message
-    }
-
-    pub(crate) fn switched_off() -> Self {
-        Self::new("the conditions around it do not hold; choose its branch with -D", None)
-    }
-}
-
-impl fmt::Display for Skip {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match &self.location {
-            Some(location) => write!(out, "{location}: {}", self.message),
-            None => out.write_str(&self.message),
-        }
-    }
-}
 
 /// Which way a value passes through a parameter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,8 +35,6 @@ pub struct Compiled {
     pub info: ModuleInfo,
     pub function: Handle<naga::Function>,
     pub language: Language,
-    /// Whether it is GLSL for OpenGL, where most functions read loose uniforms.
-    pub is_opengl: bool,
     /// One for each of the function's arguments.
     pub parameters: Vec<Parameter>,
     /// What had to be defined to compile it, beyond the settings, as `NAME` or `NAME=VALUE`.

@@ -1,6 +1,9 @@
 //! Finds the shader code in a file: all of it, or the parts of a JavaScript or ShaderLab file.
 
 use std::ops::Range;
+use std::path::Path;
+
+use lightlab_common::files;
 
 use super::source::Language;
 use super::tokens::{blank, words};
@@ -31,6 +34,11 @@ impl Format {
             _ => return None,
         })
     }
+}
+
+/// Whether a file of this name is read as a shader when its folder is.
+pub fn is_shader(path: &Path) -> bool {
+    Format::of_extension(&files::extension(path)).is_some()
 }
 
 /// Each shader in the file: its language, and its bytes.

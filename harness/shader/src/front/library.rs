@@ -32,7 +32,8 @@ pub struct Unit {
 }
 
 impl Unit {
-    pub fn all_in(path: &Path, text: &str, format: Option<Format>) -> Result<Vec<Arc<Self>>> {
+    pub fn all_in(file: &Arc<SourceFile>, format: Option<Format>) -> Result<Vec<Arc<Self>>> {
+        let (path, text) = (&file.path, &file.text);
         let shaders = embedded::shaders(format, text);
         if shaders.len() > MOST_SHADERS {
             return Err(Error::in_file(
@@ -42,7 +43,6 @@ impl Unit {
                 ),
             ));
         }
-        let file = SourceFile::new(path, text);
         let real_path = path.canonicalize().unwrap_or_else(|_| path.into());
         let unit = |(language, range)| {
             let code = embedded::code(format, text, range);
@@ -84,7 +84,7 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
 pub struct Library<'a> {
     pub settings: &'a Settings,
     pub defines: Defines,
-
+    overlay: HashMap<PathBuf, &'a str>,
     pub preludes: Vec<Arc<Unit>>,
     /// Where a missing symbol is looked for.
     pub neighbors: Vec<Arc<Unit>>,
@@ -94,10 +94,11 @@ pub struct Library<'a> {
 
 impl<'a> Library<'a> {
     /// With the preludes, and the files under each `-I`.
-    pub fn new(settings: &'a Settings) -> Result<Self> {
+    pub fn new(settings: &'a Settings, overlay: &'a [(PathBuf, String)]) -> Result<Self> {
+        let overlay = overlay.iter().map(|(path, text)| (files::real(path), &text[..])).collect();
         let defines = settings.defines.iter().map(|text| conditions::define(text)).collect();
         let (preludes, neighbors, opened) = Default::default();
-        let mut library = Self { settings, defines, preludes, neighbors, opened };
+        let mut library = Self { settings, defines, overlay, preludes, neighbors, opened };
         for path in &settings.preludes {
             let units = library.open(path)?.to_vec();
             library.preludes.extend(units);
@@ -121,19 +122,26 @@ impl<'a> Library<'a> {
     }
 
     pub fn open(&self, path: &Path) -> Result<&[Arc<Unit>]> {
-        let key = path.canonicalize().unwrap_or_else(|_| path.into());
+        let key = files::real(path);
         let units = self.opened.get(&key).unwrap_or_else(|| {
             let format = Format::of_extension(&files::extension(path));
-            let text = files::read_source(path, LARGEST_FILE).map(|(text, _)| text);
-            self.opened
-                .insert(key, Box::new(text.and_then(|text| Unit::all_in(path, &text, format))))
+            let read = match self.overlay.get(&key) {
+                Some(text) => {
+                    files::decode_source(text.as_bytes()).map_err(|why| Error::in_file(path, why))
+                }
+                None => files::read_source(path, LARGEST_FILE),
+            };
+            let file = read.map(|(text, offsets)| SourceFile::saved(path, text, offsets));
+            self.opened.insert(key, Box::new(file.and_then(|file| Unit::all_in(&file, format))))
         });
         units.as_deref().map_err(Error::clone)
     }
 
     /// The first shader of the file, if there is such a file.
     pub fn first_in(&self, path: &Path) -> Option<&Arc<Unit>> {
-        path.is_file().then(|| self.open(&files::shown(path)).ok()?.first())?
+        let is_in_memory =
+            || !self.overlay.is_empty() && self.overlay.contains_key(&files::real(path));
+        (path.is_file() || is_in_memory()).then(|| self.open(&files::shown(path)).ok()?.first())?
     }
 
     /// The folders in which a path that `from` names may start: its own, each `-I`, and those above.

@@ -98,7 +98,7 @@ fn find(
 ) -> Result<Option<(Location, Compiled, Vec<Scalar>)>> {
     let settings = Settings { functions: vec![signature.name().into()], ..settings.clone() };
     let mut error = None;
-    for function in front::read(&[path.into()], &settings)? {
+    for function in front::Project::new([path], &settings).load_found()? {
         match function.program {
             Ok(program) => match scalars(&program, signature) {
                 Some(scalars) => return Ok(Some((function.location, program, scalars))),

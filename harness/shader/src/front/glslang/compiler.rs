@@ -1,18 +1,29 @@
-//! Calls glslang, Khronos's compiler for GLSL and HLSL. All of this crate's unsafe code is here.
+//! Calls glslang, Khronos's compiler for GLSL and HLSL. It may crash, so only a worker does.
 //!
 //! The `glslang` crate's safe wrapper can keep neither uncalled functions nor line numbers.
 
+use std::collections::HashMap;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
 use std::sync::LazyLock;
 
-pub use glslang_sys::glslang_stage_t as Stage;
 use glslang_sys::*;
+use serde::{Deserialize, Serialize};
 
 /// The entry point that is added to HLSL, so that the user's own is a function like any other.
 pub const HLSL_ENTRY: &CStr = c"lightlab_entry";
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Stage {
+    Vertex,
+    TesselationControl,
+    TesselationEvaluation,
+    Geometry,
+    Fragment,
+    Compute,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Syntax {
     Glsl(Stage),
     Hlsl,
@@ -20,8 +31,24 @@ pub enum Syntax {
     Cg,
 }
 
-/// From the name in an `#include` and the includer's name, to the header's name and text.
-pub type Includer<'a> = dyn FnMut(&str, &str) -> (String, String) + 'a;
+/// A text to be preprocessed, with all that it may include.
+#[derive(Serialize, Deserialize)]
+pub struct Sources {
+    pub code: String,
+    pub syntax: Syntax,
+    /// The text of each header, by the name that its `#include` gives.
+    pub headers: HashMap<String, String>,
+}
+
+/// The text with macros, conditions and includes resolved, as far as it could be; and the errors.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Preprocessed {
+    pub text: String,
+    pub log: String,
+}
+
+/// Of `#include` lines followed for one file. A header without a guard may include itself.
+const MOST_INCLUDES: usize = 2000;
 
 /// The same generous limit on every resource: what a device allows is not the audit's affair.
 static LIMITS: LazyLock<glslang_resource_t> = LazyLock::new(|| {
@@ -65,7 +92,14 @@ fn input(code: &CStr, syntax: Syntax) -> glslang_input_t {
     };
     glslang_input_t {
         language,
-        stage,
+        stage: match stage {
+            Stage::Vertex => glslang_stage_t::Vertex,
+            Stage::TesselationControl => glslang_stage_t::TesselationControl,
+            Stage::TesselationEvaluation => glslang_stage_t::TesselationEvaluation,
+            Stage::Geometry => glslang_stage_t::Geometry,
+            Stage::Fragment => glslang_stage_t::Fragment,
+            Stage::Compute => glslang_stage_t::Compute,
+        },
         client: glslang_client_t::Vulkan,
         client_version: glslang_target_client_version_t::Vulkan1_1,
         target_language: glslang_target_language_t::SPIRV,
@@ -123,8 +157,8 @@ impl Drop for Shader {
 }
 
 /// The headers handed to glslang, kept until it has finished.
-struct Headers<'a, 'b> {
-    includer: &'a mut Includer<'b>,
+struct Headers<'a> {
+    sources: &'a Sources,
     texts: Vec<CString>,
     /// glslang holds a pointer to each, so they must not move.
     results: std::collections::LinkedList<glsl_include_result_t>,
@@ -133,14 +167,13 @@ struct Headers<'a, 'b> {
 unsafe extern "C" fn include(
     context: *mut c_void,
     name: *const c_char,
-    includer: *const c_char,
+    _includer: *const c_char,
     _depth: usize,
 ) -> *mut glsl_include_result_t {
     // SAFETY: `preprocess` passes its `Headers`, and glslang passes C strings.
-    let (headers, name, includer) =
-        unsafe { (&mut *context.cast::<Headers>(), string(name), string(includer)) };
-    let (name, text) = (headers.includer)(&name, &includer);
-    let (name, text) = (c_string(&name), c_string(&text));
+    let (headers, name) = unsafe { (&mut *context.cast::<Headers>(), string(name)) };
+    let text = headers.sources.headers.get(&name).filter(|_| headers.results.len() < MOST_INCLUDES);
+    let (name, text) = (c_string(&name), c_string(text.map_or("", String::as_str)));
     headers.results.push_back(glsl_include_result_t {
         header_name: name.as_ptr(),
         header_data: text.as_ptr(),
@@ -154,11 +187,10 @@ extern "C" fn keep(_: *mut c_void, _: *mut glsl_include_result_t) -> c_int {
     0
 }
 
-/// The text with macros, conditions and includes resolved, as far as it could be; and the errors.
-pub fn preprocess(code: &str, syntax: Syntax, includer: &mut Includer) -> (String, String) {
-    let code = c_string(code);
-    let mut headers = Headers { includer, texts: Vec::new(), results: Default::default() };
-    let mut input = input(&code, syntax);
+pub fn preprocess(sources: &Sources) -> Preprocessed {
+    let code = c_string(&sources.code);
+    let mut headers = Headers { sources, texts: Vec::new(), results: Default::default() };
+    let mut input = input(&code, sources.syntax);
     input.messages |= glslang_messages_t::CASCADING_ERRORS;
     input.callbacks_ctx = (&raw mut headers).cast();
     input.callbacks = glsl_include_callbacks_t {
@@ -170,7 +202,8 @@ pub fn preprocess(code: &str, syntax: Syntax, includer: &mut Includer) -> (Strin
     unsafe {
         let shader = Shader::new(&input);
         glslang_shader_preprocess(shader.0, &input);
-        (string(glslang_shader_get_preprocessed_code(shader.0)), shader.log())
+        let text = string(glslang_shader_get_preprocessed_code(shader.0));
+        Preprocessed { text, log: shader.log() }
     }
 }
 

@@ -4,20 +4,18 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::compiler::{self, Stage, Syntax};
+use super::compiler::{self, Preprocessed, Sources, Stage, Syntax};
 use super::dialect;
 use super::files::Files;
 use super::items::{self, Item};
 use super::macros::{LONGEST_EXPANSION, Macros};
 use super::outline::Outline;
-use crate::front::compiled::Skip;
 use crate::front::conditions::Defines;
+use crate::front::function::Skip;
 use crate::front::library::Unit;
 use crate::front::source::{Language, Location};
 use crate::front::tokens::{Kind, Token, blank, tokenize};
-
-/// Of `#include` lines followed for one file. A header without a guard may include itself.
-const MOST_INCLUDES: usize = 500;
+use crate::front::worker::{self, Request};
 
 struct Placed {
     kind: Kind,
@@ -63,37 +61,22 @@ impl<'a> Expanded<'a> {
         let unit = self.family[0].unit;
         let mut code = dialect::macros(&self.family[0], defines);
         code.extend(self.borrowed.iter().map(|(name, lender)| lender.definition(name)));
-        let texts = self.texts();
+        let texts = self.texts(files);
         // The family starts with the file and then its preludes.
         for index in (1..=files.preludes(unit).count()).chain([0]) {
-            code += &format!("#line 1 \"{index}\"\n{}\n", texts[index]);
+            code += &format!("#include \"{index}\"\n");
         }
-        let mut included = vec![0];
-        let mut includer = |name: &str, from: &str| {
-            let from = &self.family[from.parse().unwrap_or(0)];
-            let header = files.header(from.unit, name);
-            let is_it =
-                |outline: &Arc<Outline>| header.is_some_and(|unit| unit.id() == outline.unit.id());
-            let Some(index) = self.family.iter().position(is_it) else {
-                let line = from.directives.iter().find(|line| line.text.contains(name));
-                let place = line.map(|line| Location::new(&from.unit.file, line.range()));
-                self.faults.push(Skip::new(
-                    format!("`{name}` was not found; give its folder with -I"),
-                    place,
-                ));
-                return ("missing".into(), String::new());
-            };
-            let is_once = self.family[index].directives("pragma").any(|rest| rest == "once");
-            let is_done = is_once && included.contains(&index) || included.len() > MOST_INCLUDES;
-            included.push(index);
-            (index.to_string(), if is_done { String::new() } else { format!("{}\n", texts[index]) })
-        };
+        let headers = texts.into_iter().enumerate().map(|(index, text)| (index.to_string(), text));
         let syntax = if unit.language == Language::Hlsl {
             Syntax::Hlsl
         } else {
             Syntax::Glsl(Stage::Fragment)
         };
-        let (text, log) = compiler::preprocess(&code, syntax, &mut includer);
+        let request = Request::Preprocess(Sources { code, syntax, headers: headers.collect() });
+        let Preprocessed { text, log } = worker::run(request).unwrap_or_else(|skip| {
+            self.faults.insert(0, skip);
+            Preprocessed::default()
+        });
         for complaint in compiler::complaints(&log) {
             let file = complaint.file.parse().ok().and_then(|index: usize| self.family.get(index));
             let place =
@@ -107,13 +90,13 @@ impl<'a> Expanded<'a> {
 
     /// The text of each file of the family. A macro that would expand past the limit is taken out, so
     /// that only the function which uses it fails.
-    fn texts(&mut self) -> Vec<String> {
+    fn texts(&mut self, files: &Files<'a>) -> Vec<String> {
         let mut macros = Macros::default();
         self.family
             .iter()
             .chain(self.borrowed.iter().map(|(_, lender)| lender))
             .for_each(|outline| macros.add(outline));
-        let text_of = |outline: &Arc<Outline<'a>>| {
+        let text_of = |(index, outline): (usize, &Arc<Outline<'a>>)| {
             let mut text = dialect::for_preprocessor(outline);
             for (first, last) in macros.vast_uses(&outline.tokens) {
                 let (name, end) = (outline.tokens[first], outline.tokens[last].range().end);
@@ -130,9 +113,26 @@ impl<'a> Expanded<'a> {
                     Some(Location::new(&outline.unit.file, name.range())),
                 ));
             }
-            text
+            for line in outline.directives.iter().rev() {
+                let Some(("include", rest)) = line.directive() else { continue };
+                let name = rest.trim_matches(['"', '<', '>']);
+                let header = files.header(outline.unit, name).map(|unit| unit.id());
+                let found = self.family.iter().position(|other| Some(other.unit.id()) == header);
+                if found.is_none() {
+                    let message = format!("`{name}` was not found; give its folder with -I");
+                    let place = Location::new(&outline.unit.file, line.range());
+                    self.faults.push(Skip::new(message, Some(place)));
+                }
+                let with = found.map_or(String::new(), |index| format!("#include \"{index}\""));
+                text.replace_range(line.range(), &with);
+            }
+            if outline.directives("pragma").any(|rest| rest == "once") {
+                let guard = format!("LL_ONCE_{index}");
+                return format!("#ifndef {guard}\n#define {guard}\n#line 1\n{text}\n#endif\n");
+            }
+            text + "\n"
         };
-        self.family.iter().map(text_of).collect()
+        self.family.iter().enumerate().map(text_of).collect()
     }
 
     pub fn tokens(&self, range: Range<usize>) -> Vec<Token<'_>> {

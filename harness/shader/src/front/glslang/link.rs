@@ -10,8 +10,8 @@ use super::expand::Expanded;
 use super::files::Files;
 use super::items::{self, Item, Role};
 use super::outline::Outline;
-use crate::front::compiled::Skip;
 use crate::front::conditions::{self, Defines};
+use crate::front::function::Skip;
 use crate::front::library::{Cache, Unit};
 use crate::front::tokens::{Token, past_limits};
 

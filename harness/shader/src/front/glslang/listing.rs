@@ -10,7 +10,7 @@ use super::compiler::{self, HLSL_ENTRY, Syntax};
 use super::dialect;
 use super::items::Role;
 use super::link::{Linker, Part};
-use crate::front::compiled::Skip;
+use crate::front::function::Skip;
 use crate::front::source::Location;
 use crate::front::spirv::Operation;
 use crate::front::tokens::{Kind, Token, closing, text_at};

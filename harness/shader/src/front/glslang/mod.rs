@@ -3,7 +3,7 @@
 //! A file is preprocessed whole. Each function is then compiled with only the declarations that it
 //! uses, so a mistake elsewhere does not stop it, and a chunk needs no `main`.
 
-mod compiler;
+pub(super) mod compiler;
 mod dialect;
 mod expand;
 mod files;
@@ -21,12 +21,14 @@ pub(crate) use link::Expansions;
 use link::{Linker, Part};
 use listing::Listing;
 
-use super::compiled::{Compiled, Passing, Skip};
+use super::compiled::{Compiled, Passing};
 use super::conditions::{self, Defines, MOST_GUESSES};
+use super::function::Skip;
 use super::library::{Library, Unit};
 use super::source::{Language, Location};
 use super::spirv;
-use super::tokens::{Token, closing};
+use super::tokens::closing;
+use super::worker::{self, Request};
 
 pub(super) fn expansions<'a>(library: &'a Library<'a>) -> Expansions<'a> {
     Expansions { files: Files::new(library), expanded: Default::default() }
@@ -53,27 +55,6 @@ pub(super) fn functions<'a>(
     Ok(names)
 }
 
-/// Whether the file is for OpenGL: it names an older version, or has what only OpenGL allows.
-fn is_opengl<'a>(expansions: &Expansions<'a>, unit: &'a Arc<Unit>) -> bool {
-    let outline = expansions.files.outline(unit);
-    let words = [
-        "varying",
-        "attribute",
-        "gl_FragColor",
-        "sampler2D",
-        "samplerCube",
-        "iResolution",
-        "iTime",
-    ];
-    let is_loose = |declaration: &[Token]| {
-        let has = |word| declaration.iter().any(|token| token.text == word);
-        has("uniform") && !has("binding") && !has("push_constant")
-    };
-    dialect::version(&outline).is_some_and(|(number, _)| number < 440)
-        || outline.has_word(&words)
-        || outline.tokens.split(|token| token.text == ";").any(is_loose)
-}
-
 /// Compiles the function of that name, defining what it turns out to need.
 pub(super) fn compile<'a>(
     expansions: &Expansions<'a>,
@@ -96,7 +77,9 @@ pub(super) fn compile<'a>(
         let mut linker = Linker::new(expansions, &defines, &left_out);
         linker.link(function.clone())?;
         let listing = Listing::new(&linker);
-        let (skip, missing, culprit) = match compiler::compile(&listing.text, listing.syntax) {
+        let compiled: Result<Vec<u32>, String> =
+            worker::run(Request::Compile(listing.text.clone(), listing.syntax))?;
+        let (skip, missing, culprit) = match compiled {
             Ok(words) => {
                 let mut binary = spirv::Binary::new(words)?;
                 if unit.language == Language::Hlsl {
@@ -105,7 +88,6 @@ pub(super) fn compile<'a>(
                     binary.initialize_variables();
                 }
                 let mut program = program(&binary, &listing, &function, unit.language)?;
-                program.is_opengl = unit.language == Language::Glsl && is_opengl(expansions, unit);
                 program.assumed = conditions::assumed(&defines, given);
                 program.borrowed = linker.borrowed.iter().cloned().collect();
                 return Ok(program);
@@ -210,19 +192,21 @@ fn program(
 
 #[cfg(test)]
 mod tests {
-    use super::compiler::{Stage, Syntax, compile};
-    use crate::front::{self, Passing, Settings};
+    use super::compiler::{Stage, Syntax};
+    use super::{Request, worker};
+    use crate::front::{Passing, Project, Settings};
 
     #[test]
     fn a_spir_v_file_gives_its_functions_with_names_lines_and_precisions() {
         let code = "#version 460\nlayout(binding = 0) uniform U { mat2 turn; };\n\
             mediump float f(mediump float x, out vec2 y) {\n y = turn[0];\n return sqrt(x);\n}\nvoid main() {}";
-        let words = compile(code, Syntax::Glsl(Stage::Fragment)).unwrap();
+        let request = Request::Compile(code.into(), Syntax::Glsl(Stage::Fragment));
+        let words = worker::run::<Result<Vec<u32>, String>>(request).unwrap().unwrap();
         let bytes: Vec<_> = words.iter().flat_map(|word| word.to_le_bytes()).collect();
         let folder = tempfile::tempdir().unwrap();
         let read = |bytes: &[u8]| {
             std::fs::write(folder.path().join("a.spv"), bytes).unwrap();
-            front::read(&[folder.path().join("a.spv")], &Settings::default())
+            Project::new([folder.path().join("a.spv")], &Settings::default()).load()
         };
 
         let functions = read(&bytes).unwrap();

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use spirv::{Decoration, Op, StorageClass};
 
-use crate::front::compiled::Skip;
+use crate::front::function::Skip;
 
 /// A name of the user's ends here. glslang adds the parameters' types, and a keyword gets a suffix.
 const ENDS_OF_NAMES: [&str; 2] = ["(", "_lightlab"];

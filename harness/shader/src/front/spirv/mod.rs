@@ -19,7 +19,8 @@ pub(super) use precision::promote_mixed_precision;
 use rewrite::Rewriter;
 use spirv::{GlslStd450Op, Op};
 
-use super::compiled::{self, Compiled, Function, HalfDeclarations, Parameter, Passing, Skip};
+use super::compiled::{self, Compiled, HalfDeclarations, Parameter, Passing};
+use super::function::{Function, Skip};
 use super::library::LARGEST_FILE;
 use super::settings::Settings;
 use super::source::{Language, Location, Piece, SourceFile, SourceMap};
@@ -89,10 +90,9 @@ pub(super) fn read(path: &Path, settings: &Settings) -> Result<Vec<Function>> {
         place.or_else(|| Some(nowhere.clone()))
     };
     let wanted = binary.functions.iter().filter(|function| settings.wants(&function.name));
-    let function = |function: &FunctionInfo| Function {
-        name: function.name.clone(),
-        location: nowhere.clone(),
-        program: program(&binary, function, Language::SpirV, &locate),
+    let function = |function: &FunctionInfo| {
+        let program = program(&binary, function, Language::SpirV, &locate);
+        Function::new(&function.name, nowhere.clone(), program)
     };
     Ok(wanted.map(function).collect())
 }
@@ -137,7 +137,6 @@ pub(super) fn program(
         info,
         function,
         language,
-        is_opengl: false,
         parameters,
         assumed,
         borrowed,

@@ -8,8 +8,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::files::{Files, Opened};
-use crate::front::compiled::Skip;
 use crate::front::conditions::Defines;
+use crate::front::function::Skip;
 use crate::front::library::Unit;
 use crate::front::source::{Location, Piece, SourceMap};
 use crate::front::tokens::{Token, past_limits, text_at};

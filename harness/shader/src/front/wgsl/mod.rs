@@ -16,8 +16,9 @@ pub(super) use files::Files;
 use link::{Linker, SUFFIX};
 use naga::Module;
 
-use super::compiled::{self, Compiled, Parameter, Passing, Skip};
+use super::compiled::{self, Compiled, Parameter, Passing};
 use super::conditions::{self, Defines, MOST_GUESSES};
+use super::function::Skip;
 use super::library::Unit;
 use super::source::{Language, Location};
 
@@ -125,7 +126,6 @@ fn program(linker: &Linker, given: &Defines) -> Result<Compiled, Skip> {
         info,
         function,
         language: Language::Wgsl,
-        is_opengl: false,
         parameters,
         assumed: conditions::assumed(&linker.defines, given),
         borrowed: linker.borrowed.iter().cloned().collect(),

@@ -1,0 +1,110 @@
+//! The child processes that run the compilers on Unix.
+//!
+//! A worker is a fork of this process, so it needs no executable and serves a user's `cargo test`
+//! too. Requests and answers are lines of JSON on a socket. glslang is slow to start, so a worker
+//! that has answered is kept for the next request, and there are as many as threads have asked at
+//! once. A worker ends when its socket closes, which happens however this process ends.
+
+use std::io::{self, BufRead, BufReader, ErrorKind, Write};
+use std::os::fd::{AsRawFd, FromRawFd};
+use std::os::unix::net::UnixStream;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use super::{Request, STACK_BYTES, Skip, TIME_LIMIT, crashed, stopped};
+
+struct Worker {
+    id: libc::pid_t,
+    socket: UnixStream,
+}
+
+fn idle() -> MutexGuard<'static, Vec<Worker>> {
+    static IDLE: Mutex<Vec<Worker>> = Mutex::new(Vec::new());
+    IDLE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The answer as JSON. A worker that gives none is ended.
+pub fn ask(request: Request, limit: Duration) -> Result<String, Skip> {
+    let waiting = idle().pop();
+    let worker = waiting.map_or_else(Worker::start, Ok).map_err(|error| {
+        stopped(format_args!("no process could be started for the shader compiler: {error}"))
+    })?;
+    match worker.ask(&request, limit) {
+        Ok(answer) if answer.ends_with('\n') => {
+            idle().push(worker);
+            Ok(answer)
+        }
+        Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) => {
+            let seconds = limit.as_secs_f64();
+            Err(stopped(format_args!("the shader compiler took over {seconds} s on it")))
+        }
+        Ok(_) | Err(_) => Err(crashed()),
+    }
+}
+
+impl Worker {
+    fn start() -> io::Result<Self> {
+        let (socket, theirs) = UnixStream::pair()?;
+        // SAFETY: the child has only this thread, and never returns from it. It shares no lock with
+        // the threads that it lacks but the allocator's, which the C library resets in a fork.
+        let fork = move || match unsafe { libc::fork() } {
+            -1 => Err(io::Error::last_os_error()),
+            0 => live(&theirs),
+            id => Ok(Self { id, socket }),
+        };
+        // The child goes on with the stack of the thread that forks.
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(fork)?;
+        thread.join().map_err(|_| ErrorKind::Other)?
+    }
+
+    fn ask(&self, request: &Request, limit: Duration) -> io::Result<String> {
+        self.socket.set_write_timeout(Some(limit))?;
+        self.socket.set_read_timeout(Some(limit))?;
+        (&self.socket).write_all((serde_json::to_string(request)? + "\n").as_bytes())?;
+        let mut answer = String::new();
+        BufReader::new(&self.socket).read_line(&mut answer)?;
+        Ok(answer)
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        // SAFETY: the id is that of our own child, and stays so until it is waited for here.
+        unsafe {
+            libc::kill(self.id, libc::SIGKILL);
+            libc::waitpid(self.id, std::ptr::null_mut(), 0);
+        }
+    }
+}
+
+/// The whole life of the child.
+fn live(socket: &UnixStream) -> ! {
+    // SAFETY: nothing that owns one of the closed descriptors runs again in this process.
+    unsafe {
+        // A copy of the parent's files and pipes would keep them open. Without standard output and
+        // standard error, a failed assertion prints nothing.
+        libc::dup2(socket.as_raw_fd(), 0);
+        close_fds::close_open_fds(1, &[]);
+        libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 });
+        // The parent's handlers, such as a crash reporter's, are not for this process.
+        for signal in [libc::SIGALRM, libc::SIGABRT, libc::SIGSEGV, libc::SIGBUS] {
+            libc::signal(signal, libc::SIG_DFL);
+        }
+        _ = std::panic::catch_unwind(|| serve(&UnixStream::from_raw_fd(0)));
+        libc::_exit(0)
+    }
+}
+
+fn serve(mut socket: &UnixStream) -> io::Result<()> {
+    // SAFETY: it only sets this process's timer.
+    let end_after = |seconds| unsafe { libc::alarm(seconds) };
+    for line in BufReader::new(socket).lines() {
+        let request: Request = serde_json::from_str(&line?)?;
+        // If the parent is killed while the compiler hangs, nobody else will end it.
+        end_after(2 * TIME_LIMIT.as_secs() as u32);
+        let answer = request.answer()? + "\n";
+        end_after(0);
+        socket.write_all(answer.as_bytes())?;
+    }
+    Ok(())
+}

@@ -1,0 +1,96 @@
+//! Runs the shader compilers where they can do no harm.
+//!
+//! A compiler may fail an assertion, overflow its stack or never end. So on Unix each request goes
+//! to a child process with a time limit, and such a failure skips only the function that caused it.
+//! Other systems cannot fork, and a library has no executable to start again. There the compiler
+//! runs in this process, and only a panic is survived.
+
+#[cfg(unix)]
+mod forked;
+
+use std::fmt::Display;
+use std::time::Duration;
+
+#[cfg(unix)]
+use forked::ask;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::function::{Cause, Skip};
+#[cfg(feature = "glslang")]
+use super::glslang::compiler;
+
+/// The compilers recurse over the syntax tree, within the limits in `tokens`.
+pub const STACK_BYTES: usize = 256 << 20;
+
+/// For one request. The largest functions of real engines take under a second.
+const TIME_LIMIT: Duration = Duration::from_secs(60);
+
+/// A job for a compiler. Each names the type of its answer.
+#[derive(Serialize, Deserialize)]
+pub enum Request {
+    /// Answered with a `compiler::Preprocessed`.
+    #[cfg(feature = "glslang")]
+    Preprocess(compiler::Sources),
+    /// Answered with a `Result<Vec<u32>, String>`: SPIR-V, or glslang's log.
+    #[cfg(feature = "glslang")]
+    Compile(String, compiler::Syntax),
+    /// Answered with `()`, after so long.
+    #[cfg(test)]
+    Sleep(Duration),
+    #[cfg(test)]
+    Panic,
+}
+
+impl Request {
+    /// Does the job in this process, and gives the answer as JSON.
+    fn answer(self) -> serde_json::Result<String> {
+        match self {
+            #[cfg(feature = "glslang")]
+            Self::Preprocess(sources) => serde_json::to_string(&compiler::preprocess(&sources)),
+            #[cfg(feature = "glslang")]
+            Self::Compile(code, syntax) => serde_json::to_string(&compiler::compile(&code, syntax)),
+            #[cfg(test)]
+            Self::Sleep(time) => {
+                std::thread::sleep(time);
+                serde_json::to_string(&())
+            }
+            #[cfg(test)]
+            Self::Panic => panic!("the test asked for it"),
+        }
+    }
+}
+
+/// The answer to the request, or why the compiler gave none.
+pub fn run<T: DeserializeOwned>(request: Request) -> Result<T, Skip> {
+    serde_json::from_str(&ask(request, TIME_LIMIT)?).map_err(|_| crashed())
+}
+
+#[cfg(not(unix))]
+fn ask(request: Request, _: Duration) -> Result<String, Skip> {
+    std::panic::catch_unwind(|| request.answer().ok()).ok().flatten().ok_or_else(crashed)
+}
+
+fn stopped(message: impl Display) -> Skip {
+    Skip::because(Cause::CompilerStopped, message, None)
+}
+
+fn crashed() -> Skip {
+    stopped(
+        "the shader compiler crashed on it; reword it, or compile it to SPIR-V with another \
+         compiler and give the .spv file",
+    )
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_request_that_hangs_or_panics_spoils_no_other() {
+        let hung = ask(Request::Sleep(Duration::from_secs(1000)), Duration::from_millis(200));
+        assert_eq!(hung.unwrap_err().message, "the shader compiler took over 0.2 s on it");
+        assert!(run::<()>(Request::Panic).unwrap_err().message.contains("crashed"));
+        run::<()>(Request::Sleep(Duration::ZERO)).unwrap();
+    }
+}
