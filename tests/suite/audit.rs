@@ -50,7 +50,7 @@ fn exit_statuses_follow_the_findings_and_bad_input_is_named() {
         .with("a.metal", "");
     let all = folder.run("audit all.wgsl --json").expect(1, &[]).json();
     assert_eq!(verdicts(&all), ["falloff hazard", "guarded proved", "broken skipped"]);
-    folder.run("audit all.wgsl --function guarded --function broken").expect(0, &["`shine`"]);
+    folder.run("audit all.wgsl --function guarded --function broken").expect(1, &["`shine`"]);
 
     let none = folder.run("audit broken --json --sarif a.sarif").expect(2, &["skipped"]).json();
     assert!(none["functions"][0]["reason"].as_str().unwrap().contains("a.wgsl:1:29: `shine`"));
@@ -163,7 +163,7 @@ fn sarif_and_junit_hold_the_findings_that_are_not_accepted() {
     folder.run("audit --sarif out/a.sarif --junit out/a.xml").expect(1, &[]);
 
     let sarif: Value = serde_json::from_str(&folder.read("out/a.sarif")).unwrap();
-    let [result] = &sarif["runs"][0]["results"].as_array().unwrap()[..] else {
+    let [result, skip] = &sarif["runs"][0]["results"].as_array().unwrap()[..] else {
         panic!("{sarif:#}")
     };
     let place = &result["locations"][0]["physicalLocation"];
@@ -177,8 +177,9 @@ fn sarif_and_junit_hold_the_findings_that_are_not_accepted() {
         json!(["2.1.0", "undefined", "my%20shaders/a.wgsl", 2])
     );
     assert!(result["message"]["text"].as_str().unwrap().contains("distance = 0"));
+    assert_eq!(skip["ruleId"], "skipped");
 
     let junit = folder.read("out/a.xml");
-    let counts = ["<testcase ", "<failure ", "<skipped"].map(|tag| junit.matches(tag).count());
+    let counts = ["<testcase ", "<failure ", "<error "].map(|tag| junit.matches(tag).count());
     assert_eq!(counts, [4, 1, 1], "{junit}");
 }

@@ -14,7 +14,7 @@ use lightlab_cost::{Compiled, Compilers, Report, Row, Skipped};
 use rayon::prelude::*;
 
 use super::options::Overrides;
-use super::outcome::{BAD_INPUT, Outcome, warn};
+use super::outcome::{BAD_INPUT, NO_FUNCTION, Outcome, warn};
 use super::sources::Sources;
 use crate::backend::Backend;
 use crate::comparison::Costing;
@@ -92,7 +92,7 @@ pub fn serve() -> Result<Outcome> {
     Ok(Outcome::fine(String::new(), serde_json::Value::Null))
 }
 
-/// Whether the `lightlab.toml` above its file accepts that a function is not compiled, or excludes it.
+/// Whether the `lightlab.toml` above its file accepts that a function is not compiled.
 pub fn is_excused(Skipped { function, file, .. }: &Skipped) -> Result<bool> {
     let file = file.as_deref().unwrap_or(".");
     Ok(Reading::default().options(file.as_ref())?.accepted_skip(file, function).is_some())
@@ -125,7 +125,7 @@ impl Cost {
             stderr::line("error: nothing compiled");
             status = BAD_INPUT;
         } else if report.rows.is_empty() {
-            warn("there is no function to compile");
+            warn(NO_FUNCTION);
         } else if !report.skipped.iter().all(|skipped| is_excused(skipped).unwrap_or(false)) {
             warn(
                 "not every function was compiled; `regress` fails on that, unless lightlab.toml accepts or excludes it",

@@ -8,6 +8,9 @@ pub const BAD_INPUT: u8 = 2;
 
 pub const NO_ADAPTER: u8 = 3;
 
+pub const NO_FUNCTION: &str =
+    "there is no function: the shaders define none, or lightlab.toml excludes them";
+
 /// What a command has to say, for people and for scripts.
 pub struct Outcome {
     pub text: String,
@@ -22,6 +25,9 @@ impl Outcome {
 
     /// For a command that examines the functions of shaders.
     pub fn of_functions(text: String, json: serde_json::Value, examination: &Examination) -> Self {
+        if examination.is_empty() {
+            warn(NO_FUNCTION);
+        }
         let status = match examination.status() {
             Status::Passed => 0,
             Status::Failed => CHECK_FAILED,

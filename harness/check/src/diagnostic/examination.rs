@@ -111,11 +111,16 @@ impl Examination {
         self.cases.iter().filter(|case| case.standing == *standing).count()
     }
 
+    /// Whether there was no function at all.
+    pub fn is_empty(&self) -> bool {
+        self.cases.len() + self.unchanged == 0
+    }
+
     /// How the run ends.
     pub fn status(&self) -> Status {
         let [passed, failed, skipped] = [Standing::Passed, Standing::Failed, Standing::Skipped]
             .map(|standing| self.count(&standing));
-        if passed + failed + self.unchanged == 0 && !self.cases.is_empty() {
+        if passed + failed + self.unchanged == 0 && !self.is_empty() {
             Status::NothingExamined
         } else if failed + skipped > 0 {
             Status::Failed

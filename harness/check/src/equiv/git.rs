@@ -116,7 +116,13 @@ impl Tree {
         };
         let (include_dirs, preludes) = (moved(&settings.include_dirs), moved(&settings.preludes));
         let paths: Vec<_> = paths.iter().filter_map(|path| self.then(path)).collect();
-        Project::new(&paths, &Settings { include_dirs, preludes, ..settings.clone() })
+        let mut old =
+            Project::new(&paths, &Settings { include_dirs, preludes, ..settings.clone() });
+        for (folder, _) in &mut old.settings.exclude {
+            *folder = self.then(&files::real(folder)).unwrap_or(folder.clone());
+        }
+        old.may_be_empty = true;
+        old
     }
 
     /// The text, with each temporary path written as git would: `REVISION:path`.

@@ -121,11 +121,20 @@ fn run(old: Project, new: Project, options: &Options) -> Result<Report> {
         .flat_map(|old| options.new_names(&old.name).into_iter().map(move |name| (old, name)));
     let (pairs, alone): (Vec<_>, Vec<_>) =
         pairs.map(|(old, name)| (old, named(name))).partition(|(_, new)| !new.is_empty());
-    let (functions, taken): (Vec<_>, Vec<_>) = pairs
+    let (mut functions, taken): (Vec<_>, Vec<_>) = pairs
         .par_iter()
         .with_max_len(1)
         .map(|(old, new)| compare::compare(old, new, options))
         .unzip();
+    // What could not be read may hold the new form of any function.
+    for unread in new.iter().filter(|function| function.cause() == Some(front::Cause::Unread)) {
+        if !old.iter().any(|function| function.name == unread.name) {
+            let mut skipped = Function::skipped(unread, unread);
+            skipped.reason =
+                unread.program.as_ref().err().map(|skip| format!("in the new: {skip}"));
+            functions.push(skipped);
+        }
+    }
     let is_alone =
         |name: &&String| !functions.iter().any(|of: &Function| of.new_function == **name);
     Ok(Report {

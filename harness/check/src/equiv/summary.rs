@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use lightlab_common::printable;
 use serde::Serialize;
 
 use super::options::Options;
@@ -118,7 +117,7 @@ impl Report {
         if self.unchanged > 0 {
             text += &format!("; {} more unchanged", self.unchanged);
         }
-        printable(&text) + ".\n" + &self.examination().advice_on_skips()
+        text + ".\n" + &self.examination().advice_on_skips()
     }
 
     /// What `lightlab equiv --json` prints, but for the files and the costs.

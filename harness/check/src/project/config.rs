@@ -5,8 +5,10 @@
 
 use std::path::{Path, PathBuf};
 
+use glob::Pattern;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
+use lightlab_shader::front;
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
@@ -27,6 +29,8 @@ pub struct Config {
     pub version: Option<u32>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub paths: Vec<PathBuf>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub exclude: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub include: Vec<PathBuf>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -102,11 +106,21 @@ impl Config {
     pub fn paths_from(&self, folder: &Path) -> Vec<PathBuf> {
         let own = [PathBuf::from(".")];
         let paths = if self.paths.is_empty() { &own[..] } else { &self.paths };
-        paths.iter().map(|path| folder.join(path).components().collect()).collect()
+        paths.iter().flat_map(|path| expanded(folder, path)).collect()
     }
 
     /// Adds all but `paths` to the options, for a file in `folder`.
     pub fn apply(&self, mut options: Options, folder: &Path) -> Result<Options> {
+        for text in &self.exclude {
+            // `../old/` is the glob `old`, from the folder above.
+            let parts: Vec<_> = text.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
+            let (up, down) = parts.split_at(parts.iter().take_while(|part| **part == "..").count());
+            let glob = Pattern::new(&down.join("/")).map_err(|error| {
+                Error::new(format_args!("`{text}` in `exclude` is no glob: {}", error.msg))
+            })?;
+            let root = if text.starts_with('/') { Path::new("/") } else { folder };
+            options.settings.exclude.push((root.join(up.join("/")), glob));
+        }
         options = self.include.iter().map(|path| folder.join(path)).fold(options, Options::include);
         options =
             self.preludes.iter().map(|path| folder.join(path)).fold(options, Options::prelude);
@@ -131,6 +145,24 @@ impl Config {
             .iter()
             .try_fold(options, |options, entry| Ok(options.accept(entry.accepted(folder)?)))
     }
+}
+
+/// The folders and the shaders that a glob matches. A path that is there, or matches nothing, stays as
+/// it is, so that reading it names the fault.
+fn expanded(folder: &Path, glob: &Path) -> Vec<PathBuf> {
+    let literal: PathBuf = folder.join(glob).components().collect();
+    let pattern = Path::new(&Pattern::escape(&folder.to_string_lossy())).join(glob);
+    let matches = glob::glob(&pattern.to_string_lossy()).into_iter().flatten();
+    // A folder that cannot be listed is kept, and is then reported as not read.
+    let found: Vec<_> = matches
+        .map(|found| found.unwrap_or_else(|error| error.path().into()))
+        .filter(|path| {
+            path.is_dir()
+                || front::is_shader(path)
+                || path.extension().is_some_and(|ending| glob.extension() == Some(ending))
+        })
+        .collect();
+    if literal.exists() || found.is_empty() { vec![literal] } else { found }
 }
 
 /// `light.range = [0, 9]` is a table within a table to TOML, and one name to the audit.

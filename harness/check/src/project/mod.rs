@@ -48,7 +48,7 @@ pub struct Reading {
 
 impl Reading {
     /// The options, with those of the nearest `lightlab.toml` above `path`, or above here. Its ranges
-    /// are for all the project's functions, so one that is not taken here is no slip.
+    /// are for all the project's functions, so one that is not taken here is no typo.
     pub fn options(&self, path: &Path) -> Result<Options> {
         let stored = Stored::nearest(Some(path)).as_deref().map(Stored::read).transpose()?;
         let mut options = self.over(stored.as_ref())?;
@@ -153,7 +153,7 @@ impl Request {
             let (bytes, count) = baseline::contents(&path, stored, given, report)?;
             baseline::accept_all(report);
             audited.note = Some(match count {
-                0 => format!("{} has nothing to add.", path.display()),
+                0 => format!("{} has no finding to add, and no skip.", path.display()),
                 _ => format!(
                     "{} gained {count} [[accept]]. Review each: fix it, or give it its own reason.",
                     path.display()

@@ -20,6 +20,8 @@ use super::{glslang, spirv, wgsl};
 pub struct Project {
     pub paths: Vec<PathBuf>,
     pub settings: Settings,
+    /// Whether it is no error that the paths hold no shader, as they may not in an earlier revision.
+    pub may_be_empty: bool,
     /// Texts that are read in place of the files at these paths, which need not exist.
     overlay: Vec<(PathBuf, String)>,
 }
@@ -27,7 +29,7 @@ pub struct Project {
 impl Project {
     pub fn new(paths: impl IntoIterator<Item = impl AsRef<Path>>, settings: &Settings) -> Self {
         let paths = paths.into_iter().map(|path| path.as_ref().into()).collect();
-        Self { paths, settings: settings.clone(), overlay: Vec::new() }
+        Self { paths, settings: settings.clone(), may_be_empty: false, overlay: Vec::new() }
     }
 
     /// One shader that is in memory. The ending of `name` gives the language.
@@ -94,6 +96,12 @@ impl Project {
             let is_new = |path: &PathBuf| seen.insert(files::real(path));
             found.extend(named.into_iter().filter(is_new).map(|path| (path, is_folder)));
         }
+        if found.is_empty() && !self.may_be_empty {
+            let paths: Vec<_> = self.paths.iter().map(|path| path.display().to_string()).collect();
+            let cause = "no function was found, as there is no WGSL, GLSL, HLSL or SPIR-V file";
+            return Err(Error::new(format_args!("{}: {cause}", paths.join(", "))));
+        }
+        found.retain(|(path, _)| !self.settings.excludes(path));
         let in_memory: Vec<_> = self.overlay.iter().map(|(path, _)| path.clone()).collect();
         let on_disk = self.paths.iter().filter(|path| !path.is_dir() && !in_memory.contains(path));
         let mut folders = HashSet::new();

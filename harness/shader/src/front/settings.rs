@@ -1,6 +1,9 @@
 //! What the user says about how their shaders are put together.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+use glob::{MatchOptions, Pattern};
+use lightlab_common::files;
 
 /// The options `-I`, `-D`, `--prelude` and `--function`.
 #[derive(Clone, Debug, Default)]
@@ -11,6 +14,8 @@ pub struct Settings {
     pub defines: Vec<String>,
     /// Files that the engine puts before every shader.
     pub preludes: Vec<PathBuf>,
+    /// The files that are not examined, though others may use them: each a folder, and a glob from it.
+    pub exclude: Vec<(PathBuf, Pattern)>,
     /// Only the functions of these names are compiled; all of them, if it is empty.
     pub functions: Vec<String>,
     /// Whether a function that the defines switch off stays off. Otherwise what it needs is assumed.
@@ -21,6 +26,21 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Whether a glob of `exclude` matches this file, or a folder that it is in.
+    pub(crate) fn excludes(&self, path: &Path) -> bool {
+        let options = MatchOptions { require_literal_separator: true, ..MatchOptions::new() };
+        // A symbolic link is excluded by its own name, and by that of what it leads to.
+        let unfollowed = |path: &Path| Some(files::real(path.parent()?).join(path.file_name()?));
+        self.exclude.iter().any(|(folder, glob)| {
+            let (folder, real) = (files::real(folder), files::real(path));
+            let mut names =
+                real.ancestors().map(Path::to_owned).chain(path.ancestors().filter_map(unfollowed));
+            names.any(|name| {
+                name.strip_prefix(&folder).is_ok_and(|name| glob.matches_path_with(name, options))
+            })
+        })
+    }
+
     pub(crate) fn wants(&self, function: &str) -> bool {
         self.functions.is_empty() || self.functions.iter().any(|name| name == function)
     }
