@@ -32,7 +32,7 @@ fn main() {
     let functions =
         front::Project::of_source("lighting.wgsl", &text, &Default::default()).load().unwrap();
     let scene = lightlab_assets::load::scene("gallery", &[]).unwrap().scene;
-    let pipelines = pipelines::of_frame(&scene, None).unwrap();
+    let pipelines = pipelines::of_frame(&scene).unwrap();
 
     println!("In seconds             a function          a pipeline");
     println!("GPU          start    median   slowest    median   slowest");

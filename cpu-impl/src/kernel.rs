@@ -1,7 +1,7 @@
 //! Runs the CPU renderer's specular exponent alone, as a microbenchmark.
 
 use fearless_simd::Simd;
-use lighting_core::Real;
+use lighting_core::num::Real;
 use lighting_core::pipeline::kernel::PowerJob;
 use lighting_core::pipeline::table::Table;
 use rayon::prelude::*;
@@ -55,7 +55,7 @@ impl Task for Powers<'_> {
         for repeat in 0..job.repeats {
             let scale = like.lit(1.0 - f64::from(repeat) * PowerJob::STEP);
             each!(at in run => run.set(BASE, at, run.get(POSITION, at) * scale));
-            raise(run, job.technique.exponent.into(), job.shininess, table);
+            raise(run, job.technique.exponent, job.shininess, table);
             each!(at in run => run.set(SPECULAR, at, run.get(SPECULAR, at) + run.get(LOBE, at)));
         }
     }

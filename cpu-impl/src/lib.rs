@@ -24,8 +24,8 @@ mod renderer;
 mod shade;
 mod simd;
 
-#[doc(hidden)]
-pub use {
-    kernel::PowerKernel, probe::evaluate, raster::SUBPIXEL_BITS, renderer::Renderer,
-    simd::SimdLevel,
-};
+pub use kernel::PowerKernel;
+pub use probe::evaluate;
+pub use raster::SUBPIXEL_BITS;
+pub use renderer::Renderer;
+pub use simd::SimdLevel;

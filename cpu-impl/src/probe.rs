@@ -1,7 +1,7 @@
 //! Evaluates single formulas on SIMD lanes, for parity.
 
 use fearless_simd::Simd;
-use lighting_core::registry::{Formula, MAX_INPUTS};
+use lighting_core::formulas::registry::{Formula, MAX_INPUTS};
 
 use crate::simd::{Lanes, MAX_LANES, SimdLevel, Task};
 

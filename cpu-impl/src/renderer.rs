@@ -79,7 +79,6 @@ impl Renderer {
     }
 
     /// Moves to newly allocated working memory, and draws a frame to fill it.
-    #[doc(hidden)]
     pub fn reallocate(&mut self) {
         let mut moved = Self::of_plan(self.level, self.plan.clone(), self.samples);
         moved.draw();

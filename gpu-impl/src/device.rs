@@ -92,8 +92,6 @@ pub struct Gpu {
     pub(crate) shaders: Arc<Shaders>,
     pub(crate) pipelines: Arc<PipelineCache>,
     pub(crate) uploads: Arc<UploadCache>,
-    /// The user's WGSL for one light, which replaces the lobe.
-    pub(crate) light_response: Option<Arc<str>>,
     pub(crate) queries: Option<Queries>,
     lost: Lost,
     adapter: Arc<Adapter>,
@@ -155,7 +153,6 @@ impl Gpu {
             shaders: Arc::default(),
             pipelines: Arc::default(),
             uploads: Arc::default(),
-            light_response: None,
             adapter: Arc::new(Adapter { f16, ..Adapter::of(adapter) }),
             turn: Arc::default(),
         })
@@ -168,12 +165,6 @@ impl Gpu {
     /// The same device, running other shaders.
     pub fn with_shaders(&self, shaders: Shaders) -> Self {
         Self { shaders: Arc::new(shaders), pipelines: Arc::default(), ..self.clone() }
-    }
-
-    /// The same device, lighting each pixel with the `light_response` function in `wgsl`: the colour
-    /// that one unit of light gives. It may call any formula.
-    pub fn with_light_response(&self, wgsl: &str) -> Self {
-        Self { light_response: Some(wgsl.into()), pipelines: Arc::default(), ..self.clone() }
     }
 
     /// Runs `work` alone on the device, and turns what wgpu would panic on into an error.

@@ -49,7 +49,7 @@ pub(crate) fn source(
 ) -> (String, Vec<(&'static str, f64)>) {
     // After the table, the bases and the sums.
     let sampler_binding = job.table().filter(Table::is_sampled).map(|_| 3);
-    let mut constants = as_floats(&exponent_constants(&job.technique.into(), job.shininess));
+    let mut constants = as_floats(&exponent_constants(&job.technique, job.shininess));
     constants.extend([("REPEATS", job.repeats.into()), ("STEP", PowerJob::STEP)]);
     (shaders.kernel(float, sampler_binding), constants)
 }

@@ -28,15 +28,12 @@ mod self_test;
 mod shaders;
 mod timing;
 
-#[doc(hidden)]
-pub use {
-    calibration::Calibration,
-    device::{Adapter, Gpu},
-    error::{Error, NO_ADAPTER_ADVICE},
-    kernel::PowerKernel,
-    limits::Limit,
-    probe::Probe,
-    render::{Renderer, offline},
-    shaders::{Float, Shaders},
-    timing::{Extent, Timing},
-};
+pub use calibration::Calibration;
+pub use device::{Adapter, Gpu};
+pub use error::{Error, NO_ADAPTER_ADVICE};
+pub use kernel::PowerKernel;
+pub use limits::Limit;
+pub use probe::Probe;
+pub use render::{Renderer, offline};
+pub use shaders::{Float, Shaders};
+pub use timing::{Extent, Timing};

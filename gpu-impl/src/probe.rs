@@ -1,7 +1,7 @@
 //! Runs one WGSL function over a buffer of inputs. Inputs never become literals, which a compiler
 //! would fold or refuse.
 
-use lighting_core::registry::{Formula, Type};
+use lighting_core::formulas::registry::{Formula, Type};
 use wgpu::{BufferUsages, ShaderStages};
 
 use crate::cache::Layout;
@@ -38,7 +38,6 @@ impl Probe {
     }
 
     /// As [`Self::of_source`], for a function with any parameters and result.
-    #[doc(hidden)]
     pub fn of_signature(
         gpu: &Gpu,
         source: &str,
@@ -56,18 +55,14 @@ impl Probe {
     }
 
     /// The result for each of the flattened argument lists in `inputs`, padded with zeros.
+    /// The shader may read `lightlab_input[0]` for a zero that its compiler cannot fold.
     pub fn evaluate(&self, inputs: &[f32]) -> Result<Vec<[f32; 4]>, Error> {
-        self.evaluate_with(inputs, 0.0)
-    }
-
-    /// `undefined` is what the shader reads as `lightlab_input[0]`.
-    pub fn evaluate_with(&self, inputs: &[f32], undefined: f32) -> Result<Vec<[f32; 4]>, Error> {
         let (gpu, width) = (&self.gpu, self.width);
         let mut results = Vec::with_capacity(inputs.len() / width);
         for inputs in inputs.chunks(CASES_A_DISPATCH * width) {
             let count = inputs.len() / width;
             results.extend(gpu.guarded(|| {
-                let input = gpu.buffer_of(&[&[undefined], inputs].concat(), BufferUsages::STORAGE);
+                let input = gpu.buffer_of(&[&[0.0], inputs].concat(), BufferUsages::STORAGE);
                 let output = gpu.output_buffer(4 * count);
                 let resources = vec![input.as_entire_binding(), output.as_entire_binding()];
                 let mut encoder = gpu.encoder();

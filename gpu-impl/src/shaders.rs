@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use lighting_core::pipeline::exhaustive::{Exponent, Technique, ToonRamp};
-use lighting_core::specular::integer_exponent;
+use lighting_core::formulas::specular::integer_exponent;
+use lighting_core::technique::{Exponent, Technique, ToonRamp};
 
 macro_rules! files {
     ($($name:literal),*) => {

@@ -1,8 +1,8 @@
 //! Compositing two images. The backend does the arithmetic, with the formulas that parity tests.
 
 use glam::{DAffine2, DVec2};
+use lighting_core::formulas::registry::Formula;
 use lighting_core::pipeline::image::Image;
-use lighting_core::registry::Formula;
 use lightlab_assets::picture::Format;
 use lightlab_common::color::{decode, encode, on_color};
 use lightlab_common::error::{Error, Result};

@@ -355,20 +355,32 @@ technique! {
     }
 }
 
-impl Technique {
-    /// The analytic lobe: the chosen one, or the one that the factored tables stand for.
-    pub fn lobe(&self) -> Specular {
-        match (self.specular, self.factored_from) {
-            (Specular::Factored, FactoredFrom::Ggx) => Specular::Ggx,
-            (Specular::Factored, FactoredFrom::Anisotropic) => Specular::Anisotropic,
-            (chosen, _) => chosen,
+/// An analytic specular lobe.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs, reason = "`Specular` has them")]
+pub enum Lobe {
+    Blinn,
+    Phong,
+    Ggx,
+    Anisotropic,
+}
+
+impl Lobe {
+    /// The chosen lobe, or the one that factored tables are fitted to.
+    pub fn of(technique: &Technique) -> Self {
+        match (technique.specular, technique.factored_from) {
+            (Specular::Blinn, _) => Self::Blinn,
+            (Specular::Phong, _) => Self::Phong,
+            (Specular::Ggx, _) | (Specular::Factored, FactoredFrom::Ggx) => Self::Ggx,
+            (Specular::Anisotropic, _) | (Specular::Factored, FactoredFrom::Anisotropic) => {
+                Self::Anisotropic
+            }
         }
     }
 }
 
 impl Exponent {
     /// Whether `table_size` and `table_bits` apply.
-    #[doc(hidden)]
     pub fn uses_table(self) -> bool {
         match self {
             Self::Table | Self::Table2d | Self::TableSampled => true,

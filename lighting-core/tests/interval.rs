@@ -1,7 +1,6 @@
 //! An interval must hold every result that WGSL allows, and little else.
 
-use lighting_core::Real;
-use lighting_core::num::Interval;
+use lighting_core::num::{Interval, Real};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 

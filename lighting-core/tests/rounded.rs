@@ -1,11 +1,11 @@
 //! Emulated precisions round after every operation.
 
 use approx::assert_relative_eq;
-use lighting_core::Real;
-use lighting_core::attenuation::attenuation;
+use lighting_core::formulas::attenuation::attenuation;
+use lighting_core::formulas::specular::power_multiply;
+use lighting_core::formulas::vector::unit_or_zero;
 use lighting_core::num::Precision::{F16, F32, Fixed};
-use lighting_core::specular::power_multiply;
-use lighting_core::vector::{Vector, unit_or_zero};
+use lighting_core::num::{Real, Vector};
 
 #[test]
 fn half_precision_has_eleven_bits_and_overflows() {

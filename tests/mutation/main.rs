@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 
 use equivalent::EQUIVALENT;
 use gpu_impl::{Float, Gpu, Shaders};
-use lighting_core::registry::Formula;
+use lighting_core::formulas::registry::Formula;
 use lightlab::backend::Backend;
 use lightlab::check::{self, Options, Verdict};
 use lightlab::parity::formulas::{Implementation, Suite};

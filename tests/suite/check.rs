@@ -1,7 +1,7 @@
 //! `lightlab check`: it must pass what is right, in any form, and name what is wrong.
 
 use gpu_impl::{Float, Shaders};
-use lighting_core::registry::Formula;
+use lighting_core::formulas::registry::Formula;
 use lightlab::check::{self, Finding, Options, TEMPLATE, Verdict};
 
 use crate::common::gpu;

@@ -108,6 +108,6 @@ fn parity_has_a_row_for_each_formula_on_the_gpu() {
     };
     assert_eq!(
         (on_gpu("formulas"), on_gpu("frames")),
-        (lighting_core::registry::Formula::ALL.len(), 1)
+        (lighting_core::formulas::registry::Formula::ALL.len(), 1)
     );
 }

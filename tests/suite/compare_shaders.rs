@@ -115,11 +115,12 @@ fn parity_passes_a_users_function_on_the_gpu_and_catches_one_percent() {
 }
 
 #[test]
-fn the_released_call_gives_a_light_response_the_colours_of_metal_on_the_gpu() {
+fn a_light_response_is_given_the_colours_of_metal_on_the_gpu() {
     let Some(gpu) = gpu() else { return };
     let scene = worn_gold("technique.specular=blinn");
-    let own = Backend::Gpu(gpu.with_light_response(&template("")));
-    crate::support::assert_shows(&Backend::Gpu(gpu), &scene, &own.render(&scene).unwrap());
+    let own = lit_by(&scene, Signature::LightResponse, &template(""), Evaluation::F32);
+    let gpu = Backend::Gpu(gpu);
+    crate::support::assert_shows(&gpu, &scene, &gpu.render(&own).unwrap());
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use approx::assert_abs_diff_eq;
 use glam::{DAffine3, DVec3, Vec3};
 use gpu_impl::{Float, Probe};
-use lighting_core::registry::Formula::*;
+use lighting_core::formulas::registry::Formula::*;
 use lighting_core::scene::Mesh;
 
 use crate::support::{WALL, assert_shows, centre, evaluate, scene, wall};
@@ -137,7 +137,7 @@ on_every_backend!(
     fn attenuation_at_distance_zero_is_finite(backend: &Backend) {
         let value = evaluate(backend, Attenuation, &[0.0, 0.0, 0.0, 1.0])[0];
         approx::assert_relative_eq!(
-            f64::from(value) * lighting_core::attenuation::ATTENUATION_FLOOR,
+            f64::from(value) * lighting_core::formulas::attenuation::ATTENUATION_FLOOR,
             1.0,
             max_relative = 1e-6
         );

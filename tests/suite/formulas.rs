@@ -2,11 +2,10 @@
 
 use cpu_impl::SimdLevel;
 use gpu_impl::{Float, Probe};
-use lighting_core::Real;
-use lighting_core::num::Interval;
+use lighting_core::formulas::registry::Formula;
+use lighting_core::formulas::specular::{integer_exponent, power_multiply, power_pow};
+use lighting_core::num::{Interval, Real};
 use lighting_core::pipeline::kernel::PowerJob;
-use lighting_core::registry::Formula;
-use lighting_core::specular::{integer_exponent, power_multiply, power_pow};
 use lighting_core::technique::{Choice, Exponent, Technique};
 use lightlab::backend::Backend;
 use lightlab::parity::formulas::{Implementation, Suite};

@@ -2,8 +2,8 @@
 
 use glam::{DAffine3, DVec3, Vec3};
 use gpu_impl::Shaders;
+use lighting_core::formulas::registry::Formula;
 use lighting_core::pipeline::image::Image;
-use lighting_core::registry::Formula;
 use lighting_core::scene::{Material, Mesh, Object, Scene};
 use lighting_core::technique::AlphaMode;
 use lightlab::backend::Backend;

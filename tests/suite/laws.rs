@@ -2,10 +2,10 @@
 
 use cpu_impl::SimdLevel;
 use glam::DVec3;
-use lighting_core::composite::over;
+use lighting_core::formulas::composite::over;
+use lighting_core::formulas::registry::Formula;
 use lighting_core::num::Interval;
 use lighting_core::pipeline::image::Image;
-use lighting_core::registry::Formula;
 use lighting_core::scene::Scene;
 use lighting_core::technique::{Choice, Space};
 use lightlab::backend::Backend;

@@ -2,11 +2,11 @@
 
 use fastrand::Rng;
 use glam::DVec3;
+use lighting_core::num::Vector;
 use lighting_core::pipeline::plan::Plan;
 use lighting_core::pipeline::setup::Setup;
 use lighting_core::scene::{Light, Scene};
 use lighting_core::technique::{LightCulling, LightKind, RangeEdge};
-use lighting_core::vector::Vector;
 
 use crate::support::{Folder, WALL, scene, wall};
 

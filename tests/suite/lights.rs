@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use approx::assert_abs_diff_eq;
-use lighting_core::registry::Formula;
+use lighting_core::formulas::registry::Formula;
 use lighting_core::scene::{Irradiance, Texture};
 use lighting_core::technique::Filter;
 

@@ -43,7 +43,6 @@ mod page;
 mod quirks;
 mod random_scenes;
 mod reflections;
-mod released_api;
 mod report;
 mod reshaping;
 mod rules;

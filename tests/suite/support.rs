@@ -1,8 +1,8 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use lighting_core::formulas::registry::Formula;
 use lighting_core::pipeline::image::Image;
-use lighting_core::registry::Formula;
 use lighting_core::scene::{Map, Scene, Texture};
 use lightlab::backend::Backend;
 use lightlab_assets::load;

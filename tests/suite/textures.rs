@@ -111,7 +111,7 @@ fn every_key_reaches_its_field() {
         (technique.normal_mapping, technique.shadow_size, technique.shadow_rays),
         (NormalMapping::Tangent, 64, false)
     );
-    let [best, other] = &scene.preferences[..] else { panic!() };
+    let [best, other] = &scene.fallbacks[..] else { panic!() };
     assert_eq!(
         (&*best.name, &*best.requires[0], &*other.name),
         ("best", "shader-f16", "table_size=16")

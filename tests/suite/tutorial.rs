@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use lighting_core::registry::Formula;
+use lighting_core::formulas::registry::Formula;
 use lightlab_check::known::Known;
 
 use crate::support::Folder;

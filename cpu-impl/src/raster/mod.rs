@@ -124,5 +124,4 @@ fn overlaps(
 }
 
 /// The bits after the point to which the rasteriser snaps a vertex.
-#[doc(hidden)]
 pub const SUBPIXEL_BITS: u32 = 8;

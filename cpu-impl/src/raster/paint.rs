@@ -2,10 +2,10 @@
 
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
-use lighting_core::Real;
-use lighting_core::composite::over;
-use lighting_core::pipeline::exhaustive::OutlineKind;
+use lighting_core::formulas::composite::over;
+use lighting_core::num::Real;
 use lighting_core::pipeline::plan::Blend;
+use lighting_core::technique::OutlineKind;
 
 use super::area::Area;
 use super::cover::Buffers;

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x16};
 use glam::DVec2;
-use lighting_core::Real;
+use lighting_core::num::Real;
 use lighting_core::pipeline::model::ShadingContext;
 use rayon::prelude::*;
 

@@ -2,12 +2,11 @@
 
 use fearless_simd::Simd;
 use glam::DVec3;
-use lighting_core::Real;
-use lighting_core::fog::fog_blend;
-use lighting_core::pipeline::exhaustive::FogMode;
+use lighting_core::formulas::fog::fog_blend;
+use lighting_core::num::{Real, Vector};
 use lighting_core::pipeline::plan::PreparedFog;
 use lighting_core::pipeline::table::Table;
-use lighting_core::vector::Vector;
+use lighting_core::technique::FogMode;
 
 use super::run::{ALPHA, COLOR, FOG_DISTANCE, Run, WEIGHT, each};
 

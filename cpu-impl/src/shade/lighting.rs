@@ -2,13 +2,13 @@
 
 use fearless_simd::Simd;
 use glam::DVec3;
-use lighting_core::Real;
-use lighting_core::bump::orthogonalize_tangent;
-use lighting_core::pipeline::exhaustive::{LightKind, Spot, Viewer};
+use lighting_core::formulas::bump::orthogonalize_tangent;
+use lighting_core::formulas::specular::if_facing;
+use lighting_core::formulas::vector::unit_or_zero;
+use lighting_core::num::{Real, Vector};
 use lighting_core::pipeline::model::{Basis, ShadingContext};
 use lighting_core::pipeline::setup::PreparedLight;
-use lighting_core::specular::if_facing;
-use lighting_core::vector::{Vector, unit_or_zero};
+use lighting_core::technique::{LightKind, Spot, Viewer};
 
 use super::run::*;
 use crate::simd::Lanes;

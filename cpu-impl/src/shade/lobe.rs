@@ -1,13 +1,13 @@
 //! Evaluates one light's BRDF terms over a run: [`COSINE`], [`LOBE`], and for GGX [`GRAZING_TERM`].
 
 use fearless_simd::Simd;
-use lighting_core::Real;
-use lighting_core::anisotropic::{anisotropic_cosine, anisotropic_diffuse};
-use lighting_core::pipeline::exhaustive::{Lobe, ToonRamp};
+use lighting_core::formulas::anisotropic::{anisotropic_cosine, anisotropic_diffuse};
+use lighting_core::formulas::specular::{blinn_cosine, phong_cosine};
+use lighting_core::formulas::vector::unit_or_zero;
+use lighting_core::num::{Real, Vector};
 use lighting_core::pipeline::model::{ShadingContext, Terms};
 use lighting_core::pipeline::setup::PreparedLight;
-use lighting_core::specular::{blinn_cosine, phong_cosine};
-use lighting_core::vector::{Vector, unit_or_zero};
+use lighting_core::technique::{Lobe, ToonRamp};
 
 use super::lighting::basis;
 use super::power;

@@ -2,13 +2,11 @@
 
 use fearless_simd::Simd;
 use glam::DVec3;
-use lighting_core::Real;
-use lighting_core::num::WideTexel;
+use lighting_core::formulas::shadow::projector_coordinate;
+use lighting_core::num::{Real, Vector, WideTexel};
 use lighting_core::pipeline::model::{ShadingContext, image_outline};
 use lighting_core::pipeline::sampling;
 use lighting_core::scene::{Map, Scene, Texels};
-use lighting_core::shadow::projector_coordinate;
-use lighting_core::vector::Vector;
 
 use super::run::*;
 use crate::simd::Lanes;

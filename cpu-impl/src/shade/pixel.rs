@@ -2,16 +2,16 @@
 
 use fearless_simd::Simd;
 use glam::DVec3;
-use lighting_core::Real;
-use lighting_core::ambient::octahedral_coordinate;
-use lighting_core::bump::{emboss_diffuse, emboss_specular};
-use lighting_core::pipeline::exhaustive::{Clamp, FogDistance, LightKind, Lobe, OutlineKind};
+use lighting_core::formulas::ambient::octahedral_coordinate;
+use lighting_core::formulas::bump::{emboss_diffuse, emboss_specular};
+use lighting_core::formulas::specular::if_facing;
+use lighting_core::formulas::vector::unit_or_zero;
+use lighting_core::num::{Real, Vector};
 use lighting_core::pipeline::model::ShadingContext;
 use lighting_core::pipeline::plan::{Ambient, Blend, Pass, Rate, Reflection, Varying};
 use lighting_core::pipeline::setup::PreparedLight;
 use lighting_core::scene::Map;
-use lighting_core::specular::if_facing;
-use lighting_core::vector::{Vector, unit_or_zero};
+use lighting_core::technique::{Clamp, FogDistance, LightKind, Lobe, OutlineKind};
 
 use super::lobe::{self, Half};
 use super::run::*;

@@ -3,19 +3,19 @@
 use std::ops::Mul;
 
 use fearless_simd::Simd;
-use lighting_core::Real;
-use lighting_core::pipeline::exhaustive::Exponent;
-use lighting_core::pipeline::table::Table;
-use lighting_core::specular::{
+use lighting_core::formulas::specular::{
     integer_exponent, power_from_logarithm, power_logarithm, repeated_squaring,
 };
+use lighting_core::num::Real;
+use lighting_core::pipeline::table::Table;
+use lighting_core::technique::Exponent;
 
 use super::run::{BASE, COSINE, LOBE, N_DOT_L, RUN, Run, each};
 use crate::simd::{Lanes, exp2_in_range};
 
 /// A lobe below 2^−60 becomes 0. Left alone it makes subnormals, which some CPUs are slow on.
 const NEGLIGIBLE_LOG2: f64 = -60.0;
-/// Just above the logarithm of [`TINY`](lighting_core::vector::TINY).
+/// Just above the logarithm of [`TINY`](lighting_core::num::TINY).
 const TINY_LOG2: f64 = -99.0;
 
 /// A square table also replaces [`COSINE`], from [`N_DOT_L`].

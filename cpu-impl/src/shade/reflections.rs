@@ -1,8 +1,8 @@
 //! Combines a run's surface with its sums of light, where the lobe also reflects the sky or is
 //! compensated for multiple scattering.
 
-use lighting_core::Real;
-use lighting_core::ggx::split_sum_fit;
+use lighting_core::formulas::ggx::split_sum_fit;
+use lighting_core::num::Real;
 use lighting_core::pipeline::model::ShadingContext;
 use lighting_core::pipeline::plan::{PrefilteredSky, Rate};
 

@@ -4,9 +4,10 @@
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 use glam::DVec3;
+use lighting_core::formulas::vector::unit_or_zero;
+use lighting_core::num::Vector;
 use lighting_core::pipeline::plan::{ShaderVariant, Varying};
 use lighting_core::scene::limits::MIXED_LIGHTS;
-use lighting_core::vector::{Vector, unit_or_zero};
 
 use crate::simd::{Lanes, MAX_LANES};
 

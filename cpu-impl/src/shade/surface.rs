@@ -2,11 +2,10 @@
 
 use fearless_simd::Simd;
 use glam::DVec3;
-use lighting_core::Real;
+use lighting_core::num::{Real, Vector};
 use lighting_core::pipeline::model::{ShadingContext, Sums, Surface};
 use lighting_core::pipeline::plan::{Ambient, Reflection, ShaderVariant};
 use lighting_core::scene::Map;
-use lighting_core::vector::Vector;
 
 use super::maps;
 use super::run::*;

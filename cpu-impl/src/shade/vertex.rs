@@ -3,12 +3,12 @@
 
 use fearless_simd::Simd;
 use glam::DVec3;
-use lighting_core::Real;
-use lighting_core::bump::to_tangent_space;
-use lighting_core::pipeline::exhaustive::{FogDistance, Lobe, Space};
+use lighting_core::formulas::bump::to_tangent_space;
+use lighting_core::num::Real;
 use lighting_core::pipeline::model::ShadingContext;
 use lighting_core::pipeline::plan::{Pass, Rate, Reflection};
 use lighting_core::pipeline::setup::PreparedLight;
+use lighting_core::technique::{FogDistance, Lobe, Space};
 
 use super::culling;
 use super::lighting::{self, basis};

@@ -2,8 +2,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::*;
-use lighting_core::Real;
-use lighting_core::num::{EXTRA_BITS, REBIAS, Texel, WideTexel};
+use lighting_core::num::{EXTRA_BITS, REBIAS, Real, Texel, WideTexel};
 
 use super::gather::{gather, gather_columns};
 use super::lanes::{Lanes, MAX_LANES};

@@ -4,7 +4,7 @@ use std::f64::consts::LN_2;
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
-use lighting_core::Real;
+use lighting_core::num::Real;
 
 use super::Lanes;
 

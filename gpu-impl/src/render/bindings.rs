@@ -1,9 +1,9 @@
 //! The resources that a shader variant binds, and the WGSL that declares and reads them.
 
-use lighting_core::pipeline::exhaustive::OutlineKind;
 use lighting_core::pipeline::plan::{Plan, ShaderVariant};
 use lighting_core::scene::Map;
 use lighting_core::scene::limits::PROJECTORS;
+use lighting_core::technique::OutlineKind;
 
 /// A material's eleven, the environment, the irradiance, the sky with its table, and the projectors.
 pub const MOST_MAPS: usize = 15 + PROJECTORS;

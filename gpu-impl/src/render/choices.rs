@@ -2,11 +2,11 @@
 //!
 //! Every match here is exhaustive. When a new value makes one fail, give the WGSL its branch first.
 
-use lighting_core::pipeline::exhaustive::*;
 use lighting_core::pipeline::plan::{
     Ambient, Blend, Plan, PrefilteredSky, Rate, Reflection, ShaderVariant, SplitSum,
 };
 use lighting_core::scene::limits::MASKED_LIGHTS;
+use lighting_core::technique::*;
 
 use super::bindings::MOST_MAPS;
 use crate::shaders::{Constant, exponent_constants};
@@ -123,7 +123,7 @@ fn switches(technique: &Technique) -> [(&'static str, bool); 8] {
     ]
 }
 
-pub fn overrides(plan: &Plan, variant: &ShaderVariant, has_response: bool) -> Vec<Constant> {
+pub fn overrides(plan: &Plan, variant: &ShaderVariant) -> Vec<Constant> {
     let (technique, maps) = (&variant.technique, &variant.material.maps);
     let flags = [
         ("FOG", variant.has_fog),
@@ -138,7 +138,7 @@ pub fn overrides(plan: &Plan, variant: &ShaderVariant, has_response: bool) -> Ve
         ("LIGHT_MAP", maps.light.is_some()),
         ("ENVIRONMENT", variant.environment.is_some()),
         ("OFFSET_MAP", maps.offset.is_some()),
-        ("USER_RESPONSE", has_response),
+        ("USER_RESPONSE", variant.custom.is_some()),
         ("ORTHOGRAPHIC", plan.projection.is_orthographic),
         ("SPECULAR_WEIGHT", variant.params.has_specular_weight),
         ("DIFFUSE_AMBIENT", variant.params.has_diffuse_ambient),
@@ -161,7 +161,7 @@ pub fn overrides(plan: &Plan, variant: &ShaderVariant, has_response: bool) -> Ve
         ("TOON", technique.toon.number()),
         ("OUTLINE", technique.outline.number()),
         ("HEMISPHERE", if is_hemisphere { technique.hemisphere.number() } else { 0 }),
-        ("FOG_MODE", plan.scene.fog.as_ref().map_or(0, |fog| FogMode::from(fog.mode).number())),
+        ("FOG_MODE", plan.scene.fog.as_ref().map_or(0, |fog| fog.mode.number())),
         ("FACTORED_SIZE", technique.factored_size),
         ("SHADOW_SIZE", technique.shadow_size),
     ]);

@@ -2,9 +2,9 @@
 //!
 //! A loop that naga has bounded is not unrolled, so its lights' branches would not fold away.
 
-use lighting_core::pipeline::exhaustive::{LightKind, RangeEdge};
 use lighting_core::pipeline::plan::{Plan, Rate, ShaderVariant, Varying};
 use lighting_core::scene::Light;
+use lighting_core::technique::LightKind;
 
 use super::bindings::{Textures, put};
 use super::choices::Branch;
@@ -22,9 +22,9 @@ fn traits(lights: &[Light], has_visibility: bool) -> String {
             otherwise
         }
     };
-    let kind = common(|light| LightKind::from(light.kind).wgsl(), "light.kind");
+    let kind = common(|light| light.kind.wgsl(), "light.kind");
     let range = common(
-        |light| light.range.map_or("RANGE_NONE", |_| RangeEdge::from(light.range_edge).wgsl()),
+        |light| light.range.map_or("RANGE_NONE", |_| light.range_edge.wgsl()),
         "light.range_edge",
     );
     let has_ambient = lights.iter().any(|light| light.ambient != glam::DVec3::ZERO);
@@ -68,7 +68,7 @@ pub fn write_lights(plan: &Plan, variant: &ShaderVariant, textures: &Textures, t
             put!(at_pixel, "{start} var visibility = vec3f(1.0);");
             let placement = format!("frame.visibilities[{}]", variant.lights.start + index);
             if light.shadow {
-                let kind = match (light.kind.into(), light.shadow_maps()) {
+                let kind = match (light.kind, light.shadow_maps()) {
                     (LightKind::Directional, _) => "PARALLEL",
                     (LightKind::Point | LightKind::Spot, 1) => "CONE",
                     (LightKind::Point | LightKind::Spot, _) => "CUBE",

@@ -143,7 +143,7 @@ impl Renderer {
         scene.validate()?;
         let (plan, samples) = (Plan::new(&scene.supersampled()), scene.samples);
         gpu.check_limits(&plan)?;
-        if gpu.light_response.is_some() || scene.custom_lighting.is_some() {
+        if scene.custom_lighting.is_some() {
             plan.require_lights_at_pixels().map_err(|error| Error::Shader(error.to_string()))?;
         }
         let prepared = Prepared::new(&plan);

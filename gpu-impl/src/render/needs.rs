@@ -2,11 +2,10 @@
 
 use std::collections::HashSet;
 
-use lighting_core::pipeline::exhaustive::Exponent;
+use lighting_core::formulas::specular::integer_exponent;
 use lighting_core::pipeline::plan::{Plan, ShaderVariant};
 use lighting_core::scene::Scene;
-use lighting_core::specular::integer_exponent;
-use lighting_core::technique::{Choice, Shading};
+use lighting_core::technique::{Choice, Exponent};
 
 use super::bindings::Textures;
 use crate::limits::LIMITS;
@@ -23,8 +22,7 @@ fn needs(plan: &Plan) -> Needs {
     let most = |need: &dyn Fn(&ShaderVariant) -> usize| {
         let variant = plan.variants.iter().max_by_key(|variant| need(variant));
         variant.map_or_else(Default::default, |variant| {
-            let (name, shading) =
-                (&variant.material.name, Shading::from(variant.technique.shading).name());
+            let (name, shading) = (&variant.material.name, variant.technique.shading.name());
             let lights = variant.lights.len();
             (
                 need(variant),

@@ -5,16 +5,14 @@ use lighting_core::pipeline::plan::{Plan, ShaderVariant};
 
 use super::choices;
 use super::source::{Output, generated, response};
-use crate::{Float, Gpu, Shaders};
+use crate::{Float, Shaders};
 
-/// The WGSL that draws one of the plan's variants to a float target. `shaded` is a device that has
-/// been given the user's own lighting function.
-pub fn frame_wgsl(plan: &Plan, variant: &ShaderVariant, shaded: Option<&Gpu>) -> String {
-    let response = response(plan, shaded.and_then(|gpu| gpu.light_response.as_deref()));
-    let generated = generated(plan, variant, Output::Floats, response.is_some());
-    let constants = choices::overrides(plan, variant, response.is_some());
+/// The WGSL that draws one of the plan's variants to a float target.
+pub fn frame_wgsl(plan: &Plan, variant: &ShaderVariant) -> String {
+    let generated = generated(plan, variant, Output::Floats);
+    let constants = choices::overrides(plan, variant);
     let frame = Shaders::default().frame(&generated, &constants);
-    format!("{}\n{frame}", response.unwrap_or_default())
+    format!("{}\n{frame}", response(plan).unwrap_or_default())
 }
 
 /// The WGSL of the exponent's kernel, and the values of its overrides.

@@ -63,12 +63,10 @@ impl PipelineCache {
             BITS_FORMAT => Output::Bits,
             _ => Output::Floats,
         };
-        let response = response(plan, gpu.light_response.as_deref());
-        let has_response = response.is_some();
         let key = Key {
-            response,
-            generated: generated(plan, variant, output, has_response),
-            constants: choices::overrides(plan, variant, has_response),
+            response: response(plan),
+            generated: generated(plan, variant, output),
+            constants: choices::overrides(plan, variant),
             attributes: Attribute::read_by(variant).map(Attribute::format).collect(),
             winding,
             blend: variant.blend(),

@@ -5,11 +5,11 @@
 
 use glam::DVec3;
 use lighting_core::num::HALF_RANGE;
-use lighting_core::pipeline::exhaustive::LightKind;
 use lighting_core::pipeline::plan::{
     Ambient, Blend, MaterialParams, Pass, Plan, ShaderVariant, clearance,
 };
 use lighting_core::scene::{Light, Map, Mesh, Scene};
+use lighting_core::technique::LightKind;
 
 use crate::Gpu;
 
@@ -85,13 +85,13 @@ fn brightest(plan: &Plan) -> f64 {
 fn strongest(scene: &Scene, light: &Light) -> f64 {
     let color =
         light.color.abs().max(light.specular.unwrap_or_default().abs()) + light.ambient.abs();
-    let attenuation = match light.kind.into() {
+    let attenuation = match light.kind {
         LightKind::Directional => 1.0,
         LightKind::Point | LightKind::Spot => {
             // The search for the nearest surface is needed only without a constant term.
             let [kc, kl, kq] = light.attenuation.to_array();
             let distance = if kc < 0.1 { clearance(scene, light.position) } else { 0.0 };
-            lighting_core::attenuation::attenuation(distance, kc, kl, kq)
+            lighting_core::formulas::attenuation::attenuation(distance, kc, kl, kq)
         }
     };
     color.max_element() * attenuation * peak(light.projector.as_ref())

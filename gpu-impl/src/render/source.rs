@@ -3,9 +3,9 @@
 //! It cannot be written once. Varyings cannot be arrays, and an unused one still costs time. A
 //! binding must exist to be named.
 
-use lighting_core::pipeline::exhaustive::Passes;
 use lighting_core::pipeline::plan::{Blend, Pass, Plan, ShaderVariant, Varying};
 use lighting_core::scene::Signature;
+use lighting_core::technique::Passes;
 
 use super::bindings::{Textures, put};
 use super::lights::write_lights;
@@ -98,31 +98,23 @@ fn write_entry_points(variant: &ShaderVariant, output: Output, text: &mut String
 }
 
 /// The WGSL that is appended to the shader files for one shader variant.
-pub fn generated(
-    plan: &Plan,
-    variant: &ShaderVariant,
-    output: Output,
-    has_response: bool,
-) -> String {
+pub fn generated(plan: &Plan, variant: &ShaderVariant, output: Output) -> String {
     let textures = Textures::of(plan, variant);
     let mut text = super::choices::names();
-    text += if has_response { "" } else { NO_RESPONSE };
+    text += if variant.custom.is_some() { "" } else { NO_RESPONSE };
     textures.write(variant, &mut text);
     write_lights(plan, variant, &textures, &mut text);
     write_entry_points(variant, output, &mut text);
     text
 }
 
-/// The user's own function with the call to it, if there is one: the scene's, or else the adapter's
-/// `light_response`. It goes before all other WGSL, since it may start with a directive.
-pub fn response(plan: &Plan, light_response: Option<&str>) -> Option<String> {
-    let (wgsl, signature) = match &plan.scene.custom_lighting {
-        Some(function) => (function.wgsl(), function.signature()),
-        None => (light_response?, Signature::LightResponse),
-    };
-    let call = match signature {
+/// The user's own function with the call to it, if the scene has one. It goes before all other WGSL,
+/// since it may start with a directive.
+pub fn response(plan: &Plan) -> Option<String> {
+    let function = plan.scene.custom_lighting.as_ref()?;
+    let call = match function.signature() {
         Signature::LightResponse => include_str!("../../shaders/custom/light_response.wgsl"),
         Signature::Brdf => include_str!("../../shaders/custom/brdf.wgsl"),
     };
-    Some(format!("{wgsl}\n{call}"))
+    Some(format!("{}\n{call}", function.wgsl()))
 }

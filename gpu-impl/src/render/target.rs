@@ -193,7 +193,7 @@ impl Target {
         }
         if self.format() == BITS_FORMAT {
             for pixel in pixels.iter_mut().filter(|pixel| pixel[3] < 1.0) {
-                *pixel = lighting_core::composite::over(*pixel, self.background);
+                *pixel = lighting_core::formulas::composite::over(*pixel, self.background);
             }
         }
         Ok(Image { width, height, pixels })

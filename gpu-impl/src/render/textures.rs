@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use bytemuck::cast_slice;
 use lighting_core::num::pack;
 use lighting_core::pipeline::cache::Cached;
-use lighting_core::pipeline::exhaustive::{Filter, Wrap};
 use lighting_core::pipeline::table::Table;
 use lighting_core::scene::{Map, Sampler, Texels, Texture};
+use lighting_core::technique::{Filter, Wrap};
 use wgpu::{AddressMode, FilterMode, MipmapFilterMode, TextureFormat, TextureUsages, TextureView};
 
 use crate::Gpu;
@@ -81,11 +81,11 @@ fn upload(gpu: &Gpu, texture: &Texture, has_levels: bool) -> TextureView {
 }
 
 fn sampler(gpu: &Gpu, sampler: Sampler) -> wgpu::Sampler {
-    let filter = |filter| match Filter::from(filter) {
+    let filter = |filter| match filter {
         Filter::Nearest => FilterMode::Nearest,
         Filter::Linear => FilterMode::Linear,
     };
-    let [address_mode_u, address_mode_v] = sampler.wrap.map(|wrap| match Wrap::from(wrap) {
+    let [address_mode_u, address_mode_v] = sampler.wrap.map(|wrap| match wrap {
         Wrap::Mirror => AddressMode::MirrorRepeat,
         Wrap::Clamp => AddressMode::ClampToEdge,
         Wrap::Repeat => AddressMode::Repeat,
@@ -95,7 +95,7 @@ fn sampler(gpu: &Gpu, sampler: Sampler) -> wgpu::Sampler {
         address_mode_v,
         mag_filter: filter(sampler.magnify),
         min_filter: filter(sampler.minify),
-        mipmap_filter: match sampler.mip.map(Filter::from) {
+        mipmap_filter: match sampler.mip {
             Some(Filter::Linear) => MipmapFilterMode::Linear,
             Some(Filter::Nearest) | None => MipmapFilterMode::Nearest,
         },

@@ -321,8 +321,8 @@ mod tests {
         scene.materials.push(scene::Material::default());
         scene.objects.push(Object::new(0, 0, DAffine3::IDENTITY));
         let plan = Plan::new(&scene);
-        let generated = source::generated(&plan, &plan.variants[0], source::Output::Floats, false);
-        let constants = choices::overrides(&plan, &plan.variants[0], false);
+        let generated = source::generated(&plan, &plan.variants[0], source::Output::Floats);
+        let constants = choices::overrides(&plan, &plan.variants[0]);
         let wgsl = Shaders::default().frame(&generated, &constants);
         let module = naga::front::wgsl::parse_str(&wgsl).unwrap();
 

@@ -18,17 +18,11 @@ mod formats;
 mod ktx2;
 mod textures;
 
-#[doc(hidden)]
 pub mod baked;
-#[doc(hidden)]
 pub mod baked_folder;
-#[doc(hidden)]
 pub mod load;
-#[doc(hidden)]
 pub mod picture;
-#[doc(hidden)]
 pub mod reshape;
-#[doc(hidden)]
 pub mod scenes;
 
 pub use formats::EXTENSIONS as MODEL_EXTENSIONS;

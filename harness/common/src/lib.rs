@@ -9,19 +9,12 @@
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
 
-#[doc(hidden)]
 pub mod bounds;
-#[doc(hidden)]
 pub mod color;
-#[doc(hidden)]
 pub mod error;
-#[doc(hidden)]
 pub mod files;
-#[doc(hidden)]
 pub mod numbers;
-#[doc(hidden)]
 pub mod progress;
-#[doc(hidden)]
 pub mod stderr;
 
 mod printable;

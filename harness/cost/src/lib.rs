@@ -10,8 +10,6 @@
 //!
 //! This crate serves the `lightlab` package, which offers its stable part as `lightlab::cost`.
 
-#![warn(missing_docs)]
-
 mod catalog;
 mod compilers;
 mod figures;
@@ -26,10 +24,10 @@ mod translate;
 mod worker;
 mod wrapper;
 
-pub use compilers::{Compilers, Gpu};
+pub use compilers::{Compiled, Compilers, Gpu};
 pub use figures::Figures;
+pub use process::WORKER_ARGUMENT;
+pub use protocol::Stage;
 pub use report::{Report, Row, Skipped};
-#[doc(hidden)]
-pub use {
-    compilers::Compiled, process::WORKER_ARGUMENT, protocol::Stage, translate::Wgsl, worker::serve,
-};
+pub use translate::Wgsl;
+pub use worker::serve;

@@ -255,7 +255,8 @@ impl Outcome {
             .iter()
             .filter(was_run)
             .filter(|old| after.iter().all(|new| new.name != old.name));
-        // A software adapter runs only some cases of a study, where earlier releases ran them all.
+        // A software adapter runs other cases of a study under `--study` than in a whole report, and
+        // one job of a CI matrix is compared with a whole report.
         let is_passed_over = |entry: &&Entry| {
             entry.row.is_some_and(|old| {
                 let mut own = new.rows_of(&old.study).into_iter().filter(|it| it.software_adapter);

@@ -47,13 +47,13 @@ impl Chosen<'_> {
 impl Backend {
     /// The scene under the first of its techniques that this backend's features and limits allow.
     pub fn choose<'a>(&self, scene: &'a Scene) -> Result<Chosen<'a>> {
-        if scene.preferences.is_empty() {
+        if scene.fallbacks.is_empty() {
             return Ok(Chosen { scene: Cow::Borrowed(scene), taken: None });
         }
         let mut passed_over = Vec::new();
-        for preference in &scene.preferences {
-            let (name, candidate) = (preference.name.clone(), scene.preferring(preference)?);
-            match self.objection(preference, &candidate) {
+        for fallback in &scene.fallbacks {
+            let (name, candidate) = (fallback.name.clone(), scene.with_fallback(fallback)?);
+            match self.objection(fallback, &candidate) {
                 Some(reason) => passed_over.push(PassedOver { name, reason }),
                 None => {
                     return Ok(Chosen {
@@ -70,11 +70,11 @@ impl Backend {
     }
 
     /// Why this backend cannot take a fallback. Only a GPU adapter can lack a feature.
-    fn objection(&self, preference: &Fallback, scene: &Scene) -> Option<String> {
+    fn objection(&self, fallback: &Fallback, scene: &Scene) -> Option<String> {
         let Self::Gpu(gpu) = self else {
             return scene.validate().err().map(|error| error.to_string());
         };
-        let lacking = preference.requires.iter().find(|feature| !gpu.has_feature(feature));
+        let lacking = fallback.requires.iter().find(|feature| !gpu.has_feature(feature));
         let lacking =
             lacking.map(|feature| format!("it requires {feature}, which the adapter lacks"));
         lacking.or_else(|| gpu.admits(scene).err().map(|error| error.to_string()))

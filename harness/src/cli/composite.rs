@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 use clap::{Args, ValueEnum};
 use glam::DAffine2;
-use lighting_core::registry::Formula;
+use lighting_core::formulas::registry::Formula;
 use lightlab_assets::picture::{self, Format};
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files::Destination;

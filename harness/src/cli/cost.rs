@@ -161,7 +161,7 @@ impl Cost {
                 "-I, -D, --prelude and --function are for shaders, not for a scene",
             ));
         }
-        let all = pipelines::of_frame(&self.overrides.load(scene)?.scene, None)?;
+        let all = pipelines::of_frame(&self.overrides.load(scene)?.scene)?;
         let compilers = self.compilers()?;
         let compiled: Vec<_> =
             all.par_iter().map(|pipeline| compilers.pipeline(&pipeline.wgsl)).collect();

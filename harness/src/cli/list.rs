@@ -1,6 +1,6 @@
 //! The `list` command's options and output.
 
-use lighting_core::registry::Formula;
+use lighting_core::formulas::registry::Formula;
 use lighting_core::technique::Technique;
 use lightlab_assets::scenes;
 use lightlab_check::known::Known;

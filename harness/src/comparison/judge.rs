@@ -17,8 +17,8 @@ use super::variants::Entry;
 use super::views::View;
 use crate::backend::Backend;
 use crate::experiment::{
-    BackendRunner, Gallery, NoiseFloor, Quality, Subject, Variant, ViewContents,
-    coverage_differences, covered,
+    BackendRunner, Gallery, NoiseFloor, Quality, Variant, ViewContents, coverage_differences,
+    covered,
 };
 
 #[derive(Default)]
@@ -174,25 +174,24 @@ impl Target {
         scene: Scene,
         is_timed: bool,
     ) -> Result<(JudgedVariant, Image, Difference)> {
-        let subject = match &variant.subject {
-            Subject::Shaded(_, gpu) => Subject::Shaded(Box::new(scene.clone()), gpu.clone()),
-            _ => Subject::Frame(Box::new(scene.clone())),
-        };
-        let variant = Variant { name: variant.name.clone(), subject };
+        let variant = Variant::new(&variant.name, scene.clone());
         let mut workload = variant.workload(&runner.backend)?;
         workload.run()?;
         let image = workload.picture()?;
         refuse_nan(&variant, &image)?;
-        let mut ideal =
-            if rasterises(&runner.backend) { reference::render(&scene)? } else { image.clone() };
+        let mut ideal = if rasterises(&runner.backend) {
+            reference::render(&scene.for_reference())?
+        } else {
+            image.clone()
+        };
         let picture = if is_timed {
             runner.check(&variant, &ideal, workload.as_mut(), &image)?
         } else {
             PictureCheck::Unchecked
         };
-        if matches!(variant.subject, Subject::Shaded(..)) {
+        if scene.require_reference().is_err() {
             // The reference cannot run this shader, so it gets the shader's effect on the adapter's frame.
-            let built_in = runner.backend.render(&scene)?;
+            let built_in = runner.backend.render(&scene.for_reference())?;
             for (ideal, (own, built_in)) in
                 ideal.pixels.iter_mut().zip(image.pixels.iter().zip(&built_in.pixels))
             {

@@ -210,7 +210,8 @@ impl Variants {
         }
         let mut shader = Shader::read(path, settings, evaluation, &entry.loaded.scene)?;
         entry.variant = shader.variant(&entry.loaded.scene, &self.backend)?;
-        entry.loaded.scene.custom_lighting = shader.lighting().ok();
+        entry.loaded.scene.custom_lighting =
+            entry.variant.scene().and_then(|scene| scene.custom_lighting.clone());
         self.list.push(entry);
         self.note_shader(shader);
         Ok(())

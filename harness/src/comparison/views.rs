@@ -3,8 +3,9 @@
 use std::f64::consts::TAU;
 
 use glam::{DQuat, DVec2, DVec3};
+use lighting_core::num::direction_of;
+use lighting_core::scene::Scene;
 use lighting_core::scene::limits::MAGNITUDE;
-use lighting_core::scene::{Scene, direction_of};
 use lightlab_common::error::{Error, Result};
 use lightlab_truth::reference::Reference;
 

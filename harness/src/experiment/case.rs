@@ -1,6 +1,6 @@
 //! One comparison: some variants of one piece of work.
 
-use gpu_impl::{Float, Gpu};
+use gpu_impl::Float;
 use lighting_core::scene::{Scene, SceneError};
 use lighting_core::technique::{Choice, Technique};
 use lightlab_common::error::Result;
@@ -12,8 +12,6 @@ use crate::backend::{Backend, Workload};
 #[derive(Clone)]
 pub enum Subject {
     Frame(Box<Scene>),
-    /// A frame under a user's function that the reference cannot run, and this adapter was given.
-    Shaded(Box<Scene>, Gpu),
     Kernel(Kernel),
 }
 
@@ -50,15 +48,14 @@ impl Variant {
 
     pub fn scene(&self) -> Option<&Scene> {
         match &self.subject {
-            Subject::Frame(scene) | Subject::Shaded(scene, _) => Some(scene),
+            Subject::Frame(scene) => Some(scene),
             Subject::Kernel(_) => None,
         }
     }
 
     /// Whether the user's own function lights it.
     pub fn is_shader(&self) -> bool {
-        matches!(self.subject, Subject::Shaded(..))
-            || self.scene().is_some_and(|scene| scene.custom_lighting.is_some())
+        self.scene().is_some_and(|scene| scene.custom_lighting.is_some())
     }
 
     /// Whether it has a meaning, and is within the limits.
@@ -69,7 +66,6 @@ impl Variant {
     pub fn workload(&self, backend: &Backend) -> Result<Box<dyn Workload>> {
         match &self.subject {
             Subject::Frame(scene) => backend.load(scene),
-            Subject::Shaded(scene, gpu) => Backend::Gpu(gpu.clone()).load(scene),
             Subject::Kernel(kernel) => kernel.workload(backend),
         }
     }

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use gpu_impl::{Gpu, offline};
+use gpu_impl::offline;
 use lighting_core::pipeline::plan::{Pass, Plan, ShaderVariant};
 use lighting_core::pipeline::setup::Setup;
 use lighting_core::scene::Scene;
@@ -43,8 +43,7 @@ impl Pipeline {
 
 pub fn of_variant(variant: &Variant) -> Result<Vec<Pipeline>> {
     match &variant.subject {
-        Subject::Frame(scene) => of_frame(scene, None),
-        Subject::Shaded(scene, gpu) => of_frame(scene, Some(gpu)),
+        Subject::Frame(scene) => of_frame(scene),
         Subject::Kernel(kernel) => {
             let job = kernel.job(REPEATS);
             let (source, constants) = offline::kernel_wgsl(&job, kernel.float);
@@ -54,8 +53,8 @@ pub fn of_variant(variant: &Variant) -> Result<Vec<Pipeline>> {
     }
 }
 
-/// `shaded` holds the user's own lighting function. Materials with the same shaders share a pipeline.
-pub fn of_frame(scene: &Scene, shaded: Option<&Gpu>) -> Result<Vec<Pipeline>> {
+/// Materials with the same shaders share a pipeline.
+pub fn of_frame(scene: &Scene) -> Result<Vec<Pipeline>> {
     scene.validate()?;
     let scene = &*scene.supersampled();
     let pixels = visible_pixels(scene)?;
@@ -69,7 +68,7 @@ pub fn of_frame(scene: &Scene, shaded: Option<&Gpu>) -> Result<Vec<Pipeline>> {
     for draw in draws {
         let variant = &plan.variants[draw.variant];
         let index = *indices.entry(draw.variant).or_insert_with(|| {
-            let source = offline::frame_wgsl(&plan, variant, shaded);
+            let source = offline::frame_wgsl(&plan, variant);
             if let Some(index) = pipelines.iter().position(|known| known.wgsl.source == source) {
                 pipelines[index].others += 1;
                 return index;
@@ -104,7 +103,7 @@ fn name(variant: &ShaderVariant) -> String {
 
 /// For each object, the pixels in which it shows.
 fn visible_pixels(scene: &Scene) -> Result<Vec<usize>> {
-    let mut unshadowed = scene.clone();
+    let mut unshadowed = scene.for_reference().into_owned();
     unshadowed.lights.iter_mut().for_each(|light| light.shadow = false);
     let reference = Reference::new(&unshadowed)?;
     let (screen, mut pixels) = (reference.screen(), vec![0; scene.objects.len()]);

@@ -137,7 +137,7 @@ fn round_off(parity: &mut Parity) {
 /// Fallbacks and the techniques of distant objects would overrule the key that a study varies.
 fn drop_alternatives(scene: &mut Scene) -> Option<String> {
     let distant = scene.objects.iter_mut().map(|object| object.techniques.drain(..).count());
-    (distant.sum::<usize>() + scene.preferences.drain(..).count() > 0).then(|| {
+    (distant.sum::<usize>() + scene.fallbacks.drain(..).count() > 0).then(|| {
         "The studies leave out the scene's lists of techniques, and draw every object alike.".into()
     })
 }

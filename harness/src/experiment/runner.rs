@@ -66,7 +66,7 @@ impl<'a> Expectation<'a> {
         let reference = case.variants[0].scene().map(Reference::new).transpose()?;
         let output = |(index, variant): (usize, &Variant)| match (&variant.subject, &reference) {
             (Subject::Frame(_), Some(reference)) if index == 0 => Ok(reference.image()),
-            (Subject::Frame(scene) | Subject::Shaded(scene, _), _) => Ok(reference::render(scene)?),
+            (Subject::Frame(scene), _) => Ok(reference::render(&scene.for_reference())?),
             (Subject::Kernel(kernel), _) => Ok(kernel.sums()),
         };
         let outputs =
@@ -135,6 +135,9 @@ fn check(
 ) -> Result<PictureCheck> {
     let is_right = match (&variant.subject, backend) {
         (Subject::Kernel(kernel), backend) => kernel.is_right(backend, expected, actual),
+        (Subject::Frame(scene), _) if scene.require_reference().is_err() => {
+            return Ok(PictureCheck::Unchecked);
+        }
         (Subject::Frame(scene), Backend::Cpu(_) | Backend::Gpu(_)) if scene.samples > 1 => {
             let actual = crate::parity::samples_behind(backend, scene, actual)?;
             let expected = Reference::of_samples(scene)?.image();

@@ -3,7 +3,7 @@
 
 use cpu_impl::SimdLevel;
 use gpu_impl::Gpu;
-use lighting_core::registry::Formula;
+use lighting_core::formulas::registry::Formula;
 use lightlab_check::choices;
 use lightlab_check::inputs::{self, InputRange};
 use lightlab_check::specs::{self, Curve};

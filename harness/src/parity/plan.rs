@@ -1,7 +1,7 @@
 //! Runs parity on this machine: every formula on every implementation, then complete frames.
 
 use gpu_impl::Gpu;
-use lighting_core::registry::Formula;
+use lighting_core::formulas::registry::Formula;
 use lighting_core::scene::Scene;
 use lightlab_assets::{load, scenes};
 use lightlab_common::error::Result;

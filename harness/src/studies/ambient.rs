@@ -1,7 +1,8 @@
 //! Ambient terms against the integral that they stand for, and local lighting against radiosity.
 
 use glam::{DVec3, Vec3};
-use lighting_core::scene::{Environment, Hemisphere, Irradiance, Material, Scene, direction_of};
+use lighting_core::num::direction_of;
+use lighting_core::scene::{Environment, Hemisphere, Irradiance, Material, Scene};
 use lighting_core::technique::{AlphaMode, Choice, HemisphereWeight};
 use lightlab_assets::load::{self, Loaded};
 use lightlab_common::error::Result;

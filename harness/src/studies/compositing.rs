@@ -3,7 +3,7 @@
 //! The arithmetic is exact, and only what is stored is rounded, as in a GPU's blend unit.
 
 use glam::DVec2;
-use lighting_core::composite::{Rgba, alpha_premultiply, over, over_straight};
+use lighting_core::formulas::composite::{Rgba, alpha_premultiply, over, over_straight};
 use lighting_core::num::Precision;
 use lighting_core::pipeline::image::Image;
 use lightlab_assets::load::Loaded;

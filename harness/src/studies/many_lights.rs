@@ -96,11 +96,13 @@ fn lamps(scene: &Scene, count: usize) -> Result<Vec<Light>> {
             camera.orthographic_height.map_or((camera.position - point).dot(backward), |_| 1.0);
         let range =
             (REACH * 2.0 * depth / scene.focal_lengths().y).clamp(1.0 / MAGNITUDE, MAGNITUDE);
-        let mut light = Light::default();
-        light.position = point + (backward + camera.orientation().row(1)) * range / 4.0;
-        light.color = DVec3::from([(); 3].map(|()| 0.1 + 0.5 * random.f64()));
-        (light.range, light.range_edge) = (Some(range), RangeEdge::Smooth);
-        Some(light)
+        Some(Light {
+            position: point + (backward + camera.orientation().row(1)) * range / 4.0,
+            color: DVec3::from([(); 3].map(|()| 0.1 + 0.5 * random.f64())),
+            range: Some(range),
+            range_edge: RangeEdge::Smooth,
+            ..Light::default()
+        })
     };
     Ok((0..count).map_while(lamp).collect())
 }

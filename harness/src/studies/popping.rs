@@ -5,8 +5,9 @@
 //! the pixels where they do are left out.
 
 use glam::DQuat;
+use lighting_core::num::direction_of;
 use lighting_core::pipeline::image::Image;
-use lighting_core::scene::{Scene, direction_of};
+use lighting_core::scene::Scene;
 use lighting_core::technique::{Shading, ToonRamp};
 use lightlab_assets::load::Loaded;
 use lightlab_assets::picture::shown;

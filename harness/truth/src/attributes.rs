@@ -1,10 +1,10 @@
 //! A mesh's vertex attributes, interpolated at a ray's hit.
 
 use glam::{DVec2, DVec3, DVec4};
+use lighting_core::num::Vector;
 use lighting_core::pipeline::model::Attributes;
 use lighting_core::pipeline::sampling;
 use lighting_core::scene::{Map, Mesh, Scene};
-use lighting_core::vector::Vector;
 
 use crate::geometry::Triangle;
 

@@ -21,30 +21,18 @@ mod shader;
 mod sunlight;
 mod world;
 
-#[doc(hidden)]
 pub mod ambient;
-#[doc(hidden)]
 pub mod bake;
-#[doc(hidden)]
 pub mod legal;
-#[doc(hidden)]
 pub mod metrics;
-#[doc(hidden)]
 pub mod pathtrace;
-#[doc(hidden)]
 pub mod radiosity;
-#[doc(hidden)]
 pub mod raytrace;
-#[doc(hidden)]
 pub mod reference;
-#[doc(hidden)]
 pub mod sky;
 
-#[doc(hidden)]
-pub use {
-    ignored::{
-        differences_of_pathtrace, differences_of_radiosity, differences_of_raytrace,
-        ignored_by_pathtrace, ignored_by_radiosity, ignored_by_rasterisers, ignored_by_raytrace,
-    },
-    progress::ProgressMode,
+pub use ignored::{
+    differences_of_pathtrace, differences_of_radiosity, differences_of_raytrace,
+    ignored_by_pathtrace, ignored_by_radiosity, ignored_by_rasterisers, ignored_by_raytrace,
 };
+pub use progress::ProgressMode;

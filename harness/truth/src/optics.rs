@@ -1,7 +1,7 @@
 //! The direction of a ray after reflection or refraction at a smooth surface.
 
 use glam::DVec3;
-use lighting_core::ggx::schlick_weight;
+use lighting_core::formulas::ggx::schlick_weight;
 use lighting_core::scene::Material;
 
 /// The index of refraction that a ray leaves over the one that it enters, at this side of a face.

@@ -1,12 +1,12 @@
 //! Runs the core's lighting model at any point that a ray hits, seen from any direction.
 
 use glam::{DAffine3, DMat3, DVec3};
-use lighting_core::pipeline::exhaustive::{FogDistance, Viewer};
+use lighting_core::num::Vector;
 use lighting_core::pipeline::model::{Attributes, Lookups, ShadingContext, Varyings};
 use lighting_core::pipeline::plan::{Plan, Rate};
 use lighting_core::pipeline::setup::{Draw, Setup};
 use lighting_core::scene::{Light, Scene};
-use lighting_core::vector::Vector;
+use lighting_core::technique::{FogDistance, Viewer};
 
 use super::attributes::{blended, uv};
 use super::geometry::Ray;

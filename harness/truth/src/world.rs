@@ -1,7 +1,8 @@
 //! A scene for ray casting: which hits count, the surface at each, and shadow rays to the lights.
 
 use glam::{DMat3, DVec2, DVec3};
-use lighting_core::scene::{Light, Material, Scene, direction_of};
+use lighting_core::num::direction_of;
+use lighting_core::scene::{Light, Material, Scene};
 use lighting_core::technique::{AlphaMode, LightKind};
 
 use super::attributes;
@@ -173,7 +174,9 @@ impl World {
     pub fn shadow_ray(&self, point: &Point, light: &Light) -> Option<Ray> {
         let (direction, distance) = match light.kind {
             LightKind::Directional => (-direction_of(light.direction), f64::INFINITY),
-            _ => (light.position - point.position).normalize_and_length(),
+            LightKind::Point | LightKind::Spot => {
+                (light.position - point.position).normalize_and_length()
+            }
         };
         self.ray_to_light(point, direction, distance)
     }
@@ -211,7 +214,9 @@ impl World {
                 attributes::alpha(&self.scene, self.triangle(triangle), barycentrics, footprint)
                     .min(1.0)
             }
-            _ => f64::from(self.is_solid_over(triangle, barycentrics, || footprint)),
+            AlphaMode::Opaque | AlphaMode::Mask => {
+                f64::from(self.is_solid_over(triangle, barycentrics, || footprint))
+            }
         }
     }
 

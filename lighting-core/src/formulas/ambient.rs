@@ -1,7 +1,6 @@
 //! Light from the surroundings: hemispheres and environment maps.
 
-use super::vector::{TINY, Vector};
-use crate::Real;
+use crate::num::{Real, TINY, Vector};
 
 /// The sky's weight in the light that a Lambertian surface receives: the exact integral.
 #[inline(always)]

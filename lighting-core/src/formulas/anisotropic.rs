@@ -2,8 +2,7 @@
 //! The model multiplies both terms by `max(N·L, 0)`, which shades the far side of a surface.
 
 use super::specular::power_pow;
-use super::vector::Vector;
-use crate::Real;
+use crate::num::{Real, Vector};
 
 /// The sine between the fibre and the light.
 #[inline(always)]

@@ -1,6 +1,6 @@
 //! How light falls off with distance.
 
-use crate::Real;
+use crate::num::Real;
 
 /// The least denominator, so that a light on the surface is very bright and not infinite.
 pub const ATTENUATION_FLOOR: f64 = 1e-9;

@@ -1,7 +1,7 @@
 //! Normal mapping and embossing. A tangent's fourth component is the sign of the bitangent.
 
-use super::vector::{Vector, unit_or_zero};
-use crate::Real;
+use super::vector::unit_or_zero;
+use crate::num::{Real, Vector};
 
 /// Decodes a normal map's texel. The result is not normalised.
 #[inline(always)]
@@ -50,11 +50,4 @@ pub fn emboss_diffuse<R: Real>(cosine: R, height: R, shifted_height: R, gain: R)
 #[inline(always)]
 pub fn emboss_specular<R: Real>(highlight: R, height: R) -> R {
     Vector([highlight, height, height.lit(-1.0)]).total().max(height.lit(0.0))
-}
-
-/// Another name for [`orthogonalize_tangent`].
-#[deprecated(note = "use `orthogonalize_tangent`")]
-#[inline(always)]
-pub fn tangent_square_to<R: Real>(n: Vector<R>, tangent: [R; 4]) -> [R; 4] {
-    orthogonalize_tangent(n, tangent)
 }

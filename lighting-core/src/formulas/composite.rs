@@ -1,8 +1,7 @@
 //! Compositing after Porter and Duff (1984). `a` is the source and `b` the backdrop; both are
 //! premultiplied unless a function says otherwise.
 
-use super::vector::Vector;
-use crate::Real;
+use crate::num::{Real, Vector};
 
 /// Red, green, blue and alpha.
 pub type Rgba<R> = [R; 4];

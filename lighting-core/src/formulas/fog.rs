@@ -1,8 +1,7 @@
 //! Fog. A factor of 1 is no fog, and 0 is nothing but fog.
 
 use super::composite::Rgba;
-use super::vector::Vector;
-use crate::Real;
+use crate::num::{Real, Vector};
 
 /// `e^(−density·distance)`.
 #[inline(always)]

@@ -3,8 +3,7 @@
 use std::f64::consts::FRAC_1_PI;
 
 use super::specular::{blinn_half_vector, if_facing};
-use super::vector::Vector;
-use crate::Real;
+use crate::num::{Real, Vector};
 
 /// The least denominator of a term, which a zero vector or two grazing ones would make 0.
 pub const GGX_FLOOR: f64 = 1e-9;
@@ -64,7 +63,6 @@ pub fn ggx<R: Real>(n: Vector<R>, l: Vector<R>, v: Vector<R>, roughness: R, f0: 
 }
 
 /// An analytic fit of the split-sum table's scale and bias (Karis, 2014, after Lazarov, 2013).
-#[doc(hidden)]
 #[inline(always)]
 pub fn split_sum_fit<R: Real>(n_dot_v: R, roughness: R) -> [R; 2] {
     let smoothness = roughness.lit(1.0) - roughness;
@@ -78,7 +76,6 @@ pub fn split_sum_fit<R: Real>(n_dot_v: R, roughness: R) -> [R; 2] {
 
 /// The factor that restores the light which scatters more than once among the microfacets (Turquin,
 /// 2019). `albedo` is that of the lobe when Fresnel is 1: the split sum's scale plus its bias.
-#[doc(hidden)]
 #[inline(always)]
 pub fn multiscatter_gain<R: Real>(f0: Vector<R>, albedo: R) -> Vector<R> {
     let one = albedo.lit(1.0);
@@ -87,7 +84,6 @@ pub fn multiscatter_gain<R: Real>(f0: Vector<R>, albedo: R) -> Vector<R> {
 
 /// The middle of the lobe, which leans from the mirror direction toward the normal as the surface gets
 /// rougher (Lagarde and de Rousiers, 2014). It is not of unit length.
-#[doc(hidden)]
 #[inline(always)]
 pub fn dominant_direction<R: Real>(n: Vector<R>, mirrored: Vector<R>, alpha: R) -> Vector<R> {
     let smoothness = alpha.lit(1.0) - alpha;

@@ -1,7 +1,6 @@
 //! Where a value or a direction falls in a lookup table.
 
-use super::vector::Vector;
-use crate::Real;
+use crate::num::{Real, Vector};
 
 /// The index of the cell that holds `x`, plus the fraction of the way to the next. `x` = 1 gives
 /// the last entry.

@@ -1,7 +1,7 @@
 //! The equations: one file for each family, and one small function for each published term.
 //!
 //! Nothing here knows about scenes or renderers. [`registry`] lists the functions that have a WGSL
-//! twin, with their signatures. The crate root exports each family under its own name.
+//! twin, with their signatures.
 
 pub mod ambient;
 pub mod anisotropic;
@@ -11,7 +11,7 @@ pub mod composite;
 pub mod fog;
 pub mod ggx;
 pub(crate) mod lookup;
-#[doc(hidden)]
+#[allow(missing_docs, reason = "each formula has them")]
 pub mod registry;
 pub mod shadow;
 pub mod specular;

@@ -14,9 +14,9 @@ use super::specular::{
 };
 use super::spot::*;
 use super::toon::*;
-use super::vector::{Vector, color_clamp, mirror_image, unit_or_zero};
+use super::vector::{color_clamp, mirror_image, unit_or_zero};
 use super::wood::{wood_grain, wood_noise};
-use crate::Real;
+use crate::num::{Real, Vector};
 
 /// The most floats that a formula takes.
 pub const MAX_INPUTS: usize = 11;

@@ -1,7 +1,6 @@
 //! Light visibility: shadow maps (Williams, 1978) and projected textures (Segal et al., 1992).
 
-use super::vector::Vector;
-use crate::Real;
+use crate::num::{Real, Vector};
 
 /// The least depth that is divided by, so that a point beside a light has finite coordinates.
 pub const LEAST_DEPTH: f64 = 1e-15;

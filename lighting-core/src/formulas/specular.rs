@@ -2,8 +2,8 @@
 
 use std::ops::Mul;
 
-use super::vector::{TINY, Vector, mirror_image, unit_or_zero};
-use crate::Real;
+use super::vector::{mirror_image, unit_or_zero};
+use crate::num::{Real, TINY, Vector};
 
 /// Lambert's cosine law (1760).
 #[inline(always)]
@@ -19,7 +19,6 @@ pub fn blinn_half_vector<R: Real>(l: Vector<R>, v: Vector<R>) -> Vector<R> {
 }
 
 /// The cosine between `n` and the half vector, without normalising that vector.
-#[doc(hidden)]
 #[inline(always)]
 pub fn blinn_cosine<R: Real>(n: Vector<R>, l: Vector<R>, v: Vector<R>) -> R {
     let sum = l + v;
@@ -40,14 +39,12 @@ pub fn if_facing<R: Real>(n_dot_l: R, value: R) -> R {
 }
 
 /// The first half of [`power_pow`], which the CPU renderer runs as two short loops.
-#[doc(hidden)]
 #[inline(always)]
 pub fn power_logarithm<R: Real>(base: R, shininess: R) -> R {
     shininess * base.at_least(TINY).log2()
 }
 
 /// The second half of [`power_pow`].
-#[doc(hidden)]
 #[inline(always)]
 pub fn power_from_logarithm<R: Real>(base: R, shininess: R, logarithm: R) -> R {
     let zero = base.lit(0.0);
@@ -67,7 +64,6 @@ pub fn power_multiply<R: Real>(base: R, exponent: u32) -> R {
 }
 
 /// The loop of [`power_multiply`], which the CPU renderer runs on several registers at once.
-#[doc(hidden)]
 #[inline(always)]
 pub fn repeated_squaring<T: Copy + Mul<Output = T>>(base: T, one: T, exponent: u32) -> T {
     let (mut square, mut product, mut rest) = (base, one, exponent);
@@ -98,10 +94,4 @@ pub fn blinn<R: Real>(n: Vector<R>, l: Vector<R>, v: Vector<R>, shininess: R) ->
 #[inline(always)]
 pub fn phong<R: Real>(n: Vector<R>, l: Vector<R>, v: Vector<R>, shininess: R) -> R {
     if_facing(n.dot(l), power_pow(phong_cosine(n, l, v), shininess))
-}
-
-/// Another name for [`integer_exponent`].
-#[deprecated(note = "use `integer_exponent`")]
-pub fn whole_exponent(shininess: f64) -> u32 {
-    integer_exponent(shininess)
 }

@@ -1,7 +1,7 @@
 //! Spotlight cones. `cos_angle` is the cosine between the spot's axis and the ray to the surface.
 
 use super::specular::power_pow;
-use crate::Real;
+use crate::num::Real;
 
 /// 1 inside the cone and on its edge, else 0.
 #[inline(always)]

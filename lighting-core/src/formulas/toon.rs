@@ -1,7 +1,6 @@
 //! Toon ramps, and outlines. An outline's factor is 0 on the line, and 1 elsewhere.
 
-use super::vector::Vector;
-use crate::Real;
+use crate::num::{Real, Vector};
 
 /// `x` rounded to the nearest multiple of `1 / steps`.
 #[inline(always)]

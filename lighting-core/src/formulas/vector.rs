@@ -1,8 +1,6 @@
-//! Three-component vectors and colours of any [`Real`], and the formulas that need nothing else.
+//! The formulas that need only a vector or a colour.
 
-use crate::Real;
-pub use crate::num::real::TINY;
-pub use crate::num::vector::Vector;
+use crate::num::{Real, Vector};
 
 /// `v` at unit length. A zero vector normalises to zero.
 #[inline(always)]

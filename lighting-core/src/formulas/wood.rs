@@ -1,7 +1,6 @@
 //! Procedural wood (Peachey, 1985).
 
-use super::vector::Vector;
-use crate::Real;
+use crate::num::{Real, Vector};
 
 /// The period of the noise. It keeps hashes small enough for every GPU to compute them exactly.
 const PERIOD: f64 = 121.0;

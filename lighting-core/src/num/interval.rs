@@ -257,7 +257,7 @@ impl Real for Interval {
     fn root(self) -> Self {
         // Evaluated as one monotonic function. As a product of two intervals it would be far too
         // wide at 0.
-        let guarded = |x: f64| x.max(0.0) / x.max(crate::vector::TINY).sqrt();
+        let guarded = |x: f64| x.max(0.0) / x.max(crate::num::TINY).sqrt();
         self.monotonic(guarded, |_, result| 5.0 * ulp(result))
     }
 

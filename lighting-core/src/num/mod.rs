@@ -2,13 +2,13 @@
 
 mod float;
 mod interval;
-pub(crate) mod real;
+mod real;
 mod rounded;
 pub(crate) mod texel;
-pub(crate) mod vector;
+mod vector;
 
 pub use interval::{Interval, Maybe};
-pub use real::Real;
+pub use real::{Real, TINY};
 pub use rounded::{Precision, Rounded};
-#[doc(hidden)]
 pub use texel::{EXTRA_BITS, HALF_RANGE, REBIAS, Texel, WideTexel, pack, unpack};
+pub use vector::{Vector, direction_of};

@@ -48,14 +48,11 @@ pub trait Real:
     fn gather<const N: usize>(self, rows: &[[f32; N]]) -> [Self; N];
     /// `N` consecutive cells from row `self` of a grid, starting at `column`. Both must be integers
     /// within the grid.
-    #[doc(hidden)]
     fn fetch<const N: usize>(self, column: Self, width: u32, grid: &[f32]) -> [Self; N];
     /// The texel at row `self` and `column` of a mip level, which is given by its width and its
     /// first texel. All four must be integers.
-    #[doc(hidden)]
     fn texel(self, column: Self, width_and_start: [Self; 2], texels: &[Texel]) -> [Self; 4];
     /// The same as [`Real::texel`], for a texture of wide texels.
-    #[doc(hidden)]
     fn wide_texel(self, column: Self, level: [Self; 2], texels: &[WideTexel]) -> [Self; 4];
 
     /// The absolute value.

@@ -9,7 +9,6 @@ use super::{Real, Texel, WideTexel};
 
 /// A number format to emulate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Precision {
     /// IEEE 754 single precision.
     F32,

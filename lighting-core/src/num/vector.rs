@@ -24,14 +24,12 @@ impl<R: Real> Vector<R> {
     }
 
     /// The sum of the components. Like a dot product's, it may be taken in any order.
-    #[doc(hidden)]
     #[inline(always)]
     pub fn total(self) -> R {
         R::dot(self.0, [self.0[0].lit(1.0); 3])
     }
 
     /// The sum of three vectors, each times its weight, in any order.
-    #[doc(hidden)]
     #[inline(always)]
     pub fn combination([Self(a), Self(b), Self(c)]: [Self; 3], weights: [R; 3]) -> Self {
         Self([
@@ -97,20 +95,6 @@ impl<R: Real> Vector<R> {
     pub fn transform_point(self, transform: &DAffine3) -> Self {
         self.transform_vector(&transform.matrix3) + Self::lit(self.0[0], transform.translation)
     }
-
-    /// Another name for [`Self::transform_vector`].
-    #[deprecated(note = "use `transform_vector`")]
-    #[inline(always)]
-    pub fn turned(self, matrix: &DMat3) -> Self {
-        self.transform_vector(matrix)
-    }
-
-    /// Another name for [`Self::transform_point`].
-    #[deprecated(note = "use `transform_point`")]
-    #[inline(always)]
-    pub fn moved(self, transform: &DAffine3) -> Self {
-        self.transform_point(transform)
-    }
 }
 
 macro_rules! per_component {
@@ -137,7 +121,6 @@ impl<R: Real> Mul<R> for Vector<R> {
 }
 
 /// The unit vector along `v`, however long or short that is. Zero stays zero.
-#[doc(hidden)]
 pub fn direction_of(v: DVec3) -> DVec3 {
     (v / v.abs().max_element()).normalize_or_zero()
 }

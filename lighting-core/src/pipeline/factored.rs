@@ -5,10 +5,9 @@
 use glam::{DVec2, DVec3};
 
 use super::table::Table;
-use crate::Real;
 use crate::formulas::lookup::{parabolic_coordinate, table_coordinate};
 use crate::formulas::specular::blinn_half_vector;
-use crate::vector::Vector;
+use crate::num::{Real, Vector};
 
 /// Added to the lobe, so that it has a logarithm where it is black.
 const FLOOR: f64 = 1e-4;

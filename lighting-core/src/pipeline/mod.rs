@@ -4,7 +4,6 @@
 //! [`model`] composes the formulas into a vertex stage and a pixel stage, in the plainest form.
 
 pub mod cache;
-pub mod exhaustive;
 pub mod factored;
 pub mod image;
 pub mod kernel;

@@ -2,11 +2,9 @@
 
 use glam::DAffine2;
 
-use crate::Real;
-use crate::num::{Texel, WideTexel};
+use crate::num::{Real, TINY, Texel, WideTexel};
 use crate::scene::{Map, Texels};
 use crate::technique::{Filter, Wrap};
-use crate::vector::TINY;
 
 /// How texture coordinates change from one pixel to the next: across the screen, then down it.
 pub type UvDerivatives<R> = [[R; 2]; 2];

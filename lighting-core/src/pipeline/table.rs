@@ -4,10 +4,9 @@
 //! filter exactly, on every GPU. A [sampled](Table::is_sampled) table leaves that to the GPU's
 //! sampler, which promises only four bits of filter weight.
 
-use crate::Real;
 use crate::formulas::lookup::table_coordinate;
 use crate::formulas::toon::toon_filtered;
-use crate::num::{pack, unpack};
+use crate::num::{Real, pack, unpack};
 use crate::scene::Toon;
 use crate::technique::{Exponent, Technique};
 

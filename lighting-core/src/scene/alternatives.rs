@@ -9,7 +9,6 @@ pub type Changes = Vec<(String, String)>;
 
 /// One entry of `[[techniques]]`.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
 pub struct Fallback {
     /// The name that messages use.
     pub name: String,
@@ -27,7 +26,6 @@ impl Fallback {
 
 /// One entry of `[[objects.techniques]]`.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
 pub struct LodTechnique {
     /// The least distance from the camera to the centre of the object's box.
     pub beyond: f64,
@@ -58,11 +56,3 @@ pub(super) fn changed(technique: Technique, changes: &Changes) -> Result<Techniq
         technique.with(key, value).ok_or_else(refusal)
     })
 }
-
-/// Another name for [`Fallback`].
-#[deprecated(note = "use `Fallback`")]
-pub type Preference = Fallback;
-
-/// Another name for [`LodTechnique`].
-#[deprecated(note = "use `LodTechnique`")]
-pub type Distant = LodTechnique;

@@ -8,7 +8,6 @@ use super::Texture;
 
 /// `[hemisphere]`: ambient light from a sky above and a ground below.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Hemisphere {
     /// The light from above.
     pub sky: DVec3,
@@ -27,7 +26,6 @@ impl Default for Hemisphere {
 /// `[environment]`: panoramas in latitude and longitude, with +Y at the top, −Z in the middle and
 /// +X to the right of it.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Environment {
     /// The light from each direction, which materials may mirror.
     pub map: Option<Arc<Texture>>,
@@ -47,7 +45,6 @@ impl Default for Environment {
 
 impl Environment {
     /// From a direction in the panoramas to one in the world.
-    #[doc(hidden)]
     pub fn to_world(&self) -> DMat3 {
         DMat3::from_rotation_y(self.rotate.to_radians())
     }
@@ -55,7 +52,6 @@ impl Environment {
 
 /// For each normal, the cosine-weighted mean of the light that arrives.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub enum Irradiance {
     /// `irradiance = true`: integrated from the environment map when the scene is loaded.
     FromMap,

@@ -2,11 +2,10 @@
 
 use glam::{DMat3, DVec3};
 
-use super::direction_of;
+use crate::num::direction_of;
 
 /// A perspective or orthographic camera.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Camera {
     /// Where the eye is.
     pub position: DVec3,

@@ -42,6 +42,12 @@ pub trait CustomLighting: Debug + Send + Sync + RefUnwindSafe {
     /// WGSL that defines it under its signature's name, and no name that lightlab's shaders use.
     fn wgsl(&self) -> &str;
 
+    /// Whether the reference can run it. If not, only an adapter draws it, and nothing asks for its
+    /// value or its bounds.
+    fn has_reference(&self) -> bool {
+        true
+    }
+
     /// Its result, which is finite.
     fn value(&self, arguments: &[f64]) -> [f64; 3];
 

@@ -10,7 +10,6 @@ use super::limits::MAGNITUDE;
 /// Why a scene cannot be drawn.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("`{key}` {cause}")]
-#[non_exhaustive]
 pub struct SceneError {
     /// The key as a scene file spells it, such as `lights.0.color`.
     pub key: String,

@@ -9,7 +9,6 @@ use crate::technique::{LightKind, RangeEdge};
 
 /// A light. Its kind decides which fields count. A field's name is its key in a scene file.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Light {
     /// Point, spot or directional.
     pub kind: LightKind,
@@ -78,7 +77,6 @@ impl Light {
     }
 
     /// Whether light culling may skip it where its range does not reach.
-    #[doc(hidden)]
     pub fn can_be_culled(&self) -> bool {
         self.range.is_some() && !self.has_visibility()
     }
@@ -134,7 +132,6 @@ impl Light {
 
 /// `[shadows]`: how far a point is moved before it is looked up in a shadow map.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Shadows {
     /// Toward the light, in texels.
     pub bias: f64,

@@ -9,7 +9,6 @@ use crate::technique::AlphaMode;
 
 /// How a surface reflects and emits light. A field's name is its key in a scene file.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Material {
     /// The name that messages use.
     pub name: String,
@@ -105,7 +104,6 @@ impl Default for Material {
 /// A material's textures. In a scene file each key is the field's name and `_map`. Diffuse,
 /// specular, emissive and light maps hold colours, and the rest plain numbers.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
 pub struct Maps {
     /// Multiplies Ka and Kd, and its alpha the opacity.
     pub diffuse: Option<Map>,
@@ -138,7 +136,6 @@ impl Maps {
     }
 
     /// Every key, with its map if that is there.
-    #[doc(hidden)]
     pub fn slots(&self) -> impl Iterator<Item = (&'static str, Option<&Map>)> {
         let all = [
             ("diffuse_map", &self.diffuse),
@@ -159,7 +156,6 @@ impl Maps {
 
 /// Rings around the object's own Y axis.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Wood {
     /// The colour between the rings.
     pub light: DVec3,
@@ -224,7 +220,6 @@ impl Material {
 
     /// The value that a cutout's alpha is tested against. It lies just below `alpha_cutoff`, so that
     /// an alpha which equals the cutoff still passes after it has been stored and interpolated.
-    #[doc(hidden)]
     pub fn alpha_threshold(&self) -> f64 {
         /// Far above the rounding of interpolation, and far below one step of an 8-bit alpha.
         const MARGIN: f64 = 1.0 / 16_384.0;

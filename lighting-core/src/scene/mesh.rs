@@ -2,7 +2,8 @@
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::{SceneError, direction_of, limits};
+use super::{SceneError, limits};
+use crate::num::direction_of;
 
 /// Triangles whose front faces wind counter-clockwise. A mesh is valid by construction.
 #[derive(Clone, Debug)]

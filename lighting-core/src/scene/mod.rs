@@ -21,11 +21,8 @@ use std::sync::Arc;
 
 use alternatives::changed;
 pub use alternatives::{Changes, Fallback, LodTechnique};
-#[allow(deprecated, reason = "released names keep their paths")]
-pub use alternatives::{Distant, Preference};
 pub use ambient::{Environment, Hemisphere, Irradiance};
 pub use camera::Camera;
-#[doc(hidden)]
 pub use custom::{CustomLighting, Signature};
 pub use error::SceneError;
 use glam::{DAffine3, DVec2, DVec3};
@@ -33,19 +30,14 @@ pub use light::{Light, Shadows};
 pub use material::{Maps, Material, Wood};
 pub use mesh::Mesh;
 pub use style::{Outline, Toon};
-#[doc(hidden)]
-pub use texture::Texels;
-pub use texture::{Map, Sampler, Texture};
+pub use texture::{Map, Sampler, Texels, Texture};
 pub use truth::{Pathtrace, Radiosity, Raytrace};
 pub use view_transform::ViewTransform;
 
-#[doc(hidden)]
-pub use crate::num::vector::direction_of;
 use crate::technique::{FogMode, Technique};
 
 /// Everything that a picture depends on.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Scene {
     /// The image's width in pixels.
     pub width: u32,
@@ -64,7 +56,7 @@ pub struct Scene {
     /// How to compute the lighting.
     pub technique: Technique,
     /// `[[techniques]]`: changes to `technique`, of which a backend takes the first that it can.
-    pub preferences: Vec<Fallback>,
+    pub fallbacks: Vec<Fallback>,
     /// A hemisphere light, which replaces `ambient`.
     pub hemisphere: Option<Hemisphere>,
     /// What surrounds the scene.
@@ -92,7 +84,6 @@ pub struct Scene {
     /// Drawn in order; at equal depth the first wins.
     pub objects: Vec<Object>,
     /// Replaces the reflection of each light, on an adapter and in the reference.
-    #[doc(hidden)]
     pub custom_lighting: Option<Arc<dyn CustomLighting>>,
 }
 
@@ -107,7 +98,7 @@ impl Default for Scene {
             background: DVec3::ZERO,
             camera: Camera::default(),
             technique: Technique::default(),
-            preferences: Vec::new(),
+            fallbacks: Vec::new(),
             hemisphere: None,
             environment: Environment::default(),
             shadows: Shadows::default(),
@@ -178,7 +169,6 @@ impl Scene {
     }
 
     /// The scene with a pixel for each of this one's samples.
-    #[doc(hidden)]
     pub fn supersampled(&self) -> Cow<'_, Self> {
         if self.samples == 1 {
             return Cow::Borrowed(self);
@@ -197,7 +187,6 @@ impl Scene {
 
 /// A mesh, placed in the world and given a material.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Object {
     /// An index into [`Scene::meshes`].
     pub mesh: usize,
@@ -225,7 +214,6 @@ impl Object {
 
 /// Fog. Its mode decides which fields count.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Fog {
     /// How it thickens.
     pub mode: FogMode,
@@ -255,10 +243,27 @@ impl Default for Fog {
 }
 
 impl Scene {
+    /// Fails if the user's function is one that only an adapter can run.
+    pub fn require_reference(&self) -> Result<(), SceneError> {
+        match self.custom_lighting.as_ref().is_none_or(|function| function.has_reference()) {
+            true => Ok(()),
+            false => Err(SceneError::new("custom_lighting", "can be drawn only on an adapter")),
+        }
+    }
+
+    /// The scene that the reference draws for this one: with the built-in lobe in place of a function
+    /// that only an adapter can run.
+    pub fn for_reference(&self) -> Cow<'_, Self> {
+        match self.require_reference() {
+            Ok(()) => Cow::Borrowed(self),
+            Err(_) => Cow::Owned(Self { custom_lighting: None, ..self.clone() }),
+        }
+    }
+
     /// The scene with one of its fallbacks applied to its technique.
-    pub fn preferring(&self, preference: &Fallback) -> Result<Self, SceneError> {
-        let technique = changed(self.technique, &preference.changes)?;
-        Ok(Self { technique, preferences: Vec::new(), ..self.clone() })
+    pub fn with_fallback(&self, fallback: &Fallback) -> Result<Self, SceneError> {
+        let technique = changed(self.technique, &fallback.changes)?;
+        Ok(Self { technique, fallbacks: Vec::new(), ..self.clone() })
     }
 
     /// The technique that an object of a valid scene is drawn with.

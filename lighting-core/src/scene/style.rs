@@ -6,7 +6,6 @@ use super::error::{Checked, FRACTION, NOT_NEGATIVE, number, vector};
 
 /// `[toon]`: the ramps that `technique.toon` uses.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Toon {
     /// Steps in the diffuse ramp. The highlight has one.
     pub steps: u32,
@@ -29,7 +28,6 @@ impl Toon {
 
 /// `[outline]`: the lines that `technique.outline` draws.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Outline {
     /// Their colour.
     pub color: DVec3,

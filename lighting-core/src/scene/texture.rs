@@ -28,10 +28,11 @@ pub struct Texture {
 }
 
 /// The texels of all mip levels.
-#[doc(hidden)]
 #[derive(PartialEq)]
 pub enum Texels {
+    /// Four halves each.
     Half(Vec<Texel>),
+    /// For colours past the range of halves.
     Wide(Vec<WideTexel>),
 }
 
@@ -137,25 +138,22 @@ impl Texture {
     }
 
     /// Each level's width, height and first texel, the largest first.
-    #[doc(hidden)]
     pub fn levels(&self) -> &[[f32; 3]] {
         &self.levels
     }
 
-    #[doc(hidden)]
+    /// The texels of every level, in the order of [`Self::levels`].
     pub fn texels(&self) -> &Texels {
         &self.texels
     }
 
     /// The least colour above 0, and the greatest.
-    #[doc(hidden)]
     pub fn range(&self) -> [f32; 2] {
         self.range
     }
 
     /// For wide texels, the power of two that brings the greatest colour just within the range of
     /// halves. An adapter that filters only halves stores the colours divided by it.
-    #[doc(hidden)]
     pub fn half_scale(&self) -> Option<f32> {
         let scale = || (f64::from(self.range[1]) / f64::from(HALF_RANGE[1])).log2().ceil().exp2();
         matches!(self.texels, Texels::Wide(_)).then(|| scale() as f32)
@@ -208,7 +206,6 @@ fn footprints(side: usize) -> Vec<Vec<(usize, f32)>> {
 
 /// How a texture is read. The default is trilinear and repeats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub struct Sampler {
     /// The filter where a texel is larger than a pixel.
     pub magnify: Filter,
@@ -229,7 +226,6 @@ impl Default for Sampler {
 
 /// A texture, and how it lies on a surface.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Map {
     /// The picture.
     pub texture: Arc<Texture>,

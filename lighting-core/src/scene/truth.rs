@@ -5,7 +5,6 @@ use super::limits::MAGNITUDE;
 
 /// `[raytrace]`: the ray tracer's settings.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Raytrace {
     /// The greatest number of reflected and refracted rays in a row.
     pub depth: u32,
@@ -30,7 +29,6 @@ impl Raytrace {
 
 /// `[pathtrace]`: the path tracer's settings.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Pathtrace {
     /// Paths from each pixel.
     pub samples: u32,
@@ -55,7 +53,6 @@ impl Pathtrace {
 
 /// `[radiosity]`: the radiosity solver's settings.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Radiosity {
     /// The longest side of a patch, in the world. Without one it follows from the scene's area.
     pub patch_size: Option<f64>,

@@ -129,14 +129,14 @@ impl Scene {
 impl Scene {
     /// Limits are not checked here: a backend moves on to the next entry when one is exceeded.
     pub(super) fn validate_alternatives(&self) -> Checked {
-        for (index, preference) in self.preferences.iter().enumerate() {
+        for (index, fallback) in self.fallbacks.iter().enumerate() {
             let features = Fallback::FEATURES;
             let check = || {
-                for name in &preference.requires {
+                for name in &fallback.requires {
                     let cause = format_args!("has \"{name}\", not one of {}", features.join(", "));
                     require(features.contains(&name.as_str()), "requires", cause)?;
                 }
-                let technique = changed(self.technique, &preference.changes)?;
+                let technique = changed(self.technique, &fallback.changes)?;
                 self.validate_meaning(&technique, self.objects.iter())
             };
             check().map_err(|error| error.within(format!("techniques.{index}")))?;

@@ -8,7 +8,6 @@ use crate::technique::ToneMap;
 
 /// The `exposure` and `tone_map` of `[image]`. Backends ignore them, and return linear light.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
 pub struct ViewTransform {
     /// In stops: each doubles the light.
     pub exposure: f64,

@@ -5,42 +5,15 @@
 macro_rules! choices {
     ($($(#[$doc:meta])* $choice:ident {
         $($(#[$about:meta])* $value:ident = $name:literal => $accuracy:expr,)*
-    })*) => {
-    /// Exhaustive copies of the public enums. See [`crate::pipeline::exhaustive`].
-    #[allow(missing_docs, reason = "the public enums have them")]
-    pub(crate) mod twins {$(
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum $choice {
-            $($value,)*
-        }
-
-        impl From<$choice> for super::$choice {
-            fn from(value: $choice) -> Self {
-                match value {
-                    $($choice::$value => Self::$value,)*
-                }
-            }
-        }
-
-        impl From<super::$choice> for $choice {
-            fn from(value: super::$choice) -> Self {
-                match value {
-                    $(super::$choice::$value => Self::$value,)*
-                }
-            }
-        }
-    )*}
-    $(
+    })*) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
         pub enum $choice {
             $($(#[$about])* $value,)*
         }
 
         impl $choice {
             /// The value's rank, where greater is more accurate; `None` if it is only a look.
-            #[doc(hidden)]
             pub fn accuracy(self) -> Option<f64> {
                 match self {
                     $(Self::$value => $accuracy,)*
@@ -71,29 +44,10 @@ macro_rules! technique {
     ) => {
         /// One value for every choice. A field's name is its key in a scene file's `[technique]`.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
         #[allow(missing_docs, reason = "the types say it")]
         pub struct Technique {
             $(pub $choice: $type,)*
             $($(#[$about])* pub $number: $kind,)*
-        }
-
-        #[allow(missing_docs, reason = "the public struct has them")]
-        pub(crate) mod twin_technique {
-            #[derive(Clone, Copy, Debug)]
-            pub struct Technique {
-                $(pub $choice: super::twins::$type,)*
-                $(pub $number: $kind,)*
-            }
-
-            impl From<super::Technique> for Technique {
-                fn from(technique: super::Technique) -> Self {
-                    Self {
-                        $($choice: technique.$choice.into(),)*
-                        $($number: technique.$number,)*
-                    }
-                }
-            }
         }
 
         impl Default for Technique {
@@ -118,7 +72,6 @@ macro_rules! technique {
 
             /// How accurate the value of `key` is, among that key's values. Greater is more
             /// accurate. `None` if the key only changes the look, or is not a key.
-            #[doc(hidden)]
             pub fn accuracy(&self, key: &str) -> Option<f64> {
                 match key {
                     $(stringify!($choice) => self.$choice.accuracy(),)*
@@ -128,7 +81,6 @@ macro_rules! technique {
             }
 
             /// The keys and values that remove the approximation that `key` controls.
-            #[doc(hidden)]
             pub fn exact_for(key: &str) -> &'static [(&'static str, &'static str)] {
                 match key {
                     $(stringify!($choice) => &$choice_exact,)*

@@ -2,7 +2,7 @@
 
 use earcut::Earcut;
 use glam::DVec3;
-use lighting_core::scene::direction_of;
+use lighting_core::num::direction_of;
 
 /// Twice the vector area of each triangle of the fan from the first point.
 fn fan_areas(points: &[DVec3]) -> impl Iterator<Item = DVec3> {

@@ -20,8 +20,7 @@ pub fn read_light(mut section: Section, resources: &mut Resources) -> Result<Lig
     section.rank("shadow", light.shadow);
     light.inner_angle =
         section.get("inner_angle")?.unwrap_or(light.inner_angle.min(light.outer_angle));
-    let mut clamped = Sampler::default();
-    clamped.wrap = [Wrap::Clamp; 2];
+    let clamped = Sampler { wrap: [Wrap::Clamp; 2], ..Sampler::default() };
     maps::read(
         &mut section,
         "projector",

@@ -27,7 +27,6 @@ pub struct Loaded {
     /// Whether a model was opened without a scene file.
     pub is_bare_model: bool,
     /// The figures behind [`Self::accuracy`], by dotted key.
-    #[doc(hidden)]
     pub accuracies: HashMap<String, f64>,
 }
 

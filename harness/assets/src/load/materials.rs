@@ -83,8 +83,7 @@ pub fn read(
     resources: &mut Resources,
     warnings: &mut Vec<String>,
 ) -> Result<Material> {
-    let mut material = Material::default();
-    material.name = name.into();
+    let material = Material { name: name.into(), ..Material::default() };
     change(material, section, resources, warnings)
 }
 

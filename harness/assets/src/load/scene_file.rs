@@ -102,7 +102,7 @@ fn read_settings(root: &mut Section, scene: &mut Scene) -> Result<()> {
     scene.hemisphere = root.table("hemisphere")?.map(lighting::read_hemisphere).transpose()?;
     scene.technique = techniques::read_technique(root.table_or_empty("technique")?)?;
     let fallbacks = root.list("techniques")?.into_iter().map(techniques::read_fallback);
-    scene.preferences = fallbacks.collect::<Result<_>>()?;
+    scene.fallbacks = fallbacks.collect::<Result<_>>()?;
     Ok(())
 }
 

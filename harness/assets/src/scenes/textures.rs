@@ -3,11 +3,10 @@
 use std::f32::consts::TAU;
 
 use glam::{Vec2, Vec3, Vec4};
-use lighting_core::num::{pack, unpack};
+use lighting_core::formulas::wood::wood_noise;
+use lighting_core::num::{Vector, pack, unpack};
 use lighting_core::pipeline::plan::panorama_direction;
 use lighting_core::scene::Texture;
-use lighting_core::vector::Vector;
-use lighting_core::wood::wood_noise;
 
 const SIDE: u32 = 256;
 /// How far the bricks stand out, in widths of the texture: the default `bump_height`.

@@ -2,7 +2,7 @@
 //! the names are known, and by position otherwise.
 
 use itertools::Itertools;
-use lighting_core::registry::Type;
+use lighting_core::formulas::registry::Type;
 use lightlab_ir::{Input, Origin, Program};
 
 use crate::domain::roles::{self, Role};

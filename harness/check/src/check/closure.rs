@@ -1,6 +1,6 @@
 //! Rust functions as subjects of a check.
 
-use lighting_core::registry::Type;
+use lighting_core::formulas::registry::Type;
 use lightlab_common::error::{Error, Result};
 use sealed::{Callable, Value};
 
@@ -16,7 +16,7 @@ pub trait Function<Arguments>: Callable<Arguments> {}
 impl<Arguments, F: Callable<Arguments>> Function<Arguments> for F {}
 
 mod sealed {
-    use lighting_core::registry::Type;
+    use lighting_core::formulas::registry::Type;
 
     pub trait Value {
         const TYPE: Type;
@@ -126,9 +126,9 @@ pub fn closure<Arguments, F: Function<Arguments>>(
 
 #[cfg(test)]
 mod tests {
-    use lighting_core::ggx::ggx;
-    use lighting_core::shadow::shadow_offset;
-    use lighting_core::vector::Vector;
+    use lighting_core::formulas::ggx::ggx;
+    use lighting_core::formulas::shadow::shadow_offset;
+    use lighting_core::num::Vector;
 
     use super::*;
 

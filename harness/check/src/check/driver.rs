@@ -1,7 +1,7 @@
 //! Runs a checked function on an adapter too, to see whether its driver keeps to the language's rules.
 
 use gpu_impl::{Float, Gpu, Probe};
-use lighting_core::registry::Type;
+use lighting_core::formulas::registry::Type;
 use lightlab_common::error::{Error, Result};
 use lightlab_ir::{Arithmetic, Bounds, FALSE, Format, Input, Origin, Trace};
 use lightlab_shader::front::Parameter;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use itertools::Itertools;
-use lighting_core::registry::Type;
+use lighting_core::formulas::registry::Type;
 use lightlab_shader::front;
 use lightlab_shader::lower::Refusal;
 use serde::Serialize;

@@ -4,8 +4,8 @@
 mod textbook;
 mod variants;
 
+use lighting_core::formulas::registry::{Formula, Type};
 use lighting_core::num::Interval;
-use lighting_core::registry::{Formula, Type};
 use lightlab_common::error::{Error, Result, suggestion};
 
 use self::variants::{VARIANTS, Variant};

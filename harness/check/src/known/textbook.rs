@@ -3,11 +3,10 @@
 //! Textbooks take it from `1 − cos²`, which has fewer digits near a cosine of 1. That is what nearly
 //! every engine ships, so a user's function may be as inexact as these are.
 
-use lighting_core::Real;
-use lighting_core::ggx::{fresnel_schlick, ggx_distribution, ggx_visibility};
-use lighting_core::registry::Formula;
-use lighting_core::specular::{blinn_half_vector, if_facing, power_pow};
-use lighting_core::vector::Vector;
+use lighting_core::formulas::ggx::{fresnel_schlick, ggx_distribution, ggx_visibility};
+use lighting_core::formulas::registry::Formula;
+use lighting_core::formulas::specular::{blinn_half_vector, if_facing, power_pow};
+use lighting_core::num::{Real, Vector};
 
 fn sine<R: Real>(cosine: R) -> R {
     (cosine.lit(1.0) - cosine * cosine).root()

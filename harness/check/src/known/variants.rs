@@ -5,12 +5,11 @@
 
 use std::f64::consts::FRAC_1_PI;
 
-use lighting_core::Real;
-use lighting_core::attenuation::range_smooth;
-use lighting_core::ggx::{GGX_FLOOR, ggx_distribution, ggx_visibility, schlick_weight};
-use lighting_core::num::Interval;
-use lighting_core::registry::Type;
-use lighting_core::specular::power_pow;
+use lighting_core::formulas::attenuation::range_smooth;
+use lighting_core::formulas::ggx::{GGX_FLOOR, ggx_distribution, ggx_visibility, schlick_weight};
+use lighting_core::formulas::registry::Type;
+use lighting_core::formulas::specular::power_pow;
+use lighting_core::num::{Interval, Real};
 
 use super::textbook::specular;
 use crate::specs::{Spec, fog, lights, lobes, microfacet};

@@ -1,7 +1,7 @@
 //! Porter-Duff operators and the conversions between straight and premultiplied alpha.
 
 use glam::DVec4;
-use lighting_core::registry::Formula;
+use lighting_core::formulas::registry::Formula;
 
 use super::spec::Spec;
 use crate::generator::Generator;

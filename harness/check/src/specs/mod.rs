@@ -9,7 +9,7 @@ pub(crate) mod microfacet;
 mod spec;
 mod surfaces;
 
-use lighting_core::registry::Formula;
+use lighting_core::formulas::registry::Formula;
 pub use spec::{Curve, Degenerate, Spec};
 pub(crate) use spec::{Inputs, Mistake};
 

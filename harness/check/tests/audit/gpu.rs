@@ -4,7 +4,7 @@ use std::io::Write;
 
 use fastrand::Rng;
 use gpu_impl::{Float, Gpu, Probe, Shaders};
-use lighting_core::registry::Formula;
+use lighting_core::formulas::registry::Formula;
 use lightlab_check::choices;
 use lightlab_check::inputs::{self, InputRange};
 use lightlab_ir::{Arithmetic, Bounds, Enclosure, Op, Program};

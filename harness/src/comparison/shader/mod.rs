@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use gpu_impl::{Float, Shaders};
+use lighting_core::num::Interval;
 use lighting_core::pipeline::plan::Plan;
 use lighting_core::scene::{CustomLighting, Scene, Signature};
 use lightlab_common::error::{Error, Result};
@@ -16,7 +17,7 @@ use lightlab_shader::response::{Evaluation, Evaluator, Response, declaration};
 use tempfile::TempDir;
 
 use crate::backend::Backend;
-use crate::experiment::{Subject, Variant};
+use crate::experiment::Variant;
 
 /// The file that holds lightlab's formulas, as a message names it.
 const FORMULAS: &str = "lightlab-formulas.wgsl";
@@ -35,6 +36,34 @@ pub struct Shader {
     evaluator: Result<Arc<Evaluator>, String>,
     /// The front ends and `audit` read files, so the formulas are written to one in here.
     folder: TempDir,
+}
+
+/// A `light_response` that the evaluator cannot run, such as one that takes a derivative.
+#[derive(Debug)]
+struct AdapterOnly {
+    wgsl: String,
+}
+
+impl CustomLighting for AdapterOnly {
+    fn signature(&self) -> Signature {
+        Signature::LightResponse
+    }
+
+    fn wgsl(&self) -> &str {
+        &self.wgsl
+    }
+
+    fn has_reference(&self) -> bool {
+        false
+    }
+
+    fn value(&self, _: &[f64]) -> [f64; 3] {
+        unreachable!("the reference refuses this function")
+    }
+
+    fn bounds(&self, _: &[Interval]) -> [Interval; 3] {
+        unreachable!("the reference refuses this function")
+    }
 }
 
 impl Shader {
@@ -77,19 +106,14 @@ impl Shader {
 
     /// The scene lit by the function, as a variant that `backend` draws.
     pub fn variant(&mut self, scene: &Scene, backend: &Backend) -> Result<Variant> {
-        let mut scene = Box::new(scene.clone());
-        let subject = match (self.lighting(), backend) {
-            (Ok(lighting), _) => {
-                scene.custom_lighting = Some(lighting);
-                Subject::Frame(scene)
-            }
-            (Err(error), Backend::Gpu(gpu)) if self.signature == Signature::LightResponse => {
+        let lighting = match (self.lighting(), backend) {
+            (Ok(lighting), _) => lighting,
+            (Err(error), Backend::Gpu(_)) if self.signature == Signature::LightResponse => {
                 self.warnings.push(format!("{error}. So its picture is not checked."));
-                Subject::Shaded(scene, gpu.with_light_response(&self.wgsl))
+                Arc::new(AdapterOnly { wgsl: self.wgsl.clone() })
             }
             (Err(error), _) => return Err(error),
         };
-
         match backend {
             Backend::Gpu(gpu) if !gpu.adapter().f16 && self.wgsl.starts_with("enable f16;") => {
                 let cause = "uses f16, which this adapter lacks; --backend reference draws it";
@@ -101,7 +125,7 @@ impl Shader {
                     .into(),
             ),
         }
-        Ok(Variant { name: self.name.clone(), subject })
+        Ok(Variant::new(&self.name, Scene { custom_lighting: Some(lighting), ..scene.clone() }))
     }
 
     /// A warning for each operation that failed in a picture that the reference has drawn.

@@ -5,11 +5,11 @@
 mod findings;
 
 use gpu_impl::{Float, Gpu, Probe};
+use lighting_core::formulas::registry::Formula;
+use lighting_core::formulas::specular::power_multiply;
 use lighting_core::num::Precision;
 use lighting_core::pipeline::image::Image;
 use lighting_core::pipeline::table::Table;
-use lighting_core::registry::Formula;
-use lighting_core::specular::power_multiply;
 use lighting_core::technique::Technique;
 use lightlab_assets::load::Loaded;
 use lightlab_check::choices;

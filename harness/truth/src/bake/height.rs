@@ -28,7 +28,7 @@ impl Field {
             _ if (0..side).contains(&position) => position,
             Wrap::Repeat => position.rem_euclid(side),
             Wrap::Mirror => position.rem_euclid(2 * side).min((-1 - position).rem_euclid(2 * side)),
-            _ => position.clamp(0, side - 1),
+            Wrap::Clamp => position.clamp(0, side - 1),
         }) as usize
     }
 

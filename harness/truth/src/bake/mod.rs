@@ -12,13 +12,13 @@ use std::sync::Arc;
 
 pub use baked::{Baked, Settings, texture};
 use glam::{DVec2, DVec3};
-use lighting_core::ambient::octahedral_coordinate;
+use lighting_core::formulas::ambient::octahedral_coordinate;
+use lighting_core::num::Vector;
 use lighting_core::pipeline::image::Image;
 use lighting_core::pipeline::plan::{integrated, panorama_direction};
 use lighting_core::pipeline::sampling;
 use lighting_core::scene::Scene;
 use lighting_core::technique::NormalMapping;
-use lighting_core::vector::Vector;
 use lightlab_assets::baked::{Data, Record, Side};
 use lightlab_common::error::{Error, Result};
 use rayon::prelude::*;

@@ -39,7 +39,7 @@ pub fn shortcuts(scene: &Scene) -> Vec<String> {
         ("outlines", scene.technique.outline != OutlineKind::None),
         ("lighting at the vertices", uses(|it| it.shading != Shading::Fragment)),
         ("clamping", uses(|it| it.clamp != Clamp::None)),
-        ("anisotropy", uses(|it| it.lobe() == Specular::Anisotropic)),
+        ("anisotropy", uses(|it| Lobe::of(it) == Lobe::Anisotropic)),
         ("diffuse table", uses(|it| it.exponent == Exponent::Table2d)),
         (
             "choice of `normal_mapping`",

@@ -4,12 +4,11 @@
 use std::cell::Cell;
 
 use glam::{DVec2, DVec4};
-use lighting_core::num::HALF_RANGE;
+use lighting_core::num::{HALF_RANGE, Vector};
 use lighting_core::pipeline::model::{Lookups, ShadingContext};
 use lighting_core::pipeline::sampling;
 use lighting_core::pipeline::table::FilterError;
 use lighting_core::scene::Map;
-use lighting_core::vector::Vector;
 
 use crate::reference::shaded::Exact;
 

@@ -4,9 +4,11 @@
 use std::f64::consts::FRAC_1_PI;
 
 use glam::{DMat3, DVec2, DVec3};
-use lighting_core::ggx::{ggx_distribution, ggx_visibility, multiscatter_gain, schlick_weight};
+use lighting_core::formulas::ggx::{
+    ggx_distribution, ggx_visibility, multiscatter_gain, schlick_weight,
+};
+use lighting_core::num::Vector;
 use lighting_core::pipeline::microfacet::{masking, sample_visible_normal, split_sum};
-use lighting_core::vector::Vector;
 
 use crate::optics::{fresnel_weight, refracted};
 use crate::sampling::{cosine_direction, frame};

@@ -4,13 +4,13 @@
 use std::f64::consts::PI;
 
 use glam::{DAffine3, DVec3};
-use lighting_core::pipeline::exhaustive::{LightKind, Spot};
+use lighting_core::formulas::shadow::projector_coordinate;
+use lighting_core::num::Vector;
 use lighting_core::pipeline::plan::Plan;
 use lighting_core::pipeline::sampling::{coordinates, sample};
 use lighting_core::pipeline::setup::{PreparedLight, Setup};
 use lighting_core::scene::{Map, Scene};
-use lighting_core::shadow::projector_coordinate;
-use lighting_core::vector::Vector;
+use lighting_core::technique::{LightKind, Spot};
 
 use super::bsdf::Bsdf;
 
@@ -37,7 +37,7 @@ impl PunctualLight {
         let mut bare = Scene::default();
         (bare.lights, bare.technique.spot) = (scene.lights.clone(), scene.technique.spot);
         bare.lights.iter_mut().for_each(|light| light.shadow = false);
-        let (plan, spot) = (Plan::new(&bare), scene.technique.spot.into());
+        let (plan, spot) = (Plan::new(&bare), scene.technique.spot);
         let (setup, from_world) =
             (Setup::new(&plan), DAffine3::from_translation(-bare.camera.position));
         let light = |index: usize| {

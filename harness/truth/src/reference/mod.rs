@@ -8,8 +8,8 @@ use std::collections::HashMap;
 
 use coverage::{FaceId, QuadDifferences, Screen};
 use glam::DVec2;
-use lighting_core::Real;
-use lighting_core::composite::over;
+use lighting_core::formulas::composite::over;
+use lighting_core::num::Real;
 use lighting_core::pipeline::image::Image;
 use lighting_core::pipeline::model::{Evaluable, Lookups};
 use lighting_core::pipeline::plan::{Blend, Plan};
@@ -94,6 +94,7 @@ impl<'a> Reference<'a> {
         in_one_pass.technique.light_culling = LightCulling::None;
         let plan = Plan::new(&in_one_pass);
         if scene.custom_lighting.is_some() {
+            scene.require_reference()?;
             plan.require_lights_at_pixels()?;
         }
         let setup = Setup::new(&plan);

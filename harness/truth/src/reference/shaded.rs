@@ -2,13 +2,12 @@
 //! read.
 
 use glam::DVec2;
-use lighting_core::Real;
+use lighting_core::num::{Real, Vector};
 use lighting_core::pipeline::model::{
     Attributes, Lookups, ShadingContext, Varyings, image_outline,
 };
 use lighting_core::pipeline::table::FilterError;
 use lighting_core::scene::Scene;
-use lighting_core::vector::Vector;
 
 use super::coverage::{Face, QuadDifferences, Screen};
 

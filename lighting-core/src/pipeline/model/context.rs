@@ -1,11 +1,11 @@
 //! The constants of one draw, and the light and view vectors that both shader stages need.
 
-use crate::Real;
-use crate::pipeline::exhaustive::{LightKind, Viewer};
+use crate::formulas::vector::unit_or_zero;
+use crate::num::{Real, Vector};
 use crate::pipeline::plan::{Plan, ShaderVariant};
 use crate::pipeline::setup::{Draw, PreparedLight, Setup};
 use crate::pipeline::table::FilterError;
-use crate::vector::{Vector, unit_or_zero};
+use crate::technique::{LightKind, Viewer};
 
 /// Everything that stays the same over one draw.
 #[derive(Clone, Copy)]

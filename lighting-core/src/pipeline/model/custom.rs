@@ -3,10 +3,8 @@
 use std::f64::consts::PI;
 
 use super::{Basis, ShadingContext, Surface};
-use crate::Real;
-use crate::num::Interval;
+use crate::num::{Interval, Real, Vector};
 use crate::scene::{CustomLighting, Signature};
-use crate::vector::Vector;
 
 /// A number type that the user's function can be run on.
 pub trait Evaluable: Real {

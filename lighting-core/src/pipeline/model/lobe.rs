@@ -3,16 +3,15 @@
 use std::f64::consts::PI;
 
 use super::ShadingContext;
-use crate::Real;
 use crate::formulas::anisotropic::{anisotropic_cosine, anisotropic_diffuse};
 use crate::formulas::bump::to_tangent_space;
 use crate::formulas::ggx::{ggx_lobe, schlick_weight};
 use crate::formulas::specular::*;
 use crate::formulas::toon::{toon_filtered, toon_hard};
-use crate::pipeline::exhaustive::{Exponent, Lobe, ToonRamp};
+use crate::num::{Real, Vector};
 use crate::pipeline::factored::factored_lobe;
 use crate::pipeline::setup::PreparedLight;
-use crate::vector::Vector;
+use crate::technique::{Exponent, Lobe, ToonRamp};
 
 /// The unit vectors at a point, all in one space, and its roughness.
 #[derive(Clone, Copy)]

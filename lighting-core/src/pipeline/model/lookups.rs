@@ -1,11 +1,10 @@
 //! How the pixel stage reads textures and depth maps.
 
 use super::{ShadingContext, Varyings};
-use crate::Real;
 use crate::formulas::toon::outline_image;
+use crate::num::{Real, Vector};
 use crate::pipeline::sampling;
 use crate::scene::{Map, Scene};
-use crate::vector::Vector;
 
 /// The textures and depth maps that a pixel reads. Parity perturbs these lookups by the sampler
 /// error that Vulkan allows, and the ray tracer answers them with rays.

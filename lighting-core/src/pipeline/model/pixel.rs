@@ -6,18 +6,18 @@ use super::lookups::{read, read_at};
 use super::{
     Basis, Evaluable, LightVaryings, Lookups, ShadingContext, Sums, Surface, Terms, Varyings,
 };
-use crate::Real;
 use crate::formulas::ambient::{environment_offset, octahedral_coordinate};
 use crate::formulas::bump::*;
 use crate::formulas::composite::Rgba;
 use crate::formulas::fog::fog_blend;
 use crate::formulas::shadow::projector_coordinate;
 use crate::formulas::toon::outline_normal;
-use crate::pipeline::exhaustive::{FogDistance, OutlineKind};
+use crate::formulas::vector::{mirror_image, unit_or_zero};
+use crate::num::{Real, Vector};
 use crate::pipeline::plan::{Ambient, Blend, Rate, Reflection};
 use crate::pipeline::sampling;
 use crate::scene::{CustomLighting, Map};
-use crate::vector::{Vector, mirror_image, unit_or_zero};
+use crate::technique::{FogDistance, OutlineKind};
 
 impl ShadingContext<'_> {
     /// The pixel's premultiplied colour. The caller applies a cutout's [alpha test](Self::alpha).

@@ -5,11 +5,11 @@ use glam::DVec3;
 
 use super::lookups::read_at;
 use super::{Lookups, ShadingContext, Surface};
-use crate::Real;
 use crate::formulas::ambient::octahedral_coordinate;
 use crate::formulas::ggx::{dominant_direction, multiscatter_gain, split_sum_fit};
+use crate::formulas::vector::mirror_image;
+use crate::num::{Real, Vector};
 use crate::pipeline::plan::PrefilteredSky;
-use crate::vector::{Vector, mirror_image};
 
 impl ShadingContext<'_> {
     /// From the lobe's scale and bias: the factor on the lights' highlights, and the fraction of the

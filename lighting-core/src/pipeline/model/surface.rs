@@ -3,14 +3,13 @@
 use glam::DVec3;
 
 use super::{ShadingContext, Terms};
-use crate::Real;
 use crate::formulas::ambient::{hemisphere_cosine, hemisphere_sine};
 use crate::formulas::wood::wood_grain;
-use crate::pipeline::exhaustive::HemisphereWeight;
+use crate::num::{Real, Vector};
 use crate::pipeline::plan::{Ambient, MaterialParams};
 use crate::pipeline::setup::PreparedLight;
 use crate::scene::Wood;
-use crate::vector::Vector;
+use crate::technique::HemisphereWeight;
 
 /// The light that arrives at a point, summed over all lights for each term of the BRDF.
 #[derive(Clone, Copy, Debug)]

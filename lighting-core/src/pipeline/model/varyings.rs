@@ -3,10 +3,9 @@
 use glam::{DVec3, Vec2, Vec4};
 
 use super::Sums;
-use crate::Real;
+use crate::num::{Real, Vector};
 use crate::pipeline::sampling::UvDerivatives;
 use crate::scene::Mesh;
-use crate::vector::Vector;
 
 /// One vertex of a mesh, with defaults for the attributes that the mesh lacks.
 #[derive(Clone, Copy, Debug)]

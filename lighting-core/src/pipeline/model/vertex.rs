@@ -3,13 +3,13 @@
 use glam::DVec3;
 
 use super::{Attributes, Basis, LightVaryings, ShadingContext, Sums, Surface, Terms, Varyings};
-use crate::Real;
 use crate::formulas::bump::{orthogonalize_tangent, to_tangent_space};
 use crate::formulas::specular::if_facing;
-use crate::pipeline::exhaustive::{Clamp, FogDistance, Space};
+use crate::formulas::vector::{color_clamp, unit_or_zero};
+use crate::num::{Real, Vector};
 use crate::pipeline::plan::{Rate, Reflection};
 use crate::pipeline::setup::PreparedLight;
-use crate::vector::{Vector, color_clamp, unit_or_zero};
+use crate::technique::{Clamp, FogDistance, Space};
 
 impl ShadingContext<'_> {
     pub fn vertex<R: Real>(&self, given: &Attributes<R>) -> Varyings<R> {

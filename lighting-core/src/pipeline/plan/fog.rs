@@ -4,11 +4,10 @@ use std::f64::consts::LN_2;
 
 use glam::DVec3;
 
-use crate::Real;
 use crate::formulas::fog::{fog_exponential, fog_exponential_squared, fog_linear, fog_step};
-use crate::pipeline::exhaustive::FogMode;
+use crate::num::Real;
 use crate::scene::{Object, Scene};
-use crate::technique::FogDistance;
+use crate::technique::{FogDistance, FogMode};
 
 #[derive(Clone, Copy, Debug)]
 pub struct PreparedFog {
@@ -31,7 +30,7 @@ impl PreparedFog {
     pub fn new(scene: &Scene) -> Option<Self> {
         let fog = scene.fog.as_ref()?;
         let rate = if fog.base_two { LN_2 } else { 1.0 };
-        let mode = fog.mode.into();
+        let mode = fog.mode;
         let (density, opaque_at) = match mode {
             FogMode::Exponential => (fog.density * rate, Self::OPAQUE_DEPTH),
             FogMode::ExponentialSquared => (fog.density * rate.sqrt(), Self::OPAQUE_DEPTH.sqrt()),

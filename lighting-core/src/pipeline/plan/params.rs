@@ -7,9 +7,9 @@ use glam::{DVec2, DVec3};
 use crate::formulas::anisotropic::anisotropic_specular;
 use crate::formulas::ggx::ggx_lobe;
 use crate::formulas::specular::blinn_half_vector;
-use crate::pipeline::exhaustive::Lobe;
+use crate::num::Vector;
 use crate::scene::Material;
-use crate::vector::Vector;
+use crate::technique::Lobe;
 
 /// How far embossing shifts the height map under a grazing light.
 const EMBOSS_TEXELS: f64 = 1.5;

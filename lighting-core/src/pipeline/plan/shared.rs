@@ -6,11 +6,10 @@ use std::sync::Arc;
 use super::MaterialParams;
 use super::derived::Derived;
 use super::sky::PrefilteredSky;
-use crate::pipeline::exhaustive::Lobe;
 use crate::pipeline::factored;
 use crate::pipeline::table::Table;
 use crate::scene::{Map, Scene};
-use crate::technique::{Specular, Technique, ToonRamp};
+use crate::technique::{Lobe, Specular, Technique, ToonRamp};
 
 #[derive(Default)]
 pub struct Shared {

@@ -10,8 +10,8 @@ use glam::{DVec2, DVec3, UVec2};
 use super::MaterialParams;
 use super::convolution::Pyramid;
 use super::panorama::{Placement, dimmest, panorama, panorama_direction};
-use crate::Real;
-use crate::scene::{Hemisphere, Map, Texture, direction_of};
+use crate::num::{Real, direction_of};
+use crate::scene::{Hemisphere, Map, Texture};
 
 #[derive(Clone, Debug)]
 pub struct PrefilteredSky {

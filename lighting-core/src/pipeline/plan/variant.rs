@@ -9,7 +9,6 @@ use glam::DVec3;
 use super::MaterialParams;
 use super::shared::Shared;
 use super::sky::PrefilteredSky;
-use crate::pipeline::exhaustive::{self, Lobe};
 use crate::pipeline::microfacet::split_sum_table;
 use crate::pipeline::table::Table;
 use crate::scene::{Hemisphere, Map, Maps, Material, Object, Scene, Signature};
@@ -103,7 +102,7 @@ impl Varying {
 
 #[derive(Clone, Debug)]
 pub struct ShaderVariant {
-    pub technique: exhaustive::Technique,
+    pub technique: Technique,
     /// The analytic lobe: the chosen one, or the one that factored tables are fitted to.
     pub lobe: Lobe,
     /// Whether fitted tables replace that lobe.
@@ -203,7 +202,7 @@ impl ShaderVariant {
         let table =
             (!lights.is_empty()).then(|| shared.table(scene, &technique, &params, &given.name));
         let mut variant = Self {
-            technique: technique.into(),
+            technique,
             lobe,
             is_factored: technique.specular == Specular::Factored,
             custom: scene.custom_lighting.as_ref().map(|function| function.signature()),
@@ -287,7 +286,6 @@ impl ShaderVariant {
 
     /// How pixels find the integral of the lobe, if they need it.
     pub fn split_sum(&self) -> Option<SplitSum> {
-        use exhaustive::Reflections;
         (self.sky.is_some() || self.compensates_lights).then_some(
             match self.technique.reflections {
                 Reflections::None | Reflections::SplitSum => SplitSum::Table,
@@ -347,9 +345,7 @@ impl ShaderVariant {
             && !matches!(self.ambient, Ambient::Irradiance(_));
         let has_plain_highlight = self.params.metallic == 0.0 && !self.is_microfacet();
         match self.rate {
-            Rate::Vertex if is_lit && self.technique.clamp != exhaustive::Clamp::None => {
-                Reflection::Clamped
-            }
+            Rate::Vertex if is_lit && self.technique.clamp != Clamp::None => Reflection::Clamped,
             Rate::Vertex if is_plain => Reflection::AtVertex,
             Rate::Mixed if is_plain && has_plain_highlight => Reflection::AtVertex,
             _ => Reflection::AtPixel,
@@ -364,16 +360,16 @@ impl ShaderVariant {
         let has_color = self.pass != Pass::Depth;
         let at_pixel = has_color && self.reflection == Reflection::AtPixel;
         let fog_per_pixel =
-            self.has_fog && technique.fog_distance == exhaustive::FogDistance::Fragment;
+            self.has_fog && technique.fog_distance == crate::technique::FogDistance::Fragment;
         let needs_world_frame =
-            self.has_world_lookups() || technique.outline == exhaustive::OutlineKind::Normal;
+            self.has_world_lookups() || technique.outline == OutlineKind::Normal;
         let is_blinn = self.lobe == Lobe::Blinn;
         let (lit_per_pixel, has_lights) = (rate == Rate::Fragment, !self.lights.is_empty());
         let has_normal = matches!(rate, Rate::Fragment | Rate::Mixed);
         let sums_per_vertex = at_pixel && self.lights.len() > self.lights_with_visibility;
         let uses_set = |set| material.maps.iter().any(|(_, map)| map.uv_set == set);
-        let is_separate = self.reflection == Reflection::Clamped
-            && technique.clamp == exhaustive::Clamp::Separate;
+        let is_separate =
+            self.reflection == Reflection::Clamped && technique.clamp == Clamp::Separate;
         let common = [
             (
                 Position,

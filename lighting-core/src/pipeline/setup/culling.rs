@@ -6,9 +6,8 @@ use std::ops::Range;
 use glam::{DAffine3, DVec2, DVec3, UVec2, UVec3};
 
 use super::light::PreparedLight;
-use crate::Real;
+use crate::num::{Real, Vector};
 use crate::scene::Scene;
-use crate::vector::Vector;
 
 /// Across, down and in depth.
 const CLUSTERS: UVec3 = UVec3::new(32, 24, 24);

@@ -2,13 +2,12 @@
 
 use glam::{DAffine3, DVec3};
 
-use crate::Real;
 use crate::formulas::attenuation::{attenuation, range_hard, range_smooth};
 use crate::formulas::specular::power_pow;
 use crate::formulas::spot::*;
-use crate::pipeline::exhaustive::{LightKind, RangeEdge, Spot};
-use crate::scene::{Light, direction_of};
-use crate::vector::Vector;
+use crate::num::{Real, Vector, direction_of};
+use crate::scene::Light;
+use crate::technique::{LightKind, RangeEdge, Spot};
 
 #[derive(Clone, Copy, Debug)]
 pub struct PreparedLight {
@@ -34,7 +33,7 @@ impl PreparedLight {
     /// The light in world space. `backward` is the camera's backward axis.
     pub fn new(light: &Light, spot: Spot, backward: DVec3) -> Self {
         let toward = -direction_of(light.direction);
-        let kind = light.kind.into();
+        let kind = light.kind;
         let edge = |degrees: f64| -(2.0 * (degrees.to_radians() / 2.0).sin()).powi(2);
         let (position, axis) = match kind {
             LightKind::Directional => (toward, (toward + backward).normalize_or_zero()),
@@ -48,7 +47,7 @@ impl PreparedLight {
             specular: light.specular.unwrap_or(light.color),
             ambient: light.ambient,
             attenuation: light.attenuation,
-            range: light.range.map(|range| (light.range_edge.into(), range)),
+            range: light.range.map(|range| (light.range_edge, range)),
             inner_edge: edge(light.inner_angle),
             outer_edge: edge(light.outer_angle),
             cone_power: if spot == Spot::Exponent { light.exponent } else { light.falloff },

@@ -12,8 +12,8 @@ pub use light::PreparedLight;
 pub use view::{Draw, View};
 pub use visibility::{LightVisibility, ShadowMap};
 
+use crate::num::direction_of;
 use crate::pipeline::plan::{Ambient, Blend, Pass, Plan, PreparedFog, Projection};
-use crate::scene::direction_of;
 use crate::technique::{Cull, LightCulling, OutlineKind, Space};
 
 #[derive(Clone, Debug, Default)]
@@ -45,7 +45,7 @@ impl Setup {
         let to_origin = DAffine3::from_translation(-camera.position);
         let to_eye = |transform| DAffine3::from_mat3(orientation) * (to_origin * transform);
 
-        let prepare = |light| PreparedLight::new(light, scene.technique.spot.into(), backward);
+        let prepare = |light| PreparedLight::new(light, scene.technique.spot, backward);
         let world_lights: Vec<_> = scene.lights.iter().map(prepare).collect();
         let (lights, view) = (&mut self.lights, to_eye(DAffine3::IDENTITY));
         lights.clear();

@@ -8,13 +8,11 @@ use std::f64::consts::SQRT_2;
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::{Draw, View};
-use crate::Real;
 use crate::formulas::shadow::{LEAST_DEPTH, cube_face, shadow_offset, shadow_weights};
-use crate::pipeline::exhaustive::ShadowFilter;
+use crate::num::{Real, Vector, direction_of};
 use crate::pipeline::plan::Plan;
-use crate::scene::{Camera, Light, Scene, direction_of};
-use crate::technique::LightKind;
-use crate::vector::Vector;
+use crate::scene::{Camera, Light, Scene};
+use crate::technique::{LightKind, ShadowFilter};
 
 /// The margin of texels around the light's cone, which the filter may read.
 const BORDER: f64 = 3.0;

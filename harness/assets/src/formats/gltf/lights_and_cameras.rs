@@ -3,7 +3,8 @@
 use std::f64::consts::{FRAC_PI_4, PI};
 
 use glam::{DAffine3, DVec3};
-use lighting_core::scene::{Camera, Light, direction_of, limits};
+use lighting_core::num::direction_of;
+use lighting_core::scene::{Camera, Light, limits};
 use lighting_core::technique::{Choice, LightKind, RangeEdge};
 
 use super::nodes::{SceneNode, Tree};
@@ -41,9 +42,9 @@ fn forward(transform: DAffine3) -> DVec3 {
 }
 
 fn placed_light(source: &schema::Light, transform: DAffine3) -> Result<Light, String> {
-    let mut light = Light::default();
-    light.kind = LightKind::named(&source.kind)
+    let kind = LightKind::named(&source.kind)
         .ok_or_else(|| format!("{:?} is not a type of light", source.kind))?;
+    let mut light = Light { kind, ..Light::default() };
     // A white matt surface that faces one of our lights shows its colour; glTF's shows 1/π of it.
     light.color =
         DVec3::from(source.color.unwrap_or([1.0; 3])) * source.intensity.unwrap_or(1.0) / PI;
@@ -63,9 +64,7 @@ fn placed_light(source: &schema::Light, transform: DAffine3) -> Result<Light, St
 }
 
 fn placed_camera(source: &schema::Camera, transform: DAffine3) -> Option<Camera> {
-    let mut camera = Camera::default();
-    camera.position = transform.translation;
-
+    let mut camera = Camera { position: transform.translation, ..Camera::default() };
     camera.up = direction_of(transform.matrix3.y_axis).normalize_or(DVec3::Y);
     if let Some(lens) = &source.perspective {
         camera.fov = lens.yfov.to_degrees();
