@@ -3,14 +3,14 @@
 use gpu_impl::{Float, Shaders};
 use lighting_core::formulas::registry::Formula;
 use lightlab::check::{self, Finding, Options, TEMPLATE, Verdict};
+use lightlab_check::known::Known;
 
 use crate::common::gpu;
 use crate::support::{Folder, fixture};
 
 /// Checks a WGSL body. The parameters have the formula's own names.
 fn body(formula: &str, body: &str) -> Finding {
-    let source =
-        format!("{} {{ {body} }}", Formula::named(formula).unwrap().wgsl_signature(formula));
+    let source = format!("{} {{ {body} }}", Known::named(formula).unwrap().wgsl_signature(formula));
     check::wgsl(&source, &Options::default()).unwrap().functions.remove(0)
 }
 

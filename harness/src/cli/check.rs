@@ -47,14 +47,13 @@ impl Check {
         let Some(file) = self.file else {
             return Ok(Outcome::fine(TEMPLATE.into(), json!({ "template": TEMPLATE })));
         };
-        let options =
-            adapter.into_iter().fold(Options::default().seed(self.seed), Options::adapter);
+        let reading = Reading { seed: self.seed, ..self.sources.into() };
+        let options = adapter.into_iter().fold(reading.options(&file)?.into(), Options::adapter);
         let options = self
             .map
             .iter()
             .fold(options, |options, (function, formula)| options.map(function, formula));
         let options = self.skip.iter().fold(options, |options, function| options.skip(function));
-        let options = options.sources_of(&Reading::from(self.sources).options(&file)?);
         let for_ci = self.for_ci.checked()?;
         let finish = |text, json, examination: Examination| {
             let reports = for_ci.contents(&examination)?;

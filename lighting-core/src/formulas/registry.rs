@@ -250,14 +250,4 @@ impl Formula {
         }
         self.evaluate(&numbers, self.integer_argument(input))
     }
-
-    pub fn wgsl_signature(self, name: &str) -> String {
-        let list = self.parameters().iter().map(|(name, kind)| format!("{name}: {}", kind.wgsl()));
-        format!("fn {name}({}) -> {}", list.collect::<Vec<_>>().join(", "), self.result().wgsl())
-    }
-
-    pub fn glsl_signature(self, name: &str) -> String {
-        let list = self.parameters().iter().map(|(name, kind)| format!("{} {name}", kind.glsl()));
-        format!("{} {name}({})", self.result().glsl(), list.collect::<Vec<_>>().join(", "))
-    }
 }

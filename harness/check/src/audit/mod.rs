@@ -35,8 +35,8 @@ pub use finding::{Finding, Function, Kind, Likelihood, Range, Verdict};
 use lightlab_common::error::{Result, suggestion};
 use lightlab_common::progress::Progress;
 use lightlab_shader::front::{self, Project};
-pub(crate) use options::shader_options;
 pub use options::{Options, Precision, parse_range};
+pub(crate) use options::{reading_options, shader_options};
 use rayon::prelude::*;
 pub use report::Report;
 

@@ -28,8 +28,8 @@ pub struct Options {
     pub(crate) progress: bool,
 }
 
-/// The builder methods that `audit`, `equiv` and `furnace` share. The path leads to this `Options`.
-macro_rules! shader_options {
+/// The builder methods that every shader command has. The path leads to this `Options`.
+macro_rules! reading_options {
     ($($field:ident)?) => {
         /// Looks for includes and imports in this folder too.
         #[must_use]
@@ -52,6 +52,20 @@ macro_rules! shader_options {
             self
         }
 
+        /// Tries other inputs. The same seed always gives the same report; the default is 0.
+        #[must_use]
+        pub fn seed(mut self, seed: u64) -> Self {
+            self$(.$field)?.seed = seed;
+            self
+        }
+    };
+}
+
+/// Those, and the ones for a command that takes ranges.
+macro_rules! shader_options {
+    ($($field:ident)?) => {
+        $crate::audit::reading_options!($($field)?);
+
         /// Takes only the functions that are named so.
         #[must_use]
         pub fn function(mut self, name: &str) -> Self {
@@ -73,17 +87,10 @@ macro_rules! shader_options {
             self$(.$field)?.accepted.push(accepted);
             self
         }
-
-        /// Tries other inputs. The same seed always gives the same report; the default is 0.
-        #[must_use]
-        pub fn seed(mut self, seed: u64) -> Self {
-            self$(.$field)?.seed = seed;
-            self
-        }
     };
 }
 
-pub(crate) use shader_options;
+pub(crate) use {reading_options, shader_options};
 
 impl Options {
     shader_options!();

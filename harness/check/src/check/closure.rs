@@ -116,12 +116,12 @@ pub fn closure<Arguments, F: Function<Arguments>>(
         )));
     }
     let subject = Closure { width: F::RESULT.width(), call: &|input| function.call(input) };
-    let drawn = judge::draw(formula, &subject, options.seed);
+    let drawn = judge::draw(formula, &subject, options.shared.seed);
     let mut finding = judge::judge(formula.name(), formula, &subject, &drawn);
     if finding.verdict == Verdict::Wrong {
-        finding.variant = identify::variant_of(formula, &subject, options.seed);
+        finding.variant = identify::variant_of(formula, &subject, options.shared.seed);
     }
-    Ok(Report { functions: vec![finding], ..Report::new(options.seed) })
+    Ok(Report { functions: vec![finding], ..Report::new(options.shared.seed) })
 }
 
 #[cfg(test)]

@@ -43,7 +43,7 @@ fn text(name: &str, source: &str, options: &Options) -> Result<Report> {
 
 fn check(path: &Path, project: &Project, options: &Options) -> Result<Report> {
     let functions = read_all(project, options)?;
-    let mut report = Report { is_of_shader: true, ..Report::new(options.seed) };
+    let mut report = Report { is_of_shader: true, ..Report::new(options.shared.seed) };
     let mut pairs = pair_with_formulas(path, &functions, options)?;
     // An engine may use a variant's name for something else, so it fails no check of other functions.
     let is_sure = |&(name, formula): &(&str, Known)| {
@@ -200,10 +200,10 @@ impl Checker<'_> {
     }
 
     fn judge(&mut self, shader: &Shader) -> Result<()> {
-        let drawn = judge::draw(shader.formula, shader, self.options.seed);
+        let drawn = judge::draw(shader.formula, shader, self.options.shared.seed);
         let mut finding = identify::judge_shader(shader, &drawn);
         if finding.verdict == Verdict::Wrong {
-            identify::explain(shader, &mut finding, self.options.seed);
+            identify::explain(shader, &mut finding, self.options.shared.seed);
         }
         #[cfg(feature = "gpu")]
         self.run_on_adapter(shader, &drawn.inputs, &mut finding)?;

@@ -17,6 +17,7 @@ use super::subject::Subject;
 use crate::domain::roles::is_same_name;
 use crate::known::Known;
 use crate::lowered::Lowered;
+use crate::search::work;
 
 /// Beyond this mean distance, the nearest formula is not near.
 const FAR: f64 = 0.15;
@@ -40,7 +41,7 @@ pub fn identify(
         file: function.location.file.path.display().to_string(),
         function: function.name.clone(),
         line: function.location.line as u32,
-        outcome: best_match(function, options.seed).unwrap_or_else(Match::Skipped),
+        outcome: best_match(function, options.shared.seed).unwrap_or_else(Match::Skipped),
     };
     Ok(Identification { functions: functions.par_iter().with_max_len(1).map(identity).collect() })
 }
@@ -65,7 +66,7 @@ fn candidates<'a>(lowered: &'a Lowered<'a>) -> Vec<(Shader<'a>, Likeness)> {
     for formula in Known::all() {
         for binding in Binding::all(&lowered.program, formula).unwrap_or_default() {
             let shader = Shader::new(lowered, formula, binding);
-            let count = FEW_CASES.min(300_000 / shader.cost()).max(20);
+            let count = FEW_CASES.min(work::IDENTIFY_EACH / shader.cost()).max(20);
             let likeness = likeness::measure(formula, &shader, count);
             all.push((shader, likeness));
         }
@@ -106,8 +107,11 @@ fn best_match(function: &Function, seed: u64) -> Result<Match, String> {
         return Ok(Match::NoSignature);
     };
     let (formula, is_near) = (shader.formula, distance(nearest) < FAR);
-    let Likeness { max_error, factor, .. } =
-        likeness::measure(formula, shader, (4_000_000 / shader.cost()).clamp(FEW_CASES, 20_000));
+    let Likeness { max_error, factor, .. } = likeness::measure(
+        formula,
+        shader,
+        (work::IDENTIFY_NEAREST / shader.cost()).clamp(FEW_CASES, 20_000),
+    );
     let finding = is_near.then(|| Box::new(draw_and_judge(shader, seed)));
     Ok(Match::Nearest { formula: formula.name().into(), max_error, factor, finding })
 }

@@ -12,11 +12,9 @@ use crate::audit::example::to_digits;
 use crate::choices;
 use crate::inputs::{self, InputRange};
 use crate::known::Known;
+use crate::search::work;
 
 const CASES: usize = 20_000;
-
-/// A long function gets fewer cases, so that their operations come to about this.
-const WORK: usize = 12_000_000;
 
 /// The ordinary inputs that a seed draws for a function.
 pub struct Drawn {
@@ -27,7 +25,7 @@ pub struct Drawn {
 }
 
 pub fn draw(formula: Known, subject: &dyn Subject, seed: u64) -> Drawn {
-    let mut choices = choices::draw(seed, (WORK / subject.cost()).clamp(200, CASES));
+    let mut choices = choices::draw(seed, (work::CHECK_CASES / subject.cost()).clamp(200, CASES));
     choices.extend(subject.rare_branches(&choices));
     let inputs = inputs::many(formula, InputRange::Ordinary, &choices);
     Drawn { seed, choices, inputs }

@@ -133,8 +133,8 @@ impl Examination {
     pub(crate) fn advice_on_skips(&self) -> String {
         let count = match self.count(&Standing::Skipped) {
             0 => return String::new(),
-            1 => "1 was".into(),
-            count => format!("{count} were"),
+            1 => "1 function or file was".into(),
+            count => format!("{count} functions or files were"),
         };
         format!(
             "{count} not examined, which fails the run. Fix the cause; or in lightlab.toml, \

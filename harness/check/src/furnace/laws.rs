@@ -11,9 +11,7 @@ use crate::audit::examine::printed;
 use crate::audit::example::to_digits;
 use crate::domain::Variable;
 use crate::search::sampler::Sampler;
-
-/// The operations that the search may evaluate.
-const WORK: usize = 8_000_000;
+use crate::search::work;
 
 /// Nearer the horizon, the usual floors under a cosine would count.
 const LEAST_COSINE: f64 = 0.02;
@@ -29,7 +27,7 @@ pub fn faults(program: &Program, brdf: &Brdf, variables: &[Variable], seed: u64)
     let (mut sampler, mut caller) =
         (Sampler::new(program, seed), Caller::new(&vec![0.0; program.slot_count()]));
     let mut worst: [(f64, Option<Fault>); 2] = [(NEGLIGIBLE, None), (ASYMMETRY, None)];
-    for _ in 0..(WORK / 2 / brdf.cost()).clamp(200, 20_000) {
+    for _ in 0..(work::FURNACE_LAWS / 2 / brdf.cost()).clamp(200, 20_000) {
         for variable in variables {
             sampler.draw_evenly(variable, &mut caller.point);
             // A third of the time at an end of its range, and otherwise in few digits.

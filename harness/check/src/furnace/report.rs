@@ -263,7 +263,9 @@ impl fmt::Display for Function {
         if !(self.ranges.is_empty() && self.assumed.is_empty()) {
             notes.push(Note::new("ranges", conditions(&self.ranges, &self.assumed)));
         }
-        out.write_str(&heading(self.verdict.name(), &self.function, &self.place(), &headline))?;
+        let verdict =
+            if self.cause == Some(Cause::NotABrdf) { "other" } else { self.verdict.name() };
+        out.write_str(&heading(verdict, &self.function, &self.place(), &headline))?;
         out.write_str(&indented(&notes))?;
         self.faults.iter().try_for_each(|fault| {
             write!(

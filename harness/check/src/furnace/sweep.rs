@@ -16,11 +16,9 @@ use super::quadrature::Integral;
 use crate::audit::example::to_digits;
 use crate::domain::Variable;
 use crate::domain::roles::{self, Direction};
+use crate::search::work;
 
 const VIEW_COSINES: [f64; 12] = [1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02];
-
-/// The operations in one call, times the settings of the other parameters that are tried.
-const WORK: usize = 1500;
 
 /// One integral.
 #[derive(Clone)]
@@ -123,8 +121,10 @@ impl Sweep<'_> {
 
     pub fn run(&self) -> Vec<Entry> {
         let views = self.views();
-        let others =
-            self.others((WORK * VIEW_COSINES.len() / views.len() / self.brdf.cost()).clamp(2, 9));
+        let others = self.others(
+            (work::FURNACE_SETTINGS * VIEW_COSINES.len() / views.len() / self.brdf.cost())
+                .clamp(2, 9),
+        );
         let count = if self.kind == Kind::Brdf { 6 } else { 21 };
         let firsts = self
             .variables

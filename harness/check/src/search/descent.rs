@@ -5,15 +5,11 @@
 
 use lightlab_ir::{Arithmetic, FALSE, Format, Node, NodeId, Op, Program, Trace};
 
+pub use super::downhill::GROUND;
+use super::downhill::{Descent, Height, Terrain};
 use super::sampler::Sampler;
 use crate::domain::defaults::Shape;
-use crate::domain::{Domain, NEGLIGIBLE, Variable};
-
-/// How far the branches are from being taken, and then the operand from its bad set.
-pub type Height = (f64, f64);
-
-/// The height at which the operation is at fault, and is used.
-pub const GROUND: Height = (0.0, 0.0);
+use crate::domain::{Domain, NEGLIGIBLE};
 
 /// The distance of something that is on its boundary, but not across it.
 const TOUCHING: f64 = 1e-100;
@@ -171,80 +167,32 @@ impl Target {
         sampler: &mut Sampler,
         until: usize,
     ) -> bool {
-        let variable = |slot: usize| &domain.variables[domain.owner(slot)];
-        let mut slots = self.slice.slots_read();
-        slots.retain(|&slot| variable(slot).shape != Shape::Transform);
+        let with_variable = |slot: usize| (&domain.variables[domain.owner(slot)], slot);
+        let mut slots: Vec<_> = self.slice.slots_read().into_iter().map(with_variable).collect();
+        slots.retain(|(variable, _)| variable.shape != Shape::Transform);
         sampler.rng.shuffle(&mut slots);
-        let mut height = self.height(point);
-        for _ in 0..40 {
-            let before = height;
-            for &slot in &slots {
-                if height == GROUND || self.work >= until {
-                    return height == GROUND;
-                }
-                self.line_search(variable(slot), slot, point, &mut height);
-            }
-            if height >= before {
-                break;
-            }
-        }
+        let mut descent = Descent::new(self, point);
+        let has_work_left = descent.run(&slots, until);
         // On the boundary only rounding decides, and it has no slope: try the neighbours.
-        for _ in 0..if height.0 == 0.0 && height.1 < 1e-3 { 24.min(8 * slots.len()) } else { 0 } {
-            if height == GROUND {
+        let is_on_boundary = has_work_left && descent.height.0 == 0.0 && descent.height.1 < 1e-3;
+        for _ in 0..if is_on_boundary { 24.min(8 * slots.len()) } else { 0 } {
+            if descent.height == GROUND {
                 break;
             }
-            let slot = slots[sampler.rng.usize(..slots.len())];
-            let step = variable(slot).format.ulp(point[slot]) * f64::from(sampler.rng.i8(-4..=4));
-            let mut level = (height.0, height.1.next_up());
-            if self.try_step(variable(slot), slot, step, point, &mut level).is_lt() {
-                height = level;
-            }
+            let (variable, slot) = slots[sampler.rng.usize(..slots.len())];
+            let step = variable.format.ulp(descent.point[slot]) * f64::from(sampler.rng.i8(-4..=4));
+            descent.try_step(variable, slot, step, (descent.height.0, descent.height.1.next_up()));
         }
-        height == GROUND
+        descent.height == GROUND
+    }
+}
+
+impl Terrain for Target {
+    fn height(&mut self, point: &[f64]) -> Height {
+        Target::height(self, point)
     }
 
-    fn line_search(&mut self, of: &Variable, slot: usize, point: &mut [f64], height: &mut Height) {
-        let (mut step, mut level_tries) = (of.bounds.width() / 3.0, 0);
-        for _ in 0..100 {
-            let least = of.format.ulp(point[slot]).max(NEGLIGIBLE * of.bounds.width().min(1.0));
-            let size = step.abs().max(least).copysign(step);
-            let forward = self.try_step(of, slot, size, point, height);
-            if forward.is_lt() {
-                step *= 1.5;
-            } else {
-                let backward = self.try_step(of, slot, -size, point, height);
-                level_tries += usize::from(forward.is_eq() && backward.is_eq());
-                if backward.is_ge() && (step.abs() <= least || level_tries == 2) {
-                    return;
-                }
-                step *= if backward.is_lt() { -1.0 } else { 0.25 };
-            }
-            if *height == GROUND {
-                return;
-            }
-        }
-    }
-
-    /// Keeps the step if it leads down, and says how its height compares.
-    fn try_step(
-        &mut self,
-        of: &Variable,
-        slot: usize,
-        step: f64,
-        point: &mut [f64],
-        height: &mut Height,
-    ) -> std::cmp::Ordering {
-        let (mut saved, count) = ([0.0; 16], of.slots.len());
-        saved[..count].copy_from_slice(&point[of.slots.clone()]);
-        point[slot] += step;
-        of.settle(point);
-        let moved = point[of.slots.clone()] != saved[..count];
-        let new = if moved { self.height(point) } else { *height };
-        let order = new.partial_cmp(height).unwrap_or(std::cmp::Ordering::Greater);
-        match order.is_lt() {
-            true => *height = new,
-            false => point[of.slots.clone()].copy_from_slice(&saved[..count]),
-        }
-        order
+    fn work(&self) -> usize {
+        self.work
     }
 }

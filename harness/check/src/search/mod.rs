@@ -3,6 +3,9 @@
 
 pub mod branches;
 pub mod descent;
+pub mod downhill;
+pub mod part;
 pub mod proof;
 pub mod sampler;
 mod split;
+pub mod work;

@@ -1,0 +1,22 @@
+//! How much each search may do, for one function.
+//!
+//! Work is counted in evaluated operations and never timed, so that a report is the same on every
+//! machine. A long function therefore gets fewer inputs than a short one.
+
+/// `check`: the ordinary inputs.
+pub const CHECK_CASES: usize = 12_000_000;
+
+/// `check`: the descents into the branches that those inputs miss.
+pub const CHECK_BRANCHES: usize = 4_000_000;
+
+/// `check --identify`: the first look at each formula whose signature fits.
+pub const IDENTIFY_EACH: usize = 300_000;
+
+/// `check --identify`: the distance from the nearest formula.
+pub const IDENTIFY_NEAREST: usize = 4_000_000;
+
+/// `furnace`: the pairs of directions that test reciprocity and sign.
+pub const FURNACE_LAWS: usize = 8_000_000;
+
+/// `furnace`: the operations of one call, times the settings of the other parameters that are tried.
+pub const FURNACE_SETTINGS: usize = 1500;
