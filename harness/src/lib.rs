@@ -34,3 +34,18 @@ pub mod parity;
 #[doc(hidden)]
 pub mod studies;
 mod threads;
+
+/// `cargo test --doc` compiles the Rust examples of the manual from its own pages.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../../docs/audit.md")]
+    struct Audit;
+    #[doc = include_str!("../../docs/check.md")]
+    struct Check;
+    #[doc = include_str!("../../docs/cost.md")]
+    struct Cost;
+    #[doc = include_str!("../../docs/equiv.md")]
+    struct Equiv;
+    #[doc = include_str!("../../docs/furnace.md")]
+    struct Furnace;
+}

@@ -7,6 +7,7 @@ mod support;
 
 mod advice;
 mod alternatives;
+mod assertions;
 mod audit;
 mod bad_input;
 mod bake;
@@ -49,6 +50,7 @@ mod rules;
 mod saved_results;
 mod sharing;
 mod skips;
+mod stored_files;
 mod studies;
 mod styles;
 mod supersampling;

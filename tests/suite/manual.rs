@@ -35,3 +35,21 @@ fn the_gallery_has_a_picture_of_every_further_technique() {
         }
     }
 }
+
+/// Without `test_harness`, rustdoc would drop an example's `#[test]` function, and compile nothing.
+#[test]
+fn every_rust_example_is_compiled() {
+    let library = std::fs::read_to_string(manual("../harness/src/lib.rs")).unwrap();
+    let pages = std::fs::read_dir(manual("")).unwrap().map(|entry| entry.unwrap().path());
+    let mut count = 0;
+    for page in pages.chain([manual("../README.md")]).filter(|page| page.is_file()) {
+        let name = page.file_name().unwrap().to_str().unwrap();
+        let text = std::fs::read_to_string(&page).unwrap();
+        for fence in text.lines().filter(|line| line.starts_with("```rust")) {
+            assert_eq!(fence, "```rust,test_harness,no_run", "{name}");
+            assert!(library.contains(&format!("/{name}\")]")), "add {name} to `manual` in lib.rs");
+            count += 1;
+        }
+    }
+    assert!(count > 0);
+}

@@ -230,7 +230,7 @@ fn what_older_results_said_in_words_becomes_fields() {
 }
 
 /// Later versions add fields, and change none.
-fn holds_all_of(now: &Value, then: &Value) -> bool {
+pub fn holds_all_of(now: &Value, then: &Value) -> bool {
     match (now, then) {
         (Value::Object(_), Value::Object(then)) => {
             then.iter().all(|(key, then)| now.get(key).is_some_and(|now| holds_all_of(now, then)))
