@@ -183,3 +183,12 @@ fn sarif_and_junit_hold_the_findings_that_are_not_accepted() {
     let counts = ["<testcase ", "<failure ", "<error "].map(|tag| junit.matches(tag).count());
     assert_eq!(counts, [4, 1, 1], "{junit}");
 }
+
+/// The last byte of the file's comment is a backslash, but as half of a character.
+#[test]
+fn a_comment_in_shift_jis_does_not_swallow_the_next_line() {
+    let source = std::fs::read(crate::support::fixture("shaders/shift-jis.hlsl")).unwrap();
+    let answer =
+        Folder::new().with("a.hlsl", source).run("audit a.hlsl --json").expect(0, &[]).json();
+    assert_eq!(answer["functions"][0]["verdict"], "proved");
+}
