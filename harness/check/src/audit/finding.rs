@@ -272,6 +272,15 @@ impl Function {
         }
     }
 
+    /// Sets the verdict again, with more that was left out.
+    pub(super) fn amend(
+        &mut self,
+        claim: Verdict,
+        more: impl IntoIterator<Item = crate::diagnostic::Unmodelled>,
+    ) {
+        self.conclusion = self.conclusion.amended(claim, more);
+    }
+
     /// Sets the verdict. If anything was left out, `Proved` becomes `Pass`.
     pub(super) fn conclude<'a>(
         &mut self,

@@ -26,6 +26,7 @@ mod options;
 pub(crate) mod range;
 mod report;
 pub(crate) mod search;
+mod switches;
 pub(crate) mod wording;
 
 use std::path::Path;
@@ -52,7 +53,7 @@ pub fn paths(
     paths: impl IntoIterator<Item = impl AsRef<Path>>,
     options: &Options,
 ) -> Result<Report> {
-    run(&Project::new(paths, &options.settings), options)
+    run(Project::new(paths, &options.settings), options)
 }
 
 /// Audits every function of one file or folder.
@@ -70,16 +71,17 @@ pub fn file(path: impl AsRef<Path>, options: &Options) -> Result<Report> {
 ///
 /// As for [`paths`].
 pub fn source(name: &str, text: &str, options: &Options) -> Result<Report> {
-    run(&Project::of_source(name, text, &options.settings), options)
+    run(Project::of_source(name, text, &options.settings), options)
 }
 
-fn run(project: &Project, options: &Options) -> Result<Report> {
+fn run(mut project: Project, options: &Options) -> Result<Report> {
     options.validate()?;
+    project.settings.covers_switches = true;
     let sources = project.load()?;
     let progress = options.progress.then(|| Progress::new(sources.len()));
     let examine = |source: &front::Function| {
         progress.iter().for_each(|progress| progress.step(source.name.clone(), 1));
-        examine::examine(source, options)
+        switches::examine(source, options)
     };
     let (mut functions, taken): (Vec<_>, Vec<_>) =
         sources.par_iter().with_max_len(1).map(examine).unzip();

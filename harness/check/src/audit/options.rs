@@ -19,6 +19,8 @@ pub enum Precision {
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub(crate) settings: Settings,
+    /// Where `settings` lays a command's options over `lightlab.toml`, those options alone.
+    pub(crate) over_project: Option<Settings>,
     pub(crate) ranges: Vec<(String, f64, f64)>,
     /// How many of the ranges, from the first, need not be taken by any input.
     pub(crate) project_ranges: usize,

@@ -74,7 +74,16 @@ impl<Verdict> Conclusion<Verdict> {
     where
         Verdict: Claim,
     {
-        let unmodelled: Vec<_> = left_out.into_iter().map(Unmodelled::from).unique().collect();
+        let nothing = Self { verdict: claim, unmodelled: Vec::new(), _sealed: () };
+        nothing.amended(claim, left_out.into_iter().map(Unmodelled::from))
+    }
+
+    /// With another claim, and more that was left out.
+    pub(crate) fn amended(&self, claim: Verdict, more: impl IntoIterator<Item = Unmodelled>) -> Self
+    where
+        Verdict: Claim,
+    {
+        let unmodelled: Vec<_> = self.unmodelled.iter().cloned().chain(more).unique().collect();
         let verdict = if unmodelled.is_empty() { claim } else { claim.weakened() };
         Self { verdict, unmodelled, _sealed: () }
     }

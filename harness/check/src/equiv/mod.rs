@@ -18,20 +18,25 @@ mod git;
 mod joint;
 mod matching;
 mod options;
+mod pairing;
 mod report;
 mod rounding;
 mod search;
+mod since;
 mod summary;
+mod switches;
 
-use std::path::{Path, PathBuf};
+use std::collections::HashSet;
+use std::path::Path;
 use std::sync::Arc;
 
 use itertools::Itertools;
 use lightlab_common::error::{Error, Result};
-use lightlab_shader::front::{self, Project};
+use lightlab_shader::front::{self, Cause, Project};
 pub use options::Options;
-use rayon::prelude::*;
+use pairing::{Functions, Pairing};
 pub use report::{Curve, Function, Verdict};
+pub use since::since;
 pub use summary::Report;
 
 use crate::audit;
@@ -44,7 +49,6 @@ use crate::audit;
 pub fn paths(old: impl AsRef<Path>, new: impl AsRef<Path>, options: &Options) -> Result<Report> {
     let settings = &options.shared.settings;
     run(Project::new([old], settings), Project::new([new], settings), options)
-        .map(|report| report.requiring_every_old_function(options))
 }
 
 /// As [`paths`], for two shaders in memory: each a name, whose ending gives the language, and a text.
@@ -55,99 +59,104 @@ pub fn paths(old: impl AsRef<Path>, new: impl AsRef<Path>, options: &Options) ->
 pub fn sources(old: (&str, &str), new: (&str, &str), options: &Options) -> Result<Report> {
     let project = |(name, text)| Project::of_source(name, text, &options.shared.settings);
     run(project(old), project(new), options)
-        .map(|report| report.requiring_every_old_function(options))
 }
 
-/// Compares each function of these files and folders that has changed since a revision of their git
-/// repository, itself or in anything that it uses.
-///
-/// # Errors
-///
-/// As for [`paths`], and if git cannot be run or does not know the revision.
-pub fn since(
-    revision: &str,
-    paths: impl IntoIterator<Item = impl AsRef<Path>>,
-    options: &Options,
-) -> Result<Report> {
-    let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
-    let tree = git::Tree::export(revision, &paths)?;
-    let new = Project::new(&paths, &options.shared.settings);
-    let mut report = run(tree.project(&new), new, options)
-        .map_err(|error| Error::new(tree.shown(&error.to_string())))?;
-    let count = report.functions.len();
-    report.functions.retain(|function| !function.is_unchanged);
-    report.unchanged = count - report.functions.len();
-    for function in &mut report.functions {
-        function.old_file = tree.shown(&function.old_file);
-        function.reason = function.reason.as_deref().map(|reason| tree.shown(reason));
+fn run(old: Project, new: Project, options: &Options) -> Result<Report> {
+    options.validate()?;
+    let (old, new) = (prepared(old), prepared(new));
+    let old_functions = load(&old, options.maps.iter().map(|(old, _)| old))
+        .map_err(|error| Error::new(format_args!("in the old: {error}")))?;
+    let new_functions = load_new(&new, options)?;
+    let file = |function: &front::Function| {
+        let path = &function.location.file.path;
+        let within =
+            old.paths.iter().chain(&new.paths).filter_map(|root| path.strip_prefix(root).ok());
+        within.min_by_key(|path| path.iter().count()).unwrap_or(path).to_owned()
+    };
+    let mut pairing = pairing::pair(&old_functions, &new_functions, options, file);
+    // Several old files may each have a copy of what is now one function.
+    for old in std::mem::take(&mut pairing.only_old) {
+        let is_alike = |new: &&Arc<front::Function>| {
+            new.name == old.name && new.signature() == old.signature()
+        };
+        match new_functions.iter().filter(is_alike).cloned().collect::<Functions>() {
+            new if new.is_empty() || !options.maps.is_empty() => pairing.only_old.push(old),
+            new => pairing.pairs.push(pairing::Pair { old, new }),
+        }
     }
-    Ok(report)
+    let mut skipped = Vec::new();
+    for (functions, side) in [(&old_functions, "old"), (&new_functions, "new")] {
+        let unread = functions.iter().filter(|function| function.cause() == Some(Cause::Unread));
+        skipped.extend(unread.map(|entry| unexamined(entry, side)));
+    }
+    let report = conclude(pairing, skipped, [&old, &new], &new_functions, options)?;
+    Ok(report.requiring_every_old_function(options))
 }
 
-type Functions = Vec<Arc<front::Function>>;
-
-/// The functions of one side. It is an error if one of `wanted` or `mapped` is not there.
-fn side<'a>(
-    mut project: Project,
-    wanted: Vec<String>,
-    mapped: impl Iterator<Item = &'a String>,
-) -> Result<Functions> {
+fn prepared(mut project: Project) -> Project {
     project.settings.keeps_initial_values = true;
-    let functions = project.only(wanted).load()?;
-    let is_unseen = |name: &&String| !functions.iter().any(|of| of.name == **name);
-    let unseen: Vec<_> = mapped.filter(is_unseen).cloned().collect();
+    project.settings.covers_switches = true;
+    project
+}
+
+/// The functions of one side. It is an error if one that is wanted or `mapped` is not there.
+fn load<'a>(project: &Project, mapped: impl Iterator<Item = &'a String>) -> Result<Functions> {
+    let functions = project.load()?;
+    let is_unseen = |name: &&String| !functions.iter().any(|function| function.name == **name);
+    let unseen: Vec<_> = mapped.filter(is_unseen).collect();
     if !unseen.is_empty() {
         project.only(unseen).load()?;
     }
     Ok(functions.into_iter().map(Arc::new).collect())
 }
 
-fn run(old: Project, new: Project, options: &Options) -> Result<Report> {
-    options.shared.validate()?;
-    if options.within.is_some_and(|error| error.is_nan() || error < 0.0) {
-        return Err(Error::new("the error to be within must be 0 or more"));
-    }
-    let (wanted, maps) = (&options.shared.settings.functions, &options.maps);
-    let old = side(old, wanted.clone(), maps.iter().map(|(old, _)| old))
-        .map_err(|error| Error::new(format_args!("in the old: {error}")))?;
-    let wanted = wanted.iter().flat_map(|name| options.new_names(name)).map(String::from).collect();
-    let new = side(new, wanted, maps.iter().map(|(_, new)| new))
-        .map_err(|error| Error::new(format_args!("in the new: {error}")))?;
+fn load_new(project: &Project, options: &Options) -> Result<Functions> {
+    let wanted = project.settings.functions.iter().flat_map(|name| options.new_names(name));
+    load(&project.only(wanted), options.maps.iter().map(|(_, new)| new))
+        .map_err(|error| Error::new(format_args!("in the new: {error}")))
+}
 
-    let named =
-        |name: &str| -> Functions { new.iter().filter(|of| of.name == name).cloned().collect() };
-    let pairs = old
-        .iter()
-        .flat_map(|old| options.new_names(&old.name).into_iter().map(move |name| (old, name)));
-    let (pairs, alone): (Vec<_>, Vec<_>) =
-        pairs.map(|(old, name)| (old, named(name))).partition(|(_, new)| !new.is_empty());
-    let (mut functions, taken): (Vec<_>, Vec<_>) = pairs
-        .par_iter()
-        .with_max_len(1)
-        .map(|(old, new)| compare::compare(old, new, options))
-        .unzip();
-    // What could not be read may hold the new form of any function.
-    for unread in new.iter().filter(|function| function.cause() == Some(front::Cause::Unread)) {
-        if !old.iter().any(|function| function.name == unread.name) {
-            let mut skipped = Function::skipped(unread, unread);
-            skipped.reason =
-                unread.program.as_ref().err().map(|skip| format!("in the new: {skip}"));
-            functions.push(skipped);
-        }
-    }
-    let is_alone =
-        |name: &&String| !functions.iter().any(|of: &Function| of.new_function == **name);
-    Ok(Report {
-        only_old: alone.iter().map(|(old, _)| old.name.clone()).unique().collect(),
-        only_new: new.iter().map(|of| &of.name).filter(is_alone).unique().cloned().collect(),
+/// The result for what has no partner, and could not be read or compiled.
+fn unexamined(entry: &Arc<front::Function>, side: &str) -> Function {
+    let mut result = Function::skipped(entry, entry);
+    result.reason = entry.program.as_ref().err().map(|skip| format!("in the {side}: {skip}"));
+    result
+}
+
+/// Compares the pairs of the old project and the new, and lists the rest.
+fn conclude(
+    pairing: Pairing,
+    skipped: Vec<Function>,
+    projects: [&Project; 2],
+    new_functions: &Functions,
+    options: &Options,
+) -> Result<Report> {
+    let (mut functions, taken) = switches::compare_all(&pairing.pairs, projects, options)?;
+    functions.extend(skipped);
+    // A candidate that was not chosen is new too.
+    let place = |function: &front::Function| {
+        (function.location.file.path.clone(), function.location.range.start, function.name.clone())
+    };
+    let chosen: HashSet<_> = functions.iter().map(|function| place(&function.sources[1])).collect();
+    let candidates = pairing.pairs.iter().flat_map(|pair| &pair.new).chain(&pairing.only_new);
+    let unchosen: HashSet<_> =
+        candidates.map(|new| place(new)).filter(|new| !chosen.contains(new)).collect();
+    let only_new = new_functions.iter().filter(|new| unchosen.contains(&place(new)));
+    let ranges = functions.iter().flat_map(|function| &function.ranges);
+    // What has not changed is not lowered, and so takes no range.
+    let is_whole = !projects[1].settings.fingerprints;
+    let warnings = audit::unused_ranges(&options.shared, &taken, ranges);
+    let report = Report {
+        only_old: pairing.only_old.iter().map(|old| old.name.clone()).unique().collect(),
+        only_new: only_new.map(|new| new.name.clone()).unique().collect(),
         unchanged: 0,
-        warnings: audit::unused_ranges(
-            &options.shared,
-            &taken.concat(),
-            functions.iter().flat_map(|of| &of.ranges),
-        ),
+        warnings: if is_whole || functions.iter().any(|function| !function.ranges.is_empty()) {
+            warnings
+        } else {
+            Vec::new()
+        },
         uncompared: Vec::new(),
         functions,
-    }
-    .with_accepted_skips(options))
+    };
+    Ok(report.with_accepted_skips(options))
 }

@@ -1,5 +1,7 @@
 //! What to compare, and over which ranges.
 
+use lightlab_common::error::{Error, Result};
+
 use crate::audit::{self, shader_options};
 
 /// What to compare, and over which ranges.
@@ -31,6 +33,13 @@ impl Options {
     #[must_use]
     pub fn within(self, error: f64) -> Self {
         Self { within: Some(error), ..self }
+    }
+
+    pub(super) fn validate(&self) -> Result<()> {
+        if self.within.is_some_and(|error| error.is_nan() || error < 0.0) {
+            return Err(Error::new("the error to be within must be 0 or more"));
+        }
+        self.shared.validate()
     }
 
     /// The names that the new functions may have, for an old one.

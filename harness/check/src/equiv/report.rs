@@ -169,6 +169,24 @@ impl Function {
         self.conclusion = Conclusion::new(claim, left_out);
     }
 
+    /// Sets the verdict again, with more that was left out.
+    pub(super) fn amend(
+        &mut self,
+        claim: Verdict,
+        more: impl IntoIterator<Item = crate::diagnostic::Unmodelled>,
+    ) {
+        self.conclusion = self.conclusion.amended(claim, more);
+    }
+
+    /// Rewrites each text that may hold a path of the old side.
+    pub(super) fn reword(&mut self, shown: impl Fn(&str) -> String) {
+        self.old_file = shown(&self.old_file);
+        self.reason = self.reason.as_deref().map(&shown);
+        for part in &mut self.conclusion.unmodelled {
+            (part.what, part.file) = (shown(&part.what), part.file.as_deref().map(&shown));
+        }
+    }
+
     /// The first line of its entry, after its name.
     fn headline(&self) -> String {
         let error = plain(self.max_error);

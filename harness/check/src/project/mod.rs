@@ -7,7 +7,8 @@ mod outputs;
 
 use std::path::{Path, PathBuf};
 
-use config::{Config, FILE_NAME, Stored};
+pub(crate) use config::FILE_NAME;
+use config::{Config, Stored};
 use lightlab_common::error::Result;
 use lightlab_common::files::{self, Destination};
 use lightlab_shader::front;
@@ -25,6 +26,11 @@ pub fn project(lightlab_toml: impl AsRef<Path>) -> Result<Report> {
     let stored = Stored::read(lightlab_toml.as_ref())?;
     let options = stored.config.apply(Options::default(), stored.folder())?;
     audit::paths(stored.config.paths_from(stored.folder()), &options)
+}
+
+/// How a `lightlab.toml` says to read shaders, if it stood in `folder`.
+pub(crate) fn settings_in(lightlab_toml: &Path, folder: &Path) -> Result<front::Settings> {
+    Ok(Stored::read(lightlab_toml)?.config.apply(Options::default(), folder)?.settings)
 }
 
 /// How a command was told to read shaders. It is laid over their `lightlab.toml`.
@@ -52,6 +58,7 @@ impl Reading {
     pub fn options(&self, path: &Path) -> Result<Options> {
         let stored = Stored::nearest(Some(path)).as_deref().map(Stored::read).transpose()?;
         let mut options = self.over(stored.as_ref())?;
+        options.over_project = Some(self.over(None)?.settings);
         options.project_ranges = options.ranges.len() - self.as_config()?.ranges.len();
         Ok(options)
     }

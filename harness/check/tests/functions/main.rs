@@ -4,6 +4,8 @@ mod equiv;
 mod fairness;
 mod furnace;
 mod identify;
+mod since;
+mod switches;
 
 /// A folder that holds these files.
 fn folder(files: &[(&str, &str)]) -> tempfile::TempDir {

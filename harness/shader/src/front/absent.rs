@@ -5,10 +5,11 @@ use std::path::Path;
 use lightlab_common::error::{Error, Result};
 
 use super::compiled::Compiled;
-use super::function::{Function, Skip};
+use super::conditions::cover::Form;
+use super::function::{Found, Function, Skip};
 use super::library::{Library, Unit};
 use super::settings::Settings;
-use super::source::Location;
+use super::syntax::Flaw;
 
 const MESSAGE: &str = "GLSL, HLSL and SPIR-V need the `glslang` feature, which this build lacks";
 
@@ -18,13 +19,19 @@ pub fn expansions<'a>(library: &'a Library<'a>) -> Expansions<'a> {
     library
 }
 
-pub fn functions(_: &Expansions, unit: &Unit) -> Result<Vec<Location>> {
+pub fn contents(_: &Expansions, unit: &Unit) -> Result<(Vec<Found>, Vec<Flaw>)> {
     Err(Error::in_file(&unit.file.path, MESSAGE))
 }
 
-pub fn compile(_: &Expansions, _: &Unit, _: &Location) -> Result<Compiled, Skip> {
+pub fn compile(_: &Expansions, _: &Unit, _: &Found, _: &mut Form) -> Result<Compiled, Skip> {
     Err(Skip::new(MESSAGE, None))
 }
+
+pub fn fingerprint(_: &Expansions, unit: &Unit, _: &Found) -> u64 {
+    super::fingerprint::hash(&unit.code)
+}
+
+pub fn forget(_: &Expansions, _: &Unit) {}
 
 pub fn read(path: &Path, _: &Settings) -> Result<Vec<Function>> {
     Err(Error::in_file(path, MESSAGE))

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use naga::valid::ModuleInfo;
 use naga::{GlobalVariable, Handle, Module, Span, Type};
 
-use super::function::Skip;
+use super::skip::Skip;
 use super::source::{Language, Location, SourceMap};
 
 /// Which way a value passes through a parameter.

@@ -6,7 +6,7 @@ use std::path::Path;
 use lightlab_common::files;
 
 use super::source::Language;
-use super::tokens::{blank, words};
+use super::tokens::{blank, tokenize, words};
 
 /// How a file holds its code.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,10 +24,11 @@ impl Format {
         Some(match extension {
             "wgsl" | "wesl" => Self::Plain(Language::Wgsl),
             "glsl" | "glsli" | "frag" | "vert" | "comp" | "geom" | "tesc" | "tese" | "fs"
-            | "vs" | "gs" | "fsh" | "vsh" | "glslf" | "glslv" => Self::Plain(Language::Glsl),
-            "hlsl" | "hlsli" | "fx" | "fxh" | "cg" | "cginc" | "usf" | "ush" | "compute" => {
-                Self::Plain(Language::Hlsl)
+            | "vs" | "gs" | "fsh" | "vsh" | "glslf" | "glslv" | "glslinc" => {
+                Self::Plain(Language::Glsl)
             }
+            "hlsl" | "hlsli" | "fx" | "fxh" | "cg" | "cginc" | "usf" | "ush" | "compute"
+            | "hlslinc" => Self::Plain(Language::Hlsl),
             "spv" => Self::Plain(Language::SpirV),
             "js" | "mjs" | "jsx" | "ts" | "tsx" => Self::JavaScript,
             "shader" => Self::ShaderLab,
@@ -47,25 +48,42 @@ pub fn shaders(format: Option<Format>, text: &str) -> Vec<(Language, Range<usize
         Some(Format::Plain(language)) => vec![(language, 0..text.len())],
         Some(Format::JavaScript) => {
             let shader = |range: Range<usize>| Some((recognize(&text[range.clone()])?, range));
-            template_strings(text).into_iter().filter_map(shader).collect()
+            let is_template = |range: &Range<usize>| text[..range.start].ends_with('`');
+            strings(text, b"\"'`").into_iter().filter(is_template).filter_map(shader).collect()
         }
-        Some(Format::ShaderLab) if text.contains("ENDCG") || text.contains("ENDHLSL") => {
-            let starts = ["CGPROGRAM", "CGINCLUDE", "HLSLPROGRAM", "HLSLINCLUDE"];
-            let blocks = starts.iter().flat_map(|word| text.match_indices(word));
-            let block = |(at, word): (usize, &str)| {
-                let end = if word.starts_with("CG") { "ENDCG" } else { "ENDHLSL" };
-                Some((Language::Hlsl, at + word.len()..at + text[at..].find(end)?))
-            };
-            blocks.filter_map(block).collect()
-        }
+        Some(Format::ShaderLab) => match blocks(text) {
+            // Godot 3 gives its shaders the same ending.
+            none if none.is_empty() && !text.contains("SubShader") => shaders(None, text),
+            blocks => blocks,
+        },
         _ => vec![(recognize(text).unwrap_or(Language::Glsl), 0..text.len())],
     }
+}
+
+/// ShaderLab's blocks of code. One with no end runs to the next, or to the end of the file.
+fn blocks(text: &str) -> Vec<(Language, Range<usize>)> {
+    let mut found = Vec::<(Language, Range<usize>)>::new();
+    for token in tokenize(text, false) {
+        let language = match token.text {
+            "CGPROGRAM" | "CGINCLUDE" | "HLSLPROGRAM" | "HLSLINCLUDE" => Some(Language::Hlsl),
+            "GLSLPROGRAM" | "GLSLINCLUDE" => Some(Language::Glsl),
+            "ENDCG" | "ENDHLSL" | "ENDGLSL" => None,
+            _ => continue,
+        };
+        if let Some((_, last)) = found.last_mut() {
+            last.end = last.end.min(token.start);
+        }
+        found.extend(language.map(|language| (language, token.range().end..text.len())));
+    }
+    found
 }
 
 /// The language that text of an unknown kind seems to be in.
 fn recognize(text: &str) -> Option<Language> {
     let has = |words: &[&str]| words.iter().any(|word| text.contains(word));
-    if text.lines().any(|line| line.trim_start().starts_with("fn ")) {
+    let is_wgsl =
+        |line: &str| line.starts_with("fn ") || line.starts_with('@') && line.contains(" fn ");
+    if text.lines().map(str::trim_start).any(is_wgsl) {
         Some(Language::Wgsl)
     } else if has(&["vec2 ", "vec3 ", "vec4 ", "gl_Frag", "gl_Position"]) {
         Some(Language::Glsl)
@@ -76,8 +94,9 @@ fn recognize(text: &str) -> Option<Language> {
     }
 }
 
-/// What stands between each pair of backticks, outside comments and other strings.
-fn template_strings(text: &str) -> Vec<Range<usize>> {
+/// What stands in each string of a program, outside its comments. In Rust, where `quotes` has only
+/// the double one, any string may hold several lines.
+pub fn strings(text: &str, quotes: &[u8]) -> Vec<Range<usize>> {
     let (bytes, mut found, mut at) = (text.as_bytes(), Vec::new(), 0);
     let skip_to = |at: usize, end: &str| text[at..].find(end).map_or(text.len(), |to| at + to);
     while at < bytes.len() {
@@ -85,9 +104,12 @@ fn template_strings(text: &str) -> Vec<Range<usize>> {
             [b'/', b'/', ..] => at = skip_to(at, "\n"),
             [b'/', b'*', ..] => at = skip_to(at + 2, "*/") + 1,
             [b'\\', ..] => at += 1,
-            [quote @ (b'"' | b'\''), ..] => at = string_end(bytes, at + 1, &[*quote, b'\n']),
-            [b'`', ..] => {
-                let end = string_end(bytes, at + 1, b"`");
+            [b'\'', b'"', b'\'', ..] => at += 2,
+            [quote, ..] if quotes.contains(quote) => {
+                let is_raw = *quote == b'"' && text[..at].ends_with(['R', '"', '@']);
+                let is_long = *quote == b'`' || is_raw || quotes.len() == 1;
+                let end =
+                    string_end(bytes, at + 1, &[*quote, b'\n'][..if is_long { 1 } else { 2 }]);
                 found.push(at + 1..end);
                 at = end;
             }
@@ -114,22 +136,34 @@ fn string_end(bytes: &[u8], mut at: usize, ends: &[u8]) -> usize {
     at.min(bytes.len())
 }
 
-/// The code in `range`, at the positions that it has in the file.
+/// The code in `range`, at the positions that it has in the file; and where JavaScript pastes into it.
 ///
-/// JavaScript's `${NAME}` on a line of its own pastes a chunk, whose symbols are found as any
-/// others are. Within a line it becomes the macro `NAME`, for the user to define.
-pub fn code(format: Option<Format>, text: &str, range: Range<usize>) -> String {
-    let mut code = blank(&text[..range.start]) + &text[range];
-    while let Some(start) = code.find("${").filter(|_| format == Some(Format::JavaScript)) {
-        let end = code[start..].find('}').map_or(code.len(), |length| start + length + 1);
+/// `${NAME}` on a line of its own pastes a chunk, whose symbols are found as any others are. Within
+/// a line it becomes the macro `NAME`, for the user to define.
+pub fn code(
+    format: Option<Format>,
+    text: &str,
+    range: Range<usize>,
+) -> (String, Vec<Range<usize>>) {
+    let (mut code, mut holes) = (blank(&text[..range.start]) + &text[range.clone()], Vec::new());
+    let mut done = if format == Some(Format::JavaScript) { range.start } else { range.end };
+    while let Some(start) = code[done..].find("${").map(|at| done + at) {
+        let mut depth = 0;
+        let close = code[start + 1..].find(|c| {
+            depth += i32::from(c == '{') - i32::from(c == '}');
+            depth == 0
+        });
+        let end = close.map_or(code.len(), |length| start + length + 2);
         let before = code[..start].rsplit('\n').next().unwrap_or("");
         let after = code[end..].split('\n').next().unwrap_or("");
         let mut with = blank(&code[start..end]);
         if !(before.trim().is_empty() && after.trim().is_empty()) {
-            let name = words(&code[start + 2..end]).next().unwrap_or("");
-            with.replace_range(..name.len(), name);
+            let name = code[start + 2..end].lines().next().and_then(|line| words(line).next());
+            with.replace_range(..name.map_or(0, str::len), name.unwrap_or(""));
         }
         code.replace_range(start..end, &with);
+        holes.push(start..end);
+        done = end;
     }
-    code
+    (code, holes)
 }

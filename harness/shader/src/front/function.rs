@@ -7,7 +7,9 @@ use std::sync::Arc;
 use lightlab_ir::Unmodelled;
 
 use super::compiled::Compiled;
+pub use super::skip::{Cause, Skip};
 use super::source::{Location, SourceFile};
+use super::tokens::tokenize;
 
 /// A function that was found in the user's files; or a file, a folder or a stretch of text that
 /// could not be read, which may hold some.
@@ -22,11 +24,54 @@ pub struct Function {
     pub switched: Vec<Arc<Function>>,
     /// What could change the function, and is in none of its compiled forms.
     pub left_out: Vec<Unmodelled>,
+    /// A hash of the tokens that the compiler was given: the function's, and those of all that it
+    /// uses. It is 0 if there were none.
+    pub text: u64,
+    /// With [`Settings::fingerprints`](super::Settings), a hash of all the text that it could use
+    /// under any defines, if that could be read.
+    pub fingerprint: Option<u64>,
+    ordinal: usize,
+}
+
+/// A function that is still to be compiled.
+pub(crate) struct Found {
+    pub name: String,
+    /// Of its name, or of the line on which a macro writes it.
+    pub location: Location,
+    /// How many functions of this name come before it on its line.
+    pub ordinal: usize,
+}
+
+impl Found {
+    pub fn after(earlier: &[Self], name: &str, location: Location) -> Self {
+        let on_line = earlier.iter().rev().take_while(|other| other.location.line == location.line);
+        let ordinal = on_line.filter(|other| other.name == name).count();
+        Self { name: name.into(), location, ordinal }
+    }
+
+    pub fn with(&self, program: Result<Compiled, Skip>, text: u64) -> Function {
+        let function = Function::new(&self.name, self.location.clone(), program);
+        Function { text, ordinal: self.ordinal, ..function }
+    }
 }
 
 impl Function {
     pub(crate) fn new(name: &str, location: Location, program: Result<Compiled, Skip>) -> Self {
-        Self { name: name.into(), location, program, switched: Vec::new(), left_out: Vec::new() }
+        let (switched, left_out, text, fingerprint, ordinal) = Default::default();
+        Self {
+            name: name.into(),
+            location,
+            program,
+            switched,
+            left_out,
+            text,
+            fingerprint,
+            ordinal,
+        }
+    }
+
+    pub(crate) fn found(&self) -> Found {
+        Found { name: self.name.clone(), location: self.location.clone(), ordinal: self.ordinal }
     }
 
     /// The entry for text that could not be read.
@@ -40,64 +85,20 @@ impl Function {
         Self::unread(Location::whole_line(&SourceFile::new(path, ""), 0), message)
     }
 
+    /// What had to be defined to compile it, beyond the settings, as `NAME` or `NAME=VALUE`.
+    pub fn assumed(&self) -> &[String] {
+        self.program.as_ref().map_or(&[], |program| &program.assumed)
+    }
+
+    /// The tokens between its name and its body, which tell overloads apart.
+    pub fn signature(&self) -> Vec<&str> {
+        let rest = self.location.file.text.get(self.location.range.end..).unwrap_or("");
+        let head = rest.split('{').next().unwrap_or("");
+        tokenize(head, false).iter().map(|token| token.text).collect()
+    }
+
     /// Why it was not compiled, if it was not.
     pub fn cause(&self) -> Option<Cause> {
         self.program.as_ref().err().map(|skip| skip.cause)
-    }
-}
-
-/// The kinds of reason for which there is no compiled form.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cause {
-    /// The function is not valid, uses what is not supported, or is past a limit.
-    DoesNotCompile,
-    /// The conditions around the function do not hold.
-    SwitchedOff,
-    /// The compiler crashed, or ran out of time.
-    CompilerStopped,
-    /// It is no function, but a file, a folder or a stretch of text that could not be read.
-    Unread,
-}
-
-/// Why a function could not be compiled.
-#[derive(Clone, Debug)]
-pub struct Skip {
-    pub cause: Cause,
-    pub message: String,
-    pub location: Option<Location>,
-}
-
-impl Skip {
-    pub(crate) fn new(message: impl fmt::Display, location: Option<Location>) -> Self {
-        Self::because(Cause::DoesNotCompile, message, location)
-    }
-
-    pub(crate) fn because(
-        cause: Cause,
-        message: impl fmt::Display,
-        location: Option<Location>,
-    ) -> Self {
-        Self { cause, message: message.to_string(), location }
-    }
-
-    pub(crate) fn undeclared(name: &str, location: Option<Location>) -> Self {
-        let advice =
-            "give its folder with -I, its value with -D, or its declaration with --prelude";
-        let message = format!("`{name}` is not declared in any file on the search path; {advice}");
-        Self::new(message, location)
-    }
-
-    pub(crate) fn switched_off() -> Self {
-        let message = "the conditions around it do not hold; choose its branch with -D";
-        Self::because(Cause::SwitchedOff, message, None)
-    }
-}
-
-impl fmt::Display for Skip {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match &self.location {
-            Some(location) => write!(out, "{location}: {}", self.message),
-            None => out.write_str(&self.message),
-        }
     }
 }

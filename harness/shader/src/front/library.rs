@@ -1,19 +1,22 @@
-//! The files in view: those to be audited, and those in which includes and symbols are looked for.
+//! The files on the search path: those to be audited, and those in which includes and symbols are looked for.
 
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use elsa::sync::FrozenMap;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
+use lightlab_ir::Unmodelled;
 use walkdir::WalkDir;
 
 use super::conditions::{self, Defines};
 use super::embedded::{self, Format};
 use super::settings::Settings;
-use super::source::{Language, SourceFile};
+use super::source::{Language, Location, SourceFile};
+use super::syntax::{self, Flaw};
 
 pub const LARGEST_FILE: u64 = 4 << 20;
 
@@ -29,6 +32,12 @@ pub struct Unit {
     pub language: Language,
     /// The file's path with no links or `..`.
     pub real_path: PathBuf,
+    /// Its bytes in the file.
+    pub range: Range<usize>,
+    /// Where JavaScript pastes text into it.
+    pub holes: Vec<Range<usize>>,
+    /// What had to be taken out of `code` for the rest to be read.
+    pub flaws: Vec<Flaw>,
 }
 
 impl Unit {
@@ -44,11 +53,20 @@ impl Unit {
             ));
         }
         let real_path = path.canonicalize().unwrap_or_else(|_| path.into());
-        let unit = |(language, range)| {
-            let code = embedded::code(format, text, range);
-            Arc::new(Self { file: file.clone(), code, language, real_path: real_path.clone() })
+        let unit = |(language, range): (Language, Range<usize>)| {
+            let (mut code, holes) = embedded::code(format, text, range.clone());
+            let flaws = syntax::repair(&mut code, language == Language::Wgsl);
+            let (file, real_path) = (file.clone(), real_path.clone());
+            Arc::new(Self { file, code, language, real_path, range, holes, flaws })
         };
         Ok(shaders.into_iter().map(unit).collect())
+    }
+
+    /// A hole, as what a function that has it leaves out.
+    pub fn pasted(&self, hole: &Range<usize>) -> Unmodelled {
+        let location = Location::new(&self.file, hole.clone());
+        let what = format!("the text that JavaScript pastes in on line {}", location.line);
+        Unmodelled { what, location: Some(location) }
     }
 
     /// Tells units apart, for as long as the library keeps them.
@@ -79,7 +97,15 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
             self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
         cell.get_or_init(compute).clone()
     }
+
+    #[cfg(feature = "glslang")]
+    pub fn forget(&self, key: &K) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).remove(key);
+    }
 }
+
+/// A file, and the shaders in it.
+type Opened = (Arc<SourceFile>, Vec<Arc<Unit>>);
 
 pub struct Library<'a> {
     pub settings: &'a Settings,
@@ -89,7 +115,7 @@ pub struct Library<'a> {
     /// Where a missing symbol is looked for.
     pub neighbors: Vec<Arc<Unit>>,
     /// It only grows, so tokens can borrow from a file while others are being opened.
-    opened: FrozenMap<PathBuf, Box<Result<Vec<Arc<Unit>>>>>,
+    opened: FrozenMap<PathBuf, Box<Result<Opened>>>,
 }
 
 impl<'a> Library<'a> {
@@ -122,6 +148,10 @@ impl<'a> Library<'a> {
     }
 
     pub fn open(&self, path: &Path) -> Result<&[Arc<Unit>]> {
+        Ok(&self.read(path)?.1)
+    }
+
+    pub fn read(&self, path: &Path) -> Result<&Opened> {
         let key = files::real(path);
         let units = self.opened.get(&key).unwrap_or_else(|| {
             let format = Format::of_extension(&files::extension(path));
@@ -132,9 +162,10 @@ impl<'a> Library<'a> {
                 None => files::read_source(path, LARGEST_FILE),
             };
             let file = read.map(|(text, offsets)| SourceFile::saved(path, text, offsets));
-            self.opened.insert(key, Box::new(file.and_then(|file| Unit::all_in(&file, format))))
+            let opened = file.and_then(|file| Unit::all_in(&file, format).map(|all| (file, all)));
+            self.opened.insert(key, Box::new(opened))
         });
-        units.as_deref().map_err(Error::clone)
+        units.as_ref().map_err(Error::clone)
     }
 
     /// The first shader of the file, if there is such a file.
@@ -149,6 +180,18 @@ impl<'a> Library<'a> {
         let own = from.file.path.parent().into_iter();
         let given = self.settings.include_dirs.iter().map(PathBuf::as_path);
         own.chain(given).chain(from.real_path.ancestors().skip(2))
+    }
+
+    /// The real path of each file that these include, directly or not.
+    pub fn all_included<'s>(&'s self, mut units: Vec<&'s Arc<Unit>>) -> HashSet<PathBuf> {
+        let mut included = HashSet::new();
+        while let Some(unit) = units.pop() {
+            let lines = unit.code.lines().filter_map(|line| line.trim().strip_prefix("#include"));
+            let names = lines.filter_map(|rest| rest.split(['"', '<', '>']).nth(1));
+            let headers = names.filter_map(|name| self.include(unit, name));
+            units.extend(headers.filter(|header| included.insert(header.real_path.clone())));
+        }
+        included
     }
 
     /// The file that `#include` or `#import` names. three.js leaves out the folder and the ending.
@@ -168,16 +211,39 @@ impl<'a> Library<'a> {
     }
 }
 
-/// The shader files under a folder, by name. Hidden folders and other projects' files are left out.
+/// The shader files under a folder, by name.
 pub fn shader_files(folder: &Path, depth: usize) -> Vec<PathBuf> {
+    all_files(folder, depth).0.into_iter().filter(|path| embedded::is_shader(path)).collect()
+}
+
+/// The files under a folder, by name; and the folders and shaders that cannot be read, with the
+/// cause. Hidden folders and other projects' files are left out.
+pub fn all_files(folder: &Path, depth: usize) -> (Vec<PathBuf>, Vec<(PathBuf, String)>) {
     let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
     let walk = WalkDir::new(folder).max_depth(depth).follow_links(true).sort_by_file_name();
     let entries = walk.into_iter().filter_entry(|entry| {
         let name = entry.file_name().to_string_lossy();
         entry.depth() == 0 || !(name.starts_with('.') || name == "node_modules" || name == "target")
     });
-    let found = entries.flatten().filter(|entry| entry.file_type().is_file());
-    let paths =
-        found.map(|entry| entry.path().strip_prefix(".").unwrap_or(entry.path()).to_owned());
-    paths.filter(|path| Format::of_extension(&files::extension(path)).is_some()).collect()
+    let tidy = |path: &Path| path.strip_prefix(".").unwrap_or(path).to_owned();
+    let (mut found, mut unreadable) = (Vec::new(), Vec::new());
+    for entry in entries {
+        let (path, cause) = match &entry {
+            Ok(entry) if entry.file_type().is_dir() => continue,
+            Ok(entry) if entry.file_type().is_file() => {
+                found.push(tidy(entry.path()));
+                continue;
+            }
+            Ok(entry) => (entry.path(), "it is not a regular file".into()),
+            Err(error) => match error.io_error() {
+                Some(cause) => (error.path().unwrap_or(folder), cause.to_string()),
+                // A link to a folder above leads to nothing new.
+                None => continue,
+            },
+        };
+        if embedded::is_shader(path) || path.is_dir() || entry.is_err() && !path.is_symlink() {
+            unreadable.push((tidy(path), format!("it cannot be read: {cause}")));
+        }
+    }
+    (found, unreadable)
 }

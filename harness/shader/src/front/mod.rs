@@ -9,16 +9,21 @@ mod absent;
 mod compiled;
 mod conditions;
 mod embedded;
+mod fingerprint;
 mod function;
 #[cfg(feature = "glslang")]
 mod glslang;
 mod library;
+mod loader;
 mod project;
 mod settings;
+mod skip;
 mod source;
 #[cfg(feature = "glslang")]
 mod spirv;
+mod syntax;
 mod tokens;
+mod unread;
 mod wgsl;
 #[cfg_attr(not(feature = "glslang"), allow(dead_code))]
 mod worker;
@@ -26,6 +31,7 @@ mod worker;
 pub use compiled::{Compiled, Parameter, Passing};
 pub use embedded::is_shader;
 pub use function::{Cause, Function, Skip};
+pub use library::LARGEST_FILE;
 pub use project::Project;
 pub use settings::Settings;
 pub use source::{Language, Location, SourceFile};

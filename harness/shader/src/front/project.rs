@@ -2,18 +2,19 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
+use itertools::Itertools;
 use lightlab_common::error::{Error, Result, suggestion};
 use lightlab_common::files;
 use rayon::prelude::*;
 
+use super::embedded::is_shader;
 use super::function::Function;
-use super::library::{Library, Unit, shader_files};
+use super::library::{LARGEST_FILE, Library, all_files, shader_files};
+use super::loader::Loader;
 use super::settings::Settings;
-use super::source::{Language, Location};
 use super::worker::STACK_BYTES;
-use super::{glslang, spirv, wgsl};
+use super::{fingerprint, unread};
 
 /// Files and folders of shaders, with the settings to read them under.
 #[derive(Clone, Debug)]
@@ -24,6 +25,18 @@ pub struct Project {
     pub may_be_empty: bool,
     /// Texts that are read in place of the files at these paths, which need not exist.
     overlay: Vec<(PathBuf, String)>,
+}
+
+/// What a project's paths hold, but for what is excluded.
+#[derive(Default)]
+struct Listed {
+    /// Each with whether it was found in a folder.
+    shaders: Vec<(PathBuf, bool)>,
+    others: Vec<PathBuf>,
+    /// Each with the cause.
+    unreadable: Vec<(PathBuf, String)>,
+    /// Whether there is no shader, even among those that are excluded.
+    is_empty: bool,
 }
 
 impl Project {
@@ -68,40 +81,76 @@ impl Project {
 
     /// As [`load`](Self::load), but a function that is named need not be there.
     pub fn load_found(&self) -> Result<Vec<Function>> {
-        let (library, found) = self.library()?;
-        let compilers = Compilers::new(&library);
-        let read_file = |(path, is_in_folder): &(PathBuf, bool)| {
-            let functions = match files::extension(path).as_str() {
-                "spv" => spirv::read(path, &self.settings),
-                _ => library.open(path).and_then(|units| compilers.functions(units)),
-            };
-            match functions {
+        let (library, listed) = self.library()?;
+        let mut functions = with_large_stacks(|| {
+            let loader = Loader::new(&library);
+            let read_file = |(path, is_in_folder): &(PathBuf, bool)| match loader.file(path) {
                 Err(error) if *is_in_folder => Ok(vec![Function::unread_file(path, error)]),
                 functions => functions,
+            };
+            let files: Vec<_> = listed.shaders.par_iter().map(read_file).collect();
+            files.into_iter().flatten_ok().collect::<Result<Vec<_>>>()
+        })??;
+        let named = listed.shaders.iter().filter(|_| !listed.others.is_empty());
+        let included = library
+            .all_included(named.flat_map(|(path, _)| library.open(path)).flatten().collect());
+        let entry = |path: &PathBuf| unread::entry(path, included.contains(&files::real(path)));
+        functions.par_extend(listed.others.par_iter().filter_map(entry));
+        functions
+            .extend(listed.unreadable.iter().map(|(path, why)| Function::unread_file(path, why)));
+        if functions.is_empty() && listed.is_empty && !self.may_be_empty {
+            let paths = self.paths.iter().map(|path| path.display()).join(", ");
+            let cause = "no function was found, as there is no WGSL, GLSL, HLSL or SPIR-V file";
+            return Err(Error::new(format_args!("{paths}: {cause}")));
+        }
+        functions.retain(|function| self.settings.wants(&function.name));
+        for function in &mut functions {
+            // What has no tokens to follow may use all of its file.
+            if self.settings.fingerprints && function.fingerprint.is_none() {
+                let bytes = files::read(&function.location.file.path, LARGEST_FILE);
+                function.fingerprint = bytes.ok().map(fingerprint::hash);
             }
-        };
-        let files: Vec<_> = with_large_stacks(|| found.par_iter().map(read_file).collect())?;
-        Ok(files.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+        }
+        Ok(functions)
     }
 
-    /// The search path; and each file to be read, with whether it was found in a folder.
-    fn library(&self) -> Result<(Library<'_>, Vec<(PathBuf, bool)>)> {
+    /// Compiles each of this project's functions again, with further defines, and only so.
+    pub fn load_under(&self, wanted: &[(&Function, &[String])]) -> Result<Vec<Function>> {
+        if wanted.is_empty() {
+            return Ok(Vec::new());
+        }
+        let (library, _) = self.library()?;
+        with_large_stacks(|| {
+            let loader = Loader::new(&library);
+            wanted.par_iter().map(|(function, defines)| loader.under(function, defines)).collect()
+        })?
+    }
+
+    /// The search path, and what the paths hold.
+    fn library(&self) -> Result<(Library<'_>, Listed)> {
         let mut library = Library::new(&self.settings, &self.overlay)?;
-        let (mut found, mut seen) = (Vec::new(), HashSet::new());
+        let mut listed = Listed { is_empty: true, ..Listed::default() };
+        let mut seen = HashSet::new();
+        let mut is_new =
+            |path: &Path| seen.insert(files::real(path)) && !self.settings.excludes(path);
         for path in &self.paths {
             let is_folder = path.is_dir();
-            let named =
-                if is_folder { shader_files(path, usize::MAX) } else { vec![supported(path)?] };
+            let (named, others) = if is_folder {
+                let (all, unreadable) = all_files(path, usize::MAX);
+                listed.unreadable.extend(unreadable.into_iter().filter(|(path, _)| is_new(path)));
+                all.into_iter().partition(|path| is_shader(path))
+            } else {
+                (vec![supported(path)?], Vec::new())
+            };
             library.add_neighbors(&named);
-            let is_new = |path: &PathBuf| seen.insert(files::real(path));
-            found.extend(named.into_iter().filter(is_new).map(|path| (path, is_folder)));
+            listed.is_empty &= named.is_empty();
+            listed.shaders.extend(
+                named.into_iter().filter(|path| is_new(path)).map(|path| (path, is_folder)),
+            );
+            listed.others.extend(others);
         }
-        if found.is_empty() && !self.may_be_empty {
-            let paths: Vec<_> = self.paths.iter().map(|path| path.display().to_string()).collect();
-            let cause = "no function was found, as there is no WGSL, GLSL, HLSL or SPIR-V file";
-            return Err(Error::new(format_args!("{}: {cause}", paths.join(", "))));
-        }
-        found.retain(|(path, _)| !self.settings.excludes(path));
+        // One of these that is also named has been taken as a shader.
+        listed.others.retain(|path| is_new(path));
         let in_memory: Vec<_> = self.overlay.iter().map(|(path, _)| path.clone()).collect();
         let on_disk = self.paths.iter().filter(|path| !path.is_dir() && !in_memory.contains(path));
         let mut folders = HashSet::new();
@@ -111,43 +160,7 @@ impl Project {
             }
         }
         library.add_neighbors(&in_memory);
-        Ok((library, found))
-    }
-}
-
-struct Compilers<'a> {
-    settings: &'a Settings,
-    wgsl: wgsl::Files<'a>,
-    glslang: glslang::Expansions<'a>,
-}
-
-impl<'a> Compilers<'a> {
-    fn new(library: &'a Library<'a>) -> Self {
-        Self {
-            settings: library.settings,
-            wgsl: wgsl::Files::new(library),
-            glslang: glslang::expansions(library),
-        }
-    }
-
-    fn functions(&self, units: &'a [Arc<Unit>]) -> Result<Vec<Function>> {
-        let mut names = Vec::new();
-        for unit in units {
-            let found = match unit.language {
-                Language::Wgsl => wgsl::functions(&self.wgsl, unit),
-                _ => glslang::functions(&self.glslang, unit)?,
-            };
-            let wanted = found.into_iter().filter(|name| self.settings.wants(name.text()));
-            names.extend(wanted.map(|name| (unit, name)));
-        }
-        let compile = |(unit, location): (&'a Arc<Unit>, Location)| {
-            let program = match unit.language {
-                Language::Wgsl => wgsl::compile(&self.wgsl, unit, &location),
-                _ => glslang::compile(&self.glslang, unit, &location),
-            };
-            Function::new(location.text(), location.clone(), program)
-        };
-        Ok(names.into_par_iter().map(compile).collect())
+        Ok((library, listed))
     }
 }
 

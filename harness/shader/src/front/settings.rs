@@ -20,6 +20,10 @@ pub struct Settings {
     pub functions: Vec<String>,
     /// Whether a function that the defines switch off stays off. Otherwise what it needs is assumed.
     pub assumes_no_switch: bool,
+    /// Whether each function is also compiled under further defines, which reach its other branches.
+    pub covers_switches: bool,
+    /// Whether each function is given a fingerprint.
+    pub fingerprints: bool,
     /// Whether a GLSL variable outside any function has its initial value. Otherwise it is an input,
     /// since another function may have set it.
     pub keeps_initial_values: bool,

@@ -73,15 +73,26 @@ pub fn closing(tokens: &[Token], open: usize) -> usize {
     close.unwrap_or(tokens.len().saturating_sub(1))
 }
 
-/// Block comments nest in WGSL, and not in the others.
-pub fn tokenize(text: &str, comments_nest: bool) -> Vec<Token<'_>> {
+/// Block comments nest in WGSL, and not in the others. One that is never closed is a literal, up to
+/// the end of its line.
+pub fn tokenize(text: &str, mut comments_nest: bool) -> Vec<Token<'_>> {
     let (mut tokens, mut start, mut starts_line) = (Vec::new(), 0, true);
+    let mut may_close = true;
     while let Some(first) = text[start..].chars().next() {
         let rest = &text[start..];
         let (kind, length) = match first {
             _ if first.is_whitespace() || "\\\u{feff}".contains(first) => (None, first.len_utf8()),
             '/' if rest.starts_with("//") => (None, rest.find('\n').unwrap_or(rest.len())),
-            '/' if rest.starts_with("/*") => (None, comment_length(rest, comments_nest)),
+            '/' if rest.starts_with("/*") => {
+                match may_close.then(|| comment_length(rest, comments_nest)).flatten() {
+                    Some(length) => (None, length),
+                    None => {
+                        // Searching the rest again for each later one would take quadratic time.
+                        may_close &= std::mem::take(&mut comments_nest);
+                        (Some(Kind::Literal), rest.find('\n').unwrap_or(rest.len()))
+                    }
+                }
+            }
             '#' if starts_line && !rest.starts_with("#{") => {
                 (Some(Kind::Directive), directive_length(rest))
             }
@@ -137,7 +148,7 @@ fn string_length(text: &str) -> usize {
     }
 }
 
-fn comment_length(text: &str, nests: bool) -> usize {
+fn comment_length(text: &str, nests: bool) -> Option<usize> {
     let (bytes, mut depth, mut at) = (text.as_bytes(), 1, 2);
     while at < bytes.len() && depth > 0 {
         let step = match bytes.get(at..at + 2) {
@@ -148,7 +159,7 @@ fn comment_length(text: &str, nests: bool) -> usize {
         depth += step;
         at += if step == 0 { 1 } else { 2 };
     }
-    at
+    (depth == 0).then_some(at)
 }
 
 /// Up to the end of the line or a comment. naga_oil's `#import` goes on while a brace is open.
@@ -158,9 +169,14 @@ fn directive_length(text: &str) -> usize {
     while at < bytes.len() {
         match &bytes[at..] {
             [b'\\', b'\n', ..] => at += 1,
-            [b'/', b'*', ..] => at += comment_length(&text[at..], false) - 1,
+            [b'/', b'*', ..] => match comment_length(&text[at..], false) {
+                Some(length) => at += length - 1,
+                None => break,
+            },
             [b'{', ..] if is_import => braces += 1,
             [b'}', ..] if is_import => braces -= 1,
+            // No list of imports holds these, so its brace was lost.
+            [b'(' | b'=' | b';', ..] if braces > 0 => return text[..at].rfind('\n').unwrap_or(at),
             [b'\n', ..] | [b'/', b'/', ..] if braces <= 0 => break,
             _ => {}
         }

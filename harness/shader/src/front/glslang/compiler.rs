@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 /// The entry point that is added to HLSL, so that the user's own is a function like any other.
 pub const HLSL_ENTRY: &CStr = c"lightlab_entry";
 
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Stage {
     Vertex,
     TesselationControl,
@@ -23,7 +23,7 @@ pub enum Stage {
     Compute,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Syntax {
     Glsl(Stage),
     Hlsl,

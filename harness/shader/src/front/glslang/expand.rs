@@ -5,17 +5,34 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::compiler::{self, Preprocessed, Sources, Stage, Syntax};
-use super::dialect;
+use super::family::Family;
 use super::files::Files;
-use super::items::{self, Item};
-use super::macros::{LONGEST_EXPANSION, Macros};
+use super::items::Item;
 use super::outline::Outline;
+use super::trace::{Trace, file_of};
+use super::{dialect, split};
 use crate::front::conditions::Defines;
 use crate::front::function::Skip;
-use crate::front::library::Unit;
 use crate::front::source::{Language, Location};
-use crate::front::tokens::{Kind, Token, blank, tokenize};
+use crate::front::syntax::Flaw;
+use crate::front::tokens::{Kind, Token, tokenize};
 use crate::front::worker::{self, Request};
+
+/// Something that went wrong in preprocessing.
+pub struct Fault {
+    pub skip: Skip,
+    /// What a function after it leaves out, if it compiles all the same.
+    pub left_out: Option<String>,
+    /// How many tokens had come out by then.
+    pub tokens: usize,
+    pub is_error_directive: bool,
+}
+
+impl From<Skip> for Fault {
+    fn from(skip: Skip) -> Self {
+        Self { skip, left_out: None, tokens: 0, is_error_directive: false }
+    }
+}
 
 struct Placed {
     kind: Kind,
@@ -33,106 +50,103 @@ pub struct Expanded<'a> {
     pub items: Vec<Item>,
     pub by_name: HashMap<String, Vec<usize>>,
     /// The preprocessor's errors, and headers that were not found.
-    pub faults: Vec<Skip>,
+    pub faults: Vec<Fault>,
+    /// At tokens.
+    pub flaws: Vec<Flaw>,
+    pub trace: Trace<'a>,
+    /// For each file, the file and the byte of each line that includes it.
+    pub includers: Arc<[Vec<(usize, usize)>]>,
     text: String,
     placed: Vec<Placed>,
 }
 
 impl<'a> Expanded<'a> {
-    pub fn new(files: &Files<'a>, unit: &'a Arc<Unit>, defines: &Defines) -> Self {
-        let family = files.family(unit);
-        let mut borrowed = files.missing_macros(&family);
+    pub fn new(files: &Files<'a>, prepared: &Family<'a>, defines: &Defines) -> Self {
+        let (family, mut borrowed) = (prepared.outlines.clone(), prepared.borrowed.clone());
         borrowed.retain(|(name, _)| !defines.contains_key(*name));
-        let (items, by_name, faults, text, placed) = Default::default();
-        let mut expanded = Self { family, borrowed, items, by_name, faults, text, placed };
-        expanded.preprocess(files, defines);
-        let tokens = expanded.tokens(0..expanded.placed.len());
-        let items = items::split(&tokens);
-        let mut by_name = HashMap::<String, Vec<usize>>::new();
-        for (index, item) in items.iter().enumerate() {
-            item.names
-                .iter()
-                .for_each(|&at| by_name.entry(tokens[at].text.into()).or_default().push(index));
-        }
-        Self { items, by_name, ..expanded }
-    }
-
-    fn preprocess(&mut self, files: &Files<'a>, defines: &Defines) {
-        let unit = self.family[0].unit;
-        let mut code = dialect::macros(&self.family[0], defines);
-        code.extend(self.borrowed.iter().map(|(name, lender)| lender.definition(name)));
-        let texts = self.texts(files);
+        let unit = family[0].unit;
+        let mut code = dialect::macros(&family[0], defines);
+        code.extend(borrowed.iter().map(|(name, lender)| lender.definition(name)));
         // The family starts with the file and then its preludes.
         for index in (1..=files.preludes(unit).count()).chain([0]) {
             code += &format!("#include \"{index}\"\n");
         }
-        let headers = texts.into_iter().enumerate().map(|(index, text)| (index.to_string(), text));
-        let syntax = if unit.language == Language::Hlsl {
-            Syntax::Hlsl
-        } else {
-            Syntax::Glsl(Stage::Fragment)
+        let headers = (0..).map(|index: usize| index.to_string()).zip(prepared.texts.clone());
+        let syntax = match unit.language {
+            Language::Hlsl => Syntax::Hlsl,
+            _ => Syntax::Glsl(Stage::Fragment),
         };
+        let mut faults: Vec<Fault> = prepared.vast.iter().cloned().map(Fault::from).collect();
         let request = Request::Preprocess(Sources { code, syntax, headers: headers.collect() });
         let Preprocessed { text, log } = worker::run(request).unwrap_or_else(|skip| {
-            self.faults.insert(0, skip);
+            faults.insert(0, skip.into());
             Preprocessed::default()
         });
-        for complaint in compiler::complaints(&log) {
-            let file = complaint.file.parse().ok().and_then(|index: usize| self.family.get(index));
-            let place =
-                file.map(|outline| Location::whole_line(&outline.unit.file, complaint.line));
-            self.faults
-                .push(Skip::new(format!("`{}`: {}", complaint.token, complaint.message), place));
+        let (placed, trace) = place(&text, &family);
+        let (items, by_name, flaws) = Default::default();
+        let includers = prepared.includers.clone();
+        let mut expanded = Self {
+            family,
+            borrowed,
+            items,
+            by_name,
+            faults,
+            flaws,
+            trace,
+            includers,
+            text,
+            placed,
+        };
+        expanded.add_faults(files, &log);
+        let tokens = expanded.tokens(0..expanded.placed.len());
+        let (items, flaws) = split::split(&tokens);
+        let mut by_name = HashMap::<String, Vec<usize>>::new();
+        for (index, item) in items.iter().enumerate() {
+            for &at in &item.names {
+                by_name.entry(tokens[at].text.into()).or_default().push(index);
+            }
         }
-        self.placed = place(&text, self.family.len());
-        self.text = text;
+        Self { items, by_name, flaws, ..expanded }
     }
 
-    /// The text of each file of the family. A macro that would expand past the limit is taken out, so
-    /// that only the function which uses it fails.
-    fn texts(&mut self, files: &Files<'a>) -> Vec<String> {
-        let mut macros = Macros::default();
-        self.family
-            .iter()
-            .chain(self.borrowed.iter().map(|(_, lender)| lender))
-            .for_each(|outline| macros.add(outline));
-        let text_of = |(index, outline): (usize, &Arc<Outline<'a>>)| {
-            let mut text = dialect::for_preprocessor(outline);
-            for (first, last) in macros.vast_uses(&outline.tokens) {
-                let (name, end) = (outline.tokens[first], outline.tokens[last].range().end);
-                text.replace_range(
-                    name.start..end,
-                    &("@".to_owned() + &blank(&text[name.start..end])[1..]),
-                );
-                let message = format!(
-                    "`{}` expands to more than the limit of {LONGEST_EXPANSION} tokens",
-                    name.text
-                );
-                self.faults.push(Skip::new(
-                    message,
-                    Some(Location::new(&outline.unit.file, name.range())),
-                ));
-            }
-            for line in outline.directives.iter().rev() {
-                let Some(("include", rest)) = line.directive() else { continue };
-                let name = rest.trim_matches(['"', '<', '>']);
-                let header = files.header(outline.unit, name).map(|unit| unit.id());
-                let found = self.family.iter().position(|other| Some(other.unit.id()) == header);
-                if found.is_none() {
+    fn add_faults(&mut self, files: &Files<'a>, log: &str) {
+        for event in &self.trace.events {
+            let outline = &self.family[event.file];
+            let line = outline.directives[event.directive];
+            let (message, left_out, is_error_directive) = match line.directive() {
+                Some(("include", rest)) if files.included(outline.unit, line.text).is_none() => {
+                    let name = rest.trim_matches(['"', '<', '>']);
                     let message = format!("`{name}` was not found; give its folder with -I");
-                    let place = Location::new(&outline.unit.file, line.range());
-                    self.faults.push(Skip::new(message, Some(place)));
+                    (message, format!("the header `{name}`, which was not found"), false)
                 }
-                let with = found.map_or(String::new(), |index| format!("#include \"{index}\""));
-                text.replace_range(line.range(), &with);
-            }
-            if outline.directives("pragma").any(|rest| rest == "once") {
-                let guard = format!("LL_ONCE_{index}");
-                return format!("#ifndef {guard}\n#define {guard}\n#line 1\n{text}\n#endif\n");
-            }
-            text + "\n"
-        };
-        self.family.iter().enumerate().map(text_of).collect()
+                Some(("error", rest)) => {
+                    let message = format!("`#error {rest}` is switched on");
+                    (message, format!("`#error {rest}`, which asks for other defines"), true)
+                }
+                _ => continue,
+            };
+            let skip = Skip::new(message, Some(Location::new(&outline.unit.file, line.range())));
+            let (left_out, tokens) = (Some(left_out), event.tokens);
+            self.faults.push(Fault { skip, left_out, tokens, is_error_directive });
+        }
+        for complaint in compiler::complaints(log) {
+            let file = file_of(complaint.file).and_then(|index| self.family.get(index));
+            let place =
+                file.map(|outline| Location::whole_line(&outline.unit.file, complaint.line));
+            let message = format!("`{}`: {}", complaint.token, complaint.message);
+            // A macro that is defined again has its new meaning, as with any compiler that only warns.
+            let left_out = (complaint.token != "#define" && complaint.token != "#undef")
+                .then(|| format!("a directive that failed ({message})"));
+            self.faults.push(Fault { left_out, ..Skip::new(message, place).into() });
+        }
+    }
+
+    /// The index of the file that a declaration is in, and the bytes of its lines there.
+    pub fn extent(&self, item: &Item) -> (usize, Range<usize>) {
+        let (first, last) = (&self.placed[item.tokens.start], &self.placed[item.tokens.end - 1]);
+        let file = &self.family[first.file].unit.file;
+        let end = if last.file == first.file { file.line_range(last.line).end } else { usize::MAX };
+        (first.file, file.line_range(first.line).start..end)
     }
 
     pub fn tokens(&self, range: Range<usize>) -> Vec<Token<'_>> {
@@ -172,24 +186,22 @@ impl<'a> Expanded<'a> {
     }
 }
 
-/// Follows the `#line` directives that the preprocessor writes around each header.
-fn place(text: &str, files: usize) -> Vec<Placed> {
+/// Follows the `#line` directives in the preprocessor's output.
+fn place<'a>(text: &str, family: &[Arc<Outline<'a>>]) -> (Vec<Placed>, Trace<'a>) {
     let (mut file, mut line, mut counted) = (0, 1, 0);
-    let mut placed = Vec::new();
+    let (mut placed, mut trace) = (Vec::new(), Trace::new(family.len()));
     for token in tokenize(text, false) {
         line += text[counted..token.start].matches('\n').count();
         counted = token.start;
         match token.directive() {
             Some(("line", rest)) => {
-                let mut numbers = rest
-                    .split_whitespace()
-                    .map(|word| word.trim_matches('"').parse::<usize>().ok());
-                line = numbers.next().flatten().map_or(line, |next| next.saturating_sub(1));
-                file = numbers.next().flatten().filter(|&index| index < files).unwrap_or(file);
+                let (next, name) = rest.split_once(' ').unwrap_or((rest, ""));
+                line = next.parse().map_or(line, |next: usize| next.saturating_sub(1));
+                file = trace.note(family, name.trim_matches('"'), placed.len()).unwrap_or(file);
             }
             Some(_) => {}
             None => placed.push(Placed { kind: token.kind, range: token.range(), file, line }),
         }
     }
-    placed
+    (placed, trace)
 }

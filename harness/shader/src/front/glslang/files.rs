@@ -1,4 +1,4 @@
-//! The GLSL and HLSL files in view, and which of them a missing symbol is taken from.
+//! The GLSL and HLSL files on the search path, and which of them a missing symbol is taken from.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, OnceLock};
@@ -30,6 +30,12 @@ impl<'a> Files<'a> {
 
     pub fn header(&self, from: &Unit, name: &str) -> Option<&'a Arc<Unit>> {
         self.headers.get((from.id(), name.into()), || self.library.include(from, name))
+    }
+
+    /// The header that a directive names, if it is an `#include`.
+    pub fn included(&self, from: &Unit, directive: &str) -> Option<&'a Arc<Unit>> {
+        let rest = directive.strip_prefix('#')?.trim().strip_prefix("include")?;
+        self.header(from, rest.trim().trim_matches(['"', '<', '>']))
     }
 
     /// The preludes that go before this file.

@@ -1,14 +1,11 @@
-//! Splits GLSL or HLSL into its top-level declarations, and tells what each declares and uses.
+//! A top-level declaration of GLSL or HLSL: what it declares, and what it uses.
 
 use std::ops::Range;
 
 use crate::front::tokens::{Token, closing, text_at};
 
 /// Words that may stand before a name without declaring it.
-const STATEMENTS: [&str; 6] = ["return", "else", "case", "do", "if", "in"];
-/// Words whose brackets are not a function's parameters.
-const NOT_FUNCTIONS: [&str; 8] =
-    ["layout", "register", "packoffset", "if", "for", "while", "switch", "catch"];
+pub const STATEMENTS: [&str; 6] = ["return", "else", "case", "do", "if", "in"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -30,95 +27,7 @@ pub struct Item {
     pub role: Role,
 }
 
-/// A function's prototype is left out: definitions are put in order of use.
-pub fn split(tokens: &[Token]) -> Vec<Item> {
-    let (mut items, mut start) = (Vec::new(), 0);
-    while start < tokens.len() {
-        let (item, end) = item_at(tokens, start);
-        items.extend(item);
-        start = end.max(start + 1);
-    }
-    items
-}
-
-/// Whether the token is the name in `TYPE NAME(`.
-fn names_function(tokens: &[Token], at: usize) -> bool {
-    let before = tokens.get(at.wrapping_sub(1));
-    tokens[at].is_word()
-        && text_at(tokens, at + 1) == "("
-        && !NOT_FUNCTIONS.contains(&tokens[at].text)
-        && before.is_some_and(|before| {
-            before.is_word() && !STATEMENTS.contains(&before.text)
-                || ["]", ">"].contains(&before.text)
-        })
-}
-
-/// The brace that opens the body of the function named at `name`, past any HLSL semantic.
-fn body(tokens: &[Token], name: usize) -> Option<usize> {
-    let after = closing(tokens, name + 1) + 1;
-    let open = if text_at(tokens, after) == ":" { after + 2 } else { after };
-    (text_at(tokens, open) == "{").then_some(open)
-}
-
-fn item_at(tokens: &[Token], mut start: usize) -> (Option<Item>, usize) {
-    // The functions of an HLSL namespace are read as if they stood outside it.
-    match tokens[start].text {
-        "namespace" if text_at(tokens, start + 2) == "{" => return (None, start + 3),
-        "}" => return (None, start + 1),
-        _ => {}
-    }
-    let (mut at, mut has_value, mut is_prototype) = (start, false, false);
-    while at < tokens.len() && tokens[at].text != ";" {
-        if !has_value && names_function(tokens, at) {
-            if let Some(open) = body(tokens, at) {
-                let end = function_end(tokens, open);
-                return (
-                    Some(Item { tokens: start..end, names: vec![at], role: Role::Function }),
-                    end,
-                );
-            }
-            is_prototype = true;
-        }
-        has_value |= tokens[at].text == "=";
-        if tokens[at].nesting() > 0 {
-            let (open, before) = (tokens[at].text, text_at(tokens, at.wrapping_sub(1)));
-            // A macro that nobody defined stands for a whole declaration.
-            let is_stray = open == "(" && at == start + 1 && before != "layout";
-            at = closing(tokens, at);
-            if is_stray {
-                start = at + 1;
-            } else if open == "{" && !has_value && !takes_semicolon(&tokens[start..at]) {
-                break;
-            }
-        }
-        at += 1;
-    }
-    let range = start.min(at)..(at + 1).min(tokens.len());
-    ((!is_prototype).then(|| declaration(tokens, range)), at + 1)
-}
-
-/// A struct or a GLSL block does. A `cbuffer`, a `technique` or a chunk's `if` does not.
-fn takes_semicolon(head: &[Token]) -> bool {
-    let words = ["struct", "uniform", "buffer", "in", "out", "class"];
-    head.iter().take_while(|token| token.text != "{").any(|token| words.contains(&token.text))
-}
-
-/// One past the closing brace; or the start of the next function, if a brace was lost.
-fn function_end(tokens: &[Token], open: usize) -> usize {
-    let mut depth = 0;
-    for at in open..tokens.len() {
-        depth += isize::from(tokens[at].text == "{") - isize::from(tokens[at].text == "}");
-        if depth == 0 {
-            return at + 1;
-        }
-        if names_function(tokens, at) && tokens[at - 1].is_word() && body(tokens, at).is_some() {
-            return at - 1;
-        }
-    }
-    tokens.len()
-}
-
-fn declaration(tokens: &[Token], range: Range<usize>) -> Item {
+pub fn declaration(tokens: &[Token], range: Range<usize>) -> Item {
     let own = &tokens[range.clone()];
     let has = |words: &[&str]| own.iter().any(|token| words.contains(&token.text));
     let is_block = opens_block(own) && !has(&["struct"]);
@@ -181,8 +90,10 @@ pub fn opens_block(tokens: &[Token]) -> bool {
 }
 
 /// As in `const float[3] weights`.
-fn is_type(word: &str) -> bool {
-    ["float", "int", "uint", "bool", "vec2", "vec3", "vec4", "mat3", "mat4"].contains(&word)
+pub fn is_type(word: &str) -> bool {
+    let kind = word.trim_end_matches(['2', '3', '4', 'x']);
+    ["float", "int", "uint", "bool"].contains(&kind)
+        || kind != word && ["vec", "mat"].contains(&kind)
 }
 
 /// Whether the word at `at` is the name in `TYPE NAME`.
@@ -223,7 +134,7 @@ pub fn uses<'a>(tokens: &[Token<'a>]) -> Vec<(&'a str, bool)> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::super::split::split;
     use crate::front::tokens::tokenize;
 
     #[test]
@@ -235,6 +146,7 @@ mod tests {
             namespace N { float4 k(float x) : SV_Target { return x; } }";
         let tokens = tokenize(text, false);
         let names: Vec<_> = split(&tokens)
+            .0
             .into_iter()
             .flat_map(|item| item.names)
             .map(|at| tokens[at].text)

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::dialect;
 use super::expand::Expanded;
+use super::family::Family;
 use super::files::Files;
 use super::items::{self, Item, Role};
 use super::outline::Outline;
@@ -18,16 +19,33 @@ use crate::front::tokens::{Token, past_limits};
 /// Of declarations that use each other in a row.
 const LONGEST_CHAIN: usize = 200;
 
-/// The files in view, each preprocessed once for each set of defines.
+/// The files on the search path, each preprocessed once for each set of defines.
 pub struct Expansions<'a> {
-    pub files: Files<'a>,
-    pub expanded: Cache<(usize, Defines), Arc<Expanded<'a>>>,
+    pub(super) files: Files<'a>,
+    pub(super) prepared: Cache<usize, Arc<Prepared<'a>>>,
+}
+
+pub struct Prepared<'a> {
+    family: Family<'a>,
+    mentions: Cache<String, bool>,
+    expanded: Cache<Defines, Arc<Expanded<'a>>>,
 }
 
 impl<'a> Expansions<'a> {
-    pub fn of(&self, unit: &'a Arc<Unit>, defines: &Defines) -> Arc<Expanded<'a>> {
-        let expand = || Arc::new(Expanded::new(&self.files, unit, defines));
-        self.expanded.get((unit.id(), defines.clone()), expand)
+    pub(super) fn of(&self, unit: &'a Arc<Unit>, defines: &Defines) -> Arc<Expanded<'a>> {
+        let prepared = self.prepared.get(unit.id(), || {
+            let (family, mentions, expanded) =
+                (Family::new(&self.files, unit), Cache::default(), Cache::default());
+            Arc::new(Prepared { family, mentions, expanded })
+        });
+        let Prepared { family, mentions, expanded } = &*prepared;
+        // Sets that differ only in names which these files lack share one result.
+        let mut defines = defines.clone();
+        defines.retain(|name, _| {
+            self.files.library.defines.contains_key(name)
+                || mentions.get(name.clone(), || family.mentions(name))
+        });
+        expanded.get(defines.clone(), || Arc::new(Expanded::new(&self.files, family, &defines)))
     }
 }
 

@@ -4,17 +4,23 @@
 //! uses, so a mistake elsewhere does not stop it, and a chunk needs no `main`.
 
 pub(super) mod compiler;
+mod contents;
 mod dialect;
 mod expand;
+mod family;
 mod files;
 mod items;
 mod link;
 mod listing;
 mod macros;
 mod outline;
+mod split;
+mod survey;
+mod trace;
 
 use std::sync::Arc;
 
+pub(super) use contents::{contents, fingerprint};
 use files::Files;
 use items::Role;
 pub(crate) use link::Expansions;
@@ -22,61 +28,51 @@ use link::{Linker, Part};
 use listing::Listing;
 
 use super::compiled::{Compiled, Passing};
+use super::conditions::cover::Form;
 use super::conditions::{self, Defines, MOST_GUESSES};
-use super::function::Skip;
+use super::fingerprint::hash;
+use super::function::{Cause, Found, Skip};
 use super::library::{Library, Unit};
-use super::source::{Language, Location};
+use super::source::Language;
 use super::spirv;
 use super::tokens::closing;
 use super::worker::{self, Request};
 
 pub(super) fn expansions<'a>(library: &'a Library<'a>) -> Expansions<'a> {
-    Expansions { files: Files::new(library), expanded: Default::default() }
+    Expansions { files: Files::new(library), prepared: Default::default() }
 }
 
-/// The name of each function that is written in the unit, under any condition.
-pub(super) fn functions<'a>(
-    expansions: &Expansions<'a>,
-    unit: &'a Arc<Unit>,
-) -> lightlab_common::error::Result<Vec<Location>> {
-    let outline = expansions.files.outline(unit);
-    let functions = outline.declared.iter().filter(|(_, role)| *role == Role::Function);
-    let mut names: Vec<_> =
-        functions.map(|(name, _)| Location::new(&unit.file, name.range())).collect();
-    // Those that a macro writes show only after preprocessing.
-    if !names.is_empty() || !outline.macros.is_empty() {
-        let file = expansions.of(unit, &expansions.files.library.defines);
-        let functions = file.items.iter().filter(|item| item.role == Role::Function);
-        let own = functions.filter(|item| file.origin(item.names[0]).0.unit.id() == unit.id());
-        names.extend(own.filter_map(|item| file.locate(item.names[0])));
-    }
-    names.sort_by_key(|name| name.range.start);
-    names.dedup_by_key(|name| name.range.start);
-    Ok(names)
+/// Frees what was kept of a unit whose functions are all compiled.
+pub(super) fn forget(expansions: &Expansions, unit: &Unit) {
+    expansions.prepared.forget(&unit.id());
 }
 
-/// Compiles the function of that name, defining what it turns out to need.
+/// Compiles the function, defining what it turns out to need.
 pub(super) fn compile<'a>(
     expansions: &Expansions<'a>,
     unit: &'a Arc<Unit>,
-    name: &Location,
+    found: &Found,
+    form: &mut Form,
 ) -> Result<Compiled, Skip> {
-    let given = &expansions.files.library.defines;
-    let mut defines = given.clone();
-    let settings = expansions.files.library.settings;
+    let (given, settings) = (&expansions.files.library.defines, expansions.files.library.settings);
     let may_guess = !settings.assumes_no_switch;
-    if may_guess && find(expansions, unit, name, given).is_err() {
+    let mut defines = form.defines.clone();
+    if may_guess && find(expansions, unit, found, &defines).is_err() {
+        let file = expansions.of(unit, &defines);
         defines =
-            conditions::reaching(&expansions.files.outline(unit).branches, name.range.start, given);
+            contents::reaching(&file, found.location.range.start, &defines).unwrap_or(defines);
     }
     let (mut left_out, mut guesses) = (Vec::new(), 0);
     // An overload's own fault says more than the call that then finds no overload.
     let mut overload_fault = None;
     loop {
-        let function = find(expansions, unit, name, &defines)?;
+        let function = find(expansions, unit, found, &defines)?;
         let mut linker = Linker::new(expansions, &defines, &left_out);
         linker.link(function.clone())?;
         let listing = Listing::new(&linker);
+        // The version and the stage decide the default precisions.
+        form.text =
+            hash((&listing.text, listing.syntax, dialect::version(&function.file.family[0])));
         let compiled: Result<Vec<u32>, String> =
             worker::run(Request::Compile(listing.text.clone(), listing.syntax))?;
         let (skip, missing, culprit) = match compiled {
@@ -84,12 +80,16 @@ pub(super) fn compile<'a>(
                 let mut binary = spirv::Binary::new(words)?;
                 if unit.language == Language::Hlsl {
                     spirv::promote_mixed_precision(&mut binary);
-                } else if settings.keeps_initial_values && name.text() != "main" {
+                } else if settings.keeps_initial_values && found.name != "main" {
                     binary.initialize_variables();
                 }
                 let mut program = program(&binary, &listing, &function, unit.language)?;
                 program.assumed = conditions::assumed(&defines, given);
                 program.borrowed = linker.borrowed.iter().cloned().collect();
+                if settings.covers_switches {
+                    form.survey = survey::survey(&expansions.files, &linker, &function, &defines);
+                }
+                form.defines = defines;
                 return Ok(program);
             }
             Err(log) => listing.explain(&log),
@@ -97,7 +97,7 @@ pub(super) fn compile<'a>(
         guesses += 1;
         let is_spare =
             |part: &Part| unit.language == Language::Glsl && is_overload(part, &function);
-        let keeps_it = |more: &Defines| may_guess && find(expansions, unit, name, more).is_ok();
+        let keeps_it = |more: &Defines| may_guess && find(expansions, unit, found, more).is_ok();
         match (guess(&linker, &missing, &defines).filter(keeps_it), culprit.filter(is_spare)) {
             _ if guesses == MOST_GUESSES => return Err(skip),
             (Some(more), _) => defines = more,
@@ -114,29 +114,34 @@ pub(super) fn compile<'a>(
 fn find<'a>(
     expansions: &Expansions<'a>,
     unit: &'a Arc<Unit>,
-    name: &Location,
+    found: &Found,
     defines: &Defines,
 ) -> Result<Part<'a>, Skip> {
     let file = expansions.of(unit, defines);
-    let on_its_line = |&index: &usize| {
-        let item = &file.items[index];
-        let origin = item.names.first().map(|&name| file.origin(name));
-        item.role == Role::Function
-            && origin
-                .is_some_and(|(outline, line)| outline.unit.id() == unit.id() && line == name.line)
+    let is_it = |&index: &usize| {
+        let (outline, line) = file.origin(file.items[index].names[0]);
+        let is_there = outline.unit.id() == unit.id() && line == found.location.line;
+        is_there && file.items[index].role == Role::Function
     };
-    let found: Vec<_> = (0..file.items.len()).filter(on_its_line).collect();
-    let is_it = |&&index: &&usize| {
-        file.locate(file.items[index].names[0]).is_some_and(|place| place.range == name.range)
-    };
-    match (found.iter().find(is_it), &found[..]) {
-        (Some(&index), _) | (None, &[index]) => Ok(Part { file, index }),
-        _ => {
-            let mut branches = conditions::around(&file.family[0].branches, name.range.start);
-            let is_off = branches.any(|branch| !branch.is_taken(defines));
-            Err(file.faults.first().filter(|_| !is_off).cloned().unwrap_or_else(Skip::switched_off))
-        }
+    let named = file.by_name.get(&found.name).into_iter().flatten().copied();
+    if let Some(index) = named.filter(is_it).nth(found.ordinal) {
+        return Ok(Part { file, index });
     }
+    let offset = found.location.range.start;
+    let is_around = |item: &items::Item| {
+        let (index, bytes) = file.extent(item);
+        index == 0 && item.role != Role::Function && bytes.contains(&offset)
+    };
+    Err(match file.faults.first() {
+        Some(fault) if fault.skip.cause == Cause::CompilerStopped => fault.skip.clone(),
+        _ if !file.trace.is_on(&file.family, 0, offset) => Skip::switched_off(),
+        _ if file.items.iter().any(is_around) => Skip::new(
+            "methods and operators are not read; compile it to SPIR-V, and give the .spv file",
+            None,
+        ),
+        Some(fault) => fault.skip.clone(),
+        None => Skip::new("a macro changes or removes it, so that it cannot be found", None),
+    })
 }
 
 fn is_overload(part: &Part, function: &Part) -> bool {
@@ -157,7 +162,7 @@ fn guess(linker: &Linker, missing: &str, defines: &Defines) -> Option<Defines> {
 /// A header that was not found, or a directive that failed, is the likely cause of a missing name.
 fn with_causes(skip: Skip, function: &Part) -> Skip {
     match function.file.faults.first() {
-        Some(cause) => Skip::new(format!("{} (and {cause})", skip.message), skip.location),
+        Some(cause) => Skip::new(format!("{} (and {})", skip.message, cause.skip), skip.location),
         None => skip,
     }
 }

@@ -4,12 +4,16 @@
 //! are, and to the file in which a missing symbol will be found.
 
 use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use super::items::{self, Role};
+use super::split;
 use crate::front::conditions::{Branch, around, directive_branches};
 use crate::front::library::Unit;
-use crate::front::tokens::{Kind, Token, tokenize, words};
+use crate::front::tokens::{Kind, Token, closing, tokenize, words};
 
 pub struct Outline<'a> {
     pub unit: &'a Arc<Unit>,
@@ -21,24 +25,74 @@ pub struct Outline<'a> {
     pub declared: Vec<(Token<'a>, Role)>,
     /// Each macro's `#define` lines.
     pub macros: HashMap<&'a str, Vec<Token<'a>>>,
+    pub undefs: HashMap<&'a str, Vec<Token<'a>>>,
+    /// The bytes of each top-level declaration of a name.
+    pub extents: HashMap<&'a str, Vec<Range<usize>>>,
 }
+
+/// In `extents`, the name for such statements as `precision mediump float;`.
+pub const SETTINGS: &str = "(settings)";
 
 impl<'a> Outline<'a> {
     pub fn new(unit: &'a Arc<Unit>) -> Self {
         let all = tokenize(&unit.code, false);
         let (directives, tokens): (Vec<_>, _) =
             all.iter().partition(|token| token.kind == Kind::Directive);
-        let mut macros = HashMap::<_, Vec<_>>::new();
-        for token in &directives {
-            if let Some(name) = directive(token, "define").and_then(|rest| words(rest).next()) {
-                macros.entry(name).or_default().push(*token);
+        let [macros, undefs] = ["define", "undef"].map(|kind| {
+            let named = |token: &Token<'a>| Some((words(directive(token, kind)?).next()?, *token));
+            directives.iter().filter_map(named).into_group_map()
+        });
+        let balanced = without_rival_braces(&all);
+        let (mut declared, mut extents) = (Vec::new(), HashMap::<_, Vec<_>>::new());
+        for item in split::split(&balanced).0 {
+            let bytes =
+                balanced[item.tokens.start].start..balanced[item.tokens.end - 1].range().end;
+            let names = item.names.iter().map(|&at| balanced[at]);
+            declared.extend(names.clone().map(|name| (name, item.role)));
+            let setting = (item.role == Role::Setting).then_some(SETTINGS);
+            for name in names.map(|name| name.text).chain(setting) {
+                extents.entry(name).or_default().push(bytes.clone());
             }
         }
-        let balanced = without_rival_braces(&all);
-        let names = |item: items::Item| item.names.into_iter().map(move |at| (at, item.role));
-        let declared = items::split(&balanced).into_iter().flat_map(names);
-        let declared = declared.map(|(at, role)| (balanced[at], role)).collect();
-        Self { unit, tokens, branches: directive_branches(&all), directives, declared, macros }
+        let branches = directive_branches(&all);
+        Self { unit, tokens, directives, branches, declared, macros, undefs, extents }
+    }
+
+    /// The name of each function, method and operator that is written out, under any condition.
+    pub fn definitions(&self) -> Vec<Token<'a>> {
+        let tokens = &self.tokens;
+        // Of several heads that share one body, only the last is followed by it.
+        let is_rival_head = |at: usize| {
+            let end = tokens[closing(tokens, at + 1)].start;
+            let next =
+                self.directives.get(self.directives.partition_point(|line| line.start < end));
+            let next = next.filter(|line| self.unit.code[end + 1..line.start].trim().is_empty());
+            matches!(next.and_then(Token::directive), Some(("else" | "elif", _)))
+        };
+        let is_name = |&at: &usize| {
+            split::is_definition(tokens, at)
+                || split::names_function(tokens, at)
+                    && tokens[at - 1].is_word()
+                    && tokens[closing(tokens, at + 1)].text == ")"
+                    && is_rival_head(at)
+        };
+        let functions = self.declared.iter().filter(|(_, role)| *role == Role::Function);
+        let written = (0..tokens.len()).filter(is_name).map(|at| tokens[at]);
+        let mut names: Vec<_> = functions.map(|(name, _)| *name).chain(written).collect();
+        names.sort_by_key(|name| name.start);
+        names.dedup_by_key(|name| name.start);
+        names
+    }
+
+    /// The index of the innermost branch around a byte.
+    pub fn innermost(&self, offset: usize) -> Option<usize> {
+        let started = self.branches.partition_point(|branch| branch.range.start <= offset);
+        self.lineage(started.checked_sub(1)).find(|&at| self.branches[at].range.contains(&offset))
+    }
+
+    /// A branch, and then each that is around it.
+    pub fn lineage(&self, branch: Option<usize>) -> impl Iterator<Item = usize> {
+        std::iter::successors(branch, |&index| self.branches[index].parent)
     }
 
     /// What follows each directive of this name.

@@ -1,11 +1,16 @@
 //! WESL's conditions: what each `@if`, `@elif` and `@else` attribute applies to.
 
+use std::collections::BTreeSet;
+
 use crate::front::conditions::Branch;
 use crate::front::tokens::{Token, closing, text_at};
 
-/// The branches, and for each attribute itself a branch that is never taken.
+/// The `opener` of the branch that stands for an attribute itself, and is never taken.
+pub const ATTRIBUTE: usize = usize::MAX;
+
+/// The branches of each attribute, and of the attribute itself.
 pub fn attribute_branches(text: &str, tokens: &[Token]) -> Vec<Branch> {
-    let mut branches = Vec::<Branch>::new();
+    let (mut branches, mut last_of_each) = (Vec::<Branch>::new(), BTreeSet::new());
     for at in (0..tokens.len()).filter(|&at| tokens[at].text == "@") {
         let name = text_at(tokens, at + 1);
         let last = match name {
@@ -19,12 +24,24 @@ pub fn attribute_branches(text: &str, tokens: &[Token]) -> Vec<Branch> {
         let range = tokens[first].start..tokens[node_end(tokens, last + 1)].range().end;
         let before = first.checked_sub(1).map(|before| tokens[before].range().end);
         // Several nodes may end there: the outermost is this one's sibling.
-        let previous = branches.iter().find(|branch| Some(branch.range.end) == before);
+        let previous = branches.iter().position(|branch| Some(branch.range.end) == before);
+        let opener = attribute.start;
+        last_of_each.insert(branches.len());
         branches.push(match previous.filter(|_| name != "if") {
-            Some(previous) => previous.next(range, test),
-            None => Branch { range, tests: vec![(test.unwrap_or_default(), true)] },
+            Some(previous) => {
+                last_of_each.remove(&previous);
+                branches[previous].next(opener, range, test)
+            }
+            None => {
+                let tests = vec![(test.unwrap_or_default(), true)];
+                Branch { range, tests, opener, ..Branch::default() }
+            }
         });
-        branches.push(Branch { range: attribute, tests: vec![("false".into(), true)] });
+        let tests = vec![("false".into(), true)];
+        branches.push(Branch { range: attribute, tests, opener: ATTRIBUTE, ..Branch::default() });
+    }
+    for last in last_of_each {
+        branches.extend(branches[last].implied_else());
     }
     branches
 }

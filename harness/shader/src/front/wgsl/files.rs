@@ -1,7 +1,9 @@
-//! The WGSL files in view, each read once for each set of defines.
+//! The WGSL files on the search path, each read once for each set of defines.
 
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
+
+use itertools::Itertools;
 
 use super::imports::find_module;
 use super::module::{Module, Outline};
@@ -25,6 +27,7 @@ impl<'a> Opened<'a> {
 pub struct Files<'a> {
     pub library: &'a Library<'a>,
     outlines: Cache<usize, Arc<Outline<'a>>>,
+    opened: Cache<(usize, Defines), Opened<'a>>,
     modules: Cache<(usize, Vec<bool>), Arc<Module<'a>>>,
     paths: Cache<(usize, String), Option<&'a Arc<Unit>>>,
     /// The preludes and neighbours that declare each name.
@@ -33,8 +36,8 @@ pub struct Files<'a> {
 
 impl<'a> Files<'a> {
     pub fn new(library: &'a Library<'a>) -> Self {
-        let (outlines, modules, paths, declaring) = Default::default();
-        Self { library, outlines, modules, paths, declaring }
+        let (outlines, opened, modules, paths, declaring) = Default::default();
+        Self { library, outlines, opened, modules, paths, declaring }
     }
 
     pub fn outline(&self, unit: &'a Arc<Unit>) -> Arc<Outline<'a>> {
@@ -42,13 +45,25 @@ impl<'a> Files<'a> {
     }
 
     pub fn open(&self, unit: &'a Arc<Unit>, defines: &Defines) -> Opened<'a> {
-        let outline = self.outline(unit);
-        let taken: Vec<_> =
-            outline.branches.iter().map(|branch| branch.is_taken(defines)).collect();
-        let module = self
-            .modules
-            .get((unit.id(), taken.clone()), || Arc::new(Module::new(&outline, &taken)));
-        Opened { outline, module }
+        self.opened.get((unit.id(), defines.clone()), || {
+            let outline = self.outline(unit);
+            let taken: Vec<_> =
+                outline.branches.iter().map(|branch| branch.is_taken(defines)).collect();
+            let read = || Arc::new(Module::new(&outline, &taken));
+            Opened { module: self.modules.get((unit.id(), taken.clone()), read), outline }
+        })
+    }
+
+    /// The files from which `user` could take a name, under any defines.
+    pub fn may_declare(&self, user: &'a Arc<Unit>, name: &str) -> Vec<&'a Arc<Unit>> {
+        let outline = self.outline(user);
+        let imported = outline.everything().imports.values().map(Vec::as_slice);
+        let imported =
+            imported.sorted().flat_map(|path| [path, &path[..path.len().saturating_sub(1)]]);
+        let mut units: Vec<_> = imported.filter_map(|path| self.find(user, path)).collect();
+        units.retain(|unit| self.outline(unit).everything().by_name.contains_key(name));
+        units.extend(self.declaring.get_or_init(|| self.index()).get(name).into_iter().flatten());
+        units
     }
 
     fn find(&self, from: &Unit, path: &[&str]) -> Option<&'a Arc<Unit>> {
@@ -83,8 +98,11 @@ impl<'a> Files<'a> {
         let units = self.library.preludes.iter().chain(&self.library.neighbors);
         for unit in units.filter(|unit| unit.language == Language::Wgsl) {
             let outline = self.outline(unit);
-            let everything = Module::new(&outline, &vec![true; outline.branches.len()]);
-            everything.by_name.keys().for_each(|&name| index.entry(name).or_default().push(unit));
+            outline
+                .everything()
+                .by_name
+                .keys()
+                .for_each(|&name| index.entry(name).or_default().push(unit));
         }
         index
     }

@@ -24,7 +24,7 @@ pub struct Linker<'f, 'a> {
     files: &'f Files<'a>,
     pub defines: Defines,
     /// The declarations to write, each as its file and its index there. The function is the first.
-    queue: Vec<(Opened<'a>, usize)>,
+    pub queue: Vec<(Opened<'a>, usize)>,
     numbers: HashMap<(usize, usize), usize>,
     pub text: String,
     pub map: SourceMap,

@@ -9,30 +9,38 @@ mod imports;
 mod link;
 mod module;
 mod scopes;
+mod survey;
 
 use std::sync::Arc;
 
 pub(super) use files::Files;
 use link::{Linker, SUFFIX};
 use naga::Module;
+pub(super) use survey::fingerprint;
 
 use super::compiled::{self, Compiled, Parameter, Passing};
-use super::conditions::{self, Defines, MOST_GUESSES};
-use super::function::Skip;
+use super::conditions::cover::Form;
+use super::conditions::{self, Condition, Defines, MOST_GUESSES};
+use super::fingerprint::hash;
+use super::function::{Found, Skip};
 use super::library::Unit;
 use super::source::{Language, Location};
+use super::syntax::Flaw;
+use super::tokens::tokenize;
 
-/// The name of each function in the unit.
-pub(super) fn functions<'a>(files: &Files<'a>, unit: &'a Arc<Unit>) -> Vec<Location> {
-    files.outline(unit).functions().map(|name| Location::new(&unit.file, name.range())).collect()
+/// The unit's functions under any condition, and its syntax errors, which are at bytes.
+pub(super) fn contents<'a>(files: &Files<'a>, unit: &'a Arc<Unit>) -> (Vec<Found>, Vec<Flaw>) {
+    let (file, mut found) = (files.open(unit, &given(files, unit)), Vec::new());
+    for name in file.outline.functions() {
+        if !conditions::is_dead(&file.outline.branches, name.start) {
+            found.push(Found::after(&found, name.text, Location::new(&unit.file, name.range())));
+        }
+    }
+    (found, file.module.flaws.clone())
 }
 
-/// Compiles the function of that name, defining what it turns out to need.
-pub(super) fn compile<'a>(
-    files: &Files<'a>,
-    unit: &'a Arc<Unit>,
-    name: &Location,
-) -> Result<Compiled, Skip> {
+/// The user's defines, and the unit's own.
+pub(super) fn given<'a>(files: &Files<'a>, unit: &'a Arc<Unit>) -> Defines {
     let outline = files.outline(unit);
     let mut given = files.library.defines.clone();
     for (directive, rest) in outline.tokens.iter().filter_map(|token| token.directive()) {
@@ -41,9 +49,21 @@ pub(super) fn compile<'a>(
             given.entry(name).or_insert(value);
         }
     }
+    given
+}
+
+/// Compiles the function, defining what it turns out to need.
+pub(super) fn compile<'a>(
+    files: &Files<'a>,
+    unit: &'a Arc<Unit>,
+    found: &Found,
+    form: &mut Form,
+) -> Result<Compiled, Skip> {
+    let (outline, given, name) = (files.outline(unit), given(files, unit), &found.location);
     let may_guess = !files.library.settings.assumes_no_switch;
-    let reached = conditions::reaching(&outline.branches, name.range.start, &given);
-    let mut defines = if may_guess { reached } else { given.clone() };
+    let stays = Condition::of(conditions::around(&outline.branches, name.range.start));
+    let reached = conditions::meeting(&stays, &form.defines).filter(|_| may_guess);
+    let mut defines = reached.unwrap_or_else(|| form.defines.clone());
     let keeps_it = |more: &Defines| {
         conditions::around(&outline.branches, name.range.start).all(|branch| branch.is_taken(more))
     };
@@ -53,8 +73,17 @@ pub(super) fn compile<'a>(
         let is_it = |item: &module::Item| file.module.tokens[item.name].start == name.range.start;
         let item = file.module.items.iter().position(is_it).ok_or_else(Skip::switched_off)?;
         let mut linker = Linker::new(files, defines.clone());
-        let skip = match linker.link(&file, item).and_then(|()| program(&linker, &given)) {
-            Ok(program) => return Ok(program),
+        let linked = linker.link(&file, item);
+        form.text =
+            hash(tokenize(&linker.text, true).iter().map(|token| token.text).collect::<Vec<_>>());
+        let skip = match linked.and_then(|()| program(&linker, &given)) {
+            Ok(program) => {
+                if files.library.settings.covers_switches {
+                    form.survey = survey::survey(&linker, &defines, &stays);
+                }
+                form.defines = defines;
+                return Ok(program);
+            }
             Err(skip) => skip,
         };
         tries += 1;

@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::branches::{attribute_branches, skip_attributes};
 use crate::front::conditions::{Branch, directive_branches};
 use crate::front::library::Unit;
+use crate::front::syntax::{Extent, Flaw, closers, misplaced_in_value, unclosed, unexpected};
 use crate::front::tokens::{DEEPEST_NESTING, Kind, Token, closing, text_at, tokenize};
 
 /// A file's tokens and conditions, whatever is defined.
@@ -14,6 +15,7 @@ pub struct Outline<'a> {
     pub unit: &'a Arc<Unit>,
     pub tokens: Vec<Token<'a>>,
     pub branches: Vec<Branch>,
+    everything: OnceLock<Module<'a>>,
 }
 
 impl<'a> Outline<'a> {
@@ -21,7 +23,12 @@ impl<'a> Outline<'a> {
         let tokens = tokenize(&unit.code, true);
         let mut branches = directive_branches(&tokens);
         branches.extend(attribute_branches(&unit.code, &tokens));
-        Self { unit, tokens, branches }
+        Self { unit, tokens, branches, everything: OnceLock::new() }
+    }
+
+    /// The module with every branch taken at once.
+    pub fn everything(&self) -> &Module<'a> {
+        self.everything.get_or_init(|| Module::new(self, &vec![true; self.branches.len()]))
     }
 
     /// The name of each function, whether or not its conditions hold.
@@ -67,6 +74,10 @@ pub struct Module<'a> {
     /// From a name in this file to the path that it stands for.
     pub imports: HashMap<&'a str, Vec<&'a str>>,
     pub extensions: Vec<&'a str>,
+    /// The bytes of each declaration and import of a name.
+    pub extents: HashMap<&'a str, Vec<Range<usize>>>,
+    /// At bytes.
+    pub flaws: Vec<Flaw>,
 }
 
 impl<'a> Module<'a> {
@@ -80,7 +91,7 @@ impl<'a> Module<'a> {
         let mut module = Self::default();
         for (token, _) in outline.tokens.iter().zip(is_off).filter(|(_, is_off)| !is_off) {
             match token.directive() {
-                Some(("import", rest)) => module.import(&tokenize(rest, true), &[]),
+                Some(("import", rest)) => module.import_at(&tokenize(rest, true), token.range()),
                 Some(_) => {}
                 None => module.tokens.push(*token),
             }
@@ -98,13 +109,18 @@ impl<'a> Module<'a> {
         let mut keyword = skip_attributes(tokens, start);
         let start = match text_at(tokens, keyword) {
             // naga_oil's marks on a function, and WESL's on any declaration.
-            "virtual" | "public" | "private" => {
+            "virtual" | "public" | "private" | "override"
+                if text_at(tokens, keyword + 1) == "fn"
+                    || text_at(tokens, keyword) != "override" =>
+            {
                 keyword += 1;
                 keyword
             }
             _ => start,
         };
-        let end = declaration_end(tokens, keyword);
+        let (end, flaw) = declaration_end(tokens, keyword);
+        let bytes = tokens[start.min(end - 1)].start..tokens[end - 1].range().end;
+        self.flaws.extend(flaw.map(|flaw| Flaw { at: tokens[flaw.at].start, ..flaw }));
         let rest = tokens.get(keyword + 1..end).unwrap_or_default().to_vec();
         let name = match text_at(tokens, keyword) {
             "var" if text_at(&rest, 0) == "<" => {
@@ -112,7 +128,7 @@ impl<'a> Module<'a> {
             }
             "fn" | "struct" | "const" | "let" | "var" | "alias" | "override" => Some(0),
             "import" => {
-                self.import(&rest, &[]);
+                self.import_at(&rest, bytes.clone());
                 None
             }
             "enable" => {
@@ -123,9 +139,19 @@ impl<'a> Module<'a> {
         };
         if let Some(name) = name.filter(|&name| rest.get(name).is_some_and(Token::is_word)) {
             self.by_name.entry(rest[name].text).or_insert(self.items.len());
+            self.extents.entry(rest[name].text).or_default().push(bytes);
             self.items.push(Item { tokens: start..end, name: keyword + 1 + name });
         }
         end
+    }
+
+    fn import_at(&mut self, tokens: &[Token<'a>], bytes: Range<usize>) {
+        let mut alone = Self::default();
+        alone.import(tokens, &[]);
+        for (name, path) in alone.imports {
+            self.extents.entry(name).or_default().push(bytes.clone());
+            self.imports.insert(name, path);
+        }
     }
 
     /// Reads `a::b::{c, d::e as f}`, and naga_oil's older `a::b c, d`.
@@ -157,22 +183,47 @@ impl<'a> Module<'a> {
     }
 }
 
-/// One past the last token. A `fn` always starts a declaration, so a lost brace spoils only one.
-fn declaration_end(tokens: &[Token], keyword: usize) -> usize {
-    let has_body = ["fn", "struct"].contains(&text_at(tokens, keyword));
-    let starters = ["fn", "struct", "const", "let", "var", "alias", "override", "import", "enable"];
-    if !starters.contains(&text_at(tokens, keyword)) {
-        return (keyword + 1).min(tokens.len());
+/// One past the last token, and any flaw, at a token. A `fn` always starts a declaration, so a syntax
+/// error spoils only one. Those within a function are left to the compiler.
+fn declaration_end(tokens: &[Token], keyword: usize) -> (usize, Option<Flaw>) {
+    let is_starter = |word| {
+        "const let var alias override import enable requires diagnostic const_assert"
+            .split(' ')
+            .any(|starter| starter == word)
+    };
+    let kind = text_at(tokens, keyword);
+    let has_body = ["fn", "struct"].contains(&kind);
+    let is_named = tokens.get(keyword + 1).is_some_and(Token::is_word);
+    if !(has_body && is_named || is_starter(kind)) {
+        let at = keyword.min(tokens.len() - 1);
+        let extent = if kind == "fn" { Extent::Anywhere } else { Extent::BesideFunctions };
+        return (at + 1, (kind != ";").then(|| unexpected(tokens, at, extent)));
     }
-    let mut depth = 0;
-    for (at, token) in tokens.iter().enumerate().skip(keyword + 1) {
-        depth += token.nesting();
-        match token.text {
-            "fn" | "struct" => return at,
-            "}" if depth <= 0 && has_body => return at + 1,
-            ";" if depth <= 0 => return at + 1,
-            _ => {}
+    let (mut end, mut depth, mut is_ended) = (keyword + 1, 0, false);
+    while let Some(token) = tokens.get(end).filter(|_| !is_ended) {
+        let starts_another = is_starter(token.text) || token.text == "@" && depth == 0;
+        if ["fn", "struct"].contains(&token.text) || !has_body && starts_another {
+            break;
         }
+        depth += isize::from(token.text == "{") - isize::from(token.text == "}");
+        // naga_oil's `#{NAME}` may stand in a function's head.
+        let closes_body =
+            token.text == "}" && has_body && text_at(tokens, end.wrapping_sub(3)) != "#";
+        is_ended = depth <= 0 && closes_body || token.text == ";" && (depth <= 0 || !has_body);
+        end += 1;
     }
-    tokens.len()
+    let own = &tokens[keyword..end];
+    let closers = closers(own, |_| false);
+    let open = (0..own.len()).find(|&at| own[at].nesting() > 0 && closers[at].is_none());
+    let flaw = match (open, misplaced_in_value(own)) {
+        _ if kind == "fn" => None,
+        (Some(at), _) => Some(unclosed(tokens, keyword + at, Extent::InFiles)),
+        (None, Some(at)) => Some(unexpected(tokens, keyword + at, Extent::InFiles)),
+        (None, None) if is_ended => None,
+        (None, None) => {
+            let message = format!("a `;` is missing after `{}`", tokens[end - 1].text);
+            Some(Flaw::new(end - 1, Extent::InFiles, message))
+        }
+    };
+    (end, flaw)
 }
