@@ -148,7 +148,7 @@ impl Table {
         (diffuse_step.mul_add(down, diffuse), lobe_step.mul_add(across, lobe))
     }
 
-    /// One of several [grids](Self::grids), filtered along both axes.
+    /// One of several grids, filtered along both axes.
     #[inline(always)]
     pub fn lookup_grid<R: Real>(&self, grid: u32, [x, y]: [R; 2]) -> R {
         let ((row, down), (column, across)) = (self.locate(y), self.locate(x));

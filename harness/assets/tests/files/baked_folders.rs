@@ -23,6 +23,7 @@ fn a_bake_replaces_the_files_of_every_earlier_bake_and_no_others() {
         bake(&folder, name).unwrap();
     }
     assert_kept(&folder, "light.exr");
+    lightlab_common::files::read(&folder.path("occlusion.png"), 1024).unwrap();
     let as_input = BakedFolder::open(&folder.path(""))
         .unwrap()
         .check("occlusion.png", &[folder.path("./occlusion.png")]);

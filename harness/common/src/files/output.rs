@@ -2,7 +2,7 @@
 //!
 //! A command describes each output as a [`Destination`], which says what may be lost there. It calls
 //! [`check_all`] before its work, so that a refusal comes early, and [`write_all`] afterwards, which
-//! checks again. Every file that the process reads is recorded here, so a command needs no list of
+//! checks again. Every file that the process reads is recorded, so a command needs no list of
 //! its inputs: only [`Destination::updating`] may replace one.
 //!
 //! A regular file is written beside its place and then renamed, so it is never seen half written.
@@ -13,31 +13,12 @@ use std::fmt::Display;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::{NamedTempFile, TempPath};
 
-use super::paths::real;
+use super::paths::{real, shown};
+use super::read::{earlier_output, was_read};
 use crate::error::{Error, Result};
-
-/// No file that lightlab wrote is larger, so a larger one is the user's.
-const LARGEST_OUTPUT: u64 = 2 << 30;
-
-/// The real path of every file that this process has read.
-fn inputs() -> MutexGuard<'static, BTreeSet<PathBuf>> {
-    static INPUTS: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
-    INPUTS.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-pub(super) fn record_input(path: &Path) {
-    let path = real(path);
-    inputs().insert(path);
-}
-
-/// The contents of a regular file that may be an earlier output. Looking does not make it an input.
-pub fn earlier_output(path: &Path) -> Option<Vec<u8>> {
-    path.is_file().then(|| super::read_unrecorded(path, LARGEST_OUTPUT).ok())?
-}
 
 /// A path to write, and what may be replaced there.
 #[derive(Clone, Debug)]
@@ -136,7 +117,7 @@ impl Destination {
         match &self.may_replace {
             _ if existing.is_dir() => Err(self.unwritable("it is a folder")),
             _ if !existing.is_file() => Err(self.unwritable("it is not a file")),
-            MayReplace::AnyButAnInput | MayReplace::Nothing(_) if inputs().contains(target) => {
+            MayReplace::AnyButAnInput | MayReplace::Nothing(_) if was_read(target) => {
                 loss("is an input of this command")
             }
             MayReplace::Nothing(kind) => loss(&format!("is not {kind}")),
@@ -234,7 +215,7 @@ fn temporary_in(folder: &Path) -> Result<NamedTempFile> {
         .and_then(|()| tempfile::Builder::new().make_in(folder, |path| File::create_new(path)))
         .map_err(|error| {
             let cause = format!("cannot be written to as a folder: {error}");
-            Error::in_file(&Path::new(".").join(super::shown(folder)), cause)
+            Error::in_file(&Path::new(".").join(shown(folder)), cause)
         })
 }
 

@@ -113,3 +113,10 @@ pub fn real(path: &Path) -> PathBuf {
     }
     real
 }
+
+/// The path as a message shows it: with no `..`, and from the current folder if it is inside it.
+pub fn shown(path: &Path) -> PathBuf {
+    let Ok(real) = path.canonicalize() else { return path.into() };
+    let here = Path::new(".").canonicalize().unwrap_or_default();
+    real.strip_prefix(here).unwrap_or(&real).into()
+}

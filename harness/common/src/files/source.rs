@@ -9,12 +9,13 @@ use std::path::Path;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8};
 
+use super::read::read;
 use super::text::{line_end_length, tidied};
 use crate::error::{Error, Result};
 
 /// The text with `\n` for every line ending, and where its bytes are in the file.
 pub fn read_source(path: &Path, limit_bytes: u64) -> Result<(String, DiskOffsets)> {
-    decode_source(&super::read(path, limit_bytes)?).map_err(|cause| Error::in_file(path, cause))
+    decode_source(&read(path, limit_bytes)?).map_err(|cause| Error::in_file(path, cause))
 }
 
 /// As [`read_source`], for a file's bytes.
