@@ -11,7 +11,21 @@ use std::os::unix::net::UnixStream;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use super::{Request, STACK_BYTES, Skip, TIME_LIMIT, crashed, stopped};
+/// What a worker is started with.
+#[derive(Clone, Copy)]
+pub struct Service {
+    /// From a request to its answer. Neither has a line break.
+    pub answer: fn(&str) -> io::Result<String>,
+    pub stack_bytes: usize,
+    /// After so long on one request, a worker ends by itself.
+    pub lifetime: Duration,
+}
+
+pub enum Failure {
+    NotStarted(io::Error),
+    TimedOut,
+    Crashed,
+}
 
 struct Worker {
     id: libc::pid_t,
@@ -23,44 +37,41 @@ fn idle() -> MutexGuard<'static, Vec<Worker>> {
     IDLE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The answer as JSON. A worker that gives none is ended.
-pub fn ask(request: Request, limit: Duration) -> Result<String, Skip> {
+/// The answer. A worker that gives none is ended.
+pub fn ask(service: Service, request: String, limit: Duration) -> Result<String, Failure> {
     let waiting = idle().pop();
-    let worker = waiting.map_or_else(Worker::start, Ok).map_err(|error| {
-        stopped(format_args!("no process could be started for the shader compiler: {error}"))
-    })?;
-    match worker.ask(&request, limit) {
+    let worker = waiting.map_or_else(|| Worker::start(service), Ok).map_err(Failure::NotStarted)?;
+    match worker.ask(request, limit) {
         Ok(answer) if answer.ends_with('\n') => {
             idle().push(worker);
             Ok(answer)
         }
         Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) => {
-            let seconds = limit.as_secs_f64();
-            Err(stopped(format_args!("the shader compiler took over {seconds} s on it")))
+            Err(Failure::TimedOut)
         }
-        Ok(_) | Err(_) => Err(crashed()),
+        Ok(_) | Err(_) => Err(Failure::Crashed),
     }
 }
 
 impl Worker {
-    fn start() -> io::Result<Self> {
+    fn start(service: Service) -> io::Result<Self> {
         let (socket, theirs) = UnixStream::pair()?;
         // SAFETY: the child has only this thread, and never returns from it. It shares no lock with
         // the threads that it lacks but the allocator's, which the C library resets in a fork.
         let fork = move || match unsafe { libc::fork() } {
             -1 => Err(io::Error::last_os_error()),
-            0 => live(&theirs),
+            0 => live(service, &theirs),
             id => Ok(Self { id, socket }),
         };
         // The child goes on with the stack of the thread that forks.
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(fork)?;
+        let thread = std::thread::Builder::new().stack_size(service.stack_bytes).spawn(fork)?;
         thread.join().map_err(|_| ErrorKind::Other)?
     }
 
-    fn ask(&self, request: &Request, limit: Duration) -> io::Result<String> {
+    fn ask(&self, request: String, limit: Duration) -> io::Result<String> {
         self.socket.set_write_timeout(Some(limit))?;
         self.socket.set_read_timeout(Some(limit))?;
-        (&self.socket).write_all((serde_json::to_string(request)? + "\n").as_bytes())?;
+        (&self.socket).write_all((request + "\n").as_bytes())?;
         let mut answer = String::new();
         BufReader::new(&self.socket).read_line(&mut answer)?;
         Ok(answer)
@@ -78,7 +89,7 @@ impl Drop for Worker {
 }
 
 /// The whole life of the child.
-fn live(socket: &UnixStream) -> ! {
+fn live(service: Service, socket: &UnixStream) -> ! {
     // SAFETY: nothing that owns one of the closed descriptors runs again in this process.
     unsafe {
         // A copy of the parent's files and pipes would keep them open. Without standard output and
@@ -90,19 +101,18 @@ fn live(socket: &UnixStream) -> ! {
         for signal in [libc::SIGALRM, libc::SIGABRT, libc::SIGSEGV, libc::SIGBUS] {
             libc::signal(signal, libc::SIG_DFL);
         }
-        _ = std::panic::catch_unwind(|| serve(&UnixStream::from_raw_fd(0)));
+        _ = std::panic::catch_unwind(|| serve(service, &UnixStream::from_raw_fd(0)));
         libc::_exit(0)
     }
 }
 
-fn serve(mut socket: &UnixStream) -> io::Result<()> {
+fn serve(service: Service, mut socket: &UnixStream) -> io::Result<()> {
     // SAFETY: it only sets this process's timer.
     let end_after = |seconds| unsafe { libc::alarm(seconds) };
     for line in BufReader::new(socket).lines() {
-        let request: Request = serde_json::from_str(&line?)?;
         // If the parent is killed while the compiler hangs, nobody else will end it.
-        end_after(2 * TIME_LIMIT.as_secs() as u32);
-        let answer = request.answer()? + "\n";
+        end_after(service.lifetime.as_secs() as u32);
+        let answer = (service.answer)(&line?)? + "\n";
         end_after(0);
         socket.write_all(answer.as_bytes())?;
     }

@@ -11,8 +11,6 @@ mod forked;
 use std::fmt::Display;
 use std::time::Duration;
 
-#[cfg(unix)]
-use forked::ask;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -64,6 +62,26 @@ impl Request {
 /// The answer to the request, or why the compiler gave none.
 pub fn run<T: DeserializeOwned>(request: Request) -> Result<T, Skip> {
     serde_json::from_str(&ask(request, TIME_LIMIT)?).map_err(|_| crashed())
+}
+
+#[cfg(unix)]
+fn ask(request: Request, limit: Duration) -> Result<String, Skip> {
+    use forked::{Failure, Service};
+    let service = Service {
+        answer: |line| Ok(serde_json::from_str::<Request>(line)?.answer()?),
+        stack_bytes: STACK_BYTES,
+        lifetime: 2 * TIME_LIMIT,
+    };
+    let request = serde_json::to_string(&request).map_err(stopped)?;
+    forked::ask(service, request, limit).map_err(|failure| match failure {
+        Failure::NotStarted(error) => {
+            stopped(format_args!("no process could be started for the shader compiler: {error}"))
+        }
+        Failure::TimedOut => {
+            stopped(format_args!("the shader compiler took over {} s on it", limit.as_secs_f64()))
+        }
+        Failure::Crashed => crashed(),
+    })
 }
 
 #[cfg(not(unix))]
