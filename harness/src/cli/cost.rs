@@ -1,5 +1,6 @@
 //! The `cost` command's options and output.
 
+use std::collections::hash_map::{Entry, HashMap};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -92,10 +93,18 @@ pub fn serve() -> Result<Outcome> {
     Ok(Outcome::fine(String::new(), serde_json::Value::Null))
 }
 
-/// Whether the `lightlab.toml` above its file accepts that a function is not compiled.
-pub fn is_excused(Skipped { function, file, .. }: &Skipped) -> Result<bool> {
-    let file = file.as_deref().unwrap_or(".");
-    Ok(Reading::default().options(file.as_ref())?.accepted_skip(file, function).is_some())
+/// For each skipped function, whether the `lightlab.toml` above its file accepts that.
+pub fn are_accepted(report: &Report) -> Result<Vec<bool>> {
+    let (mut of_folder, mut answers) = (HashMap::new(), Vec::new());
+    for Skipped { function, file, .. } in &report.skipped {
+        let file = file.as_deref().unwrap_or(".");
+        let options = match of_folder.entry(Path::new(file).parent()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => place.insert(Reading::default().options(file.as_ref())?),
+        };
+        answers.push(options.accepted_skip(file, function).is_some());
+    }
+    Ok(answers)
 }
 
 fn is_scene(path: &Path) -> bool {
@@ -126,7 +135,7 @@ impl Cost {
             status = BAD_INPUT;
         } else if report.rows.is_empty() {
             warn(NO_FUNCTION);
-        } else if !report.skipped.iter().all(|skipped| is_excused(skipped).unwrap_or(false)) {
+        } else if are_accepted(&report)?.contains(&false) {
             warn(
                 "not every function was compiled; `regress` fails on that, unless lightlab.toml accepts or excludes it",
             );

@@ -13,7 +13,7 @@ use lightlab_report::regress::{self, Kind, Regression, regress, regress_cost};
 use lightlab_report::rows::grouped;
 use serde_json::json;
 
-use super::cost::is_excused;
+use super::cost::are_accepted;
 use super::options::not_negative;
 use super::outcome::{CHECK_FAILED, Outcome, warn};
 
@@ -95,7 +95,7 @@ fn of_cost_reports(old: &Report, new: &Report) -> Result<regress::Outcome> {
             || new.gpus.iter().all(|gpu| gpu.name != row.gpu)
     };
     let mut found = growth(&counts(old.rows.iter().filter(is_there)), &counts(&new.rows));
-    for skipped in &new.skipped {
+    for (skipped, is_accepted) in new.skipped.iter().zip(are_accepted(new)?) {
         let Skipped { function, file, gpu, reason, .. } = skipped;
         let mut what = function.clone();
         what.extend(file.iter().map(|file| format!(" ({file})")));
@@ -104,7 +104,7 @@ fn of_cost_reports(old: &Report, new: &Report) -> Result<regress::Outcome> {
             |row: &Row| row.name() == function && file_name(&row.file) == file_name(file);
         let state = if old.rows.iter().any(is_its_row) { "no longer" } else { "not" };
         let detail = format!("it is {state} compiled: {reason}");
-        match is_excused(skipped)? {
+        match is_accepted {
             true => found.warnings.push(format!("{what}, which lightlab.toml accepts: {detail}")),
             false => found.lost.push((what, detail)),
         }
