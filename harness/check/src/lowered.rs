@@ -1,15 +1,12 @@
 //! One of the user's functions in the form that the evaluator runs, with the way back to its source.
 
-use lightlab_ir::{Bounds, Enclosure, FALSE, NodeId, Program};
+use lightlab_ir::{Enclosure, NodeId, Program, Unmodelled};
 use lightlab_shader::front::{self, Location};
-use lightlab_shader::lower::{Limits, Refusal, lower};
+use lightlab_shader::lower::{Arithmetic, Globals, Lowering, Refusal};
 
-/// How far a loop whose end depends on an input is unrolled, each tried after the one before.
-const ITERATIONS: [usize; 5] = [1, 8, 32, 128, MOST_ITERATIONS];
-pub const MOST_ITERATIONS: usize = 1100;
-
-/// Loops are not unrolled further once that would pass this many operations.
-const COMFORTABLE_NODES: usize = 30_000;
+use crate::audit::{Options, Precision};
+use crate::domain::Domain;
+use crate::search::proof;
 
 pub struct Lowered<'a> {
     pub function: &'a front::Function,
@@ -18,39 +15,43 @@ pub struct Lowered<'a> {
 }
 
 impl<'a> Lowered<'a> {
-    /// Unrolls loops until `may_run_on` sees them all end, or they grow too long.
-    pub fn new(
+    /// With loops unrolled until they are seen to end for every input in the ranges. An error is the
+    /// reason to skip the function.
+    pub fn for_ranges(
         function: &'a front::Function,
-        source: &'a front::Compiled,
-        all_half: bool,
-        may_run_on: impl Fn(&Program) -> bool,
-    ) -> Result<Self, Refusal> {
-        let unrolled = |iterations, nodes| {
-            lower(source, all_half, Limits { iterations, nodes, ..Limits::default() })
+        options: &Options,
+        globals: Globals,
+    ) -> Result<Self, String> {
+        let may_run_on = |program: &Program| {
+            let whole =
+                proof::whole(program, &Domain::new(program, &function.name, &options.ranges));
+            Enclosure::may_run_on(program, &whole.input, &whole.assumptions)
         };
-        let mut program = unrolled(ITERATIONS[0], Limits::default().nodes)?;
-        for &iterations in &ITERATIONS[1..] {
-            let is_needed = program.unfinished != FALSE && may_run_on(&program);
-            match is_needed.then(|| unrolled(iterations, COMFORTABLE_NODES)) {
-                Some(Ok(longer)) => program = longer,
-                _ => break,
-            }
-        }
-        Ok(Self { function, source, program })
+        let arithmetic = match options.precision {
+            Precision::F16 => Arithmetic::Half,
+            _ => Arithmetic::Declared,
+        };
+        let source = function.program.as_ref().map_err(ToString::to_string)?;
+        let program = source.lower(Lowering { arithmetic, globals }, may_run_on);
+        Ok(Self { function, source, program: program.map_err(|refusal| refusal.to_string())? })
     }
 
-    /// With loops unrolled for any input at all.
+    /// As if it were all that ran, and with loops unrolled for any input at all.
     pub fn for_any_input(
         function: &'a front::Function,
         source: &'a front::Compiled,
     ) -> Result<Self, Refusal> {
-        Self::new(function, source, false, |program| {
-            let inputs = program.inputs.iter();
-            let whole = inputs.flat_map(|of| of.slots.clone().map(|_| Bounds::whole(of.format)));
-            let mut enclosure = Enclosure::default();
-            enclosure.run(program, &whole.collect::<Vec<_>>(), &[]);
-            enclosure.bounds(program.unfinished).high > 0.0
-        })
+        let may_run_on = |program: &Program| {
+            let whole = program.inputs.iter().flat_map(|of| of.slots.clone().map(|_| of.limits));
+            Enclosure::may_run_on(program, &whole.collect::<Vec<_>>(), &[])
+        };
+        let options = Lowering { globals: Globals::Initial, ..Lowering::default() };
+        Ok(Self { function, source, program: source.lower(options, may_run_on)? })
+    }
+
+    /// All that a verdict on the function cannot vouch for.
+    pub fn left_out(&self) -> impl Iterator<Item = &Unmodelled> {
+        self.program.unmodelled.iter().chain(&self.function.left_out)
     }
 
     /// Where the operation stands in the user's files.

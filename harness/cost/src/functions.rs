@@ -5,6 +5,7 @@ use std::path::Path;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::progress::Progress;
 use lightlab_shader::front::{Function, Project, Settings};
+use lightlab_shader::lower::Globals;
 use rayon::prelude::*;
 
 use crate::compilers::{Compiled, Compilers};
@@ -53,7 +54,8 @@ fn function_rows(compilers: &Compilers, function: &Function) -> Vec<Result<Row, 
         ..Row::default()
     };
     let jobs = function.program.as_ref().map_err(Error::new).and_then(|program| {
-        let job = |form| wrapper::job(program, form);
+        let module = program.to_naga(Globals::Free).map_err(Error::new)?;
+        let job = |form| wrapper::job(&module, form);
         Ok([job(Form::Lean)?, job(Form::Padded)?, job(Form::PaddingAlone)?])
     });
     let [lean, padded, padding] = match jobs {

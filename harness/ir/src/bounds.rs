@@ -151,7 +151,7 @@ pub fn bound(op: Op, format: Format, [a, b, c]: [Bounds; 3]) -> Option<Bounds> {
         Op::Max | Op::Or => Bounds::new(a.low.max(b.low), a.high.max(b.high)),
         Op::Sign | Op::Floor | Op::Trunc | Op::Round | Op::Convert => a.rising(exact),
         Op::Fract if a.low.floor() == a.high.floor() => a.plus(Bounds::point(-a.low.floor())),
-        Op::Fract | Op::IsFaulty => Bounds::new(0.0, 1.0),
+        Op::Fract | Op::IsFaulty | Op::IsNan | Op::IsInfinite => Bounds::new(0.0, 1.0),
         Op::Less => Bounds::truth(a.high >= b.low, a.low < b.high),
         Op::LessEqual => Bounds::truth(a.high > b.low, a.low <= b.high),
         Op::Equal => Bounds::truth(a.hull(b).width() > 0.0, !a.intersection(b).is_empty()),
@@ -160,8 +160,7 @@ pub fn bound(op: Op, format: Format, [a, b, c]: [Bounds; 3]) -> Option<Bounds> {
         Op::Select if a.high == 0.0 => return Some(c),
         Op::Select => return Some(b.hull(c)),
         Op::After => return Some(a),
-        Op::IfLess => return (b.high < c.low).then_some(a),
-        Op::IfLessEqual => return (b.high <= c.low).then_some(a),
+        Op::Require(rule) => return rule.holds(b.high, c.low).then_some(a),
         Op::Integer(op) => return Some(integer(op, format, a, b)),
         _ => transcendental(op, format, a, b)?,
     };
@@ -181,7 +180,7 @@ fn quotient(format: Format, a: Bounds, b: Bounds) -> Option<Bounds> {
 
 fn transcendental(op: Op, format: Format, a: Bounds, b: Bounds) -> Option<Bounds> {
     let exact = |x| op.apply(format, [x, 0.0, 0.0]);
-    let (is_half, normal) = (format == Format::F16, format.least_normal());
+    let (is_half, normal) = (format.is_half(), format.least_normal());
     let angle_ulps = if is_half { 5.0 } else { 4096.0 };
     let arc_error = if is_half { 3.91e-3 } else { 6.81e-5 };
     // The hyperbolic functions inherit the errors of sums of exponentials and logarithms.
@@ -238,14 +237,14 @@ fn exponential(format: Format, a: Bounds, function: impl Fn(f64) -> f64) -> Boun
 }
 
 fn logarithm(format: Format, a: Bounds, function: fn(f64) -> f64) -> Bounds {
-    let absolute = if format == Format::F16 { 2f64.powi(-7) } else { 2f64.powi(-21) };
+    let absolute = if format.is_half() { 2f64.powi(-7) } else { 2f64.powi(-21) };
     let near_one = a.low <= 2.0 && a.high >= 0.5;
     a.rising(function).within_ulps(format, 3.0).padded(if near_one { absolute } else { 0.0 })
 }
 
 /// Bounds `sin(a + phase)`. Outside -π to π no accuracy is promised, and only the range is kept.
 fn sine(format: Format, a: Bounds, phase: f64) -> Bounds {
-    let error = if format == Format::F16 { 2f64.powi(-7) } else { 2f64.powi(-11) };
+    let error = if format.is_half() { 2f64.powi(-7) } else { 2f64.powi(-11) };
     if a.abs().high > format.round_up(PI) {
         return Bounds::new(-1.0, 1.0).padded(error);
     }
@@ -268,6 +267,10 @@ fn integer(op: IntegerOp, format: Format, a: Bounds, b: Bounds) -> Bounds {
         IntegerOp::Mul => a.corners(b, |a, b| a * b),
         IntegerOp::Div if b.low > 0.0 => a.corners(b, exact),
         IntegerOp::Rem if a.low >= 0.0 => Bounds::new(0.0, a.high.min(b.abs().high - 1.0).max(0.0)),
+        IntegerOp::Rem => {
+            let size = (b.abs().high - 1.0).max(0.0);
+            Bounds::new(a.low.max(-size), a.high.min(size).max(0.0))
+        }
         IntegerOp::And if a.low >= 0.0 && b.low >= 0.0 => Bounds::new(0.0, a.high.min(b.high)),
         IntegerOp::And if b.low >= 0.0 => Bounds::new(0.0, b.high),
         IntegerOp::ShiftRight if b.low >= 0.0 && b.high < 32.0 => a.corners(b, exact),

@@ -5,8 +5,9 @@
 //! to have the same value each time.
 
 use crate::bounds::{Bounds, bound};
+use crate::node::{Node, NodeId};
 use crate::op::Op;
-use crate::program::{Node, NodeId, Program};
+use crate::program::Program;
 
 /// That a node's value lies within some bounds.
 pub type Assumption = (NodeId, Bounds);
@@ -53,6 +54,13 @@ impl Enclosure {
             self.bounds[id] = bounds;
         }
         true
+    }
+
+    /// Whether a loop may, for some input in the box, run longer than it was unrolled.
+    pub fn may_run_on(program: &Program, input: &[Bounds], assumptions: &[Assumption]) -> bool {
+        let mut enclosure = Self::default();
+        enclosure.run(program, input, assumptions)
+            && enclosure.bounds(program.unfinished).high > 0.0
     }
 
     #[inline]
@@ -103,7 +111,9 @@ impl Enclosure {
             Op::Input => input[node.value as usize].rounded(node.format),
             Op::Mul if a == b => operands[0].squared().rounded(node.format),
             Op::Add | Op::Sub => self.bound_sum(program, node, operands),
-            Op::IfLessEqual if self.ordered.contains(&(b, c)) => Some(operands[0]),
+            Op::Require(rule) if !rule.is_strict() && self.ordered.contains(&(b, c)) => {
+                Some(operands[0])
+            }
             op => bound(op, node.format, operands),
         }
     }

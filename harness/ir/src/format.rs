@@ -10,13 +10,35 @@ pub enum Format {
     I32,
     U32,
     F32,
-    /// WGSL's `f16`, and the least that `mediump` and `half` may be.
+    /// WGSL's `f16`, and the least that HLSL's `half` may be.
     F16,
+    /// An `f16` that ends at 2^14, which is all that GLSL promises of `mediump`.
+    Mediump,
+    /// An `f16` that ends at 2, which is all that GLSL promises of `lowp`.
+    Lowp,
 }
 
 impl Format {
     pub fn is_float(self) -> bool {
-        matches!(self, Self::F32 | Self::F16)
+        self == Self::F32 || self.is_half()
+    }
+
+    /// Whether it has the digits of an `f16`.
+    pub fn is_half(self) -> bool {
+        matches!(self, Self::F16 | Self::Mediump | Self::Lowp)
+    }
+
+    /// As a message spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Bool => "bool",
+            Self::I32 => "i32",
+            Self::U32 => "u32",
+            Self::F32 => "f32",
+            Self::F16 => "f16",
+            Self::Mediump => "mediump",
+            Self::Lowp => "lowp",
+        }
     }
 
     /// The least and the greatest finite value.
@@ -27,6 +49,8 @@ impl Format {
             Self::U32 => (0.0, u32::MAX.into()),
             Self::F32 => (f32::MIN.into(), f32::MAX.into()),
             Self::F16 => (-65504.0, 65504.0),
+            Self::Mediump => (-16384.0, 16384.0),
+            Self::Lowp => (-2.0, 2.0),
         }
     }
 
@@ -34,7 +58,7 @@ impl Format {
     pub fn least_normal(self) -> f64 {
         match self {
             Self::F32 => f32::MIN_POSITIVE.into(),
-            Self::F16 => 1.0 / 16384.0,
+            Self::F16 | Self::Mediump | Self::Lowp => 1.0 / 16384.0,
             Self::Bool | Self::I32 | Self::U32 => 1.0,
         }
     }
@@ -43,7 +67,7 @@ impl Format {
     pub fn epsilon(self) -> f64 {
         match self {
             Self::F32 => f32::EPSILON.into(),
-            Self::F16 => 1.0 / 1024.0,
+            Self::F16 | Self::Mediump | Self::Lowp => 1.0 / 1024.0,
             Self::Bool | Self::I32 | Self::U32 => 0.0,
         }
     }
@@ -63,6 +87,10 @@ impl Format {
         match self {
             Self::F32 => f64::from(value as f32),
             Self::F16 => Precision::F16.round(value).value(),
+            Self::Mediump | Self::Lowp => match Self::F16.round(value) {
+                large if large.abs() > self.limits().1 => large * f64::INFINITY,
+                rounded => rounded,
+            },
             Self::Bool | Self::I32 | Self::U32 => value.round(),
         }
     }

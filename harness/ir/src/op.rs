@@ -58,15 +58,51 @@ pub enum Op {
     Or,
     /// `b` if `a`, else `c`.
     Select,
-    /// Whether `a` is the result of a fault: `isnan`, `isinf` and `a != a`.
+    /// Whether `a` is the result of a fault, of any kind.
     IsFaulty,
-    /// `a`, which depends on `b` in a way that is not modelled, as a texel does on its coordinate.
+    /// Whether IEEE arithmetic makes `a` a NaN.
+    IsNan,
+    /// Whether IEEE arithmetic makes `a` infinite.
+    IsInfinite,
+    /// `a`, which takes any fault that `b` has, as a texel does from its coordinate.
     After,
-    /// `a`, which is undefined unless `b < c`.
-    IfLess,
-    /// `a`, which is undefined unless `b <= c`.
-    IfLessEqual,
+    /// `a`, which is at fault unless `b <= c`; or `b < c`, if the rule is strict.
+    Require(Rule),
     Integer(IntegerOp),
+}
+
+/// What a language demands of an operation, beyond what its mathematics does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Rule {
+    /// The edges of `smoothstep` are in order.
+    EdgesInOrder,
+    /// The limits of `clamp` are in order.
+    LimitsInOrder,
+    /// An integer divisor is not 0.
+    NonZeroDivisor,
+    /// Neither operand of an integer `%` is negative.
+    NonNegativeRemainder,
+    IndexInRange,
+    ShiftInRange,
+    /// A bit field lies within its word.
+    FieldInRange,
+    /// A float that is converted to an integer lies in that integer's range.
+    IntegerInRange,
+    /// An integer of reduced precision holds its value. Breaking this is an overflow.
+    FitsPrecision,
+    /// A constant is no NaN, as it is where the compiler has folded an undefined operation.
+    IsNumber,
+}
+
+impl Rule {
+    pub fn is_strict(self) -> bool {
+        matches!(self, Self::EdgesInOrder | Self::NonZeroDivisor)
+    }
+
+    #[inline]
+    pub fn holds(self, lower: f64, upper: f64) -> bool {
+        lower < upper || lower == upper && !self.is_strict()
+    }
 }
 
 /// An operation on 32-bit integers, which wraps.
@@ -98,7 +134,7 @@ impl Op {
     pub fn is_partial(self) -> bool {
         use Op::*;
         matches!(self, Div | Unit | Rem | Sqrt | InverseSqrt | Log | Log2 | Pow | Atan2)
-            || matches!(self, Asin | Acos | Acosh | Atanh | IfLess | IfLessEqual | Unset)
+            || matches!(self, Asin | Acos | Acosh | Atanh | Require(_) | Unset)
     }
 
     /// Whether the result is a jump away as soon as an operand crosses a threshold.
@@ -119,8 +155,7 @@ impl Op {
             Self::Acosh => a < 1.0,
             Self::Atanh => a.abs() >= 1.0,
             Self::Atan2 => a == 0.0 && b == 0.0,
-            Self::IfLess => b >= c,
-            Self::IfLessEqual => b > c,
+            Self::Require(rule) => rule != Rule::FitsPrecision && !rule.holds(b, c),
             _ => false,
         }
     }
@@ -129,11 +164,8 @@ impl Op {
     #[inline(always)]
     pub fn apply(self, format: Format, [a, b, c]: [f64; 3]) -> f64 {
         match self {
-            Self::Pow | Self::Atan2 | Self::IfLess | Self::IfLessEqual
-                if self.is_undefined([a, b, c]) =>
-            {
-                f64::NAN
-            }
+            Self::Pow | Self::Atan2 if self.is_undefined([a, b, c]) => f64::NAN,
+            Self::Require(rule) if !rule.holds(b, c) => f64::NAN,
             Self::Constant | Self::Input | Self::Unset => f64::NAN,
             Self::Add => a + b,
             Self::Sub => a - b,
@@ -180,8 +212,8 @@ impl Op {
             Self::Or => a.max(b),
             Self::Select if a != 0.0 => b,
             Self::Select => c,
-            Self::IsFaulty => 0.0,
-            Self::After | Self::IfLess | Self::IfLessEqual => a,
+            Self::IsFaulty | Self::IsNan | Self::IsInfinite => 0.0,
+            Self::After | Self::Require(_) => a,
             Self::Integer(op) => op.apply(format, a, b),
         }
     }

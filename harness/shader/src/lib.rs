@@ -1,20 +1,23 @@
 //! Reads the user's own shaders, with no GPU.
 //!
-//! `front` reads an engine's files as they ship, and gives each function as a naga module.
-//! `eval` runs such a function on the CPU, and [`to_wgsl`] writes it for an adapter.
+//! ```text
+//! source ─ front ─ SPIR-V ─ lower ─ Program
+//!                     └──── export ─ naga module, WGSL
+//! ```
+//!
+//! `front` reads an engine's files as they ship, and compiles each function to SPIR-V. `lower` makes a
+//! program of that, for the evaluators of `lightlab-ir`. `export` hands it to other compilers, and
 //! `response` reads the function that `compare --shader` draws with.
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
 
-mod export;
+pub mod export;
 mod fault;
-#[doc(hidden)]
 pub mod front;
 pub mod lower;
-#[doc(hidden)]
 pub mod response;
+mod spirv;
 mod validate;
-mod wgsl;
 
-#[doc(hidden)]
-pub use {export::to_wgsl, fault::located, front::Language};
+pub use fault::located;
+pub use front::Language;

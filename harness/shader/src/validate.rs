@@ -2,11 +2,11 @@
 
 use std::error::Error as _;
 
+use naga::Module;
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
-use naga::{Module, Span};
 
 /// Where something is wrong, and what.
-pub type Fault = (Option<Span>, String);
+pub type Fault = (Option<std::ops::Range<usize>>, String);
 
 /// Bindings are the engine's own affair, and are not checked.
 pub fn validate(module: &Module) -> Result<ModuleInfo, Fault> {
@@ -15,6 +15,6 @@ pub fn validate(module: &Module) -> Result<ModuleInfo, Fault> {
         let causes = std::iter::successors(error.as_inner().source(), |&cause| cause.source());
         let message =
             causes.fold(error.as_inner().to_string(), |text, cause| format!("{text}: {cause}"));
-        (error.spans().last().map(|(span, _)| *span), message)
+        (error.spans().last().and_then(|(span, _)| span.to_range()), message)
     })
 }

@@ -1,7 +1,8 @@
 //! The front ends, on small shaders written as engines write theirs.
 
+use lightlab_ir::{Operation, Program, Site};
 use lightlab_shader::front::{self, Compiled, Function, Settings};
-use naga::{BinaryOperator, Expression};
+use lightlab_shader::lower::Lowering;
 
 /// Reads a folder of these files.
 fn read_with(
@@ -33,28 +34,25 @@ fn reason(functions: &[Function], name: &str) -> String {
     function.program.as_ref().unwrap_err().to_string()
 }
 
-/// Each division and built-in call, callees first, as `FILE:LINE:COLUMN TEXT`, and `half` if it is.
-fn operations(program: &Compiled) -> Vec<String> {
-    let mut found = Vec::new();
-    for (_, function) in program.module.functions.iter() {
-        for (handle, expression) in function.expressions.iter() {
-            if let Expression::Math { .. } | Expression::Binary { op: BinaryOperator::Divide, .. } =
-                expression
-            {
-                let span = function.expressions.get_span(handle);
-                let place = program.locate(span).unwrap();
-                let file = place.file.path.file_name().unwrap().display();
-                let half = if program.is_half(span) { " half" } else { "" };
-                found.push(format!(
-                    "{file}:{}:{} {}{half}",
-                    place.line,
-                    place.column(),
-                    place.text()
-                ));
-            }
-        }
-    }
-    found
+fn lowered(function: &Compiled) -> Program {
+    function.lower(Lowering::default(), |_| true).unwrap()
+}
+
+/// Each division and built-in call, as they are run, as `FILE:LINE:COLUMN TEXT`, and `half` if it is.
+fn operations(function: &Compiled) -> Vec<String> {
+    let program = lowered(function);
+    let described = |(site, Site { location, operation, .. }): (u32, &Site)| {
+        matches!(operation, Operation::BuiltIn(_) | Operation::Operator("division"))
+            .then_some(())?;
+        let (place, last) =
+            (location.as_ref()?, program.nodes.iter().rfind(|node| node.site == site)?);
+        let (file, half) = (
+            place.file.path.file_name()?.display(),
+            if last.format.is_half() { " half" } else { "" },
+        );
+        Some(format!("{file}:{}:{} {}{half}", place.line, place.column(), place.text()))
+    };
+    (0..).zip(program.sites.iter()).filter_map(described).collect()
 }
 
 #[test]
@@ -120,8 +118,8 @@ fn caller() -> f32 { return unknown(); }\nfn fine(x: f16) -> f16 { return satura
     let fine = program(&functions, "fine");
     assert!(fine.borrowed[0].ends_with("common.wgsl"));
     assert_eq!(
-        fine.module.functions.len(),
-        1,
+        lowered(fine).calls.len(),
+        0,
         "the built-in `saturate` is not a neighbour's to replace"
     );
     assert_eq!(program(&functions, "main").parameters[0].name, "x");
@@ -228,11 +226,7 @@ half f(half a, float b, out half c, inout half d) : SV_Target {
                     (Passing::InOut, true)
                 ]
             );
-            assert_eq!(
-                program.module.global_variables.len(),
-                0,
-                "`K` never changes, and is no input"
-            );
+            assert_eq!(lowered(program).inputs.len(), 3, "`K` never changes, and is no input");
         }
     }
 

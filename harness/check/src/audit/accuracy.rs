@@ -31,7 +31,7 @@ impl Comparison {
         self.rounded.run(program, point, arithmetic);
         let size = |id: &NodeId| self.exact.value(*id).abs();
         // The size of a returned vector is that of its largest component.
-        let vector = &program.outputs[..if program.returned <= 4 { program.returned } else { 0 }];
+        let vector = &program.outputs[..if program.results <= 4 { program.results } else { 0 }];
         let vector_size = vector.iter().map(size).fold(0.0, f64::max);
         let mut worst = (0.0, 0);
         for (at, id) in program.outputs.iter().enumerate() {
@@ -82,7 +82,7 @@ impl Comparison {
                 Op::Fract if self.is_magnified(program, *a) => return None,
                 Op::Select => *if self.exact.value(*a) == 0.0 { c } else { b },
                 Op::Min | Op::Max if self.error(*a) == 0.0 => *b,
-                Op::After | Op::IfLess | Op::IfLessEqual => *a,
+                Op::After | Op::Require(_) => *a,
                 Op::Add | Op::Sub => greater(&|id| self.error(id)),
                 _ => greater(&relative),
             };

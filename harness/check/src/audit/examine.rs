@@ -3,21 +3,21 @@
 use std::time::Instant;
 
 use lightlab_common::numbers::listed;
-use lightlab_ir::{Enclosure, Format, Op, Program};
+use lightlab_ir::{Format, Op, Program};
 use lightlab_shader::front;
+use lightlab_shader::lower::Globals;
 
 use super::example::{Example, ORDINARY, shortest};
 use super::finding::{
     Definition, Detail, Finding, Function, Kind, Likelihood, Range, Verdict, number,
 };
-use super::options::{Options, Precision};
+use super::options::Options;
 use super::search::{self, Witness};
 use super::wording::wording;
 use super::{accuracy, limit};
 use crate::domain::defaults::Shape;
 use crate::domain::{Domain, Variable};
 use crate::lowered::Lowered;
-use crate::search::proof;
 
 /// The operations that a search may evaluate. Work is counted and not timed, so that a report is
 /// the same on every machine.
@@ -26,7 +26,7 @@ const WORK: usize = 9_000_000;
 /// The result for `function`, and which of the user's ranges it took.
 pub fn examine(function: &front::Function, options: &Options) -> (Function, Vec<usize>) {
     let (start, mut given) = (Instant::now(), Vec::new());
-    let mut result = match lower(function, options) {
+    let mut result = match Lowered::for_ranges(function, options, Globals::Free) {
         Ok(lowered) => {
             let domain = Domain::new(&lowered.program, &function.name, &options.ranges);
             given.extend(domain.variables.iter().filter_map(|variable| variable.given));
@@ -43,20 +43,6 @@ pub fn examine_lowered(lowered: &Lowered, domain: &Domain, seed: u64) -> Functio
     let audit = Audit { lowered, source: lowered.source, program: &lowered.program, domain, seed };
     result.reason = audit.fill(&mut result).err();
     result
-}
-
-/// Unrolls loops until they are seen to end for every input in the ranges. An error is the reason to
-/// skip the function.
-pub fn lower<'a>(function: &'a front::Function, options: &Options) -> Result<Lowered<'a>, String> {
-    let may_run_on = |program: &Program| {
-        let whole = proof::whole(program, &Domain::new(program, &function.name, &options.ranges));
-        let mut enclosure = Enclosure::default();
-        enclosure.run(program, &whole.input, &whole.assumptions);
-        enclosure.bounds(program.unfinished).high > 0.0
-    };
-    let source = function.program.as_ref().map_err(ToString::to_string)?;
-    Lowered::new(function, source, options.precision == Precision::F16, may_run_on)
-        .map_err(|refusal| refusal.to_string())
 }
 
 pub fn range(variable: &Variable) -> Range {
@@ -91,8 +77,7 @@ impl Audit<'_> {
             return Err("it is endless or too long: a loop did not end on any input tried".into());
         }
         let mut witnesses = self.distinct(outcome.witnesses);
-        let is_half =
-            witnesses.iter().any(|witness| program.node(witness.node).format == Format::F16);
+        let is_half = witnesses.iter().any(|witness| program.node(witness.node).format.is_half());
         // Near a fault its operands have few digits left: that is the same cause.
         let cone = program.cone(witnesses.iter().map(|witness| witness.node));
         let mut explained = vec![false; program.sites.len()];
@@ -115,13 +100,13 @@ impl Audit<'_> {
         if is_half {
             self.add_safe_ranges(result);
         }
-        result.callees = program.callees.iter().map(|callee| self.definition(callee)).collect();
+        result.callees = program.callees().map(|callee| self.definition(callee)).collect();
         let claim = match (result.findings.is_empty(), outcome.is_proved) {
             (false, _) => Verdict::Hazard,
             (true, true) => Verdict::Proved,
             (true, false) => Verdict::Pass,
         };
-        result.conclude(claim, []);
+        result.conclude(claim, self.lowered.left_out());
         Ok(())
     }
 
@@ -162,7 +147,7 @@ impl Audit<'_> {
         let is_given = example.involved.iter().any(|&at| domain.variables[at].given.is_some());
         let is_degenerate = example.likelihood(domain) == Likelihood::Degenerate;
         match kind {
-            _ if self.program.node(*node).format == Format::F16 || is_given => false,
+            _ if self.program.node(*node).format.is_half() || is_given => false,
             Kind::Undefined => false,
             Kind::Overflow => has_undefined && example.needs_tiny_input(domain),
             Kind::Inaccurate => is_degenerate,

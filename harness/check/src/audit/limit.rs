@@ -1,6 +1,6 @@
 //! Finds the limit on one input that removes a fault, and the ranges in which a function is safe.
 
-use lightlab_ir::{Bounds, Format, Program, ROUNDINGS};
+use lightlab_ir::{Bounds, Program, ROUNDINGS};
 
 use super::example::Example;
 use super::search;
@@ -61,7 +61,7 @@ fn narrowings(variable: &Variable) -> [Vec<Bounds>; 3] {
 /// Whether a short search still finds the example's fault in `domain`.
 fn persists(example: &mut Example, domain: &Domain, sampler: &mut Sampler) -> bool {
     let target = &mut example.target;
-    let has_half = target.slice.nodes.iter().any(|node| node.format == Format::F16);
+    let has_half = target.slice.has_half();
     let roundings = if has_half { &ROUNDINGS[..] } else { &[example.witness.arithmetic] };
     roundings.iter().any(|&arithmetic| {
         target.arithmetic = arithmetic;

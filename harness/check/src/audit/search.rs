@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
-use lightlab_ir::{Arithmetic, Enclosure, NodeId, Op, Program, ROUNDINGS, Trace};
+use lightlab_ir::{Arithmetic, Enclosure, NodeId, Op, Program, ROUNDINGS, Rule, Trace};
 
 use super::finding::Kind;
 use crate::domain::Domain;
@@ -80,7 +80,7 @@ fn cause(program: &Program, trace: &Trace, fault: NodeId) -> NodeId {
 /// reverse them.
 pub fn has_free_edges(program: &Program, id: NodeId) -> bool {
     let node = program.node(id);
-    matches!(node.op, Op::IfLess | Op::IfLessEqual)
+    matches!(node.op, Op::Require(Rule::EdgesInOrder | Rule::LimitsInOrder))
         && node.operands[1..].iter().all(|&edge| program.node(edge).op == Op::Input)
 }
 

@@ -1,7 +1,7 @@
 //! The words for each fault: what goes wrong, with which operands, and the guard that removes it.
 
 use lightlab_common::numbers::plain;
-use lightlab_ir::{Arithmetic, Format, NodeId, Op, Program};
+use lightlab_ir::{Arithmetic, Node, NodeId, Op, Operation, Program, Rule};
 
 use super::accuracy::Comparison;
 use super::finding::Kind;
@@ -19,14 +19,9 @@ fn figure(value: f64) -> String {
     if (value.abs() - 1.0).abs() < 0.005 { (value as f32).to_string() } else { plain(value) }
 }
 
-fn format_name(format: Format) -> &'static str {
-    if format == Format::F16 { "f16" } else { "f32" }
-}
-
 pub fn wording(program: &Program, witness: &Witness) -> Wording {
     let mut runs = Comparison::default();
     let (_, output) = runs.run(program, &witness.point, witness.arithmetic);
-    let (node, name) = (program.node(witness.node), &*program.site(witness.node).operation);
     let [message, label, guard] = match witness.kind {
         Kind::Undefined => undefined(program, &runs, witness.node),
         Kind::Overflow => overflow(program, &runs, witness.node),
@@ -37,21 +32,18 @@ pub fn wording(program: &Program, witness: &Witness) -> Wording {
         Arithmetic::Flushed => ", on a GPU that flushes subnormals to zero",
         Arithmetic::Exact | Arithmetic::Strict => "",
     };
-    let operation = if node.op == Op::Unset { "read" } else { name }.into();
+    let operation = program.site(witness.node).operation.name().into();
     Wording { operation, message, label: label + condition, guard }
 }
 
 fn undefined(program: &Program, runs: &Comparison, id: NodeId) -> [String; 3] {
-    let (node, name) = (program.node(id), &*program.site(id).operation);
-    let values = runs.rounded.operands(node);
-    let [a, b, c] = values.map(figure);
-    let least = if node.format == Format::F16 { "1e-4" } else { "1e-8" };
+    let (node, operation) = (program.node(id), &program.site(id).operation);
+    let (name, values) = (operation.name(), runs.rounded.operands(node));
+    let [a, b, _] = values.map(figure);
+    let least = if node.format.is_half() { "1e-4" } else { "1e-8" };
     let (message, mut label, guard): (String, String, String) = match (node.op, name) {
-        (Op::Unset, _) => (
-            format!("`{name}` is read before it is set"),
-            format!("`{name}` may hold anything"),
-            format!("give `{name}` a value where it is declared"),
-        ),
+        (Op::Unset, _) => return unset(operation),
+        (Op::Require(rule), _) => return broken(rule, operation, node, values),
         (Op::Unit, _) => (
             "`normalize` of a zero vector".into(),
             "the vector's length is 0".into(),
@@ -62,25 +54,10 @@ fn undefined(program: &Program, runs: &Comparison, id: NodeId) -> [String; 3] {
             "it divides by the distance between its edges, which is 0".into(),
             "keep the edges apart, or use `step` where they meet".into(),
         ),
-        (Op::IfLess, "smoothstep") => (
-            "`smoothstep` with its edges reversed".into(),
-            format!("the edges are {b} and {c}, and GLSL defines it only for the lower one first"),
-            "write `1.0 - smoothstep(low, high, x)` for a falling edge".into(),
-        ),
-        (Op::IfLessEqual, _) => (
-            "`clamp` with its limits reversed".into(),
-            format!("the limits are {b} and {c}, and GLSL defines it only for the lower one first"),
-            "order the limits, or write `min(max(x, low), high)`".into(),
-        ),
         (Op::Div, "inverse") => (
             "`inverse` of a singular matrix".into(),
             "the determinant is 0".into(),
             "test the determinant first".into(),
-        ),
-        (Op::IfLess, _) => (
-            "integer division by zero".into(),
-            "the divisor is 0".into(),
-            "test the divisor first, or use `max(divisor, 1)`".into(),
         ),
         (Op::Div | Op::Rem, _) => (
             "division by zero".into(),
@@ -123,18 +100,112 @@ fn undefined(program: &Program, runs: &Comparison, id: NodeId) -> [String; 3] {
     };
     // An exact divisor that just misses 0 has most often only been rounded less.
     if runs.exact.value(id).is_finite()
-        && (node.format == Format::F16 || values[0] < 0.0 && node.op == Op::Sqrt)
+        && (node.format.is_half() || values[0] < 0.0 && node.op == Op::Sqrt)
     {
-        label += &format!(", by rounding in {} alone", format_name(node.format));
+        label += &format!(", by rounding in {} alone", node.format.name());
     }
     [message, label, guard]
 }
 
+fn unset(operation: &Operation) -> [String; 3] {
+    match operation {
+        Operation::NoReturn => [
+            "the function can end without returning a value".into(),
+            "its result may then be anything".into(),
+            "return a value on every path".into(),
+        ],
+        Operation::LeftUnset(name) if &**name == "return" => [
+            "the result is returned before all of it is set".into(),
+            "it may hold anything".into(),
+            "give the variable that is returned a value where it is declared".into(),
+        ],
+        Operation::LeftUnset(_) => [
+            format!("{operation} is left unset"),
+            format!("{operation} may hold anything afterwards"),
+            format!("give {operation} a value on every path"),
+        ],
+        _ => [
+            format!("{operation} is read before it is set"),
+            format!("{operation} may hold anything"),
+            format!("give {operation} a value where it is declared"),
+        ],
+    }
+}
+
+fn broken(
+    rule: Rule,
+    operation: &Operation,
+    node: &Node,
+    [_, lower, upper]: [f64; 3],
+) -> [String; 3] {
+    let [b, c] = [lower, upper].map(|value| {
+        if value.fract() == 0.0 && value.abs() < 1e10 { value.to_string() } else { figure(value) }
+    });
+    let outside = |what: &str| match node.operands[0] == node.operands[2] {
+        true => format!("the {what} is {c}, and the least allowed is {b}"),
+        false => format!("the {what} is {b}, and the greatest allowed is {c}"),
+    };
+    let (message, label, guard): (String, String, &str) = match rule {
+        Rule::EdgesInOrder => (
+            "`smoothstep` with its edges reversed".into(),
+            format!("the edges are {b} and {c}, and GLSL defines it only for the lower one first"),
+            "write `1.0 - smoothstep(low, high, x)` for a falling edge",
+        ),
+        Rule::LimitsInOrder => (
+            "`clamp` with its limits reversed".into(),
+            format!("the limits are {b} and {c}, and GLSL defines it only for the lower one first"),
+            "order the limits, or write `min(max(x, low), high)`",
+        ),
+        Rule::NonZeroDivisor => (
+            "integer division by zero".into(),
+            "the divisor is 0".into(),
+            "test the divisor first, or use `max(divisor, 1)`",
+        ),
+        Rule::NonNegativeRemainder => (
+            "`%` of a negative integer".into(),
+            format!("an operand is {c}, and GPUs do not agree on the sign of the result"),
+            "add a multiple of the divisor first, or use unsigned integers",
+        ),
+        Rule::IndexInRange => {
+            ("an index out of range".into(), outside("index"), "test the index, or clamp it")
+        }
+        Rule::ShiftInRange => (
+            "a shift past the width of its integer".into(),
+            outside("count"),
+            "keep the count within 0..31",
+        ),
+        Rule::FieldInRange => (
+            format!("{operation} of a field that leaves its word"),
+            "the offset or the count is negative, or their sum passes 32".into(),
+            "clamp the offset and the count",
+        ),
+        Rule::IntegerInRange => (
+            "a conversion of a float that its integer cannot hold".into(),
+            outside("value"),
+            "clamp the float before the conversion",
+        ),
+        Rule::FitsPrecision => (
+            format!("{operation} overflows an integer of reduced precision"),
+            outside("value"),
+            "declare the integer `highp`; in a fragment shader the default is `mediump`",
+        ),
+        Rule::IsNumber => (
+            "a constant expression that is undefined".into(),
+            "the compiler has folded it to NaN".into(),
+            "correct the constant, which takes a root, a logarithm or a quotient that does not exist",
+        ),
+    };
+    [message, label, guard.into()]
+}
+
 fn overflow(program: &Program, runs: &Comparison, id: NodeId) -> [String; 3] {
-    let (node, name) = (program.node(id), &*program.site(id).operation);
+    let (node, subject) = (program.node(id), &program.site(id).operation);
+    if let Op::Require(rule) = node.op {
+        return broken(rule, subject, node, runs.rounded.operands(node));
+    }
     let (format, value) =
-        (format_name(node.format), node.op.apply(node.format, runs.rounded.operands(node)));
-    let is_squared_length = matches!(name, "length" | "distance" | "normalize");
+        (node.format.name(), node.op.apply(node.format, runs.rounded.operands(node)));
+    let is_squared_length = matches!(subject.name(), "length" | "distance" | "normalize");
     let what = match node.op {
         Op::Convert => "an operand",
         _ if is_squared_length => "the squared length",
@@ -147,8 +218,7 @@ fn overflow(program: &Program, runs: &Comparison, id: NodeId) -> [String; 3] {
         Op::Exp | Op::Exp2 | Op::Pow => "limit the exponent",
         _ => "limit or scale the operands",
     };
-    let wider = if node.format == Format::F16 { ", or compute this in f32" } else { "" };
-    let subject = if name.ends_with("ion") { name.into() } else { format!("`{name}`") };
+    let wider = if node.format.is_half() { ", or compute this in f32" } else { "" };
     [
         format!("{subject} overflows {format}"),
         format!("{what} is {size}, and {format} ends at {}", plain(node.format.limits().1)),
@@ -157,8 +227,8 @@ fn overflow(program: &Program, runs: &Comparison, id: NodeId) -> [String; 3] {
 }
 
 fn inaccurate(program: &Program, runs: &Comparison, id: NodeId, output: NodeId) -> [String; 3] {
-    let (node, name) = (program.node(id), &*program.site(id).operation);
-    let format = format_name(node.format);
+    let (node, subject) = (program.node(id), &program.site(id).operation);
+    let format = node.format.name();
     let [got, exact] = [&runs.rounded, &runs.exact].map(|run| plain(run.value(output)));
     let (why, guard) = match node.op {
         Op::Add | Op::Sub => (
@@ -172,8 +242,7 @@ fn inaccurate(program: &Program, runs: &Comparison, id: NodeId, output: NodeId) 
             ("this magnifies the rounding of its operands", "keep the operands in a narrower range")
         }
     };
-    let wider = if node.format == Format::F16 { ", or compute this in f32" } else { "" };
-    let subject = if name.ends_with("ion") { name.into() } else { format!("`{name}`") };
+    let wider = if node.format.is_half() { ", or compute this in f32" } else { "" };
     [
         format!("{subject} loses its digits in {format}"),
         format!("{why}: the function gives {got} in place of {exact}"),

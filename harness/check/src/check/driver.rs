@@ -4,8 +4,10 @@ use gpu_impl::{Float, Gpu, Probe};
 use lighting_core::formulas::registry::Type;
 use lightlab_common::error::{Error, Result};
 use lightlab_ir::{Arithmetic, Bounds, FALSE, Format, Input, Origin, Trace};
+use lightlab_shader::Language;
+use lightlab_shader::export::to_wgsl;
 use lightlab_shader::front::Parameter;
-use lightlab_shader::{Language, to_wgsl};
+use lightlab_shader::lower::Globals;
 
 use super::allowance::Allowance;
 use super::report::Counterexample;
@@ -39,7 +41,7 @@ fn probe(gpu: &Gpu, shader: &Shader) -> Result<Probe> {
     };
     let parameters: Option<Vec<_>> =
         program.inputs.iter().zip(&source.parameters).map(plain).collect();
-    let is_whole = program.inputs.len() == source.parameters.len() && program.returned > 0;
+    let is_whole = program.inputs.len() == source.parameters.len() && program.returned() > 0;
     let signature = parameters.filter(|_| is_whole).zip(type_of(Format::F32, shader.width()));
     let (parameters, result) =
         signature.ok_or(Error::new("it takes more than scalars and vectors"))?;
@@ -48,7 +50,10 @@ fn probe(gpu: &Gpu, shader: &Shader) -> Result<Probe> {
     if source.language == Language::Wgsl && program.has_half() && !gpu.adapter().f16 {
         return Err(Error::new("the adapter has no f16"));
     }
-    let wgsl = to_wgsl(source, NAME).map_err(Error::new)?;
+    let wgsl = source
+        .to_naga(Globals::Initial)
+        .and_then(|module| to_wgsl(&module, NAME))
+        .map_err(Error::new)?;
     let float = if is_half { Float::F16 } else { Float::F32 };
     Ok(Probe::of_signature(gpu, &wgsl, NAME, (&parameters, result), float)?)
 }

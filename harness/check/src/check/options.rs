@@ -43,7 +43,7 @@ impl Options {
     }
 
     pub(super) fn settings(&self) -> Settings {
-        Settings { keeps_initial_values: true, ..self.shared.settings.clone() }
+        self.shared.settings.clone()
     }
 
     /// Also runs on the adapter whose description contains this text, which must then be there.

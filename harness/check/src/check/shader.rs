@@ -2,6 +2,7 @@
 
 use lightlab_common::numbers::plain;
 use lightlab_ir::{Arithmetic, Bounds, Enclosure, NodeId, Op, Program, ROUNDINGS, Trace, bound};
+use lightlab_shader::lower::MOST_ITERATIONS;
 
 use super::binding::Binding;
 use super::rare;
@@ -13,7 +14,7 @@ use crate::audit::wording::wording;
 use crate::choices::{ChoiceStream, Choices};
 use crate::inputs::{self, InputRange};
 use crate::known::Known;
-use crate::lowered::{Lowered, MOST_ITERATIONS};
+use crate::lowered::Lowered;
 use crate::tolerance;
 
 pub struct Shader<'a> {
@@ -109,7 +110,7 @@ impl<'a> Shader<'a> {
             place: self.lowered.locate(node).to_string(),
             message: format!(
                 "the error that the language allows this {} can move the result by {}",
-                program.site(node).operation,
+                program.site(node).operation.name(),
                 plain(error)
             ),
             guard: "write it in a form that keeps its digits, as lightlab's formula does".into(),

@@ -1,6 +1,6 @@
 //! The range that an input's name implies, in any usual spelling.
 
-use lightlab_ir::{Format, Input, Origin};
+use lightlab_ir::{Bounds, Format, Input, Origin};
 
 /// What the values of an input are like, beyond their bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -197,6 +197,24 @@ fn by_name(path: &str, size: usize) -> Option<Implied> {
 
 /// What is taken for an input that the user gave no range.
 pub fn implied(input: &Input) -> Implied {
+    match (input.built_in, input.initial, by_kind(input)) {
+        (Some(Bounds { low, high }), ..) => {
+            // How many threads there are is up to the host.
+            Implied {
+                is_guess: !input.format.is_float(),
+                ..free(low, high, low.max(0.5).floor() + 0.5)
+            }
+        }
+        // The value that it is declared with is surely one that it has.
+        (None, Some(initial), implied @ Implied { shape: Shape::Free, low, high, .. }) => {
+            let typical = if initial.width() == 0.0 { initial.low } else { implied.typical };
+            Implied { low: low.min(initial.low), high: high.max(initial.high), typical, ..implied }
+        }
+        (.., implied) => implied,
+    }
+}
+
+fn by_kind(input: &Input) -> Implied {
     let (name, size) = (bare(&input.name), input.slots.len());
     let has = |list: &str| has_word(&name, list);
     match (input.origin, input.format) {
@@ -212,7 +230,7 @@ pub fn implied(input: &Input) -> Implied {
         _ if input.columns > 1 => Implied { shape: Shape::Transform, ..guess(-10.0, 10.0, 1.0) },
         (Origin::Derivative, _) if name.starts_with("fwidth") => guess(0.0, 1.0, 0.01),
         (Origin::Derivative, _) => guess(-1.0, 1.0, 0.01),
-        (Origin::Texel, _) => guess(0.0, 1.0, 0.5),
+        (Origin::Texel | Origin::Unknown, _) => guess(0.0, 1.0, 0.5),
         _ => by_name(&name, size).unwrap_or(guess(0.0, 1.0, 0.5)),
     }
 }

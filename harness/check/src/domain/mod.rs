@@ -21,6 +21,8 @@ pub struct Variable {
     pub columns: usize,
     pub format: Format,
     pub shape: Shape,
+    /// What its type is sure to hold.
+    limits: Bounds,
     /// As the user or the default states it.
     pub stated: Bounds,
     /// In the input's format, with the margin that rounding gives a cosine or a unit vector.
@@ -42,6 +44,7 @@ impl Variable {
             columns: input.columns,
             format: input.format,
             shape: implied.shape,
+            limits: input.limits,
             stated: Bounds::new(implied.low, implied.high),
             bounds: Bounds::point(0.0),
             typical: implied.typical,
@@ -52,10 +55,10 @@ impl Variable {
         if let Some((_, range)) = given {
             return variable.within(range);
         }
-        let ulps = match (implied.shape, input.format) {
-            (Shape::Unit, _) => 8.0,
-            (Shape::Cosine, Format::F16) => 2.0,
-            (Shape::Cosine, _) => 4.0,
+        let ulps = match implied.shape {
+            Shape::Unit => 8.0,
+            Shape::Cosine if input.format.is_half() => 2.0,
+            Shape::Cosine => 4.0,
             _ => 0.0,
         };
         let stretch = 1.0 + ulps * input.format.epsilon();
@@ -65,7 +68,7 @@ impl Variable {
 
     /// The same input, with each component free in `range`.
     pub fn within(&self, range: Bounds) -> Self {
-        let (format, (least, most)) = (self.format, self.format.limits());
+        let (format, Bounds { low: least, high: most }) = (self.format, self.limits);
         let inner = Bounds::new(range.low.ceil(), range.high.floor());
         let ends = if format.is_float() || inner.is_empty() { range } else { inner };
         let [low, high] = [ends.low, ends.high].map(|end| format.round(end.clamp(least, most)));

@@ -8,7 +8,7 @@ use lightlab_ir::Input;
 use crate::domain::defaults::{bare, dotted_pair, is_among, words};
 
 /// The unit vectors of a BRDF.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Direction {
     Normal,
     Tangent,
@@ -18,7 +18,7 @@ pub enum Direction {
     Half,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Role {
     Direction(Direction),
     /// The dot product of two, the lesser first.

@@ -2,19 +2,23 @@
 
 use std::sync::Arc;
 
-use lightlab_ir::{Format, Input, ROUNDINGS};
+use lightlab_common::numbers::listed;
+use lightlab_ir::{Bounds, Format, Input, Op, ROUNDINGS, Trace};
 use lightlab_shader::front;
+use lightlab_shader::lower::Globals;
 
 use super::angles::Angle;
 use super::difference::{Comparer, Difference};
-use super::joint::Joint;
+use super::joint::{Joint, OLD};
 use super::options::Options;
 use super::report::{Function, Verdict};
-use super::{curve, search};
+use super::search::{self, Outcome, SLIVER};
+use super::{curve, report};
 use crate::audit::accuracy::Comparison;
-use crate::audit::examine::{examine_lowered, lower, printed, range};
+use crate::audit::examine::{examine_lowered, printed, range};
 use crate::audit::example::shortest;
 use crate::audit::{Finding, Kind};
+use crate::domain::defaults::Shape;
 use crate::domain::{Domain, applies};
 use crate::lowered::Lowered;
 
@@ -31,14 +35,15 @@ pub fn compare(
     overloads: &[Arc<front::Function>],
     options: &Options,
 ) -> (Function, Vec<usize>) {
-    let before = lower(old, &options.shared).map_err(|reason| format!("in the old: {reason}"));
+    let before = Lowered::for_ranges(old, &options.shared, Globals::Free)
+        .map_err(|reason| format!("in the old: {reason}"));
     let nearest = overloads.iter().map(|new| likeness_of_files(old, new)).max();
     let tries =
         overloads.iter().filter(|new| Some(likeness_of_files(old, new)) == nearest).map(|new| {
             let pair = before.as_ref().map_err(Clone::clone).and_then(|before| {
-                let after = lower(new, &options.shared)
+                let after = Lowered::for_ranges(new, &options.shared, Globals::Free)
                     .map_err(|reason| format!("in the new: {reason}"))?;
-                Ok((Joint::new(&before.program, &after.program)?, after))
+                Ok((Joint::new(before, &after)?, after))
             });
             (new, pair)
         });
@@ -50,7 +55,7 @@ pub fn compare(
     };
     let (new, pair) = tries.min_by_key(|(_, pair)| unlikeness(pair)).expect("there is an overload");
     let mut result = Function::skipped(old, new);
-    let callees = before.iter().flat_map(|before| before.program.callees.iter());
+    let callees = before.iter().flat_map(|before| before.program.callees());
     result.old_callees = callees.map(|callee| callee.name.clone()).collect();
     match pair {
         Ok((mut joint, after)) => {
@@ -72,9 +77,7 @@ pub fn compare(
 /// A range applies by either function's name for the input.
 fn domain(joint: &Joint, functions: [&String; 2], options: &Options) -> Domain {
     let is_for = |pattern: &str, input: &Input| {
-        let at =
-            joint.program.inputs.partition_point(|other| other.slots.start < input.slots.start);
-        let mut names = joint.names[at].iter().zip(functions);
+        let mut names = joint.names[joint.input_at(input.slots.start)].iter().zip(functions);
         names.any(|(name, function)| {
             name.as_ref().is_some_and(|name| applies(pattern, function, name))
         })
@@ -85,45 +88,142 @@ fn domain(joint: &Joint, functions: [&String; 2], options: &Options) -> Domain {
 fn fill(result: &mut Function, joint: &Joint, domain: &Domain, after: Lowered, options: &Options) {
     result.ranges = domain.variables.iter().map(range).collect();
     result.ranges.extend(joint.angles.iter().map(|angle| angle.range.clone()));
-    let names = joint.names.iter().zip(joint.program.inputs_read()).filter(|(_, is_read)| *is_read);
-    result.parameters = names.map(|([old, new], _)| (old.clone(), new.clone())).collect();
-    let input = |point: &[f64]| domain.variables.iter().map(|of| printed(of, point)).collect();
+    result.parameters = joint.parameters();
+    let left_out = &joint.program.unmodelled;
     if joint.is_identical() {
-        (result.is_unchanged, result.input) = (true, input(&domain.typical()));
-        result.conclude(Verdict::Same, []);
+        result.input = domain.variables.iter().map(|of| printed(of, &domain.typical())).collect();
+        result.is_unchanged = left_out.is_empty()
+            || result.sources[0].location.file.text == result.sources[1].location.file.text;
+        result.conclude(Verdict::Same, left_out);
         return;
     }
-    let outcome = search::search(joint, domain, options.shared.seed);
+    let seed = options.shared.seed;
+    let outcome = search::search(joint, domain, Comparer::new(joint, domain), seed);
+    show(result, joint, domain, &outcome);
+    (result.has_undefined, result.unreached) = (outcome.has_undefined, outcome.unreached);
+    (result.frequency, result.old_undefined) =
+        (outcome.shares.different, outcome.shares.old_undefined);
+    result.lowers_precision = joint.lowers_precision;
+    let is_gradual = !outcome.has_undefined && !outcome.has_decision;
+    let (claim, reason) = match outcome.difference {
+        Difference::Real(_) | Difference::Undefined if joint.disagree_on_the_unknown() => (
+            Verdict::Unknown,
+            Some("they give different operands to something that is not modelled".into()),
+        ),
+        _ if outcome.shares.old_undefined > SLIVER => (Verdict::Differs, None),
+        Difference::Real(error)
+            if is_gradual && options.within.is_some_and(|most| error <= most) =>
+        {
+            (Verdict::Close, None)
+        }
+        Difference::Real(_) | Difference::Undefined => (Verdict::Differs, None),
+        _ if outcome.shares.both_undefined > SLIVER => {
+            let share = report::share(outcome.shares.both_undefined);
+            (
+                Verdict::Unknown,
+                Some(format!(
+                    "on {share} both are undefined, and most GPUs would give them different values"
+                )),
+            )
+        }
+        Difference::Void => {
+            result.reason = Some(
+                "both are undefined or endless on every input tried, or the ranges leave none"
+                    .into(),
+            );
+            return;
+        }
+        Difference::Rounding(_) => match beyond_the_guesses(result, joint, domain, seed) {
+            Some(reason) => (Verdict::Unknown, Some(reason)),
+            None => (Verdict::Same, None),
+        },
+    };
+    result.reason = reason;
+    result.conclude(claim, left_out);
+    if result.max_error > 0.0 && claim != Verdict::Unknown {
+        result.curve = curve::curve(joint, domain, &outcome.point);
+    }
+    let alone = Lowered { program: joint.new_where_old_is_sound(), ..after };
+    result.hazards = examine_lowered(&alone, domain, seed).findings;
+    result.hazards.retain(|hazard| is_new_and_in_range(joint, domain, hazard));
+}
+
+/// Puts the outcome's input, and what the two give there, into the result.
+fn show(result: &mut Function, joint: &Joint, domain: &Domain, outcome: &Outcome) {
     let mut comparer = Comparer::new(joint, domain);
     comparer.at(&outcome.point);
     let tidy =
         |values: Vec<f64>| values.into_iter().map(|value| shortest(value, Format::F32)).collect();
     [result.old, result.new] = comparer.results().map(tidy);
-    (result.input, result.max_error) = (input(&outcome.point), outcome.difference.error());
-    (result.has_undefined, result.unreached) = (outcome.has_undefined, outcome.unreached);
-    result.frequency = outcome.frequency;
-    result.lowers_precision = joint.lowers_precision;
-    let claim = match outcome.difference {
-        Difference::Void => {
-            result.reason =
-                Some("the old function is undefined or endless on every input tried, or the ranges leave none".into());
-            return;
+    result.input = domain.variables.iter().map(|of| printed(of, &comparer.point)).collect();
+    result.max_error = outcome.difference.error();
+    let is_different =
+        outcome.difference >= Difference::Undefined || outcome.shares.old_undefined > SLIVER;
+    result.difference = comparer.aspect().filter(|_| is_different);
+    result.is_decision = comparer.remarks.is_decision;
+}
+
+/// A range that was only guessed cannot vouch for anything. So if the two differ outside such ranges,
+/// this shows where, and gives the reason why the verdict is unknown.
+fn beyond_the_guesses(
+    result: &mut Function,
+    joint: &Joint,
+    domain: &Domain,
+    seed: u64,
+) -> Option<String> {
+    let program = &joint.program;
+    let constants =
+        program.nodes.iter().filter(|node| node.op == Op::Constant && node.value.abs() <= 1e6);
+    let reach = constants.fold(8.0, |most, node| (2.0 * node.value.abs()).max(most));
+    let mut wider = domain.clone();
+    for variable in
+        wider.variables.iter_mut().filter(|of| of.given.is_none() && of.format != Format::Bool)
+    {
+        let input = &program.inputs[joint.input_at(variable.slots.start)];
+        // Interpolation shortens a normal, and a mesh may repeat its texture.
+        let is_from_a_stage =
+            input.built_in.is_none() && program.binding(&input.resource).is_some();
+        if variable.is_guess || is_from_a_stage {
+            let is_signed = input.built_in.is_none() && !input.resource.starts_with("fwidth");
+            let all = Bounds::new(if is_signed { -reach } else { 0.0 }, reach);
+            *variable = variable.within(variable.stated.hull(all));
         }
-        Difference::Rounding(_) => Verdict::Same,
-        Difference::Real(error)
-            if !outcome.has_undefined && options.within.is_some_and(|most| error <= most) =>
-        {
-            Verdict::Close
-        }
-        Difference::Real(_) | Difference::Undefined => Verdict::Differs,
-    };
-    result.conclude(claim, []);
-    if result.max_error > 0.0 {
-        result.curve = curve::curve(joint, domain, &outcome.point);
     }
-    let alone = Lowered { program: joint.new_where_old_is_sound(), ..after };
-    result.hazards = examine_lowered(&alone, domain, options.shared.seed).findings;
-    result.hazards.retain(|hazard| is_new_and_in_range(joint, domain, hazard));
+    let pairs = || {
+        domain
+            .variables
+            .iter()
+            .zip(&wider.variables)
+            .filter(|(own, wide)| own.bounds != wide.bounds || own.shape != wide.shape)
+    };
+    pairs().next()?;
+    let mut comparer = Comparer::new(joint, &wider);
+    comparer.minds_instability = false;
+    let mut outcome = search::search(joint, &wider, comparer, seed);
+    matches!(outcome.difference, Difference::Real(_)).then_some(())?;
+    // Each input goes back into its own range, unless the difference needs it outside.
+    let (mut comparer, mut needed) = (Comparer::new(joint, &wider), Vec::new());
+    for (own, _) in pairs() {
+        let mut inside = outcome.point.clone();
+        own.settle(&mut inside);
+        if own.shape == Shape::Transform {
+            own.reset(&mut inside);
+        }
+        match comparer.at(&inside) {
+            difference @ Difference::Real(_) => {
+                (outcome.point, outcome.difference) = (inside, difference)
+            }
+            _ => needed.push(format!("`{}`", own.name)),
+        }
+    }
+    show(result, joint, &wider, &outcome);
+    Some(match &needed[..] {
+        [] => "they differ on a rare input".into(),
+        _ => format!(
+            "they differ outside the range that was guessed for {}; give its true one with --range",
+            listed(&needed[..needed.len().min(3)])
+        ),
+    })
 }
 
 /// The old function has no fault on a hazard's input, but it may be as inaccurate.
@@ -136,7 +236,18 @@ fn is_new_and_in_range(joint: &Joint, domain: &Domain, hazard: &Finding) -> bool
             .zip(values)
             .for_each(|(slot, &value)| point[slot] = variable.format.round(value));
     }
-    let old = joint.program.slice(joint.sides()[0], joint.program.unfinished);
+    // The audit took each read to be free, and the old function's may be the same as the new one's.
+    let (mut comparer, mut trace) = (Comparer::new(joint, domain), Trace::default());
+    comparer.at(&point);
+    let (point, old) =
+        (comparer.point, joint.program.slice(joint.sides()[OLD], joint.program.unfinished));
+    let mut is_faulty = |arithmetic| {
+        trace.run(&old, &point, arithmetic);
+        !trace.faults(&old).is_empty()
+    };
+    if comparer.reads.are_linked() && ROUNDINGS.into_iter().any(&mut is_faulty) {
+        return false;
+    }
     // The same loss is not the same error on each input, so a tenth of the limit counts.
     let is_inaccurate = |arithmetic| Comparison::default().run(&old, &point, arithmetic).0 > 0.1;
     joint.admits(&point)

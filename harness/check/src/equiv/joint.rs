@@ -4,162 +4,223 @@
 use std::collections::HashMap;
 
 use itertools::Itertools;
-use lightlab_ir::{DotProduct, FALSE, Format, Input, Node, NodeId, Op, Origin, Program};
+use lightlab_ir::{
+    Access, DotProduct, Effect, FALSE, Format, Graph, Input, Node, NodeId, Op, Origin, Program,
+    Read, Role, Unmodelled,
+};
 
 use super::angles::Angle;
-use super::matching::Matching;
+use super::matching::{Matching, Resource, resource};
+use super::outcomes::{self, Aspect};
+use super::renaming::Renaming;
 use crate::domain::defaults::implied;
+use crate::lowered::Lowered;
+
+pub const OLD: usize = 0;
+pub const NEW: usize = 1;
 
 pub struct Joint {
     /// Its outputs are the new function's, and then as many of the old one's. Its sites begin with the
-    /// new function's.
+    /// new function's, and so do its reads.
     pub program: Program,
+    /// What each pair of outputs stands for.
+    pub aspects: Vec<Aspect>,
     /// For each input, its names in the old function and in the new.
     pub names: Vec<[Option<String>; 2]>,
+    /// For each read, the first that asks the same thing of the same resource, if with other operands.
+    pub kinds: Vec<usize>,
     /// Whether the new function has `f16` in it, and the old one none.
     pub lowers_precision: bool,
     /// An input outside one of these is not compared.
     pub angles: Vec<Angle>,
 }
 
-#[derive(Default)]
-struct Builder {
-    nodes: Vec<Node>,
-    known: HashMap<(Op, Format, [NodeId; 3], u64), NodeId>,
+/// All that decides what an input holds, but the values of its operands.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Question<'a> {
+    /// With the side whose name it is.
+    resource: (usize, Resource<'a>),
+    access: Access,
+    sampler: Option<&'a str>,
+    roles: Vec<Role>,
+    width: usize,
+}
+
+struct Builder<'a> {
+    graph: Graph,
+    matching: Matching<'a>,
+    renaming: Renaming<'a>,
+    inputs: Vec<Input>,
+    names: Vec<[Option<String>; 2]>,
+    reads: Vec<Read>,
+    kinds: Vec<usize>,
+    /// For each question, its first read.
+    asked: HashMap<Question<'a>, usize>,
+    /// For each question and its operands, the input that answers it.
+    answers: HashMap<(Question<'a>, Vec<NodeId>), usize>,
+    /// The samplers of the new function.
+    samplers: Vec<&'a str>,
     dot_products: Vec<DotProduct>,
 }
 
-impl Builder {
-    fn add(&mut self, node: Node) -> NodeId {
-        let value = if node.op == Op::Unset { 0 } else { node.value.to_bits() };
-        *self.known.entry((node.op, node.format, node.operands, value)).or_insert_with(|| {
-            self.nodes.push(node);
-            self.nodes.len() as NodeId - 1
-        })
+impl<'a> Builder<'a> {
+    /// The name that the new function has for a sampler. GLSL has none, so a port's are not compared.
+    fn sampler(&self, side: usize, name: &'a str) -> Option<&'a str> {
+        let is_renamed = |new: &&str| self.renaming.allows((name, false), (new, false));
+        let is_kept =
+            side == NEW || self.samplers.contains(&name) || name.starts_with("parameter ");
+        let renamed = || self.samplers.iter().copied().find(is_renamed);
+        (!self.renaming.is_port()).then(|| if is_kept { name } else { renamed().unwrap_or(name) })
     }
 
-    /// Copies a function, and gives the new number of each of its nodes.
-    fn copy(&mut self, program: &Program, slots: &[usize], first_site: usize) -> Vec<NodeId> {
-        let mut ids = vec![FALSE; program.nodes.len()];
-        for (id, node) in program.nodes.iter().enumerate() {
-            let value =
-                if node.op == Op::Input { slots[node.value as usize] as f64 } else { node.value };
-            let operands = node.operands.map(|id| ids[id as usize]);
-            ids[id] =
-                self.add(Node { operands, value, site: node.site + first_site as u32, ..*node });
-        }
-        self.dot_products.extend(program.dot_products.iter().map(|dot| {
-            DotProduct {
-                result: ids[dot.result as usize],
-                vectors: dot
-                    .vectors
-                    .clone()
-                    .map(|vector| vector.iter().map(|&id| ids[id as usize]).collect()),
+    /// The joint input that stands for one function's. `ids` has the new numbers of its read's operands.
+    fn input(
+        &mut self,
+        side: usize,
+        input: &'a Input,
+        read: Option<&'a Read>,
+        ids: &[NodeId],
+    ) -> usize {
+        let partner = self.matching.partners.get(&resource(input)).filter(|_| side == OLD);
+        let renumbered =
+            read.map(|read| Read { reached: FALSE, ..read.renumbered(|id| ids[id as usize]) });
+        let (roles, operands): (Vec<_>, Vec<_>) =
+            renumbered.iter().flat_map(|read| read.operands.clone()).unzip();
+        let question = Question {
+            resource: partner.map_or((side, resource(input)), |&partner| (NEW, partner)),
+            access: read.map_or(Access::Element, |read| read.access),
+            sampler: read.and_then(|read| self.sampler(side, read.sampler.as_deref()?)),
+            roles,
+            width: input.slots.len(),
+        };
+        let at = *self.answers.entry((question.clone(), operands)).or_insert(self.inputs.len());
+        if at == self.inputs.len() {
+            let end = self.inputs.last().map_or(0, |last| last.slots.end);
+            self.inputs.push(Input { slots: end..end + input.slots.len(), ..input.clone() });
+            self.names.push([None, None]);
+            if let Some(read) = renumbered {
+                self.kinds.push(*self.asked.entry(question).or_insert(self.reads.len()));
+                self.reads.push(Read { input: at, ..read });
             }
-        }));
-        ids
+        }
+        // The name gives the range, and values come in the finer of the two formats.
+        let joint = &mut self.inputs[at];
+        if !implied(input).is_guess || implied(joint).is_guess {
+            joint.name.clone_from(&input.name);
+        }
+        if input.limits.high > joint.limits.high && input.format.is_float()
+            || input.format == joint.format
+        {
+            (joint.format, joint.limits) = (input.format, input.limits.hull(joint.limits));
+        }
+        self.names[at][side] = Some(input.name.clone());
+        at
     }
-}
 
-/// What decides a texel or a derivative. Its value is an input, so a change to these would not show.
-fn coordinates(program: &Program, input: &Input) -> Vec<NodeId> {
-    let is_its_read = |node: &&Node| {
-        let first = program.node(node.operands[0]);
-        node.op == Op::After
-            && first.op == Op::Input
-            && input.slots.contains(&(first.value as usize))
-    };
-    let is_outside = matches!(input.origin, Origin::Texel | Origin::Derivative);
-    let read = is_outside.then(|| program.nodes.iter().find(is_its_read)).flatten();
-    let (mut pending, mut found) = (Vec::from_iter(read.map(|node| node.operands[1])), Vec::new());
-    while let Some(id) = pending.pop() {
-        match *program.node(id) {
-            Node { op: Op::After, operands: [a, b, _], .. } => pending.extend([a, b]),
-            _ => found.push(id),
+    /// Copies a function, and gives its effects and whether it is unfinished.
+    fn copy(
+        &mut self,
+        side: usize,
+        program: &'a Program,
+        first_site: usize,
+    ) -> (Vec<Effect>, NodeId) {
+        let reads: HashMap<_, _> = program.reads.iter().map(|read| (read.input, read)).collect();
+        let (mut ids, mut joined) =
+            (vec![FALSE; program.nodes.len()], vec![None; program.inputs.len()]);
+        for (at, (input, is_read)) in program.inputs.iter().zip(program.inputs_read()).enumerate() {
+            if !reads.contains_key(&at)
+                && (is_read || input.origin == Origin::Parameter && input.name == input.resource)
+            {
+                joined[at] = Some(self.input(side, input, None, &ids));
+            }
+        }
+        for (id, &Node { op, format, operands, site, value }) in program.nodes.iter().enumerate() {
+            self.graph.site = site + first_site as u32;
+            ids[id] = match op {
+                Op::Constant => self.graph.leaf(op, format, value),
+                Op::Unset => self.graph.leaf(op, format, 0.0),
+                Op::Input => {
+                    let own =
+                        program.inputs.partition_point(|input| input.slots.end <= value as usize);
+                    let (input, read) = (&program.inputs[own], reads.get(&own).copied());
+                    let at =
+                        *joined[own].get_or_insert_with(|| self.input(side, input, read, &ids));
+                    let slot = self.inputs[at].slots.start + value as usize - input.slots.start;
+                    self.graph.leaf(op, format, slot as f64)
+                }
+                _ => self.graph.node(op, format, &operands.map(|id| ids[id as usize])),
+            };
+        }
+        let new = |id: NodeId| ids[id as usize];
+        self.dot_products.extend(program.dot_products.iter().map(|dot| dot.renumbered(new)));
+        (
+            program.effects.iter().map(|effect| effect.renumbered(new)).collect(),
+            new(program.unfinished),
+        )
+    }
+
+    /// An old input that shares its name with another of the new function's is marked as the old one's.
+    fn tell_names_apart(&mut self) {
+        let news: std::collections::HashSet<_> =
+            self.names.iter().filter_map(|names| names[NEW].as_ref()).collect();
+        for (input, _) in
+            self.inputs.iter_mut().zip(&self.names).filter(|(_, names)| names[NEW].is_none())
+        {
+            if news.contains(&input.name) {
+                input.name += "#old";
+            }
         }
     }
-    found
-}
-
-/// The nodes to compare, of the old function and of the new. An error is why there are none.
-fn results(old: &Program, new: &Program, matching: &Matching) -> Result<[Vec<NodeId>; 2], String> {
-    let (only_old, only_new) = matching.unmatched_and_read(old, new);
-    let parameters = |program: &Program, indices: Vec<usize>| {
-        let inputs = indices.into_iter().map(|at| &program.inputs[at]);
-        inputs
-            .filter(|of| of.origin == Origin::Parameter)
-            .map(|of| format!("`{}`", of.name))
-            .join(", ")
-    };
-    let (only_old, only_new) = (parameters(old, only_old), parameters(new, only_new));
-    if !only_old.is_empty() && !only_new.is_empty() {
-        return Err(format!(
-            "the old takes {only_old}, and the new {only_new}; call one from a function with the other's parameters"
-        ));
-    }
-    let [mut olds, mut news] = [old, new].map(|program| program.outputs.clone());
-    if olds.len() != news.len() {
-        return Err(format!("the old gives {} numbers, and the new {}", olds.len(), news.len()));
-    }
-    for (input, other) in old.inputs.iter().zip(&matching.0) {
-        let Some(other) = other else { continue };
-        olds.extend(coordinates(old, input));
-        news.extend(coordinates(new, &new.inputs[*other]));
-        if olds.len() != news.len() {
-            return Err(format!("they read `{}` with different kinds of coordinate", input.name));
-        }
-    }
-    Ok([olds, news])
 }
 
 impl Joint {
     /// An error is the reason why they cannot be compared.
-    pub fn new(old: &Program, new: &Program) -> Result<Self, String> {
-        let matching = Matching::new(old, new);
-        let [old_results, new_results] = results(old, new, &matching)?;
-        let mut inputs = new.inputs.to_vec();
-        let mut names: Vec<_> =
-            inputs.iter().map(|input| [None, Some(input.name.clone())]).collect();
-        let mut old_slots = Vec::new();
-        for (input, other) in old.inputs.iter().zip(matching.0) {
-            let at = other.unwrap_or_else(|| {
-                let end = inputs.last().map_or(0, |last| last.slots.end);
-                inputs.push(Input { slots: end..end + input.slots.len(), ..input.clone() });
-                names.push([None, None]);
-                inputs.len() - 1
-            });
-            // The name gives the range, and values come in the finer of the two formats.
-            if !implied(input).is_guess || implied(&inputs[at]).is_guess {
-                inputs[at].name.clone_from(&input.name);
-            }
-            if inputs[at].format == Format::F16 {
-                inputs[at].format = input.format;
-            }
-            names[at][0] = Some(input.name.clone());
-            old_slots.extend(inputs[at].slots.clone());
-        }
-        let mut builder = Builder::default();
-        let new_ids = builder.copy(new, &(0..new.slot_count()).collect_vec(), 0);
-        let old_ids = builder.copy(old, &old_slots, new.sites.len());
-        let unfinished = match [new_ids[new.unfinished as usize], old_ids[old.unfinished as usize]]
-        {
-            [FALSE, FALSE] => FALSE,
-            [a, b] => builder.add(Node { op: Op::Or, operands: [a, b, FALSE], ..builder.nodes[0] }),
+    pub fn new(before: &Lowered, after: &Lowered) -> Result<Self, String> {
+        let (old, new, renaming) =
+            (&before.program, &after.program, Renaming([before.source, after.source]));
+        let matching = Matching::new(old, new, renaming);
+        matching.mismatch(renaming).map_or(Ok(()), Err)?;
+        let mut builder = Builder {
+            graph: Graph::default(),
+            matching,
+            renaming,
+            inputs: Vec::new(),
+            names: Vec::new(),
+            reads: Vec::new(),
+            kinds: Vec::new(),
+            asked: HashMap::new(),
+            answers: HashMap::new(),
+            samplers: new.reads.iter().filter_map(|read| read.sampler.as_deref()).collect(),
+            dot_products: Vec::new(),
         };
-        let outputs = new_results.iter().map(|&id| new_ids[id as usize]);
+        builder.graph.shares_faults = true;
+        let (new_effects, new_runs_on) = builder.copy(NEW, new, 0);
+        let (old_effects, old_runs_on) = builder.copy(OLD, old, new.sites.len());
+        builder.tell_names_apart();
+        let Builder { mut graph, inputs, names, reads, kinds, dot_products, .. } = builder;
+        graph.site = 0;
+        let pairs = outcomes::pairs(&mut graph, [&old_effects, &new_effects], &names, renaming)?;
+        let outputs =
+            [NEW, OLD].into_iter().flat_map(|side| pairs.iter().map(move |pair| pair.nodes[side]));
+        let left_out = before.left_out().chain(after.left_out()).cloned();
         let program = Program {
-            outputs: outputs.chain(old_results.iter().map(|&id| old_ids[id as usize])).collect(),
-            nodes: builder.nodes,
-            returned: new.returned,
-            unfinished,
+            outputs: outputs.collect(),
+            results: new.results,
+            unfinished: graph.or(new_runs_on, old_runs_on),
+            nodes: graph.nodes,
             inputs: inputs.into(),
+            reads,
+            unmodelled: left_out.chain(rebound([old, new], &names, renaming)).collect(),
+            bindings: old.bindings.clone().into_iter().chain(new.bindings.clone()).collect(),
             sites: new.sites.iter().chain(old.sites.iter()).cloned().collect(),
-            callees: new.callees.clone(),
-            dot_products: builder.dot_products,
+            dot_products,
+            ..Program::default()
         };
         Ok(Self {
             program,
+            aspects: pairs.into_iter().map(|pair| pair.aspect).collect(),
             names,
+            kinds,
             lowers_precision: new.has_half() && !old.has_half(),
             angles: Vec::new(),
         })
@@ -171,12 +232,47 @@ impl Joint {
         [old, new]
     }
 
+    /// Each output of the old function, with the new one's.
+    pub fn pairs(&self) -> impl Iterator<Item = (NodeId, NodeId)> + Clone {
+        let [old, new] = self.sides();
+        old.iter().copied().zip(new.iter().copied())
+    }
+
+    /// The input that a slot belongs to.
+    pub fn input_at(&self, slot: usize) -> usize {
+        self.program.inputs.partition_point(|input| input.slots.end <= slot)
+    }
+
+    /// The names that each input has in the two. Reads that the other also makes, if elsewhere, go together.
+    pub fn parameters(&self) -> Vec<(Option<String>, Option<String>)> {
+        let (mut names, mut is_shown) = (self.names.clone(), self.program.inputs_read());
+        for (read, &kind) in self.program.reads.iter().zip(&self.kinds) {
+            let first = self.program.reads[kind].input;
+            if first != read.input {
+                is_shown[read.input] = false;
+                names[first][OLD] =
+                    names[first][OLD].take().or(self.names[read.input][OLD].clone());
+            }
+        }
+        let name = |name: Option<String>| {
+            name.map(|name| name.split('#').next().unwrap_or_default().into())
+        };
+        let shown = names.into_iter().zip(is_shown).filter(|(_, is_shown)| *is_shown);
+        shown.map(|([old, new], _)| (name(old), name(new))).unique().collect()
+    }
+
     pub fn admits(&self, point: &[f64]) -> bool {
         self.angles.iter().all(|angle| angle.holds(point))
     }
 
     pub fn is_identical(&self) -> bool {
-        self.sides()[0] == self.sides()[1]
+        self.sides()[OLD] == self.sides()[NEW]
+    }
+
+    /// Whether the two ask different things of an operation that is not modelled.
+    pub fn disagree_on_the_unknown(&self) -> bool {
+        let mut inputs = self.program.inputs.iter().zip(&self.names);
+        inputs.any(|(input, names)| input.origin == Origin::Unknown && names.contains(&None))
     }
 
     /// The new function, giving 0 wherever the old one is at fault. Its faults are the new one's alone.
@@ -198,4 +294,24 @@ impl Joint {
         program.outputs = outputs.collect();
         program
     }
+}
+
+/// Each input or result that the pipeline is now told to treat differently. Whether that changes the
+/// picture depends on the host and on the other stages.
+fn rebound(
+    programs: [&Program; 2],
+    names: &[[Option<String>; 2]],
+    renaming: Renaming,
+) -> Vec<Unmodelled> {
+    let inputs = names.iter().filter_map(|[old, new]| Some([old.as_deref()?, new.as_deref()?]));
+    let written = programs[NEW].effects.iter().map(|effect| [&effect.name[..]; 2]);
+    let changed = |names: [&str; 2]| {
+        let [old, new] =
+            [OLD, NEW].map(|side| programs[side].binding(names[side]).unwrap_or("nothing"));
+        let name =
+            if names[NEW].contains(' ') { names[NEW].into() } else { format!("`{}`", names[NEW]) };
+        let what = format!("the change in how {name} is bound, from {old} to {new},");
+        (old != new && !renaming.is_port()).then_some(Unmodelled { what, location: None })
+    };
+    inputs.chain(written).chain([["the entry point"; 2]]).filter_map(changed).collect()
 }

@@ -18,7 +18,10 @@ mod git;
 mod joint;
 mod matching;
 mod options;
+mod outcomes;
 mod pairing;
+mod reads;
+mod renaming;
 mod report;
 mod rounding;
 mod search;
@@ -94,7 +97,6 @@ fn run(old: Project, new: Project, options: &Options) -> Result<Report> {
 }
 
 fn prepared(mut project: Project) -> Project {
-    project.settings.keeps_initial_values = true;
     project.settings.covers_switches = true;
     project
 }

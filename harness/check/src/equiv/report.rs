@@ -120,6 +120,8 @@ pub struct Function {
     #[serde(rename = "undefined")]
     pub(super) has_undefined: bool,
     #[serde(skip)]
+    pub(super) is_decision: bool,
+    #[serde(skip)]
     pub(super) lowers_precision: bool,
     #[serde(rename = "unreached_branches")]
     pub(super) unreached: usize,
@@ -154,6 +156,7 @@ impl Function {
             is_unchanged: false,
             sources: [old.clone(), new.clone()],
             has_undefined: false,
+            is_decision: false,
             lowers_precision: false,
             unreached: 0,
             old_callees: Vec::new(),
@@ -200,10 +203,10 @@ impl Function {
                 (false, _) if self.has_undefined => {
                     "the new one is undefined where the old one is not".into()
                 }
-                (false, None) => {
+                (_, Some(difference)) if self.is_decision => format!("they differ in {difference}"),
+                (false, _) => {
                     format!("only the old one is undefined, on {}", share(self.old_undefined))
                 }
-                (false, Some(difference)) => format!("they differ in {difference}"),
                 (true, _) if self.has_undefined => {
                     format!("off by up to {error}, and undefined where the old one is not")
                 }
@@ -223,6 +226,9 @@ impl Function {
         for part in &self.unmodelled {
             note("left out", part.to_string());
         }
+        if self.is_unchanged {
+            note("taking", self.parameters_in_words());
+        }
         if self.is_unchanged || self.verdict == Verdict::Skipped {
             return notes;
         }
@@ -233,7 +239,17 @@ impl Function {
         let has_example = self.max_error > 0.0 || self.verdict == Verdict::Differs;
         if has_example && !self.old.is_empty() {
             note("input", assignments(&self.input, 12));
-            note("in", self.difference.clone().unwrap_or_default());
+            let is_told = |difference: &&String| {
+                *difference == "the result" || self.headline().contains(*difference)
+            };
+            note(
+                "in",
+                self.difference
+                    .iter()
+                    .find(|difference| !is_told(difference))
+                    .cloned()
+                    .unwrap_or_default(),
+            );
             note("old", shown(&self.old));
             note("new", shown(&self.new));
         }
@@ -243,7 +259,7 @@ impl Function {
             let advice = if self.frequency < 0.01 { advice } else { "" };
             note("extent", format!("{} differ{advice}", share(self.frequency)));
         }
-        if self.old_undefined > 0.0 {
+        if self.old_undefined > 0.0 && (is_different || self.verdict != Verdict::Differs) {
             let share = share(self.old_undefined);
             note(
                 "note",
@@ -306,7 +322,7 @@ impl Function {
 }
 
 /// A fraction of the inputs, in words.
-fn share(fraction: f64) -> String {
+pub(super) fn share(fraction: f64) -> String {
     match 100.0 * fraction {
         ..1.0 => "under 1% of evenly drawn inputs".into(),
         percent => format!("about {percent:.0}% of evenly drawn inputs"),

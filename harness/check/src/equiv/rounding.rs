@@ -10,6 +10,7 @@ use crate::tolerance::MARGIN;
 #[derive(Default)]
 pub struct Rounding {
     errors: Vec<f64>,
+    is_generous: bool,
     /// Whether rounding could take a comparison or a `floor` to its other side.
     pub is_near_a_step: bool,
 }
@@ -18,17 +19,38 @@ impl Rounding {
     /// `exact` is a run in `f64`, and `slots` each input's relative error. No operation is taken to
     /// be coarser than `coarsest`.
     pub fn bound(&mut self, program: &Program, exact: &Trace, slots: &[f64], coarsest: Format) {
+        self.is_generous = false;
+        self.run(program, exact, slots, coarsest);
+    }
+
+    /// As [`bound`](Self::bound), with an ULP also for each input and each exact result. Any stable way
+    /// to compute a value stays within a few times this.
+    pub fn bound_generously(
+        &mut self,
+        program: &Program,
+        exact: &Trace,
+        slots: &[f64],
+        coarsest: Format,
+    ) {
+        self.is_generous = true;
+        self.run(program, exact, slots, coarsest);
+    }
+
+    fn run(&mut self, program: &Program, exact: &Trace, slots: &[f64], coarsest: Format) {
         self.errors.clear();
         self.is_near_a_step = false;
         for (id, node) in (0..).zip(&program.nodes) {
-            let format = if node.format == Format::F16 { coarsest } else { node.format };
+            let format = if node.format.is_half() { coarsest } else { node.format };
             let value = exact.value(id);
             let error = match node.op {
+                Op::Constant if self.is_generous => format.epsilon() * value.abs(),
                 Op::Constant => 0.0,
-                Op::Input if format.round(value) == value => {
-                    slots[node.value as usize] * value.abs()
+                Op::Input => {
+                    let is_exact = !self.is_generous && format.round(value) == value;
+                    slots[node.value as usize].max(if is_exact { 0.0 } else { format.epsilon() })
+                        * value.abs()
                 }
-                Op::Input => format.epsilon() * value.abs(),
+                Op::After | Op::Require(_) => self.error(node.operands[0]),
                 Op::Select => self
                     .error(node.operands[if exact.value(node.operands[0]) == 0.0 { 2 } else { 1 }]),
                 _ if node.op.is_discrete() || !format.is_float() => {
@@ -57,7 +79,7 @@ impl Rounding {
         let errors = node.operands.map(|id| match program.node(id) {
             // A constant that f16 holds exactly is taken to be exact, and any other to be rounded.
             Node { op: Op::Constant, value, .. }
-                if format == Format::F16 || Format::F16.round(*value) != *value =>
+                if format.is_half() || Format::F16.round(*value) != *value =>
             {
                 format.epsilon() * value.abs()
             }
@@ -79,7 +101,7 @@ impl Rounding {
         {
             self.is_near_a_step = true;
         }
-        let is_exact = inherited == 0.0 && format.round(value) == value;
+        let is_exact = !self.is_generous && inherited == 0.0 && format.round(value) == value;
         if is_exact { 0.0 } else { inherited + format.ulp(value) }
     }
 

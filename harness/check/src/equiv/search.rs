@@ -20,15 +20,29 @@ const WORK: usize = 2_000_000;
 /// How many of the worst inputs are climbed.
 const LEADS: usize = 6;
 
+/// A share of the evenly drawn inputs that is more than a sliver.
+pub const SLIVER: f64 = 0.01;
+
 pub struct Outcome {
     pub difference: Difference,
     pub point: Vec<f64>,
     /// Whether the new function is undefined on some input on which the old one is not.
     pub has_undefined: bool,
-    /// The fraction of evenly drawn inputs on which they differ by more than rounding.
-    pub frequency: f64,
+    /// Whether only one of them discards or writes, on some input.
+    pub has_decision: bool,
+    pub shares: Shares,
     /// The sides of comparisons that no input was found to take, though intervals allow one.
     pub unreached: usize,
+}
+
+/// Fractions of evenly drawn inputs.
+#[derive(Default)]
+pub struct Shares {
+    /// They differ by more than rounding.
+    pub different: f64,
+    pub old_undefined: f64,
+    /// Both are undefined, and most hardware gives them different values.
+    pub both_undefined: f64,
 }
 
 struct Search<'a> {
@@ -39,12 +53,26 @@ struct Search<'a> {
     /// The worst first.
     leads: Vec<(Difference, Vec<f64>)>,
     has_undefined: bool,
+    has_decision: bool,
 }
 
-pub fn search(joint: &Joint, domain: &Domain, seed: u64) -> Outcome {
-    let (comparer, sampler) = (Comparer::new(joint, domain), Sampler::new(&joint.program, seed));
-    let mut search =
-        Search { joint, domain, comparer, sampler, leads: Vec::new(), has_undefined: false };
+/// `comparer` is one for `joint` and `domain`.
+pub fn search<'a>(
+    joint: &'a Joint,
+    domain: &'a Domain,
+    comparer: Comparer<'a>,
+    seed: u64,
+) -> Outcome {
+    let (sampler, leads) = (Sampler::new(&joint.program, seed), Vec::new());
+    let mut search = Search {
+        joint,
+        domain,
+        comparer,
+        sampler,
+        leads,
+        has_undefined: false,
+        has_decision: false,
+    };
     let (mut point, cost) =
         (domain.typical(), joint.program.nodes.len() + 8 * domain.variables.len());
     let count = (WORK / cost).clamp(200, 30_000);
@@ -52,33 +80,65 @@ pub fn search(joint: &Joint, domain: &Domain, seed: u64) -> Outcome {
         search.try_input(&point);
         search.sampler.draw(domain, &mut point);
     }
-    let mut even = Vec::new();
-    for _ in 0..count / 10 {
-        domain.variables.iter().for_each(|of| search.sampler.draw_evenly(of, &mut point));
-        even.extend(
-            joint.admits(&point).then(|| search.try_input(&point) >= Difference::Undefined),
-        );
-    }
-    let frequency =
-        even.iter().filter(|&&differs| differs).count() as f64 / even.len().max(1) as f64;
+    let (shares, example) = search.survey((count / 10).max(200));
     let unreached = search.enter_branches();
     for (_, lead) in search.leads.clone() {
         search.climb(lead, count / LEADS);
     }
-    let (difference, point) = search.simplest();
-    Outcome { difference, point, has_undefined: search.has_undefined, frequency, unreached }
+    let found = search.simplest();
+    let (difference, point) = example.filter(|_| found.0 < Difference::Undefined).unwrap_or(found);
+    let Search { has_undefined, has_decision, .. } = search;
+    Outcome { difference, point, has_undefined, has_decision, shares, unreached }
 }
 
 impl Search<'_> {
     fn try_input(&mut self, point: &[f64]) -> Difference {
         let difference = self.comparer.at(point);
         self.has_undefined |= difference == Difference::Undefined;
+        self.has_decision |= self.comparer.remarks.is_decision;
         let at = self.leads.partition_point(|(known, _)| *known >= difference);
         if at < LEADS {
-            self.leads.insert(at, (difference, point.to_vec()));
+            self.leads.insert(at, (difference, self.comparer.point.clone()));
             self.leads.truncate(LEADS);
         }
         difference
+    }
+
+    /// Draws inputs evenly. Some things are no difference on one input, and are one on many: it also gives
+    /// an example of the weightiest of those.
+    fn survey(&mut self, draws: usize) -> (Shares, Option<(Difference, Vec<f64>)>) {
+        let (mut point, mut admitted, mut different) = (self.domain.typical(), 0, 0);
+        let mut seen: [Vec<(Difference, Vec<f64>)>; 3] = Default::default();
+        for _ in 0..draws {
+            self.domain.variables.iter().for_each(|of| self.sampler.draw_evenly(of, &mut point));
+            if !self.joint.admits(&point) {
+                continue;
+            }
+            admitted += 1;
+            different += usize::from(self.try_input(&point) >= Difference::Undefined);
+            let Comparer { remarks, point, .. } = &self.comparer;
+            let findings = [
+                remarks.excused.map(Difference::Real),
+                remarks.is_old_undefined.then_some(Difference::Rounding(0.0)),
+                self.comparer.differ_where_undefined().then_some(Difference::Rounding(0.0)),
+            ];
+            for (list, finding) in seen.iter_mut().zip(findings) {
+                // Only the first input is shown.
+                list.extend(finding.map(|finding| {
+                    (finding, if list.is_empty() { point.clone() } else { Vec::new() })
+                }));
+            }
+        }
+        let share = |count: usize| count as f64 / f64::from(admitted.max(1));
+        let [excused, old_undefined, both_undefined] =
+            seen.each_ref().map(|list| share(list.len()));
+        let excused = if excused > 2.0 * SLIVER { excused } else { 0.0 };
+        let mut common = seen
+            .into_iter()
+            .zip([excused, old_undefined, both_undefined])
+            .filter(|(_, share)| *share > SLIVER);
+        let example = common.next().and_then(|(list, _)| list.into_iter().next());
+        (Shares { different: share(different) + excused, old_undefined, both_undefined }, example)
     }
 
     /// Gives the number of sides that were not reached.
@@ -112,6 +172,10 @@ impl Search<'_> {
             ) {
                 is_reached = true;
                 self.try_input(&point);
+                // The descent may have moved a read that has then taken another's value.
+                if let Some(mirrored) = self.comparer.reads.mirrored(&point) {
+                    self.try_input(&mirrored);
+                }
                 // The difference may be 0 for the values that the other inputs happen to have.
                 for variable in self.domain.variables.iter().take(12) {
                     let mut other = point.clone();
@@ -170,7 +234,7 @@ impl Search<'_> {
                 let found = self.comparer.at(&next);
                 let is_alike = std::mem::discriminant(&found) == std::mem::discriminant(&worst);
                 if is_alike && found.error() >= 0.9999 * worst.error() {
-                    (difference, point) = (found, next);
+                    (difference, point) = (found, self.comparer.point.clone());
                     break;
                 }
             }

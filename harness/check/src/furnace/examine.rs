@@ -6,6 +6,7 @@ use itertools::Itertools;
 use lighting_core::pipeline::plan::MaterialParams;
 use lightlab_ir::Bounds;
 use lightlab_shader::front;
+use lightlab_shader::lower::Globals;
 
 use super::brdf::{Brdf, direction};
 use super::fault::{Fault, Kind, Row};
@@ -13,7 +14,7 @@ use super::laws;
 use super::options::Options;
 use super::report::{Cause, Function, Lobe};
 use super::sweep::{Entry, Sweep, extremes, shapes_the_lobe};
-use crate::audit::examine::{lower, range};
+use crate::audit::examine::range;
 use crate::domain::defaults::{Shape, has_word};
 use crate::domain::roles::{self, Direction};
 use crate::domain::{Domain, Variable};
@@ -28,7 +29,8 @@ const MOST_UNDEFINED: f64 = 0.01;
 /// The result for `function`, and which of the user's ranges it took.
 pub fn examine(function: &front::Function, options: &Options) -> (Function, Vec<usize>) {
     let (mut result, mut given) = (Function::skipped(function), Vec::new());
-    let lowered = lower(function, &options.shared).map_err(|reason| (Cause::NotCompiled, reason));
+    let lowered = Lowered::for_ranges(function, &options.shared, Globals::Initial)
+        .map_err(|reason| (Cause::NotCompiled, reason));
     let outcome = lowered.and_then(|lowered| {
         let domain = Domain::new(&lowered.program, &function.name, &options.shared.ranges);
         given.extend(domain.variables.iter().filter_map(|variable| variable.given));
@@ -152,7 +154,7 @@ fn fill(
     }
     result.faults.extend(laws::faults(&lowered.program, &brdf, &variables, options.shared.seed));
     result.kind = Some(kind);
-    result.conclude([]);
+    result.conclude(lowered.left_out());
     result.ranges = variables.iter().map(range).collect();
     result.assumed.clone_from(&lowered.source.assumed);
     result.uncertainty =

@@ -31,7 +31,7 @@ pub fn distance(trace: &Trace, id: NodeId, node: &Node) -> f64 {
             Op::Asin | Op::Acos | Op::Atanh => 1.0 - a.abs(),
             Op::Acosh => a - 1.0,
             Op::Atan2 => a.abs() + b.abs(),
-            Op::IfLess | Op::IfLessEqual => c - b,
+            Op::Require(_) => c - b,
             _ => node.format.limits().1 / (trace.value(id).abs() + TOUCHING),
         }
 }

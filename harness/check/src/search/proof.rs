@@ -29,6 +29,7 @@ pub fn whole(program: &Program, domain: &Domain) -> Case {
 
 /// By how much a vector may be longer than 1, if it is a unit input or comes from `normalize`.
 fn unit_error(program: &Program, domain: &Domain, vector: &[NodeId]) -> Option<f64> {
+    let vector: Vec<_> = vector.iter().map(|&id| program.source(id)).collect();
     let first = program.node(vector[0]);
     let are_siblings = |node: &Node| match (first.op, node.op) {
         (Op::Unit, Op::Unit) => (node.site, node.operands[1]) == (first.site, first.operands[1]),

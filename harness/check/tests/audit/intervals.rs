@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use lighting_core::num::{Interval, Real};
-use lightlab_ir::{Bounds, Format, IntegerOp, Op, bound};
+use lightlab_ir::{Bounds, Format, IntegerOp, Op, Rule, bound};
 
 /// A range of any scale, which often ends on a value where some operation changes.
 fn random_bounds(rng: &mut Rng, format: Format) -> Bounds {
@@ -80,10 +80,10 @@ fn each_float_operation_stays_within_its_bounds() {
         Acosh,
         Atanh,
         After,
-        IfLess,
-        IfLessEqual,
+        Require(Rule::EdgesInOrder),
+        Require(Rule::LimitsInOrder),
     ];
-    for format in [Format::F32, Format::F16] {
+    for format in [Format::F32, Format::F16, Format::Mediump] {
         ops.into_iter().for_each(|op| check_containment(op, format, format));
         [Less, LessEqual, Equal]
             .into_iter()

@@ -4,13 +4,13 @@ use fastrand::Rng;
 use lightlab_check::audit::{self, Finding, Function, Options};
 use lightlab_ir::{Arithmetic, Program, Trace};
 use lightlab_shader::front::{self, Settings};
-use lightlab_shader::lower::{Limits, lower};
+use lightlab_shader::lower::Lowering;
 
 pub fn lowered(file: &str, text: &str, function: &str) -> Program {
     let settings = Settings { functions: vec![function.into()], ..Settings::default() };
     let functions = front::Project::of_source(file, text, &settings).load().unwrap();
     let source = functions[0].program.as_ref().unwrap_or_else(|skip| panic!("{skip}\n{text}"));
-    lower(source, false, Limits::default()).unwrap()
+    source.lower(Lowering::default(), |_| true).unwrap()
 }
 
 pub fn outputs(program: &Program, input: &[f64], arithmetic: Arithmetic) -> Vec<f64> {

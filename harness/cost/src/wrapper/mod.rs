@@ -10,7 +10,8 @@ mod prepare;
 use builder::{Builder, Value};
 use chain::Chain;
 use lightlab_common::error::Result;
-use lightlab_shader::front::{Compiled, Passing};
+use lightlab_shader::export::NagaFunction;
+use lightlab_shader::front::Passing;
 use naga::valid::{GlobalUse, ShaderStages};
 use naga::{
     AddressSpace, BinaryOperator, Binding, BuiltIn, Expression, GlobalVariable, Handle,
@@ -34,7 +35,7 @@ pub enum Form {
     PaddingAlone,
 }
 
-pub fn job(program: &Compiled, form: Form) -> Result<Job> {
+pub fn job(program: &NagaFunction, form: Form) -> Result<Job> {
     let mut builder = Builder { module: prepare::module(program), function: Default::default() };
     let stage = stage(program);
     if stage == ShaderStage::Fragment {
@@ -46,12 +47,11 @@ pub fn job(program: &Compiled, form: Form) -> Result<Job> {
     wrapper.write(form)?;
     let mut builder = wrapper.builder;
     builder.finish(stage);
-    let constants = prepare::constants(&builder.module);
-    translate::job(builder.module, &constants, true)
+    translate::job(builder.module, &Default::default(), true)
 }
 
 /// Fragment, unless the function uses what only a compute shader has.
-fn stage(program: &Compiled) -> ShaderStage {
+fn stage(program: &NagaFunction) -> ShaderStage {
     let (own, module) = (&program.info[program.function], &program.module);
     let is_shared = |(global, it): (Handle<GlobalVariable>, &GlobalVariable)| {
         it.space == AddressSpace::WorkGroup && !own[global].is_empty()
@@ -89,7 +89,7 @@ fn invocation_index(builder: &mut Builder, stage: ShaderStage) -> Value {
 }
 
 struct Wrapper<'a> {
-    program: &'a Compiled,
+    program: &'a NagaFunction,
     builder: Builder,
     chain: Chain,
     /// Pointers to what the function leaves behind.
@@ -108,7 +108,7 @@ impl Wrapper<'_> {
         if form != Form::Lean {
             self.padding()?;
         }
-        let Compiled { module, function, .. } = self.program;
+        let NagaFunction { module, function, .. } = self.program;
         let callee = &module.functions[*function];
         self.globals()?;
         let arguments =
@@ -189,7 +189,7 @@ impl Wrapper<'_> {
     }
 
     fn argument(&mut self, index: usize) -> Result<Value> {
-        let Compiled { module, function, parameters, .. } = self.program;
+        let NagaFunction { module, function, parameters, .. } = self.program;
         let (ty, parameter) = (module.functions[*function].arguments[index].ty, &parameters[index]);
         let (pointer, ty) = match module.types[ty].inner {
             TypeInner::Pointer { base, space: AddressSpace::Function } => {
@@ -243,7 +243,7 @@ fn repeat(builder: &mut Builder, pointer: Value, component: u32, body: impl FnOn
 }
 
 /// Whether the value that the function returns at its end may be in half precision.
-fn returns_half(program: &Compiled) -> bool {
+fn returns_half(program: &NagaFunction) -> bool {
     let function = &program.module.functions[program.function];
     matches!(function.body.last(), Some(&Statement::Return { value: Some(value) })
         if program.is_half(function.expressions.get_span(value)))

@@ -1,17 +1,14 @@
-//! Takes the place of the GLSL, HLSL and SPIR-V front ends in a build without the `glslang` feature.
-
-use std::path::Path;
+//! Takes the place of the GLSL and HLSL front ends in a build without the `glslang` feature.
 
 use lightlab_common::error::{Error, Result};
 
 use super::compiled::Compiled;
 use super::conditions::cover::Form;
-use super::function::{Found, Function, Skip};
+use super::function::{Found, Skip};
 use super::library::{Library, Unit};
-use super::settings::Settings;
 use super::syntax::Flaw;
 
-const MESSAGE: &str = "GLSL, HLSL and SPIR-V need the `glslang` feature, which this build lacks";
+const MESSAGE: &str = "GLSL and HLSL need the `glslang` feature, which this build lacks";
 
 pub type Expansions<'a> = &'a Library<'a>;
 
@@ -32,7 +29,3 @@ pub fn fingerprint(_: &Expansions, unit: &Unit, _: &Found) -> u64 {
 }
 
 pub fn forget(_: &Expansions, _: &Unit) {}
-
-pub fn read(path: &Path, _: &Settings) -> Result<Vec<Function>> {
-    Err(Error::in_file(path, MESSAGE))
-}

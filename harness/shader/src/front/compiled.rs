@@ -1,12 +1,17 @@
-//! What the front ends hand over: each of the user's functions as a naga module of its own.
+//! What the front ends hand over: each of the user's functions as SPIR-V, with what its source says
+//! and SPIR-V does not.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
 
-use naga::valid::ModuleInfo;
-use naga::{GlobalVariable, Handle, Module, Span, Type};
+use lightlab_ir::{Definition, Unmodelled};
+use rustc_hash::FxHashMap;
+use spirv::Op;
 
-use super::skip::Skip;
-use super::source::{Language, Location, SourceMap};
+use super::source::{Language, Location, SourceFile};
+use super::tokens::words;
+use crate::spirv::{Binary, FunctionInfo, Instruction, Precision};
 
 /// Which way a value passes through a parameter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,69 +32,147 @@ pub struct Parameter {
     pub is_half: bool,
 }
 
-/// One function with all that it uses, validated. The names in the module are the source's.
+/// Why a global need not hold its initial value when a function starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Supply {
+    /// Some function assigns to it.
+    Assigned,
+    /// The host may set it. It is a uniform or an `override` with a default.
+    Host,
+    /// The host must set it. It is an `override` with none.
+    Required,
+}
+
+/// SPIR-V, with the way back to its source.
+#[derive(Debug)]
+pub(crate) struct Module {
+    pub binary: Binary,
+    /// Where each instruction stands in the user's files.
+    pub places: Vec<Option<Location>>,
+    definitions: FxHashMap<u32, Arc<Definition>>,
+}
+
+impl Module {
+    /// `locate` is asked of each instruction in turn. It gives no place to a function that the compiler
+    /// wrote itself.
+    pub fn new(
+        binary: Binary,
+        mut locate: impl FnMut(&Binary, &Instruction) -> Option<Location>,
+    ) -> Arc<Self> {
+        let places: Vec<_> =
+            binary.instructions.iter().map(|instruction| locate(&binary, instruction)).collect();
+        let definition = |function: &FunctionInfo| {
+            let (name, location) =
+                (binary.name((function.id, None)).into(), places[function.body.start].clone());
+            (function.id, Arc::new(Definition { name, location }))
+        };
+        let definitions = binary.functions.iter().map(definition).collect();
+        Arc::new(Self { binary, places, definitions })
+    }
+
+    pub fn definition(&self, function: &FunctionInfo) -> Arc<Definition> {
+        self.definitions[&function.id].clone()
+    }
+}
+
+/// One function with all that it uses. [`Compiled::lower`] makes a program of it.
 #[derive(Debug)]
 pub struct Compiled {
-    /// It has no entry points: a shader's `main` is a function like any other.
-    pub module: Module,
-    pub info: ModuleInfo,
-    pub function: Handle<naga::Function>,
     pub language: Language,
-    /// One for each of the function's arguments.
     pub parameters: Vec<Parameter>,
     /// What had to be defined to compile it, beyond the settings, as `NAME` or `NAME=VALUE`.
     pub assumed: Vec<String>,
     /// The files from which it took symbols that its own file neither declares nor includes.
-    pub borrowed: Vec<std::path::PathBuf>,
-    pub(crate) map: SourceMap,
-    pub(crate) half: HalfDeclarations,
-}
-
-/// The globals, and the members of structs, that are declared with relaxed precision.
-#[derive(Debug, Default)]
-pub(crate) struct HalfDeclarations {
-    pub globals: HashSet<String>,
-    /// The struct's name, and the member's.
-    pub members: HashSet<(String, String)>,
+    pub borrowed: Vec<PathBuf>,
+    /// Its own file, and each that it includes, imports or borrows from.
+    pub(crate) files: Vec<Arc<SourceFile>>,
+    pub(crate) module: Arc<Module>,
+    pub(crate) root: FunctionInfo,
+    /// Whether nothing of the shader runs before it or after it.
+    pub(crate) is_entry_point: bool,
+    /// The function in which glslang gives the globals their initial values.
+    pub(crate) initialiser: Option<FunctionInfo>,
+    /// By the id of each such global.
+    pub(crate) supplied: FxHashMap<u32, Supply>,
+    /// What ties a parameter or a member to the pipeline, by its function or struct and its own name. A
+    /// function's result is `return`, and its attributes have no name.
+    pub(crate) bindings: HashMap<(String, String), String>,
+    /// What the compiler is known to have dropped.
+    pub(crate) unmodelled: Vec<Unmodelled>,
+    /// For WGSL, the text that was compiled.
+    pub(crate) wgsl: Option<String>,
 }
 
 impl Compiled {
-    /// Where an expression, a statement or a declaration with this span stands in the user's files.
-    pub fn locate(&self, span: Span) -> Option<Location> {
-        self.map.locate(span)
+    /// `passing` is asked of each parameter, by its position and its declaration.
+    pub(crate) fn new(
+        language: Language,
+        module: &Arc<Module>,
+        root: &FunctionInfo,
+        passing: impl Fn(usize, &Instruction) -> Passing,
+    ) -> Self {
+        let binary = &module.binary;
+        let parameter = |(position, declaration): (usize, &Instruction)| {
+            let id = (declaration.word(1), None);
+            let name = Some(binary.name(id)).filter(|name| !name.is_empty());
+            Parameter {
+                name: name.map_or_else(|| format!("parameter_{}", position + 1), String::from),
+                passing: passing(position, declaration),
+                is_half: binary.precision(id) != Precision::High,
+            }
+        };
+        Self {
+            language,
+            parameters: binary.parameters(root).enumerate().map(parameter).collect(),
+            assumed: Vec::new(),
+            borrowed: Vec::new(),
+            files: Vec::new(),
+            module: module.clone(),
+            root: root.clone(),
+            is_entry_point: false,
+            initialiser: None,
+            supplied: FxHashMap::default(),
+            bindings: HashMap::new(),
+            unmodelled: Vec::new(),
+            wgsl: None,
+        }
     }
 
-    /// Whether the f32 expression with this span may be computed in f16, being `mediump` or `half`.
-    /// WGSL's `f16` shows in the types instead.
-    pub fn is_half(&self, span: Span) -> bool {
-        span.to_range().and_then(|span| self.map.piece(span.start)).is_some_and(|at| at.is_half)
+    /// Asks of each global, by its symbol and its name, what may have changed it.
+    pub(crate) fn supply(&mut self, supply: impl Fn(&str, &str) -> Option<Supply>) {
+        let binary = &self.module.binary;
+        let is_private = |global: &&Instruction| {
+            global.op == Op::Variable && global.word(2) == spirv::StorageClass::Private as u32
+        };
+        for id in binary.globals().iter().filter(is_private).map(|global| global.word(1)) {
+            let symbol = binary.symbols.get(&(id, None)).map_or("", String::as_str);
+            self.supplied
+                .extend(supply(symbol, binary.name((id, None))).map(|supply| (id, supply)));
+        }
     }
 
-    pub fn is_half_global(&self, global: Handle<GlobalVariable>) -> bool {
-        let name = &self.module.global_variables[global].name;
-        name.as_ref().is_some_and(|name| self.half.globals.contains(name))
+    pub(crate) fn binding(&self, owner: &str, name: &str) -> Option<String> {
+        self.bindings.get(&(owner.into(), name.into())).cloned()
     }
 
-    pub fn is_half_member(&self, structure: Handle<Type>, member: &naga::StructMember) -> bool {
-        let names = self.module.types[structure].name.clone().zip(member.name.clone());
-        names.is_some_and(|names| self.half.members.contains(&names))
+    /// How an entry point is to be run: the size of its workgroup, say.
+    pub(crate) fn modes(&self) -> Option<String> {
+        let binary = &self.module.binary;
+        let holder = self.initialiser.as_ref().unwrap_or(&self.root);
+        let compiled = binary.bindings.get(&(holder.id, None)).into_iter().flatten().cloned();
+        let modes = compiled.chain(self.binding(binary.name((self.root.id, None)), ""));
+        self.is_entry_point.then(|| modes.collect::<Vec<_>>().join(", "))
     }
 
-    /// Makes what is `mediump` or `half` an `f32`, as it is on a desktop GPU.
-    pub(crate) fn ignore_relaxed_precision(&mut self) {
-        self.half = HalfDeclarations::default();
-        self.map.0.iter_mut().for_each(|piece| piece.is_half = false);
-        self.parameters.iter_mut().for_each(|parameter| parameter.is_half = false);
+    /// Whether a word stands anywhere in the files that the function was read with. SPIR-V has no files,
+    /// so its names are asked.
+    pub fn mentions(&self, word: &str) -> bool {
+        let binary = &self.module.binary;
+        let is_in = |file: &Arc<SourceFile>| {
+            let mut lines = file.text.lines().filter(|line| line.contains(word));
+            lines
+                .any(|line| words(line.trim_start_matches([' ', '\t', '#'])).any(|own| own == word))
+        };
+        self.files.iter().any(is_in) || binary.symbols.keys().any(|&id| binary.name(id) == word)
     }
-
-    /// Whether the global's value comes from outside the function: a uniform, a buffer, a texture,
-    /// a stage's input, or a variable that other functions set. The rest have an initialiser.
-    pub fn is_input(&self, global: Handle<GlobalVariable>) -> bool {
-        self.module.global_variables[global].init.is_none()
-    }
-}
-
-pub(crate) fn validate(module: &Module, map: &SourceMap) -> Result<ModuleInfo, Skip> {
-    crate::validate::validate(module)
-        .map_err(|(span, message)| Skip::new(message, span.and_then(|span| map.locate(span))))
 }

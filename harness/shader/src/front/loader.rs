@@ -14,7 +14,7 @@ use super::embedded::Format;
 use super::function::{Found, Function, Skip};
 use super::library::{Library, Unit};
 use super::source::Language;
-use super::{glslang, spirv, unread, wgsl};
+use super::{glslang, spv, unread, wgsl};
 
 pub struct Loader<'a> {
     library: &'a Library<'a>,
@@ -31,7 +31,7 @@ impl<'a> Loader<'a> {
     pub fn file(&self, path: &Path) -> Result<Vec<Function>> {
         let ending = files::extension(path);
         if ending == "spv" {
-            return spirv::read(path, self.library.settings);
+            return spv::read(path, self.library.settings);
         }
         if let Some(entry) = unread::entry_for_host(path) {
             return Ok(vec![entry]);

@@ -1,4 +1,4 @@
-//! The front ends: from an engine's files, unedited, to one naga module for each function.
+//! The front ends: from an engine's files, unedited, to SPIR-V for each function.
 //!
 //! Real compilers do the parsing: naga for WGSL, and glslang for GLSL and HLSL. What is done here is
 //! what an engine's build does before them: finding imports and includes, and choosing defines. Each
@@ -6,6 +6,7 @@
 
 #[cfg(not(feature = "glslang"))]
 mod absent;
+mod assigned;
 mod compiled;
 mod conditions;
 mod embedded;
@@ -19,16 +20,15 @@ mod project;
 mod settings;
 mod skip;
 mod source;
-#[cfg(feature = "glslang")]
-mod spirv;
+mod spv;
 mod syntax;
 mod tokens;
 mod unread;
-mod wgsl;
-#[cfg_attr(not(feature = "glslang"), allow(dead_code))]
-mod worker;
+pub(crate) mod wgsl;
+pub(crate) mod worker;
 
 pub use compiled::{Compiled, Parameter, Passing};
+pub(crate) use compiled::{Module, Supply};
 pub use embedded::is_shader;
 pub use function::{Cause, Function, Skip};
 pub use library::LARGEST_FILE;
@@ -37,4 +37,4 @@ pub use settings::Settings;
 pub use source::{Language, Location, SourceFile};
 
 #[cfg(not(feature = "glslang"))]
-use self::{absent as glslang, absent as spirv};
+use self::absent as glslang;

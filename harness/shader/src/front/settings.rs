@@ -24,9 +24,6 @@ pub struct Settings {
     pub covers_switches: bool,
     /// Whether each function is given a fingerprint.
     pub fingerprints: bool,
-    /// Whether a GLSL variable outside any function has its initial value. Otherwise it is an input,
-    /// since another function may have set it.
-    pub keeps_initial_values: bool,
 }
 
 impl Settings {

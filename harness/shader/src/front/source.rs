@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 pub use lightlab_ir::{Location, SourceFile};
-use naga::Span;
 
 /// The language that a function was written in. What is undefined differs between them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,14 +15,13 @@ pub enum Language {
     SpirV,
 }
 
-/// What stands in the compiled text, or SPIR-V, from `start` to the next piece.
+/// What stands in the compiled text from `start` to the next piece.
 #[derive(Clone, Debug)]
 pub(crate) struct Piece {
     pub start: usize,
     pub from: Location,
     /// Whether it is a byte-for-byte copy, so that a position inside it means something.
     pub is_copy: bool,
-    pub is_half: bool,
 }
 
 /// Turns naga's spans into locations. The pieces are in order.
@@ -31,12 +29,11 @@ pub(crate) struct Piece {
 pub(crate) struct SourceMap(pub Vec<Piece>);
 
 impl SourceMap {
-    pub fn piece(&self, offset: usize) -> Option<&Piece> {
+    fn piece(&self, offset: usize) -> Option<&Piece> {
         self.0[..self.0.partition_point(|piece| piece.start <= offset)].last()
     }
 
-    pub fn locate(&self, span: Span) -> Option<Location> {
-        let span = span.to_range()?;
+    pub fn locate(&self, span: std::ops::Range<usize>) -> Option<Location> {
         let first = self.piece(span.start)?;
         let last = self.piece(span.end.saturating_sub(1).max(span.start))?;
         let within = |piece: &Piece, offset: usize| {

@@ -1,7 +1,7 @@
 //! The built-in functions of vectors and matrices, by the expressions that define them in WGSL.
 
 use super::builder::Builder;
-use super::limits::Lowered;
+use super::limits::{Lowered, Refusal};
 use super::value::Value;
 use lightlab_ir::{DotProduct, NodeId};
 use lightlab_ir::{IntegerOp, Op};
@@ -10,6 +10,20 @@ pub type Vector = Vec<NodeId>;
 
 pub fn transposed(columns: &[Vector]) -> Vec<Vector> {
     (0..columns[0].len()).map(|row| columns.iter().map(|column| column[row]).collect()).collect()
+}
+
+/// The components of the first `N` operands, which are of one length.
+pub fn vectors<const N: usize>(operands: &[Value]) -> Lowered<[Vector; N]> {
+    let all: Vec<_> = operands.iter().take(N).map(Value::components).collect::<Lowered<_>>()?;
+    let is_even = all.iter().all(|vector| vector.len() == all[0].len());
+    all.try_into().ok().filter(|_| is_even).ok_or(Refusal::Invalid)
+}
+
+/// The columns of a square matrix.
+pub fn square(matrix: &Value) -> Lowered<Vec<Vector>> {
+    Some(matrix.columns()?)
+        .filter(|columns| columns.len() == columns[0].len())
+        .ok_or(Refusal::Invalid)
 }
 
 /// A matrix without one column and one row.
@@ -43,7 +57,8 @@ impl Builder {
             return self.apply(Op::Abs, vector);
         }
         let squared = self.dot(vector, vector);
-        self.apply(Op::Sqrt, &[squared])
+        // A length is shared, so that a test of it guards a later `normalize`.
+        self.shared(|this| this.apply(Op::Sqrt, &[squared]))
     }
 
     pub fn normalize(&mut self, vector: &[NodeId]) -> Vector {
@@ -89,18 +104,22 @@ impl Builder {
         normal.iter().map(turn).collect()
     }
 
-    /// A product of which one side at least is a matrix, and neither a scalar.
-    pub fn matrix_product(&mut self, left: &Value, right: &Value) -> Lowered<Value> {
+    pub fn matrix_product(
+        &mut self,
+        code: spirv::Op,
+        left: &Value,
+        right: &Value,
+    ) -> Lowered<Value> {
         let mut dots = |rows: &[Vector], vector: &[NodeId]| -> Vector {
             rows.iter().map(|row| self.dot(row, vector)).collect()
         };
-        if !left.is_matrix() {
-            return Ok(Value::vector(dots(&right.columns()?, &left.components()?)));
+        if code == spirv::Op::VectorTimesMatrix {
+            return Ok(Value::of(dots(&right.columns()?, &left.components()?)));
         }
         let rows = transposed(&left.columns()?);
-        Ok(match right.is_matrix() {
+        Ok(match code == spirv::Op::MatrixTimesMatrix {
             true => Value::matrix(right.columns()?.iter().map(|column| dots(&rows, column))),
-            false => Value::vector(dots(&rows, &right.components()?)),
+            false => Value::of(dots(&rows, &right.components()?)),
         })
     }
 
@@ -110,8 +129,10 @@ impl Builder {
     }
 
     pub fn determinant(&mut self, columns: &[Vector]) -> NodeId {
-        if columns.len() == 1 {
-            return columns[0][0];
+        match columns {
+            [] => return self.number(1.0),
+            [only] => return only[0],
+            _ => {}
         }
         let cofactors: Vector =
             (0..columns.len()).map(|row| self.cofactor(columns, 0, row)).collect();

@@ -1,91 +1,151 @@
 //! The built-in functions: each is one operation, or the expression that defines it in WGSL.
 
-use naga::{MathFunction, UnaryOperator};
+use lightlab_ir::{Format, IntegerOp, NodeId, Op, Rule};
+use spirv::GlslStd450Op;
 
+use super::bits::Field;
 use super::builder::Builder;
-use super::geometry::transposed;
-use super::limits::Lowered;
+use super::geometry::{square, vectors};
+use super::limits::{Lowered, OTHER_NUMBERS, Refusal};
 use super::value::{Value, zip};
-use crate::front::Language;
-use lightlab_ir::Format;
-use lightlab_ir::NodeId;
-use lightlab_ir::Op;
 
-/// The operation that is the same as a built-in function, if there is one.
-fn primitive(function: MathFunction) -> Option<Op> {
-    macro_rules! same_name {
-        ($($name:ident)*) => {
+/// Defines `primitive` and `name` from one list: the functions that are one operation on one float,
+/// and then the rest. `lightlab.toml` accepts findings by these names.
+macro_rules! functions {
+    ($($same:ident $word:literal)*; $($($other:ident)|+ => $name:literal,)*) => {
+        fn primitive(function: GlslStd450Op) -> Option<Op> {
             match function {
-                $(MathFunction::$name => Some(Op::$name),)*
+                $(GlslStd450Op::$same => Some(Op::$same),)*
                 _ => None,
             }
-        };
-    }
-    same_name!(
-        Min Max Sign Floor Trunc Round Fract Sqrt InverseSqrt Exp Exp2 Log Log2 Pow
-        Sin Cos Tan Asin Acos Atan Atan2 Sinh Cosh Tanh Asinh Acosh Atanh
-    )
+        }
+
+        pub fn name(function: GlslStd450Op) -> &'static str {
+            match function {
+                $(GlslStd450Op::$same => $word,)*
+                $($(GlslStd450Op::$other)|+ => $name,)*
+            }
+        }
+    };
+}
+
+functions! {
+    Floor "floor" Trunc "trunc" Round "round" Fract "fract" Sqrt "sqrt" InverseSqrt "inverseSqrt"
+    Exp "exp" Exp2 "exp2" Log "log" Log2 "log2" Sin "sin" Cos "cos" Tan "tan" Asin "asin" Acos "acos"
+    Atan "atan" Sinh "sinh" Cosh "cosh" Tanh "tanh" Asinh "asinh" Acosh "acosh" Atanh "atanh";
+    RoundEven => "round", FAbs | SAbs => "abs", FSign | SSign => "sign", Ceil => "ceil",
+    Radians => "radians", Degrees => "degrees", Atan2 => "atan2", Pow => "pow",
+    Determinant => "determinant", MatrixInverse => "inverse", Modf | ModfStruct => "modf",
+    FMin | UMin | SMin | NMin => "min", FMax | UMax | SMax | NMax => "max",
+    FClamp | UClamp | SClamp | NClamp => "clamp", FMix | IMix => "mix", Step => "step",
+    SmoothStep => "smoothstep", Fma => "fma", Frexp | FrexpStruct => "frexp", Ldexp => "ldexp",
+    PackHalf2x16 => "pack2x16float", UnpackHalf2x16 => "unpack2x16float",
+    PackSnorm4x8 | PackUnorm4x8 | PackSnorm2x16 | PackUnorm2x16 | PackDouble2x32 => "pack",
+    UnpackSnorm4x8 | UnpackUnorm4x8 | UnpackSnorm2x16 | UnpackUnorm2x16 | UnpackDouble2x32 => "unpack",
+    Length => "length", Distance => "distance", Cross => "cross", Normalize => "normalize",
+    FaceForward => "faceforward", Reflect => "reflect", Refract => "refract",
+    FindILsb => "findLSB", FindSMsb | FindUMsb => "findMSB",
+    InterpolateAtCentroid | InterpolateAtSample | InterpolateAtOffset => "interpolate",
 }
 
 impl Builder {
+    /// The value of a built-in function whose result has this format. `None` if it is not modelled.
     pub fn math(
         &mut self,
-        function: MathFunction,
+        function: GlslStd450Op,
         of: &[Value],
-        language: Language,
-    ) -> Lowered<Value> {
-        use MathFunction::*;
-        if let Some(op) = primitive(function) {
-            return zip(of, &mut |x| self.apply(op, x));
-        }
-        let vector = |index: usize| of[index].components();
-        Ok(match function {
-            Abs => zip(of, &mut |x| self.abs(x[0]))?,
-            Clamp => zip(of, &mut |x| self.checked_clamp(x[0], x[1], x[2], language))?,
-            Saturate => zip(of, &mut |x| self.saturate(x[0]))?,
-            Radians => zip(of, &mut |x| self.with(Op::Mul, x[0], 1f64.to_radians()))?,
-            Degrees => zip(of, &mut |x| self.with(Op::Mul, x[0], 1f64.to_degrees()))?,
-            Ceil => zip(of, &mut |x| self.chain(x[0], &[Op::Neg, Op::Floor, Op::Neg]))?,
-            Fma => zip(of, &mut |x| self.multiply_add(x[0], x[1], x[2]))?,
-            Mix => zip(of, &mut |x| self.mix(x[0], x[1], x[2]))?,
-            Step => zip(of, &mut |x| self.step(x[0], x[1]))?,
-            SmoothStep => zip(of, &mut |x| self.smoothstep(x[0], x[1], x[2], language))?,
-            Ldexp => zip(of, &mut |x| self.ldexp(x[0], x[1]))?,
-            QuantizeToF16 => zip(of, &mut |x| self.convert(x[0], Format::F16))?,
-            Modf => {
-                let whole = zip(of, &mut |x| self.apply(Op::Trunc, x))?;
-                let fraction =
-                    zip(&[of[0].clone(), whole.clone()], &mut |x| self.apply(Op::Sub, x))?;
+        format: Format,
+    ) -> Lowered<Option<Value>> {
+        use GlslStd450Op::*;
+        let [signed, unsigned] = [[Format::I32, format], [Format::U32, format]];
+        let first = of.first().ok_or(Refusal::Invalid)?;
+        Ok(Some(match function {
+            _ if let Some(op) = primitive(function) => zip(of, &mut |[a]| self.apply(op, &[a]))?,
+            RoundEven => zip(of, &mut |[a]| self.apply(Op::Round, &[a]))?,
+            FAbs => zip(of, &mut |[a]| self.apply(Op::Abs, &[a]))?,
+            FSign => zip(of, &mut |[a]| self.apply(Op::Sign, &[a]))?,
+            FMin | NMin => zip(of, &mut |[a, b]| self.apply(Op::Min, &[a, b]))?,
+            FMax | NMax => zip(of, &mut |[a, b]| self.apply(Op::Max, &[a, b]))?,
+            Pow => zip(of, &mut |[a, b]| self.apply(Op::Pow, &[a, b]))?,
+            Atan2 => zip(of, &mut |[a, b]| self.apply(Op::Atan2, &[a, b]))?,
+            FClamp | NClamp => zip(of, &mut |[a, low, high]| self.checked_clamp(a, low, high))?,
+            // The least integer has no opposite, and wraps to itself.
+            SAbs => self.taking(of, signed, |this, [a]| this.node(Op::Abs, Format::U32, &[a]))?,
+            SSign => self.taking(of, signed, |this, [a]| this.apply(Op::Sign, &[a]))?,
+            SMin => self.taking(of, signed, |this, [a, b]| this.apply(Op::Min, &[a, b]))?,
+            UMin => self.taking(of, unsigned, |this, [a, b]| this.apply(Op::Min, &[a, b]))?,
+            SMax => self.taking(of, signed, |this, [a, b]| this.apply(Op::Max, &[a, b]))?,
+            UMax => self.taking(of, unsigned, |this, [a, b]| this.apply(Op::Max, &[a, b]))?,
+            SClamp => {
+                self.taking(of, signed, |this, [a, low, high]| this.checked_clamp(a, low, high))?
+            }
+            UClamp => {
+                self.taking(of, unsigned, |this, [a, low, high]| this.checked_clamp(a, low, high))?
+            }
+            Radians => zip(of, &mut |[a]| self.with(Op::Mul, a, 1f64.to_radians()))?,
+            Degrees => zip(of, &mut |[a]| self.with(Op::Mul, a, 1f64.to_degrees()))?,
+            Ceil => zip(of, &mut |[a]| self.chain(a, &[Op::Neg, Op::Floor, Op::Neg]))?,
+            Fma => zip(of, &mut |[a, b, c]| self.multiply_add(a, b, c, format))?,
+            FMix => zip(of, &mut |[a, b, weight]| self.mix(a, b, weight))?,
+            Step => zip(of, &mut |[edge, a]| self.step(edge, a))?,
+            SmoothStep => zip(of, &mut |[low, high, a]| self.smoothstep(low, high, a))?,
+            Ldexp => zip(of, &mut |[a, exponent]| self.ldexp(a, exponent))?,
+            Modf | ModfStruct => {
+                let whole = zip(of, &mut |[a]| self.apply(Op::Trunc, &[a]))?;
+                let fraction = zip(&[first.clone(), whole.clone()], &mut |[a, b]| {
+                    self.apply(Op::Sub, &[a, b])
+                })?;
                 Value::Composite([fraction, whole].into())
             }
-            Frexp => {
-                let exponent = zip(of, &mut |x| self.exponent(x[0]))?;
-                let fraction = zip(&[of[0].clone(), exponent.clone()], &mut |x| {
-                    let down = self.unary(UnaryOperator::Negate, x[1]);
-                    self.ldexp(x[0], down)
+            Frexp | FrexpStruct => {
+                let exponent = zip(of, &mut |[a]| self.exponent(a))?;
+                let fraction = zip(&[first.clone(), exponent.clone()], &mut |[a, up]| {
+                    let down = self.integer_with(IntegerOp::Mul, up, u32::MAX);
+                    self.ldexp(a, down)
                 })?;
                 Value::Composite([fraction, exponent].into())
             }
-            Dot => Value::Scalar(self.dot(&vector(0)?, &vector(1)?)),
-            Length => Value::Scalar(self.length(&vector(0)?)),
+            Length => Value::Scalar(self.length(&first.components()?)),
             Distance => {
-                let difference = self.each(Op::Sub, &vector(0)?, &vector(1)?);
+                let difference = vectors(of).map(|[a, b]| self.each(Op::Sub, &a, &b))?;
                 Value::Scalar(self.length(&difference))
             }
-            Normalize => Value::of(self.normalize(&vector(0)?)),
-            Cross => Value::of(self.cross(&vector(0)?, &vector(1)?)),
-            Reflect => Value::of(self.reflect(&vector(0)?, &vector(1)?)),
-            Refract => Value::of(self.refract(&vector(0)?, &vector(1)?, of[2].scalar()?)),
-            FaceForward => Value::of(self.face_forward(&vector(0)?, &vector(1)?, &vector(2)?)),
-            Outer => {
-                let column = vector(0)?;
-                Value::matrix(vector(1)?.into_iter().map(|by| self.each(Op::Mul, &column, &[by])))
+            Normalize => Value::of(self.normalize(&first.components()?)),
+            Cross => match vectors(of)? {
+                [a, b] if a.len() == 3 => Value::of(self.cross(&a, &b)),
+                _ => return Err(Refusal::Invalid),
+            },
+            Reflect => {
+                vectors(of).map(|[incident, normal]| Value::of(self.reflect(&incident, &normal)))?
             }
-            Transpose => Value::matrix(transposed(&of[0].columns()?)),
-            Determinant => Value::Scalar(self.determinant(&of[0].columns()?)),
-            Inverse => self.inverse(&of[0].columns()?),
-            _ => self.bit_function(function, of)?,
-        })
+            Refract => {
+                let eta = of.get(2).ok_or(Refusal::Invalid)?.scalar()?;
+                vectors(of)
+                    .map(|[incident, normal]| Value::of(self.refract(&incident, &normal, eta)))?
+            }
+            FaceForward => {
+                vectors(of).map(|[normal, a, b]| Value::of(self.face_forward(&normal, &a, &b)))?
+            }
+            Determinant => Value::Scalar(self.determinant(&square(first)?)),
+            MatrixInverse => self.inverse(&square(first)?),
+            PackUnorm4x8 | PackUnorm2x16 => {
+                Value::Scalar(self.pack(&first.components()?, Field::Unorm))
+            }
+            PackSnorm4x8 | PackSnorm2x16 => {
+                Value::Scalar(self.pack(&first.components()?, Field::Snorm))
+            }
+            PackHalf2x16 => Value::Scalar(self.pack(&first.components()?, Field::Half)),
+            UnpackUnorm4x8 => Value::vector(self.unpack(first.scalar()?, 8, Field::Unorm)),
+            UnpackSnorm4x8 => Value::vector(self.unpack(first.scalar()?, 8, Field::Snorm)),
+            UnpackUnorm2x16 => Value::vector(self.unpack(first.scalar()?, 16, Field::Unorm)),
+            UnpackSnorm2x16 => Value::vector(self.unpack(first.scalar()?, 16, Field::Snorm)),
+            UnpackHalf2x16 => Value::vector(self.unpack(first.scalar()?, 16, Field::Half)),
+            PackDouble2x32 | UnpackDouble2x32 => return Err(OTHER_NUMBERS),
+            FindILsb => self.taking(of, signed, |this, [a]| this.lowest_bit(a))?,
+            FindSMsb => self.taking(of, signed, |this, [a]| this.highest_bit(a))?,
+            FindUMsb => self.taking(of, unsigned, |this, [a]| this.highest_bit(a))?,
+            _ => return Ok(None),
+        }))
     }
 
     /// `op` of `a` and a number.
@@ -98,52 +158,35 @@ impl Builder {
         ops.iter().fold(a, |value, &op| self.apply(op, &[value]))
     }
 
-    fn abs(&mut self, a: NodeId) -> NodeId {
-        if self.format(a) != Format::I32 {
-            return self.apply(Op::Abs, &[a]);
-        }
-        // The least integer has no opposite, and wraps to itself.
-        let size = self.node(Op::Abs, Format::U32, &[a]);
-        self.bitcast(size, Format::I32)
-    }
-
     pub fn clamp(&mut self, a: NodeId, low: NodeId, high: NodeId) -> NodeId {
         let raised = self.apply(Op::Max, &[a, low]);
         self.apply(Op::Min, &[raised, high])
     }
 
-    fn checked_clamp(
-        &mut self,
-        a: NodeId,
-        low: NodeId,
-        high: NodeId,
-        language: Language,
-    ) -> NodeId {
+    fn checked_clamp(&mut self, a: NodeId, low: NodeId, high: NodeId) -> NodeId {
         let clamped = self.clamp(a, low, high);
-        match (self.known(low), self.known(high)) {
-            (Some(low), Some(high)) if low <= high => clamped,
-            _ if matches!(language, Language::Glsl | Language::SpirV) => {
-                self.node(Op::IfLessEqual, self.format(clamped), &[clamped, low, high])
-            }
-            _ => clamped,
+        if self.has_spirv_rules() {
+            self.require(Rule::LimitsInOrder, clamped, [low, high])
+        } else {
+            clamped
         }
     }
 
-    fn saturate(&mut self, a: NodeId) -> NodeId {
-        let (zero, one) = (self.number(0.0), self.number(1.0));
-        self.clamp(a, zero, one)
-    }
-
-    fn multiply_add(&mut self, a: NodeId, b: NodeId, c: NodeId) -> NodeId {
-        let product = self.apply(Op::Mul, &[a, b]);
-        self.apply(Op::Add, &[product, c])
+    /// HLSL's `mad` takes integers too.
+    fn multiply_add(&mut self, a: NodeId, b: NodeId, c: NodeId, format: Format) -> NodeId {
+        let [multiply, add] = match format.is_float() {
+            true => [Op::Mul, Op::Add],
+            false => [IntegerOp::Mul, IntegerOp::Add].map(Op::Integer),
+        };
+        let product = self.apply(multiply, &[a, b]);
+        self.apply(add, &[product, c])
     }
 
     fn mix(&mut self, a: NodeId, b: NodeId, weight: NodeId) -> NodeId {
         let one = self.number(1.0);
         let (rest, second) =
             (self.apply(Op::Sub, &[one, weight]), self.apply(Op::Mul, &[b, weight]));
-        self.multiply_add(a, rest, second)
+        self.multiply_add(a, rest, second, self.float)
     }
 
     fn step(&mut self, edge: NodeId, a: NodeId) -> NodeId {
@@ -152,19 +195,19 @@ impl Builder {
         self.select(reached, one, zero)
     }
 
-    fn smoothstep(&mut self, low: NodeId, high: NodeId, a: NodeId, language: Language) -> NodeId {
+    fn smoothstep(&mut self, low: NodeId, high: NodeId, a: NodeId) -> NodeId {
         let differences = self.each(Op::Sub, &[a, high], &[low]);
-        let ratio = self.apply(Op::Div, &differences);
-        let t = self.saturate(ratio);
+        let (ratio, zero, one) =
+            (self.apply(Op::Div, &differences), self.number(0.0), self.number(1.0));
+        let t = self.clamp(ratio, zero, one);
         let (square, slope, three) =
             (self.apply(Op::Mul, &[t, t]), self.number(-2.0), self.number(3.0));
-        let factor = self.multiply_add(slope, t, three);
+        let factor = self.multiply_add(slope, t, three, self.float);
         let eased = self.apply(Op::Mul, &[square, factor]);
-        match language {
-            Language::Glsl | Language::SpirV => {
-                self.node(Op::IfLess, self.float, &[eased, low, high])
-            }
-            Language::Wgsl | Language::Hlsl => eased,
+        if self.has_spirv_rules() {
+            self.require(Rule::EdgesInOrder, eased, [low, high])
+        } else {
+            eased
         }
     }
 
@@ -174,13 +217,14 @@ impl Builder {
         self.apply(Op::Mul, &[a, scale])
     }
 
-    /// The exponent that `frexp` gives.
+    /// The exponent that `frexp` gives, from the bits: a logarithm would round across a power of 2.
     fn exponent(&mut self, a: NodeId) -> NodeId {
-        let (size, zero) = (self.apply(Op::Abs, &[a]), self.number(0.0));
-        let normal = self.with(Op::Max, size, self.float.least_normal());
-        let below = self.chain(normal, &[Op::Log2, Op::Floor]);
-        let (above, is_zero) = (self.with(Op::Add, below, 1.0), self.compare(Op::Equal, a, zero));
-        let exponent = self.select(is_zero, zero, above);
-        self.convert(exponent, Format::I32)
+        let bits = self.bitcast(a, Format::I32);
+        let shifted = self.integer_with(IntegerOp::ShiftRight, bits, 23);
+        let biased = self.integer_with(IntegerOp::And, shifted, 255);
+        let (exponent, zero) =
+            (self.integer_with(IntegerOp::Sub, biased, 126), self.constant(Format::I32, 0.0));
+        let is_zero = self.compare(Op::Equal, biased, zero);
+        self.select(is_zero, zero, exponent)
     }
 }

@@ -1,197 +1,289 @@
-//! Variables and inputs: making values of a type, and reading, writing and merging their parts.
+//! The function's own variables: making values of a type, and reading, writing and merging their parts.
 
 use std::rc::Rc;
 
-use naga::{ArraySize, Handle, Type, TypeInner};
+use lightlab_ir::{Format, NodeId, Op, Operation, Rule};
 
-use super::context::Context;
-use super::limits::{Lowered, Refusal};
-use super::value::{External, Value};
-use lightlab_ir::Format;
-use lightlab_ir::Op;
-use lightlab_ir::{Input, NodeId, Origin};
+use super::context::{Context, State};
+use super::limits::{Lowered, OTHER_NUMBERS, Refusal};
+use super::value::{External, Pointer, Root, Value};
+use crate::front::Language;
+use crate::spirv::{Precision, Type};
 
-/// The longest outside array whose elements are tracked when one of them is written.
-const LONGEST_TRACKED: usize = 64;
+/// The variables that glslang adds, to pass arguments through and to index constants.
+const TEMPORARIES: [&str; 3] = ["param", "arg", "indexable"];
 
-impl Context<'_> {
-    /// The input of this name, which is made on first use.
-    pub fn input(
-        &mut self,
-        name: String,
-        origin: Origin,
-        format: Format,
-        [columns, rows]: [usize; 2],
-    ) -> Value {
-        let key = (origin, name);
-        if let Some(value) = self.named.get(&key) {
-            return value.clone();
-        }
-        let start = self.inputs.last().map_or(0, |input| input.slots.end);
-        let slots = start..start + columns * rows;
-        let nodes: Vec<_> = slots.clone().map(|slot| self.builder.input(format, slot)).collect();
-        let value = match columns {
-            1 => Value::of(nodes),
-            _ => Value::matrix(nodes.chunks(rows).map(<[_]>::to_vec)),
-        };
-        self.inputs.push(Input { name: key.1.clone(), origin, format, slots, columns });
-        self.named.insert(key, value.clone());
-        value
+impl<'a> Context<'a> {
+    /// `None` for a variable of the compiler's own.
+    pub fn variable_name(&self, id: u32) -> Option<&'a str> {
+        Some(self.binary.name((id, None)))
+            .filter(|name| !name.is_empty() && !TEMPORARIES.contains(name))
     }
 
-    /// A value that comes from outside the function.
-    pub fn external(&mut self, name: String, ty: Handle<Type>, origin: Origin) -> Lowered<Value> {
-        let (scalar, shape) = match self.subject.module.types[ty].inner {
-            TypeInner::Scalar(scalar) | TypeInner::Atomic(scalar) => (scalar, [1, 1]),
-            TypeInner::Vector { size, scalar } => (scalar, [1, size as usize]),
-            TypeInner::Matrix { columns, rows, scalar } => {
-                (scalar, [columns as usize, rows as usize])
-            }
-            _ => return Ok(Value::External(Rc::new(External { name, ty, origin }))),
-        };
-        Ok(self.input(name, origin, self.format(scalar)?, shape))
-    }
-
-    /// Which of the different reads of `name` the one at `position` is, from 1.
-    pub fn read_number(&mut self, name: &str, position: Vec<NodeId>) -> usize {
-        let reads = self.reads.entry(name.into()).or_default();
-        let next = reads.len() + 1;
-        *reads.entry(position).or_insert(next)
-    }
-
-    /// A value of type `ty` that is zero throughout, or never set if a variable is named.
-    pub fn blank(&mut self, ty: Handle<Type>, variable: Option<&str>) -> Lowered<Value> {
-        let repeated = |value, count| Value::Composite(vec![value; count].into());
-        let scalar = |this: &mut Self, scalar| {
-            let format = this.format(scalar)?;
-            Ok(Value::Scalar(match variable {
-                Some(variable) => this.builder.unset(format, variable),
-                None => this.builder.constant(format, 0.0),
-            }))
-        };
-        self.nested(|this| match this.subject.module.types[ty].inner {
-            TypeInner::Scalar(of) | TypeInner::Atomic(of) => scalar(this, of),
-            TypeInner::Vector { size, scalar: of } => {
-                Ok(repeated(scalar(this, of)?, size as usize))
-            }
-            TypeInner::Matrix { columns, rows, scalar: of } => {
-                Ok(repeated(repeated(scalar(this, of)?, rows as usize), columns as usize))
-            }
-            TypeInner::Array { base, size: ArraySize::Constant(length), .. } => {
-                this.spend(8 * length.get() as usize)?;
-                Ok(repeated(this.blank(base, variable)?, length.get() as usize))
-            }
-            TypeInner::Struct { ref members, .. } => {
-                let members = members.iter().map(|member| this.blank(member.ty, variable));
-                members.collect::<Lowered<_>>().map(Value::Composite)
-            }
-            _ => Err(Refusal::Unsupported("a variable of an opaque type")),
+    /// How many parts a type has. `None` for a scalar, and for an array whose length the host decides.
+    pub fn count(&mut self, ty: u32) -> Lowered<Option<usize>> {
+        Ok(match self.binary.ty(ty) {
+            Type::Vector { count, .. } | Type::Matrix { count, .. } => Some(count),
+            Type::Struct(members) => Some(members.len()),
+            Type::Array { length: Some(id), .. } => Some(self.array_length(id)?),
+            _ => None,
         })
     }
 
-    /// A member or element of an outside value, at a known index or else at the node `index`.
-    fn external_part(&mut self, of: &External, index: Result<usize, NodeId>) -> Lowered<Value> {
-        let (name, ty) = match (&self.subject.module.types[of.ty].inner, index) {
-            (TypeInner::Struct { members, .. }, Ok(index)) => {
-                let member = members[index].name.clone().unwrap_or_else(|| format!("_{index}"));
-                let dot = if of.name.is_empty() { "" } else { "." };
-                (format!("{}{dot}{member}", of.name), members[index].ty)
-            }
-            (TypeInner::Array { base, .. } | TypeInner::BindingArray { base, .. }, _) => {
-                let index = match index.map_err(|node| self.read_number(&of.name, vec![node])) {
-                    Ok(index) => index.to_string(),
-                    Err(1) => "i".into(),
-                    Err(number) => format!("i{number}"),
+    /// The name and the type of one part of something that is called `name`.
+    pub fn part_of(&self, name: &str, ty: u32, index: usize) -> Lowered<(String, u32)> {
+        Ok(match self.binary.ty(ty) {
+            Type::Struct(members) => {
+                let member = (ty, Some(index as u32));
+                let symbol = self.binary.symbols.get(&member).map_or("", String::as_str);
+                let name = match (name, self.binary.name(member)) {
+                    // A compiler wraps a buffer's contents in a struct, which the user never sees.
+                    _ if members.len() == 1 && matches!(symbol, "" | "@data") => name.into(),
+                    (_, "") => format!("{name}._{index}"),
+                    ("", member) => member.into(),
+                    (_, member) => format!("{name}.{member}"),
                 };
-                (format!("{}[{index}]", of.name), *base)
+                (name, *members.get(index).ok_or(Refusal::Invalid)?)
             }
-            _ => return Err(Refusal::Unsupported("a part of an opaque value")),
-        };
-        self.spend(4 + name.len() / 8)?;
-        self.external(name, ty, of.origin)
+            Type::Vector { component, .. } => (
+                format!("{name}.{}", "xyzw".get(index..=index).ok_or(Refusal::Invalid)?),
+                component,
+            ),
+            Type::Matrix { column: part, .. } | Type::Array { element: part, .. } => {
+                (format!("{name}[{index}]"), part)
+            }
+            _ => return Err(Refusal::Invalid),
+        })
     }
 
-    /// All members or elements. `None` for a scalar, a texture or a long outside array.
-    fn parts(&mut self, value: &Value) -> Lowered<Option<Vec<Value>>> {
-        let of = match value {
-            Value::Composite(parts) => {
-                return self.spend(parts.len()).map(|()| Some(parts.to_vec()));
+    /// The type and the precision of a part. Only a struct's parts depend on the index.
+    pub fn inner(&self, ty: u32, precision: Precision, index: usize) -> Lowered<(u32, Precision)> {
+        Ok(match self.binary.ty(ty) {
+            Type::Struct(members) => {
+                let own = self.binary.precision((ty, Some(index as u32)));
+                (*members.get(index).ok_or(Refusal::Invalid)?, precision.min(own))
             }
-            Value::External(of) => of,
-            _ => return Ok(None),
-        };
-        let count = match self.subject.module.types[of.ty].inner {
-            TypeInner::Struct { ref members, .. } => members.len(),
-            TypeInner::Array { size: ArraySize::Constant(length), .. }
-                if length.get() as usize <= LONGEST_TRACKED =>
-            {
-                length.get() as usize
-            }
-            _ => return Ok(None),
-        };
-        (0..count).map(|index| self.external_part(of, Ok(index))).collect::<Lowered<_>>().map(Some)
+            Type::Vector { component: part, .. }
+            | Type::Matrix { column: part, .. }
+            | Type::Array { element: part, .. } => (part, precision),
+            _ => return Err(Refusal::Invalid),
+        })
     }
 
-    /// Whether `index` selects `position` of `count`. An index out of range is clamped.
-    fn selects(&mut self, index: NodeId, position: usize, count: usize) -> NodeId {
-        let here = self.builder.constant(self.builder.format(index), position as f64);
-        match position {
-            0 => self.builder.compare(Op::LessEqual, index, here),
-            _ if position + 1 == count => self.builder.compare(Op::LessEqual, here, index),
-            _ => self.builder.compare(Op::Equal, index, here),
+    /// A value of a type that is zero throughout, or never set if a variable is named.
+    pub fn blank(
+        &mut self,
+        ty: u32,
+        precision: Precision,
+        variable: Option<&str>,
+    ) -> Lowered<Value> {
+        self.nested(|this| match this.binary.ty(ty) {
+            Type::Scalar(declared) => {
+                let format = this.format(declared, precision);
+                Ok(Value::Scalar(match variable {
+                    Some(name) => {
+                        this.enter(Operation::Read(name.into()));
+                        this.builder.unset(format)
+                    }
+                    None => this.builder.constant(format, 0.0),
+                }))
+            }
+            Type::OtherScalar => Err(OTHER_NUMBERS),
+            Type::Struct(members) => {
+                let member = |index| {
+                    let (part, precision) = this.inner(ty, precision, index)?;
+                    let name = variable.map(|name| this.part_of(name, ty, index)).transpose()?;
+                    this.blank(part, precision, name.as_ref().map(|(name, _)| &name[..]))
+                };
+                (0..members.len()).map(member).collect::<Lowered<_>>().map(Value::Composite)
+            }
+            Type::Vector { component: part, .. }
+            | Type::Matrix { column: part, .. }
+            | Type::Array { element: part, .. } => {
+                let count = this.count(ty)?.ok_or(Refusal::Invalid)?;
+                // Each element is counted at its own size, since a change will copy it.
+                let before = this.steps;
+                let element = this.blank(part, precision, variable)?;
+                this.spend((8 + this.steps - before).saturating_mul(count))?;
+                Ok(Value::Composite(vec![element; count].into()))
+            }
+            Type::Void | Type::Pointer { .. } | Type::Image { .. } | Type::Opaque => {
+                Ok(Value::Void)
+            }
+        })
+    }
+
+    /// What a variable of this type and precision holds, once `value` is put into it.
+    pub fn narrow(&mut self, value: &Value, ty: u32, precision: Precision) -> Lowered<Value> {
+        if self.binary.relaxed.is_empty()
+            || precision == Precision::High && self.binary.scalar(ty).is_some()
+        {
+            return Ok(value.clone());
         }
+        match (value, self.binary.ty(ty)) {
+            (&Value::Scalar(id), Type::Scalar(declared)) => {
+                self.enter(Operation::Operator("assignment"));
+                Ok(Value::Scalar(self.fit(id, declared, precision)))
+            }
+            (
+                Value::Composite(parts),
+                Type::Struct(_) | Type::Array { .. } | Type::Matrix { .. } | Type::Vector { .. },
+            ) => self.nested(|this| {
+                let part = |(index, part)| {
+                    let (ty, precision) = this.inner(ty, precision, index)?;
+                    this.narrow(part, ty, precision)
+                };
+                parts.iter().enumerate().map(part).collect::<Lowered<_>>().map(Value::Composite)
+            }),
+            _ => Ok(value.clone()),
+        }
+    }
+
+    /// A scalar as a reduced precision holds it.
+    pub fn fit(&mut self, id: NodeId, declared: Format, precision: Precision) -> NodeId {
+        let ((low, high), format) =
+            (self.range(declared, precision), self.format(declared, precision));
+        match declared {
+            _ if precision == Precision::High => id,
+            Format::I32 | Format::U32 => self
+                .builder
+                .shared(|builder| builder.require_within(Rule::FitsPrecision, id, low, high)),
+            _ => self.builder.narrow(id, format),
+        }
+    }
+
+    /// An index into something of `count` parts, which is at fault if it is out of range. It is one node
+    /// wherever the source repeats it, so that a test of an element guards a later use of it.
+    pub fn checked_index(&mut self, index: NodeId, count: usize) -> NodeId {
+        self.enter(Operation::Operator("index"));
+        let last = count as f64 - 1.0;
+        self.builder.shared(|builder| builder.require_within(Rule::IndexInRange, index, 0.0, last))
+    }
+
+    /// A pointer to a part of what `base` points to.
+    pub fn access(&mut self, base: &Pointer, indices: &[Value]) -> Lowered<Value> {
+        let mut pointer = base.clone();
+        for index in indices {
+            let index = index.scalar()?;
+            let position = self.builder.known(index).unwrap_or(0.0) as usize;
+            let checked = self.count(pointer.ty)?.map(|count| self.checked_index(index, count));
+            pointer.path.push(checked.unwrap_or(index));
+            (pointer.ty, pointer.precision) =
+                self.inner(pointer.ty, pointer.precision, position)?;
+        }
+        Ok(Value::Pointer(Rc::new(pointer)))
+    }
+
+    pub fn load(&mut self, state: &State, pointer: &Pointer) -> Lowered<Value> {
+        let whole = match &pointer.root {
+            Root::Variable(index, _) => {
+                state.variables.get(*index).ok_or(Refusal::Invalid)?.clone()
+            }
+            Root::Memory(memory) => {
+                let loaded_at = Some((self.effects.len(), self.barriers));
+                self.settle(External { loaded_at, ..(**memory).clone() })?
+            }
+        };
+        let value =
+            pointer.path.iter().try_fold(whole, |value, &index| self.part(&value, index))?;
+        // A scalar or a vector that was never set is reported here, where it is read.
+        if let Root::Variable(_, id) = pointer.root
+            && let Some(name) =
+                self.variable_name(id).filter(|_| self.compiled.language != Language::Wgsl)
+            && matches!(self.binary.ty(pointer.ty), Type::Scalar(_) | Type::Vector { .. })
+        {
+            self.enter(Operation::Read(name.into()));
+            return Ok(value.map(&mut |id| self.builder.read(id)));
+        }
+        Ok(value)
+    }
+
+    /// The components of an argument that is a scalar or a vector, or a whole variable of one.
+    pub fn peek(&self, variables: &[Value], argument: &Value) -> Option<Vec<NodeId>> {
+        match argument.as_pointer() {
+            Ok(Pointer { root: Root::Variable(index, _), path, .. }) if path.is_empty() => {
+                variables.get(*index)?.components().ok()
+            }
+            _ => argument.components().ok(),
+        }
+    }
+
+    pub fn store(&mut self, state: &mut State, pointer: &Pointer, value: &Value) -> Lowered<()> {
+        let value = self.narrow(value, pointer.ty, pointer.precision)?;
+        match &pointer.root {
+            Root::Variable(index, _) => {
+                let whole = state.variables.get_mut(*index).ok_or(Refusal::Invalid)?;
+                *whole = self.replace(whole, &pointer.path, &value)?;
+                Ok(())
+            }
+            Root::Memory(memory) => self.write(memory, &pointer.path, &value),
+        }
+    }
+
+    /// All members or elements.
+    pub fn parts(&mut self, value: &Value) -> Lowered<Vec<Value>> {
+        match value {
+            Value::Composite(parts) => self.spend(parts.len()).map(|()| parts.to_vec()),
+            Value::External(external) => {
+                let refusal = Refusal::Unsupported("a choice between textures or buffers");
+                let part = |position: usize, this: &mut Self| {
+                    let index = this.builder.constant(Format::U32, position as f64);
+                    this.part(value, index)
+                };
+                let count = self.count(external.ty)?.ok_or(refusal)?;
+                (0..count).map(|position| part(position, self)).collect()
+            }
+            Value::Pointer(_) => Err(Refusal::Unsupported("a choice between pointers")),
+            Value::Void | Value::Scalar(_) => Err(Refusal::Invalid),
+        }
+    }
+
+    /// Whether `index` selects `position`.
+    pub fn selects(&mut self, index: NodeId, position: usize) -> NodeId {
+        let format = self.builder.format(index);
+        let here = self.builder.constant(format, position as f64);
+        self.builder.compare(Op::Equal, index, here)
     }
 
     /// The member, element or component of `value` at `index`.
     pub fn part(&mut self, value: &Value, index: NodeId) -> Lowered<Value> {
         match (value, self.builder.known(index)) {
-            (Value::Pointer(pointer), _) => {
-                let mut pointer = (**pointer).clone();
-                pointer.path.push(index);
-                Ok(Value::Pointer(Rc::new(pointer)))
-            }
-            (Value::External(of), known) => {
-                self.external_part(of, known.map(|index| index as usize).ok_or(index))
+            (Value::External(external), _) => {
+                let part = self.child(external, index)?;
+                self.settle(part)
             }
             (Value::Composite(parts), Some(index)) => {
-                Ok(parts[(index as usize).min(parts.len() - 1)].clone())
+                parts.get(index as usize).cloned().ok_or(Refusal::Invalid)
             }
             (Value::Composite(parts), None) => {
                 let mut chosen = Value::Void;
                 for (position, part) in parts.iter().enumerate().rev() {
-                    let is_here = self.selects(index, position, parts.len());
+                    let is_here = self.selects(index, position);
                     chosen = self.merge(is_here, part, &chosen)?;
                 }
-                Ok(chosen)
+                // A select between equal elements would drop a fault in the index.
+                Ok(chosen.map(&mut |id| self.builder.after(id, index)))
             }
-            _ => Err(Refusal::Unsupported("a part of a scalar")),
+            (Value::Void, _) => Ok(Value::Void),
+            (Value::Scalar(_) | Value::Pointer(_), _) => Err(Refusal::Invalid),
         }
     }
 
-    /// `whole` with `new` at `path`, or `None` if that lies in an array that is not tracked.
-    pub fn replace(
-        &mut self,
-        whole: &Value,
-        path: &[NodeId],
-        new: &Value,
-    ) -> Lowered<Option<Value>> {
-        let Some((&index, rest)) = path.split_first() else { return Ok(Some(new.clone())) };
-        let Some(mut parts) = self.parts(whole)? else { return Ok(None) };
-        let count = parts.len();
-        let known = self.builder.known(index).map(|index| (index as usize).min(count - 1));
-        for position in known.map_or(0..count, |index| index..index + 1) {
-            let old = &parts[position];
-            let Some(changed) = self.nested(|this| this.replace(old, rest, new))? else {
-                return Ok(None);
-            };
-            parts[position] = if known.is_some() {
-                changed
-            } else {
-                let is_here = self.selects(index, position, count);
-                self.merge(is_here, &changed, old)?
-            };
+    /// `whole` with `new` at `path`.
+    pub fn replace(&mut self, whole: &Value, path: &[NodeId], new: &Value) -> Lowered<Value> {
+        let Some((&index, rest)) = path.split_first() else { return Ok(new.clone()) };
+        let mut parts = self.parts(whole)?;
+        if let Some(position) = self.builder.known(index) {
+            let part = parts.get_mut(position as usize).ok_or(Refusal::Invalid)?;
+            *part = self.nested(|this| this.replace(part, rest, new))?;
+        } else {
+            for (position, part) in parts.iter_mut().enumerate() {
+                let changed = self.nested(|this| this.replace(part, rest, new))?;
+                let is_here = self.selects(index, position);
+                *part = self.merge(is_here, &changed, part)?;
+            }
         }
-        Ok(Some(Value::Composite(parts.into())))
+        Ok(Value::Composite(parts.into()))
     }
 
     /// `accept` where `condition` holds, and else `reject`.
@@ -204,26 +296,10 @@ impl Context<'_> {
                 Ok(Value::Scalar(self.builder.select(condition, accept, reject)))
             }
             _ => self.nested(|this| {
-                let (Some(accept), Some(reject)) = (this.parts(accept)?, this.parts(reject)?)
-                else {
-                    return Err(Refusal::Unsupported("a choice between textures or long arrays"));
-                };
+                let (accept, reject) = (this.parts(accept)?, this.parts(reject)?);
                 let merged = accept.iter().zip(&reject).map(|(a, b)| this.merge(condition, a, b));
                 merged.collect::<Lowered<_>>().map(Value::Composite)
             }),
         }
-    }
-
-    /// Appends the scalars of `value`, but for outside values that are passed on whole.
-    pub fn flatten(&mut self, value: &Value, scalars: &mut Vec<NodeId>) -> Lowered<()> {
-        self.nested(|this| match value {
-            Value::Composite(parts) => {
-                parts.iter().try_for_each(|part| this.flatten(part, scalars))
-            }
-            _ => {
-                scalars.extend(value.scalar());
-                Ok(())
-            }
-        })
     }
 }

@@ -54,7 +54,9 @@ impl Located {
         Fault {
             file: location.map(|at| at.file.path.display().to_string()).unwrap_or_default(),
             line: location.map_or(0, |at| at.line),
-            operation: input.map_or(&*self.program.site(id).operation, |input| &input.name).into(),
+            operation: input
+                .map_or(self.program.site(id).operation.name(), |input| &input.name)
+                .into(),
         }
     }
 }
@@ -79,7 +81,7 @@ impl Evaluator {
         programs: [Program; 2],
         evaluation: Evaluation,
     ) -> Self {
-        let [declared, drawn] = programs.map(|program| Located::new(program));
+        let [declared, drawn] = programs.map(Located::new);
         let arithmetic = match evaluation {
             Evaluation::Exact => Arithmetic::Exact,
             Evaluation::F32 | Evaluation::F16 => Arithmetic::Strict,

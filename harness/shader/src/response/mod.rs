@@ -10,13 +10,12 @@ use std::path::Path;
 pub use evaluator::{Evaluation, Evaluator, Fault};
 use lighting_core::scene::Signature;
 use lightlab_common::error::{Error, Result};
-use naga::{AddressSpace, Expression, Scalar, Span};
+use lightlab_ir::{Bounds, Enclosure, Origin, Program, Target};
+use naga::{AddressSpace, Scalar};
 
-use crate::export::to_wgsl;
-use crate::front::{self, Compiled, Language, Location, Passing, Settings};
-use crate::lower::{Limits, Refusal};
-use crate::validate::validate;
-use lightlab_ir::{Bounds, Enclosure, Origin, Program};
+use crate::export::{NagaFunction, to_wgsl};
+use crate::front::{self, Compiled, Location, Passing, Settings};
+use crate::lower::{Arithmetic, Globals, Lowering, Refusal};
 
 /// The start of every name of the user's in a frame's WGSL.
 const PREFIX: &str = "users";
@@ -41,19 +40,21 @@ impl Response {
         signature: Signature,
         evaluation: Evaluation,
     ) -> Result<Option<Self>> {
-        let Some((location, mut program, scalars)) = find(path, settings, signature)? else {
+        let Some(Found { location, program, module, scalars }) = find(path, settings, signature)?
+        else {
             return Ok(None);
         };
         let refuse = |cause| Error::in_file(path, format_args!("`{}` {cause}", signature.name()));
-        zero_private_variables(&mut program).map_err(refuse)?;
-        let is_half = evaluation == Evaluation::F16;
-        let declared = lower(&program, signature, is_half).map_err(refuse)?;
-        if let Some(name) = bound_global(&program) {
+        let [as_declared, as_drawn] = match evaluation {
+            Evaluation::F16 => [Arithmetic::Half; 2],
+            Evaluation::Exact | Evaluation::F32 => [Arithmetic::Declared, Arithmetic::Desktop],
+        };
+        let declared = lower(&program, signature, as_declared).map_err(refuse)?;
+        if let Some(name) = bound_global(&module) {
             return Err(refuse(reads(name)));
         }
-        program.ignore_relaxed_precision();
-        let drawn = lower(&program, signature, is_half).map_err(refuse)?;
-        let wgsl = to_wgsl(&program, PREFIX)
+        let drawn = lower(&program, signature, as_drawn).map_err(refuse)?;
+        let wgsl = to_wgsl(&module, PREFIX)
             .map_err(|cause| refuse(format!("cannot be written as WGSL: {cause}")))?
             + &entry(signature, &scalars);
         let evaluator = declared.and_then(|declared| {
@@ -90,26 +91,37 @@ fn entry(signature: Signature, scalars: &[Scalar]) -> String {
     format!("{} {{ return vec3f({PREFIX}({})); }}\n", declaration(signature), arguments.join(", "))
 }
 
-/// The overload that has the signature, and the type of each parameter's components.
-fn find(
-    path: &Path,
-    settings: &Settings,
-    signature: Signature,
-) -> Result<Option<(Location, Compiled, Vec<Scalar>)>> {
+/// The overload that has the signature.
+struct Found {
+    location: Location,
+    program: Compiled,
+    module: NagaFunction,
+    /// The type of each parameter's components.
+    scalars: Vec<Scalar>,
+}
+
+fn find(path: &Path, settings: &Settings, signature: Signature) -> Result<Option<Found>> {
     let settings = Settings { functions: vec![signature.name().into()], ..settings.clone() };
     let mut error = None;
-    for function in front::Project::new([path], &settings).load_found()? {
-        match function.program {
-            Ok(program) => match scalars(&program, signature) {
-                Some(scalars) => return Ok(Some((function.location, program, scalars))),
+    for front::Function { location, program, .. } in
+        front::Project::new([path], &settings).load_found()?
+    {
+        match program.map(|program| (program.to_naga(Globals::Initial), program)) {
+            Ok((Ok(module), program)) => match scalars(&module, signature) {
+                Some(scalars) => return Ok(Some(Found { location, program, module, scalars })),
                 None => {
                     let wanted = format!("must define `{}`", declaration(signature));
                     error.get_or_insert(Error::new(format!("{} {wanted}", path.display())));
                 }
             },
+            Ok((Err(cause), _)) => {
+                error = Some(Error::new(format_args!(
+                    "{location}: it cannot be written as WGSL: {cause}"
+                )));
+            }
             Err(skip) if skip.location.is_some() => error = Some(Error::new(skip)),
             Err(skip) => {
-                error.get_or_insert(Error::new(format_args!("{}: {skip}", function.location)));
+                error.get_or_insert(Error::new(format_args!("{location}: {skip}")));
             }
         }
     }
@@ -117,7 +129,7 @@ fn find(
 }
 
 /// The type of each parameter's components, if the function has the signature.
-fn scalars(program: &Compiled, signature: Signature) -> Option<Vec<Scalar>> {
+fn scalars(program: &NagaFunction, signature: Signature) -> Option<Vec<Scalar>> {
     let (types, function) = (&program.module.types, &program.module.functions[program.function]);
     let floats = |ty: naga::Handle<naga::Type>, wanted: usize| {
         let inner = match types[ty].inner {
@@ -135,23 +147,8 @@ fn scalars(program: &Compiled, signature: Signature) -> Option<Vec<Scalar>> {
     function.arguments.iter().zip(wanted).map(|(given, (_, size))| floats(given.ty, size)).collect()
 }
 
-/// In WGSL a private variable starts as zero. The evaluator would take it for an input.
-fn zero_private_variables(program: &mut Compiled) -> Result<(), String> {
-    let module = &mut program.module;
-    for (_, global) in module.global_variables.iter_mut() {
-        if program.language == Language::Wgsl && global.space == AddressSpace::Private {
-            let zero = Expression::ZeroValue(global.ty);
-            global
-                .init
-                .get_or_insert_with(|| module.global_expressions.append(zero, Span::UNDEFINED));
-        }
-    }
-    program.info = validate(module).map_err(|(_, message)| format!("is not valid: {message}"))?;
-    Ok(())
-}
-
 /// A uniform, a buffer or a texture that the function names, even if its result does not need it.
-fn bound_global(program: &Compiled) -> Option<&str> {
+fn bound_global(program: &NagaFunction) -> Option<&str> {
     let uses = &program.info[program.function];
     let mut globals = program.module.global_variables.iter();
     let (_, global) = globals.find(|(handle, global)| {
@@ -171,31 +168,29 @@ fn reads(name: &str) -> String {
 fn lower(
     source: &Compiled,
     signature: Signature,
-    is_half: bool,
+    arithmetic: Arithmetic,
 ) -> Result<Result<Program, String>, String> {
-    let limits = Limits::default();
-    let whole = match crate::lower::lower(source, is_half, limits) {
+    let options = Lowering { arithmetic, globals: Globals::Initial };
+    let whole = match source.lower(options, |program| may_run_on(program, signature)) {
         Ok(whole) => whole,
         Err(refusal @ Refusal::Unsupported(_)) => return Ok(Err(refusal.to_string())),
         Err(refusal) => return Err(format!("cannot be drawn: {refusal}")),
     };
     // What it leaves in its own variables is no result.
-    let program = whole.slice(&whole.outputs[..whole.returned], whole.unfinished);
-    let read = program.slots_read();
-    let outside: Vec<_> = (program.inputs.iter())
-        .filter(|input| input.origin != Origin::Parameter)
-        .filter(|input| read.iter().any(|slot| input.slots.contains(slot)))
-        .collect();
+    let program = whole.slice(whole.results(), whole.unfinished);
+    let read = program.inputs.iter().zip(program.inputs_read()).filter(|(_, is_read)| *is_read);
+    let is_outside = |origin| !matches!(origin, Origin::Parameter | Origin::Unknown);
+    let outside: Vec<_> =
+        read.map(|(input, _)| input).filter(|input| is_outside(input.origin)).collect();
     if let Some(input) = outside.iter().find(|input| input.origin != Origin::Derivative) {
         return Err(reads(&input.name));
     }
-    Ok(match outside.first() {
-        Some(input) => Err(format!("it takes the derivative `{}`", input.name)),
-        None if source.info[source.function].may_kill => Err("it discards pixels".into()),
-        None if may_run_on(&program, signature) => {
-            Err(format!("it has a loop that may run more than {} times", limits.iterations))
-        }
-        None => Ok(program),
+    let discards = whole.effects.iter().any(|effect| effect.target == Target::Discard);
+    Ok(match (outside.first(), whole.unmodelled.first()) {
+        (Some(input), _) => Err(format!("it takes the derivative `{}`", input.name)),
+        (_, Some(part)) => Err(format!("{} is not modelled", part.what)),
+        _ if discards => Err("it discards pixels".into()),
+        _ => Ok(program),
     })
 }
 
@@ -209,7 +204,8 @@ fn may_run_on(program: &Program, signature: Signature) -> bool {
         };
         std::iter::repeat_n(range, size)
     });
-    let mut enclosure = Enclosure::default();
-    enclosure.run(program, &components.collect::<Vec<_>>(), &[]);
-    enclosure.bounds(program.unfinished).high > 0.0
+    let others = program.inputs.iter().flat_map(|input| input.slots.clone().map(|_| input.limits));
+    let mut input: Vec<_> = components.collect();
+    input.extend(others.skip(input.len()));
+    Enclosure::may_run_on(program, &input, &[])
 }

@@ -1,9 +1,10 @@
 //! Lets one compiler read every dialect. All GLSL is compiled as Vulkan's 4.60, which keeps
-//! `mediump`; Cg is compiled as HLSL. Only names are changed, never arithmetic.
+//! `mediump`; Cg is compiled as HLSL. Nothing that is changed here changes a meaning.
 
 use std::borrow::Cow;
 
 use super::compiler::{Stage, Syntax};
+use super::items::is_declared_at;
 use super::outline::Outline;
 use crate::front::conditions::Defines;
 use crate::front::source::Language;
@@ -13,9 +14,15 @@ use crate::front::tokens::{Token, blank, text_at, tokenize};
 pub const SUFFIX: &str = "_lightlab";
 
 /// What a shader may use without declaring it, in Shadertoy or in an older GLSL.
-const IMPLIED: [(&str, &str); 12] = [
-    ("gl_FragColor", "vec4 FragColor_lightlab;"),
-    ("gl_FragData", "vec4 FragData_lightlab[8];"),
+const IMPLIED: [(&str, &str); 13] = [
+    // glslang's own multiplies by the exponent.
+    (
+        "lit",
+        "float4 lit_lightlab(float l, float h, float m) { \
+         float s = 0; if (l >= 0 && h >= 0) s = pow(h, m); return float4(1, max(l, 0), s, 1); }",
+    ),
+    ("gl_FragColor", "out vec4 FragColor_lightlab;"),
+    ("gl_FragData", "out vec4 FragData_lightlab[8];"),
     ("iResolution", "uniform vec3 iResolution;"),
     ("iTime", "uniform float iTime;"),
     ("iTimeDelta", "uniform float iTimeDelta;"),
@@ -44,25 +51,30 @@ pub fn is_built_in(name: &str, language: Language) -> bool {
     BUILT_IN.split(' ').chain(own.split(' ')).any(|word| word == name)
 }
 
-pub fn implied_declaration(name: &str) -> Option<&'static str> {
-    IMPLIED.iter().find(|(implied, _)| *implied == name).map(|(_, declaration)| *declaration)
+pub fn implied_declaration(name: &str, language: Language) -> Option<&'static str> {
+    let fits = (name == "lit") == (language == Language::Hlsl);
+    IMPLIED
+        .iter()
+        .find(|(implied, _)| fits && *implied == name)
+        .map(|(_, declaration)| *declaration)
 }
 
 /// The number after `#version`, and whether it is one of OpenGL ES.
-pub fn version(outline: &Outline) -> Option<(u32, bool)> {
-    let rest = outline.directives("version").next()?;
-    let number = rest.split_whitespace().next()?.parse().ok()?;
-    Some((number, number == 100 || rest.ends_with("es")))
+pub fn version(outline: &Outline) -> (u32, bool) {
+    let rest = outline.directives("version").next().unwrap_or_default();
+    match rest.split_whitespace().next().and_then(|number| number.parse().ok()) {
+        Some(number) => (number, number == 100 || rest.ends_with("es")),
+        // Without a `#version`, a file that asks after ES is WebGL's.
+        None if outline.unit.code.contains("GL_ES") => (100, true),
+        None => (330, false),
+    }
 }
 
 /// What goes before a file, for the preprocessor.
 pub fn macros(outline: &Outline, defines: &Defines) -> String {
     let mut text = String::new();
     if outline.unit.language == Language::Glsl {
-        // Without a `#version`, a file that asks after ES is WebGL's.
-        let is_webgl = outline.unit.code.contains("GL_ES");
-        let (number, is_es) =
-            version(outline).unwrap_or((if is_webgl { 100 } else { 330 }, is_webgl));
+        let (number, is_es) = version(outline);
         text += "#version 460\n#extension GL_GOOGLE_include_directive : enable\n#undef VULKAN\n";
         text += &format!("#define LL_VERSION_ {number}\n");
         text += if is_es { "#define LL_ES 1\n" } else { "" };
@@ -114,13 +126,23 @@ pub fn syntax(outline: &Outline, uses: impl Fn(&[&str]) -> bool) -> Syntax {
 }
 
 /// The lines before a function and what it uses.
-pub fn header<'a>(syntax: Syntax, extensions: impl Iterator<Item = &'a str>) -> String {
-    let Syntax::Glsl(_) = syntax else { return String::new() };
+pub fn header<'a>(
+    outline: &Outline,
+    syntax: Syntax,
+    extensions: impl Iterator<Item = &'a str>,
+) -> String {
+    let Syntax::Glsl(stage) = syntax else { return String::new() };
     let own = extensions.filter_map(|rest| Some(tokenize(rest, false).first()?.text));
     let names =
         own.chain(["GL_EXT_control_flow_attributes", "GL_EXT_samplerless_texture_functions"]);
-    names
-        .fold("#version 460\n".into(), |text, name| text + &format!("#extension {name} : enable\n"))
+    let mut text = String::from("#version 460\n");
+    text.extend(names.map(|name| format!("#extension {name} : enable\n")));
+    // OpenGL ES has default precisions, where every other GLSL has highp.
+    if version(outline).1 {
+        text += "precision lowp sampler2D;\nprecision lowp samplerCube;\n";
+        text += if stage == Stage::Fragment { "precision\nmediump\nint;\n" } else { "" };
+    }
+    text
 }
 
 /// What to write for the token at `at` of a declaration.
@@ -131,12 +153,14 @@ pub fn respelled<'a>(
     in_function: bool,
 ) -> Cow<'a, str> {
     let word = tokens[at].text;
-    let Syntax::Glsl(stage) = syntax else { return respelled_hlsl(word, in_function) };
+    let Syntax::Glsl(stage) = syntax else { return respelled_hlsl(tokens, at, in_function) };
     let is_called = text_at(tokens, at + 1) == "(";
     let is_name = !is_called && !tokens.get(at + 1).is_some_and(Token::is_word);
     let later_keywords = "texture sampler sample buffer shared patch filter common partition active \
         resource precise smooth flat centroid subroutine input output half noperspective";
     match word {
+        // The compiler's own `main` then holds only the initial values of the globals.
+        "main" => format!("main{SUFFIX}").into(),
         "attribute" => "in".into(),
         "varying" => if stage == Stage::Vertex { "out" } else { "in" }.into(),
         "gl_FragColor" | "gl_FragData" => format!("{}{SUFFIX}", &word[3..]).into(),
@@ -169,14 +193,39 @@ fn old_texture_function(word: &str) -> Option<String> {
     ["", "Lod", "Proj", "ProjLod", "Grad"].contains(&rest).then(|| format!("texture{rest}"))
 }
 
-/// glslang reads `half` as `float`, and keeps the relaxed precision only of `min16float`.
-fn respelled_hlsl(word: &str, in_function: bool) -> Cow<'_, str> {
+/// glslang reads `half` as `float`, and keeps the relaxed precision only of `min16float`. It folds
+/// `fmod` of constants as GLSL would, and folds nothing that holds a comma operator.
+fn respelled_hlsl<'a>(tokens: &[Token<'a>], at: usize, in_function: bool) -> Cow<'a, str> {
+    let word = tokens[at].text;
     let shape = word.strip_prefix("half").or_else(|| word.strip_prefix("fixed"));
     match shape.map(str::as_bytes) {
         Some([] | [b'1'..=b'4'] | [b'1'..=b'4', b'x', b'1'..=b'4']) => {
             format!("min16float{}", shape.unwrap_or("")).into()
         }
         _ if word == "uniform" && in_function => "".into(),
+        _ if word == "lit" && text_at(tokens, at + 1) == "(" => format!("lit{SUFFIX}").into(),
+        _ if word == "("
+            && text_at(tokens, at.wrapping_sub(1)) == "fmod"
+            && !is_declared_at(tokens, at - 1) =>
+        {
+            "((0,".into()
+        }
+        _ if word == ","
+            && opening(tokens, at)
+                .is_some_and(|open| respelled_hlsl(tokens, open, true) == "((0,") =>
+        {
+            "),".into()
+        }
         _ => word.into(),
     }
+}
+
+/// The bracket that the token at `at` stands in, within its statement.
+fn opening(tokens: &[Token], at: usize) -> Option<usize> {
+    let (mut depth, mut statement) =
+        (0, (0..at).rev().take(1000).take_while(|&index| tokens[index].text != ";"));
+    statement.find(|&index| {
+        depth += tokens[index].nesting();
+        depth > 0
+    })
 }

@@ -165,7 +165,10 @@ impl<'e, 'a> Linker<'e, 'a> {
             self.sources.push(lender);
             Some(parts)
         });
-        self.implied.extend(dialect::implied_declaration(name).filter(|_| lent.is_none()));
+        self.implied.extend(
+            dialect::implied_declaration(name, user.family[0].unit.language)
+                .filter(|_| lent.is_none()),
+        );
         lent.unwrap_or_default()
     }
 

@@ -11,17 +11,17 @@ use super::dialect;
 use super::items::Role;
 use super::link::{Linker, Part};
 use crate::front::function::Skip;
-use crate::front::source::Location;
-use crate::front::spirv::Operation;
-use crate::front::tokens::{Kind, Token, closing, text_at};
+use crate::front::tokens::{Token, closing};
 
 pub struct Listing<'l, 'a> {
     pub text: String,
     pub syntax: Syntax,
+    /// The uniforms that have a default, and are written as variables.
+    pub host_globals: Vec<String>,
     /// Each part with its tokens, and the line of its first token.
     parts: Vec<(&'l Part<'a>, Vec<Token<'l>>, usize)>,
     /// The lines of the operators and calls that have been matched with an instruction.
-    claimed: RefCell<HashSet<usize>>,
+    pub(super) claimed: RefCell<HashSet<usize>>,
 }
 
 impl<'l, 'a> Listing<'l, 'a> {
@@ -31,97 +31,48 @@ impl<'l, 'a> Listing<'l, 'a> {
         let family = &linker.sources[0].family;
         let syntax =
             dialect::syntax(&family[0], |words| all().any(|token| words.contains(&token.text)));
-        let mut text =
-            dialect::header(syntax, family.iter().flat_map(|file| file.directives("extension")));
+        let mut text = dialect::header(
+            &family[0],
+            syntax,
+            family.iter().flat_map(|file| file.directives("extension")),
+        );
         text.extend(linker.implied.iter().map(|declaration| format!("{declaration}\n")));
-        let (mut line, mut has_main) = (text.lines().count() + 1, false);
+        let (mut line, mut host_globals) = (text.lines().count() + 1, Vec::new());
         for (part, tokens, first_line) in &mut parts {
-            let is_function = part.item().role == Role::Function;
-            has_main |= is_function
-                && tokens[part.item().names[0] - part.item().tokens.start].text == "main";
-            let has = |word| tokens.iter().any(|token| token.text == word);
-            let is_constant =
-                has("const") && has("=") && !has("uniform") && !super::items::opens_block(tokens);
-            let is_constant = is_constant || is_never_changed(part, tokens, linker);
-            // glslang takes an HLSL constant for one only with these two words in this order.
-            text += match syntax {
-                _ if !is_constant => "",
-                Syntax::Glsl(_) => "const ",
-                _ => "static const ",
-            };
-            for (at, token) in tokens.iter().enumerate() {
-                if !(is_constant && ["static", "const"].contains(&token.text)) {
-                    text += &dialect::respelled(tokens, at, syntax, is_function);
+            let (item, storage) = (part.item(), storage(part, tokens, syntax, linker));
+            if storage == Storage::Host {
+                host_globals
+                    .extend(item.names.iter().map(|at| tokens[at - item.tokens.start].text.into()));
+            }
+            text += storage.words(syntax);
+            for at in 0..tokens.len() {
+                if storage == Storage::AsWritten || !storage.drops(tokens, at) {
+                    text += &dialect::respelled(tokens, at, syntax, item.role == Role::Function);
                 }
                 text.push('\n');
             }
             (*first_line, line) = (line, line + tokens.len());
         }
-        match syntax {
-            Syntax::Glsl(_) if has_main => {}
-            Syntax::Glsl(_) => text += "void main() {}\n",
-            _ => text += &format!("void {}() {{}}\n", HLSL_ENTRY.to_string_lossy()),
-        }
-        Self { text, syntax, parts, claimed: RefCell::default() }
+        text += &match syntax {
+            Syntax::Glsl(_) => "void main() {}\n".into(),
+            _ => format!("void {}() {{}}\n", HLSL_ENTRY.to_string_lossy()),
+        };
+        Self { text, syntax, host_globals, parts, claimed: RefCell::default() }
+    }
+
+    /// The text with `highp` for every `mediump`, if anything in it may be `lowp`.
+    pub fn only_low(&self) -> Option<String> {
+        let has = |words: &[&str]| self.text.lines().any(|line| words.contains(&line));
+        let has_default = has(&["precision lowp sampler2D;"]) && self.text.contains("texture");
+        let lines = self.text.lines().map(|line| if line == "mediump" { "highp" } else { line });
+        (has(&["lowp"]) || has_default).then(|| lines.flat_map(|line| [line, "\n"]).collect())
     }
 
     /// The part that holds a line, its tokens, and the index among them of that line's.
-    fn at(&self, line: usize) -> Option<(&'l Part<'a>, &[Token<'l>], usize)> {
+    pub(super) fn at(&self, line: usize) -> Option<(&'l Part<'a>, &[Token<'l>], usize)> {
         let (part, tokens, first) =
             self.parts[..self.parts.partition_point(|part| part.2 <= line)].last()?;
         (line - first < tokens.len()).then(|| (*part, &tokens[..], line - first))
-    }
-
-    /// Where the operation that glslang puts on this line stands in the user's file.
-    pub fn locate(&self, line: usize, operation: Operation) -> Option<Location> {
-        let (part, tokens, at) = self.at(line)?;
-        let start = part.item().tokens.start;
-        let whole_line = |at| {
-            let (outline, line) = part.file.origin(start + at);
-            Location::whole_line(&outline.unit.file, line)
-        };
-        let first = match operation {
-            Operation::Function => part.item().names.first().map(|name| name - start),
-            Operation::Call(names) => self.claim(tokens, at, line - at, names),
-            Operation::Division => self.claim(tokens, at, line - at, &["/", "/=", "rcp"]),
-            Operation::Other => None,
-        };
-        let Some(first) = first else { return Some(whole_line(at)) };
-        let is_call = operation != Operation::Function && tokens[first].is_word();
-        let last = is_call.then(|| closing(tokens, first + 1));
-        let Some(mut place) = part.file.locate(start + first) else {
-            return Some(whole_line(first));
-        };
-        let end = last.and_then(|last| part.file.locate(start + last));
-        if let Some(end) =
-            end.filter(|end| end.line == place.line && end.range.end > place.range.end)
-        {
-            place.range.end = end.range.end;
-        }
-        Some(place)
-    }
-
-    /// The operator or call that an instruction stands for. glslang gives it the line of its last
-    /// variable, `at`. Instructions come innermost first, so it is the first free one to end after that.
-    fn claim(
-        &self,
-        tokens: &[Token],
-        at: usize,
-        first_line: usize,
-        names: &[&str],
-    ) -> Option<usize> {
-        let mut claimed = self.claimed.borrow_mut();
-        let start = tokens[..at].iter().rposition(|token| token.text == ";").map_or(0, |at| at + 1);
-        let end = (at..tokens.len()).find(|&at| tokens[at].text == ";").unwrap_or(at);
-        let free = (start..=end).filter(|index| {
-            names.contains(&tokens[*index].text) && !claimed.contains(&(first_line + index))
-        });
-        let ends = free.map(|index| (operand_end(tokens, index), index));
-        let (_, index) = ends
-            .filter(|&(end, _)| end >= at)
-            .min_by_key(|&(end, index)| (end, usize::MAX - index))?;
-        claimed.insert(first_line + index);
-        Some(index)
     }
 
     /// glslang's first error in the user's terms, the name that it is about, and the part at fault.
@@ -178,61 +129,72 @@ impl<'l, 'a> Listing<'l, 'a> {
     }
 }
 
-/// Whether this is a global such as `float PI = 3.14;`: a constant in all but name. Any other
-/// variable holds what earlier code left in it, and so is an input.
-fn is_never_changed(part: &Part, tokens: &[Token], linker: &Linker) -> bool {
-    let has = |words: &[&str]| tokens.iter().any(|token| words.contains(&token.text));
-    let is_bare = part.item().role == Role::Variable || text_at(tokens, 0) == "static";
-    let ([name], true) = (&part.item().names[..], is_bare && has(&["="]) && !has(&["const"]))
-    else {
-        return false;
+/// How a global is declared in the listing.
+///
+/// A uniform's initial value is only a default, which glslang drops. So such a uniform is declared as a
+/// plain variable, and named as one that the host may set.
+fn storage(part: &Part, tokens: &[Token], syntax: Syntax, linker: &Linker) -> Storage {
+    let has = |word| tokens.iter().any(|token| token.text == word);
+    let is_variable = matches!(part.item().role, Role::Variable | Role::Qualified);
+    if !is_variable || super::items::opens_block(tokens) || !has_value(tokens) {
+        return Storage::AsWritten;
+    }
+    // Only a constant can be a length or a case, so where one is, the dialect must take it for one.
+    let is_needed_constant = || {
+        let names: Vec<_> =
+            part.item().names.iter().map(|at| tokens[at - part.item().tokens.start].text).collect();
+        let is_such_use = |three: &[Token]| {
+            let is_length = three[0].is_word() && three[1].text == "[";
+            (is_length || three[1].text == "case") && names.contains(&three[2].text)
+        };
+        linker.parts.iter().any(|other| other.tokens().windows(3).any(is_such_use))
     };
-    let name = tokens[name - part.item().tokens.start].text;
-    let needs_variable = super::items::uses(tokens).iter().any(|(used, _)| {
-        let mut declarations = linker.parts.iter().filter(|other| {
-            other.file.by_name.get(*used).is_some_and(|found| found.contains(&other.index))
-        });
-        declarations.any(|other| {
-            other.item().role != Role::Struct
-                && other.tokens().iter().all(|token| token.text != "const")
-        })
-    });
-    let functions = part.file.items.iter().filter(|item| item.role == Role::Function);
-    let mut bodies = functions.map(|item| part.file.tokens(item.tokens.clone()));
-    !needs_variable
-        && !bodies
-            .any(|body| (0..body.len()).any(|at| body[at].text == name && is_assigned(&body, at)))
-}
-
-fn is_assigned(tokens: &[Token], name: usize) -> bool {
-    let mut at = name + 1;
-    loop {
-        match text_at(tokens, at) {
-            "." => at += 2,
-            "[" => at = closing(tokens, at) + 1,
-            "=" | "+=" | "-=" | "*=" | "/=" | "++" | "--" => return true,
-            _ => return ["++", "--"].contains(&text_at(tokens, name.wrapping_sub(1))),
-        }
+    match syntax {
+        Syntax::Glsl(_) if has("uniform") => Storage::Host,
+        Syntax::Glsl(_) => Storage::AsWritten,
+        _ if has("const") && (has("static") || is_needed_constant()) => Storage::Constant,
+        _ if has("static") || has("groupshared") => Storage::AsWritten,
+        _ => Storage::Host,
     }
 }
 
-/// The last token of a call, or of an operator's right operand.
-fn operand_end(tokens: &[Token], operator: usize) -> usize {
-    let mut at = operator + 1;
-    if tokens[operator].is_word() {
-        return closing(tokens, at);
-    }
-    while ["-", "+"].contains(&text_at(tokens, at)) {
-        at += 1;
-    }
-    while let Some(token) = tokens.get(at) {
-        let is_operator = token.kind == Kind::Punctuation && token.text != ".";
-        match token.nesting() {
-            1 => at = closing(tokens, at),
-            0 if !is_operator || tokens[operator].text == "/=" && token.text != ";" => {}
-            _ => break,
+/// Whether a declaration has an `=` outside any brackets, as those of a `layout`.
+fn has_value(tokens: &[Token]) -> bool {
+    let mut depth = 0;
+    tokens.iter().any(|token| {
+        depth += token.nesting();
+        depth == 0 && token.text == "="
+    })
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Storage {
+    AsWritten,
+    /// An HLSL constant.
+    Constant,
+    /// A uniform with a default.
+    Host,
+}
+
+impl Storage {
+    /// glslang takes an HLSL constant for one only with these two words in this order.
+    fn words(self, syntax: Syntax) -> &'static str {
+        match (self, syntax) {
+            (Self::AsWritten, _) | (_, Syntax::Glsl(_)) => "",
+            (Self::Constant, _) => "static const ",
+            (Self::Host, _) => "static ",
         }
-        at += 1;
     }
-    at - 1
+
+    /// Whether the token is one that [`words`](Self::words) replaces, or says where a uniform is kept.
+    fn drops(self, tokens: &[Token], at: usize) -> bool {
+        let is_in = |word: &str, before: usize| {
+            let start = tokens.iter().position(|token| token.text == word);
+            start.is_some_and(|start| {
+                (start.saturating_sub(before)..=closing(tokens, start + 1)).contains(&at)
+            })
+        };
+        ["static", "const", "uniform", "extern"].contains(&tokens[at].text)
+            || self == Self::Host && (is_in("layout", 0) || is_in("register", 1))
+    }
 }

@@ -3,6 +3,7 @@
 //! A file is preprocessed whole. Each function is then compiled with only the declarations that it
 //! uses, so a mistake elsewhere does not stop it, and a chunk needs no `main`.
 
+mod amend;
 pub(super) mod compiler;
 mod contents;
 mod dialect;
@@ -14,6 +15,8 @@ mod link;
 mod listing;
 mod macros;
 mod outline;
+mod place;
+mod program;
 mod split;
 mod survey;
 mod trace;
@@ -27,15 +30,13 @@ pub(crate) use link::Expansions;
 use link::{Linker, Part};
 use listing::Listing;
 
-use super::compiled::{Compiled, Passing};
+use super::compiled::Compiled;
 use super::conditions::cover::Form;
 use super::conditions::{self, Defines, MOST_GUESSES};
 use super::fingerprint::hash;
 use super::function::{Cause, Found, Skip};
 use super::library::{Library, Unit};
 use super::source::Language;
-use super::spirv;
-use super::tokens::closing;
 use super::worker::{self, Request};
 
 pub(super) fn expansions<'a>(library: &'a Library<'a>) -> Expansions<'a> {
@@ -77,13 +78,8 @@ pub(super) fn compile<'a>(
             worker::run(Request::Compile(listing.text.clone(), listing.syntax))?;
         let (skip, missing, culprit) = match compiled {
             Ok(words) => {
-                let mut binary = spirv::Binary::new(words)?;
-                if unit.language == Language::Hlsl {
-                    spirv::promote_mixed_precision(&mut binary);
-                } else if settings.keeps_initial_values && found.name != "main" {
-                    binary.initialize_variables();
-                }
-                let mut program = program(&binary, &listing, &function, unit.language)?;
+                let mut program =
+                    program::compiled(&expansions.files, &linker, &listing, &function, words)?;
                 program.assumed = conditions::assumed(&defines, given);
                 program.borrowed = linker.borrowed.iter().cloned().collect();
                 if settings.covers_switches {
@@ -167,34 +163,6 @@ fn with_causes(skip: Skip, function: &Part) -> Skip {
     }
 }
 
-fn program(
-    binary: &spirv::Binary,
-    listing: &Listing,
-    function: &Part,
-    language: Language,
-) -> Result<Compiled, Skip> {
-    let tokens = function.tokens();
-    let name = function.item().names[0] - function.item().tokens.start;
-    // It comes after any overload that it calls.
-    let is_it = |found: &&spirv::FunctionInfo| found.name == tokens[name].text;
-    let root = binary.functions.iter().rfind(is_it).ok_or_else(Skip::switched_off)?;
-    let locate = |_, line, operation| listing.locate(line as usize, operation);
-    let mut program = spirv::program(binary, root, language, &locate)?;
-
-    let list = &tokens[name + 2..closing(&tokens, name + 1)];
-    for parameter in &mut program.parameters {
-        let mut declarations = list.split(|token| token.text == ",");
-        let own = declarations.find(|words| words.iter().any(|word| word.text == parameter.name));
-        let has = |word| own.unwrap_or_default().iter().any(|token| token.text == word);
-        parameter.passing = match (has("in"), has("out"), has("inout")) {
-            (_, _, true) | (true, true, _) => Passing::InOut,
-            (_, true, _) => Passing::Out,
-            _ => Passing::In,
-        };
-    }
-    Ok(program)
-}
-
 #[cfg(test)]
 mod tests {
     use super::compiler::{Stage, Syntax};
@@ -219,11 +187,10 @@ mod tests {
         let parameters: Vec<_> =
             program.parameters.iter().map(|it| (&it.name[..], it.passing, it.is_half)).collect();
         assert_eq!(parameters, [("x", Passing::In, true), ("y", Passing::Out, false)]);
-        let expressions = &program.module.functions[program.function].expressions;
-        let (root, _) =
-            expressions.iter().find(|(_, it)| matches!(it, naga::Expression::Math { .. })).unwrap();
-        assert_eq!(program.locate(expressions.get_span(root)).unwrap().line, 5);
-        assert!(program.is_half(expressions.get_span(root)));
+        let lowered = program.lower(Default::default(), |_| false).unwrap();
+        let root = lowered.nodes.iter().position(|node| node.op == lightlab_ir::Op::Sqrt).unwrap();
+        assert_eq!(lowered.site(root as u32).location.as_ref().unwrap().line, 5);
+        assert_eq!(lowered.nodes[root].format, lightlab_ir::Format::Mediump);
 
         assert!(
             read(b"not SPIR-V at all, but text")

@@ -8,10 +8,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::files::{Files, Opened};
+use crate::front::assigned::is_assigned;
+use crate::front::compiled::Supply;
 use crate::front::conditions::Defines;
 use crate::front::function::Skip;
 use crate::front::library::Unit;
-use crate::front::source::{Location, Piece, SourceMap};
+use crate::front::source::{Language, Location, Piece, SourceMap};
 use crate::front::tokens::{Token, past_limits, text_at};
 
 /// Stands between a name and the number that makes it unique.
@@ -31,12 +33,17 @@ pub struct Linker<'f, 'a> {
     pub borrowed: BTreeSet<PathBuf>,
     /// Files in which a name was looked for.
     pub searched: Vec<Opened<'a>>,
+    /// The globals that are inputs by their declarations, by their names in the text.
+    pub supplied: HashMap<String, Supply>,
+    /// For the name of each `override` in the text, that of the variable which functions read instead.
+    overrides: HashMap<String, String>,
 }
 
 impl<'f, 'a> Linker<'f, 'a> {
     pub fn new(files: &'f Files<'a>, defines: Defines) -> Self {
-        let (queue, numbers, text, map, borrowed, searched) = Default::default();
-        Self { files, defines, queue, numbers, text, map, borrowed, searched }
+        let (queue, numbers, text, map, borrowed, searched, supplied, overrides) =
+            Default::default();
+        Self { files, defines, queue, numbers, text, map, borrowed, searched, supplied, overrides }
     }
 
     pub fn link(&mut self, file: &Opened<'a>, item: usize) -> Result<(), Skip> {
@@ -80,7 +87,23 @@ impl<'f, 'a> Linker<'f, 'a> {
             self.queue.push((file.clone(), item));
             self.queue.len() - 1
         });
-        format!("{}{SUFFIX}{number}", file.module.tokens[file.module.items[item].name].text)
+        let (tokens, at) = (&file.module.tokens, file.module.items[item].name);
+        let name = format!("{}{SUFFIX}{number}", tokens[at].text);
+        if tokens[at - 1].text == "override" {
+            self.overrides.insert(name.clone(), format!("{}{SUFFIX}0{number}", tokens[at].text));
+        }
+        name
+    }
+
+    /// Whether some function may assign to the global of this name.
+    pub fn assigns(&self, name: &str) -> Option<Supply> {
+        let others = self.files.library.neighbors.iter();
+        let others =
+            others.filter(|unit| unit.language == Language::Wgsl && unit.code.contains(name));
+        let others: Vec<_> = others.map(|unit| self.files.outline(unit)).collect();
+        let own: Vec<_> = self.searched.iter().map(|file| &file.outline.tokens[..]).collect();
+        let others: Vec<_> = others.iter().map(|outline| &outline.tokens[..]).collect();
+        is_assigned(name, &own, &others).then_some(Supply::Assigned)
     }
 
     fn write_item(&mut self, file: &Opened<'a>, index: usize) -> Result<(), Skip> {
@@ -91,11 +114,34 @@ impl<'f, 'a> Linker<'f, 'a> {
             return Err(Skip::new(message, Some(Location::new(source, tokens[at].range()))));
         }
         let is_global = super::scopes::global_names(tokens);
-        let mut at = 0;
+        let (name, own) = (item.name - item.tokens.start, self.require(file, index));
+        let (keyword, has_value) =
+            (tokens[name - 1].text, tokens.iter().any(|token| token.text == "="));
+        if keyword == ">" && !has_value {
+            self.supplied.insert(own.clone(), Supply::Assigned);
+        }
+        // An override is written as a constant, for the types that need one, and a variable set from it.
+        let mut at = if keyword == "override" { name - 1 } else { 0 };
         while at < tokens.len() {
             let mut last = at;
-            let replacement = if at + item.tokens.start == item.name {
-                Some(self.require(file, index))
+            let replacement = if keyword == "override" && at == name - 1 {
+                Some("const".into())
+            } else if keyword == "override" && tokens[at].text == ";" {
+                let (variable, is_bool) = (&self.overrides[&own], tokens[at - 1].text == "bool");
+                self.supplied.insert(
+                    variable.clone(),
+                    if has_value { Supply::Host } else { Supply::Required },
+                );
+                let value = if has_value {
+                    ""
+                } else if is_bool {
+                    "= true"
+                } else {
+                    "= 1"
+                };
+                Some(format!("{value}; var<private> {variable} = {own};"))
+            } else if at == name {
+                Some(own.clone())
             } else if at == 0 && tokens[0].text == "let" {
                 // WGSL's first name for a module-scope constant.
                 Some("const".into())
@@ -110,7 +156,16 @@ impl<'f, 'a> Linker<'f, 'a> {
                 }
                 let path: Vec<_> = tokens[at..=last].iter().step_by(2).map(|t| t.text).collect();
                 let place = Location::new(source, tokens[at].start..tokens[last].range().end);
-                self.resolve(file, &path).map_err(|message| Skip::new(message, Some(place)))?
+                let found =
+                    self.resolve(file, &path).map_err(|message| Skip::new(message, Some(place)))?;
+                match found.as_ref().and_then(|found| self.overrides.get(found)) {
+                    Some(variable) if keyword == "fn" && at > name => Some(variable.clone()),
+                    Some(_) if keyword == ">" => {
+                        self.supplied.insert(own.clone(), Supply::Host);
+                        found
+                    }
+                    _ => found,
+                }
             } else {
                 None
             };
@@ -180,7 +235,7 @@ impl<'f, 'a> Linker<'f, 'a> {
             Some(piece) => piece.from.range.end = range.end,
             None => {
                 let from = Location::new(&unit.file, range.clone());
-                self.map.0.push(Piece { start: self.text.len(), from, is_copy, is_half: false });
+                self.map.0.push(Piece { start: self.text.len(), from, is_copy });
             }
         }
         self.text += replacement.as_deref().unwrap_or(&unit.code[range]);

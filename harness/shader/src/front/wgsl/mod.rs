@@ -4,6 +4,7 @@
 //! the file does not stop it, and every span leads back to the user's text.
 
 mod branches;
+pub(crate) mod compiler;
 mod files;
 mod imports;
 mod link;
@@ -15,10 +16,9 @@ use std::sync::Arc;
 
 pub(super) use files::Files;
 use link::{Linker, SUFFIX};
-use naga::Module;
 pub(super) use survey::fingerprint;
 
-use super::compiled::{self, Compiled, Parameter, Passing};
+use super::compiled::{Compiled, Module, Passing};
 use super::conditions::cover::Form;
 use super::conditions::{self, Condition, Defines, MOST_GUESSES};
 use super::fingerprint::hash;
@@ -27,6 +27,9 @@ use super::library::Unit;
 use super::source::{Language, Location};
 use super::syntax::Flaw;
 use super::tokens::tokenize;
+use super::worker::{self, Request};
+use crate::spirv::{Binary, Instruction, Type};
+use crate::validate::Fault;
 
 /// The unit's functions under any condition, and its syntax errors, which are at bytes.
 pub(super) fn contents<'a>(files: &Files<'a>, unit: &'a Arc<Unit>) -> (Vec<Found>, Vec<Flaw>) {
@@ -120,47 +123,60 @@ fn guesses(linker: &Linker, place: &Location, defines: &Defines) -> Vec<Defines>
 }
 
 fn program(linker: &Linker, given: &Defines) -> Result<Compiled, Skip> {
-    let mut module = crate::wgsl::parse(&linker.text).map_err(|(span, message)| {
-        let location = span.and_then(|span| linker.map.locate(span));
+    let output: Result<compiler::Output, Fault> =
+        worker::run(Request::CompileWgsl(linker.text.clone()))?;
+    let locate = |span: &Option<_>| linker.map.locate(span.clone()?);
+    let output = output.map_err(|(span, message)| {
         match message.strip_prefix("no definition in scope for identifier: ") {
-            Some(name) => Skip::undeclared(name.trim_matches('`'), location),
-            None => Skip::new(unsuffixed(&message), location),
+            Some(name) => Skip::undeclared(name.trim_matches('`'), locate(&span)),
+            None => Skip::new(unsuffixed(&message), locate(&span)),
         }
     })?;
-    for entry in std::mem::take(&mut module.entry_points) {
-        let mut function = entry.function;
-        function.arguments.iter_mut().for_each(|argument| argument.binding = None);
-        function.result.iter_mut().for_each(|result| result.binding = None);
-        // The linker writes the function first, and its name is the first that it replaces.
-        let name = linker.map.0.iter().find(|piece| !piece.is_copy).map_or(0, |piece| piece.start);
-        module.functions.append(function, (name..name + 1).into());
-    }
-    let is_root = |name: &String| name.ends_with(&format!("{SUFFIX}0"));
-    let root = module.functions.iter().find(|(_, function)| function.name.iter().any(is_root));
-    let (function, root) = root.ok_or_else(Skip::switched_off)?;
-    let parameter = |argument: &naga::FunctionArgument| Parameter {
-        name: argument.name.clone().unwrap_or_default(),
-        passing: match module.types[argument.ty].inner.pointer_space() {
-            Some(_) => Passing::InOut,
-            None => Passing::In,
-        },
-        is_half: false,
+    let binary = Binary::new(output.words).map_err(|cause| Skip::new(cause, None))?;
+    let module = Module::new(binary, |binary, instruction| match instruction.op {
+        spirv::Op::Function => {
+            locate(output.functions.get(binary.symbols.get(&(instruction.word(1), None))?)?)
+        }
+        _ => locate(output.spans.get((instruction.line.column as usize).checked_sub(1)?)?),
+    });
+    let binary = &module.binary;
+    let root =
+        binary.functions.iter().find(|function| is_root(&binary.symbols[&(function.id, None)]));
+    let passing = |_, parameter: &Instruction| match binary.ty(parameter.word(0)) {
+        Type::Pointer { class, .. } if class != spirv::StorageClass::UniformConstant => {
+            Passing::InOut
+        }
+        _ => Passing::In,
     };
-    let parameters = root.arguments.iter().map(parameter).collect();
-    restore_names(&mut module);
-    let info = compiled::validate(&module, &linker.map)
-        .map_err(|skip| Skip::new(unsuffixed(&skip.message), skip.location))?;
-    Ok(Compiled {
-        module,
-        info,
-        function,
-        language: Language::Wgsl,
-        parameters,
+    let binding = |[owner, name, text]: [String; 3]| ((unsuffixed(&owner), name), text);
+    let mut compiled = Compiled {
         assumed: conditions::assumed(&linker.defines, given),
         borrowed: linker.borrowed.iter().cloned().collect(),
-        map: linker.map.clone(),
-        half: Default::default(),
-    })
+        files: linker.searched.iter().map(|file| file.unit().file.clone()).collect(),
+        is_entry_point: output.has_entry_point,
+        bindings: output.bindings.into_iter().map(binding).collect(),
+        wgsl: Some(linker.text.clone()),
+        ..Compiled::new(Language::Wgsl, &module, root.ok_or_else(Skip::switched_off)?, passing)
+    };
+    compiled.supply(|symbol, name| {
+        linker.supplied.get(symbol).copied().or_else(|| linker.assigns(name))
+    });
+    Ok(compiled)
+}
+
+/// The linker writes the function first, and numbers the names from 0.
+fn is_root(symbol: &str) -> bool {
+    symbol.ends_with(&format!("{SUFFIX}0"))
+}
+
+/// A linked text, which is known to compile, as a naga module with the user's names; and its function.
+pub(crate) fn module(text: &str) -> Result<(naga::Module, naga::Handle<naga::Function>), String> {
+    let (mut module, _) = compiler::parse(text).map_err(|(_, message)| message)?;
+    let root =
+        module.functions.iter().find(|(_, function)| function.name.as_deref().is_some_and(is_root));
+    let (root, _) = root.ok_or("it is not in its own module")?;
+    restore_names(&mut module);
+    Ok((module, root))
 }
 
 fn unsuffixed(text: &str) -> String {
@@ -170,12 +186,11 @@ fn unsuffixed(text: &str) -> String {
 }
 
 /// A type keeps its suffix only if another of that name and shape exists.
-fn restore_names(module: &mut Module) {
+fn restore_names(module: &mut naga::Module) {
     let functions = module.functions.iter_mut().map(|(_, function)| &mut function.name);
     let globals = module.global_variables.iter_mut().map(|(_, global)| &mut global.name);
     let constants = module.constants.iter_mut().map(|(_, constant)| &mut constant.name);
-    let overrides = module.overrides.iter_mut().map(|(_, constant)| &mut constant.name);
-    for name in functions.chain(globals).chain(constants).chain(overrides).flatten() {
+    for name in functions.chain(globals).chain(constants).flatten() {
         *name = unsuffixed(name);
     }
     let types: Vec<_> = module.types.iter().map(|(handle, ty)| (handle, ty.clone())).collect();

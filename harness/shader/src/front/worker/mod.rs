@@ -33,6 +33,11 @@ pub enum Request {
     /// Answered with a `Result<Vec<u32>, String>`: SPIR-V, or glslang's log.
     #[cfg(feature = "glslang")]
     Compile(String, compiler::Syntax),
+    /// Answered with a `Result<wgsl::compiler::Output, Fault>`.
+    CompileWgsl(String),
+    /// Answered with a `Result<(), String>`: whether naga can read this SPIR-V.
+    #[cfg(feature = "glslang")]
+    TrySpirv(Vec<u32>),
     /// Answered with `()`, after so long.
     #[cfg(test)]
     Sleep(Duration),
@@ -48,6 +53,13 @@ impl Request {
             Self::Preprocess(sources) => serde_json::to_string(&compiler::preprocess(&sources)),
             #[cfg(feature = "glslang")]
             Self::Compile(code, syntax) => serde_json::to_string(&compiler::compile(&code, syntax)),
+            Self::CompileWgsl(text) => {
+                serde_json::to_string(&super::wgsl::compiler::compile(&text))
+            }
+            #[cfg(feature = "glslang")]
+            Self::TrySpirv(words) => {
+                serde_json::to_string(&crate::export::rewrite::read(&words).map(drop))
+            }
             #[cfg(test)]
             Self::Sleep(time) => {
                 std::thread::sleep(time);

@@ -3,13 +3,14 @@
 use naga::back::wgsl::WriterFlags;
 use naga::{Expression, Function, Handle, Module, PredeclaredType, Span, Statement, TypeInner};
 
-use crate::front::{Compiled, Passing};
+use super::function::NagaFunction;
+use crate::front::Passing;
 use crate::validate::validate;
 
 /// The function under the name `name`, and all that it uses under names that start with `name`, so
 /// that none can clash with the caller's. `name` may not end in a digit. The text starts with any
 /// `enable` that it needs, so it goes before the caller's. An error is naga's reason.
-pub fn to_wgsl(program: &Compiled, name: &str) -> Result<String, String> {
+pub fn to_wgsl(program: &NagaFunction, name: &str) -> Result<String, String> {
     let (module, function) = by_value(program);
     let mut module = isolate(module, function);
     add_prefix(&mut module, name);
@@ -60,10 +61,9 @@ fn add_prefix(module: &mut Module, prefix: &str) {
     }
     let functions = module.functions.iter_mut().map(|(_, function)| &mut function.name);
     let globals = module.global_variables.iter_mut().map(|(_, global)| &mut global.name);
-    let overrides = module.overrides.iter_mut().map(|(_, constant)| &mut constant.name);
     let constants = module.constants.iter_mut().map(|(_, constant)| &mut constant.name);
     let constants = constants.filter(|name| name.is_some());
-    for name in functions.chain(globals).chain(overrides).chain(constants) {
+    for name in functions.chain(globals).chain(constants) {
         *name = prefixed(name.as_deref());
     }
     let types: Vec<_> = module.types.iter().map(|(handle, ty)| (handle, ty.clone())).collect();
@@ -76,7 +76,7 @@ fn add_prefix(module: &mut Module, prefix: &str) {
 }
 
 /// glslang passes even an `in` parameter by pointer. This adds a caller that takes it by value.
-fn by_value(program: &Compiled) -> (Module, Handle<Function>) {
+fn by_value(program: &NagaFunction) -> (Module, Handle<Function>) {
     let (mut module, function) = (program.module.clone(), program.function);
     let parameters = &program.parameters;
     let callee = &module.functions[function];

@@ -1,24 +1,102 @@
 //! Rewrites one function of a SPIR-V module, and what it calls, into the subset that naga reads.
 //!
-//! The audit never binds a resource, and takes whatever comes from outside as an input. So every
-//! global becomes a private variable, with no layout, and every texture a plain 2D one. A buffer of
+//! Nothing here binds a resource, and whatever comes from outside is an input. So every global
+//! becomes a private variable, with no layout, and every texture a plain 2D one. A buffer of
 //! unknown length gets [`BUFFER_LENGTH`] elements.
 
 use std::collections::{HashMap, HashSet};
 
 use spirv::{Op, StorageClass};
 
-use super::binary::{Binary, FunctionInfo, Instruction};
+use super::function::Half;
+use crate::front::Compiled;
+use crate::front::worker::{self, Request};
+use crate::lower::Globals;
+use crate::spirv::{Binary, FunctionInfo, Instruction};
 
 const BUFFER_LENGTH: u32 = 16;
 const PRIVATE: u32 = StorageClass::Private as u32;
 const HANDLE: u32 = StorageClass::UniformConstant as u32;
 
-pub struct Rewriter<'a> {
+/// The function's module, the function itself, and what is relaxed in it.
+pub(super) fn module(
+    compiled: &Compiled,
+    globals: Globals,
+) -> Result<(naga::Module, naga::Handle<naga::Function>, Half), String> {
+    let binary = &compiled.module.binary;
+    let mut rewriter = Rewriter::new(
+        binary,
+        &binary.with_callees(&compiled.root),
+        initial_values(compiled, globals),
+    );
+    rewriter.initialise(globals)?;
+    if rewriter.code.iter().any(|instruction| format!("{:?}", instruction.op).starts_with("Atomic"))
+    {
+        return Err("it uses an atomic operation, which is compiled only from WGSL".into());
+    }
+    let (words, half) = rewriter.assemble();
+    // naga trusts SPIR-V to be valid, and may crash on what is not.
+    worker::run::<Result<(), String>>(Request::TrySpirv(words.clone()))
+        .map_err(|skip| skip.message)??;
+    let module = read(&words)?;
+    // Functions are put in order of use, so the one that calls the rest is last.
+    let (function, _) = module.functions.iter().next_back().ok_or("it has no function")?;
+    Ok((module, function, half))
+}
+
+/// What glslang stores in each global that is to keep its initial value.
+fn initial_values(compiled: &Compiled, globals: Globals) -> HashMap<u32, u32> {
+    let body =
+        compiled.initialiser.iter().flat_map(|function| compiled.module.binary.body(function));
+    let stores = body.filter(|instruction| instruction.op == Op::Store);
+    let is_kept = |store: &&Instruction| {
+        globals == Globals::Initial || !compiled.supplied.contains_key(&store.word(0))
+    };
+    stores.filter(is_kept).map(|store| (store.word(0), store.word(1))).collect()
+}
+
+/// Reads the rewritten words, and adds what naga's validator asks for and its reader leaves out.
+pub(crate) fn read(words: &[u32]) -> Result<naga::Module, String> {
+    use naga::VectorSize::*;
+    use naga::{MathFunction, PredeclaredType, Scalar};
+    let options = naga::front::spv::Options {
+        adjust_coordinate_space: false,
+        strict_capabilities: false,
+        block_ctx_dump_prefix: None,
+    };
+    let parsed = naga::front::spv::Frontend::new(words.iter().copied(), &options).parse();
+    let mut module = parsed
+        .map_err(|error| format!("it uses what cannot be handed to a GPU's compiler: {error}"))?;
+    for (index, (_, global)) in module.global_variables.iter_mut().enumerate() {
+        let binding = naga::ResourceBinding { group: 0, binding: index as u32 };
+        global.binding = (global.space == naga::AddressSpace::Handle).then_some(binding);
+    }
+    let splits = |(_, expression): (_, &naga::Expression)| {
+        matches!(
+            expression,
+            naga::Expression::Math { fun: MathFunction::Modf | MathFunction::Frexp, .. }
+        )
+    };
+    if module.functions.iter().any(|(_, function)| function.expressions.iter().any(splits)) {
+        for size in [None, Some(Bi), Some(Tri), Some(Quad)] {
+            module.generate_predeclared_type(PredeclaredType::ModfResult {
+                size,
+                scalar: Scalar::F32,
+            });
+            module.generate_predeclared_type(PredeclaredType::FrexpResult {
+                size,
+                scalar: Scalar::F32,
+            });
+        }
+    }
+    Ok(module)
+}
+
+struct Rewriter<'a> {
     binary: &'a Binary,
-    pub globals: Vec<Instruction>,
-    pub code: Vec<Instruction>,
-    pub bound: u32,
+    globals: Vec<Instruction>,
+    code: Vec<Instruction>,
+    bound: u32,
     /// The type of each value, and the declaration of each type.
     type_of: HashMap<u32, u32>,
     types: HashMap<u32, Instruction>,
@@ -26,19 +104,23 @@ pub struct Rewriter<'a> {
     opaque: HashSet<u32>,
     /// What was declared here, by its opcode and its other operands.
     declared: HashMap<(Op, Vec<u32>), u32>,
-    line: (u32, u32),
+    /// The initial value of each variable that keeps one.
+    initial: HashMap<u32, u32>,
 }
 
 impl<'a> Rewriter<'a> {
-    pub fn new(binary: &'a Binary, functions: &[&FunctionInfo]) -> Self {
-        let (globals, code, type_of, types, opaque, declared, line) = Default::default();
+    fn new(binary: &'a Binary, functions: &[&FunctionInfo], initial: HashMap<u32, u32>) -> Self {
+        let (globals, code, type_of, types, opaque, declared) = Default::default();
         let bound = binary.bound + 1;
         let mut rewriter =
-            Self { binary, globals, code, bound, type_of, types, opaque, declared, line };
+            Self { binary, globals, code, bound, type_of, types, opaque, declared, initial };
         let code = || functions.iter().flat_map(|function| binary.body(function));
         // A literal that looks like an id only keeps a declaration that is not needed.
         let mut used: HashSet<u32> =
             code().flat_map(|instruction| instruction.operands.clone()).collect();
+        let values: Vec<_> =
+            used.iter().filter_map(|id| rewriter.initial.get(id)).copied().collect();
+        used.extend(values);
         let is_used = |global: &&Instruction| {
             let id = global.word(usize::from(!global.op.is_type()));
             used.contains(&id).then(|| used.extend(&global.operands)).is_some()
@@ -47,6 +129,57 @@ impl<'a> Rewriter<'a> {
         needed.into_iter().rev().for_each(|global| rewriter.global(global.clone()));
         code().for_each(|instruction| rewriter.instruction(instruction.clone()));
         rewriter
+    }
+
+    /// Gives variables their initial values, and puts them after the constants that those are.
+    fn initialise(&mut self, globals: Globals) -> Result<(), String> {
+        let mut variables: Vec<_> =
+            self.globals.extract_if(.., |global| global.op == Op::Variable).collect();
+        for variable in variables.iter_mut().filter(|variable| variable.words_from(2) == [PRIVATE])
+        {
+            let (id, original) = (variable.word(1), self.binary.definition(variable.word(1)));
+            let is_own = original.is_some_and(|original| original.word(2) == PRIVATE);
+            match self.initial.get(&id).map(|&value| (value, self.binary.definition(value))) {
+                Some((value, Some(_))) => variable.operands.push(value),
+                _ if globals == Globals::Free || !is_own => {}
+                Some(_) => {
+                    return Err(format!(
+                        "the initial value of `{}` is not a constant",
+                        self.binary.name((id, None))
+                    ));
+                }
+                None => variable
+                    .operands
+                    .push(self.declare(Op::ConstantNull, &[self.binary.pointee(variable.word(0))])),
+            }
+        }
+        self.globals.extend(variables);
+        Ok(())
+    }
+
+    /// The words of the module, and what is relaxed in it.
+    fn assemble(&self) -> (Vec<u32>, Half) {
+        let (binary, mut half) = (self.binary, Half::default());
+        let (mut words, mut uncounted) = (vec![spirv::MAGIC_NUMBER, 0x1_0300, 0, self.bound, 0], 0);
+        for instruction in self.header().iter().chain(&self.globals).chain(&self.code) {
+            let id = (instruction.word(1), None);
+            if binary.relaxed.contains(&id) && instruction.op != Op::Store {
+                half.offsets.insert(4 * (words.len() - uncounted));
+                let is_global = instruction.op == Op::Variable && instruction.word(2) == PRIVATE;
+                half.globals.extend(is_global.then(|| binary.name(id).into()));
+            }
+            // naga's offsets leave out the parameters of function types.
+            if instruction.op == Op::TypeFunction {
+                uncounted += instruction.words_from(2).len();
+            }
+            words.push((instruction.operands.len() as u32 + 1) << 16 | instruction.op as u32);
+            words.extend(&instruction.operands);
+        }
+        let members = binary.relaxed.iter().filter(|(_, member)| member.is_some());
+        half.members = members
+            .map(|&member| (binary.name((member.0, None)).into(), binary.name(member).into()))
+            .collect();
+        (words, half)
     }
 
     fn global(&mut self, global: Instruction) {
@@ -77,7 +210,7 @@ impl<'a> Rewriter<'a> {
             ),
             op => (op, global.operands),
         };
-        let global = Instruction { op, operands, line: (0, 0) };
+        let global = Instruction::new(op, operands);
         if matches!(op, Op::TypeImage | Op::TypeSampler) {
             self.opaque.insert(id);
         }
@@ -94,7 +227,7 @@ impl<'a> Rewriter<'a> {
         *self.declared.entry((op, operands.to_vec())).or_insert_with(|| {
             let mut operands = operands.to_vec();
             operands.insert(usize::from(!op.is_type()), self.bound);
-            self.globals.push(Instruction { op, operands, line: (0, 0) });
+            self.globals.push(Instruction::new(op, operands));
             self.bound += 1;
             self.bound - 1
         })
@@ -111,7 +244,7 @@ impl<'a> Rewriter<'a> {
     }
 
     fn emit(&mut self, op: Op, operands: &[u32]) {
-        self.code.push(Instruction { op, operands: operands.to_vec(), line: self.line });
+        self.code.push(Instruction::new(op, operands.to_vec()));
     }
 
     /// Emits an instruction that has a result, and returns the result's id.
@@ -133,7 +266,6 @@ impl<'a> Rewriter<'a> {
 
     fn instruction(&mut self, instruction: Instruction) {
         let [ty, id, operand] = [0, 1, 2].map(|index| instruction.word(index));
-        self.line = instruction.line;
         // No instruction in a function starts with a type, unless that is its result's.
         if self.types.contains_key(&ty) {
             self.type_of.insert(id, ty);
@@ -214,24 +346,24 @@ impl<'a> Rewriter<'a> {
     }
 
     /// What comes before the globals: the least that naga asks for, and the names.
-    pub fn header(&self) -> Vec<Instruction> {
+    fn header(&self) -> Vec<Instruction> {
         let instruction = |op, ids: &[u32], text: Option<&str>| {
             let bytes = text.map(|text| [text.as_bytes(), &[0; 4]].concat()).unwrap_or_default();
             let text = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word));
-            Instruction { op, operands: ids.iter().copied().chain(text).collect(), line: (0, 0) }
+            Instruction::new(op, ids.iter().copied().chain(text).collect())
         };
         let mut header = vec![
             instruction(Op::Capability, &[spirv::Capability::Shader as u32], None),
             instruction(Op::ExtInstImport, &[self.binary.standard_set], Some("GLSL.std.450")),
             instruction(Op::MemoryModel, &[0, spirv::MemoryModel::GLSL450 as u32], None),
         ];
-        let names = self.binary.names.iter().filter(|(_, name)| !name.is_empty());
-        header.extend(names.map(|(&id, name)| instruction(Op::Name, &[id], Some(name))));
-        let members = self.binary.member_names.iter();
-        header.extend(
-            members
-                .map(|(&(id, index), name)| instruction(Op::MemberName, &[id, index], Some(name))),
-        );
+        for &declared in self.binary.symbols.keys() {
+            let name = Some(self.binary.name(declared)).filter(|name| !name.is_empty());
+            header.extend(name.map(|_| match declared {
+                (id, None) => instruction(Op::Name, &[id], name),
+                (id, Some(index)) => instruction(Op::MemberName, &[id, index], name),
+            }));
+        }
         header
     }
 }

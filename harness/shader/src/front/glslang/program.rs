@@ -1,0 +1,162 @@
+//! From glslang's SPIR-V for a listing to the compiled function, with what only the source tells.
+
+use std::sync::Arc;
+
+use lightlab_ir::Unmodelled;
+
+use super::amend;
+use super::compiler::Syntax;
+use super::files::Files;
+use super::items::Role;
+use super::link::{Linker, Part};
+use super::listing::Listing;
+use crate::front::assigned::is_assigned;
+use crate::front::compiled::{Compiled, Module, Passing, Supply};
+use crate::front::function::Skip;
+use crate::front::source::Language;
+use crate::front::tokens::{Token, closing, text_at};
+use crate::front::worker::{self, Request};
+use crate::spirv::{Binary, FunctionInfo};
+
+const INTERPOLATIONS: [&str; 4] = ["nointerpolation", "noperspective", "centroid", "sample"];
+
+/// glslang drops what is appended to these, outside a geometry shader's entry point.
+const STREAMS: [&str; 3] = ["PointStream", "LineStream", "TriangleStream"];
+
+pub fn compiled(
+    files: &Files,
+    linker: &Linker,
+    listing: &Listing,
+    function: &Part,
+    words: Vec<u32>,
+) -> Result<Compiled, Skip> {
+    let language =
+        if let Syntax::Glsl(_) = listing.syntax { Language::Glsl } else { Language::Hlsl };
+    let module = Module::new(amended(listing, language, words)?, |_, instruction| {
+        listing.locate(instruction)
+    });
+    let (binary, tokens) = (&module.binary, function.tokens());
+    let at = function.item().names[0] - function.item().tokens.start;
+    let (name, list) = (tokens[at].text, &tokens[at + 2..closing(&tokens, at + 1)]);
+    let is_stub = |own: &&FunctionInfo| binary.entry_points.contains(&own.id);
+    // It comes after any overload that it calls.
+    let mut own = binary.functions.iter().filter(|own| !is_stub(own));
+    let root =
+        own.rfind(|own| binary.name((own.id, None)) == name).ok_or_else(Skip::switched_off)?;
+    let mut compiled = Compiled::new(language, &module, root, |_, parameter| {
+        passing(list, binary.name((parameter.word(1), None)))
+    });
+    compiled.initialiser = binary.functions.iter().find(is_stub).cloned();
+
+    let family: Vec<_> = linker.sources.iter().flat_map(|file| &file.family).collect();
+    compiled.files = family.iter().map(|outline| outline.unit.file.clone()).collect();
+    compiled.supply(|_, name| {
+        if listing.host_globals.iter().any(|global| global == name) {
+            return Some(Supply::Host);
+        }
+        let others = files.library.neighbors.iter();
+        let others = others.filter(|unit| unit.language == language && unit.code.contains(name));
+        let others: Vec<_> = others.map(|unit| files.outline(unit)).collect();
+        let own: Vec<_> =
+            family.iter().flat_map(|file| [&file.tokens[..], &file.directives]).collect();
+        let others: Vec<_> = others.iter().map(|file| &file.tokens[..]).collect();
+        is_assigned(name, &own, &others).then_some(Supply::Assigned)
+    });
+    compiled.is_entry_point = name == "main";
+    if language == Language::Hlsl {
+        read_semantics(&mut compiled, linker, function);
+        let stream = list.iter().position(|token| STREAMS.contains(&token.text));
+        compiled.unmodelled.extend(stream.map(|stream| Unmodelled {
+            what: "what is appended to a stream".into(),
+            location: Some(
+                function.file.locate_or_line(function.item().tokens.start + at + 2 + stream),
+            ),
+        }));
+    }
+    Ok(compiled)
+}
+
+fn amended(listing: &Listing, language: Language, words: Vec<u32>) -> Result<Binary, Skip> {
+    let read = |words| Binary::new(words).map_err(|cause| Skip::new(cause, None));
+    let mut binary = read(words)?;
+    if language == Language::Hlsl {
+        amend::hlsl(&mut binary);
+    } else if let Some(text) = listing.only_low().filter(|_| !binary.relaxed.is_empty()) {
+        let words: Result<Vec<u32>, String> = worker::run(Request::Compile(text, listing.syntax))?;
+        amend::mark_low(&mut binary, &read(words.map_err(|log| listing.explain(&log).0)?)?);
+    }
+    Ok(binary)
+}
+
+fn passing(list: &[Token], parameter: &str) -> Passing {
+    let mut declarations = list.split(|token| token.text == ",");
+    let own = declarations.find(|words| words.iter().any(|word| word.text == parameter));
+    let has = |word| own.unwrap_or_default().iter().any(|token| token.text == word);
+    match (has("in"), has("out"), has("inout")) {
+        (_, _, true) | (true, true, _) => Passing::InOut,
+        (_, true, _) => Passing::Out,
+        _ => Passing::In,
+    }
+}
+
+/// Each name that has a semantic among these declarations, with that and its interpolation.
+fn semantics<'a>(tokens: &[Token<'a>]) -> Vec<(&'a str, String)> {
+    let semantic = |declaration: &[Token<'a>]| {
+        let colon = declaration.iter().position(|token| token.text == ":")?;
+        let name = declaration[..colon].split(|token| token.text == "[").next()?.last()?;
+        let word = text_at(declaration, colon + 1).to_uppercase();
+        // A semantic with no number has the number 0.
+        let stem = word.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        let word = if word[stem.len()..] == *"0" { stem } else { &word };
+        let modes = declaration.iter().filter(|token| INTERPOLATIONS.contains(&token.text));
+        Some((
+            name.text,
+            modes.fold(word.to_owned(), |text, mode| format!("{text}, {}", mode.text)),
+        ))
+    };
+    tokens.split(|token| [",", ";", "{"].contains(&token.text)).filter_map(semantic).collect()
+}
+
+/// HLSL says by semantics and attributes what the other languages say by decorations.
+fn read_semantics(compiled: &mut Compiled, linker: &Linker, function: &Part) {
+    let (tokens, at) = (function.tokens(), function.item().names[0] - function.item().tokens.start);
+    let (name, end) = (tokens[at].text, closing(&tokens, at + 1));
+    let mut add = |owner: &str, all: Vec<(&str, String)>| {
+        compiled
+            .bindings
+            .extend(all.into_iter().map(|(own, text)| ((owner.into(), own.into()), text)));
+    };
+    for part in linker.parts.iter().filter(|part| part.item().role == Role::Struct) {
+        let tokens = part.tokens();
+        add(text_at(&tokens, 1), semantics(&tokens));
+    }
+    let result = semantics(
+        tokens.get(end..end + 3).filter(|_| text_at(&tokens, end + 1) == ":").unwrap_or_default(),
+    );
+    let attributes = tokens[..at].iter().rposition(|token| token.text == "]");
+    let attributes =
+        attributes.map(|last| ("", tokens[..=last].iter().map(|token| token.text).collect()));
+    let mut own = semantics(&tokens[at + 2..end]);
+    own.extend(result.into_iter().map(|(_, text)| ("return", text)).chain(attributes));
+    let has_own = !own.is_empty();
+    add(name, own);
+
+    let returned = text_at(&tokens, at.wrapping_sub(1));
+    let is_pixel_output = |((owner, own), text): (&(String, String), &String)| {
+        (owner == name || owner == returned)
+            && (text.starts_with("SV_TARGET") || text.starts_with("SV_DEPTH"))
+            || own == "return" && text == "COLOR"
+    };
+    let is_pixel_shader = compiled.bindings.iter().any(is_pixel_output);
+    for text in compiled.bindings.values_mut() {
+        if text.starts_with("VPOS") || is_pixel_shader && text.starts_with("SV_POSITION") {
+            *text = "FragCoord".into();
+        }
+    }
+    // A function with semantics may still be called by another, which sets the statics first.
+    let mentions = |file: &Arc<super::outline::Outline>| {
+        file.tokens.windows(2).filter(|pair| (pair[0].text, pair[1].text) == (name, "(")).count()
+    };
+    let is_called = function.file.family.iter().map(mentions).sum::<usize>() > 1;
+    compiled.is_entry_point = (compiled.is_entry_point || has_own || is_pixel_shader) && !is_called;
+}
