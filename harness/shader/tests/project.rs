@@ -94,6 +94,7 @@ fn a_syntax_error_in_wgsl_is_named_and_hides_nothing() {
         ("const C = 1.0", "`;` is missing"),
         ("const C = 1.0 const D = 2.0;", "`;` is missing"),
         ("const C = ;", "`;` is not expected"),
+        ("{", "`{` is not closed"),
         ("fn (x: f32) {}", "`fn` is not expected"),
         ("fn lost(x: f32 { }", "expected"),
     ];
@@ -158,11 +159,12 @@ fn sets(files: &[(&str, &str)], defines: &[&str]) -> (Vec<String>, Vec<String>) 
 
 #[test]
 fn wgsl_is_compiled_with_each_open_branch_on() {
-    let cases: [(&str, &str, &[&str]); 5] = [
+    let cases: [(&str, &str, &[&str]); 6] = [
+        ("#ifndef G\n#define G\nconst K = 1.0;\n#endif", "y += K;", &[]),
         ("", "#ifdef A\ny += 1.0;\n#endif\n#if N * 2 == 6\ny += 2.0;\n#endif", &["A N=3"]),
         ("", "@if(A) y += 1.0; @elif(B) y += 2.0;", &["A", "B"]),
         ("", "@if(!RAW) y = max(y, 0.1);", &["RAW"]),
-        ("@if(A) const K = 1.0; @else const K = 2.0;", "y += K;", &["A"]),
+        ("@if(A) { const K = 1.0; } @else { const K = 2.0; }", "y += K;", &["A"]),
         ("@if(A) const K = 1.0;", "@if(PINNED) y += 1.0; @else y += 2.0;", &[]),
     ];
     for (head, body, expected) in cases {

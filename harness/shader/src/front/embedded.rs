@@ -85,7 +85,7 @@ fn recognize(text: &str) -> Option<Language> {
         |line: &str| line.starts_with("fn ") || line.starts_with('@') && line.contains(" fn ");
     if text.lines().map(str::trim_start).any(is_wgsl) {
         Some(Language::Wgsl)
-    } else if has(&["vec2 ", "vec3 ", "vec4 ", "gl_Frag", "gl_Position"]) {
+    } else if has(&["vec2 ", "vec3 ", "vec4 ", "gl_Frag", "gl_Front", "gl_Po", "gl_Vertex"]) {
         Some(Language::Glsl)
     } else if has(&["float2 ", "float3 ", "float4 ", "half3 ", "half4 "]) {
         Some(Language::Hlsl)

@@ -85,12 +85,8 @@ pub fn cover(
     let mut cover = Cover { function, given, pending, queued, reached, missed, errors };
     cover.take_in(defines, survey);
     let mut attempts = 0;
-    while let Some((first, defines)) = cover.next() {
-        if attempts == MOST_ATTEMPTS || cover.function.switched.len() == MOST_SETS {
-            let reason = format!("the limit of {MOST_SETS} sets of defines did not reach");
-            cover.missed.push((first.switch, reason));
-            continue;
-        }
+    while attempts < MOST_ATTEMPTS && cover.function.switched.len() < MOST_SETS {
+        let Some((first, defines)) = cover.next() else { break };
         attempts += 1;
         let (group, defines) = cover.gather(first, defines);
         let options =
@@ -98,6 +94,14 @@ pub fn cover(
         let mut form = Form { defines, ..Form::default() };
         let program = compile(&mut form);
         cover.judge(group, &options, program, form);
+    }
+    cover.pending.retain(|pending| !cover.reached.contains(&pending.switch.id));
+    if let Some(first) = cover.pending.pop_front() {
+        let mut reason = format!("the limit of {MOST_SETS} sets of defines did not reach");
+        if !cover.pending.is_empty() {
+            reason += &format!(", and {} more", cover.pending.len());
+        }
+        cover.missed.push((first.switch, reason));
     }
     for (switch, reason) in cover.missed {
         if cover.reached.insert(switch.id) {
@@ -152,16 +156,23 @@ impl Cover<'_> {
 
     /// Adds each pending switch that can be turned on without turning off one that is chosen.
     fn gather(&mut self, first: Pending, mut defines: Defines) -> (Vec<Pending>, Defines) {
+        // What a switch rests on: the names that it tests, and the form in which it was found.
         let names = |pending: &Pending| -> Vec<String> {
-            pending.switch.condition.free_names().into_iter().map(String::from).collect()
+            let tested = pending.switch.condition.free_names().into_iter().map(String::from);
+            tested.chain(pending.origin.keys().cloned()).collect()
         };
         let mut pinned: HashSet<_> = self.given.keys().cloned().chain(names(&first)).collect();
         let mut group = vec![first];
         for other in std::mem::take(&mut self.pending) {
-            let may_join = group.len() < group[0].company.min(other.company)
-                && other.origin == group[0].origin
-                && !self.reached.contains(&other.switch.id);
-            let solve = || other.switch.condition.solve(&defines, |name| pinned.contains(name));
+            if self.reached.contains(&other.switch.id) {
+                continue;
+            }
+            let agrees = |(name, value)| !pinned.contains::<String>(name) || defines.get(name) == Some(value);
+            let may_join = group.len() < group[0].company.min(other.company) && other.origin.iter().all(agrees);
+            let solve = || {
+                let both = defines.clone().into_iter().chain(Defines::clone(&other.origin)).collect();
+                other.switch.condition.solve(&both, |name| pinned.contains(name))
+            };
             if let Some(Solution::Found(more)) = may_join.then(solve) {
                 defines = more;
                 pinned.extend(names(&other));

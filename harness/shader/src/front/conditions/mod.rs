@@ -5,35 +5,19 @@
 //! same for the branches within a function.
 
 pub mod cover;
+mod defines;
 mod expression;
 mod solve;
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
+pub use defines::{Defines, assumed, define};
 pub use solve::{Condition, Solution};
 
 use super::tokens::{Token, words};
 
 /// How many times a function is compiled, with more defined each time, before it is given up.
 pub const MOST_GUESSES: usize = 12;
-
-/// From a macro's name to its value.
-pub type Defines = BTreeMap<String, String>;
-
-/// Reads `NAME` or `NAME=VALUE`.
-pub fn define(text: &str) -> (String, String) {
-    let (name, value) = text.split_once('=').unwrap_or((text, "1"));
-    (name.trim().into(), value.trim().into())
-}
-
-/// What `defines` has beyond `given`, as the user would write it after `-D`.
-pub fn assumed(defines: &Defines, given: &Defines) -> Vec<String> {
-    let added = defines.iter().filter(|(name, _)| !given.contains_key(*name));
-    added
-        .map(|(name, value)| if value == "1" { name.clone() } else { format!("{name}={value}") })
-        .collect()
-}
 
 /// One branch of a conditional. One that has no `else` is given an empty one, since the absence of
 /// some code changes a function too.
@@ -76,6 +60,14 @@ impl Branch {
             let alone = Condition { tests: vec![(test.clone(), true)], ..Condition::default() };
             alone.holds(defines, &[]).unwrap_or(false) == *wanted
         })
+    }
+}
+
+impl Condition {
+    /// That all these branches are taken.
+    pub fn of<'a>(branches: impl IntoIterator<Item = &'a Branch>) -> Self {
+        let tests = branches.into_iter().flat_map(|branch| branch.tests.clone()).collect();
+        Self { tests, ..Self::default() }
     }
 }
 

@@ -6,8 +6,8 @@
 
 use itertools::Itertools;
 
+use super::defines::Defines;
 use super::expression::{Meaning, evaluate, integer};
-use super::{Branch, Defines};
 use crate::front::tokens::{Token, text_at, tokenize, words};
 
 /// Of partial choices that one search evaluates.
@@ -36,11 +36,6 @@ pub enum Solution {
 }
 
 impl Condition {
-    pub fn of<'a>(branches: impl IntoIterator<Item = &'a Branch>) -> Self {
-        let tests = branches.into_iter().flat_map(|branch| branch.tests.clone()).collect();
-        Self { tests, ..Self::default() }
-    }
-
     #[must_use]
     pub fn and(mut self, other: &Self) -> Self {
         self.tests.extend(other.tests.iter().cloned());

@@ -37,6 +37,7 @@ use super::fingerprint::hash;
 use super::function::{Cause, Found, Skip};
 use super::library::{Library, Unit};
 use super::source::Language;
+use super::tokens::Token;
 use super::worker::{self, Request};
 
 pub(super) fn expansions<'a>(library: &'a Library<'a>) -> Expansions<'a> {
@@ -126,7 +127,8 @@ fn find<'a>(
     let offset = found.location.range.start;
     let is_around = |item: &items::Item| {
         let (index, bytes) = file.extent(item);
-        index == 0 && item.role != Role::Function && bytes.contains(&offset)
+        let is_type = |token: &Token| ["struct", "class", "::", "operator"].contains(&token.text);
+index == 0 && bytes.contains(&offset) && file.tokens(item.tokens.clone()).iter().any(is_type)
     };
     Err(match file.faults.first() {
         Some(fault) if fault.skip.cause == Cause::CompilerStopped => fault.skip.clone(),
@@ -136,7 +138,7 @@ fn find<'a>(
             None,
         ),
         Some(fault) => fault.skip.clone(),
-        None => Skip::new("a macro changes or removes it, so that it cannot be found", None),
+        None => Skip::new("its head cannot be read; if a macro writes it, give that with -I or -D", None),
     })
 }
 

@@ -20,7 +20,7 @@ pub(super) use survey::fingerprint;
 
 use super::compiled::{Compiled, Module, Passing};
 use super::conditions::cover::Form;
-use super::conditions::{self, Condition, Defines, MOST_GUESSES};
+use super::conditions::{self, Branch, Condition, Defines, MOST_GUESSES};
 use super::fingerprint::hash;
 use super::function::{Found, Skip};
 use super::library::Unit;
@@ -46,9 +46,14 @@ pub(super) fn contents<'a>(files: &Files<'a>, unit: &'a Arc<Unit>) -> (Vec<Found
 pub(super) fn given<'a>(files: &Files<'a>, unit: &'a Arc<Unit>) -> Defines {
     let outline = files.outline(unit);
     let mut given = files.library.defines.clone();
-    for (directive, rest) in outline.tokens.iter().filter_map(|token| token.directive()) {
-        if directive == "define" {
-            let (name, value) = conditions::define(&rest.replacen(' ', "=", 1));
+    for token in &outline.tokens {
+        let Some(("define", rest)) = token.directive() else { continue };
+        let (name, value) = conditions::define(&rest.replacen(' ', "=", 1));
+        // A guard holds on the first reading of a file, which is the only one here.
+        let is_on = |branch: &Branch| branch.is_guard || branch.is_taken(&given);
+        let is_own_guard = |branch: &Branch| branch.is_guard && rest == name;
+        let around = || conditions::around(&outline.branches, token.start);
+        if around().all(is_on) && !around().last().is_some_and(is_own_guard) {
             given.entry(name).or_insert(value);
         }
     }

@@ -96,10 +96,21 @@ impl<'a> Module<'a> {
                 None => module.tokens.push(*token),
             }
         }
-        let mut start = 0;
+        let (mut start, mut blocks) = (0, Vec::new());
         while start < module.tokens.len() {
-            start = module.declaration(start);
+            // WESL lets one condition stand before a block of declarations.
+            let at = skip_attributes(&module.tokens, start);
+            start = match text_at(&module.tokens, at) {
+                "{" => {
+                    blocks.push(module.tokens[at].start);
+                    at + 1
+                }
+                "}" if blocks.pop().is_some() => at + 1,
+                _ => module.declaration(start),
+            };
         }
+        let open = |at| Flaw::new(at, Extent::BesideFunctions, "this `{` is not closed");
+        module.flaws.extend(blocks.into_iter().map(open));
         module
     }
 
