@@ -202,6 +202,20 @@ mod glslang {
     }
 
     #[test]
+    fn valid_declarations_are_no_syntax_errors() {
+        let glsl = "layout(binding = 0) uniform U { float z; vec2 w; } u;\nlayout(local_size_x = 8) in;
+const float[2] K = float[2](1., -2.), L[1] = {{1., 2.}};;\nprecision highp float;\nfloat proto(float);
+highp float[2] f() { return K; }";
+        let hlsl = "struct S { static const uint N = 4; half c[N]; };\ntypedef vector<float, 3> V;
+cbuffer B : register(b0) { float a : packoffset(c0) = 1; float b; }\nTexture2DMS<float4, 4> t;
+float k < string name = \"k\"; > = (float) 1;\nsampler s = sampler_state { Texture = <t>; };
+technique T { pass P { PixelShader = compile ps_2_0 f(); } }\nnamespace N { static const int I = 1; }
+[numthreads(1, 1, 1)] static inline void f() {}";
+        let functions = load(&[("a.glsl", glsl), ("b.hlsl", hlsl)]);
+        assert_eq!((compiled(&functions), skipped(&functions)), (vec!["f", "f"], vec![]));
+    }
+
+    #[test]
     fn methods_and_operators_are_named() {
         for broken in [
             "struct S { float a; float twice() { return 2 * a; } };",

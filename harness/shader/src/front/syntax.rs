@@ -87,8 +87,11 @@ pub fn closers(tokens: &[Token], starts_afresh: impl Fn(usize) -> bool) -> Vec<O
 pub fn misplaced_in_value(tokens: &[Token]) -> Option<usize> {
     let is_operand = |token: &Token| matches!(token.kind, Kind::Word | Kind::Literal);
     let is_operator = |token: &Token| "= + - * / % . ? && ||".split(' ').any(|o| o == token.text);
-    let start = tokens.iter().position(|token| token.text == "=")?;
     let mut depth = 0;
+    let start = tokens.iter().position(|token| {
+        depth += token.nesting();
+        depth == 0 && token.text == "="
+    })?;
     (start + 1..tokens.len()).find(|&at| {
         let (before, token) = (&tokens[at - 1], &tokens[at]);
         let is_outermost = depth == 0;

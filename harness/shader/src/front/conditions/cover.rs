@@ -20,7 +20,7 @@ use crate::front::source::Location;
 /// Of further forms of one function.
 const MOST_SETS: usize = 8;
 /// Of sets that are compiled to find those forms.
-const MOST_ATTEMPTS: usize = 16;
+const MOST_ATTEMPTS: usize = 12;
 
 /// A unit's id, and an index of its branches.
 pub type BranchId = (usize, usize);
@@ -167,10 +167,14 @@ impl Cover<'_> {
             if self.reached.contains(&other.switch.id) {
                 continue;
             }
-            let agrees = |(name, value)| !pinned.contains::<String>(name) || defines.get(name) == Some(value);
-            let may_join = group.len() < group[0].company.min(other.company) && other.origin.iter().all(agrees);
+            let agrees = |(name, value)| {
+                !pinned.contains::<String>(name) || defines.get(name) == Some(value)
+            };
+            let may_join = group.len() < group[0].company.min(other.company)
+                && other.origin.iter().all(agrees);
             let solve = || {
-                let both = defines.clone().into_iter().chain(Defines::clone(&other.origin)).collect();
+                let both =
+                    defines.clone().into_iter().chain(Defines::clone(&other.origin)).collect();
                 other.switch.condition.solve(&both, |name| pinned.contains(name))
             };
             if let Some(Solution::Found(more)) = may_join.then(solve) {

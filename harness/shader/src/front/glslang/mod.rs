@@ -128,7 +128,9 @@ fn find<'a>(
     let is_around = |item: &items::Item| {
         let (index, bytes) = file.extent(item);
         let is_type = |token: &Token| ["struct", "class", "::", "operator"].contains(&token.text);
-index == 0 && bytes.contains(&offset) && file.tokens(item.tokens.clone()).iter().any(is_type)
+        index == 0
+            && bytes.contains(&offset)
+            && file.tokens(item.tokens.clone()).iter().any(is_type)
     };
     Err(match file.faults.first() {
         Some(fault) if fault.skip.cause == Cause::CompilerStopped => fault.skip.clone(),
@@ -138,7 +140,10 @@ index == 0 && bytes.contains(&offset) && file.tokens(item.tokens.clone()).iter()
             None,
         ),
         Some(fault) => fault.skip.clone(),
-        None => Skip::new("its head cannot be read; if a macro writes it, give that with -I or -D", None),
+        None => Skip::new(
+            "its head cannot be read; if a macro writes it, give that with -I or -D",
+            None,
+        ),
     })
 }
 
