@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use lighting_core::scene::{Scene, Signature};
 use lightlab::backend::Backend;
-use lightlab_shader::front::Settings;
+use lightlab_shader::front::{Project, Settings};
 use lightlab_shader::response::{Evaluation, Response};
 use lightlab_truth::legal::Expected;
 use serde_json::Value;
@@ -65,8 +65,12 @@ fn worn_gold(settings: &str) -> Scene {
 
 fn lit_by(scene: &Scene, signature: Signature, wgsl: &str, evaluation: Evaluation) -> Scene {
     let folder = Folder::new().with("mine.wgsl", wgsl);
-    let read =
-        Response::read(&folder.path("mine.wgsl"), &Settings::default(), signature, evaluation);
+    let read = Response::read(
+        &folder.path("mine.wgsl"),
+        &Project::new([folder.path("mine.wgsl")], &Settings::default()),
+        signature,
+        evaluation,
+    );
     let mut scene = scene.clone();
     scene.custom_lighting = Some(Arc::new(read.unwrap().unwrap().evaluator.unwrap()));
     scene

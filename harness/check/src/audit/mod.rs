@@ -74,6 +74,15 @@ pub fn source(name: &str, text: &str, options: &Options) -> Result<Report> {
     run(Project::of_source(name, text, &options.settings), options)
 }
 
+/// Audits one function that a `Project` has loaded.
+///
+/// # Errors
+///
+/// If a range is not valid.
+pub fn loaded(function: &front::Function, options: &Options) -> Result<Function> {
+    options.validate().map(|()| switches::examine(function, options).0)
+}
+
 fn run(mut project: Project, options: &Options) -> Result<Report> {
     options.validate()?;
     project.settings.covers_switches = true;

@@ -14,7 +14,7 @@ use lightlab_ir::{Bounds, Enclosure, Origin, Program, Target};
 use naga::{AddressSpace, Scalar};
 
 use crate::export::{NagaFunction, to_wgsl};
-use crate::front::{self, Compiled, Location, Passing, Settings};
+use crate::front::{Compiled, Function, Parameter, Passing, Project};
 use crate::lower::{Arithmetic, Globals, Lowering, Refusal};
 
 /// The start of every name of the user's in a frame's WGSL.
@@ -23,9 +23,9 @@ const PREFIX: &str = "users";
 /// A function that has one of the signatures, and reads only its parameters.
 pub struct Response {
     pub signature: Signature,
-    /// Of its name, where it is defined.
-    pub location: Location,
-    pub program: Compiled,
+    /// As it was loaded. It has compiled.
+    pub function: Function,
+    pub parameters: Vec<Parameter>,
     /// Defines the signature's name, and otherwise only names with a prefix.
     pub wgsl: String,
     /// Or why only an adapter can run it.
@@ -33,34 +33,35 @@ pub struct Response {
 }
 
 impl Response {
-    /// `None` if the file has no function with the signature's name.
+    /// `None` if the project, which is the file at `path`, has no function with the signature's name.
     pub fn read(
         path: &Path,
-        settings: &Settings,
+        project: &Project,
         signature: Signature,
         evaluation: Evaluation,
     ) -> Result<Option<Self>> {
-        let Some(Found { location, program, module, scalars }) = find(path, settings, signature)?
-        else {
+        let Some(Found { function, module, scalars }) = find(path, project, signature)? else {
             return Ok(None);
         };
+        let program = function.program.as_ref().map_err(Error::new)?;
         let refuse = |cause| Error::in_file(path, format_args!("`{}` {cause}", signature.name()));
         let [as_declared, as_drawn] = match evaluation {
             Evaluation::F16 => [Arithmetic::Half; 2],
             Evaluation::Exact | Evaluation::F32 => [Arithmetic::Declared, Arithmetic::Desktop],
         };
-        let declared = lower(&program, signature, as_declared).map_err(refuse)?;
+        let declared = lower(program, signature, as_declared).map_err(refuse)?;
         if let Some(name) = bound_global(&module) {
             return Err(refuse(reads(name)));
         }
-        let drawn = lower(&program, signature, as_drawn).map_err(refuse)?;
+        let drawn = lower(program, signature, as_drawn).map_err(refuse)?;
         let wgsl = to_wgsl(&module, PREFIX)
             .map_err(|cause| refuse(format!("cannot be written as WGSL: {cause}")))?
             + &entry(signature, &scalars);
         let evaluator = declared.and_then(|declared| {
             Ok(Evaluator::new(signature, wgsl.clone(), [declared, drawn?], evaluation))
         });
-        Ok(Some(Self { signature, location, program, wgsl, evaluator }))
+        let parameters = program.parameters.clone();
+        Ok(Some(Self { signature, function, parameters, wgsl, evaluator }))
     }
 }
 
@@ -93,28 +94,25 @@ fn entry(signature: Signature, scalars: &[Scalar]) -> String {
 
 /// The overload that has the signature.
 struct Found {
-    location: Location,
-    program: Compiled,
+    function: Function,
     module: NagaFunction,
     /// The type of each parameter's components.
     scalars: Vec<Scalar>,
 }
 
-fn find(path: &Path, settings: &Settings, signature: Signature) -> Result<Option<Found>> {
-    let settings = Settings { functions: vec![signature.name().into()], ..settings.clone() };
+fn find(path: &Path, project: &Project, signature: Signature) -> Result<Option<Found>> {
     let mut error = None;
-    for front::Function { location, program, .. } in
-        front::Project::new([path], &settings).load_found()?
-    {
-        match program.map(|program| (program.to_naga(Globals::Initial), program)) {
-            Ok((Ok(module), program)) => match scalars(&module, signature) {
-                Some(scalars) => return Ok(Some(Found { location, program, module, scalars })),
+    for function in project.only([signature.name()]).load_found()? {
+        let location = &function.location;
+        match function.program.as_ref().map(|program| program.to_naga(Globals::Initial)) {
+            Ok(Ok(module)) => match scalars(&module, signature) {
+                Some(scalars) => return Ok(Some(Found { function, module, scalars })),
                 None => {
                     let wanted = format!("must define `{}`", declaration(signature));
                     error.get_or_insert(Error::new(format!("{} {wanted}", path.display())));
                 }
             },
-            Ok((Err(cause), _)) => {
+            Ok(Err(cause)) => {
                 error = Some(Error::new(format_args!(
                     "{location}: it cannot be written as WGSL: {cause}"
                 )));

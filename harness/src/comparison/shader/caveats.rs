@@ -6,8 +6,11 @@ use lighting_core::pipeline::plan::{Plan, ShaderVariant};
 use lighting_core::scene::Signature;
 use lightlab_common::numbers::listed;
 use lightlab_report::rows::distinct;
-use lightlab_shader::front::{Compiled, Settings};
+use lightlab_shader::front::Settings;
 use lightlab_shader::response::Response;
+
+/// The file that holds lightlab's formulas. It exists only in memory.
+pub const FORMULAS: &str = "lightlab-formulas.wgsl";
 
 /// The shader variants that call the function.
 pub fn lit(plan: &Plan) -> impl Iterator<Item = &ShaderVariant> {
@@ -16,7 +19,8 @@ pub fn lit(plan: &Plan) -> impl Iterator<Item = &ShaderVariant> {
 
 /// What lightlab chose by itself in reading the function, and parameters that seem out of order.
 pub fn of_source(path: &Path, response: &Response, settings: &Settings) -> Vec<String> {
-    let Compiled { assumed, borrowed, parameters, .. } = &response.program;
+    let (assumed, parameters) = (response.function.assumed(), &response.parameters);
+    let borrowed = response.function.program.iter().flat_map(|program| &program.borrowed);
     let mut caveats = Vec::new();
     if !assumed.is_empty() {
         caveats.push(format!("compiles only with {} defined, so it is drawn so", listed(assumed)));
@@ -24,7 +28,7 @@ pub fn of_source(path: &Path, response: &Response, settings: &Settings) -> Vec<S
     let is_given = |file: &Path| {
         settings.include_dirs.iter().chain(&settings.preludes).any(|given| file.starts_with(given))
     };
-    let unasked = borrowed.iter().filter(|file| !is_given(file));
+    let unasked = borrowed.filter(|file| !is_given(file) && *file != Path::new(FORMULAS));
     let unasked: Vec<_> = unasked.map(|file| file.display().to_string()).collect();
     if !unasked.is_empty() {
         caveats.push(format!("takes what it does not declare from {}", listed(&unasked)));

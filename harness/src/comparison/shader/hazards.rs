@@ -7,7 +7,6 @@ use lighting_core::pipeline::plan::{MaterialParams, Plan};
 use lighting_core::scene::Signature;
 use lightlab_check::audit::{self, Finding, Kind, Likelihood, Options, Precision};
 use lightlab_common::error::Result;
-use lightlab_shader::front::Settings;
 use lightlab_shader::response::{Evaluation, Response};
 
 use super::caveats::lit;
@@ -21,45 +20,36 @@ const TRIES: usize = 1000;
 pub fn hazards(
     path: &Path,
     response: &Response,
-    settings: &Settings,
     evaluation: Evaluation,
     plan: &Plan,
 ) -> Result<Vec<String>> {
     let is_half = evaluation == Evaluation::F16;
     let precision = if is_half { Precision::F16 } else { Precision::F32 };
-    let mut options = Options::default().function(response.signature.name()).precision(precision);
-    options = settings.include_dirs.iter().fold(options, Options::include);
-    options = settings.preludes.iter().fold(options, Options::prelude);
-    options = settings.defines.iter().fold(options, |options, text| options.define(text));
-    let (directions, material) = response.program.parameters.split_at(3);
+    let mut options = Options::default().precision(precision);
+    let (directions, material) = response.parameters.split_at(3);
     for (parameter, [low, high]) in material.iter().zip(ranges(response.signature, plan)) {
         options = options.range(&parameter.name, low, high);
     }
 
-    // The report also has the function's other overloads.
-    let run = |options: &Options| -> Result<Option<audit::Function>> {
-        let mut functions = audit::file(path, options)?.functions.into_iter();
-        Ok(functions.find(|function| function.line as usize == response.location.line))
-    };
-    let mut audited = run(&options)?;
+    let mut audited = audit::loaded(&response.function, &options)?;
     // `audit` knows a direction by its name. Any other has to be given both signs.
-    let ranges = audited.iter().flat_map(|function| &function.ranges);
+    let ranges = audited.ranges.iter();
     let unknown: Vec<_> = ranges
         .filter(|range| !range.is_unit && directions.iter().any(|of| of.name == range.name))
         .collect();
     if !unknown.is_empty() {
         let signed =
             |options: Options, range: &&audit::Range| options.range(&range.name, -1.0, 1.0);
-        audited = run(&unknown.iter().fold(options, signed))?;
+        audited = audit::loaded(&response.function, &unknown.iter().fold(options, signed))?;
     }
 
-    let findings = audited.iter().flat_map(|function| &function.findings);
+    let findings = audited.findings.iter();
     let warning = |Finding { file, line, message, function, advice, .. }: &Finding| {
         let precision = if is_half { " (precision=f16)" } else { "" };
         format!("{file}:{line}: {message} in `{function}`{precision}; {advice}.")
     };
     let warnings = findings.filter(|finding| can_be_drawn(finding, response)).map(warning);
-    let skipped = audited.iter().flat_map(|function| &function.reason);
+    let skipped = audited.reason.iter();
     let skipped = skipped.map(|reason| format!("{} was not audited: {reason}.", path.display()));
     Ok(warnings.chain(skipped).collect())
 }
@@ -92,7 +82,7 @@ fn can_be_drawn(finding: &Finding, response: &Response) -> bool {
         return false;
     }
     let Ok(evaluator) = &response.evaluator else { return true };
-    let parameters = response.program.parameters.iter().zip(response.signature.parameters());
+    let parameters = response.parameters.iter().zip(response.signature.parameters());
     let arguments: Vec<f64> = parameters
         .flat_map(|(own, (_, size))| {
             let given =

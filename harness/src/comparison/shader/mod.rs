@@ -6,21 +6,17 @@ mod hazards;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use caveats::FORMULAS;
 use gpu_impl::{Float, Shaders};
 use lighting_core::num::Interval;
 use lighting_core::pipeline::plan::Plan;
 use lighting_core::scene::{CustomLighting, Scene, Signature};
 use lightlab_common::error::{Error, Result};
-use lightlab_common::files;
-use lightlab_shader::front::Settings;
+use lightlab_shader::front::{Project, Settings};
 use lightlab_shader::response::{Evaluation, Evaluator, Response, declaration};
-use tempfile::TempDir;
 
 use crate::backend::Backend;
 use crate::experiment::Variant;
-
-/// The file that holds lightlab's formulas, as a message names it.
-const FORMULAS: &str = "lightlab-formulas.wgsl";
 
 /// A user's function, ready to draw a scene with.
 pub struct Shader {
@@ -34,8 +30,6 @@ pub struct Shader {
     signature: Signature,
     /// Or why only an adapter can run it.
     evaluator: Result<Arc<Evaluator>, String>,
-    /// The front ends and `audit` read files, so the formulas are written to one in here.
-    folder: TempDir,
 }
 
 /// A `light_response` that the evaluator cannot run, such as one that takes a derivative.
@@ -75,22 +69,16 @@ impl Shader {
     ) -> Result<Self> {
         let plan = Plan::new(scene);
         plan.require_lights_at_pixels().map_err(|error| Error::in_file(path, error))?;
-        let folder = tempfile::tempdir().map_err(|error| {
-            Error::new(format_args!("no temporary folder could be made: {error}"))
-        })?;
-        let formulas = Shaders::default().formulas(Float::F32);
-        files::Destination::named(folder.path().join(FORMULAS)).write(formulas.as_bytes())?;
-        let (response, settings) = find(path, settings, evaluation, folder.path())?;
-
+        let response = find(path, settings, evaluation)?;
         let precision = if evaluation == Evaluation::F16 { " precision=f16" } else { "" };
         let name = format!("shader={}{precision}", path.display());
-        let hazards = hazards::hazards(path, &response, &settings, evaluation, &plan)?;
-        let mut warnings = caveats::of_source(path, &response, &settings);
+        let hazards = hazards::hazards(path, &response, evaluation, &plan)?;
+        let mut warnings = caveats::of_source(path, &response, settings);
         warnings.extend(caveats::of_scene(response.signature, &plan));
-        warnings.extend(hazards.iter().map(|hazard| without_folder(hazard, &folder)));
+        warnings.extend(hazards);
         let Response { signature, wgsl, evaluator, .. } = response;
         let evaluator = evaluator.map(Arc::new);
-        Ok(Self { name, path: path.into(), wgsl, warnings, signature, evaluator, folder })
+        Ok(Self { name, path: path.into(), wgsl, warnings, signature, evaluator })
     }
 
     /// The function, for a scene that the reference can draw.
@@ -138,38 +126,27 @@ impl Shader {
                 fault.file, fault.line, fault.operation, self.name
             )
         });
-        warnings.map(|warning| without_folder(&warning, &self.folder)).collect()
+        warnings.collect()
     }
 }
 
-/// The file's function, and the settings under which it can call the formulas.
-fn find(
-    path: &Path,
-    given: &Settings,
-    evaluation: Evaluation,
-    folder: &Path,
-) -> Result<(Response, Settings)> {
+/// The file's function, which can call the formulas.
+fn find(path: &Path, given: &Settings, evaluation: Evaluation) -> Result<Response> {
+    let formulas = Shaders::default().formulas(Float::F32);
     // A `light_response` may have a helper that is named `brdf`.
     let signatures = [Signature::LightResponse, Signature::Brdf];
     let stands_alone = given.include_dirs.is_empty() && given.preludes.is_empty();
     for signature in signatures {
-        let mut settings = given.clone();
+        let mut project = Project::new([path], given).with_file(FORMULAS, &formulas);
         // A name is looked for in the formulas last. But a `light_response` on its own means the
         // formula, whatever the files beside it declare.
-        match signature {
-            Signature::LightResponse if stands_alone => {
-                settings.preludes.push(folder.join(FORMULAS));
-            }
-            _ => settings.include_dirs.push(folder.into()),
+        if signature == Signature::LightResponse && stands_alone {
+            project.settings.preludes.push(FORMULAS.into());
         }
-        if let Some(response) = Response::read(path, &settings, signature, evaluation)? {
-            return Ok((response, settings));
+        if let Some(response) = Response::read(path, &project, signature, evaluation)? {
+            return Ok(response);
         }
     }
     let [response, brdf] = signatures.map(declaration);
     Err(Error::new(format_args!("{} must define `{response}` or `{brdf}`", path.display())))
-}
-
-fn without_folder(text: &str, folder: &TempDir) -> String {
-    text.replace(&*folder.path().join(FORMULAS).to_string_lossy(), FORMULAS)
 }
