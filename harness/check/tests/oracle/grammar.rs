@@ -51,6 +51,13 @@ pub struct Rule {
     pub slots: Vec<Slot>,
 }
 
+impl Rule {
+    /// Its sort, without the bounds that some sorts of floats promise.
+    pub fn sort_as_type(&self) -> String {
+        self.sort.replace("unit", "float").replace("signed", "float")
+    }
+}
+
 /// The rules of one language, by sort.
 pub type Grammar = BTreeMap<String, Vec<Rule>>;
 

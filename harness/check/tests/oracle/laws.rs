@@ -5,6 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use lightlab_check::{audit, equiv};
 
+use crate::evaluation;
+use crate::outcome::Outcome;
 use crate::print::{Reader, Variant, print};
 use crate::scene::{Picture, RANGES};
 use crate::tree::Shader;
@@ -15,6 +17,8 @@ pub enum Law {
     Drawn,
     /// `audit` finds nothing undefined in the base shader. Otherwise any fault would be `hazard`.
     Clean,
+    /// The evaluator gives the driver's result.
+    Evaluation,
     /// A mutant that changes the picture is never `same`.
     Mutant,
     /// A planted fault that changes the picture is never `proved`.
@@ -24,13 +28,13 @@ pub enum Law {
 }
 
 impl Law {
-    pub const ALL: [Self; 5] =
-        [Self::Drawn, Self::Clean, Self::Mutant, Self::Fault, Self::Rewording];
+    pub const ALL: [Self; 6] =
+        [Self::Drawn, Self::Clean, Self::Evaluation, Self::Mutant, Self::Fault, Self::Rewording];
 
     /// The variant that it sets beside the base.
     pub fn variant(self) -> Variant {
         match self {
-            Self::Drawn | Self::Clean => Variant::Base,
+            Self::Drawn | Self::Clean | Self::Evaluation => Variant::Base,
             Self::Mutant => Variant::Mutant,
             Self::Fault => Variant::Faulty,
             Self::Rewording => Variant::Reworded,
@@ -42,22 +46,11 @@ impl Law {
         match self {
             Self::Drawn => ("drawn", &["refused"]),
             Self::Clean => ("proved", &["pass", "inaccurate"]),
+            Self::Evaluation => ("agrees", &[]),
             Self::Mutant => ("differs", &["unknown", "skipped"]),
             Self::Fault => ("hazard", &["pass", "inaccurate", "unknown", "skipped"]),
             Self::Rewording => ("same", &[]),
         }
-    }
-}
-
-/// A word to count, and what explains it.
-pub struct Outcome {
-    pub name: String,
-    pub detail: String,
-}
-
-impl Outcome {
-    pub fn new(name: &str, detail: impl ToString) -> Self {
-        Self { name: name.into(), detail: detail.to_string() }
     }
 }
 
@@ -85,6 +78,10 @@ impl Case {
             Law::Drawn => {
                 Ok(Outcome::new(if picture.is_finite() { "drawn" } else { "not finite" }, ""))
             }
+            Law::Evaluation => Ok(evaluation::judge(
+                [Variant::Base, Variant::Unfolded].map(|variant| self.file(variant)),
+                picture,
+            )),
             Law::Clean | Law::Fault => self.audit(law.variant()),
             Law::Mutant | Law::Rewording => self.compare(law.variant()),
         };

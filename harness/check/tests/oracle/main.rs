@@ -7,11 +7,14 @@
 // The witnesses are Mesa's.
 #![cfg(all(target_os = "linux", feature = "glslang"))]
 
+mod evaluation;
 mod gl;
 mod grammar;
 mod laws;
+mod outcome;
 mod print;
 mod run;
+mod sampling;
 mod scene;
 mod slang;
 mod tree;
@@ -57,19 +60,16 @@ fn hold_to_the_laws<W: Witness>(
 }
 
 #[test]
-#[ignore = "the engine does not obey the laws yet"]
 fn wgsl_obeys_the_laws_on_the_gpu() {
     hold_to_the_laws(Language::Wgsl, vulkan::Vulkan::open);
 }
 
 #[test]
-#[ignore = "the engine does not obey the laws yet"]
 fn glsl_obeys_the_laws_on_the_gpu() {
     hold_to_the_laws(Language::Glsl, gl::Gl::open);
 }
 
 #[test]
-#[ignore = "the engine does not obey the laws yet"]
 fn hlsl_obeys_the_laws_on_the_gpu() {
     hold_to_the_laws(Language::Hlsl, slang::Slang::open);
 }

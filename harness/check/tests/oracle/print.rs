@@ -15,6 +15,8 @@ pub enum Variant {
     Mutant,
     Faulty,
     Reworded,
+    /// Every float is multiplied by a 1 from the host, so that no compiler can fold it.
+    Unfolded,
 }
 
 /// Who reads the text. Only HLSL's witness is given other words than lightlab.
@@ -63,6 +65,11 @@ impl Printer {
         let text = self.fill(node, None);
         match &node.fault {
             Some(fault) if self.variant == Variant::Faulty => self.fill(fault, Some(&text)),
+            _ if self.variant == Variant::Unfolded
+                && node.rule.sort_as_type().starts_with("float") =>
+            {
+                format!("({text} * as_float1(steps.z + 1))")
+            }
             _ => text,
         }
     }

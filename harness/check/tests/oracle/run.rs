@@ -6,9 +6,10 @@ use std::path::Path;
 use itertools::Itertools;
 
 use crate::grammar::Language;
-use crate::laws::{Case, Counts, Law, Outcome};
+use crate::laws::{Case, Counts, Law};
+use crate::outcome::Outcome;
 use crate::print::{Reader, Variant, print};
-use crate::scene::{RANGES, Witness};
+use crate::scene::{PIXELS, RANGES, Witness};
 use crate::tree::Shader;
 
 /// How many shaders the witness is given at once.
@@ -35,7 +36,7 @@ pub fn assert_laws(language: Language, witness: &dyn Witness) {
         |law: &Law| only.as_ref().is_none_or(|name| name.eq_ignore_ascii_case(&format!("{law:?}")));
     let laws = Law::ALL.into_iter().filter(is_wanted).collect_vec();
     assert!(!laws.is_empty(), "LIGHTLAB_ORACLE_LAW must be one of {:?}", Law::ALL);
-    let (mut counts, mut failures) = (Counts::new(), Vec::new());
+    let (mut counts, mut failures, mut narrow_pixels) = (Counts::new(), Vec::new(), 0);
     for seeds in &(first..first + programs).chunks(BATCH) {
         let mut cases =
             draw_bases(seeds.map(|seed| Shader::new(language, seed)).collect(), witness);
@@ -45,6 +46,7 @@ pub fn assert_laws(language: Language, witness: &dyn Witness) {
         for (case, &law) in cases.iter().cartesian_product(&laws) {
             let Some(outcome) = case.judge(law) else { continue };
             *counts.entry(law).or_default().entry(outcome.name.clone()).or_default() += 1;
+            narrow_pixels += outcome.narrow_pixels;
             let (hoped, lawful) = law.outcomes();
             let is_lawful = lawful.contains(&&*outcome.name);
             if outcome.name != hoped && !(is_lawful && law == Law::Clean) {
@@ -57,6 +59,12 @@ pub fn assert_laws(language: Language, witness: &dyn Witness) {
     for (&law, outcomes) in &counts {
         let each = outcomes.iter().map(|(name, count)| format!("{count} {name}")).join(", ");
         lines.push(format!("    {law:?}: {each}"));
+    }
+    if is_wanted(&Law::Evaluation) {
+        let pixels = programs as usize * PIXELS;
+        let line = format!("{narrow_pixels} of {pixels} pixels were bounded within 1%");
+        lines.push(format!("    {line}"));
+        failures.extend((narrow_pixels < pixels / 2).then(|| format!("Only {line}")));
     }
     say(&lines.join("\n"));
     for law in [Law::Drawn, Law::Mutant, Law::Fault].into_iter().filter(is_wanted) {
@@ -143,7 +151,7 @@ fn keep(case: &Case, law: Law, outcome: &Outcome, witness: &dyn Witness) -> Stri
         .join(name.to_lowercase().replace(' ', "-"));
     let [base, other] = [Variant::Base, law.variant()].map(|variant| case.file(variant));
     let command = match law.variant() {
-        Variant::Base | Variant::Faulty => format!("audit {}", other.0),
+        Variant::Base | Variant::Faulty | Variant::Unfolded => format!("audit {}", other.0),
         Variant::Mutant | Variant::Reworded => format!("equiv {} {}", base.0, other.0),
     };
     let ranges =

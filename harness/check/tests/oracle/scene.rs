@@ -48,7 +48,6 @@ pub enum Shape {
 
 /// It repeats, and is read at the nearest texel of the nearest level.
 pub struct Texture {
-    #[allow(dead_code)]
     pub name: &'static str,
     pub binding: u32,
     pub shape: Shape,
@@ -180,6 +179,38 @@ impl Scene {
             }
         }
         words
+    }
+
+    pub fn is_texture(&self, resource: &str) -> bool {
+        self.textures.iter().any(|texture| resource.split('.').next() == Some(texture.name))
+    }
+
+    /// An input at a pixel, or an element of an array, by lightlab's name for it. A matrix goes by column.
+    pub fn value(&self, resource: &str, index: usize, pixel: usize) -> Vec<f64> {
+        let (x, y) = (pixel % SIDE, pixel / SIDE);
+        let quad = &self.quads[y / 2 * SIDE / 2 + x / 2];
+        let inputs = quad.at((x % 2) as f32 - 0.5, (y % 2) as f32 - 0.5).map(f64::from);
+        let host = |name: &str| &self.host.iter().find(|(own, _)| *own == name).expect(resource).1;
+        let element = |array: &[f32], size: usize| {
+            array[index * size % array.len()..][..size].iter().map(|&x| x.into()).collect()
+        };
+        match resource.trim_start_matches("host.") {
+            "p" => inputs[..4].into(),
+            "q" => inputs[4..].into(),
+            "id" => quad.id.map(f64::from).into(),
+            "hash" => quad.hash.map(f64::from).into(),
+            "frag.xy" | "gl_FragCoord.xy" => vec![x as f64 + 0.5, y as f64 + 0.5],
+            "facing" | "gl_FrontFacing" => vec![1.0],
+            "knob" => vec![KNOB.into()],
+            "source" => element(&self.source, 4),
+            "source.length" => vec![self.source.len() as f64 / 4.0],
+            "sink" => element(&self.sink, 1),
+            "skew" => host("skew").chunks(4).flat_map(|column| &column[..3]).copied().collect(),
+            "table" => host("table")[index % 4 * 4..][..4].into(),
+            "lamps.glow" => host("lamps")[index % 2 * 8..][..4].into(),
+            "lamps.spot" => host("lamps")[index % 2 * 8 + 4..][..4].into(),
+            member => host(member).clone(),
+        }
     }
 
     pub fn host_words(&self) -> Vec<u32> {

@@ -90,10 +90,7 @@ impl Shader {
 
     /// Plants a fault at any scalar or vector operand, in place of any earlier one.
     pub fn plant(&mut self) {
-        let planted = |node: &Node| {
-            let sort = node.rule.sort.replace("unit", "float").replace("signed", "float");
-            format!("planted_{sort}")
-        };
+        let planted = |node: &Node| format!("planted_{}", node.rule.sort_as_type());
         let generator = &mut self.generator;
         let places = self.root.ids(|node| grammar(self.language).contains_key(&planted(node)));
         let place = generator.rng.choice(places);
