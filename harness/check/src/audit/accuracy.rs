@@ -1,6 +1,6 @@
 //! Looks for inputs on which rounding alone moves a result visibly, and for the operation to blame.
 
-use lightlab_ir::{Arithmetic, Node, NodeId, Op, Program, ROUNDINGS, Trace};
+use lightlab_ir::{Arithmetic, Node, NodeId, Op, Program, ROUNDINGS, Role, Trace};
 
 use super::finding::Kind;
 use super::search::Witness;
@@ -20,7 +20,7 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    /// The greatest error of an output as a multiple of what is allowed, and that output.
+    /// The greatest error of an output or a texture coordinate as a multiple of what is allowed, and its node.
     pub fn run(
         &mut self,
         program: &Program,
@@ -39,6 +39,15 @@ impl Comparison {
             let excess = self.error(*id) / (RELATIVE_LIMIT * size).max(ABSOLUTE_LIMIT);
             if excess > worst.0 {
                 worst = (excess, *id);
+            }
+        }
+        // A texture repeats, so a large coordinate needs as many places after the point as a small one.
+        let made = program.reads.iter().filter(|read| self.rounded.value(read.reached) == 1.0);
+        for &(_, id) in
+            made.flat_map(|read| &read.operands).filter(|(role, _)| *role == Role::Coordinate)
+        {
+            if program.node(id).format.is_float() && self.error(id) / ABSOLUTE_LIMIT > worst.0 {
+                worst = (self.error(id) / ABSOLUTE_LIMIT, id);
             }
         }
         let is_void =

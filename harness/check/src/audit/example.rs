@@ -1,6 +1,6 @@
 //! Turns a witness into an example for a reader: a plain input, and which parts of it matter.
 
-use lightlab_ir::{Arithmetic, Format, Op, Program};
+use lightlab_ir::{Arithmetic, Format, Op, Program, Rule};
 
 use super::accuracy::Comparison;
 use super::finding::{Kind, Likelihood};
@@ -229,6 +229,17 @@ impl Example {
             // A variable that is set for each value of a mode is unset only for a mode that is none.
             let tests_equality = self.target.slice.nodes.iter().any(|node| node.op == Op::Equal);
             return tests_equality && reads_a_guess();
+        }
+        // A name says that an integer counts something, and not how far.
+        if let Op::Require(Rule::IndexInRange | Rule::ShiftInRange | Rule::FieldInRange) =
+            program.node(self.witness.node).op
+        {
+            let is_open = |of: &Variable| {
+                of.given.is_none() && matches!(of.format, Format::I32 | Format::U32)
+            };
+            if self.variables(domain, self.involved.len()).into_iter().any(is_open) {
+                return true;
+            }
         }
         // No other value of a float helps if its whole range is wrong.
         let involved = self.variables(domain, self.involved.len());

@@ -175,7 +175,7 @@ fn broken(
             "keep the count within 0..31",
         ),
         Rule::FieldInRange => (
-            format!("{operation} of a field that leaves its word"),
+            "a bit field that leaves its word".into(),
             "the offset or the count is negative, or their sum passes 32".into(),
             "clamp the offset and the count",
         ),
@@ -229,8 +229,16 @@ fn overflow(program: &Program, runs: &Comparison, id: NodeId) -> [String; 3] {
 fn inaccurate(program: &Program, runs: &Comparison, id: NodeId, output: NodeId) -> [String; 3] {
     let (node, subject) = (program.node(id), &program.site(id).operation);
     let format = node.format.name();
-    let [got, exact] = [&runs.rounded, &runs.exact].map(|run| plain(run.value(output)));
+    let values = [&runs.rounded, &runs.exact].map(|run| run.value(output));
+    let is_result = program.outputs.contains(&output);
+    let [got, exact] =
+        values.map(|value| if is_result { plain(value) } else { format!("{value:.3}") });
+    let outcome = if is_result { "the function gives" } else { "a texture is read at" };
     let (why, guard) = match node.op {
+        _ if !is_result && values[1].abs() > 1.0 => (
+            "the coordinate is too large to keep its fraction",
+            "take `fract` of the large term first",
+        ),
         Op::Add | Op::Sub => (
             "nearly equal terms cancel",
             "rewrite it without the difference: 1 - dot(a, b)² is the squared length of cross(a, b)",
@@ -245,7 +253,7 @@ fn inaccurate(program: &Program, runs: &Comparison, id: NodeId, output: NodeId) 
     let wider = if node.format.is_half() { ", or compute this in f32" } else { "" };
     [
         format!("{subject} loses its digits in {format}"),
-        format!("{why}: the function gives {got} in place of {exact}"),
+        format!("{why}: {outcome} {got} in place of {exact}"),
         format!("{guard}{wider}"),
     ]
 }

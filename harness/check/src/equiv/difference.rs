@@ -102,7 +102,8 @@ impl<'a> Comparer<'a> {
     /// What the two gave on the last input, in the aspect that shows their difference best.
     pub fn results(&self) -> [Vec<f64>; 2] {
         let (aspects, pair) = (&self.joint.aspects, self.remarks.pair);
-        let is_alike = |&at: &usize| aspects[at] == aspects[pair];
+        let is_alike =
+            |&at: &usize| at == pair || aspects[at] == aspects[pair] && !aspects[at].is_decision;
         let start = (0..pair).rev().take_while(is_alike).last().unwrap_or(pair);
         let shown = || (start..aspects.len()).take_while(is_alike);
         self.joint.sides().map(|side| shown().map(|at| self.strict.value(side[at])).collect())

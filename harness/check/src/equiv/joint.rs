@@ -1,7 +1,7 @@
 //! Two functions as one program on shared inputs. What both compute alike is one node, so a function
 //! that has not changed is seen not to have, with no search.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use itertools::Itertools;
 use lightlab_ir::{
@@ -161,8 +161,7 @@ impl<'a> Builder<'a> {
 
     /// An old input that shares its name with another of the new function's is marked as the old one's.
     fn tell_names_apart(&mut self) {
-        let news: std::collections::HashSet<_> =
-            self.names.iter().filter_map(|names| names[NEW].as_ref()).collect();
+        let news: HashSet<_> = self.names.iter().filter_map(|names| names[NEW].as_ref()).collect();
         for (input, _) in
             self.inputs.iter_mut().zip(&self.names).filter(|(_, names)| names[NEW].is_none())
         {
@@ -258,7 +257,15 @@ impl Joint {
             name.map(|name| name.split('#').next().unwrap_or_default().into())
         };
         let shown = names.into_iter().zip(is_shown).filter(|(_, is_shown)| *is_shown);
-        shown.map(|([old, new], _)| (name(old), name(new))).unique().collect()
+        let pairs = shown.map(|([old, new], _)| (name(old), name(new))).collect_vec();
+        let (olds, news): (HashSet<_>, HashSet<_>) = pairs.iter().cloned().unzip();
+        let joined = pairs.into_iter().map(|pair| match pair {
+            (name, None) | (None, name) if olds.contains(&name) && news.contains(&name) => {
+                (name.clone(), name)
+            }
+            pair => pair,
+        });
+        joined.unique().collect()
     }
 
     pub fn admits(&self, point: &[f64]) -> bool {

@@ -183,13 +183,14 @@ impl Pairing<'_> {
     /// Wherever either function writes, both must, and must leave the same there in the end.
     fn writes_to_one_place(&mut self, writes: [&[&Effect]; 2]) {
         let Some(first) = writes[NEW].first().or(writes[OLD].first()) else { return };
+        let whole = first.name.strip_suffix(&format!(".{}", ending(first))).unwrap_or(&first.name);
         let [whether, what] = match first.target {
             Target::Event => [
                 format!("whether or when it does `{}`", first.name),
                 format!("the operands of `{}`", first.name),
             ],
             _ => [
-                format!("where or whether it writes `{}`", first.name),
+                format!("where or whether it writes `{whole}`"),
                 format!("what it writes to `{}`", first.name),
             ],
         };

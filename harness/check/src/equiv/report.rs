@@ -234,6 +234,9 @@ impl Function {
         }
         let shown = |values: &[f64]| match values.iter().any(|value| value.is_nan()) {
             true => "undefined".into(),
+            false if self.is_decision => {
+                if values.contains(&1.0) { "it does" } else { "it does not" }.into()
+            }
             false => value(&values[..values.len().min(16)]),
         };
         let has_example = self.max_error > 0.0 || self.verdict == Verdict::Differs;

@@ -7,5 +7,7 @@ mod glsl;
 #[cfg(feature = "gpu")]
 mod gpu;
 mod intervals;
+#[cfg(feature = "glslang")]
+mod languages;
 mod proofs;
 mod support;

@@ -1,5 +1,7 @@
 //! `check`, `equiv` and `furnace`, through the library.
 
+#[cfg(feature = "glslang")]
+mod effects;
 mod equiv;
 mod fairness;
 mod furnace;
