@@ -5,7 +5,7 @@ use lightlab_ir::{Arithmetic, Node, NodeId, Op, Program, ROUNDINGS, Role, Trace}
 use super::finding::Kind;
 use super::search::Witness;
 use crate::domain::Domain;
-use crate::domain::defaults::Shape;
+use crate::search::climb::climb;
 use crate::search::sampler::Sampler;
 
 /// A result is inaccurate if it is off by more than both of these.
@@ -137,47 +137,34 @@ pub fn search(
     let (mut sampler, mut comparison) = (Sampler::new(program, seed), Comparison::default());
     let (mut point, mut witnesses) = (domain.typical(), Vec::<Witness>::new());
     let rounds = (work / (2 * program.nodes.len() + 8 * point.len())).clamp(8, 4000);
-    let mut nearest = (0.0, point.clone(), Arithmetic::Strict);
-    for round in 0..rounds + rounds / 4 {
-        let mut arithmetic = ROUNDINGS[[0, 0, 0, 1, 0, 2][round % 6]];
-        if round < rounds {
-            sampler.draw(domain, &mut point);
-        } else if nearest.0 > 0.05 && witnesses.is_empty() && !domain.variables.is_empty() {
-            arithmetic = nearest.2;
-            point.clone_from(&nearest.1);
-            nudge(domain, &mut sampler, &mut point);
-        } else {
-            break;
-        }
-        let (excess, output) = comparison.run(program, &point, arithmetic);
-        if excess <= nearest.0 {
-            continue;
-        }
-        let is_new = |&id: &NodeId| !explained[program.node(id).site as usize];
-        let Some(node) = comparison.blame(program, output).filter(is_new) else {
-            continue;
-        };
-        let site = program.node(node).site;
+    // How far past what is allowed an input is, and the operation to blame, if that is a new one.
+    let mut judge = |point: &[f64], arithmetic, least: f64| {
+        let (excess, output) = comparison.run(program, point, arithmetic);
+        let node = (excess > least).then(|| comparison.blame(program, output))??;
+        let witness = Witness { kind: Kind::Inaccurate, node, point: point.to_vec(), arithmetic };
+        (!explained[program.node(node).site as usize]).then_some((excess, witness))
+    };
+    let (mut nearest, mut lead) = (0.05, None);
+    for round in 0..rounds {
+        sampler.draw(domain, &mut point);
+        let arithmetic = ROUNDINGS[[0, 0, 0, 1, 0, 2][round % 6]];
+        let Some((excess, witness)) = judge(&point, arithmetic, nearest) else { continue };
+        let site = |witness: &Witness| program.node(witness.node).site;
         if excess <= 1.0 {
-            nearest = (excess, point.clone(), arithmetic);
-        } else if !witnesses.iter().any(|known| program.node(known.node).site == site) {
-            witnesses.push(Witness {
-                kind: Kind::Inaccurate,
-                node,
-                point: point.clone(),
-                arithmetic,
-            });
+            (nearest, lead) = (excess, Some(witness));
+        } else if !witnesses.iter().any(|known| site(known) == site(&witness)) {
+            witnesses.push(witness);
         }
+    }
+    if let Some(Witness { point, arithmetic, .. }) = lead.filter(|_| witnesses.is_empty()) {
+        // Only the steps that are in proportion to a value keep near its rounding, and half are.
+        climb(domain, &mut sampler, (nearest, point), rounds / 2, |point| {
+            let Some((excess, witness)) = judge(point, arithmetic, nearest) else {
+                return Some(0.0);
+            };
+            witnesses.extend((excess > 1.0).then_some(witness));
+            witnesses.is_empty().then_some(excess)
+        });
     }
     witnesses
-}
-
-/// Moves one component by a random amount of a random scale.
-fn nudge(domain: &Domain, sampler: &mut Sampler, point: &mut [f64]) {
-    let variable = &domain.variables[sampler.rng.usize(..domain.variables.len())];
-    if variable.shape != Shape::Transform {
-        let slot = sampler.rng.usize(variable.slots.clone());
-        point[slot] *= 1.0 + (sampler.rng.f64() - 0.5) * (-12.0 * sampler.rng.f64()).exp();
-        variable.settle(point);
-    }
 }

@@ -64,7 +64,7 @@ impl Finding {
         notes.extend(self.detail.notes.iter().map(|note| Note::new("note", note)));
         if self.detail.rests_on_guess {
             let guessed = involved.iter().find(|range| range.is_guess).or(involved.first());
-            let name = crate::domain::defaults::bare(guessed.map_or("NAME", |range| &range.name));
+            let name = crate::domain::spelling::bare(guessed.map_or("NAME", |range| &range.name));
             let advice = format!("if such an input cannot occur, pass `--range {name}=LOW..HIGH`");
             notes.push(Note::new("note", advice));
         }

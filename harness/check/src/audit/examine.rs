@@ -7,7 +7,7 @@ use lightlab_ir::{Format, Op, Program};
 use lightlab_shader::front;
 use lightlab_shader::lower::Globals;
 
-use super::example::{Example, ORDINARY, shortest};
+use super::example::{Example, ORDINARY};
 use super::finding::{
     Definition, Detail, Finding, Function, Kind, Likelihood, Range, Verdict, number,
 };
@@ -18,10 +18,8 @@ use super::{accuracy, limit};
 use crate::domain::defaults::Shape;
 use crate::domain::{Domain, Variable};
 use crate::lowered::Lowered;
-
-/// The operations that a search may evaluate. Work is counted and not timed, so that a report is
-/// the same on every machine.
-const WORK: usize = 9_000_000;
+use crate::search::shrink::shortest;
+use crate::search::work;
 
 /// The result for `function`, and which of the user's ranges it took.
 pub fn examine(function: &front::Function, options: &Options) -> (Function, Vec<usize>) {
@@ -72,7 +70,7 @@ impl Audit<'_> {
         result.assumed.clone_from(&self.source.assumed);
         result.borrowed =
             self.source.borrowed.iter().map(|path| path.display().to_string()).collect();
-        let outcome = search::search(program, domain, *seed, WORK);
+        let outcome = search::search(program, domain, *seed, work::AUDIT_FAULTS);
         if !outcome.has_finished && !outcome.is_proved {
             return Err("it is endless or too long: a loop did not end on any input tried".into());
         }
@@ -87,8 +85,14 @@ impl Audit<'_> {
             .zip(cone)
             .for_each(|(node, is_in)| explained[node.site as usize] |= is_in);
         let has_undefined = witnesses.iter().any(|witness| witness.kind == Kind::Undefined);
-        witnesses.extend(accuracy::search(program, domain, &explained, *seed, WORK / 4));
-        let work = WORK / 2 / witnesses.len().max(3);
+        witnesses.extend(accuracy::search(
+            program,
+            domain,
+            &explained,
+            *seed,
+            work::AUDIT_ACCURACY,
+        ));
+        let work = work::AUDIT_EXAMPLES / witnesses.len().max(3);
         result.findings = (witnesses.into_iter())
             .filter_map(|witness| Example::new(program, domain, witness, work / 2))
             .filter(|example| !self.is_noise(example, has_undefined))
@@ -228,7 +232,7 @@ impl Audit<'_> {
 
     fn add_safe_ranges(&self, result: &mut Function) {
         let Some((safe, is_proved)) =
-            limit::safe_domain(self.program, self.domain, self.seed, WORK)
+            limit::safe_domain(self.program, self.domain, self.seed, work::AUDIT_FAULTS)
         else {
             return;
         };

@@ -5,24 +5,15 @@ use lightlab_ir::{Arithmetic, Format, Op, Program, Rule};
 use super::accuracy::Comparison;
 use super::finding::{Kind, Likelihood};
 use super::search::{Witness, has_free_edges, kind_of};
-use crate::domain::defaults::{Shape, has_word};
+use crate::domain::defaults::Shape;
+use crate::domain::spelling::has_word;
 use crate::domain::{Domain, Variable};
 use crate::search::descent::{GROUND, Target};
 use crate::search::sampler::Sampler;
+use crate::search::shrink::{plainer_values, simplify};
 
 /// The fraction of evenly drawn inputs from which a fault counts as an ordinary one.
 pub const ORDINARY: f64 = 0.01;
-
-/// `value` to so many significant digits.
-pub fn to_digits(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
-}
-
-/// The shortest decimal that `format` reads as `value`.
-pub fn shortest(value: f64, format: Format) -> f64 {
-    let mut decimals = (1..10).map(|digits| to_digits(value, digits));
-    decimals.find(|&decimal| format.is_float() && format.round(decimal) == value).unwrap_or(value)
-}
 
 pub struct Example {
     pub witness: Witness,
@@ -65,76 +56,14 @@ impl Judge<'_> {
     }
 
     /// Takes `point` as the witness's input, if it has the fault.
-    fn adopt(&mut self, point: Vec<f64>) -> bool {
-        let is_same = point == self.witness.point;
-        let holds =
-            is_same || (self.shows(&point) && self.replays(&point, self.witness.arithmetic));
+    fn adopt(&mut self, point: &[f64]) -> bool {
+        let holds = point == self.witness.point
+            || (self.shows(point) && self.replays(point, self.witness.arithmetic));
         if holds {
-            self.witness.point = point;
+            self.witness.point.copy_from_slice(point);
         }
         holds
     }
-
-    /// Gives one variable the plainest value that keeps the fault.
-    fn simplify(&mut self, domain: &Domain, variable: &Variable, others: &[usize]) {
-        let old = self.witness.point[variable.slots.clone()].to_vec();
-        for plainer in plainer_values(variable, &self.witness.point) {
-            let mut point = self.witness.point.clone();
-            point[variable.slots.clone()].copy_from_slice(&plainer);
-            variable.settle(&mut point);
-            if self.adopt(point.clone()) {
-                return;
-            }
-            // Inputs that were equal or opposite may have to stay so.
-            for other in others.iter().map(|&index| &domain.variables[index]) {
-                let theirs = &self.witness.point[other.slots.clone()];
-                let is_scaled = |sign: &f64| {
-                    theirs.len() == old.len()
-                        && theirs
-                            .iter()
-                            .zip(&old)
-                            .all(|(a, b)| (a - sign * b).abs() <= 1e-3 * b.abs())
-                };
-                if let Some(sign) = [1.0, -1.0].into_iter().find(is_scaled) {
-                    other
-                        .slots
-                        .clone()
-                        .zip(&plainer)
-                        .for_each(|(at, value)| point[at] = sign * value);
-                    other.settle(&mut point);
-                }
-            }
-            if self.adopt(point) {
-                return;
-            }
-        }
-    }
-}
-
-/// Values to try for a variable, the plainest first.
-fn plainer_values(variable: &Variable, point: &[f64]) -> Vec<Vec<f64>> {
-    let (mut typical, old) = (point.to_vec(), &point[variable.slots.clone()]);
-    variable.reset(&mut typical);
-    let mut values = vec![typical[variable.slots.clone()].to_vec()];
-    let map = |change: &dyn Fn(f64) -> f64| old.iter().map(|&value| change(value)).collect();
-    if variable.shape == Shape::Unit {
-        let past_one = 1.0 + variable.format.epsilon();
-        let directions = [
-            [0.0, 0.0, -1.0],
-            [1.0, 0.0, 0.0],
-            [0.0, 1.0, 0.0],
-            [0.6, 0.0, 0.8],
-            [0.0, 0.0, past_one],
-        ];
-        values.extend(directions.map(|[x, y, z]| [x, y, z, 1.0][..old.len()].to_vec()));
-    } else if variable.shape == Shape::Transform {
-        return values;
-    } else {
-        values.extend([map(&|_| 1.0), map(&|_| 0.0)]);
-    }
-    values.extend([1.0, 10.0].map(|scale| map(&|value| (value * scale).round() / scale)));
-    values.extend((1..8).map(|digits| map(&|value| to_digits(value, digits))));
-    values
 }
 
 impl Example {
@@ -159,14 +88,14 @@ impl Example {
             &(0..domain.variables.len()).collect::<Vec<_>>(),
             work,
         );
-        let typical = domain.typical();
-        for variable in read.iter().map(|&index| &domain.variables[index]) {
-            let slots = variable.slots.clone();
-            if judge.target.work < work && judge.witness.point[slots.clone()] != typical[slots] {
-                judge.simplify(domain, variable, &read);
+        let variables: Vec<_> = read.iter().map(|&index| &domain.variables[index]).collect();
+        let mut point = judge.witness.point.clone();
+        for &variable in &variables {
+            if judge.target.work < work {
+                let plainer = plainer_values(variable, &point);
+                simplify(variable, plainer, &variables, &mut point, |next| judge.adopt(next));
             }
         }
-        let point = judge.witness.point.clone();
         judge
             .replays(&point, judge.witness.arithmetic)
             .then(|| Self::measured(judge, domain, read, 2 * work))
@@ -296,7 +225,7 @@ fn coincidences(variable: &Variable) -> usize {
 fn reset_where_possible(judge: &mut Judge, domain: &Domain, variables: &[usize], work: usize) {
     let mut point = judge.witness.point.clone();
     variables.iter().for_each(|&index| domain.variables[index].reset(&mut point));
-    if !judge.adopt(point) && variables.len() > 1 && judge.target.work < work {
+    if !judge.adopt(&point) && variables.len() > 1 && judge.target.work < work {
         let (first, second) = variables.split_at(variables.len() / 2);
         reset_where_possible(judge, domain, second, work);
         reset_where_possible(judge, domain, first, work);

@@ -19,7 +19,7 @@ pub(crate) mod accuracy;
 mod callers;
 mod diagnostic;
 pub(crate) mod examine;
-pub(crate) mod example;
+mod example;
 pub(crate) mod finding;
 mod limit;
 mod options;
@@ -41,7 +41,7 @@ pub(crate) use options::{reading_options, shader_options};
 use rayon::prelude::*;
 pub use report::Report;
 
-use crate::domain::defaults;
+use crate::domain::spelling;
 
 /// Audits every function of these files and folders.
 ///
@@ -108,7 +108,7 @@ pub(crate) fn unused_ranges<'a>(
     inputs: impl Iterator<Item = &'a Range>,
 ) -> Vec<String> {
     let known: std::collections::BTreeSet<_> =
-        inputs.map(|range| defaults::bare(&range.name)).collect();
+        inputs.map(|range| spelling::bare(&range.name)).collect();
     let is_taken = |name: &String| taken.iter().any(|&index| options.ranges[index].0 == *name);
     let unused = options.ranges[options.project_ranges..]
         .iter()

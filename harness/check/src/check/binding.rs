@@ -1,11 +1,15 @@
 //! Decides which of a function's inputs stands for which of a formula's parameters: by name where
 //! the names are known, and by position otherwise.
 
+use std::hash::Hash;
+
 use itertools::Itertools;
 use lighting_core::formulas::registry::Type;
 use lightlab_ir::{Input, Origin, Program};
 
+use crate::domain::matching::unambiguous;
 use crate::domain::roles::{self, Role};
+use crate::domain::spelling::folded;
 use crate::known::Known;
 
 /// Where one of the function's inputs gets its value. The numbers are parameters of the formula.
@@ -57,8 +61,8 @@ impl Binding {
         }
         let sources = vec![None; inputs.len()];
         let mut by_name = Self { formula, sources, is_by_channel, named: 0, conflicts: 0 };
-        by_name.match_names(inputs, |input, (name, _)| roles::is_same_name(&input.name, name));
-        by_name.match_names(inputs, |input, of| role(of).is_some() && roles::of(input) == role(of));
+        by_name.match_by(inputs, |input| Some(folded(&input.name)), |(name, _)| Some(folded(name)));
+        by_name.match_by(inputs, roles::of, role);
         by_name.match_directions(inputs);
 
         let is_read = program.inputs_read();
@@ -108,18 +112,22 @@ impl Binding {
             && (width == kind.width() || (self.is_by_channel && (kind, width) == (Type::Float, 3)))
     }
 
-    /// Matches each parameter that exactly one input answers to.
-    fn match_names(&mut self, inputs: &[Input], is_match: impl Fn(&Input, (&str, Type)) -> bool) {
-        for parameter in self.open_parameters() {
-            let answers = |&at: &usize| {
-                self.sources[at].is_none()
-                    && self.fits(&inputs[at], parameter)
-                    && is_match(&inputs[at], self.formula.parameters()[parameter])
-            };
-            if let Ok(at) = (0..inputs.len()).filter(answers).exactly_one() {
-                self.sources[at] = Some(Source::Parameter(parameter));
-                self.named += 1;
-            }
+    /// Matches the inputs and the parameters that have equal keys, where that leaves no choice.
+    fn match_by<Key: Eq + Hash>(
+        &mut self,
+        inputs: &[Input],
+        of_input: impl Fn(&Input) -> Option<Key>,
+        of_parameter: impl Fn((&str, Type)) -> Option<Key>,
+    ) {
+        let free = self.sources.iter().positions(Option::is_none);
+        let free = free.filter_map(|at| Some((of_input(&inputs[at])?, at)));
+        let open = self
+            .open_parameters()
+            .filter_map(|at| Some((of_parameter(self.formula.parameters()[at])?, at)));
+        let pairs = unambiguous(free, open, |at, parameter| self.fits(&inputs[at], parameter));
+        for (at, parameter) in pairs {
+            self.sources[at] = Some(Source::Parameter(parameter));
+            self.named += 1;
         }
     }
 

@@ -14,7 +14,7 @@ use super::options::Options;
 use super::report::{Finding, Verdict};
 use super::shader::Shader;
 use super::subject::Subject;
-use crate::domain::roles::is_same_name;
+use crate::domain::spelling::is_same_name;
 use crate::known::Known;
 use crate::lowered::Lowered;
 use crate::search::work;

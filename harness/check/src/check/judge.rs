@@ -8,10 +8,10 @@ use super::report::{Finding, Verdict};
 use super::subject::Subject;
 use super::{mistakes, shrink};
 use crate::audit::Range;
-use crate::audit::example::to_digits;
 use crate::choices;
 use crate::inputs::{self, InputRange};
 use crate::known::Known;
+use crate::search::shrink::to_digits;
 use crate::search::work;
 
 const CASES: usize = 20_000;

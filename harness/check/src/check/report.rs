@@ -14,7 +14,7 @@ use crate::audit::range::ends;
 use crate::diagnostic::json::{self, object};
 use crate::diagnostic::words::{indented, tuple};
 use crate::diagnostic::{Case, Diagnostic, Examination, Level, Note, Place, Rule};
-use crate::domain::roles::is_same_name;
+use crate::domain::spelling::is_same_name;
 use crate::known::Known;
 use crate::tolerance::{Allowed, Tolerance};
 

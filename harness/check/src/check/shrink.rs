@@ -7,6 +7,8 @@ use super::subject::Subject;
 use crate::choices::Choices;
 use crate::inputs::{self, InputRange};
 use crate::known::Known;
+use crate::search::part::Choice;
+use crate::search::shrink::simplify;
 
 /// `choices` is a failing case.
 pub fn simplest(formula: Known, subject: &dyn Subject, choices: Choices) -> Counterexample {
@@ -31,16 +33,10 @@ pub fn simplest(formula: Known, subject: &dyn Subject, choices: Choices) -> Coun
     };
 
     let mut best = choices;
-    for index in 0..best.len() {
-        let draw = best[index];
-        for simpler in [0.0, 0.5, (draw * 4.0).floor() / 4.0, (draw * 20.0).floor() / 20.0] {
-            let mut candidate = best;
-            candidate[index] = simpler;
-            if still_fails(&candidate, None) {
-                best = candidate;
-                break;
-            }
-        }
+    for (at, draw) in choices.into_iter().enumerate() {
+        let plainer = [0.0, 0.5, (draw * 4.0).floor() / 4.0, (draw * 20.0).floor() / 20.0];
+        let holds = |next: &[f64]| still_fails(&std::array::from_fn(|at| next[at]), None);
+        simplify(&Choice(at), plainer.map(|value| vec![value]), &[], &mut best, holds);
     }
     for digits in 1..=4 {
         if still_fails(&best, Some(digits)) {

@@ -1,7 +1,10 @@
 //! The set of inputs that a function is audited on.
 
 pub mod defaults;
+pub mod matching;
 pub mod roles;
+pub mod spelling;
+mod vocabulary;
 
 use std::ops::Range;
 
@@ -132,7 +135,7 @@ pub fn applies(pattern: &str, function: &str, input: &str) -> bool {
         _ => pattern,
     };
     let pattern = format!(".{pattern}.");
-    [input, &defaults::bare(input)].iter().any(|name| format!(".{name}.").contains(&pattern))
+    [input, &spelling::bare(input)].iter().any(|name| format!(".{name}.").contains(&pattern))
 }
 
 impl Domain {

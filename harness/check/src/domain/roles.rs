@@ -5,66 +5,17 @@
 
 use lightlab_ir::Input;
 
-use crate::domain::defaults::{bare, dotted_pair, is_among, words};
+use super::spelling::{bare, dotted_pair, is_among, words};
+use super::vocabulary::VOCABULARY;
+pub use super::vocabulary::{Direction, ROUGHNESS, Role, SHININESS};
 
-/// The unit vectors of a BRDF.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Direction {
-    Normal,
-    Tangent,
-    Bitangent,
-    Light,
-    View,
-    Half,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Role {
-    Direction(Direction),
-    /// The dot product of two, the lesser first.
-    Cosine(Direction, Direction),
-    /// Another quantity, by one of its names.
-    Quantity(&'static str),
-}
-
-/// Perceptual or squared: engines use either name for either.
-pub const ROUGHNESS: Role = Role::Quantity("roughness");
-pub const SHININESS: Role = Role::Quantity("shininess");
-
-const DIRECTIONS: [(Direction, &str); 6] = [
-    (Direction::Half, "h half halfway wh wm"),
-    (Direction::Normal, "n normal nrm norm"),
-    (Direction::Tangent, "t tangent"),
-    (Direction::Bitangent, "b bitangent binormal"),
-    (Direction::View, "v view viewer eye camera wo"),
-    (Direction::Light, "l light sun wi"),
-];
-
-/// Each quantity's name, then the words that also mean it. The first that fits decides.
-const QUANTITIES: [&str; 18] = [
-    "roughness rough alpha",
-    "shininess exponent power falloff decay",
-    "f90 reflectance90",
-    "f0 r0 reflectance0 reflectance specular",
-    "metallic metalness",
-    "albedo base diffuse",
-    "inner penumbra",
-    "outer",
-    "kc constant",
-    "kl linear",
-    "kq quadratic",
-    "density",
-    "start near",
-    "end far",
-    "range radius cutoff",
-    "distance dist",
-    "source src foreground fg front top",
-    "destination dst dest backdrop background bg bottom",
-];
-
+/// The vector that a letter of `NoL` stands for.
 fn direction(letter: u8) -> Option<Direction> {
-    let mut known = DIRECTIONS.iter();
-    known.find(|(_, names)| names.as_bytes()[0] == letter).map(|&(direction, _)| direction)
+    let word = char::from(letter).to_string();
+    match VOCABULARY.iter().find(|(list, ..)| is_among(list, &word))?.1? {
+        Role::Direction(direction) => Some(direction),
+        Role::Cosine(..) | Role::Quantity(_) => None,
+    }
 }
 
 /// The role of a value of this name and number of components.
@@ -81,18 +32,12 @@ pub fn of_name(name: &str, width: usize) -> Option<Role> {
         });
     }
     let is_other = has("color colour pos position intensity radiance map");
-    let found = DIRECTIONS.iter().find(|(_, names)| width == 3 && !is_other && has(names));
-    let quantity = || QUANTITIES.iter().find(|names| has(names))?.split(' ').next();
-    found.map(|&(direction, _)| Role::Direction(direction)).or(quantity().map(Role::Quantity))
+    let fits = |role: &Role| !matches!(role, Role::Direction(_)) || width == 3 && !is_other;
+    VOCABULARY.iter().find_map(|&(list, role, _)| role.filter(|role| fits(role) && has(list)))
 }
 
 pub fn of(input: &Input) -> Option<Role> {
     of_name(&input.name, input.slots.len())
-}
-
-/// Whether two names differ only in case and underscores.
-pub fn is_same_name(a: &str, b: &str) -> bool {
-    words(a).concat() == words(b).concat()
 }
 
 #[test]

@@ -16,11 +16,11 @@ use super::search::{self, Outcome, SLIVER};
 use super::{curve, report};
 use crate::audit::accuracy::Comparison;
 use crate::audit::examine::{examine_lowered, printed, range};
-use crate::audit::example::shortest;
 use crate::audit::{Finding, Kind};
 use crate::domain::defaults::Shape;
 use crate::domain::{Domain, applies};
 use crate::lowered::Lowered;
+use crate::search::shrink::shortest;
 
 /// How many of its folders and its name, from the end, two functions' files have in common.
 fn likeness_of_files(a: &front::Function, b: &front::Function) -> usize {

@@ -8,6 +8,7 @@ use super::report::Curve;
 use crate::domain::Domain;
 use crate::domain::defaults::Shape;
 use crate::search::sampler::Sampler;
+use crate::search::work;
 
 const STEPS: usize = 64;
 
@@ -94,7 +95,7 @@ pub fn curve(joint: &Joint, domain: &Domain, worst: &[f64]) -> Option<Curve> {
     let (_, axis) = scored.min_by(|a, b| a.0.total_cmp(&b.0))?;
 
     let (mut sampler, mut others) = (Sampler::new(&joint.program, 0), vec![worst.to_vec()]);
-    for _ in 0..(200_000 / STEPS / joint.program.nodes.len()).min(32) {
+    for _ in 0..(work::EQUIV_CURVE / STEPS / joint.program.nodes.len()).min(32) {
         let mut point = domain.typical();
         sampler.draw(domain, &mut point);
         others.push(point);

@@ -7,7 +7,9 @@ use itertools::Itertools;
 use lightlab_ir::{Input, Origin, Program};
 
 use super::renaming::Renaming;
+use crate::domain::matching::unambiguous;
 use crate::domain::roles;
+use crate::domain::spelling::folded;
 
 /// What all inputs of one resource have in common.
 pub type Resource<'a> = (&'a str, Option<usize>, Origin);
@@ -79,7 +81,6 @@ impl<'a> Matching<'a> {
             let [old, new] = [a, b].map(|of| (&of.resource[..], of.parameter.is_some()));
             fits(a, b) && (a.resource == b.resource || renaming.allows(old, new))
         };
-        let folded = |name: &str| name.replace(['_', '.'], "").to_lowercase();
         matching.by(may_be, |of| Some((&of.input.resource, of.input.origin)));
         matching.by(may_be, |of| Some(folded(&of.input.resource)));
         matching.by(may_be, |of| place(of.input));
@@ -96,17 +97,10 @@ impl<'a> Matching<'a> {
         may_be: impl Fn(&Input, &Input) -> bool,
         key: impl Fn(&Entry<'a>) -> Option<Key>,
     ) {
-        let keyed = |side: &Vec<Entry<'a>>| {
-            side.iter().filter_map(|of| Some((key(of)?, of.input))).into_group_map()
-        };
-        let [olds, news] = self.alone.each_ref().map(keyed);
-        for (olds, news) in olds.iter().filter_map(|(key, olds)| Some((olds, news.get(key)?))) {
-            for &a in olds {
-                let only = news.iter().filter(|b| may_be(a, b)).exactly_one().ok();
-                let only = only.filter(|b| olds.iter().filter(|a| may_be(a, b)).count() == 1);
-                self.partners.extend(only.map(|b| (resource(a), resource(b))));
-            }
-        }
+        let [olds, news] = (self.alone.each_ref())
+            .map(|side| side.iter().filter_map(|entry| Some((key(entry)?, entry.input))));
+        let pairs = unambiguous(olds, news, may_be);
+        self.partners.extend(pairs.into_iter().map(|(old, new)| (resource(old), resource(new))));
         self.remove_the_paired();
     }
 

@@ -2,7 +2,7 @@
 
 use lightlab_shader::front::Compiled;
 
-use crate::domain::roles::is_same_name;
+use crate::domain::spelling::is_same_name;
 
 /// A path such as `light.color`, and whether it starts with a parameter.
 pub type Path<'a> = (&'a str, bool);

@@ -7,15 +7,13 @@ use lightlab_ir::{Enclosure, Op};
 
 use super::difference::{Comparer, Difference};
 use super::joint::Joint;
-use crate::audit::example::to_digits;
-use crate::domain::defaults::Shape;
-use crate::domain::{Domain, Variable};
+use crate::domain::Domain;
 use crate::search::branches::{Branches, Goal};
+use crate::search::climb::climb;
 use crate::search::descent::GROUND;
 use crate::search::sampler::Sampler;
-
-/// The operations that the samples may evaluate; the climb gets as many, and the branches four times.
-const WORK: usize = 2_000_000;
+use crate::search::shrink::{plainer_values, simplify};
+use crate::search::work;
 
 /// How many of the worst inputs are climbed.
 const LEADS: usize = 6;
@@ -75,15 +73,16 @@ pub fn search<'a>(
     };
     let (mut point, cost) =
         (domain.typical(), joint.program.nodes.len() + 8 * domain.variables.len());
-    let count = (WORK / cost).clamp(200, 30_000);
+    let count = (work::EQUIV_SAMPLES / cost).clamp(200, 30_000);
     for _ in 0..count {
         search.try_input(&point);
         search.sampler.draw(domain, &mut point);
     }
     let (shares, example) = search.survey((count / 10).max(200));
     let unreached = search.enter_branches();
-    for (_, lead) in search.leads.clone() {
-        search.climb(lead, count / LEADS);
+    let mut sampler = Sampler::new(&joint.program, search.sampler.rng.u64(..));
+    for lead in search.leads.clone() {
+        climb(domain, &mut sampler, lead, count / LEADS, |point| Some(search.try_input(point)));
     }
     let found = search.simplest();
     let (difference, point) = example.filter(|_| found.0 < Difference::Undefined).unwrap_or(found);
@@ -146,7 +145,7 @@ impl Search<'_> {
         let (program, mut enclosure) = (&self.joint.program, Enclosure::default());
         let branches = Branches::of(program);
         enclosure.run(program, &self.domain.bounds(), &[]);
-        let work = 4 * WORK / (branches.sides.len() + branches.ties.len()).max(8);
+        let work = work::EQUIV_BRANCHES / (branches.sides.len() + branches.ties.len()).max(8);
         for &tie in &branches.ties {
             self.enter(&branches, tie, work);
         }
@@ -196,49 +195,21 @@ impl Search<'_> {
         is_reached
     }
 
-    /// Random steps of every scale, each kept if it makes the difference greater.
-    fn climb(&mut self, mut point: Vec<f64>, steps: usize) {
-        let movable: Vec<_> =
-            self.domain.variables.iter().filter(|of| of.shape != Shape::Transform).collect();
-        let mut height = self.comparer.at(&point);
-        for _ in 0..if movable.is_empty() { 0 } else { steps } {
-            let (rng, mut next) = (&mut self.sampler.rng, point.clone());
-            let variable = movable[rng.usize(..movable.len())];
-            let slot = rng.usize(variable.slots.clone());
-            let size = if rng.bool() { variable.bounds.width() } else { next[slot].abs() };
-            next[slot] += size * (2.0 * rng.f64() - 1.0) * (-14.0 * rng.f64().powi(2)).exp();
-            variable.settle(&mut next);
-            let difference = self.try_input(&next);
-            if difference > height {
-                (height, point) = (difference, next);
-            }
-        }
-    }
-
     /// The worst input, in as few digits as keep nearly all of its difference.
     fn simplest(&mut self) -> (Difference, Vec<f64>) {
-        let (worst, mut point) = self.leads.swap_remove(0);
-        let (mut difference, typical) = (worst, self.domain.typical());
-        let simpler = |variable: &Variable, point: &[f64], digits: usize| {
-            let mut next = point.to_vec();
-            for slot in variable.slots.clone() {
-                next[slot] =
-                    if digits == 0 { typical[slot] } else { to_digits(point[slot], digits) };
-            }
-            variable.settle(&mut next);
-            next
-        };
+        let mut simplest = self.leads.swap_remove(0);
+        let (worst, mut point) = simplest.clone();
         for variable in self.domain.variables.iter().take(50) {
-            for digits in 0..6 {
-                let next = simpler(variable, &point, digits);
-                let found = self.comparer.at(&next);
+            simplify(variable, plainer_values(variable, &point), &[], &mut point, |next| {
+                let found = self.comparer.at(next);
                 let is_alike = std::mem::discriminant(&found) == std::mem::discriminant(&worst);
-                if is_alike && found.error() >= 0.9999 * worst.error() {
-                    (difference, point) = (found, self.comparer.point.clone());
-                    break;
+                let holds = is_alike && found.error() >= 0.9999 * worst.error();
+                if holds {
+                    simplest = (found, self.comparer.point.clone());
                 }
-            }
+                holds
+            });
         }
-        (difference, point)
+        simplest
     }
 }

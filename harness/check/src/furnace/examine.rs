@@ -15,8 +15,9 @@ use super::options::Options;
 use super::report::{Cause, Function, Lobe};
 use super::sweep::{Entry, Sweep, extremes, shapes_the_lobe};
 use crate::audit::examine::range;
-use crate::domain::defaults::{Shape, has_word};
+use crate::domain::defaults::Shape;
 use crate::domain::roles::{self, Direction};
+use crate::domain::spelling::has_word;
 use crate::domain::{Domain, Variable};
 use crate::lowered::Lowered;
 

@@ -8,9 +8,9 @@ use lightlab_ir::Program;
 use super::brdf::{Brdf, Caller, direction};
 use super::fault::Fault;
 use crate::audit::examine::printed;
-use crate::audit::example::to_digits;
 use crate::domain::Variable;
 use crate::search::sampler::Sampler;
+use crate::search::shrink::to_digits;
 use crate::search::work;
 
 /// Nearer the horizon, the usual floors under a cosine would count.

@@ -13,9 +13,9 @@ use super::albedo::{albedo, projected_area};
 use super::brdf::{Brdf, Caller};
 use super::fault::Kind;
 use super::quadrature::Integral;
-use crate::audit::example::to_digits;
 use crate::domain::Variable;
 use crate::domain::roles::{self, Direction};
+use crate::search::shrink::to_digits;
 use crate::search::work;
 
 const VIEW_COSINES: [f64; 12] = [1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02];

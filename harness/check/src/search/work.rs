@@ -3,6 +3,24 @@
 //! Work is counted in evaluated operations and never timed, so that a report is the same on every
 //! machine. A long function therefore gets fewer inputs than a short one.
 
+/// `audit`: the search for faults, and as much again for the ranges that are safe in `f16`.
+pub const AUDIT_FAULTS: usize = 9_000_000;
+
+/// `audit`: the search for lost digits.
+pub const AUDIT_ACCURACY: usize = 2_250_000;
+
+/// `audit`: making plain examples of all that was found.
+pub const AUDIT_EXAMPLES: usize = 4_500_000;
+
+/// `equiv`: the aimed samples, and as much again for the climb.
+pub const EQUIV_SAMPLES: usize = 2_000_000;
+
+/// `equiv`: the descents into every branch and every tie.
+pub const EQUIV_BRANCHES: usize = 8_000_000;
+
+/// `equiv`: the plot of the error.
+pub const EQUIV_CURVE: usize = 200_000;
+
 /// `check`: the ordinary inputs.
 pub const CHECK_CASES: usize = 12_000_000;
 
