@@ -123,7 +123,7 @@ fn a_function_that_a_port_lost_fails_but_a_helper_that_it_inlined_does_not() {
         .with("lost.wgsl", twice.to_owned() + FAULTY)
         .with("new.wgsl", "fn f(x: f32) -> f32 { return 2.0 * x; }");
     folder.run("equiv inlined.wgsl new.wgsl").expect(0, &["Only in the old: twice."]);
-    folder.run("equiv lost.wgsl new.wgsl").expect(1, &["MISSING broken", "--map"]);
+    folder.run("equiv lost.wgsl new.wgsl").expect(1, &["MISSING broken (lost.wgsl:1)", "--map"]);
     assert_eq!(
         folder.run("equiv lost.wgsl new.wgsl --json").json()["uncompared"],
         json!(["broken"])

@@ -158,6 +158,11 @@ fn conclude(
             Vec::new()
         },
         uncompared: Vec::new(),
+        old_places: pairing
+            .only_old
+            .iter()
+            .map(|old| (old.name.clone(), (&old.location).into()))
+            .collect(),
         functions,
     };
     Ok(report.with_accepted_skips(options))

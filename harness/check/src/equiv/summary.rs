@@ -1,6 +1,6 @@
 //! The result of a whole comparison: its functions, those that had no partner, and how it ends.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fmt;
 
 use serde::Serialize;
@@ -25,6 +25,9 @@ pub struct Report {
     pub only_new: Vec<String>,
     /// Those of `only_old` that fail the run, because nothing vouches for them.
     pub uncompared: Vec<String>,
+    /// Where each of `only_old` is defined.
+    #[serde(skip)]
+    pub(super) old_places: HashMap<String, Place>,
     /// For [`since`](super::since), how many functions are left out because they have not changed.
     pub unchanged: usize,
     /// What the user should know, such as a range that no input took.
@@ -75,11 +78,10 @@ impl Report {
 
     /// What became of each function, for the exit status and the files for CI.
     pub fn examination(&self) -> Examination {
-        let file = self.functions.first().map_or(".", |function| &function.file);
         let lost = self
             .uncompared
             .iter()
-            .map(|name| Case::skipped(name, Place::line(file, 0), UNCOMPARED, None));
+            .map(|name| Case::skipped(name, self.old_places[name].clone(), UNCOMPARED, None));
         let cases = self.functions.iter().map(Function::case).chain(lost).collect();
         Examination { unchanged: self.unchanged, ..Examination::new(cases) }
     }
@@ -98,7 +100,7 @@ impl Report {
     pub fn summary(&self) -> String {
         let mut text = String::new();
         for name in &self.uncompared {
-            text += &format!("MISSING {name}: {UNCOMPARED}\n");
+            text += &format!("MISSING {name} ({}): {UNCOMPARED}\n", self.old_places[name]);
         }
         let removed: Vec<_> =
             self.only_old.iter().filter(|name| !self.uncompared.contains(name)).cloned().collect();
