@@ -76,7 +76,7 @@ fn an_override_with_a_default_is_a_constant_on_the_gpu() {
     let verdict = |base| check::wgsl(&source(base), &Options::default()).unwrap().verdict();
     assert_eq!(["1.442695", "1.44"].map(verdict), [Verdict::Pass, Verdict::Wrong]);
     let folder = Folder::new().with("unset.wgsl", source("0").replace(" = 0;", ";"));
-    folder.run("check unset.wgsl").expect(2, &["reads `BASE`"]);
+    folder.run("check unset.wgsl").expect(2, &["reads `RATE`"]);
 }
 
 #[test]

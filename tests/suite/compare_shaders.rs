@@ -211,7 +211,8 @@ fn a_light_response_that_only_a_gpu_can_run_is_drawn_unchecked() {
     let folder = gold().with("mine.wgsl", format!("{RESPONSE} {{ return abs(dpdx(n)); }}"));
     let answer = compare(&folder, "--shader mine.wgsl").expect(0, &["is not checked"]).json();
     assert_eq!(column(&answer, "picture"), ["right", "unchecked", "right"]);
-    compare(&folder, "--shader mine.wgsl --backend reference").expect(2, &["derivative `dpdx(n)`"]);
+    compare(&folder, "--shader mine.wgsl --backend reference")
+        .expect(2, &["derivative `dpdx(n).x`"]);
 }
 
 #[test]

@@ -139,7 +139,7 @@ fn bad_input_and_a_missing_compiler_are_named() {
     folder.run("cost a.wgsl --function powr").expect(2, &["did you mean `power`"]);
     folder.run("cost galery").expect(2, &["did you mean `gallery`"]);
     folder.run("cost gallery a.wgsl").expect(2, &["one scene"]);
-    folder.run("cost empty.wgsl --gpu rdna2").expect(2, &["nothing to compile"]);
+    folder.run("cost empty.wgsl --gpu rdna2").expect(0, &["there is no function"]);
     let ran = folder.run("cost a.wgsl --function broken --gpu rdna2 --json").expect(2, &[]);
     assert!(ran.json()["skipped"][0]["reason"].as_str().unwrap().contains("missing"));
 

@@ -151,6 +151,17 @@ impl Read {
         self.operands.iter().map(|&(_, id)| id)
     }
 
+    /// Whether neighbouring pixels use its operands too, for a derivative or a level of detail.
+    pub fn takes_derivatives(&self) -> bool {
+        let has = |role| self.operands.iter().any(|&(own, _)| own == role);
+        match self.access {
+            Access::Sample => !has(Role::Level) && !has(Role::GradientX),
+            Access::Derivative | Access::Query => has(Role::Value),
+            Access::Element | Access::Fetch | Access::Gather => false,
+            Access::Atomic | Access::Unknown => false,
+        }
+    }
+
     /// The same read, in a program whose nodes have other numbers.
     pub fn renumbered(&self, new: impl Fn(NodeId) -> NodeId) -> Self {
         let operands = self.operands.iter().map(|&(role, id)| (role, new(id))).collect();

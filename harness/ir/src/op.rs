@@ -111,6 +111,8 @@ pub enum IntegerOp {
     Add,
     Sub,
     Mul,
+    /// The upper 32 bits of the whole product.
+    MulHigh,
     Div,
     Rem,
     And,
@@ -230,6 +232,7 @@ impl IntegerOp {
             Self::Add => x + y,
             Self::Sub => x - y,
             Self::Mul => x.wrapping_mul(y),
+            Self::MulHigh => ((i128::from(x) * i128::from(y)) >> 32) as i64,
             // As WGSL defines them. For other languages a check is lowered beside them.
             Self::Div => x.checked_div(y).unwrap_or(x),
             Self::Rem => x.checked_rem(y).unwrap_or(0),

@@ -71,7 +71,7 @@ impl DotProduct {
 pub struct Program {
     pub nodes: Vec<Node>,
     /// Every node in which a fault does harm. The return value comes first, then what is left in
-    /// parameters and variables, and then the rest of each effect.
+    /// parameters and variables, the rest of each effect, and what neighbouring pixels see.
     pub outputs: Vec<NodeId>,
     /// How many of the outputs are the return value; or, if there is none, parameters and variables.
     pub results: usize,

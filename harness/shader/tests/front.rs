@@ -94,7 +94,7 @@ fn area(light: super::super::types::Light) -> f32 { return light.radius; }",
     let functions = read(&files);
     assert_eq!(
         operations(program(&functions, "falloff")),
-        ["safe.wesl:1:33 sqrt", "light.wesl:8:9 exp"]
+        ["light.wesl:8:9 exp", "safe.wesl:1:33 sqrt"]
     );
     assert_eq!(program(&functions, "area").assumed, ["AREA"]);
     let functions =
@@ -182,8 +182,8 @@ mod glslang {
             let functions = read(&[("a.glsl", &text)]);
             let line = head.lines().count().max(1) + 1;
             assert_eq!(
-                operations(program(&functions, "main"))[0],
-                format!("a.glsl:{line}:31 /"),
+                operations(program(&functions, "main")).pop(),
+                Some(format!("a.glsl:{line}:31 /")),
                 "{text}"
             );
         }

@@ -8,6 +8,7 @@ use crate::audit::Range;
 use crate::domain::Domain;
 use crate::domain::roles::{self, Role};
 
+#[derive(Clone)]
 pub struct Angle {
     /// Which of the user's ranges it is.
     pub given: usize,

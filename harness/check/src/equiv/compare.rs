@@ -9,10 +9,11 @@ use lightlab_shader::lower::Globals;
 
 use super::angles::Angle;
 use super::difference::{Comparer, Difference};
-use super::joint::{Joint, OLD};
+use super::joint::Joint;
 use super::options::Options;
 use super::report::{Function, Verdict};
 use super::search::{self, Outcome, SLIVER};
+use super::side::OLD;
 use super::{curve, report};
 use crate::audit::accuracy::Comparison;
 use crate::audit::examine::{examine_lowered, printed, range};
@@ -133,10 +134,11 @@ fn fill(result: &mut Function, joint: &Joint, domain: &Domain, after: Lowered, o
             );
             return;
         }
-        Difference::Rounding(_) => match beyond_the_guesses(result, joint, domain, seed) {
-            Some(reason) => (Verdict::Unknown, Some(reason)),
-            None => (Verdict::Same, None),
-        },
+        Difference::Rounding(_) => {
+            let doubt = among_neighbors(joint, domain, seed)
+                .or_else(|| beyond_the_guesses(result, joint, domain, seed));
+            (if doubt.is_some() { Verdict::Unknown } else { Verdict::Same }, doubt)
+        }
     };
     result.reason = reason;
     result.conclude(claim, left_out);
@@ -161,6 +163,16 @@ fn show(result: &mut Function, joint: &Joint, domain: &Domain, outcome: &Outcome
         outcome.difference >= Difference::Undefined || outcome.shares.old_undefined > SLIVER;
     result.difference = comparer.aspect().filter(|_| is_different);
     result.is_decision = comparer.remarks.is_decision;
+}
+
+/// The reason why the verdict is unknown, if pixels that agree may still change their neighbours.
+fn among_neighbors(joint: &Joint, domain: &Domain, seed: u64) -> Option<String> {
+    let joint = joint.for_neighbors()?;
+    let outcome = search::search(&joint, domain, Comparer::new(&joint, domain), seed);
+    (outcome.difference >= Difference::Undefined).then_some(())?;
+    let mut comparer = Comparer::new(&joint, domain);
+    comparer.at(&outcome.point);
+    Some(format!("each pixel agrees, but they differ in {}", comparer.aspect()?))
 }
 
 /// A range that was only guessed cannot vouch for anything. So if the two differ outside such ranges,

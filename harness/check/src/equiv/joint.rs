@@ -11,14 +11,14 @@ use lightlab_ir::{
 
 use super::angles::Angle;
 use super::matching::{Matching, Resource, resource};
-use super::outcomes::{self, Aspect};
+use super::neighbors::{self, Shown};
+use super::outcomes::{self, Aspect, Pair};
 use super::renaming::Renaming;
+use super::side::{NEW, OLD};
 use crate::domain::defaults::implied;
 use crate::lowered::Lowered;
 
-pub const OLD: usize = 0;
-pub const NEW: usize = 1;
-
+#[derive(Clone)]
 pub struct Joint {
     /// Its outputs are the new function's, and then as many of the old one's. Its sites begin with the
     /// new function's, and so do its reads.
@@ -33,6 +33,8 @@ pub struct Joint {
     pub lowers_precision: bool,
     /// An input outside one of these is not compared.
     pub angles: Vec<Angle>,
+    /// What the two may show their neighbours differently.
+    neighbors: Vec<Pair>,
 }
 
 /// All that decides what an input holds, but the values of its operands.
@@ -61,6 +63,8 @@ struct Builder<'a> {
     /// The samplers of the new function.
     samplers: Vec<&'a str>,
     dot_products: Vec<DotProduct>,
+    /// For each side, the inputs that it reads with derivatives, and where it does.
+    shown: [Vec<(usize, NodeId)>; 2],
 }
 
 impl<'a> Builder<'a> {
@@ -152,6 +156,9 @@ impl<'a> Builder<'a> {
             };
         }
         let new = |id: NodeId| ids[id as usize];
+        let shown = program.reads.iter().filter(|read| read.takes_derivatives());
+        self.shown[side] =
+            shown.filter_map(|read| Some((joined[read.input]?, new(read.reached)))).collect();
         self.dot_products.extend(program.dot_products.iter().map(|dot| dot.renumbered(new)));
         (
             program.effects.iter().map(|effect| effect.renumbered(new)).collect(),
@@ -191,19 +198,25 @@ impl Joint {
             answers: HashMap::new(),
             samplers: new.reads.iter().filter_map(|read| read.sampler.as_deref()).collect(),
             dot_products: Vec::new(),
+            shown: Default::default(),
         };
         builder.graph.shares_faults = true;
         let (new_effects, new_runs_on) = builder.copy(NEW, new, 0);
         let (old_effects, old_runs_on) = builder.copy(OLD, old, new.sites.len());
         builder.tell_names_apart();
-        let Builder { mut graph, inputs, names, reads, kinds, dot_products, .. } = builder;
+        let Builder { mut graph, inputs, names, reads, kinds, dot_products, shown, .. } = builder;
         graph.site = 0;
         let pairs = outcomes::pairs(&mut graph, [&old_effects, &new_effects], &names, renaming)?;
-        let outputs =
-            [NEW, OLD].into_iter().flat_map(|side| pairs.iter().map(move |pair| pair.nodes[side]));
+        let shown = shown.map(|own| {
+            let shown = |(input, reached): (usize, NodeId)| {
+                let kind = kinds[reads.partition_point(|read| read.input < input)];
+                Shown { kind, input: &inputs[input], reached }
+            };
+            own.into_iter().map(shown).collect()
+        });
+        let neighbors = neighbors::pairs(&mut graph, shown);
         let left_out = before.left_out().chain(after.left_out()).cloned();
         let program = Program {
-            outputs: outputs.collect(),
             results: new.results,
             unfinished: graph.or(new_runs_on, old_runs_on),
             nodes: graph.nodes,
@@ -215,14 +228,21 @@ impl Joint {
             dot_products,
             ..Program::default()
         };
-        Ok(Self {
-            program,
-            aspects: pairs.into_iter().map(|pair| pair.aspect).collect(),
-            names,
-            kinds,
-            lowers_precision: new.has_half() && !old.has_half(),
-            angles: Vec::new(),
-        })
+        let lowers_precision = new.has_half() && !old.has_half();
+        let (aspects, angles) = Default::default();
+        let joint = Self { program, aspects, names, kinds, lowers_precision, angles, neighbors };
+        Ok(joint.comparing(pairs))
+    }
+
+    fn comparing(mut self, pairs: Vec<Pair>) -> Self {
+        let of = |side: usize| pairs.iter().map(move |pair| pair.nodes[side]);
+        self.program.outputs = of(NEW).chain(of(OLD)).collect();
+        Self { aspects: pairs.into_iter().map(|pair| pair.aspect).collect(), ..self }
+    }
+
+    /// The same two, compared by what they show their neighbours. `None` if that is known to be equal.
+    pub fn for_neighbors(&self) -> Option<Self> {
+        (!self.neighbors.is_empty()).then(|| self.clone().comparing(self.neighbors.clone()))
     }
 
     /// The old function's outputs, and the new one's.

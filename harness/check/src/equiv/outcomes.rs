@@ -3,11 +3,14 @@
 use itertools::{EitherOrBoth, Itertools};
 use lightlab_ir::{Effect, FALSE, Format, Graph, NodeId, TRUE, Target};
 
-use super::joint::{NEW, OLD};
 use super::renaming::{Path, Renaming};
+use super::side::{NEW, OLD};
 
 /// With more writes than this to one place, their order is compared, since their outcome takes too long.
 const MOST_WRITES: usize = 96;
+
+/// The aspect that goes without saying.
+pub const RESULT: &str = "the result";
 
 /// What a pair of numbers stands for.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,6 +21,7 @@ pub struct Aspect {
     pub is_decision: bool,
 }
 
+#[derive(Clone)]
 pub struct Pair {
     pub aspect: Aspect,
     /// The old function's, and the new one's.
@@ -58,7 +62,7 @@ fn path(effect: &Effect) -> Path<'_> {
 
 fn described(effect: &Effect) -> String {
     match (effect.target, &effect.name[..]) {
-        (Target::Result, "return") => "the result".into(),
+        (Target::Result, "return") => RESULT.into(),
         (Target::Result, name) => {
             format!("`{}` of the result", name.trim_start_matches("return").trim_start_matches('.'))
         }

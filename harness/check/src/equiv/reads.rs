@@ -7,7 +7,8 @@ use itertools::Itertools;
 use lightlab_common::numbers::plain;
 use lightlab_ir::{Access, Arithmetic, Format, NodeId, Read, Role, Trace};
 
-use super::joint::{Joint, NEW, OLD};
+use super::joint::Joint;
+use super::side::{NEW, OLD};
 use crate::tolerance::MARGIN;
 
 /// The most that `f16` may move a texture coordinate, for the read to count as the same one.

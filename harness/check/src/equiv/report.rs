@@ -9,6 +9,7 @@ use lightlab_common::numbers::plain;
 use lightlab_shader::front;
 use serde::{Serialize, Serializer};
 
+use super::outcomes::RESULT;
 use crate::audit::finding::findings_json;
 use crate::audit::range::{conditions, ends};
 use crate::audit::{Finding, Range};
@@ -243,7 +244,7 @@ impl Function {
         if has_example && !self.old.is_empty() {
             note("input", assignments(&self.input, 12));
             let is_told = |difference: &&String| {
-                *difference == "the result" || self.headline().contains(*difference)
+                *difference == RESULT || self.headline().contains(*difference)
             };
             note(
                 "in",

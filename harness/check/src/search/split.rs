@@ -86,9 +86,9 @@ impl Splitter<'_> {
             Op::Div | Op::Unit | Op::Rem if is_pole => weights[node.operands[1] as usize] = 1.0,
             _ => weights[suspect as usize] = 1.0,
         }
-        // A smaller box may show that an assumed condition cannot hold.
-        for &(id, _) in &self.case.assumptions {
-            if self.program.node(id).format == Format::Bool {
+        // A smaller box may show that a condition, or an operand of `==`, cannot have its assumed value.
+        for &(id, assumed) in &self.case.assumptions {
+            if assumed.width() == 0.0 {
                 weights[id as usize] += 0.05;
             }
         }

@@ -51,7 +51,7 @@ fn uniforms_textures_and_derivatives_are_inputs() {
         }";
     let program = lowered("a.wgsl", text, "f");
     let names: Vec<_> = program.inputs.iter().map(|input| &input.name).collect();
-    assert_eq!(names, ["uv", "i", "map", "lights[i].range", "map#2", "dpdx(uv)"]);
+    assert_eq!(names, ["uv", "i", "map", "lights[i].range", "map#2", "dpdx(uv).x", "dpdx(uv).y"]);
 }
 
 #[test]

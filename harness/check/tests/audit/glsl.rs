@@ -64,9 +64,11 @@ fn reversed_smoothstep_is_undefined_in_glsl_alone() {
 fn mediump_and_half_overflow_where_highp_does_not() {
     let audit = |file, text: &str| audited(file, text, options("x=0..300"));
     let glsl = "precision mediump float;\nfloat f(float x) { return x * x; }";
-    for function in [audit("a.frag", glsl), audit("a.hlsl", "half f(half x) { return x * x; }")] {
+    let hlsl = "half f(half x) { return x * x; }";
+    // mediump is only promised to reach 16,384.
+    for (function, most) in [(audit("a.frag", glsl), 120.0), (audit("a.hlsl", hlsl), 250.0)] {
         assert_eq!(only_finding(&function).kind, Kind::Overflow);
-        assert_eq!(function.safe_ranges[0].high, 250.0);
+        assert_eq!(function.safe_ranges[0].high, most);
     }
     assert_eq!(audit("a.frag", &glsl.replace("mediump", "highp")).verdict, Verdict::Proved);
 }

@@ -65,7 +65,8 @@ fn another_form_is_the_same() {
         ),
     ];
     for (parameters, old, new) in cases {
-        let function = plain(parameters, old, new);
+        let options = Options::default().range("x", 0.0, 1.0).range("y", 0.0, 1.0);
+        let function = compared(parameters, old, new, &options);
         assert_eq!(function.verdict, Verdict::Same, "{new}\n{function}");
     }
 }

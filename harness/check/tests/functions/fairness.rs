@@ -72,7 +72,7 @@ fn hazards_are_found_with_their_lines() {
             ("forever.wgsl", "endless"),
             ("reversed.frag", "edges reversed"),
             ("sine.wgsl", "loses its digits"),
-            ("mediump-default.frag", "overflows f16"),
+            ("mediump-default.frag", "overflows mediump"),
         ],
     );
 }

@@ -108,7 +108,7 @@ pub static SCENE: LazyLock<Scene> = LazyLock::new(Scene::new);
 impl Scene {
     /// The words of a vertex: its position, `p`, `q`, `id` and `hash`, with four components each.
     pub const VERTEX_WORDS: usize = 20;
-    pub const VERTICES: usize = 6 * PIXELS / 4;
+    pub const VERTICES: usize = 3 * PIXELS / 4;
 
     fn new() -> Self {
         let rng = &mut Rng::with_seed(1);
@@ -162,14 +162,15 @@ impl Scene {
         Self { quads, host, source: units(32), sink: units(2 * PIXELS), textures }
     }
 
-    /// Two triangles for each quad. A position's y grows with the row of the picture.
+    /// A triangle for each quad, which covers its four pixels and no other: llvmpipe's helper pixels read
+    /// 0 from a storage buffer. It points toward the middle row, so it is never clipped. A position's y
+    /// grows with the row.
     pub fn vertices(&self) -> Vec<u32> {
         let mut words = Vec::new();
         for (index, quad) in self.quads.iter().enumerate() {
             let middle = [index % (SIDE / 2), index / (SIDE / 2)].map(|at| (2 * at + 1) as f32);
-            for [x, y] in
-                [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]]
-            {
+            let sign = if middle[1] < SIDE as f32 / 2.0 { 1.0 } else { -1.0 };
+            for [x, y] in [[-sign, -sign], [sign, -sign], [0.0, 3.0 * sign]] {
                 let [left, top] =
                     [middle[0] + x, middle[1] + y].map(|at| at * 2.0 / SIDE as f32 - 1.0);
                 words.extend(

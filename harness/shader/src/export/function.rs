@@ -1,10 +1,9 @@
 //! A compiled function as a naga module.
 
-use std::collections::HashSet;
-
 use naga::valid::ModuleInfo;
 use naga::{Function, GlobalVariable, Handle, Module, Span, Type};
 
+use super::half::Half;
 use crate::front::{Compiled, Parameter, wgsl};
 use crate::lower::Globals;
 use crate::validate::validate;
@@ -18,16 +17,6 @@ pub struct NagaFunction {
     pub function: Handle<Function>,
     pub parameters: Vec<Parameter>,
     half: Half,
-}
-
-/// What is declared with relaxed precision, which naga has no word for.
-#[derive(Debug, Default)]
-pub(super) struct Half {
-    /// The offset of each such instruction, with which its span starts.
-    pub offsets: HashSet<usize>,
-    pub globals: HashSet<String>,
-    /// The struct's name, and the member's.
-    pub members: HashSet<(String, String)>,
 }
 
 impl Compiled {

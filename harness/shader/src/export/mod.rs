@@ -4,6 +4,7 @@
 //! GLSL and HLSL down to that part.
 
 mod function;
+mod half;
 #[cfg(feature = "glslang")]
 pub(crate) mod rewrite;
 mod wgsl;

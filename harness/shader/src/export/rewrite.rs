@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 
 use spirv::{Op, StorageClass};
 
-use super::function::Half;
+use super::half::Half;
 use crate::front::Compiled;
 use crate::front::worker::{self, Request};
 use crate::lower::Globals;

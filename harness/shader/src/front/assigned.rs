@@ -5,7 +5,7 @@
 
 use super::tokens::{Token, closing, text_at, tokenize};
 
-const ASSIGNMENTS: [&str; 13] =
+pub const ASSIGNMENTS: [&str; 13] =
     ["=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "++", "--"];
 
 /// The starts of the built-in functions and methods that write to an argument.
@@ -28,10 +28,10 @@ pub fn is_assigned(name: &str, own: &[&[Token]], neighbors: &[&[Token]]) -> bool
     let others = neighbors.iter().filter(|tokens| !declares(tokens));
     let files: Vec<_> = own.iter().chain(others).copied().collect();
     let assigns = |tokens: &[Token]| uses(tokens, name).any(|at| is_written(tokens, at, &files));
-    let in_macro = |token: &Token| {
-        token
-            .directive()
-            .is_some_and(|(_, rest)| rest.contains(name) && assigns(&tokenize(rest, false)))
+    let in_macro = |token: &Token| match token.directive() {
+        // The macro's own name would read as a type.
+        Some(("define", rest)) if rest.contains(name) => assigns(&tokenize(rest, false)[1..]),
+        _ => false,
     };
     files.iter().any(|tokens| assigns(tokens) || tokens.iter().any(in_macro))
 }

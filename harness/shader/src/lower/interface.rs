@@ -115,7 +115,7 @@ impl Context<'_> {
             let (ty, precision) = (binary.pointee(global.word(0)), binary.precision((id, None)));
             let name = self.global_name(id, ty, &mut names);
             let external = External {
-                binding: self.binding((id, None)),
+                binding: self.binding((id, None)).or_else(|| compiled.binding("", &name)),
                 is_shared: class == Some(StorageClass::Workgroup),
                 ..External::new(&name, ty, Origin::Global, precision)
             };

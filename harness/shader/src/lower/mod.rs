@@ -28,7 +28,7 @@ mod texture;
 mod value;
 
 use context::Context;
-use lightlab_ir::{FALSE, Program, Unmodelled};
+use lightlab_ir::{FALSE, Node, NodeId, Op, Program, Role, Unmodelled};
 use limits::{ATTEMPTS, Limits};
 pub use limits::{MOST_ITERATIONS, Refusal};
 pub use options::{Arithmetic, Globals, Lowering};
@@ -81,6 +81,21 @@ impl Compiled {
             calls: context.calls,
             dot_products: context.builder.dot_products,
         };
-        Ok((whole.pruned(), context.long_loop))
+        Ok((with_neighbors(whole.pruned()), context.long_loop))
     }
+}
+
+/// Makes an output of each operand that neighbouring pixels use. A fault there does harm even if its own
+/// pixel drops the value.
+fn with_neighbors(mut program: Program) -> Program {
+    for read in program.reads.iter().filter(|read| read.takes_derivatives()) {
+        for &(role, id) in &read.operands {
+            if matches!(role, Role::Coordinate | Role::Direction | Role::Value) {
+                let (op, operands) = (Op::Select, [read.reached, id, FALSE]);
+                program.outputs.push(program.nodes.len() as NodeId);
+                program.nodes.push(Node { op, operands, ..program.nodes[id as usize] });
+            }
+        }
+    }
+    program
 }

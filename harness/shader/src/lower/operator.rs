@@ -18,8 +18,8 @@ pub fn name(code: Code, language: Language) -> Option<Operation> {
     Some(Operation::Operator(match code {
         FAdd | IAdd | IAddCarry => "addition",
         FSub | ISub | ISubBorrow => "subtraction",
-        FMul | IMul | VectorTimesScalar | MatrixTimesScalar | MatrixTimesVector
-        | VectorTimesMatrix | MatrixTimesMatrix => "multiplication",
+        FMul | IMul | UMulExtended | SMulExtended | VectorTimesScalar | MatrixTimesScalar
+        | MatrixTimesVector | VectorTimesMatrix | MatrixTimesMatrix => "multiplication",
         FRem | SRem if language == Language::Wgsl => "remainder",
         FDiv | SDiv | UDiv | FMod | FRem | SMod | SRem => "division",
         UMod => "remainder",
@@ -156,6 +156,11 @@ impl Builder {
                 zip(of, &mut |[a, new, offset, count]| self.insert(a, new, offset, count))?
             }
             IAddCarry | ISubBorrow => self.with_carry(code == IAddCarry, of)?,
+            UMulExtended | SMulExtended => {
+                let taken = if code == SMulExtended { signed } else { unsigned };
+                let mut half = |op| self.taking(of, taken, |this, [a, b]| this.integer(op, a, b));
+                Value::Composite([half(IntegerOp::Mul)?, half(IntegerOp::MulHigh)?].into())
+            }
             LogicalNot => zip(of, &mut |[a]| self.not(a))?,
             LogicalAnd => zip(of, &mut |[a, b]| self.and(a, b))?,
             LogicalOr => zip(of, &mut |[a, b]| self.or(a, b))?,

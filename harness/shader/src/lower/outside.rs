@@ -135,8 +135,7 @@ impl Context<'_> {
         declared: Format,
         [columns, rows]: [usize; 2],
     ) -> Lowered<Value> {
-        let is_texture = matches!(query.access, Access::Sample | Access::Gather | Access::Fetch);
-        let reached = if is_texture { self.reached() } else { TRUE };
+        let reached = if query.access == Access::Element { TRUE } else { self.reached() };
         if let Some((value, read)) = self.answers.get(&query) {
             if let Some(read) = read.map(|index| &mut self.reads[index]) {
                 read.reached = self.builder.or(read.reached, reached);

@@ -11,6 +11,8 @@ use super::limits::{Lowered, Refusal};
 use super::value::{External, Root, Value};
 use crate::spirv::{Instruction, Precision, Type};
 
+type Operands = Vec<(Role, NodeId)>;
+
 /// The optional operands, in the order in which they follow their mask.
 const OPTIONAL: [(ImageOperands, &[Role]); 8] = [
     (ImageOperands::BIAS, &[Role::Bias]),
@@ -65,11 +67,7 @@ impl Context<'_> {
     }
 
     /// The axes and the layer of a coordinate, and the component after them.
-    fn coordinate(
-        &mut self,
-        image: &External,
-        id: u32,
-    ) -> Lowered<(Vec<(Role, NodeId)>, Option<NodeId>)> {
+    fn coordinate(&mut self, image: &External, id: u32) -> Lowered<(Operands, Option<NodeId>)> {
         let Type::Image { axes, is_cube, is_arrayed } = self.binary.ty(image.ty) else {
             return Err(Refusal::Invalid);
         };

@@ -234,7 +234,13 @@ pub fn compile(code: &str, syntax: Syntax) -> Result<Vec<u32>, String> {
             glslang_program_SPIRV_generate_with_options(program, input.stage, &mut options);
             let mut words = vec![0; glslang_program_SPIRV_get_size(program)];
             glslang_program_SPIRV_get(program, words.as_mut_ptr());
-            Ok(words)
+            // glslang drops what it cannot translate, and only logs that.
+            let log = glslang_program_SPIRV_get_messages(program);
+            let log = if log.is_null() { String::new() } else { string(log) };
+            match log.lines().find_map(|line| line.strip_prefix("Missing functionality: ")) {
+                Some(what) => Err(format!("the compiler cannot translate a part of it ({what})")),
+                None => Ok(words),
+            }
         };
         glslang_program_delete(program);
         words

@@ -7,9 +7,9 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 
 use super::compiler::{self, HLSL_ENTRY, Syntax};
-use super::dialect;
 use super::items::Role;
 use super::link::{Linker, Part};
+use super::{dialect, swizzle};
 use crate::front::function::Skip;
 use crate::front::tokens::{Token, closing};
 
@@ -45,9 +45,15 @@ impl<'l, 'a> Listing<'l, 'a> {
                     .extend(item.names.iter().map(|at| tokens[at - item.tokens.start].text.into()));
             }
             text += storage.words(syntax);
-            for at in 0..tokens.len() {
+            let respelled =
+                |at| dialect::respelled(tokens, at, syntax, item.role == Role::Function);
+            let mut spelled: Vec<_> = (0..tokens.len()).map(respelled).collect();
+            if !matches!(syntax, Syntax::Glsl(_)) {
+                swizzle::spell_out(tokens, &mut spelled);
+            }
+            for (at, word) in spelled.iter().enumerate() {
                 if storage == Storage::AsWritten || !storage.drops(tokens, at) {
-                    text += &dialect::respelled(tokens, at, syntax, item.role == Role::Function);
+                    text += word;
                 }
                 text.push('\n');
             }

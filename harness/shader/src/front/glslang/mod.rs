@@ -19,6 +19,7 @@ mod place;
 mod program;
 mod split;
 mod survey;
+mod swizzle;
 mod trace;
 
 use std::sync::Arc;

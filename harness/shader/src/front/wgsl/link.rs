@@ -37,13 +37,31 @@ pub struct Linker<'f, 'a> {
     pub supplied: HashMap<String, Supply>,
     /// For the name of each `override` in the text, that of the variable which functions read instead.
     overrides: HashMap<String, String>,
+    /// Each global whose initial value is computed from an `override`, with that one's variable.
+    derived: Vec<(String, String)>,
+    /// The name of each such global, and its declaration. Only that tells how it follows the host's values.
+    pub derivations: HashMap<String, String>,
 }
 
 impl<'f, 'a> Linker<'f, 'a> {
     pub fn new(files: &'f Files<'a>, defines: Defines) -> Self {
         let (queue, numbers, text, map, borrowed, searched, supplied, overrides) =
             Default::default();
-        Self { files, defines, queue, numbers, text, map, borrowed, searched, supplied, overrides }
+        let (derived, derivations) = Default::default();
+        Self {
+            files,
+            defines,
+            queue,
+            numbers,
+            text,
+            map,
+            borrowed,
+            searched,
+            supplied,
+            overrides,
+            derived,
+            derivations,
+        }
     }
 
     pub fn link(&mut self, file: &Opened<'a>, item: usize) -> Result<(), Skip> {
@@ -58,6 +76,13 @@ impl<'f, 'a> Linker<'f, 'a> {
             }
             self.write_item(&file, item)?;
             done += 1;
+        }
+        let is_required =
+            |supplied: &HashMap<_, _>, name| supplied.get(name) == Some(&Supply::Required);
+        while let Some((global, _)) = self.derived.iter().find(|(global, source)| {
+            is_required(&self.supplied, source) && !is_required(&self.supplied, global)
+        }) {
+            self.supplied.insert(global.clone(), Supply::Required);
         }
         // Directives come first in WGSL, and are known last.
         let extensions: BTreeSet<_> =
@@ -160,8 +185,12 @@ impl<'f, 'a> Linker<'f, 'a> {
                     self.resolve(file, &path).map_err(|message| Skip::new(message, Some(place)))?;
                 match found.as_ref().and_then(|found| self.overrides.get(found)) {
                     Some(variable) if keyword == "fn" && at > name => Some(variable.clone()),
-                    Some(_) if keyword == ">" => {
-                        self.supplied.insert(own.clone(), Supply::Host);
+                    Some(source) if [">", "override"].contains(&keyword) => {
+                        let global = self.overrides.get(&own).unwrap_or(&own);
+                        self.derived.push((global.clone(), source.clone()));
+                        self.supplied.insert(global.clone(), Supply::Host);
+                        let words: Vec<_> = tokens[name..].iter().map(|word| word.text).collect();
+                        self.derivations.insert(words[0].into(), format!("`{}`", words.join(" ")));
                         found
                     }
                     _ => found,

@@ -163,6 +163,8 @@ fn program(linker: &Linker, given: &Defines) -> Result<Compiled, Skip> {
         wgsl: Some(linker.text.clone()),
         ..Compiled::new(Language::Wgsl, &module, root.ok_or_else(Skip::switched_off)?, passing)
     };
+    let derivations = linker.derivations.clone().into_iter();
+    compiled.bindings.extend(derivations.map(|(name, text)| ((String::new(), name), text)));
     compiled.supply(|symbol, name| {
         linker.supplied.get(symbol).copied().or_else(|| linker.assigns(name))
     });
