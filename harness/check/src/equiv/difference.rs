@@ -65,6 +65,8 @@ pub struct Comparer<'a> {
     scale: f64,
     /// Whether a loss by the new function's own rounding is a difference.
     pub minds_instability: bool,
+    /// A real difference of this size is known, so a lesser gap is not worth telling from rounding.
+    pub known: f64,
     /// The last input, with its reads made consistent.
     pub point: Vec<f64>,
     pub remarks: Remarks,
@@ -90,6 +92,7 @@ impl<'a> Comparer<'a> {
             coarsest,
             scale: 0.0,
             minds_instability: true,
+            known: 0.0,
             point,
             remarks,
             reads,
@@ -158,6 +161,7 @@ impl<'a> Comparer<'a> {
             return Difference::Void;
         }
         let (mut error, mut undefined, mut has_gap) = (None, None, false);
+        let mut may_be_decision = false;
         for (at, (old, new)) in joint.pairs().enumerate() {
             match (self.is_sound(old), self.strict.value(new).is_nan()) {
                 (false, false) if self.is_sound(new) => {
@@ -173,6 +177,7 @@ impl<'a> Comparer<'a> {
                         error = Some(gap);
                     }
                     self.scale = self.scale.max(self.exact.value(old).abs()).min(1.0);
+                    may_be_decision |= gap > 0.0 && joint.aspects[at].is_decision;
                     has_gap |=
                         gap > 0.0 && self.gaps(old, new).iter().any(|&gap| gap > self.least());
                 }
@@ -188,6 +193,9 @@ impl<'a> Comparer<'a> {
                 Difference::Real(error.max(self.reads.drift))
             }
             (Some(error), false) => Difference::Rounding(error),
+            (Some(error), true) if error.max(self.reads.drift) < self.known && !may_be_decision => {
+                Difference::Rounding(error)
+            }
             (Some(error), true) => self.weigh(error.max(self.reads.drift)),
         }
     }

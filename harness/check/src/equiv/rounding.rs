@@ -140,6 +140,11 @@ fn spread(node: &Node, exact: &Trace, errors: [f64; 3]) -> f64 {
         return f64::INFINITY;
     }
     let operands = exact.operands(node);
+    match node.op {
+        Op::Add | Op::Sub | Op::Neg => return errors[0] + errors[1],
+        Op::Mul => return errors[0] * operands[1].abs() + errors[1] * operands[0].abs(),
+        _ => {}
+    }
     let value = node.op.apply(node.format, operands);
     // `max` passes over an end at which the operation is undefined.
     let further = |ends: [[f64; 3]; 2]| {

@@ -74,16 +74,24 @@ pub fn search<'a>(
     let (mut point, cost) =
         (domain.typical(), joint.program.nodes.len() + 8 * domain.variables.len());
     let count = (work::EQUIV_SAMPLES / cost).clamp(200, 30_000);
+    let (shares, example) = search.survey((count / 10).max(200));
     for _ in 0..count {
         search.try_input(&point);
+        search.look_above(search.leads.get(LEADS - 1).map_or(Difference::Void, |lead| lead.0));
         search.sampler.draw(domain, &mut point);
     }
-    let (shares, example) = search.survey((count / 10).max(200));
     let unreached = search.enter_branches();
     let mut sampler = Sampler::new(&joint.program, search.sampler.rng.u64(..));
     for lead in search.leads.clone() {
-        climb(domain, &mut sampler, lead, count / LEADS, |point| Some(search.try_input(point)));
+        let mut best = lead.0;
+        climb(domain, &mut sampler, lead, count / LEADS, |point| {
+            search.look_above(best);
+            let difference = search.try_input(point);
+            best = if difference > best { difference } else { best };
+            Some(difference)
+        });
     }
+    search.look_above(Difference::Void);
     let found = search.simplest();
     let (difference, point) = example.filter(|_| found.0 < Difference::Undefined).unwrap_or(found);
     let Search { has_undefined, has_decision, .. } = search;
@@ -101,6 +109,11 @@ impl Search<'_> {
             self.leads.truncate(LEADS);
         }
         difference
+    }
+
+    /// Spares the error bound, which is most of the work, on inputs that cannot beat `known`.
+    fn look_above(&mut self, known: Difference) {
+        self.comparer.known = if let Difference::Real(error) = known { error } else { 0.0 };
     }
 
     /// Draws inputs evenly. Some things are no difference on one input, and are one on many: it also gives
