@@ -99,7 +99,7 @@ fn area(light: super::super::types::Light) -> f32 { return light.radius; }",
     assert_eq!(program(&functions, "area").assumed, ["AREA"]);
     let functions =
         read_with(&files, |_| Settings { defines: vec!["LOG".into()], ..Settings::default() });
-    assert_eq!(operations(program(&functions, "falloff"))[1], "light.wesl:6:20 log");
+    assert_eq!(operations(program(&functions, "falloff"))[0], "light.wesl:6:20 log");
 }
 
 #[test]

@@ -40,16 +40,11 @@ fn a_file_in_memory_replaces_the_one_on_disk_and_lends_its_symbols() {
 #[cfg(all(feature = "glslang", unix))]
 #[test]
 fn a_crash_of_the_compiler_skips_one_function() {
-    let crashes = [
-        "RWByteAddressBuffer b;\nvoid bad() { b.Store2(0, 0); }",
-        "float4 bad(float4x4 m) { return float4(m._m03_m13_m23, 1); }",
-    ];
-    for crash in crashes {
-        let text = format!("{crash}\nfloat good(float x) {{ return sqrt(x - 0.5); }}");
-        let functions = load(&[("a.hlsl", &text)]);
-        assert_eq!(functions[0].cause(), Some(Cause::CompilerStopped));
-        assert_eq!(compiled(&functions), ["good"]);
-    }
+    let text = "RWByteAddressBuffer b;\nvoid bad() { b.Store2(0, 0); }
+        float good(float x) { return sqrt(x - 0.5); }";
+    let functions = load(&[("a.hlsl", text)]);
+    assert_eq!(functions[0].cause(), Some(Cause::CompilerStopped));
+    assert_eq!(compiled(&functions), ["good"]);
 }
 
 /// Each entry that has no compiled form, as `NAME:LINE: REASON`.

@@ -104,13 +104,14 @@ impl Comparison {
         Some(worst.1)
     }
 
-    /// Whether a value is large, or a product with something large.
+    /// Whether a value is large, or a product with something large or with another fraction.
     fn is_magnified(&self, program: &Program, id: NodeId) -> bool {
         let factors = |id| {
             let Node { op, operands: [a, b, _], .. } = *program.node(id);
             if op == Op::Mul { [id, a, b] } else { [id; 3] }
         };
-        factors(id).into_iter().flat_map(factors).any(|id| self.exact.value(id).abs() > 100.0)
+        let is_large = |id| self.exact.value(id).abs() > 100.0 || program.node(id).op == Op::Fract;
+        factors(id).into_iter().flat_map(factors).any(is_large)
     }
 
     /// The node to blame, if an output is inaccurate.

@@ -171,3 +171,20 @@ fn what_is_not_modelled_is_named_and_is_never_proved() {
         ("a subgroup operation", Some(2))
     );
 }
+
+#[test]
+fn a_fault_in_a_coordinate_reaches_the_neighbours_of_a_discarded_pixel() {
+    let text = "uniform sampler2D map;
+        vec4 f(vec2 uv) { vec4 c = texture(map, sqrt(uv - 0.5)); if (min(uv.x, uv.y) < 0.6) discard; return c; }";
+    assert_eq!(only_finding(&audited("a.glsl", text, Options::default())).operation, "sqrt");
+    let explicit = text.replace("texture(", "textureGather(");
+    assert_ne!(audited("a.glsl", &explicit, Options::default()).verdict, Verdict::Hazard);
+}
+
+#[test]
+fn a_hash_that_moves_a_coordinate_is_not_inaccurate() {
+    let text = "uniform sampler2D map; vec4 f(vec2 uv) {
+        float noise = fract(52.98 * fract(dot(gl_FragCoord.xy, vec2(0.0671, 0.00584))));
+        return textureLod(map, uv + 400.0 * noise, 0.0); }";
+    assert_eq!(audited("a.glsl", text, Options::default()).verdict, Verdict::Proved);
+}

@@ -169,3 +169,40 @@ fn what_cannot_be_vouched_for_is_unknown() {
     assert_eq!(guessed.verdict, Verdict::Unknown);
     assert!(guessed.reason.unwrap().contains("guessed for `x`"));
 }
+
+#[test]
+fn hlsl_means_what_its_specification_says_where_glslang_does_not() {
+    let cases = [
+        ("(a * b)[0]", "a[0] * b[0]"),
+        ("mul(a, a * b)[0]", "a[0].x * a[0] * b[0] + a[0].y * a[1] * b[1]"),
+        ("(float2x2(1, 2, 3, 4) * float2x2(5, 6, 7, 8))[1]", "float2(21, 32)"),
+        (
+            "a._m10_m00 + (a + b)._12_21",
+            "float2(a[1].x + a[0].y + b[0].y, a[0].x + a[1].x + b[1].x)",
+        ),
+        ("float2(1.5, 0.25) > 1.0", "float2(1, 0)"),
+        ("float2(any(float2(0.0, 1.5)), sign(-2.0))", "float2(1, -1)"),
+    ];
+    for (old, new) in cases {
+        let text = format!("float2 f(float2x2 a, float2x2 b) {{ return {old}; }}");
+        assert_edits("a.hlsl", &text, &[(old, new, Verdict::Same)]);
+    }
+}
+
+#[test]
+fn a_sample_that_its_own_pixel_drops_still_counts_for_the_neighbours() {
+    let text = "uniform sampler2D map;
+        vec4 f(vec2 uv) { vec4 c = texture(map, uv); return uv.x > 0.5 ? vec4(0.0) : c; }";
+    let moved = ("(map, uv)", "(map, vec2(min(uv.x, 0.5), uv.y))");
+    let function = edited("a.glsl", text, moved.0, moved.1);
+    assert_eq!(function.verdict, Verdict::Unknown);
+    assert!(function.to_string().contains("neighbouring pixels"), "{function}");
+    let explicit = text.replace("texture(map, uv)", "textureGather(map, uv)");
+    assert_edits("a.glsl", &explicit, &[(moved.0, moved.1, Verdict::Same)]);
+}
+
+#[test]
+fn an_override_that_follows_another_is_compared_by_its_declaration() {
+    let text = "override a: f32; override b = a * a; fn f() -> f32 { return b; }";
+    assert_edits("a.wgsl", text, &[("a * a", "a", Verdict::Unknown)]);
+}

@@ -20,6 +20,8 @@ fn value(function: &Function, name: &str) -> f64 {
 }
 
 const VECTORS: &str = "n: vec3f, l: vec3f, v: vec3f";
+const SINE: &str = "return length(cross(n, l));";
+const UNSTABLE_SINE: &str = "let c = dot(n, l); return sqrt(max(1.0 - c * c, 0.0));";
 const FIFTH: &str = "return pow(saturate(1.0 - x), 5.0);";
 
 #[test]
@@ -43,11 +45,7 @@ fn another_form_is_the_same() {
             ggx,
             "let k = a / (1.0 - NoH * NoH + NoH * a * NoH * a); return k * k * 0.318309886;",
         ),
-        (
-            VECTORS,
-            "return length(cross(n, l));",
-            "let c = dot(n, l); return sqrt(max(1.0 - c * c, 0.0));",
-        ),
+        (VECTORS, UNSTABLE_SINE, SINE),
         (
             VECTORS,
             "return dot(reflect(-l, n), v);",
@@ -69,6 +67,7 @@ fn another_form_is_the_same() {
         let function = compared(parameters, old, new, &options);
         assert_eq!(function.verdict, Verdict::Same, "{new}\n{function}");
     }
+    assert_eq!(plain(VECTORS, SINE, UNSTABLE_SINE).verdict, Verdict::Differs);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use itertools::Itertools;
 use spirv::Op;
 
 use crate::spirv::{Binary, Instruction, Type};
@@ -58,6 +59,32 @@ fn reaches_half_member(binary: &Binary, types: &HashMap<u32, u32>, chain: &Instr
         }
         _ => false,
     })
+}
+
+/// In HLSL `*` multiplies two matrices element by element, and glslang takes it for `mul`. `only_mul` is the
+/// same text compiled with `/` for `*`, so each product that it lacks came from one. False if the two do
+/// not make their matrices in step.
+pub fn elementwise_products(binary: &mut Binary, only_mul: &Binary) -> bool {
+    let matrices = |binary: &Binary| {
+        let is_matrix = |made: &Instruction| {
+            binary.result(made).is_some()
+                && !made.op.is_constant()
+                && matches!(binary.ty(made.word(0)), Type::Matrix { .. })
+        };
+        binary.instructions.iter().positions(is_matrix).collect_vec()
+    };
+    let (ours, theirs) = (matrices(binary), matrices(only_mul));
+    for (&ours, &theirs) in ours.iter().zip(&theirs) {
+        let made = &mut binary.instructions[ours];
+        if is_matrix_product(made) && !is_matrix_product(&only_mul.instructions[theirs]) {
+            made.op = Op::FMul;
+        }
+    }
+    ours.len() == theirs.len()
+}
+
+pub fn is_matrix_product(instruction: &Instruction) -> bool {
+    instruction.op == Op::MatrixTimesMatrix
 }
 
 /// Marks what is `lowp`. SPIR-V has one word for it and for `mediump`, so `only_low` is the same text

@@ -4,7 +4,6 @@
 use std::borrow::Cow;
 
 use super::compiler::{Stage, Syntax};
-use super::items::is_declared_at;
 use super::outline::Outline;
 use crate::front::conditions::Defines;
 use crate::front::source::Language;
@@ -193,8 +192,7 @@ fn old_texture_function(word: &str) -> Option<String> {
     ["", "Lod", "Proj", "ProjLod", "Grad"].contains(&rest).then(|| format!("texture{rest}"))
 }
 
-/// glslang reads `half` as `float`, and keeps the relaxed precision only of `min16float`. It folds
-/// `fmod` of constants as GLSL would, and folds nothing that holds a comma operator.
+/// glslang reads `half` as `float`, and keeps the relaxed precision only of `min16float`.
 fn respelled_hlsl<'a>(tokens: &[Token<'a>], at: usize, in_function: bool) -> Cow<'a, str> {
     let word = tokens[at].text;
     let shape = word.strip_prefix("half").or_else(|| word.strip_prefix("fixed"));
@@ -204,28 +202,6 @@ fn respelled_hlsl<'a>(tokens: &[Token<'a>], at: usize, in_function: bool) -> Cow
         }
         _ if word == "uniform" && in_function => "".into(),
         _ if word == "lit" && text_at(tokens, at + 1) == "(" => format!("lit{SUFFIX}").into(),
-        _ if word == "("
-            && text_at(tokens, at.wrapping_sub(1)) == "fmod"
-            && !is_declared_at(tokens, at - 1) =>
-        {
-            "((0,".into()
-        }
-        _ if word == ","
-            && opening(tokens, at)
-                .is_some_and(|open| respelled_hlsl(tokens, open, true) == "((0,") =>
-        {
-            "),".into()
-        }
         _ => word.into(),
     }
-}
-
-/// The bracket that the token at `at` stands in, within its statement.
-fn opening(tokens: &[Token], at: usize) -> Option<usize> {
-    let (mut depth, mut statement) =
-        (0, (0..at).rev().take(1000).take_while(|&index| tokens[index].text != ";"));
-    statement.find(|&index| {
-        depth += tokens[index].nesting();
-        depth > 0
-    })
 }

@@ -9,7 +9,7 @@ use std::collections::HashSet;
 use super::compiler::{self, HLSL_ENTRY, Syntax};
 use super::items::Role;
 use super::link::{Linker, Part};
-use super::{dialect, swizzle};
+use super::{dialect, swizzle, unfold};
 use crate::front::function::Skip;
 use crate::front::tokens::{Token, closing};
 
@@ -50,6 +50,7 @@ impl<'l, 'a> Listing<'l, 'a> {
             let mut spelled: Vec<_> = (0..tokens.len()).map(respelled).collect();
             if !matches!(syntax, Syntax::Glsl(_)) {
                 swizzle::spell_out(tokens, &mut spelled);
+                unfold::unfold(tokens, &mut spelled, item.role == Role::Function);
             }
             for (at, word) in spelled.iter().enumerate() {
                 if storage == Storage::AsWritten || !storage.drops(tokens, at) {
@@ -72,6 +73,28 @@ impl<'l, 'a> Listing<'l, 'a> {
         let has_default = has(&["precision lowp sampler2D;"]) && self.text.contains("texture");
         let lines = self.text.lines().map(|line| if line == "mediump" { "highp" } else { line });
         (has(&["lowp"]) || has_default).then(|| lines.flat_map(|line| [line, "\n"]).collect())
+    }
+
+    /// The text with `/` for every `*`, but for those of integers that may be the length of an array.
+    pub fn without_stars(&self) -> Option<String> {
+        let (mut text, mut statement) = (String::new(), Vec::new());
+        for line in self.text.lines() {
+            let count = |word| statement.iter().filter(|&&earlier| earlier == word).count();
+            let is_length = || {
+                count("[") > count("]") || count("const") > 0 && count("int") + count("uint") > 0
+            };
+            text += &if line.starts_with('*') && !is_length() {
+                line.replace('*', "/")
+            } else {
+                line.into()
+            };
+            text.push('\n');
+            statement.push(line);
+            if [";", "{"].contains(&line) {
+                statement.clear();
+            }
+        }
+        Some(text).filter(|text| *text != self.text)
     }
 
     /// The part that holds a line, its tokens, and the index among them of that line's.

@@ -21,6 +21,7 @@ mod split;
 mod survey;
 mod swizzle;
 mod trace;
+mod unfold;
 
 use std::sync::Arc;
 

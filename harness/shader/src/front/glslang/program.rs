@@ -78,12 +78,21 @@ pub fn compiled(
 
 fn amended(listing: &Listing, language: Language, words: Vec<u32>) -> Result<Binary, Skip> {
     let read = |words| Binary::new(words).map_err(|cause| Skip::new(cause, None));
+    let compile = |text| {
+        let words: Result<Vec<u32>, String> = worker::run(Request::Compile(text, listing.syntax))?;
+        read(words.map_err(|log| listing.explain(&log).0)?)
+    };
     let mut binary = read(words)?;
     if language == Language::Hlsl {
         amend::hlsl(&mut binary);
+        let has_product = binary.instructions.iter().any(amend::is_matrix_product);
+        if let Some(text) = listing.without_stars().filter(|_| has_product)
+            && !amend::elementwise_products(&mut binary, &compile(text)?)
+        {
+            return Err(Skip::new("its `*` could not be told from `mul` of matrices", None));
+        }
     } else if let Some(text) = listing.only_low().filter(|_| !binary.relaxed.is_empty()) {
-        let words: Result<Vec<u32>, String> = worker::run(Request::Compile(text, listing.syntax))?;
-        amend::mark_low(&mut binary, &read(words.map_err(|log| listing.explain(&log).0)?)?);
+        amend::mark_low(&mut binary, &compile(text)?);
     }
     Ok(binary)
 }
