@@ -48,7 +48,7 @@ pub fn note_callers(functions: &mut [Function]) {
                 finding
                     .detail
                     .notes
-                    .push(format!("not found through any caller in view: {}", names(callers)));
+                    .push(format!("not found through any caller that was audited: {}", names(callers)));
             }
         }
         function.findings.sort_by_key(Finding::rank);

@@ -148,7 +148,7 @@ fn each_cause_is_told_once_and_the_worst_first() {
     assert_eq!(report.causes()[0].likelihood, Likelihood::Ordinary);
     let text = report.to_string();
     assert!(text.contains("also found through `again`"), "{text}");
-    assert!(text.contains("not found through any caller in view: `caller`"), "{text}");
+    assert!(text.contains("not found through any caller that was audited: `caller`"), "{text}");
     assert!(text.contains("q in 0..1 (a guess)"), "{text}");
 }
 

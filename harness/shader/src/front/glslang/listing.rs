@@ -144,7 +144,7 @@ impl<'l, 'a> Listing<'l, 'a> {
         let skip = match name {
             _ if is_unknown && !is_declared && has_prototype() => Skip::new(
                 format!(
-                    "`{name}` has a prototype, but no body in any file in view; give its folder with -I, or its branch with -D"
+                    "`{name}` has a prototype, but no body in any file on the search path; give its folder with -I, or its branch with -D"
                 ),
                 place,
             ),

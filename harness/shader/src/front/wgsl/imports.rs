@@ -35,7 +35,7 @@ pub fn find_module<'a>(library: &'a Library, from: &Unit, path: &[&str]) -> Opti
             let name = path.join("::");
             let declared = shaders().filter(|unit| import_path(unit) == Some(&name));
             declared.max_by_key(|unit| unit.nearness(from)).or_else(|| {
-                // A package is a folder of its name, near this file or above one in view.
+                // A package is a folder of its name, near this file or above one on the search path.
                 let above = shaders().filter_map(|unit| {
                     unit.real_path.ancestors().find(|folder| folder.ends_with(package))?.parent()
                 });
