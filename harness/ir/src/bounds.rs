@@ -149,7 +149,9 @@ pub fn bound(op: Op, format: Format, [a, b, c]: [Bounds; 3]) -> Option<Bounds> {
         Op::Abs => a.abs(),
         Op::Min | Op::And => Bounds::new(a.low.min(b.low), a.high.min(b.high)),
         Op::Max | Op::Or => Bounds::new(a.low.max(b.low), a.high.max(b.high)),
-        Op::Sign | Op::Floor | Op::Trunc | Op::Round | Op::Convert => a.rising(exact),
+        Op::Sign | Op::Floor | Op::Trunc | Op::Convert => a.rising(exact),
+        // GLSL's `round` may take a half either way.
+        Op::Round => Bounds::new((a.low - 0.5).ceil(), (a.high + 0.5).floor()),
         Op::Fract if a.low.floor() == a.high.floor() => a.plus(Bounds::point(-a.low.floor())),
         Op::Fract | Op::IsFaulty | Op::IsNan | Op::IsInfinite => Bounds::new(0.0, 1.0),
         Op::Less => Bounds::truth(a.high >= b.low, a.low < b.high),
@@ -161,10 +163,20 @@ pub fn bound(op: Op, format: Format, [a, b, c]: [Bounds; 3]) -> Option<Bounds> {
         Op::Select => return Some(b.hull(c)),
         Op::After => return Some(a),
         Op::Require(rule) => return rule.holds(b.high, c.low).then_some(a),
+        Op::Integer(IntegerOp::FromBits) if may_be_special(a, 0x7f80_0000) => return None,
+        Op::Integer(IntegerOp::FromHalfBits) if may_be_special(a, 0x7c00) => return None,
         Op::Integer(op) => return Some(integer(op, format, a, b)),
         _ => transcendental(op, format, a, b)?,
     };
     bounds.rounded(format)
+}
+
+/// Whether these bits may be those of an infinity or a NaN, which have all the bits of `exponent`.
+fn may_be_special(bits: Bounds, exponent: u32) -> bool {
+    match bits.width() == 0.0 {
+        true => bits.low as i64 as u32 & exponent == exponent,
+        false => bits.low < 0.0 || bits.high >= exponent.into(),
+    }
 }
 
 fn quotient(format: Format, a: Bounds, b: Bounds) -> Option<Bounds> {

@@ -125,7 +125,8 @@ pub enum IntegerOp {
     Reverse,
     /// The bits of an `f32`.
     ToBits,
-    /// The `f32` with these bits. An infinity or NaN made so is deliberate, and becomes finite.
+    /// The `f32` with these bits. An infinity or a NaN made so is taken to be meant, and becomes finite,
+    /// but intervals prove nothing of it.
     FromBits,
     ToHalfBits,
     FromHalfBits,

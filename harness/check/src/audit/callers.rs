@@ -45,10 +45,10 @@ pub fn note_callers(functions: &mut [Function]) {
             if !others.is_empty() {
                 finding.detail.notes.push(format!("also found through {}", names(&others)));
             } else if is_guarded {
-                finding
-                    .detail
-                    .notes
-                    .push(format!("not found through any caller that was audited: {}", names(callers)));
+                finding.detail.notes.push(format!(
+                    "not found through any caller that was audited: {}",
+                    names(callers)
+                ));
             }
         }
         function.findings.sort_by_key(Finding::rank);

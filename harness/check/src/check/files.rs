@@ -54,6 +54,7 @@ fn check(path: &Path, project: &Project, options: &Options) -> Result<Report> {
             format!("`{name}` has the name of a published variant; --map {name}={name} checks it")
         }));
     }
+    report.warnings.extend(other_forms(project, pairs.iter().map(|&(name, _)| name))?);
     let mut checker = Checker {
         #[cfg(feature = "gpu")]
         gpu: None,
@@ -85,6 +86,21 @@ fn read_all(project: &Project, options: &Options) -> Result<Vec<Function>> {
         functions.extend(project.only(missing).load_found()?);
     }
     Ok(functions)
+}
+
+/// A warning for each of these functions that other defines would change. A formula is checked for one set,
+/// since another may be meant to approximate it.
+fn other_forms<'a>(project: &Project, names: impl Iterator<Item = &'a str>) -> Result<Vec<String>> {
+    let mut covering = project.only(names);
+    covering.settings.covers_switches = true;
+    let warning = |function: &Function| {
+        let defines = function.switched.first()?.assumed().join(" -D ");
+        Some(format!(
+            "`{}` has a branch that is switched off; `-D {defines}` checks it",
+            function.name
+        ))
+    };
+    Ok(covering.load_found()?.iter().filter_map(warning).collect())
 }
 
 fn pair_with_formulas<'a>(

@@ -12,7 +12,7 @@ use super::brdf::{Brdf, direction};
 use super::fault::{Fault, Kind, Row};
 use super::laws;
 use super::options::Options;
-use super::report::{Cause, Function, Lobe};
+use super::report::{Cause, Function, Lobe, Verdict};
 use super::sweep::{Entry, Sweep, extremes, shapes_the_lobe};
 use crate::audit::examine::range;
 use crate::domain::defaults::Shape;
@@ -27,8 +27,26 @@ const MARGIN: f64 = 0.01;
 /// With more of its calls undefined than this, an integral means nothing.
 const MOST_UNDEFINED: f64 = 0.01;
 
-/// The result for `function`, and which of the user's ranges it took.
+/// The result for `function`, which is that of its worst set of defines; and which of the user's ranges it took.
 pub fn examine(function: &front::Function, options: &Options) -> (Function, Vec<usize>) {
+    let (mut result, mut given) = examine_form(function, options);
+    for form in &function.switched {
+        if result.verdict != Verdict::Pass {
+            break;
+        }
+        let (mut other, more) = examine_form(form, options);
+        given.extend(more);
+        if let Some(reason) = &mut other.reason {
+            *reason = format!("with `-D {}`, {reason}", form.assumed().join(" -D "));
+        }
+        if other.verdict != Verdict::Pass && other.cause != Some(Cause::NotABrdf) {
+            result = other;
+        }
+    }
+    (result, given)
+}
+
+fn examine_form(function: &front::Function, options: &Options) -> (Function, Vec<usize>) {
     let (mut result, mut given) = (Function::skipped(function), Vec::new());
     let lowered = Lowered::for_ranges(function, &options.shared, Globals::Initial)
         .map_err(|reason| (Cause::NotCompiled, reason));

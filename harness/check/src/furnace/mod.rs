@@ -50,8 +50,9 @@ pub fn source(name: &str, text: &str, options: &Options) -> Result<Report> {
     run(Project::of_source(name, text, &options.shared.settings), options)
 }
 
-fn run(project: Project, options: &Options) -> Result<Report> {
+fn run(mut project: Project, options: &Options) -> Result<Report> {
     options.shared.validate()?;
+    project.settings.covers_switches = true;
     let sources = project.load()?;
     let (functions, taken): (Vec<_>, Vec<_>) =
         sources.iter().map(|of| examine::examine(of, options)).unzip();

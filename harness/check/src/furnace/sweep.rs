@@ -91,8 +91,11 @@ impl Sweep<'_> {
     }
 
     fn views(&self) -> Vec<(f64, f64)> {
-        let is_anisotropic =
-            self.brdf.involves(Direction::Tangent) || self.brdf.involves(Direction::Bitangent);
+        let is_in_tangent_space =
+            self.brdf.takes(Direction::View) && !self.brdf.takes(Direction::Normal);
+        let is_anisotropic = is_in_tangent_space
+            || self.brdf.involves(Direction::Tangent)
+            || self.brdf.involves(Direction::Bitangent);
         let azimuths = (0..if is_anisotropic { 3 } else { 1 }).map(|at| f64::from(at) * FRAC_PI_4);
         match self.kind {
             Kind::Brdf => azimuths

@@ -112,6 +112,11 @@ impl Config {
     /// Adds all but `paths` to the options, for a file in `folder`.
     pub fn apply(&self, mut options: Options, folder: &Path) -> Result<Options> {
         for text in &self.exclude {
+            if text.trim().is_empty() {
+                return Err(Error::new(
+                    "`exclude` has an empty glob, which would exclude everything",
+                ));
+            }
             // `../old/` is the glob `old`, from the folder above.
             let parts: Vec<_> = text.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
             let (up, down) = parts.split_at(parts.iter().take_while(|part| **part == "..").count());

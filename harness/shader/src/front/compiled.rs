@@ -39,7 +39,9 @@ pub(crate) enum Supply {
     Assigned,
     /// The host may set it. It is a uniform or an `override` with a default.
     Host,
-    /// The host must set it. It is an `override` with none.
+    /// Its initial value is computed from an `override` with a default.
+    Derived,
+    /// The host must set it. It is an `override` with none, or is computed from one.
     Required,
 }
 

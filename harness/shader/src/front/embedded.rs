@@ -30,7 +30,7 @@ impl Format {
             "hlsl" | "hlsli" | "fx" | "fxh" | "cg" | "cginc" | "usf" | "ush" | "compute"
             | "hlslinc" => Self::Plain(Language::Hlsl),
             "spv" => Self::Plain(Language::SpirV),
-            "js" | "mjs" | "jsx" | "ts" | "tsx" => Self::JavaScript,
+            "js" | "mjs" | "cjs" | "jsx" | "ts" | "mts" | "cts" | "tsx" => Self::JavaScript,
             "shader" => Self::ShaderLab,
             _ => return None,
         })
@@ -103,6 +103,14 @@ pub fn strings(text: &str, quotes: &[u8]) -> Vec<Range<usize>> {
         match &bytes[at..] {
             [b'/', b'/', ..] => at = skip_to(at, "\n"),
             [b'/', b'*', ..] => at = skip_to(at + 2, "*/") + 1,
+            // No operand stands before it, so it opens a regular expression.
+            [b'/', ..]
+                if text[..at]
+                    .trim_end()
+                    .ends_with(['(', ',', '=', ':', '[', '!', '&', '|', '?']) =>
+            {
+                at = string_end(bytes, at + 1, b"/\n");
+            }
             [b'\\', ..] => at += 1,
             [b'\'', b'"', b'\'', ..] => at += 2,
             [quote, ..] if quotes.contains(quote) => {

@@ -1,5 +1,7 @@
 //! Names what is not read: files and strings that hold shaders, and text that does not parse.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -17,10 +19,10 @@ use super::tokens::{Token, blank, text_at, tokenize};
 const LANGUAGES: &str = "slang slangh metal gdshader gdshaderinc osl sksl pssl azsl azsli \
     raytrace rgen rchit rahit rmiss rint rcall";
 /// Languages whose strings may hold a shader.
-const HOSTS: &str = "rs c cc cpp cxx h hh hpp inl inc m mm cs java kt swift go zig py lua dart cjs \
+const HOSTS: &str = "rs c cc cpp cxx h hh hpp inl m mm cs java kt swift go zig py lua dart \
     html htm vue svelte";
-/// Endings that some engines give their shaders, and other programs give other things.
-const AMBIGUOUS: &str = "ps psh fp vp sc mesh task effect";
+/// Files that only quote code. Any other text may be a shader, since engines make up their own endings.
+const QUOTING: &str = "md markdown mdx rst adoc tex diff patch log orig rej bak map json gltf";
 
 const OTHER_LANGUAGE: &str =
     "this kind of shader is not read; compile it to SPIR-V, and give the .spv file";
@@ -33,9 +35,11 @@ fn has_ending(path: &Path, endings: &str) -> bool {
     endings.split_whitespace().any(|ending| ending == files::extension(path))
 }
 
-/// Whether a file of this name could hold shader code, though it is not read as a shader.
-fn may_hold_shaders(path: &Path) -> bool {
-    [LANGUAGES, HOSTS, AMBIGUOUS].iter().any(|endings| has_ending(path, endings))
+/// Textures and meshes lie beside shaders, and are not worth decoding.
+fn is_binary(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(1024).read_to_end(&mut start));
+    read.is_ok() && start.contains(&0)
 }
 
 /// An entry for a file that is not read, if it holds shader functions. It `is_header` if a shader
@@ -44,11 +48,11 @@ pub fn entry(path: &Path, is_header: bool) -> Option<Function> {
     if has_ending(path, LANGUAGES) {
         return Some(Function::unread_file(path, OTHER_LANGUAGE));
     }
-    if !is_header && !may_hold_shaders(path) {
+    if !is_header && (has_ending(path, QUOTING) || !path.is_file() || is_binary(path)) {
         return None;
     }
     let file = SourceFile::new(path, files::read_source(path, LARGEST_FILE).ok()?.0);
-    let is_code = is_header || has_ending(path, AMBIGUOUS);
+    let is_code = is_header || !has_ending(path, HOSTS);
     let (at, message) = match is_code.then(|| first_function(&file.text)).flatten() {
         Some(at) => (at, NOT_BY_FOLDER),
         None if has_ending(path, "html htm") && file.text.contains("x-shader/") => {

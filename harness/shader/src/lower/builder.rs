@@ -3,9 +3,10 @@
 
 use std::ops::{Deref, DerefMut};
 
-use lightlab_ir::{DotProduct, FALSE, Format, Graph, NodeId, Op, Rule, TRUE};
+use lightlab_ir::{Bounds, DotProduct, FALSE, Format, Graph, NodeId, Op, Rule, TRUE};
 use rustc_hash::FxHashMap;
 
+use super::value::Value;
 use crate::front::Language;
 
 pub struct Builder {
@@ -46,6 +47,13 @@ impl Builder {
     /// A constant in the current floating-point format.
     pub fn number(&mut self, value: f64) -> NodeId {
         self.graph.constant(self.float, value)
+    }
+
+    /// The least and the greatest of its numbers that no input bears on.
+    pub fn bounds_of(&self, value: &Value) -> Option<Bounds> {
+        let mut scalars = Vec::new();
+        value.flatten(&mut scalars);
+        scalars.iter().filter_map(|&id| self.known(id)).map(Bounds::point).reduce(Bounds::hull)
     }
 
     /// The value of a variable that was never set. The current site names it.

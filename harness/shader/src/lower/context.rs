@@ -74,6 +74,8 @@ pub struct Context<'a> {
     pub writes: FxHashMap<String, Vec<usize>>,
     /// The stage's outputs: each one's place among the variables, its name and its type.
     pub stage_outputs: Vec<(usize, String, u32)>,
+    /// While the globals get their initial values: each that the host may have set instead, by its place.
+    pub hosted: FxHashMap<usize, External>,
     /// The variables as the function starts.
     pub start: Vec<Value>,
     pub unmodelled: Vec<Unmodelled>,
@@ -116,6 +118,7 @@ impl<'a> Context<'a> {
             effects: Vec::new(),
             writes: FxHashMap::default(),
             stage_outputs: Vec::new(),
+            hosted: FxHashMap::default(),
             start: Vec::new(),
             unmodelled: compiled.unmodelled.clone(),
             bindings: BTreeMap::new(),

@@ -115,7 +115,7 @@ impl Context<'_> {
             let (ty, precision) = (binary.pointee(global.word(0)), binary.precision((id, None)));
             let name = self.global_name(id, ty, &mut names);
             let external = External {
-                binding: self.binding((id, None)).or_else(|| compiled.binding("", &name)),
+                binding: self.binding((id, None)),
                 is_shared: class == Some(StorageClass::Workgroup),
                 ..External::new(&name, ty, Origin::Global, precision)
             };
@@ -136,7 +136,13 @@ impl Context<'_> {
         }
         let blanks = variables.clone();
         if let Some(initialiser) = &compiled.initialiser {
+            let is_hosted = |id| compiled.supplied.get(&id) == Some(&Supply::Host);
+            let hosted = own.iter().filter(|(global, ..)| {
+                is_hosted(global.word(1)) && self.options.globals == Globals::Free
+            });
+            self.hosted = hosted.map(|(_, index, external)| (*index, external.clone())).collect();
             variables = self.call(initialiser, Vec::new(), variables)?.unwrap_or(blanks.clone());
+            self.hosted.clear();
             variables.truncate(blanks.len());
         }
         for (global, index, mut external) in own {
@@ -166,7 +172,9 @@ impl Context<'_> {
         let is_entry_point = self.compiled.is_entry_point;
         match (self.compiled.supplied.get(&global.word(1)), self.options.globals) {
             _ if is_output => !is_entry_point,
-            (Some(Supply::Required), _) | (Some(Supply::Host), Globals::Free) => true,
+            (Some(Supply::Required), _) | (Some(Supply::Host | Supply::Derived), Globals::Free) => {
+                true
+            }
             (_, Globals::Initial) => false,
             (Some(Supply::Assigned), Globals::Free) => !is_entry_point,
             (None, Globals::Free) => !is_entry_point && !has_initialiser,
@@ -177,10 +185,8 @@ impl Context<'_> {
     pub fn declare_initial(&mut self, name: &str, value: &Value) -> Option<Bounds> {
         let mut scalars = Vec::new();
         value.flatten(&mut scalars);
-        let known = scalars.iter().filter_map(|&id| self.builder.known(id));
-        let bounds = known.map(Bounds::point).reduce(Bounds::hull);
         self.record(Target::Initial, name, TRUE, Vec::new(), scalars);
-        bounds
+        self.builder.bounds_of(value)
     }
 
     /// A name that no other global has. It is empty for a block whose members are globals themselves.

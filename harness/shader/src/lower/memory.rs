@@ -8,7 +8,7 @@ use super::context::{Context, State};
 use super::limits::{Lowered, OTHER_NUMBERS, Refusal};
 use super::value::{External, Pointer, Root, Value};
 use crate::front::Language;
-use crate::spirv::{Precision, Type};
+use crate::spirv::{NEVER_SET, Precision, Type};
 
 /// The variables that glslang adds, to pass arguments through and to index constants.
 const TEMPORARIES: [&str; 3] = ["param", "arg", "indexable"];
@@ -16,8 +16,9 @@ const TEMPORARIES: [&str; 3] = ["param", "arg", "indexable"];
 impl<'a> Context<'a> {
     /// `None` for a variable of the compiler's own.
     pub fn variable_name(&self, id: u32) -> Option<&'a str> {
-        Some(self.binary.name((id, None)))
-            .filter(|name| !name.is_empty() && !TEMPORARIES.contains(name))
+        Some(self.binary.name((id, None))).filter(|name| {
+            !name.is_empty() && !TEMPORARIES.contains(name) && !name.ends_with(NEVER_SET)
+        })
     }
 
     /// How many parts a type has. `None` for a scalar, and for an array whose length the host decides.
@@ -177,7 +178,13 @@ impl<'a> Context<'a> {
     pub fn load(&mut self, state: &State, pointer: &Pointer) -> Lowered<Value> {
         let whole = match &pointer.root {
             Root::Variable(index, _) => {
-                state.variables.get(*index).ok_or(Refusal::Invalid)?.clone()
+                let held = state.variables.get(*index).ok_or(Refusal::Invalid)?;
+                match self.hosted.get(index).cloned() {
+                    Some(hosted) => {
+                        self.settle(External { initial: self.builder.bounds_of(held), ..hosted })?
+                    }
+                    None => held.clone(),
+                }
             }
             Root::Memory(memory) => {
                 let loaded_at = Some((self.effects.len(), self.barriers));

@@ -3,13 +3,17 @@
 
 use std::rc::Rc;
 
-use lightlab_ir::{Access, Format, IntegerOp, NodeId, Operation, Origin, Role, Target};
+use lightlab_ir::{Access, Bounds, Format, IntegerOp, NodeId, Operation, Origin, Role, Target};
 use spirv::{ImageOperands, Op};
 
 use super::context::{Context, Query};
 use super::limits::{Lowered, Refusal};
 use super::value::{External, Root, Value};
 use crate::spirv::{Instruction, Precision, Type};
+
+/// The level that a sample would read, and that level before it is clamped.
+const LEVELS_OF_DETAIL: [(char, Bounds); 2] =
+    [('x', Bounds::new(0.0, 12.0)), ('y', Bounds::new(-12.0, 12.0))];
 
 type Operands = Vec<(Role, NodeId)>;
 
@@ -171,7 +175,18 @@ impl Context<'_> {
         if role == Role::Value || operands.iter().any(|&id| self.builder.known(id) != Some(0.0)) {
             query.operands.extend(operands.into_iter().map(|id| (role, id)));
         }
-        self.property(query, &image, property, instruction.word(0))
+        if role == Role::Level {
+            return self.property(query, &image, property, instruction.word(0));
+        }
+        let level = |(letter, bounds)| {
+            let name = format!("{}.{property}.{letter}", image.name);
+            let resource = format!("{}.{property}.{letter}", image.resource);
+            let subject = External::new(&name, instruction.word(0), Origin::Size, Precision::High);
+            let subject = External { built_in: Some(bounds), ..subject };
+            let query = Query { resource, origin: Origin::Size, ..query.clone() };
+            self.answer_in(query, &subject, Format::F32, [1, 1])?.scalar()
+        };
+        LEVELS_OF_DETAIL.into_iter().map(level).collect::<Lowered<_>>().map(Value::of)
     }
 
     pub fn property(

@@ -9,6 +9,9 @@ use spirv::{BuiltIn, Decoration, ExecutionMode, Op, SourceLanguage};
 /// A name of the user's ends here. glslang adds the parameters' types, and the front ends a suffix.
 const ENDS_OF_NAMES: [&str; 2] = ["(", "_lightlab"];
 
+/// Ends the symbol of a variable that a front end has added, to stand for a value that was never set.
+pub const NEVER_SET: &str = "_never_set";
+
 /// An id, and for a member of a struct its index too.
 pub type Declared = (u32, Option<u32>);
 

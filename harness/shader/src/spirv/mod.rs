@@ -3,5 +3,5 @@
 mod binary;
 mod types;
 
-pub use binary::{Binary, Declared, FunctionInfo, Instruction};
+pub use binary::{Binary, Declared, FunctionInfo, Instruction, NEVER_SET};
 pub use types::{Precision, Type};

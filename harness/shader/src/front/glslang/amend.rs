@@ -35,6 +35,8 @@ fn promote_mixed_precision(binary: &mut Binary) {
             Op::Variable | Op::Function | Op::FunctionParameter | Op::FunctionCall => !is_marked,
             Op::AccessChain => any_full(2, 3) && !reaches_half_member(binary, &types, instruction),
             Op::Load | Op::CompositeExtract | Op::VectorShuffle => any_full(2, 3),
+            // An integer takes the precision of the float that it meets.
+            Op::ConvertSToF | Op::ConvertUToF => false,
             Op::ExtInst => !is_marked || any_full(4, usize::MAX),
             _ => !is_marked || any_full(2, usize::MAX),
         };

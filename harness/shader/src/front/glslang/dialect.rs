@@ -13,7 +13,13 @@ use crate::front::tokens::{Token, blank, text_at, tokenize};
 pub const SUFFIX: &str = "_lightlab";
 
 /// What a shader may use without declaring it, in Shadertoy or in an older GLSL.
-const IMPLIED: [(&str, &str); 13] = [
+const IMPLIED: [(&str, &str); 14] = [
+    // glslang's own gives a float, so that `sign(x) / 2` is a half.
+    (
+        "sign",
+        "int sign_lightlab(float x) { return sign(x); } int2 sign_lightlab(float2 x) { return sign(x); } \
+         int3 sign_lightlab(float3 x) { return sign(x); } int4 sign_lightlab(float4 x) { return sign(x); }",
+    ),
     // glslang's own multiplies by the exponent.
     (
         "lit",
@@ -34,6 +40,9 @@ const IMPLIED: [(&str, &str); 13] = [
     ("iChannel3", "uniform sampler2D iChannel3;"),
 ];
 
+/// Those of them that are HLSL's.
+const MENDED: [&str; 2] = ["lit", "sign"];
+
 /// Built-in functions that engines define for themselves where a platform lacks them.
 const BUILT_IN: &str = "abs acos all any asin atan ceil clamp cos cosh cross degrees determinant \
     distance dot exp exp2 floor fma fwidth length log log2 max min normalize pow radians reflect \
@@ -51,7 +60,7 @@ pub fn is_built_in(name: &str, language: Language) -> bool {
 }
 
 pub fn implied_declaration(name: &str, language: Language) -> Option<&'static str> {
-    let fits = (name == "lit") == (language == Language::Hlsl);
+    let fits = MENDED.contains(&name) == (language == Language::Hlsl);
     IMPLIED
         .iter()
         .find(|(implied, _)| fits && *implied == name)
@@ -201,7 +210,9 @@ fn respelled_hlsl<'a>(tokens: &[Token<'a>], at: usize, in_function: bool) -> Cow
             format!("min16float{}", shape.unwrap_or("")).into()
         }
         _ if word == "uniform" && in_function => "".into(),
-        _ if word == "lit" && text_at(tokens, at + 1) == "(" => format!("lit{SUFFIX}").into(),
+        _ if MENDED.contains(&word) && text_at(tokens, at + 1) == "(" => {
+            format!("{word}{SUFFIX}").into()
+        }
         _ => word.into(),
     }
 }

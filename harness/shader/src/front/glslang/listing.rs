@@ -7,9 +7,10 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 
 use super::compiler::{self, HLSL_ENTRY, Syntax};
+use super::dialect;
 use super::items::Role;
 use super::link::{Linker, Part};
-use super::{dialect, swizzle, unfold};
+use super::reword::Rewording;
 use crate::front::function::Skip;
 use crate::front::tokens::{Token, closing};
 
@@ -31,13 +32,11 @@ impl<'l, 'a> Listing<'l, 'a> {
         let family = &linker.sources[0].family;
         let syntax =
             dialect::syntax(&family[0], |words| all().any(|token| words.contains(&token.text)));
-        let mut text = dialect::header(
-            &family[0],
-            syntax,
-            family.iter().flat_map(|file| file.directives("extension")),
-        );
-        text.extend(linker.implied.iter().map(|declaration| format!("{declaration}\n")));
-        let (mut line, mut host_globals) = (text.lines().count() + 1, Vec::new());
+        let has_half = all()
+            .any(|token| dialect::respelled(&[*token], 0, syntax, true).starts_with("min16float"));
+        let mut rewording =
+            Rewording { language: family[0].unit.language, has_half, helpers: Default::default() };
+        let (mut text, mut line, mut host_globals) = (String::new(), 0, Vec::new());
         for (part, tokens, first_line) in &mut parts {
             let (item, storage) = (part.item(), storage(part, tokens, syntax, linker));
             if storage == Storage::Host {
@@ -45,13 +44,10 @@ impl<'l, 'a> Listing<'l, 'a> {
                     .extend(item.names.iter().map(|at| tokens[at - item.tokens.start].text.into()));
             }
             text += storage.words(syntax);
-            let respelled =
-                |at| dialect::respelled(tokens, at, syntax, item.role == Role::Function);
-            let mut spelled: Vec<_> = (0..tokens.len()).map(respelled).collect();
-            if !matches!(syntax, Syntax::Glsl(_)) {
-                swizzle::spell_out(tokens, &mut spelled);
-                unfold::unfold(tokens, &mut spelled, item.role == Role::Function);
-            }
+            let is_function = item.role == Role::Function;
+            let words =
+                (0..tokens.len()).map(|at| dialect::respelled(tokens, at, syntax, is_function));
+            let spelled = rewording.reword(tokens, words.collect(), is_function);
             for (at, word) in spelled.iter().enumerate() {
                 if storage == Storage::AsWritten || !storage.drops(tokens, at) {
                     text += word;
@@ -64,7 +60,14 @@ impl<'l, 'a> Listing<'l, 'a> {
             Syntax::Glsl(_) => "void main() {}\n".into(),
             _ => format!("void {}() {{}}\n", HLSL_ENTRY.to_string_lossy()),
         };
-        Self { text, syntax, host_globals, parts, claimed: RefCell::default() }
+        let extensions = family.iter().flat_map(|file| file.directives("extension"));
+        let mut header = dialect::header(&family[0], syntax, extensions);
+        let implied =
+            linker.implied.iter().copied().chain(rewording.helpers.iter().map(String::as_str));
+        header.extend(implied.flat_map(|declaration| [declaration, "\n"]));
+        let header_lines = header.lines().count();
+        parts.iter_mut().for_each(|(.., first_line)| *first_line += header_lines + 1);
+        Self { text: header + &text, syntax, host_globals, parts, claimed: RefCell::default() }
     }
 
     /// The text with `highp` for every `mediump`, if anything in it may be `lowp`.
@@ -83,11 +86,10 @@ impl<'l, 'a> Listing<'l, 'a> {
             let is_length = || {
                 count("[") > count("]") || count("const") > 0 && count("int") + count("uint") > 0
             };
-            text += &if line.starts_with('*') && !is_length() {
-                line.replace('*', "/")
-            } else {
-                line.into()
-            };
+            match line.strip_suffix('*') {
+                Some(before) if !is_length() => text.extend([before, "/"]),
+                _ => text += line,
+            }
             text.push('\n');
             statement.push(line);
             if [";", "{"].contains(&line) {

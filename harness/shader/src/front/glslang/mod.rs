@@ -17,11 +17,10 @@ mod macros;
 mod outline;
 mod place;
 mod program;
+mod reword;
 mod split;
 mod survey;
-mod swizzle;
 mod trace;
-mod unfold;
 
 use std::sync::Arc;
 

@@ -38,16 +38,14 @@ pub struct Linker<'f, 'a> {
     /// For the name of each `override` in the text, that of the variable which functions read instead.
     overrides: HashMap<String, String>,
     /// Each global whose initial value is computed from an `override`, with that one's variable.
-    derived: Vec<(String, String)>,
-    /// The name of each such global, and its declaration. Only that tells how it follows the host's values.
-    pub derivations: HashMap<String, String>,
+    pub derived: Vec<(String, String)>,
 }
 
 impl<'f, 'a> Linker<'f, 'a> {
     pub fn new(files: &'f Files<'a>, defines: Defines) -> Self {
         let (queue, numbers, text, map, borrowed, searched, supplied, overrides) =
             Default::default();
-        let (derived, derivations) = Default::default();
+        let derived = Vec::new();
         Self {
             files,
             defines,
@@ -60,7 +58,6 @@ impl<'f, 'a> Linker<'f, 'a> {
             supplied,
             overrides,
             derived,
-            derivations,
         }
     }
 
@@ -77,6 +74,8 @@ impl<'f, 'a> Linker<'f, 'a> {
             self.write_item(&file, item)?;
             done += 1;
         }
+        self.supplied
+            .extend(self.derived.iter().map(|(global, _)| (global.clone(), Supply::Derived)));
         let is_required =
             |supplied: &HashMap<_, _>, name| supplied.get(name) == Some(&Supply::Required);
         while let Some((global, _)) = self.derived.iter().find(|(global, source)| {
@@ -188,9 +187,6 @@ impl<'f, 'a> Linker<'f, 'a> {
                     Some(source) if [">", "override"].contains(&keyword) => {
                         let global = self.overrides.get(&own).unwrap_or(&own);
                         self.derived.push((global.clone(), source.clone()));
-                        self.supplied.insert(global.clone(), Supply::Host);
-                        let words: Vec<_> = tokens[name..].iter().map(|word| word.text).collect();
-                        self.derivations.insert(words[0].into(), format!("`{}`", words.join(" ")));
                         found
                     }
                     _ => found,

@@ -15,6 +15,7 @@ mod survey;
 use std::sync::Arc;
 
 pub(super) use files::Files;
+use lightlab_ir::Unmodelled;
 use link::{Linker, SUFFIX};
 pub(super) use survey::fingerprint;
 
@@ -154,17 +155,20 @@ fn program(linker: &Linker, given: &Defines) -> Result<Compiled, Skip> {
         _ => Passing::In,
     };
     let binding = |[owner, name, text]: [String; 3]| ((unsuffixed(&owner), name), text);
+    let derivation = |(global, source): &(String, String)| Unmodelled {
+        what: format!("how `{}` follows the override `{}`", unsuffixed(global), unsuffixed(source)),
+        location: None,
+    };
     let mut compiled = Compiled {
         assumed: conditions::assumed(&linker.defines, given),
         borrowed: linker.borrowed.iter().cloned().collect(),
         files: linker.searched.iter().map(|file| file.unit().file.clone()).collect(),
+        unmodelled: linker.derived.iter().map(derivation).collect(),
         is_entry_point: output.has_entry_point,
         bindings: output.bindings.into_iter().map(binding).collect(),
         wgsl: Some(linker.text.clone()),
         ..Compiled::new(Language::Wgsl, &module, root.ok_or_else(Skip::switched_off)?, passing)
     };
-    let derivations = linker.derivations.clone().into_iter();
-    compiled.bindings.extend(derivations.map(|(name, text)| ((String::new(), name), text)));
     compiled.supply(|symbol, name| {
         linker.supplied.get(symbol).copied().or_else(|| linker.assigns(name))
     });
