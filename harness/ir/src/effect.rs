@@ -32,7 +32,7 @@ pub struct Effect {
     pub name: Arc<str>,
     /// True for the inputs on which it happens.
     pub reached: NodeId,
-    /// For memory, the barriers that were passed before it. For an event, the events before it.
+    /// For memory, the barriers and the atomics on it that came before. For an event, the events before it.
     pub order: NodeId,
     /// The indices into each array on the way to it, or an image's coordinates.
     pub indices: Vec<NodeId>,

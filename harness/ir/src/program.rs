@@ -86,6 +86,8 @@ pub struct Program {
     pub unmodelled: Vec<Unmodelled>,
     /// How the pipeline is told to feed an input or to take a result, by its name: `location 0`.
     pub bindings: BTreeMap<String, String>,
+    /// Where the host is to put a resource, and in which form, by its name: `Binding 2, Offset 16`.
+    pub layouts: BTreeMap<String, String>,
     pub sites: Arc<[Site]>,
     pub calls: Vec<Call>,
     pub variables: Vec<Variable>,
@@ -93,6 +95,10 @@ pub struct Program {
 }
 
 impl Program {
+    /// The keys of [`bindings`](Self::bindings) that are about the function as a whole.
+    pub const ENTRY_POINT: &str = "the entry point's modes";
+    pub const DEFAULT_ARGUMENTS: &str = "its default arguments";
+
     /// How many scalars the program is run on.
     pub fn slot_count(&self) -> usize {
         self.inputs.last().map_or(0, |input| input.slots.end)
@@ -127,9 +133,13 @@ impl Program {
 
     /// What ties an input or a result of this name to the pipeline.
     pub fn binding(&self, name: &str) -> Option<&str> {
-        let mut owners =
-            std::iter::successors(Some(name), |name| Some(&name[..name.rfind(['.', '[', '#'])?]));
-        owners.find_map(|owner| self.bindings.get(owner)).map(String::as_str)
+        nearest_owner(&self.bindings, name)
+    }
+
+    /// Where the host is to put an input or a written place of this name.
+    pub fn layout(&self, name: &str) -> Option<&str> {
+        let unindexed = name.split(['[', ']']).step_by(2).collect::<String>();
+        nearest_owner(&self.layouts, unindexed.split(" (").next()?)
     }
 
     /// Each function that it calls, directly or not, once.
@@ -213,6 +223,7 @@ impl Program {
             reads: reads.map(|read| read.renumbered(new)).collect(),
             unmodelled: self.unmodelled,
             bindings: self.bindings,
+            layouts: self.layouts,
             calls,
             variables: self.variables,
             ..kept
@@ -240,4 +251,11 @@ impl Program {
         };
         (kept, numbers)
     }
+}
+
+/// The entry of `name`, or else of the innermost thing that it is a part of.
+fn nearest_owner<'a>(entries: &'a BTreeMap<String, String>, name: &str) -> Option<&'a str> {
+    let mut owners =
+        std::iter::successors(Some(name), |name| Some(&name[..name.rfind(['.', '[', '#'])?]));
+    owners.find_map(|owner| entries.get(owner)).map(String::as_str)
 }

@@ -136,7 +136,8 @@ fn fill(result: &mut Function, joint: &Joint, domain: &Domain, after: Lowered, o
         }
         Difference::Rounding(_) => {
             let doubt = among_neighbors(joint, domain, seed)
-                .or_else(|| beyond_the_guesses(result, joint, domain, seed));
+                .or_else(|| beyond_the_guesses(result, joint, domain, false, seed))
+                .or_else(|| beyond_the_guesses(result, joint, domain, true, seed));
             (if doubt.is_some() { Verdict::Unknown } else { Verdict::Same }, doubt)
         }
     };
@@ -154,9 +155,12 @@ fn fill(result: &mut Function, joint: &Joint, domain: &Domain, after: Lowered, o
 fn show(result: &mut Function, joint: &Joint, domain: &Domain, outcome: &Outcome) {
     let mut comparer = Comparer::new(joint, domain);
     comparer.at(&outcome.point);
-    let tidy =
-        |values: Vec<f64>| values.into_iter().map(|value| shortest(value, Format::F32)).collect();
-    [result.old, result.new] = comparer.results().map(tidy);
+    // No `f32` holds every integer.
+    let tidy = |value: f64| {
+        if value as f32 as f64 == value { shortest(value, Format::F32) } else { value }
+    };
+    [result.old, result.new] =
+        comparer.results().map(|values| values.into_iter().map(tidy).collect());
     result.input = domain.variables.iter().map(|of| printed(of, &comparer.point)).collect();
     result.max_error = outcome.difference.error();
     let is_different =
@@ -176,11 +180,13 @@ fn among_neighbors(joint: &Joint, domain: &Domain, seed: u64) -> Option<String> 
 }
 
 /// A range that was only guessed cannot vouch for anything. So if the two differ outside such ranges,
-/// this shows where, and gives the reason why the verdict is unknown.
+/// this shows where, and gives the reason why the verdict is unknown. Either every guess is widened a
+/// little, or each integer takes all its values.
 fn beyond_the_guesses(
     result: &mut Function,
     joint: &Joint,
     domain: &Domain,
+    takes_all_bits: bool,
     seed: u64,
 ) -> Option<String> {
     let program = &joint.program;
@@ -195,7 +201,11 @@ fn beyond_the_guesses(
         // Interpolation shortens a normal, and a mesh may repeat its texture.
         let is_from_a_stage =
             input.built_in.is_none() && program.binding(&input.resource).is_some();
-        if variable.is_guess || is_from_a_stage {
+        if takes_all_bits {
+            if variable.is_guess && !variable.format.is_float() && input.built_in.is_none() {
+                *variable = variable.within(input.limits);
+            }
+        } else if variable.is_guess || is_from_a_stage {
             let is_signed = input.built_in.is_none() && !input.resource.starts_with("fwidth");
             let all = Bounds::new(if is_signed { -reach } else { 0.0 }, reach);
             *variable = variable.within(variable.stated.hull(all));

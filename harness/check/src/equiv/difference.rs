@@ -210,12 +210,13 @@ impl<'a> Comparer<'a> {
     fn gaps(&self, old: NodeId, new: NodeId) -> [f64; 2] {
         let [exact, rounded] =
             [&self.exact, &self.strict].map(|run| (self.exact.value(old) - run.value(new)).abs());
+        let slight = if self.joint.program.node(old).format.is_float() { SLIGHT } else { 0.0 };
         match self.joint.lowers_precision {
             _ if old == new => [0.0; 2],
             true => [rounded, 0.0],
             false
                 if self.minds_instability
-                    && rounded > SLIGHT * self.exact.value(old).abs().max(self.scale) =>
+                    && rounded > slight * self.exact.value(old).abs().max(self.scale) =>
             {
                 [exact, rounded / INSTABILITY]
             }
@@ -233,9 +234,7 @@ impl<'a> Comparer<'a> {
         self.rounding.bound_generously(&joint.program, &self.exact, &self.slots, self.coarsest);
         let sound = joint.pairs().enumerate().filter(|&(_, (old, _))| self.is_sound(old));
         let gaps = sound.map(|(at, (old, new))| (at, old, self.gaps(old, new)));
-        let visible = |old: NodeId| {
-            (64.0 * self.coarsest.epsilon()).max(1.0 / 255.0) * self.exact.value(old).abs().max(1.0)
-        };
+        let visible = |old: NodeId| self.exact.value(old).abs().max(1.0) / 255.0;
         let excused = gaps.clone().any(|(_, old, [gap, _])| gap > visible(old)).then_some(error);
         let real = gaps.filter(|&(_, old, gaps)| gaps.iter().any(|&gap| gap > self.allowed(old)));
         let rank = |&(at, _, [gap, loss]): &(usize, NodeId, [f64; 2])| {

@@ -6,10 +6,11 @@ use std::collections::{HashMap, HashSet};
 use itertools::Itertools;
 use lightlab_ir::{
     Access, DotProduct, Effect, FALSE, Format, Graph, Input, Node, NodeId, Op, Origin, Program,
-    Read, Role, Unmodelled,
+    Read, Role,
 };
 
 use super::angles::Angle;
+use super::contract;
 use super::matching::{Matching, Resource, resource};
 use super::neighbors::{self, Shown};
 use super::outcomes::{self, Aspect, Pair};
@@ -62,19 +63,35 @@ struct Builder<'a> {
     answers: HashMap<(Question<'a>, Vec<NodeId>), usize>,
     /// The samplers of the new function.
     samplers: Vec<&'a str>,
+    /// For each side, the first sampler of each texture.
+    first_samplers: [HashMap<&'a str, &'a str>; 2],
     dot_products: Vec<DotProduct>,
     /// For each side, the inputs that it reads with derivatives, and where it does.
     shown: [Vec<(usize, NodeId)>; 2],
 }
 
+/// The states that a sampler's name spells. Unity makes the sampler from them.
+fn states(name: &str) -> impl Iterator<Item = &'static str> {
+    let name = name.to_lowercase();
+    let all = ["point", "linear", "trilinear", "clamp", "repeat", "mirror", "compare"];
+    all.into_iter().filter(move |state| name.contains(state))
+}
+
 impl<'a> Builder<'a> {
-    /// The name that the new function has for a sampler. GLSL has none, so a port's are not compared.
-    fn sampler(&self, side: usize, name: &'a str) -> Option<&'a str> {
-        let is_renamed = |new: &&str| self.renaming.allows((name, false), (new, false));
+    /// The name that the new function has for a sampler. GLSL has none, so in a port the first that a
+    /// texture is read with is its own.
+    fn sampler(&mut self, side: usize, texture: &'a str, name: &'a str) -> Option<&'a str> {
+        if self.renaming.is_port() {
+            let first = self.first_samplers[side].entry(texture).or_insert(name);
+            return (*first != name).then_some(name);
+        }
+        let is_renamed = |new: &&str| {
+            self.renaming.allows((name, false), (new, false)) && states(name).eq(states(new))
+        };
         let is_kept =
             side == NEW || self.samplers.contains(&name) || name.starts_with("parameter ");
         let renamed = || self.samplers.iter().copied().find(is_renamed);
-        (!self.renaming.is_port()).then(|| if is_kept { name } else { renamed().unwrap_or(name) })
+        Some(if is_kept { name } else { renamed().unwrap_or(name) })
     }
 
     /// The joint input that stands for one function's. `ids` has the new numbers of its read's operands.
@@ -85,15 +102,17 @@ impl<'a> Builder<'a> {
         read: Option<&'a Read>,
         ids: &[NodeId],
     ) -> usize {
-        let partner = self.matching.partners.get(&resource(input)).filter(|_| side == OLD);
         let renumbered =
             read.map(|read| Read { reached: FALSE, ..read.renumbered(|id| ids[id as usize]) });
         let (roles, operands): (Vec<_>, Vec<_>) =
             renumbered.iter().flat_map(|read| read.operands.clone()).unzip();
+        let sampler =
+            read.and_then(|read| self.sampler(side, &input.resource, read.sampler.as_deref()?));
+        let partner = self.matching.partners.get(&resource(input)).filter(|_| side == OLD);
         let question = Question {
             resource: partner.map_or((side, resource(input)), |&partner| (NEW, partner)),
             access: read.map_or(Access::Element, |read| read.access),
-            sampler: read.and_then(|read| self.sampler(side, read.sampler.as_deref()?)),
+            sampler,
             roles,
             width: input.slots.len(),
         };
@@ -197,6 +216,7 @@ impl Joint {
             asked: HashMap::new(),
             answers: HashMap::new(),
             samplers: new.reads.iter().filter_map(|read| read.sampler.as_deref()).collect(),
+            first_samplers: Default::default(),
             dot_products: Vec::new(),
             shown: Default::default(),
         };
@@ -216,13 +236,14 @@ impl Joint {
         });
         let neighbors = neighbors::pairs(&mut graph, shown);
         let left_out = before.left_out().chain(after.left_out()).cloned();
+        let changes = contract::changes([old, new], &inputs, &names, renaming);
         let program = Program {
             results: new.results,
             unfinished: graph.or(new_runs_on, old_runs_on),
             nodes: graph.nodes,
             inputs: inputs.into(),
             reads,
-            unmodelled: left_out.chain(rebound([old, new], &names, renaming)).collect(),
+            unmodelled: left_out.chain(changes).collect(),
             bindings: old.bindings.clone().into_iter().chain(new.bindings.clone()).collect(),
             sites: new.sites.iter().chain(old.sites.iter()).cloned().collect(),
             dot_products,
@@ -321,24 +342,4 @@ impl Joint {
         program.outputs = outputs.collect();
         program
     }
-}
-
-/// Each input or result that the pipeline is now told to treat differently. Whether that changes the
-/// picture depends on the host and on the other stages.
-fn rebound(
-    programs: [&Program; 2],
-    names: &[[Option<String>; 2]],
-    renaming: Renaming,
-) -> Vec<Unmodelled> {
-    let inputs = names.iter().filter_map(|[old, new]| Some([old.as_deref()?, new.as_deref()?]));
-    let written = programs[NEW].effects.iter().map(|effect| [&effect.name[..]; 2]);
-    let changed = |names: [&str; 2]| {
-        let [old, new] =
-            [OLD, NEW].map(|side| programs[side].binding(names[side]).unwrap_or("nothing"));
-        let name =
-            if names[NEW].contains(' ') { names[NEW].into() } else { format!("`{}`", names[NEW]) };
-        let what = format!("the change in how {name} is bound, from {old} to {new},");
-        (old != new && !renaming.is_port()).then_some(Unmodelled { what, location: None })
-    };
-    inputs.chain(written).chain([["the entry point"; 2]]).filter_map(changed).collect()
 }

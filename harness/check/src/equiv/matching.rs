@@ -25,6 +25,7 @@ struct Entry<'a> {
     input: &'a Input,
     is_read: bool,
     binding: Option<&'a String>,
+    layout: Option<&'a String>,
 }
 
 pub struct Matching<'a> {
@@ -42,6 +43,7 @@ fn entries(program: &Program) -> Vec<Entry<'_>> {
         input,
         is_read: is_read[&resource(input)],
         binding: program.bindings.get(&input.resource),
+        layout: program.layouts.get(&input.resource),
     };
     program.inputs.iter().unique_by(|input| resource(input)).map(entry).collect()
 }
@@ -87,7 +89,12 @@ impl<'a> Matching<'a> {
         matching.by(may_be, |of| Some(folded(member(of.input))));
         matching.by(may_be, |of| role(of.input));
         matching.by(may_be, |of| of.binding);
-        matching.by_position(may_be);
+        let replaces = |a: &Input, b: &Input| {
+            let [old, new] = [a, b].map(|of| (&of.resource[..], of.parameter.is_some()));
+            may_be(a, b) && renaming.is_fresh(old, new)
+        };
+        matching.by(replaces, |of| of.layout.filter(|_| !renaming.is_port()));
+        matching.by_position(replaces);
         matching
     }
 
@@ -144,7 +151,10 @@ impl<'a> Matching<'a> {
             self.alone[side]
                 .iter()
                 .filter(is_foreign)
-                .map(|of| format!("`{}`", of.input.name))
+                .map(|of| match of.input.slots.len() {
+                    1 => format!("`{}`", of.input.name),
+                    count => format!("`{}` of {count} numbers", of.input.name),
+                })
                 .join(", ")
         });
         (!old.is_empty() && !new.is_empty()).then(|| {

@@ -12,6 +12,7 @@
 
 mod angles;
 mod compare;
+mod contract;
 mod curve;
 mod difference;
 mod git;
@@ -31,8 +32,8 @@ mod since;
 mod summary;
 mod switches;
 
-use std::collections::HashSet;
-use std::path::Path;
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -41,6 +42,7 @@ use lightlab_shader::front::{self, Cause, Project};
 pub use options::Options;
 use pairing::{Functions, Pairing};
 pub use report::{Curve, Function, Verdict};
+use side::NEW;
 pub use since::since;
 pub use summary::Report;
 
@@ -94,6 +96,7 @@ fn run(old: Project, new: Project, options: &Options) -> Result<Report> {
         let unread = functions.iter().filter(|function| function.cause() == Some(Cause::Unread));
         skipped.extend(unread.map(|entry| unexamined(entry, side)));
     }
+    skipped.extend(changed_chunks([(&old, &old_functions), (&new, &new_functions)], file)?);
     let report = conclude(pairing, skipped, [&old, &new], &new_functions, options)?;
     Ok(report.requiring_every_old_function(options))
 }
@@ -125,6 +128,22 @@ fn unexamined(entry: &Arc<front::Function>, side: &str) -> Function {
     let mut result = Function::skipped(entry, entry);
     result.reason = entry.program.as_ref().err().map(|skip| format!("in the {side}: {skip}"));
     result
+}
+
+/// The result for each file that has changed, and that no comparison of functions covers.
+fn changed_chunks(
+    sides: [(&Project, &Functions); 2],
+    file: impl Fn(&front::Function) -> PathBuf,
+) -> Result<Vec<Function>> {
+    if !sides[NEW].0.settings.functions.is_empty() {
+        return Ok(Vec::new());
+    }
+    let [old, new] = sides.map(|(project, functions)| project.unused_files(functions));
+    let before: HashMap<_, _> = old?.iter().map(|entry| (file(entry), entry.fingerprint)).collect();
+    let has_changed = |entry: &front::Function| {
+        before.get(&file(entry)).is_some_and(|old| *old != entry.fingerprint)
+    };
+    Ok(new?.into_iter().filter(has_changed).map(|entry| unexamined(&entry.into(), "new")).collect())
 }
 
 /// Compares the pairs of the old project and the new, and lists the rest.

@@ -1,7 +1,7 @@
 //! Pairs all that the old function leaves behind with all that the new one does, number by number.
 
 use itertools::{EitherOrBoth, Itertools};
-use lightlab_ir::{Effect, FALSE, Format, Graph, NodeId, TRUE, Target};
+use lightlab_ir::{Effect, FALSE, Format, Graph, NodeId, Op, TRUE, Target};
 
 use super::renaming::{Path, Renaming};
 use super::side::{NEW, OLD};
@@ -154,6 +154,16 @@ impl Pairing<'_> {
                     }
                     false => format!("the old gives {old_count} numbers, and the new {new_count}"),
                 });
+            }
+            let is_unset = |id: NodeId| self.graph.nodes[id as usize].op == Op::Unset;
+            let mut parts = effect
+                .before
+                .iter()
+                .flat_map(|&id| [id, self.graph.nodes[id as usize].operands[1]]);
+            if parts.any(is_unset) {
+                let nodes = [OLD, NEW].map(|own| NodeId::from(own == side));
+                self.decision(format!("whether it sets `{}`", effect.name), nodes);
+                continue;
             }
             let mut nodes = [&effect.before[..]; 2];
             nodes[side] = &effect.values;

@@ -68,6 +68,8 @@ impl<'a> Reads<'a> {
             format if !format.is_float() => 0.0,
             _ if joint.lowers_precision => 2.0 * MARGIN * Format::F32.ulp(value),
             format => {
+                // Desktop GPUs compute `mediump` in full, and the compiler folds its constants so.
+                let format = if format == Format::F16 { format } else { Format::F32 };
                 MARGIN
                     * (format.ulp(value.abs().max(0.125))
                         + 2.0 * error(id).min(256.0 * format.epsilon()))

@@ -37,4 +37,9 @@ impl Renaming<'_> {
     pub fn allows(self, old: Path, new: Path) -> bool {
         !self.has(1, old, new.0) || self.is_port() && !self.has(0, new, old.0)
     }
+
+    /// Whether the old source lacks the new name too. Only then does a name that says nothing replace another.
+    pub fn is_fresh(self, old: Path, new: Path) -> bool {
+        self.is_port() || new.1 || !self.has(0, new, old.0)
+    }
 }

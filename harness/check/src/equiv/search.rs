@@ -52,6 +52,8 @@ struct Search<'a> {
     leads: Vec<(Difference, Vec<f64>)>,
     has_undefined: bool,
     has_decision: bool,
+    /// On the descents into branches.
+    spent: usize,
 }
 
 /// `comparer` is one for `joint` and `domain`.
@@ -70,6 +72,7 @@ pub fn search<'a>(
         leads,
         has_undefined: false,
         has_decision: false,
+        spent: 0,
     };
     let (mut point, cost) =
         (domain.typical(), joint.program.nodes.len() + 8 * domain.variables.len());
@@ -159,16 +162,24 @@ impl Search<'_> {
         let branches = Branches::of(program);
         enclosure.run(program, &self.domain.bounds(), &[]);
         let work = work::EQUIV_BRANCHES / (branches.sides.len() + branches.ties.len()).max(8);
-        for &tie in &branches.ties {
-            self.enter(&branches, tie, work);
+        // What only one of them has is where they are likeliest to differ, and the work may not last.
+        let [old, new] = self.joint.sides().map(|side| program.cone(side.iter().copied()));
+        let ties = branches.ties.iter().map(|&goal| (goal, true));
+        let mut goals: Vec<_> =
+            ties.chain(branches.sides.iter().map(|&goal| (goal, false))).collect();
+        goals.sort_by_key(|(goal, _)| old[goal.node as usize] == new[goal.node as usize]);
+        let mut unreached = 0;
+        for (goal, is_tie) in goals {
+            let is_spelled = !is_tie && !matches!(program.node(goal.node).op, Op::Min | Op::Max);
+            if is_spelled && !enclosure.bounds(goal.node).contains(goal.wanted.into()) {
+                continue;
+            }
+            let differs = self.leads.first().is_some_and(|lead| lead.0 >= Difference::Undefined);
+            let most = if differs { work::EQUIV_BRANCHES } else { work::EQUIV_LONG_BRANCHES };
+            let is_reached = self.spent < most && self.enter(&branches, goal, work);
+            unreached += usize::from(is_spelled && !is_reached);
         }
-        let is_missed = |goal: &&Goal| {
-            let is_spelled = !matches!(program.node(goal.node).op, Op::Min | Op::Max);
-            let is_possible =
-                !is_spelled || enclosure.bounds(goal.node).contains(goal.wanted.into());
-            is_possible && !self.enter(&branches, **goal, work) && is_spelled
-        };
-        branches.sides.iter().filter(is_missed).count()
+        unreached
     }
 
     /// Compares the functions on several inputs within a branch. False if none was found.
@@ -205,6 +216,7 @@ impl Search<'_> {
             }
             self.sampler.draw(self.domain, &mut point);
         }
+        self.spent += spent;
         is_reached
     }
 

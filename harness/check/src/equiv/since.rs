@@ -15,7 +15,7 @@ use super::git::Tree;
 use super::options::Options;
 use super::pairing::{Functions, Pair, pair};
 use super::summary::Report;
-use super::{conclude, load_new, prepared, unexamined};
+use super::{changed_chunks, conclude, load_new, prepared, unexamined};
 
 /// Compares each function of these files and folders that has changed since a revision of their git
 /// repository, itself or in anything that it uses.
@@ -86,7 +86,8 @@ fn compare(tree: &Tree, paths: &[PathBuf], options: &Options) -> Result<Report> 
     };
     let broken = pairing.only_new.iter().filter(|function| function.program.is_err());
     let skipped = unread.filter(|entry| !was_there(entry)).chain(broken);
-    let skipped = skipped.map(|function| unexamined(function, "new")).collect();
+    let mut skipped: Vec<_> = skipped.map(|function| unexamined(function, "new")).collect();
+    skipped.extend(changed_chunks([(&old, &old_functions), (&new, &new_functions)], file)?);
     let report = conclude(pairing, skipped, [&old, &new], &new_functions, options)?;
     Ok(Report { unchanged, ..report })
 }

@@ -18,6 +18,9 @@ pub const EQUIV_SAMPLES: usize = 2_000_000;
 /// `equiv`: the descents into every branch and every tie.
 pub const EQUIV_BRANCHES: usize = 8_000_000;
 
+/// `equiv`: the same in a long function, where each descent needs more, while no difference is known.
+pub const EQUIV_LONG_BRANCHES: usize = 200_000_000;
+
 /// `equiv`: the plot of the error.
 pub const EQUIV_CURVE: usize = 200_000;
 

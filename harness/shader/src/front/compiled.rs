@@ -99,6 +99,8 @@ pub struct Compiled {
     /// What ties a parameter or a member to the pipeline, by its function or struct and its own name. A
     /// function's result is `return`, and its attributes have no name.
     pub(crate) bindings: HashMap<(String, String), String>,
+    /// The default values of its parameters, as text. A caller of it is compiled with them, and it is not.
+    pub(crate) defaults: Option<String>,
     /// What the compiler is known to have dropped.
     pub(crate) unmodelled: Vec<Unmodelled>,
     /// For WGSL, the text that was compiled.
@@ -135,6 +137,7 @@ impl Compiled {
             initialiser: None,
             supplied: FxHashMap::default(),
             bindings: HashMap::new(),
+            defaults: None,
             unmodelled: Vec::new(),
             wgsl: None,
         }

@@ -34,6 +34,24 @@ pub fn hash(value: impl Hash) -> u64 {
     hasher.finish()
 }
 
+/// The lines of a script from the one that declares `name` up to the next declaration.
+fn script_declaration<'a>(script: &'a str, name: &str) -> Vec<&'a str> {
+    let is_keyword = |word: &&str| ["export", "const", "let", "var", "function"].contains(word);
+    let declared = |line: &'a str| {
+        words(line).next().filter(is_keyword).and(words(line).find(|word| !is_keyword(word)))
+    };
+    let mut lines = script.lines().skip_while(|line| declared(line) != Some(name));
+    let first = lines.next();
+    // Within a template string, `const` is the shader's.
+    let mut quotes = first.map_or(0, |line| line.matches('`').count());
+    let is_inside = |line: &&'a str| {
+        let is_next = quotes % 2 == 0 && declared(line).is_some();
+        quotes += line.matches('`').count();
+        !is_next
+    };
+    first.into_iter().chain(lines.take_while(is_inside)).collect()
+}
+
 /// `find` gives what a word, or an `#include` line within a declaration, may mean in a unit.
 pub fn of_reach<'a>(
     mut stretches: Vec<Stretch<'a>>,
@@ -48,7 +66,10 @@ pub fn of_reach<'a>(
         let tokens = tokenize(&unit.code[range.clone()], unit.language == Language::Wgsl);
         // JavaScript's `${…}` is blanked in the code, and may have changed.
         for hole in unit.holes.iter().filter(|hole| range.contains(&hole.start)) {
-            unit.file.text[hole.clone()].hash(&mut hasher);
+            let pasted = &unit.file.text[hole.clone()];
+            pasted.hash(&mut hasher);
+            words(pasted)
+                .for_each(|name| script_declaration(&unit.file.text, name).hash(&mut hasher));
         }
         tests.hash(&mut hasher);
         let mut names: Vec<_> = tests.iter().flat_map(|(test, _)| words(test)).collect();

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use itertools::Itertools;
 use lightlab_common::error::{Error, Result, suggestion};
@@ -13,8 +14,11 @@ use super::function::Function;
 use super::library::{LARGEST_FILE, Library, all_files, shader_files};
 use super::loader::Loader;
 use super::settings::Settings;
+use super::tokens::tokenize;
 use super::worker::STACK_BYTES;
 use super::{fingerprint, unread};
+
+const UNUSED: &str = "it has changed, but has no function, and none that was compared uses it; give a folder that holds its users";
 
 /// Files and folders of shaders, with the settings to read them under.
 #[derive(Clone, Debug)]
@@ -112,6 +116,27 @@ impl Project {
             }
         }
         Ok(functions)
+    }
+
+    /// An entry for each file of shader code in which none of `functions` is, and which none of them uses: a
+    /// chunk of statements, say. Its fingerprint is that of its tokens.
+    pub fn unused_files(&self, functions: &[Arc<Function>]) -> Result<Vec<Function>> {
+        let (library, listed) = self.library()?;
+        let forms =
+            functions.iter().flat_map(|function| function.switched.iter().chain([function]));
+        let read = forms.filter_map(|form| form.program.as_ref().ok()).flat_map(|own| &own.files);
+        let holders = functions.iter().map(|function| &function.location.file);
+        let used = read.chain(holders).map(|file| &file.path).unique();
+        let used: HashSet<_> = used.map(|path| files::real(path)).collect();
+        let entry = |(path, _): &(PathBuf, bool)| {
+            let units = library.open(path).ok().filter(|_| !used.contains(&files::real(path)))?;
+            let tokens = units.iter().flat_map(|unit| tokenize(&unit.code, false));
+            let words: Vec<_> = tokens.map(|token| token.text).collect();
+            let mut entry = Function::unread_file(path, UNUSED);
+            entry.fingerprint = Some(fingerprint::hash(&words));
+            (!words.is_empty()).then_some(entry)
+        };
+        Ok(listed.shaders.iter().filter_map(entry).collect())
     }
 
     /// Compiles each of this project's functions again, with further defines, and only so.

@@ -72,6 +72,8 @@ pub struct Context<'a> {
     pub effects: Vec<Effect>,
     /// The effects that wrote to each scalar of memory, by its name.
     pub writes: FxHashMap<String, Vec<usize>>,
+    /// By the same names, where each atomic operation on it runs.
+    pub atomics: FxHashMap<String, Vec<NodeId>>,
     /// The stage's outputs: each one's place among the variables, its name and its type.
     pub stage_outputs: Vec<(usize, String, u32)>,
     /// While the globals get their initial values: each that the host may have set instead, by its place.
@@ -80,6 +82,7 @@ pub struct Context<'a> {
     pub start: Vec<Value>,
     pub unmodelled: Vec<Unmodelled>,
     pub bindings: BTreeMap<String, String>,
+    pub layouts: BTreeMap<String, String>,
     pub calls: Vec<Call>,
     pub sites: Vec<Site>,
     /// The user's function that is being lowered, and the index of its current instruction.
@@ -117,11 +120,13 @@ impl<'a> Context<'a> {
             numbers: FxHashMap::default(),
             effects: Vec::new(),
             writes: FxHashMap::default(),
+            atomics: FxHashMap::default(),
             stage_outputs: Vec::new(),
             hosted: FxHashMap::default(),
             start: Vec::new(),
             unmodelled: compiled.unmodelled.clone(),
             bindings: BTreeMap::new(),
+            layouts: BTreeMap::new(),
             calls: Vec::new(),
             sites: Vec::new(),
             function: compiled.module.definition(&compiled.root),

@@ -23,12 +23,28 @@ impl Context<'_> {
         self.events = self.counted(self.events);
     }
 
-    pub fn barrier(&mut self, instruction: &Instruction) {
-        let is_control = instruction.op == Op::ControlBarrier;
-        self.event(if is_control { "barrier" } else { "memory barrier" }, Vec::new(), Vec::new());
+    /// Its operands say whom it waits for, and for which memory.
+    pub fn barrier(&mut self, instruction: &Instruction) -> Lowered<()> {
+        let (is_control, kind) =
+            (instruction.op == Op::ControlBarrier, self.scalars_of(&instruction.operands)?);
+        self.event(if is_control { "barrier" } else { "memory barrier" }, Vec::new(), kind);
         if is_control {
             self.barriers = self.counted(self.barriers);
         }
+        Ok(())
+    }
+
+    /// How many barriers have been passed, and atomic operations on the memory of this name.
+    pub fn order_of_write(&mut self, name: &str) -> NodeId {
+        let mut count = self.barriers;
+        // An image is written by components, and an atomic takes the whole texel.
+        let names = [Some(name), name.strip_suffix(".x")];
+        let earlier = names.into_iter().flatten().filter_map(|name| self.atomics.get(name));
+        for &reached in earlier.flatten() {
+            let step = self.builder.convert(reached, Format::U32);
+            count = self.builder.integer(IntegerOp::Add, count, step);
+        }
+        count
     }
 
     /// A geometry shader's outputs are used up by each vertex.
@@ -65,7 +81,9 @@ impl Context<'_> {
         for position in 0..self.count(memory.ty)?.unwrap_or(0) {
             names.push(self.part_of(&memory.resource, memory.ty, position)?.0);
         }
+        let reached = self.reached();
         for name in names {
+            self.atomics.entry(name.clone()).or_default().push(reached);
             self.writes.entry(name).or_default().push(self.effects.len());
         }
         let mut query = Query::of(&memory, Access::Atomic);

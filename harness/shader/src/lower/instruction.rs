@@ -185,10 +185,7 @@ impl Context<'_> {
             | AtomicFAddEXT
             | AtomicFMinEXT
             | AtomicFMaxEXT => self.atomic(instruction)?,
-            ControlBarrier | MemoryBarrier => {
-                self.barrier(instruction);
-                Value::Void
-            }
+            ControlBarrier | MemoryBarrier => return self.barrier(instruction),
             EmitVertex | EmitStreamVertex | EndPrimitive | EndStreamPrimitive => {
                 return self.emit(instruction, state);
             }

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use lightlab_ir::{Bounds, Effect, FALSE, NodeId, Operation, Origin, TRUE, Target, Variable};
+use lightlab_ir::{
+    Bounds, Effect, FALSE, NodeId, Operation, Origin, Program, TRUE, Target, Variable,
+};
 use spirv::{Op, StorageClass};
 
 use super::context::Context;
@@ -11,6 +13,13 @@ use super::options::Globals;
 use super::value::{External, Root, Value};
 use crate::front::{Language, Passing, Supply};
 use crate::spirv::{Instruction, Type};
+
+const OF_THE_HOST: [StorageClass; 4] = [
+    StorageClass::Uniform,
+    StorageClass::UniformConstant,
+    StorageClass::StorageBuffer,
+    StorageClass::PushConstant,
+];
 
 /// A variable that outlives the call.
 struct Visible {
@@ -114,12 +123,15 @@ impl Context<'_> {
             let (id, class) = (global.word(1), StorageClass::from_u32(global.word(2)));
             let (ty, precision) = (binary.pointee(global.word(0)), binary.precision((id, None)));
             let name = self.global_name(id, ty, &mut names);
-            let external = External {
+            let mut external = External {
                 binding: self.binding((id, None)),
                 is_shared: class == Some(StorageClass::Workgroup),
                 ..External::new(&name, ty, Origin::Global, precision)
             };
             self.bindings.extend(external.binding.clone().map(|binding| (name.clone(), binding)));
+            if class.is_some_and(|class| OF_THE_HOST.contains(&class)) {
+                self.lay_out(&mut external, "", (id, None));
+            }
             let root = if let Some(StorageClass::Private | StorageClass::Output) = class {
                 let is_zero = matches!(compiled.language, Language::Wgsl | Language::Hlsl)
                     || self.options.globals == Globals::Initial;
@@ -164,7 +176,10 @@ impl Context<'_> {
                 variables[index] = self.settle(external)?;
             }
         }
-        self.bindings.extend(compiled.modes().map(|modes| ("the entry point".into(), modes)));
+        self.bindings.extend(compiled.modes().map(|modes| (Program::ENTRY_POINT.into(), modes)));
+        self.bindings.extend(
+            compiled.defaults.clone().map(|text| (Program::DEFAULT_ARGUMENTS.into(), text)),
+        );
         Ok(variables)
     }
 

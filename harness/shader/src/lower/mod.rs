@@ -77,6 +77,7 @@ impl Compiled {
             reads: context.reads,
             unmodelled: context.unmodelled,
             bindings: context.bindings,
+            layouts: context.layouts,
             sites: context.sites.into(),
             calls: context.calls,
             dot_products: context.builder.dot_products,

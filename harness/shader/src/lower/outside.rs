@@ -38,6 +38,15 @@ impl Context<'_> {
         self.binding(member).or_else(|| self.compiled.binding(names[0], names[1]))
     }
 
+    /// Gives something of the host's the layout of what holds it, followed by its own.
+    pub fn lay_out(&mut self, external: &mut External, outer: &str, declared: Declared) {
+        let own = self.binary.layouts.get(&declared).into_iter().flatten().cloned();
+        let words = own.chain(self.binary.image_layout(external.ty));
+        let layout = words.fold(outer.to_owned(), |text, word| format!("{text}, {word}"));
+        self.layouts.insert(external.resource.clone(), layout.clone());
+        external.layout = Some(layout);
+    }
+
     /// Which of the different things that `name` has stood for this is, from 1.
     pub fn number(&mut self, name: &str, key: Vec<NodeId>) -> usize {
         let known = self.numbers.entry(name.into()).or_default();
@@ -64,6 +73,10 @@ impl Context<'_> {
                 Some(number) => child.name = format!("{}[i{number}]", parent.name),
                 None => {}
             }
+        }
+        if let Some(outer) = &parent.layout {
+            let is_member = matches!(self.binary.ty(parent.ty), Type::Struct(_));
+            self.lay_out(&mut child, outer, (parent.ty, is_member.then_some(position as u32)));
         }
         self.spend(4 + child.name.len() / 8)?;
         Ok(child)
@@ -319,7 +332,7 @@ impl Context<'_> {
             Target::Event => self.events,
             Target::Memory => {
                 self.writes.entry(name.into()).or_default().push(index);
-                self.barriers
+                self.order_of_write(name)
             }
             _ => FALSE,
         };

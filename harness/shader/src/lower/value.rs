@@ -32,6 +32,8 @@ pub struct External {
     /// The position of the parameter that it is, or is a part of.
     pub parameter: Option<usize>,
     pub binding: Option<String>,
+    /// Where the host is to put it, if the host does.
+    pub layout: Option<String>,
     pub built_in: Option<Bounds>,
     /// Whether the other invocations of a workgroup write to it.
     pub is_shared: bool,
@@ -51,6 +53,7 @@ impl External {
             precision,
             parameter: None,
             binding: None,
+            layout: None,
             built_in: None,
             is_shared: false,
             initial: None,

@@ -12,6 +12,8 @@ const ENDS_OF_NAMES: [&str; 2] = ["(", "_lightlab"];
 /// Ends the symbol of a variable that a front end has added, to stand for a value that was never set.
 pub const NEVER_SET: &str = "_never_set";
 
+const LOOSE_UNIFORMS: [&str; 2] = ["gl_DefaultUniformBlock", "$Global"];
+
 /// An id, and for a member of a struct its index too.
 pub type Declared = (u32, Option<u32>);
 
@@ -72,6 +74,8 @@ pub struct Binary {
     pub low: FxHashSet<Declared>,
     /// What ties a stage's input or output to the pipeline, and an entry point's modes.
     pub bindings: FxHashMap<Declared, BTreeSet<String>>,
+    /// Where the host is to put a resource or a member, and how far apart an array's elements are.
+    pub layouts: FxHashMap<Declared, BTreeSet<String>>,
     pub entry_points: Vec<u32>,
     /// Whether its matrices are HLSL's, whose rows SPIR-V holds as columns.
     pub is_from_hlsl: bool,
@@ -215,7 +219,21 @@ impl Binary {
             Some(BuiltIn) => self::BuiltIn::from_u32(value).map(|name| format!("{name:?}")),
             Some(word @ (Location | Component | Index)) => Some(format!("{word:?} {value}")),
             Some(word @ (Flat | NoPerspective | Centroid | Sample)) => Some(format!("{word:?}")),
-            // Resources and their members are known by name, wherever the host puts them.
+            // The compiler gathers loose uniforms in a block, and only those that the function uses.
+            Some(Offset) if LOOSE_UNIFORMS.contains(&self.name((target.0, None))) => None,
+            Some(
+                word @ (Binding | DescriptorSet | InputAttachmentIndex | Offset | ArrayStride),
+            ) if value > 0 => {
+                return self
+                    .layouts
+                    .entry(target)
+                    .or_default()
+                    .extend([format!("{word:?} {value}")]);
+            }
+            // SPIR-V's columns are HLSL's rows.
+            Some(word @ (RowMajor | ColMajor)) if (word == ColMajor) == self.is_from_hlsl => {
+                return self.layouts.entry(target).or_default().extend(["RowMajor".into()]);
+            }
             _ => None,
         };
         if let Some(text) = text {

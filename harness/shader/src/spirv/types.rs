@@ -1,7 +1,7 @@
 //! The types and the precisions that a module declares.
 
 use lightlab_ir::Format;
-use spirv::{Dim, Op, StorageClass};
+use spirv::{Dim, ImageFormat, Op, StorageClass};
 
 use super::binary::{Binary, Declared};
 
@@ -88,6 +88,19 @@ impl Binary {
                 Type::Image { axes, is_cube: dim == Some(Dim::DimCube), is_arrayed }
             }
             _ => Type::Opaque,
+        }
+    }
+
+    /// What the host must know of an image beyond its axes: its texels' format, and whether a coordinate counts them.
+    pub fn image_layout(&self, id: u32) -> Option<String> {
+        let declaration =
+            self.definition(id).filter(|_| matches!(self.ty(id), Type::Image { .. }))?;
+        match (declaration.op, Dim::from_u32(declaration.word(2))) {
+            (Op::TypeSampledImage, _) => self.image_layout(declaration.word(1)),
+            (_, Some(Dim::DimRect)) => Some("Rect".into()),
+            _ => ImageFormat::from_u32(declaration.word(7))
+                .filter(|&format| format != ImageFormat::Unknown)
+                .map(|format| format!("{format:?}")),
         }
     }
 

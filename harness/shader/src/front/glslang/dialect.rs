@@ -72,8 +72,10 @@ pub fn version(outline: &Outline) -> (u32, bool) {
     let rest = outline.directives("version").next().unwrap_or_default();
     match rest.split_whitespace().next().and_then(|number| number.parse().ok()) {
         Some(number) => (number, number == 100 || rest.ends_with("es")),
-        // Without a `#version`, a file that asks after ES is WebGL's.
-        None if outline.unit.code.contains("GL_ES") => (100, true),
+        // Without a `#version`, a file that asks after ES or states a precision is WebGL's.
+        None if outline.unit.code.contains("GL_ES") || outline.has_word(&["precision"]) => {
+            (100, true)
+        }
         None => (330, false),
     }
 }

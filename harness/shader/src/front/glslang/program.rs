@@ -65,6 +65,8 @@ pub fn compiled(
     compiled.is_entry_point = name == "main";
     if language == Language::Hlsl {
         read_semantics(&mut compiled, linker, function);
+        let first_default = list.iter().position(|token| token.text == "=");
+        compiled.defaults = first_default.map(|at| spelled_out(&list[at - 1..], linker));
         let stream = list.iter().position(|token| STREAMS.contains(&token.text));
         compiled.unmodelled.extend(stream.map(|stream| Unmodelled {
             what: "what is appended to a stream".into(),
@@ -108,6 +110,22 @@ fn passing(list: &[Token], parameter: &str) -> Passing {
     }
 }
 
+/// The tokens as text, with the value of each global that they name, directly or not.
+fn spelled_out(tokens: &[Token], linker: &Linker) -> String {
+    let mut words: Vec<_> = tokens.iter().map(|token| token.text).collect();
+    // A declaration comes after those that it uses.
+    for part in linker.parts.iter().rev().filter(|part| part.item().role == Role::Qualified) {
+        let (own, start) = (part.tokens(), part.item().tokens.start);
+        if let Some(name) =
+            part.item().names.iter().find(|&at| words.contains(&own[at - start].text))
+        {
+            words.push("where");
+            words.extend(own[name - start..own.len() - 1].iter().map(|token| token.text));
+        }
+    }
+    format!("`{}`", words.join(" "))
+}
+
 /// Each name that has a semantic among these declarations, with that and its interpolation.
 fn semantics<'a>(tokens: &[Token<'a>]) -> Vec<(&'a str, String)> {
     let semantic = |declaration: &[Token<'a>]| {
@@ -143,8 +161,7 @@ fn read_semantics(compiled: &mut Compiled, linker: &Linker, function: &Part) {
         tokens.get(end..end + 3).filter(|_| text_at(&tokens, end + 1) == ":").unwrap_or_default(),
     );
     let attributes = tokens[..at].iter().rposition(|token| token.text == "]");
-    let attributes =
-        attributes.map(|last| ("", tokens[..=last].iter().map(|token| token.text).collect()));
+    let attributes = attributes.map(|last| ("", spelled_out(&tokens[..=last], linker)));
     let mut own = semantics(&tokens[at + 2..end]);
     own.extend(result.into_iter().map(|(_, text)| ("return", text)).chain(attributes));
     let has_own = !own.is_empty();

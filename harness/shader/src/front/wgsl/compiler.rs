@@ -127,8 +127,12 @@ fn bindings(module: &Module, entry_points: &[naga::EntryPoint]) -> Vec<[String; 
             Binding::BuiltIn(other) => format!("{other:?}"),
             Binding::Location { location, interpolation, sampling, blend_src, .. } => {
                 let modes = [
-                    interpolation.map(|mode| format!("{mode:?}")),
-                    sampling.map(|mode| format!("{mode:?}")),
+                    interpolation
+                        .filter(|&mode| mode != naga::Interpolation::Perspective)
+                        .map(|mode| format!("{mode:?}")),
+                    sampling
+                        .filter(|&mode| mode != naga::Sampling::Center)
+                        .map(|mode| format!("{mode:?}")),
                 ];
                 let words = modes
                     .into_iter()
