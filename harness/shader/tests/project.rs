@@ -127,6 +127,15 @@ fn shaders_of_kinds_that_are_not_read_are_named_and_programs_are_not() {
     assert!(functions[1..].iter().all(|entry| entry.cause() == Some(Cause::Unread)));
 }
 
+#[test]
+fn no_ending_and_no_regular_expression_hides_a_shader() {
+    let shader = "float fall(float d) { return 1.0 / d; }";
+    let script = format!("const tick = /`/;\nconst code = `{shader}`;");
+    let functions = load(&[("a.mts", &script), ("b.frag.in", shader), ("notes.md", shader)]);
+    assert_eq!(compiled(&functions), ["fall"]);
+    assert!(matches!(&skipped(&functions)[..], [one] if one.starts_with("b.frag.in:1")));
+}
+
 #[cfg(unix)]
 #[test]
 fn what_cannot_be_opened_is_named() {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use lightlab_common::numbers::listed;
-use lightlab_ir::{Bounds, Format, Input, Op, ROUNDINGS, Trace};
+use lightlab_ir::{Bounds, Format, Input, Op, Origin, ROUNDINGS, Trace};
 use lightlab_shader::front;
 use lightlab_shader::lower::Globals;
 
@@ -202,7 +202,10 @@ fn beyond_the_guesses(
         let is_from_a_stage =
             input.built_in.is_none() && program.binding(&input.resource).is_some();
         if takes_all_bits {
-            if variable.is_guess && !variable.format.is_float() && input.built_in.is_none() {
+            if !variable.format.is_float()
+                && input.built_in.is_none()
+                && input.origin != Origin::Size
+            {
                 *variable = variable.within(input.limits);
             }
         } else if variable.is_guess || is_from_a_stage {

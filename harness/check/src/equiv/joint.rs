@@ -17,6 +17,7 @@ use super::outcomes::{self, Aspect, Pair};
 use super::renaming::Renaming;
 use super::side::{NEW, OLD};
 use crate::domain::defaults::implied;
+use crate::domain::spelling::has_word;
 use crate::lowered::Lowered;
 
 #[derive(Clone)]
@@ -70,11 +71,11 @@ struct Builder<'a> {
     shown: [Vec<(usize, NodeId)>; 2],
 }
 
-/// The states that a sampler's name spells. Unity makes the sampler from them.
-fn states(name: &str) -> impl Iterator<Item = &'static str> {
-    let name = name.to_lowercase();
-    let all = ["point", "linear", "trilinear", "clamp", "repeat", "mirror", "compare"];
-    all.into_iter().filter(move |state| name.contains(state))
+/// Whether two samplers' names spell different states. Unity makes a sampler from its name.
+fn contradict(old: &str, new: &str) -> bool {
+    let states = ["point", "linear", "trilinear", "clamp", "repeat", "mirror", "compare"];
+    let [old, new] = [old, new].map(|name| states.map(|state| has_word(name, state)));
+    old.contains(&true) && new.contains(&true) && old != new
 }
 
 impl<'a> Builder<'a> {
@@ -86,7 +87,7 @@ impl<'a> Builder<'a> {
             return (*first != name).then_some(name);
         }
         let is_renamed = |new: &&str| {
-            self.renaming.allows((name, false), (new, false)) && states(name).eq(states(new))
+            self.renaming.allows((name, false), (new, false)) && !contradict(name, new)
         };
         let is_kept =
             side == NEW || self.samplers.contains(&name) || name.starts_with("parameter ");

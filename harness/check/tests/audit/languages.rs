@@ -188,3 +188,43 @@ fn a_hash_that_moves_a_coordinate_is_not_inaccurate() {
         return textureLod(map, uv + 400.0 * noise, 0.0); }";
     assert_eq!(audited("a.glsl", text, Options::default()).verdict, Verdict::Proved);
 }
+
+#[test]
+fn what_the_compiler_would_hide_is_not_proved() {
+    let cases = [
+        (
+            "a.hlsl",
+            "float f(float x) { int k = 4; k *= 0.5; return x / (k - 2); }",
+            Verdict::Hazard,
+        ),
+        ("a.hlsl", "float f(float x) { uint k = 8; k /= 0.5; return x / k; }", Verdict::Proved),
+        ("a.hlsl", "float f(float range) { return (half)(range * 1000.0); }", Verdict::Hazard),
+        ("a.hlsl", "float3 f(float3 color) { return half3(color * 1000.0); }", Verdict::Hazard),
+        ("a.hlsl", "float f(half range) { return (float)range * range * range; }", Verdict::Proved),
+        (
+            "a.hlsl",
+            "float k = 1.0; static float p = 1.0 / k; float f() { return p; }",
+            Verdict::Hazard,
+        ),
+        (
+            "a.glsl",
+            "float f(float x) { float s = 0.0; for (int i = 0; i < 2; i++) { float t; if (i == 0) t = x; s += t; } return s; }",
+            Verdict::Hazard,
+        ),
+        (
+            "a.glsl",
+            "uniform sampler2D map; float f(vec2 uv) { return sqrt(textureQueryLod(map, uv).y); }",
+            Verdict::Hazard,
+        ),
+        ("a.glsl", "float f(float x) { return 1.0 / (1.0 - round(x * 0.5)); }", Verdict::Pass),
+        ("a.wgsl", "fn f(seed: u32) -> f32 { return sin(bitcast<f32>(seed)); }", Verdict::Pass),
+        (
+            "a.wgsl",
+            "override k: f32; var<private> p = 1.0 / k; fn f() -> f32 { return p; }",
+            Verdict::Pass,
+        ),
+    ];
+    for (name, text, verdict) in cases {
+        assert_eq!(audited(name, text, Options::default()).verdict, verdict, "{text}");
+    }
+}

@@ -15,7 +15,7 @@ fn edited(name: &str, text: &str, from: &str, to: &str) -> Function {
 }
 
 #[track_caller]
-fn assert_edits(name: &str, text: &str, edits: &[(&str, &str, Verdict)]) {
+pub fn assert_edits(name: &str, text: &str, edits: &[(&str, &str, Verdict)]) {
     for &(from, to, verdict) in edits {
         let function = edited(name, text, from, to);
         assert_eq!(function.verdict, verdict, "{from} to {to}: {function}");
@@ -180,6 +180,7 @@ fn hlsl_means_what_its_specification_says_where_glslang_does_not() {
             "a._m10_m00 + (a + b)._12_21",
             "float2(a[1].x + a[0].y + b[0].y, a[0].x + a[1].x + b[1].x)",
         ),
+        ("int2(4, 6) * sign(abs(a[0]) + 1.0) / 4 + b[0]", "1.0 + b[0]"),
         ("float2(1.5, 0.25) > 1.0", "float2(1, 0)"),
         ("float2(any(float2(0.0, 1.5)), sign(-2.0))", "float2(1, -1)"),
     ];
@@ -202,7 +203,33 @@ fn a_sample_that_its_own_pixel_drops_still_counts_for_the_neighbours() {
 }
 
 #[test]
-fn an_override_that_follows_another_is_compared_by_its_declaration() {
+fn an_override_that_follows_another_is_left_out() {
     let text = "override a: f32; override b = a * a; fn f() -> f32 { return b; }";
     assert_edits("a.wgsl", text, &[("a * a", "a", Verdict::Unknown)]);
+}
+
+#[test]
+fn the_order_of_a_write_and_an_atomic_and_the_kind_of_a_barrier_count() {
+    let text = "RWStructuredBuffer<uint> d; void f() { d[0] = 0; InterlockedAdd(d[0], 1); GroupMemoryBarrier(); }";
+    let swapped = ("d[0] = 0; InterlockedAdd(d[0], 1);", "InterlockedAdd(d[0], 1); d[0] = 0;");
+    let edits = [swapped, ("GroupMemory", "DeviceMemory")];
+    assert_edits("a.hlsl", text, &edits.map(|(from, to)| (from, to, Verdict::Differs)));
+}
+
+#[test]
+fn low_precision_excuses_no_visible_change() {
+    let text = "precision mediump float; uniform sampler2D map;
+        float f(vec2 uv) { float s = 0.0; for (int i = 0; i < 64; i++) s += texture2D(map, uv + 0.0005).x; return s / 64.0; }";
+    assert_edits(
+        "a.frag",
+        text,
+        &[("/ 64.0", "/ 62.0", Verdict::Differs), (" + 0.0005", "", Verdict::Differs)],
+    );
+}
+
+#[test]
+fn an_integer_with_no_range_is_tried_in_all_its_bits() {
+    let text = "fn f(texel: u32, count: u32) -> u32 { return (texel >> 24u) + count; }";
+    let edits = [("(texel >> 24u)", "(texel >> 25u)"), ("+ count", "+ count % 16u")];
+    assert_edits("a.wgsl", text, &edits.map(|(from, to)| (from, to, Verdict::Unknown)));
 }

@@ -53,8 +53,8 @@ fn another_form_is_the_same() {
         ),
         (
             VECTORS,
-            "return dot(n, normalize(l + v));",
             "return (dot(n, l) + dot(n, v)) * inverseSqrt(2.0 + 2.0 * dot(l, v));",
+            "return dot(n, normalize(l + v));",
         ),
         (
             "x: f32, count: u32",

@@ -155,3 +155,19 @@ fn terms_and_integrated_forms_are_not_taken_for_a_brdf() {
     assert_eq!(examined, ["SheenBRDF"], "{report}");
     assert_near(report.functions[3].max_albedo, 2.0 * std::f64::consts::PI / 3.0);
 }
+
+#[test]
+fn a_gain_is_found_from_the_side_and_under_a_switch() {
+    let sideways = tested(
+        "l: vec3f, v: vec3f",
+        "return (0.9 + 4.0 * v.y * v.y * l.y * l.y) / PI;",
+        Options::default(),
+    );
+    assert!((sideways.max_albedo - 1.9).abs() < 0.01, "{}", sideways.max_albedo);
+    let source = "float brdf(vec3 n, vec3 l, vec3 v) {\n#ifdef FAST\nreturn 1.0;\n#else\nreturn 0.3;\n#endif\n}";
+    let function = &furnace::source("a.glsl", source, &Options::default()).unwrap().functions[0];
+    assert_eq!(
+        (function.verdict, &function.assumed[..]),
+        (furnace::Verdict::Fail, &["FAST".to_owned()][..])
+    );
+}

@@ -1,6 +1,7 @@
 //! `check`, `equiv` and `furnace`, through the library.
 
 #[cfg(feature = "glslang")]
+mod contract;
 mod effects;
 mod equiv;
 mod fairness;

@@ -188,3 +188,15 @@ fn it_works_in_a_hook_of_a_linked_worktree() {
     let output = hook.output().unwrap();
     assert!(String::from_utf8_lossy(&output.stdout).contains("1 passed"), "{output:?}");
 }
+
+#[test]
+fn a_change_in_a_chunk_or_in_what_a_script_pastes_is_named() {
+    let script = "const body = /* glsl */`c *= 0.5;`;\nexport const code = `float g(float c) {\n${body}\nreturn c; }`;";
+    let repository =
+        Repository::of(&[("a.glsl", HALVE), ("chunk.glsl", "color *= 0.5;"), ("b.js", script)]);
+    repository.edit("chunk.glsl", ";", "; // A note.");
+    repository.assert(&["."], &[], 2);
+    repository.edit("chunk.glsl", "0.5", "0.7");
+    repository.edit("b.js", "0.5", "0.7");
+    repository.assert(&["."], &[("g", Verdict::Unknown), ("chunk.glsl", Verdict::Skipped)], 1);
+}

@@ -33,8 +33,6 @@ fn configure_mesa() {
     let settings = [
         // Nearly all of a draw is LLVM's work on a shader that is never seen again.
         ("GALLIVM_PERF", "nopt"),
-        // LLVM 15 crashes on about one shader in a thousand when it may use 256 bits.
-        ("LP_NATIVE_VECTOR_WIDTH", "128"),
         ("MESA_SHADER_CACHE_DISABLE", "true"),
         ("LP_NUM_THREADS", "0"),
         ("LIBGL_ALWAYS_SOFTWARE", "true"),

@@ -47,7 +47,9 @@ pub fn shaders(format: Option<Format>, text: &str) -> Vec<(Language, Range<usize
     match format {
         Some(Format::Plain(language)) => vec![(language, 0..text.len())],
         Some(Format::JavaScript) => {
-            let shader = |range: Range<usize>| Some((recognize(&text[range.clone()])?, range));
+            let shader = |range: Range<usize>| {
+                Some((recognize(&text[range.clone()]).or(tagged(&text[..range.start]))?, range))
+            };
             let is_template = |range: &Range<usize>| text[..range.start].ends_with('`');
             strings(text, b"\"'`").into_iter().filter(is_template).filter_map(shader).collect()
         }
@@ -76,6 +78,13 @@ fn blocks(text: &str) -> Vec<(Language, Range<usize>)> {
         found.extend(language.map(|language| (language, token.range().end..text.len())));
     }
     found
+}
+
+/// The language that a tag or a comment gives the template string which opens at the end of `before`.
+fn tagged(before: &str) -> Option<Language> {
+    let tag = before.trim_end_matches(['`', '*', '/', ' ']);
+    let tags = [("glsl", Language::Glsl), ("wgsl", Language::Wgsl)];
+    tags.into_iter().find(|(name, _)| tag.ends_with(name)).map(|(_, language)| language)
 }
 
 /// The language that text of an unknown kind seems to be in.

@@ -1,13 +1,21 @@
 //! The instructions whose order matters to others: atomics, barriers and emitted vertices. An
 //! instruction that is not modelled is taken as one too, since it may be.
 
+use itertools::Itertools;
 use lightlab_ir::{Access, Format, IntegerOp, NodeId, Origin, Role, Target};
-use spirv::Op;
+use spirv::{MemorySemantics, Op};
 
 use super::context::{Context, Query, State};
 use super::limits::{Lowered, Refusal};
 use super::value::{External, Pointer, Root, Value};
 use crate::spirv::{Instruction, Precision, Type};
+
+/// The memories whose writes a barrier may order.
+const MEMORIES: [(MemorySemantics, &str); 3] = [
+    (MemorySemantics::UNIFORM_MEMORY, "buffers"),
+    (MemorySemantics::WORKGROUP_MEMORY, "shared memory"),
+    (MemorySemantics::IMAGE_MEMORY, "images"),
+];
 
 impl Context<'_> {
     /// `count`, and one more for the inputs on which the current instruction runs.
@@ -23,11 +31,18 @@ impl Context<'_> {
         self.events = self.counted(self.events);
     }
 
-    /// Its operands say whom it waits for, and for which memory.
     pub fn barrier(&mut self, instruction: &Instruction) -> Lowered<()> {
-        let (is_control, kind) =
-            (instruction.op == Op::ControlBarrier, self.scalars_of(&instruction.operands)?);
-        self.event(if is_control { "barrier" } else { "memory barrier" }, Vec::new(), kind);
+        let is_control = instruction.op == Op::ControlBarrier;
+        let semantics = self.value(instruction.word(1 + usize::from(is_control)))?.scalar()?;
+        let semantics =
+            MemorySemantics::from_bits_retain(self.builder.known(semantics).unwrap_or(0.0) as u32);
+        let memories = MEMORIES.iter().filter(|(bit, _)| semantics.contains(*bit));
+        let name = if is_control { "barrier" } else { "memory barrier" };
+        self.event(
+            &format!("{name} (for {})", memories.map(|(_, name)| name).join(", ")),
+            Vec::new(),
+            Vec::new(),
+        );
         if is_control {
             self.barriers = self.counted(self.barriers);
         }

@@ -78,10 +78,10 @@ impl Context<'_> {
             return Ok(value);
         }
         let initial = self.declare_initial(&name, &value);
-        self.settle(External {
-            initial,
-            ..External::new(&name, ty, Origin::Global, Precision::High)
-        })
+        let mut external =
+            External { initial, ..External::new(&name, ty, Origin::Global, Precision::High) };
+        self.lay_out(&mut external, "", (id, None));
+        self.settle(external)
     }
 
     /// Whether the length of an array depends on this specialisation constant.

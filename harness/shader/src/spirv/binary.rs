@@ -222,7 +222,8 @@ impl Binary {
             // The compiler gathers loose uniforms in a block, and only those that the function uses.
             Some(Offset) if LOOSE_UNIFORMS.contains(&self.name((target.0, None))) => None,
             Some(
-                word @ (Binding | DescriptorSet | InputAttachmentIndex | Offset | ArrayStride),
+                word @ (Binding | DescriptorSet | InputAttachmentIndex | SpecId | Offset
+                | ArrayStride),
             ) if value > 0 => {
                 return self
                     .layouts

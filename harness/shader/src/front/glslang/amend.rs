@@ -32,7 +32,8 @@ fn promote_mixed_precision(binary: &mut Binary) {
             |from, to| instruction.operands.iter().take(to).skip(from).any(|id| full.contains(id));
         let is_marked = binary.relaxed.contains(&(id, None));
         let is_full = match instruction.op {
-            Op::Variable | Op::Function | Op::FunctionParameter | Op::FunctionCall => !is_marked,
+            Op::Variable | Op::Function | Op::FunctionParameter => !is_marked,
+            Op::FunctionCall => !binary.relaxed.contains(&(instruction.word(2), None)),
             Op::AccessChain => any_full(2, 3) && !reaches_half_member(binary, &types, instruction),
             Op::Load | Op::CompositeExtract | Op::VectorShuffle => any_full(2, 3),
             // An integer takes the precision of the float that it meets.

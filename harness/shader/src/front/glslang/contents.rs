@@ -129,6 +129,7 @@ pub fn fingerprint<'a>(expansions: &Expansions<'a>, unit: &'a Arc<Unit>, found: 
                 files.included(member.unit, line.text).is_none()
                     || conditions::around(&member.branches, line.start).any(|it| !it.is_guard)
             }
+            Some(("pragma", rest)) => rest.starts_with("pack_matrix"),
             Some((name, _)) => ["version", "extension", "error"].contains(&name),
             None => false,
         };

@@ -2,6 +2,7 @@
 //! `mediump`; Cg is compiled as HLSL. Nothing that is changed here changes a meaning.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::compiler::{Stage, Syntax};
 use super::outline::Outline;
@@ -136,19 +137,19 @@ pub fn syntax(outline: &Outline, uses: impl Fn(&[&str]) -> bool) -> Syntax {
 }
 
 /// The lines before a function and what it uses.
-pub fn header<'a>(
-    outline: &Outline,
-    syntax: Syntax,
-    extensions: impl Iterator<Item = &'a str>,
-) -> String {
-    let Syntax::Glsl(stage) = syntax else { return String::new() };
-    let own = extensions.filter_map(|rest| Some(tokenize(rest, false).first()?.text));
+pub fn header(family: &[Arc<Outline>], syntax: Syntax) -> String {
+    let directives = |name| family.iter().flat_map(move |file| file.directives(name));
+    let Syntax::Glsl(stage) = syntax else {
+        let packings = directives("pragma").filter(|rest| rest.starts_with("pack_matrix"));
+        return packings.map(|rest| format!("#pragma {rest}\n")).collect();
+    };
+    let own = directives("extension").filter_map(|rest| Some(tokenize(rest, false).first()?.text));
     let names =
         own.chain(["GL_EXT_control_flow_attributes", "GL_EXT_samplerless_texture_functions"]);
     let mut text = String::from("#version 460\n");
     text.extend(names.map(|name| format!("#extension {name} : enable\n")));
     // OpenGL ES has default precisions, where every other GLSL has highp.
-    if version(outline).1 {
+    if version(&family[0]).1 {
         text += "precision lowp sampler2D;\nprecision lowp samplerCube;\n";
         text += if stage == Stage::Fragment { "precision\nmediump\nint;\n" } else { "" };
     }

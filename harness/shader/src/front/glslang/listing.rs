@@ -60,8 +60,7 @@ impl<'l, 'a> Listing<'l, 'a> {
             Syntax::Glsl(_) => "void main() {}\n".into(),
             _ => format!("void {}() {{}}\n", HLSL_ENTRY.to_string_lossy()),
         };
-        let extensions = family.iter().flat_map(|file| file.directives("extension"));
-        let mut header = dialect::header(&family[0], syntax, extensions);
+        let mut header = dialect::header(family, syntax);
         let implied =
             linker.implied.iter().copied().chain(rewording.helpers.iter().map(String::as_str));
         header.extend(implied.flat_map(|declaration| [declaration, "\n"]));
