@@ -224,7 +224,10 @@ fn what_the_compiler_would_hide_is_not_proved() {
             Verdict::Pass,
         ),
     ];
-    for (name, text, verdict) in cases {
+    let cube =
+        "@group(0) @binding(0) var sky: texture_cube<f32>; @group(0) @binding(1) var all: sampler;
+        fn f(x: f32) -> vec4f { return textureSampleLevel(sky, all, vec3f(sqrt(x - 0.5)), 0.0); }";
+    for (name, text, verdict) in cases.into_iter().chain([("a.wgsl", cube, Verdict::Hazard)]) {
         assert_eq!(audited(name, text, Options::default()).verdict, verdict, "{text}");
     }
 }

@@ -53,8 +53,8 @@ fn another_form_is_the_same() {
         ),
         (
             VECTORS,
-            "return (dot(n, l) + dot(n, v)) * inverseSqrt(2.0 + 2.0 * dot(l, v));",
             "return dot(n, normalize(l + v));",
+            "return (dot(n, l) + dot(n, v)) * inverseSqrt(2.0 + 2.0 * dot(l, v));",
         ),
         (
             "x: f32, count: u32",
@@ -63,7 +63,9 @@ fn another_form_is_the_same() {
         ),
     ];
     for (parameters, old, new) in cases {
-        let options = Options::default().range("x", 0.0, 1.0).range("y", 0.0, 1.0);
+        // No form of the half vector has a value where L is opposite V.
+        let options =
+            Options::default().range("x", 0.0, 1.0).range("y", 0.0, 1.0).range("LoV", -0.9, 1.0);
         let function = compared(parameters, old, new, &options);
         assert_eq!(function.verdict, Verdict::Same, "{new}\n{function}");
     }

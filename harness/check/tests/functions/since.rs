@@ -130,7 +130,10 @@ fn what_cannot_be_compared_has_changed_if_its_text_has() {
         let repository = Repository::of(files);
         assert!(repository.since(&["."]).functions.is_empty());
         repository.edit(files[0].0, "0.5", with);
-        repository.assert(&["."], &[(name, verdict)], 0);
+        // A function that does not compile vouches for no header.
+        let header = (files[0].0 == "k.glsl").then_some(("k.glsl", Verdict::Skipped));
+        let listed: Vec<_> = [(name, verdict)].into_iter().chain(header).collect();
+        repository.assert(&["."], &listed, 0);
     }
     let repository = Repository::of(&[("a.glsl", HALVE)]);
     repository.write("new.glsl", "float g() { return absent; }");

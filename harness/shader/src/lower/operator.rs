@@ -172,6 +172,8 @@ impl Builder {
                     _ => components.into_iter().fold(FALSE, |any, next| self.or(any, next)),
                 })
             }
+            // WGSL has no such test. It is naga's own guard, which other compilers lack.
+            IsNan if self.language == Language::Wgsl => first.map(&mut |_| FALSE),
             IsNan => zip(of, &mut |[a]| self.compare(Op::IsNan, a, FALSE))?,
             IsInf => zip(of, &mut |[a]| self.compare(Op::IsInfinite, a, FALSE))?,
             _ if let Some(kind) = comparison(code) => {
