@@ -259,6 +259,7 @@ impl Joint {
     fn comparing(mut self, pairs: Vec<Pair>) -> Self {
         let of = |side: usize| pairs.iter().map(move |pair| pair.nodes[side]);
         self.program.outputs = of(NEW).chain(of(OLD)).collect();
+        self.program.results = self.program.results.min(pairs.len());
         Self { aspects: pairs.into_iter().map(|pair| pair.aspect).collect(), ..self }
     }
 

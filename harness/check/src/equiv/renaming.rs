@@ -35,7 +35,11 @@ impl Renaming<'_> {
     /// Whether `new` may be what was `old`. It is not if the new source has both. A port chooses its
     /// names afresh, so there the old source must have both too.
     pub fn allows(self, old: Path, new: Path) -> bool {
-        !self.has(1, old, new.0) || self.is_port() && !self.has(0, new, old.0)
+        let [old_indices, new_indices] =
+            [old, new].map(|(path, _)| path.split(['[', ']']).skip(1).step_by(2));
+        let is_other_element = old_indices.zip(new_indices).any(|(old, new)| old != new);
+        !is_other_element
+            && (!self.has(1, old, new.0) || self.is_port() && !self.has(0, new, old.0))
     }
 
     /// Whether the old source lacks the new name too. Only then does a name that says nothing replace another.

@@ -223,6 +223,23 @@ fn what_the_compiler_would_hide_is_not_proved() {
             "override k: f32; var<private> p = 1.0 / k; fn f() -> f32 { return p; }",
             Verdict::Pass,
         ),
+        ("a.hlsl", "half f(half3 position) { return length(position * 3.0); }", Verdict::Hazard),
+        (
+            "a.hlsl",
+            "half f(half2 color) { return color.x * color.y * 9.0 / 9.0; }",
+            Verdict::Hazard,
+        ),
+        (
+            "a.hlsl",
+            "float f(half2 color, float x) { return color.x * (x + 9.0) * color.y; }",
+            Verdict::Proved,
+        ),
+        (
+            "a.hlsl",
+            "float f(uint seed) { return sqrt(1.0 - 2.0 * seed / 0xFFFFFFFF); }",
+            Verdict::Hazard,
+        ),
+        ("a.tese", "layout(triangles) in; float f(float x) { return x; }", Verdict::Proved),
     ];
     let cube =
         "@group(0) @binding(0) var sky: texture_cube<f32>; @group(0) @binding(1) var all: sampler;

@@ -28,6 +28,17 @@ fn another_layout_or_slot_is_unknown_and_another_name_is_not() {
     );
     let text = "#pragma pack_matrix(row_major)\nfloat2x2 turn; float2 f(float2 uv) { return mul(turn, uv); }";
     assert_edits("a.hlsl", text, &[("row_major", "column_major", Verdict::Unknown)]);
+    let text = "RWTexture2D<unorm float4> target; void f(float4 c) { target[uint2(0, 0)] = c; }";
+    assert_edits("a.hlsl", text, &[("unorm", "snorm", Verdict::Unknown)]);
+    let text = "@id(1) override gain: f32; fn f() -> f32 { return gain; }";
+    assert_edits("a.wgsl", text, &[("@id(1)", "@id(2)", Verdict::Unknown)]);
+    let text =
+        "layout(origin_upper_left) in vec4 gl_FragCoord; float f() { return gl_FragCoord.y; }";
+    assert_edits(
+        "a.frag",
+        text,
+        &[("layout(origin_upper_left) in vec4 gl_FragCoord;", "", Verdict::Unknown)],
+    );
 }
 
 #[test]

@@ -181,6 +181,8 @@ fn hlsl_means_what_its_specification_says_where_glslang_does_not() {
             "float2(a[1].x + a[0].y + b[0].y, a[0].x + a[1].x + b[1].x)",
         ),
         ("int2(4, 6) * sign(abs(a[0]) + 1.0) / 4 + b[0]", "1.0 + b[0]"),
+        ("float2(5.5 % 2.0, 2147483648.0 / 4294967296)", "float2(1.5, 0.5)"),
+        ("float2(asint(1), 0)", "float2(1, 0)"),
         ("float2(1.5, 0.25) > 1.0", "float2(1, 0)"),
         ("float2(any(float2(0.0, 1.5)), sign(-2.0))", "float2(1, -1)"),
     ];
@@ -232,4 +234,18 @@ fn an_integer_with_no_range_is_tried_in_all_its_bits() {
     let text = "fn f(texel: u32, count: u32) -> u32 { return (texel >> 24u) + count; }";
     let edits = [("(texel >> 24u)", "(texel >> 25u)"), ("+ count", "+ count % 16u")];
     assert_edits("a.wgsl", text, &edits.map(|(from, to)| (from, to, Verdict::Unknown)));
+}
+
+#[test]
+fn a_write_to_another_element_or_output_is_no_renaming() {
+    let text = "void f(inout float k[2], float x) { k[0] = x; }";
+    assert_edits("a.hlsl", text, &[("k[0]", "k[1]", Verdict::Differs)]);
+    let verdict = |old, new| {
+        let [old, new] = [old, new]
+            .map(|to| format!("in vec4 c; out vec4 a, b[2]; void main() {{ {to} = c; }}"));
+        equiv::sources(("a.frag", &old), ("a.frag", &new), &Options::default()).unwrap().functions
+            [0]
+        .verdict
+    };
+    assert_eq!([verdict("b[0]", "b[1]"), verdict("a", "b[1]")], [Verdict::Differs; 2]);
 }

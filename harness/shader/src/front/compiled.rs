@@ -99,6 +99,8 @@ pub struct Compiled {
     /// What ties a parameter or a member to the pipeline, by its function or struct and its own name. A
     /// function's result is `return`, and its attributes have no name.
     pub(crate) bindings: HashMap<(String, String), String>,
+    /// What the source alone says of how the host supplies a global, by its name.
+    pub(crate) layouts: HashMap<String, String>,
     /// The default values of its parameters, as text. A caller of it is compiled with them, and it is not.
     pub(crate) defaults: Option<String>,
     /// What the compiler is known to have dropped.
@@ -137,6 +139,7 @@ impl Compiled {
             initialiser: None,
             supplied: FxHashMap::default(),
             bindings: HashMap::new(),
+            layouts: HashMap::new(),
             defaults: None,
             unmodelled: Vec::new(),
             wgsl: None,

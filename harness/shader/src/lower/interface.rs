@@ -129,8 +129,9 @@ impl Context<'_> {
                 ..External::new(&name, ty, Origin::Global, precision)
             };
             self.bindings.extend(external.binding.clone().map(|binding| (name.clone(), binding)));
-            if class.is_some_and(|class| OF_THE_HOST.contains(&class)) {
-                self.lay_out(&mut external, "", (id, None));
+            let stated = compiled.layouts.get(&name).map(String::as_str);
+            if stated.is_some() || class.is_some_and(|class| OF_THE_HOST.contains(&class)) {
+                self.lay_out(&mut external, stated.unwrap_or(""), (id, None));
             }
             let root = if let Some(StorageClass::Private | StorageClass::Output) = class {
                 let is_zero = matches!(compiled.language, Language::Wgsl | Language::Hlsl)

@@ -1,6 +1,6 @@
 //! Puts right what glslang's SPIR-V says differently from the language, or cannot say.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use itertools::Itertools;
 use spirv::Op;
@@ -16,35 +16,44 @@ pub fn hlsl(binary: &mut Binary) {
             _ => {}
         }
     }
-    promote_mixed_precision(binary);
+    derive_precisions(binary);
 }
 
-/// In HLSL an operation on a `half` and a `float` is a `float` one. glslang gives `float` no precision
-/// at all, and so marks such an operation as relaxed. Only its marks on declarations are right, and the
-/// rest are derived again from those.
-fn promote_mixed_precision(binary: &mut Binary) {
-    let (mut full, mut types) = (HashSet::new(), HashMap::new());
+/// In HLSL an operation is a `half` one if it has such an operand and no `float` one. Only glslang's marks on
+/// declarations are right, so the rest are derived again from those.
+fn derive_precisions(binary: &mut Binary) {
+    // What is absent, such as a literal or an integer, takes the precision of what it meets.
+    let (mut is_half, mut types) = (HashMap::<u32, bool>::new(), HashMap::new());
     for instruction in &binary.instructions {
         let Some(id) = binary.result(instruction).filter(|_| !instruction.op.is_constant()) else {
             continue;
         };
-        let any_full =
-            |from, to| instruction.operands.iter().take(to).skip(from).any(|id| full.contains(id));
-        let is_marked = binary.relaxed.contains(&(id, None));
-        let is_full = match instruction.op {
-            Op::Variable | Op::Function | Op::FunctionParameter => !is_marked,
-            Op::FunctionCall => !binary.relaxed.contains(&(instruction.word(2), None)),
-            Op::AccessChain => any_full(2, 3) && !reaches_half_member(binary, &types, instruction),
-            Op::Load | Op::CompositeExtract | Op::VectorShuffle => any_full(2, 3),
-            // An integer takes the precision of the float that it meets.
-            Op::ConvertSToF | Op::ConvertUToF => false,
-            Op::ExtInst => !is_marked || any_full(4, usize::MAX),
-            _ => !is_marked || any_full(2, usize::MAX),
-        };
-        full.extend(is_full.then_some(id));
         types.insert(id, instruction.word(0));
+        let of_operands = |from, to| {
+            let operands = instruction.operands.iter().take(to).skip(from);
+            operands.filter_map(|id| is_half.get(id).copied()).min()
+        };
+        let is_marked = |id| Some(binary.relaxed.contains(&(id, None)));
+        let scalar = binary.scalar(binary.pointee(instruction.word(0)));
+        let own = match instruction.op {
+            _ if scalar.is_some_and(|format| !format.is_float()) => None,
+            Op::Variable | Op::Function | Op::FunctionParameter => is_marked(id),
+            Op::FunctionCall => is_marked(instruction.word(2)),
+            Op::AccessChain if reaches_half_member(binary, &types, instruction) => Some(true),
+            Op::AccessChain | Op::Load | Op::CompositeExtract => of_operands(2, 3),
+            Op::VectorShuffle | Op::CompositeInsert => of_operands(2, 4),
+            Op::ConvertSToF | Op::ConvertUToF | Op::CompositeConstruct | Op::Select => {
+                of_operands(2, usize::MAX)
+            }
+            Op::ExtInst => of_operands(4, usize::MAX).or(Some(false)),
+            _ => of_operands(2, usize::MAX).or(Some(false)),
+        };
+        is_half.extend(own.map(|own| (id, own)));
     }
-    binary.relaxed.retain(|(id, member)| member.is_some() || !full.contains(id));
+    binary.relaxed.retain(|(id, member)| member.is_some() || !is_half.contains_key(id));
+    binary
+        .relaxed
+        .extend(is_half.into_iter().filter(|(_, is_half)| *is_half).map(|(id, _)| (id, None)));
 }
 
 fn reaches_half_member(binary: &Binary, types: &HashMap<u32, u32>, chain: &Instruction) -> bool {

@@ -52,8 +52,8 @@ const BUILT_IN: &str = "abs acos all any asin atan ceil clamp cos cosh cross deg
 const GLSL_ONLY: &str = "inverse inversesqrt mix mod fract texture textureLod texelFetch texture2D \
     textureCube texture2DLodEXT textureCubeLodEXT varying attribute highp mediump lowp vec2 vec3 \
     vec4 mat2 mat3 mat4 gl_FragColor";
-const HLSL_ONLY: &str =
-    "saturate lerp frac rcp rsqrt mul mad half half2 half3 half4 float2 float3 float4";
+const HLSL_ONLY: &str = "saturate lerp frac rcp rsqrt mul mad half half2 half3 half4 float2 float3 float4 \
+    int2 int3 int4 uint2 uint3 uint4 bool2 bool3 bool4 float2x2 float3x3 float4x4";
 
 pub fn is_built_in(name: &str, language: Language) -> bool {
     let own = if language == Language::Hlsl { HLSL_ONLY } else { GLSL_ONLY };
@@ -108,7 +108,26 @@ pub fn for_preprocessor(outline: &Outline) -> String {
         };
         text.replace_range(token.range(), &with);
     }
-    text
+    if outline.unit.language == Language::Hlsl { with_wide_literals(&text) } else { text }
+}
+
+/// In HLSL an integer literal is as wide as it needs to be. glslang wraps it into an `int`, or refuses it.
+fn with_wide_literals(text: &str) -> String {
+    let is_in_word = |letter: char| letter.is_alphanumeric() || "._".contains(letter);
+    let mut widened = String::with_capacity(text.len());
+    for run in text.split_inclusive(|letter| !is_in_word(letter)) {
+        let word = run.trim_end_matches(|letter| !is_in_word(letter));
+        let hex = word.strip_prefix("0x").or(word.strip_prefix("0X"));
+        let suffix =
+            match u64::from_str_radix(hex.unwrap_or(word), if hex.is_some() { 16 } else { 10 }) {
+                Ok(0x8000_0000) if widened.ends_with('-') => "",
+                Ok(0x8000_0000..=0xffff_ffff) => "u",
+                Ok(0x1_0000_0000..) if hex.is_none() => ".0",
+                _ => "",
+            };
+        widened.extend([word, suffix, &run[word.len()..]]);
+    }
+    widened
 }
 
 /// How to compile a function of this file, which uses these words.
@@ -120,9 +139,13 @@ pub fn syntax(outline: &Outline, uses: impl Fn(&[&str]) -> bool) -> Syntax {
         _ if uses(&["dFdx", "dFdy", "fwidth", "discard", "gl_FragCoord"]) => {
             Syntax::Glsl(Stage::Fragment)
         }
-        _ if outline.has_word(&["EmitVertex"]) => Syntax::Glsl(Stage::Geometry),
-        _ if outline.has_word(&["gl_TessCoord"]) => Syntax::Glsl(Stage::TesselationEvaluation),
-        _ if outline.has_word(&["gl_TessLevelOuter"]) => Syntax::Glsl(Stage::TesselationControl),
+        _ if ending == "geom" || outline.has_word(&["EmitVertex"]) => Syntax::Glsl(Stage::Geometry),
+        _ if ending == "tese" || outline.has_word(&["gl_TessCoord"]) => {
+            Syntax::Glsl(Stage::TesselationEvaluation)
+        }
+        _ if ending == "tesc" || outline.has_word(&["gl_TessLevelOuter"]) => {
+            Syntax::Glsl(Stage::TesselationControl)
+        }
         _ if outline.has_word(&["local_size_x", "gl_GlobalInvocationID"]) => {
             Syntax::Glsl(Stage::Compute)
         }

@@ -112,7 +112,8 @@ impl<'l, 'a> Listing<'l, 'a> {
                 log.lines().find(|line| !line.trim().is_empty()).unwrap_or("it does not compile");
             return (Skip::new(line.trim_start_matches("ERROR: "), None), String::new(), None);
         };
-        let mut name = complaint.token.trim_end_matches(dialect::SUFFIX);
+        let method = complaint.token.strip_prefix("__BI_");
+        let mut name = method.unwrap_or(complaint.token).trim_end_matches(dialect::SUFFIX);
         let found = self.at(complaint.line).map(|(part, tokens, mut at)| {
             // A type that nobody declared reads as two names in a row.
             if complaint.message.contains("unexpected IDENTIFIER") {
@@ -130,7 +131,8 @@ impl<'l, 'a> Listing<'l, 'a> {
             "no matching overloaded function",
             "unexpected IDENTIFIER",
         ];
-        let is_unknown = unknown.iter().any(|text| complaint.message.contains(text));
+        let is_unknown =
+            method.is_none() && unknown.iter().any(|text| complaint.message.contains(text));
         let language = self.parts[0].0.file.family[0].unit.language;
         // A type, the name and a bracket, in a file that does not define it.
         let is_prototype = |of: &[Token]| {

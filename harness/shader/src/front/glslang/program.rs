@@ -20,6 +20,9 @@ use crate::spirv::{Binary, FunctionInfo};
 
 const INTERPOLATIONS: [&str; 4] = ["nointerpolation", "noperspective", "centroid", "sample"];
 
+/// These change how a global is read, and leave no trace in the SPIR-V.
+const DROPPED_QUALIFIERS: [&str; 3] = ["unorm", "snorm", "origin_upper_left"];
+
 /// glslang drops what is appended to these, outside a geometry shader's entry point.
 const STREAMS: [&str; 3] = ["PointStream", "LineStream", "TriangleStream"];
 
@@ -63,6 +66,13 @@ pub fn compiled(
         is_assigned(name, &own, &others).then_some(Supply::Assigned)
     });
     compiled.is_entry_point = name == "main";
+    for part in linker.parts.iter().filter(|part| part.item().role != Role::Function) {
+        let (own, start) = (part.tokens(), part.item().tokens.start);
+        for word in own.iter().filter(|word| DROPPED_QUALIFIERS.contains(&word.text)) {
+            let names = part.item().names.iter().map(|at| own[at - start].text.into());
+            compiled.layouts.extend(names.map(|name| (name, word.text.into())));
+        }
+    }
     if language == Language::Hlsl {
         read_semantics(&mut compiled, linker, function);
         let first_default = list.iter().position(|token| token.text == "=");

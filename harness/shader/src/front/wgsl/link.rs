@@ -39,13 +39,15 @@ pub struct Linker<'f, 'a> {
     overrides: HashMap<String, String>,
     /// Each global whose initial value is computed from an `override`, with that one's variable.
     pub derived: Vec<(String, String)>,
+    /// The `@id` of each `override` that has one, by its name in the source.
+    pub ids: HashMap<String, String>,
 }
 
 impl<'f, 'a> Linker<'f, 'a> {
     pub fn new(files: &'f Files<'a>, defines: Defines) -> Self {
         let (queue, numbers, text, map, borrowed, searched, supplied, overrides) =
             Default::default();
-        let derived = Vec::new();
+        let (derived, ids) = Default::default();
         Self {
             files,
             defines,
@@ -58,6 +60,7 @@ impl<'f, 'a> Linker<'f, 'a> {
             supplied,
             overrides,
             derived,
+            ids,
         }
     }
 
@@ -143,6 +146,9 @@ impl<'f, 'a> Linker<'f, 'a> {
             (tokens[name - 1].text, tokens.iter().any(|token| token.text == "="));
         if keyword == ">" && !has_value {
             self.supplied.insert(own.clone(), Supply::Assigned);
+        }
+        if let ("override", [_, id, _, number, ..]) = (keyword, &tokens[..name]) {
+            self.ids.insert(tokens[name].text.into(), format!("{} {}", id.text, number.text));
         }
         // An override is written as a constant, for the types that need one, and a variable set from it.
         let mut at = if keyword == "override" { name - 1 } else { 0 };

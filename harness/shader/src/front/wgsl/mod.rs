@@ -164,6 +164,7 @@ fn program(linker: &Linker, given: &Defines) -> Result<Compiled, Skip> {
         borrowed: linker.borrowed.iter().cloned().collect(),
         files: linker.searched.iter().map(|file| file.unit().file.clone()).collect(),
         unmodelled: linker.derived.iter().map(derivation).collect(),
+        layouts: linker.ids.clone(),
         is_entry_point: output.has_entry_point,
         bindings: output.bindings.into_iter().map(binding).collect(),
         wgsl: Some(linker.text.clone()),

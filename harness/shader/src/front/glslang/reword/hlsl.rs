@@ -45,13 +45,18 @@ fn is_call(tokens: &[Token], at: usize) -> bool {
     text_at(tokens, at + 1) == "(" && !is_declared_at(tokens, at)
 }
 
-/// glslang folds these functions of constants wrongly.
+/// glslang folds these of constants wrongly, but for `%` of integers.
 pub fn unfold_calls(wording: &mut Wording) {
     let tokens = wording.tokens;
-    for at in tokens.iter().positions(|token| ["fmod", "any", "all"].contains(&token.text)) {
-        if is_call(tokens, at) {
-            wording.wrap(at + 2..operand::end(tokens, at + 2, |next| next == ","), UNFOLDED, ")");
-        }
+    for at in 0..tokens.len() {
+        let operand = match tokens[at].text {
+            "fmod" | "any" | "all" | "asint" | "asuint" if is_call(tokens, at) => {
+                at + 2..operand::end(tokens, at + 2, |next| next == ",")
+            }
+            "%" if !needs_constant(tokens, at) => at + 1..operand::unary_end(tokens, at + 1),
+            _ => continue,
+        };
+        wording.wrap(operand, UNFOLDED, ")");
     }
 }
 
@@ -62,7 +67,7 @@ pub fn unfold_operators(wording: &mut Wording) {
     while let Some(token) = tokens.get(at) {
         match token.text {
             "<" if let Some(last) = template_end(tokens, at) => at = last,
-            relation if RELATIONS.contains(&relation) && !is_length(tokens, at) => {
+            relation if RELATIONS.contains(&relation) && !needs_constant(tokens, at) => {
                 let is_end = |next: &str| RELATIONS.contains(&next) || LOOSER.contains(&next);
                 wording.wrap(at + 1..operand::end(tokens, at + 1, is_end), UNFOLDED, ")");
             }
@@ -86,10 +91,14 @@ fn template_end(tokens: &[Token], open: usize) -> Option<usize> {
     (tokens.get(open + 1)?.is_word() && text_at(tokens, last) == ">").then_some(last)
 }
 
-/// Whether the token stands in square brackets, where a constant may be needed.
-fn is_length(tokens: &[Token], at: usize) -> bool {
-    let mut earlier = tokens[..at].iter().rev().take(100).map(|token| token.text);
-    earlier.find(|text| ["[", "]", ";"].contains(text)) == Some("[")
+/// Whether the token may be part of a case or of the length of an array.
+fn needs_constant(tokens: &[Token], at: usize) -> bool {
+    let earlier = tokens[..at].iter().rev().take(100).map(|token| token.text);
+    let statement = earlier.take_while(|text| ![";", "{", "}"].contains(text)).collect_vec();
+    let count = |word| statement.iter().filter(|&&text| text == word).count();
+    count("[") > count("]")
+        || count("case") > count(":")
+        || count("const") > 0 && count("int") + count("uint") > 0
 }
 
 /// In `count *= 0.5` glslang makes an integer of the right side first, and HLSL of the product.
