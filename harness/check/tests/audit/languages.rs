@@ -236,7 +236,7 @@ fn what_the_compiler_would_hide_is_not_proved() {
         ),
         (
             "a.hlsl",
-            "float f(uint seed) { return sqrt(1.0 - 2.0 * seed / 0xFFFFFFFF); }",
+            "#define MOST 0xFFFFFFFF\n#ifndef A\nfloat f(uint seed) { return sqrt(1.0 - 2.0 * seed / MOST); }\n#endif",
             Verdict::Hazard,
         ),
         ("a.tese", "layout(triangles) in; float f(float x) { return x; }", Verdict::Proved),

@@ -51,7 +51,7 @@ const BUILT_IN: &str = "abs acos all any asin atan ceil clamp cos cosh cross deg
     float int uint bool const in out uniform define";
 const GLSL_ONLY: &str = "inverse inversesqrt mix mod fract texture textureLod texelFetch texture2D \
     textureCube texture2DLodEXT textureCubeLodEXT varying attribute highp mediump lowp vec2 vec3 \
-    vec4 mat2 mat3 mat4 gl_FragColor";
+    vec4 mat2 mat3 mat4 gl_FragColor gl_FragCoord";
 const HLSL_ONLY: &str = "saturate lerp frac rcp rsqrt mul mad half half2 half3 half4 float2 float3 float4 \
     int2 int3 int4 uint2 uint3 uint4 bool2 bool3 bool4 float2x2 float3x3 float4x4";
 
@@ -94,7 +94,7 @@ pub fn macros(outline: &Outline, defines: &Defines) -> String {
     text
 }
 
-/// The file's text, without the directives that would stop or mislead the preprocessor.
+/// The file's text, without the directives that would stop or mislead the preprocessor. No byte moves.
 pub fn for_preprocessor(outline: &Outline) -> String {
     let mut text = outline.unit.code.replace('\u{feff}', "   ");
     for token in &outline.directives {
@@ -108,11 +108,11 @@ pub fn for_preprocessor(outline: &Outline) -> String {
         };
         text.replace_range(token.range(), &with);
     }
-    if outline.unit.language == Language::Hlsl { with_wide_literals(&text) } else { text }
+    text
 }
 
 /// In HLSL an integer literal is as wide as it needs to be. glslang wraps it into an `int`, or refuses it.
-fn with_wide_literals(text: &str) -> String {
+pub fn with_wide_literals(text: &str) -> String {
     let is_in_word = |letter: char| letter.is_alphanumeric() || "._".contains(letter);
     let mut widened = String::with_capacity(text.len());
     for run in text.split_inclusive(|letter| !is_in_word(letter)) {

@@ -8,7 +8,7 @@ use super::outline::Outline;
 use super::{dialect, trace};
 use crate::front::function::Skip;
 use crate::front::library::Unit;
-use crate::front::source::Location;
+use crate::front::source::{Language, Location};
 use crate::front::tokens::blank;
 
 pub struct Family<'a> {
@@ -57,7 +57,9 @@ impl<'a> Family<'a> {
                 }
             }
             let header = |name: &str| index_of(files.header(outline.unit, name));
-            texts.push(trace::marked(&text, file, outline, header));
+            let text = trace::marked(&text, file, outline, header);
+            let is_hlsl = outline.unit.language == Language::Hlsl;
+            texts.push(if is_hlsl { dialect::with_wide_literals(&text) } else { text });
         }
         Self { outlines, borrowed, includers: includers.into(), texts, vast }
     }
