@@ -30,6 +30,8 @@ fn another_layout_or_slot_is_unknown_and_another_name_is_not() {
     assert_edits("a.hlsl", text, &[("row_major", "column_major", Verdict::Unknown)]);
     let text = "RWTexture2D<unorm float4> target; void f(float4 c) { target[uint2(0, 0)] = c; }";
     assert_edits("a.hlsl", text, &[("unorm", "snorm", Verdict::Unknown)]);
+    let text = "#version 450\nlayout(location = 0) out Out { float a; float b; } o; void f(float x) { o.a = x; }";
+    assert_edits("a.vert", text, &[("float a; float b;", "float b; float a;", Verdict::Unknown)]);
     let text = "@id(1) override gain: f32; fn f() -> f32 { return gain; }";
     assert_edits("a.wgsl", text, &[("@id(1)", "@id(2)", Verdict::Unknown)]);
     let text =

@@ -77,8 +77,10 @@ impl<'a> Quad<'a> {
             let bounds = match node.op {
                 Op::Input => quad.slot(node.value as usize),
                 Op::Constant => [Bounds::point(node.format.round(node.value)); 4],
-                _ => [0, 1, 2, 3]
-                    .map(|lane| enclose(node, node.operands.map(|id| quad.at(id, lane)))),
+                _ => [0, 1, 2, 3].map(|lane| {
+                    let operands = node.operands.map(|id| quad.at(id, lane));
+                    enclose(node, operands, || quad.greatest_part(node, lane, 8))
+                }),
             };
             quad.nodes.push(bounds);
         }
@@ -87,6 +89,17 @@ impl<'a> Quad<'a> {
 
     fn at(&self, id: NodeId, lane: usize) -> Bounds {
         self.nodes[id as usize][lane]
+    }
+
+    /// The size of the greatest term or partial sum of a sum, down to this depth. Regrouped, any two may meet.
+    fn greatest_part(&self, sum: &Node, lane: usize, depth: usize) -> f64 {
+        let size = |&id: &NodeId| {
+            let part = self.program.node(id);
+            let is_sum = matches!(part.op, Op::Add | Op::Sub) && depth > 0;
+            let inner = if is_sum { self.greatest_part(part, lane, depth - 1) } else { 0.0 };
+            self.at(id, lane).abs().high.max(inner)
+        };
+        sum.operands[..2].iter().map(size).fold(0.0, f64::max)
     }
 
     fn slot(&mut self, slot: usize) -> [Bounds; 4] {
@@ -218,7 +231,7 @@ impl<'a> Quad<'a> {
 
 /// The evaluator's bounds on one operation. They are widened for a driver that regroups sums, and narrowed
 /// where they are meant for whole ranges and would say nothing of one input.
-fn enclose(node: &Node, operands: [Bounds; 3]) -> Bounds {
+fn enclose(node: &Node, operands: [Bounds; 3], greatest_part: impl Fn() -> f64) -> Bounds {
     let ([a, b, _], format) = (operands, node.format);
     let of = |op, a, b| bound(op, format, [a, b, b]).unwrap_or(Bounds::whole(format));
     let padded = |bounds: Bounds, error: f64| Bounds::new(bounds.low - error, bounds.high + error);
@@ -228,7 +241,7 @@ fn enclose(node: &Node, operands: [Bounds; 3]) -> Bounds {
     };
     match node.op {
         Op::Add | Op::Sub if format.is_float() && !(is_short(a) && is_short(b)) => {
-            padded(of(node.op, a, b), format.ulp(a.hull(b).abs().high))
+            padded(of(node.op, a, b), format.ulp(greatest_part()))
         }
         Op::Rem => {
             let quotient = of(Op::Trunc, of(Op::Div, a, b), b);

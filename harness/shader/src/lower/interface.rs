@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use itertools::Itertools;
 use lightlab_ir::{
     Bounds, Effect, FALSE, NodeId, Operation, Origin, Program, TRUE, Target, Variable,
 };
@@ -132,6 +133,11 @@ impl Context<'_> {
             let stated = compiled.layouts.get(&name).map(String::as_str);
             if stated.is_some() || class.is_some_and(|class| OF_THE_HOST.contains(&class)) {
                 self.lay_out(&mut external, stated.unwrap_or(""), (id, None));
+            }
+            // The members of a stage's block take its locations in their order.
+            if let (Some(_), Type::Struct(members)) = (&external.binding, binary.ty(ty)) {
+                let mut names = (0..members.len() as u32).map(|at| binary.name((ty, Some(at))));
+                self.layouts.insert(name.clone(), format!("{{ {} }}", names.join(" ")));
             }
             let root = if let Some(StorageClass::Private | StorageClass::Output) = class {
                 let is_zero = matches!(compiled.language, Language::Wgsl | Language::Hlsl)
