@@ -46,9 +46,12 @@ pub fn pairs(
         effects.map(|all| all.iter().filter(|of| targets.contains(&of.target)).collect_vec())
     };
     let mut pairing = Pairing { graph, renaming, pairs: Vec::new() };
-    pairing.results(of(&[Target::Result, Target::Parameter, Target::Variable]))?;
     let discards =
         of(&[Target::Discard]).map(|own| own.first().map_or(FALSE, |effect| effect.values[0]));
+    // A function that always discards leaves no result to pair.
+    if !discards.contains(&TRUE) {
+        pairing.results(of(&[Target::Result, Target::Parameter, Target::Variable]))?;
+    }
     pairing.decision("whether it discards".into(), discards);
     pairing.writes(of(&[Target::Memory]));
     pairing.writes(of(&[Target::Event]));

@@ -249,3 +249,9 @@ fn a_write_to_another_element_or_output_is_no_renaming() {
     };
     assert_eq!([verdict("b[0]", "b[1]"), verdict("a", "b[1]")], [Verdict::Differs; 2]);
 }
+
+#[test]
+fn a_function_that_always_discards_differs_from_one_that_does_not() {
+    let text = "float f(float x) { clip(-1.0); return x; }";
+    assert_edits("a.hlsl", text, &[("-1.0", "1.0", Verdict::Differs)]);
+}

@@ -187,6 +187,12 @@ pub fn respelled<'a>(
     in_function: bool,
 ) -> Cow<'a, str> {
     let word = tokens[at].text;
+    // It only forbids fusing, and glslang may never finish following it through the code.
+    if word == "precise"
+        && tokens.get(at + 1..at + 3).is_some_and(|next| next.iter().all(Token::is_word))
+    {
+        return "".into();
+    }
     let Syntax::Glsl(stage) = syntax else { return respelled_hlsl(tokens, at, in_function) };
     let is_called = text_at(tokens, at + 1) == "(";
     let is_name = !is_called && !tokens.get(at + 1).is_some_and(Token::is_word);

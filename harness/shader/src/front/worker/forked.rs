@@ -17,6 +17,8 @@ pub struct Service {
     /// From a request to its answer. Neither has a line break.
     pub answer: fn(&str) -> io::Result<String>,
     pub stack_bytes: usize,
+    /// What a worker may allocate, on systems that say how large a process is.
+    pub memory_bytes: u64,
     /// After so long on one request, a worker ends by itself.
     pub lifetime: Duration,
 }
@@ -97,6 +99,12 @@ fn live(service: Service, socket: &UnixStream) -> ! {
         libc::dup2(socket.as_raw_fd(), 0);
         close_fds::close_open_fds(1, &[]);
         libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 });
+        if let Some(most) = size().map(|size| size + service.memory_bytes) {
+            libc::setrlimit(
+                libc::RLIMIT_AS,
+                &libc::rlimit { rlim_cur: most as _, rlim_max: most as _ },
+            );
+        }
         // The parent's handlers, such as a crash reporter's, are not for this process.
         for signal in [libc::SIGALRM, libc::SIGABRT, libc::SIGSEGV, libc::SIGBUS] {
             libc::signal(signal, libc::SIG_DFL);
@@ -104,6 +112,13 @@ fn live(service: Service, socket: &UnixStream) -> ! {
         _ = std::panic::catch_unwind(|| serve(service, &UnixStream::from_raw_fd(0)));
         libc::_exit(0)
     }
+}
+
+/// The bytes of this process's address space, most of which it has from its parent.
+fn size() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmSize:"))?;
+    Some(1024 * line.split_whitespace().next()?.parse::<u64>().ok()?)
 }
 
 fn serve(service: Service, mut socket: &UnixStream) -> io::Result<()> {

@@ -43,6 +43,9 @@ pub enum Request {
     Sleep(Duration),
     #[cfg(test)]
     Panic,
+    /// Answered with a `bool`: whether so many bytes can be had.
+    #[cfg(test)]
+    Reserve(usize),
 }
 
 impl Request {
@@ -67,6 +70,13 @@ impl Request {
             }
             #[cfg(test)]
             Self::Panic => panic!("the test asked for it"),
+            #[cfg(test)]
+            Self::Reserve(bytes) => {
+                let mut room = Vec::<u8>::new();
+                let is_there = room.try_reserve(bytes).is_ok();
+                std::hint::black_box(room);
+                serde_json::to_string(&is_there)
+            }
         }
     }
 }
@@ -82,6 +92,7 @@ fn ask(request: Request, limit: Duration) -> Result<String, Skip> {
     let service = Service {
         answer: |line| Ok(serde_json::from_str::<Request>(line)?.answer()?),
         stack_bytes: STACK_BYTES,
+        memory_bytes: 2 << 30,
         lifetime: 2 * TIME_LIMIT,
     };
     let request = serde_json::to_string(&request).map_err(stopped)?;
@@ -122,5 +133,14 @@ mod tests {
         assert_eq!(hung.unwrap_err().message, "the shader compiler took over 0.2 s on it");
         assert!(run::<()>(Request::Panic).unwrap_err().message.contains("crashed"));
         run::<()>(Request::Sleep(Duration::ZERO)).unwrap();
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_worker_s_memory_is_limited() {
+        assert_eq!(
+            [1 << 30, 3 << 30].map(|bytes| run::<bool>(Request::Reserve(bytes)).unwrap()),
+            [true, false]
+        );
     }
 }
