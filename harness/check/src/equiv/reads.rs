@@ -122,10 +122,8 @@ impl<'a> Reads<'a> {
                 *drift = gaps
                     .filter(|(gap, rounding)| is_unshared && gap > rounding)
                     .fold(*drift, |most, (gap, _)| gap.max(most));
-                if !joint.lowers_precision {
-                    return;
-                }
             }
+            // One that took another's value is kept too, so that its exact twin takes the same.
             made.insert(
                 made.partition_point(|other| other.key < key),
                 Made { key, read: index, start: values.len() },

@@ -255,3 +255,11 @@ fn a_function_that_always_discards_differs_from_one_that_does_not() {
     let text = "float f(float x) { clip(-1.0); return x; }";
     assert_edits("a.hlsl", text, &[("-1.0", "1.0", Verdict::Differs)]);
 }
+
+#[test]
+fn reads_that_are_nearly_in_one_place_keep_their_twins() {
+    let text = "uniform sampler2D map; float f(vec2 uv, float weight) {
+        for (int k = 0; k < 3; k++) weight += textureLod(map, uv * 1e-6 / (weight + 0.25), 0.0).x;
+        return weight; }";
+    assert_edits("a.glsl", text, &[("weight + 0.25", "0.25 + weight", Verdict::Same)]);
+}
