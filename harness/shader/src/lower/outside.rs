@@ -43,7 +43,11 @@ impl Context<'_> {
         let own = self.binary.layouts.get(&declared).into_iter().flatten().cloned();
         let words = own.chain(self.binary.image_layout(external.ty));
         let layout = words.fold(outer.to_owned(), |text, word| format!("{text}, {word}"));
-        self.layouts.insert(external.resource.clone(), layout.clone());
+        // An array and its elements are one resource, and theirs says more.
+        let known = self.layouts.entry(external.resource.clone()).or_default();
+        if layout.len() > known.len() {
+            known.clone_from(&layout);
+        }
         external.layout = Some(layout);
     }
 
