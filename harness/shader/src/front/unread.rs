@@ -22,7 +22,8 @@ const LANGUAGES: &str = "slang slangh metal gdshader gdshaderinc osl sksl pssl a
 const HOSTS: &str = "rs c cc cpp cxx h hh hpp inl m mm cs java kt swift go zig py lua dart \
     html htm vue svelte";
 /// Files that only quote code. Any other text may be a shader, since engines make up their own endings.
-const QUOTING: &str = "md markdown mdx rst adoc tex diff patch log orig rej bak map json gltf";
+const QUOTING: &str =
+    "md markdown mdx rst adoc tex diff patch log orig rej bak map json gltf toml xml sarif";
 
 const OTHER_LANGUAGE: &str =
     "this kind of shader is not read; compile it to SPIR-V, and give the .spv file";
