@@ -169,7 +169,7 @@ mod tests {
             ("#ifndef A\n#else\nhere", "A"),
             ("#ifdef A\n#else ifdef B // note\nhere", "B"),
             ("#if A == 1\n#elif A == 2\nhere", "A=2"),
-            ("#if N * 2 - 1 == 13 && (FLAGS & 7) == 4\nhere", "FLAGS=4 N=7"),
+            ("#if N * 2 - 1 == 13 && (FLAGS << 1) == 8\nhere", "FLAGS=4 N=7"),
             ("#ifndef GUARD\nhere", ""),
             ("#ifdef A\n#endif\n#if 0\nhere", ""),
         ];
