@@ -2,9 +2,8 @@
 
 use lightlab_ir::{Enclosure, NodeId, Program, Unmodelled};
 use lightlab_shader::front::{self, Location};
-use lightlab_shader::lower::{Arithmetic, Globals, Lowering, Refusal};
+use lightlab_shader::lower::{Globals, Lowering, Refusal};
 
-use crate::audit::{Options, Precision};
 use crate::domain::Domain;
 use crate::search::proof;
 
@@ -19,20 +18,15 @@ impl<'a> Lowered<'a> {
     /// reason to skip the function.
     pub fn for_ranges(
         function: &'a front::Function,
-        options: &Options,
-        globals: Globals,
+        ranges: &[(String, f64, f64)],
+        lowering: Lowering,
     ) -> Result<Self, String> {
         let may_run_on = |program: &Program| {
-            let whole =
-                proof::whole(program, &Domain::new(program, &function.name, &options.ranges));
+            let whole = proof::whole(program, &Domain::new(program, &function.name, ranges));
             Enclosure::may_run_on(program, &whole.input, &whole.assumptions)
         };
-        let arithmetic = match options.precision {
-            Precision::F16 => Arithmetic::Half,
-            _ => Arithmetic::Declared,
-        };
         let source = function.program.as_ref().map_err(ToString::to_string)?;
-        let program = source.lower(Lowering { arithmetic, globals }, may_run_on);
+        let program = source.lower(lowering, may_run_on);
         Ok(Self { function, source, program: program.map_err(|refusal| refusal.to_string())? })
     }
 

@@ -24,7 +24,7 @@ use crate::search::work;
 /// The result for `function`, and which of the user's ranges it took.
 pub fn examine(function: &front::Function, options: &Options) -> (Function, Vec<usize>) {
     let (start, mut given) = (Instant::now(), Vec::new());
-    let mut result = match Lowered::for_ranges(function, options, Globals::Free) {
+    let mut result = match options.lower(function, Globals::Free) {
         Ok(lowered) => {
             let domain = Domain::new(&lowered.program, &function.name, &options.ranges);
             given.extend(domain.variables.iter().filter_map(|variable| variable.given));

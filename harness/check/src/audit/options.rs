@@ -1,9 +1,11 @@
 //! What to audit, and over which ranges.
 
 use lightlab_common::error::{Error, Result};
-use lightlab_shader::front::Settings;
+use lightlab_shader::front::{self, Settings};
+use lightlab_shader::lower::{Arithmetic, Globals, Lowering};
 
 use super::accepted::Accepted;
+use crate::lowered::Lowered;
 
 /// The precision that floats are computed in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -95,6 +97,19 @@ macro_rules! shader_options {
 pub(crate) use {reading_options, shader_options};
 
 impl Options {
+    /// The function in this precision, for these ranges. An error is the reason to skip it.
+    pub(crate) fn lower<'a>(
+        &self,
+        function: &'a front::Function,
+        globals: Globals,
+    ) -> Result<Lowered<'a>, String> {
+        let arithmetic = match self.precision {
+            Precision::F16 => Arithmetic::Half,
+            Precision::F32 => Arithmetic::Declared,
+        };
+        Lowered::for_ranges(function, &self.ranges, Lowering { arithmetic, globals })
+    }
+
     shader_options!();
 
     /// Sets the precision that floats are computed in.

@@ -36,13 +36,15 @@ pub fn compare(
     overloads: &[Arc<front::Function>],
     options: &Options,
 ) -> (Function, Vec<usize>) {
-    let before = Lowered::for_ranges(old, &options.shared, Globals::Free)
-        .map_err(|reason| format!("in the old: {reason}"));
+    let before =
+        options.shared.lower(old, Globals::Free).map_err(|reason| format!("in the old: {reason}"));
     let nearest = overloads.iter().map(|new| likeness_of_files(old, new)).max();
     let tries =
         overloads.iter().filter(|new| Some(likeness_of_files(old, new)) == nearest).map(|new| {
             let pair = before.as_ref().map_err(Clone::clone).and_then(|before| {
-                let after = Lowered::for_ranges(new, &options.shared, Globals::Free)
+                let after = options
+                    .shared
+                    .lower(new, Globals::Free)
                     .map_err(|reason| format!("in the new: {reason}"))?;
                 Ok((Joint::new(before, &after)?, after))
             });

@@ -48,7 +48,9 @@ pub fn examine(function: &front::Function, options: &Options) -> (Function, Vec<
 
 fn examine_form(function: &front::Function, options: &Options) -> (Function, Vec<usize>) {
     let (mut result, mut given) = (Function::skipped(function), Vec::new());
-    let lowered = Lowered::for_ranges(function, &options.shared, Globals::Initial)
+    let lowered = options
+        .shared
+        .lower(function, Globals::Initial)
         .map_err(|reason| (Cause::NotCompiled, reason));
     let outcome = lowered.and_then(|lowered| {
         let domain = Domain::new(&lowered.program, &function.name, &options.shared.ranges);

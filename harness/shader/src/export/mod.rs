@@ -6,10 +6,10 @@
 mod function;
 mod half;
 #[cfg(feature = "glslang")]
-pub(crate) mod rewrite;
+mod rewrite;
 mod wgsl;
 
 pub use function::NagaFunction;
 pub use wgsl::to_wgsl;
 
-pub use crate::front::wgsl::compiler::give_spans;
+pub use crate::front::worker::wgsl::give_spans;

@@ -66,6 +66,7 @@ pub struct Binary {
     pub instructions: Vec<Instruction>,
     pub functions: Vec<FunctionInfo>,
     /// One more than the largest id.
+    #[cfg_attr(not(feature = "glslang"), expect(dead_code, reason = "only the export adds ids"))]
     pub bound: u32,
     /// As the compiler wrote them. [`Binary::name`] gives the user's.
     pub symbols: FxHashMap<Declared, String>,

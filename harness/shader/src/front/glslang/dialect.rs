@@ -4,11 +4,11 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::compiler::{Stage, Syntax};
 use super::outline::Outline;
 use crate::front::conditions::Defines;
 use crate::front::source::Language;
 use crate::front::tokens::{Token, blank, text_at, tokenize};
+use crate::front::worker::glslang::{Stage, Syntax};
 
 /// Ends a name of the user's that is a keyword in GLSL 4.60.
 pub const SUFFIX: &str = "_lightlab";

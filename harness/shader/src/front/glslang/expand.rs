@@ -4,7 +4,6 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::compiler::{self, Preprocessed, Sources, Stage, Syntax};
 use super::family::Family;
 use super::files::Files;
 use super::items::Item;
@@ -16,6 +15,7 @@ use crate::front::function::Skip;
 use crate::front::source::{Language, Location};
 use crate::front::syntax::Flaw;
 use crate::front::tokens::{Kind, Token, tokenize};
+use crate::front::worker::glslang::{self as compiler, Preprocessed, Sources, Stage, Syntax};
 use crate::front::worker::{self, Request};
 
 /// Something that went wrong in preprocessing.

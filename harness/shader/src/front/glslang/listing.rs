@@ -6,13 +6,13 @@
 use std::cell::RefCell;
 use std::collections::HashSet;
 
-use super::compiler::{self, HLSL_ENTRY, Syntax};
 use super::dialect;
 use super::items::Role;
 use super::link::{Linker, Part};
 use super::reword::Rewording;
 use crate::front::function::Skip;
 use crate::front::tokens::{Token, closing};
+use crate::front::worker::glslang::{self as compiler, HLSL_ENTRY, Syntax};
 
 pub struct Listing<'l, 'a> {
     pub text: String,

@@ -4,7 +4,6 @@
 //! uses, so a mistake elsewhere does not stop it, and a chunk needs no `main`.
 
 mod amend;
-pub(super) mod compiler;
 mod contents;
 mod dialect;
 mod expand;
@@ -173,8 +172,8 @@ fn with_causes(skip: Skip, function: &Part) -> Skip {
 
 #[cfg(test)]
 mod tests {
-    use super::compiler::{Stage, Syntax};
     use super::{Request, worker};
+    use crate::front::worker::glslang::{Stage, Syntax};
     use crate::front::{Passing, Project, Settings};
 
     #[test]

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use lightlab_ir::Unmodelled;
 
 use super::amend;
-use super::compiler::Syntax;
 use super::files::Files;
 use super::items::Role;
 use super::link::{Linker, Part};
@@ -15,6 +14,7 @@ use crate::front::compiled::{Compiled, Module, Passing, Supply};
 use crate::front::function::Skip;
 use crate::front::source::Language;
 use crate::front::tokens::{Token, closing, text_at};
+use crate::front::worker::glslang::Syntax;
 use crate::front::worker::{self, Request};
 use crate::spirv::{Binary, FunctionInfo};
 

@@ -4,7 +4,6 @@
 //! the file does not stop it, and every span leads back to the user's text.
 
 mod branches;
-pub(crate) mod compiler;
 mod files;
 mod imports;
 mod link;
@@ -28,7 +27,7 @@ use super::library::Unit;
 use super::source::{Language, Location};
 use super::syntax::Flaw;
 use super::tokens::tokenize;
-use super::worker::{self, Request};
+use super::worker::{self, Request, wgsl as compiler};
 use crate::spirv::{Binary, Instruction, Type};
 use crate::validate::Fault;
 

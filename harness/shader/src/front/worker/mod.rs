@@ -7,6 +7,11 @@
 
 #[cfg(unix)]
 mod forked;
+#[cfg(feature = "glslang")]
+pub mod glslang;
+#[cfg(feature = "glslang")]
+pub mod reader;
+pub mod wgsl;
 
 use std::fmt::Display;
 use std::time::Duration;
@@ -15,8 +20,6 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::function::{Cause, Skip};
-#[cfg(feature = "glslang")]
-use super::glslang::compiler;
 
 /// The compilers recurse over the syntax tree, within the limits in `tokens`.
 pub const STACK_BYTES: usize = 256 << 20;
@@ -27,13 +30,13 @@ const TIME_LIMIT: Duration = Duration::from_secs(60);
 /// A job for a compiler. Each names the type of its answer.
 #[derive(Serialize, Deserialize)]
 pub enum Request {
-    /// Answered with a `compiler::Preprocessed`.
+    /// Answered with a `glslang::Preprocessed`.
     #[cfg(feature = "glslang")]
-    Preprocess(compiler::Sources),
+    Preprocess(glslang::Sources),
     /// Answered with a `Result<Vec<u32>, String>`: SPIR-V, or glslang's log.
     #[cfg(feature = "glslang")]
-    Compile(String, compiler::Syntax),
-    /// Answered with a `Result<wgsl::compiler::Output, Fault>`.
+    Compile(String, glslang::Syntax),
+    /// Answered with a `Result<wgsl::Output, Fault>`.
     CompileWgsl(String),
     /// Answered with a `Result<(), String>`: whether naga can read this SPIR-V.
     #[cfg(feature = "glslang")]
@@ -53,16 +56,12 @@ impl Request {
     fn answer(self) -> serde_json::Result<String> {
         match self {
             #[cfg(feature = "glslang")]
-            Self::Preprocess(sources) => serde_json::to_string(&compiler::preprocess(&sources)),
+            Self::Preprocess(sources) => serde_json::to_string(&glslang::preprocess(&sources)),
             #[cfg(feature = "glslang")]
-            Self::Compile(code, syntax) => serde_json::to_string(&compiler::compile(&code, syntax)),
-            Self::CompileWgsl(text) => {
-                serde_json::to_string(&super::wgsl::compiler::compile(&text))
-            }
+            Self::Compile(code, syntax) => serde_json::to_string(&glslang::compile(&code, syntax)),
+            Self::CompileWgsl(text) => serde_json::to_string(&wgsl::compile(&text)),
             #[cfg(feature = "glslang")]
-            Self::TrySpirv(words) => {
-                serde_json::to_string(&crate::export::rewrite::read(&words).map(drop))
-            }
+            Self::TrySpirv(words) => serde_json::to_string(&reader::read(&words).map(drop)),
             #[cfg(test)]
             Self::Sleep(time) => {
                 std::thread::sleep(time);
