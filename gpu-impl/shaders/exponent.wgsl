@@ -1,7 +1,9 @@
 // The choice of exponent technique, shared by the frame and the bare kernel.
 
 override MULTIPLY: bool;
-override INTEGER_EXPONENT: u32;
+override EXPONENT_MASK: u32;
+override CONSTANT_EXPONENT: bool;
+override SHININESS: f32;
 override TABLE: bool;
 override SQUARE_TABLE: bool;
 override SAMPLED_TABLE: bool;
@@ -22,8 +24,9 @@ fn response(n_dot_l: f32, base: f32, shininess: f32) -> vec2f {
         // The entries lie at the texels' centres.
         return vec2f(diffuse, sample_power_table((table_coordinate(base, TABLE_SIZE) + 0.5) / TABLE_SIZE));
     }
+    let exponent = select(shininess, SHININESS, CONSTANT_EXPONENT);
     if MULTIPLY {
-        return vec2f(diffuse, power_multiply(base, INTEGER_EXPONENT));
+        return vec2f(diffuse, multiply_bits(base, vec2u(u32(exponent + 0.5), EXPONENT_MASK)));
     }
-    return vec2f(diffuse, power_pow(base, shininess));
+    return vec2f(diffuse, power_pow(base, exponent));
 }

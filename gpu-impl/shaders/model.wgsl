@@ -24,7 +24,7 @@ struct Traits {
 struct Light {
     // The position; for a directional light, the unit vector toward it.
     position: vec3f,
-    inner_edge: f32,
+    edge_slope: f32,
     // A spot's axis, reversed; for a directional light, its half vector with an infinite viewer.
     axis: vec3f,
     outer_edge: f32,
@@ -63,7 +63,7 @@ struct Draw {
 struct Frame {
     fog_color: vec3f,
     fog_density: f32,
-    fog_start: f32,
+    fog_slope: f32,
     fog_end: f32,
     fog_table_scale: f32,
     visibilities: array<LightVisibility, MASKED_LIGHTS>,
@@ -163,19 +163,21 @@ fn cone(light: Light, l: vec3f) -> f32 {
     if SPOT == SPOT_HARD {
         return spot_hard(angle, light.outer_edge);
     }
+    // From 0 at the outer edge to 1 at the inner one.
+    let across = (angle - light.outer_edge) * light.edge_slope;
     if SPOT == SPOT_LINEAR {
-        return spot_linear(angle, light.inner_edge, light.outer_edge);
+        return spot_linear(across, 1.0, 0.0);
     }
     if SPOT == SPOT_SQUARED {
-        return spot_squared(angle, light.inner_edge, light.outer_edge);
+        return spot_squared(across, 1.0, 0.0);
     }
     if SPOT == SPOT_FALLOFF {
-        return spot_falloff(angle, light.inner_edge, light.outer_edge, light.cone_power);
+        return spot_falloff(across, 1.0, 0.0, light.cone_power);
     }
     if SPOT == SPOT_EXPONENT {
         return spot_hard(angle, light.outer_edge) * power_pow(dot(l, light.axis), light.cone_power);
     }
-    return spot_smoothstep(angle, light.inner_edge, light.outer_edge);
+    return spot_smoothstep(across, 1.0, 0.0);
 }
 
 fn add_ambient(light: Light, traits: Traits, weight: f32) {

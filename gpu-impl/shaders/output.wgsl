@@ -48,7 +48,7 @@ fn fog_factor(distance: f32) -> f32 {
         return table_lookup(fog_table, TABLE_SIZE, distance * frame.fog_table_scale);
     }
     if FOG_MODE == FOG_MODE_LINEAR {
-        return fog_linear(distance, frame.fog_start, frame.fog_end);
+        return fog_linear((distance - frame.fog_end) * frame.fog_slope, -1.0, 0.0);
     }
     if FOG_MODE == FOG_MODE_EXPONENTIAL_SQUARED {
         return fog_exponential_squared(distance, frame.fog_density);

@@ -25,24 +25,29 @@ fn power_pow(base: f32, shininess: f32) -> f32 {
     return pow(base, shininess);
 }
 
-// `state` holds the product so far and the current square.
-fn multiply_bit(state: vec2f, bits: u32) -> vec2f {
-    return vec2f(select(state.x, state.x * state.y, (bits & 1u) == 1u), state.y * state.y);
+// `state` holds the product so far and the current square. `bits` holds the exponent, and a constant
+// mask of the bits that it may have, so that the products for all other bits fold away.
+fn multiply_bit(state: vec2f, bits: vec2u) -> vec2f {
+    return vec2f(select(state.x, state.x * state.y, (bits.x & (bits.y & 1u)) == 1u), state.y * state.y);
 }
 
-fn multiply_four_bits(state: vec2f, bits: u32) -> vec2f {
-    let low = multiply_bit(multiply_bit(state, bits), bits >> 1u);
-    return multiply_bit(multiply_bit(low, bits >> 2u), bits >> 3u);
+fn multiply_four_bits(state: vec2f, bits: vec2u) -> vec2f {
+    let low = multiply_bit(multiply_bit(state, bits), bits >> vec2u(1u));
+    return multiply_bit(multiply_bit(low, bits >> vec2u(2u)), bits >> vec2u(3u));
 }
 
 // For exponents below 2^20. With a constant exponent this folds to the bare multiplications. A loop
 // does not on Mesa, and then costs several times what pow does.
+fn multiply_bits(base: f32, bits: vec2u) -> f32 {
+    var state = multiply_four_bits(vec2f(1.0, max(base, 0.0)), bits);
+    state = multiply_four_bits(state, bits >> vec2u(4u));
+    state = multiply_four_bits(state, bits >> vec2u(8u));
+    state = multiply_four_bits(state, bits >> vec2u(12u));
+    return multiply_four_bits(state, bits >> vec2u(16u)).x;
+}
+
 fn power_multiply(base: f32, exponent: u32) -> f32 {
-    var state = multiply_four_bits(vec2f(1.0, max(base, 0.0)), exponent);
-    state = multiply_four_bits(state, exponent >> 4u);
-    state = multiply_four_bits(state, exponent >> 8u);
-    state = multiply_four_bits(state, exponent >> 12u);
-    return multiply_four_bits(state, exponent >> 16u).x;
+    return multiply_bits(base, vec2u(exponent));
 }
 
 // Blinn (1977).

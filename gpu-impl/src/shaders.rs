@@ -107,7 +107,7 @@ fn with_constants(source: &str, constants: &[Constant]) -> String {
     let fixed = |line: &str| {
         let (name, kind) = line.strip_prefix("override ")?.strip_suffix(';')?.split_once(": ")?;
         let (_, value) = constants.iter().find(|constant| constant.0 == name)?;
-        Some(format!("const {name} = {kind}({value});"))
+        Some(format!("const {name} = {kind}({});", value.get()))
     };
     source.lines().map(|line| fixed(line).unwrap_or_else(|| line.into()) + "\n").collect()
 }
@@ -124,8 +124,22 @@ fn halved(source: &str) -> String {
     renames.iter().fold(source.to_owned(), |text, (from, to)| text.replace(from, to))
 }
 
-/// A value for an `override`. A float would not do as a key of the pipeline cache.
-pub type Constant = (&'static str, u32);
+/// A value for an `override`, as the bits of an `f64`. A float would not do as a key of the pipeline
+/// cache.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Number(u64);
+
+impl Number {
+    pub fn of(value: impl Into<f64>) -> Self {
+        Self(value.into().to_bits())
+    }
+
+    fn get(self) -> f64 {
+        f64::from_bits(self.0)
+    }
+}
+
+pub type Constant = (&'static str, Number);
 
 /// The overrides of `exponent.wgsl`.
 pub fn exponent_constants(technique: &Technique, shininess: f64) -> Vec<Constant> {
@@ -137,13 +151,17 @@ pub fn exponent_constants(technique: &Technique, shininess: f64) -> Vec<Constant
         Exponent::TableSampled => (false, false, false, true),
     };
     let is_square = is_square || technique.toon == ToonRamp::Square;
+    // What a shader does not read is 0, so that materials can share it.
+    let mask = (integer_exponent(shininess) + 1).next_power_of_two() - 1;
     vec![
-        ("MULTIPLY", multiply.into()),
-        ("INTEGER_EXPONENT", if multiply { integer_exponent(shininess) } else { 0 }),
-        ("TABLE", is_table.into()),
-        ("SQUARE_TABLE", is_square.into()),
-        ("SAMPLED_TABLE", is_sampled.into()),
-        ("TABLE_SIZE", technique.table_size),
+        ("MULTIPLY", Number::of(multiply)),
+        ("EXPONENT_MASK", Number::of(if multiply { mask } else { 0 })),
+        ("CONSTANT_EXPONENT", Number::of(technique.constant_exponent)),
+        ("SHININESS", Number::of(if technique.constant_exponent { shininess } else { 0.0 })),
+        ("TABLE", Number::of(is_table)),
+        ("SQUARE_TABLE", Number::of(is_square)),
+        ("SAMPLED_TABLE", Number::of(is_sampled)),
+        ("TABLE_SIZE", Number::of(technique.table_size)),
     ]
 }
 
@@ -161,5 +179,5 @@ pub fn table_sampling(sampler_binding: Option<usize>) -> String {
 }
 
 pub fn as_floats(constants: &[Constant]) -> Vec<(&'static str, f64)> {
-    constants.iter().map(|&(name, value)| (name, value.into())).collect()
+    constants.iter().map(|&(name, value)| (name, value.get())).collect()
 }

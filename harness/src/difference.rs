@@ -31,8 +31,12 @@ impl Shown {
         })
     }
 
+    pub fn is_clipped(&self) -> bool {
+        self.format == Format::Png
+    }
+
     /// What it goes through on the way to a display. An 8-bit file has been through that already.
-    pub fn view(&self, of_floats: ViewTransform) -> ViewTransform {
+    fn view(&self, of_floats: ViewTransform) -> ViewTransform {
         if self.format == Format::Exr { of_floats } else { ViewTransform::default() }
     }
 
@@ -112,7 +116,7 @@ pub fn measure(reference: &Shown, test: &Shown, view: Option<ViewTransform>) -> 
         metrics::hdr_difference(&expected, &actual).map(|(it, range)| (it, Some(range)))?
     } else {
         let view = if are_floats { view } else { ViewTransform::default() };
-        (Truth::new(expected)?.through(view)?.difference(&actual, &[])?, None)
+        (Truth::shown_through(expected, view)?.clipped().difference(&actual, &[])?, None)
     };
     warnings.extend(
         hidden.or(difference.above_white).map(|it| above_white_warning(it, is_mixed, view)),

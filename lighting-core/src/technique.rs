@@ -41,6 +41,11 @@ fn increasing(value: impl Into<f64>) -> Option<f64> {
     Some(value.into())
 }
 
+/// The accuracy of a switch that changes only the cost.
+fn level(_: bool) -> Option<f64> {
+    rank(0)
+}
+
 const NO_TABLES: [(&str, &str); 2] = [("exponent", "pow"), ("fog_function", "formula")];
 
 choices! {
@@ -352,6 +357,9 @@ technique! {
         /// Whether Blinn's and Phong's lobes read the roughness map at each pixel, as GGX does, and
         /// not its mean.
         roughness_map: bool = false => increasing, [],
+        /// Whether a GPU's shader has the exponent as a constant, and not in a uniform. The picture
+        /// stays the same.
+        constant_exponent: bool = false => level, [("constant_exponent", "false")],
     }
 }
 

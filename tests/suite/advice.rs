@@ -1,109 +1,128 @@
 //! The advice follows the rows, keeps to its length, and comes first wherever it is shown.
 
 use lightlab::{experiment, studies};
-use lightlab_report::advice::{Advice, MOST_WORDS, Shows};
-use lightlab_report::records::{FOLLOW_UP, PictureCheck, Results, Row};
-use lightlab_report::rows::made_up;
-use lightlab_report::statistics::Verdict;
+use lightlab_report::advice::MOST_WORDS;
+use lightlab_report::records::{Conditions, FOLLOW_UP, PictureCheck, Results};
 
+use crate::decisions::{compile, timed};
 use crate::report::{TINY, results};
 use crate::support::Folder;
 
-/// A hardware GPU's rows, from each one's variant, x, ratio and error.
-fn rows(study: &str, sweep: &str, cases: &[(&str, f64, f64, f64)]) -> Vec<Row> {
-    let row = |&(variant, x, ratio, error): &(&str, f64, f64, f64)| Row {
+/// Adds a study's case at 1920×1080, from each variant's name, ratio and error, and its ratio on a GPU.
+fn add(
+    results: &mut Results,
+    (study, sweep): (&str, &str),
+    variants: &[(&str, f64, f64)],
+    counts: &[f64],
+) {
+    let mut own = timed(variants);
+    own.rows.iter_mut().for_each(|row| (row.study, row.sweep) = (study.into(), sweep.into()));
+    compile(&mut own, "m1", counts);
+    results.rows.extend(own.rows);
+    results.costs.extend(own.costs);
+    let (size, views) = (Some([1920, 1080]), 4);
+    results.conditions.push(Conditions {
         study: study.into(),
         sweep: sweep.into(),
-        software_adapter: false,
-        ..made_up(variant, x, ratio, error)
-    };
-    cases.iter().map(row).collect()
+        size,
+        views,
+        ..Conditions::default()
+    });
+    if !results.studies.iter().any(|known| known == study) {
+        results.studies.push(study.into());
+    }
 }
 
-fn advice(rows: Vec<Row>) -> String {
-    let mut results = Results { studies: vec![rows[0].study.clone()], rows, ..Results::default() };
+fn advice(mut results: Results) -> String {
     experiment::interpret(&mut results, studies::ALL);
     results.advice.remove(0).text
 }
 
-/// Per-vertex lighting's ratio and error at 100, 1,000, … triangles.
-fn vertex(cases: &[(f64, f64)]) -> Vec<Row> {
-    let case = |(power, &(ratio, error)): (i32, &(f64, f64))| {
-        ("technique.shading=vertex", 10f64.powi(power), ratio, error)
-    };
-    rows("shading-rate", "triangles", &(2..).zip(cases).map(case).collect::<Vec<_>>())
+/// Per-vertex lighting's time, error and compiled cost.
+fn vertex(time: f64, error: f64, count: f64) -> Results {
+    let variants =
+        [("technique.shading=fragment", 1.0, 0.0), ("technique.shading=vertex", time, error)];
+    let mut results = Results::default();
+    add(&mut results, ("shading-rate", "shipped"), &variants, &[1.0, count]);
+    results
 }
 
 #[test]
-fn advice_joins_cost_and_looks() {
+fn advice_names_its_size_its_targets_and_its_figures() {
     assert_eq!(
-        advice(vertex(&[(0.4, 0.8), (0.5, 0.3), (0.8, 0.01), (1.3, 0.0)])),
-        "Light per pixel. At this size, per-vertex looks wrong up to 1,000 triangles, and shows no \
-         saving from 100,000. At 10,000, it looks right and saves 20% on this GPU."
+        advice(vertex(0.4, 0.01, 0.5)),
+        "At 1920×1080, use shading=vertex on cpu and m1. Against shading=fragment, it takes 60% less \
+         time on cpu, and it looks the same from 4 views."
     );
-    assert!(advice(vertex(&[(0.4, 0.0), (0.5, 0.0)])).starts_with("Light per vertex."));
-    assert!(advice(vertex(&[(1.4, 0.0)])).starts_with("Light per pixel."));
+    assert_eq!(
+        advice(vertex(0.4, 0.8, 0.5)),
+        "At 1920×1080, use shading=fragment on cpu and m1. The runner-up, shading=vertex, takes 60% less \
+         time on cpu, but looks different."
+    );
+    assert_eq!(
+        advice(vertex(1.0, 0.01, 0.5)),
+        "At 1920×1080, use shading=fragment on cpu. The runner-up, shading=vertex, shows no measured \
+         difference in time on cpu. The targets disagree: m1 chooses shading=vertex."
+    );
 }
 
 #[test]
-fn no_difference_is_told_from_could_not_tell() {
-    let mut rows = vertex(&[(1.0, 0.0)]);
-    assert!(advice(rows.clone()).starts_with("Could not tell which is cheaper"));
-    (rows[0].ratio_low, rows[0].ratio_high) = (0.99, 1.01);
-    assert!(advice(rows.clone()).starts_with("It makes no difference."));
-    rows[0].verdict = Verdict::Undecided;
-    assert!(advice(rows).starts_with("Could not tell"));
+fn a_wrong_picture_withholds_the_advice() {
+    let mut results = vertex(0.4, 0.0, 0.5);
+    results.rows[1].picture = PictureCheck::Wrong;
+    assert!(advice(results).starts_with("No choice can be made. A variant drew the wrong picture"));
 }
 
 #[test]
-fn neither_a_software_adapter_nor_a_wrong_picture_earns_a_recommendation() {
-    let changes: [fn(&mut Row); 2] =
-        [|row| row.software_adapter = true, |row| row.picture = PictureCheck::Wrong];
-    for change in changes {
-        let mut rows = vertex(&[(0.4, 0.0)]);
-        change(&mut rows[0]);
-        assert!(advice(rows).starts_with("Could not tell"));
-    }
+fn long_advice_loses_a_later_questions_figures_first() {
+    let mut results = Results::default();
+    let methods = [("technique.exponent=pow", 1.0, 0.0), ("technique.exponent=multiply", 0.8, 0.0)];
+    add(&mut results, ("exponent", "shipped"), &methods, &[1.0, 1.2]);
+    add(&mut results, ("exponent", "shipped-constant"), &methods, &[1.0, 0.9]);
+    results.conditions[0].basis = "with specular=blinn and toon=filtered and clamp=none".into();
+    let text = advice(results);
+    assert!(
+        text.split_whitespace().count() <= MOST_WORDS && text.contains("20% less time"),
+        "{text}"
+    );
+    assert!(
+        text.ends_with("For a constant one, at 1920×1080, use exponent=multiply on m1."),
+        "{text}"
+    );
 }
 
-#[test]
-fn a_time_on_the_cpu_is_not_ranked_against_a_gpus() {
-    let ambient = |backend: &str, cases: &[_]| {
-        let rows = rows("ambient", "occlusion", cases).into_iter();
-        rows.map(|row| Row { backend: backend.into(), ..row }).collect::<Vec<_>>()
-    };
-    let constant = ("constant", 1.0, 1.0, 0.5);
-    let cpu = ambient("cpu", &[constant, ("map", 1.0, 1.6, 0.0), ("cosine", 1.0, 1.1, 0.0)]);
-    let gpu = ambient("gpu", &[constant, ("cosine", 1.0, 4.0, 0.0)]);
-    assert!(advice([cpu, gpu].concat()).starts_with("Under a sky, use cosine."));
-}
-
-#[test]
-fn long_advice_loses_whole_sentences_and_never_its_caveat() {
-    let sentence = |word: &str| format!("{}.", [word; 25].join(" "));
-    let long = Advice::new(["a", "b", "c"].map(sentence).join(" "), Shows::Pictures);
-    assert_eq!(long.text(None), ["a", "b"].map(sentence).join(" "));
-    assert_eq!(long.text(Some(&sentence("z"))), ["a", "z"].map(sentence).join(" "));
-    assert!((50..75).contains(&MOST_WORDS));
+/// The scene as it is, two shortcuts, and both together.
+fn settings(results: &mut Results, error_together: f64) {
+    let variants = [
+        ("technique.shading=fragment technique.space=world", 1.0, 0.0),
+        ("technique.shading=vertex", 0.6, 0.06),
+        ("technique.space=object", 0.8, 0.06),
+        ("technique.shading=vertex technique.space=object", 0.4, error_together),
+    ];
+    add(results, ("settings", FOLLOW_UP), &variants, &[]);
 }
 
 #[test]
 fn shortcuts_are_shipped_together_only_if_they_look_the_same_together() {
-    let (given, vertex, object) = (
-        "technique.shading=fragment technique.space=world",
-        "technique.shading=vertex",
-        "technique.space=object",
-    );
     let ship = |error_together| {
-        let alone = [(given, 1.0, 1.0, 0.0), (vertex, 1.0, 0.5, 0.06), (object, 1.0, 0.8, 0.06)];
-        let both = format!("{vertex} {object}");
-        let together = [alone[0], (&both, 1.0, 0.4, error_together)];
-        advice([rows("settings", "alone", &alone), rows("settings", FOLLOW_UP, &together)].concat())
+        let mut results = Results::default();
+        settings(&mut results, error_together);
+        advice(results)
     };
-    assert!(ship(0.09).starts_with("Ship with shading=vertex and space=object. That saves 60%"));
-    let apart = ship(0.12);
-    assert!(apart.starts_with("Ship with shading=vertex. That saves 50%"), "{apart}");
-    assert!(apart.ends_with("Keep space=world."), "{apart}");
+    assert!(
+        ship(0.09).contains("ship with shading=vertex and space=object on cpu. It takes 60% less")
+    );
+    assert!(ship(0.12).contains("ship with shading=vertex on cpu. It takes 40% less"));
+}
+
+#[test]
+fn a_study_that_differs_from_the_settings_says_why() {
+    let mut results = vertex(0.4, 0.8, 0.5);
+    results.conditions[0].basis = "with toon=off".into();
+    settings(&mut results, 0.09);
+    let why =
+        "The settings study has shading=vertex; they differ because this one judges with toon=off.";
+    assert!(advice(results).ends_with(why));
 }
 
 #[test]
@@ -113,7 +132,7 @@ fn a_users_scene_opens_with_its_settings_in_every_format() {
     let printed = folder.run_without_adapter(command).expect(0, &[]).stdout;
     let results = results(&folder, "out");
     let [rate, ship] = ["shading-rate", "settings"].map(|it| results.advice_of(it).unwrap());
-    assert!(ship.starts_with("Ship ") && ship.contains("48×36"), "{ship}");
+    assert!(ship.starts_with("At 48×36, ship "), "{ship}");
     assert!(printed.starts_with(&format!("Which settings to ship?\n  {ship}\n")), "{printed}");
 
     let markdown = folder.read("out/report.md");

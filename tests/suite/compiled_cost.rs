@@ -1,15 +1,13 @@
 //! Compiled cost in studies, rules, `compare` and `regress`.
 
 use lightlab::{experiment, studies};
-use lightlab_report::cost;
 use lightlab_report::cost_row::CostRow;
-use lightlab_report::decision::Criteria;
 use lightlab_report::records::Standing::{Fails, Holds, Undecided};
 use lightlab_report::records::{Results, Row, RuleVerdict};
 use lightlab_report::regress::{Kind, regress, regress_cost};
 use lightlab_report::rows::made_up;
 
-fn cost_of(row: &Row, gpu: &str, ratio: f64) -> CostRow {
+pub fn cost_of(row: &Row, gpu: &str, ratio: f64) -> CostRow {
     CostRow {
         study: row.study.clone(),
         sweep: row.sweep.clone(),
@@ -22,6 +20,8 @@ fn cost_of(row: &Row, gpu: &str, ratio: f64) -> CostRow {
         fragment_instructions: 100,
         fetches: Some(50),
         loops: Some(0),
+        triangles: Some(100),
+        shadow_texels: Some(0),
         ..CostRow::default()
     }
 }
@@ -56,6 +56,7 @@ fn each_target_has_its_own_verdict() {
     let expected = [("a", Holds), ("b", Fails), ("c", Fails), ("gpu", Undecided)];
     assert_eq!(rule.targets, expected.map(|(name, standing)| (name.into(), standing)).into());
     assert_eq!(rule.verdict, Undecided, "the verdict is the clock's");
+    assert!(rule.evidence.ends_with("Compiled cost is 1.20× on a, 0.80× on b and 1.00× on c."));
     let answer = lightlab_report::findings::answer(&specular(), "specular").join("\n");
     assert!(answer.contains("phong takes more on a (1.20×); less on b (0.80×)"), "{answer}");
 }
@@ -70,29 +71,6 @@ fn a_static_count_judges_neither_memory_nor_a_loop() {
     let rule = blinn_is_cheaper(results);
     assert_eq!(rule.targets.keys().collect::<Vec<_>>(), ["c", "gpu"]);
     assert!(rule.left_out["a"].contains("memory") && rule.left_out["b"].contains("loop"));
-}
-
-#[test]
-fn a_texture_fetch_is_never_the_cheap_choice() {
-    let rows = [made_up("pow", 1.0, 1.0, 0.001), made_up("table", 1.0, 3.0, 0.01)];
-    let choice = |fetches| {
-        let costs =
-            [cost_of(&rows[0], "a", 1.0), CostRow { fetches, ..cost_of(&rows[1], "a", 0.5) }];
-        let criteria = Criteria { max_error: Some(0.1), ..Criteria::default() };
-        cost::decide(&costs.each_ref(), &rows.each_ref(), &criteria).choice.unwrap()
-    };
-    assert_eq!([Some(50), Some(60), None].map(choice), ["table", "pow", "pow"]);
-}
-
-#[test]
-fn a_tie_with_a_table_does_not_save_a_variant_that_another_beats() {
-    let variants = [("exact", 1.0, 0.001), ("cheap", 0.8, 0.01), ("table", 0.7, 0.03)];
-    let rows = variants.map(|(name, _, error)| made_up(name, 1.0, 1.0, error));
-    let mut costs = [0, 1, 2].map(|index| cost_of(&rows[index], "a", variants[index].1));
-    costs[2].fetches = Some(60);
-    let criteria = Criteria { max_error: Some(0.1), ..Criteria::default() };
-    let decision = cost::decide(&costs.each_ref(), &rows.each_ref(), &criteria);
-    assert_eq!((decision.choice.unwrap(), decision.tied), ("cheap".into(), vec!["table".into()]));
 }
 
 #[test]
@@ -177,7 +155,7 @@ mod compiled {
             [&coarse["choice"], &fine["choice"]],
             ["technique.shading=vertex", "technique.shading=fragment"]
         );
-        assert!(coarse["reason"].as_str().unwrap().contains("compiled cost on rdna2"));
+        assert!(coarse["reason"].as_str().unwrap().contains("fewer cycles on rdna2"));
         let covered = (coarse["coverage"].as_f64().unwrap() * 64.0 * 64.0) as u64;
         assert_eq!([&costs(&coarse)[0]["vertices"], &costs(&coarse)[0]["pixels"]], [9, covered]);
         folder.run("regress out64 out16 --cost-only").expect(0, &["No regression in 2 records"]);

@@ -1,19 +1,19 @@
 //! A whole study with a rule. In `harness/src/studies`, it would need one line in `mod.rs` besides.
 
 use lighting_core::technique::Exponent;
-use lightlab::experiment::{Case, Effort, Study, Sweep, Variant};
+use lightlab::experiment::{Case, Effort, Question, Study, Sweep, Variant};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
-use lightlab_report::advice::{Advice, Shows, Trial};
-use lightlab_report::records::Results;
 use lightlab_report::rules::{Judge, Rule, error_text, is_visible, standing, with_technique};
 
 pub const STUDY: Study =
     Study::new("table-bits", "How many bits does a table's entry need?", cases)
-        .with_advice(advice)
+        .with_shipped(shipped)
+        .with_questions(&[Question::on(SHIPPED)])
         .with_terms(&[("table", "looks the highlight up")])
         .with_rules(RULES);
 
+const SHIPPED: Sweep = Sweep { name: "shipped", axis: "triangles" };
 const BITS: Sweep = Sweep { name: "bits", axis: "bits" };
 
 const RULES: &[Rule] = &[Rule {
@@ -36,7 +36,8 @@ fn cases(loaded: &Loaded, _: Effort) -> Result<Vec<Case>> {
     Ok([2, 8].map(case).into())
 }
 
-fn advice(results: &Results) -> Option<Advice> {
-    let table = Trial::of(results, STUDY.name, &[BITS.name], "table")?;
-    Some(Advice::new(format!("A table {table}."), Shows::Error(BITS.name)))
+fn shipped(loaded: &Loaded) -> Result<Vec<Case>> {
+    let mut scene = loaded.scene.clone();
+    scene.technique.exponent = Exponent::Table;
+    Ok(vec![SHIPPED.among(&scene, "table_bits", &["32", "2"])])
 }

@@ -56,6 +56,8 @@ fn assert_works_at(page: &str, width: u32, is_dark: bool) -> Value {
         "clippedLabels": 0,
         "injected": 0,
         "sortsUpThenDown": true,
+        "dashesSortLast": true,
+        "labelsFollowTheCut": true,
         "wipeShowsTheChosen": true,
         "wipeCut": "inset(0px 0px 0px 25%)",
     });

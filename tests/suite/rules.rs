@@ -124,8 +124,10 @@ fn no_rows_a_wrong_picture_or_backends_at_odds_leave_a_rule_undecided() {
 fn a_study_that_the_report_has_never_met_gets_its_answer_rule_and_chart() {
     let folder = crate::support::Folder::new();
     let studies = vec![crate::example_study::STUDY];
+    let loaded = lightlab_assets::load::scene_text(crate::report::TINY, &[]).unwrap();
     let job = experiment::Job {
-        loaded: lightlab_assets::load::scene_text(crate::report::TINY, &[]).unwrap(),
+        shipping: experiment::Shipping::new(loaded.clone(), &Default::default(), None).unwrap(),
+        loaded,
         studies: studies.clone(),
         are_named: true,
         effort: experiment::Effort::Quick,
@@ -143,7 +145,8 @@ fn a_study_that_the_report_has_never_met_gets_its_answer_rule_and_chart() {
     let page = folder.read("out/report.md");
     for part in [
         "How many bits",
-        "looks the same only from 8 bits.**",
+        "**At 48×36, use table_bits=32 on cpu.",
+        "the same only from 8 bits",
         "*table* looks the highlight up.",
         "| Two bits are enough | no  |",
         "(table-bits-bits-error-cpu.svg)",

@@ -97,7 +97,7 @@ fn rough_metal_needs_compensation_and_smooth_metal_needs_reflections() {
     assert_below(&error("compensated")[1..], &error("=split-sum")[1..], 2.0);
     assert_eq!(RUN.rules[10].verdict, Standing::Holds);
     let advice = RUN.advice.iter().find(|advice| advice.study == "reflections").unwrap();
-    assert!(advice.text.starts_with("Use split-sum with multiscatter."), "{advice:?}");
+    assert!(advice.text.contains("The most accurate is compensated"), "{advice:?}");
 }
 
 #[test]
@@ -125,10 +125,9 @@ fn blinn_comes_nearer_to_ggx_when_it_reads_the_roughness_map() {
     let ring =
         ["camera.target=2.35,0.95,0.3", "camera.fov=10", "image.width=96", "image.height=72"];
     let loaded = load::scene("metals", &ring.map(String::from)).unwrap();
-    let case =
-        (studies::named("specular").unwrap().cases)(&loaded, Effort::Quick).unwrap().remove(0);
+    let case = (studies::named("specular").unwrap().shipped)(&loaded).unwrap().remove(0);
     let draw = |index: usize| Backend::cpu().render(case.variants[index].scene().unwrap()).unwrap();
-    let [mapped, unmapped] = [1, 3].map(|index| draw(0).errors(&draw(index)).sum::<f32>());
+    let [mapped, unmapped] = [3, 1].map(|index| draw(0).errors(&draw(index)).sum::<f32>());
     assert!(0.0 < mapped && 1.5 * mapped < unmapped, "{mapped} {unmapped}");
 }
 

@@ -199,7 +199,9 @@ impl Folder {
 
     /// No GPU compiler is looked for unless `environment` says so: each would slow every report.
     pub fn run_with(&self, arguments: &str, environment: &[(&str, &str)]) -> Ran {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_lightlab"));
+        let program =
+            std::env::var("LIGHTLAB_COMMAND").unwrap_or(env!("CARGO_BIN_EXE_lightlab").into());
+        let mut command = Command::new(program);
         let output = command
             .args(arguments.split_whitespace())
             .env("LIGHTLAB_GPUS", "none")

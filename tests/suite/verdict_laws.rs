@@ -75,7 +75,7 @@ fn obeys_the_laws(
 }
 
 /// A few shapes over a floor, under one or two lights. The camera frames them all.
-fn random_scene(seed: u64) -> String {
+pub fn random_scene(seed: u64) -> String {
     let mut random = fastrand::Rng::with_seed(seed);
     let mut text =
         "materials.floor = {}\n[[objects]]\nshape = 'plane'\nmaterial = 'floor'\nscale = 2\n"

@@ -9,7 +9,7 @@ use lighting_core::scene::limits::MASKED_LIGHTS;
 use lighting_core::technique::*;
 
 use super::bindings::MOST_MAPS;
-use crate::shaders::{Constant, exponent_constants};
+use crate::shaders::{Constant, Number, exponent_constants};
 
 /// An enum that the WGSL branches on, by comparing an override with named constants.
 pub trait Branch {
@@ -151,8 +151,8 @@ pub fn overrides(plan: &Plan, variant: &ShaderVariant) -> Vec<Constant> {
     let is_hemisphere = matches!(variant.ambient, Ambient::Hemisphere(_));
     let mut constants = exponent_constants(technique, variant.params.shininess);
     let flags = flags.into_iter().chain(switches(technique));
-    constants.extend(flags.map(|(name, on)| (name, u32::from(on))));
-    constants.extend([
+    constants.extend(flags.map(|(name, on)| (name, Number::of(on))));
+    let numbers = [
         ("RATE", variant.rate.number()),
         ("REFLECTION", variant.reflection.number()),
         ("BLEND", variant.blend().number()),
@@ -164,6 +164,7 @@ pub fn overrides(plan: &Plan, variant: &ShaderVariant) -> Vec<Constant> {
         ("FOG_MODE", plan.scene.fog.as_ref().map_or(0, |fog| fog.mode.number())),
         ("FACTORED_SIZE", technique.factored_size),
         ("SHADOW_SIZE", technique.shadow_size),
-    ]);
+    ];
+    constants.extend(numbers.map(|(name, number)| (name, Number::of(number))));
     constants
 }

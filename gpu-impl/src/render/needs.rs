@@ -2,10 +2,9 @@
 
 use std::collections::HashSet;
 
-use lighting_core::formulas::specular::integer_exponent;
 use lighting_core::pipeline::plan::{Plan, ShaderVariant};
 use lighting_core::scene::Scene;
-use lighting_core::technique::{Choice, Exponent};
+use lighting_core::technique::Choice;
 
 use super::bindings::Textures;
 use crate::limits::LIMITS;
@@ -14,7 +13,7 @@ use crate::{Error, Gpu};
 /// The power table and the fog table are bound whether or not they are read.
 const TABLES: usize = 2;
 
-/// Each exponent that is multiplied out is a pipeline, which takes about 0.1 s to compile.
+/// Each constant exponent is a pipeline, which takes about 0.1 s to compile.
 const MOST_EXPONENTS: usize = 2048;
 
 fn needs(plan: &Plan) -> Needs {
@@ -58,14 +57,14 @@ fn needs(plan: &Plan) -> Needs {
 type Needs = [(usize, String); LIMITS.len()];
 
 fn check_exponents(plan: &Plan) -> Result<(), Error> {
-    let multiplied = plan.variants.iter().filter(|it| it.technique.exponent == Exponent::Multiply);
+    let constant = plan.variants.iter().filter(|variant| variant.technique.constant_exponent);
     let exponents: HashSet<_> =
-        multiplied.map(|it| integer_exponent(it.params.shininess)).collect();
+        constant.map(|variant| variant.params.shininess.to_bits()).collect();
     if exponents.len() <= MOST_EXPONENTS {
         return Ok(());
     }
     Err(Error::Limit(format!(
-        "`technique.exponent` = \"multiply\" compiles a pipeline for each of the scene's {} \
+        "`technique.constant_exponent` compiles a pipeline for each of the scene's {} \
          shininesses; the limit is {MOST_EXPONENTS}",
         exponents.len()
     )))

@@ -46,7 +46,7 @@ macro_rules! uniforms {
 uniforms! {
     struct Light {
         position: Vec3,
-        inner_edge: f32,
+        edge_slope: f32,
         axis: Vec3,
         outer_edge: f32,
         color: Vec3,
@@ -89,7 +89,7 @@ uniforms! {
     struct Frame {
         fog_color: Vec3,
         fog_density: f32,
-        fog_start: f32,
+        fog_slope: f32,
         fog_end: f32,
         fog_table_scale: f32,
         _padding: f32,
@@ -169,7 +169,7 @@ impl Light {
     pub fn new(light: &PreparedLight) -> Self {
         Self {
             position: floats(light.position),
-            inner_edge: light.inner_edge as f32,
+            edge_slope: slope(light.inner_edge - light.outer_edge),
             axis: floats(light.axis),
             outer_edge: light.outer_edge as f32,
             color: floats(light.color),
@@ -230,7 +230,7 @@ impl Frame {
         let mut frame = setup.fog.map_or(Self::zeroed(), |fog| Self {
             fog_color: floats(fog.color),
             fog_density: fog.density as f32,
-            fog_start: fog.start as f32,
+            fog_slope: slope(fog.end - fog.start),
             fog_end: fog.end as f32,
             fog_table_scale: (1.0 / fog.reach) as f32,
             ..Self::zeroed()
@@ -341,4 +341,11 @@ mod tests {
             assert_eq!((in_rust, size), (in_wgsl, *span as usize), "{name}");
         }
     }
+}
+
+/// Of a ramp that rises by 1 over this width. The host divides, as an engine's does, so that a ramp
+/// is not charged at each pixel for work on uniforms.
+fn slope(width: f64) -> f32 {
+    const STEEPEST: f64 = 1e20;
+    (1.0 / width.max(1.0 / STEEPEST)) as f32
 }

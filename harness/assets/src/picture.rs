@@ -66,6 +66,16 @@ pub fn read(path: &Path) -> Result<(Image, Format)> {
     Ok((Image { width: decoded.width(), height: decoded.height(), pixels }, format))
 }
 
+/// Whether an image file's format changes the values that it is given.
+pub fn is_lossy(bytes: &[u8]) -> bool {
+    match image::guess_format(bytes) {
+        Ok(ImageFormat::Jpeg) => true,
+        Ok(ImageFormat::WebP) => image_webp::WebPDecoder::new(Cursor::new(bytes))
+            .is_ok_and(|mut decoder| decoder.is_lossy()),
+        _ => false,
+    }
+}
+
 fn check_size([width, height]: [u32; 2]) -> Result<(), String> {
     match width.min(height) > 0 && width.max(height) <= IMAGE_SIDE {
         true => Ok(()),

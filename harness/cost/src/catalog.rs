@@ -14,6 +14,8 @@ pub struct Driver {
     pub environment: &'static [(&'static str, &'static str)],
     /// What its figures count.
     pub units: &'static str,
+    /// Whether its cycles are a throughput, and not one wave's latency.
+    pub cycles_add_up: bool,
 }
 
 const AMD: Driver = Driver {
@@ -23,6 +25,7 @@ const AMD: Driver = Driver {
     // Otherwise some vertex shaders gain 200 instructions that cull triangles.
     environment: &[("RADV_DEBUG", "nonggc")],
     units: "cycles are inverse throughput for a wave of 64; registers are VGPRs; occupancy is waves per SIMD",
+    cycles_add_up: true,
 };
 
 const ADRENO: Driver = Driver {
@@ -31,6 +34,7 @@ const ADRENO: Driver = Driver {
     shim: "freedreno",
     environment: &[],
     units: "instructions include nops; registers are full vec4s; occupancy is waves per core",
+    cycles_add_up: false,
 };
 
 const APPLE: Driver = Driver {
@@ -40,6 +44,7 @@ const APPLE: Driver = Driver {
     // It gives no listings through Vulkan, but can print them.
     environment: &[("AGX_MESA_DEBUG", "shaders")],
     units: "cycles are the ALU's; registers have 16 bits; occupancy is threads per core",
+    cycles_add_up: true,
 };
 
 const NVIDIA: Driver = Driver {
@@ -48,6 +53,7 @@ const NVIDIA: Driver = Driver {
     shim: "nouveau",
     environment: &[],
     units: "cycles are one warp's, with its stalls; registers are GPRs; occupancy is warps per SM",
+    cycles_add_up: false,
 };
 
 pub struct Model {

@@ -38,6 +38,13 @@ pub struct Gpu {
     pub units: String,
 }
 
+impl Gpu {
+    /// Whether its cycles are a throughput, so that they can be summed over a frame.
+    pub fn cycles_add_up(&self) -> bool {
+        MODELS.iter().any(|model| model.name == self.name && model.driver.cycles_add_up)
+    }
+}
+
 /// One stage of a pipeline, compiled for one GPU.
 #[derive(Clone, Debug)]
 #[allow(missing_docs)]
@@ -135,14 +142,14 @@ impl Compilers {
         let job = known.unwrap_or_else(|| wgsl.job());
         jobs().insert(key, job.clone());
         match job {
-            Ok(job) => self.compile(&job),
+            Ok(job) => self.all.par_iter().map(|compiler| compiler.compile(&job, self)).collect(),
             Err(error) => vec![Err(error); self.all.len()],
         }
     }
 
-    /// For each of [`Self::gpus`], the stages of the job.
-    pub(crate) fn compile(&self, job: &Job) -> Vec<Result<Vec<Compiled>>> {
-        self.all.par_iter().map(|compiler| compiler.compile(job, self)).collect()
+    /// The stages of the job, on the one of [`Self::gpus`] at this index.
+    pub(crate) fn compile_for(&self, gpu: usize, job: &Job) -> Result<Vec<Compiled>> {
+        self.all[gpu].compile(job, self)
     }
 }
 

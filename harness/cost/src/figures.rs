@@ -37,6 +37,9 @@ pub struct Figures {
     pub loops: Option<u32>,
     /// Values that did not fit in registers.
     pub spills: Option<u32>,
+    /// For a function with `mediump` or `half`: 32 if its compiler takes no notice of that, and else 16.
+    #[serde(default)]
+    pub mediump_bits: Option<u32>,
 }
 
 fn greatest(statistics: &Statistics, names: &[&str]) -> Option<u32> {
@@ -58,6 +61,17 @@ impl Figures {
     }
 }
 
+/// Whether the compiler gives one figure for several units that work side by side, as AMD's does.
+pub fn shows_only_the_busiest_unit(statistics: &Statistics) -> bool {
+    greatest(statistics, &CYCLES[..1]).is_some()
+}
+
+/// Whether two shaders compiled to other code. A hash among the statistics tells only their sources apart.
+pub fn differ(a: &Statistics, b: &Statistics) -> bool {
+    let mut figures = a.iter().filter(|(name, _)| !name.to_lowercase().contains("hash"));
+    figures.any(|(name, value)| b.get(name) != Some(value))
+}
+
 /// `is_plain` says that the shader has no fetch and no loop, which then takes no listing to know.
 pub fn read(executable: &Executable, is_plain: bool) -> Figures {
     let statistic = |names| greatest(&executable.statistics, names);
@@ -71,6 +85,7 @@ pub fn read(executable: &Executable, is_plain: bool) -> Figures {
         fetches: count(is_fetch),
         loops: count(|line| line.trim_end().ends_with("loop {")).max(count(is_loop_header)),
         spills: statistic(SPILLS),
+        mediump_bits: None,
     }
 }
 

@@ -4,13 +4,16 @@ use std::path::Path;
 
 use lightlab_common::error::{Error, Result};
 use lightlab_common::progress::Progress;
+use lightlab_shader::export::NagaFunction;
 use lightlab_shader::front::{Function, Project, Settings};
 use lightlab_shader::lower::Globals;
 use rayon::prelude::*;
 
-use crate::compilers::{Compiled, Compilers};
+use crate::compilers::{Compiled, Compilers, Gpu};
+use crate::figures::{self, Figures};
+use crate::protocol::Job;
 use crate::report::{Report, Row, Skipped};
-use crate::wrapper::{self, Form};
+use crate::wrapper::{self, Form, Unit};
 
 impl Compilers {
     /// The cost of every function in a shader file or a folder, on each GPU. Each of `defines` is
@@ -53,26 +56,77 @@ fn function_rows(compilers: &Compilers, function: &Function) -> Vec<Result<Row, 
         line: Some(location.line),
         ..Row::default()
     };
-    let jobs = function.program.as_ref().map_err(Error::new).and_then(|program| {
-        let module = program.to_naga(Globals::Free).map_err(Error::new)?;
-        let job = |form| wrapper::job(&module, form);
-        Ok([job(Form::Lean)?, job(Form::Padded)?, job(Form::PaddingAlone)?])
-    });
-    let [lean, padded, padding] = match jobs {
-        Ok(jobs) => jobs.map(|job| compilers.compile(&job)),
-        Err(error) => return vec![Err(blank.skipped(&error))],
-    };
-    let row = |(index, gpu)| {
+    let jobs = function
+        .program
+        .as_ref()
+        .map_err(Error::new)
+        .and_then(|program| Jobs::of(&program.to_naga(Globals::Free).map_err(Error::new)?));
+    match jobs {
+        Ok(jobs) => {
+            let gpus: Vec<_> = compilers.gpus().enumerate().collect();
+            gpus.into_par_iter()
+                .map(|(index, gpu)| jobs.row(&blank, compilers, index, gpu))
+                .collect()
+        }
+        Err(error) => vec![Err(blank.skipped(&error))],
+    }
+}
+
+/// The wrappers of one function.
+struct Jobs {
+    lean: Job,
+    /// For a function with `mediump`: the unrelaxed form, and the plain one.
+    in_32_bits: Option<[Job; 2]>,
+    /// With the call, and without it.
+    arithmetic: [Job; 2],
+    special: [Job; 2],
+}
+
+impl Jobs {
+    fn of(function: &NagaFunction) -> Result<Self> {
+        let job = |form| wrapper::job(function, form);
+        let pair = |[a, b]: [Form; 2]| Ok::<_, Error>([job(a)?, job(b)?]);
+        let padded = |unit| pair([Form::Padded(unit), Form::PaddingAlone(unit)]);
+        let is_relaxed = wrapper::has_relaxed_precision(function);
+        Ok(Self {
+            lean: job(Form::Lean)?,
+            in_32_bits: is_relaxed.then(|| pair([Form::Unrelaxed, Form::Plain])).transpose()?,
+            arithmetic: padded(Unit::Arithmetic)?,
+            special: padded(Unit::SpecialFunction)?,
+        })
+    }
+
+    fn row(
+        &self,
+        blank: &Row,
+        compilers: &Compilers,
+        index: usize,
+        gpu: &Gpu,
+    ) -> Result<Row, Skipped> {
         // The function is in the last stage: a fragment shader follows its vertex shader.
-        let last = |all: &[Result<Vec<Compiled>>]| -> Result<Compiled> {
-            let stages: Vec<_> = Result::clone(&all[index])?;
-            stages.into_iter().last().ok_or_else(|| Error::new("the compiler gave no statistics"))
+        let compile = |job: &Job| {
+            let last = compilers.compile_for(index, job)?.pop();
+            last.ok_or_else(|| Error::new("the compiler gave no statistics"))
         };
-        let compiled = last(&lean).and_then(|lean| {
-            let (with, without) = (last(&padded)?.statistics, last(&padding)?.statistics);
-            Ok(Compiled { figures: lean.figures.with_difference(&with, &without), ..lean })
+        let compiled = compile(&self.lean).and_then(|mut lean| {
+            if let Some([unrelaxed, plain]) = &self.in_32_bits {
+                let is_heeded = figures::differ(&compile(unrelaxed)?.statistics, &lean.statistics);
+                if !is_heeded {
+                    lean = compile(plain)?;
+                }
+                lean.figures.mediump_bits = Some(if is_heeded { 16 } else { 32 });
+            }
+            let own = |[with, without]: &[Job; 2]| -> Result<Figures> {
+                Ok(lean
+                    .figures
+                    .with_difference(&compile(with)?.statistics, &compile(without)?.statistics))
+            };
+            let mut figures = own(&self.arithmetic)?;
+            if figures::shows_only_the_busiest_unit(&lean.statistics) {
+                figures.cycles = figures.cycles.max(own(&self.special)?.cycles);
+            }
+            Ok(Compiled { figures, ..lean })
         });
         blank.on(gpu, compiled)
-    };
-    compilers.gpus().enumerate().map(row).collect()
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use lightlab_common::numbers::count;
+use lightlab_common::numbers::{count, listed};
 
 use crate::compilers::Gpu;
 use crate::figures::Figures;
@@ -83,6 +83,14 @@ impl Report {
             let cells = [instructions, registers, occupancy, cycles].map(cell);
             let runs = count(row.invocations.unwrap_or_default());
             line(label, &runs, cells.each_ref().map(String::as_str), &row.figures.omissions())?;
+        }
+        if rows.iter().any(|row| row.figures.mediump_bits == Some(32)) {
+            let is_ever_16 = rows.iter().any(|row| row.figures.mediump_bits == Some(16));
+            let own =
+                rows.iter().zip(&labels).filter(|(row, _)| row.figures.mediump_bits == Some(32));
+            let names: Vec<_> = own.map(|(_, label)| label.clone()).collect();
+            let place = if is_ever_16 { format!(" in {}", listed(&names)) } else { String::new() };
+            writeln!(out, "This compiler computes `mediump` and `half` in 32 bits{place}.")?;
         }
         Ok(())
     }

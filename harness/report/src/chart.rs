@@ -11,6 +11,8 @@ use super::bars::{Bar, Bars};
 use super::polar::HalfDisc;
 use super::svg::Svg;
 
+pub const WHISKERS: &str = "whiskers are 95% intervals";
+
 const FONT: &str = "sans-serif";
 /// Narrow, so that the text can still be read when a phone shrinks it.
 const WIDTH: i32 = 480;
@@ -31,13 +33,17 @@ const PALETTE: [RGBColor; 7] = [
 ];
 const GREY: RGBColor = RGBColor(120, 120, 120);
 
-/// A series has a shape too, so that none is known by its colour alone.
-const MARKS: [&[(i32, i32)]; 5] = [
+/// A series has a shape too, so that none is known by its colour alone. There is one more shape than
+/// there are colours, so a shape comes again only in a colour that is not like its first.
+const MARKS: [&[(i32, i32)]; 8] = [
     &[(-4, -4), (4, -4), (4, 4), (-4, 4)],
     &[(0, -6), (5, 4), (-5, 4)],
     &[(0, -6), (5, 0), (0, 6), (-5, 0)],
     &[(0, 6), (5, -4), (-5, -4)],
     &[(-6, 0), (4, -5), (4, 5)],
+    &[(6, 0), (-4, 5), (-4, -5)],
+    &[(0, -7), (2, -2), (7, 0), (2, 2), (0, 7), (-2, 2), (-7, 0), (-2, -2)],
+    &[(-5, -5), (5, -5), (1, 0), (5, 5), (-5, 5), (-1, 0)],
 ];
 const SMALL_MARK: &[(i32, i32)] = &[(-2, -2), (2, -2), (2, 2), (-2, 2)];
 
@@ -54,6 +60,8 @@ pub struct Series {
     pub name: String,
     /// An index into the palette; `None` is grey, for what is only there to compare with.
     pub color: Option<usize>,
+    /// Whether its marks are only outlined.
+    pub is_hollow: bool,
     pub points: Vec<Point>,
 }
 
@@ -66,6 +74,7 @@ impl Series {
         Self {
             name: name.into(),
             color,
+            is_hollow: false,
             points: points.map(|(x, y)| Point { x, y, interval: None }).collect(),
         }
     }
@@ -78,10 +87,15 @@ impl Series {
         self.color.map_or(SMALL_MARK, |index| MARKS[index % MARKS.len()])
     }
 
-    fn mark(&self, (x, y): (i32, i32)) -> Polygon<(i32, i32)> {
-        let corners: Vec<_> =
+    fn draw_mark(&self, area: &Area, (x, y): (i32, i32)) -> Drawn {
+        let mut corners: Vec<_> =
             self.corners().iter().map(|(right, down)| (x + right, y + down)).collect();
-        Polygon::new(corners, self.color())
+        if !self.is_hollow {
+            return area.draw(&Polygon::new(corners, self.color()));
+        }
+        area.draw(&Polygon::new(corners.clone(), WHITE))?;
+        corners.extend_from_within(..2);
+        area.draw(&PathElement::new(corners, self.color().stroke_width(2)))
     }
 }
 
@@ -179,7 +193,7 @@ impl Chart {
                 root.draw_text(text, style, (*x, *y))?;
             }
             for Label { at: (x, y), series, .. } in &labels {
-                series.iter().try_for_each(|series| root.draw(&series.mark((x - 10, y + 6))))?;
+                series.iter().try_for_each(|series| series.draw_mark(&root, (x - 10, y + 6)))?;
             }
             let area = root.split_vertically(header_height).1;
             match bars {
@@ -299,7 +313,7 @@ impl Chart {
             let outline: Vec<_> = series.points.iter().map(position).collect();
             area.draw(&PathElement::new(outline, series.color().stroke_width(2)))?;
             let peak = series.points.iter().max_by(|a, b| a.y.total_cmp(&b.y));
-            peak.iter().try_for_each(|peak| area.draw(&series.mark(position(peak))))?;
+            peak.iter().try_for_each(|peak| series.draw_mark(area, position(peak)))?;
         }
         Ok(())
     }
@@ -351,11 +365,11 @@ impl Chart {
             chart.draw_series(series.points.iter().filter_map(bar))?;
             let stride =
                 if self.form == Form::Curves { series.points.len().div_ceil(12) } else { 1 };
-            chart.draw_series(
-                positions
-                    .step_by(stride.max(1))
-                    .map(|position| EmptyElement::at(position) + series.mark((0, 0))),
-            )?;
+            let (left, top) = area.get_base_pixel();
+            for position in positions.step_by(stride.max(1)) {
+                let (x, y) = chart.backend_coord(&position);
+                series.draw_mark(area, (x - left, y - top))?;
+            }
         }
         chart.draw_series(self.chosen.map(|at| Circle::new(at, 12, BLACK.stroke_width(2))))?;
         Ok(())

@@ -29,9 +29,17 @@ pub struct CostRow {
     /// Texture fetches in a frame, and loops entered in one. `None` if the compiler does not say.
     pub fetches: Option<u64>,
     pub loops: Option<u64>,
+    /// The triangles of all of a frame's passes, and the texels of its shadow maps. `None` for a kernel.
+    #[serde(default)]
+    pub triangles: Option<usize>,
+    #[serde(default)]
+    pub shadow_texels: Option<usize>,
+    /// Whether the variant is drawn in an emulated precision, which its shader is not compiled in.
+    #[serde(default)]
+    pub is_emulated: bool,
 }
 
-/// The figure that is weighted: cycles, unless the compiler estimates none.
+/// The figure that is weighted: cycles, unless the compiler estimates none that are a throughput.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Unit {

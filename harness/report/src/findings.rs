@@ -116,6 +116,13 @@ pub fn noise(results: &Results) -> Option<String> {
     ))
 }
 
+pub fn stored_advice(results: &Results) -> Option<String> {
+    results.has_stored_advice().then(|| {
+        "The advice is shown as it was stored. It is for no target or shipping size; a new run's is."
+            .into()
+    })
+}
+
 pub const SOFTWARE_NOTICE: &str = "The gpu backend ran on a software adapter, that is, on \
     the CPU. Its times say nothing about a hardware GPU.";
 

@@ -8,8 +8,16 @@ use crate::rows::{distinct, grouped};
 use crate::summary::{Target, targets};
 use crate::table::Table;
 
-pub const LEGEND: &str = "“No gain” means that a saving of over 2% was ruled out, and “could not \
-tell” that the noise hid the answer. A dash is a target that cannot judge the rule.";
+pub fn legend(results: &Results) -> String {
+    let size = results.setup.as_ref().map(|setup| {
+        format!(" The rules are judged on sweeps of up to {}×{}.", setup.width, setup.height)
+    });
+    format!(
+        "“No gain” means that a gain of over 2% was ruled out, and “could not tell” that the noise hid \
+         the answer. A dash is a target that cannot judge the rule.{}",
+        size.unwrap_or_default()
+    )
+}
 
 #[derive(Default)]
 pub struct Grid {
@@ -19,7 +27,6 @@ pub struct Grid {
 
 pub struct GridRow {
     pub rule: String,
-    pub study: String,
     pub answers: Vec<Option<Answer>>,
 }
 
@@ -44,8 +51,8 @@ impl Grid {
                 results.rules.get(index)?.answers.get(name).copied()
             };
             let answers: Vec<_> = columns.iter().map(answer).collect();
-            let (rule, study) = (rule.rule.clone(), rule.study.clone());
-            answers.iter().any(Option::is_some).then_some(GridRow { rule, study, answers })
+            let rule = rule.rule.clone();
+            answers.iter().any(Option::is_some).then_some(GridRow { rule, answers })
         };
         let rules = runs.iter().take(1).flat_map(|(_, results)| &results.rules);
         let rules = rules.enumerate().filter_map(row).collect();

@@ -1,9 +1,10 @@
 //! What lightlab measured, and every way of showing it. Nothing here measures anything.
 //!
-//! [`records`] is the contents of `results.json`. A study adds its own words as a
-//! [`section::Section`] with its [`advice`], and its [`rules`] are judged on those records. [`write`](fn@write) then draws CSV
-//! files, SVG charts, one self-contained HTML page and the same in Markdown, into an [`output`] folder.
-//! [`merge`] and [`regress`] work on saved folders, and [`decision`] picks the variant to ship.
+//! [`records`] is the contents of `results.json`. [`decision`] picks the variant to ship from those
+//! records, and [`advice`] prints a study's decisions. A study adds its own words as a
+//! [`section::Section`], and its [`rules`] are judged on the same records. [`write`](fn@write) then draws
+//! CSV files, SVG charts, one self-contained HTML page and the same in Markdown, into an [`output`]
+//! folder. [`merge`] and [`regress`] work on saved folders.
 //!
 //! The report knows no study by name, and decides nothing by reading a sentence: whatever it branches
 //! on is a field of a record.
@@ -31,7 +32,6 @@ pub mod parity;
 pub mod perception;
 mod plots;
 mod polar;
-mod recommendation;
 pub mod records;
 pub mod regress;
 pub mod rows;
@@ -43,8 +43,8 @@ mod summary;
 mod svg;
 pub mod table;
 pub mod tables;
-
 pub mod terminal;
+pub mod trade_off;
 
 pub use compact::shrink_pictures;
 pub use page::write;

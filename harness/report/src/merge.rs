@@ -76,6 +76,8 @@ fn join(joined: &mut Results, mut part: Results, replaces_parity: bool) {
     joined.remarks.extend(part.remarks);
     joined.stand_ins.extend(part.stand_ins);
     joined.studies.extend(part.studies);
+    joined.advice.extend(part.advice);
+    joined.conditions.extend(part.conditions);
     joined.rows.extend(part.rows);
     joined.costs.extend(part.costs);
     joined.readings.extend(part.readings);

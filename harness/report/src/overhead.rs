@@ -67,13 +67,13 @@ pub(crate) fn incomparable(old: &Row, new: &Row) -> Option<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::decision::{Criteria, decide};
-    use crate::records::Answer;
+    use crate::decision::{Contest, decide};
+    use crate::records::{Answer, Conditions};
     use crate::rows::made_up;
 
     fn dominated(variant: &str, ratio: f64, error: f64) -> Row {
         let row = made_up(variant, 1.0, ratio, error);
-        Row { verdict: Verdict::Undecided, overhead_ms: Some(0.9), ..row }
+        Row { verdict: Verdict::Undecided, overhead_ms: Some(0.9), software_adapter: false, ..row }
     }
 
     #[test]
@@ -84,8 +84,8 @@ mod tests {
             dominated(CONTROL, 1.0, 0.0),
         ];
         assert!(warning(&rows).unwrap().contains("overhead dominates"));
-        let criteria = Criteria { max_error: Some(0.1), ..Criteria::default() };
-        let decision = decide(&rows.each_ref(), &criteria);
+        let conditions = Conditions { max_error: Some(0.1), ..Conditions::default() };
+        let decision = decide(&Contest::of_rows(&rows.each_ref(), conditions).unwrap(), "gpu");
         assert!(decision.reason.contains("overhead") && !decision.reason.contains("cheapest"));
         assert_eq!((decision.choice.unwrap(), decision.pareto), ("exact".into(), vec![]));
         for claimed in [Verdict::Faster, Verdict::Slower] {

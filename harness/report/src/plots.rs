@@ -2,14 +2,12 @@
 
 use lightlab_common::files::slug;
 
-use super::chart::{Chart, Evidence, Point, Series};
-use super::decision::pareto_front;
+use super::chart::{Chart, Evidence, Point, Series, WHISKERS};
 use super::rows::{backend_label, by_backend, by_variant, grouped, judged, short_name, work};
 use crate::perception::LOOKS_THE_SAME;
 use crate::records::{self, Against, CONTROL, Reading, Row};
 use crate::section::Emphasis;
-
-const WHISKERS: &str = "whiskers are 95% intervals";
+use crate::trade_off;
 
 /// The charts of one sweep. A single case makes no line, and gets cost against error instead.
 pub fn of_sweep(rows: &[&Row], emphasis: Option<Emphasis>) -> Vec<Chart> {
@@ -18,7 +16,7 @@ pub fn of_sweep(rows: &[&Row], emphasis: Option<Emphasis>) -> Vec<Chart> {
     let is_series = |rows: &[&Row]| rows.iter().any(|row| row.x != rows[0].x);
     backends.retain(|own| is_series(own) == is_series(rows) || !own[0].software_adapter);
     if rows.iter().all(|row| row.x == rows[0].x && row.against_kind != Against::Itself) {
-        return backends.iter().map(|rows| trade_off(rows, None, None)).collect();
+        return backends.iter().filter_map(|rows| trade_off::of_times(rows)).collect();
     }
     let mut charts: Vec<_> = backends.iter().map(|rows| ratios(rows)).collect();
     // Where the baseline's time hardly changes, a chart of absolute times would show only drift.
@@ -58,6 +56,7 @@ fn chart(
     let series = |(index, rows): (usize, &Vec<&Row>)| Series {
         name: short_name(rows[0]),
         color: (rows[0].variant != CONTROL).then_some(index),
+        is_hollow: false,
         points: rows.iter().map(|row| point(row)).collect(),
     };
     Chart {
@@ -109,7 +108,7 @@ fn errors(rows: &[&Row]) -> [Chart; 2] {
         Against::Itself | Against::Picture => rows[0].against.clone(),
     };
     let draw = |kind: &str, title: &str, value: fn(&Row) -> f64, guide: Option<f64>| {
-        let title = format!("{title} of a {} on {}", work(rows[0]), rows[0].backend);
+        let title = format!("{title}, of a {} on {}", work(rows[0]), rows[0].backend);
         let point = |row: &Row| Point { x: row.x, y: value(row), interval: None };
         let mut chart = chart(rows, kind, title, "FLIP (0 to 1)".into(), point);
         chart.series.retain(|series| shown.contains(&series.name));
@@ -124,66 +123,8 @@ fn errors(rows: &[&Row]) -> [Chart; 2] {
     };
     [
         draw("error", "99.9th-percentile error", |row| row.flip_p999, Some(LOOKS_THE_SAME)),
-        draw("mean-error", "Mean error", |row| row.flip_mean, None),
+        draw("mean-error", "Mean FLIP on objects", Row::budgeted_error, None),
     ]
-}
-
-/// Cost against error for one case on one backend, with its Pareto front and the chosen variant.
-pub fn trade_off(rows: &[&Row], budget: Option<f64>, choice: Option<&str>) -> Chart {
-    /// With more variants than this, only those on the front are named.
-    const MOST_NAMED: usize = 12;
-    let front = pareto_front(rows);
-    let variants: Vec<&Row> = rows.iter().copied().filter(|row| row.variant != CONTROL).collect();
-    let (named, others): (Vec<&Row>, Vec<&Row>) = variants.iter().partition(|row| {
-        variants.len() <= MOST_NAMED
-            || Some(&*row.variant) == choice
-            || front.iter().any(|best| best.variant == row.variant)
-    });
-    let point = |row: &&Row| Point {
-        x: row.ratio,
-        y: row.budgeted_error(),
-        interval: (row.ratio_low < row.ratio_high).then_some((row.ratio_low, row.ratio_high)),
-    };
-    let others = (!others.is_empty()).then(|| Series {
-        name: "the others".into(),
-        color: None,
-        points: others.iter().map(point).collect(),
-    });
-    let series = |(index, row): (usize, &&Row)| Series {
-        name: short_name(row),
-        color: Some(index),
-        points: vec![point(row)],
-    };
-    // Steps, since nothing was measured between two variants.
-    let steps = front.iter().enumerate().flat_map(|(index, row)| {
-        [
-            (row.ratio, front[index.saturating_sub(1)].budgeted_error()),
-            (row.ratio, row.budgeted_error()),
-        ]
-    });
-    // A budget far above every error would flatten them all.
-    let guide =
-        budget.filter(|&budget| variants.iter().any(|row| budget <= 4.0 * row.budgeted_error()));
-    let chosen = variants.iter().find(|row| Some(&*row.variant) == choice).map(point);
-    let keys = [
-        chosen.map(|_| "the ring is the choice"),
-        (front.len() > 1).then_some("the grey line is the Pareto front"),
-        guide.map(|_| "the dashes are the budget"),
-        variants.iter().find_map(|row| point(row).interval).map(|_| WHISKERS),
-    ];
-    Chart {
-        file: file(rows[0], "pareto"),
-        title: format!("Cost against error on {}", backend_label(rows[0])),
-        subtitle: keys.into_iter().flatten().collect::<Vec<_>>().join("; "),
-        chosen: chosen.map(|point| (point.x, point.y)),
-        x_label: "time over the first variant's (×)".into(),
-        y_label: if rows[0].flip_covered.is_some() { "mean FLIP on objects" } else { "mean FLIP" }
-            .into(),
-        series: others.into_iter().chain(named.iter().enumerate().map(series)).collect(),
-        guide,
-        front: Some(steps.collect()),
-        ..Chart::default()
-    }
 }
 
 /// A chart for each quantity of one sweep.

@@ -69,14 +69,19 @@ pub fn amount(axis: &str, value: &str) -> String {
     }
 }
 
+/// To two decimals, unless that would make it seem free.
+pub fn ratio_text(ratio: f64) -> String {
+    if ratio < 0.01 { format!("{:.4}", ratio.max(1e-4)) } else { format!("{ratio:.2}") }
+}
+
 pub fn ratio_range(rows: &[&Row]) -> String {
     range_of_ratios(rows.iter().map(|row| row.ratio))
 }
 
 pub fn range_of_ratios(ratios: impl Iterator<Item = f64> + Clone) -> String {
     let (least, most) = (
-        format!("{:.2}×", ratios.clone().fold(f64::INFINITY, f64::min)),
-        format!("{:.2}×", ratios.fold(0.0, f64::max)),
+        ratio_text(ratios.clone().fold(f64::INFINITY, f64::min)) + "×",
+        ratio_text(ratios.fold(0.0, f64::max)) + "×",
     );
     if least == most { least } else { format!("{least} to {most}") }
 }

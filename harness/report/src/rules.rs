@@ -3,15 +3,20 @@
 use std::collections::BTreeMap;
 
 use super::plots;
-use super::rows::{backend_label, by_backend, grouped};
+use lightlab_common::numbers::listed;
+
+use super::rows::{backend_label, by_backend, grouped, range_of_ratios};
 use crate::chart::{Chart, Evidence};
 use crate::cost::judge::{Pair, pairs};
 use crate::records::Standing::{Fails, Holds, Undecided};
-use crate::records::{Against, Answer, PictureCheck, Results, Row, RuleVerdict};
+use crate::records::{Against, Answer, PictureCheck, Results, Row, RuleVerdict, variant};
 use crate::statistics::{LEAST_DIFFERENCE, Verdict};
 
 /// An answer with its evidence, unless the records lack what the test needs.
 pub type Judged = Option<(Answer, String)>;
+
+/// An answer, with the ratios behind it if the target was compiled for.
+type OnTarget = (Answer, Option<String>);
 
 pub struct Rule {
     /// Rules are listed in rising order.
@@ -38,7 +43,7 @@ same test, with their estimate in place of a time.";
 
 /// The rows of the variant `technique.KEY=VALUE`, given as `KEY=VALUE`.
 pub fn with_technique<'a>(rows: &[&'a Row], technique: &str) -> Vec<&'a Row> {
-    let is_wanted = |row: &&Row| row.variant.strip_prefix("technique.") == Some(technique);
+    let is_wanted = |row: &&Row| variant::label(&row.variant) == technique;
     rows.iter().copied().filter(is_wanted).collect()
 }
 
@@ -127,15 +132,21 @@ fn by_compiled_cost(
     pairs: &[Pair],
     timed: &[&Row],
     judge: fn(&[&Row]) -> Judged,
-) -> Result<Answer, &'static str> {
+) -> Result<(Answer, String), &'static str> {
     let rows: Vec<_> =
         pairs.iter().filter_map(|pair| Some((pair.as_row(timed)?, pair.doubt()))).collect();
-    let standing = |rows: Vec<&Row>| Some(judge(&rows)?.0);
-    let all =
-        standing(rows.iter().map(|(row, _)| row).collect()).ok_or("its case was not compiled")?;
+    let all: Vec<_> = rows.iter().map(|(row, _)| row).collect();
+    let (answer, _) = judge(&all).ok_or("its case was not compiled")?;
     // A rule picks its own rows: those of which it has something to say when they stand alone.
-    let doubts = rows.iter().filter(|(row, _)| judge(&[row]).is_some());
-    doubts.filter_map(|(_, doubt)| *doubt).next().map_or(Ok(all), |doubt| Err(doubt.reason()))
+    let own = || rows.iter().filter(|(row, _)| judge(&[row]).is_some());
+    if let Some(doubt) = own().find_map(|(_, doubt)| *doubt) {
+        return Err(doubt.reason());
+    }
+    // A rule about the last case has something to say of any case that stands alone.
+    let is_last_alone = own().next_back().is_some_and(|(row, _)| judge(&[row]) == judge(&all));
+    let cases = own().skip(if is_last_alone { own().count() - 1 } else { 0 });
+    let ratios: Vec<_> = cases.map(|(row, _)| row.ratio).collect();
+    Ok((answer, range_of_ratios(ratios.into_iter())))
 }
 
 /// The answer on which the backends agree. A software adapter has a say on cost only if it is alone.
@@ -163,24 +174,27 @@ fn rows_in<'a>(results: &'a Results, study: &str, sweep: &str) -> Vec<&'a Row> {
 }
 
 impl Rule {
-    /// For each backend and each compiled GPU, the rule's answer or why it cannot be judged there.
-    fn targets(&self, study: &str, results: &Results) -> Vec<(String, Result<Answer, &str>)> {
+    /// For each backend and each compiled GPU, the rule's answer or why it cannot be judged there. A
+    /// GPU's answer comes with its ratios.
+    fn targets(&self, study: &str, results: &Results) -> Vec<(String, Result<OnTarget, &str>)> {
         let (sweep, judge) = match self.judge {
             Judge::Cost(sweep, judge) | Judge::Error(sweep, judge) => (sweep, judge),
             // What is not timed is computed on the CPU.
             Judge::Untimed(judge) => {
-                return judge(results).map(|(it, _)| ("cpu".into(), Ok(it))).into_iter().collect();
+                let answer = judge(results).map(|(answer, _)| ("cpu".into(), Ok((answer, None))));
+                return answer.into_iter().collect();
             }
         };
         let timed = rows_in(results, study, sweep);
         let backends = on_each_backend(&timed, judge)
             .into_iter()
-            .map(|(row, it, _)| (row.backend.clone(), Ok(it)));
+            .map(|(row, answer, _)| (row.backend.clone(), Ok((answer, None))));
         let mut costs = results.costs_of(study);
         costs.retain(|cost| cost.sweep == sweep && matches!(self.judge, Judge::Cost(..)));
-        let gpus = grouped(pairs(&costs), |pair| &pair.own.gpu).into_iter();
-        let compiled =
-            gpus.map(|pairs| (pairs[0].own.gpu.clone(), by_compiled_cost(&pairs, &timed, judge)));
+        let compiled = grouped(pairs(&costs), |pair| &pair.own.gpu).into_iter().map(|pairs| {
+            let judged = by_compiled_cost(&pairs, &timed, judge);
+            (pairs[0].own.gpu.clone(), judged.map(|(answer, ratios)| (answer, Some(ratios))))
+        });
         backends.chain(compiled).collect()
     }
 
@@ -214,14 +228,21 @@ impl Rule {
             let why = if ran { "has no such case on this scene" } else { "was not run" };
             (Undecided, format!("The {study} study {why}."))
         });
-        evidence.extend(results.stand_ins.get(study).map(|remark| format!(" {remark}")));
-        let (mut answers, mut left_out) = (BTreeMap::new(), BTreeMap::new());
+        let (mut answers, mut left_out, mut counted) =
+            (BTreeMap::new(), BTreeMap::new(), Vec::new());
         for (name, answer) in self.targets(study, results) {
             match answer {
-                Ok(answer) => _ = answers.insert(name, answer),
+                Ok((answer, ratios)) => {
+                    counted.extend(ratios.map(|ratios| format!("{ratios} on {name}")));
+                    answers.insert(name, answer);
+                }
                 Err(reason) => _ = left_out.insert(name, reason.into()),
             }
         }
+        if !counted.is_empty() {
+            evidence += &format!(" Compiled cost is {}.", listed(&counted));
+        }
+        evidence.extend(results.stand_ins.get(study).map(|remark| format!(" {remark}")));
         if !matches!(self.judge, Judge::Cost(..)) {
             let reason = "it is about the picture, and not about cost";
             left_out

@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
+use crate::advice::Answered;
 use crate::chart::Chart;
-use crate::recommendation::Advice;
 use crate::table::Table;
 
 #[derive(Clone, Debug, Default)]
@@ -16,7 +16,7 @@ pub struct Section {
     pub headline: Option<String>,
     /// Whether that answer is about the scene as it stands, and so goes before all the others.
     pub leads: bool,
-    pub advice: Advice,
+    pub answers: Vec<Answered>,
     /// The short name of each variant, with what it means.
     pub terms: Vec<(String, String)>,
     /// Sentences that go before those that every study gets.

@@ -83,6 +83,11 @@ impl Verdict {
         }
     }
 
+    /// A count has no noise, but a difference too small to count in a time does not count in it either.
+    pub fn of_a_count(ratio: f64) -> Self {
+        Self::of(Estimate { median: ratio, low: ratio, high: ratio }, 1.0)
+    }
+
     pub fn is_different(self) -> bool {
         matches!(self, Self::Faster | Self::Slower)
     }

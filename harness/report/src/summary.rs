@@ -1,13 +1,13 @@
 //! A study at a glance: each variant's cost on every target, as a small table and as bars.
 
 use lightlab_common::files::slug;
+use lightlab_common::numbers::plain;
 
-use crate::advice::Trial;
 use crate::axis::extent;
 use crate::chart::{Chart, Form, Point, Series};
 use crate::cost::judge::{Pair, pairs};
-use crate::records::{Against, Results};
-use crate::rows::{by_sweep, distinct, work};
+use crate::records::{Against, Results, Row};
+use crate::rows::{amount, by_sweep, challengers, distinct, grouped, ratio_text, short_name, work};
 use crate::statistics::{Estimate, LEAST_DIFFERENCE, Verdict};
 use crate::table::Table;
 
@@ -40,8 +40,7 @@ pub fn targets(results: &Results) -> Vec<Target> {
 }
 
 /// A variant's cost over its baseline's in each case of its sweep, unless the target cannot tell.
-fn ratios(results: &Results, costs: &[Pair], trial: &Trial, target: &Target) -> Vec<Estimate> {
-    let first = trial.row();
+fn ratios(results: &Results, costs: &[Pair], first: &Row, target: &Target) -> Vec<Estimate> {
     let is_own = |sweep: &str, variant: &str, on: &str| {
         (sweep, variant, on) == (&*first.sweep, &*first.variant, &*target.name)
     };
@@ -67,76 +66,124 @@ fn range(ratios: &[Estimate]) -> String {
     let doubt = if ratios.iter().any(is_noise) { " ?" } else { "" };
     match extent(ratios.iter().map(|ratio| ratio.median)) {
         (low, high) if low > high => "-".into(),
-        (low, high) if high - low < CLOSE => format!("{:.2}×{doubt}", low.midpoint(high)),
-        (low, high) => format!("{low:.2}–{high:.2}×{doubt}"),
+        (low, high) if high - low < CLOSE => format!("{}×{doubt}", ratio_text(low.midpoint(high))),
+        (low, high) => format!("{}–{}×{doubt}", ratio_text(low), ratio_text(high)),
     }
 }
 
-pub const LEGEND: &str = "Each cell is the variant's cost over its baseline's, from the least case to \
-the greatest. A “?” marks a difference that may be noise. \
-A dash is a target that was not tried, or that cannot rank the two.";
+/// How to read the table, and the sizes that its rows are at.
+pub fn legend(results: &Results) -> String {
+    let sizes = results.setup.as_ref().and_then(|setup| {
+        let ([width, height], sweeps) =
+            (setup.ship_size?, format!("{}×{}", setup.width, setup.height));
+        Some(format!(
+            " What is “{SHIPPED}” is drawn at {width}×{height}, and the rest at {sweeps} or less."
+        ))
+    });
+    format!(
+        "Each cell is the variant's cost over its baseline's, from the least case to the greatest. A \
+         “?” marks a difference that may be noise. A dash is a target that was not tried, or that \
+         cannot rank the two.{}",
+        sizes.unwrap_or_default()
+    )
+}
+
+/// What the table calls a case that is judged at the shipping size.
+const SHIPPED: &str = "as it ships";
+
+/// Of one variant over a sweep: "the same only from 256 table entries".
+fn looks(rows: &[&Row]) -> String {
+    let mut cases = grouped(rows.iter().copied(), |row| row.x);
+    cases.sort_by(|a, b| a[0].x.total_cmp(&b[0].x));
+    let is_alike = |case: &Vec<&Row>| case.iter().all(|row| row.looks_the_same);
+    let runs: Vec<_> = cases.chunk_by(|a, b| is_alike(a) == is_alike(b)).collect();
+    let place = |case: &Vec<&Row>| {
+        // A large count to two digits, since a sweep's steps are far coarser than that.
+        let (count, step) = (case[0].x, 10f64.powf(case[0].x.log10().floor() - 1.0));
+        amount(
+            &case[0].axis,
+            &plain(if count < 1e4 { count } else { (count / step).round() * step }),
+        )
+    };
+    match runs[..] {
+        _ if rows[0].against_kind == Against::Itself => "meant to differ".into(),
+        [[only, ..]] => if is_alike(only) { "the same" } else { "different" }.into(),
+        // One odd case is no threshold: multiplying fails only where the exponent is a fraction.
+        [[odd], [first, _, _, ..]] if is_alike(first) => {
+            format!("the same except at {}", place(odd))
+        }
+        [_, [first, ..]] if is_alike(first) => format!("the same only from {}", place(first)),
+        [[.., last], _] => format!("the same only up to {}", place(last)),
+        _ => "different in some cases".into(),
+    }
+}
 
 /// A row for each variant of each sweep.
 pub fn table(results: &Results, study: &str) -> Table {
     let (targets, costs) = (targets(results), pairs(&results.costs_of(study)));
     let sweeps = by_sweep(&results.rows_of(study));
-    let names_cases = sweeps.len() > 1;
+    let ship_size = results.setup.as_ref().and_then(|setup| setup.ship_size);
     let mut rows = Vec::new();
     for sweep in &sweeps {
-        let (first, trials) = (sweep[0], Trial::each(results, study, &sweep[0].sweep));
+        let first = sweep[0];
+        let is_shipped =
+            results.conditions_of(study, &first.sweep).is_some_and(|case| case.size == ship_size);
         let kernel = if first.triangles.is_none() { ", bare kernel" } else { "" };
-        let over = match sweeps.iter().filter(|other| other[0].axis == first.axis).count() {
-            _ if sweep.iter().all(|row| row.x == first.x) => first.sweep.clone(),
+        let is_one_case = |rows: &[&Row]| rows.iter().all(|row| row.x == rows[0].x);
+        let alike =
+            sweeps.iter().filter(|other| other[0].axis == first.axis && !is_one_case(other));
+        let over = match alike.count() {
+            _ if is_shipped => format!("{SHIPPED} {}", first.setting).trim_end().into(),
+            _ if is_one_case(sweep) => first.sweep.clone(),
             1 => format!("over {}{kernel}", first.axis),
             _ if first.axis == first.sweep => format!("over {}{kernel}", first.axis),
             _ => format!("over {} ({})", first.axis, first.sweep),
         };
-        for trial in trials.iter().skip(1) {
-            let looks = match first.against_kind {
-                Against::Itself => "meant to differ".into(),
-                Against::First | Against::Picture => trial.looks().replacen("looks ", "", 1),
-            };
-            let range = |target| range(&ratios(results, &costs, trial, target));
-            let case = names_cases.then(|| over.clone());
-            let words = [trial.name(), trials[0].name()].into_iter().chain(case).chain([looks]);
-            rows.push(words.chain(targets.iter().map(range)).collect());
+        for variant in challengers(sweep) {
+            let range = |target| range(&ratios(results, &costs, variant[0], target));
+            let words = [short_name(variant[0]), looks(&variant)];
+            let words = words.into_iter().chain(targets.iter().map(range));
+            rows.push(words.chain([short_name(first), over.clone()]).collect());
         }
     }
-    let header = ["variant", "baseline"].into_iter().chain(names_cases.then_some("cases"));
-    Table::new(header.chain(["looks"]).chain(targets.iter().map(|it| &*it.label)), rows)
+    let header =
+        ["variant", "looks"].into_iter().chain(targets.iter().map(|target| &*target.label));
+    Table::new(header.chain(["baseline", "cases"]), rows)
 }
 
 /// One sweep's costs, as a group of bars for each target whose cost means something.
 pub fn chart(results: &Results, study: &str, sweep: &str) -> Option<Chart> {
-    let (trials, costs) = (Trial::each(results, study, sweep), pairs(&results.costs_of(study)));
-    let (baseline, trials) = trials.split_first()?;
+    let (mut rows, costs) = (results.rows_of(study), pairs(&results.costs_of(study)));
+    rows.retain(|row| row.sweep == sweep);
+    let (baseline, variants) = (rows.first()?, challengers(&rows));
     let mut targets = targets(results);
-    let knows =
-        |target: &Target| trials.iter().any(|it| !ratios(results, &costs, it, target).is_empty());
+    let knows = |target: &Target| {
+        variants.iter().any(|variant| !ratios(results, &costs, variant[0], target).is_empty())
+    };
     targets.retain(|target| !target.is_software && knows(target));
-    let series = |(index, trial): (usize, &Trial)| {
+    let series = |(index, variant): (usize, &Vec<&Row>)| {
         let bar = |(x, target): (usize, &Target)| {
-            let ratios = ratios(results, &costs, trial, target);
+            let ratios = ratios(results, &costs, variant[0], target);
             let (low, high) = extent(ratios.iter().flat_map(|ratio| [ratio.low, ratio.high]));
             let medians = ratios.iter().map(|ratio| ratio.median);
             let y = (!ratios.is_empty()).then(|| Estimate::of(medians).median)?;
             Some(Point { x: x as f64, y, interval: (high - low >= CLOSE).then_some((low, high)) })
         };
         let points = targets.iter().enumerate().filter_map(bar).collect();
-        Series { name: trial.name(), color: Some(index), points }
+        Series { name: short_name(variant[0]), color: Some(index), is_hollow: false, points }
     };
-    let series: Vec<_> = trials.iter().enumerate().map(series).collect();
+    let series: Vec<_> = variants.iter().enumerate().map(series).collect();
     let bars = || series.iter().flat_map(|series| &series.points);
-    let mut subtitle = format!("the dashes are {}", baseline.name());
+    let mut subtitle = format!("the dashes are {}", short_name(baseline));
     if bars().any(|bar| bar.interval.is_some()) {
-        subtitle += "; whiskers span all cases and their noise";
+        subtitle += "; whiskers span the noise";
     }
     if bars().count() < series.len() * targets.len() {
         subtitle += "; no bar where a target cannot rank it";
     }
-    (!targets.is_empty()).then(|| Chart {
+    (targets.len() > 1).then(|| Chart {
         file: slug(&format!("{study} {sweep} targets")) + ".svg",
-        title: format!("Cost of a {}", work(baseline.row())),
+        title: format!("Cost of a {} {}", work(baseline), baseline.setting).trim_end().into(),
         subtitle,
         y_label: "cost over the baseline's (×)".into(),
         series,

@@ -2,12 +2,13 @@
 
 use lightlab_common::numbers::{count, plain};
 
-use super::rows::{backend_label, short_name};
+use super::rows::{backend_label, grouped, ratio_text, short_name};
 pub use super::table::Table;
-use crate::records::{PictureCheck, Reading, Results, Row};
+use crate::decision::wording;
+use crate::records::{self, Decision, PictureCheck, Reading, Results, Row};
 
 const MEASURED: [&str; 6] =
-    ["median (ms)", "ratio (95%)", "verdict", "mean FLIP", "99.9% FLIP", "largest error"];
+    ["median (ms)", "ratio (95%)", "verdict", "FLIP on objects", "99.9% FLIP", "largest error"];
 
 /// Where "verdict" stands among those.
 const VERDICT: usize = 2;
@@ -19,9 +20,14 @@ fn is_wrong(row: &Row) -> bool {
 fn measured(row: &Row) -> [String; 6] {
     [
         plain(row.median_ms),
-        format!("{:.2} ({:.2} to {:.2})", row.ratio, row.ratio_low, row.ratio_high),
+        format!(
+            "{} ({} to {})",
+            ratio_text(row.ratio),
+            ratio_text(row.ratio_low),
+            ratio_text(row.ratio_high)
+        ),
         if is_wrong(row) { "FAIL: wrong picture" } else { row.verdict.name() }.into(),
-        plain(row.flip_mean),
+        row.flip_covered.map_or("not measured".into(), plain),
         plain(row.flip_p999),
         plain(row.max_error),
     ]
@@ -44,8 +50,7 @@ pub fn of_comparison(results: &Results) -> Table {
             () if decision.pareto.contains(&row.variant) => "on the front",
             () => "",
         });
-        let [time, ratio, verdict, mean, _, largest] = measured(row);
-        let covered = row.flip_covered.map_or("not measured".into(), plain);
+        let [time, ratio, verdict, covered, _, largest] = measured(row);
         let looks = if row.looks_the_same { "the same" } else { "different" };
         vec![
             row.variant.clone(),
@@ -54,18 +59,34 @@ pub fn of_comparison(results: &Results) -> Table {
             verdict,
             covered,
             looks.into(),
-            mean,
+            plain(row.flip_mean),
             largest,
             standing.into(),
         ]
     };
-    let [time, ratio, verdict, mean, _, largest] = MEASURED;
+    let [time, ratio, verdict, covered, _, largest] = MEASURED;
     let header =
-        ["variant", time, ratio, verdict, "FLIP on objects", "looks", mean, largest, "standing"];
+        ["variant", time, ratio, verdict, covered, "looks", "FLIP overall", largest, "standing"];
     let rows = results.rows.iter().filter(|_| results.decision.is_some());
     let chosen = rows.clone().position(|row| Some(&*row.variant) == results.choice());
     let table = Table::new(header, rows.clone().map(cells));
     Table { chosen, ..table.failing(1 + VERDICT, rows.map(is_wrong)) }
+}
+
+/// What each target chose, and by which measure. Targets that did the same share a row.
+pub fn of_decisions(decisions: &[Decision]) -> Table {
+    let outcome = |decision: &Decision| {
+        let choice = decision.choice.as_deref().map_or("none".into(), records::short_name);
+        let cost = decision.chosen.as_ref().filter(|chosen| chosen.variant != decision.baseline);
+        let cost = cost.and_then(|chosen| wording::cost(decision, chosen));
+        [choice, wording::decided_by(decision), cost.unwrap_or("-".into())]
+    };
+    let cells = |alike: Vec<&Decision>| {
+        let targets: Vec<_> = alike.iter().map(|decision| &*decision.target).collect();
+        [targets.join(", ")].into_iter().chain(outcome(alike[0])).collect()
+    };
+    let rows = grouped(decisions, |decision| outcome(decision)).into_iter().map(cells);
+    Table::new(["target", "choice", "decided by", "against the first variant, it"], rows)
 }
 
 pub fn of_readings(readings: &[&Reading]) -> Table {

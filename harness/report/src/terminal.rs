@@ -23,8 +23,9 @@ fn summary(results: &Results) -> String {
     }
     let grid = Grid::of(&[("", results)]);
     if !grid.rules.is_empty() {
-        paragraphs.push(format!("Rules of thumb\n{}{}", narrow(&grid), grid::LEGEND));
+        paragraphs.push(format!("Rules of thumb\n{}{}", narrow(&grid), grid::legend(results)));
     }
+    paragraphs.extend(findings::stored_advice(results));
     paragraphs.extend(cost::show::method(results));
     paragraphs.extend(results.parity.passed().then(|| parity::summary(&results.parity)));
     format!(

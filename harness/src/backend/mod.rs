@@ -89,6 +89,11 @@ impl Backend {
         matches!(self, Self::Gpu(gpu) if gpu.adapter().software)
     }
 
+    /// Whether its times are those of something that could ship, and so can rank variants.
+    pub fn is_a_target(&self) -> bool {
+        !self.is_software_adapter() && !matches!(self, Self::Reference)
+    }
+
     /// Loads the scene, so that each run of the result is one whole frame.
     pub fn load(&self, scene: &Scene) -> Result<Box<dyn Workload>> {
         let scene = &*self.choose(scene)?.scene;

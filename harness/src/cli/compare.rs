@@ -10,7 +10,7 @@ use lightlab_report::tables;
 use lightlab_report::terminal::closing;
 use serde_json::json;
 
-use super::options::{BackendChoice, Overrides, build_warning, not_negative};
+use super::options::{BackendChoice, Overrides, Shipped, build_warning, not_negative};
 use super::outcome::{CHECK_FAILED, Outcome, warn};
 use super::sources::Sources;
 use crate::comparison::{COMPARE, Comparison, Request, Vary, vary};
@@ -49,7 +49,7 @@ pub struct Compare {
     /// it must look the same]
     #[arg(long, value_name = "FLIP", value_parser = not_negative, allow_negative_numbers = true)]
     max_error: Option<f64>,
-    /// Choose by the compiled cost on this GPU, such as rdna2, in place of time
+    /// Choose for this GPU, such as rdna2: by its compiled cost, where that can rank the variants
     #[arg(long, value_name = "NAME")]
     gpu: Option<String>,
     /// What error is measured against: reference, first, raytrace, radiosity, pathtrace, a shader,
@@ -57,9 +57,11 @@ pub struct Compare {
     /// the most accurate values listed, on the reference or on a tracing backend itself]
     #[arg(long, value_name = "WHAT")]
     truth: Option<String>,
-    /// Cameras around the subject; a variant's error is its worst view's [default: 1; a bare model: 4]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=64))]
-    views: Option<u32>,
+    #[command(flatten)]
+    shipped: Shipped,
+    /// Count no difference above white, as for a renderer that neither tone-maps nor blooms
+    #[arg(long)]
+    clip_at_white: bool,
     /// Stop timing after this long, if the intervals are still wide [default: 5 a variant, at most 60]
     #[arg(long, value_name = "SECONDS", value_parser = not_negative, allow_negative_numbers = true)]
     budget: Option<f64>,
@@ -94,7 +96,8 @@ impl Compare {
             shader_settings: self.sources.into(),
             emulates_f16,
             truth: self.truth,
-            views: self.views,
+            shipping: self.shipped.options(),
+            clips_at_white: self.clip_at_white,
             max_error: self.max_error,
             seconds: self.budget,
         };
@@ -121,12 +124,15 @@ impl Compare {
         );
         let json = json!({
             "choice": decision.choice,
+            "target": decision.target,
             "reason": decision.reason,
+            "decisions": results.decisions,
             "tied": decision.tied,
             "pareto": decision.pareto,
             "truth": results.rows[0].against,
             "truth_noise": decision.truth_noise,
             "rows": results.rows,
+            "cpu_rows": results.cpu_rows,
             "costs": results.costs,
             "gpu": decision.gpu,
             "warnings": results.notes,

@@ -8,6 +8,7 @@ use lightlab_common::error::{Error, Result};
 
 use super::outcome::warn;
 use crate::backend::Backend;
+use crate::experiment::{ShipOptions, ShipSize};
 
 #[derive(Args)]
 pub struct Overrides {
@@ -36,6 +37,27 @@ pub struct SceneChoice {
 impl SceneChoice {
     pub fn load(&self) -> Result<Loaded> {
         self.overrides.load(&self.scene)
+    }
+}
+
+#[derive(Args)]
+pub struct Shipped {
+    /// The size that the advice is for [default: the image size that the scene file or --set gives,
+    /// or else 1920x1080]
+    #[arg(long, value_name = "WxH")]
+    ship_size: Option<ShipSize>,
+    /// Cameras around the subject; a variant's error is its worst view's [default: 1; a model without
+    /// a camera that you gave: 4, or 6 if it has an interior]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=64))]
+    views: Option<u32>,
+    /// Choose although part of a material, such as a missing map or a clear coat, is not drawn
+    #[arg(long)]
+    as_drawn: bool,
+}
+
+impl Shipped {
+    pub fn options(&self) -> ShipOptions {
+        ShipOptions { size: self.ship_size, views: self.views, is_taken_as_drawn: self.as_drawn }
     }
 }
 

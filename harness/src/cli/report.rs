@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use lightlab_assets::load::Loaded;
+use lightlab_assets::load::{Loaded, Loader};
 use lightlab_assets::scenes;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
@@ -14,16 +14,17 @@ use lightlab_report::records::{Attachment, Results};
 use lightlab_report::terminal;
 
 use super::cost::optional_compilers;
-use super::options::{Overrides, build_warning, optional_gpu};
+use super::options::{Overrides, Shipped, build_warning, optional_gpu};
 use super::outcome::{CHECK_FAILED, Outcome, warn};
-use crate::experiment::{self, Effort, Job, Study, ViewContents, adapt};
+use crate::experiment::{self, Effort, Job, ShipSize, Shipping, Study, ViewContents, adapt};
 use crate::parity::{Plan, Subject};
 use crate::studies;
 
-/// Of a built-in scene or a bare model, so that on a software adapter a quick run ends within a minute,
-/// and a default one within five.
+/// Of the sweeps of a built-in scene or a bare model, which have a hundred cases.
 const QUICK_SIZE: [&str; 2] = ["image.width=240", "image.height=180"];
 const DEFAULT_SIZE: [&str; 2] = ["image.width=480", "image.height=360"];
+
+const ALL_STUDIES: &str = "all";
 
 const QUICK_NOTE: &str =
     "A quick run has few rounds, so its intervals are wide and it can miss a real difference.";
@@ -34,20 +35,23 @@ pub struct Report {
     scene: Option<String>,
     #[command(flatten)]
     overrides: Overrides,
-    /// Run only this study; may be repeated [default: all]
+    #[command(flatten)]
+    shipped: Shipped,
+    /// Run only this study, or `all`; may be repeated [default: all; of a model: settings]
     #[arg(long, value_name = "NAME")]
     study: Vec<String>,
-    /// Fewer cases and rounds, and a built-in scene or a model at 240×180
+    /// Fewer cases and rounds, and the sweeps of a built-in scene or a model at 240×180
     #[arg(long, conflicts_with = "full")]
     quick: bool,
-    /// More cases and rounds, and a built-in scene or a model at full size
+    /// More cases and rounds, and the sweeps of a built-in scene or a model at 640×480
     #[arg(long)]
     full: bool,
-    /// Give compiled cost only for this GPU or vendor; may be repeated [default: all that `list` shows]
+    /// Compile only for this GPU or vendor; may be repeated. A single GPU is the one that the advice
+    /// leads with [default: all that `list` shows]
     #[arg(long, value_name = "NAME")]
     gpu: Vec<String>,
     /// Redraw these folders' results, merged, and measure nothing
-    #[arg(long, value_name = "DIR", num_args = 1.., conflicts_with_all = ["scene", "assignments", "study", "quick", "full", "gpu"])]
+    #[arg(long, value_name = "DIR", num_args = 1.., conflicts_with_all = ["scene", "assignments", "study", "quick", "full", "gpu", "ship_size", "views", "as_drawn"])]
     from: Vec<PathBuf>,
     /// Reduce the pictures to small JPEGs, for a report that is to be committed or mailed
     #[arg(long)]
@@ -94,18 +98,29 @@ impl Report {
         } else {
             Effort::Default
         };
+        let is_all = self.study.iter().any(|name| name == ALL_STUDIES);
+        self.study.retain(|name| name != ALL_STUDIES);
         self.study.iter().try_for_each(|name| studies::named(name).map(drop))?;
-        let wanted = |study: &Study| {
-            self.study.is_empty() || self.study.iter().any(|name| name == study.name)
-        };
-        let studies: Vec<_> = studies::ALL.iter().copied().filter(wanted).collect();
 
-        let scene = self.scene.as_deref().unwrap_or(scenes::DEFAULT);
+        let (scene, mut loader) =
+            (self.scene.as_deref().unwrap_or(scenes::DEFAULT), Loader::default());
+        let (options, assignments) = (self.shipped.options(), &mut self.overrides.assignments);
+        let given = loader.scene(scene, assignments)?;
+        given.warnings.iter().for_each(|warning| warn(warning));
+        let size = ShipSize::of(options.size, &given).into_iter().flat_map(ShipSize::assignments);
+        let shipped =
+            loader.scene(scene, &assignments.iter().cloned().chain(size).collect::<Vec<_>>())?;
         if files::extension(scene.as_ref()) != "toml" {
             let size = effort.pick(&QUICK_SIZE[..], &DEFAULT_SIZE, &[]);
-            self.overrides.assignments.splice(..0, size.iter().map(|&key| key.into()));
+            assignments.splice(..0, size.iter().map(|&key| key.into()));
         }
-        let loaded = self.overrides.load(scene)?;
+        let loaded = loader.scene(scene, assignments)?;
+        let wanted = |study: &Study| match &self.study[..] {
+            _ if is_all => true,
+            [] => study.leads || !loaded.is_bare_model,
+            names => names.iter().any(|name| name == study.name),
+        };
+        let studies: Vec<_> = studies::ALL.iter().copied().filter(wanted).collect();
         if loaded.scene.objects.is_empty() {
             return Err(Error::new(format_args!(
                 "{scene}: `objects` is empty, so there is nothing to study"
@@ -138,10 +153,19 @@ impl Report {
             .collect();
         let parity = Plan { subjects, seed: 0, cases: effort.pick(2000, 20_000, 100_000) };
 
+        let named = compilers.iter().flat_map(|all| all.gpus()).filter(|_| !self.gpu.is_empty());
+        let named: Vec<_> = named.map(|gpu| gpu.name.clone()).collect();
+        let target = named.first().filter(|_| named.len() == 1).cloned();
+        let shipping = Shipping::new(shipped, &options, target)?;
+        shipping
+            .omission
+            .iter()
+            .for_each(|cause| warn(&format!("There will be no advice on this scene. {cause}")));
         let job = Job {
             loaded,
+            shipping,
             studies,
-            are_named: !self.study.is_empty(),
+            are_named: !is_all && !self.study.is_empty(),
             effort,
             parity,
             gpu,

@@ -4,22 +4,53 @@ use lighting_core::scene::Scene;
 use lighting_core::technique::{FogFunction, LightKind, Specular, ToonRamp};
 use lightlab_report::rows::grouped;
 
-use super::judge::Judged;
 use super::variants::Variants;
 use crate::backend::Backend;
-use crate::experiment::ViewContents;
 use crate::experiment::adapt::{is_bumpy, materials, shines};
+use crate::experiment::{Judged, Quality, ShipOptions};
 
 /// For each reason, sentences that give its cause and its remedy.
-pub fn obstacles(variants: &Variants, judged: &Judged, backend: &Backend) -> Vec<String> {
+pub fn obstacles(
+    shipping: &ShipOptions,
+    max_error: Option<f64>,
+    variants: &Variants,
+    judged: &Judged,
+    backend: &Backend,
+) -> Vec<String> {
     // In a picture that shows nothing every key seems unused, so that is the one cause to name.
-    let blank: Option<Vec<String>> = judged.views.iter().map(ViewContents::blankness).collect();
-    match blank {
-        Some(mut reasons) => vec![reasons.remove(0)],
-        None => (0..variants.varied.len())
-            .filter_map(|index| idleness(index, variants, judged, backend))
-            .collect(),
+    if let Some(blankness) = judged.blankness() {
+        return vec![blankness];
     }
+    let draws_glass = backend.is_traced();
+    let omission =
+        variants.list.iter().find_map(|entry| shipping.omission(&entry.loaded, draws_glass));
+    let idle =
+        (0..variants.varied.len()).filter_map(|index| idleness(index, variants, judged, backend));
+    omission.into_iter().chain(idle).chain(idle_shader(max_error, variants, judged)).collect()
+}
+
+/// A shader must not pass by a test that the scene passes with no light from its lights at all.
+fn idle_shader(max_error: Option<f64>, variants: &Variants, judged: &Judged) -> Option<String> {
+    let unlit = judged.variants.get(variants.list.len())?.quality;
+    let passes = |quality: &Quality| {
+        max_error.map_or(quality.looks_the_same, |most| quality.flip_covered <= most)
+    };
+    let all = variants.list.iter().zip(&judged.variants);
+    let mut shaders = all.filter(|(entry, own)| entry.variant.is_shader() && passes(&own.quality));
+    let (entry, _) = shaders.find(|(_, own)| {
+        unlit.looks_the_same || 2.0 * own.quality.flip_covered > unlit.flip_covered
+    })?;
+    let remedy = match unlit.looks_the_same {
+        true => "Give the scene a stronger light, or less light from its sky",
+        false => "Leave out --max-error, or lower it",
+    };
+    passes(&unlit).then(|| {
+        format!(
+            "{} passes, but so would a function that returns 0: too little of the picture's light \
+             goes through it. {remedy}.",
+            entry.variant.name
+        )
+    })
 }
 
 /// Why the varied key at this index makes no difference, if it makes none.
@@ -58,7 +89,13 @@ fn idleness(
 
 /// These are meant to draw the same picture by other work.
 fn only_changes_cost(key: &str) -> bool {
-    ["technique.passes", "technique.space", "technique.light_culling"].contains(&key)
+    [
+        "technique.passes",
+        "technique.space",
+        "technique.light_culling",
+        "technique.constant_exponent",
+    ]
+    .contains(&key)
         || key.ends_with(".segments")
 }
 

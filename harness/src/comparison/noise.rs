@@ -2,8 +2,8 @@
 
 use lightlab_common::numbers::{listed, plain};
 
-use super::judge::Judged;
 use super::variants::Entry;
+use crate::experiment::Judged;
 
 /// A mean error this many times the noise's is the variant's own, however noisy the truth is.
 const CLEAR: f64 = 3.0;
@@ -36,7 +36,7 @@ impl TruthNoise {
             Some(budget) => (flip_covered > budget, "an error beyond the budget"),
             None => (floors().any(|floor| floor.is_visible()), "a visible error"),
         };
-        let mut inexact = judged.variants.iter().filter(|it| !it.is_exact);
+        let mut inexact = judged.variants[..entries.len()].iter().filter(|it| !it.is_exact);
         let matters = inexact.any(|it| it.quality.flip_covered < CLEAR * flip_covered);
         let caveat = (is_too_noisy && matters).then(|| {
     format!("The truth's noise could hide {error}, or pass for one; raise `pathtrace.samples` to be sure.")

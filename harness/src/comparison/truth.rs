@@ -6,6 +6,7 @@ use std::sync::Arc;
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::{CustomLighting, Scene, ViewTransform};
 use lighting_core::technique::Technique;
+use lightlab_assets::picture;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
 use lightlab_common::numbers::listed;
@@ -14,12 +15,14 @@ use lightlab_report::rows::distinct;
 use lightlab_shader::front::{Settings, is_shader};
 use lightlab_shader::response::Evaluation;
 use lightlab_truth::ProgressMode;
+use lightlab_truth::metrics::Truth;
 use lightlab_truth::pathtrace::PathTracer;
 
 use super::shader::Shader;
 use super::variants::{Entry, Variants};
 use crate::backend::Backend;
 use crate::difference::Shown;
+use crate::experiment::ShipSize;
 
 enum Painter {
     Backend(Backend),
@@ -27,7 +30,8 @@ enum Painter {
     Tracer(Backend),
     /// The reference, with the user's function and the name of its file.
     Shader(Arc<dyn CustomLighting>, String),
-    File(Shown),
+    /// An image, and the name of its file.
+    File(Shown, String),
 }
 
 pub struct TruthSource {
@@ -43,12 +47,58 @@ pub struct TruthSource {
     /// The sentence that says which keys have no more accurate end.
     pub look_only: Option<String>,
     painter: Painter,
+    /// Those of the variant that the truth's scene is, if it is one.
+    assignments: Option<Vec<String>>,
+}
+
+/// The value of `--truth`.
+pub enum TruthOption<'a> {
+    Backend(Backend),
+    First,
+    Shader(&'a str),
+    /// `KEY=VALUE` words.
+    Changes(&'a str),
+    File(&'a Path, Shown),
+}
+
+impl<'a> TruthOption<'a> {
+    pub fn read(option: Option<&'a str>, backend: &Backend) -> Result<Self> {
+        let option =
+            option.unwrap_or(if backend.is_traced() { backend.name() } else { "reference" });
+        let path = Path::new(option);
+        Ok(match option {
+            "reference" => Self::Backend(Backend::Reference),
+            "raytrace" => Self::Backend(Backend::Raytrace),
+            "radiosity" => Self::Backend(Backend::Radiosity),
+            "pathtrace" => Self::Backend(Backend::Pathtrace),
+            "first" => Self::First,
+            name if name.starts_with("shader=") || is_shader(path) => {
+                Self::Shader(name.strip_prefix("shader=").unwrap_or(name))
+            }
+            words if words.contains('=') && !path.exists() => Self::Changes(words),
+            name if files::extension(path).is_empty() && !path.exists() => {
+                return Err(Error::new(format_args!(
+                    "--truth {name}: expected reference, first, raytrace, radiosity, pathtrace, a shader, an image file or KEY=VALUE"
+                )));
+            }
+            _ => Self::File(path, Shown::read(path)?),
+        })
+    }
+
+    pub fn shader(&self) -> Option<&'a Path> {
+        if let Self::Shader(file) = self { Some(Path::new(*file)) } else { None }
+    }
+
+    pub fn size(&self) -> Option<ShipSize> {
+        let Self::File(_, Shown { light, .. }) = self else { return None };
+        Some(ShipSize([light.width, light.height]))
+    }
 }
 
 impl TruthSource {
-    /// `option` is the value of `--truth`, and `settings` are for a shader that it names.
+    /// `settings` are for a shader that the option names.
     pub fn new(
-        option: Option<&str>,
+        option: TruthOption,
         settings: &Settings,
         variants: &mut Variants,
         backend: &Backend,
@@ -58,25 +108,20 @@ impl TruthSource {
         let is_traced = backend.is_traced();
         let on_reference = Painter::Backend(Backend::Reference);
         let first = variants.list[0].clone();
-        let option = option.unwrap_or(if is_traced { backend.name() } else { "reference" });
-        let path = Path::new(option);
-        let traced_by =
-            |tracer| if is_traced { Painter::Backend(tracer) } else { Painter::Tracer(tracer) };
         let (entry, painter, look_only) = match option {
-            "reference" => (most_accurate.clone(), on_reference, look_only),
-            "raytrace" => (most_accurate.clone(), traced_by(Backend::Raytrace), look_only),
-            "radiosity" => (most_accurate.clone(), traced_by(Backend::Radiosity), look_only),
-            "pathtrace" => (most_accurate.clone(), traced_by(Backend::Pathtrace), look_only),
-            "first" => (first.clone(), on_reference, None),
-            name if name.starts_with("shader=") || is_shader(path) => {
-                let file = name.strip_prefix("shader=").unwrap_or(name);
+            TruthOption::Backend(tracer) if tracer.is_traced() && !is_traced => {
+                (most_accurate.clone(), Painter::Tracer(tracer), look_only)
+            }
+            TruthOption::Backend(own) => (most_accurate.clone(), Painter::Backend(own), look_only),
+            TruthOption::First => (first.clone(), on_reference, None),
+            TruthOption::Shader(file) => {
                 let scene = &most_accurate.loaded.scene;
                 let shader = Shader::read(file.as_ref(), settings, Evaluation::Exact, scene)?;
                 let painter = Painter::Shader(shader.lighting()?, file.into());
                 variants.note_shader(shader);
                 (most_accurate.clone(), painter, look_only)
             }
-            words if words.contains('=') && !path.exists() => {
+            TruthOption::Changes(words) => {
                 let changes = first
                     .assignments
                     .iter()
@@ -89,12 +134,11 @@ impl TruthSource {
                     None,
                 )
             }
-            name if files::extension(path).is_empty() && !path.exists() => {
-                return Err(Error::new(format_args!(
-                    "--truth {name}: expected reference, first, raytrace, radiosity, pathtrace, a shader, an image file or KEY=VALUE"
-                )));
+            TruthOption::File(path, image) => {
+                accept(path, &image, variants)?;
+                let name = path.file_name().unwrap_or_default().to_string_lossy().into();
+                (first.clone(), Painter::File(image, name), None)
             }
-            _ => (first.clone(), Painter::File(read(path, variants)?), None),
         };
 
         let drawn_by = |painter: &str| {
@@ -114,9 +158,7 @@ impl TruthSource {
             Painter::Shader(_, file) => {
                 (drawn_by(&format!("reference with {file}")), Against::Picture)
             }
-            Painter::File(_) => {
-                (path.file_name().unwrap_or_default().to_string_lossy().into(), Against::Picture)
-            }
+            Painter::File(_, name) => (name.clone(), Against::Picture),
         };
         let mut scene = entry.loaded.scene;
         if matches!(painter, Painter::Tracer(_)) {
@@ -129,31 +171,50 @@ impl TruthSource {
         if !entry.concessions.is_empty() {
             notes.push(format!("The truth is drawn {}.", listed(&entry.concessions)));
         } else if variants.list.iter().any(|variant| !variant.concessions.is_empty())
-            && !matches!(painter, Painter::File(_))
+            && !matches!(painter, Painter::File(..))
         {
             notes.push(
                 "The truth keeps what those variants give up, so that counts in their error."
                     .into(),
             );
         }
-        Ok(Self { name, kind, scene, most_accurate, notes, look_only, painter })
+        let assignments = (!matches!(painter, Painter::Tracer(_))).then_some(entry.assignments);
+        Ok(Self { name, kind, scene, most_accurate, notes, look_only, painter, assignments })
     }
 
     pub fn is_a_file(&self) -> bool {
-        matches!(self.painter, Painter::File(_))
+        matches!(self.painter, Painter::File(..))
     }
 
-    /// What the truth goes through before FLIP. An 8-bit file has been through that already.
-    pub fn view_transform(&self) -> ViewTransform {
-        match &self.painter {
-            Painter::File(file) => file.view(self.scene.view_transform),
-            _ => self.scene.view_transform,
-        }
+    /// Whether it is an 8-bit file, which has been through a display's transform and holds nothing
+    /// above white.
+    pub fn is_clipped(&self) -> bool {
+        matches!(&self.painter, Painter::File(file, _) if file.is_clipped())
+    }
+
+    /// The variant that is the truth's scene.
+    pub fn twin(&self, variants: &Variants) -> Option<usize> {
+        let is_twin = |entry: &Entry| {
+            Some(&entry.assignments) == self.assignments.as_ref() && !entry.variant.is_shader()
+        };
+        variants.list.iter().position(is_twin)
     }
 
     /// `scene` is [`Self::scene`] from some view, and `exact` the reference's picture of it. A truth
     /// with noise also gives its picture from half of its paths.
-    pub fn draw(&self, scene: &Scene, exact: &Image) -> Result<(Image, Option<Image>)> {
+    pub fn draw(
+        &self,
+        scene: &Scene,
+        exact: &Image,
+        clips: bool,
+    ) -> Result<(Truth, Option<Image>)> {
+        let (image, half) = self.picture(scene, exact)?;
+        let view = if self.is_clipped() { ViewTransform::default() } else { scene.view_transform };
+        let truth = Truth::shown_through(image, view)?;
+        Ok((if clips || self.is_clipped() { truth.clipped() } else { truth }, half))
+    }
+
+    fn picture(&self, scene: &Scene, exact: &Image) -> Result<(Image, Option<Image>)> {
         let with_half = |tracer: PathTracer| {
             let traced = tracer.draw(&ProgressMode::shown());
             (traced.image, Some(traced.half))
@@ -173,7 +234,7 @@ impl TruthSource {
                 scene.custom_lighting = Some(lighting.clone());
                 (Backend::Reference.render(&scene)?, None)
             }
-            Painter::File(file) => (file.light.clone(), None),
+            Painter::File(file, _) => (file.light.clone(), None),
         })
     }
 }
@@ -213,19 +274,24 @@ fn last_of_each_key(assignments: &[String]) -> Vec<String> {
     groups.iter().map(|same| same[same.len() - 1].clone()).collect()
 }
 
-fn read(path: &Path, variants: &mut Variants) -> Result<Shown> {
-    let (image, scene) = (Shown::read(path)?, &variants.list[0].loaded.scene);
+/// Checks that an image can be the truth, and counts it among the inputs.
+fn accept(path: &Path, image: &Shown, variants: &mut Variants) -> Result<()> {
+    let (bytes, scene) = (files::read(path, u64::MAX >> 1)?, &variants.list[0].loaded.scene);
+    if picture::is_lossy(&bytes) {
+        let cause = "is compressed with loss, which would count as every variant's error; save the truth as a PNG or an EXR";
+        return Err(Error::in_file(path, cause));
+    }
     let Image { width, height, .. } = image.light;
     if (width, height) != (scene.width, scene.height) {
         let sizes =
             format!("is {width}×{height}, and the first variant {}×{}", scene.width, scene.height);
         return Err(Error::in_file(
             path,
-            format_args!("{sizes}; add --set image.width={width} --set image.height={height}"),
+            format_args!("{sizes}; add --ship-size {width}x{height}"),
         ));
     }
-    variants.note_input(&files::read(path, u64::MAX >> 1)?);
-    Ok(image)
+    variants.note_input(&bytes);
+    Ok(())
 }
 
 /// How a traced truth differs from what `backend` draws, beyond the approximation being measured.
@@ -233,7 +299,7 @@ fn differences(painter: &Painter, scene: &Scene, backend: &Backend) -> Vec<Strin
     let in_the_truth =
         |parts: Vec<String>| parts.into_iter().map(|part| format!("In the truth, {part}."));
     match painter {
-        Painter::File(_) => Vec::new(),
+        Painter::File(..) => Vec::new(),
         Painter::Backend(Backend::Reference) | Painter::Shader(..) => {
             let note =
                 format!("The truth is rasterised, and lacks what only {} draws.", backend.name());

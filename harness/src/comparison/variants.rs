@@ -8,15 +8,17 @@ use lightlab_assets::load::{Loaded, Loader};
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
 use lightlab_common::numbers::{listed, plain};
+use lightlab_report::records::variant::Setting;
 use lightlab_shader::front::Settings;
 use lightlab_shader::response::Evaluation;
 
-use super::shader::Shader;
+use super::shader::{Alignment, Shader};
 use super::vary::{Vary, product};
 use crate::backend::Backend;
 use crate::experiment::Variant;
 
-const MOST_PIXELS: u64 = 150_000_000;
+/// Enough for the most variants at the default size.
+const MOST_PIXELS: u64 = 540_000_000;
 
 /// What a variant may give up if its values have no meaning otherwise: a key, its new value, and
 /// what is then said of the variant.
@@ -38,6 +40,8 @@ pub struct Entry {
     pub loaded: Loaded,
     /// What it had to give up, as phrases.
     pub concessions: Vec<String>,
+    /// Whether its shader is drawn in an emulated precision.
+    pub is_emulated: bool,
 }
 
 impl Entry {
@@ -57,6 +61,7 @@ pub struct Variants {
     fingerprints: BTreeSet<String>,
     source: String,
     fixed: Vec<String>,
+    alignment: Alignment,
     backend: Backend,
     loader: Loader,
 }
@@ -70,7 +75,7 @@ impl Variants {
         varied: &[Vary],
         backend: &Backend,
     ) -> Result<Self> {
-        let (list, notes, shaders, fingerprints, loader) = Default::default();
+        let (list, notes, shaders, fingerprints, loader, alignment) = Default::default();
         let (source, fixed, backend) = (source.into(), fixed.into(), backend.clone());
         let mut variants = Self {
             list,
@@ -80,15 +85,33 @@ impl Variants {
             fingerprints,
             source,
             fixed,
+            alignment,
             backend,
             loader,
         };
+        variants.fill().map(|()| variants)
+    }
+
+    /// The same variants with further fixed assignments, and lit as a user's shader is.
+    pub fn reload(
+        &mut self,
+        more: impl Iterator<Item = String>,
+        alignment: Alignment,
+    ) -> Result<()> {
+        self.fixed.extend(more.chain(alignment.assignments.clone()));
+        (self.list, self.notes, self.fingerprints) =
+            (Vec::new(), alignment.notes.clone(), BTreeSet::new());
+        self.alignment = alignment;
+        self.fill()
+    }
+
+    fn fill(&mut self) -> Result<()> {
         let (mut refused, mut pixels) = (Vec::new(), 0);
-        for assignments in product(varied)? {
-            match variants.entry(&assignments) {
+        for assignments in product(&self.varied)? {
+            match self.entry(&assignments) {
                 Ok(entry) => {
                     pixels += u64::from(entry.loaded.scene.width * entry.loaded.scene.height);
-                    variants.add(entry);
+                    self.add(entry);
                 }
                 Err(error) => refused.push((assignments, error)),
             }
@@ -100,17 +123,16 @@ impl Variants {
             }
         }
         for (assignments, error) in refused {
-            let is_used = |assignment| {
-                variants.list.iter().any(|entry| entry.assignments.contains(assignment))
-            };
+            let is_used =
+                |assignment| self.list.iter().any(|entry| entry.assignments.contains(assignment));
             let name = assignments.join(" ");
             match assignments.iter().all(is_used) {
-                _ if variants.list.is_empty() => return Err(error),
-                true => variants.notes.push(format!("{name} is left out: {error}")),
+                _ if self.list.is_empty() => return Err(error),
+                true => self.notes.push(format!("{name} is left out: {error}")),
                 false => return Err(Error::new(format_args!("--vary {name}: {error}"))),
             }
         }
-        Ok(variants)
+        Ok(())
     }
 
     /// The scene under these assignments, giving up as few features as gives them a meaning.
@@ -123,8 +145,9 @@ impl Variants {
         if self.loader.scene(&self.source, &self.fixed).is_err() {
             return Err(error);
         }
-        let is_assigned =
-            |key: &str| assignments.iter().any(|word| word.split('=').next() == Some(key));
+        let is_assigned = |key: &str| {
+            assignments.iter().filter_map(|word| Setting::parse(word)).any(|set| set.key == key)
+        };
         let is_open = |set: &usize| {
             CONCESSIONS
                 .iter()
@@ -147,6 +170,7 @@ impl Variants {
         changes.extend(made.clone().map(|(key, value, _)| format!("{key}={value}")));
         let mut loaded = self.loader.scene(&self.source, &[&self.fixed[..], &changes].concat())?;
         loaded.scene = settled(&loaded.scene, &changes, &self.backend)?;
+        self.alignment.apply(&mut loaded.scene);
         self.fingerprints.insert(loaded.fingerprint.clone());
         let name = if assignments.is_empty() { "built-in".into() } else { assignments.join(" ") };
         Ok(Entry {
@@ -154,6 +178,7 @@ impl Variants {
             assignments: assignments.into(),
             loaded,
             concessions: made.map(|&(.., phrase)| phrase.into()).collect(),
+            is_emulated: false,
         })
     }
 
@@ -212,6 +237,7 @@ impl Variants {
         entry.variant = shader.variant(&entry.loaded.scene, &self.backend)?;
         entry.loaded.scene.custom_lighting =
             entry.variant.scene().and_then(|scene| scene.custom_lighting.clone());
+        entry.is_emulated = evaluation == Evaluation::F16;
         self.list.push(entry);
         self.note_shader(shader);
         Ok(())
@@ -233,10 +259,10 @@ impl Variants {
 /// The scene under the fallback that the backend takes, which may not overrule a varied key.
 fn settled(scene: &Scene, varied: &[String], backend: &Backend) -> Result<Scene> {
     let mut scene = backend.choose(scene)?.scene.into_owned();
-    for (key, value) in
-        varied.iter().filter_map(|word| word.strip_prefix("technique.")?.split_once('='))
-    {
-        scene.technique = scene.technique.with(key, value).unwrap_or(scene.technique);
+    for setting in varied.iter().filter_map(|word| Setting::parse(word)) {
+        let changed =
+            setting.technique_key().and_then(|key| scene.technique.with(key, &setting.value));
+        scene.technique = changed.unwrap_or(scene.technique);
     }
     scene.validate()?;
     Ok(scene)

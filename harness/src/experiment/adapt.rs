@@ -5,6 +5,8 @@ use lighting_core::scene::{Material, Scene};
 use lighting_core::technique::{NormalMapping, Specular, ToonRamp};
 use lightlab_assets::load::{self, Loaded};
 use lightlab_common::error::{Error, Result};
+use lightlab_common::numbers::listed;
+use lightlab_report::records::variant::Setting;
 
 use super::case::Case;
 
@@ -13,7 +15,10 @@ use super::case::Case;
 pub struct Adapted {
     pub loaded: Loaded,
     pub remarks: Vec<String>,
-    stand_in: Option<String>,
+    /// The built-in scene that was taken, and the remark that says so.
+    stand_in: Option<(String, String)>,
+    /// Each `KEY=VALUE` that was changed.
+    changes: Vec<String>,
 }
 
 /// The materials that some object uses.
@@ -29,9 +34,18 @@ pub fn is_bumpy(material: &Material) -> bool {
     !material.unlit && (material.maps.normal.is_some() || material.maps.height.is_some())
 }
 
+/// Blinn's lobe and Phong's, and Blinn's with the roughness map read at each pixel if the scene has one.
+pub fn cheaper_lobes(scene: &Scene) -> Vec<Vec<Setting>> {
+    let [blinn, phong] = ["blinn", "phong"].map(|lobe| Setting::technique("specular", lobe));
+    let has_a_map = materials(scene)
+        .any(|own| own.roughness.is_some() && own.maps.metallic_roughness.is_some());
+    let mapped = has_a_map.then(|| vec![blinn.clone(), Setting::technique("roughness_map", true)]);
+    [vec![blinn], vec![phong]].into_iter().chain(mapped).collect()
+}
+
 impl Adapted {
     pub fn new(loaded: &Loaded) -> Self {
-        Self { loaded: loaded.clone(), remarks: Vec::new(), stand_in: None }
+        Self { loaded: loaded.clone(), remarks: Vec::new(), stand_in: None, changes: Vec::new() }
     }
 
     pub fn scene(&self) -> &Scene {
@@ -48,7 +62,8 @@ impl Adapted {
                 &[format!("image.width={width}"), format!("image.height={height}")],
             )?;
             let remark = format!("The scene {fault}, so this study takes the built-in {name}.");
-            (self.remarks, self.stand_in) = (vec![remark.clone()], Some(remark));
+            (self.remarks, self.stand_in) = (vec![remark.clone()], Some((name.into(), remark)));
+            self.changes.clear();
         }
         Ok(self)
     }
@@ -65,6 +80,7 @@ impl Adapted {
         let changed =
             changed.ok_or_else(|| Error::new(format_args!("there is no {key} = {value}")))?;
         if hinders && std::mem::replace(technique, changed) != changed {
+            self.changes.push(format!("{key}={value}"));
             self.remarks.push(format!(
                 "This study sets technique.{key}={value}, so that its variants have a meaning."
             ));
@@ -80,8 +96,11 @@ impl Adapted {
     pub fn for_any_shading_rate(self) -> Result<Self> {
         let needs_pixels = materials(self.scene()).any(is_bumpy)
             && self.scene().technique.normal_mapping != NormalMapping::Emboss;
-        self.set_if(needs_pixels, "normal_mapping", "none")?
-            .set(&[("toon", "off"), ("clamp", "none")])
+        self.set_if(needs_pixels, "normal_mapping", "none")?.without_styles()
+    }
+
+    pub fn without_styles(self) -> Result<Self> {
+        self.set(&[("toon", "off"), ("clamp", "none")])
     }
 
     /// Switches off whatever rules out a specular lobe.
@@ -122,9 +141,18 @@ impl Adapted {
 
     /// The cases, with these remarks.
     pub fn explain(&self, cases: impl IntoIterator<Item = Case>) -> Vec<Case> {
-        let explain = |case: Case| Case {
-            stand_in: self.stand_in.clone(),
-            ..case.with_remarks(self.remarks.clone())
+        let explain = |case: Case| {
+            let mut case = case.with_remarks(self.remarks.clone());
+            if !self.changes.is_empty() {
+                case = case.judged(&format!("with {}", listed(&self.changes)));
+            }
+            match self.stand_in.clone() {
+                Some((name, remark)) => Case {
+                    stand_in: Some(remark),
+                    ..case.staged(&format!("in the built-in {name}"))
+                },
+                None => case,
+            }
         };
         cases.into_iter().map(explain).collect()
     }

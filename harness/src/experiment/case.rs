@@ -4,6 +4,7 @@ use gpu_impl::Float;
 use lighting_core::scene::{Scene, SceneError};
 use lighting_core::technique::{Choice, Technique};
 use lightlab_common::error::Result;
+use lightlab_report::records::variant::{self, Setting};
 
 use super::error_reference::ErrorReference;
 use super::kernel::Kernel;
@@ -41,9 +42,27 @@ impl Variant {
         let variant = |&value: &T| {
             let mut scene = scene.clone();
             *field(&mut scene.technique) = value;
-            Self::new(format!("technique.{key}={}", value.name()), scene)
+            Self::new(variant::name(&[Setting::technique(key, value.name())]), scene)
         };
         values.iter().map(variant).collect()
+    }
+
+    /// The scene under some settings of its technique, unless it refuses them. Settings that light
+    /// the vertices leave out its normal maps, and say so in the variant's name.
+    pub fn under(scene: &Scene, settings: &[Setting]) -> Option<Self> {
+        let without_maps = [settings, &[Setting::technique("normal_mapping", "none")]].concat();
+        let is_asked =
+            settings.iter().any(|setting| setting.technique_key() == Some("normal_mapping"));
+        [settings, &without_maps].into_iter().take(if is_asked { 1 } else { 2 }).find_map(
+            |settings| {
+                let mut scene = scene.clone();
+                for setting in settings {
+                    scene.technique =
+                        scene.technique.with(setting.technique_key()?, &setting.value)?;
+                }
+                scene.validate().is_ok().then(|| Self::new(variant::name(settings), scene))
+            },
+        )
     }
 
     pub fn scene(&self) -> Option<&Scene> {
@@ -96,6 +115,12 @@ pub struct Case {
     pub stand_in: Option<String>,
     /// Whether a rule of thumb rests on a small difference in it, so that it gets more time.
     pub is_decisive: bool,
+    /// How it departs from the scene as it stands, as a phrase for the advice.
+    pub basis: String,
+    /// Whether it draws the user's scene with its own materials.
+    pub is_own_subject: bool,
+    /// Whether a further view would add nothing, since its variants draw one picture.
+    pub is_for_one_view: bool,
 }
 
 impl Sweep {
@@ -110,7 +135,16 @@ impl Sweep {
             remarks: Vec::new(),
             stand_in: None,
             is_decisive: false,
+            basis: String::new(),
+            is_own_subject: true,
+            is_for_one_view: false,
         }
+    }
+
+    /// The one case of the scene under each value of a key, without those that it refuses.
+    pub fn among(self, scene: &Scene, key: &str, values: &[&str]) -> Case {
+        let variant = |value| Variant::under(scene, &[Setting::technique(key, value)]);
+        self.case(scene.triangle_count() as f64, values.iter().filter_map(variant).collect())
     }
 }
 
@@ -128,6 +162,21 @@ impl Case {
         Self { is_decisive: true, ..self }
     }
 
+    /// Adds a way in which it departs from the scene as it stands.
+    pub fn judged(self, basis: &str) -> Self {
+        let basis = [basis, &self.basis].into_iter().filter(|part| !part.is_empty());
+        Self { basis: basis.collect::<Vec<_>>().join(" and "), ..self }
+    }
+
+    /// For a case that draws something else than the user's scene: `basis` says what.
+    pub fn staged(self, basis: &str) -> Self {
+        Self { is_own_subject: false, ..self.judged(basis) }
+    }
+
+    pub fn for_one_view(self) -> Self {
+        Self { is_for_one_view: true, ..self }
+    }
+
     pub fn against(self, error_reference: ErrorReference) -> Self {
         Self { error_reference, ..self }
     }
@@ -136,6 +185,14 @@ impl Case {
     pub fn showing(self, indices: &[usize]) -> Self {
         let shown = indices.iter().filter_map(|&index| self.variants.get(index));
         Self { pictured: shown.map(|variant| variant.name.clone()).collect(), ..self }
+    }
+
+    /// For a case in which any variant may be the choice.
+    pub fn showing_all(self) -> Self {
+        Self {
+            pictured: self.variants.iter().map(|variant| variant.name.clone()).collect(),
+            ..self
+        }
     }
 
     pub fn runs_on(&self, backend: &Backend) -> bool {

@@ -1,5 +1,6 @@
 //! The compiled cost of a case's variants: each shader's figures, weighted by how often it runs.
 
+use lighting_core::scene::Scene;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::numbers::rounded;
 use lightlab_common::progress::Progress;
@@ -14,6 +15,8 @@ use super::pipelines;
 struct Shader {
     is_vertex: bool,
     invocations: usize,
+    /// That its pipeline draws, if it is the vertex stage.
+    triangles: usize,
     figures: Figures,
 }
 
@@ -34,7 +37,11 @@ pub fn of_case(
     let (mut rows, mut failures) = (Vec::new(), Vec::new());
     for (index, gpu) in compilers.gpus().enumerate() {
         let row = |(variant, on_each): (&Variant, &Vec<Result<Vec<Shader>>>)| {
+            let (shaders, scene) =
+                (on_each[index].as_ref().map_err(Error::clone)?, variant.scene());
             Ok(CostRow {
+                triangles: scene.map(|_| shaders.iter().map(|shader| shader.triangles).sum()),
+                shadow_texels: scene.map(Scene::shadow_texels),
                 study: study.into(),
                 sweep: case.sweep.name.into(),
                 axis: case.sweep.axis.into(),
@@ -42,7 +49,7 @@ pub fn of_case(
                 variant: variant.name.clone(),
                 gpu: gpu.name.clone(),
                 compiler: gpu.compiler.clone(),
-                ..weigh(on_each[index].as_ref().map_err(Error::clone)?)?
+                ..weigh(shaders, gpu.cycles_add_up())?
             })
         };
         match case.variants.iter().zip(&compiled).map(row).collect::<Result<Vec<_>>>() {
@@ -73,6 +80,7 @@ fn compile(variant: &Variant, compilers: &Compilers) -> Vec<Result<Vec<Shader>>>
                 Shader {
                     is_vertex: stage.stage == Stage::Vertex,
                     invocations: pipeline.invocations(stage.stage),
+                    triangles: if stage.stage == Stage::Vertex { pipeline.triangles } else { 0 },
                     figures: stage.figures,
                 }
             }));
@@ -82,15 +90,17 @@ fn compile(variant: &Variant, compilers: &Compilers) -> Vec<Result<Vec<Shader>>>
     (0..compilers.gpus().count()).map(on_gpu).collect()
 }
 
-/// The figures of a row.
-fn weigh(shaders: &[Shader]) -> Result<CostRow> {
+/// The figures of a row. Cycles that are one warp's latency do not add up over a frame, since other
+/// warps fill its stalls.
+fn weigh(shaders: &[Shader], cycles_add_up: bool) -> Result<CostRow> {
     type Figure = fn(&Figures) -> Option<u32>;
     let weighted = |figure: Figure| -> Option<u64> {
         shaders.iter().map(|it| Some(u64::from(figure(&it.figures)?) * it.invocations as u64)).sum()
     };
-    let (cost, unit) = (weighted(|it| it.cycles).map(|cost| (cost, Unit::Cycles)))
-        .or_else(|| Some((weighted(|it| it.instructions)?, Unit::Instructions)))
-        .ok_or_else(|| Error::new("its compiler gives neither cycles nor instructions"))?;
+    let (cost, unit) =
+        (weighted(|it| it.cycles).filter(|_| cycles_add_up).map(|cost| (cost, Unit::Cycles)))
+            .or_else(|| Some((weighted(|it| it.instructions)?, Unit::Instructions)))
+            .ok_or_else(|| Error::new("its compiler gives neither cycles nor instructions"))?;
     let stage = |is_vertex: bool| {
         let own = || shaders.iter().filter(move |shader| shader.is_vertex == is_vertex);
         (

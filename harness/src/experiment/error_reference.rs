@@ -3,6 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use lighting_core::pipeline::image::Image;
+use lighting_core::scene::Scene;
 use lightlab_common::error::Result;
 use lightlab_report::records::{AGAINST_FIRST, Against};
 use lightlab_truth::metrics::Truth;
@@ -21,6 +22,8 @@ pub enum ErrorReference {
         name: String,
         truth: Arc<Lazy>,
     },
+    /// The first variant's scene, drawn in some other way. It can be drawn from any view.
+    Drawn { name: &'static str, draw: fn(&Scene) -> Result<Image> },
 }
 
 impl ErrorReference {
@@ -34,7 +37,7 @@ impl ErrorReference {
         match self {
             Self::First => Against::First,
             Self::Itself => Against::Itself,
-            Self::Picture { .. } => Against::Picture,
+            Self::Picture { .. } | Self::Drawn { .. } => Against::Picture,
         }
     }
 
@@ -43,6 +46,16 @@ impl ErrorReference {
             Self::First => AGAINST_FIRST,
             Self::Itself => "the same variant on the reference",
             Self::Picture { name, .. } => name,
+            Self::Drawn { name, .. } => name,
+        }
+    }
+
+    /// `scene` is the first variant's, and `exact` the reference's picture of it.
+    pub fn truth(&self, scene: &Scene, exact: &Image) -> Result<Truth> {
+        match self {
+            Self::First | Self::Itself => Truth::shown_through(exact.clone(), scene.view_transform),
+            Self::Picture { truth, .. } => (***truth).clone()?.through(scene.view_transform),
+            Self::Drawn { draw, .. } => Truth::shown_through(draw(scene)?, scene.view_transform),
         }
     }
 }

@@ -23,6 +23,7 @@ pub struct Pipeline {
     others: usize,
     pub wgsl: Wgsl,
     pub vertices: usize,
+    pub triangles: usize,
     /// Those that show in the picture, or the elements of a kernel. A depth pass has none.
     pub pixels: usize,
 }
@@ -48,7 +49,14 @@ pub fn of_variant(variant: &Variant) -> Result<Vec<Pipeline>> {
             let job = kernel.job(REPEATS);
             let (source, constants) = offline::kernel_wgsl(&job, kernel.float);
             let (name, wgsl) = ("kernel".into(), Wgsl { source, constants });
-            Ok(vec![Pipeline { name, others: 0, wgsl, vertices: 0, pixels: job.bases.len() }])
+            Ok(vec![Pipeline {
+                name,
+                others: 0,
+                wgsl,
+                vertices: 0,
+                triangles: 0,
+                pixels: job.bases.len(),
+            }])
         }
     }
 }
@@ -74,7 +82,14 @@ pub fn of_frame(scene: &Scene) -> Result<Vec<Pipeline>> {
                 return index;
             }
             let (name, wgsl) = (name(variant), Wgsl { source, constants: Vec::new() });
-            pipelines.push(Pipeline { name, others: 0, wgsl, vertices: 0, pixels: 0 });
+            pipelines.push(Pipeline {
+                name,
+                others: 0,
+                wgsl,
+                vertices: 0,
+                triangles: 0,
+                pixels: 0,
+            });
             pipelines.len() - 1
         });
         if index == MOST_PIPELINES {
@@ -83,6 +98,7 @@ pub fn of_frame(scene: &Scene) -> Result<Vec<Pipeline>> {
             )));
         }
         pipelines[index].vertices += plan.scene.meshes[draw.mesh].positions().len();
+        pipelines[index].triangles += plan.scene.meshes[draw.mesh].triangles().len();
         // The two sides of an object are two draws, and share its pixels.
         if variant.pass != Pass::Depth && counted.insert((draw.object, draw.variant)) {
             pipelines[index].pixels += pixels[draw.object];

@@ -21,6 +21,11 @@ pub fn covered(frame: &Image) -> Vec<bool> {
     frame.pixels.iter().map(|pixel| pixel[3] > 0.0).collect()
 }
 
+/// Whether a picture looks the same over its `subject`, which no empty background then dilutes.
+pub fn is_alike(difference: &Difference, subject: &[bool]) -> bool {
+    looks_the_same(difference.over(subject)[1], difference.largest_region(STRONG))
+}
+
 impl Quality {
     pub fn of(difference: &Difference, covered: &[bool]) -> Self {
         Self {

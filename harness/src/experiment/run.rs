@@ -13,6 +13,7 @@ use lightlab_report::setup::Setup;
 
 use super::case::Case;
 use super::recorder::{Recorder, Schedule};
+use super::shipping::Shipping;
 use super::{Effort, Study, blank_results};
 use crate::backend::Backend;
 use crate::parity;
@@ -21,7 +22,9 @@ use crate::parity;
 const STUDY_WEIGHT: usize = 120;
 
 pub struct Job {
+    /// At the size of the sweeps.
     pub loaded: Loaded,
+    pub shipping: Shipping,
     pub studies: Vec<Study>,
     /// Whether the user asked for these studies by name.
     pub are_named: bool,
@@ -41,6 +44,7 @@ pub fn run(
 ) -> Result<(Results, Vec<Attachment>)> {
     let Job {
         mut loaded,
+        mut shipping,
         studies,
         are_named,
         effort,
@@ -52,10 +56,17 @@ pub fn run(
     } = job;
     let (width, height, fingerprint) =
         (loaded.scene.width, loaded.scene.height, loaded.fingerprint.clone());
-    let setup = Some(Setup { overrides, width, height, views: 1, fingerprint, ..Setup::default() });
+    let ship_size = Some([shipping.loaded.scene.width, shipping.loaded.scene.height]);
+    let views = shipping.views.len() as u32;
+    let setup =
+        Some(Setup { overrides, width, height, ship_size, views, fingerprint, ..Setup::default() });
+    drop_alternatives(&mut shipping.loaded.scene);
+    let mut unrestricted_shipped = shipping.loaded.clone();
+    drop_restrictions(&mut unrestricted_shipped.scene);
     notes.extend(drop_alternatives(&mut loaded.scene));
     let mut unrestricted = loaded.clone();
-    notes.extend(drop_restrictions(&mut unrestricted.scene));
+    let restrictions = drop_restrictions(&mut unrestricted.scene);
+    notes.extend(restrictions.filter(|_| studies.iter().any(|study| !study.leads)));
     let progress = Progress::new(parity.steps() + STUDY_WEIGHT * studies.len());
     let (mut parity, failures) = parity.run(gpu.as_ref(), &progress)?;
     round_off(&mut parity);
@@ -69,11 +80,30 @@ pub fn run(
     for study in studies {
         recorder.study = study.name;
         // The leading study is about the scene as it stands.
-        let loaded = if study.leads { &loaded } else { &unrestricted };
-        let notes = &mut recorder.results.notes;
-        let cases = (study.cases)(loaded, effort)?.into_iter();
-        let cases: Vec<_> = cases.filter_map(|case| allowed(study.name, case, notes)).collect();
-        let weight = STUDY_WEIGHT / (cases.len() + usize::from(study.untimed.is_some())).max(1);
+        let (loaded, shipped) = if study.leads {
+            (&loaded, &shipping.loaded)
+        } else {
+            (&unrestricted, &unrestricted_shipped)
+        };
+        let [shipped_cases, cases] = [(study.shipped)(shipped)?, (study.cases)(loaded, effort)?]
+            .map(|cases| {
+                let notes = &mut recorder.results.notes;
+                cases
+                    .into_iter()
+                    .filter_map(|case| allowed(study.name, case, notes))
+                    .collect::<Vec<_>>()
+            });
+        let extras = usize::from(study.untimed.is_some()) + usize::from(study.follow_up.is_some());
+        let weight = STUDY_WEIGHT / (shipped_cases.len() + cases.len() + extras).max(1);
+        let measure_shipped = |case: &Case, is_final: bool, recorder: &mut Recorder| {
+            progress.step(format!("{}: {}", study.name, case.sweep.name), weight);
+            let care = (effort.shipping_rounds(is_final), effort != Effort::Full);
+            recorder.measure_shipped(case, &shipping, care, compilers.as_ref())
+        };
+        shipped_cases.iter().try_for_each(|case| measure_shipped(case, false, &mut recorder))?;
+        if let Some(case) = study.follow_up.and_then(|plan| plan(shipped, &recorder.results)) {
+            measure_shipped(&case, true, &mut recorder)?;
+        }
         // A software adapter is the slowest part of a run, and its times decide nothing.
         let has_a_rule = cases.iter().any(|case| study.has_rule_on(case.sweep));
         let decisive_cases = cases.iter().filter(|case| case.is_decisive).count();
@@ -85,23 +115,18 @@ pub fn run(
                     study.has_rule_on(case.sweep) && (is_first || !is_dense(&case))
                 }
                 true => is_first,
-                false => {
-                    is_first
-                        && (effort != Effort::Quick || study.headline.is_some() && !study.leads)
-                }
+                false => is_first && (effort != Effort::Quick || study.headline.is_some()),
             };
             let is_wanted = is_sampled || effort == Effort::Full || !case.runs_on(&Backend::cpu());
             let schedule = Schedule {
                 rounds: effort.rounds(case.is_decisive, decisive_cases),
                 software_rounds: is_wanted.then(|| effort.software_rounds()),
             };
-            recorder.measure(&case, schedule, compilers.as_ref())
+            let shipping = study.has_question_on(case.sweep).then_some(&shipping);
+            recorder.measure(&case, schedule, compilers.as_ref(), shipping)
         };
         for (index, case) in cases.into_iter().enumerate() {
             measure(case, index == 0, &mut recorder)?;
-        }
-        if let Some(case) = study.follow_up.and_then(|plan| plan(loaded, &recorder.results)) {
-            measure(case, false, &mut recorder)?;
         }
         if let Some(untimed) = study.untimed {
             progress.step(study.name.into(), weight);

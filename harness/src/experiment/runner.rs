@@ -4,7 +4,6 @@ use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::rounded;
-use lightlab_report::perception::LOOKS_THE_SAME;
 use lightlab_report::records::{CONTROL, PictureCheck, Row};
 use lightlab_report::statistics::Verdict;
 use lightlab_truth::legal::{RasterPrecision, beside_an_edge};
@@ -15,7 +14,7 @@ use rayon::prelude::*;
 use super::case::{Case, Subject, Variant};
 use super::error_reference::ErrorReference;
 use super::picture_check::{self, VISIBLE};
-use super::quality::{Quality, covered};
+use super::quality::{Quality, covered, is_alike};
 use crate::backend::{Backend, Workload};
 use crate::measure::{Family, Measurement, Rounds, Stopwatch, use_shipped_format};
 
@@ -71,16 +70,11 @@ impl<'a> Expectation<'a> {
         };
         let outputs =
             case.variants.par_iter().enumerate().map(output).collect::<Result<Vec<_>>>()?;
-        let first = Truth::new(match &case.variants[0].subject {
-            Subject::Kernel(kernel) => kernel.truth(),
-            _ => outputs[0].clone(),
-        })?;
-        let truth = match &case.error_reference {
-            ErrorReference::Picture { truth, .. } => (***truth).clone()?,
-            ErrorReference::First | ErrorReference::Itself => first,
+        let truth = match &case.variants[0].subject {
+            Subject::Kernel(kernel) => Truth::new(kernel.truth())?,
+            Subject::Frame(scene) => case.error_reference.truth(scene, &outputs[0])?,
         };
-        let view = case.variants[0].scene().map(|scene| scene.view_transform).unwrap_or_default();
-        Ok(Self { reference, outputs, truth: truth.through(view)? })
+        Ok(Self { reference, outputs, truth })
     }
 
     /// For each row's picture, with what its timed run left if that is something else.
@@ -99,23 +93,18 @@ impl<'a> Expectation<'a> {
             let (variant, output) = (&case.variants[index], &self.outputs[index]);
             let picture =
                 check(variant, backend, precision, output, timed.as_ref().unwrap_or(image))?;
-            let difference = match case.error_reference {
-                ErrorReference::Itself if index > 0 => Truth::new(output.clone())?
-                    .through(self.truth.view)?
-                    .difference(image, &coverage)?,
-                _ => self.truth.difference(image, &coverage)?,
-            };
-            let subject = covered(image);
-            let mut quality = Quality { picture, ..Quality::of(&difference, &subject) };
-            // Empty background must not dilute an error. Snapped edges are no fault of the variant,
-            // so the reference's picture of it has the last word.
-            let shows = |difference: &Difference| difference.over(&subject)[1] >= LOOKS_THE_SAME;
-            let is_shortcut =
-                variant.scene().is_some() && matches!(case.error_reference, ErrorReference::First);
-            if is_shortcut && quality.looks_the_same && shows(&difference) {
-                quality.looks_the_same = !shows(&self.truth.difference(output, &[])?);
-            }
-            Ok((quality, difference))
+            let own = matches!(case.error_reference, ErrorReference::Itself) && index > 0;
+            let own =
+                own.then(|| Truth::shown_through(output.clone(), self.truth.view)).transpose()?;
+            let truth = own.as_ref().unwrap_or(&self.truth);
+            let (difference, subject) = (truth.difference(image, &coverage)?, covered(image));
+            // Snapped edges are no fault of the variant, so the reference's picture of it passes too.
+            let looks_the_same = is_alike(&difference, &subject)
+                || variant.scene().is_some() && is_alike(&truth.difference(output, &[])?, &subject);
+            Ok((
+                Quality { picture, looks_the_same, ..Quality::of(&difference, &subject) },
+                difference,
+            ))
         };
         // FLIP costs more than the timing does, and a control repeats its baseline's picture.
         let distinct = drawn.len() - usize::from(drawn.first() == drawn.last());

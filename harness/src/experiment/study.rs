@@ -3,14 +3,16 @@
 use lightlab_assets::load::Loaded;
 use lightlab_assets::scenes;
 use lightlab_common::error::Result;
-use lightlab_report::advice::Advice;
-use lightlab_report::records::{PictureCheck, Results, StudyAdvice};
+use lightlab_report::advice;
+use lightlab_report::decision::explain_disagreements;
+use lightlab_report::records::{Results, StudyAdvice};
 use lightlab_report::rules::{Judge, Rule};
 use lightlab_report::section::{Emphasis, Exhibit, Section};
 use lightlab_report::statistics::LEAST_SAMPLES;
 
 use super::case::{Case, Sweep};
 use super::kernel::REPEATS;
+use super::question::Question;
 use super::recorder::Recorder;
 use crate::measure::{Aim, Rounds};
 
@@ -45,6 +47,19 @@ impl Effort {
         Rounds { least, most: 10_000, budget_ms, aim }
     }
 
+    /// For a case of the scene as it ships. The last word on its settings gets the most time.
+    pub(super) fn shipping_rounds(self, is_final: bool) -> Rounds {
+        let (least, budget_ms, aim) = match (self, is_final) {
+            (Self::Quick, false) => (6, 0.0, Aim::Glance),
+            (Self::Quick, true) => (9, 2000.0, Aim::Glance),
+            (Self::Default, false) => (9, 1000.0, Aim::Glance),
+            (Self::Default, true) => (15, 12_000.0, Aim::Precision),
+            (Self::Full, false) => (21, 10_000.0, Aim::Precision),
+            (Self::Full, true) => (31, 40_000.0, Aim::Precision),
+        };
+        Rounds { least, most: 10_000, budget_ms, aim }
+    }
+
     /// A software adapter's times decide nothing, so it gets the fewest rounds that give an interval.
     pub(super) fn software_rounds(self) -> Rounds {
         match self {
@@ -55,26 +70,29 @@ impl Effort {
 }
 
 type Planner = fn(&Loaded, Effort) -> Result<Vec<Case>>;
+type ShippedPlanner = fn(&Loaded) -> Result<Vec<Case>>;
 type FollowUp = fn(&Loaded, &Results) -> Option<Case>;
 type Untimed = fn(&Loaded, Effort, &mut Recorder) -> Result<()>;
 type Exhibits = fn(&Results) -> Vec<Exhibit>;
 type Findings = fn(&Results) -> Vec<String>;
-type Adviser = fn(&Results) -> Option<Advice>;
 type Terms = &'static [(&'static str, &'static str)];
 
 #[derive(Clone, Copy)]
 pub struct Study {
     pub name: &'static str,
     pub question: &'static str,
-    /// The comparisons to time, for a scene.
+    /// The sweeps to time, for a scene.
     pub cases: Planner,
+    /// The cases of the scene as it ships. They are the same at every effort.
+    pub shipped: ShippedPlanner,
     /// Records what is measured without timing: readings and their pictures.
     pub(super) untimed: Option<Untimed>,
-    /// Plans one more case, from the rows of the others.
+    /// Plans one more case of the scene as it ships, from the rows of the others.
     pub(super) follow_up: Option<FollowUp>,
     pub(super) headline: Option<&'static str>,
-    pub(super) leads: bool,
-    advice: Adviser,
+    /// Whether it is about the scene as it stands.
+    pub leads: bool,
+    questions: &'static [Question],
     terms: Terms,
     /// Sentences computed from the records, to go before those that every study gets.
     findings: Findings,
@@ -89,11 +107,12 @@ impl Study {
             name,
             question,
             cases,
+            shipped: |_| Ok(Vec::new()),
             untimed: None,
             follow_up: None,
             headline: None,
             leads: false,
-            advice: |_| None,
+            questions: &[],
             terms: &[],
             findings: |_| Vec::new(),
             rules: &[],
@@ -121,9 +140,13 @@ impl Study {
         Self { follow_up: Some(follow_up), ..self }
     }
 
-    /// `advice` gives nothing if the records lack what it needs.
-    pub const fn with_advice(self, advice: Adviser) -> Self {
-        Self { advice, ..self }
+    pub const fn with_shipped(self, shipped: ShippedPlanner) -> Self {
+        Self { shipped, ..self }
+    }
+
+    /// What the advice answers, the most important first.
+    pub const fn with_questions(self, questions: &'static [Question]) -> Self {
+        Self { questions, ..self }
     }
 
     /// The short name of each variant, with what it means.
@@ -154,12 +177,8 @@ impl Study {
         self.rules.iter().any(is_on)
     }
 
-    fn advise(&self, results: &Results) -> Advice {
-        if results.rows_of(self.name).iter().any(|row| row.picture == PictureCheck::Wrong) {
-            return Advice::withheld("a variant drew the wrong picture, so no time counts");
-        }
-        (self.advice)(results)
-            .unwrap_or_else(|| Advice::withheld("this run lacks the cases to compare"))
+    pub(super) fn has_question_on(&self, sweep: Sweep) -> bool {
+        self.questions.iter().any(|question| question.sweep.name == sweep.name)
     }
 
     fn section(&self, order: usize, results: &Results) -> Section {
@@ -173,6 +192,10 @@ impl Study {
             self.untimed.is_some()
                 || results.rows_of(self.name).iter().any(|it| it.variant.contains(name))
         };
+        // Results from before there was a shipping size keep the advice that they were stored with.
+        let answer = |question: &Question| {
+            question.answer(self.name, results, self.leads).filter(|_| !results.has_stored_advice())
+        };
         let terms = self.terms.iter().filter(is_met);
         Section {
             study: self.name.into(),
@@ -180,7 +203,7 @@ impl Study {
             question: self.question.into(),
             headline: self.headline.filter(|_| !is_aside).map(Into::into),
             leads: self.leads,
-            advice: self.advise(results),
+            answers: self.questions.iter().filter_map(answer).collect(),
             terms: terms.map(|&(name, meaning)| (name.into(), meaning.into())).collect(),
             findings: (self.findings)(results),
             emphasis: self
@@ -205,15 +228,30 @@ pub fn interpret(results: &mut Results, studies: &[Study]) {
     let run = studies.iter().enumerate().filter(was_run);
     results.sections = run.map(|(order, study)| study.section(order, results)).collect();
 
-    let advice = |Section { study, advice, .. }: &Section| StudyAdvice {
-        study: study.clone(),
-        text: advice.text(results.stand_ins.get(study).map(String::as_str)),
-    };
-    results.advice = results.sections.iter().map(advice).collect();
+    if !results.has_stored_advice() {
+        advise(results);
+    }
     let mut rules: Vec<_> = studies
         .iter()
         .flat_map(|study| study.rules.iter().map(|rule| (rule, study.name)))
         .collect();
     rules.sort_by_key(|(rule, _)| rule.number);
     results.rules = rules.iter().map(|(rule, study)| rule.verdict(study, results)).collect();
+}
+
+fn advise(results: &mut Results) {
+    let mut sections: Vec<_> = results.sections.iter_mut().collect();
+    sections.sort_by_key(|section| !section.leads);
+    let answers = sections.into_iter().flat_map(|section| &mut section.answers);
+    explain_disagreements(
+        &mut answers.flat_map(|answer| &mut answer.decisions).collect::<Vec<_>>(),
+    );
+
+    let answers = results.sections.iter().flat_map(|section| &section.answers);
+    results.decisions = answers.flat_map(|answer| answer.decisions.clone()).collect();
+    let advice = |Section { study, answers, .. }: &Section| StudyAdvice {
+        study: study.clone(),
+        text: advice::text(answers),
+    };
+    results.advice = results.sections.iter().map(advice).collect();
 }

@@ -28,7 +28,7 @@ pub struct ViewContents {
 
 impl ViewContents {
     pub fn of_scene(scene: &Scene) -> Result<Self> {
-        let truth = Truth::new(Backend::cpu().render(scene)?)?.through(scene.view_transform)?;
+        let truth = Truth::shown_through(Backend::cpu().render(scene)?, scene.view_transform)?;
         Ok(Self::of(&truth, &covered(&truth.image)))
     }
 
@@ -52,6 +52,10 @@ impl ViewContents {
             black: fraction(|color| color.iter().all(|&it| it < BLACK)),
             noise: None,
         }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.covered < LEAST_COVERED
     }
 
     /// If the view would hide any difference: the cause, and the remedy.

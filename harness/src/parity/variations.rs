@@ -17,7 +17,8 @@ const PLAIN: &[&str] = &[
     "shading=mixed space=object exponent=table viewer=infinite spot=linear fog_distance=planar \
      fog.mode=exponential-squared fog.density=0.06",
     "exponent=table-2d fog_function=table space=object table_bits=8 fog.density=0.05",
-    "shading=mixed specular=phong fog.density=0.05 fog.base=2 camera.near=5.9 camera.far=11.7",
+    "shading=mixed specular=phong constant_exponent=true fog.density=0.05 fog.base=2 \
+     camera.near=5.9 camera.far=11.7",
 ];
 
 pub fn of(scene: &str) -> &'static [&'static str] {
@@ -72,7 +73,7 @@ pub fn of(scene: &str) -> &'static [&'static str] {
         ],
         "fabrics" => &[
             "specular=anisotropic",
-            "shading=mixed exponent=multiply space=object",
+            "shading=mixed exponent=multiply constant_exponent=true space=object",
             "specular=factored factored_from=anisotropic factored_size=17",
         ],
         "fixed-function" => {

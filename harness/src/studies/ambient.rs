@@ -7,7 +7,6 @@ use lighting_core::technique::{AlphaMode, Choice, HemisphereWeight};
 use lightlab_assets::load::{self, Loaded};
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{listed, plain};
-use lightlab_report::advice::{Advice, Shows, Trial, sort_by_cost};
 use lightlab_report::records::{CONTROL, Results, Row, short_name};
 use lightlab_report::rules::{Judge, Rule, error_text, is_visible, standing, with_technique};
 use lightlab_truth::bake::{self, Kind, Settings};
@@ -15,7 +14,7 @@ use lightlab_truth::radiosity::Solution;
 use lightlab_truth::{ProgressMode, ambient, reference, sky};
 
 use crate::experiment::adapt::at_most;
-use crate::experiment::{Case, Effort, ErrorReference, Study, Sweep, Variant};
+use crate::experiment::{Case, Effort, ErrorReference, Question, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "ambient",
@@ -23,7 +22,7 @@ pub const STUDY: Study = Study::new(
      occlusion, an irradiance map or a light map?",
     cases,
 )
-.with_advice(advice)
+.with_questions(&[Question::on(OCCLUSION), Question::on(ROOM), Question::on(HEMISPHERE)])
 .with_terms(&[
     ("constant", "adds one colour everywhere"),
     ("cosine", "blends a sky and a ground colour by ½ + ½cos θ"),
@@ -68,6 +67,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     let lone = HEMISPHERE.case(ball.triangle_count() as f64, unoccluded(&ball)?);
     let lone = lone
         .against(integral(ball, effort))
+        .staged("on a lone ball")
         .with_setting("on a lone ball, under a sky and a ground of one colour each");
     Ok(vec![lone, occluded(&loaded.scene, effort)?, room(effort)?])
 }
@@ -207,13 +207,13 @@ fn occluded(given: &Scene, effort: Effort) -> Result<Case> {
             }
         }
     }
-    let last = variants.len() - 1;
     let case =
         OCCLUSION.case(scene.triangle_count() as f64, variants).against(integral(scene, effort));
     Ok(case
         .with_setting("in the scene, where objects hide the sky from each other")
+        .staged("on the scene's matte shapes under a sky")
         .with_remarks(remarks)
-        .showing(&[last]))
+        .showing_all())
 }
 
 fn room(effort: Effort) -> Result<Case> {
@@ -245,7 +245,11 @@ fn room(effort: Effort) -> Result<Case> {
     ];
     let case = ROOM.case(triangles, scenes.map(|(name, scene)| Variant::new(name, scene)).into());
     let truth = ErrorReference::picture("radiosity", move || Ok(solution.image(&progress)));
-    Ok(case.against(truth).with_setting("in the built-in room").showing(&[1, 3]))
+    Ok(case
+        .against(truth)
+        .with_setting("in the built-in room")
+        .staged("in the built-in room")
+        .showing_all())
 }
 
 fn findings(results: &Results) -> Vec<String> {
@@ -254,37 +258,21 @@ fn findings(results: &Results) -> Vec<String> {
             |row: &&Row| row.sweep == sweep.name && row.backend == "cpu" && row.variant != CONTROL;
         let mut rows: Vec<&Row> =
             results.rows_of(STUDY.name).into_iter().filter(is_ranked).collect();
-        rows.sort_by(|a, b| a.flip_mean.total_cmp(&b.flip_mean));
+        rows.sort_by(|a, b| a.budgeted_error().total_cmp(&b.budgeted_error()));
         let errors: Vec<String> = rows
             .iter()
-            .map(|row| format!("{} ({})", short_name(&row.variant), plain(row.flip_mean)))
+            .map(|row| format!("{} ({})", short_name(&row.variant), plain(row.budgeted_error())))
             .collect();
         Some(format!(
-            "{site}, by mean FLIP against {}: {}.",
+            "{site}, by mean FLIP on objects against {}: {}.",
             rows.first()?.against,
             listed(&errors)
         ))
     };
-    let sweeps =
-        [(HEMISPHERE, "On a lone ball"), (OCCLUSION, "In the scene"), (ROOM, "In the room")];
+    let sweeps = [
+        (HEMISPHERE, "On a lone ball"),
+        (OCCLUSION, "In the scene"),
+        (ROOM, "In the built-in room"),
+    ];
     sweeps.into_iter().filter_map(ranking).collect()
-}
-
-/// In each setting, the cheapest term that looks right, or else the most accurate.
-fn advice(results: &Results) -> Option<Advice> {
-    let best = |sweep: Sweep, site: &str| {
-        let terms = Trial::each(results, STUDY.name, sweep.name);
-        let mut right: Vec<_> = terms.iter().filter(|term| term.looks_the_same()).collect();
-        sort_by_cost(&mut right, |term| term.cost());
-        let cheapest = right.first().copied();
-        let best = cheapest.or(terms.iter().min_by(|a, b| a.error().total_cmp(&b.error())))?;
-        let looks = if cheapest.is_some() { "looks right" } else { "errs least" };
-        let cost = match terms[0].name() {
-            first if first == best.name() => String::new(),
-            first => format!(", and against {first} {}", best.cost()),
-        };
-        Some(format!("{site}, use {}. It {looks}{cost}.", best.name()))
-    };
-    let advice = Advice::new(best(OCCLUSION, "Under a sky")?, Shows::Pictures);
-    Some(advice.and(best(ROOM, "In a static room")).and(best(HEMISPHERE, "For a lone object")))
 }

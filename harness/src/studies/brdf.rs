@@ -4,11 +4,8 @@ use lighting_core::technique::{FactoredFrom, Specular};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
 
-use lightlab_report::advice::{Advice, Shows, Trial, recommend};
-use lightlab_report::records::Results;
-
 use crate::experiment::adapt::Adapted;
-use crate::experiment::{Case, Effort, Study, Sweep, Variant};
+use crate::experiment::{Case, Effort, Question, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "brdf",
@@ -16,12 +13,15 @@ pub const STUDY: Study = Study::new(
      are they any cheaper?",
     cases,
 )
-.with_advice(advice)
+.with_shipped(shipped)
+.with_questions(&[Question::on(SHIPPED)])
 .with_terms(&[
     ("ggx", "computes glTF's microfacet lobe"),
     ("anisotropic", "computes a lobe of fibres along the tangent"),
     ("factored", "multiplies lookups in small tables that were fitted to that lobe"),
 ]);
+
+const SHIPPED: Sweep = Sweep { name: "shipped", axis: "triangles" };
 
 /// Each material's lobe is fitted for each size.
 const MOST_MATERIALS: usize = 16;
@@ -31,12 +31,16 @@ const LOBES: [(&str, FactoredFrom, Specular); 2] = [
     ("anisotropic", FactoredFrom::Anisotropic, Specular::Anisotropic),
 ];
 
-fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
+fn adapted(loaded: &Loaded) -> Result<Adapted> {
     let too_many = format!("has more than {MOST_MATERIALS} materials to fit");
-    let adapted = Adapted::new(loaded)
+    Adapted::new(loaded)
         .with_highlights("metals")?
         .or_built_in("metals", loaded.scene.materials.len() > MOST_MATERIALS, &too_many)?
-        .for_any_lobe()?;
+        .for_any_lobe()
+}
+
+fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
+    let adapted = adapted(loaded)?;
     let sizes: &[u32] = effort.pick(&[9, 17], &[9, 17, 65], &[5, 9, 17, 33, 65, 129]);
     let mut cases = Vec::new();
     for (name, source, analytic) in LOBES {
@@ -58,11 +62,8 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     Ok(adapted.explain(cases))
 }
 
-fn advice(results: &Results) -> Option<Advice> {
-    let [ggx, fibres] = LOBES.map(|(lobe, ..)| Trial::of(results, STUDY.name, &[lobe], "factored"));
-    let ggx = ggx?;
-    // The size is free to choose, so the largest speaks for the tables.
-    let choice = recommend("compute GGX", &[("factor GGX into tables", ggx.cases().last()?)]);
-    let fibres = fibres.map(|fibres| format!("A factored anisotropic lobe {fibres}."));
-    Some(Advice::new(format!("{choice} Factored, it {ggx}."), Shows::Error(LOBES[0].0)).and(fibres))
+fn shipped(loaded: &Loaded) -> Result<Vec<Case>> {
+    let adapted = adapted(loaded)?.set(&[("factored_from", "ggx")])?;
+    let case = SHIPPED.among(adapted.scene(), "specular", &["ggx", "factored"]);
+    Ok(adapted.explain([case.judged("between GGX and tables of it")]))
 }

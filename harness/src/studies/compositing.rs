@@ -2,6 +2,8 @@
 //!
 //! The arithmetic is exact, and only what is stored is rounded, as in a GPU's blend unit.
 
+use std::cmp::Reverse;
+
 use glam::DVec2;
 use lighting_core::formulas::composite::{Rgba, alpha_premultiply, over, over_straight};
 use lighting_core::num::Precision;
@@ -10,12 +12,12 @@ use lightlab_assets::load::Loaded;
 use lightlab_common::color::{decode, on_color};
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{listed, plain};
-use lightlab_report::advice::{Advice, Shows};
+use lightlab_report::decision::{Candidate, Contest};
 use lightlab_report::records::Results;
 use lightlab_truth::metrics::Truth;
 use rayon::prelude::*;
 
-use crate::experiment::{Effort, Gallery, Quantity, Recorder, Study, Sweep};
+use crate::experiment::{Effort, Gallery, Quantity, Question, Recorder, Study, Sweep};
 
 pub const STUDY: Study = Study::new(
     "compositing",
@@ -24,7 +26,7 @@ pub const STUDY: Study = Study::new(
     |_, _| Ok(Vec::new()),
 )
 .with_untimed(stack)
-.with_advice(advice)
+.with_questions(&[Question::on(LAYERS).among(buffers)])
 .with_terms(&[
     ("8-bit premultiplied", "stores colour times alpha, in 8 bits a channel"),
     ("8-bit straight", "stores colour and alpha apart; f16 and f32 do the same in floats"),
@@ -43,20 +45,21 @@ const BACKDROP: Rgba<f64> = [0.5, 0.5, 0.5, 1.0];
 struct Buffer {
     name: &'static str,
     is_straight: bool,
+    bytes: u32,
     store: fn(f64) -> f64,
 }
 
-const EXACT: Buffer = Buffer { name: "exact", is_straight: false, store: |value| value };
+const EXACT: Buffer = Buffer { name: "exact", is_straight: false, bytes: 32, store: |value| value };
 const EIGHT_BITS: fn(f64) -> f64 = |value| (255.0 * value).round() / 255.0;
 const HALF: fn(f64) -> f64 = |value| Precision::F16.round(value).value();
 const SINGLE: fn(f64) -> f64 = |value| Precision::F32.round(value).value();
 const BUFFERS: [Buffer; 6] = [
-    Buffer { name: "8-bit premultiplied", is_straight: false, store: EIGHT_BITS },
-    Buffer { name: "8-bit straight", is_straight: true, store: EIGHT_BITS },
-    Buffer { name: "f16 premultiplied", is_straight: false, store: HALF },
-    Buffer { name: "f16 straight", is_straight: true, store: HALF },
-    Buffer { name: "f32 premultiplied", is_straight: false, store: SINGLE },
-    Buffer { name: "f32 straight", is_straight: true, store: SINGLE },
+    Buffer { name: "8-bit premultiplied", is_straight: false, bytes: 4, store: EIGHT_BITS },
+    Buffer { name: "8-bit straight", is_straight: true, bytes: 4, store: EIGHT_BITS },
+    Buffer { name: "f16 premultiplied", is_straight: false, bytes: 8, store: HALF },
+    Buffer { name: "f16 straight", is_straight: true, bytes: 8, store: HALF },
+    Buffer { name: "f32 premultiplied", is_straight: false, bytes: 16, store: SINGLE },
+    Buffer { name: "f32 straight", is_straight: true, bytes: 16, store: SINGLE },
 ];
 
 /// A faint, soft disc of one colour, as of smoke, with straight alpha. The sequences are additive,
@@ -105,7 +108,7 @@ fn stack(_: &Loaded, effort: Effort, recorder: &mut Recorder) -> Result<()> {
     let counts: &[u32] =
         effort.pick(&[1, 8, 64], &[1, 4, 16, 64, 256], &[1, 2, 4, 8, 16, 32, 64, 128, 256, 1024]);
     for &count in counts {
-        let gallery = Gallery { title: format!("{count} layers"), stem: count.to_string() };
+        let gallery = Gallery::new(format!("{count} layers"), count.to_string());
         let exact = EXACT.stacked(count);
         let truth = (count == 64).then(|| Truth::new(picture(&exact))).transpose()?;
         truth
@@ -125,7 +128,7 @@ fn stack(_: &Loaded, effort: Effort, recorder: &mut Recorder) -> Result<()> {
                 errors().sum::<f64>() / pixels.len() as f64,
             );
             recorder.read(LAYERS, count.into(), buffer.name, LARGEST, errors().fold(0.0, f64::max));
-            if let Some(truth) = truth.as_ref().filter(|_| buffer.name.starts_with("8-bit")) {
+            if let Some(truth) = truth.as_ref().filter(|_| buffer.bytes < 16) {
                 let image = picture(&pixels);
                 recorder.show(
                     &gallery,
@@ -158,27 +161,21 @@ fn findings(results: &Results) -> Vec<String> {
     [(MEAN, "mean"), (LARGEST, "largest")].map(sentence).into()
 }
 
-/// The smallest format that errs by less than a level, whichever way it stores alpha.
-fn advice(results: &Results) -> Option<Advice> {
+/// The buffers through the most layers, the widest first. One may err by a level.
+fn buffers(results: &Results) -> Option<Contest<'_>> {
     let readings = results.readings_of(STUDY.name);
     let layers = readings.last()?.x;
-    let worst = |(format, bytes): (&'static str, u32)| {
-        let own = readings.iter().filter(|reading| {
-            reading.quantity_name() == LARGEST.name && reading.variant.starts_with(format)
+    let candidate = |buffer: &Buffer| {
+        let own = readings.iter().rfind(|reading| {
+            reading.quantity_name() == LARGEST.name && reading.variant == buffer.name
         });
-        Some((format, bytes, own.map(|reading| reading.value).reduce(f64::max)?))
+        Some(Candidate::of_format(buffer.name, buffer.bytes, own?.value))
     };
-    let formats: Vec<_> =
-        [("8-bit", 4), ("f16", 8), ("f32", 16)].into_iter().filter_map(worst).collect();
-    let index = formats.iter().position(|&(.., error)| error < 1.0)?;
-    let (format, bytes, error) = formats[index];
-    let text = format!(
-        "Composite in an {format} buffer, at {bytes} bytes a pixel. Through {layers} layers it errs \
-         by at most {} levels of 255, with straight or premultiplied alpha.",
-        plain(error)
-    );
-    let smaller = formats[..index].last().map(|(format, _, error)| {
-        format!("An {format} one is half the size, and errs by up to {}.", plain(*error))
-    });
-    Some(Advice::new(text, Shows::Readings(LAYERS.name)).and(smaller))
+    let mut buffers = BUFFERS;
+    buffers.sort_by_key(|buffer| Reverse(buffer.bytes));
+    let candidates = buffers.iter().map(candidate).collect::<Option<_>>()?;
+    let mut contest =
+        Contest::of_formats(STUDY.name, LAYERS.name, "largest error in 8-bit levels", candidates);
+    (contest.x, contest.conditions.basis) = (layers, format!("through {} layers", plain(layers)));
+    Some(contest)
 }

@@ -6,14 +6,12 @@ use lighting_core::technique::Exponent::{self, Multiply, Pow, Table, Table2d, Ta
 use lighting_core::technique::{Choice, Technique};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
-use lightlab_report::advice::{Advice, Shows, Trial, recommend};
-use lightlab_report::records::Results;
 use lightlab_report::rules::{Judge, Rule, cost, with_technique};
 use lightlab_report::statistics::Verdict;
 
 use crate::experiment::adapt::{Adapted, shiny};
 use crate::experiment::kernel::Kernel;
-use crate::experiment::{Case, Effort, Study, Sweep, Variant};
+use crate::experiment::{Case, Effort, Question, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "exponent",
@@ -21,7 +19,11 @@ pub const STUDY: Study = Study::new(
     cases,
 )
 .with_headline("pow, multiply, or a table?")
-.with_advice(advice)
+.with_shipped(shipped)
+.with_questions(&[
+    Question::on(UNIFORM).with_context("for an exponent in a uniform"),
+    Question::on(CONSTANT).with_context("for a constant one").for_gpus(),
+])
 .with_terms(&[
     ("pow", "calls the built-in function"),
     ("multiply", "squares repeatedly, with the exponent rounded to an integer"),
@@ -40,6 +42,8 @@ const RULES: &[Rule] = &[Rule {
     }),
 }];
 
+const UNIFORM: Sweep = Sweep { name: "shipped", axis: "triangles" };
+const CONSTANT: Sweep = Sweep { name: "shipped-constant", axis: "triangles" };
 const SHININESS: Sweep = Sweep { name: "shininess", axis: "shininess" };
 const TABLE_SIZE: Sweep = Sweep { name: "table-size", axis: "table entries" };
 const KERNEL_SHININESS: Sweep = Sweep { name: "kernel-shininess", axis: "shininess" };
@@ -49,6 +53,13 @@ const KERNEL_TABLE_SIZE: Sweep = Sweep { name: "kernel-table-size", axis: "table
 const TABLE_SHININESS: f64 = 128.0;
 /// A 2D table of this size is 16 MiB.
 const LARGEST_SQUARE: u32 = 1024;
+
+fn adapted(loaded: &Loaded) -> Result<Adapted> {
+    Adapted::new(loaded)
+        .with_highlights("gallery")?
+        .with_a_power()?
+        .set(&[("constant_exponent", "false")])
+}
 
 fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     // A fraction, which multiplying must round; 127, its costliest case; and powers of two, its best.
@@ -62,7 +73,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         &[16, 64, 256, 1024, 4096],
         &[16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192],
     );
-    let adapted = Adapted::new(loaded).with_a_power()?.without_roughness();
+    let adapted = adapted(loaded)?.without_roughness();
     let base = adapted.scene().technique;
     let mut cases = Vec::new();
     let (with_table, at_shininess) = (
@@ -106,29 +117,16 @@ fn kernels(mut technique: Technique, shininess: f64, methods: &[Exponent]) -> Ve
     methods.iter().map(variant).collect()
 }
 
-fn advice(results: &Results) -> Option<Advice> {
-    let trial = |method| Trial::of(results, STUDY.name, &[SHININESS.name], method);
-    let (multiply, table) = (trial("multiply")?.at(|x| x.fract() == 0.0)?, trial("table")?);
-    let sampled = trial("table-sampled").filter(|it| it.is_worth_it() && !table.is_worth_it());
-    let (name, table) = sampled.map_or(("a table", table), |it| ("a sampled table", it));
-    let use_table = format!("use {name}");
-    let options = [("multiply, if the exponent is an integer", &multiply), (&*use_table, &table)];
-    // Each further bit of the exponent takes a product, so multiplying may pay only for small ones.
-    let paying = multiply.cases().into_iter().take_while(Trial::is_worth_it).last();
-    let limit =
-        paying.map(|case| case.row().x).filter(|_| !multiply.is_worth_it() && !table.is_worth_it());
-    let text = match limit.and_then(|limit| Some((limit, multiply.at(|x| x <= limit)?))) {
-        Some((limit, low)) => format!(
-            "Multiply for integer exponents up to {limit}, and keep pow for the rest. That \
-             {}. Using {name} {table}.",
-            low.cost()
-        ),
-        None => {
-            let choice = recommend("keep pow", &options);
-            format!("{choice} Multiplying {}. Using {name} {table}.", multiply.brief())
-        }
-    };
-    let untimed = (!table.cost().is_on_a_gpu())
-        .then(|| "Its cost on a GPU needs real hardware to tell.".into());
-    Some(Advice::new(text, Shows::Cost(SHININESS.name)).and(untimed))
+/// A compiler multiplies out a small constant power by itself, so a constant meets only a constant.
+fn shipped(loaded: &Loaded) -> Result<Vec<Case>> {
+    let adapted = adapted(loaded)?;
+    let methods = [Pow, Multiply, Table, TableSampled].map(Exponent::name);
+    let mut constant = adapted.scene().clone();
+    constant.technique.constant_exponent = true;
+    Ok(adapted.explain([
+        UNIFORM.among(adapted.scene(), "exponent", &methods),
+        CONSTANT
+            .among(&constant, "exponent", &methods[..2])
+            .with_setting("with a constant exponent"),
+    ]))
 }

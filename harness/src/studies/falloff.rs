@@ -6,11 +6,8 @@ use lightlab_assets::load::Loaded;
 use lightlab_assets::reshape;
 use lightlab_common::error::Result;
 
-use lightlab_report::advice::{Advice, Shows, Trial, recommend};
-use lightlab_report::records::Results;
-
 use crate::experiment::adapt::Adapted;
-use crate::experiment::{Case, Effort, ErrorReference, Study, Sweep, Variant};
+use crate::experiment::{Case, Effort, ErrorReference, Question, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "falloff",
@@ -18,7 +15,8 @@ pub const STUDY: Study = Study::new(
      cone have? Draw all lights in one pass, or one pass for each?",
     cases,
 )
-.with_advice(advice)
+.with_shipped(shipped)
+.with_questions(&[Question::on(SHIPPED)])
 .with_terms(&[
     ("directional", "has one direction everywhere"),
     ("point", "shines from a position, and fades with distance"),
@@ -30,6 +28,7 @@ pub const STUDY: Study = Study::new(
     ("per-light", "draws it again for each light, and adds the passes"),
 ]);
 
+const SHIPPED: Sweep = Sweep { name: "shipped", axis: "triangles" };
 const KINDS: Sweep = Sweep { name: "kinds", axis: "lights" };
 const EDGES: Sweep = Sweep { name: "edges", axis: "spot lights" };
 const PASSES: Sweep = Sweep { name: "passes", axis: "point lights" };
@@ -70,14 +69,11 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     Ok(adapted.explain(cases))
 }
 
-fn advice(results: &Results) -> Option<Advice> {
-    let trial = |sweep: Sweep, variant| Trial::of(results, STUDY.name, &[sweep.name], variant);
-    let passes = trial(PASSES, "per-light")?;
-    let choice =
-        recommend("draw all lights in one pass", &[("draw each light in a pass", &passes)]);
-    let edge = trial(EDGES, "hard").map(|hard| format!("A hard cone edge {hard}."));
-    let kind =
-        trial(KINDS, "spot").map(|spot| format!("Against a directional light, a spot {spot}."));
-    let text = format!("{choice} A pass for each {}.", passes.brief());
-    Some(Advice::new(text, Shows::Cost(PASSES.name)).and(kind).and(edge))
+/// A kind of light and a cone's edge are choices of look, so only the passes get advice.
+fn shipped(loaded: &Loaded) -> Result<Vec<Case>> {
+    let is_dark = loaded.scene.lights.is_empty();
+    let adapted = Adapted::new(loaded)
+        .or_built_in("gallery", is_dark, "has no lights")?
+        .set(&[("clamp", "none")])?;
+    Ok(adapted.explain([SHIPPED.among(adapted.scene(), "passes", &Passes::names()).for_one_view()]))
 }

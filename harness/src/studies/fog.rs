@@ -8,13 +8,12 @@ use lightlab_assets::load::Loaded;
 use lightlab_assets::reshape;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::plain;
-use lightlab_report::advice::{Advice, Shows, Trial, recommend};
-use lightlab_report::records::{Answer, Results, Row};
+use lightlab_report::records::{Answer, Row};
 use lightlab_report::rules::{Judge, Rule, cost, error_text, is_visible, standing, with_technique};
 use lightlab_report::statistics::Verdict;
 
 use crate::experiment::adapt::Adapted;
-use crate::experiment::{Case, Effort, ErrorReference, Study, Sweep, Variant};
+use crate::experiment::{Case, Effort, ErrorReference, Question, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "fog",
@@ -22,7 +21,8 @@ pub const STUDY: Study = Study::new(
      along the view axis? And is a table as good as the formula?",
     cases,
 )
-.with_advice(advice)
+.with_shipped(shipped)
+.with_questions(&[Question::on(SHIPPED), Question::on(SHIPPED_TABLE)])
 .with_terms(&[
     ("fragment", "measures the distance to the eye at each pixel"),
     ("vertex", "measures it at each vertex, and interpolates"),
@@ -66,17 +66,25 @@ const RULES: &[Rule] = &[
     },
 ];
 
+const SHIPPED: Sweep = Sweep { name: "shipped", axis: "triangles" };
+const SHIPPED_TABLE: Sweep = Sweep { name: "shipped-table", axis: "triangles" };
 const MODES: Sweep = Sweep { name: "modes", axis: "half-fog distance" };
 const FOV: Sweep = Sweep { name: "fov", axis: "field of view" };
 const TRIANGLES: Sweep = Sweep { name: "tessellation", axis: "triangles" };
 const TABLE_SIZE: Sweep = Sweep { name: "table-size", axis: "table entries" };
 
-fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
-    let half_way =
-        |scene: &Scene| scene.fog.as_ref().map(half_distance).filter(|d| d.is_finite() && *d > 0.0);
-    let adapted = Adapted::new(loaded)
+fn half_way(scene: &Scene) -> Option<f64> {
+    scene.fog.as_ref().map(half_distance).filter(|distance| distance.is_finite() && *distance > 0.0)
+}
+
+fn adapted(loaded: &Loaded) -> Result<Adapted> {
+    Adapted::new(loaded)
         .or_built_in("colonnade", half_way(&loaded.scene).is_none(), "has no fog")?
-        .set(&[("fog_distance", "fragment"), ("fog_function", "formula"), ("cull", "none")])?;
+        .set(&[("fog_distance", "fragment"), ("fog_function", "formula"), ("cull", "none")])
+}
+
+fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
+    let adapted = adapted(loaded)?;
     let scene = adapted.scene();
     let distances = |scene: &Scene| {
         Variant::each(scene, "fog_distance", FogDistance::ALL, |technique| {
@@ -146,19 +154,11 @@ fn modes(scene: &Scene, distance: f64) -> Case {
         .against(ErrorReference::Itself)
 }
 
-fn advice(results: &Results) -> Option<Advice> {
-    let trial = |sweep: Sweep, variant| Trial::of(results, STUDY.name, &[sweep.name], variant);
-    let (vertex, planar) = (trial(FOV, "vertex")?, trial(FOV, "planar")?);
-    let options = [("measure fog at each vertex", &vertex), ("use planar fog", &planar)];
-    let choice = recommend("measure fog at each pixel", &options);
-    let [vertex, planar] = [format!("Per-vertex fog {vertex}."), format!("Planar fog {planar}.")];
-    // What is recommended comes first, since the rest may find no room.
-    let [first, second] =
-        if options[1].1.is_worth_it() { [planar, vertex] } else { [vertex, planar] };
-    let table = trial(TABLE_SIZE, "table").map(|table| format!("A table {table}."));
-    Some(
-        Advice::new(format!("{choice} {first}"), Shows::Error(FOV.name))
-            .and(Some(second))
-            .and(table),
-    )
+fn shipped(loaded: &Loaded) -> Result<Vec<Case>> {
+    let adapted = adapted(loaded)?;
+    let functions = SHIPPED_TABLE.among(adapted.scene(), "fog_function", &FogFunction::names());
+    Ok(adapted.explain([
+        SHIPPED.among(adapted.scene(), "fog_distance", &FogDistance::names()),
+        functions.with_setting("with and without a table"),
+    ]))
 }

@@ -6,14 +6,12 @@ use lighting_core::technique::{Choice, Shading, Space};
 use lightlab_assets::load::Loaded;
 use lightlab_assets::reshape;
 use lightlab_common::error::Result;
-use lightlab_report::advice::{Advice, Shows, Trial, recommend};
-use lightlab_report::records::Results;
 use lightlab_report::rules::{Judge, Rule, cost, with_technique};
 use lightlab_report::section::Emphasis;
 use lightlab_report::statistics::Verdict;
 
 use crate::experiment::adapt::Adapted;
-use crate::experiment::{Case, Effort, Study, Sweep, Variant};
+use crate::experiment::{Case, Effort, Question, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "lighting-space",
@@ -22,7 +20,8 @@ pub const STUDY: Study = Study::new(
     cases,
 )
 .with_headline("Light in which space?")
-.with_advice(advice)
+.with_shipped(shipped)
+.with_questions(&[Question::on(SHIPPED), Question::on(STRETCH)])
 .with_terms(&[
     ("world", "moves the vertices into world space"),
     ("object", "moves the lights into each object's own space"),
@@ -40,6 +39,7 @@ const RULES: &[Rule] = &[Rule {
     }),
 }];
 
+const SHIPPED: Sweep = Sweep { name: "shipped", axis: "triangles" };
 const LIGHTS: Sweep = Sweep { name: "lights", axis: "lights" };
 const OBJECTS: Sweep = Sweep { name: "objects", axis: "objects" };
 const VERTICES: Sweep = Sweep { name: "vertices", axis: "vertices" };
@@ -54,8 +54,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         // A small scene cannot be split as finely as asked.
         if cases.last().is_none_or(|last| (last.sweep.name, last.x) != (sweep.name, x as f64)) {
             let setting = format!("with {} shading", scene.technique.shading.name());
-            let shown: &[usize] = if sweep.name == STRETCH.name { &[1] } else { &[] };
-            cases.push(sweep.case(x as f64, variants).with_setting(&setting).showing(shown));
+            cases.push(sweep.case(x as f64, variants).with_setting(&setting));
         }
     };
     for &count in effort.pick::<&[usize]>(&[1, 8], &[1, 8, 32], &[1, 2, 4, 8, 16, 32, 64, 128]) {
@@ -80,7 +79,6 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
             add(LIT_VERTICES, finer.vertex_count(), finer);
         }
     }
-    add(STRETCH, 2, stretched(scene, 2.0));
     let remarks = per_vertex
         .remarks
         .iter()
@@ -102,22 +100,11 @@ fn stretched(scene: &Scene, ratio: f64) -> Scene {
     scene
 }
 
-fn advice(results: &Results) -> Option<Advice> {
-    let sweeps = [STRETCH, LIGHTS, OBJECTS, VERTICES, LIT_VERTICES].map(|sweep| sweep.name);
-    let trial = |sweeps: &[&str], space| Trial::of(results, STUDY.name, sweeps, space);
-    let (eye, object) = (trial(&sweeps, "eye")?, trial(&sweeps, "object")?);
-    let options = [("light in eye space", &eye), ("light in object space", &object)];
-    let unstretched = trial(&sweeps[1..], "object").is_some_and(|it| it.is_worth_it());
-    let choice = match unstretched && !object.looks_the_same() && !eye.is_worth_it() {
-        true => "Stay in world space, unless you never stretch an object.".into(),
-        false => recommend("stay in world space", &options),
-    };
-    let eye = eye.brief();
-    let (object, shows) = match trial(&[STRETCH.name], "object") {
-        Some(stretched) if !stretched.looks_the_same() => {
-            (format!("{}, and looks wrong on stretched objects", object.cost()), Shows::Pictures)
-        }
-        _ => (object.to_string(), Shows::Cost(LIGHTS.name)),
-    };
-    Some(Advice::new(format!("{choice} Eye space {eye}. Object space {object}."), shows))
+fn shipped(loaded: &Loaded) -> Result<Vec<Case>> {
+    const STRETCHED: &str = "with every object stretched";
+    let stretch = STRETCH.among(&stretched(&loaded.scene, 2.0), "space", &["world", "object"]);
+    Ok(vec![
+        SHIPPED.among(&loaded.scene, "space", &Space::names()),
+        Case { x: 2.0, ..stretch.with_setting(STRETCHED).judged(STRETCHED) },
+    ])
 }

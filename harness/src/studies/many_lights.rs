@@ -7,22 +7,20 @@ use lighting_core::scene::{Light, Scene};
 use lighting_core::technique::{Choice, LightCulling, NormalMapping, RangeEdge, Space};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
-use lightlab_common::numbers::plain;
-use lightlab_report::advice::{Advice, Effect, Shows, Trial};
-use lightlab_report::records::Results;
 use lightlab_report::rules::{Judge, Rule, cost, with_technique};
 use lightlab_report::statistics::Verdict;
 use lightlab_truth::reference::Reference;
 
 use crate::experiment::adapt::{Adapted, at_most};
-use crate::experiment::{Case, Effort, Study, Sweep, Variant};
+use crate::experiment::{Case, Effort, Question, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "many-lights",
     "From how many short-range lights does it pay to cull them for each object, or by clusters?",
     cases,
 )
-.with_advice(advice)
+.with_shipped(shipped)
+.with_questions(&[Question::on(SHIPPED)])
 .with_terms(&[
     ("none", "evaluates every light at every pixel"),
     ("objects", "lists the lights that reach each object's box"),
@@ -41,20 +39,25 @@ const RULES: &[Rule] = &[Rule {
     }),
 }];
 
+const SHIPPED: Sweep = Sweep { name: "shipped", axis: "lights" };
 const LIGHTS: Sweep = Sweep { name: "lights", axis: "lights" };
 /// A light's range, as a fraction of the picture's height at its depth.
 const REACH: f64 = 0.125;
 
-fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
+fn adapted(loaded: &Loaded) -> Result<Adapted> {
     let is_unfit = lamps(&loaded.scene, 1)?.is_empty();
     let adapted = Adapted::new(loaded).or_built_in("lamps", is_unfit, "shows no lit surface")?;
     let technique = adapted.scene().technique;
     let has_light_varyings =
         matches!(technique.normal_mapping, NormalMapping::Tangent | NormalMapping::Emboss);
-    let adapted = adapted
+    adapted
         .set(&[("shading", "fragment"), ("passes", "single"), ("clamp", "none")])?
         .set_if(technique.space == Space::Object, "space", "world")?
-        .set_if(has_light_varyings, "normal_mapping", "world")?;
+        .set_if(has_light_varyings, "normal_mapping", "world")
+}
+
+fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
+    let adapted = adapted(loaded)?;
     // The reference evaluates every light at every pixel.
     let mut scene = at_most(adapted.scene(), effort.pick(160 * 120, 320 * 240, 640 * 480));
     let counts: &[usize] =
@@ -107,43 +110,12 @@ fn lamps(scene: &Scene, count: usize) -> Result<Vec<Light>> {
     Ok((0..count).map_while(lamp).collect())
 }
 
-/// The least count from which it is cheaper in every case.
-fn pays_from(trial: &Trial) -> Option<f64> {
-    let cases = trial.cases().into_iter().rev();
-    cases.take_while(Trial::is_worth_it).last().map(|case| case.row().x)
-}
-
-fn advice(results: &Results) -> Option<Advice> {
-    let trial = |name| Trial::of(results, STUDY.name, &[LIGHTS.name], name);
-    let (objects, clusters) = (trial("objects")?, trial("clustered")?);
-    let [last_objects, last_clusters] = [objects.cases().pop()?, clusters.cases().pop()?];
-    let (fewest, most) = (objects.row().x, plain(last_clusters.row().x));
-    let from = |count: f64| match count == fewest {
-        true => format!("from {} lights, the fewest tried", plain(count)),
-        false => format!("from {} lights", plain(count)),
-    };
-    let mut kinds = [
-        ("by clusters", pays_from(&clusters), last_clusters.cost()),
-        ("for each object", pays_from(&objects), last_objects.cost()),
-    ];
-    kinds.sort_by(|a, b| {
-        b.1.is_some().cmp(&a.1.is_some()).then(a.2.ratio().total_cmp(&b.2.ratio()))
-    });
-    let [(best, best_from, best_cost), (other, other_from, other_cost)] = kinds;
-    let choice = match best_from {
-        Some(count) => {
-            format!("Cull lights {best} {}. With {most}, that {best_cost}.", from(count))
-        }
-        None if best_cost.effect() == Effect::Unknown => {
-            format!("Could not tell whether culling pays, even with {most} lights.")
-        }
-        None => format!("Do not cull lights. Even with {most}, culling {best} {best_cost}."),
-    };
-    let rest = match other_from {
-        Some(count) => {
-            format!("Culling {other} pays {}, and with {most} {other_cost}.", from(count))
-        }
-        None => format!("Culling {other} {other_cost} with {most}."),
-    };
-    Some(Advice::new(format!("{choice} {rest}"), Shows::Trend(LIGHTS.name)))
+fn shipped(loaded: &Loaded) -> Result<Vec<Case>> {
+    const COUNT: usize = 16;
+    let adapted = adapted(loaded)?;
+    let mut scene = adapted.scene().clone();
+    scene.lights = lamps(&scene, COUNT)?;
+    let basis = format!("under {COUNT} small lights in place of its own");
+    let case = SHIPPED.among(&scene, "light_culling", &LightCulling::names());
+    Ok(adapted.explain([Case { x: COUNT as f64, ..case.judged(&basis).for_one_view() }]))
 }

@@ -1,17 +1,16 @@
 //! Normal maps in world and in tangent space, and embossing, over lights and tessellation.
 
 use lighting_core::scene::Scene;
+use lighting_core::technique::Choice;
 use lighting_core::technique::NormalMapping::{self, Emboss, Tangent, World};
 use lightlab_assets::load::Loaded;
 use lightlab_assets::reshape;
 use lightlab_common::error::Result;
-use lightlab_report::advice::{Advice, Shows, Trial, recommend};
-use lightlab_report::records::Results;
 use lightlab_report::rules::{Judge, Rule, cost, with_technique};
 use lightlab_report::statistics::Verdict;
 
 use crate::experiment::adapt::{Adapted, is_bumpy, materials};
-use crate::experiment::{Case, Effort, Study, Sweep, Variant};
+use crate::experiment::{Case, Effort, Question, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "normal-mapping",
@@ -19,7 +18,8 @@ pub const STUDY: Study = Study::new(
      vertex? And how near does embossing come?",
     cases,
 )
-.with_advice(advice)
+.with_shipped(shipped)
+.with_questions(&[Question::on(SHIPPED)])
 .with_terms(&[
     ("world", "moves the map's normal into world space, at each pixel"),
     ("tangent", "moves each light into tangent space, at each vertex"),
@@ -36,19 +36,24 @@ const RULES: &[Rule] = &[Rule {
     }),
 }];
 
+const SHIPPED: Sweep = Sweep { name: "shipped", axis: "triangles" };
 const LIGHTS: Sweep = Sweep { name: "lights", axis: "lights" };
 const TRIANGLES: Sweep = Sweep { name: "tessellation", axis: "triangles" };
 
-fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
+fn adapted(loaded: &Loaded) -> Result<Adapted> {
     let is_flat = loaded.scene.lights.is_empty() || !materials(&loaded.scene).any(is_bumpy);
     let adapted =
         Adapted::new(loaded).or_built_in("bricks", is_flat, "has no lit normal or height map")?;
     // Without heights there is no embossing, and the scene can keep its lobe.
     let has_heights = materials(adapted.scene()).all(|m| !is_bumpy(m) || m.maps.height.is_some());
-    let adapted = adapted
+    adapted
         .set(&[("shading", "fragment"), ("clamp", "none")])?
         .set_if(has_heights, "specular", "blinn")?
-        .set_if(has_heights, "toon", "off")?;
+        .set_if(has_heights, "toon", "off")
+}
+
+fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
+    let adapted = adapted(loaded)?;
     let variants = |scene: &Scene, methods: &[NormalMapping]| {
         Variant::each(scene, "normal_mapping", methods, |technique| &mut technique.normal_mapping)
     };
@@ -76,13 +81,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     Ok(adapted.explain(cases))
 }
 
-fn advice(results: &Results) -> Option<Advice> {
-    let trial = |sweep: Sweep, variant| Trial::of(results, STUDY.name, &[sweep.name], variant);
-    let tangent = trial(LIGHTS, "tangent")?;
-    let choice = recommend("light in world space", &[("light in tangent space", &tangent)]);
-    let coarse = trial(TRIANGLES, "tangent").filter(|it| !it.looks_the_same());
-    let coarse = coarse.map(|it| format!("Retessellated, it {}.", it.looks()));
-    let emboss = trial(LIGHTS, "emboss").map(|emboss| format!("Embossing {emboss}."));
-    let text = format!("{choice} Tangent space {tangent}.");
-    Some(Advice::new(text, Shows::Cost(LIGHTS.name)).and(coarse).and(emboss))
+fn shipped(loaded: &Loaded) -> Result<Vec<Case>> {
+    let adapted = adapted(loaded)?;
+    Ok(adapted.explain([SHIPPED.among(adapted.scene(), "normal_mapping", &NormalMapping::names())]))
 }

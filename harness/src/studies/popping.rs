@@ -14,7 +14,7 @@ use lightlab_assets::picture::shown;
 use lightlab_common::color::encode;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{listed, plain};
-use lightlab_report::advice::{Advice, Shows, Trial};
+use lightlab_report::decision::Contest;
 use lightlab_report::records::{Reading, Results, short_name};
 use lightlab_report::rows::grouped;
 use lightlab_truth::metrics::percentile;
@@ -22,7 +22,9 @@ use rayon::prelude::*;
 
 use crate::backend::Backend;
 use crate::experiment::adapt::{Adapted, at_most};
-use crate::experiment::{Case, Effort, ErrorReference, Quantity, Recorder, Study, Sweep, Variant};
+use crate::experiment::{
+    Case, Effort, ErrorReference, Quantity, Question, Recorder, Study, Sweep, Variant,
+};
 
 pub const STUDY: Study = Study::new(
     "popping",
@@ -30,7 +32,10 @@ pub const STUDY: Study = Study::new(
     cases,
 )
 .with_untimed(follow_the_path)
-.with_advice(advice)
+.with_questions(&[
+    Question::on(RATES).among(|results| in_motion(results, RATES, "fragment")),
+    Question::on(RAMPS).among(|results| in_motion(results, RAMPS, "filtered")).with_context("for toon shading"),
+])
 .with_terms(&[
     ("fragment", "lights each pixel"),
     ("vertex", "lights each vertex"),
@@ -39,6 +44,7 @@ pub const STUDY: Study = Study::new(
 ])
 .with_findings(findings);
 
+const RATES: Sweep = Sweep { name: "rates", axis: "triangles" };
 const RAMPS: Sweep = Sweep { name: "ramps", axis: "toon steps" };
 const SHADING: Sweep = Sweep { name: "shading", axis: "frame" };
 const TOON: Sweep = Sweep { name: "toon", axis: "toon frame" };
@@ -77,25 +83,36 @@ fn ramps(scene: &Scene) -> Vec<Variant> {
     })
 }
 
-fn cases(loaded: &Loaded, _: Effort) -> Result<Vec<Case>> {
+fn rates(scene: &Scene) -> Vec<Variant> {
+    Variant::each(scene, "shading", &[Shading::Fragment, Shading::Vertex], |technique| {
+        &mut technique.shading
+    })
+}
+
+/// Every frame of the path has a truth of nine times its pixels.
+fn sized(scene: &Scene, effort: Effort) -> Scene {
+    at_most(scene, effort.pick(160 * 120, 320 * 240, 640 * 480))
+}
+
+fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     let adapted = adapted(loaded)?;
-    let case = RAMPS.case(adapted.scene().toon.steps.into(), ramps(adapted.scene()));
-    Ok(adapted.explain([case.against(ErrorReference::Itself).showing(&[0, 1])]))
+    let scene = sized(adapted.scene(), effort);
+    let cases = [
+        RATES.case(scene.triangle_count() as f64, rates(&scene)),
+        RAMPS.case(scene.toon.steps.into(), ramps(&scene)).against(ErrorReference::Itself),
+    ];
+    Ok(adapted.explain(cases.map(|case| case.judged("in motion").showing_all())))
 }
 
 fn follow_the_path(loaded: &Loaded, effort: Effort, recorder: &mut Recorder) -> Result<()> {
-    let scene = at_most(adapted(loaded)?.scene(), effort.pick(160 * 120, 320 * 240, 640 * 480));
+    let scene = sized(adapted(loaded)?.scene(), effort);
     recorder.remark(&format!(
         "The camera circles its target by {DEGREES_A_FRAME}° a frame, drawn by cpu at {}×{}. A pixel's \
          error is against the same shading, lit per fragment at {SAMPLES}×{SAMPLES} samples a pixel; pixels that \
          alias under smooth lighting too are left out. A ramp's truth is that same ramp.",
         scene.width, scene.height
     ));
-    let rates =
-        Variant::each(&scene, "shading", &[Shading::Fragment, Shading::Vertex], |technique| {
-            &mut technique.shading
-        });
-    let tracks: Vec<_> = [(SHADING, rates), (TOON, ramps(&scene))]
+    let tracks: Vec<_> = [(SHADING, rates(&scene)), (TOON, ramps(&scene))]
         .into_iter()
         .flat_map(|(sweep, variants)| variants.into_iter().map(move |variant| (sweep, variant)))
         .collect();
@@ -197,7 +214,9 @@ fn findings(results: &Results) -> Vec<String> {
         .collect()
 }
 
-fn advice(results: &Results) -> Option<Advice> {
+/// The sweep's variants, each with its worst jump for its error. One that jumps much more than the
+/// `smooth` one does not look the same, whatever a still picture shows.
+fn in_motion<'a>(results: &'a Results, sweep: Sweep, smooth: &str) -> Option<Contest<'a>> {
     let readings = results.readings_of(STUDY.name);
     let jump = |variant: &str| {
         let own = readings.iter().filter(|reading| {
@@ -205,22 +224,14 @@ fn advice(results: &Results) -> Option<Advice> {
         });
         own.map(|reading| reading.value).reduce(f64::max)
     };
-    let pops = |rough: f64, smooth: f64| rough > UNSEEN_JUMP.max(1.5 * smooth);
-    let (vertex, fragment) = (jump("vertex")?, jump("fragment")?);
-    let choice = match pops(vertex, fragment) {
-        true => "Light per pixel if the camera moves.",
-        false => "Motion makes no difference to the choice of lighting.",
-    };
-    let text = format!(
-        "{choice} Between frames, per-vertex lighting jumps by {vertex:.1} levels of 255, and \
-         per-pixel by {fragment:.1}."
+    let (mut contest, unseen) = (
+        Contest::of_case(results, STUDY.name, sweep.name, None)?,
+        UNSEEN_JUMP.max(1.5 * jump(smooth)?),
     );
-    let ramps = || {
-        let (hard, filtered) = (jump("hard")?, jump("filtered")?);
-        let cost = Trial::of(results, STUDY.name, &[RAMPS.name], "filtered")?.cost();
-        let choice =
-            if pops(hard, filtered) { "Filter toon ramps" } else { "Toon ramps can stay hard" };
-        Some(format!("{choice}: filtering takes {hard:.0} levels to {filtered:.0}, and {cost}."))
-    };
-    Some(Advice::new(text, Shows::Readings(SHADING.name)).and(ramps()))
+    contest.error_measure = "worst jump in 8-bit levels".into();
+    for candidate in &mut contest.candidates {
+        candidate.error = jump(&short_name(&candidate.variant))?;
+        candidate.looks_the_same &= candidate.error <= unseen;
+    }
+    Some(contest)
 }

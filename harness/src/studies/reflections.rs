@@ -4,8 +4,7 @@ use lighting_core::scene::{Irradiance, Scene};
 use lighting_core::technique::{Choice, Reflections};
 use lightlab_assets::load::{self, Loaded};
 use lightlab_common::error::Result;
-use lightlab_common::numbers::{listed, plain};
-use lightlab_report::advice::{Advice, Shows, Trial};
+use lightlab_report::decision::Contest;
 use lightlab_report::records::{Results, Row};
 use lightlab_report::rules::{Judge, Rule, is_visible, standing, with_technique};
 use lightlab_truth::ProgressMode;
@@ -14,7 +13,9 @@ use lightlab_truth::pathtrace::PathTracer;
 
 use crate::experiment::adapt::at_most;
 
-use crate::experiment::{Case, Effort, ErrorReference, NoiseFloor, Study, Sweep, Variant};
+use crate::experiment::{
+    Case, Effort, ErrorReference, NoiseFloor, Question, Study, Sweep, Variant,
+};
 
 pub const STUDY: Study = Study::new(
     "reflections",
@@ -22,7 +23,7 @@ pub const STUDY: Study = Study::new(
      multiple scattering too?",
     cases,
 )
-.with_advice(advice)
+.with_questions(&[Question::on(ROUGHNESS).among(at_any_roughness)])
 .with_terms(&[
     ("none", "lights metal as if it were paint"),
     ("split-sum", "multiplies a blurred sky by the lobe's integral, from a table"),
@@ -42,7 +43,8 @@ const RULES: &[Rule] = &[Rule {
         let compensated = rows.iter().find(|row| row.variant == COMPENSATED && row.x == 1.0)?;
         let [before, after] = [once, compensated].map(Row::budgeted_error);
         let holds = is_visible(once) && after < before / 2.0;
-        let evidence = format!("mean FLIP {before:.3} without it, and {after:.3} with it");
+        let evidence =
+            format!("mean FLIP on objects {before:.3} without it, and {after:.3} with it");
         Some((standing(holds, after >= before), evidence))
     }),
 }];
@@ -84,12 +86,12 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         ball.materials[0].roughness = Some(roughness);
         let (variants, compensated) = variants(&ball);
         let traced = PathTracer::new(&compensated)?.draw(&ProgressMode::hidden());
-        let truth = Truth::new(traced.image.clone())?.through(ball.view_transform)?;
+        let truth = Truth::shown_through(traced.image.clone(), ball.view_transform)?;
         noise = noise.max(NoiseFloor::new(&truth, &traced.half)?.flip_covered);
         let truth = ErrorReference::picture("the path tracer", move || Ok(traced.image));
-        let shown: &[usize] = if roughness == 1.0 { &[1, 2, 3] } else { &[] };
         let case = ROUGHNESS.case(roughness, variants).against(truth);
-        cases.push(case.with_setting(setting).showing(shown));
+        let case = case.with_setting(setting).staged("on a white metal ball");
+        cases.push(if roughness == 1.0 { case.showing_all() } else { case });
     }
     let remark =
         format!("The path tracer's own noise is a mean FLIP of up to {noise:.3} on the ball.");
@@ -108,28 +110,16 @@ fn variants(ball: &Scene) -> (Vec<Variant>, Scene) {
     (variants, compensated)
 }
 
-/// The variant whose worst error is the least, and how far the table serves without compensation.
-fn advice(results: &Results) -> Option<Advice> {
-    let mut trials = Trial::each(results, STUDY.name, ROUGHNESS.name);
-    trials.sort_by(|a, b| a.error().total_cmp(&b.error()));
-    let (best, others) = trials.split_first()?;
-    let choice = match &*best.name() {
-        COMPENSATED => "Use split-sum with multiscatter".into(),
-        name => format!("Use reflections={name}"),
-    };
-    let error = |trial: &Trial| format!("{:.2} for {}", trial.error(), trial.name());
-    let text = format!(
-        "{choice}. On white metal its mean FLIP from the path tracer reaches {:.2}, against {}. \
-         Beside no reflections, it {}.",
-        best.error(),
-        listed(&others.iter().map(error).collect::<Vec<_>>()),
-        best.cost()
-    );
-    let plain_table = others.iter().find(|trial| trial.name() == "split-sum");
-    let pairs = plain_table.into_iter().flat_map(Trial::cases).zip(best.cases());
-    let as_good = pairs.take_while(|(own, best)| own.error() < 1.25 * best.error()).last();
-    let limit = |(own, _): (Trial, _)| {
-        format!("Split-sum alone is as good up to roughness {}.", plain(own.row().x))
-    };
-    Some(Advice::new(text, Shows::MeanError(ROUGHNESS.name)).and(as_good.map(limit)))
+/// One technique must serve every material, so each is judged by its worst roughness.
+fn at_any_roughness(results: &Results) -> Option<Contest<'_>> {
+    let mut contest = Contest::of_case(results, STUDY.name, ROUGHNESS.name, Some(1.0))?;
+    let rows = results.rows_of(STUDY.name);
+    for candidate in &mut contest.candidates {
+        let own =
+            || rows.iter().filter(|row| row.variant == candidate.variant && row.backend == "cpu");
+        candidate.looks_the_same = own().all(|row| row.looks_the_same);
+        candidate.error = own().map(|row| row.budgeted_error()).fold(0.0, f64::max);
+    }
+    contest.error_measure = "worst mean FLIP on objects".into();
+    Some(contest)
 }

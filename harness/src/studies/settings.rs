@@ -2,25 +2,27 @@
 //! together.
 
 use lighting_core::scene::Scene;
-use lighting_core::technique::{Choice, Specular};
+use lighting_core::technique::{Choice, Reflections, Specular};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
-use lightlab_common::numbers::listed;
-use lightlab_report::advice::{Advice, Shows, Trial, size, sort_by_cost};
+use lightlab_report::decision::{Contest, decide_each, price};
+use lightlab_report::records::variant::{self, Setting};
 use lightlab_report::records::{FOLLOW_UP, Results};
-use lightlab_report::rows::grouped;
+use lightlab_report::rows::{distinct, grouped};
+use lightlab_report::statistics::{LEAST_DIFFERENCE, Verdict};
 
-use crate::experiment::adapt::{is_bumpy, materials};
-use crate::experiment::{Case, Effort, Study, Sweep, Variant};
+use crate::experiment::adapt::{cheaper_lobes, is_bumpy, materials};
+use crate::experiment::{Case, Question, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "settings",
-    "Which shortcuts can this scene take, with its own triangles, lights and camera?",
-    cases,
+    "Which shortcuts can this scene take, at the size at which it ships?",
+    |_, _| Ok(Vec::new()),
 )
+.with_shipped(alone)
 .with_follow_up(together)
 .with_lead("Which settings to ship?")
-.with_advice(advice)
+.with_questions(&[Question::on(TOGETHER).among(contest)])
 .with_terms(&[
     ("fragment", "lights each pixel"),
     ("vertex", "lights each vertex"),
@@ -29,6 +31,7 @@ pub const STUDY: Study = Study::new(
     ("object", "lights in each object's own"),
     ("ggx", "is glTF's highlight"),
     ("blinn", "is a simple highlight, a power of N·H"),
+    ("phong", "is another, a power of R·V"),
     ("pow", "computes that power with the built-in function"),
     ("multiply", "computes it by squaring"),
     ("table", "looks it up"),
@@ -36,134 +39,142 @@ pub const STUDY: Study = Study::new(
     ("tangent", "moves the lights into the normal map's space"),
     ("planar", "measures fog along the view axis"),
     ("one-tap", "leaves shadows unfiltered"),
+    ("analytic", "computes the sky's reflectance, in place of a table"),
+    ("multiscatter", "restores the light that rough metal loses"),
+    ("objects", "lists the lights that reach each object"),
+    ("clustered", "lists those that reach each cell of the view"),
 ]);
 
 const ALONE: Sweep = Sweep { name: "alone", axis: "triangles" };
 const TOGETHER: Sweep = Sweep { name: FOLLOW_UP, axis: "triangles" };
 
-/// A key of the technique, and its value.
-type Setting<'a> = (&'a str, &'a str);
+/// Each costs a picture from every view.
+const MOST_COMBINATIONS: usize = 6;
 
 fn has_a_power(scene: &Scene) -> bool {
     matches!(scene.technique.specular, Specular::Blinn | Specular::Phong)
 }
 
-/// Those that touch something in this scene.
-fn shortcuts(scene: &Scene) -> impl Iterator<Item = Setting<'static>> {
-    let all = [
-        ("shading", "vertex", true),
-        ("shading", "mixed", true),
-        ("space", "object", true),
-        ("specular", "blinn", true),
-        ("exponent", "multiply", has_a_power(scene)),
-        ("exponent", "table", has_a_power(scene)),
-        ("viewer", "infinite", true),
-        ("normal_mapping", "tangent", materials(scene).any(is_bumpy)),
-        ("fog_distance", "planar", scene.fog.is_some()),
-        ("shadow_filter", "one-tap", scene.lights.iter().any(|light| light.shadow)),
+/// Those that touch something in this scene. The first setting of each names its key.
+fn shortcuts(scene: &Scene) -> Vec<Vec<Setting>> {
+    let technique = scene.technique;
+    let has_shadows = scene.lights.iter().any(|light| light.shadow);
+    let sizes = [2, 4, 8].map(|divisor| (technique.shadow_size / divisor).to_string());
+    let all: [(&str, &[&str], bool); 14] = [
+        (
+            "light_culling",
+            &["none", "objects", "clustered"],
+            scene.lights.iter().any(|light| light.can_be_culled()),
+        ),
+        ("passes", &["single"], true),
+        ("shading", &["vertex", "mixed"], true),
+        ("space", &["object"], true),
+        ("exponent", &["pow", "multiply", "table"], has_a_power(scene)),
+        ("viewer", &["infinite"], scene.camera.orthographic_height.is_none()),
+        ("normal_mapping", &["tangent", "none"], materials(scene).any(is_bumpy)),
+        ("reflections", &["analytic", "none"], technique.reflections != Reflections::None),
+        ("multiscatter", &["false"], true),
+        ("shadow_size", &sizes.each_ref().map(String::as_str), has_shadows),
+        ("shadow_filter", &["one-tap"], has_shadows),
+        ("fog_distance", &["vertex", "planar"], scene.fog.is_some()),
+        ("fog_function", &["table"], scene.fog.is_some()),
+        ("cull", &["fogged"], scene.fog.is_some()),
     ];
-    all.into_iter().filter_map(|(key, value, applies)| applies.then_some((key, value)))
-}
-
-fn name(settings: &[Setting]) -> String {
-    let words: Vec<_> =
-        settings.iter().map(|(key, value)| format!("technique.{key}={value}")).collect();
-    words.join(" ")
-}
-
-fn settings_of<'a>(trial: &Trial<'a>) -> Vec<Setting<'a>> {
-    let words = trial.row().variant.split(' ');
-    words.filter_map(|word| word.strip_prefix("technique.")?.split_once('=')).collect()
+    let singles = all.into_iter().filter(|(.., applies)| *applies).flat_map(|(key, values, _)| {
+        values.iter().map(move |value| vec![Setting::technique(key, value)])
+    });
+    singles.chain(cheaper_lobes(scene)).collect()
 }
 
 /// The scene itself, under the name of its main settings.
 fn baseline(scene: &Scene) -> Variant {
     let technique = scene.technique;
     let mut settings = vec![
-        ("shading", technique.shading.name()),
-        ("space", technique.space.name()),
-        ("specular", technique.specular.name()),
+        Setting::technique("shading", technique.shading.name()),
+        Setting::technique("space", technique.space.name()),
+        Setting::technique("specular", technique.specular.name()),
     ];
-    settings.extend(has_a_power(scene).then_some(("exponent", technique.exponent.name())));
-    Variant::new(name(&settings), scene.clone())
+    settings.extend(
+        has_a_power(scene).then(|| Setting::technique("exponent", technique.exponent.name())),
+    );
+    Variant::new(variant::name(&settings), scene.clone())
 }
 
 /// Nothing, if the scene refuses these settings or has them already.
-fn variant(scene: &Scene, settings: &[Setting]) -> Option<Variant> {
-    let mut changed = scene.clone();
-    for (key, value) in settings {
-        changed.technique = changed.technique.with(key, value)?;
-    }
-    let is_new = changed.technique != scene.technique && changed.validate().is_ok();
-    is_new.then(|| Variant::new(name(settings), changed))
+fn changed(scene: &Scene, settings: &[Setting]) -> Option<Variant> {
+    let variant = Variant::under(scene, settings)?;
+    (variant.scene()?.technique != scene.technique).then_some(variant)
 }
 
-fn cases(loaded: &Loaded, _: Effort) -> Result<Vec<Case>> {
-    let scene = &loaded.scene;
-    let others = shortcuts(scene).filter_map(|setting| variant(scene, &[setting]));
-    let variants = std::iter::once(baseline(scene)).chain(others).collect();
-    let case = ALONE
-        .case(scene.triangle_count() as f64, variants)
-        .with_setting("with each shortcut alone");
-    let remark = "Only the scene's own camera is tried. `lightlab compare --views 8` tries others.";
-    Ok(vec![case.with_remarks([remark.into()])])
+fn case(sweep: Sweep, scene: &Scene, shortcuts: &[Vec<Setting>]) -> Case {
+    let others = shortcuts.iter().filter_map(|settings| changed(scene, settings));
+    sweep.case(scene.triangle_count() as f64, [baseline(scene)].into_iter().chain(others).collect())
 }
 
-/// The shortcuts, the cheapest first.
-fn ranked(results: &Results) -> Vec<Trial<'_>> {
-    let mut trials: Vec<_> =
-        Trial::each(results, STUDY.name, ALONE.name).into_iter().skip(1).collect();
-    sort_by_cost(&mut trials, Trial::cost);
-    trials
+fn alone(loaded: &Loaded) -> Result<Vec<Case>> {
+    let case = case(ALONE, &loaded.scene, &shortcuts(&loaded.scene));
+    Ok(vec![case.with_setting("with each shortcut alone")])
 }
 
-/// Errors add up and savings overlap, so the shortcuts that pay are measured again, together. If none
-/// pays, the cheapest is, to show why not.
-fn together(loaded: &Loaded, results: &Results) -> Option<Case> {
-    let (scene, trials) = (&loaded.scene, ranked(results));
-    let paying = trials.iter().filter(|trial| trial.is_worth_it()).flat_map(settings_of);
-    let mut taken = Vec::new();
-    for rivals in grouped(paying, |&(key, _)| key) {
-        taken.push(rivals[0]);
-        taken.truncate(taken.len() - usize::from(variant(scene, &taken).is_none()));
-    }
-    if taken.is_empty() {
-        taken = settings_of(trials.first()?);
-    }
-    let variants = vec![baseline(scene), variant(scene, &taken)?];
-    let case = TOGETHER.case(scene.triangle_count() as f64, variants);
-    Some(case.with_setting("with the best of them").showing(&[1]))
-}
-
-fn words(settings: &[Setting]) -> String {
-    listed(&settings.iter().map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>())
-}
-
-fn advice(results: &Results) -> Option<Advice> {
-    let (trials, size) = (ranked(results), size(results));
-    let [baseline, best] = Trial::each(results, STUDY.name, TOGETHER.name).try_into().ok()?;
-    let is_several = settings_of(&best).len() > 1;
-    // Shortcuts that fail together may still pay alone.
-    let alone = trials.iter().find(|trial| is_several && trial.is_worth_it());
-    let paid = trials.iter().any(Trial::is_worth_it);
-    let Some(choice) = (paid && best.is_worth_it()).then_some(&best).or(alone) else {
-        let text = format!(
-            "Ship it as it is, with {}. At {size}, no shortcut was shown to be cheaper and look the same. \
-             The cheapest, {}, {best}.",
-            words(&settings_of(&baseline)),
-            words(&settings_of(&best)),
-        );
-        return Some(Advice::new(text, Shows::Pictures));
+/// The shortcuts that look the same, each with its cost on a target: by the first measure that can
+/// rank it. Those that are shown to be dearer are left out.
+fn prices(alone: &Contest, target: &str) -> Vec<(Vec<Setting>, f64)> {
+    let priced = |at: usize| {
+        let candidate = &alone.candidates[at];
+        let measure =
+            alone.measures(target).into_iter().find(|by| alone.ranked(by).contains(&at))?;
+        let price = price(alone, &measure, at).filter(|price| price.verdict != Verdict::Slower)?;
+        candidate.looks_the_same.then(|| (Setting::all_in(&candidate.variant), price.ratio))
     };
-    let (changed, mut kept) = (settings_of(choice), settings_of(&baseline));
-    kept.retain(|(key, _)| changed.iter().all(|(other, _)| other != key));
-    let text = format!(
-        "Ship with {}. That {}, and at {size} looks the same from this camera.",
-        words(&changed),
-        choice.cost()
-    );
-    let shows = if std::ptr::eq(choice, &best) { Shows::Pictures } else { Shows::Cost(ALONE.name) };
-    Some(
-        Advice::new(text, shows).and((!kept.is_empty()).then(|| format!("Keep {}.", words(&kept)))),
-    )
+    (1..alone.candidates.len()).filter_map(priced).collect()
+}
+
+/// The best shortcut of each key that seems to pay: the first two of those together, then three, and
+/// so on, the greatest gain first.
+fn combinations(scene: &Scene, mut prices: Vec<(Vec<Setting>, f64)>) -> Vec<Vec<Setting>> {
+    prices.retain(|(_, ratio)| *ratio < 1.0 - LEAST_DIFFERENCE);
+    prices.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let (mut taken, mut all) = (Vec::<Setting>::new(), Vec::new());
+    for rivals in grouped(prices, |(settings, _)| settings[0].key.clone()) {
+        let more = &rivals[0].0;
+        let is_new = more.iter().all(|new| taken.iter().all(|old| old.key != new.key));
+        let both = [&taken[..], more].concat();
+        if is_new && changed(scene, &both).is_some() {
+            taken = both;
+            // In one order, so that a combination has one name on every target and in every run.
+            let mut sorted = taken.clone();
+            sorted.sort_by(|a, b| a.key.cmp(&b.key));
+            all.push(sorted);
+        }
+    }
+    all.into_iter().skip(1).collect()
+}
+
+/// Errors add up and savings overlap, so the shortcuts that look the same are measured again, alone and
+/// together, and for longer. So is the nearest miss, to show why it is not chosen.
+fn together(loaded: &Loaded, results: &Results) -> Option<Case> {
+    let (scene, alone) = (&loaded.scene, Contest::of_case(results, STUDY.name, ALONE.name, None)?);
+    let decisions = decide_each(&alone);
+    decisions[0].choice.as_ref()?;
+    let prices: Vec<_> =
+        decisions.iter().map(|decision| prices(&alone, &decision.target)).collect();
+    let singles = distinct(prices.iter().flatten().map(|(settings, _)| settings.clone()));
+    singles.first()?;
+
+    let chains: Vec<_> = prices.into_iter().map(|prices| combinations(scene, prices)).collect();
+    // Each target's whole combination comes before any part of one.
+    let longest = chains.iter().map(Vec::len).max()?;
+    let all = (0..longest)
+        .flat_map(|dropped| chains.iter().filter_map(move |chain| chain.iter().nth_back(dropped)));
+    let combined = distinct(all).into_iter().take(MOST_COMBINATIONS).cloned();
+    let miss = decisions[0].runner_up.iter().filter(|rival| !rival.is_within);
+    let miss = miss.map(|rival| Setting::all_in(&rival.variant));
+    let all: Vec<_> = singles.into_iter().chain(combined).chain(miss).collect();
+    Some(case(TOGETHER, scene, &all).with_setting("with the best of them"))
+}
+
+fn contest(results: &Results) -> Option<Contest<'_>> {
+    [TOGETHER, ALONE]
+        .iter()
+        .find_map(|sweep| Contest::of_case(results, STUDY.name, sweep.name, None))
 }

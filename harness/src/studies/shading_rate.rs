@@ -5,14 +5,12 @@ use lighting_core::technique::{Choice, Shading};
 use lightlab_assets::load::Loaded;
 use lightlab_assets::reshape;
 use lightlab_common::error::Result;
-use lightlab_report::advice::{Advice, Effect, Shows, Trial, about, recommend, size};
-use lightlab_report::records::Results;
 use lightlab_report::rules::{Judge, Rule, cost, with_technique};
 use lightlab_report::section::Emphasis;
 use lightlab_report::statistics::Verdict;
 
 use crate::experiment::adapt::Adapted;
-use crate::experiment::{Case, Effort, Study, Sweep, Variant};
+use crate::experiment::{Case, Effort, Question, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "shading-rate",
@@ -21,7 +19,8 @@ pub const STUDY: Study = Study::new(
     cases,
 )
 .with_headline("Light each vertex, or each pixel?")
-.with_advice(advice)
+.with_shipped(shipped)
+.with_questions(&[Question::on(SHIPPED)])
 .with_terms(&[
     ("fragment", "lights each pixel"),
     ("vertex", "lights each vertex, and interpolates the colour"),
@@ -41,6 +40,7 @@ const RULES: &[Rule] = &[Rule {
     }),
 }];
 
+const SHIPPED: Sweep = Sweep { name: "shipped", axis: "triangles" };
 const TRIANGLES: Sweep = Sweep { name: "triangles", axis: "triangles" };
 
 fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
@@ -60,32 +60,8 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     Ok(adapted.explain(scenes.iter().enumerate().map(case)))
 }
 
-/// Per-vertex lighting pays only where triangles are small enough to hide it, and still outnumbered
-/// by the pixels.
-fn advice(results: &Results) -> Option<Advice> {
-    let vertex = Trial::of(results, STUDY.name, &[TRIANGLES.name], "vertex")?;
-    let cases = vertex.cases();
-    let last_with =
-        |test: fn(&Trial) -> bool| cases.iter().rfind(|it| test(it)).map(|it| it.row().x);
-    let choice = recommend("light per pixel", &[("light per vertex", &vertex)]);
-    let size = size(results);
-    let Some(wrong) = last_with(|case| !case.looks_the_same()) else {
-        let text = format!("{choice} At {size}, per-vertex lighting {vertex}.");
-        return Some(Advice::new(text, Shows::Cost(TRIANGLES.name)));
-    };
-    let saves = last_with(|case| matches!(case.cost().effect(), Effect::Cheaper | Effect::Mixed));
-    let beyond = vertex.at(|x| x > wrong && Some(x) > saves).map(|rest| about(rest.row().x));
-    let window = vertex.at(|x| x > wrong && Some(x) <= saves);
-    let rest = match beyond {
-        Some(beyond) => format!(", and shows no saving from {beyond}"),
-        None if window.is_none() => format!(", the most tried. It {}", vertex.cost()),
-        None => String::new(),
-    };
-    let window = window.map(|window| {
-        let first = window.cases().remove(0);
-        format!("At {}, it looks right and {}.", about(first.row().x), first.cost())
-    });
-    let wrong = about(wrong);
-    let text = format!("{choice} At {size}, per-vertex looks wrong up to {wrong} triangles{rest}.");
-    Some(Advice::new(text, Shows::Pictures).and(window))
+/// The truth keeps its normal maps, so that per-vertex lighting is charged for their loss.
+fn shipped(loaded: &Loaded) -> Result<Vec<Case>> {
+    let adapted = Adapted::new(loaded).without_styles()?;
+    Ok(adapted.explain([SHIPPED.among(adapted.scene(), "shading", &Shading::names())]))
 }

@@ -6,13 +6,14 @@ use lighting_core::technique::{Choice, LightKind, ShadowFilter};
 use lightlab_assets::load::Loaded;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::plain;
-use lightlab_report::advice::{Advice, Shows, Trial};
+use lightlab_report::records::variant::Setting;
 use lightlab_report::records::{CONTROL, Results, Row, short_name};
+use lightlab_report::rows::distinct;
 use lightlab_truth::ProgressMode;
 use lightlab_truth::raytrace::Tracer;
 
 use crate::experiment::adapt::{Adapted, at_most};
-use crate::experiment::{Case, Effort, ErrorReference, Study, Sweep, Variant};
+use crate::experiment::{Case, Effort, ErrorReference, Question, Study, Sweep, Variant};
 
 pub const STUDY: Study = Study::new(
     "shadows",
@@ -20,7 +21,8 @@ pub const STUDY: Study = Study::new(
      and too much parts a shadow from what casts it.",
     cases,
 )
-.with_advice(advice)
+.with_shipped(shipped)
+.with_questions(&[Question::on(SHIPPED)])
 .with_terms(&[
     ("pcf", "averages 3×3 comparisons with the shadow map"),
     ("one-tap", "makes one comparison"),
@@ -29,7 +31,9 @@ pub const STUDY: Study = Study::new(
 ])
 .with_findings(findings);
 
+const SHIPPED: Sweep = Sweep { name: "shipped", axis: "triangles" };
 const MAP_SIZE: Sweep = Sweep { name: "map-size", axis: "map size" };
+const TRUTH: &str = "shadow rays";
 const BASELINE: &str = "no shadows";
 /// The multiples of the default biases that are tried.
 const BIASES: [f64; 3] = [0.0, 1.0, 6.0];
@@ -40,7 +44,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     let adapted = subject(loaded)?;
     let scene = &at_most(adapted.scene(), effort.pick(240 * 180, 480 * 360, u32::MAX));
     let copy = scene.clone();
-    let truth = ErrorReference::picture("shadow rays", move || traced(&copy));
+    let truth = ErrorReference::picture(TRUTH, move || traced(&copy));
     // A point light has six maps, and so may a spot.
     let is_cheap = scene
         .lights
@@ -116,42 +120,44 @@ fn findings(results: &Results) -> Vec<String> {
     sizes.dedup();
     let best_at = |&size: &f64| {
         let mapped = || rows.iter().filter(|row| row.x == size && row.variant != BASELINE);
-        let by_error = |a: &&&Row, b: &&&Row| a.flip_mean.total_cmp(&b.flip_mean);
+        let by_error = |a: &&&Row, b: &&&Row| a.budgeted_error().total_cmp(&b.budgeted_error());
         let (best, worst) = (mapped().min_by(by_error)?, mapped().max_by(by_error)?);
         Some(format!(
-            "With maps of {} texels a side, {} comes nearest to shadow rays (mean FLIP {}), and {} is farthest ({}).",
+            "With maps of {} texels a side, {} comes nearest to shadow rays (mean FLIP on objects {}), and {} is farthest ({}).",
             plain(size),
             short_name(&best.variant),
-            plain(best.flip_mean),
+            plain(best.budgeted_error()),
             short_name(&worst.variant),
-            plain(worst.flip_mean),
+            plain(worst.budgeted_error()),
         ))
     };
     sizes.iter().filter_map(best_at).collect()
 }
 
-/// The smallest map that looks like shadow rays, or else the most accurate.
-fn advice(results: &Results) -> Option<Advice> {
-    let variants = Trial::each(results, STUDY.name, MAP_SIZE.name);
-    let mapped = variants.iter().filter(|variant| variant.name() != BASELINE);
-    let mut cases: Vec<_> = mapped.flat_map(Trial::cases).collect();
-    cases.sort_by(|a, b| a.error().total_cmp(&b.error()));
-    let alike = cases.iter().filter(|case| case.looks_the_same());
-    let best = alike.min_by_key(|case| case.row().x as u32).or(cases.first())?;
-    let looks = if best.looks_the_same() { "looks the same as" } else { "comes nearest to" };
-    let text = format!(
-        "Use {}, with maps of {} texels a side. That {looks} ray-traced hard shadows, and against \
-         no shadows a frame {}.",
-        best.name(),
-        plain(best.row().x),
-        best.cost()
-    );
-    let smaller = cases.iter().find(|case| case.row().x < best.row().x).map(|case| {
-        let (size, worse) = (plain(case.row().x), case.error() / best.error().max(1e-6));
-        format!(
-            "With {size} the error is {worse:.1}× as great, and against no shadows a frame {}.",
-            case.cost()
-        )
-    });
-    Some(Advice::new(text, Shows::Error(MAP_SIZE.name)).and(smaller))
+/// The scene's own map first, and then others from half to four times its side, under its own biases.
+fn shipped(loaded: &Loaded) -> Result<Vec<Case>> {
+    use ShadowFilter::{OneTap, Pcf};
+    let adapted = subject(loaded)?;
+    let (scene, own) = (adapted.scene(), adapted.scene().technique);
+    // A point light has six maps, which at four times the side would take gigabytes.
+    let (size, growth) =
+        (own.shadow_size, if 16 * scene.shadow_texels() <= 1 << 25 { 4 } else { 2 });
+    let tried = [
+        (size, own.shadow_filter),
+        (size / 2, Pcf),
+        (size, Pcf),
+        (size, OneTap),
+        (growth * size, Pcf),
+        (growth * size, OneTap),
+    ];
+    let variant = |(size, filter): (u32, ShadowFilter)| {
+        let settings = [
+            Setting::technique("shadow_size", size),
+            Setting::technique("shadow_filter", filter.name()),
+        ];
+        Variant::under(scene, &settings)
+    };
+    let variants = distinct(tried).into_iter().filter_map(variant).collect();
+    let case = SHIPPED.case(scene.triangle_count() as f64, variants);
+    Ok(adapted.explain([case.against(ErrorReference::Drawn { name: TRUTH, draw: traced })]))
 }

@@ -6,15 +6,17 @@ use lightlab_assets::load::Loaded;
 use lightlab_assets::reshape;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{listed, plain};
-use lightlab_report::advice::{Advice, Shows, Trial, recommend};
 use lightlab_report::records::Results;
+use lightlab_report::records::variant::Setting;
 use lightlab_report::rules::{Judge, Rule, cost, error_text, is_visible, standing, with_technique};
 use lightlab_report::statistics::Verdict;
 use lightlab_truth::metrics::{Truth, rmse};
 
 use crate::backend::Backend;
-use crate::experiment::adapt::{Adapted, at_most, materials, shiny};
-use crate::experiment::{Case, Effort, ErrorReference, Quantity, Recorder, Study, Sweep, Variant};
+use crate::experiment::adapt::{Adapted, at_most, cheaper_lobes, shiny};
+use crate::experiment::{
+    Case, Effort, ErrorReference, Quantity, Question, Recorder, Study, Sweep, Variant,
+};
 
 pub const STUDY: Study = Study::new(
     "specular",
@@ -23,12 +25,13 @@ pub const STUDY: Study = Study::new(
     cases,
 )
 .with_untimed(fit_exponents)
-.with_advice(advice)
+.with_shipped(shipped)
+.with_questions(&[Question::on(LOBES), Question::on(SHIPPED_VIEWER)])
 .with_terms(&[
     ("blinn", "raises N·H to a power"),
     ("phong", "raises R·V to a power"),
     ("ggx", "is glTF's microfacet model"),
-    (UNMAPPED, "gives all of a material its roughness map's mean"),
+    ("roughness_map", "reads that map at each pixel, and not its mean"),
     ("local", "finds the direction to the eye at each point"),
     ("infinite", "takes one direction to the eye for the whole picture"),
 ])
@@ -57,12 +60,11 @@ const RULES: &[Rule] = &[
 ];
 
 const LOBES: Sweep = Sweep { name: "lobes", axis: "triangles" };
+const SHIPPED_VIEWER: Sweep = Sweep { name: "shipped-viewer", axis: "triangles" };
 const LIGHTS: Sweep = Sweep { name: "lights", axis: "lights" };
 const VIEWER: Sweep = Sweep { name: "viewer", axis: "field of view" };
 const HALF_VECTOR: Sweep = Sweep { name: "half-vector", axis: "directional lights" };
 const FIT: Sweep = Sweep { name: "fit", axis: "Phong's shininess" };
-
-const UNMAPPED: &str = "blinn without the map";
 
 const BEST_RATIO: Quantity =
     Quantity { name: "Blinn's best-fit exponent", unit: "× Phong's", is_error: false };
@@ -80,7 +82,7 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
         Variant::each(scene, "viewer", Viewer::ALL, |technique| &mut technique.viewer)
     };
     let counts: &[usize] = effort.pick(&[3], &[1, 3, 8], &[1, 2, 3, 8, 16, 32]);
-    let mut cases = vec![against_ggx(scene)];
+    let mut cases = Vec::new();
     for &count in counts {
         let lobes = [Specular::Blinn, Specular::Phong, Specular::Ggx];
         let lit = reshape::with_lights(scene, count);
@@ -106,24 +108,22 @@ fn cases(loaded: &Loaded, effort: Effort) -> Result<Vec<Case>> {
     Ok(adapted.explain(cases))
 }
 
-/// What the scene loses by a cheaper lobe, with each material's peak and width kept.
-fn against_ggx(scene: &Scene) -> Case {
-    let mut mapped = scene.clone();
-    mapped.technique.roughness_map = true;
-    let lobes = [Specular::Ggx, Specular::Blinn, Specular::Phong];
-    let mut variants =
-        Variant::each(&mapped, "specular", &lobes, |technique| &mut technique.specular);
-    let mut setting = "against GGX on the scene as it stands";
-    if materials(scene).any(|it| it.roughness.is_some() && it.maps.metallic_roughness.is_some()) {
-        (mapped.technique.specular, mapped.technique.roughness_map) = (Specular::Blinn, false);
-        variants.push(Variant::new(UNMAPPED, mapped));
-        setting = "against GGX, with the roughness map read by each lobe";
-    }
+fn shipped(loaded: &Loaded) -> Result<Vec<Case>> {
+    let adapted = adapted(loaded)?;
+    let viewers = SHIPPED_VIEWER.among(adapted.scene(), "viewer", &Viewer::names());
+    Ok(adapted.explain([lobes(adapted.scene()), viewers.with_setting("under each viewer")]))
+}
+
+/// What the scene loses by a cheaper lobe than GGX, with each material's peak and width kept.
+fn lobes(scene: &Scene) -> Case {
+    let all = [vec![Setting::technique("specular", "ggx")]].into_iter().chain(cheaper_lobes(scene));
+    let variants = all.filter_map(|settings| Variant::under(scene, &settings)).collect();
     let remark =
         "The scene's reflections of the sky are GGX's under every lobe, so only its lights differ.";
     let has_reflections = scene.technique.reflections != Reflections::None;
-    let case = LOBES.case(scene.triangle_count() as f64, variants).with_setting(setting);
-    case.with_remarks(has_reflections.then(|| remark.into())).showing(&[1, 2, 3])
+    let case = LOBES.case(scene.triangle_count() as f64, variants).with_setting("under each lobe");
+    let basis = if scene.technique.specular == Specular::Ggx { "" } else { "against GGX" };
+    case.judged(basis).with_remarks(has_reflections.then(|| remark.into()))
 }
 
 /// The camera moved along its axis, so that what is at its target keeps its size.
@@ -198,21 +198,6 @@ fn findings(results: &Results) -> Vec<String> {
         listed(&fits)
     );
     (!fits.is_empty()).then_some(sentence).into_iter().collect()
-}
-
-fn advice(results: &Results) -> Option<Advice> {
-    let trial = |sweep: Sweep, variant| Trial::of(results, STUDY.name, &[sweep.name], variant);
-    let (blinn, phong) = (trial(LOBES, "blinn")?, trial(LOBES, "phong")?);
-    let viewer = trial(VIEWER, "infinite").map(|infinite| {
-        let choice = recommend("keep the local viewer", &[("use the infinite viewer", &infinite)]);
-        format!("{choice} An infinite one {infinite}.")
-    });
-    let choice = recommend("use GGX", &[("use Blinn", &blinn), ("use Phong", &phong)]);
-    let text = format!(
-        "{choice} On this scene, Blinn {blinn}: its mean FLIP from GGX is {:.3}.",
-        blinn.error()
-    );
-    Some(Advice::new(text, Shows::Pictures).and(viewer))
 }
 
 #[test]

@@ -5,13 +5,14 @@
 //! - [`raytrace`], [`radiosity`] and [`pathtrace`] draw what a rasteriser only approximates: shadows,
 //!   mirrors, glass and bounced light. They use the same scene and the same formulas.
 //! - [`bake`] stores such light in maps, and [`ambient`] integrates the sky.
-//! - [`metrics`] measures perceived error with FLIP.
+//! - [`metrics`] measures perceived error with FLIP, and [`interior`] finds a room to judge it in.
 //!
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
 
 mod attributes;
 mod bvh;
 mod differential;
+mod flip;
 mod geometry;
 mod ignored;
 mod optics;
@@ -23,6 +24,7 @@ mod world;
 
 pub mod ambient;
 pub mod bake;
+pub mod interior;
 pub mod legal;
 pub mod metrics;
 pub mod pathtrace;

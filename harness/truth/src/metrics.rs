@@ -2,15 +2,15 @@
 
 use std::borrow::Cow;
 
-use flip_rs::{DEFAULT_PPD, ErrorMap, HdrOptions, RgbImage};
+use flip_rs::{ErrorMap, HdrOptions, RgbImage};
 use image::{Rgba32FImage, imageops};
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::ViewTransform;
 use lighting_core::technique::ToneMap;
 use lightlab_assets::picture::shown;
-use lightlab_common::color::encode;
 use lightlab_common::error::{Error, Result};
-use rayon::prelude::*;
+
+use crate::flip::{self, Displayed, Window};
 
 /// A picture that others are measured against.
 #[derive(Clone)]
@@ -19,7 +19,10 @@ pub struct Truth {
     pub image: Image,
     /// What it goes through before FLIP, as the pictures that are measured against it do.
     pub view: ViewTransform,
-    displayed: RgbImage<f32>,
+    displayed: Displayed,
+    /// Whether a difference above white is an error. A display clips it, but bloom, a tone map or
+    /// another exposure would show it.
+    counts_above_white: bool,
 }
 
 #[derive(Clone)]
@@ -29,12 +32,12 @@ pub struct Difference {
     pub flip_p999: f64,
     /// In linear units, unclamped, over the pixels that show the same triangle.
     pub max_error: f64,
-    /// What FLIP missed, because a display clips it.
+    /// What a display would clip.
     pub above_white: Option<AboveWhite>,
     map: ErrorMap,
 }
 
-/// A difference between two pictures where both are white or brighter.
+/// A difference between two pictures that lies above white.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct AboveWhite {
     pub pixels: usize,
@@ -45,21 +48,14 @@ pub struct AboveWhite {
 impl AboveWhite {
     /// Of two pictures of one size, as they are given to a display.
     pub fn between(a: &Image, b: &Image, excluded: &[bool]) -> Option<Self> {
-        // A step of 5% would show if it were below white. Fewer pixels may be a backend's rounding.
-        const RATIO: f32 = 1.05;
-        const LEAST_PIXELS: usize = 8;
         let hidden = |(index, (a, b)): (usize, (&[f32; 4], &[f32; 4]))| {
-            let pairs = (0..3).map(|at| (a[at].min(b[at]), a[at].max(b[at])));
-            let clipped = pairs.filter(|&(low, high)| low >= 1.0 && high > RATIO * low);
-            clipped
-                .map(|(_, high)| high)
-                .reduce(f32::max)
-                .filter(|_| excluded.get(index) != Some(&true))
+            peak_of_a_difference(a, b, 1.0).filter(|_| excluded.get(index) != Some(&true))
         };
         let peaks = a.pixels.iter().zip(&b.pixels).enumerate().filter_map(hidden);
         let (pixels, peak) =
             peaks.fold((0, 0.0), |(count, most), peak| (count + 1, peak.max(most)));
-        (pixels >= LEAST_PIXELS).then(|| Self { pixels, peak: peak.min(f32::MAX).into() })
+        // Fewer pixels may be a backend's rounding.
+        (pixels >= 8).then(|| Self { pixels, peak: peak.min(f32::MAX).into() })
     }
 
     /// The exposure that brings all of it below white, if `view` gave this.
@@ -68,28 +64,52 @@ impl AboveWhite {
     }
 }
 
+/// The brighter of two pixels' values, in a channel where they differ above `white`.
+fn peak_of_a_difference(a: &[f32; 4], b: &[f32; 4], white: f32) -> Option<f32> {
+    // A step of 5% would show if it were below white.
+    const RATIO: f32 = 1.05;
+    let pairs = (0..3).map(|at| (a[at].min(b[at]), a[at].max(b[at])));
+    let differing = pairs.filter(|&(low, high)| high > RATIO * low.max(white));
+    differing.map(|(_, high)| high).reduce(f32::max)
+}
+
+/// Raises each error to the worst under lower exposures, as HDR-FLIP does. Each exposure is tried
+/// only where the one before it clipped a difference.
+fn count_above_white(errors: &mut [f32], expected: &Image, actual: &Image) -> Result<()> {
+    /// Three stops: what was just above white is then still bright enough to judge.
+    const STEP: f32 = 8.0;
+    const MOST_STEPS: i32 = 4;
+    for white in (0..MOST_STEPS).map(|step| STEP.powi(step)) {
+        let is_clipped = |a: &_, b: &_| peak_of_a_difference(a, b, white).is_some();
+        let Some(window) = Window::around(expected, actual, is_clipped) else { break };
+        let darker = |image: &Image| {
+            Displayed::of(&window.of(image).map(|pixel| pixel.map(|value| value / (STEP * white))))
+        };
+        window.raise(errors, &flip::between(darker(expected)?, darker(actual)?)?);
+    }
+    Ok(())
+}
+
 /// The value that this fraction of them stay within. There must be at least one.
 pub fn percentile(mut values: Vec<f32>, fraction: f64) -> f32 {
     let rank = ((values.len() as f64 * fraction).ceil() as usize).min(values.len() - 1);
     *values.select_nth_unstable_by(rank, f32::total_cmp).1
 }
 
-/// FLIP (Andersson et al., 2020) sees a picture as a display shows it: clamped, in sRGB.
-fn displayed(image: &Image) -> Result<RgbImage<f32>> {
-    if image.pixels.as_flattened().iter().any(|value| value.is_nan()) {
-        return Err(Error::new("a backend drew NaN; run `lightlab parity` on this scene"));
-    }
-    let encoded = |&[red, green, blue, _]: &[f32; 4]| {
-        [red, green, blue].map(|value| encode(value).clamp(0.0, 1.0))
-    };
-    let pixels: Vec<_> = image.pixels.par_iter().map(encoded).collect();
-    RgbImage::new(image.width as usize, image.height as usize, pixels.into_flattened())
-        .map_err(Error::new)
-}
-
 impl Truth {
     pub fn new(image: Image) -> Result<Self> {
-        Ok(Self { displayed: displayed(&image)?, image, view: ViewTransform::default() })
+        Self::shown_through(image, ViewTransform::default())
+    }
+
+    /// The picture under an exposure and a tone map.
+    pub fn shown_through(image: Image, view: ViewTransform) -> Result<Self> {
+        let displayed = Displayed::of(&shown(&image, view))?;
+        Ok(Self { image, view, displayed, counts_above_white: true })
+    }
+
+    /// The same truth, on a display that clips at white.
+    pub fn clipped(self) -> Self {
+        Self { counts_above_white: false, ..self }
     }
 
     /// The same truth under an exposure and a tone map.
@@ -97,7 +117,7 @@ impl Truth {
         if view == self.view {
             return Ok(self);
         }
-        Ok(Self { displayed: displayed(&shown(&self.image, view))?, view, ..self })
+        Ok(Self { displayed: Displayed::of(&shown(&self.image, view))?, view, ..self })
     }
 
     /// A picture as this truth's view shows it, for a page.
@@ -123,20 +143,32 @@ impl Truth {
         if (test.width, test.height) != (width, height) {
             return self.difference_through(&resized(test, width, height), view, &[]);
         }
-        let actual = shown(test, view);
-        let map = flip_rs::ldr_flip(&self.displayed, &displayed(&actual)?, DEFAULT_PPD)
-            .map_err(Error::new)?;
+        let mut errors = vec![0.0; test.pixels.len()];
+        // Most of a picture of a model is background, where FLIP is 0.
+        let differs = |a: &[f32; 4], b: &[f32; 4]| view != self.view || a[..3] != b[..3];
+        let Some(window) = Window::around(&self.image, test, differs) else {
+            return Ok(Difference::new(flip::map(width, errors)?, std::iter::empty()));
+        };
+        let (expected, test) = (window.of(&self.image), window.of(test));
+        let (actual, excluded) = (shown(&test, view), window.part(excluded));
+        let mut own = flip::between(self.displayed.within(window), Displayed::of(&actual)?)?;
+
         // A tone map leaves nothing to clip, and takes time.
         let is_needed = view != self.view || view.tone_map == ToneMap::None;
-        let expected = is_needed.then(|| self.show(&self.image));
-        let errors = match &expected {
-            Some(expected) if view != self.view => expected.errors(&actual),
-            _ => self.image.errors(test),
-        };
-        let errors = errors.enumerate().filter(|&(pixel, _)| excluded.get(pixel) != Some(&true));
+        let as_shown = is_needed.then(|| self.show(&expected));
         let above_white =
-            expected.as_ref().and_then(|it| AboveWhite::between(it, &actual, excluded));
-        Ok(Difference { above_white, ..Difference::new(map, errors.map(|(_, error)| error)) })
+            as_shown.as_ref().and_then(|shown| AboveWhite::between(shown, &actual, &excluded));
+        if let (Some(shown), Some(_), true) = (&as_shown, above_white, self.counts_above_white) {
+            count_above_white(&mut own, shown, &actual)?;
+        }
+        window.raise(&mut errors, &own);
+        let linear = match &as_shown {
+            Some(shown) if view != self.view => shown.errors(&actual),
+            _ => expected.errors(&test),
+        };
+        let linear = linear.enumerate().filter(|&(pixel, _)| excluded.get(pixel) != Some(&true));
+        let difference = Difference::new(flip::map(width, errors)?, linear.map(|(_, error)| error));
+        Ok(Difference { above_white, ..difference })
     }
 }
 
@@ -195,6 +227,11 @@ impl Difference {
         }
     }
 
+    /// How many pixels have a FLIP error of at least `threshold`.
+    pub fn count_from(&self, threshold: f64) -> usize {
+        self.map.pixels().iter().filter(|&&error| f64::from(error) >= threshold).count()
+    }
+
     /// The size of the largest 4-connected region of pixels whose FLIP error is at least `threshold`.
     pub fn largest_region(&self, threshold: f64) -> usize {
         let width = self.map.width();
@@ -202,6 +239,9 @@ impl Difference {
             self.map.pixels().iter().map(|&error| f64::from(error) >= threshold).collect();
         let (mut largest, mut stack) = (0, Vec::new());
         for seed in 0..is_open.len() {
+            if !is_open[seed] {
+                continue;
+            }
             let mut size = 0;
             stack.push(seed);
             while let Some(pixel) = stack.pop() {
@@ -237,6 +277,13 @@ impl Difference {
 
     /// FLIP's usual heat map: black is 0, and pale yellow is 1. A palette makes it a third the size.
     pub fn map_png(&self) -> Result<Vec<u8>> {
+        self.reduced_map_png(1)
+    }
+
+    /// The same with each side divided by `factor`.
+    pub fn reduced_map_png(&self, factor: u32) -> Result<Vec<u8>> {
+        let map = self.map().resolved(factor);
+        let errors: Vec<_> = map.pixels.iter().map(|pixel| pixel[0]).collect();
         let bytes = |values: &[f32]| {
             values.iter().map(|value| (value * 255.0).round() as u8).collect::<Vec<_>>()
         };
@@ -245,13 +292,12 @@ impl Difference {
         let palette = ramp.and_then(|ramp| ramp.colorize()).map_err(Error::new)?;
 
         let mut file = Vec::new();
-        let mut encoder =
-            png::Encoder::new(&mut file, self.map.width() as u32, self.map.height() as u32);
+        let mut encoder = png::Encoder::new(&mut file, map.width, map.height);
         encoder.set_color(png::ColorType::Indexed);
         encoder.set_palette(bytes(palette.pixels()));
         let mut writer = encoder.write_header().map_err(Error::new)?;
         writer
-            .write_image_data(&bytes(self.map.pixels()))
+            .write_image_data(&bytes(&errors))
             .and_then(|()| writer.finish())
             .map_err(Error::new)?;
         Ok(file)
@@ -280,4 +326,27 @@ fn regions_are_counted_apart_and_do_not_wrap_around() {
         Difference::new(ErrorMap::new(4, 3, errors.into()).unwrap(), std::iter::empty());
     assert_eq!(difference.largest_region(0.5), 4);
     assert_eq!(difference.over(&[true, true, true, true]), [0.5, 1.0]);
+}
+
+#[test]
+fn a_window_gives_the_errors_of_the_whole_picture() {
+    let mut random = fastrand::Rng::with_seed(0);
+    let noise = Image::filled(90, 70, [0.0; 4]).map(|pixel| pixel.map(|_| random.f32()));
+    let truth = Truth::new(noise).unwrap();
+    for pixel in [0, 35 * 90 + 45, 70 * 90 - 1] {
+        let mut spotted = truth.image.clone();
+        spotted.pixels[pixel] = [1.0; 4];
+        let whole = flip::between(truth.displayed.clone(), Displayed::of(&spotted).unwrap());
+        assert_eq!(truth.difference(&spotted, &[]).unwrap().map.pixels(), whole.unwrap());
+    }
+}
+
+#[test]
+fn light_that_is_lost_above_white_counts_unless_the_display_clips() {
+    for (bright, dim) in [(6.0, 1.0), (6.0, 0.99), (60.0, 30.0), (3000.0, 1000.0)] {
+        let [bright, dim] = [bright, dim].map(|value| Image::filled(30, 30, [value; 4]));
+        let truth = Truth::new(bright).unwrap();
+        assert!(truth.difference(&dim, &[]).unwrap().flip_mean > 0.25);
+        assert!(truth.clipped().difference(&dim, &[]).unwrap().flip_mean < 0.1);
+    }
 }

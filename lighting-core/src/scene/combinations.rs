@@ -40,6 +40,8 @@ fn validate_choices(technique: &Technique) -> Checked {
         let reason = "with `roughness_map` = true: each pixel has an exponent of its own";
         refuse(exponent != Exponent::Pow, "exponent", exponent, reason)?;
         refuse(toon != ToonRamp::Off, "toon", toon, reason)?;
+        let cause = format_args!("is true, which has no meaning {reason}");
+        require(!technique.constant_exponent, "constant_exponent", cause)?;
     }
     validate_light_culling(technique)?;
     if clamp != Clamp::None {
@@ -211,8 +213,7 @@ impl Scene {
             let triangles = (lights + 1) * self.triangle_count();
             at_most("passes", triangles, limits::TRIANGLES, "triangles")?;
         }
-        let maps: usize = self.lights.iter().map(Light::shadow_maps).sum();
-        let texels = maps * (technique.shadow_size as usize).pow(2);
+        let texels = self.shadow_texels();
         at_most("shadow_size", texels, limits::SHADOW_TEXELS, "texels in shadow maps")?;
 
         if technique.outline == OutlineKind::Shell {

@@ -245,7 +245,7 @@ impl Material {
     pub(crate) const LEAST_ROUGHNESS: f64 = 0.045;
 
     /// The roughness of the whole surface: with a map, its mean.
-    pub(crate) fn mean_roughness(&self) -> f64 {
+    pub fn mean_roughness(&self) -> f64 {
         let map = self.maps.metallic_roughness.as_ref();
         let fraction = map.map_or(1.0, |map| map.texture.mean()[1].min(1.0).into());
         match self.roughness {

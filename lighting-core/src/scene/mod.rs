@@ -128,6 +128,12 @@ impl Scene {
         self.objects.iter().map(|object| self.meshes[object.mesh].positions().len()).sum()
     }
 
+    /// The texels of all of its shadow maps.
+    pub fn shadow_texels(&self) -> usize {
+        let maps: usize = self.lights.iter().map(Light::shadow_maps).sum();
+        maps * (self.technique.shadow_size as usize).pow(2)
+    }
+
     /// The area of all triangles drawn, in the world.
     pub fn area(&self) -> f64 {
         let mut twice = 0.0;

@@ -45,6 +45,8 @@ pub struct Asset {
     /// Whether its materials and lights follow glTF's physically based model.
     pub is_physical: bool,
     pub warnings: Vec<String>,
+    /// Those of the warnings that mean that a material is not drawn as its file has it.
+    pub omissions: Vec<String>,
 }
 
 impl Asset {
@@ -64,6 +66,12 @@ impl Asset {
 
     pub fn warn(&mut self, warning: impl Display) {
         self.warnings.push(format!("{}: {warning}", self.path.display()));
+    }
+
+    /// Warns of a part of a material that is left out.
+    pub fn omit(&mut self, warning: impl Display) {
+        self.warn(warning);
+        self.omissions.extend(self.warnings.last().cloned());
     }
 
     pub fn triangle_count(&self) -> usize {
@@ -121,7 +129,7 @@ impl Asset {
             }
             Err(cause) => cause,
         };
-        self.warn(format_args!("a texture is left out: {cause}"));
+        self.omit(format_args!("a texture is left out: {cause}"));
         Ok(None)
     }
 
@@ -133,7 +141,7 @@ impl Asset {
     ) -> Result<Option<Arc<ImageFile>>, String> {
         let picture = ImageFile::new(name.clone(), bytes).map_err(|error| error.to_string())?;
         if picture.is_none() {
-            self.warn(format_args!("a texture is left out: {name} {NOT_AN_IMAGE}"));
+            self.omit(format_args!("a texture is left out: {name} {NOT_AN_IMAGE}"));
         }
         Ok(picture)
     }

@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::fmt::Display;
 
+use glam::DVec3;
 use lightlab_common::error::{Error, Result};
 use toml::de::{DeTable, DeValue};
 
@@ -29,6 +30,11 @@ pub struct Node {
 }
 
 impl Value {
+    pub fn vector(vector: DVec3) -> Self {
+        let node = |part| Node { value: Self::Number(part), line: None };
+        Self::List(vector.to_array().map(node).into())
+    }
+
     /// Describes the value for an error message.
     pub fn describe(&self) -> String {
         match self {
@@ -99,6 +105,11 @@ impl Node {
             Value::List(items) => items.get(key.parse::<usize>().ok()?),
             _ => None,
         }
+    }
+
+    /// The node at a dotted key.
+    pub fn at(&self, key: &str) -> Option<&Self> {
+        key.split('.').try_fold(self, Self::child)
     }
 
     /// Expands a shorthand, such as a map's plain path, to its table, so that an option can be

@@ -40,6 +40,7 @@ impl Instancer {
             return Ok(());
         }
         self.first_material = Some(loaded.scene.materials.len());
+        loaded.omissions.append(&mut self.asset.omissions);
         let materials = draft::finish(&self.asset.materials, &mut resources.cache.textures);
         for material in materials.map_err(|cause| blame(Error::in_file(&self.asset.path, cause)))? {
             loaded.scene.materials.push(changes.apply(

@@ -18,6 +18,8 @@ pub struct Loaded {
     pub shapes: Vec<Option<Shape>>,
     /// What was ignored, or may not come out as the user means it.
     pub warnings: Vec<String>,
+    /// Those of the warnings that mean that a material is not drawn as its file has it.
+    pub omissions: Vec<String>,
     pub text: SceneText,
     /// Every file that was read: the scene, models, buffers, libraries, textures and baked files.
     pub files: Vec<PathBuf>,
@@ -26,8 +28,20 @@ pub struct Loaded {
     pub fingerprint: String,
     /// Whether a model was opened without a scene file.
     pub is_bare_model: bool,
+    pub guessed: Guessed,
     /// The figures behind [`Self::accuracy`], by dotted key.
     pub accuracies: HashMap<String, f64>,
+}
+
+/// Which parts of a scene lightlab chose, because neither a file nor the command line did.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Guessed {
+    pub size: bool,
+    /// The camera on a model. A bare model's own camera counts too, since it is only one view of it.
+    pub camera: bool,
+    /// The key light and the fill light of a bare model.
+    pub lights: bool,
+    pub lobe: bool,
 }
 
 impl Loaded {

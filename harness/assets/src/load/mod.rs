@@ -21,6 +21,7 @@ mod materials;
 mod objects;
 mod overrides;
 mod scene_file;
+mod studio;
 mod techniques;
 mod write;
 
@@ -31,7 +32,7 @@ use cache::{Cache, Resources};
 use document::Document;
 use lightlab_common::error::{Error, Result, suggestion};
 use lightlab_common::files::{self, Inputs};
-pub use loaded::Loaded;
+pub use loaded::{Guessed, Loaded};
 pub use write::SceneText;
 
 use crate::asset::Asset;
@@ -121,7 +122,14 @@ fn finish(
 ) -> Result<Loaded> {
     let unmatched = overrides::apply(&mut document, assignments, &mut resources)?;
     let is_bare_model = bare.is_some();
-    let of_studio = bare.as_ref().and_then(|asset| bare::add_studio(&mut document, asset));
+    let guessed = guessed(&document, assignments, bare.as_ref());
+    let of_studio = match &bare {
+        Some(asset) => studio::around_a_bare_model(&mut document, asset),
+        None => {
+            studio::in_a_scene_file(&mut document, &mut resources);
+            None
+        }
+    };
     // A misspelled name makes a new, empty material, and that may be the cause of an error.
     let with_hint = |error: Error| match unmatched.first() {
         Some(hint) if error.to_string().contains("`materials.") => {
@@ -136,10 +144,13 @@ fn finish(
         files: resources.inputs.paths(),
         fingerprint: resources.inputs.fingerprint(),
         is_bare_model,
+        guessed,
         accuracies: document.accuracy.take(),
         ..read
     };
     loaded.warnings.splice(..0, unmatched.into_iter().chain(of_studio));
+    loaded.omissions.sort();
+    loaded.omissions.dedup();
     let (warnings, mut said) = (&mut loaded.warnings, HashSet::new());
     warnings.retain(|warning| said.insert(warning.clone()));
     if warnings.len() > MOST_WARNINGS {
@@ -147,4 +158,23 @@ fn finish(
         warnings.push(format!("{more} more warnings are not shown"));
     }
     Ok(loaded)
+}
+
+/// The document of a bare model holds lightlab's own keys, so only the assignments count there.
+fn guessed(document: &Document, assignments: &[String], bare: Option<&Asset>) -> Guessed {
+    let keys = || assignments.iter().map(|word| key::parts(word.split('=').next().unwrap_or(word)));
+    let is_given = |key: &str| {
+        let parts: Vec<_> = key.split('.').collect();
+        keys().any(|given| given.iter().zip(&parts).all(|(given, part)| given == part))
+            || bare.is_none() && document.root.at(key).is_some()
+    };
+    // A shadow leaves a light where it is.
+    let moves_a_light =
+        |key: Vec<&str>| key.first() == Some(&"lights") && key.get(2) != Some(&"shadow");
+    Guessed {
+        size: !is_given("image.width") && !is_given("image.height"),
+        camera: overrides::has_a_model(document) && !is_given("camera"),
+        lights: bare.is_some_and(|asset| asset.lights.is_empty()) && !keys().any(moves_a_light),
+        lobe: !is_given("technique.specular"),
+    }
 }

@@ -13,6 +13,7 @@ use lightlab_common::files;
 use super::cache::Resources;
 use super::document::{Document, Node, Value};
 use super::key::{self, MATERIALS, MODEL_MATERIALS};
+use crate::asset::Asset;
 
 /// One `KEY=VALUE`.
 struct Assignment<'a> {
@@ -101,15 +102,28 @@ fn defined_names(document: &Document) -> Vec<String> {
     }
 }
 
-/// The names of the materials that objects without a `material` key are drawn with. A model that
-/// cannot be read is passed over here, and reported when the objects are read.
-fn model_names(document: &Document, resources: &mut Resources) -> Vec<String> {
+/// The models that objects without a `material` key are drawn as; `None` stands for a shape. A model
+/// that cannot be read is passed over here, and reported when the objects are read.
+pub fn own_models(document: &Document, resources: &mut Resources) -> Vec<Option<Asset>> {
     let own = objects(document).filter(|object| object.child("material").is_none());
     let meshes: HashSet<_> = own.map(|object| text(object, "mesh")).collect();
-    let names = |mesh: Option<&str>| {
-        let Some(mesh) = mesh else { return Some(vec![Material::default().name]) };
-        let asset = resources.cache.model(&files::resolve(resources.folder, mesh).ok()?).ok()?;
-        Some(asset.materials.into_iter().map(|draft| draft.material.name).collect())
+    let model = |mesh: Option<&str>| {
+        let Some(mesh) = mesh else { return Some(None) };
+        resources.cache.model(&files::resolve(resources.folder, mesh).ok()?).ok().map(Some)
     };
-    meshes.into_iter().filter_map(names).flatten().collect()
+    meshes.into_iter().filter_map(model).collect()
+}
+
+/// The names of the materials that those objects are drawn with.
+fn model_names(document: &Document, resources: &mut Resources) -> Vec<String> {
+    let names = |model: Option<Asset>| match model {
+        Some(asset) => asset.materials.into_iter().map(|draft| draft.material.name).collect(),
+        None => vec![Material::default().name],
+    };
+    own_models(document, resources).into_iter().flat_map(names).collect()
+}
+
+/// Whether any object is a model from a file.
+pub fn has_a_model(document: &Document) -> bool {
+    objects(document).any(|object| object.child("mesh").is_some())
 }

@@ -55,6 +55,12 @@ fn word_for(scalar: Scalar) -> Scalar {
     if scalar.kind == ScalarKind::Float { Scalar::F32 } else { Scalar::U32 }
 }
 
+/// Whether an operation in half precision is to be marked as such. Adreno's compiler takes a marked
+/// one for 32 bits wide, and miscompiles or refuses one on f16.
+fn is_relaxed(scalar: Scalar) -> bool {
+    scalar == Scalar::F32
+}
+
 impl Chain {
     pub fn new(builder: &mut Builder, seed: Value) -> Self {
         let ty = builder.ty(TypeInner::Scalar(Scalar::U32));
@@ -108,8 +114,8 @@ impl Chain {
         if scalar == Scalar::F16 || is_half && scalar == Scalar::F32 {
             // Between two operations in half precision, the value is held as a caller would hold it.
             let other = self.numbers(builder, ty)?;
-            let half = builder.math(MathFunction::Max, value, Some(other), true);
-            let used = builder.math(MathFunction::Sqrt, half, None, true);
+            let half = builder.math(MathFunction::Max, value, Some(other), is_relaxed(scalar));
+            let used = builder.math(MathFunction::Sqrt, half, None, is_relaxed(scalar));
             return self.absorb(builder, ty, used).map(|()| half);
         }
         // Otherwise the conversion would be made only for the function, and count against it.
@@ -119,15 +125,25 @@ impl Chain {
         Ok(value)
     }
 
-    /// Makes the rest of the chain depend on all of a value.
+    /// Absorbs a scalar or a vector that a function gave. One in `mediump` first meets another
+    /// operation in that precision, as in a caller. Otherwise the function's last instruction could take
+    /// over a conversion that the wrapper without it must pay for.
+    pub fn keep(
+        &mut self,
+        builder: &mut Builder,
+        ty: Handle<Type>,
+        value: Value,
+        is_half: bool,
+    ) -> Result<()> {
+        let (_, scalar) = shape(builder, ty)?;
+        let is_mediump = is_half && scalar == Scalar::F32;
+        let value =
+            if is_mediump { builder.math(MathFunction::Exp2, value, None, true) } else { value };
+        self.absorb(builder, ty, value)
+    }
+
+    /// Makes the rest of the chain depend on all of a scalar or a vector.
     pub fn absorb(&mut self, builder: &mut Builder, ty: Handle<Type>, value: Value) -> Result<()> {
-        let parts = parts(builder, ty);
-        if !parts.is_empty() {
-            return (0..).zip(parts).try_for_each(|(index, ty)| {
-                let part = builder.part(value, index);
-                self.absorb(builder, ty, part)
-            });
-        }
         let (count, scalar) = shape(builder, ty)?;
         let component = |index| if count == 1 { value } else { builder.part(value, index) };
         let components: Vec<_> = (0..count).map(component).collect();

@@ -1,7 +1,7 @@
 //! Wraps one function in a shader, since a compiler takes nothing less.
 //!
 //! The shader draws every input from a `chain`, calls the function between two fences, and feeds every
-//! result back into the chain. It comes in three [`Form`]s, so that its own cost can be taken away.
+//! result back into the chain. It comes in several [`Form`]s, so that its own cost can be taken away.
 
 mod builder;
 mod chain;
@@ -28,11 +28,31 @@ const PADDING_LENGTH: usize = 4;
 pub enum Form {
     /// Gives the registers and the assembly.
     Lean,
-    /// After loops of arithmetic. AMD's estimate of cycles is that of the busiest unit, so it adds up
-    /// only if one unit is always the busiest.
-    Padded,
+    /// The same with every `mediump` taken as 32 bits, to tell whether a compiler heeds it.
+    Unrelaxed,
+    /// The lean form for a compiler that does not, without what holds `mediump` inputs in 16 bits.
+    Plain,
+    /// After loops that keep one unit busy. AMD's estimate of cycles is that of the busiest unit, so it
+    /// adds up only if one unit is always the busiest.
+    Padded(Unit),
     /// The padded form without the call: its results are drawn as the inputs are.
-    PaddingAlone,
+    PaddingAlone(Unit),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Unit {
+    Arithmetic,
+    /// For roots, reciprocals, logarithms and the like.
+    SpecialFunction,
+}
+
+impl Form {
+    fn padding(self) -> Option<Unit> {
+        match self {
+            Self::Lean | Self::Unrelaxed | Self::Plain => None,
+            Self::Padded(unit) | Self::PaddingAlone(unit) => Some(unit),
+        }
+    }
 }
 
 pub fn job(program: &NagaFunction, form: Form) -> Result<Job> {
@@ -43,11 +63,26 @@ pub fn job(program: &NagaFunction, form: Form) -> Result<Job> {
     }
     let index = invocation_index(&mut builder, stage);
     let chain = Chain::new(&mut builder, index);
-    let mut wrapper = Wrapper { program, builder, chain, results: Vec::new() };
-    wrapper.write(form)?;
+    let mut wrapper = Wrapper { program, form, builder, chain, results: Vec::new() };
+    wrapper.write()?;
     let mut builder = wrapper.builder;
     builder.finish(stage);
-    translate::job(builder.module, &Default::default(), true)
+    translate::job(
+        builder.module,
+        &Default::default(),
+        !matches!(form, Form::Unrelaxed | Form::Plain),
+    )
+}
+
+/// Whether the function, or one that it calls, computes anything in `mediump`.
+pub fn has_relaxed_precision(program: &NagaFunction) -> bool {
+    let mut functions = program.module.functions.iter();
+    functions.any(|(_, function)| {
+        function
+            .expressions
+            .iter()
+            .any(|(at, _)| program.is_half(function.expressions.get_span(at)))
+    })
 }
 
 /// Fragment, unless the function uses what only a compute shader has.
@@ -90,6 +125,7 @@ fn invocation_index(builder: &mut Builder, stage: ShaderStage) -> Value {
 
 struct Wrapper<'a> {
     program: &'a NagaFunction,
+    form: Form,
     builder: Builder,
     chain: Chain,
     /// Pointers to what the function leaves behind.
@@ -104,9 +140,10 @@ struct Place {
 }
 
 impl Wrapper<'_> {
-    fn write(&mut self, form: Form) -> Result<()> {
-        if form != Form::Lean {
-            self.padding()?;
+    fn write(&mut self) -> Result<()> {
+        let form = self.form;
+        if let Some(unit) = form.padding() {
+            self.padding(unit)?;
         }
         let NagaFunction { module, function, .. } = self.program;
         let callee = &module.functions[*function];
@@ -119,14 +156,14 @@ impl Wrapper<'_> {
         });
         self.results.extend(returned);
         let results = self.results.clone();
-        let padded = results.iter().filter(|_| form != Form::Lean);
+        let padded = results.iter().filter(|_| form.padding().is_some());
         let stand_ins: Vec<_> =
             padded.map(|it| self.input(it.ty, it.is_half)).collect::<Result<_>>()?;
         let ty = self.builder.ty(TypeInner::Scalar(Scalar::BOOL));
         let (before, after) = (self.input(ty, false)?, self.input(ty, false)?);
 
         self.chain.fence(&mut self.builder, before);
-        if form == Form::PaddingAlone {
+        if matches!(form, Form::PaddingAlone(_)) {
             for (place, value) in self.results.iter().zip(stand_ins) {
                 self.builder.store(place.pointer, value);
             }
@@ -141,7 +178,7 @@ impl Wrapper<'_> {
 
         for place in results {
             let value = self.builder.load(place.pointer);
-            self.chain.absorb(&mut self.builder, place.ty, value)?;
+            self.output(place.ty, value, place.is_half)?;
         }
         self.chain.store(&mut self.builder);
         Ok(())
@@ -149,17 +186,40 @@ impl Wrapper<'_> {
 
     /// A value of any type that the optimiser knows nothing of.
     fn input(&mut self, ty: Handle<Type>, is_half: bool) -> Result<Value> {
-        let parts = chain::parts(&mut self.builder, ty);
+        let parts = self.parts(ty, is_half);
         if parts.is_empty() {
-            return self.chain.draw(&mut self.builder, ty, is_half);
+            return self.chain.draw(&mut self.builder, ty, is_half && self.form != Form::Plain);
         }
-        let mut components = Vec::new();
-        for (index, part) in parts.into_iter().enumerate() {
-            let is_half_member = matches!(&self.builder.module.types[ty].inner,
-                TypeInner::Struct { members, .. } if self.program.is_half_member(ty, &members[index]));
-            components.push(self.input(part, is_half || is_half_member)?);
-        }
+        let components = parts.into_iter().map(|(part, is_half)| self.input(part, is_half));
+        let components = components.collect::<Result<_>>()?;
         Ok(self.builder.add(Expression::Compose { ty, components }))
+    }
+
+    /// Keeps all of a result of any type alive.
+    fn output(&mut self, ty: Handle<Type>, value: Value, is_half: bool) -> Result<()> {
+        let parts = self.parts(ty, is_half);
+        if parts.is_empty() {
+            return self.chain.keep(
+                &mut self.builder,
+                ty,
+                value,
+                is_half && self.form != Form::Plain,
+            );
+        }
+        (0..).zip(parts).try_for_each(|(index, (ty, is_half))| {
+            let part = self.builder.part(value, index);
+            self.output(ty, part, is_half)
+        })
+    }
+
+    /// The type of each part of a value, and whether it may be in half precision.
+    fn parts(&mut self, ty: Handle<Type>, is_half: bool) -> Vec<(Handle<Type>, bool)> {
+        let parts = chain::parts(&mut self.builder, ty).into_iter().enumerate();
+        let is_half_member = |index: usize| {
+            matches!(&self.builder.module.types[ty].inner,
+                TypeInner::Struct { members, .. } if self.program.is_half_member(ty, &members[index]))
+        };
+        parts.map(|(index, part)| (part, is_half || is_half_member(index))).collect()
     }
 
     /// Sets a variable before the call, or keeps it afterwards, or both.
@@ -212,7 +272,11 @@ impl Wrapper<'_> {
 
     /// Two nested loops of unknown length. Compilers take a loop to run many times, so these weigh
     /// much in cycles, and little in the time to compile.
-    fn padding(&mut self) -> Result<()> {
+    fn padding(&mut self, unit: Unit) -> Result<()> {
+        let busy = match unit {
+            Unit::Arithmetic => MathFunction::Fract,
+            Unit::SpecialFunction => MathFunction::InverseSqrt,
+        };
         let ty = self.builder.ty(VEC4);
         let (pointer, start) = (self.builder.local(ty), self.input(ty, false)?);
         self.builder.store(pointer, start);
@@ -220,7 +284,7 @@ impl Wrapper<'_> {
             repeat(builder, pointer, 1, |builder| {
                 let mut value = builder.load(pointer);
                 for _ in 0..PADDING_LENGTH {
-                    value = builder.math(MathFunction::Fract, value, None, false);
+                    value = builder.math(busy, value, None, false);
                     value = builder.binary(BinaryOperator::Multiply, value, start);
                 }
                 builder.store(pointer, value);

@@ -1,4 +1,4 @@
-//! What a static count can say about two variants, and when it can say nothing.
+//! What a static count can say about two variants, and why a cost may say nothing.
 
 use crate::cost_row::CostRow;
 use crate::records::Row;
@@ -11,12 +11,19 @@ pub struct Pair<'a> {
     pub baseline: &'a CostRow,
 }
 
-/// Why a static count cannot rank two variants.
+/// Why a measure of cost cannot rank two variants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Doubt {
     Memory,
     Loop,
+    Shadows,
+    Rasterisation,
+    Precision,
     Unknown,
+    Software,
+    Interpreter,
+    Overhead,
+    Unmeasured,
 }
 
 impl Doubt {
@@ -26,14 +33,27 @@ impl Doubt {
                 "the variants fetch different numbers of texels, and a static count leaves out memory"
             }
             Self::Loop => "the shaders loop, and a static count cannot know how often",
+            Self::Shadows => {
+                "their shadow passes differ, and a static count leaves out filling a map"
+            }
+            Self::Rasterisation => {
+                "they draw different numbers of triangles or pixels, and a static count leaves out rasterisation"
+            }
+            Self::Precision => "an emulated precision is compiled as the shader is written",
             Self::Unknown => "the compiler does not say whether the shaders fetch or loop",
+            Self::Software => "a software adapter's time says nothing of a GPU's",
+            Self::Interpreter => {
+                "the reference is an interpreter, and its time says nothing of a renderer's"
+            }
+            Self::Overhead => "the overhead dominates the times",
+            Self::Unmeasured => "one of them was not measured there",
         }
     }
 }
 
-/// Whether one count is more than another by a margin that matters.
-pub fn exceeds(count: f64, other: f64) -> bool {
-    count > other * (1.0 + LEAST_DIFFERENCE)
+/// Whether two counts differ by a margin that matters.
+fn differ(a: f64, b: f64) -> bool {
+    a.max(b) > a.min(b) * (1.0 + LEAST_DIFFERENCE)
 }
 
 /// Every row of these, with its baseline: the first of its case on its GPU.
@@ -52,26 +72,25 @@ impl Pair<'_> {
     }
 
     pub fn doubt(&self) -> Option<Doubt> {
-        let counts = |row: &CostRow| Some((row.fetches? as f64, row.loops?));
-        let Some(((own, own_loops), (other, other_loops))) =
-            counts(self.own).zip(counts(self.baseline))
-        else {
-            return Some(Doubt::Unknown);
+        let Self { own, baseline: other } = *self;
+        let sizes_differ = |size: fn(&CostRow) -> Option<usize>| {
+            size(own).zip(size(other)).is_some_and(|(a, b)| differ(a as f64, b as f64))
         };
-        if exceeds(own, other) || exceeds(other, own) {
-            Some(Doubt::Memory)
-        } else {
-            (own_loops + other_loops > 0).then_some(Doubt::Loop)
-        }
+        let (fetches, loops) = (own.fetches.zip(other.fetches), own.loops.zip(other.loops));
+        let doubts = [
+            (own.is_emulated || other.is_emulated, Doubt::Precision),
+            (sizes_differ(|row| row.shadow_texels), Doubt::Shadows),
+            (sizes_differ(|row| row.triangles), Doubt::Rasterisation),
+            (sizes_differ(|row| Some(row.pixels)), Doubt::Rasterisation),
+            (fetches.is_none() || loops.is_none(), Doubt::Unknown),
+            (fetches.is_some_and(|(a, b)| differ(a as f64, b as f64)), Doubt::Memory),
+            (loops.is_some_and(|(a, b)| a + b > 0), Doubt::Loop),
+        ];
+        doubts.into_iter().find_map(|(applies, doubt)| applies.then_some(doubt))
     }
 
-    /// A count has no noise, but a difference too small to count in a time does not count here either.
     pub fn verdict(&self) -> Verdict {
-        match self.own.ratio {
-            ratio if ratio < 1.0 - LEAST_DIFFERENCE => Verdict::Faster,
-            ratio if ratio > 1.0 + LEAST_DIFFERENCE => Verdict::Slower,
-            _ => Verdict::Same,
-        }
+        Verdict::of_a_count(self.own.ratio)
     }
 
     /// The variant's first timed row, with this cost in place of its time, for what judges rows.

@@ -6,9 +6,8 @@ use lightlab_common::numbers::{listed, plain};
 use super::judge::{Doubt, Pair, pairs};
 use crate::chart::{Chart, Series};
 use crate::cost_row::{CostRow, Unit};
-use crate::plots;
-use crate::records::{Results, Row, short_name};
-use crate::rows::{distinct, grouped};
+use crate::records::{Results, short_name};
+use crate::rows::{distinct, grouped, ratio_text};
 use crate::statistics::Verdict;
 use crate::table::Table;
 
@@ -111,18 +110,24 @@ fn omission(pairs: &[Pair]) -> String {
         }
         Doubt::Memory => "the time saved by fewer texture fetches".into(),
         Doubt::Loop => "the repeats of loops".into(),
-        Doubt::Unknown => "any texture fetches and loops".into(),
+        Doubt::Shadows => "the filling of shadow maps".into(),
+        Doubt::Rasterisation => "rasterisation".into(),
+        Doubt::Precision => "the lower precision".into(),
+        _ => "any texture fetches and loops".into(),
     })
 }
 
-/// The ratios of one sweep, with a column for each GPU.
+/// The ratios of one sweep, with a column for each GPU. One that ranks nothing is in brackets.
 pub fn table(rows: &[&CostRow]) -> Table {
     let gpus = distinct(rows.iter().map(|row| row.gpu.as_str()));
     let axis = rows.first().map(|row| row.axis.as_str()).filter(|axis| !axis.is_empty());
     let cells = |variant: &Vec<Pair>| {
         let ratio = |gpu: &&str| {
             let own = variant.iter().find(|pair| pair.own.gpu == *gpu);
-            own.map_or("-".into(), |pair| format!("{:.2}", pair.own.ratio))
+            own.map_or("-".into(), |pair| match pair.doubt().filter(|_| !pair.is_baseline()) {
+                Some(_) => format!("({})", ratio_text(pair.own.ratio)),
+                None => ratio_text(pair.own.ratio),
+            })
         };
         let CostRow { x, variant: name, .. } = variant[0].own;
         let case = axis.map(|_| plain(*x)).into_iter().chain([short_name(name)]);
@@ -136,16 +141,21 @@ pub fn table(rows: &[&CostRow]) -> Table {
 }
 
 pub const RATIOS: &str = "Compiled cost, over the first variant's";
+pub const BRACKETS: &str = "A figure in brackets leaves out too much to rank its variant.";
 
 /// The table of a comparison's costs and their method, as the command prints them.
 pub fn comparison_text(results: &Results) -> String {
     method(results).map_or(String::new(), |method| {
         let table = table(&results.costs.iter().collect::<Vec<_>>());
-        format!("{RATIOS}:\n{}{method}\n\n", table.to_text(|cell| cell.replace('|', "\\|")))
+        format!(
+            "{RATIOS}:\n{}{BRACKETS} {method}\n\n",
+            table.to_text(|cell| cell.replace('|', "\\|"))
+        )
     })
 }
 
 /// For each variant of one sweep whose cost is not the baseline's, a chart with a line for each GPU.
+/// A case that a static count cannot rank has no point.
 pub fn charts(rows: &[&CostRow]) -> Vec<Chart> {
     let gpus = distinct(rows.iter().map(|row| &row.gpu));
     let chart = |variant: &Vec<Pair>| {
@@ -154,18 +164,21 @@ pub fn charts(rows: &[&CostRow]) -> Vec<Chart> {
             let own = variant.iter().map(|pair| pair.own).filter(|row| row.gpu == **gpu);
             Series::without_intervals(gpu, Some(index), own.map(|row| (row.x, row.ratio)))
         };
-        let omission = Some(omission(variant)).filter(|omission| !omission.is_empty());
         Chart {
             file: slug(&format!("{study} {sweep} cost {}", short_name(name))) + ".svg",
             title: format!("Compiled cost of {}", short_name(name)),
             subtitle: format!(
-                "the dashes are {}; a static estimate, without {}",
+                "the dashes are {}; a static estimate, without memory",
                 short_name(&baseline.variant),
-                omission.as_deref().unwrap_or("memory")
             ),
             x_label: axis.clone(),
             y_label: "cost over the baseline's (×)".into(),
-            series: gpus.iter().enumerate().map(series).collect(),
+            series: gpus
+                .iter()
+                .enumerate()
+                .map(series)
+                .filter(|line| !line.points.is_empty())
+                .collect(),
             guide: Some(1.0),
             logarithmic_y: true,
             side_by_side: true,
@@ -173,28 +186,7 @@ pub fn charts(rows: &[&CostRow]) -> Vec<Chart> {
         }
     };
     let differs = |variant: &&Vec<Pair>| variant.iter().any(|pair| pair.own.ratio != 1.0);
-    challengers(rows).iter().filter(differs).map(chart).collect()
-}
-
-/// A comparison's cost against its error, on each GPU.
-pub fn trade_offs(
-    rows: &[&CostRow],
-    timed: &[&Row],
-    budget: Option<f64>,
-    choice: Option<&str>,
-) -> Vec<Chart> {
-    let chart = |on_gpu: &Vec<Pair>| {
-        let rows: Vec<_> = on_gpu.iter().filter_map(|pair| pair.as_row(timed)).collect();
-        rows.first()?;
-        let chart = plots::trade_off(&rows.iter().collect::<Vec<_>>(), budget, choice);
-        let subtitle =
-            format!("a static estimate, without the time of texture fetches; {}", chart.subtitle);
-        Some(Chart {
-            title: format!("Compiled cost against error on {}", on_gpu[0].own.gpu),
-            subtitle: subtitle.trim_end_matches("; ").into(),
-            x_label: "cost over the first variant's (×)".into(),
-            ..chart
-        })
-    };
-    grouped(pairs(rows), |pair| &pair.own.gpu).iter().filter_map(chart).collect()
+    let mut variants = challengers(rows);
+    variants.iter_mut().for_each(|pairs| pairs.retain(|pair| pair.doubt().is_none()));
+    variants.iter().filter(differs).map(chart).collect()
 }

@@ -2,58 +2,37 @@
 
 use super::block::{Block, Group};
 use super::builder::{Page, Run};
-use crate::advice::Shows;
-use crate::chart::{Chart, Evidence};
-use crate::cost::show;
-use crate::records::{Picture, Results, short_name};
+use crate::advice::Answered;
+use crate::chart::Chart;
+use crate::records::{FOLLOW_UP, Picture, Results, short_name};
 use crate::section::Section;
-use crate::{plots, summary};
+use crate::{plots, trade_off};
 
-fn chart(results: &Results, study: &str, shows: Shows) -> Option<Chart> {
-    let of_sweep = |sweep: &str| {
-        let mut rows = results.rows_of(study);
-        rows.retain(|row| row.sweep == sweep && !row.software_adapter);
-        Some(plots::of_sweep(&rows, results.emphasis(rows.first()?)))
-    };
-    match shows {
-        Shows::Cost(sweep) => summary::chart(results, study, sweep),
-        Shows::Trend(sweep) => {
-            of_sweep(sweep)?.into_iter().rfind(|chart| chart.shows == Some(Evidence::Cost))
-        }
-        Shows::Error(sweep) => {
-            let charts = of_sweep(sweep)?;
-            let of_error = charts.iter().find(|chart| chart.shows == Some(Evidence::Error));
-            of_error.or(charts.first()).cloned()
-        }
-        // The mean's chart, where there is one, follows the percentile's.
-        Shows::MeanError(sweep) => of_sweep(sweep)?.pop(),
-        Shows::Readings(sweep) => {
-            let mut readings = results.readings_of(study);
-            readings.retain(|reading| reading.sweep == sweep);
-            plots::of_readings(&readings).pop()
-        }
-        Shows::Pictures => None,
-    }
+/// The truth and a variant, from the last view that shows that variant, which is its worst.
+fn pair(
+    results: &Results,
+    study: &str,
+    sweep: &str,
+    variant: Option<&str>,
+) -> Option<Vec<Picture>> {
+    let own = || results.pictures.iter().filter(|picture| picture.study == study);
+    // Untimed pictures name no sweep, and a follow-up draws only its new variants again.
+    let is_of_case =
+        |picture: &&Picture| [sweep, ""].contains(&&*picture.sweep) || sweep == FOLLOW_UP;
+    let name = variant.map(short_name);
+    let named = own().filter(is_of_case).rfind(|picture| Some(&picture.name) == name.as_ref());
+    let second = named.or_else(|| own().filter(is_of_case).nth(1).filter(|_| variant.is_none()))?;
+    let first = own().find(|picture| picture.group == second.group)?;
+    (first.file != second.file).then(|| vec![first.clone(), second.clone()])
 }
 
-/// The study's first picture, and from the same group the one of this name, or else the second.
-fn pair(results: &Results, study: &str, name: Option<&str>) -> Option<Vec<Picture>> {
-    let first = results.pictures.iter().find(|picture| picture.study == study)?;
-    let group =
-        || results.pictures.iter().filter(|it| it.study == study && it.group == first.group);
-    let second = group().skip(1).find(|it| Some(&*it.name) == name).or(group().nth(1))?;
-    Some(vec![first.clone(), second.clone()])
-}
-
-/// A comparison's cost against its error: by the clock, and then on each compiled GPU.
-pub fn trade_offs(results: &Results, study: &str) -> Vec<Chart> {
-    let (rows, choice) = (results.rows_of(study), results.choice());
-    let budget = results.decision.as_ref().and_then(|decision| decision.max_error);
-    let timed = (!rows.is_empty()).then(|| plots::trade_off(&rows, budget, choice));
-    timed
-        .into_iter()
-        .chain(show::trade_offs(&results.costs_of(study), &rows, budget, choice))
-        .collect()
+/// The chart of a decision's own figures. One that weighs no cost has its readings instead.
+fn chart(results: &Results, answer: &Answered) -> Option<Chart> {
+    answer.chart.clone().or_else(|| {
+        let mut readings = results.readings_of(&answer.lead().study);
+        readings.retain(|reading| reading.sweep == answer.lead().sweep);
+        plots::of_readings(&readings).pop()
+    })
 }
 
 impl Page<'_> {
@@ -63,19 +42,19 @@ impl Page<'_> {
         self.runs.iter().filter_map(of).collect()
     }
 
-    /// What the first run with advice has to show for it. Without its pictures, that is its cost.
+    /// What the first run with advice has to show for it: the pictures, and the plot of its figures.
     pub fn figure(&mut self, study: &str) {
         let shown = |run: &Run<'_>| {
-            let (results, shows) = (run.results, run.results.section(study)?.advice.shows?);
-            if let Some(pictures) =
-                pair(results, study, None).filter(|_| matches!(shows, Shows::Pictures))
-            {
+            let (results, answer) = (run.results, run.results.section(study)?.answers.first()?);
+            let pictures = pair(results, study, &answer.lead().sweep, answer.pictured());
+            let mut blocks = Vec::new();
+            if let Some(pictures) = pictures {
                 let legend = Block::Legend(run.tag(&pictures[0].group));
-                return Some(vec![Block::Pair { pictures, is_wiped: false }, legend]);
+                blocks.extend([Block::Pair { pictures, is_wiped: false }, legend]);
             }
-            let cost = || summary::chart(results, study, &results.rows_of(study).first()?.sweep);
-            let chart = chart(results, study, shows).or_else(cost)?;
-            Some(vec![Block::Figure(Box::new(run.own(study, chart)))])
+            let chart = chart(results, answer).map(|chart| Box::new(run.own(study, chart)));
+            blocks.extend(chart.map(Block::Figure));
+            Some(blocks)
         };
         self.blocks.extend(self.runs.iter().find_map(shown).into_iter().flatten());
     }
@@ -110,13 +89,9 @@ impl Page<'_> {
         let (Some(decision), Some(study)) = (&results.decision, results.studies.first()) else {
             return;
         };
-        let charts = trade_offs(results, study);
-        let deciding = decision.gpu.as_ref().and_then(|gpu| {
-            let gpus = crate::rows::distinct(results.costs.iter().map(|cost| &cost.gpu));
-            charts.get(1 + gpus.iter().position(|name| *name == gpu)?)
-        });
-        let chart = deciding.or(charts.first()).map(|it| Box::new(run.own(study, it.clone())));
-        let pictures = pair(results, study, results.choice().map(short_name).as_deref());
+        let chart = trade_off::of_comparison(results, study, decision);
+        let chart = chart.map(|chart| Box::new(run.own(study, chart)));
+        let pictures = pair(results, study, "", results.choice());
         self.within(Group::Card, |page| {
             page.blocks.push(Block::Answer(run.tag(&decision.reason)));
             page.within(Group::Columns, |page| {

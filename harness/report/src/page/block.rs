@@ -55,8 +55,8 @@ pub enum Block {
     /// A long table, which HTML shows on request and Markdown leaves to the CSV.
     Details(String, Table),
     Grid(Grid),
-    /// Each rule's test and evidence.
-    Rules(Vec<RuleVerdict>),
+    /// Each rule's test and evidence, with its run's tag.
+    Rules(Vec<(String, RuleVerdict)>),
     Charts(Vec<Chart>),
     /// The chart beside an answer. It may be among the charts further down too, where links lead.
     Figure(Box<Chart>),

@@ -6,7 +6,11 @@ use crate::chart::Chart;
 /// What to look for in lower case, the term, and its meaning.
 const TERMS: [(&str, &str, &str); 7] = [
     ("reference", "reference", "is the picture from lightlab's slow, exact renderer"),
-    ("compiled", "Compiled GPUs", "ran nothing: their own compilers estimated the shaders' cost"),
+    (
+        "compiled",
+        "Compiled GPUs",
+        "ran nothing: Mesa's compilers for them estimated the shaders' cost",
+    ),
     ("flip", "FLIP", "scores how different two pictures look to the eye, from 0 (alike) to 1"),
     ("pareto", "The Pareto front", "joins the variants that no other beats on both cost and error"),
     ("parity", "Parity", "checks that every backend computes the same lighting, within rounding"),
@@ -35,7 +39,7 @@ fn text_of(block: &Block) -> String {
         Block::Table(table) => table.to_text(str::to_owned),
         Block::Grid(grid) => grid.targets.join(" "),
         Block::Rules(rules) => {
-            rules.iter().map(|it| format!("{} {} ", it.test, it.evidence)).collect()
+            rules.iter().map(|(_, rule)| format!("{} {} ", rule.test, rule.evidence)).collect()
         }
         Block::Charts(charts) => charts.iter().map(text_of_chart).collect(),
         Block::Figure(chart) => text_of_chart(chart),

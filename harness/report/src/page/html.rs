@@ -13,10 +13,20 @@ use crate::table::Table;
 const POLICY: &str =
     "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
+/// A name that may break after the dots and equals signs of its keys, and so need not within a word.
+fn breakable(name: &str) -> Markup {
+    let is_a_key = name.contains('=');
+    html! { @for part in name.split_inclusive(|mark| is_a_key && ".=_".contains(mark)) { (part) @if is_a_key { wbr; } } }
+}
+
 fn table(table: &Table) -> Markup {
     // HTML lets a cell's end tag be left out, and a report has ten thousand cells.
     let cell = |at: [usize; 2], text: &String| {
-        html! { @if table.failed.contains(&at) { td.failed { (text) } } @else { (PreEscaped("<td>")) (text) } }
+        html! {
+            @if table.failed.contains(&at) { td.failed { (text) } }
+            @else if at[1] == 0 { (PreEscaped("<td>")) (breakable(text)) }
+            @else { (PreEscaped("<td>")) (text) }
+        }
     };
     html! {
         div.scroll { table.sortable {
@@ -44,10 +54,11 @@ fn grid(grid: &Grid) -> Markup {
             tbody {
                 @for row in &grid.rules {
                     tr {
-                        td { a href={ "#" (anchor(&row.study)) } { (row.rule) } }
+                        @let evidence = format!("#{}", anchor(&row.rule));
+                        td { a href=(evidence) { (row.rule) } }
                         @for (answer, target) in row.answers.iter().zip(&grid.targets) {
                             @match answer {
-                                Some(it) => td.verdict.(class(*it)) data-label=(target) { (it.words()) },
+                                Some(it) => td.verdict.(class(*it)) data-label=(target) { a href=(evidence) { (it.words()) } },
                                 None => td.blank { "–" },
                             }
                         }
@@ -58,10 +69,11 @@ fn grid(grid: &Grid) -> Markup {
     }
 }
 
-fn rule(rule: &RuleVerdict) -> Markup {
+/// The grid links to the first run's evidence for each rule.
+fn rule((label, rule): &(String, RuleVerdict), is_first: bool) -> Markup {
     html! {
-        li {
-            strong { (rule.rule) "." } " Test: " (rule.test) ". " (rule.evidence)
+        li id=[is_first.then(|| anchor(&rule.rule))] {
+            strong { (label) (rule.rule) "." } " Test: " (rule.test) ". " (rule.evidence)
             @for (index, file) in rule.plots.iter().enumerate() {
                 " " a href={ "#" (file) } { (plot_name(index, rule.plots.len())) }
             }
@@ -146,7 +158,7 @@ fn block(blocks: &[Block], files: &[Attachment]) -> Markup {
             Block::Table(contents) => (table(contents)),
             Block::Details(title, contents) => details { summary { (title) } (table(contents)) },
             Block::Grid(contents) => (grid(contents)),
-            Block::Rules(rules) => ul { @for each in rules { (rule(each)) } },
+            Block::Rules(rules) => ul { @for each in rules { (rule(each, each.0 == rules[0].0)) } },
             Block::Charts(charts) => div.charts { @for chart in charts { div id=(chart.file) { (svg(chart, files)) } } },
             Block::Figure(chart) => div.figure data-file=(chart.file) { (svg(chart, files)) },
             Block::Pair { pictures, is_wiped } => div.pair.wiped[*is_wiped] {

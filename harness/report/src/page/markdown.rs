@@ -50,11 +50,11 @@ fn pictures(pictures: &[Picture]) -> String {
     table
 }
 
-fn rule(rule: &RuleVerdict) -> String {
+fn rule((label, rule): &(String, RuleVerdict)) -> String {
     let link = |(index, file)| format!(" [{}]({file})", plot_name(index, rule.plots.len()));
     let links: String = rule.plots.iter().enumerate().map(link).collect();
     let [claim, test, evidence] = [&rule.rule, &rule.test, &rule.evidence].map(|it| escape(it));
-    format!("- **{claim}.** Test: {test}. {evidence}{links}\n")
+    format!("- **{label}{claim}.** Test: {test}. {evidence}{links}\n")
 }
 
 fn chart(chart: &Chart) -> String {

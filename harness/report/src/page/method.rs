@@ -41,16 +41,16 @@ pub fn sentences(results: &Results) -> Vec<String> {
             "Unless a section says otherwise, error is against the first variant, drawn by the \
              reference. A picture looks the same if 99.9% of its pixels have a FLIP error below \
              {LOOKS_THE_SAME}, and no {DEFECT_PIXELS} connected pixels have one of {STRONG} or more; those \
-             thresholds are lightlab's convention. In an error map, black is 0 and pale yellow is 1."
+             thresholds are lightlab's convention. A difference above white counts too. In an error map, black is 0 and pale yellow is 1."
         ),
         "The largest error is in linear units. It leaves out the few pixels beside an edge where \
          the backend sees another triangle than the reference; FLIP includes them."
             .into(),
     ];
-    let comparison = results.runs().any(|run| run.decision.as_ref().is_some_and(|it| it.coverage.is_some())).then(|| {
-    "A comparison counts only the pixels that objects cover, so that empty background dilutes no \
-     error. Each error is the worst over the views, and times are of the first view."
-        .into()
-});
+    let comparison = results.runs().any(|run| !run.conditions.is_empty()).then(|| {
+        "A choice counts only the pixels that objects cover, so that empty background dilutes no \
+         error. Each error is the worst over the views tried, and costs are of the first view."
+            .into()
+    });
     always.into_iter().chain(comparison).chain(of_studies).chain(timestamps).collect()
 }

@@ -6,6 +6,7 @@ use super::block::{Block, Group};
 use super::builder::{Page, Run};
 use crate::findings::SOFTWARE_NOTICE;
 use crate::grid::{self, Grid};
+use crate::records::variant::Setting;
 use crate::records::{Results, RuleVerdict};
 use crate::rows::grouped;
 use crate::setup::Setup;
@@ -32,9 +33,36 @@ fn machine(results: &Results) -> String {
 }
 
 fn setup(results: &Results) -> String {
-    results.setup.as_ref().map_or(String::new(), |Setup { width, height, fingerprint, .. }| {
-        format!(" The image is {width}×{height}, and the files' fingerprint is {fingerprint}. To repeat it:")
-    })
+    results.setup.as_ref().map_or(
+        String::new(),
+        |Setup { width, height, ship_size, fingerprint, .. }| {
+            let sizes = match ship_size.filter(|size| *size != [*width, *height]) {
+                Some([wide, high]) => {
+                    format!("The advice is for {wide}×{high}, the sweeps are at {width}×{height}")
+                }
+                None => format!("The image is {width}×{height}"),
+            };
+            format!(" {sizes}, and the files' fingerprint is {fingerprint}. To repeat it:")
+        },
+    )
+}
+
+/// What tells one page from another among a browser's tabs.
+fn title(results: &Results, scenes: &str) -> String {
+    let varied = results.setup.iter().flat_map(|setup| &setup.varied);
+    let keys: Vec<_> = varied.filter_map(|word| Setting::parse(word)).collect();
+    let name = |setting: &Setting| match &*setting.key {
+        "shader" => setting.value.clone(),
+        key => setting.technique_key().unwrap_or(key).into(),
+    };
+    let (command, subjects) = match results.decision {
+        Some(_) => ("compare", keys.iter().map(name).collect()),
+        None => ("report", results.studies.clone()),
+    };
+    match subjects.len() {
+        1..=3 => format!("{command}: {scenes}, {}", listed(&subjects)),
+        _ => format!("{command}: {scenes}"),
+    }
 }
 
 impl Page<'_> {
@@ -42,7 +70,7 @@ impl Page<'_> {
         let runs = self.runs.clone();
         let scenes = grouped(runs.iter().map(|run| &run.results.scene), |scene| *scene);
         let scenes: Vec<_> = scenes.iter().map(|same| same[0].clone()).collect();
-        self.heading(1, format!("lightlab report: {}", listed(&scenes)));
+        self.heading(1, format!("lightlab {}", title(runs[0].results, &listed(&scenes))));
         self.notices(findings::failures);
         for (index, run) in runs.iter().enumerate() {
             self.choice(run, index == 0);
@@ -51,7 +79,11 @@ impl Page<'_> {
         self.notices(|results| {
             let adapter = results.machine.adapter.as_ref();
             let software = adapter.filter(|it| it.software).map(|_| SOFTWARE_NOTICE.into());
-            software.into_iter().chain(results.notes.clone()).collect()
+            software
+                .into_iter()
+                .chain(findings::stored_advice(results))
+                .chain(results.notes.clone())
+                .collect()
         });
         self.blocks.push(Block::Contents);
         self.rules();
@@ -94,17 +126,17 @@ impl Page<'_> {
             return;
         }
         let shown = |run: &Run, rule: &RuleVerdict| RuleVerdict {
-            rule: run.tag(&rule.rule),
             evidence: [vec![rule.evidence.clone()], grid::reasons(run.results, rule)]
                 .concat()
                 .join(" "),
             plots: rule.plots.iter().map(|file| run.chart_file(file)).collect(),
             ..rule.clone()
         };
-        let all =
-            runs.iter().flat_map(|run| run.results.rules.iter().map(move |it| shown(run, it)));
+        let all = runs.iter().flat_map(|run| {
+            run.results.rules.iter().map(move |rule| (run.tag(""), shown(run, rule)))
+        });
         self.heading(2, "Rules of thumb");
-        self.blocks.extend([Block::Grid(grid), Block::Legend(grid::LEGEND.into())]);
+        self.blocks.extend([Block::Grid(grid), Block::Legend(grid::legend(runs[0].results))]);
         self.within(Group::Fold("Each rule's test and evidence".into()), |page| {
             page.paragraph(rules::LEGEND);
             page.blocks.push(Block::Rules(all.collect()));

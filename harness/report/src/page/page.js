@@ -7,11 +7,14 @@ function element(tag, properties, ...children) {
   return made;
 }
 
-// Cells that begin with a number go by it, and before those that do not.
-function compareCells(a, b) {
-  const [x, y] = [a, b].map(cell => parseFloat(cell.textContent.replaceAll(",", "")));
-  if (isNaN(x) && isNaN(y)) return a.textContent.localeCompare(b.textContent, "en", { numeric: true });
-  return isNaN(x) - isNaN(y) || x - y;
+// Cells that begin with a number go by it. They stand before the others in either direction.
+function compareCells(a, b, sign) {
+  const [x, y] = [a, b].map(cell => parseFloat(cell.textContent.replace(/[,(]/g, "")));
+  if (isNaN(x) && isNaN(y)) {
+    const [isDash, isOtherDash] = [a, b].map(cell => ["", "-"].includes(cell.textContent));
+    return isDash - isOtherDash || sign * a.textContent.localeCompare(b.textContent, "en", { numeric: true });
+  }
+  return isNaN(x) - isNaN(y) || sign * (x - y);
 }
 
 function makeSortable(header) {
@@ -20,7 +23,7 @@ function makeSortable(header) {
     const sign = header.ariaSort === "ascending" ? -1 : 1;
     for (const other of table.tHead.rows[0].cells) other.ariaSort = null;
     header.ariaSort = sign > 0 ? "ascending" : "descending";
-    body.append(...[...body.rows].sort((a, b) => sign * compareCells(a.cells[column], b.cells[column])));
+    body.append(...[...body.rows].sort((a, b) => compareCells(a.cells[column], b.cells[column], sign)));
   };
   header.replaceChildren(element("button", { onclick }, header.textContent));
 }
@@ -43,7 +46,7 @@ function addWipe(gallery) {
       tag.textContent = name(image);
     };
     select.onchange();
-    return [element("label", {}, label, select), shown, tag];
+    return [element("label", {}, label, select), shown, element("div", { className: "side" }, tag)];
   };
   const [leftChoice, left, leftTag] = side("Left", 0);
   const [rightChoice, right, rightTag] = side("Right", Math.max(1, images.findIndex(isChoice)));
@@ -70,6 +73,13 @@ function unfold() {
   target.scrollIntoView();
 }
 
+// Says so above a table that has more columns than fit.
+function markOverflow(scroller) {
+  const hint = element("p", { className: "legend overflow", hidden: true }, "This table scrolls sideways →");
+  scroller.before(hint);
+  new ResizeObserver(() => hint.hidden = scroller.scrollWidth <= scroller.clientWidth).observe(scroller);
+}
+
 // Strips would be too small side by side.
 function stackIfWide(pair) {
   const image = pair.querySelector("img");
@@ -78,6 +88,7 @@ function stackIfWide(pair) {
 
 document.querySelectorAll(".sortable th").forEach(makeSortable);
 document.querySelectorAll(".pictures").forEach(addWipe);
+document.querySelectorAll(".scroll").forEach(markOverflow);
 addEventListener("hashchange", unfold);
 addEventListener("load", () => document.querySelectorAll(".pair").forEach(stackIfWide));
 unfold();

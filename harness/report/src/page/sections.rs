@@ -2,18 +2,18 @@
 
 use lightlab_common::error::Result;
 use lightlab_common::files::slug;
+use lightlab_common::numbers::plain;
 use serde::Serialize;
 
-use super::answers::trade_offs;
 use super::block::{Block, Group};
-use super::builder::Page;
+use super::builder::{Page, Run};
 use crate::cost::show;
 use crate::cost_row::CostRow;
 use crate::records::{Attachment, PARITY, Picture, Reading, Results, Row};
-use crate::rows::{grouped, work_and_setting};
+use crate::rows::{amount, grouped, work_and_setting};
 use crate::section::Exhibit;
 use crate::table::Table;
-use crate::{csv, findings, parity, plots, summary, tables};
+use crate::{csv, findings, parity, plots, summary, tables, trade_off};
 
 fn rows_in<'a>(results: &'a Results, first: &Row) -> Vec<&'a Row> {
     results.rows_of(&first.study).into_iter().filter(|row| row.sweep == first.sweep).collect()
@@ -120,11 +120,12 @@ impl<'a> Page<'a> {
         let before = self.blocks.len();
         self.tables(None, |results| summary::table(results, study));
         if self.blocks.len() > before {
-            self.blocks.push(Block::Legend(summary::LEGEND.into()));
+            self.blocks.push(Block::Legend(summary::legend(self.runs[0].results)));
         }
     }
 
     fn detail(&mut self, study: &str, exhibits: &[Exhibit]) {
+        self.decisions(study);
         self.sentences(|results| findings::answer(results, study));
         for (index, exhibit) in exhibits.iter().enumerate() {
             self.exhibit(study, exhibit, |results| results.section(study)?.exhibits.get(index));
@@ -164,10 +165,21 @@ impl<'a> Page<'a> {
     }
 
     fn sweep(&mut self, first: &Row) {
-        self.heading(3, format!("A {}, over {}", work_and_setting(first), first.axis));
+        let is_one_case =
+            |run: &Run| rows_in(run.results, first).iter().all(|row| row.x == first.x);
+        let cases = match self.runs.iter().all(is_one_case) {
+            true => format!("at {}", amount(&first.axis, &plain(first.x))),
+            false => format!("over {}", first.axis),
+        };
+        self.heading(3, format!("A {}, {cases}", work_and_setting(first)));
         self.charts(&first.study, |results| {
-            let timed = plots::of_sweep(&rows_in(results, first), results.emphasis(first));
-            [timed, show::charts(&costs_in(results, first))].concat()
+            let rows = rows_in(results, first);
+            let timed = plots::of_sweep(&rows, results.emphasis(first));
+            let compiled = match rows.iter().all(|row| row.x == first.x) {
+                true => summary::chart(results, &first.study, &first.sweep).into_iter().collect(),
+                false => show::charts(&costs_in(results, first)),
+            };
+            [timed, compiled].concat()
         });
         self.sentences(|results| show::doubts(&costs_in(results, first)));
         self.tables(Some("rows"), |results| tables::of_sweep(&rows_in(results, first)));
@@ -182,9 +194,26 @@ impl<'a> Page<'a> {
         if self.runs.iter().any(|run| !run.results.costs_of(study).is_empty()) {
             self.heading(3, show::RATIOS);
             self.tables(None, |results| show::table(&results.costs_of(study)));
-            self.charts(study, |results| trade_offs(results, study));
+            self.blocks.push(Block::Legend(show::BRACKETS.into()));
+        }
+        if self.runs.iter().any(|run| run.results.decisions.len() > 1) {
+            self.heading(3, "The choice on each target");
+            self.tables(None, |results| tables::of_decisions(&results.decisions));
+            self.charts(study, |results| trade_off::on_each_target(results, study));
         }
         self.pictures(study);
+    }
+
+    /// Each of a study's decisions in full, which its advice may have had no room for.
+    fn decisions(&mut self, study: &str) {
+        for run in self.runs.clone() {
+            for answer in run.results.section(study).iter().flat_map(|section| &section.answers) {
+                self.paragraph(run.tag(&answer.lead().reason));
+                let table =
+                    (answer.decisions.len() > 1).then(|| tables::of_decisions(&answer.decisions));
+                self.blocks.extend(table.map(Block::Table));
+            }
+        }
     }
 
     /// `of` finds the same exhibit in each run.
@@ -229,6 +258,7 @@ impl<'a> Page<'a> {
             let picture = |file: &String| Picture {
                 study: PARITY.into(),
                 group: String::new(),
+                sweep: String::new(),
                 name: file.clone(),
                 caption: file.clone(),
                 file: file.clone(),

@@ -1,4 +1,4 @@
-//! What was concluded from the measurements: advice, verdicts on rules, and a comparison's choice.
+//! What was concluded from the measurements: advice, and verdicts on rules.
 
 use std::collections::BTreeMap;
 
@@ -80,26 +80,4 @@ impl Standing {
     pub fn name(self) -> &'static str {
         ["holds", "fails", "undecided"][self as usize]
     }
-}
-
-/// Which variant to ship.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Decision {
-    /// The budget in mean FLIP over covered pixels. Without one, a variant must look the same.
-    pub max_error: Option<f64>,
-    pub choice: Option<String>,
-    /// The others within the budget that the timings cannot tell from the cheapest.
-    pub tied: Vec<String>,
-    /// The variants that no other beats on both time and error, the cheapest first.
-    pub pareto: Vec<String>,
-    pub reason: String,
-    /// The fraction of the first view's pixels that objects cover.
-    #[serde(default)]
-    pub coverage: Option<f64>,
-    /// The mean FLIP over covered pixels that a path-traced truth's own noise makes, in its worst view.
-    #[serde(default)]
-    pub truth_noise: Option<f64>,
-    /// The GPU by whose compiled cost the choice was made, in place of time.
-    #[serde(default)]
-    pub gpu: Option<String>,
 }

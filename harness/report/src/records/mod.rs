@@ -1,21 +1,25 @@
 //! What was measured: the contents of `results.json`, and all that a report is drawn from.
 
 mod conclusions;
+mod decision;
 mod parity;
 mod timed;
 mod untimed;
+pub mod variant;
 
 use std::collections::BTreeMap;
 
 pub use lightlab_common::bounds::FrameCounts;
 use serde::{Deserialize, Serialize};
 
-pub use self::conclusions::{Answer, Decision, RuleVerdict, Standing, StudyAdvice};
-pub use self::parity::{ErrorCurve, ErrorPoint, FormulaParity, FrameParity, PARITY, Parity};
-pub use self::timed::{
-    AGAINST_FIRST, Against, CONTROL, FOLLOW_UP, PictureCheck, Row, Timer, short_name,
+pub use self::conclusions::{Answer, RuleVerdict, Standing, StudyAdvice};
+pub use self::decision::{
+    Conditions, Decision, Disagreement, Figures, Measure, Price, Resource, Unranked,
 };
+pub use self::parity::{ErrorCurve, ErrorPoint, FormulaParity, FrameParity, PARITY, Parity};
+pub use self::timed::{AGAINST_FIRST, Against, CONTROL, FOLLOW_UP, PictureCheck, Row, Timer};
 pub use self::untimed::{BandingRow, PrecisionRow, Reading};
+pub use self::variant::short_name;
 use crate::cost_row::CostRow;
 use crate::section::{Emphasis, Section};
 use crate::setup::Setup;
@@ -24,7 +28,7 @@ use crate::setup::Setup;
 pub const VERSION: u32 = 2;
 
 /// Counts additions within that version, which older releases pass over.
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 
 /// A field that version 1 lacks has a default.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -62,11 +66,20 @@ pub struct Results {
     pub advice: Vec<StudyAdvice>,
     #[serde(default)]
     pub rules: Vec<RuleVerdict>,
-    /// Of `lightlab compare`.
+    /// One for each piece of advice and target.
+    #[serde(default)]
+    pub decisions: Vec<Decision>,
+    /// Of `lightlab compare`: the first of those, with a reason that speaks of the other targets too.
     #[serde(default)]
     pub decision: Option<Decision>,
+    /// For each sweep that a decision is made on.
+    #[serde(default)]
+    pub conditions: Vec<Conditions>,
     pub parity: Parity,
     pub rows: Vec<Row>,
+    /// A comparison's variants timed on `cpu` too, where its own backend's times can rank nothing.
+    #[serde(default)]
+    pub cpu_rows: Vec<Row>,
     #[serde(default)]
     pub costs: Vec<CostRow>,
     #[serde(default)]
@@ -102,6 +115,10 @@ impl Results {
         self.readings.iter().filter(|reading| reading.study == study).collect()
     }
 
+    pub fn conditions_of(&self, study: &str, sweep: &str) -> Option<&Conditions> {
+        self.conditions.iter().find(|case| case.study == study && case.sweep == sweep)
+    }
+
     pub fn section(&self, study: &str) -> Option<&Section> {
         self.sections.iter().find(|section| section.study == study)
     }
@@ -127,6 +144,17 @@ impl Results {
     pub fn emphasis(&self, row: &Row) -> Option<Emphasis> {
         let all = &self.section(&row.study)?.emphasis;
         all.iter().find(|(sweep, _)| *sweep == row.sweep).map(|&(_, emphasis)| emphasis)
+    }
+
+    /// Whether the results hold advice from before a run had a shipping size. It cannot be decided
+    /// again, since they lack the cases.
+    pub fn has_stored_advice(&self) -> bool {
+        !self.advice.is_empty()
+            && self.setup.as_ref().is_some_and(|setup| setup.ship_size.is_none())
+    }
+
+    pub fn has_a_wrong_picture(&self, study: &str) -> bool {
+        self.rows_of(study).iter().any(|row| row.picture == PictureCheck::Wrong)
     }
 
     /// Whether parity holds, and no timed variant drew a wrong picture.
@@ -172,6 +200,9 @@ pub struct Picture {
     pub study: String,
     /// Pictures of one group are shown side by side.
     pub group: String,
+    /// Of the case that it shows.
+    #[serde(default)]
+    pub sweep: String,
     /// Of what it shows: a variant's short name, or the truth's.
     #[serde(default)]
     pub name: String,

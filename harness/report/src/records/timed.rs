@@ -108,27 +108,6 @@ fn against_first() -> String {
     AGAINST_FIRST.into()
 }
 
-/// `vertex` for `technique.shading=vertex`, and `vertex, eye` if `technique.space=eye` follows.
-/// A value that is no word keeps the end of its key.
-pub fn short_name(variant: &str) -> String {
-    let mut name = String::new();
-    for word in variant.split(' ') {
-        let (joint, part) = match word.split_once('=') {
-            None => (" ", word),
-            Some((key, value)) => {
-                let is_word =
-                    value.starts_with(char::is_alphabetic) && value.parse::<bool>().is_err();
-                (
-                    ", ",
-                    if is_word { value } else { &word[key.rfind('.').map_or(0, |dot| dot + 1)..] },
-                )
-            }
-        };
-        name.extend([if name.is_empty() { "" } else { joint }, part]);
-    }
-    name
-}
-
 /// Whether a timed variant drew what the reference draws for that same variant.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

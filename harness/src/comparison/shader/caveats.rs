@@ -45,12 +45,6 @@ pub fn of_source(path: &Path, response: &Response, settings: &Settings) -> Vec<S
 /// What the built-in lighting of the scene has, and a function of this signature is not given.
 pub fn of_scene(signature: Signature, plan: &Plan) -> Vec<String> {
     let mut caveats = Vec::new();
-    if plan.scene.lights.iter().any(|light| light.specular.is_some_and(|own| own != light.color)) {
-        caveats.push(
-            "A shader returns one colour, so a light's `color` stands for its `specular` too."
-                .into(),
-        );
-    }
     match signature {
         Signature::LightResponse if lit(plan).any(ShaderVariant::is_microfacet) => caveats.push(
             "The scene's lobe is GGX, so `light_response` is given F0 as `specular`. For a Blinn \

@@ -1,12 +1,15 @@
 //! The user's own shaders: each is read, checked, and made a variant or the truth.
 
+mod alignment;
 mod caveats;
 mod hazards;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use alignment::Alignment;
 use caveats::FORMULAS;
+use glam::DVec3;
 use gpu_impl::{Float, Shaders};
 use lighting_core::num::Interval;
 use lighting_core::pipeline::plan::Plan;
@@ -128,6 +131,23 @@ impl Shader {
         });
         warnings.collect()
     }
+}
+
+/// The scene as a function that returns 0 would draw it.
+pub fn unlit(scene: &Scene) -> Variant {
+    let mut scene = scene.clone();
+    for light in &mut scene.lights {
+        (light.color, light.specular) = (DVec3::ZERO, None);
+    }
+    Variant::new("no light", scene)
+}
+
+/// Which function each of the files defines.
+pub fn signatures<'a>(
+    paths: impl Iterator<Item = &'a Path>,
+    given: &Settings,
+) -> Result<Vec<Signature>> {
+    paths.map(|path| Ok(find(path, given, Evaluation::F32)?.signature)).collect()
 }
 
 /// The file's function, which can call the formulas.

@@ -1,8 +1,8 @@
-//! What the emulated records show: advice, findings, exhibits and the verdict on the rule.
+//! What the emulated records show: the formats to choose among, findings, exhibits and the verdict on the rule.
 
 use lightlab_common::numbers::{listed, plain};
-use lightlab_report::advice::{Advice, Shows, Trial};
 use lightlab_report::chart::{Chart, Evidence, Series};
+use lightlab_report::decision::{Candidate, Contest};
 use lightlab_report::perception::LOOKS_THE_SAME;
 use lightlab_report::records::{BandingRow, PrecisionRow, Results};
 use lightlab_report::rows::grouped;
@@ -37,22 +37,23 @@ fn is_coarse(row: &PrecisionRow) -> bool {
     row.p99_error > ONE_LEVEL || row.not_finite > 0
 }
 
-/// `kernel` is the power in f16 against f32, if an adapter ran it.
-pub fn advice(results: &Results, kernel: Option<Trial>) -> Option<Advice> {
-    let is_half = |row: &&PrecisionRow| row.precision == "f16" && row.backend != "gpu";
-    let halves: Vec<_> = results.precision.iter().filter(is_half).collect();
-    let highlight = halves.iter().find(|row| row.formula == "blinn")?;
-    let choice =
-        if is_coarse(highlight) { "Keep highlights in f32" } else { "Highlights can be in f16" };
-    let text = format!(
-        "{choice}. In f16, Blinn's errs by up to {:.0} levels of 255 on 99% of inputs, while {} of \
-         {} formulas stay within one level.",
-        255.0 * highlight.p99_error,
-        halves.iter().filter(|row| !is_coarse(row)).count(),
-        halves.len()
-    );
-    let cost = kernel.map(|kernel| format!("A bare pow in f16 {}.", kernel.cost()));
-    Some(Advice::new(text, Shows::Pictures).and(cost))
+pub const FORMATS: &str = "formats";
+
+/// The two float formats for Blinn's highlight, by the error that 1% of its inputs exceed.
+pub fn formats(results: &Results) -> Option<Contest<'_>> {
+    let candidate = |(format, bytes): (&str, u32)| {
+        let mut rows = results.precision.iter().filter(|row| row.backend != "gpu");
+        let row = rows.find(|row| row.formula == "blinn" && row.precision == format)?;
+        let error = if row.not_finite > 0 { 1.0 } else { row.p99_error };
+        Some(Candidate::of_format(format, bytes, error / ONE_LEVEL))
+    };
+    let candidates = [("f32", 4), ("f16", 2)].into_iter().map(candidate).collect::<Option<_>>()?;
+    Some(Contest::of_formats(
+        "precision",
+        FORMATS,
+        "99th-percentile error in 8-bit levels",
+        candidates,
+    ))
 }
 
 /// How the formulas fare at one precision.
@@ -60,7 +61,7 @@ fn accuracy(rows: &[&PrecisionRow]) -> String {
     let (broken, mut coarse): (Vec<&PrecisionRow>, Vec<_>) =
         rows.iter().filter(|row| is_coarse(row)).partition(|row| row.p99_error >= WHOLLY_WRONG);
     let mut text = format!(
-        "In {}, {} of {} formulas stay within 1/255 on 99% of inputs.",
+        "In {}, {} of {} formulas err by over 1/255 on under 1% of inputs.",
         label(rows[0]),
         rows.len() - broken.len() - coarse.len(),
         rows.len()

@@ -17,14 +17,13 @@ use lightlab_check::inputs::{self, InputRange};
 use lightlab_common::color::decode;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::rounded;
-use lightlab_report::advice::Trial;
 use lightlab_report::records::{BandingRow, PrecisionRow};
 use lightlab_report::rules::{Judge, Rule};
 use lightlab_truth::metrics::Truth;
 use rayon::prelude::*;
 
 use crate::experiment::kernel::{Kernel, highlight_base, radii};
-use crate::experiment::{Case, Effort, Gallery, Recorder, Study, Sweep};
+use crate::experiment::{Case, Effort, Gallery, Question, Recorder, Study, Sweep};
 
 pub const STUDY: Study = Study::new(
     "precision",
@@ -34,9 +33,9 @@ pub const STUDY: Study = Study::new(
     cases,
 )
 .with_untimed(emulate)
-.with_advice(|results| {
-    findings::advice(results, Trial::of(results, STUDY.name, &[KERNEL.name], "f16"))
-})
+.with_questions(&[Question::on(FORMATS)
+    .among(findings::formats)
+    .with_context("for Blinn's highlight")])
 .with_terms(&[
     ("f16", "is half precision"),
     ("fixed8", "keeps 8 bits after the point, as fixed12 and fixed16 keep more"),
@@ -55,6 +54,7 @@ const RULES: &[Rule] = &[Rule {
     judge: Judge::Untimed(findings::banding_rule),
 }];
 
+const FORMATS: Sweep = Sweep { name: findings::FORMATS, axis: "" };
 const KERNEL: Sweep = Sweep { name: "kernel-shininess", axis: "shininess" };
 
 const EMULATED: [Precision; 5] = [
@@ -183,10 +183,10 @@ fn banding(recorder: &mut Recorder) -> Result<()> {
     let exact = |exponent: u32| -> Lobe { Box::new(move |base| base.powi(exponent as i32)) };
     let truth = Truth::new(highlights(&EXPONENTS, exact))?;
     let exponents = EXPONENTS.map(|exponent| exponent.to_string()).join(", ");
-    let gallery = Gallery {
-        title: format!("Highlights at 8 bits, at exponents {exponents}"),
-        stem: "highlights".into(),
-    };
+    let gallery = Gallery::new(
+        format!("Highlights at 8 bits, at exponents {exponents}"),
+        "highlights".into(),
+    );
     recorder.show(&gallery, "exact", &truth.image, None)?;
 
     for variant in ["multiply", "table", "table-8-bit-index"] {

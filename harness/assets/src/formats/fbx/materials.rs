@@ -75,9 +75,9 @@ impl<'a> Materials<'a> {
         for (slot, map) in slots(source) {
             let Some(texture) = enabled(map) else { continue };
             match texture.file_textures.iter().count() {
-                0 => asset.warn("its procedural textures are ignored"),
+                0 => asset.omit("its procedural textures are ignored"),
                 1 => {}
-                _ => asset.warn("of a layered texture, only the first image is read"),
+                _ => asset.omit("of a layered texture, only the first image is read"),
             }
             let file = texture.file_textures.iter().next();
             let image = file.map(|file| self.image(file, asset)).transpose()?.flatten();
@@ -161,7 +161,7 @@ fn warn_of_ignored(source: &ufbx::Material, asset: &mut Asset) {
         (source.features.pbr.enabled, "physically based shading (metalness, roughness, coat)"),
     ];
     for (_, what) in properties.into_iter().filter(|(is_used, _)| *is_used) {
-        asset.warn(format_args!("the {what} of its materials is ignored"));
+        asset.omit(format_args!("the {what} of its materials is ignored"));
     }
     // One image on two properties, such as the diffuse and the ambient colour, counts as read.
     let read: Vec<_> = slots(source).iter().filter_map(|(_, map)| map.texture.as_deref()).collect();
@@ -171,7 +171,7 @@ fn warn_of_ignored(source: &ufbx::Material, asset: &mut Asset) {
         })
     };
     for unread in source.textures.iter().filter(|it| !is_read(&it.texture)) {
-        asset.warn(format_args!(
+        asset.omit(format_args!(
             "the `{}` texture of its materials is ignored",
             unread.material_prop
         ));

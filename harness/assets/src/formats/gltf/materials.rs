@@ -95,12 +95,12 @@ impl<'a> Materials<'a> {
         let texture = entry(&root.textures, used.index, "texture")?;
         let uv_set = transform.tex_coord.unwrap_or(used.tex_coord);
         if uv_set > 1 {
-            asset.warn("textures on a third or later set of coordinates are left out");
+            asset.omit("textures on a third or later set of coordinates are left out");
             return Ok(None);
         }
         let others = &texture.extensions;
         let Some(image) = texture.source.or(others.webp.source).or(others.ktx2.source) else {
-            asset.warn("textures that have no PNG, JPEG, WebP or KTX2 image are left out");
+            asset.omit("textures that have no PNG, JPEG, WebP or KTX2 image are left out");
             return Ok(None);
         };
         let Some(picture) = self.picture(image, asset)? else { return Ok(None) };

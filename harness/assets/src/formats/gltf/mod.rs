@@ -129,6 +129,10 @@ fn warn_of_ignored(root: &Root, asset: &mut Asset) {
             name if container::EXTENSIONS.contains(&name) => {}
             "KHR_materials_volume" => asset
                 .warn(format_args!("of {name}, only whether a material encloses a volume is read")),
+            // The default materials are drawn, and its others are alternatives to them.
+            name if name.contains("_materials_") && name != "KHR_materials_variants" => {
+                asset.omit(format_args!("the extension {name} is ignored"));
+            }
             _ => asset.warn(format_args!("the extension {name} is ignored")),
         }
     }

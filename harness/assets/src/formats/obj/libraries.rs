@@ -33,7 +33,7 @@ impl Libraries {
                 Ok(_) => {}
                 Err(cause) => {
                     libraries.is_one_missing = true;
-                    asset.warn(format_args!("a material library is left out: {cause}"));
+                    asset.omit(format_args!("a material library is left out: {cause}"));
                 }
             }
         }
@@ -65,7 +65,7 @@ impl Libraries {
         let index = self.by_name.get(name).or_else(|| self.by_lower_case.get(&name.to_lowercase()));
         let Some((definition, folder)) = index.map(|&index| &self.definitions[index]) else {
             if !self.is_one_missing && !name.is_empty() {
-                asset.warn(format_args!(
+                asset.omit(format_args!(
                     "no library defines the material {name:?}; it gets the default"
                 ));
             }

@@ -145,7 +145,10 @@ impl Definition {
         let ambient =
             self.ambient_map.as_ref().filter(|file| !is_diffuse(file)).map(|_| "`map_Ka`");
         for ignored in self.ignored.iter().map(String::as_str).chain(ambient) {
-            asset.warn(format_args!("{ignored} in its materials is ignored"));
+            let warning = format!("{ignored} in its materials is ignored");
+            // Sheen, clear coat and anisotropy, from the extension for physically based materials.
+            let is_a_lobe = ["`ps`", "`pc`", "`aniso`"].contains(&&*ignored.to_lowercase());
+            if is_a_lobe { asset.omit(warning) } else { asset.warn(warning) }
         }
         Ok(draft)
     }

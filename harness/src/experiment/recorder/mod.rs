@@ -1,12 +1,17 @@
 //! Measures one case at a time, into rows and pictures.
 
+mod shipped;
+
 use gpu_impl::Gpu;
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
 use lightlab_common::error::Result;
 use lightlab_common::numbers::{plain, rounded};
 use lightlab_cost::Compilers;
-use lightlab_report::records::{Attachment, PARITY, Reading, Results, short_name};
+use lightlab_report::records::variant::Setting;
+use lightlab_report::records::{
+    Against, Attachment, Conditions, PARITY, Reading, Results, short_name,
+};
 use lightlab_truth::metrics::{Difference, Truth};
 use lightlab_truth::reference::Reference;
 
@@ -14,7 +19,10 @@ use super::case::{Case, Sweep};
 use super::costs;
 use super::error_reference::ErrorReference;
 use super::gallery::Gallery;
+use super::quality::covered;
 use super::runner::{BackendRunner, Expectation, Outcome, coverage_differences};
+use super::shipping::Shipping;
+use super::view_contents::ViewContents;
 use crate::backend::Backend;
 use crate::measure::Rounds;
 use crate::threads::joined;
@@ -39,13 +47,14 @@ pub struct Recorder {
     /// The one that is being recorded.
     pub study: &'static str,
     runners: Vec<BackendRunner>,
+    known: Vec<shipped::Known>,
 }
 
 impl Recorder {
     /// Pictures are those of the first backend.
     pub fn new(results: Results, backends: impl IntoIterator<Item = Backend>) -> Result<Self> {
         let runners = backends.into_iter().map(BackendRunner::new).collect::<Result<_>>()?;
-        Ok(Self { results, attachments: Vec::new(), study: PARITY, runners })
+        Ok(Self { results, attachments: Vec::new(), study: PARITY, runners, known: Vec::new() })
     }
 
     pub fn gpu(&self) -> Option<Gpu> {
@@ -71,7 +80,8 @@ impl Recorder {
         image: &Image,
         difference: Option<&Difference>,
     ) -> Result<()> {
-        let picture = gallery.add(self.study, name, image, difference, &mut self.attachments)?;
+        let errors = difference.map(|difference| (difference, difference.over(&covered(image))[0]));
+        let picture = gallery.add(self.study, name, image, errors, &mut self.attachments)?;
         self.results.pictures.push(picture);
         Ok(())
     }
@@ -92,10 +102,9 @@ impl Recorder {
     }
 
     pub fn picture_each_backend(&mut self, scene: &Scene) -> Result<()> {
-        let gallery =
-            Gallery { title: "One scene through each backend".into(), stem: String::new() };
+        let gallery = Gallery::new("One scene through each backend".into(), String::new());
         let reference = Reference::new(scene)?;
-        let truth = Truth::new(reference.image())?.through(scene.view_transform)?;
+        let truth = Truth::shown_through(reference.image(), scene.view_transform)?;
         self.show(&gallery, "reference", &truth.show(&truth.image), None)?;
         for index in 0..self.runners.len() {
             let BackendRunner { backend, precision, .. } = &self.runners[index];
@@ -112,22 +121,67 @@ impl Recorder {
         Ok(())
     }
 
+    fn remark_on(&mut self, case: &Case) {
+        case.remarks.iter().for_each(|remark| self.remark(remark));
+        self.results
+            .stand_ins
+            .extend(case.stand_in.clone().map(|remark| (self.study.into(), remark)));
+        if case.error_reference.kind() == Against::Picture {
+            let (name, comma) =
+                (case.error_reference.name(), if case.setting.is_empty() { "" } else { ", " });
+            self.remark(&format!("Error is against {name}{comma}{}.", case.setting));
+        }
+    }
+
+    /// Records what a decision on the case's sweep must know. `blankness` says why its views show nothing.
+    fn note_conditions(
+        &mut self,
+        case: &Case,
+        shipping: &Shipping,
+        views: usize,
+        blankness: Option<String>,
+    ) {
+        let (study, sweep) = (self.study, case.sweep.name);
+        let Some(scene) = case.variants[0].scene() else { return };
+        let set: Vec<_> =
+            case.variants.iter().flat_map(|variant| Setting::all_in(&variant.name)).collect();
+        let own = scene
+            .technique
+            .settings()
+            .into_iter()
+            .map(|(key, value)| Setting::technique(key, value));
+        let kept = own.filter(|own| set.iter().any(|setting| setting.key == own.key));
+        let is_against_a_picture = case.error_reference.kind() == Against::Picture;
+        let omission = shipping.omission.clone().filter(|_| case.is_own_subject);
+        self.results.conditions.retain(|old| (&*old.study, &*old.sweep) != (study, sweep));
+        self.results.conditions.push(Conditions {
+            study: study.into(),
+            sweep: sweep.into(),
+            size: Some([scene.width, scene.height]),
+            views: views as u32,
+            basis: case.basis.clone(),
+            truth: if is_against_a_picture {
+                case.error_reference.name().into()
+            } else {
+                String::new()
+            },
+            target: shipping.target.clone(),
+            obstacles: blankness.or(omission).into_iter().collect(),
+            kept: kept.map(|Setting { key, value }| (key, value)).collect(),
+            ..Conditions::default()
+        });
+    }
+
     /// Records each variant's time, error and compiled cost. A compiler's failure is a remark, and ends
-    /// nothing.
+    /// nothing. `shipping` is given if advice is to be decided on the case.
     pub(super) fn measure(
         &mut self,
         case: &Case,
         schedule: Schedule,
         compilers: Option<&Compilers>,
+        shipping: Option<&Shipping>,
     ) -> Result<()> {
-        case.remarks.iter().for_each(|remark| self.remark(remark));
-        self.results
-            .stand_ins
-            .extend(case.stand_in.clone().map(|remark| (self.study.into(), remark)));
-        if let ErrorReference::Picture { name, .. } = &case.error_reference {
-            let comma = if case.setting.is_empty() { "" } else { ", " };
-            self.remark(&format!("Error is against {name}{comma}{}.", case.setting));
-        }
+        self.remark_on(case);
         // A driver compiles on one core, so the other work is done meanwhile. All ends before timing.
         let study = self.study;
         let (loaded, expected, (costs, failures)) = std::thread::scope(|scope| {
@@ -143,6 +197,10 @@ impl Recorder {
         self.results.costs.extend(costs);
         failures.iter().for_each(|failure| self.remark(failure));
         let expected = expected?;
+        if let Some(shipping) = shipping {
+            let contents = ViewContents::of(&expected.truth, &covered(&expected.truth.image));
+            self.note_conditions(case, shipping, 1, contents.blankness());
+        }
         for (index, workloads) in loaded?.into_iter().enumerate() {
             let runner = &mut self.runners[index];
             let Some(rounds) = schedule.on(&runner.backend).filter(|_| !workloads.is_empty())
@@ -168,10 +226,8 @@ impl Recorder {
         outcomes: &[Outcome],
     ) -> Result<()> {
         let (Sweep { name, axis }, backend) = (case.sweep, self.runners[0].backend.name());
-        let gallery = Gallery {
-            title: format!("{axis} = {}, drawn by {backend}", plain(case.x)),
-            stem: format!("{name} {}", case.x),
-        };
+        let title = format!("{axis} = {}, drawn by {backend}", plain(case.x));
+        let gallery = Gallery::new(title, format!("{name} {}", case.x)).of_case(name);
         let is_itself = matches!(case.error_reference, ErrorReference::Itself);
         if !is_itself {
             let name = if matches!(case.error_reference, ErrorReference::First) {

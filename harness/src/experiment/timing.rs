@@ -1,15 +1,12 @@
-//! Times a comparison's variants in batches, so that memory does not grow with their number.
+//! Times a case's variants in batches, so that memory does not grow with their number.
 
 use lighting_core::scene::Scene;
 use lightlab_common::error::Result;
 use lightlab_report::statistics::Verdict;
 
-use crate::experiment::{BackendRunner, Case, Timed, Variant};
+use super::case::{Case, Variant};
+use super::runner::{BackendRunner, Timed};
 use crate::measure::{Family, Rounds, use_shipped_format};
-
-/// Seconds of timing for each variant, the control included.
-pub const SECONDS_A_VARIANT: f64 = 5.0;
-const MOST_SECONDS: f64 = 60.0;
 
 /// Beside the baseline and its control, which every batch has.
 const MOST_IN_A_BATCH: usize = 8;
@@ -17,22 +14,19 @@ const BATCH_BYTES: usize = 2 << 30;
 
 /// Roughly, the frame buffers, shadow maps and transformed vertices of one loaded variant.
 fn working_bytes(scene: &Scene) -> usize {
-    let shadow_maps: usize = scene.lights.iter().map(|light| light.shadow_maps()).sum();
-    let shadow_texels = shadow_maps * (scene.technique.shadow_size as usize).pow(2);
     20 * scene.width as usize * scene.height as usize
-        + 4 * shadow_texels
+        + 4 * scene.shadow_texels()
         + 100 * scene.vertex_count()
 }
 
 /// A time for each variant, and last for the control that strayed the furthest from its baseline.
-pub fn time(runner: &mut BackendRunner, case: &Case, seconds: Option<f64>) -> Result<Vec<Timed>> {
+pub fn time(runner: &mut BackendRunner, case: &Case, rounds: Rounds) -> Result<Vec<Timed>> {
     let (baseline, others) = (&case.variants[0], &case.variants[1..]);
     let largest =
         case.variants.iter().filter_map(Variant::scene).map(working_bytes).max().unwrap_or(1);
     let size = (BATCH_BYTES / largest).clamp(1, MOST_IN_A_BATCH);
     let count = others.len().div_ceil(size).max(1);
-    let seconds =
-        seconds.unwrap_or((SECONDS_A_VARIANT * (others.len() + 2) as f64).min(MOST_SECONDS));
+    let rounds = Rounds { budget_ms: rounds.budget_ms / count as f64, ..rounds };
 
     let family = Family { variants: others.len(), controls: count };
     let (mut times, mut controls) = (Vec::new(), Vec::new());
@@ -41,7 +35,6 @@ pub fn time(runner: &mut BackendRunner, case: &Case, seconds: Option<f64>) -> Re
         let variants = [baseline].into_iter().chain(batch).cloned().collect();
         let mut workloads = runner.load(&case.sweep.case(case.x, variants))?;
         use_shipped_format(&mut workloads)?;
-        let rounds = Rounds::within(seconds / count as f64);
         let mut timed = runner.time(&mut workloads, rounds, family)?;
         controls.extend(timed.pop());
         times.extend(timed.into_iter().skip(usize::from(index > 0)));
