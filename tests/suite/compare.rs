@@ -62,10 +62,12 @@ fn every_combination_gets_a_row_and_the_choice_keeps_to_the_budget() {
             "{field}"
         );
     }
-    let chart = folder.read("reports/compare/compare-pareto-cpu.svg");
+    let chart = folder.read("reports/compare/compare-choice-cpu.svg");
     assert!(chart.contains("the ring is the choice"));
     assert_eq!(chart.contains("Pareto"), answer["pareto"].as_array().unwrap().len() > 1);
-    assert!(folder.read("reports/compare/report.md").contains(&format!("**Choose {}.", names[0])));
+    assert!(
+        folder.read("reports/compare/report.md").contains(&format!("choose {} on cpu.", names[0]))
+    );
 }
 
 #[test]
@@ -82,7 +84,7 @@ fn a_shortcut_that_comes_first_is_not_the_truth() {
     assert_eq!(errors("--truth truth.exr"), default);
     assert_eq!(errors("--truth technique.shading=fragment"), default);
     compare(&folder, "--vary ambient=[0,0,0] --truth truth.exr --set image.width=50")
-        .expect(2, &["--set image.width=48"]);
+        .expect(2, &["--ship-size 48x36"]);
 }
 
 #[test]
@@ -182,7 +184,10 @@ fn bad_options_are_refused_and_write_nothing() {
         ("--vary camera.fov=30 --max-error nan", "0 or more"),
         ("--vary camera.fov=30 --truth raytrce", "expected reference"),
         ("--vary camera.fov=30 --truth none.png", "none.png"),
-        ("--vary image.width=8190,8191,8192 --set image.height=8192", "150,000,000 pixels"),
+        (
+            "--vary image.width=8190,8191,8192 --vary image.height=8190,8191,8192",
+            "540,000,000 pixels",
+        ),
         (&too_many, "256 variants"),
     ] {
         compare(&folder, options).expect(2, &[words]);
@@ -201,11 +206,11 @@ fn a_users_names_stay_text_in_every_file() {
     let folder = Folder::new().with("tiny.toml", format!("{TINY}\n{materials}"));
     compare(&folder, &format!("--vary objects.0.material={} -o out", names.join(",")))
         .expect(0, &[]);
-    for file in ["index.html", "compare-pareto-cpu.svg", "report.md"] {
+    for file in ["index.html", "compare-choice-cpu.svg", "report.md"] {
         let text = folder.read(&format!("out/{file}"));
         assert!(text.contains("&lt;i&gt;&amp;") && !text.contains("<i>"), "{file}");
     }
-    assert!(!folder.read("out/compare-pareto-cpu.svg").contains('\u{1}'));
+    assert!(!folder.read("out/compare-choice-cpu.svg").contains('\u{1}'));
     assert!(folder.read("out/report.md").contains(r"\[x\](http\://y)"));
     for file in std::fs::read_dir(folder.path("out")).unwrap() {
         let name = file.unwrap().file_name().into_string().unwrap();

@@ -297,10 +297,11 @@ fn what_a_shader_is_not_given_is_said() {
             "from beside.wgsl",
             "not GGX",
             "`plain` has no",
-            "one colour",
+            "each light's `color` for its `specular`",
         ],
     );
-    compare(&folder, "--backend reference --shader response.wgsl").expect(0, &["given F0"]);
+    compare(&folder, "--backend reference --shader response.wgsl --set technique.specular=ggx")
+        .expect(0, &["given F0"]);
 }
 
 #[test]

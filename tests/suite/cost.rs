@@ -76,6 +76,30 @@ fn a_function_costs_its_own_instructions_whatever_its_inputs() {
 }
 
 #[test]
+fn the_special_function_unit_counts_where_it_is_the_busier() {
+    let repeated = |step: &str| format!("{{ var a = x; {} return a; }}", step.repeat(64));
+    let (cosines, sums) = (repeated("a = cos(a);"), repeated("a = a * x + x;"));
+    let shader = format!("fn cosines(x: f32) -> f32 {cosines} fn sums(x: f32) -> f32 {sums}");
+    let report = Folder::new().with("a.wgsl", shader).run("cost a.wgsl --gpu rdna2 --json");
+    let report = report.expect(0, &[]).json();
+    // That unit takes eight cycles for a wave of 64, and the other two.
+    assert_eq!(["cosines", "sums"].map(|name| &row(&report, name)["cycles"]), [512, 128]);
+}
+
+#[test]
+fn a_compiler_that_ignores_mediump_is_said_to() {
+    let function = |ty: &str| {
+        format!("{ty} of_{ty}({ty} a, {ty} b, {ty} c, {ty} d) {{ return (a * b + c) * d + a; }}")
+    };
+    let folder = Folder::new().with("a.hlsl", function("float4") + &function("min16float4"));
+    let report = folder.run("cost a.hlsl --gpu rdna2 --json").expect(0, &[]).json();
+    let [full, low] = ["of_float4", "of_min16float4"].map(|name| row(&report, name));
+    assert!(full["mediump_bits"].is_null() && low["mediump_bits"] == 32, "{report}");
+    assert_eq!([&full["instructions"], &low["instructions"]], [8, 8]);
+    folder.run("cost a.hlsl --gpu rdna2").expect(0, &["`mediump` and `half` in 32 bits"]);
+}
+
+#[test]
 fn the_text_says_what_the_figures_are_and_leave_out() {
     let folder = Folder::new().with("a.wgsl", WGSL);
     let words = ["static estimates", "Mesa", "1 texture fetch", "repeats of 1 loop", "counts once"];

@@ -129,7 +129,7 @@ fn a_time_that_is_all_overhead_gets_a_warning_and_no_verdict() {
     assert_eq!((&timed["overhead_dominates"], &timed["timed_scale"]), (&json!(true), &json!(1)));
 
     let compare = format!("{COMPARE} {SMALL} --vary technique.shading=vertex,fragment");
-    let ran = under("INSTANT=1", &folder, &compare).unwrap().expect(0, &[]);
+    let ran = under("INSTANT=1 DISCRETE=1 SIDE=256", &folder, &compare).unwrap().expect(0, &[]);
     assert!(ran.stderr.contains("overhead dominates"), "{ran:#?}");
     let compared = ran.json();
     assert_eq!(verdicts(&compared["rows"]), ["undecided"; 3]);

@@ -75,7 +75,7 @@ fn version_1_is_redrawn_and_serves_as_a_baseline() {
 #[test]
 fn a_redrawn_report_is_the_same_and_a_compact_one_holds_jpegs() {
     let folder = compared();
-    folder.run("report --from old -o new").expect(0, &["Choose"]);
+    folder.run("report --from old -o new").expect(0, &["choose technique.shading=fragment on cpu"]);
     for file in ["index.html", "report.md", "compare.csv", "results.json"] {
         assert!(
             folder.read(&format!("old/{file}")) == folder.read(&format!("new/{file}")),

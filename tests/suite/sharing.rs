@@ -103,7 +103,7 @@ fn tables_fits_and_maps_that_cannot_all_be_made_are_refused() {
 #[test]
 fn more_pipelines_than_can_be_compiled_are_refused_on_the_gpu() {
     let Some(gpu) = crate::common::gpu() else { return };
-    let admits = |count| gpu.admits(&crowd(count, "technique.exponent=multiply"));
+    let admits = |count| gpu.admits(&crowd(count, "technique.constant_exponent=true"));
     assert!(
         admits(2048).is_ok() && admits(2049).unwrap_err().to_string().contains("2049 shininesses")
     );

@@ -168,7 +168,10 @@ fn a_snapped_edge_rejects_neither_the_baseline_nor_its_equal() {
     let results = report(&scenes(), "edge.toml --study settings --study shading-rate");
     let rows = results["rows"].as_array().unwrap();
     assert!(rows[0]["flip_p999"].as_f64().unwrap() > 0.1, "the edge is not snapped");
-    assert!(rows.iter().all(|row| row["looks_the_same"] == true), "{results}");
+    // The wall is scaled unevenly, which object space does draw wrongly.
+    for row in rows {
+        assert_eq!(row["looks_the_same"], row["variant"] != "technique.space=object", "{row}");
+    }
 }
 
 #[test]

@@ -94,7 +94,7 @@ fn diff_shows_floats_through_the_view_and_warns_of_what_is_clipped() {
         ("a.exr b.exr --exposure 0", "FLIP", true, true),
         ("a.exr b.exr --exposure -3", "FLIP", false, false),
         ("a.exr b.exr --tone-map reinhard", "FLIP", false, false),
-        ("a.png a.exr", "FLIP", false, false),
+        ("a.png a.exr", "FLIP", false, true),
         ("a.png a.exr --exposure -1 --tone-map reinhard", "FLIP", true, false),
     ] {
         let json = folder.run(&format!("diff {arguments} --json")).expect(0, &[]).json();
@@ -112,7 +112,7 @@ fn diff_shows_floats_through_the_view_and_warns_of_what_is_clipped() {
 }
 
 #[test]
-fn compare_warns_of_an_error_above_white_and_its_advice_shows_that_error() {
+fn compare_counts_an_error_above_white_unless_it_is_to_be_clipped() {
     let folder = lamp();
     let compare = |arguments: &str| {
         folder
@@ -121,10 +121,9 @@ fn compare_warns_of_an_error_above_white_and_its_advice_shows_that_error() {
             .json()
     };
     let error = |json: &Value, row: usize| json["rows"][row]["flip_covered"].as_f64().unwrap();
-    let blind = compare(&format!("--vary {BRIGHTER}"));
+    let both = ["", "--clip-at-white"].map(|clip| compare(&format!("--vary {BRIGHTER} {clip}")));
     assert!(
-        error(&blind, 1) == 0.0
-            && blind["warnings"].to_string().contains("--set image.exposure=-3")
+        error(&both[0], 1) > 0.05 && error(&both[1], 1) == 0.0 && both.iter().all(warns_of_white)
     );
     for advice in ["--set image.exposure=-3", VIEW] {
         let json = compare(&format!("--vary {BRIGHTER} {advice}"));

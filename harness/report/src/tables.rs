@@ -17,15 +17,15 @@ fn is_wrong(row: &Row) -> bool {
     row.picture == PictureCheck::Wrong
 }
 
+fn ratio_of(row: &Row) -> String {
+    let [ratio, low, high] = [row.ratio, row.ratio_low, row.ratio_high].map(ratio_text);
+    format!("{ratio} ({low} to {high})")
+}
+
 fn measured(row: &Row) -> [String; 6] {
     [
         plain(row.median_ms),
-        format!(
-            "{} ({} to {})",
-            ratio_text(row.ratio),
-            ratio_text(row.ratio_low),
-            ratio_text(row.ratio_high)
-        ),
+        ratio_of(row),
         if is_wrong(row) { "FAIL: wrong picture" } else { row.verdict.name() }.into(),
         row.flip_covered.map_or("not measured".into(), plain),
         plain(row.flip_p999),
@@ -52,21 +52,18 @@ pub fn of_comparison(results: &Results) -> Table {
         });
         let [time, ratio, verdict, covered, _, largest] = measured(row);
         let looks = if row.looks_the_same { "the same" } else { "different" };
-        vec![
-            row.variant.clone(),
-            time,
-            ratio,
-            verdict,
-            covered,
-            looks.into(),
-            plain(row.flip_mean),
-            largest,
-            standing.into(),
-        ]
+        let on_cpu = results.cpu_rows.iter().find(|own| own.variant == row.variant).map(ratio_of);
+        let errors = [covered, looks.into(), plain(row.flip_mean), largest, standing.into()];
+        [row.variant.clone(), time, ratio, verdict]
+            .into_iter()
+            .chain(on_cpu)
+            .chain(errors)
+            .collect()
     };
     let [time, ratio, verdict, covered, _, largest] = MEASURED;
-    let header =
-        ["variant", time, ratio, verdict, covered, "looks", "FLIP overall", largest, "standing"];
+    let on_cpu = (!results.cpu_rows.is_empty()).then_some("ratio on cpu");
+    let errors = [covered, "looks", "FLIP overall", largest, "standing"];
+    let header = ["variant", time, ratio, verdict].into_iter().chain(on_cpu).chain(errors);
     let rows = results.rows.iter().filter(|_| results.decision.is_some());
     let chosen = rows.clone().position(|row| Some(&*row.variant) == results.choice());
     let table = Table::new(header, rows.clone().map(cells));

@@ -34,12 +34,26 @@ impl Displayed {
 }
 
 /// The error of each pixel.
-pub fn between(expected: Displayed, actual: Displayed) -> Result<Vec<f32>> {
-    let image = |Displayed { width, pixels }| {
-        RgbImage::new(width, pixels.len() / width, pixels.into_flattened()).map_err(Error::new)
-    };
-    let map = flip_rs::ldr_flip(&image(expected)?, &image(actual)?, DEFAULT_PPD);
-    Ok(map.map_err(Error::new)?.pixels().to_vec())
+pub fn between(expected: &Displayed, actual: &Displayed) -> Result<Vec<f32>> {
+    /// FLIP holds a dozen copies of what it is given, so a large picture goes in bands.
+    const MOST_PIXELS: usize = 1 << 21;
+    in_bands(expected, actual, (MOST_PIXELS / expected.width).max(4 * MARGIN))
+}
+
+fn in_bands(expected: &Displayed, actual: &Displayed, rows: usize) -> Result<Vec<f32>> {
+    let (width, height) = (expected.width, expected.pixels.len() / expected.width);
+    let mut errors = Vec::with_capacity(expected.pixels.len());
+    for top in (0..height).step_by(rows) {
+        let (start, end) = (top.saturating_sub(MARGIN), (top + rows + MARGIN).min(height));
+        let band = |picture: &Displayed| {
+            let values = picture.pixels[start * width..end * width].as_flattened().to_vec();
+            RgbImage::new(width, end - start, values).map_err(Error::new)
+        };
+        let map = flip_rs::ldr_flip(&band(expected)?, &band(actual)?, DEFAULT_PPD);
+        let own = (top - start) * width..((top + rows).min(height) - start) * width;
+        errors.extend_from_slice(&map.map_err(Error::new)?.pixels()[own]);
+    }
+    Ok(errors)
 }
 
 pub fn map(width: u32, errors: Vec<f32>) -> Result<ErrorMap> {
@@ -99,4 +113,12 @@ impl Window {
             }
         }
     }
+}
+
+#[test]
+fn bands_give_the_errors_of_the_whole_picture() {
+    let mut random = fastrand::Rng::with_seed(0);
+    let mut noise = || Image::filled(30, 100, [0.0; 4]).map(|pixel| pixel.map(|_| random.f32()));
+    let [a, b] = [noise(), noise()].map(|image| Displayed::of(&image).unwrap());
+    assert_eq!(in_bands(&a, &b, 33).unwrap(), in_bands(&a, &b, 100).unwrap());
 }

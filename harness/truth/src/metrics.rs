@@ -85,7 +85,7 @@ fn count_above_white(errors: &mut [f32], expected: &Image, actual: &Image) -> Re
         let darker = |image: &Image| {
             Displayed::of(&window.of(image).map(|pixel| pixel.map(|value| value / (STEP * white))))
         };
-        window.raise(errors, &flip::between(darker(expected)?, darker(actual)?)?);
+        window.raise(errors, &flip::between(&darker(expected)?, &darker(actual)?)?);
     }
     Ok(())
 }
@@ -151,7 +151,7 @@ impl Truth {
         };
         let (expected, test) = (window.of(&self.image), window.of(test));
         let (actual, excluded) = (shown(&test, view), window.part(excluded));
-        let mut own = flip::between(self.displayed.within(window), Displayed::of(&actual)?)?;
+        let mut own = flip::between(&self.displayed.within(window), &Displayed::of(&actual)?)?;
 
         // A tone map leaves nothing to clip, and takes time.
         let is_needed = view != self.view || view.tone_map == ToneMap::None;
@@ -336,7 +336,7 @@ fn a_window_gives_the_errors_of_the_whole_picture() {
     for pixel in [0, 35 * 90 + 45, 70 * 90 - 1] {
         let mut spotted = truth.image.clone();
         spotted.pixels[pixel] = [1.0; 4];
-        let whole = flip::between(truth.displayed.clone(), Displayed::of(&spotted).unwrap());
+        let whole = flip::between(&truth.displayed, &Displayed::of(&spotted).unwrap());
         assert_eq!(truth.difference(&spotted, &[]).unwrap().map.pixels(), whole.unwrap());
     }
 }

@@ -103,7 +103,8 @@ fn every_documented_key_is_ranked_or_only_a_look() {
     let keys = documented_keys();
     assert!(keys.len() > 100 && keys.contains(&"radiosity.residual".into()), "{keys:?}");
     for key in keys {
-        assert_ne!(look.contains(&key), rising().any(|it| it.0 == key), "{key}");
+        let is_ranked = key == "technique.constant_exponent" || rising().any(|it| it.0 == key);
+        assert_ne!(look.contains(&key), is_ranked, "{key}");
     }
 }
 
@@ -134,7 +135,8 @@ fn the_exact_settings_are_the_most_accurate_values_of_their_keys() {
         for (key, exact) in Technique::exact_for(key) {
             let accuracy =
                 |value| Technique::default().with(key, value).unwrap().accuracy(key).unwrap();
-            let (_, values) = Technique::choices().into_iter().find(|it| it.0 == *key).unwrap();
+            let choice = Technique::choices().into_iter().find(|it| it.0 == *key);
+            let values = choice.map_or(vec!["false", "true"], |(_, values)| values);
             assert!(values.into_iter().all(|value| accuracy(value) <= accuracy(exact)), "{key}");
         }
     }
