@@ -143,6 +143,7 @@ fn no_advice_rests_on_what_is_hidden_or_missing() {
             "ball.toml --set lights.0.color=60,60,60 --set lights.0.direction=0,0,-1",
             "clipped to white",
         ),
+        ("ball.toml --set materials.m.unlit=true", "material is unlit"),
         ("normal-missing.gltf --views 1", "bumps.dds"),
         ("coat.gltf --views 1", "KHR_materials_clearcoat"),
         ("ball.toml --set materials.m.specular_transmission=1", "no glass"),

@@ -6,7 +6,7 @@ use lightlab_common::numbers::plain;
 use crate::axis::extent;
 use crate::chart::{Chart, Form, Point, Series};
 use crate::cost::judge::{Pair, pairs};
-use crate::records::{Against, Results, Row};
+use crate::records::{Against, FOLLOW_UP, Results, Row};
 use crate::rows::{amount, by_sweep, challengers, distinct, grouped, ratio_text, short_name, work};
 use crate::statistics::{Estimate, LEAST_DIFFERENCE, Verdict};
 use crate::table::Table;
@@ -118,11 +118,15 @@ fn looks(rows: &[&Row]) -> String {
     }
 }
 
-/// A row for each variant of each sweep.
+/// A row for each variant of each sweep. One that a follow-up measures again is shown only there.
 pub fn table(results: &Results, study: &str) -> Table {
     let (targets, costs) = (targets(results), pairs(&results.costs_of(study)));
     let sweeps = by_sweep(&results.rows_of(study));
     let ship_size = results.setup.as_ref().and_then(|setup| setup.ship_size);
+    let follow_up = sweeps.iter().flatten().filter(|row| row.sweep == FOLLOW_UP);
+    let is_superseded = |row: &Row| {
+        row.sweep != FOLLOW_UP && follow_up.clone().any(|later| later.variant == row.variant)
+    };
     let mut rows = Vec::new();
     for sweep in &sweeps {
         let first = sweep[0];
@@ -139,7 +143,7 @@ pub fn table(results: &Results, study: &str) -> Table {
             _ if first.axis == first.sweep => format!("over {}{kernel}", first.axis),
             _ => format!("over {} ({})", first.axis, first.sweep),
         };
-        for variant in challengers(sweep) {
+        for variant in challengers(sweep).into_iter().filter(|rows| !is_superseded(rows[0])) {
             let range = |target| range(&ratios(results, &costs, variant[0], target));
             let words = [short_name(variant[0]), looks(&variant)];
             let words = words.into_iter().chain(targets.iter().map(range));

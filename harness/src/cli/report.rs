@@ -148,7 +148,7 @@ impl Report {
             .chain(build_warning())
             .chain(warnings)
             .chain(blankness.inspect(|it| warn(it)))
-            .chain(dullness(&loaded))
+            .chain(dullness(&loaded, names.contains(&"exponent")))
             .chain(self.quick.then(|| QUICK_NOTE.into()))
             .collect();
         let parity = Plan { subjects, seed: 0, cases: effort.pick(2000, 20_000, 100_000) };
@@ -158,7 +158,7 @@ impl Report {
         let target = named.first().filter(|_| named.len() == 1).cloned();
         let shipping = Shipping::new(shipped, &options, target)?;
         shipping
-            .omission
+            .obstacle
             .iter()
             .for_each(|cause| warn(&format!("There will be no advice on this scene. {cause}")));
         let job = Job {
@@ -183,13 +183,13 @@ impl Report {
 }
 
 /// Why this scene would make every technique look alike.
-fn dullness(loaded: &Loaded) -> Option<String> {
+fn dullness(loaded: &Loaded, studies_exponents: bool) -> Option<String> {
     let scene = &loaded.scene;
     let note = match () {
         () if scene.lights.is_empty() => {
             "The scene has no lights, so no technique can change its picture."
         }
-        () if !adapt::shines(scene) => {
+        () if studies_exponents && !adapt::shines(scene) => {
             "No material of the scene has a specular colour, so no exponent technique can change its picture."
         }
         () => return None,

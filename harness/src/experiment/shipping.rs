@@ -79,7 +79,7 @@ pub struct Shipping {
     pub loaded: Loaded,
     pub views: Vec<View>,
     /// Why no advice may rest on it, if none may.
-    pub omission: Option<String>,
+    pub obstacle: Option<String>,
     /// The one GPU that the user named.
     pub target: Option<String>,
 }
@@ -88,6 +88,11 @@ impl Shipping {
     /// `loaded` is at its shipping size.
     pub fn new(loaded: Loaded, options: &ShipOptions, target: Option<String>) -> Result<Self> {
         let views = views::choose(options.views, &loaded.scene, loaded.guessed)?;
-        Ok(Self { omission: options.omission(&loaded, false), loaded, views, target })
+        let scene = &loaded.scene;
+        let is_unlit = scene.fog.is_none() && materials(scene).all(|material| material.unlit);
+        let unlit = "Every material is unlit, so no setting of the lighting changes the picture. \
+            To light one, add --set materials.NAME.unlit=false.";
+        let obstacle = is_unlit.then(|| unlit.into()).or(options.omission(&loaded, false));
+        Ok(Self { obstacle, loaded, views, target })
     }
 }

@@ -190,7 +190,8 @@ impl Contest<'_> {
         let mut front = self.ranked(measure);
         front.retain(|&at| !self.candidates[at].is_wrong);
         front.sort_by(|a, b| place(a).partial_cmp(&place(b)).unwrap_or(Ordering::Equal));
-        front.dedup_by(|dearer, cheaper| place(dearer).1 >= place(cheaper).1);
+        front
+            .dedup_by(|dearer, cheaper| place(dearer).1 * (1.0 + NEGLIGIBLE.1) >= place(cheaper).1);
         front
     }
 }

@@ -152,7 +152,7 @@ impl Recorder {
             .map(|(key, value)| Setting::technique(key, value));
         let kept = own.filter(|own| set.iter().any(|setting| setting.key == own.key));
         let is_against_a_picture = case.error_reference.kind() == Against::Picture;
-        let omission = shipping.omission.clone().filter(|_| case.is_own_subject);
+        let obstacle = shipping.obstacle.clone().filter(|_| case.is_own_subject);
         self.results.conditions.retain(|old| (&*old.study, &*old.sweep) != (study, sweep));
         self.results.conditions.push(Conditions {
             study: study.into(),
@@ -166,7 +166,7 @@ impl Recorder {
                 String::new()
             },
             target: shipping.target.clone(),
-            obstacles: blankness.or(omission).into_iter().collect(),
+            obstacles: blankness.or(obstacle).into_iter().collect(),
             kept: kept.map(|Setting { key, value }| (key, value)).collect(),
             ..Conditions::default()
         });
