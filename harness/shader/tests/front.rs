@@ -322,3 +322,52 @@ float wrong(vec3 v) { return v; }\nfloat caller() { return wrong(vec3(1)); }\nfl
         }
     }
 }
+
+#[test]
+fn a_choice_that_the_build_must_make_is_the_first_whose_headers_are_there() {
+    let common = "#if defined(CONSOLE)\n#include \"secret.hlsl\"\n#elif defined(DESKTOP)\n#include \"desktop.hlsl\"
+        #elif defined(BROWSER)\n#include \"browser.hlsl\"\n#else\n#error no platform\n#endif
+        float own(float x) { return ROOT(x); }";
+    let files = [
+        ("common.hlsl", common),
+        ("desktop.hlsl", "#define ROOT sqrt"),
+        ("browser.hlsl", "#define ROOT log"),
+        ("user.hlsl", "float borrower(float x) { return ROOT(x); }"),
+    ];
+    let roots = |function| {
+        lowered(function).nodes.iter().filter(|node| node.op == lightlab_ir::Op::Sqrt).count()
+    };
+    let functions = read(&files);
+    assert_eq!(program(&functions, "own").assumed, ["DESKTOP"]);
+    assert_eq!(["own", "borrower"].map(|name| roots(program(&functions, name))), [1, 1]);
+    let chosen =
+        read_with(&files, |_| Settings { defines: vec!["BROWSER".into()], ..Settings::default() });
+    assert_eq!((roots(program(&chosen, "own")), program(&chosen, "own").assumed.len()), (0, 0));
+}
+
+#[test]
+fn a_neighbour_lends_what_its_macros_make_its_globals_and_its_extensions_but_hides_no_built_in() {
+    let functions = read(&[
+        ("base.hlsli", "#define MAKE(name) float name(float x) { return x * x; }\nMAKE(Square)"),
+        ("made.hlsl", "float made(float x) { return Square(x); }"),
+        ("state.glsl", "vec3 normal;\nuniform vec2 textureSize;"),
+        (
+            "types.glsl",
+            "#extension GL_EXT_shader_explicit_arithmetic_types_float16 : require\n#define small float16_t",
+        ),
+        (
+            "a.glsl",
+            "uniform sampler2D map; small all_three() { return small(normal.x + textureSize(map, 0).x); }",
+        ),
+    ]);
+    assert_eq!(["made", "all_three"].map(|name| program(&functions, name).borrowed.len()), [1, 2]);
+}
+
+#[test]
+fn a_dialects_uniforms_and_varyings_are_inputs() {
+    let text =
+        "uniform gain: f32;\nvarying depth: f32;\nfn f() -> f32 { return uniform.gain / depth; }";
+    let functions = read(&[("a.wgsl", text), ("b.wgsl", "fn g() -> f32 { return uniform.lost; }")]);
+    assert_eq!((functions.len(), lowered(program(&functions, "f")).inputs.len()), (2, 2));
+    assert!(reason(&functions, "g").contains("`lost` is not declared"));
+}

@@ -40,7 +40,7 @@ fn a_file_in_memory_replaces_the_one_on_disk_and_lends_its_symbols() {
 #[cfg(all(feature = "glslang", unix))]
 #[test]
 fn a_crash_of_the_compiler_skips_one_function() {
-    let text = "RWByteAddressBuffer b;\nvoid bad() { b.Store2(0, 0); }
+    let text = "float bad(float4x4 m[2], uint i) { return m[i++]._m03_m13_m23.x; }
         float good(float x) { return sqrt(x - 0.5); }";
     let functions = load(&[("a.hlsl", text)]);
     assert_eq!(functions[0].cause(), Some(Cause::CompilerStopped));
@@ -220,13 +220,23 @@ technique T { pass P { PixelShader = compile ps_2_0 f(); } }\nnamespace N { stat
     }
 
     #[test]
-    fn methods_and_operators_are_named() {
-        for broken in [
-            "struct S { float a; float twice() { return 2 * a; } };",
-            "struct S { float a; S operator+(S b) { return b; } };",
-            "struct S { float get(in float x); }; float S::get(in float x) { return x; }",
+    fn methods_and_operators_are_read_or_else_named() {
+        for (text, name) in [
+            ("struct S { float a; float twice() { return 2 * a; } };", "twice"),
+            ("struct S { float a; S operator+(S b) { return b; } };", "operator"),
+            (
+                "struct S { float a; float get(in float x); }; float S::get(in float x) { return x; }",
+                "get",
+            ),
         ] {
-            assert_hides_nothing("a.hlsl", broken, "methods and operators are not read");
+            let functions = load(&[("a.hlsl", text)]);
+            assert_eq!((compiled(&functions), skipped(&functions)), (vec![name], vec![]));
+        }
+        for broken in [
+            "template<typename T> struct S { T a; T twice() { return 2 * a; } };",
+            "struct B { float a; }; struct S : B { float twice() { return 2 * a; } };",
+        ] {
+            assert_hides_nothing("a.hlsl", broken, "are not read");
         }
     }
 

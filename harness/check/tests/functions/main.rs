@@ -6,6 +6,8 @@ mod effects;
 mod equiv;
 mod fairness;
 mod furnace;
+#[cfg(feature = "glslang")]
+mod hlsl;
 mod identify;
 mod since;
 mod switches;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use lightlab_common::error::Result;
 
 use super::expand::Expanded;
+use super::hlsl;
 use super::items::{self, Role};
 use super::link::Expansions;
 use super::outline::{Outline, SETTINGS};
@@ -68,7 +69,7 @@ fn add_expanded(found: &mut Vec<Found>, file: &Expanded) {
     for item in file.items.iter().filter(|item| item.role == Role::Function) {
         let name = item.names[0];
         if file.origin(name).0.unit.id() == file.family[0].unit.id() {
-            let text = file.tokens(name..name + 1)[0].text;
+            let text = hlsl::written(file.tokens(name..name + 1)[0].text);
             all.push(Found::after(&all, text, file.locate_or_line(name)));
         }
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::outline::Outline;
 use crate::front::conditions::Defines;
 use crate::front::source::Language;
-use crate::front::tokens::{Token, blank, text_at, tokenize};
+use crate::front::tokens::{Kind, Token, blank, text_at, tokenize};
 use crate::front::worker::glslang::{Stage, Syntax};
 
 /// Ends a name of the user's that is a keyword in GLSL 4.60.
@@ -160,7 +160,7 @@ pub fn syntax(outline: &Outline, uses: impl Fn(&[&str]) -> bool) -> Syntax {
 }
 
 /// The lines before a function and what it uses.
-pub fn header(family: &[Arc<Outline>], syntax: Syntax) -> String {
+pub fn header(family: &[&Arc<Outline>], syntax: Syntax) -> String {
     let directives = |name| family.iter().flat_map(move |file| file.directives(name));
     let Syntax::Glsl(stage) = syntax else {
         let packings = directives("pragma").filter(|rest| rest.starts_with("pack_matrix"));
@@ -236,10 +236,17 @@ fn old_texture_function(word: &str) -> Option<String> {
 /// glslang reads `half` as `float`, and keeps the relaxed precision only of `min16float`.
 fn respelled_hlsl<'a>(tokens: &[Token<'a>], at: usize, in_function: bool) -> Cow<'a, str> {
     let word = tokens[at].text;
-    let shape = word.strip_prefix("half").or_else(|| word.strip_prefix("fixed"));
+    let shape = ["half", "fixed", "float16_t"].iter().find_map(|name| word.strip_prefix(name));
     match shape.map(str::as_bytes) {
         Some([] | [b'1'..=b'4'] | [b'1'..=b'4', b'x', b'1'..=b'4']) => {
             format!("min16float{}", shape.unwrap_or("")).into()
+        }
+        // An array of resources may be given only its space.
+        _ if word.starts_with("space") && text_at(tokens, at.wrapping_sub(2)) == "register" => {
+            format!("t0, {word}").into()
+        }
+        _ if !in_function && (is_bit_width(tokens, at) || is_bit_width(tokens, at + 1)) => {
+            "".into()
         }
         _ if word == "uniform" && in_function => "".into(),
         _ if MENDED.contains(&word) && text_at(tokens, at + 1) == "(" => {
@@ -247,4 +254,10 @@ fn respelled_hlsl<'a>(tokens: &[Token<'a>], at: usize, in_function: bool) -> Cow
         }
         _ => word.into(),
     }
+}
+
+/// Whether the token is the 24 in a struct's `uint index : 24;`. glslang has no bit fields.
+pub fn is_bit_width(tokens: &[Token], at: usize) -> bool {
+    let is_number = tokens.get(at).is_some_and(|token| token.kind == Kind::Literal);
+    is_number && text_at(tokens, 0) == "struct" && tokens[at - 1].text == ":"
 }

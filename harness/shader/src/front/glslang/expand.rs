@@ -1,15 +1,15 @@
 //! Runs glslang's preprocessor on one file, and keeps the file and line of each token that comes out.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::family::Family;
 use super::files::Files;
-use super::items::Item;
+use super::items::{Item, Role};
 use super::outline::Outline;
 use super::trace::{Trace, file_of};
-use super::{dialect, split};
+use super::{dialect, hlsl, split};
 use crate::front::conditions::Defines;
 use crate::front::function::Skip;
 use crate::front::source::{Language, Location};
@@ -34,6 +34,7 @@ impl From<Skip> for Fault {
     }
 }
 
+#[derive(Clone)]
 struct Placed {
     kind: Kind,
     range: Range<usize>,
@@ -49,6 +50,10 @@ pub struct Expanded<'a> {
     pub borrowed: Vec<(&'a str, Arc<Outline<'a>>)>,
     pub items: Vec<Item>,
     pub by_name: HashMap<String, Vec<usize>>,
+    /// The functions, by their names as the user wrote them.
+    pub functions: HashMap<String, Vec<usize>>,
+    /// The names of the functions that are declared before they are defined.
+    pub prototypes: HashSet<String>,
     /// The preprocessor's errors, and headers that were not found.
     pub faults: Vec<Fault>,
     /// At tokens.
@@ -83,13 +88,15 @@ impl<'a> Expanded<'a> {
             Preprocessed::default()
         });
         let (placed, trace) = place(&text, &family);
-        let (items, by_name, flaws) = Default::default();
+        let (items, by_name, functions, prototypes, flaws) = Default::default();
         let includers = prepared.includers.clone();
         let mut expanded = Self {
             family,
             borrowed,
             items,
             by_name,
+            functions,
+            prototypes,
             faults,
             flaws,
             trace,
@@ -98,15 +105,46 @@ impl<'a> Expanded<'a> {
             placed,
         };
         expanded.add_faults(files, &log);
+        if unit.language == Language::Hlsl {
+            expanded.flatten();
+        }
         let tokens = expanded.tokens(0..expanded.placed.len());
-        let (items, flaws) = split::split(&tokens);
-        let mut by_name = HashMap::<String, Vec<usize>>::new();
+        let split::Split { items, flaws, prototypes } = split::split(&tokens);
+        let prototypes = prototypes.into_iter().map(|at| tokens[at].text.into()).collect();
+        let [mut by_name, mut functions] = [(); 2].map(|()| HashMap::<String, Vec<usize>>::new());
         for (index, item) in items.iter().enumerate() {
-            for &at in &item.names {
-                by_name.entry(tokens[at].text.into()).or_default().push(index);
+            for name in item.names.iter().map(|&at| tokens[at].text) {
+                by_name.entry(name.into()).or_default().push(index);
+                if item.role == Role::Function {
+                    functions.entry(hlsl::written(name).into()).or_default().push(index);
+                }
             }
         }
-        Self { items, by_name, flaws, ..expanded }
+        Self { items, by_name, functions, prototypes, flaws, ..expanded }
+    }
+
+    /// Each new token keeps the file and the line of the one that it stands for.
+    fn flatten(&mut self) {
+        let tokens = self.tokens(0..self.placed.len());
+        let Some(words) = hlsl::flatten(&tokens) else { return };
+        let mut added = String::new();
+        let mut place = |hlsl::Word { text, origin }: &hlsl::Word| {
+            let own = self.placed[*origin].clone();
+            if *text == tokens[*origin].text {
+                return own;
+            }
+            let start = self.text.len() + added.len();
+            added += text;
+            let kind = tokenize(text, false).first().map_or(Kind::Punctuation, |token| token.kind);
+            Placed { kind, range: start..start + text.len(), ..own }
+        };
+        let placed: Vec<_> = words.iter().map(&mut place).collect();
+        let index = |fault: &Fault| words.iter().position(|word| word.origin >= fault.tokens);
+        let counts: Vec<_> =
+            self.faults.iter().map(|fault| index(fault).unwrap_or(placed.len())).collect();
+        self.faults.iter_mut().zip(counts).for_each(|(fault, count)| fault.tokens = count);
+        self.text += &added;
+        self.placed = placed;
     }
 
     fn add_faults(&mut self, files: &Files<'a>, log: &str) {
@@ -158,6 +196,10 @@ impl<'a> Expanded<'a> {
         self.placed[range].iter().map(token).collect()
     }
 
+    pub fn text_at(&self, token: usize) -> &str {
+        &self.text[self.placed[token].range.clone()]
+    }
+
     /// The file and the line that a token came from.
     pub fn origin(&self, token: usize) -> (&Arc<Outline<'a>>, usize) {
         (&self.family[self.placed[token].file], self.placed[token].line)
@@ -166,7 +208,7 @@ impl<'a> Expanded<'a> {
     /// The token's own place in the user's file, unless a macro on its line makes that uncertain.
     pub fn locate(&self, token: usize) -> Option<Location> {
         let (outline, line) = self.origin(token);
-        let text = |placed: &Placed| &self.text[placed.range.clone()];
+        let text = |placed: &Placed| hlsl::written(&self.text[placed.range.clone()]);
         let own = &self.placed[token];
         let on_line = |other: &&Placed| (other.file, other.line) == (own.file, own.line);
         let is_alike = |other: &&Placed| text(other) == text(own);

@@ -6,9 +6,10 @@ use std::sync::{Arc, OnceLock};
 use super::dialect;
 use super::items::Role;
 use super::outline::Outline;
+use super::platform::Platform;
 use crate::front::library::{Cache, Library, Unit};
 use crate::front::source::Language;
-use crate::front::tokens::words;
+use crate::front::tokens::{Token, words};
 
 pub struct Files<'a> {
     pub library: &'a Library<'a>,
@@ -16,12 +17,27 @@ pub struct Files<'a> {
     headers: Cache<(usize, String), Option<&'a Arc<Unit>>>,
     /// The neighbours that declare or define each name.
     declaring: OnceLock<HashMap<&'a str, Vec<Arc<Outline<'a>>>>>,
+    platform: OnceLock<Platform<'a>>,
 }
 
 impl<'a> Files<'a> {
     pub fn new(library: &'a Library<'a>) -> Self {
-        let (outlines, headers, declaring) = Default::default();
-        Self { library, outlines, headers, declaring }
+        let (outlines, headers, declaring, platform) = Default::default();
+        Self { library, outlines, headers, declaring, platform }
+    }
+
+    pub fn platform(&self) -> &Platform<'a> {
+        self.platform.get_or_init(|| {
+            let mut platform = Platform::default();
+            let units =
+                self.library.neighbors.iter().filter(|_| !self.library.settings.assumes_no_switch);
+            for unit in
+                units.filter(|unit| unit.language != Language::Wgsl && unit.code.contains("error"))
+            {
+                platform.add(&self.outline(unit), |directive| self.included(unit, directive));
+            }
+            platform
+        })
     }
 
     pub fn outline(&self, unit: &'a Arc<Unit>) -> Arc<Outline<'a>> {
@@ -73,6 +89,7 @@ impl<'a> Files<'a> {
             let mut headers = other.includes().filter_map(|name| self.header(other.unit, name));
             let is_header = other.declared.iter().all(|(name, _)| name.text != "main");
             (
+                !self.platform().is_foreign(other.unit),
                 is_header && other.unit.nearness(to) % 2 == 1 && to.language == Language::Glsl,
                 headers.any(|header| header.id() == to.id()),
                 in_use.iter().any(|unit| unit.id() == other.unit.id()),
@@ -84,16 +101,25 @@ impl<'a> Files<'a> {
     }
 
     fn index(&self) -> HashMap<&'a str, Vec<Arc<Outline<'a>>>> {
-        let mut index = HashMap::<_, Vec<_>>::new();
+        let [mut index, mut made] = [(); 2].map(|()| HashMap::<_, Vec<_>>::new());
         for unit in self.library.neighbors.iter().filter(|unit| unit.language != Language::Wgsl) {
             let outline = self.outline(unit);
-            let lends = |role| role != Role::Variable || unit.language == Language::Hlsl;
-            let declared = outline.declared.iter().filter(|(_, role)| lends(*role));
-            let names: HashSet<_> =
-                declared.map(|(name, _)| name.text).chain(outline.macros.keys().copied()).collect();
+            let lends = |&(name, role): &(Token, Role)| {
+                // In GLSL, a variable with a value is more likely the local of a chunk of statements.
+                let has_value = || unit.code[name.range().end..].trim_start().starts_with('=');
+                role != Role::Variable || unit.language == Language::Hlsl || !has_value()
+            };
+            let declared =
+                outline.declared.iter().filter(|own| lends(own)).map(|(name, _)| name.text);
+            let names: HashSet<_> = declared.chain(outline.macros.keys().copied()).collect();
             names.into_iter().for_each(|name| index.entry(name).or_default().push(outline.clone()));
+            for name in outline.made_by_macros() {
+                made.entry(name).or_default().push(outline.clone());
+            }
         }
-        index
+        // What a macro may have made counts only if no file is seen to have it.
+        made.extend(index);
+        made
     }
 
     /// The macros that the family uses and only a neighbour defines, each with that neighbour.

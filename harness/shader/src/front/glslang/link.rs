@@ -1,7 +1,7 @@
 //! Gathers one function and every declaration that it uses, from its own file or a neighbour, each
 //! after what it needs.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -9,12 +9,14 @@ use super::dialect;
 use super::expand::Expanded;
 use super::family::Family;
 use super::files::Files;
+use super::hlsl::{self, Declarations, Edit, Instance};
 use super::items::{self, Item, Role};
 use super::outline::Outline;
 use crate::front::conditions::{self, Defines};
 use crate::front::function::Skip;
 use crate::front::library::{Cache, Unit};
-use crate::front::tokens::{Token, past_limits};
+use crate::front::source::Language;
+use crate::front::tokens::{Kind, Token, past_limits};
 
 /// Of declarations that use each other in a row.
 const LONGEST_CHAIN: usize = 200;
@@ -40,7 +42,7 @@ impl<'a> Expansions<'a> {
         });
         let Prepared { family, mentions, expanded } = &*prepared;
         // Sets that differ only in names which these files lack share one result.
-        let mut defines = defines.clone();
+        let mut defines = self.files.platform().completed(defines);
         defines.retain(|name, _| {
             self.files.library.defines.contains_key(name)
                 || mentions.get(name.clone(), || family.mentions(name))
@@ -54,21 +56,69 @@ impl<'a> Expansions<'a> {
 pub struct Part<'a> {
     pub file: Arc<Expanded<'a>>,
     pub index: usize,
+    pub instance: Arc<Instance>,
+    /// What the types of its expressions change in its words, once it has been linked.
+    pub edits: Arc<[(usize, Edit)]>,
 }
 
-impl Part<'_> {
+impl<'a> Part<'a> {
+    pub fn new(file: &Arc<Expanded<'a>>, index: usize) -> Self {
+        Self { file: file.clone(), index, instance: Arc::default(), edits: Arc::default() }
+    }
+
     pub fn item(&self) -> &Item {
         &self.file.items[self.index]
     }
 
-    pub fn tokens(&self) -> Vec<Token<'_>> {
+    pub fn written_tokens(&self) -> Vec<Token<'_>> {
         self.file.tokens(self.item().tokens.clone())
+    }
+
+    /// With a template's arguments in the place of its parameters.
+    pub fn tokens(&self) -> Vec<Token<'_>> {
+        let mut tokens = self.written_tokens();
+        for at in 1..if self.instance.arguments.is_empty() { 0 } else { tokens.len() } {
+            let argument =
+                self.instance.argument(tokens[at].text).filter(|_| tokens[at - 1].text != ".");
+            tokens[at].text = argument.map_or(tokens[at].text, |(text, _)| text);
+        }
+        tokens
+    }
+
+    /// Without a function's body.
+    pub fn head_tokens(&self) -> Vec<Token<'_>> {
+        let Item { tokens, role, .. } = self.item();
+        let is_body = |&at: &usize| {
+            *role == Role::Function
+                && self.file.text_at(at) == "{"
+                && self.file.text_at(at - 1) != "="
+        };
+        self.file.tokens(tokens.start..tokens.clone().find(is_body).unwrap_or(tokens.end))
+    }
+
+    pub fn name(&self) -> &str {
+        self.item().names.first().map_or("", |&at| self.file.text_at(at))
+    }
+
+    pub fn is_template(&self) -> bool {
+        self.file.text_at(self.item().tokens.start) == "template"
+    }
+
+    /// An overload that comes later in the file is not yet declared, unless it has a prototype or is
+    /// a struct's. The only function of its name is, since chunks may be pasted in any order.
+    pub fn can_see(&self, function: &Self) -> bool {
+        let (file, name) = (&self.file, function.name());
+        !Arc::ptr_eq(file, &function.file)
+            || function.index <= self.index
+            || file.prototypes.contains(name)
+            || name != hlsl::written(name)
+            || file.by_name[name][0] > self.index
     }
 
     /// The same for a header's declaration, through whichever file it was included.
     pub fn identity(&self) -> (usize, usize, String) {
         let (outline, line) = self.file.origin(self.item().tokens.start);
-        let head = self.tokens().into_iter().take_while(|token| token.text != "{");
+        let head = self.head_tokens().into_iter().take_while(|token| token.text != "{");
         (outline.unit.id(), line, head.map(|token| token.text).collect())
     }
 }
@@ -84,16 +134,19 @@ pub struct Linker<'e, 'a> {
     pub borrowed: BTreeSet<PathBuf>,
     /// Neighbours that declare a missing name, but under conditions that do not hold.
     pub dormant: Vec<Arc<Outline<'a>>>,
-    resolved: HashSet<(String, bool)>,
+    /// What each name that the function's own file lacks was first found to be, if it is called or not.
+    lent: HashMap<(String, bool), Vec<Part<'a>>>,
     seen: HashSet<(usize, usize, String)>,
+    /// The functions that calls have been resolved to, and whether each has been added. Its index is in its name.
+    chosen: Vec<(Part<'a>, bool)>,
 }
 
 impl<'e, 'a> Linker<'e, 'a> {
     /// `left_out` are overloads that are known not to compile.
     pub fn new(expansions: &'e Expansions<'a>, defines: &'e Defines, left_out: &[Part]) -> Self {
-        let (sources, parts, implied, borrowed, dormant, resolved) = Default::default();
+        let (sources, parts, implied, borrowed, dormant, lent, chosen) = Default::default();
         let seen = left_out.iter().map(Part::identity).collect();
-        Self { expansions, defines, sources, parts, implied, borrowed, dormant, resolved, seen }
+        Self { expansions, defines, sources, parts, implied, borrowed, dormant, lent, seen, chosen }
     }
 
     /// The function comes last.
@@ -101,75 +154,69 @@ impl<'e, 'a> Linker<'e, 'a> {
         let file = function.file.clone();
         self.sources.push(file.clone());
         for index in (0..function.index).filter(|&index| file.items[index].role == Role::Setting) {
-            self.add(Part { file: file.clone(), index }, 0)?;
+            self.add(Part::new(&file, index), 0)?;
         }
         self.add(function, 0)
     }
 
+    /// Adds a declaration under its own name.
     fn add(&mut self, part: Part<'a>, depth: usize) -> Result<(), Skip> {
-        if !self.seen.insert(part.identity()) {
-            return Ok(());
+        match self.seen.insert(part.identity()) {
+            true => self.place(part, None, depth),
+            false => Ok(()),
         }
-        let (tokens, start) = (part.tokens(), part.item().tokens.start);
+    }
+
+    /// Adds a function that a call was resolved to, under a name of its own.
+    fn add_chosen(&mut self, part: Part<'a>, depth: usize) -> Result<(), Skip> {
+        let (name, index) = (self.name_of(&part), self.index_of(&part));
+        match std::mem::replace(&mut self.chosen[index].1, true) {
+            false => self.place(part, Some(name), depth),
+            true => Ok(()),
+        }
+    }
+
+    fn index_of(&mut self, function: &Part<'a>) -> usize {
+        let is_it = |(other, _): &(Part, bool)| {
+            other.name() == function.name()
+                && other.instance == function.instance
+                && other.identity() == function.identity()
+        };
+        self.chosen.iter().position(is_it).unwrap_or_else(|| {
+            self.chosen.push((function.clone(), false));
+            self.chosen.len() - 1
+        })
+    }
+
+    fn place(&mut self, part: Part<'a>, name: Option<String>, depth: usize) -> Result<(), Skip> {
+        let (mut tokens, start) = (part.tokens(), part.item().tokens.start);
         let too_long = || format!("its calls are nested deeper than the limit of {LONGEST_CHAIN}");
         if let Some((at, message)) =
             past_limits(&tokens).or((depth > LONGEST_CHAIN).then(|| (0, too_long())))
         {
             return Err(Skip::new(message, Some(part.file.locate_or_line(start + at))));
         }
-        for (name, is_called) in items::uses(&tokens) {
-            for used in self.resolve(name, is_called, &part.file) {
-                self.add(used, depth + 1)?;
-            }
-        }
-        self.note_borrowed_macros(&part);
-        self.parts.push(part);
-        Ok(())
-    }
-
-    /// The declarations of a name: in the function's own file, in the user's, or in a neighbour.
-    fn resolve(&mut self, name: &str, is_called: bool, user: &Arc<Expanded<'a>>) -> Vec<Part<'a>> {
-        let declarations = |file: &Arc<Expanded<'a>>| {
-            let fits = |&index: &usize| match file.items[index].role {
-                Role::Function => is_called,
-                role => role == Role::Struct || !is_called || file.items[index].names.len() == 1,
-            };
-            let indices = file.by_name.get(name).into_iter().flatten().copied().filter(fits);
-            let mut parts: Vec<_> =
-                indices.map(|index| Part { file: file.clone(), index }).collect();
-            // Only functions have overloads.
-            if parts.first().is_some_and(|part| part.item().role != Role::Function) {
-                parts.truncate(1);
-            }
-            Some(parts).filter(|parts| !parts.is_empty())
+        let typed = match part.file.family[0].unit.language {
+            Language::Hlsl => hlsl::lower(&part, name, self)?,
+            _ => Default::default(),
         };
-        if let Some(own) = declarations(&self.sources[0]) {
-            return own;
+        for &at in &typed.resolved {
+            tokens[at].kind = Kind::Literal;
         }
-        if !self.resolved.insert((name.into(), is_called)) {
-            // The first user has placed it, or is placing it now.
-            let lent = self.sources.iter().find_map(declarations);
-            return lent
-                .filter(|parts| {
-                    parts[0].item().role == Role::Function && Arc::ptr_eq(&parts[0].file, user)
-                })
-                .unwrap_or_default();
+        for (name, is_called) in items::uses(&tokens) {
+            let mut found = self.find(name, is_called, &part.file);
+            let language = part.file.family[0].unit.language;
+            self.implied
+                .extend(dialect::implied_declaration(name, language).filter(|_| found.is_empty()));
+            found.retain(|used| {
+                used.item().role != Role::Function || part.can_see(used) && !used.is_template()
+            });
+            found.into_iter().try_for_each(|used| self.add(used, depth + 1))?;
         }
-        if let Some(parts) = declarations(user) {
-            return parts;
-        }
-        let lent = self.lender(name).and_then(|lender| {
-            let parts = declarations(&lender)?;
-            self.borrowed
-                .insert(lender.origin(parts[0].item().tokens.start).0.unit.file.path.clone());
-            self.sources.push(lender);
-            Some(parts)
-        });
-        self.implied.extend(
-            dialect::implied_declaration(name, user.family[0].unit.language)
-                .filter(|_| lent.is_none()),
-        );
-        lent.unwrap_or_default()
+        typed.callees.into_iter().try_for_each(|callee| self.add_chosen(callee, depth + 1))?;
+        self.note_borrowed_macros(&part);
+        self.parts.push(Part { edits: typed.edits.into(), ..part });
+        Ok(())
     }
 
     fn lender(&mut self, name: &str) -> Option<Arc<Expanded<'a>>> {
@@ -200,5 +247,48 @@ impl<'e, 'a> Linker<'e, 'a> {
             .iter()
             .filter(|(name, _)| written().any(|token| token.text == *name));
         self.borrowed.extend(used.map(|(_, lender)| lender.unit.file.path.clone()));
+    }
+}
+
+impl<'a> Declarations<'a> for Linker<'_, 'a> {
+    /// In the function's own file, in the user's, or in a neighbour.
+    fn find(&mut self, name: &str, is_called: bool, user: &Arc<Expanded<'a>>) -> Vec<Part<'a>> {
+        let declarations = |file: &Arc<Expanded<'a>>| {
+            let fits = |&index: &usize| match file.items[index].role {
+                Role::Function => is_called,
+                role => {
+                    let is_alias = file.text_at(file.items[index].tokens.start) == "typedef";
+                    role == Role::Struct || !is_called || is_alias
+                }
+            };
+            let indices = file.by_name.get(name).into_iter().flatten().copied().filter(fits);
+            let mut parts: Vec<_> = indices.map(|index| Part::new(file, index)).collect();
+            // Only functions have overloads.
+            if parts.first().is_some_and(|part| part.item().role != Role::Function) {
+                parts.truncate(1);
+            }
+            Some(parts).filter(|parts| !parts.is_empty())
+        };
+        let key = (name.to_owned(), is_called);
+        if let Some(parts) = declarations(&self.sources[0]).or_else(|| self.lent.get(&key).cloned())
+        {
+            return parts;
+        }
+        // A method is in the file that lent its struct.
+        let is_member = name != hlsl::written(name);
+        let beside = || self.sources.iter().filter(|_| is_member).find_map(declarations);
+        let parts = declarations(user).or_else(beside).or_else(|| {
+            let lender = self.lender(name)?;
+            let parts = declarations(&lender)?;
+            self.borrowed
+                .insert(lender.origin(parts[0].item().tokens.start).0.unit.file.path.clone());
+            self.sources.push(lender);
+            Some(parts)
+        });
+        self.lent.entry(key).or_insert(parts.unwrap_or_default()).clone()
+    }
+
+    fn name_of(&mut self, function: &Part<'a>) -> String {
+        format!("{}{}{}", hlsl::written(function.name()), dialect::SUFFIX, self.index_of(function))
     }
 }

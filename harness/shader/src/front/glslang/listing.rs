@@ -6,10 +6,10 @@
 use std::cell::RefCell;
 use std::collections::HashSet;
 
-use super::dialect;
 use super::items::Role;
 use super::link::{Linker, Part};
 use super::reword::Rewording;
+use super::{dialect, hlsl};
 use crate::front::function::Skip;
 use crate::front::tokens::{Token, closing};
 use crate::front::worker::glslang::{self as compiler, HLSL_ENTRY, Syntax};
@@ -37,17 +37,25 @@ impl<'l, 'a> Listing<'l, 'a> {
         let mut rewording =
             Rewording { language: family[0].unit.language, has_half, helpers: Default::default() };
         let (mut text, mut line, mut host_globals) = (String::new(), 0, Vec::new());
+        let mut was_function = false;
         for (part, tokens, first_line) in &mut parts {
             let (item, storage) = (part.item(), storage(part, tokens, syntax, linker));
             if storage == Storage::Host {
                 host_globals
                     .extend(item.names.iter().map(|at| tokens[at - item.tokens.start].text.into()));
             }
-            text += storage.words(syntax);
             let is_function = item.role == Role::Function;
+            // glslang takes a call in an initial value for one by the last function, which may be itself.
+            let follows_function = std::mem::replace(&mut was_function, is_function);
+            if follows_function && !is_function && !matches!(syntax, Syntax::Glsl(_)) {
+                text += &format!("void before{}{line}() {{}} ", dialect::SUFFIX);
+            }
+            text += storage.words(syntax);
             let words =
                 (0..tokens.len()).map(|at| dialect::respelled(tokens, at, syntax, is_function));
-            let spelled = rewording.reword(tokens, words.collect(), is_function);
+            let mut words: Vec<_> = words.collect();
+            hlsl::apply(&part.edits, &mut words);
+            let spelled = rewording.reword(tokens, words, is_function);
             for (at, word) in spelled.iter().enumerate() {
                 if storage == Storage::AsWritten || !storage.drops(tokens, at) {
                     text += word;
@@ -60,7 +68,11 @@ impl<'l, 'a> Listing<'l, 'a> {
             Syntax::Glsl(_) => "void main() {}\n".into(),
             _ => format!("void {}() {{}}\n", HLSL_ENTRY.to_string_lossy()),
         };
-        let mut header = dialect::header(family, syntax);
+        // A file that lends a macro or a declaration may also have the extension that it needs.
+        let lenders = linker.sources[0].borrowed.iter().map(|(_, lender)| lender);
+        let others = linker.sources[1..].iter().map(|file| &file.family[0]).chain(lenders);
+        let others = others.filter(|_| matches!(syntax, Syntax::Glsl(_)));
+        let mut header = dialect::header(&family.iter().chain(others).collect::<Vec<_>>(), syntax);
         let implied =
             linker.implied.iter().copied().chain(rewording.helpers.iter().map(String::as_str));
         header.extend(implied.flat_map(|declaration| [declaration, "\n"]));
@@ -113,26 +125,45 @@ impl<'l, 'a> Listing<'l, 'a> {
             return (Skip::new(line.trim_start_matches("ERROR: "), None), String::new(), None);
         };
         let method = complaint.token.strip_prefix("__BI_");
-        let mut name = method.unwrap_or(complaint.token).trim_end_matches(dialect::SUFFIX);
+        let mut name = hlsl::written(method.unwrap_or(complaint.token));
+        let mut lacks_a_type = false;
         let found = self.at(complaint.line).map(|(part, tokens, mut at)| {
             // A type that nobody declared reads as two names in a row.
             if complaint.message.contains("unexpected IDENTIFIER") {
                 at -= usize::from(at > 0 && tokens[at - 1].is_word());
                 name = tokens[at].text;
             }
-            let near = (0..tokens.len().min(at + 2)).rev().find(|&at| tokens[at].text == name);
+            let is_unknown_type = |&at: &usize| {
+                let is_declaration =
+                    tokens.get(at..at + 2).is_some_and(|two| two.iter().all(Token::is_word));
+                let is_declared =
+                    |word| self.parts.iter().any(|(part, ..)| part.file.by_name.contains_key(word));
+                is_declaration
+                    && !hlsl::is_keyword(tokens[at].text)
+                    && !is_declared(tokens[at].text)
+            };
+            if complaint.message == "Expected"
+                && let Some(ty) = (at.saturating_sub(1)..at + 3).find(is_unknown_type)
+            {
+                (at, name, lacks_a_type) = (ty, tokens[ty].text, true);
+            }
+            let near = (0..tokens.len().min(at + 2))
+                .rev()
+                .find(|&at| hlsl::written(tokens[at].text) == name);
             (part.clone(), part.file.locate_or_line(part.item().tokens.start + near.unwrap_or(at)))
         });
         let (part, place) = found.unzip();
-        let is_declared = self.parts.iter().any(|(part, ..)| part.file.by_name.contains_key(name));
+        let is_declared = self.parts.iter().any(|(part, ..)| {
+            part.file.by_name.contains_key(name) || part.file.functions.contains_key(name)
+        });
         let unknown = [
             "undeclared identifier",
             "unknown variable",
             "no matching overloaded function",
             "unexpected IDENTIFIER",
         ];
-        let is_unknown =
-            method.is_none() && unknown.iter().any(|text| complaint.message.contains(text));
+        let is_unknown = lacks_a_type
+            || method.is_none() && unknown.iter().any(|text| complaint.message.contains(text));
         let language = self.parts[0].0.file.family[0].unit.language;
         // A type, the name and a bracket, in a file that does not define it.
         let is_prototype = |of: &[Token]| {

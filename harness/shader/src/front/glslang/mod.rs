@@ -9,12 +9,14 @@ mod dialect;
 mod expand;
 mod family;
 mod files;
+mod hlsl;
 mod items;
 mod link;
 mod listing;
 mod macros;
 mod outline;
 mod place;
+mod platform;
 mod program;
 mod reword;
 mod split;
@@ -66,9 +68,12 @@ pub(super) fn compile<'a>(
     }
     let (mut left_out, mut guesses) = (Vec::new(), 0);
     // An overload's own fault says more than the call that then finds no overload.
-    let mut overload_fault = None;
+    let (mut overload_fault, mut trial) = (None, 0);
     loop {
         let function = find(expansions, unit, found, &defines)?;
+        let instances = hlsl::trial_instances(&function);
+        let function =
+            Part { instance: instances[trial.min(instances.len() - 1)].clone().into(), ..function };
         let mut linker = Linker::new(expansions, &defines, &left_out);
         linker.link(function.clone())?;
         let listing = Listing::new(&linker);
@@ -81,7 +86,16 @@ pub(super) fn compile<'a>(
             Ok(words) => {
                 let mut program =
                     program::compiled(&expansions.files, &linker, &listing, &function, words)?;
-                program.assumed = conditions::assumed(&defines, given);
+                let mut completed = expansions.files.platform().completed(&defines);
+                let is_read = |name: &str| {
+                    linker
+                        .sources
+                        .iter()
+                        .flat_map(|file| &file.family)
+                        .any(|own| own.unit.code.contains(name))
+                };
+                completed.retain(|name, _| defines.contains_key(name) || is_read(name));
+                program.assumed = conditions::assumed(&completed, given);
                 program.borrowed = linker.borrowed.iter().cloned().collect();
                 if settings.covers_switches {
                     form.survey = survey::survey(&expansions.files, &linker, &function, &defines);
@@ -102,6 +116,10 @@ pub(super) fn compile<'a>(
                 overload_fault.get_or_insert(skip);
                 left_out.push(overload);
             }
+            (None, None) if trial + 1 < instances.len() => {
+                overload_fault.get_or_insert(skip);
+                trial += 1;
+            }
             (None, None) => return Err(with_causes(overload_fault.unwrap_or(skip), &function)),
         }
     }
@@ -120,9 +138,9 @@ fn find<'a>(
         let is_there = outline.unit.id() == unit.id() && line == found.location.line;
         is_there && file.items[index].role == Role::Function
     };
-    let named = file.by_name.get(&found.name).into_iter().flatten().copied();
+    let named = file.functions.get(&found.name).into_iter().flatten().copied();
     if let Some(index) = named.filter(is_it).nth(found.ordinal) {
-        return Ok(Part { file, index });
+        return Ok(Part::new(&file, index));
     }
     let offset = found.location.range.start;
     let is_around = |item: &items::Item| {
@@ -136,7 +154,7 @@ fn find<'a>(
         Some(fault) if fault.skip.cause == Cause::CompilerStopped => fault.skip.clone(),
         _ if !file.trace.is_on(&file.family, 0, offset) => Skip::switched_off(),
         _ if file.items.iter().any(is_around) => Skip::new(
-            "methods and operators are not read; compile it to SPIR-V, and give the .spv file",
+            "the methods of a template, and of a struct that is derived or has no name, are not read; compile it to SPIR-V, and give the .spv file",
             None,
         ),
         Some(fault) => fault.skip.clone(),

@@ -44,7 +44,7 @@ impl<'a> Outline<'a> {
         });
         let balanced = without_rival_braces(&all);
         let (mut declared, mut extents) = (Vec::new(), HashMap::<_, Vec<_>>::new());
-        for item in split::split(&balanced).0 {
+        for item in split::split(&balanced).items {
             let bytes =
                 balanced[item.tokens.start].start..balanced[item.tokens.end - 1].range().end;
             let names = item.names.iter().map(|&at| balanced[at]);
@@ -52,6 +52,10 @@ impl<'a> Outline<'a> {
             let setting = (item.role == Role::Setting).then_some(SETTINGS);
             for name in names.map(|name| name.text).chain(setting) {
                 extents.entry(name).or_default().push(bytes.clone());
+            }
+            for (member, is_global) in items::scoped_members(&balanced[item.tokens.clone()]) {
+                extents.entry(member.text).or_default().extend([bytes.clone(), member.range()]);
+                declared.extend(is_global.then_some((member, Role::Qualified)));
             }
         }
         let branches = directive_branches(&all);
@@ -81,6 +85,17 @@ impl<'a> Outline<'a> {
         let mut names: Vec<_> = functions.map(|(name, _)| *name).chain(written).collect();
         names.sort_by_key(|name| name.start);
         names.dedup_by_key(|name| name.start);
+        names
+    }
+
+    /// The first argument of each `MACRO(name, …)` outside any function, which may be what it declares.
+    pub fn made_by_macros(&self) -> Vec<&'a str> {
+        let (mut names, mut at) = (Vec::new(), 0);
+        while let Some([name, open, first, ..]) = self.tokens.get(at..) {
+            let is_macro = name.is_word() && !name.text.contains(char::is_lowercase);
+            names.extend((is_macro && open.text == "(" && first.is_word()).then_some(first.text));
+            at = closing(&self.tokens, at) + 1;
+        }
         names
     }
 
@@ -127,7 +142,8 @@ impl<'a> Outline<'a> {
         declared.chain(self.macros.keys().copied()).chain(tested).collect()
     }
 
-    /// The macro's definitions, under their conditions. If none holds, the first is taken.
+    /// The macro's definitions, under their conditions. If none holds, the first is taken, unless the
+    /// file has a variable of that name for that case.
     pub fn definition(&self, name: &str) -> String {
         let mut text = String::new();
         let lines = self.macros.get(name).map_or(&[][..], Vec::as_slice);
@@ -140,6 +156,13 @@ impl<'a> Outline<'a> {
                 tests.collect::<String>(),
                 line.text
             );
+        }
+        let is_variable = |&(own, _): &(Token, Role)| {
+            own.text == name
+                && self.unit.code[own.range().end..].trim_start().starts_with([';', '['])
+        };
+        if self.declared.iter().any(is_variable) {
+            return text;
         }
         text + &format!("#ifndef {name}\n{}\n#endif\n", lines.first().map_or("", |line| line.text))
     }

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use lightlab_ir::Unmodelled;
 
-use super::amend;
 use super::files::Files;
 use super::items::Role;
 use super::link::{Linker, Part};
 use super::listing::Listing;
+use super::{amend, dialect, hlsl};
 use crate::front::assigned::is_assigned;
 use crate::front::compiled::{Compiled, Module, Passing, Supply};
 use crate::front::function::Skip;
@@ -40,7 +40,7 @@ pub fn compiled(
     });
     let (binary, tokens) = (&module.binary, function.tokens());
     let at = function.item().names[0] - function.item().tokens.start;
-    let (name, list) = (tokens[at].text, &tokens[at + 2..closing(&tokens, at + 1)]);
+    let (name, list) = (hlsl::written(tokens[at].text), &tokens[at + 2..closing(&tokens, at + 1)]);
     let is_stub = |own: &&FunctionInfo| binary.entry_points.contains(&own.id);
     // It comes after any overload that it calls.
     let mut own = binary.functions.iter().filter(|own| !is_stub(own));
@@ -68,6 +68,12 @@ pub fn compiled(
     compiled.is_entry_point = name == "main";
     for part in linker.parts.iter().filter(|part| part.item().role != Role::Function) {
         let (own, start) = (part.tokens(), part.item().tokens.start);
+        let width = (1..own.len())
+            .find(|&at| language == Language::Hlsl && dialect::is_bit_width(&own, at));
+        compiled.unmodelled.extend(width.map(|at| Unmodelled {
+            what: format!("the width of the bit field `{}`", own[at - 2].text),
+            location: Some(part.file.locate_or_line(start + at)),
+        }));
         for word in own.iter().filter(|word| DROPPED_QUALIFIERS.contains(&word.text)) {
             let names = part.item().names.iter().map(|at| own[at - start].text.into());
             compiled.layouts.extend(names.map(|name| (name, word.text.into())));
@@ -77,6 +83,12 @@ pub fn compiled(
         read_semantics(&mut compiled, linker, function);
         let first_default = list.iter().position(|token| token.text == "=");
         compiled.defaults = first_default.map(|at| spelled_out(&list[at - 1..], linker));
+        compiled.unmodelled.extend(function.instance.arguments.first().map(|(_, ty, _)| {
+            Unmodelled {
+                what: format!("the template for other types than `{ty}`"),
+                location: Some(function.file.locate_or_line(function.item().tokens.start)),
+            }
+        }));
         let stream = list.iter().position(|token| STREAMS.contains(&token.text));
         compiled.unmodelled.extend(stream.map(|stream| Unmodelled {
             what: "what is appended to a stream".into(),
@@ -111,7 +123,8 @@ fn amended(listing: &Listing, language: Language, words: Vec<u32>) -> Result<Bin
 
 fn passing(list: &[Token], parameter: &str) -> Passing {
     let mut declarations = list.split(|token| token.text == ",");
-    let own = declarations.find(|words| words.iter().any(|word| word.text == parameter));
+    let own =
+        declarations.find(|words| words.iter().any(|word| hlsl::written(word.text) == parameter));
     let has = |word| own.unwrap_or_default().iter().any(|token| token.text == word);
     match (has("in"), has("out"), has("inout")) {
         (_, _, true) | (true, true, _) => Passing::InOut,
@@ -157,7 +170,7 @@ fn semantics<'a>(tokens: &[Token<'a>]) -> Vec<(&'a str, String)> {
 /// HLSL says by semantics and attributes what the other languages say by decorations.
 fn read_semantics(compiled: &mut Compiled, linker: &Linker, function: &Part) {
     let (tokens, at) = (function.tokens(), function.item().names[0] - function.item().tokens.start);
-    let (name, end) = (tokens[at].text, closing(&tokens, at + 1));
+    let (name, end) = (hlsl::written(tokens[at].text), closing(&tokens, at + 1));
     let mut add = |owner: &str, all: Vec<(&str, String)>| {
         compiled
             .bindings

@@ -16,15 +16,24 @@ const NOT_FUNCTIONS: [&str; 8] =
 const QUALIFIERS: &str = "const static inline extern export precise highp mediump lowp unsigned \
     signed row_major column_major snorm unorm noinline nointerpolation struct constexpr";
 
-/// The flaws are at tokens. A function's prototype is left out: definitions are put in order of use.
-pub fn split(tokens: &[Token]) -> (Vec<Item>, Vec<Flaw>) {
+pub struct Split {
+    pub items: Vec<Item>,
+    /// At tokens.
+    pub flaws: Vec<Flaw>,
+    /// The name of each. A prototype is no item, since definitions are put in order of use.
+    pub prototypes: Vec<usize>,
+}
+
+pub fn split(tokens: &[Token]) -> Split {
     let closers = syntax::closers(tokens, |at| starts_function(tokens, at));
-    let mut splitter = Splitter { tokens, closers, namespaces: 0, items: vec![], flaws: vec![] };
+    let (items, flaws, prototypes) = Default::default();
+    let mut splitter = Splitter { tokens, closers, namespaces: 0, items, flaws, prototypes };
     let mut start = 0;
     while start < tokens.len() {
         start = splitter.item_at(start).max(start + 1);
     }
-    (splitter.items, splitter.flaws)
+    let Splitter { items, flaws, prototypes, .. } = splitter;
+    Split { items, flaws, prototypes }
 }
 
 /// Whether the token is the name in `TYPE NAME(`.
@@ -74,6 +83,7 @@ struct Splitter<'t, 'a> {
     namespaces: usize,
     items: Vec<Item>,
     flaws: Vec<Flaw>,
+    prototypes: Vec<usize>,
 }
 
 impl Splitter<'_, '_> {
@@ -167,6 +177,7 @@ impl Splitter<'_, '_> {
         } else if let Some(index) = misplaced(&tokens[range.clone()]) {
             self.flaws.push(unexpected(tokens, start + index, Extent::InFiles));
         }
+        self.prototypes.extend(prototype);
         self.items.extend(prototype.is_none().then(|| declaration(tokens, range)));
         at + 1
     }
@@ -262,7 +273,7 @@ fn misplaced(tokens: &[Token]) -> Option<usize> {
 
 /// A struct or a GLSL block does. A `cbuffer`, a `technique` or a chunk's `if` does not.
 fn takes_semicolon(head: &[Token]) -> bool {
-    let words = ["struct", "uniform", "buffer", "in", "out", "class"];
+    let words = ["struct", "uniform", "buffer", "in", "out", "class", "enum"];
     head.last().is_some_and(|last| last.text != ")")
         && head.iter().any(|token| words.contains(&token.text))
 }

@@ -12,9 +12,9 @@ use lightlab_ir::Unmodelled;
 
 use super::expand::Expanded;
 use super::files::Files;
-use super::items;
 use super::link::{Linker, Part};
 use super::outline::{Outline, SETTINGS};
+use super::{hlsl, items};
 use crate::front::conditions::cover::{Survey, Switch};
 use crate::front::conditions::{Condition, Defines, around};
 use crate::front::source::Location;
@@ -46,7 +46,10 @@ pub fn survey<'a>(
             .iter()
             .filter(|part| Arc::ptr_eq(&part.file, source) || Arc::ptr_eq(source, own));
         for part in users {
-            items::uses(&part.tokens()).into_iter().for_each(|(name, _)| walk.declarations(name));
+            for (name, _) in items::uses(&part.tokens()) {
+                walk.declarations(name);
+                walk.declarations(hlsl::unqualified(name));
+            }
         }
         if Arc::ptr_eq(source, own) {
             walk.declarations(SETTINGS);

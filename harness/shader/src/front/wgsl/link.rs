@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::files::{Files, Opened};
+use super::module::is_host_declaration;
 use crate::front::assigned::is_assigned;
 use crate::front::compiled::Supply;
 use crate::front::conditions::Defines;
@@ -144,14 +145,15 @@ impl<'f, 'a> Linker<'f, 'a> {
         let (name, own) = (item.name - item.tokens.start, self.require(file, index));
         let (keyword, has_value) =
             (tokens[name - 1].text, tokens.iter().any(|token| token.text == "="));
-        if keyword == ">" && !has_value {
+        let is_from_host = is_host_declaration(tokens, name - 1);
+        if keyword == ">" && !has_value || is_from_host {
             self.supplied.insert(own.clone(), Supply::Assigned);
         }
         if let ("override", [_, id, _, number, ..]) = (keyword, &tokens[..name]) {
             self.ids.insert(tokens[name].text.into(), format!("{} {}", id.text, number.text));
         }
         // An override is written as a constant, for the types that need one, and a variable set from it.
-        let mut at = if keyword == "override" { name - 1 } else { 0 };
+        let mut at = if keyword == "override" || is_from_host { name - 1 } else { 0 };
         while at < tokens.len() {
             let mut last = at;
             let replacement = if keyword == "override" && at == name - 1 {
@@ -170,6 +172,16 @@ impl<'f, 'a> Linker<'f, 'a> {
                     "= 1"
                 };
                 Some(format!("{value}; var<private> {variable} = {own};"))
+            } else if is_from_host && at == name - 1 {
+                Some("var<private>".into())
+            } else if is_global[at]
+                && (tokens[at].text, text_at(tokens, at + 1)) == ("uniform", ".")
+            {
+                // Such engines gather their uniforms in one struct of this name.
+                last = (at + 2).min(tokens.len() - 1);
+                let place = Location::new(source, tokens[last].range());
+                let found = self.resolve(file, &[tokens[last].text]).ok().flatten();
+                Some(found.ok_or_else(|| Skip::undeclared(tokens[last].text, Some(place)))?)
             } else if at == name {
                 Some(own.clone())
             } else if at == 0 && tokens[0].text == "let" {

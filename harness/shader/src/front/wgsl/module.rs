@@ -138,6 +138,7 @@ impl<'a> Module<'a> {
                 rest.iter().position(|t| t.text == ">").map(|at| at + 1)
             }
             "fn" | "struct" | "const" | "let" | "var" | "alias" | "override" => Some(0),
+            _ if is_host_declaration(tokens, keyword) => Some(0),
             "import" => {
                 self.import_at(&rest, bytes.clone());
                 None
@@ -194,6 +195,12 @@ impl<'a> Module<'a> {
     }
 }
 
+/// Whether the token starts such a line as `uniform gain: f32;`, which some engines turn into WGSL.
+pub fn is_host_declaration(tokens: &[Token], at: usize) -> bool {
+    ["uniform", "varying", "attribute"].contains(&text_at(tokens, at))
+        && text_at(tokens, at + 2) == ":"
+}
+
 /// One past the last token, and any flaw, at a token. A `fn` always starts a declaration, so a syntax
 /// error spoils only one. Those within a function are left to the compiler.
 fn declaration_end(tokens: &[Token], keyword: usize) -> (usize, Option<Flaw>) {
@@ -205,7 +212,7 @@ fn declaration_end(tokens: &[Token], keyword: usize) -> (usize, Option<Flaw>) {
     let kind = text_at(tokens, keyword);
     let has_body = ["fn", "struct"].contains(&kind);
     let is_named = tokens.get(keyword + 1).is_some_and(Token::is_word);
-    if !(has_body && is_named || is_starter(kind)) {
+    if !(has_body && is_named || is_starter(kind) || is_host_declaration(tokens, keyword)) {
         let at = keyword.min(tokens.len() - 1);
         let extent = if kind == "fn" { Extent::Anywhere } else { Extent::BesideFunctions };
         return (at + 1, (kind != ";").then(|| unexpected(tokens, at, extent)));

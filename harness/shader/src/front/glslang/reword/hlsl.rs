@@ -66,6 +66,8 @@ pub fn unfold_operators(wording: &mut Wording) {
     let (tokens, mut at) = (wording.tokens, 0);
     while let Some(token) = tokens.get(at) {
         match token.text {
+            // The brackets of a function's template arguments have been taken out.
+            _ if wording.words[at].is_empty() => {}
             "<" if let Some(last) = template_end(tokens, at) => at = last,
             relation if RELATIONS.contains(&relation) && !needs_constant(tokens, at) => {
                 let is_end = |next: &str| RELATIONS.contains(&next) || LOOSER.contains(&next);

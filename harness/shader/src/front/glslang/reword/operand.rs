@@ -45,7 +45,7 @@ pub fn unary_end(tokens: &[Token], mut at: usize) -> usize {
 /// Such as `uint`, `half3` or `float4x4`.
 pub fn is_number_type(word: &str) -> bool {
     let scalar = word.trim_end_matches(['1', '2', '3', '4', 'x']);
-    ["float", "half", "fixed", "min16float", "int", "uint", "bool"].contains(&scalar)
+    ["float", "half", "fixed", "float16_t", "min16float", "int", "uint", "bool"].contains(&scalar)
 }
 
 /// The first token of the name, call or element that ends at `last`. `None` if it assigns, and so cannot be
