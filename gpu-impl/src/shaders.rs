@@ -153,6 +153,8 @@ pub fn exponent_constants(technique: &Technique, shininess: f64) -> Vec<Constant
     let is_square = is_square || technique.toon == ToonRamp::Square;
     // What a shader does not read is 0, so that materials can share it.
     let mask = (integer_exponent(shininess) + 1).next_power_of_two() - 1;
+    // A shader that takes its exponent from a uniform must serve any up to 255, as `pow` does.
+    let mask = if technique.constant_exponent { mask } else { mask.max(255) };
     vec![
         ("MULTIPLY", Number::of(multiply)),
         ("EXPONENT_MASK", Number::of(if multiply { mask } else { 0 })),

@@ -154,7 +154,7 @@ fn a_report_refuses_an_empty_view_and_warns_of_a_blank_one() {
     };
     report("--set camera.target=0,0,900").expect(2, &["nothing to study", "The view is empty"]);
     report("--set materials.shiny.emissive=9,9,9 -o out").expect(0, &[]);
-    assert!(results(&folder, "out").notes.iter().any(|note| note.contains("clipped to white")));
+    assert!(results(&folder, "out").advice[0].text.contains("clipped to white"));
 }
 
 #[test]

@@ -100,6 +100,17 @@ fn a_compiler_that_ignores_mediump_is_said_to() {
 }
 
 #[test]
+fn the_wrapper_shares_no_operation_with_a_function_in_half_precision() {
+    let function = |name| format!("fn of_{name}(x: vec4h) -> vec4h {{ return {name}(x); }}");
+    let names = ["sqrt", "inverseSqrt", "exp2", "log2", "floor", "fract"];
+    let shader = "enable f16;".to_owned() + &names.map(function).concat();
+    let report = Folder::new().with("a.wgsl", shader).run("cost a.wgsl --gpu rdna2 --json");
+    for row in report.expect(0, &[]).json()["rows"].as_array().unwrap() {
+        assert!(row["instructions"].as_u64() >= Some(4), "{row}");
+    }
+}
+
+#[test]
 fn the_text_says_what_the_figures_are_and_leave_out() {
     let folder = Folder::new().with("a.wgsl", WGSL);
     let words = ["static estimates", "Mesa", "1 texture fetch", "repeats of 1 loop", "counts once"];

@@ -147,6 +147,9 @@ fn no_advice_rests_on_what_is_hidden_or_missing() {
         ("normal-missing.gltf --views 1", "bumps.dds"),
         ("coat.gltf --views 1", "KHR_materials_clearcoat"),
         ("ball.toml --set materials.m.specular_transmission=1", "no glass"),
+        ("ball.toml --set materials.m.reflectivity=0.9", "or mirror"),
+        ("ball.toml --set lights.0.direction=0,0,1", "lights switched off"),
+        ("ball.toml --set fog.density=9 --set fog.color=0.5,0.5,0.5", "lights switched off"),
     ] {
         let results = report(&folder, &format!("{scene} {SMALL} --study settings"));
         let answer =
@@ -162,6 +165,15 @@ fn no_advice_rests_on_what_is_hidden_or_missing() {
         report(&folder, &format!("coat.gltf {SMALL} --as-drawn"))["decisions"][0]["choice"]
             .is_string()
     );
+}
+
+#[test]
+fn a_shortcut_for_what_no_view_shows_is_not_recommended() {
+    let folder = scenes().with("matt.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3");
+    let results =
+        report(&folder, &format!("matt.obj {SMALL} --set materials.default.specular=0,0,0"));
+    assert_says(&json!(results["conditions"][0]["unseen"].to_string()), &["viewer=infinite"]);
+    assert!(!results["decisions"][0]["pareto"].to_string().contains("viewer"), "{results}");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use lightlab_common::numbers::plain;
 
 use crate::chart::Chart;
+use crate::decision::THE_TRUTH;
 use crate::decision::wording::{self, Namer};
 use crate::records::{Decision, Figures, variant};
 
@@ -82,10 +83,12 @@ impl Answered {
     /// What a choice other than the baseline costs, and how it looks.
     fn gain(&self, chosen: &Figures) -> String {
         let lead = self.lead();
+        let truth =
+            if lead.truth == THE_TRUTH { String::new() } else { format!(" as {}", lead.truth) };
         let quality = match (lead.max_error, lead.views) {
             (Some(_), _) => format!("its {} is {}", lead.error_measure, plain(chosen.error)),
-            (None, ..=1) => "it looks the same".into(),
-            (None, views) => format!("it looks the same from {views} views"),
+            (None, ..=1) => format!("it looks the same{truth}"),
+            (None, views) => format!("it looks the same{truth} from {views} views"),
         };
         let against =
             (!self.is_whole_scene).then(|| format!("against {}", self.name(&lead.baseline)));

@@ -107,12 +107,11 @@ pub fn noise(results: &Results) -> Option<String> {
     let held =
         controls.iter().filter(|row| (row.ratio_low..=row.ratio_high).contains(&1.0)).count();
     Some(format!(
-        "The controls, which time a variant against itself, came out at {}. Their 95% intervals \
-         hold 1 in {held} of {} cases ({:.1}%), and the noise made {false_alarms} seem faster or \
-         slower.",
+        "The controls, which time a variant against itself and should be 1×, came out at {}. \
+         {held} of the {} have 1× within their 95% interval. Noise made {} seem faster or slower.",
         ratio_range(&controls),
         count(controls.len()),
-        100.0 * held as f64 / controls.len() as f64
+        if false_alarms == 0 { "none".into() } else { count(false_alarms) }
     ))
 }
 

@@ -142,12 +142,14 @@ impl Report {
         let (gpu, no_gpu) = optional_gpu(adapter)?;
         let (compilers, no_compiler) = optional_compilers(&self.gpu)?;
         let warnings = loaded.warnings.iter().map(|warning| format!("Scene warning: {warning}."));
+        // Only the sweeps are seen from this one view.
+        let has_sweeps = studies.iter().any(|study| !study.leads);
         let notes = no_gpu
             .into_iter()
             .chain(no_compiler)
             .chain(build_warning())
             .chain(warnings)
-            .chain(blankness.inspect(|it| warn(it)))
+            .chain(blankness.filter(|_| has_sweeps).inspect(|it| warn(it)))
             .chain(dullness(&loaded, names.contains(&"exponent")))
             .chain(self.quick.then(|| QUICK_NOTE.into()))
             .collect();
@@ -187,7 +189,7 @@ fn dullness(loaded: &Loaded, studies_exponents: bool) -> Option<String> {
     let scene = &loaded.scene;
     let note = match () {
         () if scene.lights.is_empty() => {
-            "The scene has no lights, so no technique can change its picture."
+            "The scene has no lights, so only the techniques for its sky, fog and maps can change its picture."
         }
         () if studies_exponents && !adapt::shines(scene) => {
             "No material of the scene has a specular colour, so no exponent technique can change its picture."

@@ -7,7 +7,7 @@ use lightlab_report::rows::grouped;
 use super::variants::Variants;
 use crate::backend::Backend;
 use crate::experiment::adapt::{is_bumpy, materials, shines};
-use crate::experiment::{Judged, Quality, ShipOptions};
+use crate::experiment::{Judged, Quality, ShipOptions, may_draw_the_same};
 
 /// For each reason, sentences that give its cause and its remedy.
 pub fn obstacles(
@@ -78,25 +78,13 @@ fn idleness(
         groups.iter().all(|group| group.iter().all(|(_, judged)| judged.hash == group[0].1.hash));
     match causes {
         Some(causes) => Some(format!("The scene never uses `{key}`: {}.", causes[0])),
-        None => (is_unchanged && !only_changes_cost(key)).then(|| {
+        None => (is_unchanged && !may_draw_the_same(key)).then(|| {
             format!(
                 "`{key}` changes no pixel: the scene does not use it, or what it changes is out of view. \
                  Vary another key, or add cameras with --views."
             )
         }),
     }
-}
-
-/// These are meant to draw the same picture by other work.
-fn only_changes_cost(key: &str) -> bool {
-    [
-        "technique.passes",
-        "technique.space",
-        "technique.light_culling",
-        "technique.constant_exponent",
-    ]
-    .contains(&key)
-        || key.ends_with(".segments")
 }
 
 /// What the scene lacks for a key to matter, and how to give it that.

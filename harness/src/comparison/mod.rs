@@ -39,7 +39,7 @@ use crate::backend::Backend;
 use crate::experiment::views::{self, View};
 use crate::experiment::{
     Album, BackendRunner, Case, Gallery, Judge, Judged, ShipOptions, ShipSize, Sweep,
-    blank_results, costs, timing,
+    blank_results, costs, hidden_lights, timing,
 };
 use crate::measure::Rounds;
 
@@ -125,8 +125,12 @@ impl Comparison {
             .inspect_err(|_| distinct(variants.shader_notes()).iter().for_each(|note| say(note)))?;
         output.check_free(attachments.iter().map(|file| &*file.name))?;
 
-        let obstacles =
+        let mut obstacles =
             evidence::obstacles(&request.shipping, request.max_error, variants, &judged, backend);
+        // A variant that looks different proves that the picture shows what is compared.
+        if obstacles.is_empty() && judged.variants.iter().all(|own| own.quality.looks_the_same) {
+            obstacles.extend(hidden_lights(&truth.scene, &views)?);
+        }
         let mut notes =
             distinct([&variants.notes[..], &truth.notes, &variants.shader_notes()].concat());
         let noise = TruthNoise::new(&judged, &variants.list, request.max_error);

@@ -8,6 +8,7 @@ use lightlab_assets::picture::shown;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::progress::Progress;
 use lightlab_report::perception::LOOKS_THE_SAME;
+use lightlab_report::records::variant::Setting;
 use lightlab_report::records::{Attachment, Picture, PictureCheck, short_name};
 use lightlab_truth::metrics::{Difference, Truth, resized};
 use lightlab_truth::reference::{self, Reference};
@@ -280,6 +281,17 @@ impl JudgedVariant {
 }
 
 impl Judged {
+    /// The variants that draw the first one's very pictures, though they are meant to draw others.
+    pub fn unseen(&self, variants: &[Variant]) -> Vec<String> {
+        let is_unseen = |(variant, own): &(&Variant, &JudgedVariant)| {
+            let settings = Setting::all_in(&variant.name);
+            own.hash == self.variants[0].hash
+                && !settings.iter().all(|it| may_draw_the_same(&it.key))
+        };
+        let unseen = variants.iter().zip(&self.variants).skip(1).filter(is_unseen);
+        unseen.map(|(variant, _)| variant.name.clone()).collect()
+    }
+
     /// Why no difference could be seen or no cost be measured, if that is so.
     pub fn blankness(&self) -> Option<String> {
         let first = self.views.first()?;
@@ -287,6 +299,13 @@ impl Judged {
             first.is_empty() || self.views.iter().all(|view| view.blankness().is_some());
         first.blankness().filter(|_| is_hopeless)
     }
+}
+
+/// These keys can draw the same picture by other work, so no changed pixel need show that they are used.
+pub fn may_draw_the_same(key: &str) -> bool {
+    let keys = ["passes", "space", "light_culling", "constant_exponent", "shading", "cull"];
+    key.strip_prefix("technique.").is_some_and(|key| keys.contains(&key))
+        || key.ends_with(".segments")
 }
 
 fn rasterises(backend: &Backend) -> bool {

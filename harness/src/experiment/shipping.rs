@@ -9,6 +9,7 @@ use lightlab_common::error::Result;
 use lightlab_report::rows::distinct;
 
 use super::adapt::materials;
+use super::view_contents::hidden_lights;
 use super::views::{self, View};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,7 +57,7 @@ impl ShipOptions {
     /// Why no choice may rest on the scene as it was loaded, if none may.
     pub fn omission(&self, loaded: &Loaded, draws_glass: bool) -> Option<String> {
         let glass = (!draws_glass && has_glass(&loaded.scene))
-            .then(|| "a rasteriser draws no glass, which the scene has".to_owned());
+            .then(|| "a rasteriser draws no glass or mirror, which the scene has".to_owned());
         let all = distinct(loaded.omissions.iter().cloned().chain(glass));
         let more = match all.len() {
             ..=1 => String::new(),
@@ -72,7 +73,8 @@ impl ShipOptions {
 }
 
 fn has_glass(scene: &Scene) -> bool {
-    materials(scene).any(|material| material.specular_transmission > 0.0)
+    materials(scene)
+        .any(|own| own.specular_transmission + own.transmission + own.reflectivity > 0.0)
 }
 
 pub struct Shipping {
@@ -93,6 +95,7 @@ impl Shipping {
         let unlit = "Every material is unlit, so no setting of the lighting changes the picture. \
             To light one, add --set materials.NAME.unlit=false.";
         let obstacle = is_unlit.then(|| unlit.into()).or(options.omission(&loaded, false));
+        let obstacle = obstacle.or(hidden_lights(scene, &views)?);
         Ok(Self { obstacle, loaded, views, target })
     }
 }

@@ -1,11 +1,15 @@
 //! What a view shows, and whether a difference between variants could be seen in it.
 
+use glam::DVec3;
 use lighting_core::scene::Scene;
+use lighting_core::technique::Reflections;
 use lightlab_common::error::Result;
 use lightlab_truth::metrics::Truth;
 
+use super::adapt::at_most;
 use super::noise_floor::NoiseFloor;
-use super::quality::covered;
+use super::quality::{covered, is_alike};
+use super::views::View;
 use crate::backend::Backend;
 
 /// In linear units: less shows as black.
@@ -83,4 +87,32 @@ impl ViewContents {
             _ => return None,
         })
     }
+}
+
+/// The cause and the remedy, if the scene has lights and every view looks the same without them.
+pub fn hidden_lights(scene: &Scene, views: &[View]) -> Result<Option<String>> {
+    if scene.lights.is_empty() {
+        return Ok(None);
+    }
+    for view in views {
+        let lit = at_most(&view.of(scene), 320 * 240);
+        let mut dark = lit.clone();
+        dark.technique.reflections = Reflections::None;
+        dark.lights
+            .iter_mut()
+            .for_each(|light| (light.color, light.specular) = (DVec3::ZERO, None));
+        // A scene that only a tracer can draw is not judged here.
+        let Ok([lit, dark]) =
+            Backend::cpu().render(&lit).and_then(|lit| Ok([lit, Backend::cpu().render(&dark)?]))
+        else {
+            return Ok(None);
+        };
+        let (subject, truth) = (covered(&lit), Truth::shown_through(lit, scene.view_transform)?);
+        if !is_alike(&truth.difference(&dark, &[])?, &subject) {
+            return Ok(None);
+        }
+    }
+    let cause = "The picture looks the same with its lights switched off, so any way of lighting would \
+        pass. Aim or brighten the lights, raise image.exposure, or thin the fog.";
+    Ok(Some(cause.into()))
 }

@@ -229,6 +229,8 @@ fn in_motion<'a>(results: &'a Results, sweep: Sweep, smooth: &str) -> Option<Con
         UNSEEN_JUMP.max(1.5 * jump(smooth)?),
     );
     contest.error_measure = "worst jump in 8-bit levels".into();
+    // Ramps are meant to differ, so their jumps alone are judged.
+    contest.conditions.max_error = (sweep.name == RAMPS.name).then_some(unseen);
     for candidate in &mut contest.candidates {
         candidate.error = jump(&short_name(&candidate.variant))?;
         candidate.looks_the_same &= candidate.error <= unseen;

@@ -124,7 +124,8 @@ fn prices(alone: &Contest, target: &str) -> Vec<(Vec<Setting>, f64)> {
         let measure =
             alone.measures(target).into_iter().find(|by| alone.ranked(by).contains(&at))?;
         let price = price(alone, &measure, at).filter(|price| price.verdict != Verdict::Slower)?;
-        candidate.looks_the_same.then(|| (Setting::all_in(&candidate.variant), price.ratio))
+        (candidate.looks_the_same && alone.is_eligible(at))
+            .then(|| (Setting::all_in(&candidate.variant), price.ratio))
     };
     (1..alone.candidates.len()).filter_map(priced).collect()
 }

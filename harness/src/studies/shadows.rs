@@ -114,7 +114,7 @@ fn findings(results: &Results) -> Vec<String> {
     let rows: Vec<&Row> = results
         .rows_of(STUDY.name)
         .into_iter()
-        .filter(|row| row.backend == "cpu" && row.variant != CONTROL)
+        .filter(|row| row.backend == "cpu" && row.sweep == MAP_SIZE.name && row.variant != CONTROL)
         .collect();
     let mut sizes: Vec<f64> = rows.iter().map(|row| row.x).collect();
     sizes.dedup();

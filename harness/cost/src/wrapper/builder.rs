@@ -23,7 +23,7 @@ impl Builder {
         self.add_at_precision(expression, false)
     }
 
-    fn add_at_precision(&mut self, expression: Expression, is_half: bool) -> Value {
+    pub fn add_at_precision(&mut self, expression: Expression, is_half: bool) -> Value {
         let is_emitted =
             !expression.needs_pre_emit() && !matches!(expression, Expression::CallResult(_));
         let value = self.function.expressions.append(expression, Span::UNDEFINED);

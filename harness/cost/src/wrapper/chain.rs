@@ -103,6 +103,14 @@ impl Chain {
         })
     }
 
+    /// The value times new numbers, in half precision. The function cannot have those, so the optimiser
+    /// can neither share this operation with it nor cancel one of its own.
+    fn scaled(&mut self, builder: &mut Builder, ty: Handle<Type>, left: Value) -> Result<Value> {
+        let (right, (_, scalar)) = (self.numbers(builder, ty)?, shape(builder, ty)?);
+        let product = Expression::Binary { op: BinaryOperator::Multiply, left, right };
+        Ok(builder.add_at_precision(product, is_relaxed(scalar)))
+    }
+
     /// A scalar or a vector that the optimiser knows nothing of. It is computed even if it is unused.
     pub fn draw(
         &mut self,
@@ -115,7 +123,9 @@ impl Chain {
             // Between two operations in half precision, the value is held as a caller would hold it.
             let other = self.numbers(builder, ty)?;
             let half = builder.math(MathFunction::Max, value, Some(other), is_relaxed(scalar));
-            let used = builder.math(MathFunction::Sqrt, half, None, is_relaxed(scalar));
+            // Without the root, Adreno's count is off by what it takes to pack the results.
+            let product = self.scaled(builder, ty, half)?;
+            let used = builder.math(MathFunction::Sqrt, product, None, is_relaxed(scalar));
             return self.absorb(builder, ty, used).map(|()| half);
         }
         // Otherwise the conversion would be made only for the function, and count against it.
@@ -137,8 +147,7 @@ impl Chain {
     ) -> Result<()> {
         let (_, scalar) = shape(builder, ty)?;
         let is_mediump = is_half && scalar == Scalar::F32;
-        let value =
-            if is_mediump { builder.math(MathFunction::Exp2, value, None, true) } else { value };
+        let value = if is_mediump { self.scaled(builder, ty, value)? } else { value };
         self.absorb(builder, ty, value)
     }
 

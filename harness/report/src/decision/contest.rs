@@ -9,6 +9,9 @@ use crate::rows::{by_variant, distinct};
 /// The target of a decision that depends on no processor.
 pub const ANY_TARGET: &str = "any";
 
+/// What errors are against, unless a case names something else.
+pub const THE_TRUTH: &str = "the truth";
+
 #[derive(Clone, Debug, Default)]
 pub struct Candidate<'a> {
     pub variant: String,
@@ -175,7 +178,7 @@ impl<'a> Contest<'a> {
             basis,
             max_error,
             obstacles,
-            truth: if truth.is_empty() { "the truth".into() } else { truth },
+            truth: if truth.is_empty() { THE_TRUTH.into() } else { truth },
             target: target.into(),
             x: self.x,
             context: self.context.clone(),

@@ -10,8 +10,9 @@ mod ranking;
 pub mod wording;
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
-pub use contest::{ANY_TARGET, Candidate, Contest};
+pub use contest::{ANY_TARGET, Candidate, Contest, THE_TRUTH};
 pub use disagreement::explain_disagreements;
 pub use ranking::price;
 
@@ -55,7 +56,8 @@ struct Judge<'a> {
 impl Judge<'_> {
     fn choose(&self, decision: &mut Decision) {
         let candidates = &self.contest.candidates;
-        let drawn: Vec<_> = (0..candidates.len()).filter(|&at| !candidates[at].is_wrong).collect();
+        let drawn: Vec<_> =
+            (0..candidates.len()).filter(|&at| self.contest.is_eligible(at)).collect();
         let (within, rejected): (Vec<_>, Vec<_>) = drawn.iter().partition(|&&at| self.fits(at));
         decision.within = within.len();
         decision.any_looks_the_same = drawn.iter().any(|&at| candidates[at].looks_the_same);
@@ -77,6 +79,9 @@ impl Judge<'_> {
         let others = |all: &[usize]| self.names(all.iter().copied().filter(|&at| at != choice));
         (decision.tied, decision.equals) = (others(&cheapest), others(&equals));
         decision.unranked = within.iter().filter_map(|&at| self.unranked(at, choice)).collect();
+        let rivals = within.iter().filter(|&&at| at != choice);
+        let levels: BTreeSet<_> = rivals.filter_map(|&at| Some(self.rank(at, choice)?.0)).collect();
+        decision.ranked_by = levels.into_iter().map(|level| self.measures[level].clone()).collect();
         decision.chosen = Some(self.figures(choice, level));
         decision.choice = Some(candidates[choice].variant.clone());
         decision.settings = self.contest.conditions.kept.clone();
@@ -176,6 +181,12 @@ impl Judge<'_> {
 }
 
 impl Contest<'_> {
+    /// Whether a candidate may be chosen at all, whatever its error and its cost.
+    pub fn is_eligible(&self, at: usize) -> bool {
+        let Candidate { variant, is_wrong, .. } = &self.candidates[at];
+        !is_wrong && !self.conditions.unseen.contains(variant)
+    }
+
     /// The candidates that this measure can rank against the baseline.
     pub fn ranked(&self, measure: &Measure) -> Vec<usize> {
         let can_rank = |&at: &usize| ranking::compare(self, measure, at, 0).is_ok();
@@ -188,7 +199,7 @@ impl Contest<'_> {
             (price(self, measure, *at).map_or(1.0, |price| price.ratio), self.candidates[*at].error)
         };
         let mut front = self.ranked(measure);
-        front.retain(|&at| !self.candidates[at].is_wrong);
+        front.retain(|&at| self.is_eligible(at));
         front.sort_by(|a, b| place(a).partial_cmp(&place(b)).unwrap_or(Ordering::Equal));
         front
             .dedup_by(|dearer, cheaper| place(dearer).1 * (1.0 + NEGLIGIBLE.1) >= place(cheaper).1);

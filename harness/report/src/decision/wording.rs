@@ -147,17 +147,13 @@ fn measure_name(Measure { of, on }: &Measure) -> String {
     }
 }
 
-/// The measure that a decision's figures are in, or why it has none.
+/// What ranked the choice against its rivals, for a table.
 pub fn decided_by(decision: &Decision) -> String {
-    let stand_ins = distinct(decision.unranked.iter().map(|rival| rival.instead.as_ref()));
-    match (&decision.measure, &stand_ins[..]) {
+    match &decision.ranked_by[..] {
         _ if decision.choice.is_none() => "-".into(),
         _ if decision.within == 1 => "error: no other passes".into(),
-        (None, _) | (_, [None]) => "error: no cost can rank them".into(),
-        (Some(measure), _) => {
-            let all = [measure].into_iter().chain(stand_ins.into_iter().flatten());
-            listed(&distinct(all.map(measure_name)))
-        }
+        [] => "error: no cost can rank them".into(),
+        measures => listed(&measures.iter().map(measure_name).collect::<Vec<_>>()),
     }
 }
 
@@ -172,9 +168,10 @@ fn why(decision: &Decision) -> String {
     let by = decided_by(decision);
     match (&tied[..], &equals[..]) {
         _ if decision.within == 1 => format!("It is the only variant {budget}."),
-        _ if decision.measure.is_none() || tied.is_empty() && !unrankable.is_empty() => {
+        _ if decision.ranked_by.is_empty() => {
             format!("It is among the most accurate variants {budget}.")
         }
+        ([], _) if !unrankable.is_empty() => format!("By {by}, no variant {budget} is cheaper."),
         ([], _) => format!("By {by}, it is the cheapest variant {budget}."),
         (_, []) => format!(
             "Of the cheapest variants {budget}, it is the most accurate: {by} cannot tell it from {}.",
@@ -224,7 +221,7 @@ pub fn stand_in(all: &[&Decision], name: Namer) -> Option<String> {
     }
     let names: Vec<_> = rivals().map(|rival| name(&rival.variant)).collect();
     Some(format!(
-        "{what} on {} cannot rank it against {}: {}. So {outcome}.",
+        "{what} on {} cannot rank it against {}: {}. There, {outcome}.",
         first.target,
         some_of(&names.iter().collect::<Vec<_>>()),
         distinct(rivals().map(|rival| &*rival.cause)).join("; "),
@@ -278,6 +275,7 @@ pub fn runner_up(decision: &Decision, name: Namer) -> Option<String> {
         Some(_) => Some(format!("its {} is {}", decision.error_measure, plain(rival.error))),
         None => Some("looks different".into()),
     };
+    let has_figure = cost.is_some();
     let rest = match (cost, fault) {
         (Some(cost), Some(fault)) => {
             format!("{cost}, {} {fault}", if is_cheaper { "but" } else { "and" })
@@ -286,7 +284,10 @@ pub fn runner_up(decision: &Decision, name: Namer) -> Option<String> {
         (None, Some(_)) if decision.max_error.is_some() => "is beyond the budget".into(),
         (None, fault) => fault?,
     };
-    Some(format!("The runner-up, {}, {rest}.", name(&rival.variant)))
+    // A reader would take the figure to be against the choice.
+    let is_unclear = has_figure && decision.choice.as_ref() != Some(&decision.baseline);
+    let opening = if is_unclear { "Against the first variant, the" } else { "The" };
+    Some(format!("{opening} runner-up, {}, {rest}.", name(&rival.variant)))
 }
 
 pub fn differs(decision: &Decision) -> Option<String> {

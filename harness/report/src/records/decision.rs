@@ -28,6 +28,8 @@ pub struct Conditions {
     /// The variants that draw the truth itself. Their error is their backend's rounding, and no
     /// budget rejects them.
     pub exact: Vec<String>,
+    /// The variants that change what no view shows, and so may not be chosen.
+    pub unseen: Vec<String>,
     /// For each variant, in how many keys it departs from the truth.
     pub departures: Vec<usize>,
     /// The scene's own value of each key that some variant sets.
@@ -58,6 +60,8 @@ pub struct Decision {
     pub baseline: String,
     /// What each ratio is of.
     pub measure: Option<Measure>,
+    /// The measures that ranked the choice against the others within the budget.
+    pub ranked_by: Vec<Measure>,
     pub chosen: Option<Figures>,
     /// The nearest miss among the cheaper variants, or else the nearest rival. With no choice, the
     /// most accurate variant.

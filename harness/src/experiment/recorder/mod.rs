@@ -10,7 +10,7 @@ use lightlab_common::numbers::{plain, rounded};
 use lightlab_cost::Compilers;
 use lightlab_report::records::variant::Setting;
 use lightlab_report::records::{
-    Against, Attachment, Conditions, PARITY, Reading, Results, short_name,
+    Against, Attachment, Conditions, FOLLOW_UP, PARITY, Reading, Results, short_name,
 };
 use lightlab_truth::metrics::{Difference, Truth};
 use lightlab_truth::reference::Reference;
@@ -150,7 +150,13 @@ impl Recorder {
             .settings()
             .into_iter()
             .map(|(key, value)| Setting::technique(key, value));
-        let kept = own.filter(|own| set.iter().any(|setting| setting.key == own.key));
+        // A follow-up leaves out the keys whose shortcuts have failed, and so keeps their values too.
+        let earlier =
+            self.results.conditions.iter().filter(|old| sweep == FOLLOW_UP && old.study == study);
+        let keys =
+            set.iter().map(|setting| &setting.key).chain(earlier.flat_map(|old| old.kept.keys()));
+        let keys: Vec<_> = keys.cloned().collect();
+        let kept = own.filter(|own| keys.contains(&own.key));
         let is_against_a_picture = case.error_reference.kind() == Against::Picture;
         let obstacle = shipping.obstacle.clone().filter(|_| case.is_own_subject);
         self.results.conditions.retain(|old| (&*old.study, &*old.sweep) != (study, sweep));

@@ -3,8 +3,9 @@
 use lighting_core::pipeline::image::Image;
 use lighting_core::scene::Scene;
 use lightlab_common::error::Result;
+use lightlab_common::numbers::listed;
 use lightlab_cost::Compilers;
-use lightlab_report::records::{Against, FOLLOW_UP};
+use lightlab_report::records::{Against, FOLLOW_UP, variant};
 
 use super::Recorder;
 use crate::experiment::case::{Case, Variant};
@@ -44,7 +45,7 @@ impl Recorder {
             &shipping.views[..1]
         };
         let (study, mut obstacle) = (self.study, None);
-        let mut qualities = Vec::new();
+        let (mut qualities, mut unseen) = (Vec::new(), Vec::new());
         // The compilers are other processes. They end before the timing starts.
         let (costs, failures) = std::thread::scope(|scope| -> Result<_> {
             let costs = scope.spawn(|| compilers.map(|all| costs::of_case(study, case, all, None)));
@@ -54,13 +55,30 @@ impl Recorder {
             {
                 let (own, judged) = self.judge(index, case, views, is_hurried)?;
                 obstacle = obstacle.take().or(judged.blankness());
+                if index == 0 && case.sweep.name != FOLLOW_UP {
+                    unseen = judged.unseen(&case.variants);
+                }
                 qualities.push((index, own));
             }
             Ok(joined(costs).unwrap_or_default())
         })?;
         self.results.costs.extend(costs);
         failures.iter().for_each(|failure| self.remark(failure));
+        if !unseen.is_empty() {
+            let cause = format!(
+                "No view shows what {} would change.",
+                listed(&unseen.iter().map(|name| variant::label(name)).collect::<Vec<_>>())
+            );
+            self.remark(&cause);
+            obstacle = obstacle.or((unseen.len() + 1 == case.variants.len()).then_some(cause));
+        }
         self.note_conditions(case, shipping, views.len(), obstacle);
+        self.results
+            .conditions
+            .iter_mut()
+            .rev()
+            .take(1)
+            .for_each(|own| own.unseen = unseen.clone());
 
         for (index, qualities) in qualities {
             let runner = &mut self.runners[index];
