@@ -7,7 +7,7 @@ use crate::support::Folder;
 
 const FALLOFF: &str = "fn falloff(distance: f32) -> f32 {\n    return 1.0 / distance;\n}\n";
 const GUARDED: &str = "fn guarded(distance: f32) -> f32 { return 1.0 / max(distance, 0.01); }\n";
-const BROKEN: &str = "fn broken() -> f32 { return shine; }\n";
+const BROKEN: &str = "fn broken() -> f32 { return shine(); }\n";
 
 fn verdicts(json: &Value) -> Vec<String> {
     let verdict = |of: &Value| {

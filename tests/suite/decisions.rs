@@ -107,7 +107,8 @@ fn the_truth_is_never_rejected_and_nothing_shown_or_drawn_wrong_is_chosen() {
 
 #[test]
 fn a_count_decides_nothing_that_it_leaves_out_and_the_next_measure_is_named() {
-    let changes: [(fn(&mut CostRow), &str); 7] = [
+    type Change = fn(&mut CostRow);
+    let changes: [(Change, &str); 7] = [
         (|row| row.fetches = Some(60), "memory"),
         (|row| row.fetches = None, "does not say"),
         (|row| row.loops = Some(1), "loop"),

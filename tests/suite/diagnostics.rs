@@ -9,7 +9,7 @@ const SOUND: &str = "fn lobe(n: vec3f, l: vec3f, v: vec3f) -> f32 { return 0.25;
 const BRIGHT: &str = "fn lobe(n: vec3f, l: vec3f, v: vec3f) -> f32 { return 1.0; }\n";
 const FOG: &str =
     "fn fog_exponential(distance: f32, density: f32) -> f32 { return 1.0 / distance; }\n";
-const BROKEN: &str = "fn broken() -> f32 { return shine; }\n";
+const BROKEN: &str = "fn broken() -> f32 { return shine(); }\n";
 
 /// The name of each element, and all the text. It panics unless the XML is well formed.
 fn parsed(xml: &str) -> (Vec<String>, String) {

@@ -9,7 +9,7 @@ use serde_json::json;
 use crate::support::Folder;
 
 const MATTE: &str = "fn matte(n: vec3f, l: vec3f, v: vec3f) -> f32 { return 0.25; }\n";
-const BROKEN: &str = "fn broken(distance: f32) -> f32 { return shine; }\n";
+const BROKEN: &str = "fn broken(distance: f32) -> f32 { return shine(); }\n";
 const FAULTY: &str = "fn broken(distance: f32) -> f32 { return 1.0 / distance; }\n";
 const ACCEPT_SKIP: &str = "[[accept]]\nfunction = 'broken'\nkind = 'skipped'\nreason = 'Ours'\n";
 const ACCEPT_FINDINGS: &str = "[[accept]]\nfunction = 'broken'\nreason = 'Ours'\n";

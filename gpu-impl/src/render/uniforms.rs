@@ -306,6 +306,13 @@ impl Material {
     }
 }
 
+/// Of a ramp that rises by 1 over this width. The host divides, as an engine's does, so that a ramp
+/// is not charged at each pixel for work on uniforms.
+fn slope(width: f64) -> f32 {
+    const STEEPEST: f64 = 1e20;
+    (1.0 / width.max(1.0 / STEEPEST)) as f32
+}
+
 #[cfg(test)]
 mod tests {
     use lighting_core::scene::{self, Mesh, Object, Scene};
@@ -341,11 +348,4 @@ mod tests {
             assert_eq!((in_rust, size), (in_wgsl, *span as usize), "{name}");
         }
     }
-}
-
-/// Of a ramp that rises by 1 over this width. The host divides, as an engine's does, so that a ramp
-/// is not charged at each pixel for work on uniforms.
-fn slope(width: f64) -> f32 {
-    const STEEPEST: f64 = 1e20;
-    (1.0 / width.max(1.0 / STEEPEST)) as f32
 }

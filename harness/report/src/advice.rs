@@ -2,23 +2,12 @@
 
 use lightlab_common::numbers::plain;
 
-use crate::chart::Chart;
 use crate::decision::THE_TRUTH;
 use crate::decision::wording::{self, Namer};
 use crate::records::{Decision, Figures, variant};
+use crate::section::Answered;
 
 pub const MOST_WORDS: usize = 60;
-
-/// One of a study's questions, decided on each target.
-#[derive(Clone, Debug)]
-pub struct Answered {
-    /// The one to lead with first. There is at least one.
-    pub decisions: Vec<Decision>,
-    /// Whether the baseline is the scene as it stands, and a choice is all that is to change in it.
-    pub is_whole_scene: bool,
-    /// The first decision's costs against its errors.
-    pub chart: Option<Chart>,
-}
 
 /// How much a sentence would be missed.
 #[derive(Clone, Copy, PartialEq)]

@@ -36,7 +36,6 @@ pub mod records;
 pub mod regress;
 pub mod rows;
 pub mod rules;
-pub mod section;
 pub mod setup;
 pub mod statistics;
 mod summary;
@@ -48,3 +47,4 @@ pub mod trade_off;
 
 pub use compact::shrink_pictures;
 pub use page::write;
+pub use records::section;

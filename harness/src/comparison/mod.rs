@@ -223,7 +223,7 @@ impl Comparison {
         let names: Vec<_> = all.map(|(entry, _)| entry.variant.name.clone()).collect();
         let who = match names.len() {
             0 => return None,
-            ..=3 => listed(&names),
+            1..=3 => listed(&names),
             many => format!("{many} variants"),
         };
         let counts = match self.request.clips_at_white || self.truth.is_clipped() {

@@ -1,8 +1,8 @@
 //! What a study gives advice on. It says only which case is to be decided, and decides nothing itself.
 
-use lightlab_report::advice::Answered;
 use lightlab_report::decision::{Contest, decide_each};
 use lightlab_report::records::Results;
+use lightlab_report::section::Answered;
 use lightlab_report::trade_off;
 
 use super::case::Sweep;

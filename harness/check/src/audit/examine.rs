@@ -67,7 +67,7 @@ impl Audit<'_> {
     fn fill(&self, result: &mut Function) -> Result<(), String> {
         let Self { program, domain, seed, .. } = self;
         result.ranges = domain.variables.iter().map(range).collect();
-        result.assumed.clone_from(&self.source.assumed);
+        result.assumed = [&self.source.assumed[..], &self.source.unknowns].concat();
         result.borrowed =
             self.source.borrowed.iter().map(|path| path.display().to_string()).collect();
         let outcome = search::search(program, domain, *seed, work::AUDIT_FAULTS);

@@ -86,6 +86,7 @@ pub fn loaded(function: &front::Function, options: &Options) -> Result<Function>
 fn run(mut project: Project, options: &Options) -> Result<Report> {
     options.validate()?;
     project.settings.covers_switches = true;
+    project.settings.declares_unknowns = true;
     let sources = project.load()?;
     let progress = options.progress.then(|| Progress::new(sources.len()));
     let examine = |source: &front::Function| {

@@ -35,7 +35,11 @@ impl fmt::Display for Range {
 pub fn conditions(ranges: &[Range], assumed: &[String]) -> String {
     let mut terms = Vec::new();
     terms.extend((!ranges.is_empty()).then(|| first_few(ranges.iter().map(Range::to_string), 12)));
-    terms.extend(assumed.iter().map(|define| format!("assuming -D {define}")));
+    // An unknown is a type and a name, and a define has no space before its value.
+    let is_define = |text: &str| !text.split('=').next().unwrap_or(text).contains(' ');
+    let term =
+        |text: &String| format!("assuming {}{text}", if is_define(text) { "-D " } else { "" });
+    terms.extend(assumed.iter().map(term));
     if terms.is_empty() { "no inputs".into() } else { terms.join(", ") }
 }
 

@@ -27,7 +27,7 @@ fn a_fault_under_a_switch_is_found_with_its_defines() {
 
 #[test]
 fn a_branch_that_does_not_compile_rules_out_a_proof() {
-    let function = audited("#ifdef A\ny += absent;\n#endif", &audit::Options::default());
+    let function = audited("#ifdef A\ny += absent();\n#endif", &audit::Options::default());
     assert_eq!((function.verdict, function.unmodelled[0].line), (audit::Verdict::Pass, Some(3)));
 }
 
@@ -35,7 +35,7 @@ fn a_branch_that_does_not_compile_rules_out_a_proof() {
 fn two_functions_are_compared_under_the_switches_of_both() {
     use equiv::Verdict::{Differs, Same, Unknown};
     let both = "#ifdef A\ny += 1.0;\n#endif\n#ifdef B\ny += 2.0;\n#endif";
-    let broken = "#ifdef A\ny += absent;\n#endif";
+    let broken = "#ifdef A\ny += absent();\n#endif";
     let cases = [
         (both, "#if defined(B)\ny += 2.0;\n#endif\n#ifdef A\ny = 1.0 + y;\n#endif", Same),
         (both, "#ifdef B\ny += 1.0;\n#endif\n#ifdef A\ny += 2.0;\n#endif", Differs),

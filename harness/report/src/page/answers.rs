@@ -2,9 +2,9 @@
 
 use super::block::{Block, Group};
 use super::builder::{Page, Run};
-use crate::advice::Answered;
 use crate::chart::Chart;
 use crate::records::{FOLLOW_UP, Picture, Results, short_name};
+use crate::section::Answered;
 use crate::section::Section;
 use crate::{plots, trade_off};
 

@@ -3,6 +3,7 @@
 mod conclusions;
 mod decision;
 mod parity;
+pub mod section;
 mod timed;
 mod untimed;
 pub mod variant;
@@ -17,11 +18,11 @@ pub use self::decision::{
     Conditions, Decision, Disagreement, Figures, Measure, Price, Resource, Unranked,
 };
 pub use self::parity::{ErrorCurve, ErrorPoint, FormulaParity, FrameParity, PARITY, Parity};
+use self::section::{Emphasis, Section};
 pub use self::timed::{AGAINST_FIRST, Against, CONTROL, FOLLOW_UP, PictureCheck, Row, Timer};
 pub use self::untimed::{BandingRow, PrecisionRow, Reading};
 pub use self::variant::short_name;
 use crate::cost_row::CostRow;
-use crate::section::{Emphasis, Section};
 use crate::setup::Setup;
 
 /// The format version of `results.json`.

@@ -11,6 +11,7 @@ use spirv::Op;
 
 use super::source::{Language, Location, SourceFile};
 use super::tokens::words;
+use super::unknowns::Unknowns;
 use crate::spirv::{Binary, FunctionInfo, Instruction, Precision};
 
 /// Which way a value passes through a parameter.
@@ -84,6 +85,8 @@ pub struct Compiled {
     pub parameters: Vec<Parameter>,
     /// What had to be defined to compile it, beyond the settings, as `NAME` or `NAME=VALUE`.
     pub assumed: Vec<String>,
+    /// The inputs that no file declares, each as its type and its name.
+    pub unknowns: Vec<String>,
     /// The files from which it took symbols that its own file neither declares nor includes.
     pub borrowed: Vec<PathBuf>,
     /// Its own file, and each that it includes, imports or borrows from.
@@ -131,6 +134,7 @@ impl Compiled {
             language,
             parameters: binary.parameters(root).enumerate().map(parameter).collect(),
             assumed: Vec::new(),
+            unknowns: Vec::new(),
             borrowed: Vec::new(),
             files: Vec::new(),
             module: module.clone(),
@@ -144,6 +148,13 @@ impl Compiled {
             unmodelled: Vec::new(),
             wgsl: None,
         }
+    }
+
+    pub(crate) fn with_unknowns(mut self, unknowns: &Unknowns) -> Self {
+        let is_unknown = |name: &str| unknowns.all.iter().any(|own| own.name == name);
+        self.supply(|_, name| is_unknown(name).then_some(Supply::Required));
+        self.unmodelled.extend(unknowns.unmodelled());
+        Self { unknowns: unknowns.declarations(), ..self }
     }
 
     /// Asks of each global, by its symbol and its name, what may have changed it.

@@ -14,6 +14,7 @@ use walkdir::WalkDir;
 
 use super::conditions::{self, Defines};
 use super::embedded::{self, Format};
+use super::placeholders;
 use super::settings::Settings;
 use super::source::{Language, Location, SourceFile};
 use super::syntax::{self, Flaw};
@@ -55,6 +56,7 @@ impl Unit {
         let real_path = path.canonicalize().unwrap_or_else(|_| path.into());
         let unit = |(language, range): (Language, Range<usize>)| {
             let (mut code, holes) = embedded::code(format, text, range.clone());
+            placeholders::rename(&mut code);
             let flaws = syntax::repair(&mut code, language == Language::Wgsl);
             let (file, real_path) = (file.clone(), real_path.clone());
             Arc::new(Self { file, code, language, real_path, range, holes, flaws })

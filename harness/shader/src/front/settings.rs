@@ -22,6 +22,8 @@ pub struct Settings {
     pub assumes_no_switch: bool,
     /// Whether each function is also compiled under further defines, which reach its other branches.
     pub covers_switches: bool,
+    /// Whether a value that no file declares is taken as an input.
+    pub declares_unknowns: bool,
     /// Whether each function is given a fingerprint.
     pub fingerprints: bool,
 }

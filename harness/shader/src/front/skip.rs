@@ -23,6 +23,8 @@ pub struct Skip {
     pub cause: Cause,
     pub message: String,
     pub location: Option<Location>,
+    /// The name that no file declares, if that is the cause.
+    pub(crate) undeclared: Option<String>,
 }
 
 impl Skip {
@@ -35,14 +37,14 @@ impl Skip {
         message: impl fmt::Display,
         location: Option<Location>,
     ) -> Self {
-        Self { cause, message: message.to_string(), location }
+        Self { cause, message: message.to_string(), location, undeclared: None }
     }
 
     pub(crate) fn undeclared(name: &str, location: Option<Location>) -> Self {
         let advice =
             "give its folder with -I, its value with -D, or its declaration with --prelude";
         let message = format!("`{name}` is not declared in any file on the search path; {advice}");
-        Self::new(message, location)
+        Self { undeclared: Some(name.into()), ..Self::new(message, location) }
     }
 
     pub(crate) fn switched_off() -> Self {

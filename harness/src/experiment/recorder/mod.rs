@@ -19,7 +19,7 @@ use super::case::{Case, Sweep};
 use super::costs;
 use super::error_reference::ErrorReference;
 use super::gallery::Gallery;
-use super::quality::covered;
+use super::quality::{Quality, covered};
 use super::runner::{BackendRunner, Expectation, Outcome, coverage_differences};
 use super::shipping::Shipping;
 use super::view_contents::ViewContents;
@@ -41,13 +41,21 @@ impl Schedule {
     }
 }
 
+/// What the views showed of a variant on one backend, kept for the study's follow-up.
+struct Known {
+    study: &'static str,
+    backend: &'static str,
+    variant: String,
+    quality: Quality,
+}
+
 pub struct Recorder {
     pub results: Results,
     pub attachments: Vec<Attachment>,
     /// The one that is being recorded.
     pub study: &'static str,
     runners: Vec<BackendRunner>,
-    known: Vec<shipped::Known>,
+    known: Vec<Known>,
 }
 
 impl Recorder {

@@ -7,7 +7,7 @@ use lightlab_common::numbers::listed;
 use lightlab_cost::Compilers;
 use lightlab_report::records::{Against, FOLLOW_UP, variant};
 
-use super::Recorder;
+use super::{Known, Recorder};
 use crate::experiment::case::{Case, Variant};
 use crate::experiment::gallery::Gallery;
 use crate::experiment::judge::{Album, Judge, Judged};
@@ -20,14 +20,6 @@ use crate::threads::joined;
 
 /// A report has dozens of these pictures, and its page holds them all.
 const MOST_PIXELS: u32 = 960 * 540;
-
-/// What the views showed of a variant on one backend, kept for the study's follow-up.
-pub struct Known {
-    study: &'static str,
-    backend: &'static str,
-    variant: String,
-    quality: Quality,
-}
 
 impl Recorder {
     /// A software adapter is left out, since its times decide nothing.

@@ -172,7 +172,7 @@ pub fn header(family: &[&Arc<Outline>], syntax: Syntax) -> String {
     let mut text = String::from("#version 460\n");
     text.extend(names.map(|name| format!("#extension {name} : enable\n")));
     // OpenGL ES has default precisions, where every other GLSL has highp.
-    if version(&family[0]).1 {
+    if version(family[0]).1 {
         text += "precision lowp sampler2D;\nprecision lowp samplerCube;\n";
         text += if stage == Stage::Fragment { "precision\nmediump\nint;\n" } else { "" };
     }

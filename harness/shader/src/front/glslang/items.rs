@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::split::is_definition;
 use crate::front::tokens::{Token, closing, text_at};
 
 /// Words that may stand before a name without declaring it.
@@ -81,26 +80,6 @@ pub fn declaration(tokens: &[Token], range: Range<usize>) -> Item {
         tokens: range,
         role,
     }
-}
-
-/// The names within a struct or an enum that are no fields, each with whether it is visible outside.
-pub fn scoped_members<'a>(tokens: &[Token<'a>]) -> Vec<(Token<'a>, bool)> {
-    if !["struct", "class", "enum"].contains(&text_at(tokens, 0)) {
-        return Vec::new();
-    }
-    let (mut members, mut is_static, mut in_enum) = (Vec::new(), false, false);
-    for (at, token) in tokens.iter().enumerate() {
-        is_static = ["static", "typedef", "struct"].contains(&token.text)
-            || is_static && ![";", "{"].contains(&token.text);
-        in_enum = token.text == "enum" || in_enum && token.text != "}";
-        let is_enumerator = in_enum && ["{", ","].contains(&text_at(tokens, at.wrapping_sub(1)));
-        let is_member =
-            is_enumerator || is_static && is_declared_at(tokens, at) || is_definition(tokens, at);
-        if at > 1 && token.is_word() && is_member {
-            members.push((*token, is_enumerator && tokens[0].text == "enum"));
-        }
-    }
-    members
 }
 
 /// Whether a declaration has members: its first brace does not start a value.

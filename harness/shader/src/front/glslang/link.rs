@@ -9,14 +9,16 @@ use super::dialect;
 use super::expand::Expanded;
 use super::family::Family;
 use super::files::Files;
-use super::hlsl::{self, Declarations, Edit, Instance};
-use super::items::{self, Item, Role};
+use super::hlsl;
+use super::items::{self, Role};
 use super::outline::Outline;
+use super::part::Part;
+use super::typer::{self, Declarations};
 use crate::front::conditions::{self, Defines};
 use crate::front::function::Skip;
 use crate::front::library::{Cache, Unit};
 use crate::front::source::Language;
-use crate::front::tokens::{Kind, Token, past_limits};
+use crate::front::tokens::{Kind, past_limits};
 
 /// Of declarations that use each other in a row.
 const LONGEST_CHAIN: usize = 200;
@@ -48,78 +50,6 @@ impl<'a> Expansions<'a> {
                 || mentions.get(name.clone(), || family.mentions(name))
         });
         expanded.get(defines.clone(), || Arc::new(Expanded::new(&self.files, family, &defines)))
-    }
-}
-
-/// One declaration of a preprocessed file.
-#[derive(Clone)]
-pub struct Part<'a> {
-    pub file: Arc<Expanded<'a>>,
-    pub index: usize,
-    pub instance: Arc<Instance>,
-    /// What the types of its expressions change in its words, once it has been linked.
-    pub edits: Arc<[(usize, Edit)]>,
-}
-
-impl<'a> Part<'a> {
-    pub fn new(file: &Arc<Expanded<'a>>, index: usize) -> Self {
-        Self { file: file.clone(), index, instance: Arc::default(), edits: Arc::default() }
-    }
-
-    pub fn item(&self) -> &Item {
-        &self.file.items[self.index]
-    }
-
-    pub fn written_tokens(&self) -> Vec<Token<'_>> {
-        self.file.tokens(self.item().tokens.clone())
-    }
-
-    /// With a template's arguments in the place of its parameters.
-    pub fn tokens(&self) -> Vec<Token<'_>> {
-        let mut tokens = self.written_tokens();
-        for at in 1..if self.instance.arguments.is_empty() { 0 } else { tokens.len() } {
-            let argument =
-                self.instance.argument(tokens[at].text).filter(|_| tokens[at - 1].text != ".");
-            tokens[at].text = argument.map_or(tokens[at].text, |(text, _)| text);
-        }
-        tokens
-    }
-
-    /// Without a function's body.
-    pub fn head_tokens(&self) -> Vec<Token<'_>> {
-        let Item { tokens, role, .. } = self.item();
-        let is_body = |&at: &usize| {
-            *role == Role::Function
-                && self.file.text_at(at) == "{"
-                && self.file.text_at(at - 1) != "="
-        };
-        self.file.tokens(tokens.start..tokens.clone().find(is_body).unwrap_or(tokens.end))
-    }
-
-    pub fn name(&self) -> &str {
-        self.item().names.first().map_or("", |&at| self.file.text_at(at))
-    }
-
-    pub fn is_template(&self) -> bool {
-        self.file.text_at(self.item().tokens.start) == "template"
-    }
-
-    /// An overload that comes later in the file is not yet declared, unless it has a prototype or is
-    /// a struct's. The only function of its name is, since chunks may be pasted in any order.
-    pub fn can_see(&self, function: &Self) -> bool {
-        let (file, name) = (&self.file, function.name());
-        !Arc::ptr_eq(file, &function.file)
-            || function.index <= self.index
-            || file.prototypes.contains(name)
-            || name != hlsl::written(name)
-            || file.by_name[name][0] > self.index
-    }
-
-    /// The same for a header's declaration, through whichever file it was included.
-    pub fn identity(&self) -> (usize, usize, String) {
-        let (outline, line) = self.file.origin(self.item().tokens.start);
-        let head = self.head_tokens().into_iter().take_while(|token| token.text != "{");
-        (outline.unit.id(), line, head.map(|token| token.text).collect())
     }
 }
 
@@ -197,7 +127,7 @@ impl<'e, 'a> Linker<'e, 'a> {
             return Err(Skip::new(message, Some(part.file.locate_or_line(start + at))));
         }
         let typed = match part.file.family[0].unit.language {
-            Language::Hlsl => hlsl::lower(&part, name, self)?,
+            Language::Hlsl => typer::lower(&part, name, self)?,
             _ => Default::default(),
         };
         for &at in &typed.resolved {

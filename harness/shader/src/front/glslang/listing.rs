@@ -7,11 +7,13 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 
 use super::items::Role;
-use super::link::{Linker, Part};
+use super::link::Linker;
+use super::part::Part;
 use super::reword::Rewording;
-use super::{dialect, hlsl};
+use super::{dialect, hlsl, typer};
 use crate::front::function::Skip;
 use crate::front::tokens::{Token, closing};
+use crate::front::unknowns::Unknowns;
 use crate::front::worker::glslang::{self as compiler, HLSL_ENTRY, Syntax};
 
 pub struct Listing<'l, 'a> {
@@ -26,7 +28,7 @@ pub struct Listing<'l, 'a> {
 }
 
 impl<'l, 'a> Listing<'l, 'a> {
-    pub fn new(linker: &'l Linker<'_, 'a>) -> Self {
+    pub fn new(linker: &'l Linker<'_, 'a>, unknowns: &Unknowns) -> Self {
         let mut parts: Vec<_> = linker.parts.iter().map(|part| (part, part.tokens(), 0)).collect();
         let all = || parts.iter().flat_map(|(_, tokens, _)| tokens);
         let family = &linker.sources[0].family;
@@ -54,7 +56,7 @@ impl<'l, 'a> Listing<'l, 'a> {
             let words =
                 (0..tokens.len()).map(|at| dialect::respelled(tokens, at, syntax, is_function));
             let mut words: Vec<_> = words.collect();
-            hlsl::apply(&part.edits, &mut words);
+            typer::apply(&part.edits, &mut words);
             let spelled = rewording.reword(tokens, words, is_function);
             for (at, word) in spelled.iter().enumerate() {
                 if storage == Storage::AsWritten || !storage.drops(tokens, at) {
@@ -76,6 +78,14 @@ impl<'l, 'a> Listing<'l, 'a> {
         let implied =
             linker.implied.iter().copied().chain(rewording.helpers.iter().map(String::as_str));
         header.extend(implied.flat_map(|declaration| [declaration, "\n"]));
+        for unknown in &unknowns.all {
+            let storage = match syntax {
+                Syntax::Glsl(_) if unknown.is_resource() => "uniform",
+                Syntax::Hlsl | Syntax::Cg if !unknown.is_resource() => "static",
+                _ => "",
+            };
+            header += &format!("{storage} {} {};\n", unknown.ty(), unknown.name);
+        }
         let header_lines = header.lines().count();
         parts.iter_mut().for_each(|(.., first_line)| *first_line += header_lines + 1);
         Self { text: header + &text, syntax, host_globals, parts, claimed: RefCell::default() }

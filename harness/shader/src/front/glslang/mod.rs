@@ -15,6 +15,7 @@ mod link;
 mod listing;
 mod macros;
 mod outline;
+mod part;
 mod place;
 mod platform;
 mod program;
@@ -22,6 +23,7 @@ mod reword;
 mod split;
 mod survey;
 mod trace;
+mod typer;
 
 use std::sync::Arc;
 
@@ -29,8 +31,9 @@ pub(super) use contents::{contents, fingerprint};
 use files::Files;
 use items::Role;
 pub(crate) use link::Expansions;
-use link::{Linker, Part};
+use link::Linker;
 use listing::Listing;
+use part::Part;
 
 use super::compiled::Compiled;
 use super::conditions::cover::Form;
@@ -40,6 +43,7 @@ use super::function::{Cause, Found, Skip};
 use super::library::{Library, Unit};
 use super::source::Language;
 use super::tokens::Token;
+use super::unknowns::Unknowns;
 use super::worker::{self, Request};
 
 pub(super) fn expansions<'a>(library: &'a Library<'a>) -> Expansions<'a> {
@@ -68,15 +72,15 @@ pub(super) fn compile<'a>(
     }
     let (mut left_out, mut guesses) = (Vec::new(), 0);
     // An overload's own fault says more than the call that then finds no overload.
-    let (mut overload_fault, mut trial) = (None, 0);
+    let (mut overload_fault, mut trial, mut unknowns) = (None, 0, Unknowns::default());
     loop {
         let function = find(expansions, unit, found, &defines)?;
-        let instances = hlsl::trial_instances(&function);
+        let instances = typer::trial_instances(&function);
         let function =
             Part { instance: instances[trial.min(instances.len() - 1)].clone().into(), ..function };
         let mut linker = Linker::new(expansions, &defines, &left_out);
         linker.link(function.clone())?;
-        let listing = Listing::new(&linker);
+        let listing = Listing::new(&linker, &unknowns);
         // The version and the stage decide the default precisions.
         form.text =
             hash((&listing.text, listing.syntax, dialect::version(&function.file.family[0])));
@@ -101,26 +105,40 @@ pub(super) fn compile<'a>(
                     form.survey = survey::survey(&expansions.files, &linker, &function, &defines);
                 }
                 form.defines = defines;
-                return Ok(program);
+                return Ok(program.with_unknowns(&unknowns));
             }
             Err(log) => listing.explain(&log),
         };
-        guesses += 1;
         let is_spare =
             |part: &Part| unit.language == Language::Glsl && is_overload(part, &function);
         let keeps_it = |more: &Defines| may_guess && find(expansions, unit, found, more).is_ok();
-        match (guess(&linker, &missing, &defines).filter(keeps_it), culprit.filter(is_spare)) {
-            _ if guesses == MOST_GUESSES => return Err(skip),
-            (Some(more), _) => defines = more,
+        let more = (guesses < MOST_GUESSES).then(|| guess(&linker, &missing, &defines)).flatten();
+        // While unknowns are being tried, a fault is more likely theirs than an overload's.
+        let overload =
+            culprit.filter(is_spare).filter(|_| guesses < MOST_GUESSES && unknowns.all.is_empty());
+        match (more.filter(keeps_it), overload) {
+            (Some(more), _) => (defines, guesses) = (more, guesses + 1),
             (None, Some(overload)) => {
                 overload_fault.get_or_insert(skip);
                 left_out.push(overload);
+                guesses += 1;
             }
             (None, None) if trial + 1 < instances.len() => {
                 overload_fault.get_or_insert(skip);
                 trial += 1;
             }
-            (None, None) => return Err(with_causes(overload_fault.unwrap_or(skip), &function)),
+            (None, None) => {
+                let revised = match overload_fault.clone() {
+                    // The overload that was left out may compile with an unknown.
+                    Some(fault) if fault.undeclared.is_some() && settings.declares_unknowns => {
+                        (overload_fault, left_out) = (None, Vec::new());
+                        unknowns.revise(fault, unit.language)
+                    }
+                    None if settings.declares_unknowns => unknowns.revise(skip, unit.language),
+                    fault => Err(fault.unwrap_or(skip)),
+                };
+                revised.map_err(|skip| with_causes(skip, &function))?;
+            }
         }
     }
 }

@@ -13,7 +13,7 @@ use super::items::{self, Role};
 use super::split;
 use crate::front::conditions::{Branch, around, directive_branches};
 use crate::front::library::Unit;
-use crate::front::tokens::{Kind, Token, closing, tokenize, words};
+use crate::front::tokens::{Kind, Token, closing, text_at, tokenize, words};
 
 pub struct Outline<'a> {
     pub unit: &'a Arc<Unit>,
@@ -53,7 +53,7 @@ impl<'a> Outline<'a> {
             for name in names.map(|name| name.text).chain(setting) {
                 extents.entry(name).or_default().push(bytes.clone());
             }
-            for (member, is_global) in items::scoped_members(&balanced[item.tokens.clone()]) {
+            for (member, is_global) in scoped_members(&balanced[item.tokens.clone()]) {
                 extents.entry(member.text).or_default().extend([bytes.clone(), member.range()]);
                 declared.extend(is_global.then_some((member, Role::Qualified)));
             }
@@ -166,6 +166,27 @@ impl<'a> Outline<'a> {
         }
         text + &format!("#ifndef {name}\n{}\n#endif\n", lines.first().map_or("", |line| line.text))
     }
+}
+
+/// The names within a struct or an enum that are no fields, each with whether it is visible outside.
+fn scoped_members<'a>(tokens: &[Token<'a>]) -> Vec<(Token<'a>, bool)> {
+    if !["struct", "class", "enum"].contains(&text_at(tokens, 0)) {
+        return Vec::new();
+    }
+    let (mut members, mut is_static, mut in_enum) = (Vec::new(), false, false);
+    for (at, token) in tokens.iter().enumerate() {
+        is_static = ["static", "typedef", "struct"].contains(&token.text)
+            || is_static && ![";", "{"].contains(&token.text);
+        in_enum = token.text == "enum" || in_enum && token.text != "}";
+        let is_enumerator = in_enum && ["{", ","].contains(&text_at(tokens, at.wrapping_sub(1)));
+        let is_member = is_enumerator
+            || is_static && items::is_declared_at(tokens, at)
+            || split::is_definition(tokens, at);
+        if at > 1 && token.is_word() && is_member {
+            members.push((*token, is_enumerator && tokens[0].text == "enum"));
+        }
+    }
+    members
 }
 
 fn directive<'a>(token: &Token<'a>, name: &str) -> Option<&'a str> {

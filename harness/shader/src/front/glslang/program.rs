@@ -6,8 +6,9 @@ use lightlab_ir::Unmodelled;
 
 use super::files::Files;
 use super::items::Role;
-use super::link::{Linker, Part};
+use super::link::Linker;
 use super::listing::Listing;
+use super::part::Part;
 use super::{amend, dialect, hlsl};
 use crate::front::assigned::is_assigned;
 use crate::front::compiled::{Compiled, Module, Passing, Supply};

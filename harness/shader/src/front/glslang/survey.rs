@@ -12,8 +12,9 @@ use lightlab_ir::Unmodelled;
 
 use super::expand::Expanded;
 use super::files::Files;
-use super::link::{Linker, Part};
+use super::link::Linker;
 use super::outline::{Outline, SETTINGS};
+use super::part::Part;
 use super::{hlsl, items};
 use crate::front::conditions::cover::{Survey, Switch};
 use crate::front::conditions::{Condition, Defines, around};

@@ -16,6 +16,7 @@ use crate::front::function::Skip;
 use crate::front::library::Unit;
 use crate::front::source::{Language, Location, Piece, SourceMap};
 use crate::front::tokens::{Token, past_limits, text_at};
+use crate::front::unknowns::Unknowns;
 
 /// Stands between a name and the number that makes it unique.
 pub const SUFFIX: &str = "_lightlab";
@@ -65,7 +66,12 @@ impl<'f, 'a> Linker<'f, 'a> {
         }
     }
 
-    pub fn link(&mut self, file: &Opened<'a>, item: usize) -> Result<(), Skip> {
+    pub fn link(
+        &mut self,
+        file: &Opened<'a>,
+        item: usize,
+        unknowns: &Unknowns,
+    ) -> Result<(), Skip> {
         self.require(file, item);
         let mut done = 0;
         while let Some((file, item)) = self.queue.get(done).cloned() {
@@ -96,6 +102,10 @@ impl<'f, 'a> Linker<'f, 'a> {
             if self.text.contains(word) {
                 header += &format!("enable {name};");
             }
+        }
+        for unknown in &unknowns.all {
+            let space = if unknown.is_resource() { "" } else { "<private>" };
+            header += &format!("var{space} {}: {};", unknown.name, unknown.ty());
         }
         self.map.0.iter_mut().for_each(|piece| piece.start += header.len());
         self.text.insert_str(0, &header);
@@ -146,7 +156,9 @@ impl<'f, 'a> Linker<'f, 'a> {
         let (keyword, has_value) =
             (tokens[name - 1].text, tokens.iter().any(|token| token.text == "="));
         let is_from_host = is_host_declaration(tokens, name - 1);
-        if keyword == ">" && !has_value || is_from_host {
+        if is_from_host {
+            self.supplied.insert(own.clone(), Supply::Required);
+        } else if keyword == ">" && !has_value {
             self.supplied.insert(own.clone(), Supply::Assigned);
         }
         if let ("override", [_, id, _, number, ..]) = (keyword, &tokens[..name]) {
@@ -179,9 +191,8 @@ impl<'f, 'a> Linker<'f, 'a> {
             {
                 // Such engines gather their uniforms in one struct of this name.
                 last = (at + 2).min(tokens.len() - 1);
-                let place = Location::new(source, tokens[last].range());
-                let found = self.resolve(file, &[tokens[last].text]).ok().flatten();
-                Some(found.ok_or_else(|| Skip::undeclared(tokens[last].text, Some(place)))?)
+                let name = tokens[last].text;
+                Some(self.resolve(file, &[name]).ok().flatten().unwrap_or_else(|| name.into()))
             } else if at == name {
                 Some(own.clone())
             } else if at == 0 && tokens[0].text == "let" {

@@ -27,6 +27,7 @@ use super::library::Unit;
 use super::source::{Language, Location};
 use super::syntax::Flaw;
 use super::tokens::tokenize;
+use super::unknowns::Unknowns;
 use super::worker::{self, Request, wgsl as compiler};
 use crate::spirv::{Binary, Instruction, Type};
 use crate::validate::Fault;
@@ -75,13 +76,13 @@ pub(super) fn compile<'a>(
     let keeps_it = |more: &Defines| {
         conditions::around(&outline.branches, name.range.start).all(|branch| branch.is_taken(more))
     };
-    let mut tries = 0;
+    let (mut tries, mut unknowns) = (0, Unknowns::default());
     loop {
         let file = files.open(unit, &defines);
         let is_it = |item: &module::Item| file.module.tokens[item.name].start == name.range.start;
         let item = file.module.items.iter().position(is_it).ok_or_else(Skip::switched_off)?;
         let mut linker = Linker::new(files, defines.clone());
-        let linked = linker.link(&file, item);
+        let linked = linker.link(&file, item, &unknowns);
         form.text =
             hash(tokenize(&linker.text, true).iter().map(|token| token.text).collect::<Vec<_>>());
         let skip = match linked.and_then(|()| program(&linker, &given)) {
@@ -90,15 +91,20 @@ pub(super) fn compile<'a>(
                     form.survey = survey::survey(&linker, &defines, &stays);
                 }
                 form.defines = defines;
-                return Ok(program);
+                return Ok(program.with_unknowns(&unknowns));
             }
             Err(skip) => skip,
         };
-        tries += 1;
         let place = skip.location.as_ref().filter(|_| may_guess && tries < MOST_GUESSES);
         let more =
             place.and_then(|place| guesses(&linker, place, &defines).into_iter().find(keeps_it));
-        defines = more.ok_or(skip)?;
+        match more {
+            Some(more) => (defines, tries) = (more, tries + 1),
+            None if files.library.settings.declares_unknowns => {
+                unknowns.revise(skip, Language::Wgsl)?
+            }
+            None => return Err(skip),
+        }
     }
 }
 

@@ -7,7 +7,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::THIS;
+use super::names::THIS;
 use super::scopes::{GLOBAL, Meaning, Scope, Scopes};
 use crate::front::glslang::items::{self, Role};
 use crate::front::glslang::split::{names_function, split};

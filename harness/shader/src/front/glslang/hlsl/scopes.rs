@@ -4,8 +4,9 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use super::intrinsics;
+use super::names::{JOINT, member_name};
 use super::types::is_object;
-use super::{JOINT, intrinsics};
 use crate::front::glslang::dialect::SUFFIX;
 
 /// An index of [`Scopes`].
@@ -120,9 +121,4 @@ impl<'a> Scopes<'a> {
         let Table { parent, name, .. } = self.tables[scope];
         self.spelling(parent.unwrap_or(GLOBAL), name).into_owned()
     }
-}
-
-/// The name of a function of a struct or a namespace.
-pub fn member_name(name: &str, owner: &str) -> String {
-    format!("{name}{SUFFIX}_{owner}")
 }

@@ -3,8 +3,9 @@
 //! Compilers agree where one overload is at least as good for every argument. Where they might not,
 //! nothing is chosen.
 
-use super::THIS;
-use super::types::{SCALAR, Scalar, Shape, Type};
+use crate::front::glslang::hlsl::THIS;
+use crate::front::glslang::hlsl::types::{SCALAR, Scalar, Shape, Type};
+use crate::front::glslang::part::Instance;
 
 #[derive(Clone, Default)]
 pub struct Signature {
@@ -22,42 +23,6 @@ pub struct Parameter {
     pub ty: Type,
     pub is_const: bool,
     pub has_default: bool,
-}
-
-/// One form of a function.
-#[derive(Clone, Default, PartialEq, Eq)]
-pub struct Instance {
-    /// Each parameter of its template, with what is written in its place, and that as a type.
-    pub arguments: Vec<(String, String, Type)>,
-    /// Whether a method gets a copy of its object, because that cannot be written to.
-    pub takes_a_copy: bool,
-}
-
-impl Instance {
-    /// With one type of numbers for all the parameters.
-    pub fn all_of(parameters: &[&str], number: &str) -> Self {
-        let ty = Type::number(number).unwrap_or_default();
-        let arguments = parameters.iter().map(|&name| (name.into(), number.into(), ty.clone()));
-        Self { arguments: arguments.collect(), takes_a_copy: false }
-    }
-
-    pub fn argument(&self, parameter: &str) -> Option<(&str, &Type)> {
-        let found = self.arguments.iter().find(|(name, ..)| name == parameter);
-        found.map(|(_, text, ty)| (&text[..], ty))
-    }
-
-    pub fn apply(&self, ty: &Type) -> Type {
-        match ty {
-            Type::Parameter(name) => {
-                self.argument(name).map(|(_, ty)| ty.clone()).unwrap_or_default()
-            }
-            Type::Array(element, length) => Type::Array(self.apply(element).into(), length.clone()),
-            Type::Object(name, Some(element)) => {
-                Type::Object(name.clone(), Some(self.apply(element).into()))
-            }
-            other => other.clone(),
-        }
-    }
 }
 
 impl Signature {

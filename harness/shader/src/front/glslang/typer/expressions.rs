@@ -6,13 +6,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::THIS;
-use super::overloads::{Instance, Signature};
-use super::types::{SCALAR, Scalar, Shape, Type};
+use super::overloads::Signature;
 use crate::front::assigned::ASSIGNMENTS;
 use crate::front::glslang::expand::Expanded;
+use crate::front::glslang::hlsl::THIS;
+use crate::front::glslang::hlsl::types::{SCALAR, Scalar, Shape, Type};
 use crate::front::glslang::items::Role;
-use crate::front::glslang::link::Part;
+use crate::front::glslang::part::{Edit, Instance, Part};
 use crate::front::tokens::{Kind, Token, text_at};
 
 /// Where the names that a declaration uses are found.
@@ -20,15 +20,6 @@ pub trait Declarations<'a> {
     fn find(&mut self, name: &str, is_called: bool, user: &Arc<Expanded<'a>>) -> Vec<Part<'a>>;
     /// The name under which this form of a function will be written.
     fn name_of(&mut self, function: &Part<'a>) -> String;
-}
-
-/// A change to the word of one token.
-#[derive(Clone)]
-pub enum Edit {
-    Replace(String),
-    /// Of several, the last one made is the outermost.
-    Before(String),
-    After(String),
 }
 
 /// What the types tell of a declaration.

@@ -4,9 +4,10 @@
 //! An array of structured buffers becomes one buffer, each of whose elements holds a whole array.
 
 use super::calls::Arguments;
-use super::typer::{Edit, Typer};
-use super::types::{Scalar, Shape, Type};
+use super::expressions::Typer;
 use crate::front::glslang::dialect::SUFFIX;
+use crate::front::glslang::hlsl::types::{Scalar, Shape, Type};
+use crate::front::glslang::part::Edit;
 use crate::front::tokens::closing;
 
 /// The field that holds one buffer's elements.

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::advice::Answered;
+use super::decision::Decision;
 use crate::chart::Chart;
 use crate::table::Table;
 
@@ -26,6 +26,17 @@ pub struct Section {
     pub exhibits: Vec<Exhibit>,
     /// Sentences for the page's account of its method.
     pub method: Vec<String>,
+}
+
+/// One of a study's questions, decided on each target.
+#[derive(Clone, Debug)]
+pub struct Answered {
+    /// The one to lead with first. There is at least one.
+    pub decisions: Vec<Decision>,
+    /// Whether the baseline is the scene as it stands, and a choice is all that is to change in it.
+    pub is_whole_scene: bool,
+    /// The first decision's costs against its errors.
+    pub chart: Option<Chart>,
 }
 
 /// What a sweep is there to show, beyond each variant's cost and error.

@@ -2,15 +2,12 @@
 
 use std::collections::HashMap;
 
+use super::expressions::{Typer, Value};
 use super::overloads::{Parameter, Signature};
-use super::typer::{Typer, Value};
-use super::types::{Scalar, Shape, Type, is_object};
+use crate::front::glslang::hlsl::QUALIFIERS;
+use crate::front::glslang::hlsl::types::{Scalar, Shape, Type, is_object};
 use crate::front::glslang::items::{Role, opens_block};
 use crate::front::tokens::closing;
-
-pub const QUALIFIERS: &str = "const static uniform extern inline export precise volatile groupshared \
-    shared in out inout row_major column_major snorm unorm globallycoherent nointerpolation \
-    noperspective linear centroid sample point line triangle lineadj triangleadj typedef struct";
 
 /// The words that stand before a type.
 pub type Qualifiers<'t> = Vec<&'t str>;

@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
+use super::expressions::{Typer, Value};
 use super::overloads::{Choice, Signature, choose};
-use super::scopes::member_name;
-use super::typer::{Edit, Typer, Value};
-use super::types::{SCALAR, Scalar, Type};
-use super::{THIS, intrinsics, written};
+use crate::front::glslang::hlsl::types::{SCALAR, Scalar, Type};
+use crate::front::glslang::hlsl::{THIS, intrinsics, member_name, written};
 use crate::front::glslang::items::Role;
-use crate::front::glslang::link::Part;
+use crate::front::glslang::part::{Edit, Part};
 
 /// The arguments of a call.
 pub struct Arguments {
