@@ -135,9 +135,9 @@ impl Chain {
         Ok(value)
     }
 
-    /// Absorbs a scalar or a vector that a function gave. One in `mediump` first meets another
+    /// Absorbs a scalar or a vector that a function gave. One in half precision first meets another
     /// operation in that precision, as in a caller. Otherwise the function's last instruction could take
-    /// over a conversion that the wrapper without it must pay for.
+    /// over a conversion or a packing that the wrapper without it must pay for.
     pub fn keep(
         &mut self,
         builder: &mut Builder,
@@ -146,8 +146,8 @@ impl Chain {
         is_half: bool,
     ) -> Result<()> {
         let (_, scalar) = shape(builder, ty)?;
-        let is_mediump = is_half && scalar == Scalar::F32;
-        let value = if is_mediump { self.scaled(builder, ty, value)? } else { value };
+        let is_narrow = scalar == Scalar::F16 || is_half && scalar == Scalar::F32;
+        let value = if is_narrow { self.scaled(builder, ty, value)? } else { value };
         self.absorb(builder, ty, value)
     }
 
