@@ -49,6 +49,8 @@ pub struct Input {
     pub built_in: Option<Bounds>,
     /// The values that it is declared with, if it has an initialiser.
     pub initial: Option<Bounds>,
+    /// The range that its material gives it, as a slider has.
+    pub declared: Option<Bounds>,
 }
 
 /// A dot product, kept because that of two unit vectors is smaller than its terms suggest.

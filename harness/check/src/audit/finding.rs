@@ -227,6 +227,8 @@ pub struct Function {
     pub line: u32,
     #[serde(flatten)]
     conclusion: Conclusion<Verdict>,
+    /// The compiler that read it, such as `glslang`, if one did.
+    pub compiler: Option<&'static str>,
     /// Why it was skipped.
     pub reason: Option<String>,
     /// The reason for which it is accepted that it was skipped, if it is.
@@ -260,6 +262,7 @@ impl Function {
             function: function.name.clone(),
             line: function.location.line as u32,
             conclusion: Conclusion::new(Verdict::Skipped, []),
+            compiler: function.program.as_ref().ok().map(|program| program.compiler),
             reason,
             accepted: None,
             ranges: Vec::new(),

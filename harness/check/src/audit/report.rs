@@ -216,7 +216,12 @@ impl Report {
         {
             let (verdict, terms) =
                 (function.verdict.name(), conditions(&function.ranges, &function.assumed));
-            _ = writeln!(text, "{verdict:6} {} ({}): {terms}", function.function, function.place());
+            let (name, compiler) = (&function.function, function.compiler.unwrap_or_default());
+            _ = writeln!(
+                text,
+                "{verdict:6} {name} ({}): {terms}; read by {compiler}",
+                function.place()
+            );
         }
         printable(&text)
     }

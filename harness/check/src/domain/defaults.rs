@@ -79,7 +79,8 @@ fn by_name(path: &str, size: usize) -> Option<Implied> {
 
 /// What is taken for an input that the user gave no range.
 pub fn implied(input: &Input) -> Implied {
-    match (input.built_in, input.initial, by_kind(input)) {
+    let declared = input.declared.map(|Bounds { low, high }| free(low, high, (low + high) / 2.0));
+    match (input.built_in, input.initial, declared.unwrap_or_else(|| by_kind(input))) {
         (Some(Bounds { low, high }), ..) => {
             // How many threads there are is up to the host.
             Implied {

@@ -220,10 +220,19 @@ impl Tree {
             settings.include_dirs = [then.include_dirs, given.include_dirs.clone()].concat();
             settings.preludes = [then.preludes, given.preludes.clone()].concat();
             settings.defines = [then.defines, given.defines.clone()].concat();
+            (settings.sets, settings.substitutions) = (then.sets, then.substitutions);
         }
         let named = paths.iter().chain(&settings.preludes).chain(&others);
         let named: HashSet<_> = named.map(|path| self.in_repository(path)).collect();
-        let mut written = self.export(|path| front::is_shader(path) || named.contains(path))?;
+        // Which files of another ending hold shaders shows only in their text.
+        let endings: HashSet<_> = now.files()?.iter().map(|path| files::extension(path)).collect();
+        let is_like_a_shader = |path: &Path| {
+            endings.contains(&files::extension(path))
+                && named.iter().any(|folder| path.starts_with(folder))
+        };
+        let mut written = self.export(|path| {
+            front::is_shader(path) || named.contains(path) || is_like_a_shader(path)
+        })?;
         // A header may have any ending.
         let mut names = HashSet::new();
         while !written.is_empty() {
@@ -231,6 +240,8 @@ impl Tree {
             written = self.export(|path| names.contains(&file_name(&path.to_string_lossy())))?;
         }
         let excluded = settings.exclude.iter_mut().map(|(folder, _)| folder);
+        let globs = settings.substitutions.iter_mut().filter_map(|own| own.files.as_mut());
+        let excluded = excluded.chain(globs.map(|(folder, _)| folder));
         for path in settings.include_dirs.iter_mut().chain(&mut settings.preludes).chain(excluded) {
             *path = self.then(path).unwrap_or(path.clone());
         }

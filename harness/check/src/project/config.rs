@@ -3,12 +3,13 @@
 //!
 //! A new key is optional, so it needs no new version. A version is for a key whose meaning changes.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use glob::Pattern;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
-use lightlab_shader::front;
+use lightlab_shader::front::{self, Substitution};
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
@@ -39,6 +40,10 @@ pub struct Config {
     pub preludes: Vec<PathBuf>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub precision: Option<String>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub sets: BTreeMap<String, Vec<String>>,
+    #[serde(skip_serializing_if = "Table::is_empty")]
+    pub substitutions: Table,
     #[serde(skip_serializing_if = "Table::is_empty")]
     pub ranges: Table,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -112,20 +117,14 @@ impl Config {
     /// Adds all but `paths` to the options, for a file in `folder`.
     pub fn apply(&self, mut options: Options, folder: &Path) -> Result<Options> {
         for text in &self.exclude {
-            if text.trim().is_empty() {
-                return Err(Error::new(
-                    "`exclude` has an empty glob, which would exclude everything",
-                ));
-            }
-            // `../old/` is the glob `old`, from the folder above.
-            let parts: Vec<_> = text.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
-            let (up, down) = parts.split_at(parts.iter().take_while(|part| **part == "..").count());
-            let glob = Pattern::new(&down.join("/")).map_err(|error| {
-                Error::new(format_args!("`{text}` in `exclude` is no glob: {}", error.msg))
-            })?;
-            let root = if text.starts_with('/') { Path::new("/") } else { folder };
-            options.settings.exclude.push((root.join(up.join("/")), glob));
+            options.settings.exclude.push(glob_in(folder, text, "exclude")?);
         }
+        options.settings.sets.extend(self.sets.values().cloned());
+        options.settings.substitutions.extend(read_substitutions(
+            &self.substitutions,
+            folder,
+            None,
+        )?);
         options = self.include.iter().map(|path| folder.join(path)).fold(options, Options::include);
         options =
             self.preludes.iter().map(|path| folder.join(path)).fold(options, Options::prelude);
@@ -150,6 +149,48 @@ impl Config {
             .iter()
             .try_fold(options, |options, entry| Ok(options.accept(entry.accepted(folder)?)))
     }
+}
+
+/// The folder that a glob of `key` starts from, and the rest of it: `../old/` is `old`, from the folder above.
+fn glob_in(folder: &Path, text: &str, key: &str) -> Result<(PathBuf, Pattern)> {
+    if text.trim().is_empty() {
+        return Err(Error::new(format_args!(
+            "`{key}` has an empty glob, which would match everything"
+        )));
+    }
+    let parts: Vec<_> = text.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
+    let (up, down) = parts.split_at(parts.iter().take_while(|part| **part == "..").count());
+    let glob = Pattern::new(&down.join("/")).map_err(|error| {
+        Error::new(format_args!("`{text}` in `{key}` is no glob: {}", error.msg))
+    })?;
+    let root = if text.starts_with('/') { Path::new("/") } else { folder };
+    Ok((root.join(up.join("/")), glob))
+}
+
+/// A table within `[substitutions]` is for the files that its name matches.
+fn read_substitutions(
+    table: &Table,
+    folder: &Path,
+    glob: Option<&str>,
+) -> Result<Vec<Substitution>> {
+    let mut all = Vec::new();
+    for (from, to) in table {
+        match to {
+            Value::Table(inner) if glob.is_none() => {
+                all.extend(read_substitutions(inner, folder, Some(from))?)
+            }
+            Value::String(to) if !from.trim().is_empty() => {
+                let files = glob.map(|glob| glob_in(folder, glob, "substitutions")).transpose()?;
+                all.push(Substitution { from: from.clone(), to: to.clone(), files });
+            }
+            _ => {
+                return Err(Error::new(format_args!(
+                    "`{from}` in `substitutions` must be a text and what replaces it, such as \"uff\" = \"f32\""
+                )));
+            }
+        }
+    }
+    Ok(all)
 }
 
 /// The folders and the shaders that a glob matches. A path that is there, or matches nothing, stays as

@@ -27,7 +27,8 @@ pub fn decode_source(bytes: &[u8]) -> Result<(String, DiskOffsets), &'static str
         Ok(text) if encoding == UTF_8 => text.into(),
         _ => decode(bytes, mark, encoding, &mut characters),
     };
-    let offsets = DiskOffsets { lines: line_steps(text.as_bytes()), characters };
+    let offsets =
+        DiskOffsets { lines: line_steps(text.as_bytes()), characters, replaced: Steps::default() };
     let refusal =
         "is not text, or is in UTF-32 or in UTF-16 with no byte-order mark; save it as UTF-8";
     Ok((tidied(text).ok_or(refusal)?, offsets))
@@ -69,6 +70,8 @@ fn line_steps(text: &[u8]) -> Steps {
 /// Maps offsets in a decoded text to offsets in its file. The default changes none.
 #[derive(Clone, Debug, Default)]
 pub struct DiskOffsets {
+    /// From the text to what it was before parts of it were replaced.
+    replaced: Steps,
     /// From the text to the same text with the file's own line endings.
     lines: Steps,
     /// From that to the file's bytes.
@@ -78,7 +81,13 @@ pub struct DiskOffsets {
 impl DiskOffsets {
     /// Where the character that starts at `offset` starts in the file. A `\n` starts at its `\r`.
     pub fn on_disk(&self, offset: usize) -> usize {
-        self.characters.map(self.lines.map(offset))
+        self.characters.map(self.lines.map(self.replaced.map(offset)))
+    }
+
+    /// For the text after replacements, each given by where it ends in the new text and in the old.
+    #[must_use]
+    pub fn replaced(self, ends: Vec<(usize, usize)>) -> Self {
+        Self { replaced: Steps(ends), ..self }
     }
 }
 

@@ -5,13 +5,13 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use lightlab_ir::{Definition, Unmodelled};
+use lightlab_ir::{Bounds, Definition, Unmodelled};
 use rustc_hash::FxHashMap;
 use spirv::Op;
 
 use super::source::{Language, Location, SourceFile};
 use super::tokens::words;
-use super::unknowns::Unknowns;
+use super::unknowns::Declared;
 use crate::spirv::{Binary, FunctionInfo, Instruction, Precision};
 
 /// Which way a value passes through a parameter.
@@ -82,11 +82,15 @@ impl Module {
 #[derive(Debug)]
 pub struct Compiled {
     pub language: Language,
+    /// Such as `naga` or `glslang`.
+    pub compiler: &'static str,
     pub parameters: Vec<Parameter>,
     /// What had to be defined to compile it, beyond the settings, as `NAME` or `NAME=VALUE`.
     pub assumed: Vec<String>,
     /// The inputs that no file declares, each as its type and its name.
     pub unknowns: Vec<String>,
+    /// Whether the length of one of its arrays is among those.
+    pub(crate) has_guessed_length: bool,
     /// The files from which it took symbols that its own file neither declares nor includes.
     pub borrowed: Vec<PathBuf>,
     /// Its own file, and each that it includes, imports or borrows from.
@@ -104,6 +108,8 @@ pub struct Compiled {
     pub(crate) bindings: HashMap<(String, String), String>,
     /// What the source alone says of how the host supplies a global, by its name.
     pub(crate) layouts: HashMap<String, String>,
+    /// The range that a material declares for a uniform, by its name.
+    pub(crate) ranges: Arc<HashMap<String, Bounds>>,
     /// The default values of its parameters, as text. A caller of it is compiled with them, and it is not.
     pub(crate) defaults: Option<String>,
     /// What the compiler is known to have dropped.
@@ -132,9 +138,11 @@ impl Compiled {
         };
         Self {
             language,
+            compiler: if language == Language::Wgsl { "naga" } else { "glslang" },
             parameters: binary.parameters(root).enumerate().map(parameter).collect(),
             assumed: Vec::new(),
             unknowns: Vec::new(),
+            has_guessed_length: false,
             borrowed: Vec::new(),
             files: Vec::new(),
             module: module.clone(),
@@ -144,17 +152,18 @@ impl Compiled {
             supplied: FxHashMap::default(),
             bindings: HashMap::new(),
             layouts: HashMap::new(),
+            ranges: Arc::default(),
             defaults: None,
             unmodelled: Vec::new(),
             wgsl: None,
         }
     }
 
-    pub(crate) fn with_unknowns(mut self, unknowns: &Unknowns) -> Self {
-        let is_unknown = |name: &str| unknowns.all.iter().any(|own| own.name == name);
-        self.supply(|_, name| is_unknown(name).then_some(Supply::Required));
-        self.unmodelled.extend(unknowns.unmodelled());
-        Self { unknowns: unknowns.declarations(), ..self }
+    pub(crate) fn with_unknowns(mut self, declared: Declared) -> Self {
+        let is_input = |symbol: &str| declared.inputs.iter().any(|own| own == symbol);
+        self.supply(|symbol, _| is_input(symbol).then_some(Supply::Required));
+        self.unmodelled.extend(declared.unmodelled);
+        Self { unknowns: declared.assumed, has_guessed_length: declared.has_length, ..self }
     }
 
     /// Asks of each global, by its symbol and its name, what may have changed it.

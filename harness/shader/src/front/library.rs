@@ -2,87 +2,23 @@
 
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use elsa::sync::FrozenMap;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
-use lightlab_ir::Unmodelled;
-use walkdir::WalkDir;
+use lightlab_ir::Bounds;
+use rayon::prelude::*;
 
 use super::conditions::{self, Defines};
-use super::embedded::{self, Format};
-use super::placeholders;
+use super::format::{self, Format};
 use super::settings::Settings;
-use super::source::{Language, Location, SourceFile};
-use super::syntax::{self, Flaw};
+use super::source::{Language, SourceFile};
+use super::substitution;
+pub use super::unit::Unit;
 
 pub const LARGEST_FILE: u64 = 4 << 20;
-
-/// In one JavaScript file. Each costs as much memory as the file.
-const MOST_SHADERS: usize = 200;
-
-/// One shader: a whole file, or one of the strings of a JavaScript file.
-#[derive(Debug)]
-pub struct Unit {
-    pub file: Arc<SourceFile>,
-    /// The shader's text, at the positions that it has in the file.
-    pub code: String,
-    pub language: Language,
-    /// The file's path with no links or `..`.
-    pub real_path: PathBuf,
-    /// Its bytes in the file.
-    pub range: Range<usize>,
-    /// Where JavaScript pastes text into it.
-    pub holes: Vec<Range<usize>>,
-    /// What had to be taken out of `code` for the rest to be read.
-    pub flaws: Vec<Flaw>,
-}
-
-impl Unit {
-    pub fn all_in(file: &Arc<SourceFile>, format: Option<Format>) -> Result<Vec<Arc<Self>>> {
-        let (path, text) = (&file.path, &file.text);
-        let shaders = embedded::shaders(format, text);
-        if shaders.len() > MOST_SHADERS {
-            return Err(Error::in_file(
-                path,
-                format_args!(
-                    "holds more than the limit of {MOST_SHADERS} shaders; if it is a bundle, audit its sources"
-                ),
-            ));
-        }
-        let real_path = path.canonicalize().unwrap_or_else(|_| path.into());
-        let unit = |(language, range): (Language, Range<usize>)| {
-            let (mut code, holes) = embedded::code(format, text, range.clone());
-            placeholders::rename(&mut code);
-            let flaws = syntax::repair(&mut code, language == Language::Wgsl);
-            let (file, real_path) = (file.clone(), real_path.clone());
-            Arc::new(Self { file, code, language, real_path, range, holes, flaws })
-        };
-        Ok(shaders.into_iter().map(unit).collect())
-    }
-
-    /// A hole, as what a function that has it leaves out.
-    pub fn pasted(&self, hole: &Range<usize>) -> Unmodelled {
-        let location = Location::new(&self.file, hole.clone());
-        let what = format!("the text that JavaScript pastes in on line {}", location.line);
-        Unmodelled { what, location: Some(location) }
-    }
-
-    /// Tells units apart, for as long as the library keeps them.
-    pub fn id(&self) -> usize {
-        std::ptr::from_ref(self).addr()
-    }
-
-    /// How many folders the two paths start with in common.
-    pub fn nearness(&self, other: &Self) -> usize {
-        let folders = [self, other].map(|unit| unit.real_path.parent().unwrap_or(Path::new("")));
-        let shared = folders[0].iter().zip(folders[1]).take_while(|(a, b)| a == b).count();
-        2 * shared + usize::from(folders[0] == folders[1])
-    }
-}
 
 /// Computes each value once, whichever thread asks first.
 pub struct Cache<K, V>(Mutex<HashMap<K, Arc<OnceLock<V>>>>);
@@ -116,26 +52,57 @@ pub struct Library<'a> {
     pub preludes: Vec<Arc<Unit>>,
     /// Where a missing symbol is looked for.
     pub neighbors: Vec<Arc<Unit>>,
+    /// The real path of every file on the search path, by its name up to the first dot, in lower case.
+    by_stem: HashMap<String, Vec<PathBuf>>,
+    /// The language of most of the files, and so of one that shows no sign of any.
+    usual: Language,
+    /// For each uniform, the widest range that a material on the search path declares.
+    ranges: OnceLock<Arc<HashMap<String, Bounds>>>,
     /// It only grows, so tokens can borrow from a file while others are being opened.
     opened: FrozenMap<PathBuf, Box<Result<Opened>>>,
 }
 
+fn stem(name: &str) -> String {
+    name.split('.').next().unwrap_or(name).to_lowercase()
+}
+
 impl<'a> Library<'a> {
-    /// With the preludes, and the files under each `-I`.
-    pub fn new(settings: &'a Settings, overlay: &'a [(PathBuf, String)]) -> Result<Self> {
+    /// `paths` are all the files on the search path, of any kind.
+    pub fn new(
+        settings: &'a Settings,
+        overlay: &'a [(PathBuf, String)],
+        paths: &[&PathBuf],
+    ) -> Result<Self> {
         let overlay = overlay.iter().map(|(path, text)| (files::real(path), &text[..])).collect();
         let defines = settings.defines.iter().map(|text| conditions::define(text)).collect();
-        let (preludes, neighbors, opened) = Default::default();
-        let mut library = Self { settings, defines, overlay, preludes, neighbors, opened };
+        let count = |language| {
+            let formats = [Format::Plain(language), Format::Likely(language)];
+            paths.iter().filter(|path| formats.contains(&Format::of(path))).count()
+        };
+        let usual = if count(Language::Hlsl) > count(Language::Glsl) {
+            Language::Hlsl
+        } else {
+            Language::Glsl
+        };
+        let (preludes, neighbors, by_stem, ranges, opened) = Default::default();
+        let mut library = Self {
+            settings,
+            defines,
+            overlay,
+            preludes,
+            neighbors,
+            by_stem,
+            usual,
+            ranges,
+            opened,
+        };
+        for path in paths {
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            library.by_stem.entry(stem(&name)).or_default().push(PathBuf::clone(path));
+        }
         for path in &settings.preludes {
             let units = library.open(path)?.to_vec();
             library.preludes.extend(units);
-        }
-        for folder in &settings.include_dirs {
-            if !folder.is_dir() {
-                return Err(Error::in_file(folder, "is to be searched, but is not a folder"));
-            }
-            library.add_neighbors(&shader_files(folder, usize::MAX));
         }
         Ok(library)
     }
@@ -143,10 +110,10 @@ impl<'a> Library<'a> {
     /// A file that cannot be read has no symbols to give, and is passed over.
     pub fn add_neighbors(&mut self, paths: &[PathBuf]) {
         let mut known: HashSet<_> = self.neighbors.iter().map(|unit| unit.id()).collect();
-        for path in paths.iter().filter(|path| files::extension(path) != "spv") {
-            let units = self.open(path).unwrap_or_default().to_vec();
-            self.neighbors.extend(units.into_iter().filter(|unit| known.insert(unit.id())));
-        }
+        let paths = paths.par_iter().filter(|path| files::extension(path) != "spv");
+        let units: Vec<_> =
+            paths.flat_map_iter(|path| self.open(path).unwrap_or_default().to_vec()).collect();
+        self.neighbors.extend(units.into_iter().filter(|unit| known.insert(unit.id())));
     }
 
     pub fn open(&self, path: &Path) -> Result<&[Arc<Unit>]> {
@@ -156,15 +123,18 @@ impl<'a> Library<'a> {
     pub fn read(&self, path: &Path) -> Result<&Opened> {
         let key = files::real(path);
         let units = self.opened.get(&key).unwrap_or_else(|| {
-            let format = Format::of_extension(&files::extension(path));
             let read = match self.overlay.get(&key) {
                 Some(text) => {
                     files::decode_source(text.as_bytes()).map_err(|why| Error::in_file(path, why))
                 }
                 None => files::read_source(path, LARGEST_FILE),
             };
-            let file = read.map(|(text, offsets)| SourceFile::saved(path, text, offsets));
-            let opened = file.and_then(|file| Unit::all_in(&file, format).map(|all| (file, all)));
+            let file = read.map(|(text, offsets)| {
+                let (text, ends) = substitution::apply(&self.settings.substitutions, path, text);
+                SourceFile::saved(path, text, offsets.replaced(ends))
+            });
+            let opened =
+                file.and_then(|file| Unit::all_in(&file, self.usual).map(|all| (file, all)));
             self.opened.insert(key, Box::new(opened))
         });
         units.as_ref().map_err(Error::clone)
@@ -184,68 +154,64 @@ impl<'a> Library<'a> {
         own.chain(given).chain(from.real_path.ancestors().skip(2))
     }
 
-    /// The real path of each file that these include, directly or not.
-    pub fn all_included<'s>(&'s self, mut units: Vec<&'s Arc<Unit>>) -> HashSet<PathBuf> {
-        let mut included = HashSet::new();
+    /// The real path of each file that a neighbour includes, directly or not.
+    pub fn all_included(&self) -> HashSet<PathBuf> {
+        let (mut included, mut units): (_, Vec<_>) =
+            (HashSet::new(), self.neighbors.iter().collect());
+        let mut asked = HashSet::new();
         while let Some(unit) = units.pop() {
             let lines = unit.code.lines().filter_map(|line| line.trim().strip_prefix("#include"));
             let names = lines.filter_map(|rest| rest.split(['"', '<', '>']).nth(1));
+            let names = names.filter(|&name| asked.insert((unit.real_path.parent(), name)));
             let headers = names.filter_map(|name| self.include(unit, name));
             units.extend(headers.filter(|header| included.insert(header.real_path.clone())));
         }
         included
     }
 
-    /// The file that `#include` or `#import` names. three.js leaves out the folder and the ending.
+    /// The file that `#include` or `#import` names. An engine may leave out its ending, and its folders or some of them.
     pub fn include(&self, from: &Unit, name: &str) -> Option<&Arc<Unit>> {
         let name = name.replace('\\', "/");
         let by_path = self.roots(from).find_map(|root| self.first_in(&root.join(&name)));
         by_path.or_else(|| {
-            let wanted = name.rsplit('/').next()?.to_lowercase();
-            let named = self.neighbors.iter().filter(|unit| {
-                let name = unit.real_path.file_name().unwrap_or_default().to_string_lossy();
-                let name = name.to_lowercase();
-                let ending = name.strip_prefix(&wanted);
-                unit.id() != from.id() && ending.is_some_and(|e| e.is_empty() || e.starts_with('.'))
-            });
-            named.rev().max_by_key(|unit| unit.nearness(from))
+            let lower = name.to_lowercase();
+            let (folders, wanted) = lower.rsplit_once('/').unwrap_or(("", &lower));
+            let fits = |path: &&PathBuf| {
+                let own = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+                let is_code = || format::is_shader(path) || Format::of(path) == Format::Unknown;
+                own.strip_prefix(wanted)
+                    .is_some_and(|ending| ending.is_empty() || ending.starts_with('.') && is_code())
+            };
+            let paths = self.by_stem.get(&stem(wanted))?.iter().filter(fits);
+            let units = paths
+                .filter_map(|path| self.open(path).ok()?.first())
+                .filter(|unit| unit.id() != from.id());
+            let rank = |unit: &&Arc<Unit>| {
+                let own = unit
+                    .real_path
+                    .iter()
+                    .rev()
+                    .skip(1)
+                    .map(|folder| folder.to_string_lossy().to_lowercase());
+                let shared =
+                    own.zip(folders.rsplit('/')).take_while(|(own, wanted)| own == wanted).count();
+                (unit.language == from.language, shared, unit.nearness(from))
+            };
+            units.rev().max_by_key(rank)
         })
     }
-}
 
-/// The shader files under a folder, by name.
-pub fn shader_files(folder: &Path, depth: usize) -> Vec<PathBuf> {
-    all_files(folder, depth).0.into_iter().filter(|path| embedded::is_shader(path)).collect()
-}
-
-/// The files under a folder, by name; and the folders and shaders that cannot be read, with the
-/// cause. Hidden folders and other projects' files are left out.
-pub fn all_files(folder: &Path, depth: usize) -> (Vec<PathBuf>, Vec<(PathBuf, String)>) {
-    let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
-    let walk = WalkDir::new(folder).max_depth(depth).follow_links(true).sort_by_file_name();
-    let entries = walk.into_iter().filter_entry(|entry| {
-        let name = entry.file_name().to_string_lossy();
-        entry.depth() == 0 || !(name.starts_with('.') || name == "node_modules" || name == "target")
-    });
-    let tidy = |path: &Path| path.strip_prefix(".").unwrap_or(path).to_owned();
-    let (mut found, mut unreadable) = (Vec::new(), Vec::new());
-    for entry in entries {
-        let (path, cause) = match &entry {
-            Ok(entry) if entry.file_type().is_dir() => continue,
-            Ok(entry) if entry.file_type().is_file() => {
-                found.push(tidy(entry.path()));
-                continue;
+    /// The ranges that hold for a unit's uniforms. A header has those of all the materials that could include it.
+    pub fn ranges(&self, unit: &Unit) -> Arc<HashMap<String, Bounds>> {
+        let widest = || {
+            let mut all = HashMap::<String, Bounds>::new();
+            for (name, own) in self.neighbors.iter().flat_map(|unit| unit.ranges.iter()) {
+                let known = all.entry(name.clone()).or_insert(*own);
+                *known = Bounds::new(known.low.min(own.low), known.high.max(own.high));
             }
-            Ok(entry) => (entry.path(), "it is not a regular file".into()),
-            Err(error) => match error.io_error() {
-                Some(cause) => (error.path().unwrap_or(folder), cause.to_string()),
-                // A link to a folder above leads to nothing new.
-                None => continue,
-            },
+            Arc::new(all)
         };
-        if embedded::is_shader(path) || path.is_dir() || entry.is_err() && !path.is_symlink() {
-            unreadable.push((tidy(path), format!("it cannot be read: {cause}")));
-        }
+        let is_material = unit.is_embedded() || unit.godot.is_some();
+        if is_material { &unit.ranges } else { self.ranges.get_or_init(widest) }.clone()
     }
-    (found, unreadable)
 }

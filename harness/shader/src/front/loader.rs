@@ -3,18 +3,18 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use lightlab_common::error::Result;
-use lightlab_common::files;
+use lightlab_common::error::{Error, Result};
 use rayon::prelude::*;
 
 use super::compiled::Compiled;
 use super::conditions::cover::{Form, cover};
+use super::conditions::sets::shipped;
 use super::conditions::{self, Defines};
-use super::embedded::Format;
+use super::format::Format;
 use super::function::{Found, Function, Skip};
 use super::library::{Library, Unit};
 use super::source::Language;
-use super::{glslang, spv, unread, wgsl};
+use super::{glslang, slang, spv, unread, wgsl};
 
 pub struct Loader<'a> {
     library: &'a Library<'a>,
@@ -29,12 +29,12 @@ impl<'a> Loader<'a> {
 
     /// The functions of a file that the settings ask for, and an entry for what is not read of it.
     pub fn file(&self, path: &Path) -> Result<Vec<Function>> {
-        let ending = files::extension(path);
-        if ending == "spv" {
-            return spv::read(path, self.library.settings);
-        }
-        if let Some(entry) = unread::entry_for_host(path) {
-            return Ok(vec![entry]);
+        let format = Format::of(path);
+        match format {
+            Format::Plain(Language::SpirV) => return spv::read(path, self.library.settings),
+            Format::Slang => return slang::read(self.library, path),
+            Format::Foreign => return Err(Error::in_file(path, unread::OTHER_LANGUAGE)),
+            _ => {}
         }
         let (file, units) = self.library.read(path)?;
         let mut functions = Vec::new();
@@ -45,30 +45,36 @@ impl<'a> Loader<'a> {
             };
             let entry = unread::entry_for_flaws(unit, flaws, !found.is_empty());
             found.retain(|found| self.library.settings.wants(&found.name));
-            functions.par_extend(found.par_iter().map(|found| self.function(unit, found)));
+            functions.par_extend(found.par_iter().filter_map(|found| self.function(unit, found)));
             functions.extend(entry);
             // Each file that includes a large header would otherwise keep its own copy.
             glslang::forget(&self.glslang, unit);
         }
-        if Format::of_extension(&ending) == Some(Format::JavaScript) {
-            functions.extend(unread::entry_for_script(file, units));
+        if matches!(format, Format::JavaScript | Format::Host) {
+            functions.extend(unread::entry_for_rest(file, units));
         }
         Ok(functions)
     }
 
-    fn function(&self, unit: &'a Arc<Unit>, found: &Found) -> Function {
+    /// Nothing, if it is switched off in every set of defines that ships.
+    fn function(&self, unit: &'a Arc<Unit>, found: &Found) -> Option<Function> {
         let (settings, given) = (self.library.settings, self.given(unit));
-        let mut form = Form { defines: given.clone(), ..Form::default() };
-        let program = self.compile(unit, found, &mut form);
-        let mut function = found.with(program, form.text);
-        if settings.covers_switches && function.program.is_ok() {
-            cover(&mut function, form, &given, |form| self.compile(unit, found, form));
-        }
+        let mut function = if settings.sets.is_empty() {
+            let mut form = Form { defines: given.clone(), ..Form::default() };
+            let program = self.compile(unit, found, &mut form);
+            let mut function = found.with(program, form.text);
+            if settings.covers_switches && function.program.is_ok() {
+                cover(&mut function, form, &given, |form| self.compile(unit, found, form));
+            }
+            function
+        } else {
+            shipped(found, &settings.sets, &given, |form| self.compile(unit, found, form))?
+        };
         function.fingerprint = settings.fingerprints.then(|| match unit.language {
             Language::Wgsl => wgsl::fingerprint(&self.wgsl, unit, found),
             _ => glslang::fingerprint(&self.glslang, unit, found),
         });
-        function
+        Some(function)
     }
 
     /// The function with further defines. The user's own keep their values.

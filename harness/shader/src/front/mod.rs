@@ -9,8 +9,8 @@ mod absent;
 mod assigned;
 mod compiled;
 mod conditions;
-mod embedded;
 mod fingerprint;
+mod format;
 mod function;
 #[cfg(feature = "glslang")]
 mod glslang;
@@ -20,23 +20,28 @@ mod placeholders;
 mod project;
 mod settings;
 mod skip;
+mod slang;
 mod source;
 mod spv;
+mod substitution;
 mod syntax;
 mod tokens;
+mod unit;
 mod unknowns;
 mod unread;
+mod walk;
 pub(crate) mod wgsl;
 pub(crate) mod worker;
 
 pub use compiled::{Compiled, Parameter, Passing};
 pub(crate) use compiled::{Module, Supply};
-pub use embedded::is_shader;
+pub use format::is_shader;
 pub use function::{Cause, Function, Skip};
 pub use library::LARGEST_FILE;
 pub use project::Project;
 pub use settings::Settings;
 pub use source::{Language, Location, SourceFile};
+pub use substitution::Substitution;
 
 #[cfg(not(feature = "glslang"))]
 use self::absent as glslang;

@@ -4,11 +4,14 @@
 
 use std::ops::Range;
 
+use super::tokens::{blank, tokenize};
+
 fn is_in_word(byte: Option<&u8>) -> bool {
     byte.is_some_and(|byte| byte.is_ascii_alphanumeric() || *byte == b'_')
 }
 
 pub fn rename(code: &mut String) {
+    drop_engine_lines(code);
     let original = code.clone();
     let bytes = original.as_bytes();
     let mut done = 0;
@@ -35,6 +38,31 @@ pub fn rename(code: &mut String) {
         done = if is_suffix && !is_joined { end + rest } else { end };
         code.replace_range(open..open + 1, filler);
         code.replace_range(close..done, &filler.repeat(done - close));
+    }
+}
+
+/// Blanks such lines as `$input normal, uv`, and those that only give a placeholder's value to its own name.
+fn drop_engine_lines(code: &mut String) {
+    let (original, mut start) = (code.clone(), 0);
+    for line in original.split_inclusive('\n') {
+        let words: Vec<_> = match line.contains(['{', '$']) {
+            true => tokenize(line.trim_start().trim_start_matches('#'), false)
+                .iter()
+                .map(|token| token.text)
+                .collect(),
+            false => Vec::new(),
+        };
+        let is_dropped = match &words[..] {
+            ["$", "input" | "output" | "raw", rest @ ..] => !rest.contains(&";"),
+            ["define", name, "{", own, "}"] => name == own,
+            ["const", a, b, .., "=", "{", own, "}", ";"]
+            | ["const", a, b, .., "=", "{", own, "}", _, ";"] => [a, b].contains(&own),
+            _ => false,
+        };
+        if is_dropped {
+            code.replace_range(start..start + line.len(), &blank(line));
+        }
+        start += line.len();
     }
 }
 

@@ -9,12 +9,13 @@ use lightlab_common::error::{Error, Result, suggestion};
 use lightlab_common::files;
 use rayon::prelude::*;
 
-use super::embedded::is_shader;
+use super::format::{Format, holds_shaders, is_shader};
 use super::function::Function;
-use super::library::{LARGEST_FILE, Library, all_files, shader_files};
+use super::library::{LARGEST_FILE, Library};
 use super::loader::Loader;
 use super::settings::Settings;
 use super::tokens::tokenize;
+use super::walk::all_files;
 use super::worker::STACK_BYTES;
 use super::{fingerprint, unread};
 
@@ -95,16 +96,13 @@ impl Project {
             let files: Vec<_> = listed.shaders.par_iter().map(read_file).collect();
             files.into_iter().flatten_ok().collect::<Result<Vec<_>>>()
         })??;
-        let named = listed.shaders.iter().filter(|_| !listed.others.is_empty());
-        let included = library
-            .all_included(named.flat_map(|(path, _)| library.open(path)).flatten().collect());
-        let entry = |path: &PathBuf| unread::entry(path, included.contains(&files::real(path)));
-        functions.par_extend(listed.others.par_iter().filter_map(entry));
+        functions.par_extend(listed.others.par_iter().filter_map(|path| unread::entry(path)));
         functions
             .extend(listed.unreadable.iter().map(|(path, why)| Function::unread_file(path, why)));
         if functions.is_empty() && listed.is_empty && !self.may_be_empty {
             let paths = self.paths.iter().map(|path| path.display()).join(", ");
-            let cause = "no function was found, as there is no WGSL, GLSL, HLSL or SPIR-V file";
+            let cause =
+                "no function was found, as there is no WGSL, GLSL, HLSL, Slang or SPIR-V file";
             return Err(Error::new(format_args!("{paths}: {cause}")));
         }
         functions.retain(|function| self.settings.wants(&function.name));
@@ -151,41 +149,71 @@ impl Project {
         })?
     }
 
+    /// The files that are read as shaders.
+    pub fn files(&self) -> Result<Vec<PathBuf>> {
+        Ok(self.library()?.1.shaders.into_iter().map(|(path, _)| path).collect())
+    }
+
     /// The search path, and what the paths hold.
     fn library(&self) -> Result<(Library<'_>, Listed)> {
-        let mut library = Library::new(&self.settings, &self.overlay)?;
-        let mut listed = Listed { is_empty: true, ..Listed::default() };
+        let (mut listed, mut own) = (Listed::default(), Vec::new());
+        for path in &self.paths {
+            if path.is_dir() {
+                let (all, unreadable) = all_files(path, usize::MAX);
+                listed.unreadable.extend(unreadable);
+                own.extend(all.into_iter().map(|path| (path, true)));
+            } else {
+                own.push((path.clone(), false));
+            }
+        }
+        let (included, beside) = (self.include_files()?, self.files_beside());
+        let all =
+            included.iter().chain(own.iter().map(|(path, _)| path)).chain(&beside).collect_vec();
+        let mut library = Library::new(&self.settings, &self.overlay, &all)?;
+        // The strings of a program that is not audited are not searched: there may be very many such files.
+        let lends = |path: &&PathBuf| {
+            is_shader(path) || Format::of(path) == Format::Unknown && holds_shaders(path)
+        };
+        let is_read = |(path, is_in_folder): &(PathBuf, bool)| {
+            !is_in_folder || is_shader(path) || holds_shaders(path)
+        };
+        let (mut shaders, others): (Vec<_>, Vec<_>) = own.into_par_iter().partition(is_read);
+        library.add_neighbors(&included.par_iter().filter(lends).cloned().collect::<Vec<_>>());
+        library.add_neighbors(&shaders.iter().map(|(path, _)| path.clone()).collect_vec());
+        library.add_neighbors(&beside.par_iter().filter(lends).cloned().collect::<Vec<_>>());
+        library.add_neighbors(&self.overlay.iter().map(|(path, _)| path.clone()).collect_vec());
+        let included = if others.is_empty() { HashSet::new() } else { library.all_included() };
+        let (headers, others): (Vec<_>, Vec<_>) = others
+            .into_iter()
+            .map(|(path, _)| path)
+            .partition(|path| included.contains(&files::real(path)));
+        library.add_neighbors(&headers);
+        shaders.extend(headers.into_iter().map(|path| (path, true)));
+        listed.is_empty = shaders.is_empty();
         let mut seen = HashSet::new();
         let mut is_new =
             |path: &Path| seen.insert(files::real(path)) && !self.settings.excludes(path);
-        for path in &self.paths {
-            let is_folder = path.is_dir();
-            let (named, others) = if is_folder {
-                let (all, unreadable) = all_files(path, usize::MAX);
-                listed.unreadable.extend(unreadable.into_iter().filter(|(path, _)| is_new(path)));
-                all.into_iter().partition(|path| is_shader(path))
-            } else {
-                (vec![supported(path)?], Vec::new())
-            };
-            library.add_neighbors(&named);
-            listed.is_empty &= named.is_empty();
-            listed.shaders.extend(
-                named.into_iter().filter(|path| is_new(path)).map(|path| (path, is_folder)),
-            );
-            listed.others.extend(others);
-        }
-        // One of these that is also named has been taken as a shader.
-        listed.others.retain(|path| is_new(path));
-        let in_memory: Vec<_> = self.overlay.iter().map(|(path, _)| path.clone()).collect();
-        let on_disk = self.paths.iter().filter(|path| !path.is_dir() && !in_memory.contains(path));
-        let mut folders = HashSet::new();
-        for folder in on_disk.filter_map(|path| path.parent()) {
-            if folders.insert(folder) {
-                library.add_neighbors(&shader_files(folder, 1));
-            }
-        }
-        library.add_neighbors(&in_memory);
+        listed.shaders = shaders.into_iter().filter(|(path, _)| is_new(path)).collect();
+        listed.others = others.into_iter().filter(|path| is_new(path)).collect();
+        listed.unreadable.retain(|(path, _)| is_new(path));
         Ok((library, listed))
+    }
+
+    /// The files under each `-I`.
+    fn include_files(&self) -> Result<Vec<PathBuf>> {
+        let under = |folder: &PathBuf| match folder.is_dir() {
+            true => Ok(all_files(folder, usize::MAX).0),
+            false => Err(Error::in_file(folder, "is to be searched, but is not a folder")),
+        };
+        self.settings.include_dirs.iter().map(under).flatten_ok().collect()
+    }
+
+    /// The files beside each that is named, and those in memory.
+    fn files_beside(&self) -> Vec<PathBuf> {
+        let in_memory = self.overlay.iter().map(|(path, _)| path.clone()).collect_vec();
+        let on_disk = self.paths.iter().filter(|path| !path.is_dir() && !in_memory.contains(path));
+        let folders = on_disk.filter_map(|path| path.parent()).unique();
+        folders.flat_map(|folder| all_files(folder, 1).0).chain(in_memory.clone()).collect()
     }
 }
 
@@ -194,14 +222,4 @@ fn with_large_stacks<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
     Ok(pool
         .map_err(|error| Error::new(format_args!("no thread could be started: {error}")))?
         .install(work))
-}
-
-fn supported(path: &Path) -> Result<PathBuf> {
-    match files::extension(path).as_str() {
-        "metal" | "slang" => Err(Error::in_file(
-            path,
-            "this language is not read; compile it to SPIR-V, and give the .spv file",
-        )),
-        _ => Ok(path.into()),
-    }
 }

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use glob::{MatchOptions, Pattern};
 use lightlab_common::files;
 
+use super::substitution::Substitution;
+
 /// The options `-I`, `-D`, `--prelude` and `--function`.
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
@@ -12,6 +14,9 @@ pub struct Settings {
     pub include_dirs: Vec<PathBuf>,
     /// Each is `NAME` or `NAME=VALUE`.
     pub defines: Vec<String>,
+    /// The sets of defines that ship. If there are any, no other is tried.
+    pub sets: Vec<Vec<String>>,
+    pub substitutions: Vec<Substitution>,
     /// Files that the engine puts before every shader.
     pub preludes: Vec<PathBuf>,
     /// The files that are not examined, though others may use them: each a folder, and a glob from it.
@@ -29,22 +34,29 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// Whether a glob of `exclude` matches this file, or a folder that it is in.
     pub(crate) fn excludes(&self, path: &Path) -> bool {
-        let options = MatchOptions { require_literal_separator: true, ..MatchOptions::new() };
-        // A symbolic link is excluded by its own name, and by that of what it leads to.
-        let unfollowed = |path: &Path| Some(files::real(path.parent()?).join(path.file_name()?));
-        self.exclude.iter().any(|(folder, glob)| {
-            let (folder, real) = (files::real(folder), files::real(path));
-            let mut names =
-                real.ancestors().map(Path::to_owned).chain(path.ancestors().filter_map(unfollowed));
-            names.any(|name| {
-                name.strip_prefix(&folder).is_ok_and(|name| glob.matches_path_with(name, options))
-            })
-        })
+        self.exclude.iter().any(|glob| matches(glob, path))
+    }
+
+    /// Whether defines may be added to reach a function, or what it needs.
+    pub(crate) fn may_guess(&self) -> bool {
+        !self.assumes_no_switch && self.sets.is_empty()
     }
 
     pub(crate) fn wants(&self, function: &str) -> bool {
         self.functions.is_empty() || self.functions.iter().any(|name| name == function)
     }
+}
+
+/// Whether a glob, from its folder, matches this file or a folder that it is in.
+pub(super) fn matches((folder, glob): &(PathBuf, Pattern), path: &Path) -> bool {
+    let options = MatchOptions { require_literal_separator: true, ..MatchOptions::new() };
+    // A symbolic link is matched by its own name, and by that of what it leads to.
+    let unfollowed = |path: &Path| Some(files::real(path.parent()?).join(path.file_name()?));
+    let (folder, real) = (files::real(folder), files::real(path));
+    let mut names =
+        real.ancestors().map(Path::to_owned).chain(path.ancestors().filter_map(unfollowed));
+    names.any(|name| {
+        name.strip_prefix(&folder).is_ok_and(|name| glob.matches_path_with(name, options))
+    })
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
+use std::sync::Arc;
 
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
@@ -16,7 +17,8 @@ use crate::spirv::{Binary, FunctionInfo, Instruction};
 
 pub(super) fn read(path: &Path, settings: &Settings) -> Result<Vec<Function>> {
     let bytes = files::read(path, LARGEST_FILE)?;
-    let words = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
+    let words: Vec<_> = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
+    let compiler = generator(&words);
     let binary = Binary::new(words).map_err(|cause| Error::in_file(path, cause))?;
     let source = |(name, text): &(String, String)| {
         // glslang puts its own options before the text that it embeds.
@@ -31,21 +33,43 @@ pub(super) fn read(path: &Path, settings: &Settings) -> Result<Vec<Function>> {
             sources.get(&line.file).map(|file| Location::whole_line(file, line.line as usize));
         place.or_else(|| Some(nowhere.clone()))
     });
-    let binary = &module.binary;
-    let variables = binary.globals().iter().filter(|global| global.op == Op::Variable);
-    let written = uses(&binary.instructions, variables.map(|variable| variable.word(1))).1;
+    let (binary, written) = (&module.binary, written_globals(&module.binary));
     let function = |function: &FunctionInfo| {
-        let passing =
-            |_, parameter: &Instruction| passing(binary.body(function), parameter.word(1));
-        let compiled = Compiled {
-            is_entry_point: binary.entry_points.contains(&function.id),
-            supplied: written.iter().map(|&id| (id, Supply::Assigned)).collect(),
-            ..Compiled::new(Language::SpirV, &module, function, passing)
-        };
+        let compiled = Compiled { compiler, ..compiled(&module, function, &written) };
         Function::new(binary.name((function.id, None)), nowhere.clone(), Ok(compiled))
     };
     let wanted = binary.functions.iter().filter(|own| settings.wants(binary.name((own.id, None))));
     Ok(wanted.map(function).collect())
+}
+
+/// By the number that Khronos has given it, in the header.
+fn generator(words: &[u32]) -> &'static str {
+    match words.get(2).map(|word| word >> 16) {
+        Some(8 | 13) => "glslang",
+        Some(14) => "dxc",
+        Some(28) => "naga",
+        Some(40) => "slangc",
+        _ => "another compiler",
+    }
+}
+
+pub(super) fn written_globals(binary: &Binary) -> HashSet<u32> {
+    let variables = binary.globals().iter().filter(|global| global.op == Op::Variable);
+    uses(&binary.instructions, variables.map(|variable| variable.word(1))).1
+}
+
+pub(super) fn compiled(
+    module: &Arc<Module>,
+    function: &FunctionInfo,
+    written: &HashSet<u32>,
+) -> Compiled {
+    let binary = &module.binary;
+    let passing = |_, parameter: &Instruction| passing(binary.body(function), parameter.word(1));
+    Compiled {
+        is_entry_point: binary.entry_points.contains(&function.id),
+        supplied: written.iter().map(|&id| (id, Supply::Assigned)).collect(),
+        ..Compiled::new(Language::SpirV, module, function, passing)
+    }
 }
 
 /// Which of these pointers are read through, and which may be written through.

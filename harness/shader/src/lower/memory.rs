@@ -156,6 +156,9 @@ impl<'a> Context<'a> {
     /// An index into something of `count` parts, which is at fault if it is out of range. It is one node
     /// wherever the source repeats it, so that a test of an element guards a later use of it.
     pub fn checked_index(&mut self, index: NodeId, count: usize) -> NodeId {
+        if self.compiled.has_guessed_length {
+            return index;
+        }
         self.enter(Operation::Operator("index"));
         let last = count as f64 - 1.0;
         self.builder.shared(|builder| builder.require_within(Rule::IndexInRange, index, 0.0, last))

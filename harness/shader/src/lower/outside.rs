@@ -196,6 +196,12 @@ impl Context<'_> {
             limits: Bounds::new(low, high),
             built_in: subject.built_in.or(is_thread.then_some(Bounds::new(0.0, 4095.0))),
             initial: subject.initial,
+            declared: self
+                .compiled
+                .ranges
+                .get(&query.resource)
+                .copied()
+                .filter(|_| query.origin == Origin::Global),
         });
         let is_read = !query.operands.is_empty() || query.access != Access::Element;
         if is_read {

@@ -16,6 +16,7 @@ use super::{Defines, assumed};
 use crate::front::compiled::Compiled;
 use crate::front::function::{Cause, Function, Skip};
 use crate::front::source::Location;
+use crate::front::unknowns::Answers;
 
 /// Of further forms of one function.
 const MOST_SETS: usize = 8;
@@ -52,6 +53,8 @@ pub struct Form {
     /// A hash of the text that was last given to the compiler.
     pub text: u64,
     pub survey: Survey,
+    /// What fitted its unknowns.
+    pub answers: Answers,
 }
 
 struct Pending {
@@ -76,7 +79,7 @@ struct Cover<'a> {
 /// Fills in `switched` and `left_out`, from the survey of the function's first form.
 pub fn cover(
     function: &mut Function,
-    Form { defines, survey, .. }: Form,
+    Form { defines, survey, answers, .. }: Form,
     given: &Defines,
     compile: impl Fn(&mut Form) -> Result<Compiled, Skip>,
 ) {
@@ -91,7 +94,7 @@ pub fn cover(
         let (group, defines) = cover.gather(first, defines);
         let options =
             assumed(&defines, given).iter().map(|define| format!("-D {define}")).join(" ");
-        let mut form = Form { defines, ..Form::default() };
+        let mut form = Form { defines, answers: answers.clone(), ..Form::default() };
         let program = compile(&mut form);
         cover.judge(group, &options, program, form);
     }
@@ -195,7 +198,7 @@ impl Cover<'_> {
         program: Result<Compiled, Skip>,
         form: Form,
     ) {
-        let Form { defines, text, survey } = form;
+        let Form { defines, text, survey, .. } = form;
         let is_off = |pending: &Pending| survey.off.iter().any(|off| off.id == pending.switch.id);
         let fault = match &program {
             Err(skip) if skip.cause == Cause::SwitchedOff => {

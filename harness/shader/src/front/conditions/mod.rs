@@ -7,6 +7,7 @@
 pub mod cover;
 mod defines;
 mod expression;
+pub mod sets;
 mod solve;
 
 use std::ops::Range;

@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use super::outline::Outline;
 use crate::front::conditions::Defines;
+use crate::front::format::godot;
+use crate::front::library::Unit;
 use crate::front::source::Language;
 use crate::front::tokens::{Kind, Token, blank, text_at, tokenize};
 use crate::front::worker::glslang::{Stage, Syntax};
@@ -44,28 +46,15 @@ const IMPLIED: [(&str, &str); 14] = [
 /// Those of them that are HLSL's.
 const MENDED: [&str; 2] = ["lit", "sign"];
 
-/// Built-in functions that engines define for themselves where a platform lacks them.
-const BUILT_IN: &str = "abs acos all any asin atan ceil clamp cos cosh cross degrees determinant \
-    distance dot exp exp2 floor fma fwidth length log log2 max min normalize pow radians reflect \
-    refract round sign sin sinh smoothstep sqrt step tan tanh transpose trunc isnan isinf main \
-    float int uint bool const in out uniform define";
-const GLSL_ONLY: &str = "inverse inversesqrt mix mod fract texture textureLod texelFetch texture2D \
-    textureCube texture2DLodEXT textureCubeLodEXT varying attribute highp mediump lowp vec2 vec3 \
-    vec4 mat2 mat3 mat4 gl_FragColor gl_FragCoord";
-const HLSL_ONLY: &str = "saturate lerp frac rcp rsqrt mul mad half half2 half3 half4 float2 float3 float4 \
-    int2 int3 int4 uint2 uint3 uint4 bool2 bool3 bool4 float2x2 float3x3 float4x4";
-
-pub fn is_built_in(name: &str, language: Language) -> bool {
-    let own = if language == Language::Hlsl { HLSL_ONLY } else { GLSL_ONLY };
-    BUILT_IN.split(' ').chain(own.split(' ')).any(|word| word == name)
+pub fn implied_declaration(name: &str, unit: &Unit) -> Option<String> {
+    let fits = MENDED.contains(&name) == (unit.language == Language::Hlsl);
+    let found = IMPLIED.iter().find(|(implied, _)| fits && *implied == name);
+    found.map(|(_, declaration)| (*declaration).into()).or_else(|| unit.godot?.declaration(name))
 }
 
-pub fn implied_declaration(name: &str, language: Language) -> Option<&'static str> {
-    let fits = MENDED.contains(&name) == (language == Language::Hlsl);
-    IMPLIED
-        .iter()
-        .find(|(implied, _)| fits && *implied == name)
-        .map(|(_, declaration)| *declaration)
+/// Whether the defines say that the target computes HLSL's `half` in 32 bits.
+pub fn has_wide_half(defines: &Defines) -> bool {
+    defines.get("half").is_some_and(|ty| ty == "float")
 }
 
 /// The number after `#version`, and whether it is one of OpenGL ES.
@@ -89,8 +78,11 @@ pub fn macros(outline: &Outline, defines: &Defines) -> String {
         text += "#version 460\n#extension GL_GOOGLE_include_directive : enable\n#undef VULKAN\n";
         text += &format!("#define LL_VERSION_ {number}\n");
         text += if is_es { "#define LL_ES 1\n" } else { "" };
+        text += if outline.unit.godot.is_some() { godot::MACROS } else { "" };
     }
-    text.extend(defines.iter().map(|(name, value)| format!("#define {name} {value}\n")));
+    // `half` stays a type of its own, so that overloads still differ.
+    let macros = defines.iter().filter(|(name, _)| *name != "half" || !has_wide_half(defines));
+    text.extend(macros.map(|(name, value)| format!("#define {name} {value}\n")));
     text
 }
 
@@ -136,6 +128,7 @@ pub fn syntax(outline: &Outline, uses: impl Fn(&[&str]) -> bool) -> Syntax {
     match outline.unit.language {
         Language::Hlsl if uses(&["sampler2D", "sampler3D", "samplerCUBE"]) => Syntax::Cg,
         Language::Hlsl => Syntax::Hlsl,
+        _ if outline.unit.godot.is_some() => Syntax::Glsl(Stage::Fragment),
         _ if uses(&["dFdx", "dFdy", "fwidth", "discard", "gl_FragCoord"]) => {
             Syntax::Glsl(Stage::Fragment)
         }

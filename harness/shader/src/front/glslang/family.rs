@@ -67,6 +67,9 @@ impl<'a> Family<'a> {
     /// Whether defining this name could change anything.
     pub fn mentions(&self, name: &str) -> bool {
         let lenders = self.borrowed.iter().map(|(_, lender)| lender);
-        self.outlines.iter().chain(lenders).any(|outline| outline.unit.code.contains(name))
+        self.outlines
+            .iter()
+            .chain(lenders)
+            .any(|outline| outline.unit.mentions(name.split('(').next().unwrap_or(name)))
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, OnceLock};
 
-use super::dialect;
+use super::built_in;
 use super::items::Role;
 use super::outline::Outline;
 use super::platform::Platform;
@@ -29,8 +29,7 @@ impl<'a> Files<'a> {
     pub fn platform(&self) -> &Platform<'a> {
         self.platform.get_or_init(|| {
             let mut platform = Platform::default();
-            let units =
-                self.library.neighbors.iter().filter(|_| !self.library.settings.assumes_no_switch);
+            let units = self.library.neighbors.iter().filter(|_| self.library.settings.may_guess());
             for unit in
                 units.filter(|unit| unit.language != Language::Wgsl && unit.code.contains("error"))
             {
@@ -90,14 +89,18 @@ impl<'a> Files<'a> {
             let is_header = other.declared.iter().all(|(name, _)| name.text != "main");
             (
                 !self.platform().is_foreign(other.unit),
-                is_header && other.unit.nearness(to) % 2 == 1 && to.language == Language::Glsl,
+                is_header && other.unit.is_beside(to) && to.language == Language::Glsl,
                 headers.any(|header| header.id() == to.id()),
                 in_use.iter().any(|unit| unit.id() == other.unit.id()),
                 other.unit.nearness(to),
                 is_header,
             )
         };
-        others.rev().max_by_key(rank).filter(|_| !dialect::is_built_in(name, to.language)).cloned()
+        others
+            .rev()
+            .max_by_key(rank)
+            .filter(|_| !built_in::is_never_lent(name, to.language))
+            .cloned()
     }
 
     fn index(&self) -> HashMap<&'a str, Vec<Arc<Outline<'a>>>> {

@@ -55,12 +55,12 @@ impl<'a> Expansions<'a> {
 
 pub struct Linker<'e, 'a> {
     expansions: &'e Expansions<'a>,
-    defines: &'e Defines,
+    pub defines: &'e Defines,
     /// The function's own file, and then each that lent a symbol.
     pub sources: Vec<Arc<Expanded<'a>>>,
     pub parts: Vec<Part<'a>>,
     /// Declarations that the dialect implies.
-    pub implied: BTreeSet<&'static str>,
+    pub implied: BTreeSet<String>,
     pub borrowed: BTreeSet<PathBuf>,
     /// Neighbours that declare a missing name, but under conditions that do not hold.
     pub dormant: Vec<Arc<Outline<'a>>>,
@@ -135,9 +135,10 @@ impl<'e, 'a> Linker<'e, 'a> {
         }
         for (name, is_called) in items::uses(&tokens) {
             let mut found = self.find(name, is_called, &part.file);
-            let language = part.file.family[0].unit.language;
-            self.implied
-                .extend(dialect::implied_declaration(name, language).filter(|_| found.is_empty()));
+            let unit = self.sources[0].family[0].unit;
+            self.implied.extend(
+                found.is_empty().then(|| dialect::implied_declaration(name, unit)).flatten(),
+            );
             found.retain(|used| {
                 used.item().role != Role::Function || part.can_see(used) && !used.is_template()
             });
@@ -157,7 +158,9 @@ impl<'e, 'a> Linker<'e, 'a> {
             let places = places.map(|(token, _)| token.start).collect();
             conditions::reaching_any(&outline.branches, places, self.defines).is_some()
         };
-        if family.iter().any(can_reach) {
+        if family[0].unit.godot.is_some_and(|kind| kind.declaration(name).is_some())
+            || family.iter().any(can_reach)
+        {
             return None;
         }
         let in_use: Vec<_> = self.sources.iter().map(|file| file.family[0].unit).collect();

@@ -10,11 +10,9 @@ use super::items::Role;
 use super::link::Linker;
 use super::part::Part;
 use super::reword::Rewording;
-use super::{dialect, hlsl, typer};
-use crate::front::function::Skip;
+use super::{dialect, typer};
 use crate::front::tokens::{Token, closing};
-use crate::front::unknowns::Unknowns;
-use crate::front::worker::glslang::{self as compiler, HLSL_ENTRY, Syntax};
+use crate::front::worker::glslang::{HLSL_ENTRY, Syntax};
 
 pub struct Listing<'l, 'a> {
     pub text: String,
@@ -22,13 +20,13 @@ pub struct Listing<'l, 'a> {
     /// The uniforms that have a default, and are written as variables.
     pub host_globals: Vec<String>,
     /// Each part with its tokens, and the line of its first token.
-    parts: Vec<(&'l Part<'a>, Vec<Token<'l>>, usize)>,
+    pub(super) parts: Vec<(&'l Part<'a>, Vec<Token<'l>>, usize)>,
     /// The lines of the operators and calls that have been matched with an instruction.
     pub(super) claimed: RefCell<HashSet<usize>>,
 }
 
 impl<'l, 'a> Listing<'l, 'a> {
-    pub fn new(linker: &'l Linker<'_, 'a>, unknowns: &Unknowns) -> Self {
+    pub fn new(linker: &'l Linker<'_, 'a>) -> Self {
         let mut parts: Vec<_> = linker.parts.iter().map(|part| (part, part.tokens(), 0)).collect();
         let all = || parts.iter().flat_map(|(_, tokens, _)| tokens);
         let family = &linker.sources[0].family;
@@ -75,17 +73,8 @@ impl<'l, 'a> Listing<'l, 'a> {
         let others = linker.sources[1..].iter().map(|file| &file.family[0]).chain(lenders);
         let others = others.filter(|_| matches!(syntax, Syntax::Glsl(_)));
         let mut header = dialect::header(&family.iter().chain(others).collect::<Vec<_>>(), syntax);
-        let implied =
-            linker.implied.iter().copied().chain(rewording.helpers.iter().map(String::as_str));
-        header.extend(implied.flat_map(|declaration| [declaration, "\n"]));
-        for unknown in &unknowns.all {
-            let storage = match syntax {
-                Syntax::Glsl(_) if unknown.is_resource() => "uniform",
-                Syntax::Hlsl | Syntax::Cg if !unknown.is_resource() => "static",
-                _ => "",
-            };
-            header += &format!("{storage} {} {};\n", unknown.ty(), unknown.name);
-        }
+        let implied = linker.implied.iter().chain(&rewording.helpers);
+        header.extend(implied.flat_map(|declaration| [&declaration[..], "\n"]));
         let header_lines = header.lines().count();
         parts.iter_mut().for_each(|(.., first_line)| *first_line += header_lines + 1);
         Self { text: header + &text, syntax, host_globals, parts, claimed: RefCell::default() }
@@ -125,80 +114,6 @@ impl<'l, 'a> Listing<'l, 'a> {
         let (part, tokens, first) =
             self.parts[..self.parts.partition_point(|part| part.2 <= line)].last()?;
         (line - first < tokens.len()).then(|| (*part, &tokens[..], line - first))
-    }
-
-    /// glslang's first error in the user's terms, the name that it is about, and the part at fault.
-    pub fn explain(&self, log: &str) -> (Skip, String, Option<Part<'a>>) {
-        let Some(complaint) = compiler::complaints(log).next() else {
-            let line =
-                log.lines().find(|line| !line.trim().is_empty()).unwrap_or("it does not compile");
-            return (Skip::new(line.trim_start_matches("ERROR: "), None), String::new(), None);
-        };
-        let method = complaint.token.strip_prefix("__BI_");
-        let mut name = hlsl::written(method.unwrap_or(complaint.token));
-        let mut lacks_a_type = false;
-        let found = self.at(complaint.line).map(|(part, tokens, mut at)| {
-            // A type that nobody declared reads as two names in a row.
-            if complaint.message.contains("unexpected IDENTIFIER") {
-                at -= usize::from(at > 0 && tokens[at - 1].is_word());
-                name = tokens[at].text;
-            }
-            let is_unknown_type = |&at: &usize| {
-                let is_declaration =
-                    tokens.get(at..at + 2).is_some_and(|two| two.iter().all(Token::is_word));
-                let is_declared =
-                    |word| self.parts.iter().any(|(part, ..)| part.file.by_name.contains_key(word));
-                is_declaration
-                    && !hlsl::is_keyword(tokens[at].text)
-                    && !is_declared(tokens[at].text)
-            };
-            if complaint.message == "Expected"
-                && let Some(ty) = (at.saturating_sub(1)..at + 3).find(is_unknown_type)
-            {
-                (at, name, lacks_a_type) = (ty, tokens[ty].text, true);
-            }
-            let near = (0..tokens.len().min(at + 2))
-                .rev()
-                .find(|&at| hlsl::written(tokens[at].text) == name);
-            (part.clone(), part.file.locate_or_line(part.item().tokens.start + near.unwrap_or(at)))
-        });
-        let (part, place) = found.unzip();
-        let is_declared = self.parts.iter().any(|(part, ..)| {
-            part.file.by_name.contains_key(name) || part.file.functions.contains_key(name)
-        });
-        let unknown = [
-            "undeclared identifier",
-            "unknown variable",
-            "no matching overloaded function",
-            "unexpected IDENTIFIER",
-        ];
-        let is_unknown = lacks_a_type
-            || method.is_none() && unknown.iter().any(|text| complaint.message.contains(text));
-        let language = self.parts[0].0.file.family[0].unit.language;
-        // A type, the name and a bracket, in a file that does not define it.
-        let is_prototype = |of: &[Token]| {
-            of[0].is_word()
-                && !["return", "else"].contains(&of[0].text)
-                && (of[1].text, of[2].text) == (name, "(")
-        };
-        let has_prototype = || {
-            let mut outlines = self.parts.iter().flat_map(|(part, ..)| &part.file.family);
-            outlines.any(|outline| outline.tokens.windows(3).any(is_prototype))
-        };
-        let skip = match name {
-            _ if is_unknown && !is_declared && has_prototype() => Skip::new(
-                format!(
-                    "`{name}` has a prototype, but no body in any file on the search path; give its folder with -I, or its branch with -D"
-                ),
-                place,
-            ),
-            _ if is_unknown && !is_declared && !dialect::is_built_in(name, language) => {
-                Skip::undeclared(name, place)
-            }
-            "" => Skip::new(complaint.message, place),
-            _ => Skip::new(format!("`{name}`: {}", complaint.message), place),
-        };
-        (skip, name.into(), part)
     }
 }
 

@@ -4,9 +4,11 @@
 //! uses, so a mistake elsewhere does not stop it, and a chunk needs no `main`.
 
 mod amend;
+mod built_in;
 mod contents;
 mod dialect;
 mod expand;
+mod explain;
 mod family;
 mod files;
 mod hlsl;
@@ -28,6 +30,7 @@ mod typer;
 use std::sync::Arc;
 
 pub(super) use contents::{contents, fingerprint};
+use explain::Explanation;
 use files::Files;
 use items::Role;
 pub(crate) use link::Expansions;
@@ -41,9 +44,9 @@ use super::conditions::{self, Defines, MOST_GUESSES};
 use super::fingerprint::hash;
 use super::function::{Cause, Found, Skip};
 use super::library::{Library, Unit};
-use super::source::Language;
+use super::source::{Language, Location};
 use super::tokens::Token;
-use super::unknowns::Unknowns;
+use super::unknowns::{self, Stop, Unknowns};
 use super::worker::{self, Request};
 
 pub(super) fn expansions<'a>(library: &'a Library<'a>) -> Expansions<'a> {
@@ -62,8 +65,8 @@ pub(super) fn compile<'a>(
     found: &Found,
     form: &mut Form,
 ) -> Result<Compiled, Skip> {
-    let (given, settings) = (&expansions.files.library.defines, expansions.files.library.settings);
-    let may_guess = !settings.assumes_no_switch;
+    let settings = expansions.files.library.settings;
+    let may_guess = settings.may_guess();
     let mut defines = form.defines.clone();
     if may_guess && find(expansions, unit, found, &defines).is_err() {
         let file = expansions.of(unit, &defines);
@@ -72,7 +75,11 @@ pub(super) fn compile<'a>(
     }
     let (mut left_out, mut guesses) = (Vec::new(), 0);
     // An overload's own fault says more than the call that then finds no overload.
-    let (mut overload_fault, mut trial, mut unknowns) = (None, 0, Unknowns::default());
+    let (mut overload_fault, mut trial) = (None::<Skip>, 0);
+    let mut unknowns = Unknowns::new(unit.language, std::mem::take(&mut form.answers));
+    let is_hosted = |name: &str, place: &Location| {
+        unknowns::is_hosted(expansions.files.library, unit, name, place)
+    };
     loop {
         let function = find(expansions, unit, found, &defines)?;
         let instances = typer::trial_instances(&function);
@@ -80,67 +87,91 @@ pub(super) fn compile<'a>(
             Part { instance: instances[trial.min(instances.len() - 1)].clone().into(), ..function };
         let mut linker = Linker::new(expansions, &defines, &left_out);
         linker.link(function.clone())?;
-        let listing = Listing::new(&linker, &unknowns);
+        let mut listing = Listing::new(&linker);
+        let linked = std::mem::take(&mut listing.text);
         // The version and the stage decide the default precisions.
-        form.text =
-            hash((&listing.text, listing.syntax, dialect::version(&function.file.family[0])));
-        let compiled: Result<Vec<u32>, String> =
-            worker::run(Request::Compile(listing.text.clone(), listing.syntax))?;
-        let (skip, missing, culprit) = match compiled {
-            Ok(words) => {
-                let mut program =
-                    program::compiled(&expansions.files, &linker, &listing, &function, words)?;
-                let mut completed = expansions.files.platform().completed(&defines);
-                let is_read = |name: &str| {
-                    linker
-                        .sources
-                        .iter()
-                        .flat_map(|file| &file.family)
-                        .any(|own| own.unit.code.contains(name))
-                };
-                completed.retain(|name, _| defines.contains_key(name) || is_read(name));
-                program.assumed = conditions::assumed(&completed, given);
-                program.borrowed = linker.borrowed.iter().cloned().collect();
-                if settings.covers_switches {
-                    form.survey = survey::survey(&expansions.files, &linker, &function, &defines);
-                }
-                form.defines = defines;
-                return Ok(program.with_unknowns(&unknowns));
-            }
-            Err(log) => listing.explain(&log),
-        };
+        form.text = hash((
+            &linked,
+            listing.syntax,
+            dialect::version(&function.file.family[0]),
+            dialect::has_wide_half(&defines),
+        ));
         let is_spare =
             |part: &Part| unit.language == Language::Glsl && is_overload(part, &function);
         let keeps_it = |more: &Defines| may_guess && find(expansions, unit, found, more).is_ok();
-        let more = (guesses < MOST_GUESSES).then(|| guess(&linker, &missing, &defines)).flatten();
-        // While unknowns are being tried, a fault is more likely theirs than an overload's.
-        let overload =
-            culprit.filter(is_spare).filter(|_| guesses < MOST_GUESSES && unknowns.all.is_empty());
-        match (more.filter(keeps_it), overload) {
-            (Some(more), _) => (defines, guesses) = (more, guesses + 1),
-            (None, Some(overload)) => {
-                overload_fault.get_or_insert(skip);
+        let remedy = loop {
+            listing.text = unknowns.rewrite(&linked).text;
+            let log = match worker::run::<Result<_, String>>(Request::Compile(
+                listing.text.clone(),
+                listing.syntax,
+            ))? {
+                Ok(words) => {
+                    let mut program =
+                        program::compiled(&expansions.files, &linker, &listing, &function, words)?;
+                    program.assumed = assumed(expansions, &linker, &defines);
+                    if settings.covers_switches {
+                        form.survey =
+                            survey::survey(&expansions.files, &linker, &function, &defines);
+                    }
+                    (form.defines, form.answers) = (defines, unknowns.answers);
+                    return Ok(program.with_unknowns(unknowns.declared));
+                }
+                Err(log) => log,
+            };
+            let Explanation { mut skip, name, part, line } = listing.explain(&log);
+            let stop = Stop {
+                is_second_pass: false,
+                offset: linked.split_inclusive('\n').take(line).map(str::len).sum(),
+            };
+            let is_theirs = skip.undeclared.is_none() && unknowns.may_mend(&linked, stop);
+            let may_retry = guesses < MOST_GUESSES && !is_theirs;
+            if let Some(more) =
+                may_retry.then(|| guess(&linker, &name, &defines)).flatten().filter(keeps_it)
+            {
+                break Remedy::Defines(more);
+            }
+            if is_theirs || skip.undeclared.is_some() && settings.declares_unknowns {
+                match unknowns.revise((&linked, Some(stop)), skip, is_hosted) {
+                    Ok(()) => continue,
+                    Err(fault) => skip = fault,
+                }
+            }
+            let skip = overload_fault.get_or_insert(skip);
+            match part.filter(|part| guesses < MOST_GUESSES && is_spare(part)) {
+                Some(overload) => break Remedy::LeaveOut(overload),
+                None if trial + 1 < instances.len() => break Remedy::NextInstance,
+                None => return Err(with_causes(skip.clone(), &function)),
+            }
+        };
+        match remedy {
+            Remedy::Defines(more) => (defines, guesses) = (more, guesses + 1),
+            Remedy::LeaveOut(overload) => {
                 left_out.push(overload);
                 guesses += 1;
             }
-            (None, None) if trial + 1 < instances.len() => {
-                overload_fault.get_or_insert(skip);
-                trial += 1;
-            }
-            (None, None) => {
-                let revised = match overload_fault.clone() {
-                    // The overload that was left out may compile with an unknown.
-                    Some(fault) if fault.undeclared.is_some() && settings.declares_unknowns => {
-                        (overload_fault, left_out) = (None, Vec::new());
-                        unknowns.revise(fault, unit.language)
-                    }
-                    None if settings.declares_unknowns => unknowns.revise(skip, unit.language),
-                    fault => Err(fault.unwrap_or(skip)),
-                };
-                revised.map_err(|skip| with_causes(skip, &function))?;
-            }
+            Remedy::NextInstance => trial += 1,
         }
+        unknowns.forget_names();
     }
+}
+
+/// What to change before a function is linked again.
+enum Remedy<'a> {
+    Defines(Defines),
+    /// An overload that the function may not need.
+    LeaveOut(Part<'a>),
+    /// Another type for a template.
+    NextInstance,
+}
+
+/// The defines beyond the user's, with each choice of platform that the function's files ask about.
+fn assumed(expansions: &Expansions, linker: &Linker, defines: &Defines) -> Vec<String> {
+    let mut completed = expansions.files.platform().completed(defines);
+    let outlines = || linker.sources.iter().flat_map(|file| &file.family);
+    completed.retain(|name, _| {
+        defines.contains_key(name) || outlines().any(|own| own.unit.mentions(name))
+    });
+    conditions::assumed(&completed, &expansions.files.library.defines)
 }
 
 /// The function in the preprocessed file.

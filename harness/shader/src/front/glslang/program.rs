@@ -36,9 +36,17 @@ pub fn compiled(
 ) -> Result<Compiled, Skip> {
     let language =
         if let Syntax::Glsl(_) = listing.syntax { Language::Glsl } else { Language::Hlsl };
-    let module = Module::new(amended(listing, language, words)?, |_, instruction| {
-        listing.locate(instruction)
-    });
+    let mut binary = amended(listing, language, words)?;
+    let has_true_half = || {
+        linker
+            .parts
+            .iter()
+            .any(|part| part.tokens().iter().any(|own| own.text.starts_with("float16_t")))
+    };
+    if language == Language::Hlsl && dialect::has_wide_half(linker.defines) && !has_true_half() {
+        binary.relaxed.clear();
+    }
+    let module = Module::new(binary, |_, instruction| listing.locate(instruction));
     let (binary, tokens) = (&module.binary, function.tokens());
     let at = function.item().names[0] - function.item().tokens.start;
     let (name, list) = (hlsl::written(tokens[at].text), &tokens[at + 2..closing(&tokens, at + 1)]);
@@ -54,12 +62,17 @@ pub fn compiled(
 
     let family: Vec<_> = linker.sources.iter().flat_map(|file| &file.family).collect();
     compiled.files = family.iter().map(|outline| outline.unit.file.clone()).collect();
+    compiled.ranges = files.library.ranges(family[0].unit);
+    compiled.borrowed = linker.borrowed.iter().cloned().collect();
     compiled.supply(|_, name| {
         if listing.host_globals.iter().any(|global| global == name) {
             return Some(Supply::Host);
         }
+        if family[0].unit.godot.is_some_and(|kind| kind.declaration(name).is_some()) {
+            return Some(Supply::Required);
+        }
         let others = files.library.neighbors.iter();
-        let others = others.filter(|unit| unit.language == language && unit.code.contains(name));
+        let others = others.filter(|unit| unit.language == language && unit.mentions(name));
         let others: Vec<_> = others.map(|unit| files.outline(unit)).collect();
         let own: Vec<_> =
             family.iter().flat_map(|file| [&file.tokens[..], &file.directives]).collect();
@@ -105,7 +118,7 @@ fn amended(listing: &Listing, language: Language, words: Vec<u32>) -> Result<Bin
     let read = |words| Binary::new(words).map_err(|cause| Skip::new(cause, None));
     let compile = |text| {
         let words: Result<Vec<u32>, String> = worker::run(Request::Compile(text, listing.syntax))?;
-        read(words.map_err(|log| listing.explain(&log).0)?)
+        read(words.map_err(|log| listing.explain(&log).skip)?)
     };
     let mut binary = read(words)?;
     if language == Language::Hlsl {

@@ -31,7 +31,12 @@ pub fn marked(
     let (mut out, mut done) = (String::new(), 0);
     for (index, token) in outline.directives.iter().enumerate() {
         let (name, rest) = token.directive().unwrap_or_default();
-        let line = outline.unit.file.line_of(token.range().end);
+        // In a string, the line break after a directive need not be one of the file.
+        let line_break =
+            text[token.range().end..].find('\n').map(|length| token.range().end + length);
+        let file_of_unit = &outline.unit.file;
+        let line = line_break
+            .map_or(file_of_unit.line_of(token.range().end), |at| file_of_unit.line_of(at + 1) - 1);
         let mark = |suffix: String| format!("\n#line {line} \"{file}{suffix}\"\n");
         let written = &text[token.range()];
         out += &text[done..token.start];
@@ -52,6 +57,7 @@ pub fn marked(
             ("define" | "undef" | "error", _) => {
                 write!(out, "{written}{}", mark(format!(".d{index}")))
             }
+            _ if outline.unit.is_embedded() => write!(out, "{written}{}", mark(String::new())),
             _ => write!(out, "{written}"),
         };
     }

@@ -16,7 +16,6 @@ use crate::front::function::Skip;
 use crate::front::library::Unit;
 use crate::front::source::{Language, Location, Piece, SourceMap};
 use crate::front::tokens::{Token, past_limits, text_at};
-use crate::front::unknowns::Unknowns;
 
 /// Stands between a name and the number that makes it unique.
 pub const SUFFIX: &str = "_lightlab";
@@ -66,12 +65,7 @@ impl<'f, 'a> Linker<'f, 'a> {
         }
     }
 
-    pub fn link(
-        &mut self,
-        file: &Opened<'a>,
-        item: usize,
-        unknowns: &Unknowns,
-    ) -> Result<(), Skip> {
+    pub fn link(&mut self, file: &Opened<'a>, item: usize) -> Result<(), Skip> {
         self.require(file, item);
         let mut done = 0;
         while let Some((file, item)) = self.queue.get(done).cloned() {
@@ -103,10 +97,6 @@ impl<'f, 'a> Linker<'f, 'a> {
                 header += &format!("enable {name};");
             }
         }
-        for unknown in &unknowns.all {
-            let space = if unknown.is_resource() { "" } else { "<private>" };
-            header += &format!("var{space} {}: {};", unknown.name, unknown.ty());
-        }
         self.map.0.iter_mut().for_each(|piece| piece.start += header.len());
         self.text.insert_str(0, &header);
         Ok(())
@@ -136,8 +126,7 @@ impl<'f, 'a> Linker<'f, 'a> {
     /// Whether some function may assign to the global of this name.
     pub fn assigns(&self, name: &str) -> Option<Supply> {
         let others = self.files.library.neighbors.iter();
-        let others =
-            others.filter(|unit| unit.language == Language::Wgsl && unit.code.contains(name));
+        let others = others.filter(|unit| unit.language == Language::Wgsl && unit.mentions(name));
         let others: Vec<_> = others.map(|unit| self.files.outline(unit)).collect();
         let own: Vec<_> = self.searched.iter().map(|file| &file.outline.tokens[..]).collect();
         let others: Vec<_> = others.iter().map(|outline| &outline.tokens[..]).collect();

@@ -7,6 +7,7 @@ mod branches;
 mod files;
 mod imports;
 mod link;
+mod messages;
 mod module;
 mod scopes;
 mod survey;
@@ -27,10 +28,9 @@ use super::library::Unit;
 use super::source::{Language, Location};
 use super::syntax::Flaw;
 use super::tokens::tokenize;
-use super::unknowns::Unknowns;
+use super::unknowns::{self, Rewritten, Stop, Unknowns};
 use super::worker::{self, Request, wgsl as compiler};
 use crate::spirv::{Binary, Instruction, Type};
-use crate::validate::Fault;
 
 /// The unit's functions under any condition, and its syntax errors, which are at bytes.
 pub(super) fn contents<'a>(files: &Files<'a>, unit: &'a Arc<Unit>) -> (Vec<Found>, Vec<Flaw>) {
@@ -69,42 +69,56 @@ pub(super) fn compile<'a>(
     form: &mut Form,
 ) -> Result<Compiled, Skip> {
     let (outline, given, name) = (files.outline(unit), given(files, unit), &found.location);
-    let may_guess = !files.library.settings.assumes_no_switch;
+    let may_guess = files.library.settings.may_guess();
     let stays = Condition::of(conditions::around(&outline.branches, name.range.start));
     let reached = conditions::meeting(&stays, &form.defines).filter(|_| may_guess);
     let mut defines = reached.unwrap_or_else(|| form.defines.clone());
     let keeps_it = |more: &Defines| {
         conditions::around(&outline.branches, name.range.start).all(|branch| branch.is_taken(more))
     };
-    let (mut tries, mut unknowns) = (0, Unknowns::default());
+    let (library, mut tries) = (files.library, 0);
+    let mut unknowns = Unknowns::new(Language::Wgsl, std::mem::take(&mut form.answers));
     loop {
         let file = files.open(unit, &defines);
         let is_it = |item: &module::Item| file.module.tokens[item.name].start == name.range.start;
         let item = file.module.items.iter().position(is_it).ok_or_else(Skip::switched_off)?;
         let mut linker = Linker::new(files, defines.clone());
-        let linked = linker.link(&file, item, &unknowns);
+        let linked = linker.link(&file, item);
         form.text =
             hash(tokenize(&linker.text, true).iter().map(|token| token.text).collect::<Vec<_>>());
-        let skip = match linked.and_then(|()| program(&linker, &given)) {
-            Ok(program) => {
-                if files.library.settings.covers_switches {
-                    form.survey = survey::survey(&linker, &defines, &stays);
+        let more = loop {
+            let compiled = linked.clone().map_err(|skip| (skip, None));
+            let (skip, stop) = match compiled
+                .and_then(|()| program(&linker, &unknowns.rewrite(&linker.text), &given))
+            {
+                Ok(program) => {
+                    if library.settings.covers_switches {
+                        form.survey = survey::survey(&linker, &defines, &stays);
+                    }
+                    (form.defines, form.answers) = (defines, unknowns.answers);
+                    return Ok(program.with_unknowns(unknowns.declared));
                 }
-                form.defines = defines;
-                return Ok(program.with_unknowns(&unknowns));
+                Err(fault) => fault,
+            };
+            let is_theirs = skip.undeclared.is_none()
+                && stop.is_some_and(|stop| unknowns.may_mend(&linker.text, stop));
+            let place =
+                skip.location.as_ref().filter(|_| may_guess && tries < MOST_GUESSES && !is_theirs);
+            match place
+                .and_then(|place| guesses(&linker, place, &defines).into_iter().find(keeps_it))
+            {
+                Some(more) => break more,
+                None if library.settings.declares_unknowns => {
+                    let is_hosted = |name: &str, place: &Location| {
+                        unknowns::is_hosted(library, unit, name, place)
+                    };
+                    unknowns.revise((&linker.text, stop), skip, is_hosted)?
+                }
+                None => return Err(skip),
             }
-            Err(skip) => skip,
         };
-        let place = skip.location.as_ref().filter(|_| may_guess && tries < MOST_GUESSES);
-        let more =
-            place.and_then(|place| guesses(&linker, place, &defines).into_iter().find(keeps_it));
-        match more {
-            Some(more) => (defines, tries) = (more, tries + 1),
-            None if files.library.settings.declares_unknowns => {
-                unknowns.revise(skip, Language::Wgsl)?
-            }
-            None => return Err(skip),
-        }
+        (defines, tries) = (more, tries + 1);
+        unknowns.forget_names();
     }
 }
 
@@ -133,17 +147,24 @@ fn guesses(linker: &Linker, place: &Location, defines: &Defines) -> Vec<Defines>
     found
 }
 
-fn program(linker: &Linker, given: &Defines) -> Result<Compiled, Skip> {
-    let output: Result<compiler::Output, Fault> =
-        worker::run(Request::CompileWgsl(linker.text.clone()))?;
-    let locate = |span: &Option<_>| linker.map.locate(span.clone()?);
-    let output = output.map_err(|(span, message)| {
-        match message.strip_prefix("no definition in scope for identifier: ") {
-            Some(name) => Skip::undeclared(name.trim_matches('`'), locate(&span)),
-            None => Skip::new(unsuffixed(&message), locate(&span)),
-        }
-    })?;
-    let binary = Binary::new(output.words).map_err(|cause| Skip::new(cause, None))?;
+fn program(
+    linker: &Linker,
+    text: &Rewritten,
+    given: &Defines,
+) -> Result<Compiled, (Skip, Option<Stop>)> {
+    let output: Result<compiler::Output, compiler::Failure> =
+        worker::run(Request::CompileWgsl(text.text.clone())).map_err(|skip| (skip, None))?;
+    let locate = |span: &Option<_>| linker.map.locate(text.linked(span.clone()?)?);
+    let output =
+        output.map_err(|compiler::Failure { fault: (span, message), is_second_pass }| {
+            let skip = match message.strip_prefix("no definition in scope for identifier: ") {
+                Some(name) => Skip::undeclared(name.trim_matches('`'), locate(&span)),
+                None => Skip::new(messages::in_plain_words(&unsuffixed(&message)), locate(&span)),
+            };
+            let offset = span.and_then(|span| text.linked(span)).map_or(0, |span| span.end);
+            (skip, Some(Stop { is_second_pass, offset }))
+        })?;
+    let binary = Binary::new(output.words).map_err(|cause| (Skip::new(cause, None), None))?;
     let module = Module::new(binary, |binary, instruction| match instruction.op {
         spirv::Op::Function => {
             locate(output.functions.get(binary.symbols.get(&(instruction.word(1), None))?)?)
@@ -172,8 +193,13 @@ fn program(linker: &Linker, given: &Defines) -> Result<Compiled, Skip> {
         layouts: linker.ids.clone(),
         is_entry_point: output.has_entry_point,
         bindings: output.bindings.into_iter().map(binding).collect(),
-        wgsl: Some(linker.text.clone()),
-        ..Compiled::new(Language::Wgsl, &module, root.ok_or_else(Skip::switched_off)?, passing)
+        wgsl: Some(text.text.clone()),
+        ..Compiled::new(
+            Language::Wgsl,
+            &module,
+            root.ok_or_else(|| (Skip::switched_off(), None))?,
+            passing,
+        )
     };
     compiled.supply(|symbol, name| {
         linker.supplied.get(symbol).copied().or_else(|| linker.assigns(name))

@@ -25,7 +25,7 @@ use super::function::{Cause, Skip};
 pub const STACK_BYTES: usize = 256 << 20;
 
 /// For one request. The largest functions of real engines take under a second.
-const TIME_LIMIT: Duration = Duration::from_secs(60);
+pub const TIME_LIMIT: Duration = Duration::from_secs(60);
 
 /// A job for a compiler. Each names the type of its answer.
 #[derive(Serialize, Deserialize)]
@@ -36,7 +36,7 @@ pub enum Request {
     /// Answered with a `Result<Vec<u32>, String>`: SPIR-V, or glslang's log.
     #[cfg(feature = "glslang")]
     Compile(String, glslang::Syntax),
-    /// Answered with a `Result<wgsl::Output, Fault>`.
+    /// Answered with a `Result<wgsl::Output, wgsl::Failure>`.
     CompileWgsl(String),
     /// Answered with a `Result<(), String>`: whether naga can read this SPIR-V.
     #[cfg(feature = "glslang")]

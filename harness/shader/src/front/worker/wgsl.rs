@@ -37,8 +37,20 @@ pub fn parse(text: &str) -> Result<(Module, Vec<naga::EntryPoint>), Fault> {
     Ok((module, entry_points))
 }
 
-pub fn compile(text: &str) -> Result<Output, Fault> {
-    let (mut module, entry_points) = parse(text)?;
+#[derive(Serialize, Deserialize)]
+pub struct Failure {
+    pub fault: Fault,
+    /// Whether the whole text had been read by then.
+    pub is_second_pass: bool,
+}
+
+pub fn compile(text: &str) -> Result<Output, Failure> {
+    let (module, entry_points) =
+        parse(text).map_err(|fault| Failure { fault, is_second_pass: false })?;
+    write(module, &entry_points).map_err(|fault| Failure { fault, is_second_pass: true })
+}
+
+fn write(mut module: Module, entry_points: &[naga::EntryPoint]) -> Result<Output, Fault> {
     validate(&module)?;
     // naga lays a uniform's matrices out anew, through functions of its own, and a buffer's not.
     for (_, global) in module.global_variables.iter_mut() {
@@ -85,7 +97,7 @@ pub fn compile(text: &str) -> Result<Output, Fault> {
         words,
         spans,
         functions: module.functions.iter().map(place).collect(),
-        bindings: bindings(&module, &entry_points),
+        bindings: bindings(&module, entry_points),
         has_entry_point: !entry_points.is_empty(),
     })
 }

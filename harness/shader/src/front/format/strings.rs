@@ -1,0 +1,261 @@
+//! Finds the shaders in a program's strings, and gives their code without moving a byte.
+
+use std::ops::Range;
+use std::path::Path;
+
+use lightlab_common::files;
+
+use super::{Format, Shader, recognize};
+use crate::front::source::Language;
+use crate::front::tokens::{blank, tokenize, words};
+
+/// What stands between the quotes of one string.
+#[derive(Clone)]
+pub struct Literal {
+    pub range: Range<usize>,
+    /// With its quotes and its prefix.
+    whole: Range<usize>,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// A backslash is itself.
+    Raw,
+    Escaped,
+    /// JavaScript's, with `${…}`.
+    Template,
+}
+
+/// Each string of a program, outside its comments.
+pub fn literals(path: &Path, text: &str) -> Vec<Literal> {
+    let ending = files::extension(path);
+    let has_single_quotes = Format::of(path) == Format::JavaScript
+        || ["py", "dart", "html", "htm", "vue", "svelte"].contains(&&*ending);
+    // In the others, a quote that is not closed on its line is more likely no string.
+    let spans_lines = ["rs", "ron", "tres", "tscn"].contains(&&*ending);
+    let (bytes, mut found, mut at) = (text.as_bytes(), Vec::new(), 0);
+    let skip_to = |at: usize, end: &str| text[at..].find(end).map_or(text.len(), |to| at + to);
+    while at < bytes.len() {
+        let mut add = |start: usize, range: Range<usize>, closer: usize, kind| {
+            let end = (range.end + closer).min(text.len());
+            found.push(Literal { range, whole: start..end, kind });
+            end
+        };
+        at = match &bytes[at..] {
+            [b'/', b'/', ..] if !text[..at].ends_with(':') && ending != "py" => skip_to(at, "\n"),
+            [b'#', ..] if ending == "py" || ending == "gd" => skip_to(at, "\n"),
+            [b'/', b'*', ..] => skip_to(at + 2, "*/") + 2,
+            // No operand stands before it, so it opens a regular expression.
+            [b'/', ..]
+                if has_single_quotes
+                    && text[..at]
+                        .trim_end()
+                        .ends_with(['(', ',', '=', ':', '[', '!', '&', '|', '?']) =>
+            {
+                string_end(bytes, at + 1, b"/\n") + 1
+            }
+            [b'\\', ..] => at + 2,
+            [b'\'', b'"', b'\'', ..] => at + 3,
+            [b'"', ..] if let Some((prefix, start, closer)) = raw_string(text, at) => {
+                add(prefix, start..skip_to(start, &closer), closer.len(), Kind::Raw)
+            }
+            [b'"', b'"', b'"', ..] | [b'\'', b'\'', b'\'', ..] => {
+                add(at, at + 3..skip_to(at + 3, &text[at..at + 3]), 3, Kind::Escaped)
+            }
+            [b'`', ..] if has_single_quotes || ending == "go" => {
+                add(at, at + 1..string_end(bytes, at + 1, b"`"), 1, Kind::Template)
+            }
+            [quote @ (b'"' | b'\''), ..] if *quote == b'"' || has_single_quotes => {
+                let ends = &[*quote, b'\n'][..if spans_lines { 1 } else { 2 }];
+                add(at, at + 1..string_end(bytes, at + 1, ends), 1, Kind::Escaped)
+            }
+            _ => at + 1,
+        };
+    }
+    found
+}
+
+/// For the quote of C++'s `R"tag(`, Rust's `r#"` or C#'s `@"`: where the prefix starts, where the text does, and
+/// what ends it.
+fn raw_string(text: &str, quote: usize) -> Option<(usize, usize, String)> {
+    let before = text[..quote].trim_end_matches('#');
+    let prefix = before.len().checked_sub(1)?;
+    let is_alone = || {
+        !before[..prefix]
+            .ends_with(|letter: char| letter.is_alphanumeric() && !"8Lub".contains(letter))
+    };
+    match before.as_bytes()[prefix] {
+        b'R' if is_alone() => {
+            let open = text[quote..].bytes().take(18).position(|byte| byte == b'(')?;
+            Some((prefix, quote + open + 1, format!("){}\"", &text[quote + 1..quote + open])))
+        }
+        b'r' | b'@' if is_alone() && !text[quote..].starts_with("\"\"\"") => {
+            Some((prefix, quote + 1, format!("\"{}", &text[before.len()..quote])))
+        }
+        _ => None,
+    }
+}
+
+/// The first of `ends` that is neither escaped nor inside `${…}`.
+fn string_end(bytes: &[u8], mut at: usize, ends: &[u8]) -> usize {
+    let mut braces = 0;
+    while at < bytes.len() && (braces > 0 || !ends.contains(&bytes[at])) {
+        match &bytes[at..] {
+            [b'\\', ..] => at += 1,
+            [b'$', b'{', ..] if ends == b"`" => (braces, at) = (braces + 1, at + 1),
+            [b'{', ..] if braces > 0 => braces += 1,
+            [b'}', ..] if braces > 0 => braces -= 1,
+            _ => {}
+        }
+        at += 1;
+    }
+    at.min(bytes.len())
+}
+
+/// What a program pastes between two strings that it joins, which may be nothing. `None` if it does not join them.
+fn pasted<'t>(text: &'t str, first: &Literal, second: &Literal) -> Option<&'t str> {
+    let gap = &text[first.whole.end..second.whole.start];
+    let is_line = |literal: &Literal| !text[literal.range.clone()].contains('\n');
+    let starts_anew = text[second.range.clone()].trim_start().starts_with("#version");
+    let tokens = (gap.len() < 200 && !starts_anew).then(|| tokenize(gap, false))?;
+    let is_joint = |text: &str| ["+", "<<"].contains(&text);
+    match &tokens[..] {
+        [] => Some(""),
+        [only] if is_joint(only.text) || only.text == "," && is_line(first) && is_line(second) => {
+            Some("")
+        }
+        [only] if only.is_word() && !only.text.contains(char::is_lowercase) => Some(only.text),
+        [open, inner @ .., close]
+            if is_joint(open.text) && is_joint(close.text) && !gap.contains(';') =>
+        {
+            Some(inner.iter().rfind(|token| token.is_word()).map_or("_", |token| token.text))
+        }
+        _ => None,
+    }
+}
+
+pub fn shaders(path: &Path, text: &str) -> Vec<Shader> {
+    let is_joined = |first: &Literal, second: &Literal| {
+        first.kind != Kind::Template
+            && second.kind != Kind::Template
+            && pasted(text, first, second).is_some()
+    };
+    let shader = |literals: &[Literal]| {
+        let range = literals.first()?.range.start..literals.last()?.range.end;
+        let start = literals[0].whole.start;
+        (range.len() > 8).then_some(())?;
+        let shifted = |range: &Range<usize>| range.start - start..range.end - start;
+        let own = |literal: &Literal| Literal {
+            range: shifted(&literal.range),
+            whole: shifted(&literal.whole),
+            ..*literal
+        };
+        let code = code(&text[start..], &literals.iter().map(own).collect::<Vec<_>>()).0;
+        let tag = tagged(&text[..start]);
+        let may_be_chunk = literals[0].kind == Kind::Template
+            || literals[0].kind == Kind::Raw && code.contains(";\n");
+        let is_shader = tag.is_some() && literals[0].kind != Kind::Escaped
+            || may_be_chunk && recognize::is_chunk(&code)
+            || code.contains('{') && recognize::first_function(&code).is_some();
+        let language = || recognize::language(&code, tag).or(Some(Language::Glsl));
+        is_shader.then(|| Shader { language: language(), range, literals: literals.to_vec() })
+    };
+    literals(path, text).chunk_by(is_joined).filter_map(shader).collect()
+}
+
+/// The language that a tag or a comment gives the string which opens at the end of `before`.
+fn tagged(before: &str) -> Option<Language> {
+    let tag = before.trim_end_matches(['*', '/', ' ']);
+    let tags = [("glsl", Language::Glsl), ("wgsl", Language::Wgsl), ("hlsl", Language::Hlsl)];
+    tags.into_iter().find(|(name, _)| tag.ends_with(name)).map(|(_, language)| language)
+}
+
+/// The code of strings that are joined, and where the program pastes into it.
+///
+/// What is pasted on a line of its own is a chunk, whose symbols are found as any others are. Within a line it
+/// becomes a name, for the user to define.
+pub fn code(text: &str, literals: &[Literal]) -> (String, Vec<Range<usize>>) {
+    let (mut code, mut holes) = (String::new(), Vec::new());
+    for (index, literal) in literals.iter().enumerate() {
+        let gap = code.len()..literal.range.start;
+        let name = index.checked_sub(1).and_then(|last| pasted(text, &literals[last], literal));
+        holes.extend(name.filter(|name| !name.is_empty()).map(|name| (gap.clone(), name)));
+        code += &blank(&text[gap]);
+        code += &text[literal.range.clone()];
+        if literal.kind == Kind::Template {
+            holes.extend(interpolations(text, literal.range.clone()));
+        }
+    }
+    holes
+        .iter()
+        .for_each(|(hole, _)| code.replace_range(hole.clone(), &blank(&text[hole.clone()])));
+    for literal in literals.iter().filter(|literal| literal.kind != Kind::Raw) {
+        unescape(&mut code, literal.range.clone());
+    }
+    let before = text[..literals[0].whole.start].trim_end();
+    if before.ends_with("format!(")
+        || before.ends_with("formatdoc!(")
+        || before.ends_with("format(")
+    {
+        code = code.replace("{{", "{ ").replace("}}", "} ");
+    }
+    for (hole, name) in &holes {
+        let before = code[..hole.start].rsplit('\n').next().unwrap_or("");
+        let after = code[hole.end..].split('\n').next().unwrap_or("");
+        let room = code[hole.clone()].find('\n').unwrap_or(hole.len());
+        if !(before.trim().is_empty() && after.trim().is_empty()) && name.len() <= room {
+            code.replace_range(hole.start..hole.start + name.len(), name);
+        }
+    }
+    (code, holes.into_iter().map(|(hole, _)| hole).collect())
+}
+
+/// Each `${…}`, with its first word.
+fn interpolations(text: &str, range: Range<usize>) -> Vec<(Range<usize>, &str)> {
+    let hole = |done: usize| {
+        let start = done + text[done..range.end].find("${")?;
+        let mut depth = 0;
+        let close = text[start + 1..range.end].find(|letter| {
+            depth += i32::from(letter == '{') - i32::from(letter == '}');
+            depth == 0
+        });
+        let end = close.map_or(range.end, |length| start + length + 2);
+        Some((
+            start..end,
+            text[start + 2..end].lines().next().and_then(|line| words(line).next()).unwrap_or(""),
+        ))
+    };
+    std::iter::successors(hole(range.start), |(last, _)| hole(last.end)).collect()
+}
+
+/// A `\n` becomes a line break only where a directive needs one, since each line of the code is otherwise one of
+/// the file.
+fn unescape(code: &mut String, range: Range<usize>) {
+    let mut at = range.start;
+    let mut line_start = code[..at].rfind('\n').map_or(0, |at| at + 1);
+    while let Some(found) = code[at..range.end].find(['\\', '\n']).map(|length| at + length) {
+        at = found + 1;
+        match code.as_bytes()[found..range.end] {
+            [b'\n', ..] => line_start = at,
+            [_, b'n', ..] => {
+                if let Some(comment) = code[line_start..found].find("//").map(|at| line_start + at)
+                {
+                    code.replace_range(comment..found, &" ".repeat(found - comment));
+                }
+                let rest = code[found + 2..].trim_start_matches([' ', '\t']);
+                let is_needed =
+                    rest.starts_with('#') || code[line_start..found].trim_start().starts_with('#');
+                let breaks = is_needed && !rest.is_empty() && !rest.starts_with('\n');
+                code.replace_range(found..found + 2, if breaks { " \n" } else { "  " });
+                (at, line_start) = (found + 2, found + 2);
+            }
+            [_, b'r' | b't', ..] => code.replace_range(found..found + 2, "  "),
+            [_, b'"' | b'\\' | b'\n', ..] => {
+                code.replace_range(found..at, " ");
+                at += 1;
+            }
+            _ => {}
+        }
+    }
+}

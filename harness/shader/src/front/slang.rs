@@ -1,0 +1,263 @@
+//! Reads Slang, through its own compiler if that is installed.
+//!
+//! Asked for a precompiled module, `slangc` embeds SPIR-V for every function that is not generic, with no need of
+//! an entry point. Each is matched with its definition by its name and its lines.
+
+use std::io;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use lightlab_common::error::Result;
+use lightlab_common::files;
+use lightlab_ir::Unmodelled;
+
+use super::compiled::{Compiled, Module, Passing};
+use super::conditions::directive_branches;
+use super::function::{Cause, Function, Skip};
+use super::library::Library;
+use super::source::{Location, SourceFile};
+use super::spv;
+use super::tokens::{Token, closing, text_at, tokenize};
+use super::worker::TIME_LIMIT;
+use crate::spirv::{Binary, FunctionInfo};
+
+const NOT_INSTALLED: &str = "Slang is read with its compiler `slangc`, which was not found; it comes with the Vulkan SDK, \
+    and with the releases of shader-slang/slang on GitHub. Put it on the PATH, or name it in SLANGC";
+const NOT_EMITTED: &str = "`slangc` gives no code for it alone, as it is generic, takes a texture, a buffer or an \
+    interface, or is switched off; it is examined only within its callers";
+
+/// Keeps a function out of the module. `slangc` crashes on one that takes a resource.
+const INLINED: &str = "[__unsafeForceInlineEarly] ";
+
+/// A function with a body, by indices of tokens.
+struct Definition {
+    start: usize,
+    name: usize,
+    parameters: Range<usize>,
+    end: usize,
+}
+
+fn definitions(tokens: &[Token]) -> Vec<Definition> {
+    let (mut found, mut start, mut at) = (Vec::new(), 0, 0);
+    let mut list = None;
+    while let Some(token) = tokens.get(at) {
+        match token.text {
+            "(" | "[" => {
+                list = list.or(Some(at).filter(|_| token.text == "("));
+                at = closing(tokens, at);
+            }
+            "{" if let Some(open) = list.take() => {
+                let head = &tokens[start..open];
+                let generic = head
+                    .iter()
+                    .rposition(|token| token.text == "<")
+                    .filter(|_| text_at(tokens, open - 1) == ">");
+                let name = head[..generic.unwrap_or(head.len())].iter().rposition(Token::is_word);
+                let end = closing(tokens, at);
+                let is_function =
+                    head.iter().all(|token| !["cbuffer", "struct"].contains(&token.text));
+                let parameters = open + 1..closing(tokens, open);
+                found.extend(name.filter(|_| is_function).map(|name| Definition {
+                    start,
+                    name: start + name,
+                    parameters,
+                    end,
+                }));
+                (start, at) = (end + 1, end);
+            }
+            ";" | "{" | "}" => (start, list) = (at + 1, None),
+            _ if token.directive().is_some() && start == at => start += 1,
+            _ => {}
+        }
+        at += 1;
+    }
+    found
+}
+
+pub fn read(library: &Library, path: &Path) -> Result<Vec<Function>> {
+    let file = &library.read(path)?.0;
+    let tokens = tokenize(&file.text, false);
+    let all = definitions(&tokens);
+    let wanted: Vec<_> =
+        all.iter().filter(|own| library.settings.wants(tokens[own.name].text)).collect();
+    if wanted.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut text = file.text.clone();
+    let is_resource = |token: &Token| {
+        let is_interface =
+            token.text.starts_with('I') && token.text[1..].starts_with(char::is_uppercase);
+        is_interface
+            || ["Texture", "Buffer", "Sampler"].iter().any(|kind| token.text.contains(kind))
+    };
+    let takes_resource = |own: &&Definition| {
+        let types = own
+            .parameters
+            .clone()
+            .filter(|&at| tokens[at + 1].is_word() || tokens[at + 1].text == "<");
+        types.map(|at| &tokens[at]).any(is_resource)
+    };
+    all.iter()
+        .rev()
+        .filter(takes_resource)
+        .for_each(|own| text.insert_str(tokens[own.start].start, INLINED));
+    let module = compile(library, file, &text).map(|binary| located(library, file, binary));
+    let function = |own: &&Definition| {
+        let name = tokens[own.name];
+        let program = module
+            .as_ref()
+            .map_err(Skip::clone)
+            .and_then(|module| program(module, file, &tokens, own));
+        Function::new(name.text, Location::new(file, name.range()), program)
+    };
+    Ok(wanted.iter().map(function).collect())
+}
+
+fn located(library: &Library, file: &Arc<SourceFile>, binary: Binary) -> Arc<Module> {
+    let source = |name: &str| match Path::new(name).file_name() == file.path.file_name() {
+        true => Some(file.clone()),
+        false => Some(library.read(&files::shown(Path::new(name))).ok()?.0.clone()),
+    };
+    let sources: Vec<_> =
+        binary.files.iter().filter_map(|(&id, (name, _))| Some((id, source(name)?))).collect();
+    Module::new(binary, |_, instruction| {
+        let (_, file) = sources.iter().find(|(id, _)| *id == instruction.line.file)?;
+        Some(Location::whole_line(file, instruction.line.line as usize))
+    })
+}
+
+fn program(
+    module: &Arc<Module>,
+    file: &Arc<SourceFile>,
+    tokens: &[Token],
+    own: &Definition,
+) -> Result<Compiled, Skip> {
+    let (binary, name) = (&module.binary, tokens[own.name].text);
+    let lines = file.line_of(tokens[own.start].start)..=file.line_of(tokens[own.end].start);
+    let is_it = |function: &&FunctionInfo| {
+        let symbol = binary.name((function.id, None)).replace('$', "__");
+        let is_inside =
+            |place: &Location| Arc::ptr_eq(&place.file, file) && lines.contains(&place.line);
+        symbol.rsplit('.').next() == Some(name)
+            && module.places[function.body.clone()].iter().flatten().any(is_inside)
+    };
+    let root = binary.functions.iter().find(is_it).ok_or_else(|| Skip::new(NOT_EMITTED, None))?;
+    let mut compiled = spv::compiled(module, root, &spv::written_globals(binary));
+    for parameter in
+        compiled.parameters.iter_mut().filter(|parameter| parameter.passing == Passing::Out)
+    {
+        let mut declarations = tokens[own.parameters.clone()].split(|token| token.text == ",");
+        let has = |words: &[Token], word: &str| words.iter().any(|token| token.text == word);
+        if !declarations.any(|words| has(words, "out") && has(words, &parameter.name)) {
+            parameter.passing = Passing::InOut;
+        }
+    }
+    for place in module.places.iter().flatten() {
+        if compiled.files.iter().all(|known| !Arc::ptr_eq(known, &place.file)) {
+            compiled.files.push(place.file.clone());
+        }
+    }
+    let switch = |file: &Arc<SourceFile>| {
+        let first = directive_branches(&tokenize(&file.text, false))
+            .into_iter()
+            .find(|branch| !branch.is_guard)?;
+        let what = "the branches of `#if` that are off, which are not tried in Slang".into();
+        Some(Unmodelled {
+            what,
+            location: Some(Location::whole_line(file, file.line_of(first.opener))),
+        })
+    };
+    compiled.unmodelled.extend(compiled.files.iter().find_map(switch));
+    Ok(Compiled { compiler: "slangc", ..compiled })
+}
+
+/// `text` is compiled in the place of the file's own.
+fn compile(library: &Library, file: &Arc<SourceFile>, text: &str) -> Result<Binary, Skip> {
+    let (is_done, log, bytes) =
+        run(library, &file.path, text).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => Skip::new(NOT_INSTALLED, None),
+            _ => Skip::because(
+                Cause::CompilerStopped,
+                format_args!("`slangc` could not be run: {error}"),
+                None,
+            ),
+        })?;
+    if !is_done {
+        return Err(first_error(&log, file));
+    }
+    let start = bytes.windows(4).position(|four| four == spirv::MAGIC_NUMBER.to_le_bytes());
+    let words = bytes[start.ok_or_else(|| Skip::new(NOT_EMITTED, None))?..].as_chunks().0;
+    let mut words: Vec<_> = words.iter().map(|&word| u32::from_le_bytes(word)).collect();
+    // Nothing marks where the SPIR-V ends, but that no function follows the last.
+    let next = |&at: &usize| Some(at + (words.get(at)? >> 16) as usize).filter(|&next| next > at);
+    let is_op =
+        |at: usize, op: spirv::Op| words.get(at).is_some_and(|word| word & 0xffff == op as u32);
+    let mut starts = std::iter::successors(Some(5), next);
+    let last =
+        starts.find(|&at| is_op(at, spirv::Op::FunctionEnd) && !is_op(at + 1, spirv::Op::Function));
+    words.truncate(last.ok_or_else(|| Skip::new(NOT_EMITTED, None))? + 1);
+    Binary::new(words).map_err(|cause| Skip::new(cause, None))
+}
+
+/// Whether it succeeded, what it printed, and the module.
+fn run(library: &Library, path: &Path, text: &str) -> io::Result<(bool, String, Vec<u8>)> {
+    let folder = tempfile::tempdir()?;
+    let [source, module, log] =
+        [path.file_name().unwrap_or_default(), "out.slang-module".as_ref(), "log".as_ref()]
+            .map(|name| folder.path().join(name));
+    std::fs::write(&source, text)?;
+    let mut command =
+        Command::new(std::env::var_os("SLANGC").map_or("slangc".into(), PathBuf::from));
+    command
+        .args("-lang slang -target spirv -O0 -g1 -embed-downstream-ir -o".split(' '))
+        .arg(&module)
+        .arg(&source);
+    let real = files::real(path);
+    for root in
+        real.ancestors().skip(1).chain(library.settings.include_dirs.iter().map(PathBuf::as_path))
+    {
+        command.arg("-I").arg(root);
+    }
+    command.args(library.defines.iter().map(|(name, value)| format!("-D{name}={value}")));
+    let output = std::fs::File::create(&log)?;
+    let mut child =
+        command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output).spawn()?;
+    let start = Instant::now();
+    while child.try_wait()?.is_none() && start.elapsed() < TIME_LIMIT {
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    _ = child.kill();
+    let is_done = child.wait()?.success();
+    let log = String::from_utf8_lossy(&std::fs::read(log)?).into();
+    Ok((is_done, log, std::fs::read(module).unwrap_or_default()))
+}
+
+/// Reads `error[E…]: MESSAGE`, and the line `--> FILE:LINE:COLUMN` after it.
+fn first_error(log: &str, file: &Arc<SourceFile>) -> Skip {
+    let mut lines = log.lines().skip_while(|line| !line.contains("error"));
+    let message = lines.next().and_then(|line| line.split_once(": ")).map(|(_, message)| message);
+    let Some(message) = message.filter(|message| !message.contains("compilation aborted")) else {
+        return Skip::because(
+            Cause::CompilerStopped,
+            "`slangc` crashed on its file, or took too long",
+            None,
+        );
+    };
+    let place = lines
+        .next()
+        .and_then(|line| line.trim().strip_prefix("--> ")?.rsplit_once(':')?.0.rsplit_once(':'));
+    match place.and_then(|(name, line)| Some((Path::new(name), line.parse().ok()?))) {
+        Some((name, line)) if name.file_name() == file.path.file_name() => Skip::new(
+            format_args!("its file does not compile: {message}"),
+            Some(Location::whole_line(file, line)),
+        ),
+        Some((name, line)) => Skip::new(
+            format_args!("{}:{line} does not compile: {message}", files::shown(name).display()),
+            None,
+        ),
+        None => Skip::new(format_args!("its file does not compile: {message}"), None),
+    }
+}

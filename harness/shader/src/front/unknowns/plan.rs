@@ -1,0 +1,288 @@
+//! Tells from its uses what kind of thing each missing name is, and drafts its declaration.
+
+use itertools::Itertools;
+use lightlab_ir::Unmodelled;
+
+use super::shape::{Kind, Shape};
+use super::text::{Draft, Text, is_macro};
+use super::types::{self, Resources};
+use super::{Answers, Declared};
+use crate::front::source::{Language, Location};
+use crate::front::tokens::closing;
+
+/// Ends each name that is made here.
+pub const SUFFIX: &str = "_lightlab_unknown";
+
+/// Of an array that no file declares.
+const LENGTH: usize = 64;
+
+/// The answer that makes a value a constant, as a length must be, and the value that it then has.
+const CONSTANT: &str = "16";
+
+/// What the uses of an unknown leave open.
+pub struct Question {
+    pub subject: String,
+    /// The missing name that it is about.
+    pub name: String,
+    pub answers: usize,
+    /// The tokens at which the answer matters.
+    pub mentions: Vec<usize>,
+}
+
+pub struct Plan<'t> {
+    pub text: &'t Text<'t>,
+    answers: &'t Answers,
+    /// The one that is being added.
+    pub name: &'t str,
+    pub draft: Draft<'t>,
+    pub questions: Vec<Question>,
+    pub declared: Declared,
+}
+
+/// Whether a name is used as a number, a struct, an array or a resource: not as a function, a type or a macro.
+pub fn is_value(text: &Text, name: &str) -> bool {
+    text.uses(name)
+        .into_iter()
+        .all(|at| text.at(at + 1) != "(" && !is_type_at(text, at) && !is_filler_at(text, at))
+}
+
+fn is_type_at(text: &Text, at: usize) -> bool {
+    let (before, opener) = (text.before(at), text.at(at.wrapping_sub(2)));
+    let is_element = before == "<" && text.at(at + 1) == ">";
+    match text.language {
+        Language::Wgsl => {
+            [":", "->"].contains(&before) && text.at(at + 1) != "("
+                || is_element
+                || (opener, before) == ("array", "<")
+                || text.at(at.wrapping_sub(4)) == "ptr"
+                || types::translated(text.at(at), text.language).is_some() && text.at(at + 1) == "("
+        }
+        _ => is_element || text.is_name(at + 1) && !text.is_name(at + 2),
+    }
+}
+
+/// Whether a macro stands where nothing need stand: as a qualifier, an attribute, or a statement or member of its own.
+fn is_filler_at(text: &Text, at: usize) -> bool {
+    let after = if text.at(at + 1) == "(" { closing(&text.tokens, at + 1) + 1 } else { at + 1 };
+    let is_followed = text.tokens.get(after).is_some_and(|next| next.is_word() || next.text == "}");
+    let is_alone = text.at(after) == ";" && [";", "{", "}"].contains(&text.before(at));
+    let is_in_struct = text.at(text.item(at).start) == "struct";
+    let declares =
+        text.is_name(after) && !text.is_name(after + 1) && !text.is_name(at.wrapping_sub(1));
+    is_macro(text.at(at))
+        && text.language != Language::Wgsl
+        && (is_followed && (after > at + 1 || !declares) && !is_type_at(text, at)
+            || is_alone && (after == at + 1 || is_in_struct))
+}
+
+impl<'t> Plan<'t> {
+    pub fn new(text: &'t Text<'t>, answers: &'t Answers) -> Self {
+        let (questions, declared) = Default::default();
+        Self { text, answers, name: "", draft: Draft::new(text), questions, declared }
+    }
+
+    pub fn add(&mut self, name: &'t str, first_use: Option<&Location>) {
+        self.name = name;
+        let (text, known) = (self.text, self.declared.assumed.len());
+        let (fillers, uses): (Vec<_>, Vec<_>) =
+            text.uses(name).into_iter().partition(|&at| is_filler_at(text, at));
+        for &at in &fillers {
+            let end =
+                if text.at(at + 1) == "(" { closing(&text.tokens, at + 1) + 1 } else { at + 1 };
+            self.draft.drop(
+                at..end
+                    + usize::from(text.at(end) == ";" && text.at(text.item(at).start) == "struct"),
+            );
+        }
+        let (calls, others): (Vec<_>, Vec<_>) =
+            uses.iter().partition(|&&at| text.at(at + 1) == "(");
+        let taken_as = if uses.iter().any(|&at| is_type_at(text, at)) {
+            self.add_type(&uses)
+        } else if !calls.is_empty() {
+            self.add_calls(&calls)
+        } else if !others.is_empty() {
+            self.add_value(&others)
+        } else {
+            self.declared.assumed.push(format!("{name}="));
+            "it is taken as an empty macro".into()
+        };
+        let assumed = self.declared.assumed.split_off(known);
+        self.declared.assumed.extend(assumed.into_iter().unique());
+        let what = format!("the declaration of `{name}`, which no file has; {taken_as}");
+        self.declared.unmodelled.push(Unmodelled { what, location: first_use.cloned() });
+    }
+
+    /// The answer that is being tried.
+    pub fn ask(
+        &mut self,
+        subject: String,
+        mut answers: Vec<String>,
+        mentions: Vec<usize>,
+    ) -> String {
+        let index = self.answers.get(&subject).copied().unwrap_or(0) % answers.len();
+        self.questions.push(Question {
+            subject,
+            name: self.name.into(),
+            answers: answers.len(),
+            mentions,
+        });
+        answers.swap_remove(index)
+    }
+
+    /// The declaration of a variable or a member, without what ends it.
+    pub fn variable(&self, name: &str, ty: &str) -> String {
+        let (element, lengths) = ty.split_at(ty.find('[').unwrap_or(ty.len()));
+        match self.text.language {
+            Language::Wgsl => {
+                let arrays = 0..lengths.matches('[').count();
+                format!(
+                    "{name}: {}",
+                    arrays.fold(element.to_owned(), |ty, _| format!("array<{ty}, {LENGTH}>"))
+                )
+            }
+            _ => format!("{element} {name}{lengths}"),
+        }
+    }
+
+    pub fn global(&self, name: &str, ty: &str) -> String {
+        let storage =
+            match (self.text.language, types::is_resource(ty.split('[').next().unwrap_or(ty))) {
+                (Language::Wgsl, true) => "var",
+                (Language::Wgsl, false) => "var<private>",
+                (Language::Hlsl, false) => "static",
+                (Language::Glsl, true) => "uniform",
+                _ => "",
+            };
+        format!("{storage} {};", self.variable(name, ty))
+    }
+
+    /// Declares a struct of these members, each with its type, and gives its name.
+    pub fn add_struct(&mut self, first_use: usize, members: &[(String, String)]) -> String {
+        let name = format!("{}{SUFFIX}_s{}", self.name, self.draft.count());
+        let is_wgsl = self.text.language == Language::Wgsl;
+        let end = if is_wgsl { "," } else { ";" };
+        let members = members.iter().map(|(name, ty)| self.variable(name, ty) + end).join(" ");
+        self.draft.declare(
+            first_use,
+            format!("struct {name} {{ {members} }}{} ", if is_wgsl { "" } else { ";" }),
+        );
+        name
+    }
+
+    /// The type of what has this path and shape. An array's is followed by its length, as in C.
+    pub fn type_of(
+        &mut self,
+        path: &str,
+        shape: &Shape,
+        first_use: usize,
+        resources: Resources,
+    ) -> String {
+        match shape.kind() {
+            Kind::Struct(members) => {
+                let member = |(name, shape): &(&str, Shape)| {
+                    (
+                        name.to_string(),
+                        self.type_of(&format!("{path}.{name}"), shape, first_use, Resources::Never),
+                    )
+                };
+                let members = members.iter().map(member).collect_vec();
+                self.add_struct(first_use, &members)
+            }
+            Kind::Array(element) => {
+                self.declared.has_length = true;
+                format!(
+                    "{}[{LENGTH}]",
+                    self.type_of(&format!("{path}[]"), element, first_use, resources)
+                )
+            }
+            Kind::Plain => {
+                let name = path.rsplit('.').next().unwrap_or(path);
+                let answers = types::candidates(self.text, name, shape, resources, "float");
+                let ty = self.ask(
+                    path.into(),
+                    answers,
+                    shape.paths.iter().map(|path| path.end - 1).collect(),
+                );
+                self.declared.assumed.push(format!("{ty} {path}"));
+                ty
+            }
+        }
+    }
+
+    fn add_value(&mut self, uses: &[usize]) -> String {
+        let (text, name) = (self.text, self.name);
+        if uses.iter().any(|&at| self.needs_constant(at)) {
+            self.declared.has_length = true;
+            self.declared.assumed.push(format!("{name}={CONSTANT}"));
+            uses.iter().for_each(|&at| self.draft.replace(at, CONSTANT));
+            return format!("it is taken as {CONSTANT}");
+        }
+        let shape = Shape::of(text, uses.iter().copied());
+        let ty = self.type_of(name, &shape, uses[0], Resources::IfNeeded);
+        self.draft.declare(uses[0], self.global(name, &ty));
+        self.declared.inputs.push(name.into());
+        match shape.kind() {
+            Kind::Plain => format!("it is taken as an input of type `{ty}`"),
+            Kind::Struct(_) | Kind::Array(_) => {
+                "each part of it that is used is taken as an input".into()
+            }
+        }
+    }
+
+    /// Whether the token is part of a length, a case, an attribute or a constant's value.
+    fn needs_constant(&self, at: usize) -> bool {
+        let text = self.text;
+        let earlier = text.statement(at).start..at;
+        let has = |word: &str| earlier.clone().any(|at| text.at(at) == word);
+        let open = earlier
+            .clone()
+            .rev()
+            .find(|&open| text.at(open) == "[" && closing(&text.tokens, open) > at);
+        let is_length = open.is_some_and(|open| {
+            text.is_name(open.wrapping_sub(1)) && text.is_name(open.wrapping_sub(2))
+        });
+        let is_global = text.statement(at).start <= text.item(at).start;
+        has("case")
+            || match text.language {
+                Language::Wgsl => {
+                    has("const") || has("@") && is_global || has("array") && !has("=")
+                }
+                _ => is_length || is_global && (has("const") || has("layout") || has("numthreads")),
+            }
+    }
+
+    fn add_type(&mut self, uses: &[usize]) -> String {
+        let (text, name) = (self.text, self.name);
+        let variable = |&at: &usize| match text.language {
+            Language::Wgsl => (text.statement(at).start..at)
+                .rev()
+                .find(|&at| text.at(at) == ":")
+                .map(|at| at.wrapping_sub(1)),
+            _ => Some(at + 1 + usize::from(text.at(at + 1) == ">")),
+        };
+        let variables =
+            uses.iter().filter_map(variable).filter(|&at| text.is_name(at)).collect_vec();
+        let is_use = |&at: &usize| {
+            !variables.contains(&at) && variables.iter().any(|&own| text.at(own) == text.at(at))
+        };
+        let mut shape = Shape::of(text, (0..text.tokens.len()).filter(is_use));
+        shape.paths.extend(uses.iter().map(|&at| at..at + 1));
+        let ty = match (types::translated(name, text.language), shape.kind()) {
+            (Some(ty), _) => ty,
+            (None, Kind::Array(element)) if element.is_struct() => {
+                self.type_of(name, element, uses[0], Resources::Never)
+            }
+            (None, Kind::Struct(_)) => self.type_of(name, &shape, uses[0], Resources::Never),
+            (None, _) => {
+                let answers = types::candidates(text, "", &shape, Resources::IfNeeded, "float");
+                self.ask(name.into(), answers, shape.paths.iter().map(|path| path.start).collect())
+            }
+        };
+        uses.iter().for_each(|&at| self.draft.replace(at, &ty));
+        if ty.contains(SUFFIX) {
+            return "it is taken as a struct of the members that are used".into();
+        }
+        self.declared.assumed.push(format!("{name}={ty}"));
+        format!("it is taken as `{ty}`")
+    }
+}
