@@ -2,6 +2,7 @@
 //!
 //! - [`error`]: the one error type, whose message names the cause in the user's terms.
 //! - [`files`]: reading files as people save them, and writing files atomically.
+//! - [`cache`]: keeping slow results from one run to the next.
 //! - [`numbers`] and [`progress`]: how figures and long jobs are shown.
 //! - [`stderr`]: printing that survives a closed pipe.
 //! - [`color`]: the sRGB transfer function.
@@ -10,6 +11,7 @@
 //! This crate serves the `lightlab` package, and has no stable interface of its own.
 
 pub mod bounds;
+pub mod cache;
 pub mod color;
 pub mod error;
 pub mod files;

@@ -67,9 +67,8 @@ impl Launch {
 
 /// Where `scripts/unpack-mesa` puts Mesa.
 fn cache_folder() -> Option<PathBuf> {
-    let set = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let cache = || set("XDG_CACHE_HOME").or_else(|| Some(set("HOME")?.join(".cache")));
-    set("LIGHTLAB_MESA").or_else(|| Some(cache()?.join("lightlab/mesa")))
+    let named = env::var_os("LIGHTLAB_MESA").filter(|value| !value.is_empty()).map(PathBuf::from);
+    named.or_else(|| Some(lightlab_common::cache::folder()?.join("mesa")))
 }
 
 /// That Mesa needs a newer C library than the system's, so its own dynamic linker starts the worker.

@@ -5,6 +5,7 @@
 //! that keep their sign, so that the root of a quotient of two squares is seen to be defined.
 
 use std::f64::consts::{FRAC_PI_2, LN_2, PI, TAU};
+use std::hash::{Hash, Hasher};
 
 use crate::format::Format;
 use crate::op::{IntegerOp, Op};
@@ -14,6 +15,12 @@ use crate::op::{IntegerOp, Op};
 pub struct Bounds {
     pub low: f64,
     pub high: f64,
+}
+
+impl Hash for Bounds {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        [self.low, self.high].map(f64::to_bits).hash(state);
+    }
 }
 
 impl Bounds {

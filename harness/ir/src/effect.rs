@@ -24,7 +24,7 @@ pub enum Target {
 }
 
 /// One thing that a function returns or writes.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Effect {
     pub target: Target,
     /// As the source would spell it: `color`, `o.haze`. The return value is `return`. For memory it has
@@ -133,7 +133,7 @@ impl Role {
 
 /// A value that the world gives in answer to some operands. It is an input of the program; two reads
 /// of one resource with equal operands are known to give the same.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Read {
     /// An index into [`Program::inputs`](crate::Program::inputs), which names the resource.
     pub input: usize,

@@ -1,5 +1,7 @@
 //! One scalar operation of a program.
 
+use std::hash::{Hash, Hasher};
+
 use crate::format::Format;
 use crate::op::Op;
 
@@ -22,4 +24,11 @@ pub struct Node {
     pub site: u32,
     /// A constant's value, or an input's slot.
     pub value: f64,
+}
+
+impl Hash for Node {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let Self { op, format, operands, site, value } = self;
+        (op, format, operands, site, value.to_bits()).hash(state);
+    }
 }

@@ -27,7 +27,7 @@ pub enum Origin {
 }
 
 /// A scalar, vector or matrix that the function reads.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Input {
     /// As the source would spell it: `roughness`, `lights[0].color`. The second read of the
     /// texture `map` is `map#2`.
@@ -54,7 +54,7 @@ pub struct Input {
 }
 
 /// A dot product, kept because that of two unit vectors is smaller than its terms suggest.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct DotProduct {
     pub result: NodeId,
     pub vectors: [Vec<NodeId>; 2],
@@ -69,7 +69,7 @@ impl DotProduct {
 }
 
 /// A function with its calls inlined, its loops unrolled and its branches turned into selects.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Hash)]
 pub struct Program {
     pub nodes: Vec<Node>,
     /// Every node in which a fault does harm. The return value comes first, then what is left in

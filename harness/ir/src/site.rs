@@ -8,7 +8,7 @@ use crate::node::NodeId;
 use crate::source::Location;
 
 /// A function of the source: the one that was lowered, or one that it calls.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Definition {
     pub name: String,
     pub location: Option<Location>,
@@ -53,7 +53,7 @@ impl fmt::Display for Operation {
 }
 
 /// The expression of the source that a node came from.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Site {
     pub function: Arc<Definition>,
     /// Where it stands in the user's files, or else where its function does.
@@ -62,7 +62,7 @@ pub struct Site {
 }
 
 /// One call that was inlined. A call in a loop is listed for each iteration.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Call {
     pub callee: Arc<Definition>,
     /// Where the call stands, as an index into [`Program::sites`](crate::Program::sites).
@@ -73,7 +73,7 @@ pub struct Call {
 }
 
 /// A variable or a parameter that holds numbers, with the precision that it is declared in.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Variable {
     pub name: String,
     /// `None` for a global.

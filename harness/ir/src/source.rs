@@ -1,6 +1,7 @@
 //! The user's files, and places in them.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -86,6 +87,11 @@ impl Location {
     }
 }
 
+/// It adds nothing, so that a program has the same hash wherever its text stands.
+impl Hash for Location {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
+
 /// `path:line:column`.
 impl fmt::Display for Location {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
@@ -104,7 +110,7 @@ impl fmt::Debug for Location {
 }
 
 /// Something in a function that its program does not represent. A verdict cannot vouch for it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Unmodelled {
     /// As a noun phrase, such as "a subgroup operation".
     pub what: String,

@@ -31,6 +31,9 @@ pub struct Audit {
     /// Use this file in place of the nearest lightlab.toml
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
+    /// Neither read nor write the cache of earlier results
+    #[arg(long)]
+    no_cache: bool,
     /// List every function with its verdict and ranges, however many there are
     #[arg(short, long)]
     verbose: bool,
@@ -40,8 +43,11 @@ impl Audit {
     pub fn run(self) -> Result<Outcome> {
         let Self { paths, selection, precision, for_ci, init, config, .. } = self;
         let reading = Reading { precision, ..selection.into() };
+        let cache = lightlab_common::cache::folder()
+            .filter(|_| !self.no_cache)
+            .map(|folder| folder.join("audit"));
         let Audited { report, note } =
-            Request { paths, reading, config, init, files: for_ci.checked()? }.run()?;
+            Request { paths, reading, config, init, cache, files: for_ci.checked()? }.run()?;
 
         let is_listed = self.verbose || report.functions.len() <= MOST_LISTED;
         let mut text = if is_listed && report.examined() > 0 {

@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use lightlab_shader::front::{self, Location};
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 
 pub use super::range::Range;
 use super::range::{ends_and_kinds, ends_or_null};
@@ -48,7 +48,7 @@ impl Claim for Verdict {
 }
 
 /// What goes wrong, from worst to least.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Kind {
     /// An operation that the language leaves undefined reaches a result, or a variable that was
@@ -79,7 +79,7 @@ impl Kind {
 }
 
 /// How special an input has to be to show a finding, from worst to least.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Likelihood {
     /// At least 1% of evenly drawn inputs show it.

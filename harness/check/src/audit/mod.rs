@@ -18,6 +18,7 @@ mod accepted;
 pub(crate) mod accuracy;
 mod callers;
 mod diagnostic;
+mod evidence;
 pub(crate) mod examine;
 mod example;
 pub(crate) mod finding;
@@ -30,10 +31,13 @@ mod switches;
 pub(crate) mod wording;
 
 use std::path::Path;
+use std::sync::Arc;
 
 pub use accepted::Accepted;
 pub use finding::{Finding, Function, Kind, Likelihood, Range, Verdict};
+use lightlab_common::cache::Cache;
 use lightlab_common::error::{Result, suggestion};
+use lightlab_common::files;
 use lightlab_common::progress::Progress;
 use lightlab_shader::front::{self, Project};
 pub use options::{Options, Precision, parse_range};
@@ -85,6 +89,13 @@ pub fn loaded(function: &front::Function, options: &Options) -> Result<Function>
 
 fn run(mut project: Project, options: &Options) -> Result<Report> {
     options.validate()?;
+    let job = (
+        project.paths.iter().map(|path| files::real(path)).collect::<Vec<_>>(),
+        &options.settings.functions,
+    );
+    let cache = options.cache.as_ref().and_then(|folder| Cache::open(folder, job)).map(Arc::new);
+    project.settings.cache.clone_from(&cache);
+    let options = &Options { settings: project.settings.clone(), ..options.clone() };
     project.settings.covers_switches = true;
     project.settings.declares_unknowns = true;
     let sources = project.load()?;
@@ -95,6 +106,7 @@ fn run(mut project: Project, options: &Options) -> Result<Report> {
     };
     let (mut functions, taken): (Vec<_>, Vec<_>) =
         sources.par_iter().with_max_len(1).map(examine).unzip();
+    cache.inspect(|cache| cache.save());
     callers::note_callers(&mut functions);
     let inputs = functions.iter().flat_map(|function| &function.ranges);
     let mut warnings = unused_ranges(options, &taken.concat(), inputs);

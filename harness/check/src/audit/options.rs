@@ -1,5 +1,7 @@
 //! What to audit, and over which ranges.
 
+use std::path::PathBuf;
+
 use lightlab_common::error::{Error, Result};
 use lightlab_shader::front::{self, Settings};
 use lightlab_shader::lower::{Arithmetic, Globals, Lowering};
@@ -30,6 +32,7 @@ pub struct Options {
     pub(crate) accepted: Vec<Accepted>,
     pub(crate) seed: u64,
     pub(crate) progress: bool,
+    pub(crate) cache: Option<PathBuf>,
 }
 
 /// The builder methods that every shader command has. The path leads to this `Options`.
@@ -116,6 +119,13 @@ impl Options {
     #[must_use]
     pub fn precision(self, precision: Precision) -> Self {
         Self { precision, ..self }
+    }
+
+    /// Keeps what was compiled and found in this folder, so that the next audit of the same paths repeats only
+    /// what has changed.
+    #[must_use]
+    pub fn cache(self, folder: impl Into<PathBuf>) -> Self {
+        Self { cache: Some(folder.into()), ..self }
     }
 
     /// Shows a progress bar on standard error.

@@ -6,6 +6,7 @@ pub mod roles;
 pub mod spelling;
 mod vocabulary;
 
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use lightlab_ir::{Bounds, Format, Input, Program};
@@ -36,6 +37,28 @@ pub struct Variable {
     pub is_cosine: bool,
     /// Which of the user's ranges it has.
     pub given: Option<usize>,
+}
+
+impl Hash for Variable {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let Self {
+            name,
+            slots,
+            columns,
+            format,
+            shape,
+            limits,
+            stated,
+            bounds,
+            typical,
+            is_guess,
+            is_cosine,
+            given,
+        } = self;
+        (name, slots, columns, format, shape, [limits, stated, bounds], typical.to_bits())
+            .hash(state);
+        (is_guess, is_cosine, given.is_some()).hash(state);
+    }
 }
 
 impl Variable {
@@ -121,7 +144,7 @@ impl Variable {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Domain {
     pub variables: Vec<Variable>,
     /// For each slot that is read, its variable.

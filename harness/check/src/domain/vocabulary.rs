@@ -3,7 +3,7 @@
 //! `defaults` reads a name's range from this table, and `roles` its role.
 
 /// What the values of an input are like, beyond their bounds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
     /// Each component is free.
     Free,

@@ -106,6 +106,8 @@ pub struct Request {
     pub config: Option<PathBuf>,
     /// Whether to accept today's findings and skips.
     pub init: bool,
+    /// The folder of the cache, if one is to be used.
+    pub cache: Option<PathBuf>,
     /// The reports for CI.
     pub files: ReportFiles,
 }
@@ -122,7 +124,10 @@ impl Request {
     /// Audits, and then writes every file that was asked for, or none.
     pub fn run(&self) -> Result<Audited> {
         let stored = self.stored()?;
-        let options = self.reading.over(stored.as_ref())?.progress(true);
+        let options = Options {
+            cache: self.cache.clone(),
+            ..self.reading.over(stored.as_ref())?.progress(true)
+        };
         let given = Config { paths: self.paths.clone(), ..self.reading.as_config()? };
         let paths = match &stored {
             _ if !self.paths.is_empty() => self.paths.clone(),

@@ -37,7 +37,7 @@ pub(super) fn module(
     }
     let (words, half) = rewriter.assemble();
     // naga trusts SPIR-V to be valid, and may crash on what is not.
-    worker::run::<Result<(), String>>(Request::TrySpirv(words.clone()))
+    worker::run::<Result<(), String>>(&Request::TrySpirv(words.clone()))
         .map_err(|skip| skip.message)??;
     let module = read(&words)?;
     // Functions are put in order of use, so the one that calls the rest is last.

@@ -1,11 +1,18 @@
 //! What the user says about how their shaders are put together.
 
+use std::hash::Hash;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use glob::{MatchOptions, Pattern};
+use lightlab_common::cache::Cache;
 use lightlab_common::files;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
+use super::skip::Skip;
 use super::substitution::Substitution;
+use super::worker::{self, Request};
 
 /// The options `-I`, `-D`, `--prelude` and `--function`.
 #[derive(Clone, Debug, Default)]
@@ -31,9 +38,27 @@ pub struct Settings {
     pub declares_unknowns: bool,
     /// Whether each function is given a fingerprint.
     pub fingerprints: bool,
+    pub cache: Option<Arc<Cache>>,
 }
 
 impl Settings {
+    /// What `compute` gives, from the cache if there is one. It must depend on nothing but `key`.
+    pub fn cached<T: Serialize + DeserializeOwned, E>(
+        &self,
+        key: impl Hash,
+        compute: impl FnOnce() -> Result<T, E>,
+    ) -> Result<T, E> {
+        match &self.cache {
+            Some(cache) => cache.get(key, compute),
+            None => compute(),
+        }
+    }
+
+    /// A compiler's answer.
+    pub(crate) fn ask<T: Serialize + DeserializeOwned>(&self, request: Request) -> Result<T, Skip> {
+        self.cached(&request, || worker::run(&request))
+    }
+
     pub(crate) fn excludes(&self, path: &Path) -> bool {
         self.exclude.iter().any(|glob| matches(glob, path))
     }

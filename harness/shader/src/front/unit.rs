@@ -11,10 +11,10 @@ use rustc_hash::FxHashSet;
 
 use super::format::godot::{self, ShaderType};
 use super::format::{self, Shader, hints};
+use super::placeholders;
 use super::source::{Language, Location, SourceFile};
 use super::syntax::{self, Flaw};
 use super::tokens::tokenize;
-use super::{fingerprint, placeholders};
 
 /// In one file. Each costs as much memory as the file.
 const MOST_SHADERS: usize = 200;
@@ -37,8 +37,7 @@ pub struct Unit {
     pub godot: Option<ShaderType>,
     /// The range that its material declares for a uniform, by its name.
     pub ranges: Arc<HashMap<String, Bounds>>,
-    /// The hash of each word.
-    words: OnceLock<FxHashSet<u64>>,
+    words: OnceLock<FxHashSet<Box<str>>>,
 }
 
 impl Unit {
@@ -105,9 +104,9 @@ impl Unit {
             let words = tokens
                 .into_iter()
                 .flat_map(|token| token.text.split(move |letter| !is_in_word(letter)));
-            words.map(fingerprint::hash).collect()
+            words.map(Box::from).collect()
         };
-        self.words.get_or_init(all).contains(&fingerprint::hash(word))
+        self.words.get_or_init(all).contains(word)
     }
 
     /// Tells units apart, for as long as the library keeps them.

@@ -118,6 +118,9 @@ impl Context<'_> {
     pub fn unknown(&mut self, instruction: &Instruction, state: &mut State) -> Lowered<Value> {
         let opcode = format!("{:?}", instruction.op);
         self.leave_out(match opcode.as_str() {
+            _ if instruction.operands.iter().any(|id| self.binary.other_numbers.contains(id)) => {
+                super::instruction::OTHER_NUMBERS.into()
+            }
             name if name.starts_with("Group") || name.starts_with("Subgroup") => {
                 "a subgroup operation".into()
             }

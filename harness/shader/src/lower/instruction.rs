@@ -4,16 +4,21 @@ use lightlab_ir::{Access, Format, NodeId, Operation, Origin, Rule};
 use spirv::{GlslStd450Op, Op};
 
 use super::context::{Context, Query, State};
-use super::limits::{Lowered, OTHER_NUMBERS, Refusal};
+use super::limits::{Lowered, Refusal};
 use super::options::Globals;
 use super::texture::kind_of_read;
 use super::value::{External, Root, Value, zip};
 use crate::front::Language;
 use crate::spirv::{Instruction, Precision, Type};
 
+pub const OTHER_NUMBERS: &str = "64-bit numbers or 16-bit integers";
+
 impl Context<'_> {
     /// What an id stands for. A constant is made when it is first used.
     pub fn value(&mut self, id: u32) -> Lowered<Value> {
+        if self.binary.other_numbers.contains(&id) {
+            self.leave_out(OTHER_NUMBERS.into());
+        }
         if let Some(value) = self.values.get(&id) {
             return Ok(value.clone());
         }
@@ -41,6 +46,7 @@ impl Context<'_> {
     fn constant(&mut self, declaration: &Instruction) -> Lowered<Value> {
         let [ty, id, bits] = [0, 1, 2].map(|index| declaration.word(index));
         let number = match (declaration.op, self.binary.scalar(ty)) {
+            (Op::Constant | Op::SpecConstant, _) if self.binary.other_numbers.contains(&id) => 0.0,
             (Op::ConstantTrue | Op::SpecConstantTrue, _) => 1.0,
             (Op::ConstantFalse | Op::SpecConstantFalse, _) => 0.0,
             (Op::Constant | Op::SpecConstant, Some(Format::F32)) => f32::from_bits(bits).into(),
@@ -64,7 +70,7 @@ impl Context<'_> {
             _ => return Err(Refusal::Invalid),
         };
         let value =
-            Value::Scalar(self.literal(self.binary.scalar(ty).ok_or(OTHER_NUMBERS)?, number));
+            Value::Scalar(self.literal(self.binary.scalar(ty).ok_or(Refusal::Invalid)?, number));
         let is_special = matches!(
             declaration.op,
             Op::SpecConstant | Op::SpecConstantTrue | Op::SpecConstantFalse
@@ -240,7 +246,7 @@ impl Context<'_> {
                 let both = self.compute(instruction)?.ok_or(Refusal::Invalid)?;
                 let (both, pointer) = (self.parts(&both)?, self.value(instruction.word(5))?);
                 let pointer = pointer.as_pointer()?;
-                let declared = self.binary.scalar(pointer.ty).ok_or(OTHER_NUMBERS)?;
+                let declared = self.binary.scalar(pointer.ty).ok_or(Refusal::Invalid)?;
                 let second = both[1].map(&mut |id| self.builder.convert(id, declared));
                 self.store(state, pointer, &second)?;
                 return Ok(Some(both[0].clone()));
@@ -275,12 +281,20 @@ impl Context<'_> {
             (None, Some(operator)) => (operator, 2),
             (None, None) => return Ok(None),
         };
+        if instruction
+            .words_from(first)
+            .iter()
+            .chain([&ty])
+            .any(|id| self.binary.other_numbers.contains(id))
+        {
+            return Ok(None);
+        }
         let operands = self.values_of(instruction.words_from(first))?;
         let declared = match self.binary.ty(ty) {
             Type::Struct(members) => members.first().and_then(|&first| self.binary.scalar(first)),
             _ => self.binary.scalar(ty),
         };
-        let declared = declared.ok_or(OTHER_NUMBERS)?;
+        let declared = declared.ok_or(Refusal::Invalid)?;
         // The steps inside a built-in function need more range than lowp has, and are given it.
         let format = self.format(declared, precision.max(Precision::Medium));
         self.builder.float = if format.is_float() { format } else { Format::F32 };

@@ -43,6 +43,4 @@ pub enum Refusal {
     Invalid,
 }
 
-pub const OTHER_NUMBERS: Refusal = Refusal::Unsupported("64-bit numbers or 16-bit integers");
-
 pub type Lowered<T> = Result<T, Refusal>;

@@ -6,7 +6,7 @@ use spirv::GlslStd450Op;
 use super::bits::Field;
 use super::builder::Builder;
 use super::geometry::{square, vectors};
-use super::limits::{Lowered, OTHER_NUMBERS, Refusal};
+use super::limits::{Lowered, Refusal};
 use super::value::{Value, zip};
 
 /// Defines `primitive` and `name` from one list: the functions that are one operation on one float,
@@ -140,7 +140,7 @@ impl Builder {
             UnpackUnorm2x16 => Value::vector(self.unpack(first.scalar()?, 16, Field::Unorm)),
             UnpackSnorm2x16 => Value::vector(self.unpack(first.scalar()?, 16, Field::Snorm)),
             UnpackHalf2x16 => Value::vector(self.unpack(first.scalar()?, 16, Field::Half)),
-            PackDouble2x32 | UnpackDouble2x32 => return Err(OTHER_NUMBERS),
+            PackDouble2x32 | UnpackDouble2x32 => return Ok(None),
             FindILsb => self.taking(of, signed, |this, [a]| this.lowest_bit(a))?,
             FindSMsb => self.taking(of, signed, |this, [a]| this.highest_bit(a))?,
             FindUMsb => self.taking(of, unsigned, |this, [a]| this.highest_bit(a))?,

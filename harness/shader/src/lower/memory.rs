@@ -5,7 +5,7 @@ use std::rc::Rc;
 use lightlab_ir::{Format, NodeId, Op, Operation, Rule};
 
 use super::context::{Context, State};
-use super::limits::{Lowered, OTHER_NUMBERS, Refusal};
+use super::limits::{Lowered, Refusal};
 use super::value::{External, Pointer, Root, Value};
 use crate::front::Language;
 use crate::spirv::{NEVER_SET, Precision, Type};
@@ -89,7 +89,6 @@ impl<'a> Context<'a> {
                     None => this.builder.constant(format, 0.0),
                 }))
             }
-            Type::OtherScalar => Err(OTHER_NUMBERS),
             Type::Struct(members) => {
                 let member = |index| {
                     let (part, precision) = this.inner(ty, precision, index)?;

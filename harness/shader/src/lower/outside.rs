@@ -11,7 +11,7 @@ use lightlab_ir::{
 
 use super::context::{Context, Query};
 use super::geometry::transposed;
-use super::limits::{Lowered, OTHER_NUMBERS, Refusal};
+use super::limits::{Lowered, Refusal};
 use super::value::{External, Value};
 use crate::spirv::{Declared, Type};
 
@@ -90,7 +90,6 @@ impl Context<'_> {
     pub fn settle(&mut self, mut external: External) -> Lowered<Value> {
         match self.binary.ty(external.ty) {
             Type::Scalar(_) | Type::Vector { .. } | Type::Matrix { .. } => {}
-            Type::OtherScalar => return Err(OTHER_NUMBERS),
             Type::Void => return Ok(Value::Void),
             Type::Struct(_) | Type::Array { .. } => return Ok(Value::External(Rc::new(external))),
             Type::Image { .. } | Type::Opaque | Type::Pointer { .. } => {
@@ -132,7 +131,7 @@ impl Context<'_> {
 
     /// The input that answers a query. `subject` gives its name, its type and its precision.
     pub fn answer(&mut self, query: Query, subject: &External) -> Lowered<Value> {
-        let declared = self.binary.scalar(subject.ty).ok_or(OTHER_NUMBERS)?;
+        let declared = self.binary.scalar(subject.ty).ok_or(Refusal::Invalid)?;
         let shape = match self.binary.ty(subject.ty) {
             Type::Matrix { column, count } => [count, self.count(column)?.unwrap_or(1)],
             _ => [1, self.count(subject.ty)?.unwrap_or(1)],

@@ -82,6 +82,8 @@ pub struct Binary {
     pub is_from_hlsl: bool,
     /// Each file's name, and its text if the module holds it.
     pub files: FxHashMap<u32, (String, String)>,
+    /// The types and the values that are of 64 bits, or integers of fewer than 32.
+    pub other_numbers: FxHashSet<u32>,
     /// The id of the instruction set GLSL.std.450.
     pub standard_set: u32,
     /// The index of each type, constant, global and function.
@@ -127,6 +129,7 @@ impl Binary {
                 _ => binary.add(instruction),
             }
         }
+        binary.other_numbers = binary.find_other_numbers();
         let is_whole = |function: &FunctionInfo| {
             binary.body(function).last().is_some_and(|last| last.op == Op::FunctionEnd)
         };

@@ -1,6 +1,7 @@
 //! The types and the precisions that a module declares.
 
 use lightlab_ir::Format;
+use rustc_hash::FxHashSet;
 use spirv::{Dim, ImageFormat, Op, StorageClass};
 
 use super::binary::{Binary, Declared};
@@ -17,9 +18,8 @@ pub enum Precision {
 #[derive(Clone, Copy, Debug)]
 pub enum Type<'a> {
     Void,
+    /// A number of another width is held as one of 32 bits, and is among the binary's `other_numbers`.
     Scalar(Format),
-    /// A number that no [`Format`] holds.
-    OtherScalar,
     Vector {
         component: u32,
         count: usize,
@@ -57,11 +57,10 @@ impl Binary {
         match (declaration.op, first, second) {
             (Op::TypeVoid, ..) => Type::Void,
             (Op::TypeBool, ..) => Type::Scalar(Format::Bool),
-            (Op::TypeInt, 32, 0) => Type::Scalar(Format::U32),
-            (Op::TypeInt, 32, _) => Type::Scalar(Format::I32),
-            (Op::TypeFloat, 32, _) => Type::Scalar(Format::F32),
-            (Op::TypeFloat, 16, 0) => Type::Scalar(Format::F16),
-            (Op::TypeInt | Op::TypeFloat, ..) => Type::OtherScalar,
+            (Op::TypeInt, _, 0) => Type::Scalar(Format::U32),
+            (Op::TypeInt, ..) => Type::Scalar(Format::I32),
+            (Op::TypeFloat, 16, 0) if declaration.operands.len() == 2 => Type::Scalar(Format::F16),
+            (Op::TypeFloat, ..) => Type::Scalar(Format::F32),
             (Op::TypePointer, ..) => match StorageClass::from_u32(first) {
                 Some(class) => Type::Pointer { class, to: second },
                 None => Type::Opaque,
@@ -89,6 +88,24 @@ impl Binary {
             }
             _ => Type::Opaque,
         }
+    }
+
+    /// The types of numbers that no [`Format`] holds, every type that is made of one, and each value of such a type.
+    pub(super) fn find_other_numbers(&self) -> FxHashSet<u32> {
+        let mut found = FxHashSet::default();
+        for instruction in &self.instructions {
+            let (first, second) = (instruction.word(0), instruction.word(1));
+            let other = match instruction.op {
+                Op::TypeInt | Op::TypeFloat => {
+                    Some(first).filter(|_| second != 32 && self.scalar(first) != Some(Format::F16))
+                }
+                Op::TypeVector | Op::TypeMatrix => Some(first).filter(|_| found.contains(&second)),
+                _ if found.contains(&first) => self.result(instruction),
+                _ => None,
+            };
+            found.extend(other);
+        }
+        found
     }
 
     /// What the host must know of an image beyond its axes: its texels' format, and whether a coordinate counts them.

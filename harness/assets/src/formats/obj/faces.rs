@@ -158,14 +158,15 @@ impl Faces {
             return Err("has no faces".into());
         }
         self.positions.check("vertex")?;
-        self.normals.check("normal")?;
         let mut warnings = Vec::new();
-        match self.uvs.check("texture coordinate") {
-            // A file stripped of its `vt` lines is still a good model.
-            Err(_) if self.uvs.count == 0 => {
-                warnings.push("faces use texture coordinates, but the file has none".into());
+        for (list, what) in [(&self.normals, "normal"), (&self.uvs, "texture coordinate")] {
+            match list.check(what) {
+                // A file stripped of its `vn` or `vt` lines is still a good model.
+                Err(_) if list.count == 0 => {
+                    warnings.push(format!("faces use {what}s, but the file has none"))
+                }
+                checked => checked?,
             }
-            checked => checked?,
         }
         if self.ignored > 0 {
             warnings

@@ -10,7 +10,8 @@ use super::hlsl;
 use super::items::{self, Role};
 use super::link::Expansions;
 use super::outline::{Outline, SETTINGS};
-use crate::front::conditions::{self, Defines};
+use super::stretches::Reach;
+use crate::front::conditions::{self, Defines, Solution};
 use crate::front::fingerprint::{self, Stretch};
 use crate::front::function::Found;
 use crate::front::library::Unit;
@@ -28,7 +29,7 @@ pub fn contents<'a>(
         return Ok(Default::default());
     }
     let given = &expansions.files.library.defines;
-    let file = expansions.of(unit, given);
+    let file = expansions.of(unit, Reach::Own, given);
     let mut found = Vec::<Found>::new();
     for name in outline.definitions() {
         // The preprocessor gives the real name of one that is a macro.
@@ -36,7 +37,13 @@ pub fn contents<'a>(
             (event.file != 0 || outline.directives[event.directive].start < name.start)
                 && file.trace.is_on(&file.family, 0, name.start)
         });
-        if !is_macro && !conditions::is_dead(&outline.branches, name.start) {
+        // The file's own `#define` may switch it off for good.
+        let is_dead = || {
+            let condition = file.trace.condition(&file.family, 0, outline.innermost(name.start));
+            conditions::is_dead(&outline.branches, name.start)
+                || matches!(condition.solve(&Defines::new(), |_| false), Solution::Impossible)
+        };
+        if !is_macro && (file.trace.is_on(&file.family, 0, name.start) || !is_dead()) {
             found.push(Found::after(&found, name.text, Location::new(&unit.file, name.range())));
         }
     }
@@ -45,7 +52,7 @@ pub fn contents<'a>(
     for offset in makers_that_are_off(&outline, &file) {
         if let Some(defines) = reaching(&file, offset, given).filter(|it| tried.insert(it.clone()))
         {
-            add_expanded(&mut found, &expansions.of(unit, &defines));
+            add_expanded(&mut found, &expansions.of(unit, Reach::Own, &defines));
         }
     }
     found.sort_by_key(|found| found.location.range.start);

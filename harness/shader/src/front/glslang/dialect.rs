@@ -9,14 +9,15 @@ use crate::front::conditions::Defines;
 use crate::front::format::godot;
 use crate::front::library::Unit;
 use crate::front::source::Language;
-use crate::front::tokens::{Kind, Token, blank, text_at, tokenize};
+use crate::front::tokens::{Kind, Token, text_at, tokenize};
 use crate::front::worker::glslang::{Stage, Syntax};
 
 /// Ends a name of the user's that is a keyword in GLSL 4.60.
 pub const SUFFIX: &str = "_lightlab";
 
 /// What a shader may use without declaring it, in Shadertoy or in an older GLSL.
-const IMPLIED: [(&str, &str); 14] = [
+const IMPLIED: [(&str, &str); 15] = [
+    ("RayDesc", "struct RayDesc { float3 Origin; float TMin; float3 Direction; float TMax; };"),
     // glslang's own gives a float, so that `sign(x) / 2` is a half.
     (
         "sign",
@@ -43,11 +44,11 @@ const IMPLIED: [(&str, &str); 14] = [
     ("iChannel3", "uniform sampler2D iChannel3;"),
 ];
 
-/// Those of them that are HLSL's.
+/// Those of them that stand in for a function of HLSL's.
 const MENDED: [&str; 2] = ["lit", "sign"];
 
 pub fn implied_declaration(name: &str, unit: &Unit) -> Option<String> {
-    let fits = MENDED.contains(&name) == (unit.language == Language::Hlsl);
+    let fits = (MENDED.contains(&name) || name == "RayDesc") == (unit.language == Language::Hlsl);
     let found = IMPLIED.iter().find(|(implied, _)| fits && *implied == name);
     found.map(|(_, declaration)| (*declaration).into()).or_else(|| unit.godot?.declaration(name))
 }
@@ -63,9 +64,7 @@ pub fn version(outline: &Outline) -> (u32, bool) {
     match rest.split_whitespace().next().and_then(|number| number.parse().ok()) {
         Some(number) => (number, number == 100 || rest.ends_with("es")),
         // Without a `#version`, a file that asks after ES or states a precision is WebGL's.
-        None if outline.unit.code.contains("GL_ES") || outline.has_word(&["precision"]) => {
-            (100, true)
-        }
+        None if outline.unit.mentions("GL_ES") || outline.has_word(&["precision"]) => (100, true),
         None => (330, false),
     }
 }
@@ -86,21 +85,15 @@ pub fn macros(outline: &Outline, defines: &Defines) -> String {
     text
 }
 
-/// The file's text, without the directives that would stop or mislead the preprocessor. No byte moves.
-pub fn for_preprocessor(outline: &Outline) -> String {
-    let mut text = outline.unit.code.replace('\u{feff}', "   ");
-    for token in &outline.directives {
-        let is_dropped = |(name, _)| {
-            ["version", "extension", "error", "warning", "pragma", "line"].contains(&name)
-        };
-        let with = match token.directive().is_some_and(is_dropped) {
-            true => blank(token.text),
-            // The compiler owns these two names.
-            false => token.text.replace("GL_ES", "LL_ES").replace("__VERSION__", "LL_VERSION_"),
-        };
-        text.replace_range(token.range(), &with);
+/// A directive, or nothing for one that would stop or mislead the preprocessor.
+pub fn for_preprocessor(directive: &Token) -> String {
+    match directive.directive() {
+        Some(("version" | "extension" | "error" | "warning" | "pragma" | "line", _)) => {
+            String::new()
+        }
+        // The compiler owns these two names.
+        _ => directive.text.replace("GL_ES", "LL_ES").replace("__VERSION__", "LL_VERSION_"),
     }
-    text
 }
 
 /// In HLSL an integer literal is as wide as it needs to be. glslang wraps it into an `int`, or refuses it.

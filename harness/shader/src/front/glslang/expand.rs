@@ -4,6 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::family::Family;
 use super::files::Files;
 use super::items::{Item, Role};
@@ -15,8 +17,8 @@ use crate::front::function::Skip;
 use crate::front::source::{Language, Location};
 use crate::front::syntax::Flaw;
 use crate::front::tokens::{Kind, Token, tokenize};
+use crate::front::worker::Request;
 use crate::front::worker::glslang::{self as compiler, Preprocessed, Sources, Stage, Syntax};
-use crate::front::worker::{self, Request};
 
 /// Something that went wrong in preprocessing.
 pub struct Fault {
@@ -61,6 +63,8 @@ pub struct Expanded<'a> {
     pub trace: Trace<'a>,
     /// For each file, the file and the byte of each line that includes it.
     pub includers: Arc<[Vec<(usize, usize)>]>,
+    /// As in the [`Family`].
+    words: Option<Arc<FxHashSet<&'a str>>>,
     text: String,
     placed: Vec<Placed>,
 }
@@ -83,10 +87,11 @@ impl<'a> Expanded<'a> {
         };
         let mut faults: Vec<Fault> = prepared.vast.iter().cloned().map(Fault::from).collect();
         let request = Request::Preprocess(Sources { code, syntax, headers: headers.collect() });
-        let Preprocessed { text, log } = worker::run(request).unwrap_or_else(|skip| {
-            faults.insert(0, skip.into());
-            Preprocessed::default()
-        });
+        let Preprocessed { text, log } =
+            files.library.settings.ask(request).unwrap_or_else(|skip| {
+                faults.insert(0, skip.into());
+                Preprocessed::default()
+            });
         let (placed, trace) = place(&text, &family);
         let (items, by_name, functions, prototypes, flaws) = Default::default();
         let includers = prepared.includers.clone();
@@ -101,6 +106,7 @@ impl<'a> Expanded<'a> {
             flaws,
             trace,
             includers,
+            words: prepared.words.clone(),
             text,
             placed,
         };
@@ -121,6 +127,13 @@ impl<'a> Expanded<'a> {
             }
         }
         Self { items, by_name, functions, prototypes, flaws, ..expanded }
+    }
+
+    /// Whether a declaration of this name was left out.
+    pub fn lacks(&self, name: &str) -> bool {
+        let is_declared =
+            || self.family.iter().any(|outline| outline.stretches.by_name.contains_key(name));
+        self.words.as_ref().is_some_and(|words| !words.contains(name) && is_declared())
     }
 
     /// Each new token keeps the file and the line of the one that it stands for.

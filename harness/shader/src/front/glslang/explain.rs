@@ -1,7 +1,5 @@
 //! Puts glslang's first error in the user's terms, at their line.
 
-use itertools::Itertools;
-
 use super::built_in::is_built_in;
 use super::hlsl;
 use super::listing::Listing;
@@ -115,14 +113,13 @@ impl<'a> Listing<'_, 'a> {
 
     /// A type, the name and a bracket, in a file that does not define it.
     fn has_prototype(&self, name: &str) -> bool {
-        let is_prototype = |three: &[Token]| {
-            let is_type = three[0].is_word() && !["return", "else"].contains(&three[0].text);
-            is_type && (three[1].text, three[2].text) == (name, "(")
+        let is_prototype = |tokens: &[Token], at: usize| {
+            let before = tokens.get(at.wrapping_sub(1));
+            before.is_some_and(|ty| ty.is_word() && !["return", "else"].contains(&ty.text))
+                && text_at(tokens, at + 1) == "("
         };
-        let outlines = self.parts.iter().flat_map(|(part, ..)| &part.file.family);
-        let mut outlines =
-            outlines.filter(|own| own.unit.mentions(name)).unique_by(|own| own.unit.id());
-        outlines.any(|own| own.tokens.windows(3).any(is_prototype))
+        let mut outlines = self.parts.iter().flat_map(|(part, ..)| &part.file.family);
+        outlines.any(|own| own.places(name).any(|at| is_prototype(&own.tokens, at)))
     }
 }
 

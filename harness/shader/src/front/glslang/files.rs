@@ -9,7 +9,7 @@ use super::outline::Outline;
 use super::platform::Platform;
 use crate::front::library::{Cache, Library, Unit};
 use crate::front::source::Language;
-use crate::front::tokens::{Token, words};
+use crate::front::tokens::{Token, text_at};
 
 pub struct Files<'a> {
     pub library: &'a Library<'a>,
@@ -17,13 +17,17 @@ pub struct Files<'a> {
     headers: Cache<(usize, String), Option<&'a Arc<Unit>>>,
     /// The neighbours that declare or define each name.
     declaring: OnceLock<HashMap<&'a str, Vec<Arc<Outline<'a>>>>>,
+    /// Those of the names that are macros.
+    macros: OnceLock<HashSet<&'a str>>,
     platform: OnceLock<Platform<'a>>,
+    /// Whether a global may be assigned, by its name and the units that a function was linked from.
+    pub assigned: Cache<(String, Vec<usize>), bool>,
 }
 
 impl<'a> Files<'a> {
     pub fn new(library: &'a Library<'a>) -> Self {
-        let (outlines, headers, declaring, platform) = Default::default();
-        Self { library, outlines, headers, declaring, platform }
+        let (outlines, headers, declaring, macros, platform, assigned) = Default::default();
+        Self { library, outlines, headers, declaring, macros, platform, assigned }
     }
 
     pub fn platform(&self) -> &Platform<'a> {
@@ -31,7 +35,7 @@ impl<'a> Files<'a> {
             let mut platform = Platform::default();
             let units = self.library.neighbors.iter().filter(|_| self.library.settings.may_guess());
             for unit in
-                units.filter(|unit| unit.language != Language::Wgsl && unit.code.contains("error"))
+                units.filter(|unit| unit.language != Language::Wgsl && unit.mentions("error"))
             {
                 platform.add(&self.outline(unit), |directive| self.included(unit, directive));
             }
@@ -81,12 +85,13 @@ impl<'a> Files<'a> {
     /// `in_use` already; then the nearest, a header before a whole shader.
     pub fn lender(&self, name: &str, to: &Unit, in_use: &[&Arc<Unit>]) -> Option<Arc<Outline<'a>>> {
         let declaring = self.declaring.get_or_init(|| self.index()).get(name)?;
+        (!built_in::is_never_lent(name, to.language)).then_some(())?;
         let others = declaring
             .iter()
             .filter(|other| other.unit.language == to.language && other.unit.id() != to.id());
         let rank = |other: &&Arc<Outline<'a>>| {
             let mut headers = other.includes().filter_map(|name| self.header(other.unit, name));
-            let is_header = other.declared.iter().all(|(name, _)| name.text != "main");
+            let is_header = !other.extents.contains_key("main");
             (
                 !self.platform().is_foreign(other.unit),
                 is_header && other.unit.is_beside(to) && to.language == Language::Glsl,
@@ -125,31 +130,30 @@ impl<'a> Files<'a> {
         made
     }
 
-    /// The macros that the family uses and only a neighbour defines, each with that neighbour.
-    pub fn missing_macros(&self, family: &[Arc<Outline<'a>>]) -> Vec<(&'a str, Arc<Outline<'a>>)> {
-        let mut seen: HashSet<_> = family.iter().flat_map(|outline| outline.own_names()).collect();
-        let mut names = Vec::new();
-        for outline in family {
-            let is_member = |at: usize| at > 0 && outline.tokens[at - 1].text == ".";
-            let used = outline
-                .tokens
+    /// The neighbour to take a macro from, if the family has no meaning of its own for the name.
+    pub fn macro_lender(
+        &self,
+        name: &str,
+        family: &[Arc<Outline<'a>>],
+    ) -> Option<Arc<Outline<'a>>> {
+        let declaring = self.declaring.get_or_init(|| self.index());
+        let all = || {
+            declaring
                 .iter()
-                .enumerate()
-                .filter(|(at, token)| token.is_word() && !is_member(*at));
-            names.extend(
-                used.map(|(_, token)| token.text)
-                    .chain(outline.directives("define").flat_map(words)),
-            );
-        }
-        let mut found = Vec::new();
-        while let Some(name) = names.pop() {
-            let lender =
-                seen.insert(name).then(|| self.lender(name, family[0].unit, &[])).flatten();
-            if let Some(lender) = lender.filter(|lender| lender.macros.contains_key(name)) {
-                names.extend(lender.macros[name].iter().flat_map(|line| words(&line.text[1..])));
-                found.push((name, lender));
-            }
-        }
-        found
+                .filter(|(name, all)| all.iter().any(|own| own.macros.contains_key(*name)))
+        };
+        let is_macro =
+            self.macros.get_or_init(|| all().map(|(name, _)| *name).collect()).contains(name);
+        let is_used = |outline: &Arc<Outline>| {
+            let mut places = outline.places(name);
+            places.any(|at| text_at(&outline.tokens, at.wrapping_sub(1)) != ".")
+        };
+        let is_only_a_member =
+            || family.iter().any(|own| own.has_word(&[name])) && !family.iter().any(is_used);
+        let is_missing =
+            is_macro && !family.iter().any(|outline| outline.owns(name)) && !is_only_a_member();
+        is_missing
+            .then(|| self.lender(name, family[0].unit, &[]))?
+            .filter(|lender| lender.macros.contains_key(name))
     }
 }

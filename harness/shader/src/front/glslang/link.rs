@@ -5,6 +5,8 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use lightlab_ir::Unmodelled;
+
 use super::dialect;
 use super::expand::Expanded;
 use super::family::Family;
@@ -13,6 +15,7 @@ use super::hlsl;
 use super::items::{self, Role};
 use super::outline::Outline;
 use super::part::Part;
+use super::stretches::{Reach, within};
 use super::typer::{self, Declarations};
 use crate::front::conditions::{self, Defines};
 use crate::front::function::Skip;
@@ -26,7 +29,7 @@ const LONGEST_CHAIN: usize = 200;
 /// The files on the search path, each preprocessed once for each set of defines.
 pub struct Expansions<'a> {
     pub(super) files: Files<'a>,
-    pub(super) prepared: Cache<usize, Arc<Prepared<'a>>>,
+    pub(super) prepared: Cache<usize, Arc<Cache<Reach, Arc<Prepared<'a>>>>>,
 }
 
 pub struct Prepared<'a> {
@@ -36,10 +39,15 @@ pub struct Prepared<'a> {
 }
 
 impl<'a> Expansions<'a> {
-    pub(super) fn of(&self, unit: &'a Arc<Unit>, defines: &Defines) -> Arc<Expanded<'a>> {
-        let prepared = self.prepared.get(unit.id(), || {
+    pub(super) fn of(
+        &self,
+        unit: &'a Arc<Unit>,
+        reach: Reach,
+        defines: &Defines,
+    ) -> Arc<Expanded<'a>> {
+        let prepared = self.prepared.get(unit.id(), Arc::default).get(reach, || {
             let (family, mentions, expanded) =
-                (Family::new(&self.files, unit), Cache::default(), Cache::default());
+                (Family::new(&self.files, unit, reach), Cache::default(), Cache::default());
             Arc::new(Prepared { family, mentions, expanded })
         });
         let Prepared { family, mentions, expanded } = &*prepared;
@@ -62,8 +70,13 @@ pub struct Linker<'e, 'a> {
     /// Declarations that the dialect implies.
     pub implied: BTreeSet<String>,
     pub borrowed: BTreeSet<PathBuf>,
+    /// What lowering HLSL has lost.
+    pub unmodelled: Vec<Unmodelled>,
     /// Neighbours that declare a missing name, but under conditions that do not hold.
     pub dormant: Vec<Arc<Outline<'a>>>,
+    /// Whether a declaration is wanted that its file's excerpt leaves out.
+    pub needs_whole_files: bool,
+    lenders_reach: Reach,
     /// What each name that the function's own file lacks was first found to be, if it is called or not.
     lent: HashMap<(String, bool), Vec<Part<'a>>>,
     seen: HashSet<(usize, usize, String)>,
@@ -73,10 +86,32 @@ pub struct Linker<'e, 'a> {
 
 impl<'e, 'a> Linker<'e, 'a> {
     /// `left_out` are overloads that are known not to compile.
-    pub fn new(expansions: &'e Expansions<'a>, defines: &'e Defines, left_out: &[Part]) -> Self {
-        let (sources, parts, implied, borrowed, dormant, lent, chosen) = Default::default();
+    pub fn new(
+        expansions: &'e Expansions<'a>,
+        defines: &'e Defines,
+        reach: Reach,
+        left_out: &[Part],
+    ) -> Self {
+        let (sources, parts, implied, borrowed, unmodelled, dormant, lent, chosen) =
+            Default::default();
         let seen = left_out.iter().map(Part::identity).collect();
-        Self { expansions, defines, sources, parts, implied, borrowed, dormant, lent, seen, chosen }
+        let (needs_whole_files, lenders_reach) =
+            (false, if reach == Reach::Whole { reach } else { Reach::Own });
+        Self {
+            expansions,
+            defines,
+            needs_whole_files,
+            lenders_reach,
+            sources,
+            parts,
+            implied,
+            borrowed,
+            unmodelled,
+            dormant,
+            lent,
+            seen,
+            chosen,
+        }
     }
 
     /// The function comes last.
@@ -146,6 +181,9 @@ impl<'e, 'a> Linker<'e, 'a> {
         }
         typed.callees.into_iter().try_for_each(|callee| self.add_chosen(callee, depth + 1))?;
         self.note_borrowed_macros(&part);
+        let located =
+            |(at, what)| Unmodelled { what, location: Some(part.file.locate_or_line(start + at)) };
+        self.unmodelled.extend(typed.unmodelled.into_iter().map(located));
         self.parts.push(Part { edits: typed.edits.into(), ..part });
         Ok(())
     }
@@ -154,8 +192,7 @@ impl<'e, 'a> Linker<'e, 'a> {
         let family = &self.sources[0].family;
         // A name that the file declares under another condition is not missing, if it can be reached.
         let can_reach = |outline: &Arc<Outline>| {
-            let places = outline.declared.iter().filter(|(token, _)| token.text == name);
-            let places = places.map(|(token, _)| token.start).collect();
+            let places = outline.globals_named(name).map(|token| token.start).collect();
             conditions::reaching_any(&outline.branches, places, self.defines).is_some()
         };
         if family[0].unit.godot.is_some_and(|kind| kind.declaration(name).is_some())
@@ -166,14 +203,14 @@ impl<'e, 'a> Linker<'e, 'a> {
         let in_use: Vec<_> = self.sources.iter().map(|file| file.family[0].unit).collect();
         let lender = self.expansions.files.lender(name, family[0].unit, &in_use)?;
         self.dormant.push(lender.clone());
-        Some(self.expansions.of(lender.unit, self.defines))
+        Some(self.expansions.of(lender.unit, self.lenders_reach, self.defines))
     }
 
     fn note_borrowed_macros(&mut self, part: &Part<'a>) {
         let (outline, first) = part.file.origin(part.item().tokens.start);
         let (file, last) = (&outline.unit.file, part.file.origin(part.item().tokens.end - 1).1);
-        let bytes = file.line_range(first).start..file.line_range(last).end;
-        let written = || outline.tokens.iter().filter(|token| bytes.contains(&token.start));
+        let bytes = file.line_range(first).start..file.line_range(last.max(first)).end;
+        let written = || within(&outline.tokens, &bytes).iter();
         let used = part
             .file
             .borrowed
@@ -202,6 +239,7 @@ impl<'a> Declarations<'a> for Linker<'_, 'a> {
             }
             Some(parts).filter(|parts| !parts.is_empty())
         };
+        self.needs_whole_files |= self.sources[0].lacks(name) || user.lacks(name);
         let key = (name.to_owned(), is_called);
         if let Some(parts) = declarations(&self.sources[0]).or_else(|| self.lent.get(&key).cloned())
         {

@@ -9,7 +9,7 @@ use std::collections::HashSet;
 use super::items::Role;
 use super::link::Linker;
 use super::part::Part;
-use super::reword::Rewording;
+use super::reword::{self, Rewording};
 use super::{dialect, typer};
 use crate::front::tokens::{Token, closing};
 use crate::front::worker::glslang::{HLSL_ENTRY, Syntax};
@@ -55,7 +55,10 @@ impl<'l, 'a> Listing<'l, 'a> {
                 (0..tokens.len()).map(|at| dialect::respelled(tokens, at, syntax, is_function));
             let mut words: Vec<_> = words.collect();
             typer::apply(&part.edits, &mut words);
-            let spelled = rewording.reword(tokens, words, is_function);
+            let is_called = linker.parts.last().is_some_and(|last| !std::ptr::eq(*part, last));
+            let function = is_function
+                .then(|| reword::Function { name: item.names[0] - item.tokens.start, is_called });
+            let spelled = rewording.reword(tokens, words, function);
             for (at, word) in spelled.iter().enumerate() {
                 if storage == Storage::AsWritten || !storage.drops(tokens, at) {
                     text += word;

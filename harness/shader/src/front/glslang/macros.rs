@@ -1,9 +1,10 @@
 //! Estimates what macros expand to, before the preprocessor is asked: one that doubles and doubles
 //! again would fill the memory.
 
-use std::collections::HashMap;
+use std::cell::OnceCell;
 
-use super::outline::Outline;
+use rustc_hash::FxHashMap;
+
 use crate::front::tokens::{DEEPEST_NESTING, Token, closing, text_at, tokenize};
 
 /// Of tokens that one use of a macro may stand for.
@@ -11,9 +12,12 @@ pub const LONGEST_EXPANSION: usize = 1 << 16;
 
 #[derive(Default)]
 pub struct Macros<'a> {
-    /// Each macro's parameters and body, from its first definition.
-    definitions: HashMap<&'a str, (Vec<&'a str>, Vec<Token<'a>>)>,
+    /// Each macro's line, which is read when the macro is first used.
+    definitions: FxHashMap<&'a str, (&'a str, OnceCell<Definition<'a>>)>,
 }
+
+/// The parameters and the body.
+type Definition<'a> = (Vec<&'a str>, Vec<Token<'a>>);
 
 /// The macros being expanded, and how many more tokens may be visited.
 struct Walk<'a> {
@@ -22,17 +26,21 @@ struct Walk<'a> {
 }
 
 impl<'a> Macros<'a> {
-    pub fn add(&mut self, outline: &Outline<'a>) {
-        for (&name, lines) in &outline.macros {
-            let tokens = tokenize(&lines[0].text[1..], false);
+    /// The first definition of a name counts.
+    pub fn add(&mut self, name: &'a str, line: &Token<'a>) {
+        self.definitions.entry(name).or_insert((line.text, OnceCell::new()));
+    }
+
+    fn definition(&self, name: &str) -> Option<&Definition<'a>> {
+        let (line, read) = self.definitions.get(name)?;
+        Some(read.get_or_init(|| {
+            let tokens = tokenize(&line[1..], false);
             let has_parameters =
                 text_at(&tokens, 2) == "(" && tokens[2].start == tokens[1].range().end;
             let start = if has_parameters { closing(&tokens, 2) + 1 } else { 2.min(tokens.len()) };
             let parameters = tokens[..start].iter().skip(2).filter(|token| token.is_word());
-            let definition =
-                (parameters.map(|token| token.text).collect(), tokens[start..].to_vec());
-            self.definitions.entry(name).or_insert(definition);
-        }
+            (parameters.map(|token| token.text).collect(), tokens[start..].to_vec())
+        }))
     }
 
     /// The uses of macros among these tokens that pass the limit, each as its first and last token.
@@ -76,8 +84,7 @@ impl<'a> Macros<'a> {
         if let Some(&(_, size)) = arguments.iter().find(|(parameter, _)| *parameter == name) {
             return (size, at);
         }
-        let Some((parameters, body)) =
-            self.definitions.get(name).filter(|_| !walk.open.contains(&name))
+        let Some((parameters, body)) = self.definition(name).filter(|_| !walk.open.contains(&name))
         else {
             return (1, at);
         };

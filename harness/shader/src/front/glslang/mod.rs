@@ -7,6 +7,7 @@ mod amend;
 mod built_in;
 mod contents;
 mod dialect;
+mod excerpt;
 mod expand;
 mod explain;
 mod family;
@@ -23,6 +24,7 @@ mod platform;
 mod program;
 mod reword;
 mod split;
+mod stretches;
 mod survey;
 mod trace;
 mod typer;
@@ -37,6 +39,7 @@ pub(crate) use link::Expansions;
 use link::Linker;
 use listing::Listing;
 use part::Part;
+use stretches::Reach;
 
 use super::compiled::Compiled;
 use super::conditions::cover::Form;
@@ -47,7 +50,7 @@ use super::library::{Library, Unit};
 use super::source::{Language, Location};
 use super::tokens::Token;
 use super::unknowns::{self, Stop, Unknowns};
-use super::worker::{self, Request};
+use super::worker::Request;
 
 pub(super) fn expansions<'a>(library: &'a Library<'a>) -> Expansions<'a> {
     Expansions { files: Files::new(library), prepared: Default::default() }
@@ -68,8 +71,9 @@ pub(super) fn compile<'a>(
     let settings = expansions.files.library.settings;
     let may_guess = settings.may_guess();
     let mut defines = form.defines.clone();
-    if may_guess && find(expansions, unit, found, &defines).is_err() {
-        let file = expansions.of(unit, &defines);
+    let mut reach = expansions.files.outline(unit).stretches.reach(found.location.range.start);
+    if may_guess && find(expansions, unit, reach, found, &defines).is_err() {
+        let file = expansions.of(unit, reach, &defines);
         defines =
             contents::reaching(&file, found.location.range.start, &defines).unwrap_or(defines);
     }
@@ -81,12 +85,17 @@ pub(super) fn compile<'a>(
         unknowns::is_hosted(expansions.files.library, unit, name, place)
     };
     loop {
-        let function = find(expansions, unit, found, &defines)?;
+        let function = find(expansions, unit, reach, found, &defines)?;
         let instances = typer::trial_instances(&function);
         let function =
             Part { instance: instances[trial.min(instances.len() - 1)].clone().into(), ..function };
-        let mut linker = Linker::new(expansions, &defines, &left_out);
-        linker.link(function.clone())?;
+        let mut linker = Linker::new(expansions, &defines, reach, &left_out);
+        let linked = linker.link(function.clone());
+        if linker.needs_whole_files {
+            reach = Reach::Whole;
+            continue;
+        }
+        linked?;
         let mut listing = Listing::new(&linker);
         let linked = std::mem::take(&mut listing.text);
         // The version and the stage decide the default precisions.
@@ -98,13 +107,13 @@ pub(super) fn compile<'a>(
         ));
         let is_spare =
             |part: &Part| unit.language == Language::Glsl && is_overload(part, &function);
-        let keeps_it = |more: &Defines| may_guess && find(expansions, unit, found, more).is_ok();
+        let keeps_it =
+            |more: &Defines| may_guess && find(expansions, unit, reach, found, more).is_ok();
         let remedy = loop {
             listing.text = unknowns.rewrite(&linked).text;
-            let log = match worker::run::<Result<_, String>>(Request::Compile(
-                listing.text.clone(),
-                listing.syntax,
-            ))? {
+            let log = match settings
+                .ask::<Result<_, String>>(Request::Compile(listing.text.clone(), listing.syntax))?
+            {
                 Ok(words) => {
                     let mut program =
                         program::compiled(&expansions.files, &linker, &listing, &function, words)?;
@@ -178,10 +187,11 @@ fn assumed(expansions: &Expansions, linker: &Linker, defines: &Defines) -> Vec<S
 fn find<'a>(
     expansions: &Expansions<'a>,
     unit: &'a Arc<Unit>,
+    reach: Reach,
     found: &Found,
     defines: &Defines,
 ) -> Result<Part<'a>, Skip> {
-    let file = expansions.of(unit, defines);
+    let file = expansions.of(unit, reach, defines);
     let is_it = |&index: &usize| {
         let (outline, line) = file.origin(file.items[index].names[0]);
         let is_there = outline.unit.id() == unit.id() && line == found.location.line;
@@ -239,7 +249,7 @@ fn with_causes(skip: Skip, function: &Part) -> Skip {
 
 #[cfg(test)]
 mod tests {
-    use super::{Request, worker};
+    use super::Request;
     use crate::front::worker::glslang::{Stage, Syntax};
     use crate::front::{Passing, Project, Settings};
 
@@ -248,7 +258,7 @@ mod tests {
         let code = "#version 460\nlayout(binding = 0) uniform U { mat2 turn; };\n\
             mediump float f(mediump float x, out vec2 y) {\n y = turn[0];\n return sqrt(x);\n}\nvoid main() {}";
         let request = Request::Compile(code.into(), Syntax::Glsl(Stage::Fragment));
-        let words = worker::run::<Result<Vec<u32>, String>>(request).unwrap().unwrap();
+        let words = Settings::default().ask::<Result<Vec<u32>, String>>(request).unwrap().unwrap();
         let bytes: Vec<_> = words.iter().flat_map(|word| word.to_le_bytes()).collect();
         let folder = tempfile::tempdir().unwrap();
         let read = |bytes: &[u8]| {

@@ -5,12 +5,14 @@
 
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::items::{self, Role};
 use super::split;
+use super::stretches::Stretches;
 use crate::front::conditions::{Branch, around, directive_branches};
 use crate::front::library::Unit;
 use crate::front::tokens::{Kind, Token, closing, text_at, tokenize, words};
@@ -28,6 +30,12 @@ pub struct Outline<'a> {
     pub undefs: HashMap<&'a str, Vec<Token<'a>>>,
     /// The bytes of each top-level declaration of a name.
     pub extents: HashMap<&'a str, Vec<Range<usize>>>,
+    pub stretches: Stretches<'a>,
+    /// Where each word stands among the tokens.
+    places: FxHashMap<&'a str, Vec<u32>>,
+    /// What follows each directive, by the directive's name.
+    by_kind: HashMap<&'a str, Vec<&'a str>>,
+    own_names: OnceLock<HashSet<&'a str>>,
 }
 
 /// In `extents`, the name for such statements as `precision mediump float;`.
@@ -36,7 +44,7 @@ pub const SETTINGS: &str = "(settings)";
 impl<'a> Outline<'a> {
     pub fn new(unit: &'a Arc<Unit>) -> Self {
         let all = tokenize(&unit.code, false);
-        let (directives, tokens): (Vec<_>, _) =
+        let (directives, tokens): (Vec<_>, Vec<Token>) =
             all.iter().partition(|token| token.kind == Kind::Directive);
         let [macros, undefs] = ["define", "undef"].map(|kind| {
             let named = |token: &Token<'a>| Some((words(directive(token, kind)?).next()?, *token));
@@ -44,7 +52,9 @@ impl<'a> Outline<'a> {
         });
         let balanced = without_rival_braces(&all);
         let (mut declared, mut extents) = (Vec::new(), HashMap::<_, Vec<_>>::new());
-        for item in split::split(&balanced).items {
+        let items = split::split(&balanced).items;
+        let stretches = Stretches::new(&all, &balanced, &items);
+        for item in items {
             let bytes =
                 balanced[item.tokens.start].start..balanced[item.tokens.end - 1].range().end;
             let names = item.names.iter().map(|&at| balanced[at]);
@@ -59,7 +69,31 @@ impl<'a> Outline<'a> {
             }
         }
         let branches = directive_branches(&all);
-        Self { unit, tokens, directives, branches, declared, macros, undefs, extents }
+        let mut places = FxHashMap::<_, Vec<_>>::default();
+        for (at, token) in (0..).zip(&tokens).filter(|(_, token)| token.is_word()) {
+            places.entry(token.text).or_default().push(at);
+        }
+        let (by_kind, own_names) =
+            (directives.iter().filter_map(Token::directive).into_group_map(), OnceLock::new());
+        Self {
+            unit,
+            tokens,
+            directives,
+            branches,
+            declared,
+            macros,
+            undefs,
+            extents,
+            stretches,
+            places,
+            by_kind,
+            own_names,
+        }
+    }
+
+    /// The index of each token that is this word.
+    pub fn places(&self, word: &str) -> impl Iterator<Item = usize> {
+        self.places.get(word).into_iter().flatten().map(|&at| at as usize)
     }
 
     /// The name of each function, method and operator that is written out, under any condition.
@@ -112,7 +146,7 @@ impl<'a> Outline<'a> {
 
     /// What follows each directive of this name.
     pub fn directives(&self, name: &'static str) -> impl Iterator<Item = &'a str> {
-        self.directives.iter().filter_map(move |token| directive(token, name))
+        self.by_kind.get(name).into_iter().flatten().copied()
     }
 
     pub fn includes(&self) -> impl Iterator<Item = &'a str> {
@@ -120,26 +154,35 @@ impl<'a> Outline<'a> {
     }
 
     pub fn has_word(&self, words: &[&str]) -> bool {
-        self.tokens.iter().any(|token| words.contains(&token.text))
+        words.iter().any(|word| self.places.contains_key(word))
     }
 
     /// The places where this name is declared: as a global, a local or a member.
     pub fn declarations_of(&self, name: &str) -> Vec<usize> {
-        let local =
-            |&at: &usize| self.tokens[at].text == name && items::is_declared_at(&self.tokens, at);
-        let locals = (0..self.tokens.len()).filter(local).map(|at| &self.tokens[at]);
-        let globals =
-            self.declared.iter().map(|(token, _)| token).filter(|token| token.text == name);
+        let locals = self
+            .places(name)
+            .filter(|&at| items::is_declared_at(&self.tokens, at))
+            .map(|at| &self.tokens[at]);
+        let globals = self.globals_named(name);
         let macros = self.macros.get(name).into_iter().flatten();
         globals.chain(locals).chain(macros).map(|token| token.start).collect()
     }
 
-    /// The names that no other file's macro may replace: those that this one declares or tests.
-    pub fn own_names(&self) -> HashSet<&'a str> {
-        let declared = (0..self.tokens.len()).filter(|&at| items::is_declared_at(&self.tokens, at));
-        let tested = ["ifdef", "ifndef"].into_iter().flat_map(|name| self.directives(name));
-        let declared = declared.map(|at| self.tokens[at].text);
-        declared.chain(self.macros.keys().copied()).chain(tested).collect()
+    pub fn globals_named(&self, name: &str) -> impl Iterator<Item = &Token<'a>> {
+        let all = if self.extents.contains_key(name) { &self.declared[..] } else { &[] };
+        all.iter().map(|(token, _)| token).filter(move |token| token.text == name)
+    }
+
+    /// Whether no other file's macro may replace the name, as this one declares or tests it.
+    pub fn owns(&self, name: &str) -> bool {
+        let all = || {
+            let declared =
+                (0..self.tokens.len()).filter(|&at| items::is_declared_at(&self.tokens, at));
+            let tested = ["ifdef", "ifndef"].into_iter().flat_map(|name| self.directives(name));
+            let declared = declared.map(|at| self.tokens[at].text);
+            declared.chain(self.macros.keys().copied()).chain(tested).collect()
+        };
+        self.own_names.get_or_init(all).contains(name)
     }
 
     /// The macro's definitions, under their conditions. If none holds, the first is taken, unless the

@@ -15,8 +15,8 @@ use crate::front::compiled::{Compiled, Module, Passing, Supply};
 use crate::front::function::Skip;
 use crate::front::source::Language;
 use crate::front::tokens::{Token, closing, text_at};
+use crate::front::worker::Request;
 use crate::front::worker::glslang::Syntax;
-use crate::front::worker::{self, Request};
 use crate::spirv::{Binary, FunctionInfo};
 
 const INTERPOLATIONS: [&str; 4] = ["nointerpolation", "noperspective", "centroid", "sample"];
@@ -36,7 +36,7 @@ pub fn compiled(
 ) -> Result<Compiled, Skip> {
     let language =
         if let Syntax::Glsl(_) = listing.syntax { Language::Glsl } else { Language::Hlsl };
-    let mut binary = amended(listing, language, words)?;
+    let mut binary = amended(files, listing, language, words)?;
     let has_true_half = || {
         linker
             .parts
@@ -63,6 +63,7 @@ pub fn compiled(
     let family: Vec<_> = linker.sources.iter().flat_map(|file| &file.family).collect();
     compiled.files = family.iter().map(|outline| outline.unit.file.clone()).collect();
     compiled.ranges = files.library.ranges(family[0].unit);
+    compiled.unmodelled.clone_from(&linker.unmodelled);
     compiled.borrowed = linker.borrowed.iter().cloned().collect();
     compiled.supply(|_, name| {
         if listing.host_globals.iter().any(|global| global == name) {
@@ -77,7 +78,9 @@ pub fn compiled(
         let own: Vec<_> =
             family.iter().flat_map(|file| [&file.tokens[..], &file.directives]).collect();
         let others: Vec<_> = others.iter().map(|file| &file.tokens[..]).collect();
-        is_assigned(name, &own, &others).then_some(Supply::Assigned)
+        let key =
+            (name.to_owned(), linker.sources.iter().map(|file| file.family[0].unit.id()).collect());
+        files.assigned.get(key, || is_assigned(name, &own, &others)).then_some(Supply::Assigned)
     });
     compiled.is_entry_point = name == "main";
     for part in linker.parts.iter().filter(|part| part.item().role != Role::Function) {
@@ -114,10 +117,16 @@ pub fn compiled(
     Ok(compiled)
 }
 
-fn amended(listing: &Listing, language: Language, words: Vec<u32>) -> Result<Binary, Skip> {
+fn amended(
+    files: &Files,
+    listing: &Listing,
+    language: Language,
+    words: Vec<u32>,
+) -> Result<Binary, Skip> {
     let read = |words| Binary::new(words).map_err(|cause| Skip::new(cause, None));
     let compile = |text| {
-        let words: Result<Vec<u32>, String> = worker::run(Request::Compile(text, listing.syntax))?;
+        let words: Result<Vec<u32>, String> =
+            files.library.settings.ask(Request::Compile(text, listing.syntax))?;
         read(words.map_err(|log| listing.explain(&log).skip)?)
     };
     let mut binary = read(words)?;
@@ -218,7 +227,7 @@ fn read_semantics(compiled: &mut Compiled, linker: &Linker, function: &Part) {
     }
     // A function with semantics may still be called by another, which sets the statics first.
     let mentions = |file: &Arc<super::outline::Outline>| {
-        file.tokens.windows(2).filter(|pair| (pair[0].text, pair[1].text) == (name, "(")).count()
+        file.places(name).filter(|at| text_at(&file.tokens, at + 1) == "(").count()
     };
     let is_called = function.file.family.iter().map(mentions).sum::<usize>() > 1;
     compiled.is_entry_point = (compiled.is_entry_point || has_own || is_pixel_shader) && !is_called;

@@ -6,66 +6,68 @@
 //! decides every condition, and nothing here can disagree with it.
 
 use std::collections::HashMap;
-use std::fmt::Write;
 use std::sync::Arc;
 
+use super::dialect;
 use super::outline::Outline;
-use crate::front::conditions::Condition;
-use crate::front::tokens::words;
+use crate::front::conditions::{Branch, Condition};
+use crate::front::tokens::{Token, words};
 
-/// The text of file `file` of a family, with its marks. Each include names the index that `header`
-/// gives, so that the worker need not look for files.
-pub fn marked(
-    text: &str,
+/// The marks of one file of a family.
+pub struct Marks<'o, 'a> {
     file: usize,
-    outline: &Outline,
-    header: impl Fn(&str) -> Option<usize>,
-) -> String {
-    let (mut opened, mut implied) = (HashMap::new(), HashMap::new());
-    for (index, branch) in outline.branches.iter().enumerate() {
-        match branch.range.is_empty() {
-            true => implied.insert(branch.range.start, index),
-            false => opened.insert(branch.opener, index),
+    outline: &'o Outline<'a>,
+    /// The branch that each directive opens, by its byte; for an `#endif`, the `else` that is not written.
+    branches: HashMap<usize, usize>,
+}
+
+impl<'o, 'a> Marks<'o, 'a> {
+    pub fn new(file: usize, outline: &'o Outline<'a>) -> Self {
+        let place = |(index, branch): (usize, &Branch)| {
+            (if branch.range.is_empty() { branch.range.start } else { branch.opener }, index)
         };
+        Self { file, outline, branches: outline.branches.iter().enumerate().map(place).collect() }
     }
-    let (mut out, mut done) = (String::new(), 0);
-    for (index, token) in outline.directives.iter().enumerate() {
-        let (name, rest) = token.directive().unwrap_or_default();
+
+    /// A directive with its marks. An include names the index that `header` gives, so that the worker need not look
+    /// for files.
+    pub fn around(&self, token: &Token, header: impl Fn(&str) -> Option<usize>) -> String {
+        let (file, unit, end) = (self.file, self.outline.unit, token.range().end);
         // In a string, the line break after a directive need not be one of the file.
-        let line_break =
-            text[token.range().end..].find('\n').map(|length| token.range().end + length);
-        let file_of_unit = &outline.unit.file;
-        let line = line_break
-            .map_or(file_of_unit.line_of(token.range().end), |at| file_of_unit.line_of(at + 1) - 1);
-        let mark = |suffix: String| format!("\n#line {line} \"{file}{suffix}\"\n");
-        let written = &text[token.range()];
-        out += &text[done..token.start];
-        done = token.range().end;
-        _ = match (name, opened.get(&token.start)) {
-            (_, Some(branch)) => write!(out, "{written}{}", mark(format!(".b{branch}"))),
-            ("endif", _) => {
-                let branch = implied.get(&token.start);
-                out.extend(branch.map(|branch| format!("#else{}", mark(format!(".b{branch}")))));
-                write!(out, "{written}{}", mark(String::new()))
-            }
-            ("include", _) => {
-                out += &mark(format!(".d{index}"));
-                let header = header(rest.trim_matches(['"', '<', '>']));
-                out.extend(header.map(|header| format!("#include \"{header}\"")));
-                write!(out, "{}", mark(String::new()))
-            }
-            ("define" | "undef" | "error", _) => {
-                write!(out, "{written}{}", mark(format!(".d{index}")))
-            }
-            _ if outline.unit.is_embedded() => write!(out, "{written}{}", mark(String::new())),
-            _ => write!(out, "{written}"),
+        let line = unit.code[end..]
+            .find('\n')
+            .map_or(unit.file.line_of(end), |at| unit.file.line_of(end + at + 1) - 1);
+        let mark = |suffix: &str| format!("\n#line {line} \"{file}{suffix}\"\n");
+        let event = || {
+            mark(&format!(
+                ".d{}",
+                self.outline.directives.partition_point(|own| own.start < token.start)
+            ))
         };
+        let opened = self.branches.get(&token.start).map(|branch| mark(&format!(".b{branch}")));
+        let ((name, rest), written) =
+            (token.directive().unwrap_or_default(), dialect::for_preprocessor(token));
+        match (name, opened) {
+            ("endif", Some(implied)) => format!("#else{implied}{written}{}", mark("")),
+            (_, Some(opened)) => written + &opened,
+            ("include", _) => {
+                let header = header(rest.trim_matches(['"', '<', '>']));
+                event()
+                    + &header.map_or(String::new(), |header| format!("#include \"{header}\""))
+                    + &mark("")
+            }
+            ("define" | "undef" | "error", _) => written + &event(),
+            _ => written + &mark(""),
+        }
     }
-    out += &text[done..];
-    if outline.directives("pragma").any(|rest| rest == "once") {
-        return format!("#ifndef LL_ONCE_{file}\n#define LL_ONCE_{file}\n#line 1\n{out}\n#endif\n");
+
+    /// The file's text, with a guard in the place of its `#pragma once`.
+    pub fn guarded(&self, text: String) -> String {
+        match self.outline.directives("pragma").any(|rest| rest == "once") {
+            true => format!("#ifndef LL_ONCE_{0}\n#define LL_ONCE_{0}{text}\n#endif\n", self.file),
+            false => text + "\n",
+        }
     }
-    out + "\n"
 }
 
 /// The index of the file that a mark's name is in.

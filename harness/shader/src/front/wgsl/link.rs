@@ -24,7 +24,7 @@ pub const SUFFIX: &str = "_lightlab";
 const MOST_ITEMS: usize = 5000;
 
 pub struct Linker<'f, 'a> {
-    files: &'f Files<'a>,
+    pub files: &'f Files<'a>,
     pub defines: Defines,
     /// The declarations to write, each as its file and its index there. The function is the first.
     pub queue: Vec<(Opened<'a>, usize)>,

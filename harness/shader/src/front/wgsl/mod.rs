@@ -29,7 +29,7 @@ use super::source::{Language, Location};
 use super::syntax::Flaw;
 use super::tokens::tokenize;
 use super::unknowns::{self, Rewritten, Stop, Unknowns};
-use super::worker::{self, Request, wgsl as compiler};
+use super::worker::{Request, wgsl as compiler};
 use crate::spirv::{Binary, Instruction, Type};
 
 /// The unit's functions under any condition, and its syntax errors, which are at bytes.
@@ -47,7 +47,7 @@ pub(super) fn contents<'a>(files: &Files<'a>, unit: &'a Arc<Unit>) -> (Vec<Found
 pub(super) fn given<'a>(files: &Files<'a>, unit: &'a Arc<Unit>) -> Defines {
     let outline = files.outline(unit);
     let mut given = files.library.defines.clone();
-    for token in &outline.tokens {
+    for token in &outline.directives {
         let Some(("define", rest)) = token.directive() else { continue };
         let (name, value) = conditions::define(&rest.replacen(' ', "=", 1));
         // A guard holds on the first reading of a file, which is the only one here.
@@ -152,8 +152,12 @@ fn program(
     text: &Rewritten,
     given: &Defines,
 ) -> Result<Compiled, (Skip, Option<Stop>)> {
-    let output: Result<compiler::Output, compiler::Failure> =
-        worker::run(Request::CompileWgsl(text.text.clone())).map_err(|skip| (skip, None))?;
+    let output: Result<compiler::Output, compiler::Failure> = linker
+        .files
+        .library
+        .settings
+        .ask(Request::CompileWgsl(text.text.clone()))
+        .map_err(|skip| (skip, None))?;
     let locate = |span: &Option<_>| linker.map.locate(text.linked(span.clone()?)?);
     let output =
         output.map_err(|compiler::Failure { fault: (span, message), is_second_pass }| {

@@ -14,6 +14,7 @@ use crate::front::tokens::{DEEPEST_NESTING, Kind, Token, closing, text_at, token
 pub struct Outline<'a> {
     pub unit: &'a Arc<Unit>,
     pub tokens: Vec<Token<'a>>,
+    pub directives: Vec<Token<'a>>,
     pub branches: Vec<Branch>,
     everything: OnceLock<Module<'a>>,
 }
@@ -23,7 +24,9 @@ impl<'a> Outline<'a> {
         let tokens = tokenize(&unit.code, true);
         let mut branches = directive_branches(&tokens);
         branches.extend(attribute_branches(&unit.code, &tokens));
-        Self { unit, tokens, branches, everything: OnceLock::new() }
+        let directives =
+            tokens.iter().filter(|token| token.kind == Kind::Directive).copied().collect();
+        Self { unit, tokens, directives, branches, everything: OnceLock::new() }
     }
 
     /// The module with every branch taken at once.

@@ -93,7 +93,7 @@ pub fn fingerprint<'a>(files: &Files<'a>, unit: &'a Arc<Unit>, found: &Found) ->
     let mut start =
         vec![Stretch::new(unit, &outline.branches, own.cloned().unwrap_or(0..unit.code.len()))];
     let defines =
-        outline.tokens.iter().filter(|token| matches!(token.directive(), Some(("define", _))));
+        outline.directives.iter().filter(|token| matches!(token.directive(), Some(("define", _))));
     start.extend(defines.map(|line| Stretch::new(unit, &outline.branches, line.range())));
     fingerprint::of_reach(start, &files.library.defines, find)
 }

@@ -2,7 +2,7 @@
 //!
 //! The `glslang` crate's safe wrapper can keep neither uncalled functions nor line numbers.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
 use std::sync::LazyLock;
@@ -32,12 +32,12 @@ pub enum Syntax {
 }
 
 /// A text to be preprocessed, with all that it may include.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, Hash)]
 pub struct Sources {
     pub code: String,
     pub syntax: Syntax,
     /// The text of each header, by the name that its `#include` gives.
-    pub headers: HashMap<String, String>,
+    pub headers: BTreeMap<String, String>,
 }
 
 /// The text with macros, conditions and includes resolved, as far as it could be; and the errors.

@@ -28,7 +28,7 @@ pub const STACK_BYTES: usize = 256 << 20;
 pub const TIME_LIMIT: Duration = Duration::from_secs(60);
 
 /// A job for a compiler. Each names the type of its answer.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, Hash)]
 pub enum Request {
     /// Answered with a `glslang::Preprocessed`.
     #[cfg(feature = "glslang")]
@@ -53,18 +53,18 @@ pub enum Request {
 
 impl Request {
     /// Does the job in this process, and gives the answer as JSON.
-    fn answer(self) -> serde_json::Result<String> {
+    fn answer(&self) -> serde_json::Result<String> {
         match self {
             #[cfg(feature = "glslang")]
-            Self::Preprocess(sources) => serde_json::to_string(&glslang::preprocess(&sources)),
+            Self::Preprocess(sources) => serde_json::to_string(&glslang::preprocess(sources)),
             #[cfg(feature = "glslang")]
-            Self::Compile(code, syntax) => serde_json::to_string(&glslang::compile(&code, syntax)),
-            Self::CompileWgsl(text) => serde_json::to_string(&wgsl::compile(&text)),
+            Self::Compile(code, syntax) => serde_json::to_string(&glslang::compile(code, *syntax)),
+            Self::CompileWgsl(text) => serde_json::to_string(&wgsl::compile(text)),
             #[cfg(feature = "glslang")]
-            Self::TrySpirv(words) => serde_json::to_string(&reader::read(&words).map(drop)),
+            Self::TrySpirv(words) => serde_json::to_string(&reader::read(words).map(drop)),
             #[cfg(test)]
             Self::Sleep(time) => {
-                std::thread::sleep(time);
+                std::thread::sleep(*time);
                 serde_json::to_string(&())
             }
             #[cfg(test)]
@@ -72,7 +72,7 @@ impl Request {
             #[cfg(test)]
             Self::Reserve(bytes) => {
                 let mut room = Vec::<u8>::new();
-                let is_there = room.try_reserve(bytes).is_ok();
+                let is_there = room.try_reserve(*bytes).is_ok();
                 std::hint::black_box(room);
                 serde_json::to_string(&is_there)
             }
@@ -81,12 +81,12 @@ impl Request {
 }
 
 /// The answer to the request, or why the compiler gave none.
-pub fn run<T: DeserializeOwned>(request: Request) -> Result<T, Skip> {
+pub fn run<T: DeserializeOwned>(request: &Request) -> Result<T, Skip> {
     serde_json::from_str(&ask(request, TIME_LIMIT)?).map_err(|_| crashed())
 }
 
 #[cfg(unix)]
-fn ask(request: Request, limit: Duration) -> Result<String, Skip> {
+fn ask(request: &Request, limit: Duration) -> Result<String, Skip> {
     use forked::{Failure, Service};
     let service = Service {
         answer: |line| Ok(serde_json::from_str::<Request>(line)?.answer()?),
@@ -94,7 +94,7 @@ fn ask(request: Request, limit: Duration) -> Result<String, Skip> {
         memory_bytes: 2 << 30,
         lifetime: 2 * TIME_LIMIT,
     };
-    let request = serde_json::to_string(&request).map_err(stopped)?;
+    let request = serde_json::to_string(request).map_err(stopped)?;
     forked::ask(service, request, limit).map_err(|failure| match failure {
         Failure::NotStarted(error) => {
             stopped(format_args!("no process could be started for the shader compiler: {error}"))
@@ -107,7 +107,7 @@ fn ask(request: Request, limit: Duration) -> Result<String, Skip> {
 }
 
 #[cfg(not(unix))]
-fn ask(request: Request, _: Duration) -> Result<String, Skip> {
+fn ask(request: &Request, _: Duration) -> Result<String, Skip> {
     std::panic::catch_unwind(|| request.answer().ok()).ok().flatten().ok_or_else(crashed)
 }
 
@@ -128,17 +128,17 @@ mod tests {
 
     #[test]
     fn a_request_that_hangs_or_panics_spoils_no_other() {
-        let hung = ask(Request::Sleep(Duration::from_secs(1000)), Duration::from_millis(200));
+        let hung = ask(&Request::Sleep(Duration::from_secs(1000)), Duration::from_millis(200));
         assert_eq!(hung.unwrap_err().message, "the shader compiler took over 0.2 s on it");
-        assert!(run::<()>(Request::Panic).unwrap_err().message.contains("crashed"));
-        run::<()>(Request::Sleep(Duration::ZERO)).unwrap();
+        assert!(run::<()>(&Request::Panic).unwrap_err().message.contains("crashed"));
+        run::<()>(&Request::Sleep(Duration::ZERO)).unwrap();
     }
 
     #[cfg(target_os = "linux")]
     #[test]
     fn a_worker_s_memory_is_limited() {
         assert_eq!(
-            [1 << 30, 3 << 30].map(|bytes| run::<bool>(Request::Reserve(bytes)).unwrap()),
+            [1 << 30, 3 << 30].map(|bytes| run::<bool>(&Request::Reserve(bytes)).unwrap()),
             [true, false]
         );
     }

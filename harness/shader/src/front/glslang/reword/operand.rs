@@ -1,6 +1,7 @@
 //! Finds where an operand starts or ends, from its tokens alone.
 
 use crate::front::assigned::ASSIGNMENTS;
+use crate::front::glslang::hlsl::intrinsics::is_intrinsic;
 use crate::front::glslang::items::STATEMENTS;
 use crate::front::tokens::{Kind, Token, closing, text_at};
 
@@ -48,8 +49,8 @@ pub fn is_number_type(word: &str) -> bool {
     ["float", "half", "fixed", "float16_t", "min16float", "int", "uint", "bool"].contains(&scalar)
 }
 
-/// The first token of the name, call or element that ends at `last`. `None` if it assigns, and so cannot be
-/// repeated.
+/// The first token of the name, call or element that ends at `last`. `None` if it may have an effect, and so cannot
+/// be repeated.
 pub fn pure_start(tokens: &[Token], last: usize) -> Option<usize> {
     let mut depth = 0;
     let start = (0..=last).rev().find(|&at| {
@@ -62,5 +63,12 @@ pub fn pure_start(tokens: &[Token], last: usize) -> Option<usize> {
         depth == 0 && !tokens.get(at.wrapping_sub(1)).is_some_and(is_joined)
     })?;
     let assigns = |token: &Token| ASSIGNMENTS.contains(&token.text);
-    (!tokens[start..=last].iter().any(assigns)).then_some(start)
+    let calls_in_index = (start..last).skip_while(|&at| tokens[at].text != "[").any(|at| {
+        let name = tokens[at].text;
+        tokens[at].is_word()
+            && tokens[at + 1].text == "("
+            && !is_number_type(name)
+            && !is_intrinsic(name)
+    });
+    (!calls_in_index && !tokens[start..=last].iter().any(assigns)).then_some(start)
 }

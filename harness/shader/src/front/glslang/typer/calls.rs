@@ -2,8 +2,12 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
+use super::buffers::is_raw;
 use super::expressions::{Typer, Value};
 use super::overloads::{Choice, Signature, choose};
+use crate::front::glslang::dialect::is_bit_width;
 use crate::front::glslang::hlsl::types::{SCALAR, Scalar, Type};
 use crate::front::glslang::hlsl::{THIS, intrinsics, member_name, written};
 use crate::front::glslang::items::Role;
@@ -147,7 +151,7 @@ impl<'a> Typer<'_, 'a> {
             }
             _ => {
                 self.at = end;
-                size(&ty)
+                self.size(&ty, at, 0)
             }
         };
         if let Some(size) = size {
@@ -162,7 +166,7 @@ impl<'a> Typer<'_, 'a> {
         let (dot, arguments) = (self.at - 2, self.arguments()?);
         let held = match &object.ty {
             Type::Object(kind, Some(held)) if kind == "ConstantBuffer" => held,
-            Type::Object(kind, _) if kind.ends_with("ByteAddressBuffer") => {
+            raw if is_raw(raw) => {
                 let typed = self.raw_access(start, dot + 1, name, &arguments);
                 return Some(typed.unwrap_or_else(|| intrinsics::method_result(&object.ty, name)));
             }
@@ -186,17 +190,40 @@ impl<'a> Typer<'_, 'a> {
         self.replace(arguments.marks[0], if arguments.types.is_empty() { "" } else { "," });
         Some(result)
     }
-}
 
-/// In bytes, as an expression.
-fn size(ty: &Type) -> Option<String> {
-    match ty {
-        Type::Number(Scalar::Int | Scalar::Uint | Scalar::Float | Scalar::Bool, shape) => {
-            Some((4 * u32::from(shape.count())).to_string())
+    /// In bytes, as an expression. `at` is the token that asks.
+    fn size(&mut self, ty: &Type, at: usize, depth: usize) -> Option<String> {
+        match ty {
+            Type::Number(Scalar::Double, _) => None,
+            Type::Number(scalar, shape) => {
+                if matches!(scalar, Scalar::Half | Scalar::ShortInt | Scalar::ShortUint) {
+                    self.typed.unmodelled.push((
+                        at,
+                        "the size of a 16-bit type, which the compiler's options decide".into(),
+                    ));
+                }
+                Some((4 * u32::from(shape.count())).to_string())
+            }
+            Type::Array(element, length) if !length.is_empty() => {
+                Some(format!("({length}) * {}", self.size(element, at, depth)?))
+            }
+            Type::Struct(name) if depth < 8 => {
+                // A field that was not read, such as a bit field, would not be counted.
+                let declaration = self.find(name, false).into_iter().next()?;
+                let tokens = declaration.tokens();
+                let statements =
+                    tokens.iter().filter(|token| token.text == ";").count().saturating_sub(1);
+                let has_bits = (1..tokens.len()).any(|at| is_bit_width(&tokens, at));
+                let fields =
+                    self.fields_of(ty)?.values().map(|field| field.ty.clone()).collect_vec();
+                (fields.len() >= statements && !has_bits).then_some(())?;
+                let sizes = fields
+                    .iter()
+                    .map(|ty| self.size(ty, at, depth + 1))
+                    .collect::<Option<Vec<_>>>()?;
+                Some(format!("(0 + {})", sizes.into_iter().sorted().join(" + ")))
+            }
+            _ => None,
         }
-        Type::Array(element, length) if !length.is_empty() => {
-            Some(format!("({length}) * {}", size(element)?))
-        }
-        _ => None,
     }
 }

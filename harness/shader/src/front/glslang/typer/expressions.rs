@@ -30,6 +30,8 @@ pub struct Typed<'a> {
     pub resolved: Vec<usize>,
     /// The functions that those calls mean.
     pub callees: Vec<Part<'a>>,
+    /// What the edits lose, each with its token.
+    pub unmodelled: Vec<(usize, String)>,
 }
 
 /// The signature is a function's. The error is the index of the token that could not be followed.
@@ -164,13 +166,17 @@ impl<'t, 'a> Typer<'t, 'a> {
     }
 
     fn field(&mut self, owner: &Type, name: &str) -> Option<Value> {
+        self.fields_of(owner)?.get(name).cloned()
+    }
+
+    pub fn fields_of(&mut self, owner: &Type) -> Option<&HashMap<String, Value>> {
         let Type::Struct(owner) = owner else { return None };
         if !self.fields.contains_key(owner) {
             let part = self.find(owner, false).into_iter().next()?;
             let fields = self.read(&part, |other| other.members()).unwrap_or_default();
             self.fields.insert(owner.clone(), fields);
         }
-        self.fields[owner].get(name).cloned()
+        self.fields.get(owner)
     }
 
     pub fn expression(&mut self) -> Option<Value> {
@@ -248,6 +254,7 @@ impl<'t, 'a> Typer<'t, 'a> {
                     value.ty.into()
                 }
                 "[" => {
+                    let open = self.at;
                     self.at += 1;
                     self.expression()?;
                     self.expect("]")?;
@@ -257,7 +264,7 @@ impl<'t, 'a> Typer<'t, 'a> {
                         }
                         _ => value.is_writable,
                     };
-                    self.index_resources(&value.ty, self.at - 1);
+                    self.index_resources(&value.ty, open..self.at);
                     Value { ty: value.ty.element(), is_writable, alias: None }
                 }
                 "." => self.member(start, value)?,
