@@ -116,6 +116,12 @@ impl<'a> Library<'a> {
         self.neighbors.extend(units.into_iter().filter(|unit| known.insert(unit.id())));
     }
 
+    /// Whether the user has defined the name, for every shader or in a set.
+    pub fn is_given(&self, name: &str) -> bool {
+        let mut in_sets = self.settings.sets.iter().flatten();
+        self.defines.contains_key(name) || in_sets.any(|text| conditions::define(text).0 == name)
+    }
+
     pub fn open(&self, path: &Path) -> Result<&[Arc<Unit>]> {
         Ok(&self.read(path)?.1)
     }
@@ -160,9 +166,8 @@ impl<'a> Library<'a> {
             (HashSet::new(), self.neighbors.iter().collect());
         let mut asked = HashSet::new();
         while let Some(unit) = units.pop() {
-            let lines = unit.code.lines().filter_map(|line| line.trim().strip_prefix("#include"));
-            let names = lines.filter_map(|rest| rest.split(['"', '<', '>']).nth(1));
-            let names = names.filter(|&name| asked.insert((unit.real_path.parent(), name)));
+            let names =
+                unit.includes().filter(|&name| asked.insert((unit.real_path.parent(), name)));
             let headers = names.filter_map(|name| self.include(unit, name));
             units.extend(headers.filter(|header| included.insert(header.real_path.clone())));
         }

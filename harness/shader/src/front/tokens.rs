@@ -81,7 +81,12 @@ pub fn tokenize(text: &str, mut comments_nest: bool) -> Vec<Token<'_>> {
     while let Some(first) = text[start..].chars().next() {
         let rest = &text[start..];
         let (kind, length) = match first {
-            _ if first.is_whitespace() || "\\\u{feff}".contains(first) => (None, first.len_utf8()),
+            ' ' => (None, rest.bytes().take_while(|&byte| byte == b' ').count()),
+            '(' | ')' | ',' | ';' | '[' | ']' | '{' | '}' => (Some(Kind::Punctuation), 1),
+            'a'..='z' | 'A'..='Z' | '_' => (Some(Kind::Word), word_length(rest)),
+            _ if first.is_whitespace() || ['\\', '\u{feff}'].contains(&first) => {
+                (None, first.len_utf8())
+            }
             '/' if rest.starts_with("//") => (None, rest.find('\n').unwrap_or(rest.len())),
             '/' if rest.starts_with("/*") => {
                 match may_close.then(|| comment_length(rest, comments_nest)).flatten() {
@@ -128,7 +133,12 @@ pub fn blank(text: &str) -> String {
 }
 
 fn word_length(text: &str) -> usize {
-    text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len())
+    let ascii =
+        text.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_').count();
+    match text.as_bytes().get(ascii) {
+        Some(0x80..) => text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len()),
+        _ => ascii,
+    }
 }
 
 fn number_length(text: &str) -> usize {

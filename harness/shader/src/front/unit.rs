@@ -109,6 +109,14 @@ impl Unit {
         self.words.get_or_init(all).contains(word)
     }
 
+    /// What each of its `#include` lines names, under any condition.
+    pub fn includes(&self) -> impl Iterator<Item = &str> {
+        let lines = self.code[self.range.start..]
+            .lines()
+            .filter_map(|line| line.trim().strip_prefix("#include"));
+        lines.filter_map(|rest| rest.split(['"', '<', '>']).nth(1))
+    }
+
     /// Tells units apart, for as long as the library keeps them.
     pub fn id(&self) -> usize {
         std::ptr::from_ref(self).addr()

@@ -16,7 +16,7 @@ use super::{Defines, assumed};
 use crate::front::compiled::Compiled;
 use crate::front::function::{Cause, Function, Skip};
 use crate::front::source::Location;
-use crate::front::unknowns::Answers;
+use crate::front::unknowns::Learnt;
 
 /// Of further forms of one function.
 const MOST_SETS: usize = 8;
@@ -53,8 +53,7 @@ pub struct Form {
     /// A hash of the text that was last given to the compiler.
     pub text: u64,
     pub survey: Survey,
-    /// What fitted its unknowns.
-    pub answers: Answers,
+    pub learnt: Learnt,
 }
 
 struct Pending {
@@ -79,7 +78,7 @@ struct Cover<'a> {
 /// Fills in `switched` and `left_out`, from the survey of the function's first form.
 pub fn cover(
     function: &mut Function,
-    Form { defines, survey, answers, .. }: Form,
+    Form { defines, survey, mut learnt, .. }: Form,
     given: &Defines,
     compile: impl Fn(&mut Form) -> Result<Compiled, Skip>,
 ) {
@@ -94,8 +93,9 @@ pub fn cover(
         let (group, defines) = cover.gather(first, defines);
         let options =
             assumed(&defines, given).iter().map(|define| format!("-D {define}")).join(" ");
-        let mut form = Form { defines, answers: answers.clone(), ..Form::default() };
+        let mut form = Form { defines, learnt, ..Form::default() };
         let program = compile(&mut form);
+        learnt = std::mem::take(&mut form.learnt);
         cover.judge(group, &options, program, form);
     }
     cover.pending.retain(|pending| !cover.reached.contains(&pending.switch.id));

@@ -37,7 +37,10 @@ fn is_among(lists: &[&str], name: &str) -> bool {
 /// Whether a neighbour's declaration of this name is only a stand-in for the language's own.
 pub fn is_never_lent(name: &str, language: Language) -> bool {
     match language {
-        Language::Hlsl => is_among(&[COMMON, COMMON_IN_HLSL], name),
+        Language::Hlsl => {
+            is_among(&[COMMON, COMMON_IN_HLSL], name)
+                || hlsl::is_keyword(name) && !name.starts_with("fixed")
+        }
         _ => is_among(&[COMMON, COMMON_IN_GLSL], name),
     }
 }

@@ -29,6 +29,11 @@ pub fn contents<'a>(
         return Ok(Default::default());
     }
     let given = &expansions.files.library.defines;
+    if let Some(user) = expansions.files.user_of(unit) {
+        let mut found = Vec::new();
+        add_expanded(&mut found, &expansions.of(user, Reach::Whole, given), unit);
+        return Ok((found, Vec::new()));
+    }
     let file = expansions.of(unit, Reach::Own, given);
     let mut found = Vec::<Found>::new();
     for name in outline.definitions() {
@@ -47,12 +52,12 @@ pub fn contents<'a>(
             found.push(Found::after(&found, name.text, Location::new(&unit.file, name.range())));
         }
     }
-    add_expanded(&mut found, &file);
+    add_expanded(&mut found, &file, unit);
     let mut tried = HashSet::new();
     for offset in makers_that_are_off(&outline, &file) {
         if let Some(defines) = reaching(&file, offset, given).filter(|it| tried.insert(it.clone()))
         {
-            add_expanded(&mut found, &expansions.of(unit, Reach::Own, &defines));
+            add_expanded(&mut found, &expansions.of(unit, Reach::Own, &defines), unit);
         }
     }
     found.sort_by_key(|found| found.location.range.start);
@@ -69,13 +74,13 @@ pub fn reaching(file: &Expanded, offset: usize, given: &Defines) -> Option<Defin
 }
 
 /// Adds the functions that a macro writes, which show only after preprocessing.
-fn add_expanded(found: &mut Vec<Found>, file: &Expanded) {
+fn add_expanded(found: &mut Vec<Found>, file: &Expanded, unit: &Unit) {
     let key = |found: &Found| (found.location.line, found.name.clone(), found.ordinal);
     let known: HashSet<_> = found.iter().map(key).collect();
     let mut all = Vec::new();
     for item in file.items.iter().filter(|item| item.role == Role::Function) {
         let name = item.names[0];
-        if file.origin(name).0.unit.id() == file.family[0].unit.id() {
+        if file.origin(name).0.unit.id() == unit.id() {
             let text = hlsl::written(file.tokens(name..name + 1)[0].text);
             all.push(Found::after(&all, text, file.locate_or_line(name)));
         }

@@ -4,6 +4,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::hlsl::types::Type;
 use super::outline::Outline;
 use crate::front::conditions::Defines;
 use crate::front::format::godot;
@@ -226,6 +227,17 @@ fn respelled_hlsl<'a>(tokens: &[Token<'a>], at: usize, in_function: bool) -> Cow
     match shape.map(str::as_bytes) {
         Some([] | [b'1'..=b'4'] | [b'1'..=b'4', b'x', b'1'..=b'4']) => {
             format!("min16float{}", shape.unwrap_or("")).into()
+        }
+        _ if word.contains("_t")
+            && let Some(ty) = Type::number(word) =>
+        {
+            ty.to_string().into()
+        }
+        _ if word == "unsigned" => {
+            if text_at(tokens, at + 1).starts_with("int") { "" } else { "uint" }.into()
+        }
+        _ if word.starts_with("int") && text_at(tokens, at.wrapping_sub(1)) == "unsigned" => {
+            format!("u{word}").into()
         }
         // An array of resources may be given only its space.
         _ if word.starts_with("space") && text_at(tokens, at.wrapping_sub(2)) == "register" => {

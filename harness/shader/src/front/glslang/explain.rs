@@ -13,7 +13,7 @@ const UNKNOWN: [&str; 3] =
     ["undeclared identifier", "unknown variable", "no matching overloaded function"];
 
 /// A part of one of glslang's messages, and what to say instead. `{}` is the word at fault.
-const WORDINGS: [(&str, &str); 19] = [
+const WORDINGS: [(&str, &str); 20] = [
     ("no matching overloaded function", "no form of `{}` takes these arguments"),
     ("ambiguous", "several forms of `{}` fit these arguments equally well"),
     ("no such field", "there is no member `{}`"),
@@ -26,6 +26,7 @@ const WORDINGS: [(&str, &str); 19] = [
     ("can't convert", "the value is not of a type that converts to the one wanted here"),
     ("type does not match", "the value is not of a type that converts to the one wanted here"),
     ("function already has a body", "`{}` is defined twice with the same parameters"),
+    ("does not return a value", "it has no `return`"),
     ("redefinition", "`{}` is declared twice"),
     ("not enough data", "the constructor is given too few components"),
     ("too many arguments", "the constructor is given too many components"),
@@ -142,6 +143,9 @@ fn is_keyword(word: &str) -> bool {
 fn in_plain_words(complaint: &Complaint, name: &str) -> String {
     match WORDINGS.iter().find(|(part, _)| complaint.message.contains(part)) {
         Some((_, wording)) => wording.replace("{}", name),
+        None if is_syntax_error(complaint) && name.is_empty() => {
+            "syntax error: a bracket in it is not closed".into()
+        }
         None if is_syntax_error(complaint) => format!("syntax error at `{name}`"),
         None if name.is_empty() => format!("it does not compile: {}", complaint.message),
         None => format!("it does not compile at `{name}`: {}", complaint.message),

@@ -7,6 +7,7 @@ use super::built_in;
 use super::items::Role;
 use super::outline::Outline;
 use super::platform::Platform;
+use crate::front::format::Format;
 use crate::front::library::{Cache, Library, Unit};
 use crate::front::source::Language;
 use crate::front::tokens::{Token, text_at};
@@ -15,6 +16,7 @@ pub struct Files<'a> {
     pub library: &'a Library<'a>,
     outlines: Cache<usize, Arc<Outline<'a>>>,
     headers: Cache<(usize, String), Option<&'a Arc<Unit>>>,
+    users: Cache<usize, Option<&'a Arc<Unit>>>,
     /// The neighbours that declare or define each name.
     declaring: OnceLock<HashMap<&'a str, Vec<Arc<Outline<'a>>>>>,
     /// Those of the names that are macros.
@@ -26,8 +28,8 @@ pub struct Files<'a> {
 
 impl<'a> Files<'a> {
     pub fn new(library: &'a Library<'a>) -> Self {
-        let (outlines, headers, declaring, macros, platform, assigned) = Default::default();
-        Self { library, outlines, headers, declaring, macros, platform, assigned }
+        let (outlines, headers, users, declaring, macros, platform, assigned) = Default::default();
+        Self { library, outlines, headers, users, declaring, macros, platform, assigned }
     }
 
     pub fn platform(&self) -> &Platform<'a> {
@@ -79,6 +81,27 @@ impl<'a> Files<'a> {
             family.push(outline);
         }
         family
+    }
+
+    /// For a header that is shared with C++, a shader that includes it. Only that shader's defines tell which of its
+    /// functions are a shader's, and in which language.
+    pub fn user_of(&self, header: &Unit) -> Option<&'a Arc<Unit>> {
+        let is_shared =
+            |unit: &Unit| Format::of(&unit.file.path) == Format::Host && !unit.is_embedded();
+        is_shared(header).then_some(())?;
+        self.users.get(header.id(), || {
+            let shaders = self
+                .library
+                .neighbors
+                .iter()
+                .filter(|unit| unit.language != Language::Wgsl && !is_shared(unit));
+            let includes = |unit: &&'a Arc<Unit>| {
+                self.family(unit).iter().any(|own| own.unit.id() == header.id())
+            };
+            let (whole, chunks): (Vec<_>, Vec<_>) =
+                shaders.partition(|unit| self.outline(unit).has_word(&["main"]));
+            whole.into_iter().chain(chunks).find(includes)
+        })
     }
 
     /// The neighbour to take a name from. One that includes the file knows best; then one that is

@@ -70,6 +70,9 @@ pub struct Linker<'e, 'a> {
     /// Declarations that the dialect implies.
     pub implied: BTreeSet<String>,
     pub borrowed: BTreeSet<PathBuf>,
+    /// The variables that were taken from neighbours, and those that may not be.
+    pub lent_variables: Vec<String>,
+    pub refused: Vec<String>,
     /// What lowering HLSL has lost.
     pub unmodelled: Vec<Unmodelled>,
     /// Neighbours that declare a missing name, but under conditions that do not hold.
@@ -106,6 +109,8 @@ impl<'e, 'a> Linker<'e, 'a> {
             parts,
             implied,
             borrowed,
+            lent_variables: Vec::new(),
+            refused: Vec::new(),
             unmodelled,
             dormant,
             lent,
@@ -122,6 +127,12 @@ impl<'e, 'a> Linker<'e, 'a> {
             self.add(Part::new(&file, index), 0)?;
         }
         self.add(function, 0)
+    }
+
+    /// Whether the name is used, and was not found.
+    pub fn lacks(&self, name: &str) -> bool {
+        let found = [true, false].map(|is_called| self.lent.get(&(name.to_owned(), is_called)));
+        found.iter().any(Option::is_some) && found.iter().flatten().all(|parts| parts.is_empty())
     }
 
     /// Adds a declaration under its own name.
@@ -249,8 +260,11 @@ impl<'a> Declarations<'a> for Linker<'_, 'a> {
         let is_member = name != hlsl::written(name);
         let beside = || self.sources.iter().filter(|_| is_member).find_map(declarations);
         let parts = declarations(user).or_else(beside).or_else(|| {
-            let lender = self.lender(name)?;
+            let lender =
+                self.lender(name).filter(|_| !self.refused.iter().any(|own| own == name))?;
             let parts = declarations(&lender)?;
+            let is_variable = matches!(parts[0].item().role, Role::Qualified | Role::Variable);
+            self.lent_variables.extend(is_variable.then(|| name.into()));
             self.borrowed
                 .insert(lender.origin(parts[0].item().tokens.start).0.unit.file.path.clone());
             self.sources.push(lender);

@@ -72,15 +72,15 @@ pub(super) fn compile<'a>(
     let may_guess = settings.may_guess();
     let mut defines = form.defines.clone();
     let mut reach = expansions.files.outline(unit).stretches.reach(found.location.range.start);
+    let unit = expansions.files.user_of(unit).inspect(|_| reach = Reach::Whole).unwrap_or(unit);
     if may_guess && find(expansions, unit, reach, found, &defines).is_err() {
         let file = expansions.of(unit, reach, &defines);
         defines =
             contents::reaching(&file, found.location.range.start, &defines).unwrap_or(defines);
     }
-    let (mut left_out, mut guesses) = (Vec::new(), 0);
+    let (mut left_out, mut first_misfit, mut guesses) = (Vec::new(), None, 0);
     // An overload's own fault says more than the call that then finds no overload.
     let (mut overload_fault, mut trial) = (None::<Skip>, 0);
-    let mut unknowns = Unknowns::new(unit.language, std::mem::take(&mut form.answers));
     let is_hosted = |name: &str, place: &Location| {
         unknowns::is_hosted(expansions.files.library, unit, name, place)
     };
@@ -90,6 +90,7 @@ pub(super) fn compile<'a>(
         let function =
             Part { instance: instances[trial.min(instances.len() - 1)].clone().into(), ..function };
         let mut linker = Linker::new(expansions, &defines, reach, &left_out);
+        linker.refused.clone_from(&form.learnt.refused);
         let linked = linker.link(function.clone());
         if linker.needs_whole_files {
             reach = Reach::Whole;
@@ -109,8 +110,10 @@ pub(super) fn compile<'a>(
             |part: &Part| unit.language == Language::Glsl && is_overload(part, &function);
         let keeps_it =
             |more: &Defines| may_guess && find(expansions, unit, reach, found, more).is_ok();
+        let mut unknowns =
+            Unknowns::new(&linked, unit.language, &mut form.learnt, |name| linker.lacks(name));
         let remedy = loop {
-            listing.text = unknowns.rewrite(&linked).text;
+            listing.text = unknowns.rewrite().text;
             let log = match settings
                 .ask::<Result<_, String>>(Request::Compile(listing.text.clone(), listing.syntax))?
             {
@@ -122,7 +125,7 @@ pub(super) fn compile<'a>(
                         form.survey =
                             survey::survey(&expansions.files, &linker, &function, &defines);
                     }
-                    (form.defines, form.answers) = (defines, unknowns.answers);
+                    form.defines = defines;
                     return Ok(program.with_unknowns(unknowns.declared));
                 }
                 Err(log) => log,
@@ -132,7 +135,7 @@ pub(super) fn compile<'a>(
                 is_second_pass: false,
                 offset: linked.split_inclusive('\n').take(line).map(str::len).sum(),
             };
-            let is_theirs = skip.undeclared.is_none() && unknowns.may_mend(&linked, stop);
+            let is_theirs = skip.undeclared.is_none() && unknowns.may_mend(stop);
             let may_retry = guesses < MOST_GUESSES && !is_theirs;
             if let Some(more) =
                 may_retry.then(|| guess(&linker, &name, &defines)).flatten().filter(keeps_it)
@@ -140,12 +143,19 @@ pub(super) fn compile<'a>(
                 break Remedy::Defines(more);
             }
             if is_theirs || skip.undeclared.is_some() && settings.declares_unknowns {
-                match unknowns.revise((&linked, Some(stop)), skip, is_hosted) {
+                match unknowns.revise(Some(stop), skip, is_hosted) {
                     Ok(()) => continue,
                     Err(fault) => skip = fault,
                 }
             }
-            let skip = overload_fault.get_or_insert(skip);
+            if settings.declares_unknowns
+                && guesses < MOST_GUESSES
+                && unknowns.refuses(&skip, &linker.lent_variables)
+            {
+                first_misfit.get_or_insert(skip);
+                break Remedy::Refuse;
+            }
+            let skip = overload_fault.get_or_insert(first_misfit.take().unwrap_or(skip));
             match part.filter(|part| guesses < MOST_GUESSES && is_spare(part)) {
                 Some(overload) => break Remedy::LeaveOut(overload),
                 None if trial + 1 < instances.len() => break Remedy::NextInstance,
@@ -158,9 +168,9 @@ pub(super) fn compile<'a>(
                 left_out.push(overload);
                 guesses += 1;
             }
+            Remedy::Refuse => guesses += 1,
             Remedy::NextInstance => trial += 1,
         }
-        unknowns.forget_names();
     }
 }
 
@@ -169,6 +179,8 @@ enum Remedy<'a> {
     Defines(Defines),
     /// An overload that the function may not need.
     LeaveOut(Part<'a>),
+    /// A neighbour's variable, which is not the one that is meant.
+    Refuse,
     /// Another type for a template.
     NextInstance,
 }
@@ -194,7 +206,10 @@ fn find<'a>(
     let file = expansions.of(unit, reach, defines);
     let is_it = |&index: &usize| {
         let (outline, line) = file.origin(file.items[index].names[0]);
-        let is_there = outline.unit.id() == unit.id() && line == found.location.line;
+        let is_own = outline.unit.id() == unit.id() || !outline.unit.is_embedded();
+        let is_there = is_own
+            && Arc::ptr_eq(&outline.unit.file, &found.location.file)
+            && line == found.location.line;
         is_there && file.items[index].role == Role::Function
     };
     let named = file.functions.get(&found.name).into_iter().flatten().copied();

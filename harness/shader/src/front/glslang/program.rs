@@ -97,6 +97,12 @@ pub fn compiled(
         }
     }
     if language == Language::Hlsl {
+        let short = |part: &Part| {
+            let at = part.tokens().iter().position(|token| token.text.contains("int16_t"))?;
+            let location = Some(part.file.locate_or_line(part.item().tokens.start + at));
+            Some(Unmodelled { what: "how a 16-bit integer wraps around".into(), location })
+        };
+        compiled.unmodelled.extend(linker.parts.iter().find_map(short));
         read_semantics(&mut compiled, linker, function);
         let first_default = list.iter().position(|token| token.text == "=");
         compiled.defaults = first_default.map(|at| spelled_out(&list[at - 1..], linker));

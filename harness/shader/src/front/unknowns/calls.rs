@@ -18,9 +18,8 @@ use crate::front::tokens::{Kind, closing};
 const ARGUMENTS: &str = "its arguments";
 /// The answer that leaves out an argument which is no vector of floats.
 const LEFT_OUT: &str = "nothing";
-/// The answer that stores an argument through an overload for each of `VECTORS`.
-const ANY_VECTOR: &str = "any";
-const VECTORS: [&str; 4] = ["float", "vec3", "vec4", "vec2"];
+/// The answer that stores it.
+const STORED: &str = "stored";
 
 impl<'t> Plan<'t> {
     /// Says what the name was taken as.
@@ -37,8 +36,8 @@ impl<'t> Plan<'t> {
             return "it is taken as a macro that names its arguments".into();
         }
         let ty = self.add_struct(functions[0].0, &members);
-        self.draft.declare(functions[0].0, self.global(name, &ty));
-        functions.into_iter().for_each(|(at, function)| self.draft.declare(at, function));
+        self.draft.declare(functions[0].0, &self.global(name, &ty));
+        functions.into_iter().for_each(|(at, function)| self.draft.declare(at, &function));
         self.declared.inputs.push(name.into());
         "the result of each call is taken as an input".into()
     }
@@ -50,7 +49,7 @@ impl<'t> Plan<'t> {
         for (position, argument) in text.arguments(at + 1).into_iter().enumerate() {
             let (name, body) = (text.at(argument.start), argument.end..text.item(at).end);
             let shape = Shape::of(text, text.uses(name).into_iter().filter(|at| body.contains(at)));
-            let answers = types::candidates(text, name, &shape, Resources::Likely, "float");
+            let answers = || types::candidates(text, name, &shape, Resources::Likely, "float");
             // Callers must agree with it, so it matters wherever the function is named too.
             let head = (text.item(at).start..at).find(|&open| text.at(open) == "(").unwrap_or(at);
             let mentions =
@@ -86,16 +85,18 @@ impl<'t> Plan<'t> {
         } else {
             // HLSL cuts a vector down to what is wanted, so there the widest loses nothing.
             let default = if text.language == Language::Hlsl { "vec4" } else { "float" };
-            let mut answers = types::candidates(text, name, &shape, Resources::Never, default);
             let is_argument =
                 ["(", ","].contains(&text.before(at)) && [")", ","].contains(&text.at(close + 1));
-            if is_macro(name)
-                && is_argument
-                && !arguments.is_empty()
-                && arguments.iter().all(|own| own.len() == 1)
-            {
-                answers.insert(0, ARGUMENTS.into());
-            }
+            let has_only_names =
+                !arguments.is_empty() && arguments.iter().all(|own| own.len() == 1);
+            let as_arguments =
+                (is_macro(name) && is_argument && has_only_names).then(|| ARGUMENTS.into());
+            let answers = || {
+                as_arguments
+                    .into_iter()
+                    .chain(types::candidates(text, name, &shape, Resources::Never, default))
+                    .collect()
+            };
             self.ask(
                 subject.clone(),
                 answers,
@@ -141,41 +142,23 @@ impl<'t> Plan<'t> {
             self.draft.wrap(argument, own);
             return self.function(own, &format!("out {ty} p"), "bool", &body);
         }
-        let vectors = VECTORS.map(|glsl| types::spelled(glsl, language));
-        let answers = match language {
-            _ if text.tokens[argument.clone()].iter().all(|token| token.kind != Kind::Word) => {
-                vec![LEFT_OUT]
-            }
-            Language::Wgsl => [&vectors[..], &[LEFT_OUT]].concat(),
-            _ => vec![ANY_VECTOR, LEFT_OUT],
-        };
-        let answer = self.ask(
-            own.into(),
-            answers.into_iter().map(String::from).collect(),
-            vec![argument.end],
-        );
+        let is_constant =
+            text.tokens[argument.clone()].iter().all(|token| token.kind != Kind::Word);
+        let answers =
+            || [STORED, LEFT_OUT].into_iter().skip(is_constant.into()).map(String::from).collect();
+        let answer = self.ask(own.into(), answers, vec![argument.end]);
         if answer == LEFT_OUT {
             self.draft.append(argument.start - 1, "true");
             self.draft.drop(argument);
             return String::new();
         }
-        self.draft.wrap(argument, own);
-        let store = |(index, ty): (usize, &str)| {
-            let place = format!("argument{SUFFIX}_{own}_{index}");
-            let function = self.function(
-                own,
-                &self.variable("p", ty),
-                "bool",
-                &format!("{place} = p; return true;"),
-            );
-            self.global(&place, ty) + &function
-        };
-        vectors
+        // These take a vector of any width, pass on any fault in it, and have none of their own.
+        let (float, place) = (types::spelled("float", language), format!("argument{SUFFIX}_{own}"));
+        [own, float, "length", "atan"]
             .into_iter()
-            .filter(|ty| answer == ANY_VECTOR || answer == *ty)
-            .enumerate()
-            .map(store)
-            .collect()
+            .for_each(|function| self.draft.wrap(argument.clone(), function));
+        let body = format!("{place} = p; return true;");
+        self.global(&place, float) + &self.function(own, &self.variable("p", float), "bool", &body)
     }
 
     /// The type of an argument that is a variable which nothing has set yet, and so must be a result.

@@ -6,39 +6,59 @@
 //! and the compiler tells which of them fit (`search`).
 
 mod calls;
+mod draft;
 mod plan;
 mod search;
 mod shape;
 mod text;
 mod types;
 
+use std::cell::OnceCell;
 use std::collections::HashMap;
 
+pub use draft::Rewritten;
+use itertools::Itertools;
 use lightlab_ir::Unmodelled;
 use plan::{Plan, Question};
 use search::Search;
 pub use search::Stop;
-pub use text::Rewritten;
 use text::Text;
 
 use super::function::Skip;
 use super::library::{Library, Unit};
 use super::source::{Language, Location};
+use super::tokens::words;
 
-/// Of compilations of one function, in the search for its unknowns.
-const MOST_TRIALS: usize = 400;
+/// Of compilations in the search for a function's unknowns, under all its sets of defines.
+const MOST_TRIALS: usize = 300;
 
 /// For each question, by its subject, the index of the answer that is taken. The first is the default.
-pub type Answers = HashMap<String, usize>;
+type Answers = HashMap<String, usize>;
 
-pub struct Unknowns {
-    language: Language,
+/// What has been learnt of a function's unknowns. It is kept from one set of defines to the next.
+#[derive(Default)]
+pub struct Learnt {
     /// Each with the fault that it is not declared.
     names: Vec<(String, Skip)>,
-    pub answers: Answers,
-    search: Search,
+    answers: Answers,
+    /// The variables of neighbours that were found not to be the ones meant.
+    pub refused: Vec<String>,
     trials: usize,
-    /// Of the last text that was rewritten.
+}
+
+/// The search for the unknowns of one linked text.
+pub struct Unknowns<'t> {
+    linked: &'t str,
+    language: Language,
+    /// Most functions have no unknown, and need none.
+    text: OnceCell<Text<'t>>,
+    learnt: &'t mut Learnt,
+    /// Those of the names that this text lacks, as indices.
+    missing: Vec<usize>,
+    search: Search,
+    /// The answers that each question has.
+    candidates: HashMap<String, Vec<String>>,
+    /// Of the last trial.
     questions: Vec<Question>,
     pub declared: Declared,
 }
@@ -56,30 +76,31 @@ pub struct Declared {
     pub has_length: bool,
 }
 
-impl Unknowns {
-    /// `answers` are those that fitted another form of the function.
-    pub fn new(language: Language, answers: Answers) -> Self {
-        let (names, search, trials, questions, declared) = Default::default();
-        Self { language, names, answers, search, trials, questions, declared }
+impl<'t> Unknowns<'t> {
+    /// `is_missing` tells whether the text uses a name, and the linker found no declaration of it.
+    pub fn new(
+        linked: &'t str,
+        language: Language,
+        learnt: &'t mut Learnt,
+        is_missing: impl Fn(&str) -> bool,
+    ) -> Self {
+        let missing = learnt.names.iter().positions(|(name, _)| is_missing(name)).collect();
+        let (text, search, candidates, questions, declared) = Default::default();
+        Self { linked, language, text, learnt, missing, search, candidates, questions, declared }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.names.is_empty()
+    fn text(&self) -> &Text<'t> {
+        self.text.get_or_init(|| Text::new(self.linked, self.language))
     }
 
-    /// Under other defines, a file may declare any of the names.
-    pub fn forget_names(&mut self) {
-        (self.names, self.search, self.questions, self.declared) = Default::default();
-    }
-
-    /// A linked text with the unknowns declared. Every line keeps its number.
-    pub fn rewrite(&mut self, linked: &str) -> Rewritten {
-        if self.is_empty() {
-            return Rewritten::unchanged(linked);
+    /// The text with the unknowns declared. Every line keeps its number.
+    pub fn rewrite(&mut self) -> Rewritten {
+        if self.missing.is_empty() {
+            return Rewritten::unchanged(self.linked);
         }
-        let text = Text::new(linked, self.language);
-        let mut plan = Plan::new(&text, &self.answers);
-        for (name, fault) in &self.names {
+        let text = self.text.get_or_init(|| Text::new(self.linked, self.language));
+        let mut plan = Plan::new(text, &self.learnt.answers, &mut self.candidates);
+        for (name, fault) in self.missing.iter().map(|&index| &self.learnt.names[index]) {
             plan.add(name, fault.location.as_ref());
         }
         let rewritten = plan.draft.write();
@@ -88,50 +109,59 @@ impl Unknowns {
     }
 
     /// Whether another answer to some question could mend the fault at which the compiler stopped.
-    pub fn may_mend(&self, linked: &str, stop: Stop) -> bool {
-        let text = Text::new(linked, self.language);
-        self.search.is_stuck() || !search::suspects(&text, &self.questions, stop).is_empty()
+    pub fn may_mend(&self, stop: Stop) -> bool {
+        self.search.is_stuck()
+            || !self.questions.is_empty()
+                && !search::suspects(self.text(), &self.questions, stop).is_empty()
     }
 
     /// Takes in why the last trial failed. The error is what to tell the user, if there is no further one.
     pub fn revise(
         &mut self,
-        (linked, stop): (&str, Option<Stop>),
+        stop: Option<Stop>,
         fault: Skip,
         is_hosted: impl Fn(&str, &Location) -> bool,
     ) -> Result<(), Skip> {
-        self.trials += 1;
-        let text = Text::new(linked, self.language);
-        let is_new = |name: &String| self.names.iter().all(|(known, _)| known != name);
+        self.learnt.trials += 1;
+        let is_spent = self.learnt.trials > MOST_TRIALS;
+        let is_new =
+            |name: &String| self.missing.iter().all(|&index| self.learnt.names[index].0 != *name);
         if let Some((name, place)) =
             fault.undeclared.clone().filter(is_new).zip(fault.location.as_ref())
         {
-            if self.trials > MOST_TRIALS
-                || !plan::is_value(&text, &name) && !is_hosted(&name, place)
-            {
+            if is_spent || !plan::is_value(self.text(), &name) && !is_hosted(&name, place) {
                 return Err(fault);
             }
-            self.names.push((name, fault));
+            let known = self.learnt.names.iter().position(|(own, _)| *own == name);
+            self.missing.push(known.unwrap_or(self.learnt.names.len()));
+            self.learnt.names.extend(known.is_none().then_some((name, fault)));
             self.search.go_on();
             return Ok(());
         }
-        let Some(stop) = stop else { return Err(fault) };
-        let next = self.search.next(&text, &self.questions, stop, &self.answers);
-        self.answers = next
-            .filter(|_| self.trials <= MOST_TRIALS)
-            .ok_or_else(|| self.misfit().unwrap_or(fault))?;
-        Ok(())
+        let Some(stop) = stop.filter(|_| !self.missing.is_empty()) else { return Err(fault) };
+        let text = self.text.get_or_init(|| Text::new(self.linked, self.language));
+        let goes_on = self.search.step(text, &self.questions, stop, &mut self.learnt.answers);
+        if goes_on && !is_spent { Ok(()) } else { Err(self.misfit().unwrap_or(fault)) }
     }
 
     /// The fault that the search ended at, if an unknown has a part in it.
     fn misfit(&self) -> Option<Skip> {
         let (name, fault) =
-            self.names.iter().find(|(name, _)| Some(name) == self.search.culprit())?;
+            self.learnt.names.iter().find(|(name, _)| Some(name) == self.search.culprit())?;
         let message = format!(
             "`{name}` is not declared in any file on the search path, and no type was found that fits its uses; \
              give its folder with -I, or its declaration with --prelude"
         );
         Some(Skip::new(message, fault.location.clone()))
+    }
+
+    /// Whether the line at fault has one of these variables, which neighbours lent. It may be of another type than the
+    /// one that is meant, and so is to be an unknown from now on.
+    pub fn refuses(&mut self, fault: &Skip, lent: &[String]) -> bool {
+        let line = fault.location.as_ref().map_or("", Location::line_text);
+        let misfit = words(line).find(|word| lent.iter().any(|own| own == word));
+        self.learnt.refused.extend(misfit.map(String::from));
+        misfit.is_some()
     }
 }
 
@@ -140,5 +170,10 @@ impl Unknowns {
 pub fn is_hosted(library: &Library, unit: &Unit, name: &str, place: &Location) -> bool {
     let is_placeholder = place.file.text[..place.range.start].ends_with(['{', '$']);
     let mut users = library.neighbors.iter().filter(|other| other.mentions(name));
-    is_placeholder || unit.is_embedded() || text::is_macro(name) || users.nth(1).is_some()
+    let lacks_header = || unit.includes().any(|header| library.include(unit, header).is_none());
+    is_placeholder
+        || unit.is_embedded()
+        || lacks_header()
+        || text::is_macro(name)
+        || users.nth(1).is_some()
 }

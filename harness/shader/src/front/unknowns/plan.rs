@@ -1,10 +1,13 @@
 //! Tells from its uses what kind of thing each missing name is, and drafts its declaration.
 
+use std::collections::HashMap;
+
 use itertools::Itertools;
 use lightlab_ir::Unmodelled;
 
+use super::draft::Draft;
 use super::shape::{Kind, Shape};
-use super::text::{Draft, Text, is_macro};
+use super::text::{Text, is_macro};
 use super::types::{self, Resources};
 use super::{Answers, Declared};
 use crate::front::source::{Language, Location};
@@ -32,6 +35,7 @@ pub struct Question {
 pub struct Plan<'t> {
     pub text: &'t Text<'t>,
     answers: &'t Answers,
+    candidates: &'t mut HashMap<String, Vec<String>>,
     /// The one that is being added.
     pub name: &'t str,
     pub draft: Draft<'t>,
@@ -76,9 +80,13 @@ fn is_filler_at(text: &Text, at: usize) -> bool {
 }
 
 impl<'t> Plan<'t> {
-    pub fn new(text: &'t Text<'t>, answers: &'t Answers) -> Self {
+    pub fn new(
+        text: &'t Text<'t>,
+        answers: &'t Answers,
+        candidates: &'t mut HashMap<String, Vec<String>>,
+    ) -> Self {
         let (questions, declared) = Default::default();
-        Self { text, answers, name: "", draft: Draft::new(text), questions, declared }
+        Self { text, answers, candidates, name: "", draft: Draft::new(text), questions, declared }
     }
 
     pub fn add(&mut self, name: &'t str, first_use: Option<&Location>) {
@@ -116,17 +124,19 @@ impl<'t> Plan<'t> {
     pub fn ask(
         &mut self,
         subject: String,
-        mut answers: Vec<String>,
+        answers: impl FnOnce() -> Vec<String>,
         mentions: Vec<usize>,
     ) -> String {
-        let index = self.answers.get(&subject).copied().unwrap_or(0) % answers.len();
+        let answers = self.candidates.entry(subject.clone()).or_insert_with(answers);
+        let answer =
+            answers[self.answers.get(&subject).copied().unwrap_or(0) % answers.len()].clone();
         self.questions.push(Question {
             subject,
             name: self.name.into(),
             answers: answers.len(),
             mentions,
         });
-        answers.swap_remove(index)
+        answer
     }
 
     /// The declaration of a variable or a member, without what ends it.
@@ -158,13 +168,13 @@ impl<'t> Plan<'t> {
 
     /// Declares a struct of these members, each with its type, and gives its name.
     pub fn add_struct(&mut self, first_use: usize, members: &[(String, String)]) -> String {
-        let name = format!("{}{SUFFIX}_s{}", self.name, self.draft.count());
+        let name = format!("{}{SUFFIX}_s{}", self.name, self.draft.count);
         let is_wgsl = self.text.language == Language::Wgsl;
         let end = if is_wgsl { "," } else { ";" };
         let members = members.iter().map(|(name, ty)| self.variable(name, ty) + end).join(" ");
         self.draft.declare(
             first_use,
-            format!("struct {name} {{ {members} }}{} ", if is_wgsl { "" } else { ";" }),
+            &format!("struct {name} {{ {members} }}{} ", if is_wgsl { "" } else { ";" }),
         );
         name
     }
@@ -197,7 +207,8 @@ impl<'t> Plan<'t> {
             }
             Kind::Plain => {
                 let name = path.rsplit('.').next().unwrap_or(path);
-                let answers = types::candidates(self.text, name, shape, resources, "float");
+                let text = self.text;
+                let answers = || types::candidates(text, name, shape, resources, "float");
                 let ty = self.ask(
                     path.into(),
                     answers,
@@ -219,7 +230,7 @@ impl<'t> Plan<'t> {
         }
         let shape = Shape::of(text, uses.iter().copied());
         let ty = self.type_of(name, &shape, uses[0], Resources::IfNeeded);
-        self.draft.declare(uses[0], self.global(name, &ty));
+        self.draft.declare(uses[0], &self.global(name, &ty));
         self.declared.inputs.push(name.into());
         match shape.kind() {
             Kind::Plain => format!("it is taken as an input of type `{ty}`"),
@@ -262,10 +273,16 @@ impl<'t> Plan<'t> {
         };
         let variables =
             uses.iter().filter_map(variable).filter(|&at| text.is_name(at)).collect_vec();
-        let is_use = |&at: &usize| {
-            !variables.contains(&at) && variables.iter().any(|&own| text.at(own) == text.at(at))
-        };
-        let mut shape = Shape::of(text, (0..text.tokens.len()).filter(is_use));
+        let is_use = |at: &usize| !variables.contains(at);
+        let mut shape = Shape::of(
+            text,
+            variables
+                .iter()
+                .map(|&at| text.at(at))
+                .unique()
+                .flat_map(|name| text.uses(name))
+                .filter(is_use),
+        );
         shape.paths.extend(uses.iter().map(|&at| at..at + 1));
         let ty = match (types::translated(name, text.language), shape.kind()) {
             (Some(ty), _) => ty,
@@ -274,7 +291,7 @@ impl<'t> Plan<'t> {
             }
             (None, Kind::Struct(_)) => self.type_of(name, &shape, uses[0], Resources::Never),
             (None, _) => {
-                let answers = types::candidates(text, "", &shape, Resources::IfNeeded, "float");
+                let answers = || types::candidates(text, "", &shape, Resources::IfNeeded, "float");
                 self.ask(name.into(), answers, shape.paths.iter().map(|path| path.start).collect())
             }
         };

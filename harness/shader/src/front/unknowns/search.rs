@@ -56,14 +56,14 @@ impl Search {
         self.mended.extend(self.stuck.take().map(|stuck| stuck.stop));
     }
 
-    /// The answers to try after those that failed at `stop`. Nothing, if none is left or none bears on the fault.
-    pub fn next(
+    /// Changes the answers that failed at `stop`. False if no change is left, or none bears on the fault.
+    pub fn step(
         &mut self,
         text: &Text,
         questions: &[Question],
         stop: Stop,
-        answers: &Answers,
-    ) -> Option<Answers> {
+        answers: &mut Answers,
+    ) -> bool {
         let item = |stop: Stop| text.item(text.token_before(stop.offset));
         // naga takes functions in an order of its own.
         let is_elsewhere = |old: Stop| {
@@ -77,7 +77,9 @@ impl Search {
         if self.stuck.as_ref().is_none_or(is_further) {
             self.go_on();
             let suspects = suspects(text, questions, stop);
-            let culprit = suspects.first()?.name.clone();
+            let Some(culprit) = suspects.first().map(|nearest| nearest.name.clone()) else {
+                return false;
+            };
             self.stuck = Some(Stuck {
                 stop,
                 answers: answers.clone(),
@@ -85,8 +87,9 @@ impl Search {
                 culprit,
             });
         }
-        let stuck = self.stuck.as_mut()?;
-        Some(stuck.answers.clone().into_iter().chain(stuck.changes.pop()?).collect())
+        let Some(stuck) = &mut self.stuck else { return false };
+        answers.clone_from(&stuck.answers);
+        stuck.changes.pop().map(|change| answers.extend(change)).is_some()
     }
 }
 

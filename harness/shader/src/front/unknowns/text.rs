@@ -1,6 +1,8 @@
-//! A linked text as tokens, and a draft of changes to it.
+//! A linked text as tokens.
 
 use std::ops::Range;
+
+use rustc_hash::FxHashMap;
 
 use crate::front::source::Language;
 use crate::front::tokens::{Kind, Token, closing, text_at, tokenize};
@@ -11,10 +13,12 @@ const KEYWORDS: [&str; 9] =
 
 pub struct Text<'t> {
     pub language: Language,
-    source: &'t str,
+    pub source: &'t str,
     pub tokens: Vec<Token<'t>>,
     /// The first token of each top-level declaration.
     starts: Vec<usize>,
+    /// Where each word stands, other than as a member.
+    uses: FxHashMap<&'t str, Vec<usize>>,
 }
 
 /// By the usual convention, a name in capitals is a macro's.
@@ -38,7 +42,13 @@ impl<'t> Text<'t> {
                 takes_semicolon = false;
             }
         }
-        Self { language, source, tokens, starts }
+        let mut uses = FxHashMap::<_, Vec<_>>::default();
+        for at in (0..tokens.len())
+            .filter(|&at| tokens[at].is_word() && text_at(&tokens, at.wrapping_sub(1)) != ".")
+        {
+            uses.entry(tokens[at].text).or_default().push(at);
+        }
+        Self { language, source, tokens, starts, uses }
     }
 
     pub fn at(&self, index: usize) -> &'t str {
@@ -58,7 +68,7 @@ impl<'t> Text<'t> {
 
     /// Each place where the name stands, other than as a member.
     pub fn uses(&self, name: &str) -> Vec<usize> {
-        (0..self.tokens.len()).filter(|&at| self.at(at) == name && self.before(at) != ".").collect()
+        self.uses.get(name).cloned().unwrap_or_default()
     }
 
     /// The last token that starts before this byte.
@@ -116,124 +126,5 @@ impl<'t> Text<'t> {
         };
         let words: String = ty.map(|at| self.at(at)).collect();
         (words.starts_with(char::is_alphabetic) && words != "void").then_some(words)
-    }
-}
-
-/// Changes to a [`Text`]. None has a line break.
-pub struct Draft<'t> {
-    text: &'t Text<'t>,
-    /// For each token: what to write before it, in its place, and after it.
-    words: Vec<(String, Option<String>, String)>,
-    is_dropped: Vec<bool>,
-    /// Each with the token that it must come before.
-    declarations: Vec<(usize, String)>,
-}
-
-impl<'t> Draft<'t> {
-    pub fn new(text: &'t Text<'t>) -> Self {
-        let count = text.tokens.len();
-        Self {
-            text,
-            words: vec![Default::default(); count],
-            is_dropped: vec![false; count],
-            declarations: Vec::new(),
-        }
-    }
-
-    pub fn replace(&mut self, at: usize, word: impl Into<String>) {
-        self.words[at].1 = Some(word.into());
-    }
-
-    /// The brackets may not cross those of an earlier call, but may be around them or within them.
-    pub fn wrap(&mut self, range: Range<usize>, function: &str) {
-        self.words[range.start - 1].2 += &format!(" {function}(");
-        self.words[range.end].0.push(')');
-    }
-
-    pub fn append(&mut self, at: usize, word: &str) {
-        self.words[at].2 += word;
-    }
-
-    pub fn drop(&mut self, range: Range<usize>) {
-        self.is_dropped[range].fill(true);
-    }
-
-    pub fn declare(&mut self, first_use: usize, declaration: String) {
-        self.declarations.push((self.text.item(first_use).start, declaration));
-    }
-
-    /// How many declarations there are so far.
-    pub fn count(&self) -> usize {
-        self.declarations.len()
-    }
-
-    pub fn write(&self) -> Rewritten {
-        let Text { source, tokens, language, .. } = self.text;
-        let (mut out, mut done) = (Rewritten::default(), 0);
-        let mut declarations = self.declarations.iter().collect::<Vec<_>>();
-        declarations.sort_by_key(|(at, _)| *at);
-        let mut declarations = declarations.into_iter().peekable();
-        let is_wgsl = *language == Language::Wgsl;
-        // WGSL takes a directive twice, and its declarations in any order.
-        out.text += if is_wgsl { "enable f16;" } else { "" };
-        for (at, token) in tokens.iter().enumerate() {
-            out.copy(source, done..token.start);
-            done = token.range().end;
-            while let Some((_, declaration)) =
-                declarations.next_if(|(start, _)| !is_wgsl && *start <= at)
-            {
-                out.text += declaration;
-            }
-            if self.is_dropped[at] {
-                continue;
-            }
-            let (before, own, after) = &self.words[at];
-            out.text += before;
-            match own {
-                Some(word) => {
-                    out.copies.push((out.text.len(), token.start..token.start));
-                    out.text += word;
-                    out.copies.push((out.text.len(), done..done));
-                }
-                None => out.copy(source, token.range()),
-            }
-            out.text += after;
-        }
-        out.copy(source, done..source.len());
-        out.end = out.text.len();
-        out.text.extend(declarations.map(|(_, declaration)| &declaration[..]));
-        out
-    }
-}
-
-/// A text with its unknowns declared.
-#[derive(Default)]
-pub struct Rewritten {
-    pub text: String,
-    /// Where each stretch of the linked text starts in this one.
-    copies: Vec<(usize, Range<usize>)>,
-    /// After this byte there are only declarations that were added.
-    end: usize,
-}
-
-impl Rewritten {
-    pub fn unchanged(text: &str) -> Self {
-        Self { text: text.into(), copies: vec![(0, 0..text.len())], end: text.len() }
-    }
-
-    fn copy(&mut self, source: &str, range: Range<usize>) {
-        self.copies.push((self.text.len(), range.clone()));
-        self.text += &source[range];
-    }
-
-    /// The bytes of the linked text that these stand for.
-    pub fn linked(&self, span: Range<usize>) -> Option<Range<usize>> {
-        let linked = |offset: usize| {
-            let (start, from) =
-                self.copies[..self.copies.partition_point(|(start, _)| *start <= offset)].last()?;
-            Some((from.start + offset - start).min(from.end))
-        };
-        (span.start < self.end).then_some(())?;
-        Some(linked(span.start)?..linked(span.end)?)
     }
 }

@@ -47,7 +47,8 @@ const RESOURCES: [[&str; 3]; 13] = [
 ];
 
 /// Parts of names, in lower case, with the type that they suggest, as GLSL spells it. The first wins.
-const HINTS: [(&str, &str); 7] = [
+const HINTS: [(&str, &str); 8] = [
+    ("enable", "bool"),
     ("count index num", "int"),
     ("strength intensity radius factor distance bias cos angle", "float"),
     ("normalmatrix", "mat3"),
@@ -116,7 +117,12 @@ pub fn candidates(
         text.at(end) == "." && text.at(end + 2) == "("
             || is_argument_of(start, &reads) && text.at(end) != "."
     });
-    let is_sampler = !is_sampled && lower.contains("sampler");
+    let is_sampler = !is_sampled && lower.contains("sampler")
+        || is_any(&|start, _| {
+            let follows_texture = text.before(start) == ","
+                && text.at(start.wrapping_sub(4)).starts_with("textureSample");
+            follows_texture || is_argument_of(start, &|callee| callee.starts_with("Sample"))
+        });
     let is_tested = is_any(&|start, end| {
         text.before(start) == "!"
             || text.at(end) == ")" && is_argument_of(start, &|word| word == "if")
@@ -163,7 +169,8 @@ pub fn candidates(
         .map(|row| row[column(language)].to_owned())
         .filter(|ty| !ty.is_empty())
         .collect_vec();
-    let is_object = is_sampled || is_sampler || resources == Resources::Likely;
+    let is_object =
+        is_sampled || is_sampler || lower.ends_with("texture") || resources == Resources::Likely;
     if is_object { [objects, numbers] } else { [numbers, objects] }
         .concat()
         .into_iter()

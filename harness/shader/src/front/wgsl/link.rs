@@ -3,7 +3,7 @@
 //! Each module-scope name gets a suffix, so that two files' names cannot clash. A source map leads
 //! back from the text to the files.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -32,6 +32,11 @@ pub struct Linker<'f, 'a> {
     pub text: String,
     pub map: SourceMap,
     pub borrowed: BTreeSet<PathBuf>,
+    /// The variables that were taken from neighbours, and those that may not be.
+    pub lent_variables: Vec<String>,
+    pub refused: Vec<String>,
+    /// The names that no file declares, WGSL's own among them.
+    pub unresolved: HashSet<String>,
     /// Files in which a name was looked for.
     pub searched: Vec<Opened<'a>>,
     /// The globals that are inputs by their declarations, by their names in the text.
@@ -57,6 +62,9 @@ impl<'f, 'a> Linker<'f, 'a> {
             text,
             map,
             borrowed,
+            lent_variables: Vec::new(),
+            refused: Vec::new(),
+            unresolved: HashSet::new(),
             searched,
             supplied,
             overrides,
@@ -252,11 +260,19 @@ impl<'f, 'a> Linker<'f, 'a> {
 
     /// A name that is neither declared nor imported: a define, or a neighbour's declaration.
     fn borrow(&mut self, file: &Opened<'a>, name: &str) -> Option<String> {
-        let Some(lender) = self.files.lender(file, name, &self.defines) else {
-            return self.files.library.defines.get(name).cloned();
+        let is_refused = self.refused.iter().any(|own| own == name);
+        let Some(lender) = self.files.lender(file, name, &self.defines).filter(|_| !is_refused)
+        else {
+            let value =
+                self.defines.get(name).filter(|_| self.files.library.is_given(name)).cloned();
+            self.unresolved.extend(value.is_none().then(|| name.into()));
+            return value;
         };
         self.search(&lender);
         let item = *lender.module.by_name.get(name)?;
+        let keyword = lender.module.tokens[lender.module.items[item].name - 1].text;
+        self.lent_variables
+            .extend((!["fn", "struct", "alias"].contains(&keyword)).then(|| name.into()));
         self.borrowed.insert(lender.unit().file.path.clone());
         Some(self.require(&lender, item))
     }

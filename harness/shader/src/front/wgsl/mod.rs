@@ -77,31 +77,34 @@ pub(super) fn compile<'a>(
         conditions::around(&outline.branches, name.range.start).all(|branch| branch.is_taken(more))
     };
     let (library, mut tries) = (files.library, 0);
-    let mut unknowns = Unknowns::new(Language::Wgsl, std::mem::take(&mut form.answers));
+    let mut first_misfit = None;
     loop {
         let file = files.open(unit, &defines);
         let is_it = |item: &module::Item| file.module.tokens[item.name].start == name.range.start;
         let item = file.module.items.iter().position(is_it).ok_or_else(Skip::switched_off)?;
         let mut linker = Linker::new(files, defines.clone());
+        linker.refused.clone_from(&form.learnt.refused);
         let linked = linker.link(&file, item);
         form.text =
             hash(tokenize(&linker.text, true).iter().map(|token| token.text).collect::<Vec<_>>());
+        let is_missing = |name: &str| linker.unresolved.contains(name);
+        let mut unknowns =
+            Unknowns::new(&linker.text, Language::Wgsl, &mut form.learnt, is_missing);
         let more = loop {
             let compiled = linked.clone().map_err(|skip| (skip, None));
-            let (skip, stop) = match compiled
-                .and_then(|()| program(&linker, &unknowns.rewrite(&linker.text), &given))
-            {
-                Ok(program) => {
-                    if library.settings.covers_switches {
-                        form.survey = survey::survey(&linker, &defines, &stays);
+            let (skip, stop) =
+                match compiled.and_then(|()| program(&linker, &unknowns.rewrite(), &given)) {
+                    Ok(program) => {
+                        if library.settings.covers_switches {
+                            form.survey = survey::survey(&linker, &defines, &stays);
+                        }
+                        form.defines = defines;
+                        return Ok(program.with_unknowns(unknowns.declared));
                     }
-                    (form.defines, form.answers) = (defines, unknowns.answers);
-                    return Ok(program.with_unknowns(unknowns.declared));
-                }
-                Err(fault) => fault,
-            };
-            let is_theirs = skip.undeclared.is_none()
-                && stop.is_some_and(|stop| unknowns.may_mend(&linker.text, stop));
+                    Err(fault) => fault,
+                };
+            let is_theirs =
+                skip.undeclared.is_none() && stop.is_some_and(|stop| unknowns.may_mend(stop));
             let place =
                 skip.location.as_ref().filter(|_| may_guess && tries < MOST_GUESSES && !is_theirs);
             match place
@@ -112,13 +115,19 @@ pub(super) fn compile<'a>(
                     let is_hosted = |name: &str, place: &Location| {
                         unknowns::is_hosted(library, unit, name, place)
                     };
-                    unknowns.revise((&linker.text, stop), skip, is_hosted)?
+                    let Err(skip) = unknowns.revise(stop, skip, is_hosted) else {
+                        continue;
+                    };
+                    if tries >= MOST_GUESSES || !unknowns.refuses(&skip, &linker.lent_variables) {
+                        return Err(first_misfit.unwrap_or(skip));
+                    }
+                    first_misfit.get_or_insert(skip);
+                    break defines.clone();
                 }
                 None => return Err(skip),
             }
         };
         (defines, tries) = (more, tries + 1);
-        unknowns.forget_names();
     }
 }
 

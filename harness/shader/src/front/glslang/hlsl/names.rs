@@ -17,10 +17,11 @@ pub const JOINT: &str = "__";
 /// Whether a word may start a declaration without any file declaring it.
 pub fn is_keyword(word: &str) -> bool {
     Type::number(word).is_some()
+        || word.trim_start_matches('u').starts_with("int64_t")
         || is_object(word)
         || QUALIFIERS
             .split(' ')
-            .chain(["void", "cbuffer", "template", "typename"])
+            .chain(["void", "cbuffer", "template", "typename", "unsigned"])
             .any(|own| own == word)
         || STATEMENTS.contains(&word)
 }

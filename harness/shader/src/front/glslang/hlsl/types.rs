@@ -19,11 +19,13 @@ pub enum Scalar {
 }
 
 /// The first of each is the one to write.
-const SCALARS: [(&str, Scalar); 17] = [
+const SCALARS: [(&str, Scalar); 19] = [
     ("bool", Scalar::Bool),
     ("min16int", Scalar::ShortInt),
     ("min12int", Scalar::ShortInt),
     ("min16uint", Scalar::ShortUint),
+    ("int16_t", Scalar::ShortInt),
+    ("uint16_t", Scalar::ShortUint),
     ("int", Scalar::Int),
     ("int32_t", Scalar::Int),
     ("uint", Scalar::Uint),

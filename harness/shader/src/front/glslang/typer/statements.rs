@@ -61,9 +61,7 @@ impl<'t> Typer<'t, '_> {
                     None => Type::Parameter(name.into()),
                 }
             }
-            _ if name == "void" || name.contains("int64_t") || name.contains("int16_t") => {
-                Type::Unknown
-            }
+            _ if name == "void" || name.contains("int64_t") => Type::Unknown,
             _ => self.named_type(name)?,
         };
         Some((ty, qualifiers))
