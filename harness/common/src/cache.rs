@@ -4,12 +4,14 @@
 //! key. The program itself is part of that input, so a file that another build wrote is not read. Neither is one
 //! that is damaged. Nothing depends on the cache, so it reports no error.
 
+use std::any::type_name;
 use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
 use std::io::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 use std::{env, fmt, fs};
 
@@ -19,6 +21,9 @@ use twox_hash::XxHash3_128;
 
 /// A file that no run has needed for so long is removed.
 const LIFETIME: Duration = Duration::from_secs(30 * 24 * 3600);
+
+/// A file of so many bytes keeps only what the last run used.
+const LARGE: usize = 64 << 20;
 
 const ENDING: &str = "results";
 
@@ -43,7 +48,8 @@ impl Hasher for Bytes {
     }
 }
 
-fn digest(key: impl Hash) -> u128 {
+/// A hash that is long enough to stand for what it is of.
+pub fn digest(key: impl Hash) -> u128 {
     let mut bytes = Bytes::default();
     key.hash(&mut bytes);
     XxHash3_128::oneshot(&bytes.0)
@@ -56,8 +62,9 @@ pub struct Cache {
     build: u128,
     stored: Vec<u8>,
     index: HashMap<u128, Range<usize>>,
-    /// What this run has asked for, with the result unless it was stored.
+    /// What this run has asked for or added, with the result unless it is the stored one.
     used: Mutex<HashMap<u128, Option<Vec<u8>>>>,
+    is_spoilt: AtomicBool,
 }
 
 impl fmt::Debug for Cache {
@@ -75,7 +82,14 @@ impl Cache {
         let path = folder.join(format!("{:032x}.{ENDING}", digest(job)));
         let stored = fs::read(&path).unwrap_or_default();
         let index = Self::index(&stored, build).unwrap_or_default();
-        Some(Self { path, build, stored, index, used: Mutex::default() })
+        Some(Self {
+            path,
+            build,
+            stored,
+            index,
+            used: Mutex::default(),
+            is_spoilt: AtomicBool::new(false),
+        })
     }
 
     /// A file is a checksum, and then the key, the length and the bytes of each result.
@@ -93,38 +107,57 @@ impl Cache {
         Some(index)
     }
 
+    fn used(&self) -> MutexGuard<'_, HashMap<u128, Option<Vec<u8>>>> {
+        self.used.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn stored(&self, key: u128) -> Option<&[u8]> {
+        self.stored.get(self.index.get(&key)?.clone())
+    }
+
+    /// What was last put under this key, as this type.
+    pub fn peek<T: DeserializeOwned>(&self, key: impl Hash) -> Option<T> {
+        let key = digest((type_name::<T>(), key));
+        let new = self.used().entry(key).or_insert(None).clone();
+        postcard::from_bytes(new.as_deref().or_else(|| self.stored(key))?).ok()
+    }
+
+    pub fn put<T: Serialize>(&self, key: impl Hash, result: &T) {
+        let key = digest((type_name::<T>(), key));
+        let bytes =
+            postcard::to_stdvec(result).ok().filter(|bytes| self.stored(key) != Some(bytes));
+        self.used().insert(key, bytes);
+    }
+
     /// What `compute` gives. It must depend on nothing but `key`. A failure is not kept.
     pub fn get<T: Serialize + DeserializeOwned, E>(
         &self,
         key: impl Hash,
         compute: impl FnOnce() -> Result<T, E>,
     ) -> Result<T, E> {
-        let key = digest((std::any::type_name::<T>(), key));
-        let used = || self.used.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = match self.index.get(&key) {
-            Some(range) => {
-                used().entry(key).or_insert(None);
-                postcard::from_bytes(&self.stored[range.clone()]).ok()
-            }
-            None => used().get(&key).and_then(|bytes| postcard::from_bytes(bytes.as_ref()?).ok()),
-        };
-        known.map_or_else(
-            || compute().inspect(|result| _ = used().insert(key, postcard::to_stdvec(result).ok())),
-            Ok,
-        )
+        let key = digest(key);
+        self.peek(key).map_or_else(|| compute().inspect(|result| self.put(key, result)), Ok)
     }
 
-    /// Replaces the file by what this run used, so that it does not grow from run to run.
+    /// Keeps this run's results from being saved, as one of them was a matter of chance.
+    pub fn spoil(&self) {
+        self.is_spoilt.store(true, Ordering::Relaxed);
+    }
+
     pub fn save(&self) {
         _ = self.write();
     }
 
     fn write(&self) -> Option<()> {
-        let used = self.used.lock().ok()?;
-        used.values().any(Option::is_some).then_some(())?;
+        let mut used = self.used();
+        (used.values().any(Option::is_some) && !self.is_spoilt.load(Ordering::Relaxed))
+            .then_some(())?;
+        for &key in self.index.keys().filter(|_| self.stored.len() < LARGE) {
+            used.entry(key).or_insert(None);
+        }
         let mut body = Vec::new();
-        for (key, new) in used.iter() {
-            let bytes = new.as_deref().or_else(|| self.stored.get(self.index.get(key)?.clone()))?;
+        for (&key, new) in used.iter() {
+            let Some(bytes) = new.as_deref().or_else(|| self.stored(key)) else { continue };
             body.extend(
                 key.to_le_bytes().into_iter().chain(u32::try_from(bytes.len()).ok()?.to_le_bytes()),
             );
@@ -160,7 +193,7 @@ fn a_result_is_kept_under_its_key_unless_the_file_is_damaged() {
         answer
     };
     assert_eq!([run("a", Err(())), run("a", Ok(1)), run("a", Ok(2))], [Err(()), Ok(1), Ok(1)]);
-    assert_eq!([run("b", Ok(3)), run("b", Ok(4)), run("a", Ok(5))], [Ok(3), Ok(3), Ok(5)]);
+    assert_eq!([run("b", Ok(3)), run("b", Ok(4)), run("a", Ok(5))], [Ok(3), Ok(3), Ok(1)]);
     let path = Cache::open(folder.path(), "job").unwrap().path;
     let mut bytes = fs::read(&path).unwrap();
     *bytes.last_mut().unwrap() ^= 1;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use lightlab_common::files::DiskOffsets;
 
 /// A file as the user saved it.
-#[derive(Debug)]
+#[derive(Debug, Hash)]
 pub struct SourceFile {
     pub path: PathBuf,
     /// Empty where SPIR-V names a file and does not hold it.

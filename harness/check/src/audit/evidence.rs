@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::examine::{printed, range};
 use super::example::{Example, ORDINARY};
-use super::finding::{Kind, Likelihood, Range, number};
+use super::finding::{Fault, Kind, Likelihood, Range, number};
 use super::search::{self, Witness};
 use super::wording::wording;
 use super::{accuracy, limit};
@@ -19,7 +19,7 @@ use crate::search::work;
 
 #[derive(Serialize, Deserialize)]
 pub struct Evidence {
-    pub faults: Vec<Fault>,
+    pub(super) faults: Vec<(NodeId, Fault)>,
     pub is_proved: bool,
     /// For a program that faults in `f16`.
     pub safe: Option<Safe>,
@@ -31,23 +31,6 @@ pub struct Safe {
     pub ranges: Vec<Range>,
     /// Such as "is proved safe for x in 0..1".
     pub claim: String,
-}
-
-/// What a [`Finding`](super::Finding) says, but for its place.
-#[derive(Serialize, Deserialize)]
-pub struct Fault {
-    pub node: NodeId,
-    pub kind: Kind,
-    pub likelihood: Likelihood,
-    pub operation: String,
-    pub message: String,
-    pub label: String,
-    pub advice: String,
-    pub input: Vec<(String, Vec<f64>)>,
-    pub involved: Vec<Range>,
-    pub rests_on_guess: bool,
-    pub needs_points_to_meet: bool,
-    pub notes: Vec<String>,
 }
 
 /// All that the evidence depends on.
@@ -78,7 +61,7 @@ impl Case<'_> {
         let faults = (witnesses.into_iter())
             .filter_map(|witness| Example::new(program, domain, witness, work / 2))
             .filter(|example| !self.is_noise(example, has_undefined))
-            .map(|example| self.fault(example, work))
+            .map(|example| (example.witness.node, self.fault(example, work)))
             .collect();
         Some(Evidence {
             faults,
@@ -166,7 +149,6 @@ impl Case<'_> {
             format!("about {:.0}% of the inputs in these ranges show it", 100.0 * example.frequency)
         });
         Fault {
-            node: example.witness.node,
             kind: example.witness.kind,
             likelihood: self.likelihood(&example),
             operation: words.operation,

@@ -7,8 +7,8 @@ use std::time::Instant;
 use lightlab_shader::front;
 use lightlab_shader::lower::Globals;
 
-use super::evidence::{Case, Evidence, Fault, Safe};
-use super::finding::{Definition, Detail, Finding, Function, Kind, Range, Verdict};
+use super::evidence::{Case, Evidence, Safe};
+use super::finding::{Definition, Finding, Function, Kind, Range, Verdict};
 use super::options::Options;
 use crate::domain::defaults::Shape;
 use crate::domain::{Domain, Variable};
@@ -47,7 +47,15 @@ fn conclude(lowered: &Lowered, domain: &Domain, evidence: Option<Evidence>) -> F
             Some("it is endless or too long: a loop did not end on any input tried".into());
         return result;
     };
-    result.findings = faults.into_iter().map(|fault| finding(lowered, fault)).collect();
+    let finding = |(node, fault)| {
+        Finding::new(
+            fault,
+            lowered.locate(node),
+            definition(&lowered.program.site(node).function),
+            &result.function,
+        )
+    };
+    result.findings = faults.into_iter().map(finding).collect();
     result.findings.sort_by_key(Finding::rank);
     let mut causes = HashSet::new();
     result.findings.retain(|finding| causes.insert(finding.cause()));
@@ -70,38 +78,6 @@ fn conclude(lowered: &Lowered, domain: &Domain, evidence: Option<Evidence>) -> F
 fn definition(function: &lightlab_ir::Definition) -> Definition {
     let file = function.location.as_ref().map(|at| at.file.path.display().to_string());
     (file.unwrap_or_default(), function.name.clone())
-}
-
-fn finding(lowered: &Lowered, fault: Fault) -> Finding {
-    let (location, holder) =
-        (lowered.locate(fault.node), definition(&lowered.program.site(fault.node).function));
-    Finding {
-        kind: fault.kind,
-        likelihood: fault.likelihood,
-        file: location.file.path.display().to_string(),
-        line: location.line as u32,
-        column: location.column() as u32,
-        function: holder.1.clone(),
-        operation: fault.operation,
-        code: location.line_text().trim().into(),
-        message: fault.message,
-        advice: fault.advice,
-        input: fault.input,
-        accepted: None,
-        defines: Vec::new(),
-        fix: None,
-        location,
-        detail: Detail {
-            audited: lowered.function.name.clone(),
-            holder,
-            label: fault.label,
-            involved: fault.involved,
-            rests_on_guess: fault.rests_on_guess,
-            needs_points_to_meet: fault.needs_points_to_meet,
-            notes: fault.notes,
-            is_guarded_by_callers: false,
-        },
-    }
 }
 
 pub fn range(variable: &Variable) -> Range {

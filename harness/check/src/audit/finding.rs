@@ -12,7 +12,7 @@ pub(crate) use crate::diagnostic::words::number;
 use crate::diagnostic::{Claim, Conclusion, Fix, Level};
 
 /// The outcome for one function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
     /// It has a finding.
@@ -157,10 +157,57 @@ pub(super) struct Detail {
     pub is_guarded_by_callers: bool,
 }
 
+/// What a [`Finding`] says, but for its place.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Fault {
+    pub kind: Kind,
+    pub likelihood: Likelihood,
+    pub operation: String,
+    pub message: String,
+    pub label: String,
+    pub advice: String,
+    pub input: Vec<(String, Vec<f64>)>,
+    pub involved: Vec<Range>,
+    pub rests_on_guess: bool,
+    pub needs_points_to_meet: bool,
+    pub notes: Vec<String>,
+}
+
 /// A function's file and name.
 pub(super) type Definition = (String, String);
 
 impl Finding {
+    /// `holder` has the operation, and `audited` is the function whose inputs show the fault.
+    pub(super) fn new(fault: Fault, location: Location, holder: Definition, audited: &str) -> Self {
+        Self {
+            kind: fault.kind,
+            likelihood: fault.likelihood,
+            file: location.file.path.display().to_string(),
+            line: location.line as u32,
+            column: location.column() as u32,
+            function: holder.1.clone(),
+            operation: fault.operation,
+            code: location.line_text().trim().into(),
+            message: fault.message,
+            advice: fault.advice,
+            input: fault.input,
+            accepted: None,
+            defines: Vec::new(),
+            fix: None,
+            location,
+            detail: Detail {
+                audited: audited.into(),
+                holder,
+                label: fault.label,
+                involved: fault.involved,
+                rests_on_guess: fault.rests_on_guess,
+                needs_points_to_meet: fault.needs_points_to_meet,
+                notes: fault.notes,
+                is_guarded_by_callers: false,
+            },
+        }
+    }
+
     /// Equal for findings that one edit would remove.
     pub(super) fn cause(&self) -> (String, u32, u32, String) {
         (self.file.clone(), self.line, self.column, self.operation.clone())
@@ -226,9 +273,9 @@ pub struct Function {
     /// The line of its definition, from 1.
     pub line: u32,
     #[serde(flatten)]
-    conclusion: Conclusion<Verdict>,
+    pub(super) conclusion: Conclusion<Verdict>,
     /// The compiler that read it, such as `glslang`, if one did.
-    pub compiler: Option<&'static str>,
+    pub compiler: Option<String>,
     /// Why it was skipped.
     pub reason: Option<String>,
     /// The reason for which it is accepted that it was skipped, if it is.
@@ -262,7 +309,7 @@ impl Function {
             function: function.name.clone(),
             line: function.location.line as u32,
             conclusion: Conclusion::new(Verdict::Skipped, []),
-            compiler: function.program.as_ref().ok().map(|program| program.compiler),
+            compiler: function.program.as_ref().ok().map(|program| program.compiler.into()),
             reason,
             accepted: None,
             ranges: Vec::new(),

@@ -27,11 +27,13 @@ mod options;
 pub(crate) mod range;
 mod report;
 pub(crate) mod search;
+mod stored;
 mod switches;
 pub(crate) mod wording;
 
+use std::hash::Hash;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use accepted::Accepted;
 pub use finding::{Finding, Function, Kind, Likelihood, Range, Verdict};
@@ -39,11 +41,11 @@ use lightlab_common::cache::Cache;
 use lightlab_common::error::{Result, suggestion};
 use lightlab_common::files;
 use lightlab_common::progress::Progress;
-use lightlab_shader::front::{self, Project};
+use lightlab_shader::front::{self, Examiner, Project, SourceFile};
 pub use options::{Options, Precision, parse_range};
 pub(crate) use options::{reading_options, shader_options};
-use rayon::prelude::*;
 pub use report::Report;
+use stored::Stored;
 
 use crate::domain::spelling;
 
@@ -89,29 +91,57 @@ pub fn loaded(function: &front::Function, options: &Options) -> Result<Function>
 
 fn run(mut project: Project, options: &Options) -> Result<Report> {
     options.validate()?;
-    let job = (
-        project.paths.iter().map(|path| files::real(path)).collect::<Vec<_>>(),
-        &options.settings.functions,
-    );
+    let job: Vec<_> = project.paths.iter().map(|path| files::real(path)).collect();
     let cache = options.cache.as_ref().and_then(|folder| Cache::open(folder, job)).map(Arc::new);
     project.settings.cache.clone_from(&cache);
-    let options = &Options { settings: project.settings.clone(), ..options.clone() };
     project.settings.covers_switches = true;
     project.settings.declares_unknowns = true;
-    let sources = project.load()?;
-    let progress = options.progress.then(|| Progress::new(sources.len()));
-    let examine = |source: &front::Function| {
-        progress.iter().for_each(|progress| progress.step(source.name.clone(), 1));
-        switches::examine(source, options)
-    };
-    let (mut functions, taken): (Vec<_>, Vec<_>) =
-        sources.par_iter().with_max_len(1).map(examine).unzip();
+    let options = &Options { settings: project.settings.clone(), ..options.clone() };
+    let results = project.examine(&Auditor { options, progress: OnceLock::new() })?;
+    let (mut functions, taken): (Vec<_>, Vec<_>) = results.into_iter().unzip();
     cache.inspect(|cache| cache.save());
     callers::note_callers(&mut functions);
     let inputs = functions.iter().flat_map(|function| &function.ranges);
     let mut warnings = unused_ranges(options, &taken.concat(), inputs);
     warnings.extend(options.accepted.iter().filter_map(|accepted| accepted.mark(&mut functions)));
     Ok(Report { functions, warnings })
+}
+
+struct Auditor<'a> {
+    options: &'a Options,
+    progress: OnceLock<Progress>,
+}
+
+impl Examiner for Auditor<'_> {
+    /// With the indices of the user's ranges that the function took.
+    type Result = (Function, Vec<usize>);
+    type Stored = (Stored, Vec<usize>);
+
+    fn key(&self) -> impl Hash {
+        // What is accepted is marked afterwards.
+        format!("{:?}", Options { accepted: Vec::new(), ..self.options.clone() })
+    }
+
+    fn starts(&self, file: &Path, files: usize) {
+        if self.options.progress && files > 1 {
+            self.progress.get_or_init(|| Progress::new(files)).step(file.display().to_string(), 1);
+        }
+    }
+
+    fn examine(&self, function: &front::Function) -> Self::Result {
+        switches::examine(function, self.options)
+    }
+
+    fn store((function, taken): &Self::Result) -> Self::Stored {
+        (Stored::new(function.clone()), taken.clone())
+    }
+
+    fn restore(
+        (stored, taken): Self::Stored,
+        open: impl Fn(&Path) -> Option<Arc<SourceFile>>,
+    ) -> Option<Self::Result> {
+        Some((stored.restore(open)?, taken))
+    }
 }
 
 /// A warning for each range that no input took, which is most often a slip in its name.

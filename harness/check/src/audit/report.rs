@@ -216,7 +216,8 @@ impl Report {
         {
             let (verdict, terms) =
                 (function.verdict.name(), conditions(&function.ranges, &function.assumed));
-            let (name, compiler) = (&function.function, function.compiler.unwrap_or_default());
+            let (name, compiler) =
+                (&function.function, function.compiler.as_deref().unwrap_or_default());
             _ = writeln!(
                 text,
                 "{verdict:6} {name} ({}): {terms}; read by {compiler}",

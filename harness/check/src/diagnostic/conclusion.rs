@@ -3,13 +3,13 @@
 use std::fmt;
 
 use itertools::Itertools;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::message::{Diagnostic, Level, Place};
 use super::rule::Rule;
 
 /// Something in a function that the evaluator could not represent.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Unmodelled {
     /// As a noun phrase, such as "a subgroup operation".
     pub what: String,

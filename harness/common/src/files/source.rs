@@ -68,7 +68,7 @@ fn line_steps(text: &[u8]) -> Steps {
 }
 
 /// Maps offsets in a decoded text to offsets in its file. The default changes none.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Hash)]
 pub struct DiskOffsets {
     /// From the text to what it was before parts of it were replaced.
     replaced: Steps,
@@ -93,7 +93,7 @@ impl DiskOffsets {
 
 /// Rising pairs of an offset and its image. Between two pairs, both grow a byte at a time, so a
 /// file in UTF-8 with LF needs none.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Hash)]
 struct Steps(Vec<(usize, usize)>);
 
 impl Steps {

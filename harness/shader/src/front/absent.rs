@@ -6,6 +6,7 @@ use super::compiled::Compiled;
 use super::conditions::cover::Form;
 use super::function::{Found, Skip};
 use super::library::{Library, Unit};
+use super::reads::Reads;
 use super::syntax::Flaw;
 
 const MESSAGE: &str = "GLSL and HLSL need the `glslang` feature, which this build lacks";
@@ -14,6 +15,14 @@ pub type Expansions<'a> = &'a Library<'a>;
 
 pub fn expansions<'a>(library: &'a Library<'a>) -> Expansions<'a> {
     library
+}
+
+pub fn noting<'a>(expansions: &Expansions<'a>, _: &Reads) -> Expansions<'a> {
+    expansions
+}
+
+pub fn interface(_: &Expansions, _: impl Fn(&str) -> bool) -> u128 {
+    0
 }
 
 pub fn contents(_: &Expansions, unit: &Unit) -> Result<(Vec<Found>, Vec<Flaw>)> {

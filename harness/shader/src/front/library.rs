@@ -6,10 +6,13 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use elsa::sync::FrozenMap;
+use itertools::Itertools;
+use lightlab_common::cache::digest;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
 use lightlab_ir::Bounds;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::conditions::{self, Defines};
 use super::format::{self, Format};
@@ -58,6 +61,10 @@ pub struct Library<'a> {
     usual: Language,
     /// For each uniform, the widest range that a material on the search path declares.
     ranges: OnceLock<Arc<HashMap<String, Bounds>>>,
+    /// Where a file was looked for in vain.
+    absent: Mutex<HashSet<PathBuf>>,
+    /// The indices of the neighbours that have each word.
+    mentions: OnceLock<FxHashMap<Box<str>, Vec<usize>>>,
     /// It only grows, so tokens can borrow from a file while others are being opened.
     opened: FrozenMap<PathBuf, Box<Result<Opened>>>,
 }
@@ -84,7 +91,7 @@ impl<'a> Library<'a> {
         } else {
             Language::Glsl
         };
-        let (preludes, neighbors, by_stem, ranges, opened) = Default::default();
+        let (preludes, neighbors, by_stem, ranges, absent, mentions, opened) = Default::default();
         let mut library = Self {
             settings,
             defines,
@@ -94,6 +101,8 @@ impl<'a> Library<'a> {
             by_stem,
             usual,
             ranges,
+            absent,
+            mentions,
             opened,
         };
         for path in paths {
@@ -113,6 +122,7 @@ impl<'a> Library<'a> {
         let paths = paths.par_iter().filter(|path| files::extension(path) != "spv");
         let units: Vec<_> =
             paths.flat_map_iter(|path| self.open(path).unwrap_or_default().to_vec()).collect();
+        units.par_iter().for_each(|unit| _ = unit.words());
         self.neighbors.extend(units.into_iter().filter(|unit| known.insert(unit.id())));
     }
 
@@ -150,7 +160,70 @@ impl<'a> Library<'a> {
     pub fn first_in(&self, path: &Path) -> Option<&Arc<Unit>> {
         let is_in_memory =
             || !self.overlay.is_empty() && self.overlay.contains_key(&files::real(path));
-        (path.is_file() || is_in_memory()).then(|| self.open(&files::shown(path)).ok()?.first())?
+        if path.is_file() || is_in_memory() {
+            return self.open(&files::shown(path)).ok()?.first();
+        }
+        self.absent.lock().unwrap_or_else(PoisonError::into_inner).insert(path.into());
+        None
+    }
+
+    pub fn absent(&self) -> Vec<PathBuf> {
+        self.absent.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
+    }
+
+    /// The neighbours in which a word stands.
+    pub fn mentioning(&self, word: &str) -> impl Iterator<Item = &Arc<Unit>> {
+        let index = || {
+            let mut index = FxHashMap::<Box<str>, Vec<_>>::default();
+            for (at, unit) in self.neighbors.iter().enumerate() {
+                unit.words().for_each(|word| index.entry(word.into()).or_default().push(at));
+            }
+            index
+        };
+        self.mentions
+            .get_or_init(index)
+            .get(word)
+            .into_iter()
+            .flatten()
+            .map(|&at| &self.neighbors[at])
+    }
+
+    pub fn is_shared(&self, word: &str) -> bool {
+        self.mentioning(word).nth(1).is_some()
+    }
+
+    /// Tells whether any file could ask for a name that another declares.
+    pub fn may_be_wanted(&self) -> impl Fn(&str) -> bool + Sync {
+        let neighbors: HashSet<_> = self.neighbors.iter().map(|unit| &unit.real_path).collect();
+        let outside = self.all_included().into_iter().filter(|path| !neighbors.contains(path));
+        let outside = outside.filter_map(|path| self.first_in(&path));
+        let others: Vec<_> = outside.chain(&self.preludes).collect();
+        // A macro may paste any name together, and a module may be anywhere.
+        let hides_names = |unit: &Arc<Unit>| {
+            unit.code.contains("##") || unit.language == Language::Wgsl && unit.mentions("import")
+        };
+        let is_open = self.neighbors.iter().chain(others.iter().copied()).any(hides_names);
+        let given =
+            self.settings.defines.iter().chain(self.settings.sets.iter().flatten()).join(" ");
+        move |name| {
+            is_open
+                || self.is_shared(name)
+                || given.contains(name)
+                || others.iter().any(|unit| unit.mentions(name))
+        }
+    }
+
+    /// Which files there are, and what all the shaders take from them.
+    pub fn interface(&self) -> u128 {
+        let units = self.neighbors.iter().map(|unit| {
+            let ranges = unit.ranges.iter().sorted_by_key(|(name, _)| *name).collect_vec();
+            (&unit.file.path, &unit.real_path, unit.language, unit.is_embedded(), ranges)
+        });
+        digest((
+            self.by_stem.values().flatten().sorted().collect_vec(),
+            self.usual,
+            units.collect_vec(),
+        ))
     }
 
     /// The folders in which a path that `from` names may start: its own, each `-I`, and those above.

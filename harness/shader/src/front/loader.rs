@@ -1,5 +1,6 @@
 //! Takes each function of a file through the front end of its language.
 
+use std::hash::Hash;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -13,6 +14,7 @@ use super::conditions::{self, Defines};
 use super::format::Format;
 use super::function::{Found, Function, Skip};
 use super::library::{Library, Unit};
+use super::reads::Reads;
 use super::source::Language;
 use super::{glslang, slang, spv, unread, wgsl};
 
@@ -25,6 +27,27 @@ pub struct Loader<'a> {
 impl<'a> Loader<'a> {
     pub fn new(library: &'a Library<'a>) -> Self {
         Self { library, wgsl: wgsl::Files::new(library), glslang: glslang::expansions(library) }
+    }
+
+    /// The same loader, which notes all that it reads.
+    pub fn noting(&self, reads: &Reads) -> Self {
+        Self {
+            library: self.library,
+            wgsl: self.wgsl.noting(reads),
+            glslang: glslang::noting(&self.glslang, reads),
+        }
+    }
+
+    /// All that a function can depend on of the files that it is not put together from.
+    pub fn interface(&self) -> impl Hash {
+        let is_wanted = self.library.may_be_wanted();
+        (
+            self.library.interface(),
+            rayon::join(
+                || self.wgsl.interface(&is_wanted),
+                || glslang::interface(&self.glslang, &is_wanted),
+            ),
+        )
     }
 
     /// The functions of a file that the settings ask for, and an entry for what is not read of it.

@@ -34,9 +34,9 @@ pub struct Project {
 
 /// What a project's paths hold, but for what is excluded.
 #[derive(Default)]
-struct Listed {
+pub(super) struct Listed {
     /// Each with whether it was found in a folder.
-    shaders: Vec<(PathBuf, bool)>,
+    pub shaders: Vec<(PathBuf, bool)>,
     others: Vec<PathBuf>,
     /// Each with the cause.
     unreadable: Vec<(PathBuf, String)>,
@@ -96,15 +96,7 @@ impl Project {
             let files: Vec<_> = listed.shaders.par_iter().map(read_file).collect();
             files.into_iter().flatten_ok().collect::<Result<Vec<_>>>()
         })??;
-        functions.par_extend(listed.others.par_iter().filter_map(|path| unread::entry(path)));
-        functions
-            .extend(listed.unreadable.iter().map(|(path, why)| Function::unread_file(path, why)));
-        if functions.is_empty() && listed.is_empty && !self.may_be_empty {
-            let paths = self.paths.iter().map(|path| path.display()).join(", ");
-            let cause =
-                "no function was found, as there is no WGSL, GLSL, HLSL, Slang or SPIR-V file";
-            return Err(Error::new(format_args!("{paths}: {cause}")));
-        }
+        functions.extend(self.unread(&listed, functions.is_empty())?);
         functions.retain(|function| self.settings.wants(&function.name));
         for function in &mut functions {
             // What has no tokens to follow may use all of its file.
@@ -114,6 +106,21 @@ impl Project {
             }
         }
         Ok(functions)
+    }
+
+    /// An entry for each file or folder that was not read. It is an error if there is nothing else either.
+    pub(super) fn unread(&self, listed: &Listed, has_no_function: bool) -> Result<Vec<Function>> {
+        let mut entries: Vec<_> =
+            listed.others.par_iter().filter_map(|path| unread::entry(path)).collect();
+        entries
+            .extend(listed.unreadable.iter().map(|(path, why)| Function::unread_file(path, why)));
+        if has_no_function && entries.is_empty() && listed.is_empty && !self.may_be_empty {
+            let paths = self.paths.iter().map(|path| path.display()).join(", ");
+            let cause =
+                "no function was found, as there is no WGSL, GLSL, HLSL, Slang or SPIR-V file";
+            return Err(Error::new(format_args!("{paths}: {cause}")));
+        }
+        Ok(entries)
     }
 
     /// An entry for each file of shader code in which none of `functions` is, and which none of them uses: a
@@ -155,7 +162,7 @@ impl Project {
     }
 
     /// The search path, and what the paths hold.
-    fn library(&self) -> Result<(Library<'_>, Listed)> {
+    pub(super) fn library(&self) -> Result<(Library<'_>, Listed)> {
         let (mut listed, mut own) = (Listed::default(), Vec::new());
         for path in &self.paths {
             if path.is_dir() {
@@ -217,7 +224,7 @@ impl Project {
     }
 }
 
-fn with_large_stacks<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
+pub(super) fn with_large_stacks<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
     let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build();
     Ok(pool
         .map_err(|error| Error::new(format_args!("no thread could be started: {error}")))?

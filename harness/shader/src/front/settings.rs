@@ -56,7 +56,18 @@ impl Settings {
 
     /// A compiler's answer.
     pub(crate) fn ask<T: Serialize + DeserializeOwned>(&self, request: Request) -> Result<T, Skip> {
-        self.cached(&request, || worker::run(&request))
+        let answer = match request {
+            // Its answer is long, and any edit to the file changes it.
+            #[cfg(feature = "glslang")]
+            Request::Preprocess(_) => worker::run(&request),
+            _ => self.cached(&request, || worker::run(&request)),
+        };
+        let is_chance = |skip: &Skip| skip.message != worker::CRASHED;
+        self.cache
+            .iter()
+            .filter(|_| answer.as_ref().is_err_and(is_chance))
+            .for_each(|cache| cache.spoil());
+        answer
     }
 
     pub(crate) fn excludes(&self, path: &Path) -> bool {

@@ -98,22 +98,30 @@ impl Unit {
 
     /// Whether a word stands anywhere in its code or its directives.
     pub fn mentions(&self, word: &str) -> bool {
+        self.vocabulary().contains(word)
+    }
+
+    pub fn words(&self) -> impl Iterator<Item = &str> {
+        self.vocabulary().iter().map(|word| &**word)
+    }
+
+    fn vocabulary(&self) -> &FxHashSet<Box<str>> {
         let all = || {
             let is_in_word = |letter: char| letter.is_alphanumeric() || letter == '_';
             let tokens = tokenize(&self.code, self.language == Language::Wgsl);
             let words = tokens
                 .into_iter()
                 .flat_map(|token| token.text.split(move |letter| !is_in_word(letter)));
-            words.map(Box::from).collect()
+            words.collect::<FxHashSet<_>>().into_iter().map(Box::from).collect()
         };
-        self.words.get_or_init(all).contains(word)
+        self.words.get_or_init(all)
     }
 
     /// What each of its `#include` lines names, under any condition.
     pub fn includes(&self) -> impl Iterator<Item = &str> {
         let lines = self.code[self.range.start..]
             .lines()
-            .filter_map(|line| line.trim().strip_prefix("#include"));
+            .filter_map(|line| line.trim().strip_prefix('#')?.trim_start().strip_prefix("include"));
         lines.filter_map(|rest| rest.split(['"', '<', '>']).nth(1))
     }
 

@@ -54,7 +54,8 @@ fn is_syntax_error(complaint: &Complaint) -> bool {
 }
 
 impl<'a> Listing<'_, 'a> {
-    pub fn explain(&self, log: &str) -> Explanation<'a> {
+    /// `is_missing` tells whether the linker found no declaration of a name.
+    pub fn explain(&self, log: &str, is_missing: impl Fn(&str) -> bool) -> Explanation<'a> {
         let Some(complaint) = compiler::complaints(log).next() else {
             let line =
                 log.lines().find(|line| !line.trim().is_empty()).unwrap_or("it does not compile");
@@ -70,6 +71,19 @@ impl<'a> Listing<'_, 'a> {
                 let stranger = self.stranger(tokens, at);
                 (at, is_unknown) = (stranger.unwrap_or(at), stranger.is_some());
                 name = hlsl::written(tokens[at].text);
+            }
+            // In HLSL glslang complains first of what is done with a name that it does not know.
+            let is_lacking = |&at: &usize| {
+                let word = tokens[at].text;
+                ["[", "."].contains(&text_at(tokens, at + 1))
+                    && is_missing(word)
+                    && !self.is_known(word)
+            };
+            let mut statement = (0..=at)
+                .rev()
+                .take_while(|&own| own == at || ![";", "{", "}"].contains(&tokens[own].text));
+            if let Some(lacking) = statement.find(is_lacking).filter(|_| !is_unknown) {
+                (at, name, is_unknown) = (lacking, tokens[lacking].text, true);
             }
             let near = (0..tokens.len().min(at + 2))
                 .rev()

@@ -3,6 +3,10 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, OnceLock};
 
+use itertools::Itertools;
+use lightlab_common::cache::digest;
+use rayon::prelude::*;
+
 use super::built_in;
 use super::items::Role;
 use super::outline::Outline;
@@ -43,6 +47,32 @@ impl<'a> Files<'a> {
             }
             platform
         })
+    }
+
+    /// Which file could lend each name, and all else by which one is chosen.
+    pub fn interface(&self, is_wanted: impl Fn(&str) -> bool) -> u128 {
+        let units =
+            self.library.neighbors.par_iter().filter(|unit| unit.language != Language::Wgsl);
+        let outlines: Vec<_> = units.map(|unit| self.outline(unit)).collect();
+        let declaring =
+            self.declaring.get_or_init(|| self.index()).iter().filter(|(name, _)| is_wanted(name));
+        let names = declaring.map(|(name, all)| {
+            (
+                name,
+                all.iter()
+                    .map(|own| (&own.unit.real_path, own.macros.contains_key(name)))
+                    .collect_vec(),
+            )
+        });
+        let files = outlines.iter().map(|own| {
+            let kind = (
+                own.extents.contains_key("main"),
+                own.has_word(&["main"]),
+                self.platform().is_foreign(own.unit),
+            );
+            (kind, own.includes().collect_vec())
+        });
+        digest((names.sorted().collect_vec(), files.collect_vec(), &self.platform().choices))
     }
 
     pub fn outline(&self, unit: &'a Arc<Unit>) -> Arc<Outline<'a>> {

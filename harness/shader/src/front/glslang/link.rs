@@ -20,6 +20,7 @@ use super::typer::{self, Declarations};
 use crate::front::conditions::{self, Defines};
 use crate::front::function::Skip;
 use crate::front::library::{Cache, Unit};
+use crate::front::reads::Reads;
 use crate::front::source::Language;
 use crate::front::tokens::{Kind, past_limits};
 
@@ -27,10 +28,14 @@ use crate::front::tokens::{Kind, past_limits};
 const LONGEST_CHAIN: usize = 200;
 
 /// The files on the search path, each preprocessed once for each set of defines.
+#[derive(Clone)]
 pub struct Expansions<'a> {
-    pub(super) files: Files<'a>,
-    pub(super) prepared: Cache<usize, Arc<Cache<Reach, Arc<Prepared<'a>>>>>,
+    pub(super) files: Arc<Files<'a>>,
+    pub(super) reads: Reads,
+    pub(super) prepared: Arc<Cache<usize, Arc<Reaches<'a>>>>,
 }
+
+type Reaches<'a> = Cache<Reach, Arc<Prepared<'a>>>;
 
 pub struct Prepared<'a> {
     family: Family<'a>,
@@ -51,6 +56,8 @@ impl<'a> Expansions<'a> {
             Arc::new(Prepared { family, mentions, expanded })
         });
         let Prepared { family, mentions, expanded } = &*prepared;
+        let lenders = family.borrowed.iter().map(|(_, lender)| lender);
+        self.reads.note_units(family.outlines.iter().chain(lenders).map(|outline| outline.unit));
         // Sets that differ only in names which these files lack share one result.
         let mut defines = self.files.platform().completed(defines);
         defines.retain(|name, _| {
@@ -62,7 +69,7 @@ impl<'a> Expansions<'a> {
 }
 
 pub struct Linker<'e, 'a> {
-    expansions: &'e Expansions<'a>,
+    pub expansions: &'e Expansions<'a>,
     pub defines: &'e Defines,
     /// The function's own file, and then each that lent a symbol.
     pub sources: Vec<Arc<Expanded<'a>>>,

@@ -47,13 +47,26 @@ use super::conditions::{self, Defines, MOST_GUESSES};
 use super::fingerprint::hash;
 use super::function::{Cause, Found, Skip};
 use super::library::{Library, Unit};
+use super::reads::Reads;
 use super::source::{Language, Location};
 use super::tokens::Token;
 use super::unknowns::{self, Stop, Unknowns};
 use super::worker::Request;
 
 pub(super) fn expansions<'a>(library: &'a Library<'a>) -> Expansions<'a> {
-    Expansions { files: Files::new(library), prepared: Default::default() }
+    Expansions {
+        files: Files::new(library).into(),
+        reads: Reads::default(),
+        prepared: Arc::default(),
+    }
+}
+
+pub(super) fn noting<'a>(expansions: &Expansions<'a>, reads: &Reads) -> Expansions<'a> {
+    Expansions { reads: reads.clone(), ..expansions.clone() }
+}
+
+pub(super) fn interface(expansions: &Expansions, is_wanted: impl Fn(&str) -> bool) -> u128 {
+    expansions.files.interface(is_wanted)
 }
 
 /// Frees what was kept of a unit whose functions are all compiled.
@@ -82,7 +95,7 @@ pub(super) fn compile<'a>(
     // An overload's own fault says more than the call that then finds no overload.
     let (mut overload_fault, mut trial) = (None::<Skip>, 0);
     let is_hosted = |name: &str, place: &Location| {
-        unknowns::is_hosted(expansions.files.library, unit, name, place)
+        unknowns::is_hosted((expansions.files.library, &expansions.reads), unit, name, place)
     };
     loop {
         let function = find(expansions, unit, reach, found, &defines)?;
@@ -130,7 +143,8 @@ pub(super) fn compile<'a>(
                 }
                 Err(log) => log,
             };
-            let Explanation { mut skip, name, part, line } = listing.explain(&log);
+            let Explanation { mut skip, name, part, line } =
+                listing.explain(&log, |name| linker.lacks(name) && !unknowns.has(name));
             let stop = Stop {
                 is_second_pass: false,
                 offset: linked.split_inclusive('\n').take(line).map(str::len).sum(),

@@ -14,7 +14,7 @@ use crate::front::tokens::words;
 #[derive(Default)]
 pub struct Platform<'a> {
     /// The names of each choice, with the one to take first.
-    choices: Vec<Vec<&'a str>>,
+    pub choices: Vec<Vec<&'a str>>,
     /// The headers that only the other names include.
     foreign: HashSet<usize>,
 }

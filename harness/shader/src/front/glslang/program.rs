@@ -13,6 +13,7 @@ use super::{amend, dialect, hlsl};
 use crate::front::assigned::is_assigned;
 use crate::front::compiled::{Compiled, Module, Passing, Supply};
 use crate::front::function::Skip;
+use crate::front::reads::Read;
 use crate::front::source::Language;
 use crate::front::tokens::{Token, closing, text_at};
 use crate::front::worker::Request;
@@ -72,8 +73,8 @@ pub fn compiled(
         if family[0].unit.godot.is_some_and(|kind| kind.declaration(name).is_some()) {
             return Some(Supply::Required);
         }
-        let others = files.library.neighbors.iter();
-        let others = others.filter(|unit| unit.language == language && unit.mentions(name));
+        linker.expansions.reads.note(Read::Uses(name.into()));
+        let others = files.library.mentioning(name).filter(|unit| unit.language == language);
         let others: Vec<_> = others.map(|unit| files.outline(unit)).collect();
         let own: Vec<_> =
             family.iter().flat_map(|file| [&file.tokens[..], &file.directives]).collect();
@@ -133,7 +134,7 @@ fn amended(
     let compile = |text| {
         let words: Result<Vec<u32>, String> =
             files.library.settings.ask(Request::Compile(text, listing.syntax))?;
-        read(words.map_err(|log| listing.explain(&log).skip)?)
+        read(words.map_err(|log| listing.explain(&log, |_| false).skip)?)
     };
     let mut binary = read(words)?;
     if language == Language::Hlsl {

@@ -26,6 +26,7 @@ use text::Text;
 
 use super::function::Skip;
 use super::library::{Library, Unit};
+use super::reads::{Read, Reads};
 use super::source::{Language, Location};
 use super::tokens::words;
 
@@ -93,6 +94,11 @@ impl<'t> Unknowns<'t> {
         self.text.get_or_init(|| Text::new(self.linked, self.language))
     }
 
+    /// Whether the name is among the unknowns.
+    pub fn has(&self, name: &str) -> bool {
+        self.missing.iter().any(|&index| self.learnt.names[index].0 == name)
+    }
+
     /// The text with the unknowns declared. Every line keeps its number.
     pub fn rewrite(&mut self) -> Rewritten {
         if self.missing.is_empty() {
@@ -124,8 +130,7 @@ impl<'t> Unknowns<'t> {
     ) -> Result<(), Skip> {
         self.learnt.trials += 1;
         let is_spent = self.learnt.trials > MOST_TRIALS;
-        let is_new =
-            |name: &String| self.missing.iter().all(|&index| self.learnt.names[index].0 != *name);
+        let is_new = |name: &String| !self.has(name);
         if let Some((name, place)) =
             fault.undeclared.clone().filter(is_new).zip(fault.location.as_ref())
         {
@@ -167,13 +172,18 @@ impl<'t> Unknowns<'t> {
 
 /// Whether there is a sign that the engine's own code supplies a function or a type. Without one, a name that is
 /// missing is more likely a typo, or in a folder that was not given.
-pub fn is_hosted(library: &Library, unit: &Unit, name: &str, place: &Location) -> bool {
+pub fn is_hosted(
+    (library, reads): (&Library, &Reads),
+    unit: &Unit,
+    name: &str,
+    place: &Location,
+) -> bool {
     let is_placeholder = place.file.text[..place.range.start].ends_with(['{', '$']);
-    let mut users = library.neighbors.iter().filter(|other| other.mentions(name));
+    reads.note(Read::IsShared(name.into()));
     let lacks_header = || unit.includes().any(|header| library.include(unit, header).is_none());
     is_placeholder
         || unit.is_embedded()
         || lacks_header()
         || text::is_macro(name)
-        || users.nth(1).is_some()
+        || library.is_shared(name)
 }

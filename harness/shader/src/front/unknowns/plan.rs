@@ -229,7 +229,24 @@ impl<'t> Plan<'t> {
             return format!("it is taken as {CONSTANT}");
         }
         let shape = Shape::of(text, uses.iter().copied());
-        let ty = self.type_of(name, &shape, uses[0], Resources::IfNeeded);
+        // HLSL indexes a texture as it does an array.
+        let may_be_texture = text.language == Language::Hlsl
+            && matches!(shape.kind(), Kind::Array(element) if !element.is_struct());
+        let answers = || ["", "Texture2D", "RWTexture2D<float4>"].map(String::from).into();
+        let texture = may_be_texture.then(|| {
+            self.ask(
+                format!("{name}?"),
+                answers,
+                shape.paths.iter().map(|path| path.start).collect(),
+            )
+        });
+        let ty = match texture.filter(|ty| !ty.is_empty()) {
+            Some(ty) => {
+                self.declared.assumed.push(format!("{ty} {name}"));
+                ty
+            }
+            None => self.type_of(name, &shape, uses[0], Resources::IfNeeded),
+        };
         self.draft.declare(uses[0], &self.global(name, &ty));
         self.declared.inputs.push(name.into());
         match shape.kind() {

@@ -4,11 +4,13 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
+use lightlab_common::cache::digest;
 
-use super::imports::find_module;
+use super::imports::{find_module, import_path};
 use super::module::{Module, Outline};
 use crate::front::conditions::Defines;
 use crate::front::library::{Cache, Library, Unit};
+use crate::front::reads::Reads;
 use crate::front::source::Language;
 
 /// A file under one set of defines.
@@ -24,20 +26,36 @@ impl<'a> Opened<'a> {
     }
 }
 
+#[derive(Clone)]
 pub struct Files<'a> {
     pub library: &'a Library<'a>,
-    outlines: Cache<usize, Arc<Outline<'a>>>,
-    opened: Cache<(usize, Defines), Opened<'a>>,
-    modules: Cache<(usize, Vec<bool>), Arc<Module<'a>>>,
-    paths: Cache<(usize, String), Option<&'a Arc<Unit>>>,
+    pub reads: Reads,
+    outlines: Arc<Cache<usize, Arc<Outline<'a>>>>,
+    opened: Arc<Cache<(usize, Defines), Opened<'a>>>,
+    modules: Arc<Cache<(usize, Vec<bool>), Arc<Module<'a>>>>,
+    paths: Arc<Cache<(usize, String), Option<&'a Arc<Unit>>>>,
     /// The preludes and neighbours that declare each name.
-    declaring: OnceLock<HashMap<&'a str, Vec<&'a Arc<Unit>>>>,
+    declaring: Arc<OnceLock<HashMap<&'a str, Vec<&'a Arc<Unit>>>>>,
 }
 
 impl<'a> Files<'a> {
     pub fn new(library: &'a Library<'a>) -> Self {
-        let (outlines, opened, modules, paths, declaring) = Default::default();
-        Self { library, outlines, opened, modules, paths, declaring }
+        let (reads, outlines, opened, modules, paths, declaring) = Default::default();
+        Self { library, reads, outlines, opened, modules, paths, declaring }
+    }
+
+    pub fn noting(&self, reads: &Reads) -> Self {
+        Self { reads: reads.clone(), ..self.clone() }
+    }
+
+    /// Which file could lend each name, and which module each is.
+    pub fn interface(&self, is_wanted: impl Fn(&str) -> bool) -> u128 {
+        let declaring =
+            self.declaring.get_or_init(|| self.index()).iter().filter(|(name, _)| is_wanted(name));
+        let names = declaring
+            .map(|(name, units)| (name, units.iter().map(|unit| &unit.real_path).collect_vec()));
+        let shaders = self.library.neighbors.iter().filter(|unit| unit.language == Language::Wgsl);
+        digest((names.sorted().collect_vec(), shaders.map(|unit| import_path(unit)).collect_vec()))
     }
 
     pub fn outline(&self, unit: &'a Arc<Unit>) -> Arc<Outline<'a>> {
@@ -45,6 +63,7 @@ impl<'a> Files<'a> {
     }
 
     pub fn open(&self, unit: &'a Arc<Unit>, defines: &Defines) -> Opened<'a> {
+        self.reads.note_units([unit]);
         self.opened.get((unit.id(), defines.clone()), || {
             let outline = self.outline(unit);
             let taken: Vec<_> =
@@ -67,7 +86,10 @@ impl<'a> Files<'a> {
     }
 
     fn find(&self, from: &Unit, path: &[&str]) -> Option<&'a Arc<Unit>> {
-        self.paths.get((from.id(), path.join("::")), || find_module(self.library, from, path))
+        let found =
+            self.paths.get((from.id(), path.join("::")), || find_module(self.library, from, path));
+        self.reads.note_units(found);
+        found
     }
 
     pub fn import(&self, from: &Unit, path: &[&str], defines: &Defines) -> Option<Opened<'a>> {

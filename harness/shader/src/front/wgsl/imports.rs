@@ -7,7 +7,7 @@ use crate::front::library::{Library, Unit};
 use crate::front::source::Language;
 
 /// What follows naga_oil's `#define_import_path`.
-fn import_path(unit: &Unit) -> Option<&str> {
+pub fn import_path(unit: &Unit) -> Option<&str> {
     let mut lines = unit.code.lines().filter_map(|l| l.trim().strip_prefix("#define_import_path"));
     lines.next()?.split_whitespace().next()
 }

@@ -14,6 +14,7 @@ use crate::front::compiled::Supply;
 use crate::front::conditions::Defines;
 use crate::front::function::Skip;
 use crate::front::library::Unit;
+use crate::front::reads::Read;
 use crate::front::source::{Language, Location, Piece, SourceMap};
 use crate::front::tokens::{Token, past_limits, text_at};
 
@@ -133,8 +134,9 @@ impl<'f, 'a> Linker<'f, 'a> {
 
     /// Whether some function may assign to the global of this name.
     pub fn assigns(&self, name: &str) -> Option<Supply> {
-        let others = self.files.library.neighbors.iter();
-        let others = others.filter(|unit| unit.language == Language::Wgsl && unit.mentions(name));
+        self.files.reads.note(Read::Uses(name.into()));
+        let others =
+            self.files.library.mentioning(name).filter(|unit| unit.language == Language::Wgsl);
         let others: Vec<_> = others.map(|unit| self.files.outline(unit)).collect();
         let own: Vec<_> = self.searched.iter().map(|file| &file.outline.tokens[..]).collect();
         let others: Vec<_> = others.iter().map(|outline| &outline.tokens[..]).collect();

@@ -113,7 +113,7 @@ pub(super) fn compile<'a>(
                 Some(more) => break more,
                 None if library.settings.declares_unknowns => {
                     let is_hosted = |name: &str, place: &Location| {
-                        unknowns::is_hosted(library, unit, name, place)
+                        unknowns::is_hosted((library, &files.reads), unit, name, place)
                     };
                     let Err(skip) = unknowns.revise(stop, skip, is_hosted) else {
                         continue;

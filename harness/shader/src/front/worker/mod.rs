@@ -115,11 +115,11 @@ fn stopped(message: impl Display) -> Skip {
     Skip::because(Cause::CompilerStopped, message, None)
 }
 
+/// A compiler that crashes does so on every run.
+pub const CRASHED: &str = "the shader compiler crashed on it; reword it, or compile it to SPIR-V with another compiler and give the .spv file";
+
 fn crashed() -> Skip {
-    stopped(
-        "the shader compiler crashed on it; reword it, or compile it to SPIR-V with another \
-         compiler and give the .spv file",
-    )
+    stopped(CRASHED)
 }
 
 #[cfg(all(test, unix))]

@@ -6,7 +6,7 @@ use super::expressions::{Typer, Value};
 use super::overloads::{Parameter, Signature};
 use crate::front::glslang::hlsl::QUALIFIERS;
 use crate::front::glslang::hlsl::types::{Scalar, Shape, Type, is_object};
-use crate::front::glslang::items::{Role, opens_block};
+use crate::front::glslang::items::{Role, STATEMENTS, opens_block};
 use crate::front::tokens::closing;
 
 /// The words that stand before a type.
@@ -62,6 +62,11 @@ impl<'t> Typer<'t, '_> {
                 }
             }
             _ if name == "void" || name.contains("int64_t") => Type::Unknown,
+            _ if !STATEMENTS.contains(&name)
+                && self.tokens.get(self.at).is_some_and(|next| next.is_word()) =>
+            {
+                self.named_type(name).unwrap_or_default()
+            }
             _ => self.named_type(name)?,
         };
         Some((ty, qualifiers))
