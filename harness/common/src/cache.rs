@@ -7,7 +7,6 @@
 use std::any::type_name;
 use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
-use std::io::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -18,6 +17,8 @@ use std::{env, fmt, fs};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use twox_hash::XxHash3_128;
+
+use crate::files::Destination;
 
 /// A file that no run has needed for so long is removed.
 const LIFETIME: Duration = Duration::from_secs(30 * 24 * 3600);
@@ -164,39 +165,45 @@ impl Cache {
             body.extend(bytes);
         }
         let folder = self.path.parent()?;
-        fs::create_dir_all(folder).ok()?;
-        // It holds the user's code, and a temporary file is theirs alone to read.
-        let mut file = tempfile::NamedTempFile::new_in(folder).ok()?;
-        file.write_all(&(XxHash3_128::oneshot(&body) ^ self.build).to_le_bytes()).ok()?;
-        file.write_all(&body).ok()?;
-        file.persist(&self.path).ok()?;
+        let mut builder = fs::DirBuilder::new();
+        // It holds the user's code.
+        #[cfg(unix)]
+        std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+        builder.recursive(true).create(folder).ok()?;
+        let sum = XxHash3_128::oneshot(&body) ^ self.build;
+        Destination::named(&self.path).write(&[&sum.to_le_bytes()[..], &body].concat()).ok()?;
         let is_old =
             |path: &Path| Some(path.metadata().ok()?.modified().ok()?.elapsed().ok()? > LIFETIME);
         for path in fs::read_dir(folder).ok()?.flatten().map(|entry| entry.path()) {
             if path.extension().is_some_and(|ending| ending == ENDING)
                 && is_old(&path) == Some(true)
             {
-                _ = fs::remove_file(path);
+                Destination::named(path).remove();
             }
         }
         Some(())
     }
 }
 
-#[test]
-fn a_result_is_kept_under_its_key_unless_the_file_is_damaged() {
-    let folder = tempfile::tempdir().unwrap();
-    let run = |key: &str, result: Result<u32, ()>| {
-        let cache = Cache::open(folder.path(), "job").unwrap();
-        let answer = cache.get(key, || result);
-        cache.save();
-        answer
-    };
-    assert_eq!([run("a", Err(())), run("a", Ok(1)), run("a", Ok(2))], [Err(()), Ok(1), Ok(1)]);
-    assert_eq!([run("b", Ok(3)), run("b", Ok(4)), run("a", Ok(5))], [Ok(3), Ok(3), Ok(1)]);
-    let path = Cache::open(folder.path(), "job").unwrap().path;
-    let mut bytes = fs::read(&path).unwrap();
-    *bytes.last_mut().unwrap() ^= 1;
-    fs::write(&path, bytes).unwrap();
-    assert_eq!(run("a", Ok(6)), Ok(6));
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_result_is_kept_under_its_key_unless_the_file_is_damaged() {
+        let folder = tempfile::tempdir().unwrap();
+        let run = |key: &str, result: Result<u32, ()>| {
+            let cache = Cache::open(folder.path(), "job").unwrap();
+            let answer = cache.get(key, || result);
+            cache.save();
+            answer
+        };
+        assert_eq!([run("a", Err(())), run("a", Ok(1)), run("a", Ok(2))], [Err(()), Ok(1), Ok(1)]);
+        assert_eq!([run("b", Ok(3)), run("b", Ok(4)), run("a", Ok(5))], [Ok(3), Ok(3), Ok(1)]);
+        let path = Cache::open(folder.path(), "job").unwrap().path;
+        let mut bytes = fs::read(&path).unwrap();
+        *bytes.last_mut().unwrap() ^= 1;
+        fs::write(&path, bytes).unwrap();
+        assert_eq!(run("a", Ok(6)), Ok(6));
+    }
 }

@@ -248,36 +248,3 @@ fn what_the_compiler_would_hide_is_not_proved() {
         assert_eq!(audited(name, text, Options::default()).verdict, verdict, "{text}");
     }
 }
-
-#[cfg(feature = "glslang")]
-#[test]
-fn what_the_host_supplies_is_an_input_of_the_type_that_fits() {
-    use lightlab_check::audit::Verdict;
-    for (file, text, assumed) in [
-        ("a.glsl", "float f() { return 1.0 / (1.0 - smoothness); }", "float smoothness"),
-        ("a.glsl", "vec3 f(vec3 at) { return normalize(eye - at); }", "vec3 eye"),
-        ("a.glsl", "float f(vec2 uv) { return 1.0 / texture(depths, uv).x; }", "sampler2D depths"),
-        ("a.glsl", "float f(float x) { return x / $weight; }", "float weight"),
-        ("a.hlsl", "float f(float3 n) { return 1.0 / dot(n, sun); }", "float3 sun"),
-        ("a.wgsl", "fn f(x: f32) -> f32 { return x / uniform.gain; }", "f32 gain"),
-        ("a.wgsl", "fn f(x: u32) -> f32 { return sqrt(f32(x + {STEP}u) - 2.0); }", "u32 STEP"),
-        (
-            "a.wgsl",
-            "@fragment fn f() -> @location(0) vec4f { return sqrt(tint - 0.5); }",
-            "vec4f tint",
-        ),
-    ] {
-        let function = crate::support::audited(file, text, Default::default());
-        assert_eq!(
-            (function.verdict, &function.assumed[..]),
-            (Verdict::Hazard, &[assumed.to_owned()][..]),
-            "{text}"
-        );
-    }
-    let verdict = |text| crate::support::audited("a.wgsl", text, Default::default()).verdict;
-    assert_eq!(verdict("fn f() -> f32 { return gain; }"), Verdict::Pass);
-    assert_eq!(verdict("fn f() -> f32 { return gain(); }"), Verdict::Skipped);
-    let entry =
-        "uniform gain: f32; @fragment fn f() -> @location(0) f32 { return sqrt(0.5 - gain); }";
-    assert_eq!(verdict(entry), Verdict::Hazard);
-}

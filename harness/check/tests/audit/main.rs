@@ -1,5 +1,9 @@
 //! `audit` and the evaluator under it, on shaders written for these tests.
 
+#[cfg(feature = "glslang")]
+mod cache;
+#[cfg(feature = "glslang")]
+mod engines;
 mod evaluator;
 mod findings;
 #[cfg(feature = "glslang")]
@@ -11,3 +15,5 @@ mod intervals;
 mod languages;
 mod proofs;
 mod support;
+#[cfg(feature = "glslang")]
+mod unknowns;

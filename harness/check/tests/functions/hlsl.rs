@@ -75,6 +75,14 @@ fn each_construct_has_its_own_meaning_and_no_other() {
              float f(float x) { return x * (sizeof(taps) / sizeof(taps[0])) + sizeof(float3); }",
             "return x * 3 + 12;",
         ),
+        (
+            "float h() { return 3; } float g(float a, float b = h(), float c = 4) { return a * b + c; }
+             float f(float x) { return g(x) + g(x, 2); }",
+            "return (x * 3 + 4) + (x * 2 + 4);",
+        ),
+        ("void set(out float a) { a = 2; } void g(out float a) { return set(a); } float f(float x) { float y; g(y); return x * y; }", "return x * 2;"),
+        ("struct S { float2 a, b; uint32_t c[3]; }; float f(float x) { unsigned int n = sizeof(S); return x * n; }", "return x * 28;"),
+        ("float f(float x) { ByteAddressBuffer own = raw; return own.Load(4) + x; }", "return raw.Load(4) + x;"),
         ("float f(float x) { return raw.Load<float2>(8).y + x; }", "return asfloat(raw.Load2(8).y) + x;"),
         (
             "float f(float x) { StructuredBuffer<float> own = lists[NonUniformResourceIndex(3)]; return own[5] + x; }",
@@ -97,11 +105,25 @@ fn a_method_is_audited_and_what_is_read_only_in_part_is_never_proved() {
     let text = "struct Lamp { float reach; float fade() { return 1.0 / reach; } };
         template<typename T> T twice(T a) { return a + a; }
         struct Bits { uint low : 4; uint high : 28; }; uint low(Bits bits) { return bits.low; }
+        RWByteAddressBuffer all[]; float loaded(uint at) { Lamp lamp = all[at].Load<Lamp>(at * sizeof(Lamp)); return 1 / lamp.reach; }
+        void stored(Lamp lamp, float x) { lamp.reach = sqrt(x - 0.5); all[0].Store<Lamp>(0, lamp); }
+        uint wide(uint64_t bits) { return uint(bits >> 40); }
         float plain(float a) { return twice(a); }";
     let options = audit::Options::default().range("this.reach", 0.0, 1.0);
     let report = audit::source("a.hlsl", text, &options).unwrap();
     let verdicts: Vec<_> =
         report.functions.iter().map(|own| (&own.function[..], own.verdict)).collect();
     use audit::Verdict::{Hazard, Pass, Proved};
-    assert_eq!(verdicts, [("fade", Hazard), ("twice", Pass), ("low", Pass), ("plain", Proved)]);
+    assert_eq!(
+        verdicts,
+        [
+            ("fade", Hazard),
+            ("twice", Pass),
+            ("low", Pass),
+            ("loaded", Hazard),
+            ("stored", Hazard),
+            ("wide", Pass),
+            ("plain", Proved)
+        ]
+    );
 }

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use lightlab_common::error::Result;
-use lightlab_common::files;
+use lightlab_common::files::{self, Destination};
 use lightlab_ir::Unmodelled;
 
 use super::compiled::{Compiled, Module, Passing};
@@ -205,10 +205,9 @@ fn compile(library: &Library, file: &Arc<SourceFile>, text: &str) -> Result<Bina
 /// Whether it succeeded, what it printed, and the module.
 fn run(library: &Library, path: &Path, text: &str) -> io::Result<(bool, String, Vec<u8>)> {
     let folder = tempfile::tempdir()?;
-    let [source, module, log] =
-        [path.file_name().unwrap_or_default(), "out.slang-module".as_ref(), "log".as_ref()]
-            .map(|name| folder.path().join(name));
-    std::fs::write(&source, text)?;
+    let [source, module] = [path.file_name().unwrap_or_default(), "out.slang-module".as_ref()]
+        .map(|name| folder.path().join(name));
+    Destination::named(&source).write(text.as_bytes()).map_err(io::Error::other)?;
     let mut command =
         Command::new(std::env::var_os("SLANGC").map_or("slangc".into(), PathBuf::from));
     command
@@ -222,16 +221,16 @@ fn run(library: &Library, path: &Path, text: &str) -> io::Result<(bool, String, 
         command.arg("-I").arg(root);
     }
     command.args(library.defines.iter().map(|(name, value)| format!("-D{name}={value}")));
-    let output = std::fs::File::create(&log)?;
     let mut child =
-        command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output).spawn()?;
+        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
+    let log = child.stderr.take().map(|pipe| std::thread::spawn(|| io::read_to_string(pipe)));
     let start = Instant::now();
     while child.try_wait()?.is_none() && start.elapsed() < TIME_LIMIT {
         std::thread::sleep(Duration::from_millis(5));
     }
     _ = child.kill();
     let is_done = child.wait()?.success();
-    let log = String::from_utf8_lossy(&std::fs::read(log)?).into();
+    let log = log.and_then(|reader| reader.join().ok()?.ok()).unwrap_or_default();
     Ok((is_done, log, std::fs::read(module).unwrap_or_default()))
 }
 
