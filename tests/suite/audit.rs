@@ -192,3 +192,32 @@ fn a_comment_in_shift_jis_does_not_swallow_the_next_line() {
         Folder::new().with("a.hlsl", source).run("audit a.hlsl --json").expect(0, &[]).json();
     assert_eq!(answer["functions"][0]["verdict"], "proved");
 }
+
+#[test]
+fn slang_is_read_by_its_own_compiler_or_else_the_reason_says_how_to_get_that() {
+    let main = "import terms;\nstruct Lamp { float reach; float fade() { return weight(reach); } };\n\
+        float lit(float x) {\n#ifdef ROOT\n    return sqrt(x - 0.5);\n#endif\n    return x;\n}\nfloat4 read(Texture2D map) { return map[0]; }";
+    let folder = Folder::new()
+        .with("a.slang", main)
+        .with("terms.slang", "float weight(float x) { return 1 / (x - 1); }");
+    folder
+        .run_with("audit a.slang", &[("SLANGC", "no-such-program")])
+        .expect(2, &["Vulkan SDK", "SLANGC"]);
+    if !cfg!(target_os = "linux") {
+        return;
+    }
+    let installed = concat!(env!("CARGO_MANIFEST_DIR"), "/target/slang/slangtorch/bin/slangc");
+    let compiler = std::env::var("SLANGC").unwrap_or(installed.into());
+    let audit = |folder: &Folder| {
+        folder.run_with("audit a.slang --json", &[("SLANGC", &compiler)]).expect(1, &[]).json()
+    };
+    let json = audit(&folder);
+    assert_eq!(verdicts(&json), ["fade hazard", "lit pass", "read skipped"]);
+    let (fade, finding) = (&json["functions"][0], &json["functions"][0]["findings"][0]);
+    assert_eq!(
+        json!([fade["compiler"], finding["file"], finding["line"]]),
+        json!(["slangc", "terms.slang", 1])
+    );
+    let json = audit(&folder.with("lightlab.toml", "[sets]\nplain = []\nrooted = ['ROOT']"));
+    assert_eq!(json["functions"][1]["findings"][0]["defines"], json!(["ROOT"]));
+}

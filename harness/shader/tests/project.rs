@@ -99,7 +99,7 @@ fn a_syntax_error_in_wgsl_is_named_and_hides_nothing() {
 }
 
 #[test]
-fn shaders_of_kinds_that_are_not_read_are_named_and_programs_are_not() {
+fn shaders_in_programs_are_found_and_the_programs_own_functions_are_not() {
     let functions = load(&[
         ("a.wgsl", "fn dim(x: f32) -> f32 { return 0.5 * x; }"),
         ("b.slang", "float fall(float d) { return 1.0 / d; }"),
@@ -121,10 +121,7 @@ fn shaders_of_kinds_that_are_not_read_are_named_and_programs_are_not() {
         ("plain.js", "const s = `a float value (${x}`;"),
     ]);
     let names: Vec<_> = functions.iter().map(|it| (&it.name[..], it.location.line)).collect();
-    let expected =
-        [("dim", 1), ("e.js", 1), ("b.slang", 0), ("c.rs", 3), ("d.cpp", 2), ("f.gdshader", 0)];
-    assert_eq!(names, expected);
-    assert!(functions[1..].iter().all(|entry| entry.cause() == Some(Cause::Unread)));
+    assert_eq!(names, [("dim", 1), ("fall", 1), ("fall", 3), ("main", 2), ("f", 1)]);
 }
 
 #[test]
@@ -132,8 +129,7 @@ fn no_ending_and_no_regular_expression_hides_a_shader() {
     let shader = "float fall(float d) { return 1.0 / d; }";
     let script = format!("const tick = /`/;\nconst code = `{shader}`;");
     let functions = load(&[("a.mts", &script), ("b.frag.in", shader), ("notes.md", shader)]);
-    assert_eq!(compiled(&functions), ["fall"]);
-    assert!(matches!(&skipped(&functions)[..], [one] if one.starts_with("b.frag.in:1")));
+    assert_eq!((compiled(&functions), functions.len()), (vec!["fall", "fall"], 2));
 }
 
 #[cfg(unix)]
@@ -322,6 +318,6 @@ Pass { HLSLPROGRAM\n#pragma vertex first\nfloat4 tint;\nENDHLSL } Pass { GLSLPRO
             );
         }
         let script = "const s = `float f(float x) {\n${ body }\nreturn x; }`;";
-        assert!(sets(&[("a.js", script)], &[]).1.concat().contains("JavaScript pastes"));
+        assert!(sets(&[("a.js", script)], &[]).1.concat().contains("the program pastes"));
     }
 }

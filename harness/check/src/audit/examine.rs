@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::convert::Infallible;
 use std::time::Instant;
 
+use lightlab_ir::Op;
 use lightlab_shader::front;
 use lightlab_shader::lower::Globals;
 
@@ -55,7 +56,9 @@ fn conclude(lowered: &Lowered, domain: &Domain, evidence: Option<Evidence>) -> F
             &result.function,
         )
     };
-    result.findings = faults.into_iter().map(finding).collect();
+    let may_be_set = |node| source.has_unknown_call && lowered.program.node(node).op == Op::Unset;
+    result.findings =
+        faults.into_iter().filter(|&(node, _)| !may_be_set(node)).map(finding).collect();
     result.findings.sort_by_key(Finding::rank);
     let mut causes = HashSet::new();
     result.findings.retain(|finding| causes.insert(finding.cause()));

@@ -6,10 +6,11 @@ pub mod roles;
 pub mod spelling;
 mod vocabulary;
 
+use std::collections::HashSet;
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
-use lightlab_ir::{Bounds, Format, Input, Program};
+use lightlab_ir::{Bounds, Format, Input, IntegerOp, Op, Program};
 
 use defaults::Shape;
 
@@ -173,12 +174,24 @@ impl Domain {
         is_for: impl Fn(&str, &Input) -> bool,
     ) -> Self {
         let (mut variables, mut owners) = (Vec::new(), vec![None; program.slot_count()]);
+        let casts = program.nodes.iter().filter(|node| node.op == Op::Integer(IntegerOp::FromBits));
+        let sources = casts.map(|cast| program.node(program.source(cast.operands[0])));
+        let bits_of_floats: HashSet<_> =
+            sources.filter(|node| node.op == Op::Input).map(|node| node.value as usize).collect();
         let inputs = program.inputs.iter().zip(program.inputs_read());
         for (input, _) in inputs.filter(|&(_, is_read)| is_read) {
             let index = ranges.iter().rposition(|(name, ..)| is_for(name, input));
             let given = index.map(|index| (index, Bounds::new(ranges[index].1, ranges[index].2)));
             owners[input.slots.clone()].fill(Some(variables.len()));
-            variables.push(Variable::new(input, given));
+            let variable = Variable::new(input, given);
+            // A small integer, as the bits of a float, is all but 0.
+            let is_bits =
+                variable.is_guess && input.slots.clone().any(|slot| bits_of_floats.contains(&slot));
+            variables.push(if is_bits {
+                variable.within(Bounds::new(0.0, 1_f32.to_bits().into()))
+            } else {
+                variable
+            });
         }
         Self { variables, owners }
     }

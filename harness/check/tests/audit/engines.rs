@@ -90,7 +90,7 @@ fn a_material_s_range_holds_unless_the_user_gives_one() {
     for (file, text) in [("a.shader", unity), ("a.gdshader", godot)] {
         let verdict =
             |low: &str, options| audited(file, &text.replace("LOW", low), options).verdict;
-        assert_eq!(verdict("0.5", Options::default()), Verdict::Proved, "{file}");
+        assert_eq!(verdict("1.0 / 2.0", Options::default()), Verdict::Proved, "{file}");
         assert_eq!(verdict("-0.5", Options::default()), Verdict::Hazard, "{file}");
         assert_eq!(
             verdict("0.5", Options::default().range("_K", 0.0, 1.0)),
@@ -191,4 +191,40 @@ fn a_skip_s_reason_is_in_the_user_s_terms() {
         };
         assert_eq!(words(&found), words(reason), "{found}");
     }
+}
+
+#[test]
+fn what_a_program_pastes_in_is_none_of_the_shader_s_own_names() {
+    let finding = |body: &str| {
+        audited("a.js", &format!("`float f(float x) {{ return {body}; }}`"), Options::default())
+            .verdict
+    };
+    assert_eq!(finding("sqrt(${x})"), Verdict::Pass);
+    assert_eq!(finding("sqrt(${c.far} - ${c.near})"), Verdict::Hazard);
+    assert_eq!(finding("sqrt(${n + 1}.0 - ${n - 1}.0)"), Verdict::Hazard);
+    assert_eq!(finding("sqrt(${n} - ${n})"), Verdict::Pass);
+}
+
+#[test]
+fn what_the_version_decides_is_not_guessed_in_silence() {
+    let text = "#ifdef GL_ES\n#define K 0.0\n#else\n#define K 2.0\n#endif\nfloat f(float x) { return sqrt(x - K); }";
+    assert_eq!(audited("a.glsl", text, Options::default()).verdict, Verdict::Pass);
+    assert_eq!(
+        audited("a.glsl", &format!("#version 330\n{text}"), Options::default()).verdict,
+        Verdict::Hazard
+    );
+    assert_eq!(
+        audited("a.glsl", &format!("#version 330\n{text}"), Options::default().define("GL_ES"))
+            .verdict,
+        Verdict::Proved
+    );
+    let own = "#version 120\nmat2 inverse(mat2 m) { return m; } float f(mat2 m) { return inverse(m)[0].x; }";
+    assert_eq!(audited("a.glsl", own, Options::default()).verdict, Verdict::Proved);
+}
+
+#[test]
+fn the_bits_of_a_float_are_no_small_integer() {
+    let text =
+        "ByteAddressBuffer raw; float f(uint at) { return sqrt(0.5 - raw.Load<float>(at)); }";
+    assert_eq!(audited("a.hlsl", text, Options::default()).verdict, Verdict::Hazard);
 }

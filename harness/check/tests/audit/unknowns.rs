@@ -40,8 +40,8 @@ fn a_missing_struct_function_type_or_macro_is_told_by_its_uses() {
     let cases = [
         (
             "a.glsl",
-            "vec4 f(vec4 p) { return host.view * p / host.lamps[2].reach; }",
-            "mat4 host.view; float host.lamps[].reach",
+            "vec4 f(vec4 p) { return host.viewMatrix * p / host.lamps[2].reach; }",
+            "mat4 host.viewMatrix; float host.lamps[].reach",
         ),
         (
             "a.wgsl",
@@ -92,6 +92,8 @@ fn an_unknown_function_brings_no_finding_of_its_own() {
     let bodies = [
         // It may set its argument.
         "float y; FILL(y); return y;",
+        "float y; SET_Y; return y;",
+        "return x / PI + x / max(x, FLT_MIN);",
         // Two calls need not agree.
         "return GAIN(x) == GAIN(2.0 * x) ? 1.0 : 0.0;",
     ];

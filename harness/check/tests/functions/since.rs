@@ -97,7 +97,7 @@ fn a_change_differs_wherever_it_is() {
 #[test]
 fn comments_dead_code_and_other_functions_change_nothing() {
     let text = "float f(float x) {\n#if 0\nx++;\n#endif\nreturn x; }\nfloat g(float x) { return absent; }\n";
-    let repository = Repository::of(&[("a.glsl", text), ("b.slang", HALVE)]);
+    let repository = Repository::of(&[("a.glsl", text), ("b.metal", HALVE)]);
     repository.edit("a.glsl", "x++;", "x--; // Less.");
     repository.edit("a.glsl", "float g", "float h() { return 1.0; }\n/* Broken. */ float g");
     repository.assert(&["."], &[], 2);
@@ -124,7 +124,7 @@ fn what_cannot_be_compared_has_changed_if_its_text_has() {
             Verdict::Skipped,
         ),
         (&[("a.glsl", off)], "0.25", "f", Verdict::Unknown),
-        (&[("a.slang", HALVE)], "0.25", "a.slang", Verdict::Skipped),
+        (&[("a.metal", HALVE)], "0.25", "a.metal", Verdict::Skipped),
     ];
     for (files, with, name, verdict) in cases {
         let repository = Repository::of(files);
@@ -202,4 +202,16 @@ fn a_change_in_a_chunk_or_in_what_a_script_pastes_is_named() {
     repository.edit("chunk.glsl", "0.5", "0.7");
     repository.edit("b.js", "0.5", "0.7");
     repository.assert(&["."], &[("g", Verdict::Unknown), ("chunk.glsl", Verdict::Skipped)], 1);
+}
+
+#[test]
+fn a_string_is_told_from_the_others_of_its_program() {
+    let both = "const a = `float f(float x) { return x * 0.5; }`;\nconst b = `float f(float x) { return x * 0.25; }`;";
+    let repository = Repository::of(&[("a.js", both)]);
+    repository.write("a.js", &both.replace("0.5", "_").replace("0.25", "0.5").replace('_', "0.25"));
+    repository.assert(&["."], &[("f", Verdict::Differs), ("f", Verdict::Differs)], 0);
+    let appended = "let s = 'float f(float x) {';\ns += ' return x * 0.5;';\ns += '}';";
+    let repository = Repository::of(&[("a.js", appended)]);
+    repository.edit("a.js", "0.5", "0.25");
+    repository.assert(&["."], &[("f", Verdict::Differs)], 0);
 }

@@ -91,6 +91,8 @@ pub struct Compiled {
     pub unknowns: Vec<String>,
     /// Whether the length of one of its arrays is among those.
     pub(crate) has_guessed_length: bool,
+    /// Whether a macro or a function is among them, which may set a variable that seems unset.
+    pub has_unknown_call: bool,
     /// The files from which it took symbols that its own file neither declares nor includes.
     pub borrowed: Vec<PathBuf>,
     /// Its own file, and each that it includes, imports or borrows from.
@@ -143,6 +145,7 @@ impl Compiled {
             assumed: Vec::new(),
             unknowns: Vec::new(),
             has_guessed_length: false,
+            has_unknown_call: false,
             borrowed: Vec::new(),
             files: Vec::new(),
             module: module.clone(),
@@ -163,7 +166,12 @@ impl Compiled {
         let is_input = |symbol: &str| declared.inputs.iter().any(|own| own == symbol);
         self.supply(|symbol, _| is_input(symbol).then_some(Supply::Required));
         self.unmodelled.extend(declared.unmodelled);
-        Self { unknowns: declared.assumed, has_guessed_length: declared.has_length, ..self }
+        Self {
+            unknowns: declared.assumed,
+            has_guessed_length: declared.has_length,
+            has_unknown_call: declared.may_set_locals,
+            ..self
+        }
     }
 
     /// Asks of each global, by its symbol and its name, what may have changed it.

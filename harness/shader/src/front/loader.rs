@@ -16,7 +16,7 @@ use super::function::{Found, Function, Skip};
 use super::library::{Library, Unit};
 use super::reads::Reads;
 use super::source::Language;
-use super::{glslang, slang, spv, unread, wgsl};
+use super::{fingerprint, glslang, slang, spv, unread, wgsl};
 
 pub struct Loader<'a> {
     library: &'a Library<'a>,
@@ -93,9 +93,16 @@ impl<'a> Loader<'a> {
         } else {
             shipped(found, &settings.sets, &given, |form| self.compile(unit, found, form))?
         };
-        function.fingerprint = settings.fingerprints.then(|| match unit.language {
-            Language::Wgsl => wgsl::fingerprint(&self.wgsl, unit, found),
-            _ => glslang::fingerprint(&self.glslang, unit, found),
+        function.fingerprint = settings.fingerprints.then(|| {
+            let reach = match unit.language {
+                Language::Wgsl => wgsl::fingerprint(&self.wgsl, unit, found),
+                _ => glslang::fingerprint(&self.glslang, unit, found),
+            };
+            // The rest of a function that is cut off may be in any other string.
+            let is_cut_off = || unit.code.matches('{').count() != unit.code.matches('}').count();
+            let rest = (unit.is_embedded() && function.program.is_err() && is_cut_off())
+                .then_some(&unit.file.text);
+            fingerprint::hash((reach, unit.label(), rest))
         });
         Some(function)
     }

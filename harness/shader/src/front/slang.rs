@@ -10,14 +10,18 @@ use std::process::{Command, Stdio};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use itertools::Itertools;
 use lightlab_common::error::Result;
 use lightlab_common::files::{self, Destination};
 use lightlab_ir::Unmodelled;
 
 use super::compiled::{Compiled, Module, Passing};
-use super::conditions::directive_branches;
-use super::function::{Cause, Function, Skip};
-use super::library::Library;
+use super::conditions::cover::Form;
+use super::conditions::sets::shipped;
+use super::conditions::{Defines, around, assumed, directive_branches};
+use super::fingerprint::hash;
+use super::function::{Cause, Found, Function, Skip};
+use super::library::{Cache, Library};
 use super::source::{Location, SourceFile};
 use super::spv;
 use super::tokens::{Token, closing, text_at, tokenize};
@@ -68,6 +72,16 @@ fn definitions(tokens: &[Token]) -> Vec<Definition> {
                 }));
                 (start, at) = (end + 1, end);
             }
+            "{" if at > 0 && ["get", "set"].contains(&tokens[at - 1].text) => {
+                found.push(Definition {
+                    start,
+                    name: at - 1,
+                    parameters: at..at,
+                    end: closing(tokens, at),
+                });
+                at = closing(tokens, at);
+                start = at + 1;
+            }
             ";" | "{" | "}" => (start, list) = (at + 1, None),
             _ if token.directive().is_some() && start == at => start += 1,
             _ => {}
@@ -104,16 +118,112 @@ pub fn read(library: &Library, path: &Path) -> Result<Vec<Function>> {
         .rev()
         .filter(takes_resource)
         .for_each(|own| text.insert_str(tokens[own.start].start, INLINED));
-    let module = compile(library, file, &text).map(|binary| located(library, file, binary));
+    let (modules, files) = (Cache::default(), with_imports(library, file));
+    let branches = directive_branches(&tokens);
     let function = |own: &&Definition| {
-        let name = tokens[own.name];
-        let program = module
-            .as_ref()
-            .map_err(Skip::clone)
-            .and_then(|module| program(module, file, &tokens, own));
-        Function::new(name.text, Location::new(file, name.range()), program)
+        let (name, sets) = (tokens[own.name], &library.settings.sets);
+        let found = Found {
+            name: name.text.into(),
+            location: Location::new(file, name.range()),
+            ordinal: 0,
+        };
+        let compiled = |form: &mut Form| {
+            let defines = &form.defines;
+            let module = modules.get(defines.clone(), || {
+                Ok(located(library, file, compile(library, file, &text, defines)?))
+            });
+            let is_off = || {
+                !sets.is_empty()
+                    && around(&branches, name.start).any(|branch| !branch.is_taken(defines))
+            };
+            let missing =
+                || if is_off() { Skip::switched_off() } else { Skip::new(NOT_EMITTED, None) };
+            let mut compiled = program(&module?, file, &tokens, own).ok_or_else(missing)?;
+            compiled
+                .unmodelled
+                .extend(files.iter().find_map(first_switch).filter(|_| sets.is_empty()));
+            form.text = if sets.is_empty() {
+                0
+            } else {
+                hash((defines, files.iter().map(|file| &file.text).collect_vec()))
+            };
+            Ok(Compiled {
+                files: files.clone(),
+                assumed: assumed(defines, &library.defines),
+                ..compiled
+            })
+        };
+        let mut function = match sets.is_empty() {
+            true => found.with(
+                compiled(&mut Form { defines: library.defines.clone(), ..Form::default() }),
+                0,
+            ),
+            false => shipped(&found, sets, &library.defines, compiled)?,
+        };
+        function.fingerprint = library
+            .settings
+            .fingerprints
+            .then(|| hash(files.iter().map(|file| &file.text).collect_vec()));
+        Some(function)
     };
-    Ok(wanted.iter().map(function).collect())
+    Ok(wanted.iter().filter_map(function).collect())
+}
+
+/// The folders from which a file's modules are imported.
+fn roots(library: &Library, path: &Path) -> Vec<PathBuf> {
+    let above = files::real(path).ancestors().skip(1).map(PathBuf::from).collect_vec();
+    [above, library.settings.include_dirs.clone()].concat()
+}
+
+/// The file, and all that it imports or includes under any condition.
+fn with_imports(library: &Library, file: &Arc<SourceFile>) -> Vec<Arc<SourceFile>> {
+    let (mut all, mut done) = (vec![file.clone()], 0);
+    while let Some(user) = all.get(done).cloned() {
+        let (tokens, roots) = (
+            tokenize(&user.text, false),
+            [roots(library, &user.path), roots(library, &file.path)].concat(),
+        );
+        for (at, token) in tokens.iter().enumerate() {
+            let name = match (token.directive(), token.text) {
+                (Some(("include", name)), _) => name.into(),
+                (None, "import" | "__include") => tokens[at + 1..]
+                    .iter()
+                    .map(|own| own.text)
+                    .take_while(|&own| own != ";")
+                    .join(""),
+                _ => continue,
+            };
+            let (quoted, module) =
+                (name.trim_matches(['"', '<', '>']), name.replace('.', "/") + ".slang");
+            let names =
+                [quoted.into(), format!("{quoted}.slang"), module.replace('_', "-"), module];
+            let found = roots
+                .iter()
+                .cartesian_product(&names)
+                .map(|(root, name)| root.join(name))
+                .find(|path| path.is_file());
+            let found =
+                found.and_then(|path| Some(library.read(&files::shown(&path)).ok()?.0.clone()));
+            if let Some(found) =
+                found.filter(|found| !all.iter().any(|known| Arc::ptr_eq(known, found)))
+            {
+                all.push(found);
+            }
+        }
+        done += 1;
+    }
+    all
+}
+
+fn first_switch(file: &Arc<SourceFile>) -> Option<Unmodelled> {
+    let first = directive_branches(&tokenize(&file.text, false))
+        .into_iter()
+        .find(|branch| !branch.is_guard)?;
+    let what = "the branches of `#if` that are off, which in Slang only `[sets]` reach".into();
+    Some(Unmodelled {
+        what,
+        location: Some(Location::whole_line(file, file.line_of(first.opener))),
+    })
 }
 
 fn located(library: &Library, file: &Arc<SourceFile>, binary: Binary) -> Arc<Module> {
@@ -134,7 +244,7 @@ fn program(
     file: &Arc<SourceFile>,
     tokens: &[Token],
     own: &Definition,
-) -> Result<Compiled, Skip> {
+) -> Option<Compiled> {
     let (binary, name) = (&module.binary, tokens[own.name].text);
     let lines = file.line_of(tokens[own.start].start)..=file.line_of(tokens[own.end].start);
     let is_it = |function: &&FunctionInfo| {
@@ -144,7 +254,7 @@ fn program(
         symbol.rsplit('.').next() == Some(name)
             && module.places[function.body.clone()].iter().flatten().any(is_inside)
     };
-    let root = binary.functions.iter().find(is_it).ok_or_else(|| Skip::new(NOT_EMITTED, None))?;
+    let root = binary.functions.iter().find(is_it)?;
     let mut compiled = spv::compiled(module, root, &spv::written_globals(binary));
     for parameter in
         compiled.parameters.iter_mut().filter(|parameter| parameter.passing == Passing::Out)
@@ -155,29 +265,18 @@ fn program(
             parameter.passing = Passing::InOut;
         }
     }
-    for place in module.places.iter().flatten() {
-        if compiled.files.iter().all(|known| !Arc::ptr_eq(known, &place.file)) {
-            compiled.files.push(place.file.clone());
-        }
-    }
-    let switch = |file: &Arc<SourceFile>| {
-        let first = directive_branches(&tokenize(&file.text, false))
-            .into_iter()
-            .find(|branch| !branch.is_guard)?;
-        let what = "the branches of `#if` that are off, which are not tried in Slang".into();
-        Some(Unmodelled {
-            what,
-            location: Some(Location::whole_line(file, file.line_of(first.opener))),
-        })
-    };
-    compiled.unmodelled.extend(compiled.files.iter().find_map(switch));
-    Ok(Compiled { compiler: "slangc", ..compiled })
+    Some(Compiled { compiler: "slangc", ..compiled })
 }
 
 /// `text` is compiled in the place of the file's own.
-fn compile(library: &Library, file: &Arc<SourceFile>, text: &str) -> Result<Binary, Skip> {
+fn compile(
+    library: &Library,
+    file: &Arc<SourceFile>,
+    text: &str,
+    defines: &Defines,
+) -> Result<Binary, Skip> {
     let (is_done, log, bytes) =
-        run(library, &file.path, text).map_err(|error| match error.kind() {
+        run(library, &file.path, text, defines).map_err(|error| match error.kind() {
             io::ErrorKind::NotFound => Skip::new(NOT_INSTALLED, None),
             _ => Skip::because(
                 Cause::CompilerStopped,
@@ -203,7 +302,12 @@ fn compile(library: &Library, file: &Arc<SourceFile>, text: &str) -> Result<Bina
 }
 
 /// Whether it succeeded, what it printed, and the module.
-fn run(library: &Library, path: &Path, text: &str) -> io::Result<(bool, String, Vec<u8>)> {
+fn run(
+    library: &Library,
+    path: &Path,
+    text: &str,
+    defines: &Defines,
+) -> io::Result<(bool, String, Vec<u8>)> {
     let folder = tempfile::tempdir()?;
     let [source, module] = [path.file_name().unwrap_or_default(), "out.slang-module".as_ref()]
         .map(|name| folder.path().join(name));
@@ -214,13 +318,10 @@ fn run(library: &Library, path: &Path, text: &str) -> io::Result<(bool, String, 
         .args("-lang slang -target spirv -O0 -g1 -embed-downstream-ir -o".split(' '))
         .arg(&module)
         .arg(&source);
-    let real = files::real(path);
-    for root in
-        real.ancestors().skip(1).chain(library.settings.include_dirs.iter().map(PathBuf::as_path))
-    {
+    for root in roots(library, path) {
         command.arg("-I").arg(root);
     }
-    command.args(library.defines.iter().map(|(name, value)| format!("-D{name}={value}")));
+    command.args(defines.iter().map(|(name, value)| format!("-D{name}={value}")));
     let mut child =
         command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
     let log = child.stderr.take().map(|pipe| std::thread::spawn(|| io::read_to_string(pipe)));

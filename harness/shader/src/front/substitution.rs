@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use glob::Pattern;
 
 use super::settings;
-use super::tokens::{Token, closing, text_at, tokenize};
+use super::tokens::{Token, closing, past_limits, text_at, tokenize};
 
 /// One entry of `[substitutions]`.
 #[derive(Clone, Debug)]
@@ -32,43 +32,51 @@ impl Substitution {
     }
 
     /// Each stretch that it replaces, and with what. A word is not replaced within a longer one.
-    fn edits(&self, text: &str) -> Vec<(Range<usize>, String)> {
-        let (head, mut found) = (self.head(), Vec::new());
+    fn edits(&self, text: &str, within: &dyn Fn(&str) -> String) -> Vec<(Range<usize>, String)> {
+        let (head, mut found) = (self.head(), Vec::<(Range<usize>, String)>::new());
         let pattern = head.as_ref().map_or(&self.from[..], |(name, _)| name);
         for (start, _) in text.match_indices(pattern) {
             let end = start + pattern.len();
             let is_joined = pattern.starts_with(is_in_word) && text[..start].ends_with(is_in_word)
                 || pattern.ends_with(is_in_word) && text[end..].starts_with(is_in_word);
-            found.extend(match &head {
-                _ if is_joined => None,
+            let edit = match &head {
+                _ if is_joined || found.last().is_some_and(|(last, _)| start < last.end) => None,
                 Some((_, parameters)) => self
-                    .call(&text[end..], parameters)
+                    .call(&text[end..], parameters, within)
                     .map(|(length, to)| (start..end + length, to)),
                 None => Some((start..end, self.to.clone())),
-            });
+            };
+            found.extend(edit);
         }
         found
     }
 
     /// The length of the arguments that `rest` starts with, and the replacement with them filled in.
-    fn call(&self, rest: &str, parameters: &[&str]) -> Option<(usize, String)> {
+    fn call(
+        &self,
+        rest: &str,
+        parameters: &[&str],
+        within: &dyn Fn(&str) -> String,
+    ) -> Option<(usize, String)> {
         let rest = &rest[..rest.find([';', '{']).unwrap_or(rest.len())];
         let tokens = tokenize(rest, false);
         let close = closing(&tokens, 0);
+        past_limits(tokens.get(..close)?).is_none().then_some(())?;
         (text_at(&tokens, 0) == "(" && tokens[close].text == ")").then_some(())?;
         let mut depth = 0;
         let is_comma = |token: &Token| {
             depth += token.nesting();
             depth == 0 && token.text == ","
         };
-        let written = |own: &[Token]| Some(&rest[own.first()?.start..own.last()?.range().end]);
+        let written =
+            |own: &[Token]| Some(within(&rest[own.first()?.start..own.last()?.range().end]));
         let arguments: Vec<_> =
             tokens[1..close].split(is_comma).map(written).collect::<Option<_>>()?;
         let filled = self.to.split_inclusive(|letter| !is_in_word(letter)).flat_map(|run| {
             let word = run.trim_end_matches(|letter| !is_in_word(letter));
             let index = parameters.iter().position(|own| *own == word);
             [
-                index.and_then(|index| arguments.get(index).copied()).unwrap_or(word),
+                index.and_then(|index| arguments.get(index).map(String::as_str)).unwrap_or(word),
                 &run[word.len()..],
             ]
         });
@@ -81,7 +89,9 @@ impl Substitution {
 pub fn apply(all: &[Substitution], path: &Path, text: String) -> (String, Vec<(usize, usize)>) {
     let applies =
         |own: &&Substitution| own.files.as_ref().is_none_or(|glob| settings::matches(glob, path));
-    let mut edits: Vec<_> = all.iter().filter(applies).flat_map(|own| own.edits(&text)).collect();
+    let within = |argument: &str| apply(all, path, argument.into()).0;
+    let mut edits: Vec<_> =
+        all.iter().filter(applies).flat_map(|own| own.edits(&text, &within)).collect();
     edits.sort_by_key(|(range, _)| (range.start, usize::MAX - range.end));
     let (mut new, mut ends, mut done) = (String::new(), Vec::new(), 0);
     for (range, to) in edits {

@@ -125,6 +125,13 @@ impl Unit {
         lines.filter_map(|rest| rest.split(['"', '<', '>']).nth(1))
     }
 
+    /// The last words before a block or a string, which tell it from the others of its file.
+    pub fn label(&self) -> Vec<&str> {
+        let before = self.file.text[..self.range.start]
+            .rsplit(|letter: char| !letter.is_alphanumeric() && letter != '_');
+        before.filter(|word| !word.is_empty()).take(3).collect()
+    }
+
     /// Tells units apart, for as long as the library keeps them.
     pub fn id(&self) -> usize {
         std::ptr::from_ref(self).addr()

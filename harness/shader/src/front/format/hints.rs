@@ -1,21 +1,34 @@
 //! The ranges that a material declares for its uniforms: ShaderLab's properties, and Godot's hints.
 
+use std::f64::consts::{PI, TAU};
+
 use lightlab_ir::Bounds;
 
 use crate::front::tokens::{Token, closing, text_at, tokenize};
 
+/// The value of such a text as `-PI / 2.0`.
+fn product(tokens: &[Token]) -> Option<f64> {
+    let (mut value, mut divides) = (Some(1.0).filter(|_| !tokens.is_empty())?, false);
+    for (at, token) in tokens.iter().enumerate() {
+        let factor = match token.text {
+            "*" | "/" => {
+                divides = token.text == "/";
+                continue;
+            }
+            "-" if at == 0 => -1.0,
+            "PI" => PI,
+            "TAU" => TAU,
+            number => number.trim_end_matches('f').parse().ok()?,
+        };
+        value *= if divides { 1.0 / factor } else { factor };
+    }
+    value.is_finite().then_some(value)
+}
+
 /// The first two numbers after the bracket at `open`.
 fn ends(tokens: &[Token], open: usize) -> Option<Bounds> {
     let inside = tokens.get(open + 1..closing(tokens, open))?;
-    let mut numbers = inside.split(|token| token.text == ",").map(|number| {
-        number
-            .iter()
-            .map(|token| token.text)
-            .collect::<String>()
-            .trim_end_matches('f')
-            .parse::<f64>()
-            .ok()
-    });
+    let mut numbers = inside.split(|token| token.text == ",").map(product);
     let (first, second) = (numbers.next()??, numbers.next()??);
     Some(Bounds::new(first.min(second), first.max(second)))
 }
@@ -55,5 +68,7 @@ pub fn of_godot(code: &str) -> Vec<(String, Bounds)> {
         let colon = tokens[..at].iter().rposition(|token| [":", ";"].contains(&token.text))?;
         Some((tokens[..colon].iter().rfind(|token| token.is_word())?.text.into(), range))
     };
-    (0..tokens.len()).filter_map(hint).collect()
+    // Its name would make it a fraction.
+    let position = ("VERTEX".into(), Bounds::new(-100.0, 100.0));
+    (0..tokens.len()).filter_map(hint).chain([position]).collect()
 }

@@ -53,7 +53,12 @@ pub fn is_chunk(text: &str) -> bool {
         void main|#define |uniform |var<|: f32|: vec";
     let is_wgsl =
         |line: &str| line.starts_with("fn ") || line.starts_with('@') && line.contains(" fn ");
-    marks.split('|').any(|mark| text.contains(mark))
+    let calls = ["sqrt(", "pow(", "dot(", "normalize(", "clamp("];
+    let is_generic = text.contains("return")
+        && calls.iter().any(|call| text.contains(call))
+        && !text.contains("Math.");
+    is_generic
+        || marks.split('|').any(|mark| text.contains(mark))
         || text.lines().map(str::trim_start).any(is_wgsl)
 }
 

@@ -7,7 +7,7 @@ use lightlab_common::files;
 
 use super::{Format, Shader, recognize};
 use crate::front::source::Language;
-use crate::front::tokens::{blank, tokenize, words};
+use crate::front::tokens::{Token, blank, tokenize};
 
 /// What stands between the quotes of one string.
 #[derive(Clone)]
@@ -39,7 +39,9 @@ pub fn literals(path: &Path, text: &str) -> Vec<Literal> {
     while at < bytes.len() {
         let mut add = |start: usize, range: Range<usize>, closer: usize, kind| {
             let end = (range.end + closer).min(text.len());
-            found.push(Literal { range, whole: start..end, kind });
+            let prefix =
+                ["u8", "L", "f", "b"].into_iter().find(|prefix| text[..start].ends_with(prefix));
+            found.push(Literal { range, whole: start - prefix.map_or(0, str::len)..end, kind });
             end
         };
         at = match &bytes[at..] {
@@ -115,13 +117,17 @@ fn string_end(bytes: &[u8], mut at: usize, ends: &[u8]) -> usize {
 
 /// What a program pastes between two strings that it joins, which may be nothing. `None` if it does not join them.
 fn pasted<'t>(text: &'t str, first: &Literal, second: &Literal) -> Option<&'t str> {
-    let gap = &text[first.whole.end..second.whole.start];
+    let gap = text.get(first.whole.end..second.whole.start)?;
     let is_line = |literal: &Literal| !text[literal.range.clone()].contains('\n');
     let starts_anew = text[second.range.clone()].trim_start().starts_with("#version");
-    let tokens = (gap.len() < 200 && !starts_anew).then(|| tokenize(gap, false))?;
+    // Python's comments start so.
+    let lines = (gap.len() < 200 && !starts_anew)
+        .then(|| gap.lines().map(|line| line.split("# ").next().unwrap_or("")))?;
+    let tokens: Vec<_> = lines.flat_map(|line| tokenize(line, false)).collect();
     let is_joint = |text: &str| ["+", "<<"].contains(&text);
     match &tokens[..] {
         [] => Some(""),
+        [end, _, append] if end.text == ";" && ["+=", "<<"].contains(&append.text) => Some(""),
         [only] if is_joint(only.text) || only.text == "," && is_line(first) && is_line(second) => {
             Some("")
         }
@@ -193,25 +199,62 @@ pub fn code(text: &str, literals: &[Literal]) -> (String, Vec<Range<usize>>) {
     for literal in literals.iter().filter(|literal| literal.kind != Kind::Raw) {
         unescape(&mut code, literal.range.clone());
     }
-    let before = text[..literals[0].whole.start].trim_end();
-    if before.ends_with("format!(")
-        || before.ends_with("formatdoc!(")
-        || before.ends_with("format(")
-    {
+    let (whole, last) = (literals[0].whole.start, literals[literals.len() - 1].whole.end);
+    let is_formatted = ["format!(", "formatdoc!(", "format("]
+        .iter()
+        .any(|call| text[..whole].trim_end().ends_with(call));
+    if is_formatted || text[whole..].starts_with('f') || text[last..].starts_with(".format(") {
         code = code.replace("{{", "{ ").replace("}}", "} ");
     }
-    for (hole, name) in &holes {
+    let declared = if holes.is_empty() { Vec::new() } else { declared_names(&code) };
+    for (hole, expression) in &holes {
         let before = code[..hole.start].rsplit('\n').next().unwrap_or("");
         let after = code[hole.end..].split('\n').next().unwrap_or("");
-        let room = code[hole.clone()].find('\n').unwrap_or(hole.len());
-        if !(before.trim().is_empty() && after.trim().is_empty()) && name.len() <= room {
-            code.replace_range(hole.start..hole.start + name.len(), name);
+        if before.trim().is_empty() && after.trim().is_empty() {
+            continue;
         }
+        // It may be the digits of a literal, or a part of a longer name.
+        let suffix = [".0f", ".0", "u", "f"].into_iter().find(|suffix| {
+            after.strip_prefix(suffix).is_some_and(|rest| !rest.starts_with(char::is_alphanumeric))
+        });
+        let is_joined = suffix.is_none()
+            && after.starts_with(|letter: char| letter.is_alphanumeric() || letter == '_');
+        let room = code[hole.clone()].find('\n').unwrap_or(hole.len());
+        let mut name = name_for(expression);
+        name.extend(
+            (declared.contains(&name) && !before.ends_with(char::is_alphanumeric)).then_some('_'),
+        );
+        name.extend(std::iter::repeat_n('_', if is_joined { room } else { 0 }));
+        name.truncate(room);
+        code.replace_range(hole.start..hole.start + name.len(), &name);
+        let suffix = hole.end..hole.end + suffix.map_or(0, str::len);
+        code.replace_range(suffix.clone(), &" ".repeat(suffix.len()));
     }
     (code, holes.into_iter().map(|(hole, _)| hole).collect())
 }
 
-/// Each `${…}`, with its first word.
+/// The shader's own variables, which the program's of the same names are not.
+fn declared_names(code: &str) -> Vec<String> {
+    let tokens = tokenize(code, false);
+    let is_declared = |three: &&[Token]| {
+        three[1].is_word()
+            && (three[0].is_word() && three[0].text != "return" || three[2].text == ":")
+    };
+    tokens.windows(3).filter(is_declared).map(|three| three[1].text.into()).collect()
+}
+
+/// A name in ASCII, which differs for expressions that do.
+fn name_for(expression: &str) -> String {
+    let letter = |own: char| match "+-*/".find(own) {
+        Some(operator) => ['P', 'M', 'T', 'D'][operator],
+        None if own.is_ascii_alphanumeric() => own,
+        None => '_',
+    };
+    let name: String = expression.chars().filter(|own| !own.is_whitespace()).map(letter).collect();
+    if name.starts_with(|own: char| own.is_ascii_digit()) { format!("_{name}") } else { name }
+}
+
+/// Each `${…}`, with what is in it.
 fn interpolations(text: &str, range: Range<usize>) -> Vec<(Range<usize>, &str)> {
     let hole = |done: usize| {
         let start = done + text[done..range.end].find("${")?;
@@ -221,10 +264,7 @@ fn interpolations(text: &str, range: Range<usize>) -> Vec<(Range<usize>, &str)> 
             depth == 0
         });
         let end = close.map_or(range.end, |length| start + length + 2);
-        Some((
-            start..end,
-            text[start + 2..end].lines().next().and_then(|line| words(line).next()).unwrap_or(""),
-        ))
+        Some((start..end, text[start + 2..end].trim_end_matches('}')))
     };
     std::iter::successors(hole(range.start), |(last, _)| hole(last.end)).collect()
 }
@@ -251,7 +291,7 @@ fn unescape(code: &mut String, range: Range<usize>) {
                 (at, line_start) = (found + 2, found + 2);
             }
             [_, b'r' | b't', ..] => code.replace_range(found..found + 2, "  "),
-            [_, b'"' | b'\\' | b'\n', ..] => {
+            [_, b'"' | b'\\', ..] => {
                 code.replace_range(found..at, " ");
                 at += 1;
             }

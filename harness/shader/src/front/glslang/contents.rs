@@ -45,7 +45,9 @@ pub fn contents<'a>(
         // The file's own `#define` may switch it off for good.
         let is_dead = || {
             let condition = file.trace.condition(&file.family, 0, outline.innermost(name.start));
+            let has_version = outline.directives("version").next().is_some();
             conditions::is_dead(&outline.branches, name.start)
+                || has_version && condition.tests_the_version() && condition.free_names().is_empty()
                 || matches!(condition.solve(&Defines::new(), |_| false), Solution::Impossible)
         };
         if !is_macro && (file.trace.is_on(&file.family, 0, name.start) || !is_dead()) {

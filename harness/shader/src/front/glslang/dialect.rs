@@ -82,8 +82,26 @@ pub fn macros(outline: &Outline, defines: &Defines) -> String {
     }
     // `half` stays a type of its own, so that overloads still differ.
     let macros = defines.iter().filter(|(name, _)| *name != "half" || !has_wide_half(defines));
-    text.extend(macros.map(|(name, value)| format!("#define {name} {value}\n")));
+    text.extend(macros.map(|(name, value)| {
+        let name = renamed(name);
+        let undefined =
+            if name.starts_with("LL_") { format!("#undef {name}\n") } else { String::new() };
+        format!("{undefined}#define {name} {value}\n")
+    }));
     text
+}
+
+/// The compiler owns these two names.
+fn renamed(text: &str) -> String {
+    text.replace("GL_ES", "LL_ES").replace("__VERSION__", "LL_VERSION_")
+}
+
+/// Whether a function of this name that the file defines is one that its GLSL lacks, and glslang's has.
+pub fn is_added_later(name: &str, outline: &Outline) -> bool {
+    let names =
+        "inverse transpose determinant outerProduct round trunc sinh cosh tanh isnan isinf fma";
+    let is_old = version(outline).0 < 150 || outline.directives("version").next().is_none();
+    outline.unit.language == Language::Glsl && is_old && names.split(' ').any(|own| own == name)
 }
 
 /// A directive, or nothing for one that would stop or mislead the preprocessor.
@@ -92,8 +110,7 @@ pub fn for_preprocessor(directive: &Token) -> String {
         Some(("version" | "extension" | "error" | "warning" | "pragma" | "line", _)) => {
             String::new()
         }
-        // The compiler owns these two names.
-        _ => directive.text.replace("GL_ES", "LL_ES").replace("__VERSION__", "LL_VERSION_"),
+        _ => renamed(directive.text),
     }
 }
 
@@ -191,6 +208,7 @@ pub fn respelled<'a>(
         "attribute" => "in".into(),
         "varying" => if stage == Stage::Vertex { "out" } else { "in" }.into(),
         "gl_FragColor" | "gl_FragData" => format!("{}{SUFFIX}", &word[3..]).into(),
+        "gl_VertexID" | "gl_InstanceID" => word.replace("ID", "Index").into(),
         "gl_FragDepthEXT" => "gl_FragDepth".into(),
         _ if is_name
             && !in_layout(tokens, at)

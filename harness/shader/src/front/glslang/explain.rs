@@ -2,6 +2,7 @@
 
 use super::built_in::is_built_in;
 use super::hlsl;
+use super::items::is_declared_at;
 use super::listing::Listing;
 use super::part::Part;
 use crate::front::function::Skip;
@@ -68,7 +69,7 @@ impl<'a> Listing<'_, 'a> {
             method.is_none() && UNKNOWN.iter().any(|text| complaint.message.contains(text));
         let found = self.at(complaint.line).map(|(part, tokens, mut at)| {
             if is_syntax_error(&complaint) {
-                let stranger = self.stranger(tokens, at);
+                let stranger = self.stranger(tokens, at, &is_missing);
                 (at, is_unknown) = (stranger.unwrap_or(at), stranger.is_some());
                 name = hlsl::written(tokens[at].text);
             }
@@ -112,7 +113,12 @@ impl<'a> Listing<'_, 'a> {
     }
 
     /// The type or the macro that nobody declared, and that a syntax error at this token comes from.
-    fn stranger(&self, tokens: &[Token], at: usize) -> Option<usize> {
+    fn stranger(
+        &self,
+        tokens: &[Token],
+        at: usize,
+        is_missing: impl Fn(&str) -> bool,
+    ) -> Option<usize> {
         let is_word = |at: usize| tokens.get(at).is_some_and(Token::is_word);
         let is_stranger = |&at: &usize| {
             let (before, next) = (text_at(tokens, at.wrapping_sub(1)), text_at(tokens, at + 1));
@@ -121,6 +127,10 @@ impl<'a> Listing<'_, 'a> {
             let starts_declaration = ["", "(", ",", ";", "{", "}"].contains(&before);
             (is_word(at + 1) || (before, next) == ("<", ">") || is_macro && starts_declaration)
                 && !is_keyword(tokens[at].text)
+                && (is_missing(tokens[at].text)
+                    || is_declared_at(tokens, at)
+                    || before.is_empty()
+                    || is_macro)
                 && !self.is_known(tokens[at].text)
         };
         (at.saturating_sub(1)..at + 3).filter(|&at| is_word(at)).find(is_stranger)

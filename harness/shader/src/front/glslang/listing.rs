@@ -37,6 +37,10 @@ impl<'l, 'a> Listing<'l, 'a> {
         let mut rewording =
             Rewording { language: family[0].unit.language, has_half, helpers: Default::default() };
         let (mut text, mut line, mut host_globals) = (String::new(), 0, Vec::new());
+        let functions =
+            linker.parts.iter().filter(|part| part.item().role == Role::Function).map(Part::name);
+        let own_built_ins: Vec<_> =
+            functions.filter(|name| dialect::is_added_later(name, &family[0])).collect();
         let mut was_function = false;
         for (part, tokens, first_line) in &mut parts {
             let (item, storage) = (part.item(), storage(part, tokens, syntax, linker));
@@ -54,6 +58,9 @@ impl<'l, 'a> Listing<'l, 'a> {
             let words =
                 (0..tokens.len()).map(|at| dialect::respelled(tokens, at, syntax, is_function));
             let mut words: Vec<_> = words.collect();
+            for word in words.iter_mut().filter(|word| own_built_ins.contains(&&***word)) {
+                *word = format!("{word}{}", dialect::SUFFIX).into();
+            }
             typer::apply(&part.edits, &mut words);
             let is_called = linker.parts.last().is_some_and(|last| !std::ptr::eq(*part, last));
             let function = is_function

@@ -222,7 +222,7 @@ fn find<'a>(
         let (outline, line) = file.origin(file.items[index].names[0]);
         let is_own = outline.unit.id() == unit.id() || !outline.unit.is_embedded();
         let is_there = is_own
-            && Arc::ptr_eq(&outline.unit.file, &found.location.file)
+            && outline.unit.file.path == found.location.file.path
             && line == found.location.line;
         is_there && file.items[index].role == Role::Function
     };

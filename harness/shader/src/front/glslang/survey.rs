@@ -36,7 +36,17 @@ pub fn survey<'a>(
         let parts = || linker.parts.iter().filter(|part| Arc::ptr_eq(&part.file, source));
         let (names, branches, headers) = Default::default();
         let (stays, survey) = (&stays, &mut survey);
-        let mut walk = Walk { files, source, defines, stays, survey, names, branches, headers };
+        let mut walk = Walk {
+            files,
+            source,
+            defines,
+            stays,
+            survey,
+            names,
+            branches,
+            headers,
+            is_at_settings: false,
+        };
         for part in parts() {
             let (file, bytes) = source.extent(part.item());
             walk.stretch(file, bytes);
@@ -53,6 +63,7 @@ pub fn survey<'a>(
             }
         }
         if Arc::ptr_eq(source, own) {
+            walk.is_at_settings = true;
             walk.declarations(SETTINGS);
         }
         let end = parts().map(|part| part.item().tokens.end).max().unwrap_or(0);
@@ -73,6 +84,8 @@ struct Walk<'w, 'a> {
     names: HashSet<(String, bool)>,
     branches: HashSet<(usize, usize)>,
     headers: HashSet<usize>,
+    /// A `precision` under `#ifdef GL_ES` is taken to be on, which is the worst case.
+    is_at_settings: bool,
 }
 
 impl<'w, 'a> Walk<'w, 'a> {
@@ -89,7 +102,7 @@ impl<'w, 'a> Walk<'w, 'a> {
         let outline = self.outline(file);
         for (index, branch) in outline.branches.iter().enumerate() {
             if bytes.contains(&branch.range.start) {
-                self.branch(file, index, true);
+                self.branch(file, index);
             }
         }
         let first = outline.tokens.partition_point(|token| token.start < bytes.start);
@@ -175,9 +188,7 @@ impl<'w, 'a> Walk<'w, 'a> {
     /// The branches that lead to a byte, which may be those around the includes of its file.
     fn place(&mut self, file: usize, offset: usize) {
         let outline = self.outline(file);
-        outline
-            .lineage(outline.innermost(offset))
-            .for_each(|index| self.branch(file, index, false));
+        outline.lineage(outline.innermost(offset)).for_each(|index| self.branch(file, index));
         if self.branches.insert((file, usize::MAX)) {
             for &(includer, offset) in &self.source.includers[file] {
                 self.place(includer, offset);
@@ -186,7 +197,7 @@ impl<'w, 'a> Walk<'w, 'a> {
     }
 
     /// A branch within one that is off comes up when that one has been switched on.
-    fn branch(&mut self, file: usize, index: usize, is_inside: bool) {
+    fn branch(&mut self, file: usize, index: usize) {
         let Expanded { family, trace, .. } = self.source;
         let outline = self.outline(file);
         let (branch, id) = (&outline.branches[index], (outline.unit.id(), index));
@@ -201,7 +212,7 @@ impl<'w, 'a> Walk<'w, 'a> {
         }
         let own = trace.own_condition(family, file, index);
         let has_version = family[0].directives("version").next().is_some();
-        let is_version_open = is_inside && own.tests_the_version() && !has_version;
+        let is_version_open = !self.is_at_settings && own.tests_the_version() && !has_version;
         if !own.free_names().is_empty() || is_version_open {
             let location =
                 Location::whole_line(&outline.unit.file, outline.unit.file.line_of(branch.opener));
@@ -230,7 +241,7 @@ impl<'w, 'a> Walk<'w, 'a> {
                 }
                 for (index, sibling) in outline.branches.iter().enumerate() {
                     if sibling.first == around.first {
-                        self.branch(event.file, index, false);
+                        self.branch(event.file, index);
                     }
                 }
             }

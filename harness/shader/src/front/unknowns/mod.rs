@@ -75,6 +75,8 @@ pub struct Declared {
     pub inputs: Vec<String>,
     /// Whether an array was given a length, which no index should be held against.
     pub has_length: bool,
+    /// Whether a macro or a function is among them, which could set any variable.
+    pub may_set_locals: bool,
 }
 
 impl<'t> Unknowns<'t> {

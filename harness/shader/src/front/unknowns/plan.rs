@@ -14,13 +14,26 @@ use crate::front::source::{Language, Location};
 use crate::front::tokens::closing;
 
 /// Ends each name that is made here.
-pub const SUFFIX: &str = "_lightlab_unknown";
+pub const SUFFIX: &str = "_lightlab9";
 
 /// Of an array that no file declares.
 const LENGTH: usize = 64;
 
 /// The answer that makes a value a constant, as a length must be, and the value that it then has.
 const CONSTANT: &str = "16";
+
+/// Constants that mean the same in every engine.
+const WELL_KNOWN: [(&str, &str); 9] = [
+    ("PI", "3.14159265"),
+    ("TWO_PI", "6.28318531"),
+    ("TAU", "6.28318531"),
+    ("HALF_PI", "1.57079633"),
+    ("INV_PI", "0.318309886"),
+    ("FLT_MIN", "1.17549435e-38"),
+    ("FLT_MAX", "3.4028234e38"),
+    ("FLT_EPS", "1.1920929e-7"),
+    ("FLT_EPSILON", "1.1920929e-7"),
+];
 
 /// What the uses of an unknown leave open.
 pub struct Question {
@@ -104,6 +117,7 @@ impl<'t> Plan<'t> {
         }
         let (calls, others): (Vec<_>, Vec<_>) =
             uses.iter().partition(|&&at| text.at(at + 1) == "(");
+        self.declared.may_set_locals |= !fillers.is_empty() || !calls.is_empty();
         let taken_as = if uses.iter().any(|&at| is_type_at(text, at)) {
             self.add_type(&uses)
         } else if !calls.is_empty() {
@@ -168,7 +182,7 @@ impl<'t> Plan<'t> {
 
     /// Declares a struct of these members, each with its type, and gives its name.
     pub fn add_struct(&mut self, first_use: usize, members: &[(String, String)]) -> String {
-        let name = format!("{}{SUFFIX}_s{}", self.name, self.draft.count);
+        let name = format!("{}{SUFFIX}{}", self.name, self.draft.count);
         let is_wgsl = self.text.language == Language::Wgsl;
         let end = if is_wgsl { "," } else { ";" };
         let members = members.iter().map(|(name, ty)| self.variable(name, ty) + end).join(" ");
@@ -222,11 +236,20 @@ impl<'t> Plan<'t> {
 
     fn add_value(&mut self, uses: &[usize]) -> String {
         let (text, name) = (self.text, self.name);
-        if uses.iter().any(|&at| self.needs_constant(at)) {
-            self.declared.has_length = true;
-            self.declared.assumed.push(format!("{name}={CONSTANT}"));
-            uses.iter().for_each(|&at| self.draft.replace(at, CONSTANT));
-            return format!("it is taken as {CONSTANT}");
+        let is_length = uses.iter().any(|&at| self.needs_constant(at));
+        let is_named = |(own, _): &&(&str, &str)| {
+            name.strip_suffix(own).is_some_and(|start| ["", "M_", "UNITY_"].contains(&start))
+        };
+        if let Some(value) = WELL_KNOWN
+            .iter()
+            .find(is_named)
+            .map(|(_, value)| *value)
+            .or(is_length.then_some(CONSTANT))
+        {
+            self.declared.has_length |= value == CONSTANT;
+            self.declared.assumed.push(format!("{name}={value}"));
+            uses.iter().for_each(|&at| self.draft.replace(at, value));
+            return format!("it is taken as {value}");
         }
         let shape = Shape::of(text, uses.iter().copied());
         // HLSL indexes a texture as it does an array.
@@ -279,8 +302,30 @@ impl<'t> Plan<'t> {
             }
     }
 
+    /// A WGSL function that returns nothing, or only a global, leaves its result to the host. `ty` is its type.
+    fn drop_host_s_result(&mut self, ty: usize) {
+        let (text, item) = (self.text, self.text.item(ty));
+        let is_local = |name| {
+            text.uses(name)
+                .into_iter()
+                .any(|at| item.contains(&at) && [":", "="].contains(&text.at(at + 1)))
+        };
+        let values =
+            item.clone().filter(|&at| text.at(at) == "return").map(|at| at + 1).collect_vec();
+        if values
+            .iter()
+            .all(|&at| text.is_name(at) && text.at(at + 1) == ";" && !is_local(text.at(at)))
+        {
+            self.draft.drop(ty - 1..ty + 1);
+            values.into_iter().for_each(|at| self.draft.drop(at..at + 1));
+        }
+    }
+
     fn add_type(&mut self, uses: &[usize]) -> String {
         let (text, name) = (self.text, self.name);
+        for &at in uses.iter().filter(|&&at| text.before(at) == "->") {
+            self.drop_host_s_result(at);
+        }
         let variable = |&at: &usize| match text.language {
             Language::Wgsl => (text.statement(at).start..at)
                 .rev()

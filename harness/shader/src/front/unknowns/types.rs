@@ -52,7 +52,7 @@ const HINTS: [(&str, &str); 8] = [
     ("count index num", "int"),
     ("strength intensity radius factor distance bias cos angle", "float"),
     ("normalmatrix", "mat3"),
-    ("matrix matrices projection viewproj transform", "mat4"),
+    ("matrix matrices projection viewproj modelview orthographic transform", "mat4"),
     ("position direction normal tangent", "vec3"),
     ("texcoord uv resolution", "vec2"),
     ("color colour", "vec4"),
@@ -127,10 +127,17 @@ pub fn candidates(
         text.before(start) == "!"
             || text.at(end) == ")" && is_argument_of(start, &|word| word == "if")
     });
-    let is_direction =
-        is_any(&|start, _| is_argument_of(start, &|callee| OF_DIRECTIONS.contains(&callee)));
+    let is_direction = is_any(&|start, _| {
+        let is_of_directions = |callee: &str| OF_DIRECTIONS.contains(&callee);
+        let is_second =
+            text.before(start) == "," && is_argument_of(start.wrapping_sub(2), &is_of_directions);
+        is_second || is_argument_of(start, &is_of_directions)
+    });
     let is_multiplied = is_any(&|start, end| {
-        text.at(end) == "," && is_argument_of(start, &|callee| callee == "mul") && !is_direction
+        text.at(end) == "*" && text.at(end + 1).starts_with("vec4") && text.at(end + 2) == "("
+            || text.at(end) == ","
+                && is_argument_of(start, &|callee| callee == "mul")
+                && !is_direction
     });
     let by_name = HINTS.iter().find(|(parts, _)| parts.split(' ').any(|part| lower.contains(part)));
     // HLSL would cut what is assigned down to the first type that is tried.

@@ -186,9 +186,9 @@ impl<'f, 'a> Linker<'f, 'a> {
             } else if is_from_host && at == name - 1 {
                 Some("var<private>".into())
             } else if is_global[at]
-                && (tokens[at].text, text_at(tokens, at + 1)) == ("uniform", ".")
+                && text_at(tokens, at + 1) == "."
+                && gathers_uniforms(file, tokens[at].text)
             {
-                // Such engines gather their uniforms in one struct of this name.
                 last = (at + 2).min(tokens.len() - 1);
                 let name = tokens[last].text;
                 Some(self.resolve(file, &[name]).ok().flatten().unwrap_or_else(|| name.into()))
@@ -301,4 +301,12 @@ impl<'f, 'a> Linker<'f, 'a> {
         }
         self.text += replacement.as_deref().unwrap_or(&unit.code[range]);
     }
+}
+
+/// Whether the name is that of the struct in which an engine gathers what its `uniform` lines declare.
+fn gathers_uniforms(file: &Opened, name: &str) -> bool {
+    let has_such_line =
+        || (0..file.module.tokens.len()).any(|at| is_host_declaration(&file.module.tokens, at));
+    name == "uniform"
+        || name == "uniforms" && !file.module.by_name.contains_key(name) && has_such_line()
 }

@@ -122,6 +122,11 @@ impl<'a> Module<'a> {
         let tokens = &self.tokens;
         let mut keyword = skip_attributes(tokens, start);
         let start = match text_at(tokens, keyword) {
+            // How a `varying` is interpolated does not change what it may hold.
+            "flat" | "linear" | "perspective" if is_host_declaration(tokens, keyword + 1) => {
+                keyword += 1;
+                keyword
+            }
             // naga_oil's marks on a function, and WESL's on any declaration.
             "virtual" | "public" | "private" | "override"
                 if text_at(tokens, keyword + 1) == "fn"
