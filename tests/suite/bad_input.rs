@@ -93,7 +93,7 @@ fn a_bad_model_names_its_line() {
     let cases: [(String, &[&str]); 8] = [
         (format!("{triangle}f 1 2 4"), &["line 4", "vertex 4", "has 3"]),
         (format!("{triangle}f 1 2 -4"), &["line 4", "out of range"]),
-        (format!("{triangle}f 1//1 2//1 3//1"), &["line 4", "normal 1"]),
+        (format!("{triangle}vn 0 0 1\nf 1//1 2//1 3//2"), &["line 5", "normal 2"]),
         (format!("{triangle}v 0 nan 0\nf 1 2 4"), &["line 4", "`nan`"]),
         (format!("{triangle}v 1,000.5 0 0\nf 1 2 4"), &["line 4", "`1,000.5`"]),
         (format!("{triangle}v 1e30 0 0\nf 1 2 4"), &["limit"]),
@@ -107,6 +107,13 @@ fn a_bad_model_names_its_line() {
         .with("a.obj", format!("mtllib a.mtl\n{triangle}f 1 2 3"))
         .with("a.mtl", "newmtl a\nKd red");
     refused(folder, "a.obj", &["a.mtl: line 2", "`red`"]);
+}
+
+#[test]
+fn a_model_that_was_stripped_of_its_normals_is_read_with_a_warning() {
+    let folder = Folder::new().with("a.obj", "v 0 0 0\nv 2 0 0\nv 0 2 0\nf 1//1 2//1 3//1\n");
+    folder.run("inspect a.obj").expect(0, &["faces use normals, but the file has none"]);
+    folder.run("render a.obj -o a.png").expect(0, &[]);
 }
 
 #[test]

@@ -205,6 +205,7 @@ impl Folder {
         let output = command
             .args(arguments.split_whitespace())
             .env("LIGHTLAB_GPUS", "none")
+            .env("LIGHTLAB_CACHE", concat!(env!("CARGO_TARGET_TMPDIR"), "/cache"))
             .envs(environment.iter().copied())
             .current_dir(&self.0)
             .output()

@@ -43,9 +43,11 @@ impl Audit {
     pub fn run(self) -> Result<Outcome> {
         let Self { paths, selection, precision, for_ci, init, config, .. } = self;
         let reading = Reading { precision, ..selection.into() };
-        let cache = lightlab_common::cache::folder()
-            .filter(|_| !self.no_cache)
-            .map(|folder| folder.join("audit"));
+        let named =
+            std::env::var_os("LIGHTLAB_CACHE").filter(|name| !name.is_empty()).map(PathBuf::from);
+        let cache = named
+            .or_else(|| Some(lightlab_common::cache::folder()?.join("audit")))
+            .filter(|_| !self.no_cache);
         let Audited { report, note } =
             Request { paths, reading, config, init, cache, files: for_ci.checked()? }.run()?;
 

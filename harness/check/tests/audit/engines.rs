@@ -23,7 +23,7 @@ fn a_shader_is_found_wherever_it_lives_and_its_fault_is_at_its_line() {
         ("a.cpp", "// \"\nauto s = R\"glsl(\nfloat f(float x) { return 1.0 / x; }\n)glsl\";"),
         (
             "a.c",
-            "char *s = \"#version 330\\n#define ONE 1.0\\n\"\n  \"float f(float x) { // its end\\n\"\n  \"\\treturn ONE / x; }\\n\";",
+            "char *s = \"#version 330\\n#define ONE 1.0\\n\"\n  \"float f(float x) { // its end\\n\"\n  \"\\treturn ONE / x; }\\n\\0\";",
         ),
         (
             "a.cc",
@@ -227,4 +227,19 @@ fn the_bits_of_a_float_are_no_small_integer() {
     let text =
         "ByteAddressBuffer raw; float f(uint at) { return sqrt(0.5 - raw.Load<float>(at)); }";
     assert_eq!(audited("a.hlsl", text, Options::default()).verdict, Verdict::Hazard);
+}
+
+#[test]
+fn a_header_for_several_languages_is_told_which_and_hides_no_built_in() {
+    let header = "#if TARGET_GLSL\n#define real3 vec3\n#else\n#define real3 float3\n#endif";
+    let glsl = "#include \"both.inc\"\nreal3 f(vec3 x) { return x; }";
+    let other = "#define fmod(a, b) (a)\nfloat3 unused;";
+    let report = project(&[
+        ("a.glsl", glsl),
+        ("b.hlsl", "float g(float x) { return fmod(1, x); }"),
+        ("both.inc", header),
+        ("c.hlsl", other),
+    ]);
+    assert_eq!(verdicts(&report), [("f", Verdict::Proved), ("g", Verdict::Hazard)]);
+    assert_eq!(report.functions[0].assumed, ["TARGET_GLSL"]);
 }

@@ -290,7 +290,7 @@ fn unescape(code: &mut String, range: Range<usize>) {
                 code.replace_range(found..found + 2, if breaks { " \n" } else { "  " });
                 (at, line_start) = (found + 2, found + 2);
             }
-            [_, b'r' | b't', ..] => code.replace_range(found..found + 2, "  "),
+            [_, b'r' | b't' | b'0', ..] => code.replace_range(found..found + 2, "  "),
             [_, b'"' | b'\\', ..] => {
                 code.replace_range(found..at, " ");
                 at += 1;

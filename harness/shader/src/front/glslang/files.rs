@@ -40,11 +40,16 @@ impl<'a> Files<'a> {
         self.platform.get_or_init(|| {
             let mut platform = Platform::default();
             let units = self.library.neighbors.iter().filter(|_| self.library.settings.may_guess());
-            for unit in
-                units.filter(|unit| unit.language != Language::Wgsl && unit.mentions("error"))
+            let outlines = units
+                .filter(|unit| unit.language != Language::Wgsl)
+                .map(|unit| self.outline(unit))
+                .collect_vec();
+            for outline in
+                outlines.iter().filter(|outline| outline.directives("error").next().is_some())
             {
-                platform.add(&self.outline(unit), |directive| self.included(unit, directive));
+                platform.add(outline, |directive| self.included(outline.unit, directive));
             }
+            platform.add_languages(&outlines);
             platform
         })
     }
@@ -72,7 +77,12 @@ impl<'a> Files<'a> {
             );
             (kind, own.includes().collect_vec())
         });
-        digest((names.sorted().collect_vec(), files.collect_vec(), &self.platform().choices))
+        digest((
+            names.sorted().collect_vec(),
+            files.collect_vec(),
+            &self.platform().choices,
+            &self.platform().languages,
+        ))
     }
 
     pub fn outline(&self, unit: &'a Arc<Unit>) -> Arc<Outline<'a>> {

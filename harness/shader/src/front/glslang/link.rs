@@ -59,7 +59,7 @@ impl<'a> Expansions<'a> {
         let lenders = family.borrowed.iter().map(|(_, lender)| lender);
         self.reads.note_units(family.outlines.iter().chain(lenders).map(|outline| outline.unit));
         // Sets that differ only in names which these files lack share one result.
-        let mut defines = self.files.platform().completed(defines);
+        let mut defines = self.files.platform().completed(defines, unit.language);
         defines.retain(|name, _| {
             self.files.library.defines.contains_key(name)
                 || mentions.get(name.clone(), || family.mentions(name))
@@ -221,7 +221,9 @@ impl<'e, 'a> Linker<'e, 'a> {
         let in_use: Vec<_> = self.sources.iter().map(|file| file.family[0].unit).collect();
         let lender = self.expansions.files.lender(name, family[0].unit, &in_use)?;
         self.dormant.push(lender.clone());
-        Some(self.expansions.of(lender.unit, self.lenders_reach, self.defines))
+        let user = self.expansions.files.user_of(lender.unit).map(|user| (user, Reach::Whole));
+        let (unit, reach) = user.unwrap_or((lender.unit, self.lenders_reach));
+        Some(self.expansions.of(unit, reach, self.defines))
     }
 
     fn note_borrowed_macros(&mut self, part: &Part<'a>) {

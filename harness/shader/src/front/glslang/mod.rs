@@ -201,7 +201,8 @@ enum Remedy<'a> {
 
 /// The defines beyond the user's, with each choice of platform that the function's files ask about.
 fn assumed(expansions: &Expansions, linker: &Linker, defines: &Defines) -> Vec<String> {
-    let mut completed = expansions.files.platform().completed(defines);
+    let mut completed =
+        expansions.files.platform().completed(defines, linker.sources[0].family[0].unit.language);
     let outlines = || linker.sources.iter().flat_map(|file| &file.family);
     completed.retain(|name, _| {
         defines.contains_key(name) || outlines().any(|own| own.unit.mentions(name))

@@ -1,20 +1,24 @@
 //! The choices that an engine's build must make, such as its graphics API.
 //!
 //! Such a choice is a chain of `#if defined(…)` that ends in an `#error`. No shader compiles until one of
-//! its names is defined, so the first whose headers are all there is taken, unless another is set.
+//! its names is defined, so the first whose headers are all there is taken, unless another is set. A header for
+//! several languages asks which one it is compiled as, by such a name as `TARGET_GLSL`.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
 use super::outline::Outline;
 use crate::front::conditions::{Branch, Defines};
 use crate::front::library::Unit;
+use crate::front::source::Language;
 use crate::front::tokens::words;
 
 #[derive(Default)]
 pub struct Platform<'a> {
     /// The names of each choice, with the one to take first.
     pub choices: Vec<Vec<&'a str>>,
+    /// The names that ask after a language, and that no file defines.
+    pub languages: BTreeSet<&'a str>,
     /// The headers that only the other names include.
     foreign: HashSet<usize>,
 }
@@ -57,9 +61,27 @@ impl<'a> Platform<'a> {
         }
     }
 
+    pub fn add_languages(&mut self, outlines: &[Arc<Outline<'a>>]) {
+        let tests = outlines.iter().flat_map(|own| {
+            ["if", "ifdef", "ifndef", "elif"].into_iter().flat_map(|name| own.directives(name))
+        });
+        let names =
+            tests.flat_map(words).filter(|name| name.ends_with("_GLSL") || name.ends_with("_HLSL"));
+        self.languages
+            .extend(names.filter(|name| !outlines.iter().any(|own| own.macros.contains_key(name))));
+    }
+
     /// The defines, with a name for each choice that they leave open.
-    pub fn completed(&self, defines: &Defines) -> Defines {
+    pub fn completed(&self, defines: &Defines, language: Language) -> Defines {
         let mut defines = defines.clone();
+        let ending = if language == Language::Hlsl { "_HLSL" } else { "_GLSL" };
+        for (name, start) in
+            self.languages.iter().filter_map(|name| Some((name, name.strip_suffix(ending)?)))
+        {
+            if !defines.keys().any(|given| given.starts_with(start)) {
+                defines.insert((*name).into(), "1".into());
+            }
+        }
         for names in &self.choices {
             if !names.iter().any(|&name| defines.contains_key(name)) {
                 defines.insert(names[0].into(), "1".into());
