@@ -56,7 +56,8 @@ pub fn digest(key: impl Hash) -> u128 {
     XxHash3_128::oneshot(&bytes.0)
 }
 
-/// The results of one job, such as the audit of one folder.
+/// The results of one job, such as the audit of one folder. The default has no file, and lasts for one run.
+#[derive(Default)]
 pub struct Cache {
     path: PathBuf,
     /// Tells this build from any other.

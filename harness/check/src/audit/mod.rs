@@ -41,7 +41,7 @@ use lightlab_common::cache::Cache;
 use lightlab_common::error::{Result, suggestion};
 use lightlab_common::files;
 use lightlab_common::progress::Progress;
-use lightlab_shader::front::{self, Examiner, Project, SourceFile};
+use lightlab_shader::front::{self, Examiner, Project, Settings, SourceFile};
 pub use options::{Options, Precision, parse_range};
 pub(crate) use options::{reading_options, shader_options};
 pub use report::Report;
@@ -96,7 +96,10 @@ fn run(mut project: Project, options: &Options) -> Result<Report> {
     project.settings.cache.clone_from(&cache);
     project.settings.covers_switches = true;
     project.settings.declares_unknowns = true;
-    let options = &Options { settings: project.settings.clone(), ..options.clone() };
+    // Even with no file, equal programs are searched once.
+    let settings =
+        Settings { cache: Some(cache.clone().unwrap_or_default()), ..project.settings.clone() };
+    let options = &Options { settings, ..options.clone() };
     let results = project.examine(&Auditor { options, progress: OnceLock::new() })?;
     let (mut functions, taken): (Vec<_>, Vec<_>) = results.into_iter().unzip();
     cache.inspect(|cache| cache.save());
