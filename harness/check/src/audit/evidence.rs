@@ -8,9 +8,9 @@ use lightlab_common::numbers::listed;
 use lightlab_ir::{Format, NodeId, Op, Program, Site};
 use serde::{Deserialize, Serialize};
 
-use super::examine::{printed, range};
 use super::example::{Example, ORDINARY};
 use super::finding::{Fault, Kind, Likelihood, Range, number};
+use super::range::{printed, range};
 use super::search::{self, Witness};
 use super::wording::wording;
 use super::{accuracy, limit};

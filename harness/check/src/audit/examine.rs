@@ -9,12 +9,11 @@ use lightlab_shader::front;
 use lightlab_shader::lower::Globals;
 
 use super::evidence::{Case, Evidence, Safe};
-use super::finding::{Definition, Finding, Function, Kind, Range, Verdict};
+use super::finding::{Definition, Finding, Function, Kind, Verdict};
 use super::options::Options;
-use crate::domain::defaults::Shape;
-use crate::domain::{Domain, Variable};
+use super::range::range;
+use crate::domain::Domain;
 use crate::lowered::Lowered;
-use crate::search::shrink::shortest;
 
 /// The result for `function`, and which of the user's ranges it took.
 pub fn examine(function: &front::Function, options: &Options) -> (Function, Vec<usize>) {
@@ -81,29 +80,4 @@ fn conclude(lowered: &Lowered, domain: &Domain, evidence: Option<Evidence>) -> F
 fn definition(function: &lightlab_ir::Definition) -> Definition {
     let file = function.location.as_ref().map(|at| at.file.path.display().to_string());
     (file.unwrap_or_default(), function.name.clone())
-}
-
-pub fn range(variable: &Variable) -> Range {
-    let (stated, format) = (variable.stated, variable.format);
-    let tidy = |end: f64| match variable.given {
-        Some(_) => end,
-        None => shortest(format.round(end), format),
-    };
-    let [low, high] = [stated.low, stated.high].map(tidy);
-    let is_unit = variable.shape == Shape::Unit;
-    Range { name: variable.name.clone(), low, high, is_unit, is_guess: variable.is_guess }
-}
-
-/// A variable's name and components, each as the shortest decimal that reads as its value.
-pub fn printed(variable: &Variable, point: &[f64]) -> (String, Vec<f64>) {
-    let decimal = |&value: &f64| {
-        let short = shortest(value, variable.format);
-        let inside = short.clamp(variable.stated.low, variable.stated.high);
-        if variable.given.is_some() && variable.format.round(inside) == value {
-            inside
-        } else {
-            short
-        }
-    };
-    (variable.name.clone(), point[variable.slots.clone()].iter().map(decimal).collect())
 }

@@ -5,6 +5,9 @@ use std::fmt;
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::diagnostic::words::{first_few, number};
+use crate::domain::Variable;
+use crate::domain::defaults::Shape;
+use crate::search::shrink::shortest;
 
 /// The values that were tried for one input.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -29,6 +32,31 @@ impl fmt::Display for Range {
         let mark = if self.is_guess { " (a guess)" } else { "" };
         write!(out, "{} in {}..{}{mark}", self.name, number(self.low), number(self.high))
     }
+}
+
+pub fn range(variable: &Variable) -> Range {
+    let (stated, format) = (variable.stated, variable.format);
+    let tidy = |end: f64| match variable.given {
+        Some(_) => end,
+        None => shortest(format.round(end), format),
+    };
+    let [low, high] = [stated.low, stated.high].map(tidy);
+    let is_unit = variable.shape == Shape::Unit;
+    Range { name: variable.name.clone(), low, high, is_unit, is_guess: variable.is_guess }
+}
+
+/// A variable's name and components, each as the shortest decimal that reads as its value.
+pub fn printed(variable: &Variable, point: &[f64]) -> (String, Vec<f64>) {
+    let decimal = |&value: &f64| {
+        let short = shortest(value, variable.format);
+        let inside = short.clamp(variable.stated.low, variable.stated.high);
+        if variable.given.is_some() && variable.format.round(inside) == value {
+            inside
+        } else {
+            short
+        }
+    };
+    (variable.name.clone(), point[variable.slots.clone()].iter().map(decimal).collect())
 }
 
 /// The ranges and the defines that a verdict holds for.

@@ -14,7 +14,7 @@ use super::laws;
 use super::options::Options;
 use super::report::{Cause, Function, Lobe, Verdict};
 use super::sweep::{Entry, Sweep, extremes, shapes_the_lobe};
-use crate::audit::examine::range;
+use crate::audit::range::range;
 use crate::domain::defaults::Shape;
 use crate::domain::roles::{self, Direction};
 use crate::domain::spelling::has_word;

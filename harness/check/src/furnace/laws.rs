@@ -7,7 +7,7 @@ use lightlab_ir::Program;
 
 use super::brdf::{Brdf, Caller, direction};
 use super::fault::Fault;
-use crate::audit::examine::printed;
+use crate::audit::range::printed;
 use crate::domain::Variable;
 use crate::search::sampler::Sampler;
 use crate::search::shrink::to_digits;

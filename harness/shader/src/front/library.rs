@@ -10,7 +10,6 @@ use itertools::Itertools;
 use lightlab_common::cache::digest;
 use lightlab_common::error::{Error, Result};
 use lightlab_common::files;
-use lightlab_ir::Bounds;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -59,8 +58,6 @@ pub struct Library<'a> {
     by_stem: HashMap<String, Vec<PathBuf>>,
     /// The language of most of the files, and so of one that shows no sign of any.
     usual: Language,
-    /// For each uniform, the widest range that a material on the search path declares.
-    ranges: OnceLock<Arc<HashMap<String, Bounds>>>,
     /// Where a file was looked for in vain.
     absent: Mutex<HashSet<PathBuf>>,
     /// The indices of the neighbours that have each word.
@@ -91,7 +88,7 @@ impl<'a> Library<'a> {
         } else {
             Language::Glsl
         };
-        let (preludes, neighbors, by_stem, ranges, absent, mentions, opened) = Default::default();
+        let (preludes, neighbors, by_stem, absent, mentions, opened) = Default::default();
         let mut library = Self {
             settings,
             defines,
@@ -100,7 +97,6 @@ impl<'a> Library<'a> {
             neighbors,
             by_stem,
             usual,
-            ranges,
             absent,
             mentions,
             opened,
@@ -217,7 +213,14 @@ impl<'a> Library<'a> {
     pub fn interface(&self) -> u128 {
         let units = self.neighbors.iter().map(|unit| {
             let ranges = unit.ranges.iter().sorted_by_key(|(name, _)| *name).collect_vec();
-            (&unit.file.path, &unit.real_path, unit.language, unit.is_embedded(), ranges)
+            (
+                &unit.file.path,
+                &unit.real_path,
+                unit.language,
+                unit.is_embedded(),
+                unit.godot.is_some(),
+                ranges,
+            )
         });
         digest((
             self.by_stem.values().flatten().sorted().collect_vec(),
@@ -277,19 +280,5 @@ impl<'a> Library<'a> {
             };
             units.rev().max_by_key(rank)
         })
-    }
-
-    /// The ranges that hold for a unit's uniforms. A header has those of all the materials that could include it.
-    pub fn ranges(&self, unit: &Unit) -> Arc<HashMap<String, Bounds>> {
-        let widest = || {
-            let mut all = HashMap::<String, Bounds>::new();
-            for (name, own) in self.neighbors.iter().flat_map(|unit| unit.ranges.iter()) {
-                let known = all.entry(name.clone()).or_insert(*own);
-                *known = Bounds::new(known.low.min(own.low), known.high.max(own.high));
-            }
-            Arc::new(all)
-        };
-        let is_material = unit.is_embedded() || unit.godot.is_some();
-        if is_material { &unit.ranges } else { self.ranges.get_or_init(widest) }.clone()
     }
 }

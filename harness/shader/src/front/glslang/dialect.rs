@@ -4,10 +4,10 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::godot;
 use super::hlsl::types::Type;
 use super::outline::Outline;
 use crate::front::conditions::Defines;
-use crate::front::format::godot;
 use crate::front::library::Unit;
 use crate::front::source::Language;
 use crate::front::tokens::{Kind, Token, text_at, tokenize};

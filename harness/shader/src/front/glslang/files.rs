@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
 use lightlab_common::cache::digest;
+use lightlab_ir::Bounds;
 use rayon::prelude::*;
 
 use super::built_in;
@@ -26,14 +27,16 @@ pub struct Files<'a> {
     /// Those of the names that are macros.
     macros: OnceLock<HashSet<&'a str>>,
     platform: OnceLock<Platform<'a>>,
+    ranges: OnceLock<Arc<HashMap<String, Bounds>>>,
     /// Whether a global may be assigned, by its name and the units that a function was linked from.
     pub assigned: Cache<(String, Vec<usize>), bool>,
 }
 
 impl<'a> Files<'a> {
     pub fn new(library: &'a Library<'a>) -> Self {
-        let (outlines, headers, users, declaring, macros, platform, assigned) = Default::default();
-        Self { library, outlines, headers, users, declaring, macros, platform, assigned }
+        let (outlines, headers, users, declaring, macros, platform, ranges, assigned) =
+            Default::default();
+        Self { library, outlines, headers, users, declaring, macros, platform, ranges, assigned }
     }
 
     pub fn platform(&self) -> &Platform<'a> {
@@ -83,6 +86,22 @@ impl<'a> Files<'a> {
             &self.platform().choices,
             &self.platform().languages,
         ))
+    }
+
+    /// The ranges that hold for a unit's uniforms. An HLSL header has those of all the materials that could include it.
+    pub fn ranges(&self, unit: &Unit) -> Arc<HashMap<String, Bounds>> {
+        let widest = || {
+            let mut all = HashMap::<String, Bounds>::new();
+            let materials =
+                self.library.neighbors.iter().filter(|unit| unit.language == Language::Hlsl);
+            for (name, own) in materials.flat_map(|unit| unit.ranges.iter()) {
+                let known = all.entry(name.clone()).or_insert(*own);
+                *known = Bounds::new(known.low.min(own.low), known.high.max(own.high));
+            }
+            Arc::new(all)
+        };
+        let is_header = unit.language == Language::Hlsl && !unit.is_embedded();
+        if is_header { self.ranges.get_or_init(widest) } else { &unit.ranges }.clone()
     }
 
     pub fn outline(&self, unit: &'a Arc<Unit>) -> Arc<Outline<'a>> {

@@ -12,6 +12,7 @@ mod expand;
 mod explain;
 mod family;
 mod files;
+mod godot;
 mod hlsl;
 mod items;
 mod link;

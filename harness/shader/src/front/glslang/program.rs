@@ -63,7 +63,7 @@ pub fn compiled(
 
     let family: Vec<_> = linker.sources.iter().flat_map(|file| &file.family).collect();
     compiled.files = family.iter().map(|outline| outline.unit.file.clone()).collect();
-    compiled.ranges = files.library.ranges(family[0].unit);
+    compiled.ranges = files.ranges(family[0].unit);
     compiled.unmodelled.clone_from(&linker.unmodelled);
     compiled.borrowed = linker.borrowed.iter().cloned().collect();
     compiled.supply(|_, name| {

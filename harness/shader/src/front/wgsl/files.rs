@@ -26,16 +26,21 @@ impl<'a> Opened<'a> {
     }
 }
 
+/// A cache whose keys start with a unit's id.
+type ByUnit<K, V> = Arc<Cache<(usize, K), V>>;
+type Index<'a> = HashMap<&'a str, Vec<&'a Arc<Unit>>>;
+
+/// Clones share what has been read.
 #[derive(Clone)]
 pub struct Files<'a> {
     pub library: &'a Library<'a>,
     pub reads: Reads,
     outlines: Arc<Cache<usize, Arc<Outline<'a>>>>,
-    opened: Arc<Cache<(usize, Defines), Opened<'a>>>,
-    modules: Arc<Cache<(usize, Vec<bool>), Arc<Module<'a>>>>,
-    paths: Arc<Cache<(usize, String), Option<&'a Arc<Unit>>>>,
+    opened: ByUnit<Defines, Opened<'a>>,
+    modules: ByUnit<Vec<bool>, Arc<Module<'a>>>,
+    paths: ByUnit<String, Option<&'a Arc<Unit>>>,
     /// The preludes and neighbours that declare each name.
-    declaring: Arc<OnceLock<HashMap<&'a str, Vec<&'a Arc<Unit>>>>>,
+    declaring: Arc<OnceLock<Index<'a>>>,
 }
 
 impl<'a> Files<'a> {
@@ -115,7 +120,7 @@ impl<'a> Files<'a> {
             .then(|| self.open(best, defines))
     }
 
-    fn index(&self) -> HashMap<&'a str, Vec<&'a Arc<Unit>>> {
+    fn index(&self) -> Index<'a> {
         let mut index = HashMap::<_, Vec<_>>::new();
         let units = self.library.preludes.iter().chain(&self.library.neighbors);
         for unit in units.filter(|unit| unit.language == Language::Wgsl) {

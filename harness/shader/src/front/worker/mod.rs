@@ -19,7 +19,7 @@ use std::time::Duration;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::function::{Cause, Skip};
+use super::skip::{Cause, Skip};
 
 /// The compilers recurse over the syntax tree, within the limits in `tokens`.
 pub const STACK_BYTES: usize = 256 << 20;
@@ -122,7 +122,8 @@ fn crashed() -> Skip {
     stopped(CRASHED)
 }
 
-#[cfg(all(test, unix))]
+#[cfg(test)]
+#[cfg(unix)]
 mod tests {
     use super::*;
 
