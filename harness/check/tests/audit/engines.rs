@@ -200,7 +200,7 @@ fn what_a_program_pastes_in_is_none_of_the_shader_s_own_names() {
             .verdict
     };
     assert_eq!(finding("sqrt(${x})"), Verdict::Pass);
-    assert_eq!(finding("sqrt(${c.far} - ${c.near})"), Verdict::Hazard);
+    assert_eq!(finding("sqrt(${c.one} - ${c.two})"), Verdict::Hazard);
     assert_eq!(finding("sqrt(${n + 1}.0 - ${n - 1}.0)"), Verdict::Hazard);
     assert_eq!(finding("sqrt(${n} - ${n})"), Verdict::Pass);
 }

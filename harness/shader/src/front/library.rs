@@ -16,11 +16,9 @@ use rustc_hash::FxHashMap;
 use super::conditions::{self, Defines};
 use super::format::{self, Format};
 use super::settings::Settings;
-use super::source::{Language, SourceFile};
+use super::source::{LARGEST_FILE, Language, SourceFile};
 use super::substitution;
 pub use super::unit::Unit;
-
-pub const LARGEST_FILE: u64 = 4 << 20;
 
 /// Computes each value once, whichever thread asks first.
 pub struct Cache<K, V>(Mutex<HashMap<K, Arc<OnceLock<V>>>>);

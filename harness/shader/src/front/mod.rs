@@ -40,10 +40,9 @@ pub(crate) use compiled::{Module, Supply};
 pub use examine::Examiner;
 pub use format::is_shader;
 pub use function::{Cause, Function, Skip};
-pub use library::LARGEST_FILE;
 pub use project::Project;
 pub use settings::Settings;
-pub use source::{Language, Location, SourceFile};
+pub use source::{LARGEST_FILE, Language, Location, SourceFile};
 pub use substitution::Substitution;
 
 #[cfg(not(feature = "glslang"))]

@@ -41,10 +41,10 @@ pub fn rename(code: &mut String) {
     }
 }
 
-/// Blanks such lines as `$input normal, uv`, and those that only give a placeholder's value to its own name.
+/// Blanks such lines as `$input normal, uv`, and the declarations that only give a placeholder's value to its own name.
 fn drop_engine_lines(code: &mut String) {
     let (original, mut start) = (code.clone(), 0);
-    for line in original.split_inclusive('\n') {
+    for line in original.split_inclusive(['\n', ';']) {
         let words: Vec<_> = match line.contains(['{', '$']) {
             true => tokenize(line.trim_start().trim_start_matches('#'), false)
                 .iter()

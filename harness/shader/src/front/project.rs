@@ -11,9 +11,10 @@ use rayon::prelude::*;
 
 use super::format::{Format, holds_shaders, is_shader};
 use super::function::Function;
-use super::library::{LARGEST_FILE, Library};
+use super::library::Library;
 use super::loader::Loader;
 use super::settings::Settings;
+use super::source::LARGEST_FILE;
 use super::tokens::tokenize;
 use super::walk::all_files;
 use super::worker::STACK_BYTES;

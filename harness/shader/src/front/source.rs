@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 pub use lightlab_ir::{Location, SourceFile};
 
+pub const LARGEST_FILE: u64 = 4 << 20;
+
 /// The language that a function was written in. What is undefined differs between them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Language {

@@ -10,9 +10,8 @@ use spirv::Op;
 
 use super::compiled::{Compiled, Module, Passing, Supply};
 use super::function::Function;
-use super::library::LARGEST_FILE;
 use super::settings::Settings;
-use super::source::{Language, Location, SourceFile};
+use super::source::{LARGEST_FILE, Language, Location, SourceFile};
 use crate::spirv::{Binary, FunctionInfo, Instruction};
 
 pub(super) fn read(path: &Path, settings: &Settings) -> Result<Vec<Function>> {

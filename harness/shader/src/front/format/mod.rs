@@ -16,8 +16,7 @@ use std::path::Path;
 
 use lightlab_common::files;
 
-use super::library::LARGEST_FILE;
-use super::source::Language;
+use super::source::{LARGEST_FILE, Language};
 use super::tokens::blank;
 
 /// Languages whose strings may hold a shader.

@@ -213,7 +213,10 @@ impl<'w, 'a> Walk<'w, 'a> {
         let own = trace.own_condition(family, file, index);
         let has_version = family[0].directives("version").next().is_some();
         let is_version_open = !self.is_at_settings && own.tests_the_version() && !has_version;
-        if !own.free_names().is_empty() || is_version_open {
+        // No switch changes the language.
+        if own.free_names().iter().any(|name| !self.files.platform().languages.contains(name))
+            || is_version_open
+        {
             let location =
                 Location::whole_line(&outline.unit.file, outline.unit.file.line_of(branch.opener));
             let around = trace.condition(family, file, branch.parent);

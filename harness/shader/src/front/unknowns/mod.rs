@@ -18,8 +18,8 @@ use std::collections::HashMap;
 
 pub use draft::Rewritten;
 use itertools::Itertools;
-use lightlab_ir::Unmodelled;
-use plan::{Plan, Question};
+pub use plan::Declared;
+use plan::{Answers, Plan, Question};
 use search::Search;
 pub use search::Stop;
 use text::Text;
@@ -32,9 +32,6 @@ use super::tokens::words;
 
 /// Of compilations in the search for a function's unknowns, under all its sets of defines.
 const MOST_TRIALS: usize = 300;
-
-/// For each question, by its subject, the index of the answer that is taken. The first is the default.
-type Answers = HashMap<String, usize>;
 
 /// What has been learnt of a function's unknowns. It is kept from one set of defines to the next.
 #[derive(Default)]
@@ -62,21 +59,6 @@ pub struct Unknowns<'t> {
     /// Of the last trial.
     questions: Vec<Question>,
     pub declared: Declared,
-}
-
-/// What was declared for a function.
-#[derive(Clone, Default)]
-pub struct Declared {
-    /// Such as `vec3 normal`.
-    pub assumed: Vec<String>,
-    /// Another declaration may fit as well, so nothing is proved of a function that has one.
-    pub unmodelled: Vec<Unmodelled>,
-    /// The names of the globals that are inputs.
-    pub inputs: Vec<String>,
-    /// Whether an array was given a length, which no index should be held against.
-    pub has_length: bool,
-    /// Whether a macro or a function is among them, which could set any variable.
-    pub may_set_locals: bool,
 }
 
 impl<'t> Unknowns<'t> {

@@ -9,7 +9,6 @@ use super::draft::Draft;
 use super::shape::{Kind, Shape};
 use super::text::{Text, is_macro};
 use super::types::{self, Resources};
-use super::{Answers, Declared};
 use crate::front::source::{Language, Location};
 use crate::front::tokens::closing;
 
@@ -45,6 +44,24 @@ pub struct Question {
     pub mentions: Vec<usize>,
 }
 
+/// For each question, by its subject, the index of the answer that is taken. The first is the default.
+pub type Answers = HashMap<String, usize>;
+
+/// What was declared for a function.
+#[derive(Clone, Default)]
+pub struct Declared {
+    /// Such as `vec3 normal`.
+    pub assumed: Vec<String>,
+    /// Another declaration may fit as well, so nothing is proved of a function that has one.
+    pub unmodelled: Vec<Unmodelled>,
+    /// The names of the globals that are inputs.
+    pub inputs: Vec<String>,
+    /// Whether an array was given a length, which no index should be held against.
+    pub has_length: bool,
+    /// Whether a macro or a function is among them, which could set any variable.
+    pub may_set_locals: bool,
+}
+
 pub struct Plan<'t> {
     pub text: &'t Text<'t>,
     answers: &'t Answers,
@@ -61,6 +78,17 @@ pub fn is_value(text: &Text, name: &str) -> bool {
     text.uses(name)
         .into_iter()
         .all(|at| text.at(at + 1) != "(" && !is_type_at(text, at) && !is_filler_at(text, at))
+}
+
+/// HLSL reads a texture as it does an array, but at two coordinates.
+fn is_indexed_by_pair(text: &Text, at: usize) -> bool {
+    let is_pair = |word: &str| ["int2", "uint2", "xy"].contains(&word);
+    let is_declared_so =
+        |at: usize| text.uses(text.at(at)).into_iter().any(|own| is_pair(text.before(own)));
+    let mut index = at + 2..closing(&text.tokens, at + 1);
+    text.language == Language::Hlsl
+        && text.at(at + 1) == "["
+        && index.any(|at| is_pair(text.at(at)) || is_declared_so(at) && text.at(at + 1) != ".")
 }
 
 fn is_type_at(text: &Text, at: usize) -> bool {
@@ -252,18 +280,12 @@ impl<'t> Plan<'t> {
             return format!("it is taken as {value}");
         }
         let shape = Shape::of(text, uses.iter().copied());
-        // HLSL indexes a texture as it does an array.
-        let may_be_texture = text.language == Language::Hlsl
-            && matches!(shape.kind(), Kind::Array(element) if !element.is_struct());
-        let answers = || ["", "Texture2D", "RWTexture2D<float4>"].map(String::from).into();
-        let texture = may_be_texture.then(|| {
-            self.ask(
-                format!("{name}?"),
-                answers,
-                shape.paths.iter().map(|path| path.start).collect(),
-            )
-        });
-        let ty = match texture.filter(|ty| !ty.is_empty()) {
+        let answers = || ["Texture2D", "RWTexture2D<float4>"].map(String::from).into();
+        let texture = uses
+            .iter()
+            .any(|&at| is_indexed_by_pair(text, at))
+            .then(|| self.ask(name.into(), answers, uses.into()));
+        let ty = match texture {
             Some(ty) => {
                 self.declared.assumed.push(format!("{ty} {name}"));
                 ty

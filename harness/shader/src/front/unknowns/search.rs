@@ -8,8 +8,7 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::Answers;
-use super::plan::Question;
+use super::plan::{Answers, Question};
 use super::text::Text;
 use crate::front::source::Language;
 
