@@ -17,6 +17,7 @@ fn no_edit_leaves_a_stale_verdict() {
         ("floor.glsl", "#define FLOOR 1.0"),
         ("w.glsl", "float weight(float x) { return 1.0; }"),
         ("other.glsl", "void other() {}"),
+        ("d.glsl", "float second(float x) { return encode(x); }"),
         ("c.glsl", "float alone(float x) { return encode(x); }"),
         ("m.wgsl", "fn scaled(x: f32) -> f32 { return x / SCALE; }"),
         ("n.wgsl", "const SCALE = 2.0; fn slider() {}"),

@@ -182,8 +182,9 @@ impl<'a> Library<'a> {
             .map(|&at| &self.neighbors[at])
     }
 
-    pub fn is_shared(&self, word: &str) -> bool {
-        self.mentioning(word).nth(1).is_some()
+    /// Whether so many neighbours have the word that it is no typo. Two may be copies of one file.
+    pub fn is_common(&self, word: &str) -> bool {
+        self.mentioning(word).nth(2).is_some()
     }
 
     /// Tells whether any file could ask for a name that another declares.
@@ -201,7 +202,7 @@ impl<'a> Library<'a> {
             self.settings.defines.iter().chain(self.settings.sets.iter().flatten()).join(" ");
         move |name| {
             is_open
-                || self.is_shared(name)
+                || self.mentioning(name).nth(1).is_some()
                 || given.contains(name)
                 || others.iter().any(|unit| unit.mentions(name))
         }

@@ -20,8 +20,8 @@ pub enum Read {
     File(PathBuf),
     /// The text of every neighbour that has this word.
     Uses(String),
-    /// Whether several neighbours have this word.
-    IsShared(String),
+    /// Whether this word is common among the neighbours.
+    IsCommon(String),
 }
 
 /// Clones add to the same set.
@@ -77,7 +77,7 @@ impl<'a> State<'a> {
                 .mentioning(word)
                 .map(|unit| Read::File(unit.file.path.clone()))
                 .collect::<Vec<_>>()),
-            Read::IsShared(word) => self.library.is_shared(word).into(),
+            Read::IsCommon(word) => self.library.is_common(word).into(),
         })
     }
 }

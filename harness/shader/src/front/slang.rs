@@ -24,7 +24,7 @@ use super::function::{Cause, Found, Function, Skip};
 use super::library::{Cache, Library};
 use super::source::{Location, SourceFile};
 use super::spv;
-use super::tokens::{Token, closing, text_at, tokenize};
+use super::tokens::{Token, blank, closing, text_at, tokenize};
 use super::worker::TIME_LIMIT;
 use crate::spirv::{Binary, FunctionInfo};
 
@@ -33,7 +33,7 @@ const NOT_INSTALLED: &str = "Slang is read with its compiler `slangc`, which was
 const NOT_EMITTED: &str = "`slangc` gives no code for it alone, as it is generic, takes a texture, a buffer or an \
     interface, or is switched off; it is examined only within its callers";
 
-/// Keeps a function out of the module. `slangc` crashes on one that takes a resource.
+/// Keeps a function that is called out of the module. `slangc` crashes on one that takes a resource.
 const INLINED: &str = "[__unsafeForceInlineEarly] ";
 
 /// A function with a body, by indices of tokens.
@@ -114,10 +114,13 @@ pub fn read(library: &Library, path: &Path) -> Result<Vec<Function>> {
             .filter(|&at| tokens[at + 1].is_word() || tokens[at + 1].text == "<");
         types.map(|at| &tokens[at]).any(is_resource)
     };
-    all.iter()
-        .rev()
-        .filter(takes_resource)
-        .for_each(|own| text.insert_str(tokens[own.start].start, INLINED));
+    for own in all.iter().rev().filter(takes_resource) {
+        let bytes = tokens[own.start].start..tokens[own.end].range().end;
+        match tokens.iter().filter(|token| token.text == tokens[own.name].text).count() {
+            1 => text.replace_range(bytes.clone(), &blank(&file.text[bytes])),
+            _ => text.insert_str(bytes.start, INLINED),
+        }
+    }
     let (modules, files) = (Cache::default(), with_imports(library, file));
     let branches = directive_branches(&tokens);
     let function = |own: &&Definition| {

@@ -163,11 +163,11 @@ pub fn is_hosted(
     place: &Location,
 ) -> bool {
     let is_placeholder = place.file.text[..place.range.start].ends_with(['{', '$']);
-    reads.note(Read::IsShared(name.into()));
+    reads.note(Read::IsCommon(name.into()));
     let lacks_header = || unit.includes().any(|header| library.include(unit, header).is_none());
     is_placeholder
         || unit.is_embedded()
         || lacks_header()
         || text::is_macro(name)
-        || library.is_shared(name)
+        || library.is_common(name)
 }

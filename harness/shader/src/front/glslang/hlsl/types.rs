@@ -201,3 +201,7 @@ pub fn is_object(word: &str) -> bool {
         .split(' ')
         .any(|name| name == kind.unwrap_or(word))
 }
+
+pub fn is_raw(ty: &Type) -> bool {
+    matches!(ty, Type::Object(name, _) if name.ends_with("ByteAddressBuffer"))
+}

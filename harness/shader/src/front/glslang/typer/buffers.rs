@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::calls::Arguments;
 use super::expressions::Typer;
 use crate::front::glslang::dialect::SUFFIX;
-use crate::front::glslang::hlsl::types::{Scalar, Shape, Type};
+use crate::front::glslang::hlsl::types::{Scalar, Shape, Type, is_raw};
 use crate::front::glslang::items::Role;
 use crate::front::glslang::part::Edit;
 use crate::front::tokens::closing;
@@ -22,10 +22,6 @@ const UNBOUNDED: i32 = i32::MAX;
 
 pub fn is_structured(ty: &Type) -> bool {
     matches!(ty, Type::Object(name, _) if ["StructuredBuffer", "RWStructuredBuffer"].contains(&&name[..]))
-}
-
-pub fn is_raw(ty: &Type) -> bool {
-    matches!(ty, Type::Object(name, _) if name.ends_with("ByteAddressBuffer"))
 }
 
 impl Typer<'_, '_> {

@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::buffers::is_raw;
 use super::expressions::{Typer, Value};
 use super::overloads::{Choice, Signature, choose};
 use crate::front::glslang::dialect::is_bit_width;
-use crate::front::glslang::hlsl::types::{SCALAR, Scalar, Type};
+use crate::front::glslang::hlsl::types::{SCALAR, Scalar, Type, is_raw};
 use crate::front::glslang::hlsl::{THIS, intrinsics, member_name, written};
 use crate::front::glslang::items::Role;
 use crate::front::glslang::part::{Edit, Part};
