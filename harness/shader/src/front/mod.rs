@@ -15,6 +15,7 @@ mod format;
 mod function;
 #[cfg(feature = "glslang")]
 mod glslang;
+mod hosted;
 mod library;
 mod loader;
 mod placeholders;

@@ -4,14 +4,14 @@ use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glob::{MatchOptions, Pattern};
+use glob::Pattern;
 use lightlab_common::cache::Cache;
-use lightlab_common::files;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::skip::Skip;
 use super::substitution::Substitution;
+use super::walk::matches;
 use super::worker::{self, Request};
 
 /// The options `-I`, `-D`, `--prelude` and `--function`.
@@ -82,17 +82,4 @@ impl Settings {
     pub(crate) fn wants(&self, function: &str) -> bool {
         self.functions.is_empty() || self.functions.iter().any(|name| name == function)
     }
-}
-
-/// Whether a glob, from its folder, matches this file or a folder that it is in.
-pub(super) fn matches((folder, glob): &(PathBuf, Pattern), path: &Path) -> bool {
-    let options = MatchOptions { require_literal_separator: true, ..MatchOptions::new() };
-    // A symbolic link is matched by its own name, and by that of what it leads to.
-    let unfollowed = |path: &Path| Some(files::real(path.parent()?).join(path.file_name()?));
-    let (folder, real) = (files::real(folder), files::real(path));
-    let mut names =
-        real.ancestors().map(Path::to_owned).chain(path.ancestors().filter_map(unfollowed));
-    names.any(|name| {
-        name.strip_prefix(&folder).is_ok_and(|name| glob.matches_path_with(name, options))
-    })
 }

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use glob::Pattern;
 
-use super::settings;
 use super::tokens::{Token, closing, past_limits, text_at, tokenize};
+use super::walk;
 
 /// One entry of `[substitutions]`.
 #[derive(Clone, Debug)]
@@ -88,7 +88,7 @@ impl Substitution {
 /// line keeps its number.
 pub fn apply(all: &[Substitution], path: &Path, text: String) -> (String, Vec<(usize, usize)>) {
     let applies =
-        |own: &&Substitution| own.files.as_ref().is_none_or(|glob| settings::matches(glob, path));
+        |own: &&Substitution| own.files.as_ref().is_none_or(|glob| walk::matches(glob, path));
     let within = |argument: &str| apply(all, path, argument.into()).0;
     let mut edits: Vec<_> =
         all.iter().filter(applies).flat_map(|own| own.edits(&text, &within)).collect();

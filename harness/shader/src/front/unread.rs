@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::format::{self, Format, recognize, strings};
+use super::format::{self, Format, literals, recognize};
 use super::function::Function;
 use super::library::Unit;
 use super::source::{Location, SourceFile};
@@ -29,7 +29,7 @@ pub fn entry_for_rest(file: &Arc<SourceFile>, units: &[Arc<Unit>]) -> Option<Fun
     let text = &file.text;
     let mut inside = blank(text);
     let is_read = |at: usize| units.iter().any(|unit| unit.range.contains(&at));
-    let strings = strings::literals(&file.path, text).into_iter().map(|literal| literal.range);
+    let strings = literals::literals(&file.path, text).into_iter().map(|literal| literal.range);
     let holes = units.iter().flat_map(|unit| unit.holes.iter().cloned());
     for range in strings.filter(|range| !is_read(range.start)).chain(holes) {
         // A directive or a comment would otherwise take in the lines that are written `\n`.

@@ -1,7 +1,9 @@
-//! Lists the files under a folder.
+//! Lists the files under a folder, and tells which a glob matches.
 
 use std::path::{Path, PathBuf};
 
+use glob::{MatchOptions, Pattern};
+use lightlab_common::files;
 use walkdir::WalkDir;
 
 use super::format;
@@ -36,4 +38,17 @@ pub fn all_files(folder: &Path, depth: usize) -> (Vec<PathBuf>, Vec<(PathBuf, St
         }
     }
     (found, unreadable)
+}
+
+/// Whether a glob, from its folder, matches this file or a folder that it is in.
+pub fn matches((folder, glob): &(PathBuf, Pattern), path: &Path) -> bool {
+    let options = MatchOptions { require_literal_separator: true, ..MatchOptions::new() };
+    // A symbolic link is matched by its own name, and by that of what it leads to.
+    let unfollowed = |path: &Path| Some(files::real(path.parent()?).join(path.file_name()?));
+    let (folder, real) = (files::real(folder), files::real(path));
+    let mut names =
+        real.ancestors().map(Path::to_owned).chain(path.ancestors().filter_map(unfollowed));
+    names.any(|name| {
+        name.strip_prefix(&folder).is_ok_and(|name| glob.matches_path_with(name, options))
+    })
 }

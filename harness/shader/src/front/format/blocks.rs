@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Format, Shader, recognize};
+use super::ending::Format;
+use super::recognize;
+use super::shader::Shader;
 use crate::front::source::Language;
 use crate::front::tokens::{closing, text_at, tokenize};
 

@@ -4,77 +4,24 @@
 //! and the text has the last word.
 
 mod blocks;
+mod ending;
 pub mod godot;
 pub mod hints;
+mod joined;
+pub mod literals;
 pub mod recognize;
-pub mod strings;
+mod shader;
+mod strings;
 
 use std::fs::File;
 use std::io::Read;
-use std::ops::Range;
 use std::path::Path;
 
+pub use ending::{Format, is_shader};
 use lightlab_common::files;
+pub use shader::Shader;
 
-use super::source::{LARGEST_FILE, Language};
-use super::tokens::blank;
-
-/// Languages whose strings may hold a shader.
-const HOSTS: &str = "rs ron c cc cpp cxx h hh hpp inl m mm cs java kt swift go py dart gd tres tscn html htm vue svelte";
-/// Files that only quote code. Any other text may be a shader.
-const QUOTING: &str =
-    "md markdown mdx rst adoc tex diff patch log orig rej bak map json gltf toml xml sarif";
-/// Shader languages that no front end reads.
-const FOREIGN: &str = "metal osl sksl";
-
-/// What a file's ending says of it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Format {
-    Plain(Language),
-    /// A shader, most often in this language.
-    Likely(Language),
-    Slang,
-    JavaScript,
-    /// A program or a document, which may have shaders in its strings.
-    Host,
-    Foreign,
-    Quoting,
-    Unknown,
-}
-
-impl Format {
-    pub fn of(path: &Path) -> Self {
-        let ending = files::extension(path);
-        let is_among = |endings: &str| endings.split(' ').any(|own| own == ending);
-        match &ending[..] {
-            "wgsl" | "wesl" => Self::Plain(Language::Wgsl),
-            "glsl" | "glsli" | "glslf" | "glslv" | "glslinc" | "gdshader" | "gdshaderinc" => {
-                Self::Plain(Language::Glsl)
-            }
-            "hlsl" | "hlsli" | "hlslinc" | "cg" | "cginc" | "usf" | "ush" => {
-                Self::Plain(Language::Hlsl)
-            }
-            "spv" => Self::Plain(Language::SpirV),
-            "frag" | "vert" | "comp" | "geom" | "tesc" | "tese" | "fs" | "vs" | "gs" | "fsh"
-            | "vsh" => Self::Likely(Language::Glsl),
-            "fx" | "fxh" | "compute" | "shader" => Self::Likely(Language::Hlsl),
-            "slang" | "slangh" => Self::Slang,
-            "js" | "mjs" | "cjs" | "jsx" | "ts" | "mts" | "cts" | "tsx" => Self::JavaScript,
-            _ if is_among(HOSTS) => Self::Host,
-            _ if is_among(FOREIGN) => Self::Foreign,
-            _ if is_among(QUOTING) => Self::Quoting,
-            _ => Self::Unknown,
-        }
-    }
-}
-
-/// Whether a file of this name is read as a shader, whatever it holds.
-pub fn is_shader(path: &Path) -> bool {
-    matches!(
-        Format::of(path),
-        Format::Plain(_) | Format::Likely(_) | Format::Slang | Format::JavaScript
-    )
-}
+use super::source::LARGEST_FILE;
 
 /// The text of a file that may hold shaders, although its name does not say so.
 pub fn text_of_other(path: &Path) -> Option<String> {
@@ -91,29 +38,6 @@ pub fn holds_shaders(path: &Path) -> bool {
         Format::Host => !parts(path, &text).is_empty(),
         _ => recognize::first_function(&text).is_some() || !parts(path, &text).is_empty(),
     })
-}
-
-/// One shader of a file.
-pub struct Shader {
-    /// Nothing, if neither its text nor what is around it tells.
-    pub language: Option<Language>,
-    pub range: Range<usize>,
-    /// The strings that it is made of, if it is a program's.
-    literals: Vec<strings::Literal>,
-}
-
-impl Shader {
-    fn new(language: Option<Language>, range: Range<usize>) -> Self {
-        Self { language, range, literals: Vec::new() }
-    }
-
-    /// Its code, at the positions that it has in the file; and where a program pastes into it.
-    pub fn code(&self, text: &str) -> (String, Vec<Range<usize>>) {
-        match self.literals.is_empty() {
-            true => (blank(&text[..self.range.start]) + &text[self.range.clone()], Vec::new()),
-            false => strings::code(text, &self.literals),
-        }
-    }
 }
 
 /// The blocks and the strings that are shaders.

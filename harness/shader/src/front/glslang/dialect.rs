@@ -5,7 +5,6 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::godot;
-use super::hlsl::types::Type;
 use super::outline::Outline;
 use crate::front::conditions::Defines;
 use crate::front::library::Unit;
@@ -45,7 +44,16 @@ const IMPLIED: [(&str, &str); 15] = [
     ("iChannel3", "uniform sampler2D iChannel3;"),
 ];
 
-/// Those of them that stand in for a function of HLSL's.
+/// The types that are named by their size, with the older names that glslang has for them.
+const SIZED: [(&str, &str); 5] = [
+    ("float32_t", "float"),
+    ("int32_t", "int"),
+    ("uint32_t", "uint"),
+    ("int16_t", "min16int"),
+    ("uint16_t", "min16uint"),
+];
+
+/// Those of `IMPLIED` that stand in for a function of HLSL's.
 const MENDED: [&str; 2] = ["lit", "sign"];
 
 pub fn implied_declaration(name: &str, unit: &Unit) -> Option<String> {
@@ -246,10 +254,11 @@ fn respelled_hlsl<'a>(tokens: &[Token<'a>], at: usize, in_function: bool) -> Cow
         Some([] | [b'1'..=b'4'] | [b'1'..=b'4', b'x', b'1'..=b'4']) => {
             format!("min16float{}", shape.unwrap_or("")).into()
         }
-        _ if word.contains("_t")
-            && let Some(ty) = Type::number(word) =>
+        _ if let Some((ty, shape)) =
+            SIZED.iter().find_map(|(sized, ty)| Some((ty, word.strip_prefix(sized)?)))
+            && shape.chars().all(|letter| "1234x".contains(letter)) =>
         {
-            ty.to_string().into()
+            format!("{ty}{shape}").into()
         }
         _ if word == "unsigned" => {
             if text_at(tokens, at + 1).starts_with("int") { "" } else { "uint" }.into()

@@ -47,11 +47,12 @@ use super::conditions::cover::Form;
 use super::conditions::{self, Defines, MOST_GUESSES};
 use super::fingerprint::hash;
 use super::function::{Cause, Found, Skip};
+use super::hosted;
 use super::library::{Library, Unit};
 use super::reads::Reads;
 use super::source::{Language, Location};
 use super::tokens::Token;
-use super::unknowns::{self, Stop, Unknowns};
+use super::unknowns::{Stop, Unknowns};
 use super::worker::Request;
 
 pub(super) fn expansions<'a>(library: &'a Library<'a>) -> Expansions<'a> {
@@ -96,7 +97,7 @@ pub(super) fn compile<'a>(
     // An overload's own fault says more than the call that then finds no overload.
     let (mut overload_fault, mut trial) = (None::<Skip>, 0);
     let is_hosted = |name: &str, place: &Location| {
-        unknowns::is_hosted((expansions.files.library, &expansions.reads), unit, name, place)
+        hosted::is_hosted((expansions.files.library, &expansions.reads), unit, name, place)
     };
     loop {
         let function = find(expansions, unit, reach, found, &defines)?;

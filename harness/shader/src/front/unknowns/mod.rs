@@ -23,10 +23,9 @@ use plan::{Answers, Plan, Question};
 use search::Search;
 pub use search::Stop;
 use text::Text;
+pub use text::is_macro;
 
-use super::function::Skip;
-use super::library::{Library, Unit};
-use super::reads::{Read, Reads};
+use super::skip::Skip;
 use super::source::{Language, Location};
 use super::tokens::words;
 
@@ -152,22 +151,4 @@ impl<'t> Unknowns<'t> {
         self.learnt.refused.extend(misfit.map(String::from));
         misfit.is_some()
     }
-}
-
-/// Whether there is a sign that the engine's own code supplies a function or a type. Without one, a name that is
-/// missing is more likely a typo, or in a folder that was not given.
-pub fn is_hosted(
-    (library, reads): (&Library, &Reads),
-    unit: &Unit,
-    name: &str,
-    place: &Location,
-) -> bool {
-    let is_placeholder = place.file.text[..place.range.start].ends_with(['{', '$']);
-    reads.note(Read::IsCommon(name.into()));
-    let lacks_header = || unit.includes().any(|header| library.include(unit, header).is_none());
-    is_placeholder
-        || unit.is_embedded()
-        || lacks_header()
-        || text::is_macro(name)
-        || library.is_common(name)
 }

@@ -24,11 +24,12 @@ use super::conditions::cover::Form;
 use super::conditions::{self, Branch, Condition, Defines, MOST_GUESSES};
 use super::fingerprint::hash;
 use super::function::{Found, Skip};
+use super::hosted;
 use super::library::Unit;
 use super::source::{Language, Location};
 use super::syntax::Flaw;
 use super::tokens::tokenize;
-use super::unknowns::{self, Rewritten, Stop, Unknowns};
+use super::unknowns::{Rewritten, Stop, Unknowns};
 use super::worker::{Request, wgsl as compiler};
 use crate::spirv::{Binary, Instruction, Type};
 
@@ -113,7 +114,7 @@ pub(super) fn compile<'a>(
                 Some(more) => break more,
                 None if library.settings.declares_unknowns => {
                     let is_hosted = |name: &str, place: &Location| {
-                        unknowns::is_hosted((library, &files.reads), unit, name, place)
+                        hosted::is_hosted((library, &files.reads), unit, name, place)
                     };
                     let Err(skip) = unknowns.revise(stop, skip, is_hosted) else {
                         continue;
