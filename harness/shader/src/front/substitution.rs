@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use glob::Pattern;
 
-use super::tokens::{Token, closing, past_limits, text_at, tokenize};
+use super::tokens::{Token, closing, is_in_word, past_limits, text_at, tokenize};
 use super::walk;
 
 /// One entry of `[substitutions]`.
@@ -16,10 +16,6 @@ pub struct Substitution {
     pub to: String,
     /// A folder and a glob from it, if it is not for every file.
     pub files: Option<(PathBuf, Pattern)>,
-}
-
-fn is_in_word(letter: char) -> bool {
-    letter.is_alphanumeric() || letter == '_'
 }
 
 impl Substitution {

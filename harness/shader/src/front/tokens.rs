@@ -10,6 +10,20 @@ pub const DEEPEST_NESTING: usize = 100;
 /// Of operators and keywords in one statement, each of which can add a level to the syntax tree.
 pub const LONGEST_STATEMENT: usize = 2000;
 
+/// C's binary operators, from the loosest to the tightest.
+pub const BINARY: [&[&str]; 10] = [
+    &["||"],
+    &["&&"],
+    &["|"],
+    &["^"],
+    &["&"],
+    &["==", "!="],
+    &["<", ">", "<=", ">="],
+    &["<<", ">>"],
+    &["+", "-"],
+    &["*", "/", "%"],
+];
+
 const OPERATORS: [&str; 23] = [
     "<<=", ">>=", "::", "->", "++", "--", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "^^",
     "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=",
@@ -132,11 +146,15 @@ pub fn blank(text: &str) -> String {
     text.bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect()
 }
 
+pub fn is_in_word(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_'
+}
+
 fn word_length(text: &str) -> usize {
     let ascii =
         text.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_').count();
     match text.as_bytes().get(ascii) {
-        Some(0x80..) => text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len()),
+        Some(0x80..) => text.find(|letter| !is_in_word(letter)).unwrap_or(text.len()),
         _ => ascii,
     }
 }

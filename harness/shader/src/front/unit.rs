@@ -14,7 +14,7 @@ use super::format::{self, Shader, hints};
 use super::placeholders;
 use super::source::{Language, Location, SourceFile};
 use super::syntax::{self, Flaw};
-use super::tokens::tokenize;
+use super::tokens::{is_in_word, tokenize};
 
 /// In one file. Each costs as much memory as the file.
 const MOST_SHADERS: usize = 200;
@@ -107,11 +107,9 @@ impl Unit {
 
     fn vocabulary(&self) -> &FxHashSet<Box<str>> {
         let all = || {
-            let is_in_word = |letter: char| letter.is_alphanumeric() || letter == '_';
             let tokens = tokenize(&self.code, self.language == Language::Wgsl);
-            let words = tokens
-                .into_iter()
-                .flat_map(|token| token.text.split(move |letter| !is_in_word(letter)));
+            let words =
+                tokens.into_iter().flat_map(|token| token.text.split(|letter| !is_in_word(letter)));
             words.collect::<FxHashSet<_>>().into_iter().map(Box::from).collect()
         };
         self.words.get_or_init(all)

@@ -3,7 +3,7 @@
 //! A name's value may be unknown, and then so is the result, unless `&&` or `||` settles it anyway.
 //! That lets a search for defines give up on a choice early.
 
-use crate::front::tokens::{DEEPEST_NESTING, Kind, Token, text_at, tokenize};
+use crate::front::tokens::{BINARY, DEEPEST_NESTING, Kind, Token, text_at, tokenize};
 
 /// What a name stands for.
 #[derive(Clone, Copy)]
@@ -15,20 +15,6 @@ pub enum Meaning<'a> {
 
 /// Of tokens in an expression after its macros are replaced.
 const MOST_ATOMS: usize = 4096;
-
-/// The binary operators, from the loosest.
-const LEVELS: [&[&str]; 10] = [
-    &["||"],
-    &["&&"],
-    &["|"],
-    &["^"],
-    &["&"],
-    &["==", "!="],
-    &["<", "<=", ">", ">="],
-    &["<<", ">>"],
-    &["+", "-"],
-    &["*", "/", "%"],
-];
 
 /// A number, if it is known.
 type Value = Option<i64>;
@@ -117,7 +103,7 @@ fn conditional(atoms: &mut &[Atom], depth: usize) -> Option<Value> {
 }
 
 fn binary(atoms: &mut &[Atom], level: usize, depth: usize) -> Option<Value> {
-    let Some(operators) = LEVELS.get(level) else { return unary(atoms, depth) };
+    let Some(operators) = BINARY.get(level) else { return unary(atoms, depth) };
     let mut left = binary(atoms, level + 1, depth)?;
     while let Some(operator) = take(atoms, operators) {
         left = apply(left, operator, binary(atoms, level + 1, depth)?);

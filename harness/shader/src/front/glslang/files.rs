@@ -183,11 +183,7 @@ impl<'a> Files<'a> {
                 is_header,
             )
         };
-        others
-            .rev()
-            .max_by_key(rank)
-            .filter(|_| !built_in::is_never_lent(name, to.language))
-            .cloned()
+        others.rev().max_by_key(rank).cloned()
     }
 
     fn index(&self) -> HashMap<&'a str, Vec<Arc<Outline<'a>>>> {

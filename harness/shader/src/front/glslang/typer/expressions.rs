@@ -13,7 +13,7 @@ use crate::front::glslang::hlsl::THIS;
 use crate::front::glslang::hlsl::types::{SCALAR, Scalar, Shape, Type};
 use crate::front::glslang::items::Role;
 use crate::front::glslang::part::{Edit, Instance, Part};
-use crate::front::tokens::{Kind, Token, text_at};
+use crate::front::tokens::{BINARY, Kind, Token, text_at};
 
 /// Where the names that a declaration uses are found.
 pub trait Declarations<'a> {
@@ -78,20 +78,6 @@ pub struct Typer<'t, 'a> {
     fields: HashMap<String, HashMap<String, Value>>,
     pub typed: Typed<'a>,
 }
-
-/// From the loosest to the tightest.
-const BINARY: [&[&str]; 10] = [
-    &["||"],
-    &["&&"],
-    &["|"],
-    &["^"],
-    &["&"],
-    &["==", "!="],
-    &["<", ">", "<=", ">="],
-    &["<<", ">>"],
-    &["+", "-"],
-    &["*", "/", "%"],
-];
 
 impl<'t, 'a> Typer<'t, 'a> {
     fn new(
